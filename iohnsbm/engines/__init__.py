@@ -1,0 +1,1 @@
+"""The (1+λ) loop: in plain Python for any ioh problem, and compiled for a few."""

@@ -1,0 +1,163 @@
+"""The (1+λ) loop in plain Python. The ioh engine and ask/tell both run it."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import islice
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.engines.plan import Plan, Result, Stopped
+from iohnsbm.errors import InputError
+from iohnsbm.rules.base import Rule, Winner, started, strength_error
+from iohnsbm.sampling.streams import Random
+
+
+class Search:
+    """The state of a run. Values named `y` are signed so that larger is better."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.rule = started(plan.rule, plan.problem.n, plan.lambda_)
+        self.rng = Random(plan.key, plan.problem.n)
+        self.x = plan.first_parent()
+        self.strength = 0
+        self.evaluations = 0
+        self.stopped: Stopped | None = None
+        self._sign = 1.0 if plan.problem.maximise else -1.0
+        self._best_x, self._best_y, self._best_raw = self.x, math.nan, math.nan
+        # Raw values are slow to read, but rise with y. So reading them only between these two
+        # bounds soon tells which y is a raw 0.
+        self._negative, self._zero, self._positive = -math.inf, math.nan, math.inf
+        if plan.problem.inverted or not plan.problem.maximise:
+            self._positive = -math.inf
+
+    def begin(self, evaluate: Callable[[Any], float], read_raw: Callable[[], float]) -> None:
+        """Evaluate the first parent."""
+        self._notice(self._sign * evaluate(self.x.data), read_raw, 1)
+        self.evaluations = 1
+        self.rule.parent_value = self._best_raw
+        if self.plan.budget == 1:
+            self.stopped = self.stopped or "budget"
+
+    def advance(
+        self,
+        evaluate: Callable[[Any], float],
+        read_raw: Callable[[], float],
+        sample: Callable[[Random, int], int],
+        positions: Iterator[int],
+        generations: int,
+    ) -> None:
+        """Run generations until the run stops. Offspring are made in place and then undone."""
+        rule, rng, sign, x = self.rule, self.rng, self._sign, self.x.data
+        update = rule.update if type(rule).update is not Rule.update else None
+        offspring, random_ties, winner = range(self.plan.lambda_), rule.random_ties, Winner()
+        evaluations, last = self.evaluations, self.plan.budget
+        parent_y = best_y = self._best_y
+        positive, nan = self._positive, math.nan
+        flips: Any
+        for _ in range(generations):
+            winner_y, successes = nan, 0
+            for i in offspring:
+                self.strength = strength = sample(rng, i)
+                evaluations += 1
+                if strength == 1:  # by far the most common, and worth a path without loops
+                    flips = p = next(positions)
+                    x[p] ^= 1
+                else:
+                    for p in (flips := self.choose(strength, positions)):
+                        x[p] ^= 1
+                y = sign * evaluate(x)
+                if not positive <= y <= best_y:
+                    self._notice(y, read_raw, evaluations)
+                    positive, best_y = self._positive, self._best_y
+                    if self.stopped:
+                        last = evaluations
+                if evaluations == last:
+                    self.evaluations, self.stopped = evaluations, self.stopped or "budget"
+                    return
+                if strength == 1:
+                    x[p] ^= 1
+                else:
+                    for p in flips:
+                        x[p] ^= 1
+                if y >= parent_y:
+                    successes += 1
+                if not y <= winner_y:
+                    winner_y, index, winner_flips, winner_strength, ties = y, i, flips, strength, 1
+                elif random_ties and y == winner_y:
+                    ties += 1
+                    if rng.tie() * ties < 1:
+                        index, winner_flips, winner_strength = i, flips, strength
+            if update:
+                winner.index, winner.strength, winner.successes = index, winner_strength, successes
+                winner.improved, winner.accepted = winner_y > parent_y, successes > 0
+                winner.is_zero = winner_y == self._zero
+                update(rng, winner)
+            if successes:
+                if winner_strength == 1:
+                    x[winner_flips] ^= 1
+                else:
+                    for p in winner_flips:
+                        x[p] ^= 1
+                if winner_y > parent_y:
+                    parent_y, rule.parent_value = winner_y, self._best_raw
+        self.evaluations = evaluations
+
+    def choose(self, strength: int, positions: Iterator[int]) -> set[int]:
+        """Take positions until `strength` distinct ones are found."""
+        whole = type(strength) is int or isinstance(strength, Integral)
+        if not (whole and 0 <= strength <= self.rule.n):
+            raise strength_error(self.rule, strength)
+        flips = set(islice(positions, strength))
+        while len(flips) < strength:
+            flips.update(islice(positions, strength - len(flips)))
+        return flips
+
+    def _notice(self, y: float, read_raw: Callable[[], float], evaluation: int) -> None:
+        """Look at a value that may be a new best, a raw 0, or NaN."""
+        if y != y:
+            raise nan_error(evaluation)
+        improved = not y <= self._best_y
+        unplaced = self._negative < y < self._positive and y != self._zero
+        if not (improved or unplaced):
+            return
+        raw = read_raw()
+        if unplaced and raw == 0:
+            self._zero = y
+        elif unplaced and raw > 0:
+            self._positive = y
+        elif unplaced:
+            self._negative = y
+        if improved:
+            self._best_x, self._best_y, self._best_raw = self.x.copy(), y, raw
+            self.stopped = self.plan.reached(self._sign * y, raw)
+
+    def best(self) -> tuple[np.ndarray, float]:
+        if not self.evaluations:
+            raise InputError("no point has been evaluated yet")
+        return self._best_x.copy(), self._sign * self._best_y
+
+    def result(self) -> Result:
+        if self.stopped is None:
+            raise InputError("the run has not stopped yet")
+        seed, run = self.plan.seed, self.plan.run
+        return Result(*self.best(), self._best_raw, self.evaluations, seed, run, self.stopped)
+
+
+def nan_error(evaluation: int) -> InputError:
+    return InputError(f"the objective returned NaN at evaluation {evaluation}")
+
+
+def run_on_ioh(search: Search, problem: Any) -> Result:
+    """Run a search to its end, calling the ioh problem for every evaluation."""
+
+    def read_raw() -> float:
+        return problem.state.current_internal.y
+
+    search.begin(problem.__call__, read_raw)
+    if not search.stopped:
+        rule, positions = search.rule, search.rng.positions
+        search.advance(problem.__call__, read_raw, rule.sample, positions, search.plan.budget)
+    return search.result()

@@ -1,0 +1,1 @@
+"""The project's own ioh problems, and what a solver needs to know about any problem."""

@@ -1,0 +1,96 @@
+"""What a run needs to know about a problem, with ioh's traps taken out."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import ioh
+import numpy as np
+
+from iohnsbm.errors import InputError
+from iohnsbm.problems.jump import ConcatenatedJump
+
+
+@dataclass(frozen=True)
+class Traits:
+    name: str
+    instance: int
+    n: int
+    maximise: bool
+    pbo_class: str = ""  # neither id nor name identifies a problem
+    inverted: bool = False  # ioh's invert(): the returned value falls as the raw value rises
+    raw_optimum: float | None = None
+    optimum: float | None = None  # as the problem returns it
+    fitting_budget: int = 0
+
+    @property
+    def default_budget(self) -> int:
+        return max(10_000, 5 * self.n * self.n, self.fitting_budget)
+
+    def is_plain(self, name: str) -> bool:
+        """Tell whether this is some instance of the PBO function of that name."""
+        return self.pbo_class == name and not self.inverted
+
+
+def traits_of(problem: Any) -> Traits:
+    """Describe an ioh problem. Refuse it unless its search space is bit strings."""
+    if isinstance(problem, ioh.problem.RealSingleObjective):
+        raise InputError(
+            f"{problem.meta_data.name} is not a binary problem: its variables are real "
+            "(wrap a function with problem_class=ioh.ProblemClass.INTEGER, lb=0, ub=1)"
+        )
+    if not isinstance(problem, ioh.problem.IntegerSingleObjective):
+        raise InputError(f"expected an ioh problem, not {problem!r:.80}; see ioh.wrap_problem")
+    meta = problem.meta_data
+    if meta.n_variables < 1:
+        raise InputError(f"{meta.name} has no variables")
+    maximise = meta.optimization_type == ioh.OptimizationType.MAX
+    benchmark = isinstance(problem, ioh.problem.PBO | ioh.problem.AbstractWModel)
+    if not benchmark:
+        _check_bounds(problem)
+    return Traits(
+        meta.name,
+        meta.instance,
+        meta.n_variables,
+        maximise,
+        pbo_class=type(problem).__name__ if isinstance(problem, ioh.problem.PBO) else "",
+        inverted=benchmark and not maximise,
+        raw_optimum=_raw_optimum(problem) if benchmark else None,
+        optimum=None if benchmark else _finite(problem.optimum.y),
+        fitting_budget=problem.fitting_budget if isinstance(problem, ConcatenatedJump) else 0,
+    )
+
+
+def _check_bounds(problem: Any) -> None:
+    name, low, high = problem.meta_data.name, problem.bounds.lb, problem.bounds.ub
+    if np.all(low == -(2**31)) and np.all(high == 2**31 - 1):
+        warnings.warn(f"{name} declares no bounds, and is taken to be binary", stacklevel=5)
+    elif np.any(low != 0) or np.any(high != 1):
+        raise InputError(
+            f"{name} is not a binary problem: its variables range from {min(low)} to {max(high)}"
+        )
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _raw_optimum(problem: Any) -> float | None:
+    if isinstance(problem, ioh.problem.AbstractWModel):
+        # ioh gives this one untransformed, and without rounding its length down.
+        return float(math.floor(abs(problem.optimum.y) + 1e-9))
+    return _pbo_optimum(type(problem), problem.meta_data.n_variables)
+
+
+@lru_cache(maxsize=256)
+def _pbo_optimum(kind: Any, n: int) -> float | None:
+    """Ask instance 1, whose values are raw: on other instances MIS reports a wrong optimum."""
+    if kind in (ioh.problem.LABS, ioh.problem.PBO):  # unknown; NKLandscapes has no class
+        return None
+    if kind is ioh.problem.ConcatenatedTrap and n % 5:  # wrong with an incomplete last block
+        return None
+    if getattr(ioh.problem, kind.__name__, None) is not kind:  # a user's subclass
+        return None
+    return _finite(kind(1, n).optimum.y)

@@ -1,0 +1,105 @@
+"""The interface of every rule, built-in or a user's."""
+
+import copy
+import dataclasses
+import math
+from typing import Any, ClassVar, dataclass_transform
+
+from iohnsbm import checks
+from iohnsbm.errors import InputError
+from iohnsbm.sampling.streams import Random
+
+_RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}
+
+
+@dataclasses.dataclass
+class Winner:
+    """The best offspring of a generation."""
+
+    index: int = 0  # its place in the generation, from 0
+    strength: int = 0  # how many bits it flipped
+    improved: bool = False  # it is better than the parent
+    accepted: bool = False  # it is at least as good, and so replaces the parent
+    successes: int = 0  # how many of the λ offspring were at least as good as the parent
+    is_zero: bool = False  # the problem is maximised, and the winner's raw value is 0
+
+
+@dataclass_transform(kw_only_default=True)
+class Rule:
+    """How a (1+λ) algorithm chooses its mutation strengths.
+
+    Annotated class attributes are the parameters; check them in `__post_init__`. Whatever `start`
+    assigns is the state of a run. The engine keeps `n`, `lambda_` and `parent_value` up to date.
+    """
+
+    title: ClassVar[str] = ""  # the name in results; the class's name if empty
+    default_lambda: ClassVar[int] = 1
+    only_for: ClassVar[str] = ""  # the one ioh problem that the rule is made for
+
+    n: int
+    lambda_: int
+    parent_value: float  # raw; 0 until the first parent has been evaluated
+    random_ties: bool = False  # the winner among equals is random instead of the first
+
+    def __init_subclass__(cls) -> None:
+        dataclasses.dataclass(cls, kw_only=True, eq=False)
+        if clash := _RESERVED.intersection(parameter_fields(cls)):
+            raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+
+    def start(self) -> None:
+        """Set up the state of a run. This always runs in plain Python."""
+
+    def sample(self, rng: Random, i: int) -> int:
+        """Draw how many bits, from 0 to n, offspring i (from 0) of the generation flips."""
+        raise NotImplementedError
+
+    def update(self, rng: Random, winner: Winner) -> None:
+        """Learn from a generation, before its winner replaces the parent."""
+
+    def moments(self) -> tuple[float, float]:
+        """Give the mean and variance of the strength, for loggers."""
+        return math.nan, math.nan
+
+
+def parameter_fields(rule: Any) -> dict[str, dataclasses.Field[Any]]:
+    return {field.name: field for field in dataclasses.fields(rule) if field.init}
+
+
+def configure(rule: type[Rule], parameters: dict[str, Any]) -> Rule:
+    """Make a rule from parameters, which may be text. Each is read as its annotated type."""
+    if not (isinstance(rule, type) and issubclass(rule, Rule)):
+        raise InputError(f"{rule!r} is not a subclass of iohnsbm.Rule")
+    if rule.sample is Rule.sample:
+        raise InputError(f"{rule.__name__} needs a method sample(self, rng, i)")
+    fields = parameter_fields(rule)
+    for name in parameters:
+        if name not in fields:
+            raise checks.unknown("parameter", name, [*fields, "lambda_", "name"])
+    try:
+        return rule(**{name: _typed(fields[name], value) for name, value in parameters.items()})
+    except (TypeError, ValueError) as error:
+        raise InputError(str(error)) from error
+
+
+def _typed(field: dataclasses.Field[Any], value: Any) -> Any:
+    kind = field.type.__name__ if isinstance(field.type, type) else str(field.type)
+    if kind.endswith(" | None") and (value is None or value == "None"):
+        return None
+    readers: dict[str, Any] = {"int": checks.whole, "float": checks.real, "bool": checks.flag}
+    read = readers.get(kind.removesuffix(" | None"))
+    return read(field.name, value) if read else value
+
+
+def started(rule: Rule, n: int, lambda_: int) -> Rule:
+    """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
+    rule = copy.deepcopy(rule)
+    rule.n, rule.lambda_, rule.parent_value = n, lambda_, 0.0
+    rule.start()
+    return rule
+
+
+def strength_error(rule: Rule, strength: object) -> InputError:
+    return InputError(
+        f"{type(rule).__name__}.sample returned {strength!r}, "
+        f"but a strength must be an integer from 0 to n = {rule.n}"
+    )

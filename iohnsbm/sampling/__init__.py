@@ -1,0 +1,1 @@
+"""Random streams, strength distributions and theory tables."""

@@ -1,0 +1,186 @@
+"""A rule with its settings, callable on an ioh problem."""
+
+import inspect
+import secrets
+import warnings
+from collections import Counter
+from typing import Any, ClassVar
+
+from iohnsbm import checks
+from iohnsbm.engines.plan import Plan, Result
+from iohnsbm.engines.search import Search, run_on_ioh
+from iohnsbm.errors import InputError
+from iohnsbm.problems.traits import Traits, traits_of
+from iohnsbm.rules.base import Rule, configure, parameter_fields
+from iohnsbm.solvers.ask_tell import AskTell
+
+
+def fresh_seed() -> int:
+    return secrets.randbits(52)  # exact as a double, which is how ioh logs run attributes
+
+
+class Solver:
+    """A (1+λ) algorithm that follows a rule. Call it on an ioh problem.
+
+    Args:
+        rule: A subclass of `Rule`.
+        lambda_: Offspring per generation.
+        budget: Evaluations per run; by default max(10,000, 5n²).
+        target: A raw value, as in the logs, at which a run stops.
+        seed: Makes runs repeatable. Without it every run draws its own.
+        name: What `str(solver)` gives, and so the name in logs.
+        parameters: The rule's own.
+    """
+
+    def __init__(
+        self,
+        rule: type[Rule],
+        /,
+        *,
+        lambda_: int | None = None,
+        budget: float | None = None,
+        target: float | None = None,
+        seed: int | None = None,
+        name: str | None = None,
+        **parameters: Any,
+    ) -> None:
+        self._rule = configure(rule, parameters)
+        self._calls: Counter[tuple[str, int, int]] = Counter()
+        self._search: Search | None = None
+        self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
+        self.budget: Any = budget
+        self.target, self.seed, self.name = target, seed, name
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Check a setting whenever it is set, also after construction."""
+        if name == "lambda_" or (name in _CHECKS and value is not None):
+            value = _CHECKS[name](name, value)
+        elif not name.startswith("_") and name in self.parameters:
+            self._rule = configure(type(self._rule), self.parameters | {name: value})
+            return
+        super().__setattr__(name, value)
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name in parameter_fields(self._rule):
+            return getattr(self._rule, name)
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The rule's parameters, defaults included."""
+        return {name: getattr(self._rule, name) for name in parameter_fields(self._rule)}
+
+    def __call__(self, problem: Any, *, run: int | None = None, x0: Any = None) -> Result:
+        """Do one run, from the point `x0` or a random one.
+
+        Without `run`, the solver numbers its calls on each problem from 1.
+        """
+        plan = self._plan(traits_of(problem), run, x0)
+        if done := problem.state.evaluations:
+            warnings.warn(
+                f"{plan.problem.name} was not reset after {done} evaluations, so a logger will "
+                "join this run to the last one; call problem.reset() between runs",
+                stacklevel=2,
+            )
+        self._search = Search(plan)
+        return run_on_ioh(self._search, problem)
+
+    def ask_tell(
+        self, problem: Any, *, maximize: bool | None = None, run: int | None = None, x0: Any = None
+    ) -> AskTell:
+        """Start a run that the caller evaluates.
+
+        `problem` is a dimension, with `maximize` saying which way is better, or an ioh problem.
+        The problem is never called: it only makes the run the one that `solver(problem)` gives.
+        """
+        if not hasattr(problem, "meta_data"):
+            if maximize is None:
+                raise InputError("with a dimension, say maximize=True or maximize=False")
+            n = checks.whole("dimension", problem, 1, checks.MAX_DIMENSION)
+            traits = Traits("", 1, n, checks.flag("maximize", maximize))
+        elif maximize not in (None, (traits := traits_of(problem)).maximise):
+            raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
+        self._search = Search(self._plan(traits, run, x0))
+        return AskTell(self._search)
+
+    def _plan(self, problem: Traits, run: int | None = None, x0: Any = None) -> Plan:
+        if (own := self._rule.only_for) and not problem.is_plain(own):
+            raise InputError(f"{self} only works on ioh's {own}, not on {problem.name}")
+        if x0 is not None:
+            x0 = checks.bits("x0", x0, problem.n)
+        if run is None:
+            counter = (problem.name, problem.instance, problem.n)
+            run = self._calls[counter] = self._calls[counter] + 1
+        return Plan(
+            self._rule,
+            self.lambda_,
+            self._algorithm(),
+            problem,
+            self.budget or problem.default_budget,
+            self.target,
+            fresh_seed() if self.seed is None else self.seed,
+            checks.whole("run", run, 0),
+            x0,
+        )
+
+    def _algorithm(self) -> str:
+        """Give the paper's name, followed by the parameters that are not at their default."""
+        title = vars(type(self._rule)).get("title") or type(self._rule).__name__
+        if self.lambda_ > 1 or not title.startswith("RLS"):
+            title = f"(1+{self.lambda_}) {title}"
+        fields = parameter_fields(self._rule)
+        changed = (
+            f"{name}={checks.plain(value)}"
+            for name, value in self.parameters.items()
+            if value != fields[name].default
+        )
+        return " ".join((title, *changed))
+
+    def __str__(self) -> str:
+        return self.name or self._algorithm()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self}>"
+
+    @property
+    def mutation_mean(self) -> float:
+        """The centre of the distribution that the current offspring's strength came from."""
+        return float(self._search.rule.moments()[0]) if self._search else 0.0
+
+    @property
+    def mutation_variance(self) -> float:
+        """That distribution's variance, before draws are rounded and kept within 1..n."""
+        return float(self._search.rule.moments()[1]) if self._search else 0.0
+
+    @property
+    def mutation_strength(self) -> float:
+        """How many bits the current offspring flipped; 0 for the first parent."""
+        return float(self._search.strength) if self._search else 0.0
+
+
+_CHECKS: dict[str, Any] = {
+    "lambda_": lambda name, value: checks.whole(name, value, 1, checks.MAX_LAMBDA),
+    "budget": lambda name, value: checks.whole(name, value, 1, checks.MAX_BUDGET),
+    "seed": lambda name, value: checks.whole(name, value, 0, checks.MAX_SEED),
+    "target": checks.real,
+    "name": checks.label,
+}
+
+
+class BuiltIn(Solver):
+    """A solver whose class fixes the rule."""
+
+    rule: ClassVar[type[Rule]]
+    __signature__: ClassVar[inspect.Signature]
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(self.rule, **settings)
+
+    def __init_subclass__(cls) -> None:
+        """Let help() and editors show the real keywords."""
+        defaults = dict.fromkeys(_CHECKS) | {"lambda_": cls.rule.default_lambda}
+        defaults |= {name: field.default for name, field in parameter_fields(cls.rule).items()}
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        cls.__signature__ = inspect.Signature(
+            [inspect.Parameter(name, keyword, default=value) for name, value in defaults.items()]
+        )

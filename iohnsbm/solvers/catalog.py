@@ -1,0 +1,73 @@
+"""The built-in solvers. All take the keywords of `Solver`, and those named here."""
+
+from iohnsbm.rules import half, normalized, oracles, static, two_rate
+from iohnsbm.solvers.base import BuiltIn
+
+
+class RLS(BuiltIn):
+    """Randomized local search: flips exactly `k` bits."""
+
+    rule = static.LocalSearch
+
+
+class StandardEA(BuiltIn):
+    """Standard bit mutation with probability `rate`/n, flipping at least one bit."""
+
+    rule = static.Standard
+
+
+class TwoRateEA(BuiltIn):
+    """Algorithm 1: half of the offspring at rate r/(`factor`·n), the rest at `factor`·r/n."""
+
+    rule = two_rate.TwoRate
+
+
+class HalfEA(BuiltIn):
+    """Algorithm 2: half of the offspring flip r bits, the rest use a rate below `sigma`·r/n."""
+
+    rule = half.Half
+
+
+class NormEA(BuiltIn):
+    """Algorithm 3: normal strengths around the last winner's."""
+
+    rule = normalized.Norm
+
+
+class VarEA(BuiltIn):
+    """Algorithm 4: as NormEA, with a variance that shrinks by `F` while the mean stays."""
+
+    rule = normalized.Var
+
+
+class MetaEA(BuiltIn):
+    """Algorithm 5: normal strengths with a fixed `mean` and `variance`."""
+
+    rule = static.Meta
+
+
+class OptimalRLS(BuiltIn):
+    """RLS with the best strength for each value. For LeadingOnes only."""
+
+    rule = oracles.Optimal
+
+
+class DriftRLS(BuiltIn):
+    """RLS with the drift-maximising strength for each value. For OneMax only."""
+
+    rule = oracles.Drift
+
+
+FROM_PAPER: dict[str, type[BuiltIn]] = {
+    "rls": RLS,
+    "ea": StandardEA,
+    "two-rate": TwoRateEA,
+    "half": HalfEA,
+    "norm": NormEA,
+    "var": VarEA,
+    "meta": MetaEA,
+    "rls-opt": OptimalRLS,
+    "rls-drift": DriftRLS,
+}
+ADDITIONS: dict[str, type[BuiltIn]] = {}
+SOLVERS = FROM_PAPER | ADDITIONS

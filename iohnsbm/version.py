@@ -1,0 +1,9 @@
+"""The versions that results record."""
+
+VERSION = "1.0.0"
+
+# Raised by any change that alters a seeded run. tests/test_golden.py holds it.
+STREAM_VERSION = 1
+
+# Raised by any change to a results folder's ledger, together with a migration.
+FORMAT_VERSION = 1
