@@ -26,7 +26,8 @@ def _number(name: str, value: object) -> Decimal:
         try:
             number = Decimal(value.replace("−", "-"))
         except InvalidOperation:
-            raise InputError(f"{name} must be a number, not {value!r}") from None
+            hint = " (write 1_000 or 0.5, and put spaces between values)" if "," in value else ""
+            raise InputError(f"{name} must be a number, not {value!r}{hint}") from None
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = Decimal(int(value) if isinstance(value, Integral) else float(value))
     if not (number.is_finite() and math.isfinite(float(number))):
@@ -101,6 +102,8 @@ def bits(name: str, value: object, n: int | None = None) -> np.ndarray:
 
 def plain(number: object) -> str:
     """Write a value as a person would: 2 for 2.0, and every digit that tells floats apart."""
+    if isinstance(number, np.ndarray | np.generic):
+        number = number.tolist()
     if isinstance(number, float) and number.is_integer() and abs(number) < 1e16:
         return str(int(number))
     return str(number)

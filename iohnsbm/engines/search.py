@@ -1,8 +1,8 @@
 """The (1+λ) loop in plain Python. The ioh engine and ask/tell both run it."""
 
 import math
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Collection
+from math import floor
 from numbers import Integral
 from typing import Any
 
@@ -33,6 +33,18 @@ class Search:
         if plan.problem.inverted or not plan.problem.maximise:
             self._positive = -math.inf
 
+    @property
+    def mutation_mean(self) -> float:
+        return float(self.rule.moments()[0])
+
+    @property
+    def mutation_variance(self) -> float:
+        return float(self.rule.moments()[1])
+
+    @property
+    def mutation_strength(self) -> float:
+        return float(self.strength)
+
     def begin(self, evaluate: Callable[[Any], float], read_raw: Callable[[], float]) -> None:
         """Evaluate the first parent."""
         self._notice(self._sign * evaluate(self.x.data), read_raw, 1)
@@ -46,7 +58,8 @@ class Search:
         evaluate: Callable[[Any], float],
         read_raw: Callable[[], float],
         sample: Callable[[Random, int], int],
-        positions: Iterator[int],
+        position: Callable[[], int],
+        choose: Callable[[int], Collection[int]],
         generations: int,
     ) -> None:
         """Run generations until the run stops. Offspring are made in place and then undone."""
@@ -63,10 +76,10 @@ class Search:
                 self.strength = strength = sample(rng, i)
                 evaluations += 1
                 if strength == 1:  # by far the most common, and worth a path without loops
-                    flips = p = next(positions)
+                    flips = p = position()
                     x[p] ^= 1
                 else:
-                    for p in (flips := self.choose(strength, positions)):
+                    for p in (flips := choose(strength)):
                         x[p] ^= 1
                 y = sign * evaluate(x)
                 if not positive <= y <= best_y:
@@ -105,14 +118,20 @@ class Search:
                     parent_y, rule.parent_value = winner_y, self._best_raw
         self.evaluations = evaluations
 
-    def choose(self, strength: int, positions: Iterator[int]) -> set[int]:
-        """Take positions until `strength` distinct ones are found."""
+    def choose(self, strength: int) -> set[int]:
+        """Pick `strength` distinct positions by Floyd's algorithm, with one draw for each."""
+        n = self.rule.n
         whole = type(strength) is int or isinstance(strength, Integral)
-        if not (whole and 0 <= strength <= self.rule.n):
+        if not (whole and 0 <= strength <= n):
             raise strength_error(self.rule, strength)
-        flips = set(islice(positions, strength))
-        while len(flips) < strength:
-            flips.update(islice(positions, strength - len(flips)))
+        flips: set[int] = set()
+        if strength:
+            fraction = self.rng.fraction
+            for top in range(n - strength, n - 1):
+                p = floor(fraction() * (top + 1))
+                flips.add(top if p in flips else p)
+            p = self.rng.position()
+            flips.add(n - 1 if p in flips else p)
         return flips
 
     def _notice(self, y: float, read_raw: Callable[[], float], evaluation: int) -> None:
@@ -158,6 +177,6 @@ def run_on_ioh(search: Search, problem: Any) -> Result:
 
     search.begin(problem.__call__, read_raw)
     if not search.stopped:
-        rule, positions = search.rule, search.rng.positions
-        search.advance(problem.__call__, read_raw, rule.sample, positions, search.plan.budget)
+        draws = search.rule.sample, search.rng.position, search.choose
+        search.advance(problem.__call__, read_raw, *draws, search.plan.budget)
     return search.result()

@@ -65,6 +65,11 @@ def parameter_fields(rule: Any) -> dict[str, dataclasses.Field[Any]]:
     return {field.name: field for field in dataclasses.fields(rule) if field.init}
 
 
+def defaults(rule: type[Rule]) -> dict[str, Any]:
+    fields = parameter_fields(rule).values()
+    return {field.name: field.default for field in fields if field.default is not dataclasses.MISSING}
+
+
 def configure(rule: type[Rule], parameters: dict[str, Any]) -> Rule:
     """Make a rule from parameters, which may be text. Each is read as its annotated type."""
     if not (isinstance(rule, type) and issubclass(rule, Rule)):
@@ -75,6 +80,7 @@ def configure(rule: type[Rule], parameters: dict[str, Any]) -> Rule:
     for name in parameters:
         if name not in fields:
             raise checks.unknown("parameter", name, [*fields, "lambda_", "name"])
+    parameters = defaults(rule) | parameters  # so that `x: float = 1` starts as a float too
     try:
         return rule(**{name: _typed(fields[name], value) for name, value in parameters.items()})
     except (TypeError, ValueError) as error:

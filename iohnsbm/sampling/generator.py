@@ -35,7 +35,7 @@ def uniform(bits: Any) -> Any:
 
 def position(bits: Any, n: int) -> Any:
     """Turn a word into an index below n."""
-    return np.int64(uniform(bits) * n)
+    return np.int64((bits >> np.uint64(11)) * (n * 2.0**-53))
 
 
 def normal_candidate(bits: Any) -> tuple[Any, Any]:

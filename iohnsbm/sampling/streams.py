@@ -7,33 +7,34 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.sampling import generator, strengths
+from iohnsbm.sampling import binomial, generator, normal
 
 # Each kind of number has its own stream, so that drawing one kind ahead never shifts another.
-STREAMS = ("uniform", "normal", "position", "tie")
+STREAMS = ("uniform", "normal", "position", "fraction", "tie")
 
 
 class Distributions:
     """The draws that both engines build on `uniform()` and `normal()`."""
 
-    rounded_normal = strengths.rounded_normal
-    truncated_normal = strengths.truncated_normal
-    positive_binomial = strengths.positive_binomial
-    binomial = strengths.binomial
+    rounded_normal = normal.rounded_normal
+    truncated_normal = normal.truncated_normal
+    positive_binomial = binomial.positive_binomial
 
 
 class Random(Distributions):
     """The `rng` that a rule draws from.
 
-    `uniform()` lies in [0, 1) and `normal()` is standard normal. `positions` and `tie` are the
+    `uniform()` lies in [0, 1) and `normal()` is standard normal. The other streams are the
     engine's.
     """
 
-    def __init__(self, key: str, n: int, drawn: tuple[int, ...] = (0, 0, 0, 0)) -> None:
+    binomial_quantile = staticmethod(binomial.quantile)
+
+    def __init__(self, key: str, n: int, drawn: tuple[int, ...] = (0,) * len(STREAMS)) -> None:
         self._key, self._n = key, n
         self._streams = [_Stream(key, *pair, n) for pair in zip(STREAMS, drawn, strict=True)]
-        uniforms, normals, self.positions, ties = map(chain.from_iterable, self._streams)
-        self.uniform, self.normal, self.tie = uniforms.__next__, normals.__next__, ties.__next__
+        draws = [chain.from_iterable(stream).__next__ for stream in self._streams]
+        self.uniform, self.normal, self.position, self.fraction, self.tie = draws
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Random, (self._key, self._n, tuple(stream.drawn for stream in self._streams))

@@ -1,6 +1,5 @@
 """A run whose points the caller evaluates."""
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -49,7 +48,7 @@ class AskTell:
     def _draw(self) -> list[list[int]]:
         search, rng = self._search, self._search.rng
         count = min(search.plan.lambda_, search.plan.budget - search.evaluations)
-        return [list(search.choose(search.rule.sample(rng, i), rng.positions)) for i in range(count)]
+        return [list(search.choose(search.rule.sample(rng, i))) for i in range(count)]
 
     def tell(self, values: Any, raw: Any = None) -> None:
         """Take the asked points' values, in order. Those after one that ends the run are ignored.
@@ -69,8 +68,10 @@ class AskTell:
             return current[0]
 
         if search.evaluations:
-            flips = chain.from_iterable(asked)
-            search.advance(evaluate, lambda: current[1], lambda _, i: len(asked[i]), flips, 1)
+            # The loop runs one generation, and draws what ask() has drawn.
+            flips = iter(asked)
+            draws = (lambda _, i: len(asked[i])), (lambda: next(flips)[0]), (lambda _: next(flips))
+            search.advance(evaluate, lambda: current[1], *draws, 1)
         else:
             search.begin(evaluate, lambda: current[1])
         self._asked = []

@@ -11,7 +11,7 @@ from iohnsbm.engines.plan import Plan, Result
 from iohnsbm.engines.search import Search, run_on_ioh
 from iohnsbm.errors import InputError
 from iohnsbm.problems.traits import Traits, traits_of
-from iohnsbm.rules.base import Rule, configure, parameter_fields
+from iohnsbm.rules.base import Rule, configure, defaults, parameter_fields
 from iohnsbm.solvers.ask_tell import AskTell
 
 
@@ -75,7 +75,7 @@ class Solver:
 
         Without `run`, the solver numbers its calls on each problem from 1.
         """
-        plan = self._plan(traits_of(problem), run, x0)
+        plan = plan_for(self, traits_of(problem), run, x0)
         if done := problem.state.evaluations:
             warnings.warn(
                 f"{plan.problem.name} was not reset after {done} evaluations, so a logger will "
@@ -100,44 +100,11 @@ class Solver:
             traits = Traits("", 1, n, checks.flag("maximize", maximize))
         elif maximize not in (None, (traits := traits_of(problem)).maximise):
             raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
-        self._search = Search(self._plan(traits, run, x0))
+        self._search = Search(plan_for(self, traits, run, x0))
         return AskTell(self._search)
 
-    def _plan(self, problem: Traits, run: int | None = None, x0: Any = None) -> Plan:
-        if (own := self._rule.only_for) and not problem.is_plain(own):
-            raise InputError(f"{self} only works on ioh's {own}, not on {problem.name}")
-        if x0 is not None:
-            x0 = checks.bits("x0", x0, problem.n)
-        if run is None:
-            counter = (problem.name, problem.instance, problem.n)
-            run = self._calls[counter] = self._calls[counter] + 1
-        return Plan(
-            self._rule,
-            self.lambda_,
-            self._algorithm(),
-            problem,
-            self.budget or problem.default_budget,
-            self.target,
-            fresh_seed() if self.seed is None else self.seed,
-            checks.whole("run", run, 0),
-            x0,
-        )
-
-    def _algorithm(self) -> str:
-        """Give the paper's name, followed by the parameters that are not at their default."""
-        title = vars(type(self._rule)).get("title") or type(self._rule).__name__
-        if self.lambda_ > 1 or not title.startswith("RLS"):
-            title = f"(1+{self.lambda_}) {title}"
-        fields = parameter_fields(self._rule)
-        changed = (
-            f"{name}={checks.plain(value)}"
-            for name, value in self.parameters.items()
-            if value != fields[name].default
-        )
-        return " ".join((title, *changed))
-
     def __str__(self) -> str:
-        return self.name or self._algorithm()
+        return self.name or _algorithm(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self}>"
@@ -145,17 +112,58 @@ class Solver:
     @property
     def mutation_mean(self) -> float:
         """The centre of the distribution that the current offspring's strength came from."""
-        return float(self._search.rule.moments()[0]) if self._search else 0.0
+        return self._search.mutation_mean if self._search else 0.0
 
     @property
     def mutation_variance(self) -> float:
         """That distribution's variance, before draws are rounded and kept within 1..n."""
-        return float(self._search.rule.moments()[1]) if self._search else 0.0
+        return self._search.mutation_variance if self._search else 0.0
 
     @property
     def mutation_strength(self) -> float:
         """How many bits the current offspring flipped; 0 for the first parent."""
-        return float(self._search.strength) if self._search else 0.0
+        return self._search.mutation_strength if self._search else 0.0
+
+
+def rule_of(solver: Solver) -> Rule:
+    return solver._rule
+
+
+def plan_for(solver: Solver, problem: Traits, run: int | None = None, x0: Any = None) -> Plan:
+    """Decide all about a solver's next run on a problem, or about the given run."""
+    if (own := solver._rule.only_for) and not problem.is_plain(own):
+        raise InputError(f"{solver} only works on ioh's {own}, not on {problem.name}")
+    if x0 is not None:
+        x0 = checks.bits("x0", x0, problem.n)
+    if run is None:
+        counter = (problem.name, problem.instance, problem.n)
+        run = solver._calls[counter] = solver._calls[counter] + 1
+    return Plan(
+        solver._rule,
+        solver.lambda_,
+        _algorithm(solver),
+        problem,
+        solver.budget or problem.default_budget,
+        solver.target,
+        fresh_seed() if solver.seed is None else solver.seed,
+        checks.whole("run", run, 0),
+        x0,
+    )
+
+
+def _algorithm(solver: Solver) -> str:
+    """Give the paper's name, followed by the parameters that are not at their default."""
+    rule = type(solver._rule)
+    title = vars(rule).get("title") or rule.__name__
+    if solver.lambda_ > 1 or not title.startswith("RLS"):
+        title = f"(1+{solver.lambda_}) {title}"
+    usual = defaults(rule)
+    changed = (
+        f"{name}={checks.plain(value)}"
+        for name, value in solver.parameters.items()
+        if name not in usual or checks.plain(value) != checks.plain(usual[name])
+    )
+    return " ".join((title, *changed))
 
 
 _CHECKS: dict[str, Any] = {
@@ -178,9 +186,8 @@ class BuiltIn(Solver):
 
     def __init_subclass__(cls) -> None:
         """Let help() and editors show the real keywords."""
-        defaults = dict.fromkeys(_CHECKS) | {"lambda_": cls.rule.default_lambda}
-        defaults |= {name: field.default for name, field in parameter_fields(cls.rule).items()}
+        usual = dict.fromkeys(_CHECKS) | {"lambda_": cls.rule.default_lambda} | defaults(cls.rule)
         keyword = inspect.Parameter.KEYWORD_ONLY
         cls.__signature__ = inspect.Signature(
-            [inspect.Parameter(name, keyword, default=value) for name, value in defaults.items()]
+            [inspect.Parameter(name, keyword, default=value) for name, value in usual.items()]
         )

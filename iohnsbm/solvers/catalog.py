@@ -1,6 +1,6 @@
 """The built-in solvers. All take the keywords of `Solver`, and those named here."""
 
-from iohnsbm.rules import half, normalized, oracles, static, two_rate
+from iohnsbm.rules import adaptive, fast, half, normalized, oracles, static, two_rate
 from iohnsbm.solvers.base import BuiltIn
 
 
@@ -58,6 +58,24 @@ class DriftRLS(BuiltIn):
     rule = oracles.Drift
 
 
+class FastEA(BuiltIn):
+    """Power-law mutation with exponent `beta` (Doerr, Le, Makhmara and Nguyen, 2017)."""
+
+    rule = fast.Fast
+
+
+class VarFastEA(BuiltIn):
+    """As FastEA, with a spread that shrinks by `F` while one strength keeps improving."""
+
+    rule = fast.VarFast
+
+
+class AdaptiveEA(BuiltIn):
+    """Learns its mean over many generations, and widens its search on stagnation."""
+
+    rule = adaptive.Adaptive
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -69,5 +87,5 @@ FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls-opt": OptimalRLS,
     "rls-drift": DriftRLS,
 }
-ADDITIONS: dict[str, type[BuiltIn]] = {}
+ADDITIONS: dict[str, type[BuiltIn]] = {"fast": FastEA, "var-fast": VarFastEA, "adaptive": AdaptiveEA}
 SOLVERS = FROM_PAPER | ADDITIONS

@@ -7,7 +7,7 @@ import numpy as np
 from iohnsbm import checks
 from iohnsbm.rules.base import configure
 from iohnsbm.rules.static import Meta
-from iohnsbm.sampling.strengths import rounded_normal
+from iohnsbm.sampling.normal import rounded_normal
 
 
 def normalized_mutation(

@@ -2,6 +2,7 @@
 
 import math
 import re
+import threading
 from functools import cache
 from typing import Any
 
@@ -17,6 +18,7 @@ from iohnsbm.fingerprint import fingerprint, is_library
 from iohnsbm.rules.base import Winner, started, strength_error
 
 _ROLES = ("rule", "rng", "population", "winner", "loop")
+_building = threading.Lock()
 
 
 class NotCompilable(Exception):
@@ -32,14 +34,15 @@ def run_compiled(plan: Plan, shape: tuple[int, int, int]) -> tuple[Result, np.nd
     log = np.empty(kernel.LOG_COLUMNS * 4096)
     loop = kernel.Loop(plan.lambda_, plan.budget, _goal(plan), population.value, log)
 
-    things = (rule, CompiledRandom(plan.key), population, Winner(), loop)
+    things = (rule, CompiledRandom(plan.key, plan.problem.n), population, Winner(), loop)
     states = [state_of(thing) for thing in things]
-    advance, structs = kernel.build(
-        "" if is_library(type(rule)) else fingerprint(type(rule)),
-        *zip(_ROLES, map(type, things), map(layout_of, states), strict=True),
-    )
+    with _building:
+        advance, structs = kernel.build(
+            "" if is_library(type(rule)) else fingerprint(type(rule)),
+            *zip(_ROLES, map(type, things), map(layout_of, states), strict=True),
+        )
+        _compile(advance)
     packed = [struct.pack(state) for struct, state in zip(structs, states, strict=True)]
-    _compile(advance)
     population_now, loop_now = (packed[i].view(structs[i].dtype)[0] for i in (2, 4))
 
     status = kernel.STOPPED if population.value >= loop.goal or plan.budget == 1 else kernel.PAUSED
@@ -47,7 +50,7 @@ def run_compiled(plan: Plan, shape: tuple[int, int, int]) -> tuple[Result, np.nd
         status = advance(*packed)
         lines.append(log[: loop_now["logged"]].copy())
     if status == kernel.BAD_STRENGTH:
-        raise strength_error(rule, int(loop_now["strength"]))
+        raise strength_error(rule, int(loop_now["bad_strength"]))
 
     x = population.x[:-1].astype(np.int32) ^ (population.differs == population_now["epoch"])
     best, evaluations = float(loop_now["best_value"]), int(loop_now["evaluations"])

@@ -11,7 +11,8 @@ import numba
 import numpy as np
 
 from iohnsbm.engines.compiled.binding import Struct, make_callable
-from iohnsbm.sampling import generator
+from iohnsbm.engines.compiled.streams import cell_quantile
+from iohnsbm.sampling import binomial, generator
 
 PAUSED, STOPPED, BAD_STRENGTH = range(3)
 LOG_COLUMNS = 5  # evaluation, value, mean, variance, strength
@@ -33,40 +34,52 @@ class Loop:
     log: np.ndarray
     logged: int = 0
     evaluations: int = 1
-    strength: int = 0
+    bad_strength: int = 0
     i: int = 0
-    slot: int = 0  # the free slot
+    fractions: int = 0  # how many the offspring so far have taken
     winner_value: int = -1
+    winner_last: int = 0
+    winner_number: int = 0
     ties: int = 0
 
 
 def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -> int:
     rule, rng, population = load_rule(rule_), load_rng(rng_), load_population(population_)
     winner, loop = load_winner(winner_), load_loop(loop_)
-    status, work, loop.logged = PAUSED, 0, 0
-    while work < _FLIPS_PER_CALL:
-        strength = loop.strength = _integer(rule.sample(rng, loop.i))
-        if not 0 <= strength <= population.n:
-            status = BAD_STRENGTH
-            break
-        work += strength + 1
+    status, pause, loop.logged = PAUSED, loop.evaluations + _FLIPS_PER_CALL, 0
+    while loop.evaluations < pause:
+        strength, number = _integer(rule.sample(rng, loop.i)), loop.fractions
         loop.evaluations += 1
-        value = population.mutate(rng, strength, loop.slot, loop.evaluations)
+        if strength == 1:
+            last = rng.position()
+            value = population.evaluate_flip(rng, last)
+        elif 1 < strength <= population.n:
+            last = rng.position()
+            loop.fractions += strength - 1
+            pause -= strength
+            logs_anyway = loop.evaluations == loop.budget
+            needed = 0 if logs_anyway else min(loop.winner_value, population.value)
+            value = population.evaluate(rng, (strength, last, number), needed)
+        elif strength == 0:
+            last, value = 0, population.value
+        else:
+            status, loop.bad_strength = BAD_STRENGTH, strength
+            break
 
         if value > loop.best_value or loop.evaluations == loop.budget:
             if value > loop.best_value:
                 loop.best_value = value
-                population.mark_best(strength, loop.slot)
+                population.mark_best(rng, (strength, last, number))
             mean, variance = rule.moments()
             line = (float(loop.evaluations), float(value), float(mean), float(variance))
-            for column, number in enumerate((*line, float(strength))):
-                loop.log[loop.logged + column] = number
+            for column, entry in enumerate((*line, float(strength))):
+                loop.log[loop.logged + column] = entry
             loop.logged += LOG_COLUMNS
             if value >= loop.goal or loop.evaluations == loop.budget:
                 status = STOPPED
                 break
             if loop.logged == len(loop.log):
-                work = _FLIPS_PER_CALL
+                pause = 0
 
         winner.successes += value >= population.value
         wins = value > loop.winner_value
@@ -77,7 +90,8 @@ def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -
         loop.winner_value = max(value, loop.winner_value)
         winner.index += wins * (loop.i - winner.index)
         winner.strength += wins * (strength - winner.strength)
-        loop.slot ^= wins * population.n
+        loop.winner_last += wins * (last - loop.winner_last)
+        loop.winner_number += wins * (number - loop.winner_number)
         loop.i += 1
 
         if loop.i == loop.lambda_:
@@ -85,11 +99,13 @@ def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -
             winner.accepted = winner.successes > 0
             winner.is_zero = loop.winner_value == 0
             rule.update(rng, winner)
-            if winner.accepted:
-                population.accept(winner.strength, loop.slot ^ population.n, loop.winner_value)
+            offspring = (winner.strength, loop.winner_last, loop.winner_number)
+            population.select(rng, offspring, loop.winner_value)
+            if winner.improved:
                 rule.parent_value = population.value
             loop.i, loop.winner_value, winner.successes = 0, -1, 0
 
+    winner.improved = winner.accepted = winner.is_zero = False  # so unread ones cost nothing
     store_rule(rule, rule_)
     store_rng(rng, rng_)
     store_population(population, population_)
@@ -123,21 +139,27 @@ def _package_hash() -> str:
 
 
 @cache
+def _struct(cls: type, layout: Any, code: str) -> Struct:
+    """Kernels share these, so that a process compiles the population's methods only once."""
+    described = f"{_package_hash()}{cls.__module__}.{cls.__qualname__}{layout}{code}"
+    return Struct(cls, layout, "S" + hashlib.sha256(described.encode()).hexdigest()[:20])
+
+
+@cache
 def build(code: str, *parts: tuple[str, type, Any]) -> tuple[Any, list[Struct]]:
     """Make the kernel for a rule's fingerprint and the (role, class, layout) of each record.
 
     Each kernel has its own name, and so its own files in numba's cache: closures of one function
     would share an index, in which two workers can swap their entries.
     """
-    described = [(cls.__qualname__, layout) for _, cls, layout in parts]
-    tag = hashlib.sha256(f"{_package_hash()}{code}{described}".encode()).hexdigest()[:20]
-    make_callable(generator.normal, forceinline=False)  # rare and long
-    names, structs = dict(globals()), []
-    for role, cls, layout in parts:
-        structs.append(struct := Struct(cls, layout, f"{role}_{tag}"))
+    structs = [_struct(cls, layout, code if role == "rule" else "") for role, cls, layout in parts]
+    for rare in (generator.normal, binomial.quantile, cell_quantile):
+        make_callable(rare, forceinline=False)
+    names = dict(globals())
+    for (role, _, _), struct in zip(parts, structs, strict=True):
         names[f"load_{role}"], names[f"store_{role}"] = struct.load, struct.store
     function = FunctionType(advance.__code__, names)
-    function.__qualname__ = f"advance_{tag}"
+    function.__qualname__ = f"advance_{structs[0].type.name}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(function, cache=True, **options), structs

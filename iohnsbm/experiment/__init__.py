@@ -1,0 +1,1 @@
+"""A grid of runs: checking, scheduling, storing, packing and replaying it."""

@@ -1,0 +1,88 @@
+"""Turns the `algorithm` argument into solvers, and a solver into its record and back."""
+
+import copy
+import json
+from typing import Any
+
+from iohnsbm import checks
+from iohnsbm.errors import InputError
+from iohnsbm.experiment import parsing, user_code
+from iohnsbm.fingerprint import fingerprint
+from iohnsbm.rules.base import Rule, parameter_fields
+from iohnsbm.solvers.base import Solver, rule_of
+from iohnsbm.solvers.catalog import SOLVERS
+
+_KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
+
+
+def solvers_from(algorithms: Any) -> list[Solver]:
+    solvers: dict[str, Solver] = {}
+    for algorithm in parsing.listed("algorithm", algorithms):
+        for solver in _expand(algorithm):
+            first = solvers.setdefault(checks.label("name", str(solver)), solver)
+            if len({repr((definition(s), s.budget, s.target, s.seed)) for s in (first, solver)}) > 1:
+                raise InputError(f"two different algorithms are both named {str(solver)!r}")
+    return list(solvers.values())
+
+
+def _expand(algorithm: Any) -> list[Solver]:
+    if isinstance(algorithm, Solver):
+        return [copy.copy(algorithm)]
+    if isinstance(algorithm, type):
+        return [Solver(_rule(algorithm))]
+    if not isinstance(algorithm, str):
+        raise InputError(f"an algorithm must be a name, a solver or a rule, not {algorithm!r:.80}")
+    head, settings = parsing.split_spec(algorithm)
+    rule = _rule(head)
+    try:
+        known = ["lambda_", *parameter_fields(rule), "name"]
+        options: list[dict[str, Any]] = parsing.sweep(settings, known)
+        return [Solver(rule, **option) for option in options]
+    except InputError as error:
+        raise InputError(f"{head}: {error}") from error
+
+
+def _rule(named: Any) -> type[Rule]:
+    found = named
+    if isinstance(named, str):
+        word = named.lower().replace("_", "-")
+        found = next((s for key, s in SOLVERS.items() if word in (key, s.__name__.lower())), None)
+        if found is None and named.partition(":")[0].lower() in SOLVERS:
+            raise InputError(f"expected key=value after the colon in {named!r}")
+        if found is None and not user_code.is_reference(named):
+            raise checks.unknown("algorithm", named, SOLVERS)
+        found = found or user_code.load(named)
+    if found in SOLVERS.values():
+        return found.rule
+    if not (isinstance(found, type) and issubclass(found, Rule)):
+        raise InputError(f"{named} is not a subclass of iohnsbm.Rule")
+    return found
+
+
+def code_of(rule: Rule) -> str:
+    """Give a user's rule's fingerprint. The stream version stands for the built-in ones."""
+    return "" if type(rule) in _KEYS else fingerprint(type(rule))
+
+
+def definition(solver: Solver) -> dict[str, Any]:
+    """Give all that makes a solver's runs what they are, as JSON would give it back."""
+    rule = rule_of(solver)
+    described = {
+        "rule": _KEYS.get(type(rule), type(rule).__qualname__),
+        "the rule's code": code_of(rule),
+        "lambda_": solver.lambda_,
+        **{f"parameter {name}": value for name, value in solver.parameters.items()},
+    }
+    return json.loads(json.dumps(described, default=fingerprint))
+
+
+def source_of(solver: Solver) -> str:
+    rule = type(rule_of(solver))
+    return _KEYS.get(rule) or user_code.reference_to(rule)
+
+
+def restored(name: str, source: str, described: dict[str, Any]) -> Solver:
+    """Make the solver of a record again."""
+    prefix = "parameter "
+    parameters = {k.removeprefix(prefix): v for k, v in described.items() if k.startswith(prefix)}
+    return Solver(_rule(source), lambda_=described["lambda_"], name=name, **parameters)

@@ -1,0 +1,96 @@
+"""Where jobs run: in this process, in local workers, on Dask, or on the caller's executor."""
+
+import os
+import pickle
+import re
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import checks
+from iohnsbm.console import Console
+from iohnsbm.errors import InputError
+from iohnsbm.experiment.grid import Cell
+from iohnsbm.experiment.pool import Pool
+from iohnsbm.experiment.worker import Batch, Job, work
+
+
+@dataclass(frozen=True)
+class Workers:
+    submit: Callable[[Job], Future[Batch]]
+    slots: Callable[[], int]  # how many jobs to keep under way
+    description: str
+
+
+def checked_jobs(jobs: Any) -> int | None:
+    return None if jobs is None else checks.whole("jobs", jobs, 1, 10_000)
+
+
+def _cores() -> int:
+    """Count the cores that this process may use, which on a cluster node are not all."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+@contextmanager
+def workers_for(
+    cells: list[Cell], runs: int, jobs: int | None, executor: Executor | None, console: Console
+) -> Iterator[Workers]:
+    if executor is not None:
+        yield _on_executor(executor, jobs)
+        return
+    size, needs_main = min(jobs or _cores(), runs), False
+    if size > 1:
+        try:
+            needs_main = _needs_main(cells)
+        except InputError as obstacle:
+            console.note(f"Using one process: {obstacle}.")
+            size = 1
+    if size == 1:
+        yield Workers(_here, lambda: 1, "1 process")
+        return
+    pool = Pool(size, needs_main)
+    try:
+        yield Workers(lambda job: pool.submit(work, job), lambda: 2 * size, f"{size} processes")
+    finally:
+        pool.close()
+
+
+def _here(job: Job) -> Future[Batch]:
+    future: Future[Batch] = Future()
+    future.set_result(work(job))
+    return future
+
+
+def _needs_main(cells: list[Cell]) -> bool:
+    """Tell whether workers must import the user's script. Refuse if they cannot get the code."""
+    try:
+        if b"__main__" not in pickle.dumps(cells):
+            return False
+    except Exception:  # pickle raises several kinds
+        raise InputError("workers need the factory or rule at the top level of a file") from None
+    with suppress(AttributeError, TypeError, OSError):
+        script = Path(sys.modules["__main__"].__file__ or "").read_bytes()
+        if re.search(rb"(?m)^if __name__ *== *.__main__.", script):
+            return True
+    raise InputError(
+        "workers need the factory or rule in a module, or in a script that does its work under "
+        '`if __name__ == "__main__":`'
+    )
+
+
+def _on_executor(executor: Executor, jobs: int | None) -> Workers:
+    if type(executor).__module__.startswith("distributed."):
+        from iohnsbm.experiment import cluster
+
+        return Workers(
+            lambda job: cluster.submit(executor, job),
+            lambda: 2 * (jobs or cluster.threads(executor) or 1),
+            f"Dask, with {cluster.threads(executor)} threads so far",
+        )
+    size = jobs or getattr(executor, "_max_workers", None) or _cores()
+    return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, type(executor).__name__)

@@ -1,0 +1,132 @@
+"""The grid of an experiment, checked in full before any work is done."""
+
+import copy
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from iohnsbm import checks
+from iohnsbm.engines.compiled.landscapes import shape_of
+from iohnsbm.engines.plan import Plan
+from iohnsbm.errors import InputError
+from iohnsbm.experiment import parsing, problems, user_code
+from iohnsbm.experiment.algorithms import code_of, solvers_from
+from iohnsbm.problems.traits import Traits
+from iohnsbm.rules.base import started
+from iohnsbm.solvers.base import Solver, plan_for
+
+MAX_CELLS = 100_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A problem in one dimension."""
+
+    source: problems.Source
+    traits: Traits  # of the first instance
+    function_id: int
+    probe: str
+    shape: tuple[int, int, int] | None  # of instance 1, if the compiled engine can evaluate it
+
+
+@dataclass(frozen=True)
+class Cell:
+    """An algorithm on a scenario: the runs of one .dat file."""
+
+    solver: Solver
+    scenario: Scenario
+    plan: Plan  # of run 1 on the first instance
+    code: str
+
+    def __str__(self) -> str:
+        return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
+
+    def seeded(self, seed: int) -> "Cell":
+        return replace(self, plan=replace(self.plan, seed=seed))
+
+    def cost(self, compiled: bool) -> float:
+        """Guess a run's relative time, to order the work and to estimate what is left."""
+        problem, n = self.plan.problem, self.plan.problem.n
+        usual = {"OneMax": 2 * n * math.log(n + 1), "LeadingOnes": n * n / 2}
+        evaluations = min(self.plan.budget, usual.get(problem.pbo_class, math.inf))
+        return 20_000 + 30 * n + evaluations * (1 if compiled else 100 + n / 20)
+
+
+@dataclass(frozen=True)
+class Grid:
+    cells: list[Cell]
+    instances: list[int]
+    runs: int
+    seed: int | None
+    log_parameters: bool
+
+
+def checked_grid(
+    algorithm: Any,
+    problem: Any,
+    dimension: Any,
+    instance: Any,
+    runs: Any,
+    budget: Any,
+    target: Any,
+    seed: Any,
+    log_parameters: bool,
+) -> Grid:
+    solvers, sources = solvers_from(algorithm), problems.sources_from(problem)
+    instances = parsing.whole_numbers("instance", instance, checks.MAX_INSTANCE)
+    runs = checks.whole("runs", runs, 1, checks.MAX_RUNS)
+    if dimension is not None:
+        dimensions = parsing.whole_numbers("dimension", dimension, checks.MAX_DIMENSION)
+    elif all(source.suite == "GRAPH" for source in sources):
+        dimensions = [0]
+    else:
+        raise InputError("no dimension was given")
+    if (size := len(solvers) * len(sources) * len(dimensions) * len(instances)) > MAX_CELLS:
+        raise InputError(
+            f"the grid has {size:,} combinations of algorithm, problem, dimension and instance, "
+            f"and at most {MAX_CELLS:,} are allowed"
+        )
+    seeds = {solver.seed for solver in solvers} - {None}
+    if seed is not None:
+        seeds.add(checks.whole("seed", seed, 0, checks.MAX_SEED))
+    if len(seeds) > 1:
+        raise InputError(f"an experiment has one seed, but {len(seeds)} different ones were given")
+    scenarios = _distinct([scenario(s, n, instances) for s in sources for n in dimensions])
+    cells = [cell(solver, each, budget, target) for solver in solvers for each in scenarios]
+    return Grid(cells, instances, runs, seeds.pop() if seeds else None, log_parameters)
+
+
+def scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
+    problem, traits = source.make(n, instances[0])
+    for instance in [] if source.suite == "PBO" else instances[1:]:
+        if (name := source.make(n, instance)[1].name) != traits.name:
+            raise InputError(f"{traits.name} is called {name} on instance {instance}")
+    if traits.inverted:
+        raise InputError(f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead")
+    return Scenario(source, traits, problems.function_id(problem), problems.probe(problem), shape_of(problem))
+
+
+def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
+    """Drop a built-in problem that was named twice. Refuse a name that two factories share."""
+    found: dict[tuple[str, int], Scenario] = {}
+    for each in scenarios:
+        first = found.setdefault((each.traits.name, each.traits.n), each)
+        if first.source != each.source and not (first.source.suite and each.source.suite):
+            raise InputError(f"two problems are both named {each.traits.name!r}")
+    return list(found.values())
+
+
+def cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
+    solver, n = copy.copy(solver), scenario.traits.n
+    for name, value in (("budget", budget), ("target", target)):
+        own = getattr(solver, name)
+        if value is not None:
+            setattr(solver, name, parsing.scaled(name, value, n))
+        if own not in (None, getattr(solver, name)):
+            raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
+    plan = plan_for(solver, scenario.traits, 1)
+    try:
+        started(plan.rule, n, plan.lambda_)
+    except Exception as error:
+        raise InputError(f"{solver}: {user_code.explain(error)}") from error
+    return Cell(solver, scenario, plan, code_of(plan.rule))

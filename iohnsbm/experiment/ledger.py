@@ -1,0 +1,188 @@
+"""The SQLite file that holds an experiment's settings and finished runs.
+
+A run is stored in one transaction, so after any kill it is there whole or not at all. Everything
+else in a results folder is made from the ledger. docs/results-folder.md describes the tables.
+"""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from iohnsbm.errors import InputError, RunError
+from iohnsbm.experiment.worker import Finished
+from iohnsbm.version import FORMAT_VERSION
+
+BOOKS = "iohnsbm-ledger"
+_FILE = f"{BOOKS}/ledger.sqlite"
+_PAGE = 1000
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE commands (id INTEGER PRIMARY KEY, record TEXT NOT NULL);
+CREATE TABLE cells (
+    id INTEGER PRIMARY KEY, algorithm TEXT, problem TEXT, dimension INTEGER, settings TEXT,
+    UNIQUE (algorithm, problem, dimension));
+CREATE TABLE requests (cell INTEGER, instance INTEGER, runs INTEGER, PRIMARY KEY (cell, instance));
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY, cell INTEGER, instance INTEGER, command INTEGER, run INTEGER,
+    evaluations INTEGER, best REAL, stopped TEXT, engine TEXT, lines BLOB, entry BLOB,
+    UNIQUE (cell, instance, run));
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+
+@dataclass(frozen=True)
+class Record:
+    """A stored cell. Its settings are grouped by what they belong to; see `settings`."""
+
+    id: int
+    algorithm: str
+    problem: str
+    dimension: int
+    settings: dict[str, dict[str, Any]]
+    runs: int = 0
+
+
+def is_results_folder(folder: Path) -> bool:
+    return (folder / _FILE).is_file()
+
+
+class Ledger:
+    def __init__(self, folder: Path, database: sqlite3.Connection) -> None:
+        self.folder, self.database = folder, database
+        # Reads stop here, so that they agree with each other while another command adds runs.
+        self._newest = self._one("SELECT coalesce(max(id), 0) FROM runs")
+
+    def _one(self, query: str, *values: Any) -> Any:
+        return self.database.execute(query, values).fetchall()[0][0]
+
+    def records(self) -> list[Record]:
+        rows = self.database.execute(
+            "SELECT *, (SELECT count(*) FROM runs WHERE cell = cells.id AND id <= ?) "
+            "FROM cells ORDER BY algorithm, problem, dimension",
+            (self._newest,),
+        )
+        return [Record(*row[:4], json.loads(row[4]), row[5]) for row in rows]  # type: ignore[call-arg]
+
+    def request(self, record: Record, instances: list[int], runs: int) -> int:
+        """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
+        key = record.algorithm, record.problem, record.dimension
+        self.database.execute(
+            "INSERT INTO cells VALUES (NULL, ?, ?, ?, ?) "
+            "ON CONFLICT (algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",
+            (*key, json.dumps(record.settings)),
+        )
+        cell = self._one("SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)", *key)
+        self.database.executemany(
+            "INSERT OR REPLACE INTO requests VALUES (?, ?, ?)", ((cell, i, runs) for i in instances)
+        )
+        return cell
+
+    def forget_empty_cells(self) -> None:
+        self.database.execute("DELETE FROM cells WHERE id NOT IN (SELECT cell FROM runs)")
+        self.database.execute("DELETE FROM requests WHERE cell NOT IN (SELECT id FROM cells)")
+
+    def add_command(self, record: dict[str, Any]) -> int:
+        cursor = self.database.execute("INSERT INTO commands VALUES (NULL, ?)", (json.dumps(record),))
+        return cursor.lastrowid or 0
+
+    def commands(self) -> list[dict[str, Any]]:
+        return [json.loads(row[0]) for row in self.database.execute("SELECT record FROM commands")]
+
+    def add(self, cell: int, instance: int, command: int, runs: list[Finished]) -> None:
+        with self.database:
+            self.database.executemany(
+                "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                ((cell, instance, command, *run) for run in runs),
+            )
+        self._newest = self._one("SELECT coalesce(max(id), 0) FROM runs")
+
+    def count(self, cell: int, instance: int, up_to: int) -> int:
+        query = "SELECT count(*) FROM runs WHERE cell = ? AND instance = ? AND run <= ?"
+        return self._one(query, cell, instance, up_to)
+
+    def missing(self, cell: int, instance: int, up_to: int) -> Iterator[Sequence[int]]:
+        """Yield the numbers of the runs that are not stored, a page at a time."""
+        query = "SELECT run FROM runs WHERE cell = ? AND instance = ? AND run BETWEEN ? AND ?"
+        for first in range(1, up_to + 1, _PAGE):
+            page = range(first, min(first + _PAGE, up_to + 1))
+            stored = {row[0] for row in self.database.execute(query, (cell, instance, first, page[-1]))}
+            if numbers := [run for run in page if run not in stored]:
+                yield numbers
+
+    def unfinished(self) -> int:
+        """Count the runs that were asked for and are not stored."""
+        requests = self.database.execute("SELECT * FROM requests").fetchall()
+        return sum(runs - self.count(cell, instance, runs) for cell, instance, runs in requests)
+
+    def runs(self, cell: int) -> Iterator[tuple[int, int, int]]:
+        """Yield (instance, run, id) in order. No lock is held between pages."""
+        rows = [(0, 0, 0)]
+        while rows := self.database.execute(
+            "SELECT instance, run, id FROM runs WHERE cell = ? AND (instance, run) > (?, ?) "
+            "AND id <= ? ORDER BY instance, run LIMIT ?",
+            (cell, *rows[-1][:2], self._newest, _PAGE),
+        ).fetchall():
+            yield from rows
+
+    def text(self, run_id: int, part: str) -> bytes:
+        """Give a run's "lines" or its "entry"."""
+        return zlib.decompress(self._one(f"SELECT {part} FROM runs WHERE id = ?", run_id))
+
+    def summary(self, cell: int) -> tuple[Any, ...]:
+        """Give the runs, the successes, their mean time, and the mean, least and most best value."""
+        return self.database.execute(
+            "SELECT count(*), count(time), avg(time), avg(best), min(best), max(best) FROM (SELECT "
+            "best, CASE WHEN stopped != 'budget' THEN evaluations END AS time FROM runs "
+            "WHERE cell = ? AND id <= ? ORDER BY instance, run)",
+            (cell, self._newest),
+        ).fetchall()[0]
+
+
+@contextmanager
+def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
+    """Open a folder's ledger. Errors of the disk or the database come out as one clear line."""
+    if not (create or is_results_folder(folder)):
+        raise InputError(f"{folder} is not a results folder of `iohnsbm run`: it has no {_FILE}")
+    try:
+        with closing(sqlite3.connect(folder / _FILE, timeout=60)) as database:
+            found = database.execute("PRAGMA user_version").fetchall()[0][0]
+            if found > FORMAT_VERSION:
+                raise InputError(f"{folder} has format version {found}, which needs a newer iohnsbm")
+            if found == 0:
+                database.executescript(_SCHEMA)
+            yield Ledger(folder, database)
+    except (sqlite3.OperationalError, OSError) as error:
+        raise RunError(
+            f"cannot go on with {folder}: {error}; finished runs are kept, and the same command "
+            "carries on once that is mended"
+        ) from error
+    except (sqlite3.DatabaseError, zlib.error) as error:
+        raise InputError(f"{folder / _FILE} is damaged: {error}") from error
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Be the only command that writes to a folder, which is made if need be.
+
+    An SQLite transaction is a lock that works on every system and ends with its process.
+    """
+    lock = None
+    try:
+        try:
+            (folder / BOOKS).mkdir(parents=True, exist_ok=True)
+            lock = sqlite3.connect(folder / BOOKS / "lock", timeout=1, isolation_level=None)
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE;")
+        except (OSError, sqlite3.Error) as error:
+            if getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY":
+                raise InputError(f"another iohnsbm command is writing to {folder}") from None
+            raise InputError(f"cannot write to {folder}: {error}") from error
+        yield
+    finally:
+        if lock:
+            lock.close()

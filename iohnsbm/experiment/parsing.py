@@ -1,0 +1,91 @@
+"""Reads what people type: lists, ranges, `5n^2`, and `key:name=value,...`."""
+
+import re
+from collections.abc import Collection, Iterable
+from decimal import Decimal
+from itertools import product
+from pathlib import PurePath
+from typing import Any
+
+from iohnsbm import checks
+from iohnsbm.errors import InputError
+
+_ALIASES = {"λ": "lambda_", "lambda": "lambda_", "σ": "sigma", "β": "beta"}
+_MAX_LIST = 10_000
+
+
+def listed(name: str, values: Any) -> list[Any]:
+    """Take one value or several."""
+    single = isinstance(values, str | PurePath) or not isinstance(values, Iterable)
+    found = []
+    for value in [values] if single else values:
+        found.append(value)
+        if len(found) > _MAX_LIST:
+            raise InputError(f"at most {_MAX_LIST:,} values can be given for {name}")
+    if not found:
+        raise InputError(f"no {name} was given")
+    return found
+
+
+def expanded(name: str, values: Any) -> list[Any]:
+    """As `listed`, with ranges such as `1-5` written out."""
+    found = []
+    for value in listed(name, values):
+        ends = re.fullmatch(r"(\d{1,9})(?:-|\.\.)(\d{1,9})", value) if isinstance(value, str) else None
+        found += listed(f"{name} in {value}", range(int(ends[1]), int(ends[2]) + 1)) if ends else [value]
+    return found
+
+
+def whole_numbers(name: str, values: Any, high: int) -> list[int]:
+    return sorted({checks.whole(name, value, 1, high) for value in expanded(name, values)})
+
+
+def scaled(name: str, value: Any, n: int) -> Any:
+    """Work out `100n` or `5n^2` for a dimension. Leave a plain number as it is."""
+    if not isinstance(value, str):
+        return value
+    text = value.replace(" ", "").replace("²", "^2").replace("³", "^3").replace("**", "^")
+    formula = re.fullmatch(r"([^n*·]*)[*·]?n(?:\^(\d(?:\.\d+)?))?", text)
+    if not formula or text.lower() == "nan":
+        return value
+    factor = Decimal(str(checks.real(name, formula[1] or 1)))
+    amount = factor * Decimal(n) ** Decimal(formula[2] or 1)
+    return int(amount) if name == "budget" else float(amount)
+
+
+def split_spec(text: str) -> tuple[str, str]:
+    """Split `var:lambda=2` into what it names and its settings."""
+    head, *settings = re.split(r":(?=\s*[\w-]+\s*=)", text, maxsplit=1)
+    return head.strip(), "".join(settings)
+
+
+def sweep(settings: str, known: Collection[str]) -> list[dict[str, str]]:
+    """Read `F=0.9/0.95,lambda=2` as one dictionary per combination.
+
+    The value of `name` is text: it keeps its slashes, and its commas up to the next known key.
+    """
+    spelling = {key.lower(): key for key in known} | {key: key for key in known}
+
+    def key_of(part: str) -> str:
+        key = part.partition("=")[0].strip().replace("-", "_")
+        key = key if key in known else _ALIASES.get(key.lower(), key)
+        return spelling.get(key) or spelling.get(key.lower(), key)
+
+    values: dict[str, str] = {}
+    for part in settings.split(",") if settings else ():
+        key = key_of(part)
+        if list(values)[-1:] == ["name"] and ("=" not in part or key not in known):
+            values["name"] += f",{part}"
+        elif "=" not in part:
+            raise InputError(f"expected key=value, not {part!r}; a sweep reads F=0.9/0.95")
+        elif key not in known:
+            raise checks.unknown("parameter", key, known)
+        elif key in values:
+            raise InputError(f"{key} is given twice")
+        else:
+            values[key] = part.partition("=")[2]
+    options = (
+        [value] if key == "name" else [option.strip() for option in value.split("/")]
+        for key, value in values.items()
+    )
+    return [dict(zip(values, choice, strict=True)) for choice in listed("a sweep", product(*options))]

@@ -1,0 +1,184 @@
+"""`iohnsbm replay`: reruns stored runs through real ioh, and compares the bytes."""
+
+import hashlib
+import random
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby, islice
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import checks
+from iohnsbm.console import Console
+from iohnsbm.errors import InputError
+from iohnsbm.experiment import algorithms, grid, parsing, problems
+from iohnsbm.experiment.dataset import groups_of
+from iohnsbm.experiment.executors import checked_jobs, workers_for
+from iohnsbm.experiment.ledger import Ledger, Record, opened
+from iohnsbm.experiment.scheduling import carry_out
+from iohnsbm.experiment.settings import check_alike, record_of
+from iohnsbm.experiment.worker import Finished, Job
+from iohnsbm.owned import digest
+from iohnsbm.solvers.base import Solver
+
+
+@dataclass(frozen=True)
+class Audit:
+    """How many runs were replayed, and what differed. It is true if nothing did."""
+
+    replayed: int
+    differences: list[str]
+
+    def __bool__(self) -> bool:
+        return not self.differences
+
+
+def replay(
+    path: str | Path,
+    *,
+    algorithm: Any = None,
+    problem: Any = None,
+    dimension: Any = None,
+    instance: Any = None,
+    run: Any = None,
+    sample: int | str | None = None,
+    jobs: int | str | None = None,
+    quiet: bool = False,
+) -> Audit:
+    """Rerun a results folder's runs on the ioh engine, and check them and the files in `runs/`.
+
+    `algorithm`, `problem`, `dimension`, `instance` and `run` narrow the choice, and `sample`
+    picks that many runs of it at random. A rule or factory that cannot be imported by its
+    recorded name must be passed as `algorithm` or `problem`.
+    """
+    console, size = Console(quiet), checked_jobs(jobs)
+    dimensions, instances, numbers = (
+        None if values is None else set(parsing.whole_numbers(name, values, checks.MAX_RUNS))
+        for name, values in (("dimension", dimension), ("instance", instance), ("run", run))
+    )
+    with opened(Path(path)) as ledger:
+        records = [r for r in ledger.records() if r.runs and _among(r.dimension, dimensions)]
+        solvers = _named_solvers(algorithm, records)
+        sources = _named_sources(problem, records, ledger)
+        records = [r for r in records if r.algorithm in solvers and r.problem in sources]
+        stored = {
+            (place, i, number): run_id
+            for place, record in enumerate(records)
+            for i, number, run_id in ledger.runs(record.id)
+            if _among(i, instances) and _among(number, numbers)
+        }
+        if not stored:
+            raise InputError(f"no run in {path} matches")
+        keys = list(stored)
+        if sample is not None:
+            keys = sorted(random.Random().sample(keys, min(checks.whole("sample", sample, 1), len(keys))))
+        cells = {}
+        for place in {key[0] for key in keys}:
+            record = records[place]
+            cells[place] = _cell(ledger, record, solvers[record.algorithm], sources[record.problem])
+        differences = list(_changed_files(ledger))
+
+        def compare(job: Job, runs: list[Finished]) -> None:
+            for new in runs:
+                run_id = stored[job.place, job.instance, new.run]
+                old = [ledger.text(run_id, part) for part in ("lines", "entry")]
+                if old != [zlib.decompress(new.lines), zlib.decompress(new.entry)]:
+                    differences.append(f"{job.name(new.run)} came out differently")
+
+        cost = sum(cells[key[0]].cost(compiled=False) for key in keys)
+        with workers_for(list(cells.values()), len(keys), size, None, console) as workers:
+            carry_out(_jobs(keys, cells, records), len(keys), cost, workers, compare, console)
+    for difference in differences:
+        console.say(f"DIFFERENT: {difference}")
+    if not differences:
+        console.say(f"Replayed {len(keys):,} runs through ioh: all identical to those in {path}.")
+    return Audit(len(keys), differences)
+
+
+def _among(value: int, chosen: set[int] | None) -> bool:
+    return chosen is None or value in chosen
+
+
+def _named_solvers(algorithm: Any, records: list[Record]) -> dict[str, Solver | None]:
+    """Give the chosen algorithms by name, each with its solver if the caller brought one."""
+    stored: dict[str, Solver | None] = dict.fromkeys(record.algorithm for record in records)
+    if algorithm is None:
+        return stored
+    chosen: dict[str, Solver | None] = {}
+    for named in parsing.listed("algorithm", algorithm):
+        if isinstance(named, str) and named in stored:
+            chosen[named] = None
+        else:
+            chosen |= {str(solver): solver for solver in algorithms.solvers_from(named)}
+    if absent := chosen.keys() - stored.keys():
+        raise checks.unknown("stored algorithm", min(absent), stored)
+    return chosen
+
+
+def _named_sources(
+    problem: Any, records: list[Record], ledger: Ledger
+) -> dict[str, problems.Source | None]:
+    stored = {record.problem: record for record in records}
+    if problem is None:
+        return dict.fromkeys(stored)
+    chosen: dict[str, problems.Source | None] = {}
+    for named in parsing.listed("problem", problem):
+        if isinstance(named, str) and named in stored:
+            chosen[named] = None
+            continue
+        for source in problems.sources_from(named):
+            if not (name := _stored_name(source, stored, ledger)):
+                raise checks.unknown("stored problem", source.text, stored)
+            chosen[name] = source
+    return chosen
+
+
+def _stored_name(source: problems.Source, stored: dict[str, Record], ledger: Ledger) -> str | None:
+    for name, record in stored.items():
+        with suppress(InputError):  # this dimension or instance is another problem's
+            if source.make(record.dimension, next(ledger.runs(record.id))[0])[1].name == name:
+                return name
+    return None
+
+
+def _cell(
+    ledger: Ledger, record: Record, solver: Solver | None, source: problems.Source | None
+) -> grid.Cell:
+    """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
+    settings, recorded = record.settings, record.settings["source"]
+    try:
+        solver = solver or algorithms.restored(record.algorithm, recorded["algorithm"], settings["algorithm"])
+        source = source or problems.sources_from(recorded["problem"])[0]
+    except InputError as error:
+        raise InputError(
+            f"to replay {record.algorithm} on {record.problem}, pass its rule as the algorithm or "
+            f"its factory as the problem ({error})"
+        ) from error
+    scenario = grid.scenario(source, record.dimension, [next(ledger.runs(record.id))[0]])
+    cell = grid.cell(solver, scenario, **settings["cell"]).seeded(settings["folder"]["seed"])
+    now = record_of(cell, settings["algorithm"]["log_parameters"])
+    check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
+    return cell
+
+
+def _jobs(
+    keys: list[tuple[int, int, int]], cells: dict[int, grid.Cell], records: list[Record]
+) -> Iterator[Job]:
+    for (place, instance), alike in groupby(keys, lambda key: key[:2]):
+        log_parameters = records[place].settings["algorithm"]["log_parameters"]
+        while numbers := [key[2] for key in islice(alike, 1000)]:
+            yield Job(place, cells[place], instance, numbers, False, log_parameters)
+
+
+def _changed_files(ledger: Ledger) -> Iterator[str]:
+    """Runs are compared with the ledger, so the files that people read must equal it too."""
+    for group in groups_of([ledger]):
+        for name, content, _ in group.files():
+            expected, path = hashlib.sha256(), ledger.folder / "runs" / name
+            for chunk in content:
+                expected.update(chunk)
+            if not path.is_file() or digest(path) != expected.hexdigest():
+                state = "is behind an unfinished run" if ledger.unfinished() else "was changed"
+                yield f"{path} does not hold the stored runs: it is missing or {state}"

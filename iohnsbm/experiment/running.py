@@ -1,0 +1,196 @@
+"""`iohnsbm run`: does the runs of a grid that its folder does not have yet."""
+
+import platform
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import extras
+from iohnsbm.console import Console, number
+from iohnsbm.errors import Error, InputError, RunError
+from iohnsbm.experiment import cluster, packing
+from iohnsbm.experiment.engine_choice import choose_engines
+from iohnsbm.experiment.executors import Workers, checked_jobs, workers_for
+from iohnsbm.experiment.grid import Grid, checked_grid
+from iohnsbm.experiment.ledger import Ledger, locked, opened
+from iohnsbm.experiment.publishing import check_publishable, publish
+from iohnsbm.experiment.scheduling import carry_out
+from iohnsbm.experiment.settings import check_alike, record_of
+from iohnsbm.experiment.worker import Finished, Job
+from iohnsbm.iohprofiler import archive
+from iohnsbm.solvers.base import fresh_seed
+from iohnsbm.version import VERSION
+
+
+@dataclass(frozen=True)
+class Row:
+    """All stored runs of an algorithm on a problem in one dimension."""
+
+    algorithm: str
+    problem: str
+    dimension: int
+    runs: int
+    successes: int  # runs that reached the optimum or the target
+    mean_time: float | None  # evaluations, over the successes
+    mean_best: float  # raw value, over all runs
+
+
+@dataclass(frozen=True)
+class Outcome:
+    folder: Path
+    seed: int
+    computed: int  # runs done by this call
+    rows: list[Row]
+    uploads: list[Path]
+
+
+def run(
+    algorithm: Any,
+    problem: Any,
+    dimension: Any = None,
+    *,
+    instance: Any = 1,
+    runs: int | str = 10,
+    budget: float | str | None = None,
+    target: float | str | None = None,
+    seed: int | str | None = None,
+    log_parameters: bool = False,
+    engine: str = "auto",
+    jobs: int | str | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    out: str | Path = "results",
+    quiet: bool = False,
+) -> Outcome:
+    """Run a grid of algorithms, problems, dimensions and instances into the folder `out`.
+
+    The arguments are the flags of `iohnsbm run`, and the first four take one value or several.
+    An algorithm may also be a solver or a `Rule` class. A problem may also be a function of
+    `dimension` and `instance` that makes an ioh problem. `executor` is any executor of
+    `concurrent.futures`, which is left running. Runs that the folder has are not done again.
+    """
+    console, folder, size = Console(quiet), Path(out).expanduser(), checked_jobs(jobs)
+    if scheduler and executor:
+        raise InputError("give a scheduler or an executor, not both")
+    grid = checked_grid(
+        algorithm, problem, dimension, instance, runs, budget, target, seed, bool(log_parameters)
+    )
+    compiled, notes = choose_engines(grid, engine)
+    with ExitStack() as stack:
+        if scheduler:
+            executor = stack.enter_context(cluster.connected(scheduler))
+        stack.enter_context(locked(folder))
+        session = _Session(stack.enter_context(opened(folder, create=True)), grid, compiled)
+        if session.total:
+            with workers_for(grid.cells, session.total, size, executor, console) as workers:
+                console.note("\n".join([*notes, f"{session.describe()}, on {workers.description}."]))
+                session.work(workers, console)
+        else:
+            console.note(f"All runs are already in {folder}.")
+        publish(session.ledger)
+        rows = session.rows()
+        _print(rows, console)
+        uploads = packing.refresh_upload(session.ledger)
+    packing.announce(uploads, [folder], console)
+    return Outcome(folder, session.seed, session.total, rows, uploads)
+
+
+class _Session:
+    """One command's work on a ledger."""
+
+    def __init__(self, ledger: Ledger, grid: Grid, compiled: list[bool]) -> None:
+        self.ledger, self._grid = ledger, grid
+        stored = ledger.records()
+        old_seed = stored[0].settings["folder"]["seed"] if stored else fresh_seed()
+        self.seed = old_seed if grid.seed is None else grid.seed
+        cells = [cell.seeded(self.seed) for cell in grid.cells]
+        self._records = [record_of(cell, grid.log_parameters) for cell in cells]
+        with ledger.database:  # a refusal rolls all of this back
+            ledger.forget_empty_cells()
+            self._ids = [ledger.request(r, grid.instances, grid.runs) for r in self._records]
+            self._missing = [
+                (Job(place, cell, i, (), compiled[place] and i == 1, grid.log_parameters), count)
+                for place, cell in enumerate(cells)
+                for i in grid.instances
+                if (count := grid.runs - ledger.count(self._ids[place], i, grid.runs))
+            ]
+            self.total = sum(count for _, count in self._missing)
+            check_alike(
+                [(str(ledger.folder), record) for record in stored if record.runs]
+                + [("this command", record) for record in self._records],
+                ignore=() if self.total else ("stream version", "ioh version"),
+            )
+            if not self.total:
+                ledger.database.rollback()
+                return
+            check_publishable(ledger, [self._records[job.place] for job, _ in self._missing])
+            archive.check(ledger.folder / packing.UPLOAD)
+            self._command = ledger.add_command(_environment() | {"runs_to_do": self.total})
+        publish(ledger, runs=False)
+        self._next_publication = time.monotonic() + 15
+
+    def describe(self) -> str:
+        compiled = sum(count for job, count in self._missing if job.compiled)
+        engines = {"compiled": compiled, "ioh": self.total - compiled}
+        parts = [f"{count:,} runs on the {name} engine" for name, count in engines.items() if count]
+        kept = len(self._ids) * len(self._grid.instances) * self._grid.runs - self.total
+        return f"Seed {self.seed}: {' and '.join(parts)}" + f" ({kept:,} already done)" * (kept > 0)
+
+    def work(self, workers: Workers, console: Console) -> None:
+        cost = sum(count * job.cell.cost(job.compiled) for job, count in self._missing)
+        try:
+            carry_out(self._jobs(), self.total, cost, workers, self._keep, console)
+        except RunError:
+            with suppress(Error, OSError):
+                publish(self.ledger)
+            raise
+
+    def _jobs(self) -> Iterator[Job]:
+        """Long runs go first. Ordering by λ gives workers different rules to compile."""
+        jobs = (job for job, _ in self._missing)
+        for job in sorted(jobs, key=lambda job: (-job.cell.cost(job.compiled), job.cell.plan.lambda_)):
+            for numbers in self.ledger.missing(self._ids[job.place], job.instance, self._grid.runs):
+                yield replace(job, runs=numbers)
+
+    def _keep(self, job: Job, runs: list[Finished]) -> None:
+        """Store runs, and now and then show them in runs/, at 2% of the time at most."""
+        self.ledger.add(self._ids[job.place], job.instance, self._command, runs)
+        if (start := time.monotonic()) > self._next_publication:
+            publish(self.ledger)
+            self._next_publication = start + max(15, 50 * (time.monotonic() - start))
+
+    def rows(self) -> list[Row]:
+        return [
+            Row(record.algorithm, record.problem, record.dimension, *self.ledger.summary(cell)[:4])
+            for record, cell in zip(self._records, self._ids, strict=True)
+        ]
+
+
+def _environment() -> dict[str, Any]:
+    packages = ["ioh", "numpy"] + ([] if extras.missing("numba") else ["numba"])
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "iohnsbm": VERSION,
+        "python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
+    } | {package: version(package) for package in packages}
+
+
+def _print(rows: list[Row], console: Console, most: int = 40) -> None:
+    console.table(
+        ("algorithm", "problem", "n", "solved", "mean time of solved", "mean best value"),
+        (
+            (r.algorithm, r.problem, str(r.dimension), f"{r.successes}/{r.runs}",
+             number(r.mean_time), number(r.mean_best))
+            for r in rows[:most]
+        ),
+        text=2,
+    )  # fmt: skip
+    if len(rows) > most:
+        console.say(f"... and {len(rows) - most:,} more rows; `iohnsbm report` shows all.")

@@ -1,0 +1,89 @@
+"""Finds a user's rule or problem factory from its name, and names one for the record."""
+
+import importlib
+import importlib.util
+import sys
+import traceback
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from iohnsbm import checks
+from iohnsbm.errors import Error, InputError
+from iohnsbm.fingerprint import is_library
+
+_loaded: dict[str, tuple[str, bytes]] = {}
+
+
+def is_reference(text: str) -> bool:
+    """Tell `rules.py:Mine`, `rules:Mine` and `rules.Mine` from a built-in name."""
+    place, _, name = text.replace(":", ".").rpartition(".")
+    return bool(place) and name.isidentifier()
+
+
+def reference_to(thing: Any) -> str:
+    """Name a class or function so that `load` finds it from any folder, if it can be found."""
+    name, module = getattr(thing, "__qualname__", "<unnamed>"), getattr(thing, "__module__", "")
+    file = getattr(sys.modules.get(module), "__file__", None)
+    by_file = file and "." not in module and module != "__main__"
+    return f"{file if by_file else module}:{name}"
+
+
+def load(reference: str) -> Any:
+    place, _, name = reference.rpartition(":" if ":" in reference else ".")
+    if name == "py":
+        raise InputError(f"name a class or function in the file too, as in {reference}:MyRule")
+    try:
+        thing: Any = _module(place)
+    except Error:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot import {place}: {explain(error)}") from error
+    for part in name.split("."):
+        if not hasattr(thing, part):
+            raise checks.unknown(f"name in {place}:", part, (n for n in dir(thing) if n[0] != "_"))
+        thing = getattr(thing, part)
+    return thing
+
+
+def _module(place: str) -> ModuleType:
+    if place == "__main__":
+        return sys.modules[place]
+    file = Path(place).expanduser().resolve() if place.endswith(".py") else None
+    folder = str(file.parent if file else Path.cwd())
+    if folder not in sys.path:
+        sys.path.append(folder)  # for the module's own imports, and for local workers
+    importlib.invalidate_caches()
+    spec: ModuleSpec | None
+    if file and file.is_file():
+        spec = importlib.util.spec_from_file_location(file.stem, file)
+    else:  # also a recorded file that has moved to this folder or into a package
+        spec = importlib.util.find_spec(file.stem if file else place)
+    if spec is None:
+        raise InputError(f"cannot find {place}")
+    fresh = importlib.util.module_from_spec(spec)
+    if is_library(fresh) or not str(spec.origin).endswith(".py"):
+        if file:
+            raise InputError(f"{file.name} has the name of a library; rename it")
+        return importlib.import_module(spec.name)
+    # Run the source itself. sys.modules and Python's .pyc files can both miss a recent edit.
+    source = str(spec.origin), Path(str(spec.origin)).read_bytes()
+    if _loaded.get(spec.name) != source or spec.name not in sys.modules:
+        _loaded.pop(spec.name, None)
+        sys.modules[spec.name] = fresh
+        exec(compile(source[1], source[0], "exec"), vars(fresh))
+        _loaded[spec.name] = source
+    return sys.modules[spec.name]
+
+
+def explain(error: BaseException) -> str:
+    """Put an exception on one line, with its place in the user's code."""
+    text = " ".join(str(error).split())
+    if isinstance(error, Error | OSError):
+        return text
+    package = str(Path(__file__).parents[1])
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if not frame.filename.startswith((package, "<frozen"))]
+    where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {text}{where}"

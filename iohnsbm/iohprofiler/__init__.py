@@ -1,0 +1,1 @@
+"""The IOHprofiler data format: write, read, cut and zip."""

@@ -1,0 +1,29 @@
+"""File names that are legal on every system, and that IOHanalyzer's upload accepts."""
+
+import hashlib
+import re
+import unicodedata
+
+
+def slug(text: str) -> str:
+    """Keep the ASCII letters and digits, and break up the words that IOHanalyzer trips over."""
+    ascii_text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    plain = re.sub(r"[^A-Za-z0-9+=]+", "_", ascii_text)[:48].strip("_")
+    return re.sub(r"(?i)j(?=son)|c(?=sv)|t(?=xt)|i(?=nfo)|z(?=ip)", r"\g<0>_", plain) or "x"
+
+
+def tag(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+def algorithm_folder(name: str) -> str:
+    """The tag keeps names apart that differ only in case or in what the slug drops."""
+    return f"{slug(name)}-{tag(name)}"
+
+
+def index_path(function_id: int, function_name: str) -> str:
+    return f"IOHprofiler_f{function_id}_{slug(function_name)}.json"
+
+
+def data_path(function_id: int, function_name: str, dimension: int) -> str:
+    return f"data_f{function_id}_{slug(function_name)}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
