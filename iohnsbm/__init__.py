@@ -1,0 +1,63 @@
+"""Normalized standard bit mutation (Ye, Doerr and Bäck, 2019) for IOHprofiler."""
+
+from iohnsbm.engines.plan import Result
+from iohnsbm.errors import Error, InputError, RunError
+from iohnsbm.experiment.packing import pack
+from iohnsbm.experiment.replaying import replay
+from iohnsbm.experiment.running import run
+from iohnsbm.paper.reproducing import reproduce
+from iohnsbm.problems.jump import ConcatenatedJump, Jump
+from iohnsbm.reporting.building import report
+from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.sampling.streams import Random
+from iohnsbm.solvers.ask_tell import AskTell
+from iohnsbm.solvers.base import Solver
+from iohnsbm.solvers.catalog import (
+    RLS,
+    AdaptiveEA,
+    DriftRLS,
+    FastEA,
+    HalfEA,
+    MetaEA,
+    NormEA,
+    OptimalRLS,
+    StandardEA,
+    TwoRateEA,
+    VarEA,
+    VarFastEA,
+)
+from iohnsbm.solvers.mutation import normalized_mutation
+from iohnsbm.version import VERSION as __version__
+
+__all__ = [
+    "RLS",
+    "AdaptiveEA",
+    "AskTell",
+    "ConcatenatedJump",
+    "DriftRLS",
+    "Error",
+    "FastEA",
+    "HalfEA",
+    "InputError",
+    "Jump",
+    "MetaEA",
+    "NormEA",
+    "OptimalRLS",
+    "Random",
+    "Result",
+    "Rule",
+    "RunError",
+    "Solver",
+    "StandardEA",
+    "TwoRateEA",
+    "VarEA",
+    "VarFastEA",
+    "Winner",
+    "__version__",
+    "normalized_mutation",
+    "pack",
+    "replay",
+    "report",
+    "reproduce",
+    "run",
+]

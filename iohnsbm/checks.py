@@ -60,6 +60,11 @@ def above(name: str, value: float, low: float) -> None:
         raise InputError(f"{name} must be above {low}, not {value}")
 
 
+def fraction(name: str, value: float) -> None:
+    above(name, value, 0)
+    real(name, value, high=1)
+
+
 def flag(name: str, value: object) -> bool:
     word = str(value).lower()
     if word not in ("true", "yes", "1", "false", "no", "0"):

@@ -20,16 +20,20 @@ class Console:
     def _write(self, text: str, stream: Any) -> None:
         if not self.quiet:
             encoding = getattr(stream, "encoding", None) or "utf-8"
-            print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+            print(
+                text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True
+            )
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[str]], text: int = 1) -> None:
-        """Print columns, of which the first `text` are aligned left and the others right."""
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[str]], text: Sequence[bool]
+    ) -> None:
+        """Print columns. Those that are text are aligned left, and the others right."""
         lines = [header, *rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for line in lines:
             cells = (
-                cell.ljust(width) if i < text else cell.rjust(width)
-                for i, (cell, width) in enumerate(zip(line, widths, strict=True))
+                cell.ljust(width) if left else cell.rjust(width)
+                for cell, width, left in zip(line, widths, text, strict=True)
             )
             self.say("  ".join(cells).rstrip())
 

@@ -40,11 +40,15 @@ class OwnedFiles:
 
     def is_current(self, name: str, stamp: str) -> bool:
         path, entry = self._root / name, self._known.get(name, {})
-        return entry.get("stamp") == stamp and path.is_file() and path.stat().st_size == entry["size"]
+        return (
+            entry.get("stamp") == stamp and path.is_file() and path.stat().st_size == entry["size"]
+        )
 
     def _is_ours(self, name: str) -> bool:
         path = self._root / name
-        return name in self._known and path.is_file() and digest(path) in self._known[name]["sha256"]
+        return (
+            name in self._known and path.is_file() and digest(path) in self._known[name]["sha256"]
+        )
 
     def check(self, name: str) -> None:
         """Refuse unless the file is absent, or just as we wrote it."""
@@ -83,7 +87,9 @@ class OwnedFiles:
             (self._root / name).parent.mkdir(parents=True, exist_ok=True)
             self._staged[name][0].replace(self._root / name)
         for name in self._known.keys() - final.keys() if exclusive else ():
-            if self._is_ours(name) and (self._root / name).resolve().is_relative_to(self._root.resolve()):
+            if self._is_ours(name) and (self._root / name).resolve().is_relative_to(
+                self._root.resolve()
+            ):
                 (self._root / name).unlink()
                 del self._known[name]
         self._known |= final

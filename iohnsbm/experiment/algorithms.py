@@ -20,7 +20,10 @@ def solvers_from(algorithms: Any) -> list[Solver]:
     for algorithm in parsing.listed("algorithm", algorithms):
         for solver in _expand(algorithm):
             first = solvers.setdefault(checks.label("name", str(solver)), solver)
-            if len({repr((definition(s), s.budget, s.target, s.seed)) for s in (first, solver)}) > 1:
+            if (
+                len({repr((definition(s), s.budget, s.target, s.seed)) for s in (first, solver)})
+                > 1
+            ):
                 raise InputError(f"two different algorithms are both named {str(solver)!r}")
     return list(solvers.values())
 

@@ -33,9 +33,13 @@ class DataFile:
     def runs(self) -> Iterator[tuple[tuple[int, int, int], Ledger, int]]:
         """Yield ((instance, run, seed), ledger, id), in that order."""
 
-        def of(ledger: Ledger, record: Record) -> Iterator[tuple[tuple[int, int, int], Ledger, int]]:
+        def of(
+            ledger: Ledger, record: Record
+        ) -> Iterator[tuple[tuple[int, int, int], Ledger, int]]:
             seed = record.settings["folder"]["seed"]
-            return (((instance, run, seed), ledger, i) for instance, run, i in ledger.runs(record.id))
+            return (
+                ((instance, run, seed), ledger, i) for instance, run, i in ledger.runs(record.id)
+            )
 
         return heapq.merge(*(of(*part) for part in self.parts), key=lambda item: item[0])
 

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,11 @@ def _cores() -> int:
 
 @contextmanager
 def workers_for(
-    cells: list[Cell], runs: int, jobs: int | None, executor: Executor | None, console: Console
+    cells: list[Cell],
+    runs: int,
+    jobs: int | None,
+    executor: Executor | Pool | None,
+    console: Console,
 ) -> Iterator[Workers]:
     if executor is not None:
         yield _on_executor(executor, jobs)
@@ -50,14 +54,18 @@ def workers_for(
         except InputError as obstacle:
             console.note(f"Using one process: {obstacle}.")
             size = 1
-    if size == 1:
-        yield Workers(_here, lambda: 1, "1 process")
+    with local_pool(size, needs_main) as pool:
+        yield _on_executor(pool, size) if pool else Workers(_here, lambda: 1, "1 process")
+
+
+@contextmanager
+def local_pool(jobs: int | None, needs_main: bool = False) -> Iterator[Pool | None]:
+    """Give no pool for a single job, which this process can do itself."""
+    if (size := jobs or _cores()) == 1:
+        yield None
         return
-    pool = Pool(size, needs_main)
-    try:
-        yield Workers(lambda job: pool.submit(work, job), lambda: 2 * size, f"{size} processes")
-    finally:
-        pool.close()
+    with closing(Pool(size, needs_main)) as pool:
+        yield pool
 
 
 def _here(job: Job) -> Future[Batch]:
@@ -83,7 +91,7 @@ def _needs_main(cells: list[Cell]) -> bool:
     )
 
 
-def _on_executor(executor: Executor, jobs: int | None) -> Workers:
+def _on_executor(executor: Any, jobs: int | None) -> Workers:
     if type(executor).__module__.startswith("distributed."):
         from iohnsbm.experiment import cluster
 
@@ -93,4 +101,5 @@ def _on_executor(executor: Executor, jobs: int | None) -> Workers:
             f"Dask, with {cluster.threads(executor)} threads so far",
         )
     size = jobs or getattr(executor, "_max_workers", None) or _cores()
-    return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, type(executor).__name__)
+    name = f"{size} processes" if isinstance(executor, Pool) else type(executor).__name__
+    return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, name)

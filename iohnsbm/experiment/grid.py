@@ -102,8 +102,12 @@ def scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
         if (name := source.make(n, instance)[1].name) != traits.name:
             raise InputError(f"{traits.name} is called {name} on instance {instance}")
     if traits.inverted:
-        raise InputError(f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead")
-    return Scenario(source, traits, problems.function_id(problem), problems.probe(problem), shape_of(problem))
+        raise InputError(
+            f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"
+        )
+    return Scenario(
+        source, traits, problems.function_id(problem), problems.probe(problem), shape_of(problem)
+    )
 
 
 def _distinct(scenarios: list[Scenario]) -> list[Scenario]:

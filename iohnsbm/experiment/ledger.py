@@ -69,6 +69,10 @@ class Ledger:
         )
         return [Record(*row[:4], json.loads(row[4]), row[5]) for row in rows]  # type: ignore[call-arg]
 
+    def seed(self) -> int | None:
+        first = self.database.execute("SELECT settings FROM cells LIMIT 1").fetchall()
+        return json.loads(first[0][0])["folder"]["seed"] if first else None
+
     def request(self, record: Record, instances: list[int], runs: int) -> int:
         """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
         key = record.algorithm, record.problem, record.dimension
@@ -77,7 +81,9 @@ class Ledger:
             "ON CONFLICT (algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",
             (*key, json.dumps(record.settings)),
         )
-        cell = self._one("SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)", *key)
+        cell = self._one(
+            "SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)", *key
+        )
         self.database.executemany(
             "INSERT OR REPLACE INTO requests VALUES (?, ?, ?)", ((cell, i, runs) for i in instances)
         )
@@ -88,7 +94,9 @@ class Ledger:
         self.database.execute("DELETE FROM requests WHERE cell NOT IN (SELECT id FROM cells)")
 
     def add_command(self, record: dict[str, Any]) -> int:
-        cursor = self.database.execute("INSERT INTO commands VALUES (NULL, ?)", (json.dumps(record),))
+        cursor = self.database.execute(
+            "INSERT INTO commands VALUES (NULL, ?)", (json.dumps(record),)
+        )
         return cursor.lastrowid or 0
 
     def commands(self) -> list[dict[str, Any]]:
@@ -111,7 +119,9 @@ class Ledger:
         query = "SELECT run FROM runs WHERE cell = ? AND instance = ? AND run BETWEEN ? AND ?"
         for first in range(1, up_to + 1, _PAGE):
             page = range(first, min(first + _PAGE, up_to + 1))
-            stored = {row[0] for row in self.database.execute(query, (cell, instance, first, page[-1]))}
+            stored = {
+                row[0] for row in self.database.execute(query, (cell, instance, first, page[-1]))
+            }
             if numbers := [run for run in page if run not in stored]:
                 yield numbers
 
@@ -153,7 +163,9 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
         with closing(sqlite3.connect(folder / _FILE, timeout=60)) as database:
             found = database.execute("PRAGMA user_version").fetchall()[0][0]
             if found > FORMAT_VERSION:
-                raise InputError(f"{folder} has format version {found}, which needs a newer iohnsbm")
+                raise InputError(
+                    f"{folder} has format version {found}, which needs a newer iohnsbm"
+                )
             if found == 0:
                 database.executescript(_SCHEMA)
             yield Ledger(folder, database)

@@ -23,7 +23,11 @@ UPLOAD = "upload/iohanalyzer.zip"
 
 
 def pack(
-    paths: Any, *more: Any, targets: int | str = DEFAULT_TARGETS, out: Any = None, quiet: bool = False
+    paths: Any,
+    *more: Any,
+    targets: int | str = DEFAULT_TARGETS,
+    out: Any = None,
+    quiet: bool = False,
 ) -> list[Path]:
     """Write results folders into a zip for IOHanalyzer, or into several if one is too large.
 
@@ -36,7 +40,7 @@ def pack(
     Returns:
         The zips.
     """
-    folders = [Path(path) for path in [*parsing.listed("results folder", paths), *more]]
+    folders = parsing.paths("results folder", paths, *more)
     count = None if str(targets).lower() == "all" else checks.whole("targets", targets, 2)
     path = Path(out or (folders[0] / UPLOAD if len(folders) == 1 else "upload.zip"))
     archive.check(path)
@@ -74,10 +78,14 @@ def announce(zips: list[Path], folders: list[Path], console: Console) -> None:
 
 def _stamp(groups: list[Group]) -> str:
     records = (record for group in groups for data in group.data for _, record in data.parts)
-    return tag(repr([(r.algorithm, r.problem, r.dimension, r.runs, r.settings["folder"]) for r in records]))
+    return tag(
+        repr([(r.algorithm, r.problem, r.dimension, r.runs, r.settings["folder"]) for r in records])
+    )
 
 
-def _write(ledgers: list[Ledger], count: int | None, path: Path, scratch: Path | None = None) -> list[Path]:
+def _write(
+    ledgers: list[Ledger], count: int | None, path: Path, scratch: Path | None = None
+) -> list[Path]:
     groups = groups_of(ledgers)
     if not groups:
         raise InputError(f"{ledgers[0].folder} has no finished runs")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from itertools import product
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 from iohnsbm import checks
@@ -27,12 +27,20 @@ def listed(name: str, values: Any) -> list[Any]:
     return found
 
 
+def paths(name: str, first: Any, *more: Any) -> list[Path]:
+    return [Path(path).expanduser() for path in (*listed(name, first), *more)]
+
+
 def expanded(name: str, values: Any) -> list[Any]:
     """As `listed`, with ranges such as `1-5` written out."""
     found = []
     for value in listed(name, values):
-        ends = re.fullmatch(r"(\d{1,9})(?:-|\.\.)(\d{1,9})", value) if isinstance(value, str) else None
-        found += listed(f"{name} in {value}", range(int(ends[1]), int(ends[2]) + 1)) if ends else [value]
+        ends = (
+            re.fullmatch(r"(\d{1,9})(?:-|\.\.)(\d{1,9})", value) if isinstance(value, str) else None
+        )
+        found += (
+            listed(f"{name} in {value}", range(int(ends[1]), int(ends[2]) + 1)) if ends else [value]
+        )
     return found
 
 
@@ -88,4 +96,6 @@ def sweep(settings: str, known: Collection[str]) -> list[dict[str, str]]:
         [value] if key == "name" else [option.strip() for option in value.split("/")]
         for key, value in values.items()
     )
-    return [dict(zip(values, choice, strict=True)) for choice in listed("a sweep", product(*options))]
+    return [
+        dict(zip(values, choice, strict=True)) for choice in listed("a sweep", product(*options))
+    ]

@@ -58,7 +58,9 @@ class Pool:
             if error:
                 raise RunError(error)
             return result
-        raise RunError(f"its worker died {_TRIES} times (out of memory, or a crash in the objective?)")
+        raise RunError(
+            f"its worker died {_TRIES} times (out of memory, or a crash in the objective?)"
+        )
 
     def _spawn(self) -> Any:
         context = multiprocessing.get_context("spawn")

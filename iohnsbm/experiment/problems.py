@@ -108,7 +108,9 @@ def _expand(problem: Any) -> list[Source]:
                 return [Source(name, partial(_from_ioh, suite, number), suite)]
     if user_code.is_reference(head):
         return _expand(user_code.load(head))
-    raise checks.unknown("problem", head, [*catalog("PBO").values(), *JUMPS, *catalog("GRAPH").values()])
+    raise checks.unknown(
+        "problem", head, [*catalog("PBO").values(), *JUMPS, *catalog("GRAPH").values()]
+    )
 
 
 def _squeezed(name: str) -> str:

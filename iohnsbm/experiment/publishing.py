@@ -60,7 +60,9 @@ def _provenance(ledger: Ledger) -> Iterator[str]:
         yield from _table(command)
     for record in records:
         yield "\n[[cell]]\n"
-        yield from _table({key: getattr(record, key) for key in ("algorithm", "problem", "dimension", "runs")})
+        yield from _table(
+            {key: getattr(record, key) for key in ("algorithm", "problem", "dimension", "runs")}
+        )
         yield from _table({"file": f"runs/{paths_of(record)[0]}"})
         for group in ("cell", "algorithm", "problem"):
             yield from _table(record.settings[group])
@@ -69,7 +71,9 @@ def _provenance(ledger: Ledger) -> Iterator[str]:
 def _table(values: dict[str, Any]) -> Iterator[str]:
     for name, value in values.items():
         if value is not None and value != "":
-            simple = isinstance(value, str | float) or (isinstance(value, int) and abs(value) < 2**63)
+            simple = isinstance(value, str | float) or (
+                isinstance(value, int) and abs(value) < 2**63
+            )
             key = name.removeprefix("the ").replace("'s", "").replace(" ", "_")
             text = json.dumps(value if simple else json.dumps(value), ensure_ascii=False)
             yield f"{key if key.isascii() else json.dumps(key)} = {text}\n"

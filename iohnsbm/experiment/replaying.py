@@ -73,7 +73,9 @@ def replay(
             raise InputError(f"no run in {path} matches")
         keys = list(stored)
         if sample is not None:
-            keys = sorted(random.Random().sample(keys, min(checks.whole("sample", sample, 1), len(keys))))
+            keys = sorted(
+                random.Random().sample(keys, min(checks.whole("sample", sample, 1), len(keys)))
+            )
         cells = {}
         for place in {key[0] for key in keys}:
             record = records[place]
@@ -149,7 +151,9 @@ def _cell(
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
     settings, recorded = record.settings, record.settings["source"]
     try:
-        solver = solver or algorithms.restored(record.algorithm, recorded["algorithm"], settings["algorithm"])
+        solver = solver or algorithms.restored(
+            record.algorithm, recorded["algorithm"], settings["algorithm"]
+        )
         source = source or problems.sources_from(recorded["problem"])[0]
     except InputError as error:
         raise InputError(

@@ -19,6 +19,7 @@ from iohnsbm.experiment.engine_choice import choose_engines
 from iohnsbm.experiment.executors import Workers, checked_jobs, workers_for
 from iohnsbm.experiment.grid import Grid, checked_grid
 from iohnsbm.experiment.ledger import Ledger, locked, opened
+from iohnsbm.experiment.pool import Pool
 from iohnsbm.experiment.publishing import check_publishable, publish
 from iohnsbm.experiment.scheduling import carry_out
 from iohnsbm.experiment.settings import check_alike, record_of
@@ -75,12 +76,32 @@ def run(
     `dimension` and `instance` that makes an ioh problem. `executor` is any executor of
     `concurrent.futures`, which is left running. Runs that the folder has are not done again.
     """
-    console, folder, size = Console(quiet), Path(out).expanduser(), checked_jobs(jobs)
-    if scheduler and executor:
-        raise InputError("give a scheduler or an executor, not both")
     grid = checked_grid(
         algorithm, problem, dimension, instance, runs, budget, target, seed, bool(log_parameters)
     )
+    return run_grid(
+        grid,
+        engine,
+        checked_jobs(jobs),
+        scheduler,
+        executor,
+        Path(out).expanduser(),
+        Console(quiet),
+    )
+
+
+def run_grid(
+    grid: Grid,
+    engine: str,
+    jobs: int | None,
+    scheduler: str | None,
+    executor: Executor | Pool | None,
+    folder: Path,
+    console: Console,
+    table: bool = True,
+) -> Outcome:
+    if scheduler and executor:
+        raise InputError("give a scheduler or an executor, not both")
     compiled, notes = choose_engines(grid, engine)
     with ExitStack() as stack:
         if scheduler:
@@ -88,14 +109,17 @@ def run(
         stack.enter_context(locked(folder))
         session = _Session(stack.enter_context(opened(folder, create=True)), grid, compiled)
         if session.total:
-            with workers_for(grid.cells, session.total, size, executor, console) as workers:
-                console.note("\n".join([*notes, f"{session.describe()}, on {workers.description}."]))
+            with workers_for(grid.cells, session.total, jobs, executor, console) as workers:
+                console.note(
+                    "\n".join([*notes, f"{session.describe()}, on {workers.description}."])
+                )
                 session.work(workers, console)
         else:
             console.note(f"All runs are already in {folder}.")
         publish(session.ledger)
         rows = session.rows()
-        _print(rows, console)
+        if table:
+            _print(rows, console)
         uploads = packing.refresh_upload(session.ledger)
     packing.announce(uploads, [folder], console)
     return Outcome(folder, session.seed, session.total, rows, uploads)
@@ -107,8 +131,8 @@ class _Session:
     def __init__(self, ledger: Ledger, grid: Grid, compiled: list[bool]) -> None:
         self.ledger, self._grid = ledger, grid
         stored = ledger.records()
-        old_seed = stored[0].settings["folder"]["seed"] if stored else fresh_seed()
-        self.seed = old_seed if grid.seed is None else grid.seed
+        seeds = (grid.seed, ledger.seed(), fresh_seed())
+        self.seed = next(seed for seed in seeds if seed is not None)
         cells = [cell.seeded(self.seed) for cell in grid.cells]
         self._records = [record_of(cell, grid.log_parameters) for cell in cells]
         with ledger.database:  # a refusal rolls all of this back
@@ -154,7 +178,9 @@ class _Session:
     def _jobs(self) -> Iterator[Job]:
         """Long runs go first. Ordering by λ gives workers different rules to compile."""
         jobs = (job for job, _ in self._missing)
-        for job in sorted(jobs, key=lambda job: (-job.cell.cost(job.compiled), job.cell.plan.lambda_)):
+        for job in sorted(
+            jobs, key=lambda job: (-job.cell.cost(job.compiled), job.cell.plan.lambda_)
+        ):
             for numbers in self.ledger.missing(self._ids[job.place], job.instance, self._grid.runs):
                 yield replace(job, runs=numbers)
 
@@ -190,7 +216,7 @@ def _print(rows: list[Row], console: Console, most: int = 40) -> None:
              number(r.mean_time), number(r.mean_best))
             for r in rows[:most]
         ),
-        text=2,
+        text=(True, True, False, False, False, False),
     )  # fmt: skip
     if len(rows) > most:
         console.say(f"... and {len(rows) - most:,} more rows; `iohnsbm report` shows all.")

@@ -34,7 +34,9 @@ def carry_out(
         try:
             while left:
                 slots = workers.slots()
-                while len(under_way) < slots and (job := waiting.popleft() if waiting else next(jobs, None)):
+                while len(under_way) < slots and (
+                    job := waiting.popleft() if waiting else next(jobs, None)
+                ):
                     share = math.ceil(left / slots)
                     if len(job.runs) > share:
                         waiting.appendleft(replace(job, runs=job.runs[share:]))
@@ -68,5 +70,9 @@ def _blamed_on(job: Job) -> Iterator[None]:
     try:
         yield
     except (Exception, CancelledError) as error:
-        cause = "the job was cancelled" if isinstance(error, CancelledError) else user_code.explain(error)
+        cause = (
+            "the job was cancelled"
+            if isinstance(error, CancelledError)
+            else user_code.explain(error)
+        )
         raise RunError(f"{job.name(job.runs[0])} or a later one failed: {cause}") from error

@@ -62,7 +62,10 @@ def write_zips(
         if (total := drafts[0].stat().st_size) > SIZE_LIMIT:
             groups = _split(units, sizes, SIZE_LIMIT - (total - sum(sizes)) - 16)
             drafts.pop().unlink()
-            names = [path.with_stem(f"{path.stem}-part{i + 1}of{len(groups)}") for i in range(len(groups))]
+            names = [
+                path.with_stem(f"{path.stem}-part{i + 1}of{len(groups)}")
+                for i in range(len(groups))
+            ]
             for name, group in zip(names, groups, strict=True):
                 check(name)
                 draft(group, len(groups))

@@ -1,6 +1,7 @@
 """Cuts runs down to the lines that first reach some targets."""
 
 import json
+import tomllib
 from collections.abc import Iterable
 
 import numpy as np
@@ -44,3 +45,12 @@ def targets_text(targets: dict[tuple[int, int], np.ndarray]) -> bytes:
     """List the kept targets by function id and dimension."""
     rows = (f"f{f}_DIM{n} = {json.dumps(kept.tolist())}\n" for (f, n), kept in targets.items())
     return (f"# These data were cut. {EFFECT}\n" + "".join(rows)).encode()
+
+
+def kept_targets(text: bytes, function_id: int, dimension: int) -> frozenset[float] | None:
+    """Read `targets_text`. Give None if these data are whole, and no targets if it is damaged."""
+    try:
+        kept = tomllib.loads(text.decode()).get(f"f{function_id}_DIM{dimension}")
+        return None if kept is None else frozenset(map(float, kept))
+    except (ValueError, TypeError):
+        return frozenset()

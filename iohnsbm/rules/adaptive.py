@@ -7,33 +7,34 @@ from iohnsbm.rules.base import Winner
 from iohnsbm.rules.stagnation import DetectsStagnation
 from iohnsbm.sampling.streams import Random
 
+_VISITS = 4  # a radius is given up after this many draws for each point at that distance
+_STEP_BACK = 0.25  # the chance of trying a radius one smaller, and again one smaller, and so on
+_RADIUS_VARIANCE = 0.5
+
 
 class Adaptive(DetectsStagnation):
-    """Normalized mutation with a slowly learned mean, and a search of growing radius when stuck."""
+    """Normalized mutation with a slowly learned mean, and a search of growing radius when stuck.
+
+    The mean r follows a success rule: it settles where `success_rate` of the offspring are no
+    worse than the parent. The spread shrinks by `F` whenever the strength r itself improves. On
+    stagnation it is restored, and a `share` of the generations explores a growing radius.
+    """
 
     title = "EA_adaptive"
     step: float = 0.03
     success_rate: float = 0.37
     F: float = 0.7
     share: float = 0.7
-    visits: float = 4.0
-    revisit: float = 0.25
-    wide: float = 0.1
 
     def __post_init__(self) -> None:
         for name in ("step", "success_rate", "F", "share"):
-            checks.above(name, getattr(self, name), 0)
-            checks.real(name, getattr(self, name), high=1)
+            checks.fraction(name, getattr(self, name))
 
     def start(self) -> None:
         super().start()
-        self.r, self.spread = 1.0, 1.0
-        self.exploring = False
-        self.radius, self.sphere, self.tried = 1, float(self.n), math.inf
+        self.r, self.spread, self.exploring = 1.0, 1.0, False
+        self.restart_radius()
         self.aim(self.r, self.spread)
-
-    def aim(self, mean: float, spread: float) -> None:
-        self.mean, self.variance = mean, spread * mean * (1 - mean / self.n)
 
     def sample(self, rng: Random, i: int) -> int:
         return rng.rounded_normal(self.mean, self.variance, self.n)
@@ -41,28 +42,39 @@ class Adaptive(DetectsStagnation):
     def update(self, rng: Random, winner: Winner) -> None:
         if winner.improved:
             if abs(winner.strength - self.r) <= 0.5:
-                self.spread *= self.F
-            self.radius, self.sphere, self.tried = 1, float(self.n), math.inf
-        elif self.exploring:
-            self.tried += self.lambda_
-        else:
+                self.spread = max(self.spread * self.F, 1e-100)
+            self.restart_radius()
+        elif not self.exploring:
             surplus = winner.successes / self.lambda_ - self.success_rate
             self.r *= 1 + min(self.step * self.lambda_, 0.5) * surplus
-            self.r = min(max(self.r, 1.0), self.n)
+            self.r = min(max(self.r, 1.0), float(self.n))
         self.exploring = False
         if self.stagnates(winner):
-            self.spread = 1.0
-            self.exploring = rng.uniform() < self.share
-        if not self.exploring:
+            self.spread, self.exploring = 1.0, rng.uniform() < self.share
+        if self.exploring:
+            radius = self.next_radius(rng)
+            self.aim(float(radius), _RADIUS_VARIANCE / radius)
+        else:
             self.aim(self.r, self.spread)
-            return
-        if self.tried > self.visits * self.sphere and self.radius < self.n:
-            self.sphere *= (self.n - self.radius) / (self.radius + 1)
+
+    def aim(self, mean: float, spread: float) -> None:
+        self.mean, self.variance = mean, spread * mean * (1 - mean / self.n)
+
+    def restart_radius(self) -> None:
+        """Radius 1 counts as done, since stagnation means that single flips have failed."""
+        self.radius, self.points, self.tried = 1, float(self.n), math.inf
+
+    def next_radius(self, rng: Random) -> int:
+        if self.tried > _VISITS * self.points:
+            if self.radius == self.n:  # all have failed, so go round again
+                self.radius, self.points = 0, 1.0
+            self.points *= (self.n - self.radius) / (self.radius + 1)  # C(n, radius + 1)
             self.radius, self.tried = self.radius + 1, 0.0
+        self.tried += self.lambda_
         radius = self.radius
-        while radius > 2 and rng.uniform() < self.revisit:
+        while radius > 2 and rng.uniform() < _STEP_BACK:
             radius -= 1
-        self.aim(float(radius), self.wide/radius)
+        return radius
 
     def moments(self) -> tuple[float, float]:
         return self.mean, self.variance

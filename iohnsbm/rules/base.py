@@ -67,7 +67,9 @@ def parameter_fields(rule: Any) -> dict[str, dataclasses.Field[Any]]:
 
 def defaults(rule: type[Rule]) -> dict[str, Any]:
     fields = parameter_fields(rule).values()
-    return {field.name: field.default for field in fields if field.default is not dataclasses.MISSING}
+    return {
+        field.name: field.default for field in fields if field.default is not dataclasses.MISSING
+    }
 
 
 def configure(rule: type[Rule], parameters: dict[str, Any]) -> Rule:

@@ -57,8 +57,7 @@ class VarFast(Fast, DetectsStagnation):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.above("F", self.F, 0)
-        checks.real("F", self.F, high=1)
+        checks.fraction("F", self.F)
 
     def start(self) -> None:
         super().start()

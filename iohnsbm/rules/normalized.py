@@ -61,8 +61,7 @@ class Var(Normalized):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.above("F", self.F, 0)
-        checks.real("F", self.F, high=1)
+        checks.fraction("F", self.F)
 
     def update(self, rng: Random, winner: Winner) -> None:
         if winner.strength != self.r and not (winner.is_zero and self.published):

@@ -87,5 +87,9 @@ FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls-opt": OptimalRLS,
     "rls-drift": DriftRLS,
 }
-ADDITIONS: dict[str, type[BuiltIn]] = {"fast": FastEA, "var-fast": VarFastEA, "adaptive": AdaptiveEA}
+ADDITIONS: dict[str, type[BuiltIn]] = {
+    "fast": FastEA,
+    "var-fast": VarFastEA,
+    "adaptive": AdaptiveEA,
+}
 SOLVERS = FROM_PAPER | ADDITIONS

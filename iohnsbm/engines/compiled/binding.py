@@ -161,13 +161,20 @@ def _bind_array(record: Any, name: str, dtype: np.dtype[Any]) -> None:
 
 def _accessors(record: Any) -> tuple[Any, Any]:
     def copy(context: Any, builder: Any, target: Any, source: Any) -> None:
-        cgutils.raw_memcpy(builder, target, source, context.get_constant(types.intp, record.size), 1)
+        cgutils.raw_memcpy(
+            builder, target, source, context.get_constant(types.intp, record.size), 1
+        )
 
     @extending.intrinsic
     def load(_: Any, packed: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             local = cgutils.alloca_once(builder, context.get_data_type(record))
-            copy(context, builder, local, context.make_array(packed)(context, builder, values[0]).data)
+            copy(
+                context,
+                builder,
+                local,
+                context.make_array(packed)(context, builder, values[0]).data,
+            )
             return local
 
         return record(packed), generate
@@ -175,7 +182,12 @@ def _accessors(record: Any) -> tuple[Any, Any]:
     @extending.intrinsic
     def store(_: Any, local: Any, packed: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            copy(context, builder, context.make_array(packed)(context, builder, values[1]).data, values[0])
+            copy(
+                context,
+                builder,
+                context.make_array(packed)(context, builder, values[1]).data,
+                values[0],
+            )
             return context.get_dummy_value()
 
         return types.none(local, packed), generate

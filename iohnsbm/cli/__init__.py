@@ -1,0 +1,33 @@
+"""The command line: flags in, messages out."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from iohnsbm.cli.flags import parser
+from iohnsbm.console import Console
+from iohnsbm.errors import Error, InputError
+from iohnsbm.experiment.replaying import Audit
+from iohnsbm.paper.reproducing import Reproduction
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Give the exit code: 2 for bad input, 1 for any other failure, and 130 after Ctrl-C."""
+    console = Console()
+    try:
+        options = vars(parser().parse_args(arguments))
+        command = options.pop("command")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: console.note(f"warning: {message}")
+            outcome = command(**options)
+    except BrokenPipeError:  # such as `iohnsbm list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (Error, OSError) as error:
+        console.note(f"iohnsbm: error: {' '.join(str(error).splitlines())}")
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        console.note("\nStopped. Finished runs are kept, and the same command carries on.")
+        return 130
+    return int(isinstance(outcome, Audit | Reproduction) and not outcome)

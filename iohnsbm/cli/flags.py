@@ -1,0 +1,110 @@
+"""The commands and their flags. Each flag is an argument of the function of the same name."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import iohnsbm
+from iohnsbm.cli.listing import show_catalog
+from iohnsbm.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    """Values stay text and defaults stay with the functions, which check everything."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1e3 is a value
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+    def several(self, *names: str, **options: Any) -> None:
+        """Add a flag that takes a list, is known in the plural too, and may be repeated."""
+        self.add_argument(*names, nargs="+", action="extend", **options)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="iohnsbm", description=iohnsbm.__doc__)
+    top.add_argument("--version", action="version", version=f"iohnsbm {iohnsbm.__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, function: Callable[..., Any], purpose: str) -> Any:
+        sub = commands.add_parser(name, help=purpose, description=purpose)
+        sub.set_defaults(command=function)
+        if function is not show_catalog:
+            sub.add_argument("-q", "--quiet", action="store_true", help="print only errors")
+        return sub
+
+    _run(command("run", iohnsbm.run, "run, resume or grow an experiment"))
+    _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
+    _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
+    _replay(command("replay", iohnsbm.replay, "rerun stored runs through ioh and compare them"))
+    _reproduce(command("reproduce", iohnsbm.reproduce, "run the paper's experiment and report"))
+    command("list", show_catalog, "show the algorithms, their parameters, and the problems")
+    return top
+
+
+def _grid(sub: _Parser, required: bool) -> None:
+    for name, metavar, example in (
+        ("algorithm", "KEY", "rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"),
+        ("problem", "NAME", "OneMax, 2, f19, 1-25, jump:k=3 or problems.py:make"),
+        ("dimension", "N", "100 1000 1e4"),
+        ("instance", "I", "1 2 or 1-5"),
+    ):
+        sub.several(
+            f"-{name[0]}", f"--{name}", f"--{name}s", metavar=metavar, help=f"such as {example}",
+            required=required and name in ("algorithm", "problem"),
+        )  # fmt: skip
+
+
+def _jobs(sub: _Parser) -> None:
+    sub.add_argument("-j", "--jobs", metavar="N", help="processes (default: all cores)")
+
+
+def _where(sub: _Parser) -> None:
+    _jobs(sub)
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    sub.add_argument("--engine", help="auto (the default), ioh or compiled")
+    sub.add_argument("-o", "--out", metavar="FOLDER", help="results folder (default: results)")
+
+
+def _run(sub: _Parser) -> None:
+    _grid(sub, required=True)
+    sub.add_argument("-r", "--runs", metavar="N", help="on each instance (default: 10)")
+    sub.add_argument("-b", "--budget", help="such as 1e6, 100n or 5n^2 (default: max(1e4, 5n^2))")
+    sub.add_argument("-t", "--target", help="raw value at which a run stops, such as 400 or 0.9n")
+    sub.add_argument("-s", "--seed", help="default: the folder's, or a new one that is recorded")
+    sub.add_argument(
+        "--log-parameters", action="store_true", help="log the mean, variance and strength too"
+    )
+    _where(sub)
+
+
+def _pack(sub: _Parser) -> None:
+    sub.add_argument("paths", nargs="+", metavar="FOLDER", help="results folders")
+    sub.add_argument("--targets", metavar="N|all", help="targets to keep (default: 200)")
+    sub.add_argument("-o", "--out", metavar="ZIP", help="default: in one folder's upload/")
+
+
+def _report(sub: _Parser) -> None:
+    sub.add_argument("paths", nargs="+", metavar="PATH", help="folders or zips")
+    sub.several("--at", metavar="T", help="targets of the tables, such as 400 or 0.5n")
+    sub.add_argument("-o", "--out", metavar="FOLDER", help="default: one results folder's report/")
+
+
+def _replay(sub: _Parser) -> None:
+    sub.add_argument("path", metavar="FOLDER", help="a results folder")
+    _grid(sub, required=False)
+    sub.several("-r", "--run", "--runs", metavar="K", help="run numbers, such as 7 or 1-3")
+    sub.add_argument("--sample", metavar="N", help="replay N of the matching runs, at random")
+    _jobs(sub)
+
+
+def _reproduce(sub: _Parser) -> None:
+    sub.add_argument("--quick", action="store_true", help="a small version, in half a minute")
+    sub.add_argument("--variant", help="published (the default), or pseudocode on OneMax only")
+    sub.add_argument("-r", "--runs", metavar="N", help="default: 100, as in the paper")
+    sub.add_argument("-s", "--seed", help="default: 1")
+    _where(sub)

@@ -1,0 +1,23 @@
+"""`iohnsbm list`."""
+
+from iohnsbm.checks import plain
+from iohnsbm.console import Console
+from iohnsbm.experiment.problems import catalog
+from iohnsbm.solvers.catalog import ADDITIONS, FROM_PAPER
+
+
+def show_catalog() -> None:
+    console = Console()
+    for title, solvers in (("The paper's algorithms", FROM_PAPER), ("Additions", ADDITIONS)):
+        console.say(f"{title}, with their defaults:")
+        for key, kind in solvers.items():
+            solver = kind()
+            settings = {"lambda": solver.lambda_} | solver.parameters
+            console.say(f"  {key:<10} {kind.__name__}. {kind.__doc__}".replace("`", ""))
+            console.say(" " * 13 + ",".join(f"{k}={plain(v)}" for k, v in settings.items()))
+        console.say()
+    console.say("Problems, by id or name:")
+    for number, name in sorted((catalog("PBO") | catalog("GRAPH")).items()):
+        console.say(f"  {number:>4} {name}")
+    console.say("       jump:k=3\n       concatenated-jump:k=3,blocks=2")
+    console.say("\nYour own rule or problem factory: FILE.py:NAME or MODULE:NAME")

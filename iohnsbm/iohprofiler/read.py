@@ -1,0 +1,74 @@
+"""Finds and reads all IOHprofiler data in a folder or a zip."""
+
+import posixpath
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from iohnsbm.errors import InputError
+from iohnsbm.iohprofiler import cut
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.read_data import read_runs
+from iohnsbm.iohprofiler.read_index import Entry, read_index
+from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
+
+_DEPTH = 3  # of zips within zips
+
+
+def read(path: Path, notes: list[str]) -> list[Series]:
+    """Give one series for each .dat file. Add to `notes` whatever is left out."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist")
+    with closing(Unzipper()) as unzipper:
+        tree = folder_tree(path) if path.is_dir() else unzipper.tree(str(path), path)
+        found = [series for series in _series(tree, unzipper, notes, _DEPTH) if series.runs]
+    if not found:
+        why = " ".join(notes[-1:]) or "It has no .json or .info file that lists any."
+        raise InputError(f"{path} holds no finished IOHprofiler runs. {why}")
+    return found
+
+
+def _series(tree: Tree, unzipper: Unzipper, notes: list[str], depth: int) -> Iterator[Series]:
+    entries = _entries(tree)
+    for name, entry in entries.items():
+        if entry.series.cut:
+            _look_up_cut(entry.series, name, tree)
+        read_runs(tree[name], entry.series, entry.listed, notes)
+        yield entry.series
+    for name, file in sorted(tree.items()):
+        if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:
+            notes.append(
+                f"{file.label} is listed in no index, as when its first run was cut off by a kill. "
+                "It is left out."
+            )
+        elif name.lower().endswith(".zip") and entries:  # most often a copy of what lies beside it
+            notes.append(f"{file.label} was not opened; name it too if it holds other runs.")
+        elif name.lower().endswith(".zip") and depth:
+            yield from _series(unzipper.tree(file.label, file.read()), unzipper, notes, depth - 1)
+
+
+def _entries(tree: Tree) -> dict[str, Entry]:
+    """Give what is listed for each .dat file."""
+    entries: dict[str, Entry] = {}
+    listers: dict[str, str] = {}
+    for name in sorted(tree, key=lambda name: (len(name), name)):  # an original before its copy
+        if not name.lower().endswith((".json", ".info")):
+            continue
+        for entry in read_index(name, tree[name]) or ():
+            data = normalised(posixpath.join(posixpath.dirname(name), entry.path))
+            if data not in tree:
+                raise tree[name].damaged(entry.line, f"its data file {entry.path} is missing")
+            first, lister = entries.setdefault(data, entry), listers.setdefault(data, name)
+            if first.series != entry.series or (lister != name and first.listed != entry.listed):
+                what = f"{tree[lister].label}, line {first.line}, lists other runs for {entry.path}"
+                raise tree[name].damaged(entry.line, what)
+            if first is not entry and lister == name:  # the older format can append a block
+                first.listed.extend(entry.listed)
+    return dict(sorted(entries.items()))
+
+
+def _look_up_cut(series: Series, name: str, tree: Tree) -> None:
+    """The list of kept targets lies beside the algorithm folders, and omits what was not cut."""
+    if file := tree.get(normalised(f"{name}/../../../{cut.TARGETS_FILE}")):
+        kept = cut.kept_targets(file.text(), series.function_id, series.dimension)
+        series.cut, series.kept_targets = kept is not None, kept or frozenset()

@@ -1,0 +1,124 @@
+"""Reads the files that list runs: `.json`, and the older `.info`."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import ioh
+
+from iohnsbm.iohprofiler.cut import CUT_INFO
+from iohnsbm.iohprofiler.model import Listed, Series
+from iohnsbm.iohprofiler.trees import File
+
+_SETTING = re.compile(r"""(\w+)\s*=\s*(?:(['"])(.*?)\2\s*(?=,\s*[\w.]+\s*=|,?\s*$)|([^,]*))""")
+_INFO_RUN = re.compile(r"(\d+):(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)\|\S+")
+
+
+class Entry(NamedTuple):
+    series: Series  # without runs
+    path: str  # of its .dat file
+    listed: list[Listed]
+    line: int
+
+
+def read_index(name: str, file: File) -> list[Entry] | None:
+    """Give None for a file that is not IOHprofiler's. One with its kind of name must be."""
+    text = file.text().decode()
+    ours = name.rpartition("/")[2].startswith("IOHprofiler_f")
+    if name.lower().endswith(".info"):
+        return list(_info(file, text)) if ours or "funcId" in text else None
+    if not (ours or ('"function_id"' in text and '"scenarios"' in text)):
+        return None
+    try:
+        return list(_json(json.loads(text, strict=False), text))
+    except json.JSONDecodeError as error:
+        hint = '; ioh does not escape " or \\ in names, and a kill can cut the file short'
+        raise file.damaged(error.lineno, f"not valid JSON ({error.msg}){hint}") from None
+    except _Wrong as error:
+        key, problem = error.args
+        raise file.damaged(_line_of(f'"{key}"', text), f'"{key}" {problem}') from None
+    except RecursionError:
+        raise file.damaged(1, "not an IOHprofiler file") from None
+
+
+class _Wrong(Exception):
+    """Carries a key of the JSON, and what is wrong with it."""
+
+
+def _get(owner: Any, key: str, kind: type, default: Any = None) -> Any:
+    value = owner.get(key, default) if isinstance(owner, dict) else default
+    if value is None:
+        raise _Wrong(key, "is missing")
+    if kind is int and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if not isinstance(value, kind):
+        raise _Wrong(key, f"should be of type {kind.__name__}, not {value!r:.40}")
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value
+
+
+def _line_of(part: str, text: str) -> int:
+    return text.count("\n", 0, max(text.find(part), 0)) + 1
+
+
+def _json(index: Any, text: str) -> Iterator[Entry]:
+    algorithm = _get(index, "algorithm", dict)
+    for scenario in _get(index, "scenarios", list):
+        series = Series(
+            _get(algorithm, "name", str),
+            _get(index, "function_id", int),
+            _get(index, "function_name", str, ""),
+            _get(scenario, "dimension", int),
+            _get(index, "maximization", bool),
+            cut=algorithm.get("info") == CUT_INFO,
+        )
+        path = _get(scenario, "path", str)
+        listed = [_listed(run) for run in _get(scenario, "runs", list)]
+        yield Entry(series, path, listed, _line_of(path, text))
+
+
+def _listed(run: Any) -> Listed:
+    instance, evaluations = _get(run, "instance", int), _get(run, "evals", int)
+    best = _get(run, "best", dict, {})
+    if not (isinstance(best.get("y"), int | float) and isinstance(best.get("evals"), int)):
+        return Listed(instance, evaluations)
+    return Listed(instance, evaluations, best["evals"], best["y"], hash(str(best.get("x"))))
+
+
+def _info(file: File, text: str) -> Iterator[Entry]:
+    """Each block has a line of settings, a comment, and a line with the .dat file and its runs."""
+    settings: dict[str, str] = {}
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line.startswith("%"):
+            continue
+        if re.search(r"\bfuncId\s*=", line):
+            settings = {m[1]: m[3] if m[2] else m[4].strip() for m in _SETTING.finditer(line)}
+            if not (
+                "algId" in settings
+                and all(settings.get(k, "").isdecimal() for k in ("funcId", "DIM"))
+            ):
+                raise file.damaged(number, "expected funcId = <number>, DIM = <number> and algId")
+            continue
+        path, *items = (item.strip() for item in line.rstrip(", ").split(","))
+        if not (settings and path.endswith("dat")):
+            raise file.damaged(
+                number, f"expected settings or a .dat file's runs, not {line[:40]!r}"
+            )
+        listed = []
+        for item in items:
+            if not (run := _INFO_RUN.match(item)):
+                raise file.damaged(
+                    number, f"expected instance:evaluations|value, not {item[:40]!r}"
+                )
+            listed.append(Listed(int(run[1]), int(float(run[2]))))
+        yield Entry(_info_series(settings), path, listed, number)
+    if not settings:
+        raise file.damaged(1, "the file lists no runs")
+
+
+def _info_series(settings: dict[str, str]) -> Series:
+    number, pbo = int(settings["funcId"]), settings.get("suite") == "PBO"
+    name = settings.get("funcName", ioh.problem.PBO.problems.get(number, "") if pbo else "")
+    direction = settings.get("maximization", "T" if pbo else "")[:1].upper()
+    maximise = {"T": True, "1": True, "F": False, "0": False}.get(direction)
+    return Series(settings["algId"], number, name, int(settings["DIM"]), maximise)

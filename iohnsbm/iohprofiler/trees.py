@@ -1,0 +1,140 @@
+"""The files of a folder or a zip, as people really have them. A zip is never unpacked to disk."""
+
+import codecs
+import io
+import lzma
+import os
+import posixpath
+import unicodedata
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from iohnsbm.errors import InputError
+
+FILE_LIMIT, ZIP_LIMIT = (
+    2**30,
+    2**32,
+)  # unpacked bytes: of one file in a zip, and of all that is read
+_ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    RuntimeError,
+    OSError,
+    ValueError,
+)
+
+
+@dataclass(frozen=True)
+class File:
+    label: str  # the path that messages show
+    read: Callable[[], bytes]
+
+    def text(self) -> bytes:
+        """Give the content as UTF-8 without a byte-order mark, with LF line ends."""
+        content = self.read()
+        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            content = content.decode("utf-16", "replace").encode()
+        content = content.removeprefix(codecs.BOM_UTF8)
+        if not content.isascii():
+            try:
+                content.decode()
+            except UnicodeDecodeError:
+                content = content.decode("cp1252", "replace").encode()
+        if b"\r" in content:
+            content = (
+                content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            )
+        return content
+
+    def damaged(self, line: int, what: str) -> InputError:
+        return InputError(f"{self.label}, line {line}: {what}")
+
+
+Tree = dict[str, File]  # by normalised relative path
+
+
+def normalised(name: str) -> str:
+    """Undo what Windows does to separators, and macOS to accents."""
+    return posixpath.normpath(unicodedata.normalize("NFC", name.replace("\\", "/")))
+
+
+def _is_litter(name: str) -> bool:
+    return any(
+        part == "__MACOSX" or part.startswith(".") for part in name.split("/") if part != ".."
+    )
+
+
+def folder_tree(root: Path) -> Tree:
+    return {
+        name: File(str(path), path.read_bytes)
+        for path in _walk(root)
+        if not _is_litter(name := normalised(path.relative_to(root).as_posix()))
+    }
+
+
+def _walk(root: Path) -> Iterator[Path]:
+    """Follow links, but visit no folder twice, and pass over none that cannot be read."""
+
+    def refuse(error: OSError) -> None:
+        raise error
+
+    seen = set()
+    for folder, below, names in os.walk(root, onerror=refuse, followlinks=True):
+        if (real := Path(folder).resolve()) in seen:
+            below.clear()
+            continue
+        seen.add(real)
+        below[:] = sorted(name for name in below if not _is_litter(name))
+        yield from (path for name in sorted(names) if (path := Path(folder, name)).is_file())
+
+
+class Unzipper:
+    """Reads a zip and the zips inside it, within one allowance."""
+
+    def __init__(self) -> None:
+        self._left = ZIP_LIMIT
+        self._archives: list[zipfile.ZipFile] = []
+
+    def tree(self, label: str, source: Path | bytes) -> Tree:
+        try:
+            archive = zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source)
+        except _ZIP_ERRORS as error:
+            raise InputError(f"{label} is neither a folder nor a readable zip: {error}") from error
+        self._archives.append(archive)
+        return {
+            name: File(f"{label}/{name}", partial(self._read, archive, member, f"{label}/{name}"))
+            for member in archive.infolist()
+            if not member.is_dir() and not _is_litter(name := _member_name(member))
+        }
+
+    def _read(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, label: str) -> bytes:
+        self._left -= member.file_size
+        if member.file_size > FILE_LIMIT or self._left < 0:
+            raise InputError(
+                f"{label} is too large: a zip may unpack to {ZIP_LIMIT // 2**30} GiB, and a file in "
+                f"it to {FILE_LIMIT // 2**30} GiB; unpack it, and pass the folder"
+            )
+        try:
+            with archive.open(member) as file:
+                return file.read(member.file_size + 1)
+        except _ZIP_ERRORS as error:
+            raise InputError(f"{label} cannot be unpacked: {error}") from error
+
+    def close(self) -> None:
+        for archive in self._archives:
+            archive.close()
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    name = member.filename
+    if not member.flag_bits & 0x800:  # macOS writes UTF-8 without saying so
+        with suppress(UnicodeError):
+            name = name.encode("cp437").decode()
+    return normalised(name)

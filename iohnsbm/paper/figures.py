@@ -1,0 +1,118 @@
+"""The paper's five figures, redrawn from their captions. This module imports matplotlib."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.paper import design
+from iohnsbm.paper.design import LEADINGONES, ONEMAX
+from iohnsbm.paper.measured import Measured
+from iohnsbm.reporting import statistics
+from iohnsbm.reporting.document import Picture
+from iohnsbm.reporting.style import Styles, dimension_axis, label, picture
+from iohnsbm.sampling import theory
+
+_PROBLEMS = (ONEMAX, LEADINGONES)
+
+
+def figures(measured: Measured, strengths: dict[tuple[str, str], Series]) -> Iterator[Picture]:
+    styles = Styles([*measured.algorithms, "RLS_drift", "RLS_opt"])
+    large = [name for name in measured.algorithms if name.startswith("(1+50)")]
+    yield _fixed_target(measured, styles, 1, "the (1+50) algorithms", large)
+    yield _strengths(strengths, styles)
+    yield _scaling(measured, styles, 3, ONEMAX)
+    yield _scaling(measured, styles, 4, LEADINGONES)
+    yield _fixed_target(measured, styles, 5, "all algorithms", measured.algorithms)
+
+
+def _mean_curve(axes: Any, styles: Styles, series: Series) -> None:
+    n = series.dimension
+    first = n // 2 if series.function_name == ONEMAX else 0
+    near_the_end = n - np.geomspace(1, max(n / 50, 1), 30)  # where OneMax's curves turn up
+    targets = np.unique(np.append(np.linspace(first, n, 200), near_the_end).round())
+    means = statistics.column_means(statistics.at_targets(series, targets))
+    styles.curve(axes, series.algorithm, targets, means)
+
+
+def _mark_single_flips(axes: Any, problem: str, n: int) -> None:
+    axes.axvline(design.single_flips_from(problem, n), color="#999999", linewidth=0.7, zorder=1)
+
+
+def _fixed_target(
+    measured: Measured, styles: Styles, number: int, who: str, algorithms: list[str]
+) -> Picture:
+    def draw(figure: Any, *panels: Any) -> None:
+        for axes, problem in zip(panels, _PROBLEMS, strict=True):
+            n = measured.main_dimension(problem)
+            for algorithm in algorithms:
+                _mean_curve(axes, styles, measured.series(problem, n, algorithm))
+            if problem == ONEMAX and number == 5:
+                axes.set_yscale("log")
+                axes.set_ylim(bottom=n / 10)
+            _mark_single_flips(axes, problem, n)
+            label(axes, f"{problem}, n = {n}", "target value", "mean evaluations")
+        styles.legend(figure, algorithms)
+
+    caption = f"Figure {number}. Mean fixed-target times of {who}. Right of the grey line, flipping one bit is best."
+    return picture(f"figure{number}", caption, draw, columns=2)
+
+
+def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Picture:
+    n = design.STRENGTHS_N
+
+    def draw(figure: Any, *panels: Any) -> None:
+        best = [theory.best_strength(n, value) for value in range(n)]
+        for axes, problem, name, table, first in (
+            (panels[0], ONEMAX, "RLS_drift", theory.drift_strengths(n), n // 2),
+            (panels[1], LEADINGONES, "RLS_opt", best, 0),
+        ):
+            axes.step(range(first, n), table[first:n], where="post", color=styles[name]["color"])
+            axes.set_yscale("log")
+            _mark_single_flips(axes, problem, n)
+            what = "drift-maximising" if problem == ONEMAX else "best"
+            label(axes, f"{problem}, n = {n}", "value of the parent", f"{what} strength")
+        for (problem, _), series in strengths.items():
+            _mean_curve(panels[2 + _PROBLEMS.index(problem)], styles, series)
+        for axes, problem in zip(panels[2:], _PROBLEMS, strict=True):
+            dimension = strengths[problem, "RLS"].dimension
+            _mark_single_flips(axes, problem, dimension)
+            label(
+                axes,
+                "" if dimension == n else f"n = {dimension}",
+                "target value",
+                "mean evaluations",
+            )
+        styles.legend(figure, ["RLS", "RLS_drift", "RLS_opt"])
+
+    caption = "Figure 2. The best strengths, exactly, and the mean times of the RLS variants that use them."
+    return picture("figure2", caption, draw, rows=2, columns=2)
+
+
+def _scaling(measured: Measured, styles: Styles, number: int, problem: str) -> Picture:
+    dimensions = measured.dimensions(problem)
+    unit = "(n ln n)" if problem == ONEMAX else "n²"
+    scale = np.array([n * math.log(n) if problem == ONEMAX else n * n for n in dimensions])
+
+    def draw(figure: Any, axes: Any) -> None:
+        last = {}
+        for algorithm in measured.algorithms:
+            times = [
+                statistics.mean_and_error(measured.series(problem, n, algorithm), n)
+                for n in dimensions
+            ]
+            mean, error = np.transpose(times) / scale
+            styles.curve(axes, algorithm, dimensions, mean, (mean - 2 * error, mean + 2 * error))
+            last[algorithm] = mean[-1]
+        dimension_axis(axes, dimensions)
+        label(axes, problem, "dimension n", f"mean evaluations / {unit}")
+        names = sorted(last, key=lambda name: -last[name])
+        styles.legend(figure, names, [f"{last[name]:.3f}  {name}" for name in names])
+
+    caption = (
+        f"Figure {number}. Mean optimisation times on {problem} over {unit}, with bands of two "
+        f"standard errors. The numbers are for n = {dimensions[-1]}."
+    )
+    return picture(f"figure{number}", caption, draw)

@@ -1,0 +1,43 @@
+"""Puts the paper's report together."""
+
+from pathlib import Path
+
+from iohnsbm.console import Console
+from iohnsbm.paper import design, tables
+from iohnsbm.paper.claims import HOLDS, claims
+from iohnsbm.paper.measured import Measured
+from iohnsbm.reporting.document import Document
+
+
+def write_report(
+    measured: Measured, rows: list[tables.Agreement], seed: int, folder: Path, console: Console
+) -> Path:
+    from iohnsbm.paper.figures import figures
+
+    strengths = measured.strengths()
+    checked = claims(measured, strengths)
+    title = "Normalized standard bit mutation, reproduced"
+    with Document(folder, "paper.html", title) as document:
+        document.paragraph(
+            f"The experiment of Ye, Doerr and Bäck (2019), run by iohnsbm with seed {seed}."
+        )
+        for note in dict.fromkeys(measured.notes):
+            document.note(note)
+        document.heading("Agreement")
+        document.paragraph(tables.verdict(rows))
+        if rows:
+            document.table(tables.agreement_table(rows))
+        document.heading("Claims")
+        document.table(checked)
+        document.heading("Figures")
+        for picture in figures(measured, strengths):
+            document.figure(picture)
+        document.heading("Tables")
+        for number, problem in enumerate(design.DIMENSIONS, 1):
+            document.table(tables.paper_table(measured, problem, number))
+        document.table(tables.mean_times(measured), "Optimisation times in all dimensions")
+    holding = sum(row[-1] == HOLDS for row in checked.rows)
+    console.say(
+        f"{holding} of the paper's {len(checked.rows)} claims hold clearly. Report: {document.page}"
+    )
+    return document.page

@@ -1,0 +1,100 @@
+"""`iohnsbm reproduce`: runs the paper's experiment, and compares it with the published tables."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import extras
+from iohnsbm.console import Console
+from iohnsbm.experiment.executors import checked_jobs, local_pool
+from iohnsbm.experiment.grid import Grid, checked_grid
+from iohnsbm.experiment.ledger import is_results_folder, opened
+from iohnsbm.experiment.running import run_grid
+from iohnsbm.paper import design, tables
+from iohnsbm.paper.design import LEADINGONES, ONEMAX
+from iohnsbm.paper.measured import STRENGTHS, Measured
+from iohnsbm.paper.page import write_report
+
+_QUICK_RUNS = 5
+_QUICK = {ONEMAX: (500, 10_000), LEADINGONES: (500, 2000)}
+_QUICK_ON_IOH = {ONEMAX: (100, 500), LEADINGONES: (50, 100)}
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """Our means beside the published ones. It is true if all agree."""
+
+    agreements: list[tables.Agreement]
+    report: Path | None
+
+    def __bool__(self) -> bool:
+        return all(row.holds for row in self.agreements)
+
+
+def reproduce(
+    *,
+    quick: bool = False,
+    variant: str = "published",
+    runs: int | str | None = None,
+    seed: int | str | None = None,
+    engine: str = "auto",
+    jobs: int | str | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    quiet: bool = False,
+) -> Reproduction:
+    """Run the paper's 11 algorithms into the folder `out`, and write `report/paper.html` there.
+
+    `quick` does fewer runs and dimensions. The "pseudocode" variant runs only Table 1, since its
+    locked runs make large LeadingOnes far too slow. The rest is as in `run`, but the seed is 1.
+    """
+    console, size, solvers = (
+        Console(quiet),
+        checked_jobs(jobs),
+        list(design.solvers(variant).values()),
+    )
+    published = variant == "published"
+    folder = Path(out or ("results" if published else f"results-{variant}")).expanduser()
+    small = quick and (engine == "ioh" or bool(extras.missing("numba")))
+    dimensions: dict[str, Any] = _QUICK_ON_IOH if small else _QUICK if quick else design.DIMENSIONS
+    if not published:
+        dimensions = {ONEMAX: dimensions[ONEMAX][-1:]}
+    if runs is None:
+        runs = _QUICK_RUNS if quick else design.RUNS
+    seed = _usual_seed(folder) if seed is None else seed
+    no_report = extras.missing("matplotlib")
+
+    main = _joined([(solvers, problem, ns) for problem, ns in dimensions.items()], runs, seed)
+    n = 100 if small else design.STRENGTHS_N
+    oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
+    with local_pool(1 if scheduler else size) as pool:
+        outcome = run_grid(main, engine, size, scheduler, pool, folder, console, table=small)
+        if published and not no_report:
+            grid = _joined(oracles, (1 if quick else 5) * main.runs, seed)
+            run_grid(grid, engine, size, scheduler, pool, folder / STRENGTHS, Console(quiet=True))
+
+    measured = Measured(folder, variant)
+    if rows := tables.agreements(measured):
+        tables.agreement_table(rows).print(console)
+    console.say(tables.verdict(rows))
+    if published and no_report:
+        console.note(f"No report was written: {no_report}.")
+    if no_report or not published:
+        return Reproduction(rows, None)
+    return Reproduction(
+        rows, write_report(measured, rows, outcome.seed, folder / "report", console)
+    )
+
+
+def _usual_seed(folder: Path) -> int:
+    if is_results_folder(folder):
+        with opened(folder) as ledger:
+            if (seed := ledger.seed()) is not None:
+                return seed
+    return 1
+
+
+def _joined(parts: list[tuple[Any, str, Any]], runs: Any, seed: Any) -> Grid:
+    """Make one grid of several (algorithms, problem, dimensions), so that no worker idles."""
+    grids = [checked_grid(*part, 1, runs, None, None, seed, False) for part in parts]
+    return replace(grids[0], cells=[cell for grid in grids for cell in grid.cells])

@@ -1,0 +1,154 @@
+"""Tables 1 and 2 from our runs, and our means beside the published ones."""
+
+import math
+from dataclasses import astuple, dataclass
+
+from iohnsbm.paper import design
+from iohnsbm.paper.measured import Measured
+from iohnsbm.reporting import statistics
+from iohnsbm.reporting.table import Table
+
+TOLERANCE = 4  # standard errors of the difference
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Our mean time to a target, over the finished runs, beside the published one."""
+
+    problem: str
+    dimension: int
+    algorithm: str
+    target: int
+    published: float
+    ours: float
+    ratio: float
+    z: float
+    runs: int
+    failed: int
+
+    @property
+    def holds(self) -> bool:
+        return abs(self.z) <= TOLERANCE
+
+
+def agreements(measured: Measured) -> list[Agreement]:
+    return [
+        _agreement(row, measured)
+        for row in design.published()
+        if row.dimension in measured.dimensions(row.problem)
+    ]
+
+
+def _agreement(row: design.Published, measured: Measured) -> Agreement:
+    """The variance is pooled, which changes nothing at 100 runs and steadies z at fewer."""
+    series = measured.series(row.problem, row.dimension, row.algorithm)
+    ours = statistics.summary(series, row.target)
+    finished, theirs = int(ours["runs"]), design.RUNS
+    squares = (theirs - 1) * (row.mean * row.rsd_percent / 100) ** 2
+    squares += (finished - 1) * ours["sd"] ** 2 if finished > 1 else 0
+    error = math.sqrt(squares / (theirs + finished - 2) * (1 / theirs + 1 / max(finished, 1)))
+    mean, runs = ours["mean"], len(series.runs)
+    return Agreement(
+        *astuple(row)[:5], mean, mean / row.mean, (mean - row.mean) / error, runs, runs - finished
+    )
+
+
+def agreement_table(rows: list[Agreement]) -> Table:
+    return Table(
+        "agreement",
+        "Our mean times, over finished runs, beside the published ones. z is the difference in standard errors.",
+        (
+            "problem",
+            "n",
+            "algorithm",
+            "target",
+            "published",
+            "ours",
+            "ratio",
+            "z",
+            "runs",
+            "failed",
+            "agrees",
+        ),
+        [
+            (
+                *astuple(r)[:6],
+                round(r.ratio, 3),
+                round(r.z, 2),
+                r.runs,
+                r.failed,
+                "yes" if r.holds else "NO",
+            )
+            for r in rows
+        ],
+    )
+
+
+def verdict(rows: list[Agreement]) -> str:
+    if not rows:
+        return "None of these dimensions has published means to compare with."
+    return (
+        f"{sum(row.holds for row in rows)} of {len(rows)} means are within {TOLERANCE} standard "
+        f"errors of the published ones. The largest |z| is {max(abs(row.z) for row in rows):.2f}, "
+        f"and the ratios range from {min(row.ratio for row in rows):.3f} to "
+        f"{max(row.ratio for row in rows):.3f}."
+    )
+
+
+def paper_table(measured: Measured, problem: str, number: int) -> Table:
+    n, rows = measured.main_dimension(problem), []
+    quantiles = [f"{percent}%" for percent in design.PERCENTS]
+    for target in (design.single_flips_from(problem, n), n):
+        for algorithm in measured.algorithms:
+            series = measured.series(problem, n, algorithm)
+            figures = statistics.summary(series, target)
+            spread = round(100 * figures["sd"] / figures["mean"], 1)
+            failed = len(series.runs) - figures["runs"]
+            rows.append(
+                (
+                    algorithm,
+                    target,
+                    figures["mean"],
+                    spread,
+                    *(figures[q] for q in quantiles),
+                    failed,
+                )
+            )
+    caption = (
+        f"Table {number}. {problem}, n = {n}: average hitting time (AHT), relative standard "
+        "deviation and quantiles of the finished runs."
+    )
+    return Table(
+        f"table{number}",
+        caption,
+        ("algorithm", "target", "AHT", "rsd %", *quantiles, "failed"),
+        rows,
+    )
+
+
+def mean_times(measured: Measured) -> Table:
+    rows = []
+    for problem in design.DIMENSIONS:
+        for n in measured.dimensions(problem):
+            for algorithm in measured.algorithms:
+                series = measured.series(problem, n, algorithm)
+                figures = statistics.summary(series, n)
+                runs = len(series.runs)
+                rows.append(
+                    (
+                        problem,
+                        n,
+                        algorithm,
+                        figures["mean"],
+                        figures["sd"],
+                        runs,
+                        runs - figures["runs"],
+                    )
+                )
+    header = ("problem", "n", "algorithm", "mean", "sd", "runs", "failed")
+    return Table(
+        "mean-times",
+        "Optimisation times of the finished runs, behind Figures 3 and 4.",
+        header,
+        rows,
+    )

@@ -1,0 +1,88 @@
+"""`iohnsbm report`: tables, figures and one page for any IOHprofiler data."""
+
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import extras
+from iohnsbm.console import Console
+from iohnsbm.experiment import parsing
+from iohnsbm.experiment.ledger import is_results_folder
+from iohnsbm.iohprofiler.names import slug, tag
+from iohnsbm.reporting import tables
+from iohnsbm.reporting.document import Document
+from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.targets import asked_for, caveats
+
+
+def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool = False) -> Path:
+    """Compare all algorithms in some folders or zips of IOHprofiler data.
+
+    Args:
+        paths: One folder or zip, or several.
+        at: The targets of the tables, as raw values or as text such as "0.5n". Algorithms are
+            ranked at the hardest.
+        out: The folder to write. By default `report/` in a single results folder, else `report`.
+        quiet: Print nothing. Warnings about the data are still on the page.
+
+    Returns:
+        The path of the HTML page.
+    """
+    extras.require("report", "matplotlib", "scipy")
+    sources = parsing.paths("path", paths, *more)
+    at = [] if at is None else parsing.listed("at", at)
+    asked_for(at, 1)
+    own = len(sources) == 1 and is_results_folder(sources[0])
+    folder = Path(out or (sources[0] / "report" if own else "report")).expanduser()
+    document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
+
+    notes: list[str] = []
+    analyses = [tables.analyse(comparison, at) for comparison in load(sources, notes)]
+    notes += [note for each in analyses for note in caveats(each.comparison, each.targets)]
+    overall = tables.overall(analyses)
+    with document:
+        count = sum(len(each.comparison.runs) for each in analyses)
+        document.paragraph(f"{count:,} runs from {', '.join(map(str, sources))}.")
+        for note in dict.fromkeys(notes):
+            document.note(note)
+            console.note(f"warning: {note}")
+        for table in (
+            tables.summary(analyses),
+            tables.runs(analyses, at),
+            tables.rankings(analyses),
+            tables.pairwise(analyses),
+        ):
+            document.data(table)
+        if overall.rows:
+            document.heading("Overall")
+            document.table(overall)
+        _add_problems(document, analyses, console)
+    if len(overall.rows) > 1:
+        overall.print(console)
+    console.say(f"Report on {count:,} runs: {document.page}")
+    return document.page
+
+
+def _add_problems(document: Document, analyses: list[tables.Analysis], console: Console) -> None:
+    from iohnsbm.reporting import figures
+    from iohnsbm.reporting.style import Styles
+
+    styles = Styles(series.algorithm for each in analyses for series in each.comparison.series)
+    stems: set[str] = set()
+    with console.progress(len(analyses)) as bar:
+        bar.set_description_str("figures")
+        for (number, name), group in groupby(analyses, lambda each: each.key[:2]):
+            alike, stem = list(group), f"f{number}" + f"_{slug(name)}" * bool(name)
+            stem += f"-{tag(name)}" * (stem.lower() in stems)
+            stems.add(stem.lower())
+            if len(alike) > 1:
+                document.heading(f"{alike[0].comparison.problem}, scaling")
+                document.figure(figures.scaling(alike, styles, f"scaling-{stem}"))
+            for each in alike:
+                file = f"{stem}_n{each.comparison.dimension}"
+                document.heading(str(each.comparison))
+                document.table(tables.ranking_of(each, f"ranking-{file}"))
+                for picture in figures.figures_of(each, styles, file):
+                    document.figure(picture)
+                document.table(tables.summary_of(each, f"summary-{file}"), "Times to each target")
+                bar.update()

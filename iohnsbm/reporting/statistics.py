@@ -1,0 +1,86 @@
+"""Hitting times, and their statistics as IOHanalyzer defines them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Series
+
+PERCENTS = (2, 5, 10, 25, 50, 75, 90, 95, 98)
+COLUMNS = ("mean", "median", "sd", *(f"{p}%" for p in PERCENTS), "ERT", "runs", "ps")
+
+
+def at_targets(series: Series, targets: Any, parameter: str | None = None) -> np.ndarray:
+    """Give, by run and target, the first hitting time or a parameter's value then; else NaN."""
+    wanted = series.sign * np.asarray(targets, float)
+    table = np.full((len(series.runs), len(wanted)), np.nan)
+    for row, run in zip(table, series.runs, strict=True):
+        column = run.times if parameter is None else run.parameters.get(parameter)
+        if column is not None:
+            row[:] = np.append(column, np.nan)[np.searchsorted(series.sign * run.values, wanted)]
+    return table
+
+
+def times_to(series: Series, target: float) -> np.ndarray:
+    return at_targets(series, [target])[:, 0]
+
+
+def at_budgets(series: Series, budgets: np.ndarray) -> np.ndarray:
+    """Give, by run and budget, the best value so far. A run that has ended keeps its last."""
+    return np.array(
+        [
+            np.append(np.nan, run.values)[np.searchsorted(run.times, budgets, "right")]
+            for run in series.runs
+        ]
+    )
+
+
+def longest(series: Series) -> int:
+    return max(run.evaluations for run in series.runs)
+
+
+def expected_running_time(series: Series, times: np.ndarray) -> np.ndarray:
+    """Give the ERT of each column. A failed run is charged the length of the longest run."""
+    with np.errstate(divide="ignore"):
+        return np.nan_to_num(times, nan=longest(series)).sum(axis=0) / np.isfinite(times).sum(
+            axis=0
+        )
+
+
+def quantile(ordered: np.ndarray, percent: int) -> float:
+    """Give R's type 3: the nearest order statistic, and the even one of two that are as near."""
+    return float(ordered[max(round(len(ordered) * percent / 100), 1) - 1])
+
+
+def summary(series: Series, target: float) -> dict[str, float]:
+    """Give the COLUMNS. All but ERT and ps are over the successful runs, which `runs` counts."""
+    times = times_to(series, target)
+    hits = np.sort(times[np.isfinite(times)])
+    figures = dict.fromkeys(COLUMNS, math.nan)
+    if len(hits):
+        figures |= {"mean": float(hits.mean()), "median": float(np.median(hits))}
+        figures |= {f"{percent}%": quantile(hits, percent) for percent in PERCENTS}
+    if len(hits) > 1:
+        figures["sd"] = float(hits.std(ddof=1))
+    ert = float(expected_running_time(series, times))
+    return figures | {"ERT": ert, "runs": len(hits), "ps": len(hits) / len(times)}
+
+
+def mean_and_error(series: Series, target: float) -> tuple[float, float]:
+    """Give the successful runs' mean time, and its standard error."""
+    figures = summary(series, target)
+    return figures["mean"], figures["sd"] / math.sqrt(figures["runs"] or 1)
+
+
+def column_means(table: np.ndarray) -> np.ndarray:
+    """Pass over NaN, without NumPy's warning about empty columns."""
+    with np.errstate(invalid="ignore"):
+        return np.nansum(table, axis=0) / np.isfinite(table).sum(axis=0)
+
+
+def quartiles(table: np.ndarray) -> np.ndarray:
+    """Give each column's lower and upper quartile, passing over NaN."""
+    ordered, counts = np.sort(table, axis=0).T, np.isfinite(table).sum(axis=0)
+    columns = [column[: count or 1] for column, count in zip(ordered, counts, strict=True)]
+    return np.array([[quantile(column, percent) for column in columns] for percent in (25, 75)])

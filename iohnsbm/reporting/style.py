@@ -1,0 +1,129 @@
+"""What all figures share. This module imports matplotlib, so import it only to draw."""
+
+import io
+import re
+import textwrap
+from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import chain, count
+from typing import Any
+
+from matplotlib import font_manager, style
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from iohnsbm.reporting.document import Picture
+
+# Okabe and Ito's colour-blind-safe palette without its yellow, then colours of Paul Tol's.
+_COLOURS = ("#000000", "#56B4E9", "#E69F00", "#009E73", "#0072B2", "#D55E00", "#CC79A7",
+            "#332288", "#999933", "#882255", "#44AA99", "#888888")  # fmt: skip
+_MARKERS = "os^Dv*P<>Xph+"
+_FAMILIES = ("RLS", "EA_>0", "EA_{r/2,2r}", "EA_half", "EA_norm.", "EA_var.", "EA_adaptive")
+_USUAL_DASHES: dict[int, Any] = {1: "-", 2: (0, (5, 1.5)), 50: (0, (1.2, 1.2))}
+_OTHER_DASHES = ((0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (10, 2)), (0, (5, 1, 1, 1, 1, 1)))
+_SETTINGS: Any = {
+    "font.size": 9, "axes.titlesize": 10, "legend.fontsize": 8, "legend.frameon": False,
+    "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
+    "grid.color": "#e6e6e6", "axes.axisbelow": True, "axes.spines.top": False,
+    "axes.spines.right": False, "pdf.fonttype": 42, "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+}  # fmt: skip
+
+
+class Styles:
+    """One colour and marker for each algorithm, whatever its λ, and one line style for each λ."""
+
+    def __init__(self, algorithms: Iterable[str]) -> None:
+        split = {name: _family_and_lambda(name) for name in algorithms}
+        families = dict.fromkeys(family for family, _ in split.values())
+        taken = {family: i for i, family in enumerate(_FAMILIES) if family in families}
+        unnamed = range(len(_FAMILIES), len(_COLOURS))
+        free = (
+            i
+            for i in chain(range(len(_FAMILIES))[::-1], unnamed, count(len(_COLOURS)))
+            if i not in taken.values()
+        )
+        slots = taken | {family: next(free) for family in families if family not in taken}
+        others = sorted({lambda_ for _, lambda_ in split.values()} - _USUAL_DASHES.keys())
+        dashes = _USUAL_DASHES | {
+            lambda_: _OTHER_DASHES[i % len(_OTHER_DASHES)] for i, lambda_ in enumerate(others)
+        }
+        self._styles = {
+            name: {
+                "color": _COLOURS[slots[family] % len(_COLOURS)],
+                "marker": _MARKERS[slots[family] % len(_MARKERS)],
+                "linestyle": dashes[lambda_],
+                "markerfacecolor": "white" if lambda_ > 2 else None,
+            }
+            for name, (family, lambda_) in split.items()
+        }
+
+    def __getitem__(self, name: str) -> dict[str, Any]:
+        return self._styles[name]
+
+    def curve(self, axes: Any, name: str, x: Any, y: Any, band: Any = None, **more: Any) -> None:
+        """Draw a line with a few markers, staggered so that those of equal curves all show."""
+        offset = 0.2 * list(self._styles).index(name) / len(self._styles)
+        sparse = {"markevery": (offset, 0.2)} if len(x) > 20 else {}
+        axes.plot(x, y, **(self[name] | sparse | more))
+        if band is not None:
+            axes.fill_between(x, *band, color=self[name]["color"], alpha=0.12, linewidth=0)
+
+    def legend(self, figure: Any, names: list[str], labels: list[str] | None = None) -> None:
+        """Text is set afterwards, since matplotlib drops labels that start with an underscore."""
+        handles = [Line2D([], [], **self[name]) for name in names]
+        columns = (len(names) + 19) // 20
+        legend = figure.legend(
+            handles, ["x"] * len(names), loc="outside right center", ncols=columns
+        )
+        for text, label in zip(legend.get_texts(), labels or names, strict=True):
+            text.set(text=_drawable(label, 34), parse_math=False)
+        width, height = figure.get_size_inches()
+        extent = legend.get_window_extent()
+        figure.set_size_inches(
+            width + extent.width / figure.dpi, max(height, extent.height / figure.dpi + 0.2)
+        )
+
+
+def _family_and_lambda(name: str) -> tuple[str, int]:
+    named = re.fullmatch(r"\(1\+([0-9]{1,9})\)[ -]?(.+)", name)
+    return (named[2], int(named[1])) if named else (name, 1)
+
+
+@cache
+def _glyphs() -> set[int]:
+    return set(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
+
+
+def _drawable(text: str, width: int) -> str:
+    """Wrap a text. A character that the font lacks is written as its code, not as a box."""
+    known = "".join(c if ord(c) in _glyphs() else f"[U+{ord(c):04X}]" for c in text)
+    return textwrap.fill(known, width, max_lines=4)
+
+
+def label(axes: Any, title: str, x: str, y: str) -> None:
+    axes.set_title(_drawable(title, 55), parse_math=False)
+    axes.set_xlabel(_drawable(x, 60), parse_math=False)
+    axes.set_ylabel(_drawable(y, 45), parse_math=False)
+
+
+def dimension_axis(axes: Any, dimensions: list[int]) -> None:
+    axes.set_xscale("log")
+    if len(dimensions) <= 8:
+        axes.set_xticks(dimensions, map(str, dimensions))
+        axes.set_xticks([], minor=True)
+
+
+def picture(
+    name: str, caption: str, draw: Callable[..., None], rows: int = 1, columns: int = 1
+) -> Picture:
+    """Call `draw(figure, *axes)` under our settings, and render the figure."""
+    with style.context(["default", _SETTINGS]):
+        size = (4.9 if columns == 1 else 4.0 * columns, 3.6 if rows == 1 else 2.7 * rows)
+        figure = Figure(figsize=size, dpi=150, layout="constrained")
+        draw(figure, *figure.subplots(rows, columns, squeeze=False).flat)
+        png, pdf = io.BytesIO(), io.BytesIO()
+        figure.savefig(png, format="png", metadata={"Software": None})
+        figure.set_layout_engine("none")  # laying it out once is enough
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return Picture(name, caption, png.getvalue(), pdf.getvalue())
