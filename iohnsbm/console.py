@@ -44,6 +44,8 @@ class Console:
             total=total,
             disable=self.quiet,
             smoothing=0.02,
+            miniters=0,
+            maxinterval=3600,
             mininterval=0.2 if sys.stderr and sys.stderr.isatty() else 15,  # spare a log file
             bar_format="{percentage:3.0f}%|{bar:30}| {desc} [{elapsed} gone, {remaining} left]",
         )

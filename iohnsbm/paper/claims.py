@@ -76,19 +76,14 @@ def _comparisons(measured: Measured) -> Iterator[Claim]:
         return x / y, x / y * math.hypot(dx / x, dy / y)
 
     def relation(words: str, low: float, high: float) -> Callable[..., Claim]:
-        def claim(
-            problem: str, a: str, b: str, everywhere: bool = False, early: bool = False
-        ) -> Claim:
+        def claim(problem: str, a: str, b: str, everywhere: bool = False, to: float = 1) -> Claim:
             dimensions = (
                 measured.dimensions(problem) if everywhere else [measured.main_dimension(problem)]
             )
-            found = {
-                n: ratio(problem, n, a, b, design.single_flips_from(problem, n) if early else n)
-                for n in dimensions
-            }
+            found = {n: ratio(problem, n, a, b, int(to * n)) for n in dimensions}
             verdicts = {n: _verdict(*figures, low, high) for n, figures in found.items()}
             n = min(reversed(found), key=lambda n: (FAILS, OPEN, HOLDS).index(verdicts[n]))
-            where = " in every dimension" * everywhere + " to the table's first target" * early
+            where = " in every dimension" * everywhere + f" up to the target {to}n" * (to < 1)
             evidence = f"{found[n][0]:.3f} ± {found[n][1]:.3f} at n = {n}"
             return f"{problem}: {a} {words} {b}{where}", evidence, verdicts[n]
 
@@ -103,7 +98,7 @@ def _comparisons(measured: Measured) -> Iterator[Claim]:
         for name in ("{r/2,2r}", "half", "norm.", "var.", ">0")
     )
     for problem in (ONEMAX, LEADINGONES):
-        yield beats(problem, two_rate[50], plain[50], early=True)
+        yield beats(problem, two_rate[50], plain[50], to=0.6 if problem == ONEMAX else 0.1)
         yield beats(problem, plain[50], two_rate[50])
         yield beats(problem, half[50], two_rate[50])
         yield comparable(problem, norm[50], half[50], everywhere=True)

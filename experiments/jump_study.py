@@ -1,0 +1,29 @@
+"""The additions and the paper's EAs on Jump and concatenated jump functions."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from study import Study, times_table
+
+from iohnsbm.reporting.table import Table
+
+ALGORITHMS = ["adaptive", "var-fast", "fast", "two-rate", "ea"]
+CASES = ((50, 3, 1, 1000), (40, 4, 1, 500), (60, 3, 3, 200))  # n, k, blocks, runs
+# These never jump, or hardly ever, so all their runs use up the budget.
+LOCAL = ["half", "norm", "var"]
+
+
+def tables(study: Study) -> Iterator[Table]:
+    for n, k, blocks, runs in ((12, 2, 2, 2),) if study.quick else CASES:
+        name = f"n{n}-k{k}-blocks{blocks}"
+        problem = f"concatenated-jump:k={k},blocks={blocks}"
+        unit = f"C(n, {k})", partial(lambda k, n: math.comb(n, k), k)
+        for part, algorithms, count in ((name, ALGORITHMS, runs), (f"{name}-local", LOCAL, 20)):
+            (comparison,) = study.run(part, algorithms, problem, n, count)
+            yield times_table(part, comparison, n + blocks * k, unit)
+
+
+if __name__ == "__main__":
+    study = Study(__file__, __doc__)
+    study.finish(lambda: tables(study))
