@@ -43,7 +43,7 @@ def tables(study: Study) -> Iterator[Table]:
         )
     yield Table(
         "adaptive",
-        f"{OURS} on each function. `beats` and `beaten by` count significant differences.",
+        f"{OURS} on each function. “Beats” and “beaten by” count significant differences.",
         ("function_id", "function", "rank", "beats", "first", "beaten by"),
         rows,
     )

@@ -28,13 +28,13 @@ def figures(measured: Measured, strengths: dict[tuple[str, str], Series]) -> Ite
     yield _fixed_target(measured, styles, 5, "all algorithms", measured.algorithms)
 
 
-def _mean_curve(axes: Any, styles: Styles, series: Series) -> None:
+def _mean_times(series: Series) -> tuple[np.ndarray, np.ndarray]:
+    """Give targets, and the finished runs' mean times to them."""
     n = series.dimension
     first = n // 2 if series.function_name == ONEMAX else 0
     near_the_end = n - np.geomspace(1, max(n / 50, 1), 30)  # where OneMax's curves turn up
     targets = np.unique(np.append(np.linspace(first, n, 200), near_the_end).round())
-    means = statistics.column_means(statistics.at_targets(series, targets))
-    styles.curve(axes, series.algorithm, targets, means)
+    return targets, statistics.column_means(statistics.at_targets(series, targets))
 
 
 def _mark_single_flips(axes: Any, problem: str, n: int) -> None:
@@ -44,20 +44,31 @@ def _mark_single_flips(axes: Any, problem: str, n: int) -> None:
 def _fixed_target(
     measured: Measured, styles: Styles, number: int, who: str, algorithms: list[str]
 ) -> Picture:
+    """The lower row divides by the last algorithm, which pulls close curves apart."""
+
     def draw(figure: Any, *panels: Any) -> None:
-        for axes, problem in zip(panels, _PROBLEMS, strict=True):
+        for upper, lower, problem in zip(panels[:2], panels[2:], _PROBLEMS, strict=True):
             n = measured.main_dimension(problem)
+            targets, reference = _mean_times(measured.series(problem, n, algorithms[-1]))
+            late = targets >= targets[0] + 0.05 * (n - targets[0])  # earlier ratios are noise
             for algorithm in algorithms:
-                _mean_curve(axes, styles, measured.series(problem, n, algorithm))
-            if problem == ONEMAX and number == 5:
-                axes.set_yscale("log")
-                axes.set_ylim(bottom=n / 10)
-            _mark_single_flips(axes, problem, n)
-            label(axes, f"{problem}, n = {n}", "target value", "mean evaluations")
+                means = _mean_times(measured.series(problem, n, algorithm))[1]
+                styles.curve(upper, algorithm, targets, means)
+                styles.curve(lower, algorithm, targets[late], (means / reference)[late])
+            lower.set_xlim(upper.get_xlim())
+            lower.set_yscale("log", base=2)
+            lower.yaxis.set_major_formatter("{x:g}")
+            for axes in (upper, lower):
+                _mark_single_flips(axes, problem, n)
+            label(upper, f"{problem}, n = {n}", "target value", "mean evaluations")
+            label(lower, "", "target value", f"relative to {algorithms[-1]}")
         styles.legend(figure, algorithms)
 
-    caption = f"Figure {number}. Mean fixed-target times of {who}. Right of the grey line, flipping one bit is best."
-    return picture(f"figure{number}", caption, draw, columns=2)
+    caption = (
+        f"Figure {number}. Mean fixed-target times of {who}. Right of the grey line, flipping one "
+        "bit is best."
+    )
+    return picture(f"figure{number}", caption, draw, rows=2, columns=2)
 
 
 def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Picture:
@@ -74,8 +85,8 @@ def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Pict
             _mark_single_flips(axes, problem, n)
             what = "drift-maximising" if problem == ONEMAX else "best"
             label(axes, f"{problem}, n = {n}", "value of the parent", f"{what} strength")
-        for (problem, _), series in strengths.items():
-            _mean_curve(panels[2 + _PROBLEMS.index(problem)], styles, series)
+        for (problem, name), series in strengths.items():
+            styles.curve(panels[2 + _PROBLEMS.index(problem)], name, *_mean_times(series))
         for axes, problem in zip(panels[2:], _PROBLEMS, strict=True):
             dimension = strengths[problem, "RLS"].dimension
             _mark_single_flips(axes, problem, dimension)
@@ -87,7 +98,7 @@ def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Pict
             )
         styles.legend(figure, ["RLS", "RLS_drift", "RLS_opt"])
 
-    caption = "Figure 2. The best strengths, exactly, and the mean times of the RLS variants that use them."
+    caption = "Figure 2. The best strengths, and the mean times of RLS with and without them."
     return picture("figure2", caption, draw, rows=2, columns=2)
 
 

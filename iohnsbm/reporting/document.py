@@ -81,7 +81,7 @@ class Document:
     def figure(self, picture: Picture) -> None:
         self._files.stage(f"figures/{picture.name}.png", [picture.png])
         self._files.stage(f"figures/{picture.name}.pdf", [picture.pdf])
-        width, caption = int.from_bytes(picture.png[16:20]) * 0.56, escape(picture.caption)
+        width, caption = int.from_bytes(picture.png[16:20]) * 0.52, escape(picture.caption)
         source = "data:image/png;base64," + base64.b64encode(picture.png).decode()
         self._parts.append(
             f'<figure style="width: {width:.0f}px"><img alt="{caption}" src="{source}">'

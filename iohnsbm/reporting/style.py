@@ -119,7 +119,7 @@ def picture(
 ) -> Picture:
     """Call `draw(figure, *axes)` under our settings, and render the figure."""
     with style.context(["default", _SETTINGS]):
-        size = (4.9 if columns == 1 else 4.0 * columns, 3.6 if rows == 1 else 2.7 * rows)
+        size = (4.9 if columns == 1 else 4.0 * columns, 3.6 if rows == 1 else 3.0 * rows)
         figure = Figure(figsize=size, dpi=150, layout="constrained")
         draw(figure, *figure.subplots(rows, columns, squeeze=False).flat)
         png, pdf = io.BytesIO(), io.BytesIO()

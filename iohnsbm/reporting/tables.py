@@ -17,7 +17,7 @@ _PROBLEM = ("function_id", "function_name", "dimension")
 _RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
 _METHOD = (
     "Runs are ordered by their time to the target, and failed runs after those, by their best "
-    f"value. `beats` counts Mann–Whitney tests won at level {ranking.LEVEL}, Holm-corrected."
+    f"value. “Beats” counts Mann–Whitney tests won at level {ranking.LEVEL}, Holm-corrected."
 )
 
 
@@ -61,7 +61,7 @@ def _ranking_rows(analysis: Analysis) -> list[tuple[Any, ...]]:
 
 def summary_of(analysis: Analysis, name: str) -> Table:
     caption = (
-        f"{analysis.comparison}: evaluations to reach each target. `runs` counts the runs that did."
+        f"{analysis.comparison}: evaluations to reach each target. “Runs” counts those that did."
     )
     return Table(
         name, caption, ("algorithm", "target", *statistics.COLUMNS), _summary_rows(analysis)

@@ -1,0 +1,91 @@
+"""What several test files need."""
+
+import math
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import ioh
+import numpy as np
+from scipy import stats
+
+from iohnsbm.engines.compiled.driver import run_compiled
+from iohnsbm.engines.compiled.landscapes import shape_of
+from iohnsbm.problems.traits import traits_of
+from iohnsbm.solvers.base import plan_for
+from iohnsbm.solvers.catalog import SOLVERS
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+GENERAL = [kind for kind in SOLVERS.values() if not kind.rule.only_for]
+Z = 4  # standard errors; by chance, 1 test in 16,000 would be further off
+COMMAND = [sys.executable, "-m", "iohnsbm"]
+
+
+def pbo(name, n, instance=1):
+    return ioh.get_problem(name, instance, n, ioh.ProblemClass.PBO)
+
+
+def wrapped(function, name, n, maximise=True, **more):
+    direction = ioh.OptimizationType.MAX if maximise else ioh.OptimizationType.MIN
+    return ioh.wrap_problem(
+        function, name, ioh.ProblemClass.INTEGER, n, optimization_type=direction, lb=0, ub=1, **more
+    )
+
+
+def compiled_times(solver, problem, runs):
+    """Give the times of the runs that finish, and the number that do not."""
+    plan, shape = plan_for(solver, traits_of(problem), 1), shape_of(problem)
+    results = [run_compiled(replace(plan, run=run), shape)[0] for run in range(runs)]
+    times = np.array([result.evaluations for result in results if result.stopped != "budget"])
+    return times, runs - len(times)
+
+
+def z_score(sample, mean, error=0.0):
+    return (np.mean(sample) - mean) / math.hypot(stats.sem(sample), error)
+
+
+def assert_follows(draws, chances):
+    """Hold integer draws against chances[k] by a chi-square test, pooling the rare values."""
+    expected = np.asarray(chances) * len(draws)
+    counts = np.bincount(draws, minlength=len(expected))
+    assert len(counts) == len(expected)
+    assert not counts[expected == 0].any()
+    common = expected >= 10
+    rare = expected[~common].sum()
+    assert counts[~common].sum() <= stats.poisson.isf(3e-5, rare + 1e-12)
+    if common.sum() > 1:
+        statistic = ((counts - expected)[common] ** 2 / expected[common]).sum()
+        assert stats.chi2.sf(statistic, common.sum()) > 2 * stats.norm.sf(Z)
+
+
+def contents(folder):
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def command(*arguments, **options):
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
+    )
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def stored_runs(folder):
+    path = Path(folder, "iohnsbm-ledger", "ledger.sqlite")
+    if not path.exists():
+        return 0
+    with closing(sqlite3.connect(path, timeout=60)) as ledger:
+        if not ledger.execute("PRAGMA user_version").fetchall()[0][0]:
+            return 0
+        return ledger.execute("SELECT count(*) FROM runs").fetchall()[0][0]

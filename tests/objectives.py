@@ -1,0 +1,33 @@
+"""A user's own problems, in a module that workers can import."""
+
+import os
+from pathlib import Path
+
+from helpers import wrapped
+
+
+def zeros(dimension):
+    return wrapped(lambda x: float(sum(x)), 'my "0/1" \\ prøblem.json', dimension, maximise=False)
+
+
+def fails_on_demand(dimension):
+    """Raises from its fourth run on, while a file `broken` exists."""
+    calls = Path("calls")
+    calls.write_text(count := (calls.read_text() if calls.exists() else "") + "x")
+    broken = Path("broken").exists() and len(count) > 4  # one call checks the grid
+    return wrapped(lambda x: 1 / 0 if broken else float(sum(x)), "fragile", dimension)
+
+
+def kills_its_worker(dimension):
+    """Ends the process that evaluates it, once for each file `bomb*` that it can take away."""
+
+    def evaluate(x):
+        for bomb in Path().glob("bomb*") if sum(x) == dimension else ():
+            try:
+                bomb.unlink()
+            except FileNotFoundError:
+                continue
+            os._exit(9)
+        return float(sum(x))
+
+    return wrapped(evaluate, "lethal", dimension)

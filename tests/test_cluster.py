@@ -1,0 +1,95 @@
+"""A real Dask cluster on loopback, whose workers cannot see the user's files."""
+
+import json
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from distributed import Client
+from helpers import COMMAND, command, contents, stored_runs, wait_until
+
+import iohnsbm as sbm
+
+OWN_CODE = """
+import ioh
+from iohnsbm import Rule
+
+class Mine(Rule):
+    def sample(self, rng, i):
+        return 1 + int(2 * rng.uniform())
+
+def make(dimension):
+    return ioh.wrap_problem(sum, "own", ioh.ProblemClass.INTEGER, dimension, lb=0, ub=1)
+"""
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    home = tmp_path_factory.mktemp("cluster")
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard",
+                 "--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"],
+                cwd=home, stderr=subprocess.DEVNULL,
+            )  # fmt: skip
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler", "--port", "0")
+        workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        file = home / "scheduler.json"
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, scheduler, workers
+
+
+def test_own_code_a_killed_worker_and_a_lost_scheduler(cluster):
+    address, scheduler, workers = cluster
+    Path("own.py").write_text(OWN_CODE)
+    own = "run", "-a", "own.py:Mine", "var", "-p", "own.py:make", "-d", 10, "-b", 99, "-s", 1
+    done = command(*own, "--scheduler", address, "-o", "own-dask")
+    assert done.returncode == 0, done.stderr
+    command(*own, "-j", 1, "-o", "own-here")
+    assert contents("own-dask/runs") == contents("own-here/runs") != {}
+
+    def disturbed(runs, victim):
+        before = stored_runs("results")
+        arguments = f"run -a var -p 2 -d 100 -r {runs} -s 1 --engine ioh -q --scheduler {address}"
+        with subprocess.Popen(
+            [*COMMAND, *arguments.split()], stderr=subprocess.PIPE, text=True
+        ) as process:
+            try:
+                wait_until(lambda: stored_runs("results") > before)
+                victim.kill()
+                assert stored_runs("results") < runs
+                return process.communicate(timeout=120)[1], process.returncode
+            finally:
+                process.kill()
+
+    assert disturbed(500, workers[0]) == ("", 0)
+    sbm.run("var", 2, 100, runs=500, seed=1, jobs=1, out="here")
+    assert contents("results/runs") == contents("here/runs")
+
+    message, code = disturbed(5000, scheduler)
+    assert code == 1
+    assert "Traceback" not in message
+    assert stored_runs("results") > 500
+
+
+def test_an_unreachable_scheduler():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))  # ours, and not listening
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        done = command("run", "-a", "rls", "-p", 1, "-d", 10, "--scheduler", address, timeout=60)
+    assert done.returncode == 2
+    (line,) = done.stderr.splitlines()
+    assert "cannot reach the Dask scheduler" in line
+    assert not Path("results").exists()

@@ -1,0 +1,133 @@
+import re
+import tomllib
+import zipfile
+from pathlib import Path
+
+import iohinspector
+import numpy as np
+import pytest
+from helpers import contents
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iohnsbm as sbm
+from iohnsbm.iohprofiler import archive
+from iohnsbm.iohprofiler.cut import cut_run
+from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.statistics import at_targets
+
+
+def unzipped(*paths):
+    files = {}
+    for path in paths:
+        with zipfile.ZipFile(path) as packed:
+            files |= {name: packed.read(name) for name in packed.namelist()}
+    return files
+
+
+def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(capsys):
+    algorithms = ["rls", "two-rate:name=my.json v2.zip"]
+    (upload,) = sbm.run(
+        algorithms, [1, 2], [30, 1501], runs=5, budget=12_000, seed=1, jobs=1
+    ).uploads
+    assert re.search("cut.*fixed-budget.*--targets all", capsys.readouterr().out)
+    files = unzipped(upload)
+    kept = tomllib.loads(files.pop("kept-targets.toml").decode())
+    for name in files:
+        assert re.fullmatch(
+            r"[^/.]+/(IOHprofiler_f\w+\.json|data_f\w+/IOHprofiler_f\w+\.dat)", name
+        )
+    assert list(kept) == ["f1_DIM1501"]
+    targets = kept["f1_DIM1501"]
+    assert 190 < len(targets) < 210
+    assert 1000 in targets
+    whole, cut = (load([path], [])[1] for path in (Path("results"), upload))
+    assert max(targets) == max(run.best for run in whole.runs)
+    for full, short in zip(whole.series, cut.series, strict=True):
+        assert np.array_equal(at_targets(full, targets), at_targets(short, targets), equal_nan=True)
+        assert [run.listed for run in full.runs] == [run.listed for run in short.runs]
+        assert (
+            max(len(run.times) for run in short.runs) <= len(targets) + 2 < len(full.runs[0].times)
+        )
+    assert unzipped(*sbm.pack("results", targets="all", out="all.zip")) == contents("results/runs")
+
+
+@given(
+    st.lists(st.integers(-20, 20), min_size=1),
+    st.lists(st.integers(-25, 25), min_size=1),
+    st.booleans(),
+)
+def test_a_cut_keeps_first_hits_and_the_last_line(values, targets, maximise):
+    def first_hit(rows, target):
+        return next((t for t, y in rows if (y >= target if maximise else y <= target)), None)
+
+    rows = list(enumerate(values, 1))
+    text = "evaluations raw_y\n" + "".join(f"{t} {y}\n" for t, y in rows)
+    lines = cut_run(text.encode(), np.array(sorted(targets)), maximise).splitlines()[1:]
+    kept = [tuple(map(int, line.split())) for line in lines]
+    assert (kept[0], kept[-1]) == (rows[0], rows[-1])
+    assert all(first_hit(kept, target) == first_hit(rows, target) for target in targets)
+
+
+def test_job_arrays_are_joined_and_no_run_counts_twice():
+    def job(out, **settings):
+        sbm.run("rls", 1, 20, **{"runs": 3, "seed": 1, "jobs": 1} | settings, out=out)
+
+    job("a")
+    job("b", instance=2)
+    job("whole", instance=[1, 2])
+    assert unzipped(*sbm.pack("b", "a")) == contents("whole/runs")
+    job("c", seed=2)
+    assert len(load(sbm.pack("a", "c"), [])[0].runs) == 6
+    for folders in (("a", "whole"), ("a", "a")):
+        with pytest.raises(sbm.InputError, match="counted twice"):
+            sbm.pack(folders)
+    job("d", seed=3, budget=9)
+    with pytest.raises(sbm.InputError, match="budget"):
+        sbm.pack("a", "d")
+
+
+def test_data_over_the_size_limit_are_split(monkeypatch):
+    sbm.run(["rls", "var", "ea"], 1, 300, seed=1, jobs=1)
+    monkeypatch.setattr(archive, "SIZE_LIMIT", 15_000)
+    parts = sbm.pack("results", targets="all")
+    assert len(parts) > 1
+    assert all(part.stat().st_size <= 15_000 for part in parts)
+    assert sorted(Path("results/upload").iterdir()) == parts
+    assert unzipped(*parts) == contents("results/runs")
+
+
+def test_pack_overwrites_nothing_of_others():
+    sbm.run("rls", 1, 5, jobs=1)
+    Path("mine.zip").write_text("mine")
+    for out, message in (("mine.zip", "not ours"), ("up.ZIP", "lower case")):
+        with pytest.raises(sbm.InputError, match=message):
+            sbm.pack("results", out=out)
+    assert Path("mine.zip").read_text() == "mine"
+
+
+@pytest.mark.parametrize("source", ["results/runs", "unpacked"])
+def test_iohinspector_reads_what_we_write(source):
+    names = ["(1+2) EA_{r/2,2r}", 'a "b" \\ ü']
+    outcome = sbm.run(
+        ["two-rate", f"var:name={names[1]}"],
+        1,
+        900,
+        runs=4,
+        budget=9000,
+        seed=1,
+        log_parameters=True,
+        jobs=1,
+    )
+    zipfile.ZipFile(outcome.uploads[0]).extractall("unpacked")
+    manager = iohinspector.DataManager()
+    manager.add_folder(source)
+    (ours,) = load([Path("results")], [])
+    for name, row in zip(names, outcome.rows, strict=True):
+        table = manager.select(algorithms=[name]).load(monotonic=False, include_meta_data=True)
+        assert "mutation_variance" in table.columns
+        runs = table.partition_by("run_id")
+        assert [run["evaluations"].max() for run in runs] == [
+            r.evaluations for r in ours[name].runs
+        ]
+        assert np.mean([run["raw_y"].max() for run in runs]) == row.mean_best

@@ -1,0 +1,56 @@
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+import iohnsbm as sbm
+from iohnsbm.paper import design
+
+STUDIES = [
+    path
+    for path in sorted((ROOT / "experiments").glob("*.py"))
+    if "Study(" in path.read_text(encoding="utf-8")
+]
+
+
+def script(path, *flags):
+    done = subprocess.run([sys.executable, path, *flags], capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_reference_has_each_algorithm_at_four_targets():
+    assert [row.algorithm for row in design.published()] == list(design.solvers()) * 4
+
+
+def test_the_quick_reproduction_agrees_and_writes_the_report():
+    printed = script(ROOT / "experiments" / "reproduce_paper.py", "--quick")
+    assert "44 of 44 means" in printed
+    assert len(list(Path("results/runs").iterdir())) == 11
+    figures = {path.name for path in Path("results/report/figures").iterdir()}
+    assert figures == {f"figure{i}.{kind}" for i in range(1, 6) for kind in ("pdf", "png")}
+    assert Path("results/report/paper.html").read_text(encoding="utf-8").count("<img") == 5
+    with Path("results/report/tables/claims.csv").open(encoding="utf-8") as file:
+        verdicts = {row["claim"]: row["verdict"] for row in csv.DictReader(file)}
+    assert verdicts["LeadingOnes: (1+50) EA_half beats (1+2) EA_half"] == "holds"
+    assert verdicts["LeadingOnes: (1+2) EA_half beats RLS"] == "does not hold"
+    assert len(Path("results/report/tables/table2.csv").read_text().splitlines()) == 23
+
+
+def test_the_pseudocode_visibly_fails():
+    outcome = sbm.reproduce(variant="pseudocode", quick=True, jobs=1)
+    wrong = {row.algorithm for row in outcome.agreements if not row.holds}
+    assert not outcome
+    assert {"(1+2) EA_var.", "(1+2) EA_norm."} <= wrong
+    assert "RLS" not in wrong
+
+
+@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
+def test_a_study_runs(path):
+    script(path, "--quick", "--engine", "ioh", "--jobs", "1", "--out", "study")
+    tables = list(Path("study/report/tables").glob("*.csv"))
+    assert len(tables) >= 2
+    assert all(len(table.read_text(encoding="utf-8").splitlines()) > 2 for table in tables)

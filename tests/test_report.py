@@ -1,0 +1,184 @@
+import csv
+import html
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import objectives
+import pytest
+from helpers import DATA, contents
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iohnsbm as sbm
+from iohnsbm.cli import main
+from iohnsbm.iohprofiler.model import Listed, Run, Series
+from iohnsbm.reporting import ranking, statistics, tables
+from iohnsbm.reporting.loading import Comparison, load
+from iohnsbm.reporting.style import Styles
+from iohnsbm.reporting.table import latex_text
+from iohnsbm.reporting.targets import caveats, targets_of
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_summary_equals_iohanalyzers():
+    assert (
+        main(["report", str(DATA / "mixed-success.zip"), "--at", "15", "20", "25", "29", "n"]) == 0
+    )
+    ours = rows("report/summary.csv")
+    assert list(ours[0]) == [
+        "algorithm",
+        "function_id",
+        "function_name",
+        "dimension",
+        "target",
+        *statistics.COLUMNS,
+    ]
+    by_key = {(row["algorithm"], row["function_id"], row["target"]): row for row in ours}
+    expected = rows(DATA / "mixed-success.expected.csv")
+    assert len(ours) == len(expected)
+    for row in expected:
+        found = by_key[row["ID"], row["function_id"], row["target"]]
+        for column in statistics.COLUMNS:
+            assert float(found[column]) == pytest.approx(float(row[column]), rel=1e-12)
+    runs = rows("report/runs.csv")
+    assert len(runs) == 60
+    assert sum(run["time_to_n"] != "" for run in runs) == 8 + 10 + 10 + 8
+
+
+NAMES = ["(1+2) EA_>0", "<b>", "$x", "=1+1", '_a\\b{%&#^~ "é中λσ']
+
+
+def test_names_stay_text_and_only_our_files_are_replaced():
+    solvers = [sbm.VarEA(name=name, F=0.9 + i / 100) for i, name in enumerate(NAMES)]
+    sbm.run(solvers, objectives.zeros, [8, 12], target=0, runs=3, log_parameters=True, jobs=1)
+    page = sbm.report("results")
+    text = page.read_text(encoding="utf-8")
+    assert all(html.escape(name) in text for name in NAMES)
+    assert "<b>" not in text
+    assert set(re.findall(r'(?:src|href)="(.)', text)) == {"d", "#"}  # data: and anchors only
+    assert {row["algorithm"] for row in rows("results/report/summary.csv")} == {*NAMES, "'=1+1"} - {
+        "=1+1"
+    }
+    figures = {
+        path.name.partition("-f1")[0] + path.suffix
+        for path in Path("results/report/figures").iterdir()
+    }
+    kinds = "fixed-target", "fixed-budget", "ecdf", "parameters", "scaling"
+    assert figures == {kind + suffix for kind in kinds for suffix in (".pdf", ".png")}
+    if shutil.which("pdflatex"):
+        inputs = "".join(
+            rf"\input{{{path.as_posix()}}}\par"
+            for path in Path("results/report/tables").glob("*.tex")
+        )
+        Path("all.tex").write_text(
+            rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{inputs}\end{{document}}"
+        )
+        subprocess.run(
+            ["pdflatex", "-halt-on-error", "all.tex"], check=True, capture_output=True, input=b""
+        )
+
+    Path("results/report/figures/mine.png").write_text("mine")
+    sbm.run("rls", 1, 5, jobs=1, out="other")
+    sbm.report("other", out="results/report")
+    left = {path.name for path in Path("results/report/figures").iterdir()}
+    assert {name for name in left if "OneMax" not in name} == {"mine.png"}
+    Path("results/report/summary.csv").write_text("edited")
+    before = contents("results/report")
+    with pytest.raises(sbm.InputError, match="will not be overwritten"):
+        sbm.report("results")
+    assert contents("results/report") == before
+
+
+@given(st.text())
+def test_latex_gets_no_character_that_it_would_act_on(text):
+    escaped = latex_text(text)
+    rest = re.sub(r"\$(\\[a-z]+|-|\^2)\$|\\[&%$#{}_`'^~=.\"]|\\[A-Za-z]+", "", escaped)
+    assert re.fullmatch(r"[ -~]*", escaped)
+    assert not set(rest) & set('\\&%$#_^~<>|"')
+    assert rest.count("{") == rest.count("}")
+
+
+def series(name, outcomes, budget=100):
+    """Make runs that reach 10 at a given time, or fail with the best value that a text gives."""
+    made = Series(name, 1, "f", 10, True)
+    for outcome in outcomes:
+        time, best, length = (
+            (2, float(outcome), budget) if isinstance(outcome, str) else (outcome, 10, outcome)
+        )
+        made.runs.append(Run(Listed(1, length), np.array([1, time]), np.array([0, best]), {}, ""))
+    return made
+
+
+def test_failed_runs_count_against_an_algorithm():
+    steady, lucky, near = (
+        series("steady", range(50, 62)),
+        series("lucky", [3, *"55555555555"]),
+        series("near", "9" * 12),
+    )
+    analysis = tables.analyse(Comparison(1, "f", 10, [lucky, near, steady]), [])
+    assert analysis.ranks == {"steady": 1, "near": 2, "lucky": 3}
+    assert [duel.winner for duel in analysis.duels] == ["near", "steady", "steady"]
+    assert all(duel.p_holm >= duel.p for duel in analysis.duels)
+    twins = tables.analyse(Comparison(1, "f", 10, [near, series("twin", "9" * 12)]), [])
+    assert (twins.ranks, twins.duels[0].winner) == ({"near": 1.5, "twin": 1.5}, None)
+
+
+def test_holms_correction():
+    assert ranking.holm(np.array([0.04, 0.01, 0.03, 0.6])) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+
+
+@given(st.integers(1, 300), st.sampled_from(statistics.PERCENTS))
+def test_quantiles_are_rs_type_3(count, percent):
+    j, rest = divmod(count * percent - 50, 100)  # Hyndman and Fan's definition, in whole numbers
+    expected = max(j + (rest != 0 or j % 2), 1)
+    assert statistics.quantile(np.arange(1, count + 1), percent) == expected
+
+
+def test_a_target_that_nobody_reaches():
+    figures = statistics.summary(series("a", "55"), 10)
+    assert (figures["ERT"], figures["runs"], figures["ps"]) == (np.inf, 0, 0)
+    assert np.isnan([figures["mean"], figures["sd"], figures["50%"]]).all()
+
+
+def test_overshooting_a_target_does_not_make_other_runs_failures():
+    sbm.run(["rls", "ea:rate=20"], 1, 400, target=240, seed=1, jobs=1)
+    (comparison,) = load([Path("results")], [])
+    assert max(run.best for run in comparison.runs) > 240 == targets_of(comparison, []).final
+
+
+def test_warnings_about_budgets_cut_data_and_unfinished_folders():
+    def warned(comparison, at):
+        return " ".join(caveats(comparison, targets_of(comparison, at)))
+
+    assert "budgets differ" in warned(
+        Comparison(1, "f", 10, [series("a", "5"), series("b", [500])]), []
+    )
+    assert not warned(Comparison(1, "f", 10, [series("a", "5"), series("b", [50])]), [])
+    (upload,) = sbm.run("rls", 1, 900, seed=1, jobs=1).uploads
+    (cut,) = load([upload], [])
+    lost = min(set(range(600, 900)) - cut.series[0].kept_targets)
+    assert f"too high times at {lost}." in warned(cut, [600, lost])
+    assert "too high times" not in warned(cut, [])
+
+    Path("broken").touch()
+    with pytest.raises(sbm.RunError):
+        sbm.run("rls", objectives.fails_on_demand, 8, budget=40, jobs=1, out="half")
+    load([Path("half")], notes := [])
+    assert notes == ["half is unfinished: 7 runs are still missing."]
+
+
+def test_colour_follows_the_algorithm_and_line_style_follows_lambda():
+    styles = Styles(["(1+2) EA_var.", "(1+50) EA_var.", "(1+50) EA_half", "mine", "RLS"])
+    small, large, half, mine, rls = map(
+        styles.__getitem__, ["(1+2) EA_var.", "(1+50) EA_var.", "(1+50) EA_half", "mine", "RLS"]
+    )
+    assert small["color"] == large["color"]
+    assert len({style["color"] for style in (large, half, mine, rls)}) == 4
+    assert small["linestyle"] != large["linestyle"] == half["linestyle"]
