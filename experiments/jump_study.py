@@ -8,10 +8,9 @@ from study import Study, times_table
 
 from iohnsbm.reporting.table import Table
 
-ALGORITHMS = ["adaptive", "var-fast", "fast", "two-rate", "ea"]
+ALGORITHMS = ["adaptive", "var-fast", "fast", "two-rate", "half", "norm", "ea"]
 CASES = ((50, 3, 1, 1000), (40, 4, 1, 500), (60, 3, 3, 200))  # n, k, blocks, runs
-# These never jump, or hardly ever, so all their runs use up the budget.
-LOCAL = ["half", "norm", "var"]
+STUCK = ["var"]  # its runs use up the budget, so a few will do
 
 
 def tables(study: Study) -> Iterator[Table]:
@@ -19,7 +18,7 @@ def tables(study: Study) -> Iterator[Table]:
         name = f"n{n}-k{k}-blocks{blocks}"
         problem = f"concatenated-jump:k={k},blocks={blocks}"
         unit = f"C(n, {k})", partial(lambda k, n: math.comb(n, k), k)
-        for part, algorithms, count in ((name, ALGORITHMS, runs), (f"{name}-local", LOCAL, 20)):
+        for part, algorithms, count in ((name, ALGORITHMS, runs), (f"{name}-var", STUCK, 20)):
             (comparison,) = study.run(part, algorithms, problem, n, count)
             yield times_table(part, comparison, n + blocks * k, unit)
 

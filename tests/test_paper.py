@@ -53,4 +53,4 @@ def test_a_study_runs(path):
     script(path, "--quick", "--engine", "ioh", "--jobs", "1", "--out", "study")
     tables = list(Path("study/report/tables").glob("*.csv"))
     assert len(tables) >= 2
-    assert all(len(table.read_text(encoding="utf-8").splitlines()) > 2 for table in tables)
+    assert all(len(table.read_text(encoding="utf-8").splitlines()) > 1 for table in tables)

@@ -67,7 +67,7 @@ def test_names_stay_text_and_only_our_files_are_replaced():
         "=1+1"
     }
     figures = {
-        path.name.partition("-f1")[0] + path.suffix
+        re.sub(r"-f\d.*", "", path.stem) + path.suffix
         for path in Path("results/report/figures").iterdir()
     }
     kinds = "fixed-target", "fixed-budget", "ecdf", "parameters", "scaling"

@@ -106,7 +106,7 @@ def test_known_best_strengths_and_times():
     assert round(times[500:].sum() / times.sum(), 3) == 0.644
 
 
-@given(st.integers(1, 45))
+@pytest.mark.parametrize("n", [*range(1, 20), 49, 64, 85])
 def test_drift_strengths_equal_an_exact_search(n):
     def drift(value, k):
         gains = (

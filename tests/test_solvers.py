@@ -137,7 +137,7 @@ def test_the_oracles_only_take_their_own_problem(kind, own, other):
     impostors = (
         pbo(other, 30),
         ioh.problem.WModelOneMax(1, 30),
-        wrapped(sum, kind.rule.only_for, 30),
+        pbo(own + 3, 30),
     )
     for problem in impostors:
         with pytest.raises(sbm.InputError, match="only works on"):

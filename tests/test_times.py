@@ -96,7 +96,7 @@ def test_the_drift_maximiser_reaches_two_thirds_sooner_than_rls():
         (pbo("OneMax", 2000), 1500, 1.05 * 2000 * (math.log(1000) + 0.5772)),
         (pbo("LeadingOnes", 700), 150, 0.41 * 700**2),
         (sbm.Jump(36, 3), 500, 5 * math.comb(36, 3)),
-        (sbm.Jump(24, 4), 500, 5 * math.comb(24, 4)),
+        (sbm.Jump(24, 4), 2000, 5 * math.comb(24, 4)),
     ],
 )
 def test_adaptive_is_near_the_best_on_each_kind_of_problem(problem, runs, limit):

@@ -1,5 +1,6 @@
 """Runs jobs on Dask distributed, whose workers may not have the user's files."""
 
+import logging
 import pickle
 import sys
 from collections.abc import Iterator
@@ -26,8 +27,14 @@ def connected(address: str) -> Iterator[Executor]:
     except Exception as error:  # a bad address and a closed port raise different kinds
         cause = user_code.explain(error)
         raise InputError(f"cannot reach the Dask scheduler at {address}: {cause}") from error
-    with client:
-        yield client.get_executor(pure=False)
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # it would print tracebacks for what our errors report
+    try:
+        with client:
+            yield client.get_executor(pure=False)
+    finally:
+        log.setLevel(level)
 
 
 def threads(executor: Any) -> int:

@@ -20,6 +20,7 @@ _VALUE_COLUMNS = (
     "raw_y_best",
     "current f(x)",
 )
+_HEADER_STARTS = (b"evaluatio", b'"function evaluatio')
 _NOT_A_PARAMETER = re.compile(r"x\d+|.*_y(_best)?|y|.*f\(x\).*|.*fitness.*|No parameters|")
 
 
@@ -78,8 +79,11 @@ def _blocks(file: File, content: bytes) -> Iterator[_Block]:
         if not content[start : start + 1].isdigit():
             starts.append(start)
         at = content.find(b"evaluation", end) if end >= 0 else -1
+    last = content.rfind(b"\n") + 1
+    if content[last:] and any(h.startswith(content[last:]) for h in _HEADER_STARTS):
+        starts.append(last)  # a kill cut this header short
     before = content[: starts[0]] if starts else content
-    if before.strip() and not b"evaluations".startswith(before.strip()):
+    if before.strip():
         raise file.damaged(1, "expected a header that begins with the column `evaluations`")
     line = before.count(b"\n") + 1
     for start, end in pairwise([*starts, len(content)]):

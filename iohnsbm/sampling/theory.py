@@ -1,6 +1,7 @@
 """The best strengths on OneMax and LeadingOnes, and the times that they give."""
 
-from functools import lru_cache
+import math
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -25,8 +26,9 @@ def leadingones_level_times(n: int) -> np.ndarray:
 def drift_strengths(n: int) -> np.ndarray:
     """Give, for each OneMax value 0..n, the number of flips with the largest expected gain.
 
-    Below n/2 that is n. Above, it is odd and falls as the value rises, and the gain has a single
-    peak over the odd numbers, so each value's search starts from its neighbour's result.
+    The gain has one peak over the odd numbers and one over the even ones, and both rise as the
+    value falls, so each search starts from its neighbour's result. Even numbers only matter
+    below n/2, where the best number soon becomes n.
     """
     log_factorial = np.concatenate(([0.0], np.cumsum(np.log(np.arange(1, n + 1)))))
 
@@ -34,16 +36,26 @@ def drift_strengths(n: int) -> np.ndarray:
         return log_factorial[total] - log_factorial[chosen] - log_factorial[total - chosen]
 
     def drift(value: int, k: int) -> float:
-        zeros = np.arange(max(k // 2 + 1, k - value), min(k, n - value) + 1)  # among the flips
+        usual, reach = k * (n - value) // n, 5 * math.isqrt(k) + 20  # beyond, chances vanish
+        least = max(k // 2 + 1, k - value, usual - reach)
+        zeros = np.arange(least, min(k, n - value, usual + reach) + 1)  # among the flips
         chances = log_choose(n - value, zeros) + log_choose(value, k - zeros) - log_choose(n, k)
         return float(np.exp(chances) @ (2 * zeros - k))
 
-    table = np.full(n + 1, n)
-    k = table[n] = 1
-    for value in range(n - 1, (n - 1) // 2, -1):
+    def peak(value: int, k: int) -> int:
         # The margin settles exact ties, such as at 2n/3, for the smaller strength.
         while k + 2 <= n and drift(value, k + 2) > drift(value, k) * (1 + 1e-9):
             k += 2
-        table[value] = k
+        return k
+
+    table = np.full(n + 1, n)
+    odd = table[n] = 1
+    for value in range(n - 1, -1, -1):
+        table[value] = odd = peak(value, odd)
+        if 2 * value < n:
+            rivals = (odd, peak(value, max(odd - 1, 1)), n)
+            table[value] = max(rivals, key=partial(drift, value))
+            if table[value] == n:
+                break
     table.flags.writeable = False
     return table

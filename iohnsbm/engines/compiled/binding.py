@@ -54,11 +54,16 @@ def state_of(thing: object) -> dict[str, Any]:
 
 
 def _code(value: object) -> str | None:
-    if isinstance(value, np.ndarray):
-        usable = value.ndim == 1 and value.flags.c_contiguous and value.dtype.kind in "biuf"
-        return f"[{value.dtype.name}" if usable else None
+    if not isinstance(value, np.ndarray):
+        return _scalar_code(type(value))  # type: ignore[arg-type]
+    usable = value.ndim == 1 and value.flags.c_contiguous and value.dtype.kind in "biuf"
+    return f"[{value.dtype.str}" if usable else None
+
+
+@functools.cache
+def _scalar_code(held: type) -> str | None:
     kinds = ((bool | np.bool_, "?"), (np.uint64, "u8"), (int | np.integer, "i8"), (float, "f8"))
-    return next((code for kind, code in kinds if isinstance(value, kind)), None)
+    return next((code for kind, code in kinds if issubclass(held, kind)), None)
 
 
 def layout_of(state: dict[str, Any]) -> tuple[tuple[str, Any], ...]:

@@ -1,0 +1,32 @@
+"""Time and peak memory of `iohnsbm run` as the number of runs and the dimension grow. Unix only."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+from iohnsbm.console import Console
+from iohnsbm.reporting.table import Table
+
+CASES = ((1000, 1000), (1000, 10_000), (100_000, 100))  # n and runs of (1+2) EA_var on OneMax
+
+
+def measure(n: int, runs: int) -> tuple[float, float]:
+    """Give the seconds that the command takes, and the MiB of its largest process."""
+    with tempfile.TemporaryDirectory() as out:
+        flags = f"-m iohnsbm run -a var -p OneMax -d {n} -r {runs} -s 1 -q -o".split()
+        start = time.monotonic()
+        process = subprocess.Popen([sys.executable, *flags, out])
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit("the run failed")
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        return round(time.monotonic() - start, 1), round(usage.ru_maxrss / unit)
+
+
+if __name__ == "__main__":
+    measure(10, 2)  # compiles
+    rows = [(*case, *measure(*case)) for case in CASES]
+    header = "n", "runs", "seconds", "MiB"
+    Table("scale", "(1+2) EA_var. on OneMax, on all cores.", header, rows).print(Console())
