@@ -20,7 +20,7 @@ def make_problem(name: str, n: int) -> Any:
 
 
 def baseline(name: str, n: int, solved: float = 0.0) -> float:
-    """Give the CPU seconds of a bare call on a random int32 array, with some share of ones first."""
+    """Give the CPU seconds of a bare call on a random int32 array that starts with ones."""
     problem, calls = make_problem(name, n), max(100, 20_000_000 // (n + 200))
     x = np.random.default_rng(1).integers(0, 2, n, np.int32)
     x[: int(solved * n)] = 1

@@ -37,10 +37,9 @@ class Study:
     ) -> list[Comparison]:
         """Do the runs in a results folder of their own. Give them in the algorithms' order."""
         flags = self.flags
-        outcome = iohnsbm.run(
-            algorithms, problem, n, runs=flags.runs or (2 if self.quick else runs), seed=flags.seed,
-            jobs=flags.jobs, engine=flags.engine, out=flags.out / (part + "-quick" * self.quick), **more,
-        )  # fmt: skip
+        more |= {"seed": flags.seed, "jobs": flags.jobs, "engine": flags.engine}
+        runs, part = flags.runs or (2 if self.quick else runs), part + "-quick" * self.quick
+        outcome = iohnsbm.run(algorithms, problem, n, runs=runs, out=flags.out / part, **more)
         names = dict.fromkeys(row.algorithm for row in outcome.rows)
         return [
             Comparison(c.function_id, c.function_name, c.dimension, [c[name] for name in names])

@@ -51,13 +51,19 @@ def older_format():
     for comparison in load([DATA / "mixed-success.zip"], []):
         for i, series in enumerate(comparison.series):
             data = f"data_f{series.function_id}/IOHprofiler_f{series.function_id}_DIM30.dat"
-            settings = f"suite = 'x', funcId = {series.function_id}, DIM = 30, algId = '{series.algorithm}', algInfo = 'a, b'"
+            settings = (
+                f"suite = 'x', funcId = {series.function_id}, DIM = 30, "
+                f"algId = '{series.algorithm}', algInfo = 'a, b'"
+            )
             items = [f"1:{run.evaluations}|-1e3" for run in series.runs]
             blocks = (
                 f"{settings}\n%\n{data}, {', '.join(part)}\n" for part in (items[:4], items[4:])
             )
             files[f"{i}/IOHprofiler_f{series.function_id}.info"] = "".join(blocks)
-            header = '"function evaluation" "current f(x)" "best-so-far f(x)" "current af(x)+b"  "best af(x)+b" "No parameters" \n'
+            header = (
+                '"function evaluation" "current f(x)" "best-so-far f(x)" "current af(x)+b"  '
+                '"best af(x)+b" "No parameters" \n'
+            )
             files[f"{i}/{data}"] = "".join(
                 header
                 + "".join(

@@ -77,8 +77,8 @@ class Ledger:
         """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
         key = record.algorithm, record.problem, record.dimension
         self.database.execute(
-            "INSERT INTO cells VALUES (NULL, ?, ?, ?, ?) "
-            "ON CONFLICT (algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",
+            "INSERT INTO cells VALUES (NULL, ?, ?, ?, ?) ON CONFLICT "
+            "(algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",
             (*key, json.dumps(record.settings)),
         )
         cell = self._one(
@@ -145,7 +145,7 @@ class Ledger:
         return zlib.decompress(self._one(f"SELECT {part} FROM runs WHERE id = ?", run_id))
 
     def summary(self, cell: int) -> tuple[Any, ...]:
-        """Give the runs, the successes, their mean time, and the mean, least and most best value."""
+        """Give the runs, the successes, their mean time, and the mean, min and max best value."""
         return self.database.execute(
             "SELECT count(*), count(time), avg(time), avg(best), min(best), max(best) FROM (SELECT "
             "best, CASE WHEN stopped != 'budget' THEN evaluations END AS time FROM runs "

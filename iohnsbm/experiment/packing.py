@@ -110,9 +110,10 @@ def _check_joinable(files: list[DataFile]) -> None:
             if key == other:
                 record = data.record
                 raise InputError(
-                    f"run {key[1]} of {record.algorithm} on {record.problem}, n = {record.dimension}, "
-                    f"instance {key[0]} (seed {key[2]}) is in both {first.folder} and "
-                    f"{second.folder}, and would be counted twice; give each folder its own seed"
+                    f"run {key[1]} of {record.algorithm} on {record.problem}, "
+                    f"n = {record.dimension}, instance {key[0]} (seed {key[2]}) is in both "
+                    f"{first.folder} and {second.folder}, and would be counted twice; "
+                    "give each folder its own seed"
                 )
 
 

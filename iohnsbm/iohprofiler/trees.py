@@ -118,8 +118,8 @@ class Unzipper:
         self._left -= member.file_size
         if member.file_size > FILE_LIMIT or self._left < 0:
             raise InputError(
-                f"{label} is too large: a zip may unpack to {ZIP_LIMIT // 2**30} GiB, and a file in "
-                f"it to {FILE_LIMIT // 2**30} GiB; unpack it, and pass the folder"
+                f"{label} is too large: a zip may unpack to {ZIP_LIMIT // 2**30} GiB, and a file "
+                f"in it to {FILE_LIMIT // 2**30} GiB; unpack it, and pass the folder"
             )
         try:
             with archive.open(member) as file:

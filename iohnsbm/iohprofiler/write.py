@@ -44,11 +44,9 @@ def run_text(result: Result, log: np.ndarray, log_parameters: bool) -> RunText:
     lines = " ".join(names) + "\n" + line * len(log) % tuple(fields.ravel().tolist())
     x = np.tile(np.frombuffer(b"0, ", np.uint8), (len(result.x), 1))
     x[:, 0] += result.x.astype(np.uint8)
-    entry = b'{"instance": 1, "evals": %d, "best": {"evals": %d, "y": %d, "x": [%s]}}' % (
-        result.evaluations,
-        *counts[counts[:, 1].argmax()],
-        x.tobytes()[:-2],
-    )
+    found, value = counts[counts[:, 1].argmax()]
+    best = b'{"evals": %d, "y": %d, "x": [%s]}' % (found, value, x.tobytes()[:-2])
+    entry = b'{"instance": 1, "evals": %d, "best": %s}' % (result.evaluations, best)
     return RunText(lines.encode(), entry)
 
 

@@ -55,14 +55,14 @@ def _strength_claims(strengths: dict[tuple[str, str], Series]) -> Iterator[Claim
             _verdict(share, error, stated - 1, stated + 1),
         )
     n = design.STRENGTHS_N
-    for problem, table, stated in (
+    for problem, table, start in (
         (ONEMAX, theory.drift_strengths(n), "2n/3"),
         (LEADINGONES, np.array([theory.best_strength(n, value) for value in range(n)]), "n/2"),
     ):
         first = int(np.flatnonzero(table > 1)[-1]) + 1
         verdict = HOLDS if first <= design.single_flips_from(problem, n) else FAILS
         yield (
-            f"{problem}: strength 1 is best from {stated} on",
+            f"{problem}: strength 1 is best from {start} on",
             f"from {first} on at n = {n}, exactly",
             verdict,
         )

@@ -48,15 +48,16 @@ def _agreement(row: design.Published, measured: Measured) -> Agreement:
     squares += (finished - 1) * ours["sd"] ** 2 if finished > 1 else 0
     error = math.sqrt(squares / (theirs + finished - 2) * (1 / theirs + 1 / max(finished, 1)))
     mean, runs = ours["mean"], len(series.runs)
-    return Agreement(
-        *astuple(row)[:5], mean, mean / row.mean, (mean - row.mean) / error, runs, runs - finished
-    )
+    published = row.problem, row.dimension, row.algorithm, row.target, row.mean
+    z = (mean - row.mean) / error
+    return Agreement(*published, mean, mean / row.mean, z, runs, runs - finished)
 
 
 def agreement_table(rows: list[Agreement]) -> Table:
     return Table(
         "agreement",
-        "Our mean times, over finished runs, beside the published ones. z is the difference in standard errors.",
+        "Our mean times, over finished runs, beside the published ones. "
+        "z is the difference in standard errors.",
         (
             "problem",
             "n",

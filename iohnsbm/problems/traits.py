@@ -81,7 +81,7 @@ def _raw_optimum(problem: Any) -> float | None:
     if isinstance(problem, ioh.problem.AbstractWModel):
         # ioh gives this one untransformed, and without rounding its length down.
         return float(math.floor(abs(problem.optimum.y) + 1e-9))
-    return _pbo_optimum(type(problem), problem.meta_data.n_variables)
+    return _pbo_optimum(problem.__class__, problem.meta_data.n_variables)
 
 
 @lru_cache(maxsize=256)
@@ -91,6 +91,6 @@ def _pbo_optimum(kind: Any, n: int) -> float | None:
         return None
     if kind is ioh.problem.ConcatenatedTrap and n % 5:  # wrong with an incomplete last block
         return None
-    if getattr(ioh.problem, kind.__name__, None) is not kind:  # a user's subclass
+    if kind not in vars(ioh.problem).values():  # a user's subclass
         return None
     return _finite(kind(1, n).optimum.y)

@@ -92,7 +92,7 @@ def _data_of(path: Path, notes: list[str]) -> Path:
 
 def _name_problems(parts: list[Series]) -> None:
     """Give a nameless problem the name that its id has elsewhere, if there is just one."""
-    names = defaultdict(set)
+    names: dict[tuple[int, bool | None], set[str]] = defaultdict(set)
     for part in parts:
         names[part.function_id, part.maximise] |= {part.function_name} - {""}
     for part in parts:

@@ -25,7 +25,7 @@ class Duel:
 
 
 def _costs(comparison: Comparison, target: float) -> dict[str, np.ndarray]:
-    """Order all runs: the successful ones by time, and after them the others by their best value."""
+    """Order all runs: the successful ones by time, and then the others by their best value."""
     times = np.concatenate([times_to(series, target) for series in comparison.series])
     shortfall = np.array([comparison.sign * (target - run.best) for run in comparison.runs])
     keys = np.column_stack([shortfall.clip(min=0), np.nan_to_num(times)])

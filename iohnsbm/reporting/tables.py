@@ -124,10 +124,10 @@ def overall(analyses: list[Analysis]) -> Table:
         )
         for name in (full[0] if full else ())
     ]
-    caption = f"Over the {len(full)} of {len(analyses)} problems and dimensions that every algorithm has run."
     return Table(
         "overall",
-        caption,
+        f"Over the {len(full)} of {len(analyses)} problems and dimensions that every algorithm "
+        "has run.",
         ("algorithm", "mean rank", "times first"),
         sorted(rows, key=lambda row: row[1]),
     )

@@ -21,7 +21,7 @@ _USERS = {"forceinline": True, "boundscheck": True}
 _registered: set[FunctionType] = set()
 
 
-def make_callable(function: FunctionType, **options: bool) -> None:
+def make_callable(function: Any, **options: bool) -> None:
     """Let compiled code call a plain function, and whatever that calls in turn."""
     ours = str(function.__module__).startswith("iohnsbm.")
     if function not in _registered and (ours or not is_library(function)):

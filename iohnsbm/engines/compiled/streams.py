@@ -1,6 +1,7 @@
 """A run's random numbers in compiled code: those of sampling.streams, made one at a time."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -83,7 +84,7 @@ class CompiledRandom(Distributions):
         return binomial.quantile(n, p, u)
 
 
-def cell_quantile(n: int, row: int, column: int) -> int:
+def cell_quantile(n: int, row: Any, column: int) -> int:
     """The quantile rises with p and u, so equal corners settle a cell. Margins cover rounding."""
     low = np.int64((_FIRST_ROW + row) << _ROW_SHIFT).view(np.float64) / n
     high = np.int64((_FIRST_ROW + row + 1) << _ROW_SHIFT).view(np.float64) / n
