@@ -21,20 +21,16 @@ _TIMEOUT = 5  # seconds
 def connected(address: str) -> Iterator[Executor]:
     extras.require("--scheduler", "distributed")
     from distributed import Client
+    from distributed.utils import silence_logging_cmgr
 
     try:
         client = Client(address, timeout=_TIMEOUT, set_as_default=False)
     except Exception as error:  # a bad address and a closed port raise different kinds
         cause = user_code.explain(error)
         raise InputError(f"cannot reach the Dask scheduler at {address}: {cause}") from error
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # it would print tracebacks for what our errors report
-    try:
-        with client:
-            yield client.get_executor(pure=False)
-    finally:
-        log.setLevel(level)
+    # Dask would print tracebacks for what our errors report in one line.
+    with silence_logging_cmgr(logging.CRITICAL), client:
+        yield client.get_executor(pure=False)
 
 
 def threads(executor: Any) -> int:
