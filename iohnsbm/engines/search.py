@@ -35,15 +35,20 @@ class Search:
 
     @property
     def mutation_mean(self) -> float:
-        return float(self.rule.moments()[0])
+        return self._held(self.rule.moments()[0])
 
     @property
     def mutation_variance(self) -> float:
-        return float(self.rule.moments()[1])
+        return self._held(self.rule.moments()[1])
 
     @property
     def mutation_strength(self) -> float:
-        return float(self.strength)
+        return self._held(self.strength)
+
+    def _held(self, value: float) -> float:
+        """Keep a watched value alive: ioh 0.3.22 drops its own reference before it reads it."""
+        self._watched = float(value)
+        return self._watched
 
     def begin(self, evaluate: Callable[[Any], float], read_raw: Callable[[], float]) -> None:
         """Evaluate the first parent."""
