@@ -1,0 +1,74 @@
+"""The examples, links and layout that the README and the docs give."""
+
+import ast
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import COMMAND, ROOT
+
+from iohnsbm.cli.flags import parser
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
+BLOCK = re.compile(r"(<!-- not run -->\n)?```(python|sh)\n(.*?)```", re.DOTALL)
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def succeeds(arguments):
+    done = subprocess.run(arguments, capture_output=True, env=os.environ | {"PYTHONUTF8": "1"})
+    assert done.returncode == 0, (arguments, done.stderr.decode())
+
+
+@every_page
+def test_the_examples_run(page):
+    """A page's Python blocks form one script, except those that start with a file's name."""
+    script = ""
+    for not_run, language, code in BLOCK.findall(text_of(page)):
+        if language == "sh":
+            for line in code.replace("\\\n", "").splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                if not not_run:
+                    assert program == "iohnsbm"
+                    succeeds([*COMMAND, *arguments])
+                elif program == "iohnsbm":
+                    assert parser().parse_args(arguments)
+        elif not_run:
+            assert ast.parse(code)
+        elif file := re.match(r"# (\w+\.py)\n", code):
+            Path(file[1]).write_text(code, encoding="utf-8")
+        else:
+            script += code
+    if script:
+        Path("example.py").write_text(script, encoding="utf-8")
+        succeeds([sys.executable, "example.py"])
+
+
+@every_page
+def test_links_and_scripts_exist(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / (path or page.name)
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", text_of(target).lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+    for script in re.findall(r"experiments/\w+\.py", text_of(page)):
+        assert (ROOT / script).is_file()
+
+
+def test_imports_point_down_the_documented_list():
+    layers = re.findall(r"(?m)^\| `(\w+)` \|", text_of(ROOT / "docs" / "development.md"))
+    assert set(layers) == {path.parent.name for path in ROOT.glob("iohnsbm/*/__init__.py")}
+    for path in ROOT.glob("iohnsbm/**/*.py"):
+        own = path.relative_to(ROOT).parts[1]
+        if own not in ("__init__.py", "__main__.py"):
+            above = layers[: layers.index(own)] if own in layers else layers
+            imported = re.findall(r"(?:from|import) iohnsbm\.(\w+)", text_of(path))
+            assert not set(imported) & set(above), path
