@@ -1,4 +1,4 @@
-"""Times the baseline and one peer on an ioh problem, and prints JSON. benchmark.py calls it.
+"""Times one peer on an ioh problem, and prints JSON. benchmark.py calls it.
 
 It does not import iohnsbm, so that it runs in an environment with only ioh and the peer.
 """
@@ -6,31 +6,12 @@ It does not import iohnsbm, so that it runs in an environment with only ioh and 
 import json
 import random
 import sys
-import time
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any
 
-import ioh
+import baseline
 import numpy as np
-
-
-def make_problem(name: str, n: int) -> Any:
-    return ioh.get_problem(name, 1, n, ioh.ProblemClass.PBO)
-
-
-def baseline(name: str, n: int, solved: float = 0.0) -> float:
-    """Give the CPU seconds of a bare call on a random int32 array that starts with ones."""
-    problem, calls = make_problem(name, n), max(100, 20_000_000 // (n + 200))
-    x = np.random.default_rng(1).integers(0, 2, n, np.int32)
-    x[: int(solved * n)] = 1
-    times = []
-    for _ in range(5):
-        start = time.process_time()
-        for _ in range(calls):
-            problem(x)
-        times.append((time.process_time() - start) / calls)
-    return float(np.median(times))
 
 
 def with_numpy(problem: Any, n: int, budget: int, seed: int) -> None:
@@ -122,26 +103,13 @@ PEERS: dict[str, tuple[Callable[[Any, int, int, int], None], int | None]] = {
 }
 
 
-def cost(
-    solve: Callable[[Any, int], Any], name: str, n: int, seconds: float
-) -> tuple[float, float]:
-    """Give the CPU seconds of an evaluation in `solve(problem, seed)`, and of the baseline."""
-    before, spent, evaluations, seed = baseline(name, n), 0.0, 0, 0
-    while spent < seconds:
-        problem, seed, start = make_problem(name, n), seed + 1, time.process_time()
-        solve(problem, seed)
-        spent += time.process_time() - start
-        evaluations += problem.state.evaluations
-    return spent / evaluations, (before + baseline(name, n)) / 2
-
-
 def main(peer: str, name: str, dimension: str, seconds: str) -> None:
     (solve, budget), n = PEERS[peer], int(dimension)
-    solve(make_problem(name, n), n, 100, 0)  # imports and compiles
-    costs = cost(
+    solve(baseline.make_problem(name, n), n, 100, 0)  # imports and compiles
+    cost = baseline.cost_of_runs(
         lambda problem, seed: solve(problem, n, budget or 5 * n * n, seed), name, n, float(seconds)
     )
-    print(json.dumps([f"{peer} {version(peer)}", *costs]))
+    print(json.dumps([f"{peer} {version(peer)}", cost]))
 
 
 if __name__ == "__main__":
