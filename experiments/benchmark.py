@@ -82,7 +82,9 @@ def compiled_engine(flags: Any) -> Table:
     name, n = CASES[-1]
     costs = {str(s): compiled_cost(flags, s, name, n, design.RUNS, 5 * n * n) for s in SOLVERS}
     caption = f"The compiled engine on {name} {n}, files written: times faster than the baseline."
-    return Table("compiled", caption, ["", "speed-up"], [(s, round(1 / c)) for s, c in costs.items()])
+    return Table(
+        "compiled", caption, ["", "speed-up"], [(s, round(1 / c)) for s, c in costs.items()]
+    )
 
 
 def growth(flags: Any) -> Table:

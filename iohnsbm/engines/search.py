@@ -22,6 +22,7 @@ class Search:
         self.rule = started(plan.rule, plan.problem.n, plan.lambda_)
         self.rng = Random(plan.key, plan.problem.n)
         self.x = plan.first_parent()
+        self._parent: list[int] = self.x.tolist()  # the same bits, where reading them is quicker
         self.strength = 0
         self.evaluations = 0
         self.stopped: Stopped | None = None
@@ -68,25 +69,26 @@ class Search:
         generations: int,
     ) -> None:
         """Run generations until the run stops. Offspring are made in place and then undone."""
-        rule, rng, sign, x = self.rule, self.rng, self._sign, self.x.data
+        rule, rng, x, parent = self.rule, self.rng, self.x.data, self._parent
+        signed = evaluate if self._sign > 0 else lambda point: -evaluate(point)
         update = rule.update if type(rule).update is not Rule.update else None
         offspring, random_ties, winner = range(self.plan.lambda_), rule.random_ties, Winner()
         evaluations, last = self.evaluations, self.plan.budget
         parent_y = best_y = self._best_y
-        positive, nan = self._positive, math.nan
+        positive, winner_y = self._positive, 0.0
         flips: Any
         for _ in range(generations):
-            winner_y, successes = nan, 0
+            successes = 0
             for i in offspring:
                 self.strength = strength = sample(rng, i)
                 evaluations += 1
                 if strength == 1:  # by far the most common, and worth a path without loops
                     flips = p = position()
-                    x[p] ^= 1
+                    x[p] = 1 - parent[p]
                 else:
                     for p in (flips := choose(strength)):
-                        x[p] ^= 1
-                y = sign * evaluate(x)
+                        x[p] = 1 - parent[p]
+                y = signed(x)
                 if not positive <= y <= best_y:
                     self._notice(y, read_raw, evaluations)
                     positive, best_y = self._positive, self._best_y
@@ -96,13 +98,13 @@ class Search:
                     self.evaluations, self.stopped = evaluations, self.stopped or "budget"
                     return
                 if strength == 1:
-                    x[p] ^= 1
+                    x[p] = parent[p]
                 else:
                     for p in flips:
-                        x[p] ^= 1
+                        x[p] = parent[p]
                 if y >= parent_y:
                     successes += 1
-                if not y <= winner_y:
+                if y > winner_y or i == 0:
                     winner_y, index, winner_flips, winner_strength, ties = y, i, flips, strength, 1
                 elif random_ties and y == winner_y:
                     ties += 1
@@ -115,28 +117,30 @@ class Search:
                 update(rng, winner)
             if successes:
                 if winner_strength == 1:
-                    x[winner_flips] ^= 1
+                    x[winner_flips] = parent[winner_flips] = 1 - parent[winner_flips]
                 else:
                     for p in winner_flips:
-                        x[p] ^= 1
+                        x[p] = parent[p] = 1 - parent[p]
                 if winner_y > parent_y:
                     parent_y, rule.parent_value = winner_y, self._best_raw
         self.evaluations = evaluations
 
     def choose(self, strength: int) -> set[int]:
         """Pick `strength` distinct positions by Floyd's algorithm, with one draw for each."""
-        n = self.rule.n
+        n, rng = self.rule.n, self.rng
         whole = type(strength) is int or isinstance(strength, Integral)
         if not (whole and 0 <= strength <= n):
             raise strength_error(self.rule, strength)
+        if not strength:
+            return set()
         flips: set[int] = set()
-        if strength:
-            fraction = self.rng.fraction
-            for top in range(n - strength, n - 1):
-                p = floor(fraction() * (top + 1))
-                flips.add(top if p in flips else p)
-            p = self.rng.position()
-            flips.add(n - 1 if p in flips else p)
+        limit, fraction = n - strength + 1, rng.fraction
+        while limit < n:
+            p = floor(fraction() * limit)
+            flips.add(limit - 1 if p in flips else p)
+            limit += 1
+        p = rng.position()
+        flips.add(n - 1 if p in flips else p)
         return flips
 
     def _notice(self, y: float, read_raw: Callable[[], float], evaluation: int) -> None:

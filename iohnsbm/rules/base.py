@@ -100,10 +100,14 @@ def _typed(field: dataclasses.Field[Any], value: Any) -> Any:
 
 def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
-    rule = copy.deepcopy(rule)
-    rule.n, rule.lambda_, rule.parent_value = n, lambda_, 0.0
-    rule.start()
-    return rule
+    fresh = object.__new__(type(rule))
+    for name, value in copy.deepcopy(vars(rule)).items():
+        setattr(
+            fresh, name, value
+        )  # one by one, since Python reads these faster than a copied dict
+    fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
+    fresh.start()
+    return fresh
 
 
 def strength_error(rule: Rule, strength: object) -> InputError:

@@ -18,22 +18,22 @@ class Normalized(FollowsWinner):
 
     def start(self) -> None:
         super().start()
-        self.discount = 1.0  # F^c, which Algorithm 3 leaves at 1
         self.binomial = False
+        self.centre_on(self.r)
+
+    def centre_on(self, r: int) -> None:
+        variance = r * (1 - r / self.n)
+        self.r, self.variance = r, variance if variance > self.min_variance else self.min_variance
 
     def sample(self, rng: Random, i: int) -> int:
-        r, n = self.r, self.n
         if self.binomial:
-            return rng.positive_binomial(n, r / n)
-        variance = self.discount * r * (1 - r / n)
-        if variance < self.min_variance:
-            variance = self.min_variance
+            return rng.positive_binomial(self.n, self.r / self.n)
         if self.published:
-            return rng.truncated_normal(r, variance, n)
-        return rng.rounded_normal(r, variance, n)
+            return rng.truncated_normal(self.r, self.variance, self.n)
+        return rng.rounded_normal(self.r, self.variance, self.n)
 
     def moments(self) -> tuple[float, float]:
-        return float(self.r), max(self.discount * self.r * (1 - self.r / self.n), self.min_variance)
+        return float(self.r), self.variance
 
 
 class Norm(Normalized):
@@ -52,6 +52,10 @@ class Norm(Normalized):
         super().start()
         self.binomial = self.distribution == "binomial"
 
+    def update(self, rng: Random, winner: Winner) -> None:
+        if not (winner.is_zero and self.published):
+            self.centre_on(winner.strength)
+
 
 class Var(Normalized):
     """Algorithm 4: strengths from N>0(r, F^c·r(1−r/n)), after c generations with the same r."""
@@ -65,7 +69,6 @@ class Var(Normalized):
 
     def update(self, rng: Random, winner: Winner) -> None:
         if winner.strength != self.r and not (winner.is_zero and self.published):
-            self.r = winner.strength
-            self.discount = 1.0  # c ← 0
-        elif self.discount > 1e-100:  # less makes no difference, and subnormal floats are slow
-            self.discount *= self.F  # c ← c + 1
+            self.centre_on(winner.strength)  # c ← 0
+        elif self.variance > 1e-100:  # less makes no difference, and subnormal floats are slow
+            self.variance = max(self.F * self.variance, self.min_variance)  # c ← c + 1

@@ -1,8 +1,7 @@
 """What Algorithms 1 to 4 share: the variant, and the first value of r."""
 
 from iohnsbm import checks
-from iohnsbm.rules.base import Rule, Winner
-from iohnsbm.sampling.streams import Random
+from iohnsbm.rules.base import Rule
 
 VARIANTS = ("published", "pseudocode")
 
@@ -33,7 +32,3 @@ class FollowsWinner(SelfAdjusting):
     def start(self) -> None:
         super().start()
         self.r = min(self.r_init or (1 if self.published else 2), self.n)
-
-    def update(self, rng: Random, winner: Winner) -> None:
-        if not (winner.is_zero and self.published):
-            self.r = winner.strength
