@@ -88,11 +88,13 @@ def compiled_engine(flags: Any) -> Table:
 
 
 def growth(flags: Any) -> Table:
-    """RLS with k > 1 flips does not finish, so it flips equally many bits in each dimension."""
+    """RLS flips exactly k bits. Its runs add up to about 10^8 flips in each dimension."""
     dimensions, rows = (1000, 10_000, 100_000), []
-    for name, k in (("OneMax", 2), ("OneMax", 16), ("LeadingOnes", 16)):
-        solver = iohnsbm.RLS(k=k)
-        costs = [compiled_cost(flags, solver, name, n, 1, 10**8 // k) for n in dimensions]
+    for name, k in (("OneMax", 3), ("OneMax", 16), ("LeadingOnes", 1)):
+        solver, costs = iohnsbm.RLS(k=k), []
+        for n in dimensions:
+            runs = max(1, 2 * 10**8 // n**2) if k == 1 else 1  # only single flips can finish
+            costs.append(compiled_cost(flags, solver, name, n, runs, 10**8 // k))
         rows.append((f"{solver} on {name}", *(round(cost / costs[0], 2) for cost in costs)))
     caption = "The compiled engine: cost per flipped bit, relative to n = 1000."
     return Table("growth", caption, ["", *(f"n = {n}" for n in dimensions)], rows)
