@@ -17,7 +17,7 @@ from iohnsbm.cli import main
 from iohnsbm.iohprofiler.model import Listed, Run, Series
 from iohnsbm.reporting import ranking, statistics, tables
 from iohnsbm.reporting.loading import Comparison, load
-from iohnsbm.reporting.style import Styles
+from iohnsbm.reporting.style import Styles, picture
 from iohnsbm.reporting.table import latex_text
 from iohnsbm.reporting.targets import caveats, targets_of
 
@@ -182,3 +182,16 @@ def test_colour_follows_the_algorithm_and_line_style_follows_lambda():
     assert small["color"] == large["color"]
     assert len({style["color"] for style in (large, half, mine, rls)}) == 4
     assert small["linestyle"] != large["linestyle"] == half["linestyle"]
+
+
+def test_logarithmic_axes_are_labelled_with_their_values():
+    panels = []
+
+    def draw(figure, axes):
+        axes.set(xscale="log", yscale="log", xlim=(1e-12, 1e12), ylim=(90, 400))
+        axes.set_xticks([1e-12, 1, 1e10])
+        panels.append(axes)
+
+    picture("name", "", draw)
+    assert [text.get_text() for text in panels[0].get_xticklabels()] == ["10⁻¹²", "10⁰", "10¹⁰"]
+    assert "2×10²" in [text.get_text() for text in panels[0].get_yticklabels(minor=True)]

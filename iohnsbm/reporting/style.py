@@ -11,6 +11,7 @@ from typing import Any
 from matplotlib import font_manager, style
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogFormatterSciNotation
 
 from iohnsbm.reporting.document import Picture
 
@@ -21,6 +22,7 @@ _MARKERS = "os^Dv*P<>Xph+"
 _FAMILIES = ("RLS", "EA_>0", "EA_{r/2,2r}", "EA_half", "EA_norm.", "EA_var.", "EA_adaptive")
 _USUAL_DASHES: dict[int, Any] = {1: "-", 2: (0, (5, 1.5)), 50: (0, (1.2, 1.2))}
 _OTHER_DASHES = ((0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (10, 2)), (0, (5, 1, 1, 1, 1, 1)))
+_SUPERSCRIPTS = str.maketrans("-0123456789.", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹˙", "}")
 _SETTINGS: Any = {
     "font.size": 9, "axes.titlesize": 10, "legend.fontsize": 8, "legend.frameon": False,
     "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
@@ -114,6 +116,23 @@ def dimension_axis(axes: Any, dimensions: list[int]) -> None:
         axes.set_xticks([], minor=True)
 
 
+class _Powers(LogFormatterSciNotation):
+    """Writes 2×10³ as plain text. Typesetting such labels as mathematics is slow."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        text = super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
+        base, _, exponent = text.replace(r"\times", "×").partition("^{")
+        return self.fix_minus(base) + exponent.translate(_SUPERSCRIPTS)
+
+
+def _plain_powers(figure: Figure) -> None:
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+            axis.set_major_formatter(_Powers())
+        if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
+            axis.set_minor_formatter(_Powers())
+
+
 def picture(
     name: str, caption: str, draw: Callable[..., None], rows: int = 1, columns: int = 1
 ) -> Picture:
@@ -122,6 +141,7 @@ def picture(
         size = (4.9 if columns == 1 else 4.0 * columns, 3.6 if rows == 1 else 3.0 * rows)
         figure = Figure(figsize=size, dpi=150, layout="constrained")
         draw(figure, *figure.subplots(rows, columns, squeeze=False).flat)
+        _plain_powers(figure)
         png, pdf = io.BytesIO(), io.BytesIO()
         figure.savefig(png, format="png", metadata={"Software": None})
         figure.set_layout_engine("none")  # laying it out once is enough

@@ -40,7 +40,7 @@ def draw_large(rng: Source, n: int, p: float) -> int:
     while True:
         if n * rare >= SMALL_MEAN:
             count = _transformed_rejection(rng, n, rare)
-        elif rng.uniform() < math.pow(1.0 - rare, float(n)):
+        elif rng.uniform() < chance_of_zero(n, rare):
             count = 0
         else:
             count = quantile(n, rare, rng.uniform())
@@ -64,14 +64,22 @@ def _transformed_rejection(rng: Source, n: int, p: float) -> int:
         k = int(point)
         if rim >= 0.07 and v <= 0.92 - 4.2 / b:
             return k
-        mode = int((n + 1) * p)
-        height = v * (2.83 + 5.1 / b) * deviation / (a / (rim * rim) + b)
-        if math.log(height) <= (
-            (_log_factorial(mode) - _log_factorial(k))
-            + (_log_factorial(n - mode) - _log_factorial(n - k))
-            + (k - mode) * math.log(p / (1.0 - p))
-        ):
+        if is_below(v * (2.83 + 5.1 / b) * deviation / (a / (rim * rim) + b), n, p, k):
             return k
+
+
+def chance_of_zero(n: int, p: float) -> float:
+    return math.pow(1.0 - p, float(n))
+
+
+def is_below(height: float, n: int, p: float, k: int) -> bool:
+    """Compare a height with the probability of k, relative to that of the mode."""
+    mode = int((n + 1) * p)
+    return math.log(height) <= (
+        (_log_factorial(mode) - _log_factorial(k))
+        + (_log_factorial(n - mode) - _log_factorial(n - k))
+        + (k - mode) * math.log(p / (1.0 - p))
+    )
 
 
 _LOG_FACTORIALS = tuple(math.log(math.factorial(k)) for k in range(32))

@@ -17,6 +17,14 @@ from iohnsbm.sampling import binomial, generator
 PAUSED, STOPPED, BAD_STRENGTH = range(3)
 LOG_COLUMNS = 5  # evaluation, value, mean, variance, strength
 _FLIPS_PER_CALL = 4_000_000  # some tens of milliseconds, after which Python can see Ctrl-C
+# Not inlined: the compiler would move their logarithms and powers onto the usual path.
+_RARE = (
+    generator.normal,
+    cell_quantile,
+    binomial.quantile,
+    binomial.chance_of_zero,
+    binomial.is_below,
+)
 
 # `build` gives each copy of `advance` its own pair of these for each of its records.
 load_rule = load_rng = load_population = load_winner = load_loop = _unbound = lambda *_: _[0]
@@ -153,7 +161,7 @@ def build(code: str, *parts: tuple[str, type, Any]) -> tuple[Any, list[Struct]]:
     would share an index, in which two workers can swap their entries.
     """
     structs = [_struct(cls, layout, code if role == "rule" else "") for role, cls, layout in parts]
-    for rare in (generator.normal, binomial.quantile, cell_quantile):
+    for rare in _RARE:
         make_callable(rare, forceinline=False)
     names = dict(globals())
     for (role, _, _), struct in zip(parts, structs, strict=True):
