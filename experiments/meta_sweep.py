@@ -5,10 +5,4 @@ from study import Study
 ALGORITHMS = ["rls", "meta:variance=0/0.1/0.25/0.5/0.75/1", "ea"]
 
 if __name__ == "__main__":
-    study = Study(__file__, __doc__)
-    study.finish(
-        lambda: [
-            study.times(ALGORITHMS, "OneMax", 2000, 500),
-            study.times(ALGORITHMS, "LeadingOnes", 500, 200),
-        ]
-    )
+    Study(__file__, __doc__).compare(ALGORITHMS)

@@ -5,10 +5,4 @@ from study import Study
 ALGORITHMS = ["half:lambda=2/50,sigma=2/1.5"]
 
 if __name__ == "__main__":
-    study = Study(__file__, __doc__)
-    study.finish(
-        lambda: [
-            study.times(ALGORITHMS, "OneMax", 2000, 500),
-            study.times(ALGORITHMS, "LeadingOnes", 500, 200),
-        ]
-    )
+    Study(__file__, __doc__).compare(ALGORITHMS)

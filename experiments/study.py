@@ -54,6 +54,11 @@ class Study:
             name, comparison, n, N_SQUARED if problem == "LeadingOnes" else EVALUATIONS
         )
 
+    def compare(self, algorithms: list[str]) -> None:
+        """Do a whole study of the usual size on the paper's two problems."""
+        cases = ("OneMax", 2000, 500), ("LeadingOnes", 500, 200)
+        self.finish(lambda: [self.times(algorithms, *case) for case in cases])
+
     def finish(self, make_tables: Callable[[], Iterable[Table]]) -> None:
         """Print the tables, and write them as a page with CSV and LaTeX files."""
         console = Console()

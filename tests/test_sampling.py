@@ -101,7 +101,9 @@ def test_known_best_strengths_and_times():
     table = theory.drift_strengths(1000)
     assert [table[v] for v in (510, 550, 600, 650, 665)] == [239, 31, 7, 3, 3]
     assert set(table[666:]) == {1}
-    times = theory.leadingones_level_times(1000)
+    strengths = [theory.best_strength(1000, value) for value in range(1000)]
+    chances = [comb(999 - value, k - 1) / comb(1000, k) for value, k in enumerate(strengths)]
+    times = 0.5 / np.array(chances)  # a value is visited with probability 1/2
     assert round(times.sum() / 1000**2, 5) == 0.38843
     assert round(times[500:].sum() / times.sum(), 3) == 0.644
 

@@ -1,4 +1,4 @@
-"""The best strengths on OneMax and LeadingOnes, and the times that they give."""
+"""The best strengths on OneMax and LeadingOnes."""
 
 import math
 from functools import lru_cache, partial
@@ -9,17 +9,6 @@ import numpy as np
 def best_strength(n: int, value: int) -> int:
     """Give the number of flips most likely to improve a LeadingOnes value below n."""
     return n // (value + 1)
-
-
-def leadingones_level_times(n: int) -> np.ndarray:
-    """Give the expected evaluations that the best strengths spend at each value 0..n−1."""
-    times = np.empty(n)
-    for value in range(n):
-        k = best_strength(n, value)
-        others = np.arange(1, k)
-        chance = k / n * np.prod((n - value - others) / (n - others))
-        times[value] = 0.5 / chance  # a value is visited with probability 1/2
-    return times
 
 
 @lru_cache(maxsize=8)
