@@ -62,11 +62,13 @@ def with_pymoo(problem: Any, n: int, budget: int, seed: int) -> None:
 
 
 def with_nevergrad(problem: Any, n: int, budget: int, seed: int) -> None:
+    """An integer array is far cheaper than the TransitionChoice of nevergrad's own example."""
     import nevergrad as ng
 
-    bits = ng.p.TransitionChoice(range(2), repetitions=n)
+    bits = ng.p.Array(shape=(n,), lower=0, upper=1).set_integer_casting()
     bits.random_state = np.random.RandomState(seed)
-    ng.optimizers.DiscreteOnePlusOne(bits, budget=budget).minimize(lambda x: -problem(list(x)))
+    optimizer = ng.optimizers.DiscreteOnePlusOne(bits, budget=budget)
+    optimizer.minimize(lambda x: -problem(x.astype(np.int32)))
 
 
 def with_moptipy(problem: Any, n: int, budget: int, seed: int) -> None:

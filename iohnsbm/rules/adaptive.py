@@ -33,6 +33,7 @@ class Adaptive(DetectsStagnation):
     def start(self) -> None:
         super().start()
         self.r, self.spread, self.exploring = 1.0, 1.0, False
+        self.pace = min(self.step * self.lambda_, 0.5)
         self.restart_radius()
         self.aim(self.r, self.spread)
 
@@ -46,8 +47,8 @@ class Adaptive(DetectsStagnation):
             self.restart_radius()
         elif not self.exploring:
             surplus = winner.successes / self.lambda_ - self.success_rate
-            self.r *= 1 + min(self.step * self.lambda_, 0.5) * surplus
-            self.r = min(max(self.r, 1.0), float(self.n))
+            r = self.r * (1 + self.pace * surplus)
+            self.r = 1.0 if r < 1.0 else float(self.n) if r > self.n else r
         self.exploring = False
         if self.stagnates(winner):
             self.spread, self.exploring = 1.0, rng.uniform() < self.share
