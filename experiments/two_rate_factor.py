@@ -1,4 +1,4 @@
-"""Does the two-rate EA do better with a factor below 2, as the paper says?"""
+"""Does the two-rate EA do better with another factor than 2, as the paper says?"""
 
 from study import Study
 
