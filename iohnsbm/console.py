@@ -51,6 +51,10 @@ class Console:
         )
 
 
+def counted(runs: int) -> str:
+    return "1 run" if runs == 1 else f"{runs:,} runs"
+
+
 def number(value: float | None) -> str:
     """Round a figure for reading."""
     if value is None or value != value:

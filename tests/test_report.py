@@ -147,6 +147,13 @@ def test_a_target_that_nobody_reaches():
     assert np.isnan([figures["mean"], figures["sd"], figures["50%"]]).all()
 
 
+def test_the_ranking_passes_over_targets_that_are_out_of_reach():
+    comparison = Comparison(1, "f", 10, [series("a", [5, 6]), series("b", "55")])
+    assert targets_of(comparison, [4, 10, 100]).final == 10
+    assert targets_of(comparison, [4, 10, 100]).tabled == [4, 10, 100]
+    assert not tables.analyse(comparison, [50, 100]).solved
+
+
 def test_overshooting_a_target_does_not_make_other_runs_failures():
     sbm.run(["rls", "ea:rate=20"], 1, 400, target=240, seed=1, jobs=1)
     (comparison,) = load([Path("results")], [])

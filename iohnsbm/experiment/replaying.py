@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm import checks
-from iohnsbm.console import Console
+from iohnsbm.console import Console, counted
 from iohnsbm.errors import InputError
 from iohnsbm.experiment import algorithms, grid, parsing, problems
 from iohnsbm.experiment.dataset import groups_of
@@ -95,7 +95,7 @@ def replay(
     for difference in differences:
         console.say(f"DIFFERENT: {difference}")
     if not differences:
-        console.say(f"Replayed {len(keys):,} runs through ioh: all identical to those in {path}.")
+        console.say(f"Replayed {counted(len(keys))} through ioh: all identical to those in {path}.")
     return Audit(len(keys), differences)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm import extras
-from iohnsbm.console import Console, number
+from iohnsbm.console import Console, counted, number
 from iohnsbm.errors import Error, InputError, RunError
 from iohnsbm.experiment import cluster, packing
 from iohnsbm.experiment.engine_choice import choose_engines
@@ -162,7 +162,9 @@ class _Session:
     def describe(self) -> str:
         compiled = sum(count for job, count in self._missing if job.compiled)
         engines = {"compiled": compiled, "ioh": self.total - compiled}
-        parts = [f"{count:,} runs on the {name} engine" for name, count in engines.items() if count]
+        parts = [
+            f"{counted(count)} on the {name} engine" for name, count in engines.items() if count
+        ]
         kept = len(self._ids) * len(self._grid.instances) * self._grid.runs - self.total
         return f"Seed {self.seed}: {' and '.join(parts)}" + f" ({kept:,} already done)" * (kept > 0)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm import extras
-from iohnsbm.console import Console
+from iohnsbm.console import Console, counted
 from iohnsbm.experiment import parsing
 from iohnsbm.experiment.ledger import is_results_folder
 from iohnsbm.iohprofiler.names import slug, tag
@@ -21,7 +21,7 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
     Args:
         paths: One folder or zip, or several.
         at: The targets of the tables, as raw values or as text such as "0.5n". Algorithms are
-            ranked at the hardest.
+            ranked at the hardest that any run has reached.
         out: The folder to write. By default `report/` in a single results folder, else `report`.
         quiet: Print nothing. Warnings about the data are still on the page.
 
@@ -42,7 +42,7 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
     overall = tables.overall(analyses)
     with document:
         count = sum(len(each.comparison.runs) for each in analyses)
-        document.paragraph(f"{count:,} runs from {', '.join(map(str, sources))}.")
+        document.paragraph(f"{counted(count)} from {', '.join(map(str, sources))}.")
         for note in dict.fromkeys(notes):
             document.note(note)
             console.note(f"warning: {note}")
@@ -59,7 +59,7 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
         _add_problems(document, analyses, console)
     if len(overall.rows) > 1:
         overall.print(console)
-    console.say(f"Report on {count:,} runs: {document.page}")
+    console.say(f"Report on {counted(count)}: {document.page}")
     return document.page
 
 
@@ -75,7 +75,7 @@ def _add_problems(document: Document, analyses: list[tables.Analysis], console: 
             alike, stem = list(group), f"f{number}" + f"_{slug(name)}" * bool(name)
             stem += f"-{tag(name)}" * (stem.lower() in stems)
             stems.add(stem.lower())
-            if len(alike) > 1:
+            if len(alike) > 1 and any(each.solved for each in alike):
                 document.heading(f"{alike[0].comparison.problem}, scaling")
                 document.figure(figures.scaling(alike, styles, f"scaling-{stem}"))
             for each in alike:

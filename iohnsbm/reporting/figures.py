@@ -145,8 +145,7 @@ def scaling(analyses: list[Analysis], styles: Styles, name: str) -> Picture:
         for algorithm, erts in times.items():
             styles.curve(axes, algorithm, dimensions, erts)
         dimension_axis(axes, dimensions)
-        if any(np.isfinite(erts).any() for erts in times.values()):
-            axes.set_yscale("log")
+        axes.set_yscale("log")
         label(axes, analyses[0].comparison.problem, "dimension n", "ERT (evaluations)")
         styles.legend(figure, sorted(times, key=natural_order))
 

@@ -32,6 +32,12 @@ class Analysis:
     def key(self) -> tuple[int, str, int]:
         return self.comparison.function_id, self.comparison.function_name, self.comparison.dimension
 
+    @property
+    def solved(self) -> bool:
+        """Some run has reached the final target."""
+        sign = self.comparison.sign
+        return any(sign * run.best >= sign * self.targets.final for run in self.comparison.runs)
+
 
 def analyse(comparison: Comparison, at: list[Any]) -> Analysis:
     targets = targets_of(comparison, at)

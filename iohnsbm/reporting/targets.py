@@ -32,7 +32,9 @@ def targets_of(comparison: Comparison, at: list[Any]) -> Targets:
         sign < 0 and reached.min() >= 0 and len(positive) > 1 and positive[0] > 1e4 * positive[-1]
     )
     chosen = asked_for(at, comparison.dimension)
-    final = max(chosen, key=lambda target: sign * target) if at else _final(comparison)
+    best = max(sign * run.best for run in comparison.runs)
+    in_reach = [target for target in chosen if sign * target <= best] or chosen
+    final = max(in_reach, key=lambda target: sign * target) if at else _final(comparison)
     tabled = chosen or [*_spread(reached, 10, logarithmic), final]
     drawn = _spread(reached, 200, logarithmic)
     return Targets(
