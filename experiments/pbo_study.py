@@ -29,18 +29,9 @@ def tables(study: Study) -> Iterator[Table]:
     yield report.overall(analyses)
     rows = []
     for each in analyses:
-        winners = [duel.winner for duel in each.duels if OURS in (duel.first, duel.second)]
-        rivals = [winner for winner in winners if winner not in (None, OURS)]
+        wins, rivals = each.record_of(OURS)
         best = min(each.ranks, key=each.ranks.__getitem__)
-        rows.append(
-            (
-                *each.key[:2],
-                each.ranks[OURS],
-                winners.count(OURS),
-                best,
-                "; ".join(map(str, rivals)),
-            )
-        )
+        rows.append((*each.key[:2], each.ranks[OURS], wins, best, "; ".join(rivals)))
     yield Table(
         "adaptive",
         f"{OURS} on each function. “Beats” and “beaten by” count significant differences.",

@@ -20,12 +20,13 @@ def solvers_from(algorithms: Any) -> list[Solver]:
     for algorithm in parsing.listed("algorithm", algorithms):
         for solver in _expand(algorithm):
             first = solvers.setdefault(checks.label("name", str(solver)), solver)
-            if (
-                len({repr((definition(s), s.budget, s.target, s.seed)) for s in (first, solver)})
-                > 1
-            ):
+            if first is not solver and _settings(first) != _settings(solver):
                 raise InputError(f"two different algorithms are both named {str(solver)!r}")
     return list(solvers.values())
+
+
+def _settings(solver: Solver) -> str:
+    return repr((definition(solver), solver.budget, solver.target, solver.seed))
 
 
 def _expand(algorithm: Any) -> list[Solver]:

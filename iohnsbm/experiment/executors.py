@@ -14,6 +14,7 @@ from typing import Any
 from iohnsbm import checks
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
+from iohnsbm.experiment import cluster
 from iohnsbm.experiment.grid import Cell
 from iohnsbm.experiment.pool import Pool
 from iohnsbm.experiment.worker import Batch, Job, work
@@ -93,8 +94,6 @@ def _needs_main(cells: list[Cell]) -> bool:
 
 def _on_executor(executor: Any, jobs: int | None) -> Workers:
     if type(executor).__module__.startswith("distributed."):
-        from iohnsbm.experiment import cluster
-
         return Workers(
             lambda job: cluster.submit(executor, job),
             lambda: 2 * (jobs or cluster.threads(executor) or 1),

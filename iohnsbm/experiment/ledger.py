@@ -125,10 +125,12 @@ class Ledger:
             if numbers := [run for run in page if run not in stored]:
                 yield numbers
 
-    def unfinished(self) -> int:
-        """Count the runs that were asked for and are not stored."""
+    def unfinished(self) -> str | None:
+        """Say how many runs were asked for and are not stored, or return None."""
         requests = self.database.execute("SELECT * FROM requests").fetchall()
-        return sum(runs - self.count(cell, instance, runs) for cell, instance, runs in requests)
+        if missing := sum(runs - self.count(cell, i, runs) for cell, i, runs in requests):
+            return f"{self.folder} is unfinished: {missing:,} runs are still missing."
+        return None
 
     def runs(self, cell: int) -> Iterator[tuple[int, int, int]]:
         """Yield (instance, run, id) in order. No lock is held between pages."""

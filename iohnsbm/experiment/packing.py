@@ -48,8 +48,8 @@ def pack(
     with ExitStack() as stack:
         ledgers = [stack.enter_context(opened(folder)) for folder in folders]
         for ledger in ledgers:
-            if missing := ledger.unfinished():
-                console.note(f"{ledger.folder} is unfinished: {missing:,} runs are still missing.")
+            if warning := ledger.unfinished():
+                console.note(warning)
         zips = _write(ledgers, count, path)
     announce(zips, folders, console)
     return zips

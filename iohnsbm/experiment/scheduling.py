@@ -69,7 +69,7 @@ def _blamed_on(job: Job) -> Iterator[None]:
     """Report what the executor itself raises: a dead worker, a lost cluster, a failed pickle."""
     try:
         yield
-    except (Exception, CancelledError) as error:
+    except Exception as error:
         cause = (
             "the job was cancelled"
             if isinstance(error, CancelledError)

@@ -52,6 +52,9 @@ class Series:
     def sign(self) -> int:
         return 1 if self.maximise else -1
 
+    @property
+    def problem(self) -> str:
+        return self.function_name or f"f{self.function_id}"
+
     def __str__(self) -> str:
-        problem = self.function_name or f"f{self.function_id}"
-        return f"{self.algorithm} on {problem}, n = {self.dimension}"
+        return f"{self.algorithm} on {self.problem}, n = {self.dimension}"

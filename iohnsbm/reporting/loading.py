@@ -32,11 +32,19 @@ class Comparison:
 
     @property
     def problem(self) -> str:
-        return self.function_name or f"f{self.function_id}"
+        return self.series[0].problem
 
     @property
     def runs(self) -> list[Run]:
         return [run for series in self.series for run in series.runs]
+
+    @property
+    def best(self) -> float:
+        return self.sign * max(self.sign * run.best for run in self.runs)
+
+    def reaches(self, target: float) -> bool:
+        """Tell whether any run does."""
+        return self.sign * self.best >= self.sign * target
 
     def __getitem__(self, algorithm: str) -> Series:
         return {series.algorithm: series for series in self.series}[algorithm]
@@ -80,8 +88,8 @@ def _data_of(path: Path, notes: list[str]) -> Path:
     if not is_results_folder(path):
         return path
     with opened(path) as ledger:
-        if missing := ledger.unfinished():
-            notes.append(f"{path} is unfinished: {missing:,} runs are still missing.")
+        if warning := ledger.unfinished():
+            notes.append(warning)
         if not is_published(ledger):
             advice = f"{path / 'runs'} lacks some finished runs; repeat the `iohnsbm run` command."
             if not (path / "runs").is_dir():

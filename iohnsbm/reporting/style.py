@@ -63,11 +63,11 @@ class Styles:
     def __getitem__(self, name: str) -> dict[str, Any]:
         return self._styles[name]
 
-    def curve(self, axes: Any, name: str, x: Any, y: Any, band: Any = None, **more: Any) -> None:
+    def curve(self, axes: Any, name: str, x: Any, y: Any, band: Any = None) -> None:
         """Draw a line with a few markers, staggered so that those of equal curves all show."""
         offset = 0.2 * list(self._styles).index(name) / len(self._styles)
         sparse = {"markevery": (offset, 0.2)} if len(x) > 20 else {}
-        axes.plot(x, y, **(self[name] | sparse | more))
+        axes.plot(x, y, **(self[name] | sparse))
         if band is not None:
             axes.fill_between(x, *band, color=self[name]["color"], alpha=0.12, linewidth=0)
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,32 @@ class Analysis:
     @property
     def solved(self) -> bool:
         """Some run has reached the final target."""
-        sign = self.comparison.sign
-        return any(sign * run.best >= sign * self.targets.final for run in self.comparison.runs)
+        return self.comparison.reaches(self.targets.final)
+
+    def record_of(self, algorithm: str) -> tuple[int, list[str]]:
+        """Give the number of its significant wins, and the algorithms that beat it."""
+        winners = [duel.winner for duel in self.duels if algorithm in (duel.first, duel.second)]
+        rivals = [winner for winner in winners if winner is not None and winner != algorithm]
+        return winners.count(algorithm), rivals
+
+    @cached_property
+    def summary_rows(self) -> list[tuple[Any, ...]]:
+        return [
+            (series.algorithm, target, *statistics.summary(series, target).values())
+            for series in self.comparison.series
+            for target in self.targets.tabled
+        ]
+
+    @cached_property
+    def ranking_rows(self) -> list[tuple[Any, ...]]:
+        def row(series: Series) -> tuple[Any, ...]:
+            name, figures = series.algorithm, statistics.summary(series, self.targets.final)
+            wins, rivals = self.record_of(name)
+            best = float(np.mean([run.best for run in series.runs]))
+            counts = wins, len(rivals), figures["runs"], len(series.runs)
+            return name, self.ranks[name], *counts, figures["ERT"], best
+
+        return sorted(map(row, self.comparison.series), key=lambda row: row[1])
 
 
 def analyse(comparison: Comparison, at: list[Any]) -> Analysis:
@@ -45,49 +70,25 @@ def analyse(comparison: Comparison, at: list[Any]) -> Analysis:
     return Analysis(comparison, targets, duels, ranking.ranks(comparison, duels))
 
 
-def _summary_rows(analysis: Analysis) -> list[tuple[Any, ...]]:
-    return [
-        (series.algorithm, target, *statistics.summary(series, target).values())
-        for series in analysis.comparison.series
-        for target in analysis.targets.tabled
-    ]
-
-
-def _ranking_rows(analysis: Analysis) -> list[tuple[Any, ...]]:
-    def row(series: Series) -> tuple[Any, ...]:
-        name, figures = series.algorithm, statistics.summary(series, analysis.targets.final)
-        winners = [duel.winner for duel in analysis.duels if name in (duel.first, duel.second)]
-        losses = sum(winner not in (None, name) for winner in winners)
-        best = float(np.mean([run.best for run in series.runs]))
-        counts = winners.count(name), losses, figures["runs"], len(series.runs)
-        return name, analysis.ranks[name], *counts, figures["ERT"], best
-
-    return sorted(map(row, analysis.comparison.series), key=lambda row: row[1])
-
-
 def summary_of(analysis: Analysis, name: str) -> Table:
     caption = (
         f"{analysis.comparison}: evaluations to reach each target. “Runs” counts those that did."
     )
-    return Table(
-        name, caption, ("algorithm", "target", *statistics.COLUMNS), _summary_rows(analysis)
-    )
+    return Table(name, caption, ("algorithm", "target", *statistics.COLUMNS), analysis.summary_rows)
 
 
 def ranking_of(analysis: Analysis, name: str) -> Table:
     caption = f"{analysis.comparison}, target {plain(analysis.targets.final)}. {_METHOD}"
-    return Table(name, caption, ("algorithm", *_RANKING), _ranking_rows(analysis))
+    return Table(name, caption, ("algorithm", *_RANKING), analysis.ranking_rows)
 
 
 def summary(analyses: list[Analysis]) -> Table:
-    rows = [(row[0], *each.key, *row[1:]) for each in analyses for row in _summary_rows(each)]
+    rows = [(row[0], *each.key, *row[1:]) for each in analyses for row in each.summary_rows]
     return Table("summary", "", ("algorithm", *_PROBLEM, "target", *statistics.COLUMNS), rows)
 
 
 def rankings(analyses: list[Analysis]) -> Table:
-    rows = [
-        (row[0], *a.key, a.targets.final, *row[1:]) for a in analyses for row in _ranking_rows(a)
-    ]
+    rows = [(row[0], *a.key, a.targets.final, *row[1:]) for a in analyses for row in a.ranking_rows]
     columns = [column.replace(" ", "_") for column in _RANKING]
     return Table("ranking", "", ("algorithm", *_PROBLEM, "target", *columns), rows)
 

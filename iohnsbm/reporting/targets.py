@@ -32,8 +32,7 @@ def targets_of(comparison: Comparison, at: list[Any]) -> Targets:
         sign < 0 and reached.min() >= 0 and len(positive) > 1 and positive[0] > 1e4 * positive[-1]
     )
     chosen = asked_for(at, comparison.dimension)
-    best = max(sign * run.best for run in comparison.runs)
-    in_reach = [target for target in chosen if sign * target <= best] or chosen
+    in_reach = [target for target in chosen if comparison.reaches(target)] or chosen
     final = max(in_reach, key=lambda target: sign * target) if at else _final(comparison)
     tabled = chosen or [*_spread(reached, 10, logarithmic), final]
     drawn = _spread(reached, 200, logarithmic)
@@ -74,7 +73,7 @@ def _final(comparison: Comparison) -> float:
         if len({run.evaluations for run in series.runs}) == 1 < len(series.runs):
             budgets.add(series.runs[0].evaluations)
     stopped = [sign * run.best for run in runs if run.evaluations not in budgets]
-    return sign * (min(stopped) if stopped else max(sign * run.best for run in runs))
+    return sign * min(stopped) if stopped else comparison.best
 
 
 def caveats(comparison: Comparison, targets: Targets) -> Iterator[str]:

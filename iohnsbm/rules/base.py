@@ -101,10 +101,9 @@ def _typed(field: dataclasses.Field[Any], value: Any) -> Any:
 def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
     fresh = object.__new__(type(rule))
+    # One by one, since Python reads such attributes faster than those of a copied __dict__.
     for name, value in copy.deepcopy(vars(rule)).items():
-        setattr(
-            fresh, name, value
-        )  # one by one, since Python reads these faster than a copied dict
+        setattr(fresh, name, value)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
     return fresh

@@ -1,7 +1,6 @@
 """Algorithm 2, the (1+λ) EA_half."""
 
 from iohnsbm import checks
-from iohnsbm.rules.base import Winner
 from iohnsbm.rules.self_adjusting import FollowsWinner
 from iohnsbm.sampling.streams import Random
 
@@ -21,10 +20,6 @@ class Half(FollowsWinner):
             return self.r  # line 5
         p = rng.uniform() * (self.sigma * self.r / self.n)  # line 7
         return rng.positive_binomial(self.n, p)
-
-    def update(self, rng: Random, winner: Winner) -> None:
-        if not (winner.is_zero and self.published):
-            self.r = winner.strength
 
     def moments(self) -> tuple[float, float]:
         """Give r, and the variance of the mixture of the two halves."""

@@ -19,7 +19,6 @@ class Normalized(FollowsWinner):
     def start(self) -> None:
         super().start()
         self.binomial = False
-        self.centre_on(self.r)
 
     def centre_on(self, r: int) -> None:
         variance = r * (1 - r / self.n)
@@ -51,10 +50,6 @@ class Norm(Normalized):
     def start(self) -> None:
         super().start()
         self.binomial = self.distribution == "binomial"
-
-    def update(self, rng: Random, winner: Winner) -> None:
-        if not (winner.is_zero and self.published):
-            self.centre_on(winner.strength)
 
 
 class Var(Normalized):

@@ -1,7 +1,8 @@
 """What Algorithms 1 to 4 share: the variant, and the first value of r."""
 
 from iohnsbm import checks
-from iohnsbm.rules.base import Rule
+from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.sampling.streams import Random
 
 VARIANTS = ("published", "pseudocode")
 
@@ -31,4 +32,11 @@ class FollowsWinner(SelfAdjusting):
 
     def start(self) -> None:
         super().start()
-        self.r = min(self.r_init or (1 if self.published else 2), self.n)
+        self.centre_on(min(self.r_init or (1 if self.published else 2), self.n))
+
+    def centre_on(self, r: int) -> None:
+        self.r = r
+
+    def update(self, rng: Random, winner: Winner) -> None:
+        if not (winner.is_zero and self.published):
+            self.centre_on(winner.strength)
