@@ -1,3 +1,4 @@
+import math
 import pickle
 from collections import Counter
 from fractions import Fraction
@@ -118,3 +119,27 @@ def test_drift_strengths_equal_an_exact_search(n):
 
     for value, k in enumerate(theory.drift_strengths(n)[:n].tolist()):
         assert drift(value, k) == max(drift(value, other) for other in range(1, n + 1))
+
+
+@pytest.mark.parametrize(("mean", "variance"), [(-10, 9), (-400, 900), (-1e9, 1e9)])
+def test_a_mean_far_below_one_half_gives_the_normal_tail(mean, variance):
+    rng, deviation = Random("tail", 12), math.sqrt(variance)
+    beyond = stats.norm.logsf(np.arange(1, 13) - 0.5, mean, deviation)
+    chances = -np.diff(np.exp(beyond - beyond[0]), append=0)
+    assert_follows([rng.rounded_normal(mean, variance, 12) for _ in range(20_000)], [0, *chances])
+    assert rng.rounded_normal(mean, 0, 12) == 1
+
+
+@pytest.mark.parametrize(("mean", "variance"), [(-20, 25), (33, 25), (3, 1e14), (-2, 1e14)])
+def test_a_truncated_normal_that_hardly_ever_lands_within_1_to_n(mean, variance):
+    rng, steps = Random("far", 12), np.abs(np.arange(1, 13) - mean)
+    low, high = (stats.norm.sf(ends / math.sqrt(variance)) for ends in (steps, steps + 1))
+    weights = (low - high) * np.where(steps, 1, 2)
+    draws = [rng.truncated_normal(mean, variance, 12) for _ in range(20_000)]
+    assert_follows(draws, [0, *weights / weights.sum()])
+
+
+def test_a_parameter_that_is_nan_gives_no_strength():
+    rng = Random("nan", 5)
+    assert rng.rounded_normal(math.nan, 1, 5) == rng.truncated_normal(2, math.nan, 5) == -1
+    assert rng.positive_binomial(5, math.nan) == -1

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, dataclass_transform
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
+from iohnsbm.sampling.binomial import NO_STRENGTH
 from iohnsbm.sampling.streams import Random
 
 _RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}
@@ -110,7 +111,8 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
 
 
 def strength_error(rule: Rule, strength: object) -> InputError:
+    hint = " (rng gives that if a parameter is NaN)" if str(strength) == str(NO_STRENGTH) else ""
     return InputError(
         f"{type(rule).__name__}.sample returned {strength!r}, "
-        f"but a strength must be an integer from 0 to n = {rule.n}"
+        f"but a strength must be an integer from 0 to n = {rule.n}{hint}"
     )

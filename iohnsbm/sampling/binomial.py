@@ -4,6 +4,7 @@ import math
 from typing import Protocol
 
 SMALL_MEAN = 16.0  # below it, inversion is quicker than rejection
+NO_STRENGTH = -1  # what a draw gives if a parameter is NaN; the engines refuse it
 
 
 class Source(Protocol):
@@ -36,6 +37,8 @@ def quantile(n: int, p: float, u: float) -> int:
 
 def draw_large(rng: Source, n: int, p: float) -> int:
     """Count the rarer outcome. Here a zero has probability below 1/2, and is redrawn."""
+    if p != p:
+        return NO_STRENGTH
     rare = max(0.0, min(p, 1.0 - p))
     while True:
         if n * rare >= SMALL_MEAN:
