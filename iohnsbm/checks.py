@@ -2,10 +2,13 @@
 
 import difflib
 import math
+import re
 import unicodedata
+import warnings
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +55,31 @@ def whole(name: str, value: object, low: int = -(2**63), high: int = 2**63 - 1) 
     number = _within(name, value, low, high)
     if number != int(number):
         raise InputError(f"{name} must be a whole number, not {value}")
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value):
+        thousands = value.replace(".", "")
+        warnings.warn(f"{name} {value} is read as {number:.0f}, not as {thousands}", stacklevel=2)
     return int(number)
+
+
+def scaled(name: str, value: Any, n: int) -> Any:
+    """Work out `100n` or `5n^2` for a dimension. Leave anything else as it is."""
+    formula = _formula(value)
+    if not formula:
+        return value
+    factor = Decimal(str(real(name, formula[1] or 1)))
+    amount = factor * Decimal(n) ** Decimal(formula[2] or 1)
+    return int(amount) if name == "budget" else float(amount)
+
+
+def is_formula(value: object) -> bool:
+    return _formula(value) is not None
+
+
+def _formula(value: object) -> re.Match[str] | None:
+    if not isinstance(value, str):
+        return None
+    text = value.replace(" ", "").replace("²", "^2").replace("³", "^3").replace("**", "^")
+    return re.fullmatch(r"([^n*·]*)[*·]?n(?:\^(\d(?:\.\d+)?))?", text)
 
 
 def above(name: str, value: float, low: float) -> None:
@@ -84,6 +111,13 @@ def unknown(kind: str, value: object, options: Iterable[str]) -> InputError:
     hint = f"did you mean {spelling[nearest[0]]!r}? " if nearest else ""
     listed = ", ".join(spelling.values()) if len(spelling) <= 16 else "see `iohnsbm list`"
     return InputError(f"unknown {kind} {value!r}; {hint}(options: {listed})")
+
+
+def near_miss(word: str, options: Iterable[str]) -> str | None:
+    """Give the option that a word looks like a misspelling of."""
+    spelling = {option.lower().rstrip("_"): option for option in options}
+    nearest = difflib.get_close_matches(word.lower().rstrip("_"), spelling, n=1, cutoff=0.72)
+    return spelling[nearest[0]] if nearest else None
 
 
 def label(name: str, value: object) -> str:

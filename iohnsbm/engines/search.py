@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Collection
 from math import floor
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from iohnsbm.engines.plan import Plan, Result, Stopped
 from iohnsbm.errors import InputError
-from iohnsbm.rules.base import Rule, Winner, started, strength_error
+from iohnsbm.rules.base import Rule, Winner, checked_strength, started
 from iohnsbm.sampling.streams import Random
 
 
@@ -111,7 +110,8 @@ class Search:
                     if rng.tie() * ties < 1:
                         index, winner_flips, winner_strength = i, flips, strength
             if update:
-                winner.index, winner.strength, winner.successes = index, winner_strength, successes
+                winner.index, winner.successes = index, successes
+                winner.strength = int(winner_strength)
                 winner.improved, winner.accepted = winner_y > parent_y, successes > 0
                 winner.is_zero = winner_y == self._zero
                 update(rng, winner)
@@ -128,9 +128,8 @@ class Search:
     def choose(self, strength: int) -> set[int]:
         """Pick `strength` distinct positions by Floyd's algorithm, with one draw for each."""
         n, rng = self.rule.n, self.rng
-        whole = type(strength) is int or isinstance(strength, Integral)
-        if not (whole and 0 <= strength <= n):
-            raise strength_error(self.rule, strength)
+        if type(strength) is not int or not 0 <= strength <= n:
+            strength = checked_strength(self.rule, strength)
         if not strength:
             return set()
         flips: set[int] = set()

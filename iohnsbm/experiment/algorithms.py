@@ -17,7 +17,7 @@ _KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
 
 def solvers_from(algorithms: Any) -> list[Solver]:
     solvers: dict[str, Solver] = {}
-    for algorithm in parsing.listed("algorithm", algorithms):
+    for algorithm in parsing.separated("algorithm", algorithms):
         for solver in _expand(algorithm):
             first = solvers.setdefault(checks.label("name", str(solver)), solver)
             if first is not solver and _settings(first) != _settings(solver):
@@ -31,6 +31,11 @@ def _settings(solver: Solver) -> str:
 
 def _expand(algorithm: Any) -> list[Solver]:
     if isinstance(algorithm, Solver):
+        if type(algorithm).__call__ is not Solver.__call__:
+            raise InputError(
+                f"{type(algorithm).__name__} has its own __call__, which the runner would not use; "
+                "put the change into a Rule"
+            )
         return [copy.copy(algorithm)]
     if isinstance(algorithm, type):
         return [Solver(_rule(algorithm))]

@@ -123,9 +123,8 @@ def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
 def cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
     solver, n = copy.copy(solver), scenario.traits.n
     for name, value in (("budget", budget), ("target", target)):
-        own = getattr(solver, name)
-        if value is not None:
-            setattr(solver, name, parsing.scaled(name, value, n))
+        own = checks.scaled(name, getattr(solver, name), n)
+        setattr(solver, name, own if value is None else checks.scaled(name, value, n))
         if own not in (None, getattr(solver, name)):
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = plan_for(solver, scenario.traits, 1)

@@ -42,7 +42,7 @@ def pack(
     """
     folders = parsing.paths("results folder", paths, *more)
     count = None if str(targets).lower() == "all" else checks.whole("targets", targets, 2)
-    path = Path(out or (folders[0] / UPLOAD if len(folders) == 1 else "upload.zip"))
+    path = parsing.destination(out, folders[0] / UPLOAD if len(folders) == 1 else "upload.zip")
     archive.check(path)
     console = Console(quiet)
     with ExitStack() as stack:

@@ -1,8 +1,8 @@
 """Reads what people type: lists, ranges, `5n^2`, and `key:name=value,...`."""
 
 import re
+import warnings
 from collections.abc import Collection, Iterable
-from decimal import Decimal
 from itertools import product
 from pathlib import Path, PurePath
 from typing import Any
@@ -31,10 +31,29 @@ def paths(name: str, first: Any, *more: Any) -> list[Path]:
     return [Path(path).expanduser() for path in (*listed(name, first), *more)]
 
 
-def expanded(name: str, values: Any) -> list[Any]:
-    """As `listed`, with ranges such as `1-5` written out."""
+def destination(out: Any, usual: str | Path) -> Path:
+    """Give the path to write. An empty one is most often a shell variable that was not set."""
+    if out == "":
+        warnings.warn(f"out is empty, so {usual} is used", stacklevel=3)
+    return Path(out or usual).expanduser()
+
+
+def separated(name: str, values: Any) -> list[Any]:
+    """As `listed`, with `1,2` and `rls,var` taken apart. `1,000` and settings stay whole."""
     found = []
     for value in listed(name, values):
+        is_list = isinstance(value, str) and re.fullmatch(r"[\w. -]+(,[\w. -]+)+", value)
+        if is_list and not re.search(r"(^|[,-])\d{1,3},\d{3}($|[,-])", value):
+            found += [part.strip() for part in value.split(",")]
+        else:
+            found.append(value)
+    return found
+
+
+def expanded(name: str, values: Any) -> list[Any]:
+    """As `separated`, with ranges such as `1-5` written out."""
+    found = []
+    for value in separated(name, values):
         ends = (
             re.fullmatch(r"(\d{1,9})(?:-|\.\.)(\d{1,9})", value) if isinstance(value, str) else None
         )
@@ -46,19 +65,6 @@ def expanded(name: str, values: Any) -> list[Any]:
 
 def whole_numbers(name: str, values: Any, high: int) -> list[int]:
     return sorted({checks.whole(name, value, 1, high) for value in expanded(name, values)})
-
-
-def scaled(name: str, value: Any, n: int) -> Any:
-    """Work out `100n` or `5n^2` for a dimension. Leave a plain number as it is."""
-    if not isinstance(value, str):
-        return value
-    text = value.replace(" ", "").replace("²", "^2").replace("³", "^3").replace("**", "^")
-    formula = re.fullmatch(r"([^n*·]*)[*·]?n(?:\^(\d(?:\.\d+)?))?", text)
-    if not formula or text.lower() == "nan":
-        return value
-    factor = Decimal(str(checks.real(name, formula[1] or 1)))
-    amount = factor * Decimal(n) ** Decimal(formula[2] or 1)
-    return int(amount) if name == "budget" else float(amount)
 
 
 def split_spec(text: str) -> tuple[str, str]:
@@ -83,6 +89,10 @@ def sweep(settings: str, known: Collection[str]) -> list[dict[str, str]]:
     for part in settings.split(",") if settings else ():
         key = key_of(part)
         if list(values)[-1:] == ["name"] and ("=" not in part or key not in known):
+            if "=" in part and checks.near_miss(key, known):
+                raise checks.unknown("parameter", key, known)
+            if "=" in part:
+                warnings.warn(f"{part!r} sets nothing, and is part of the name", stacklevel=2)
             values["name"] += f",{part}"
         elif "=" not in part:
             raise InputError(f"expected key=value, not {part!r}; a sweep reads F=0.9/0.95")

@@ -58,7 +58,7 @@ def replay(
         None if values is None else set(parsing.whole_numbers(name, values, checks.MAX_RUNS))
         for name, values in (("dimension", dimension), ("instance", instance), ("run", run))
     )
-    with opened(Path(path)) as ledger:
+    with opened(Path(path).expanduser()) as ledger:
         records = [r for r in ledger.records() if r.runs and _among(r.dimension, dimensions)]
         solvers = _named_solvers(algorithm, records)
         sources = _named_sources(problem, records, ledger)

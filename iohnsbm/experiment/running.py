@@ -76,6 +76,8 @@ def run(
     `dimension` and `instance` that makes an ioh problem. `executor` is any executor of
     `concurrent.futures`, which is left running. Runs that the folder has are not done again.
     """
+    if out == "":
+        raise InputError("out is empty; name a folder, or write . for the current one")
     grid = checked_grid(
         algorithm, problem, dimension, instance, runs, budget, target, seed, bool(log_parameters)
     )

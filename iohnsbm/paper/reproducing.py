@@ -6,6 +6,7 @@ from typing import Any
 
 from iohnsbm import extras
 from iohnsbm.console import Console
+from iohnsbm.experiment import parsing
 from iohnsbm.experiment.executors import checked_jobs, local_pool
 from iohnsbm.experiment.grid import Grid, checked_grid
 from iohnsbm.experiment.ledger import is_results_folder, opened
@@ -54,7 +55,7 @@ def reproduce(
         list(design.solvers(variant).values()),
     )
     published = variant == "published"
-    folder = Path(out or ("results" if published else f"results-{variant}")).expanduser()
+    folder = parsing.destination(out, "results" if published else f"results-{variant}")
     small = quick and (engine == "ioh" or bool(extras.missing("numba")))
     dimensions: dict[str, Any] = _QUICK_ON_IOH if small else _QUICK if quick else design.DIMENSIONS
     if not published:

@@ -33,7 +33,7 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
     at = [] if at is None else parsing.listed("at", at)
     asked_for(at, 1)
     own = len(sources) == 1 and is_results_folder(sources[0])
-    folder = Path(out or (sources[0] / "report" if own else "report")).expanduser()
+    folder = parsing.destination(out, sources[0] / "report" if own else "report")
     document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
 
     notes: list[str] = []

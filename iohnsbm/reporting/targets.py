@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from iohnsbm import checks
-from iohnsbm.experiment import parsing
 from iohnsbm.iohprofiler import cut
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.loading import Comparison
@@ -22,7 +21,7 @@ class Targets:
 
 
 def asked_for(at: list[Any], n: int) -> list[float]:
-    return [checks.real("at", parsing.scaled("at", target, n)) for target in at]
+    return [checks.real("at", checks.scaled("at", target, n)) for target in at]
 
 
 def targets_of(comparison: Comparison, at: list[Any]) -> Targets:

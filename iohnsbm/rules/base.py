@@ -3,7 +3,10 @@
 import copy
 import dataclasses
 import math
+from numbers import Real
 from typing import Any, ClassVar, dataclass_transform
+
+import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
@@ -66,6 +69,11 @@ def parameter_fields(rule: Any) -> dict[str, dataclasses.Field[Any]]:
     return {field.name: field for field in dataclasses.fields(rule) if field.init}
 
 
+def parameters_of_all_rules(base: type[Rule] = Rule) -> set[str]:
+    rules = base.__subclasses__()
+    return set().union(*map(parameter_fields, rules), *map(parameters_of_all_rules, rules))
+
+
 def defaults(rule: type[Rule]) -> dict[str, Any]:
     fields = parameter_fields(rule).values()
     return {
@@ -108,6 +116,13 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
     return fresh
+
+
+def checked_strength(rule: Rule, strength: Any) -> int:
+    """Take a whole number of any type, such as 2.0."""
+    if isinstance(strength, Real | np.bool_) and 0 <= strength <= rule.n and strength % 1 == 0:
+        return int(strength)  # type: ignore[arg-type]
+    raise strength_error(rule, strength)
 
 
 def strength_error(rule: Rule, strength: object) -> InputError:

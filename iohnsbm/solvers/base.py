@@ -11,7 +11,7 @@ from iohnsbm.engines.plan import Plan, Result
 from iohnsbm.engines.search import Search, run_on_ioh
 from iohnsbm.errors import InputError
 from iohnsbm.problems.traits import Traits, traits_of
-from iohnsbm.rules.base import Rule, configure, defaults, parameter_fields
+from iohnsbm.rules.base import Rule, configure, defaults, parameter_fields, parameters_of_all_rules
 from iohnsbm.solvers.ask_tell import AskTell
 
 
@@ -25,8 +25,8 @@ class Solver:
     Args:
         rule: A subclass of `Rule`.
         lambda_: Offspring per generation.
-        budget: Evaluations per run; by default max(10,000, 5n²).
-        target: A raw value, as in the logs, at which a run stops.
+        budget: Evaluations per run, such as 5000 or "100n"; by default max(10,000, 5n²).
+        target: A raw value, as in the logs, at which a run stops, such as 90 or "0.9n".
         seed: Makes runs repeatable. Without it every run draws its own.
         name: What `str(solver)` gives, and so the name in logs.
         parameters: The rule's own.
@@ -38,8 +38,8 @@ class Solver:
         /,
         *,
         lambda_: int | None = None,
-        budget: float | None = None,
-        target: float | None = None,
+        budget: float | str | None = None,
+        target: float | str | None = None,
         seed: int | None = None,
         name: str | None = None,
         **parameters: Any,
@@ -49,16 +49,34 @@ class Solver:
         self._search: Search | None = None
         self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
         self.budget: Any = budget
-        self.target, self.seed, self.name = target, seed, name
+        self.target: Any = target
+        self.seed, self.name = seed, name
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
-        if name == "lambda_" or (name in _CHECKS and value is not None):
+        if name in ("budget", "target") and checks.is_formula(value):
+            _CHECKS[name](name, abs(checks.scaled(name, value, 1)) or 1)
+        elif name == "lambda_" or (name in _CHECKS and value is not None):
             value = _CHECKS[name](name, value)
         elif not name.startswith("_") and name in self.parameters:
             self._rule = configure(type(self._rule), self.parameters | {name: value})
             return
+        elif not (name.startswith("_") or name in _CHECKS or hasattr(self, name)):
+            self._warn_if_misspelt(name)
         super().__setattr__(name, value)
+
+    def _warn_if_misspelt(self, name: str) -> None:
+        """Other attributes are allowed, since ioh.Experiment logs them."""
+        if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
+            warnings.warn(f"{name} is no setting of {self}; did you mean {meant}?", stacklevel=3)
+        elif name in parameters_of_all_rules():
+            warnings.warn(f"{name} is no setting of {self}, and changes nothing", stacklevel=3)
+
+    def __copy__(self) -> "Solver":
+        """Give a solver that numbers its further runs on its own."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _calls=self._calls.copy())
+        return twin
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name in parameter_fields(self._rule):
@@ -143,12 +161,17 @@ def plan_for(solver: Solver, problem: Traits, run: int | None = None, x0: Any = 
         solver.lambda_,
         _algorithm(solver),
         problem,
-        solver.budget or problem.default_budget,
-        solver.target,
+        _setting(solver, "budget", problem.n) or problem.default_budget,
+        _setting(solver, "target", problem.n),
         fresh_seed() if solver.seed is None else solver.seed,
         checks.whole("run", run, 0),
         x0,
     )
+
+
+def _setting(solver: Solver, name: str, n: int) -> Any:
+    value = getattr(solver, name)
+    return None if value is None else _CHECKS[name](name, checks.scaled(name, value, n))
 
 
 def _algorithm(solver: Solver) -> str:

@@ -1,0 +1,97 @@
+"""Small mistakes, which must work as meant, or be named."""
+
+import copy
+import warnings
+from pathlib import Path
+
+import pytest
+from helpers import pbo
+
+import iohnsbm as sbm
+from iohnsbm.cli import main
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("lamda_", "did you mean lambda_"),
+        ("lambda", "did you mean lambda_"),
+        ("f", "did you mean F"),
+        ("buget", "did you mean budget"),
+        ("sigma", "changes nothing"),
+    ],
+)
+def test_a_misspelt_setting(name, message):
+    with pytest.warns(UserWarning, match=message):
+        setattr(sbm.VarEA(), name, 50)
+
+
+def test_attributes_for_a_logger_are_no_slip():
+    with warnings.catch_warnings(action="error"):
+        sbm.VarEA().hit_time = 3
+
+
+def test_a_copy_counts_its_own_runs():
+    solver = sbm.RLS(seed=1)
+    twin = copy.copy(solver)
+    assert solver(pbo(1, 20)) == twin(pbo(1, 20))
+
+
+def test_a_solvers_budget_and_target_may_depend_on_n():
+    assert sbm.RLS(budget="100n^2")(pbo("LABS", 5)).evaluations == 2500
+    assert sbm.RLS(target="0.9n", seed=1)(pbo(1, 100)).y == 90
+    rows = sbm.run(sbm.RLS(budget="2n"), 1, [50, 100], runs=1, budget="2n", jobs=1).rows
+    assert [row.successes for row in rows] == [0, 0]
+    with pytest.raises(sbm.InputError, match="budget must be"):
+        sbm.RLS(budget="manyn")
+
+
+class WholeFloats(sbm.Rule):
+    def sample(self, rng, i):
+        return 1.0 + i
+
+
+def test_a_whole_float_is_a_strength_in_a_call_and_in_ask_tell():
+    solver = sbm.Solver(WholeFloats, lambda_=2, seed=1)
+    run = solver.ask_tell(pbo(1, 20), run=1)
+    while not run.done:
+        run.tell(run.ask().sum(axis=1))
+    assert run.result == solver(pbo(1, 20), run=1)
+
+
+def test_lists_with_commas():
+    rows = sbm.run("rls,var", "1,2", "5,6", instance="1,2", runs=1, jobs=1, engine="ioh").rows
+    assert [row.runs for row in rows] == [2] * 8
+
+
+@pytest.mark.parametrize(
+    ("flags", "code", "message"),
+    [
+        (["-a", "var:name=mine,lamda=5"], 2, "did you mean 'lambda_'"),
+        (["-a", "var:name=mine,take=5"], 0, "part of the name"),
+        (["-d", "1.000"], 0, "is read as 1, not as 1000"),
+        (["-o", ""], 2, "out is empty"),
+    ],
+)
+def test_slips_in_flags(flags, code, message, capsys):
+    usual = "run -a rls -p 1 -d 5 -j 1 --engine ioh"
+    assert main([*usual.split(), *flags]) == code
+    assert message in capsys.readouterr().err
+
+
+def test_a_tilde_is_the_home_folder(monkeypatch, tmp_path):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    sbm.run("rls", 1, 5, jobs=1, engine="ioh", out="~/results")
+    assert sbm.pack("~/results", out="~/mine.zip") == [tmp_path / "home" / "mine.zip"]
+    assert sbm.replay("~/results", jobs=1)
+    assert not Path("~").exists()
+
+
+def test_a_solvers_own_call_is_not_passed_over():
+    class Restarting(sbm.VarEA):
+        def __call__(self, problem):
+            return super().__call__(problem, x0=[0] * problem.meta_data.n_variables)
+
+    with pytest.raises(sbm.InputError, match="its own __call__"):
+        sbm.run(Restarting(), 1, 5)
