@@ -78,6 +78,17 @@ class Bandit(sbm.Rule):
         self.gains[winner.strength - 1] = 0.9 * self.gains[winner.strength - 1] + winner.improved
 
 
+class Fades(Bandit):
+    def update(self, rng, winner):
+        self.gains *= 0.5
+        self.gains[winner.strength - 1] += winner.improved
+
+
+class Replaces(Bandit):
+    def update(self, rng, winner):
+        self.gains = self.gains * 0.5
+
+
 class TooStrong(sbm.Rule):
     offset: int = 1
 
@@ -99,7 +110,9 @@ class Fractional(sbm.Rule):
     [
         (Remembers, "'seen' is not a number"),
         (Narrows, "self.r starts as int"),
-        (Bandit, "on the compiled engine,"),
+        (Bandit, "2 runs on the compiled engine"),
+        (Fades, "2 runs on the compiled engine"),
+        (Replaces, "update replaces the array self.gains"),
     ],
 )
 def test_a_rule_is_compiled_or_the_reason_is_given(rule, message, capsys):

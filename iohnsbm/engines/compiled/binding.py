@@ -122,7 +122,10 @@ def _bind_member(kind: type, name: str, member: Any) -> None:
 
 
 def _refuse_narrowing(function: FunctionType, arguments: tuple[Any, ...]) -> None:
-    """Refuse to store a float in an integer attribute, which numba would round in silence."""
+    """Refuse to store a float in an integer attribute, which numba would round in silence.
+
+    An array is held by address, so it may change in place, but cannot be replaced.
+    """
     probe = numba.njit(function)
     probe.get_call_template(arguments, {})
     (compiled,) = probe.overloads.values()
@@ -131,13 +134,24 @@ def _refuse_narrowing(function: FunctionType, arguments: tuple[Any, ...]) -> Non
     for block in typed.blocks.values():
         for step in block.find_insts(ir.SetAttr):
             owner, value = typed.typemap[step.target.name], typed.typemap[step.value.name]
-            if isinstance(owner, types.Record) and step.attr in owner.fields:
+            if isinstance(owner, types.Record) and f"{step.attr}__address" in owner.fields:
+                if not _is_in_place(step.value.name, block):
+                    raise TypingError(
+                        f"{function.__name__} replaces the array self.{step.attr}; change it in "
+                        f"place, as in self.{step.attr}[:] = ..."
+                    )
+            elif isinstance(owner, types.Record) and step.attr in owner.fields:
                 held, value = owner.typeof(step.attr), types.unliteral(value)
                 if width.get(type(value), 0) > width[type(held)]:
                     raise TypingError(
                         f"self.{step.attr} starts as {held} but is given a {value} in "
                         f"{function.__name__}; start it with that type"
                     )
+
+
+def _is_in_place(variable: str, block: Any) -> bool:
+    values = (step.value for step in block.find_insts(ir.Assign) if step.target.name == variable)
+    return any(getattr(value, "op", "") == "inplace_binop" for value in values)
 
 
 def _bind_array(record: Any, name: str, dtype: np.dtype[Any]) -> None:
@@ -162,6 +176,10 @@ def _bind_array(record: Any, name: str, dtype: np.dtype[Any]) -> None:
             return numba.carray(start, size)
 
         return view
+
+    @extending.lower_setattr(type(record), name)
+    def keep(*_: Any) -> None:
+        """`self.q *= 2` has changed the array by the time that it assigns it again."""
 
 
 def _accessors(record: Any) -> tuple[Any, Any]:
