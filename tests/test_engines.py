@@ -1,8 +1,11 @@
 """The compiled engine against ioh's own logger. CI runs this file on ioh 0.3.22 too."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import ioh
 import pytest
-from helpers import GENERAL, contents, pbo
+from helpers import GENERAL, contents, pbo, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -99,6 +102,17 @@ def test_a_compiled_run_pauses_without_a_trace(solver, problem):
     plan = plan_for(solver, traits_of(problem))
     result, log = run_compiled(plan, shape_of(problem))
     assert (result, run_text(result, log, True)) == logged_run(plan, problem, True)
+
+
+def test_threads_keep_their_own_log_lines():
+    def make(dimension):  # Python code in the objective lets threads take turns
+        return wrapped(lambda x: time.sleep(0) or float(sum(x)), "yielding", dimension)
+
+    settings = {"runs": 12, "seed": 1, "budget": 400}
+    sbm.run("rls", make, 60, **settings, jobs=1, out="alone")
+    with ThreadPoolExecutor(4) as threads:
+        sbm.run("rls", make, 60, **settings, executor=threads)
+    assert contents("results/runs") == contents("alone/runs")
 
 
 def test_the_compiled_engine_goes_by_class_and_instance():

@@ -17,7 +17,9 @@ def logged_run(plan: Plan, problem: Any, log_parameters: bool) -> tuple[Result, 
     """Each run gets its own logger, since ioh rewrites the whole .json file at every reset."""
     search = Search(plan)
     with tempfile.TemporaryDirectory(prefix="iohnsbm-") as root:
-        logger = ioh.logger.Analyzer(root=root, folder_name="run")
+        # On ioh 0.3.22 all threads share the default trigger. Ours must outlive the run.
+        trigger = ioh.logger.trigger.OnDeltaImprovement()
+        logger = ioh.logger.Analyzer([trigger], root=root, folder_name="run")
         if log_parameters:
             logger.watch(search, list(WATCHED))
         problem.reset()
