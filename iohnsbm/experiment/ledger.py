@@ -8,11 +8,12 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from iohnsbm import locking
 from iohnsbm.errors import InputError, RunError
 from iohnsbm.experiment.worker import Finished
 from iohnsbm.version import FORMAT_VERSION
@@ -180,23 +181,5 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
         raise InputError(f"{folder / _FILE} is damaged: {error}") from error
 
 
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Be the only command that writes to a folder, which is made if need be.
-
-    An SQLite transaction is a lock that works on every system and ends with its process.
-    """
-    lock = None
-    try:
-        try:
-            (folder / BOOKS).mkdir(parents=True, exist_ok=True)
-            lock = sqlite3.connect(folder / BOOKS / "lock", timeout=1, isolation_level=None)
-            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE;")
-        except (OSError, sqlite3.Error) as error:
-            if getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY":
-                raise InputError(f"another iohnsbm command is writing to {folder}") from None
-            raise InputError(f"cannot write to {folder}: {error}") from error
-        yield
-    finally:
-        if lock:
-            lock.close()
+def locked(folder: Path) -> AbstractContextManager[None]:
+    return locking.locked(folder, f"{BOOKS}/lock")

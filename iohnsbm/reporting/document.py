@@ -1,10 +1,12 @@
 """A report: one self-contained HTML page, with its tables and figures as files beside it."""
 
 import base64
+from contextlib import ExitStack
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
+from iohnsbm.locking import locked
 from iohnsbm.owned import OwnedFiles
 from iohnsbm.reporting.table import Table
 
@@ -40,22 +42,28 @@ class Document:
 
     def __init__(self, folder: Path, page: str, title: str) -> None:
         self.page, self._title = folder / page, title
-        self._files = OwnedFiles(folder, folder / f".{page}.manifest")
-        self._files.check(page)
+        self._check_page()
         self._parts: list[str] = []
         self._links: list[str] = []
 
+    def _check_page(self) -> None:
+        folder, page = self.page.parent, self.page.name
+        self._files = OwnedFiles(folder, folder / f".{page}.manifest")
+        self._files.check(page)
+
     def __enter__(self) -> "Document":
-        self.page.parent.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            stack.enter_context(locked(self.page.parent, f".{self.page.name}.lock"))
+            self._check_page()  # again, since another report may have ended meanwhile
+            stack.callback(self._files.discard)
+            self._held = stack.pop_all()
         return self
 
     def __exit__(self, error: object, *_: object) -> None:
-        try:
+        with self._held:
             if error is None:
                 self._write(self.page.name, self._html())
                 self._files.commit(exclusive=True)
-        finally:
-            self._files.discard()
 
     def heading(self, text: str) -> None:
         anchor = f"s{len(self._links)}"
