@@ -116,7 +116,8 @@ def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[
         for axes, parameter in zip(panels, parameters, strict=True):
             for series in logging:
                 values = statistics.at_targets(series, targets, parameter)
-                styles.curve(axes, series.algorithm, targets, statistics.column_means(values))
+                if np.isfinite(values).any():  # a rule without moments() logs NaN
+                    styles.curve(axes, series.algorithm, targets, statistics.column_means(values))
             if (top := axes.get_ylim()[1]) > 20:
                 axes.set_yscale("symlog", linthresh=1, linscale=0.5)
                 axes.set_ylim(min(0, axes.dataLim.y0), 1.2 * top)
