@@ -84,6 +84,23 @@ def test_own_code_a_killed_worker_and_a_lost_scheduler(cluster):
     assert stored_runs("results") > 500
 
 
+def test_the_loss_of_the_last_worker_is_reported(cluster):
+    address, _, workers = cluster
+    arguments = f"run -a var -p 2 -d 100 -r 50000 --engine ioh --scheduler {address}"
+    with (
+        Path("notes").open("w") as notes,
+        subprocess.Popen([*COMMAND, *arguments.split()], stderr=notes) as process,
+    ):
+        try:
+            wait_until(lambda: stored_runs("results"))
+            assert "no workers" not in Path("notes").read_text()
+            for worker in workers:
+                worker.kill()
+            wait_until(lambda: "no workers" in Path("notes").read_text())
+        finally:
+            process.kill()
+
+
 def test_an_unreachable_scheduler():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))  # ours, and not listening

@@ -46,7 +46,7 @@ def workers_for(
     console: Console,
 ) -> Iterator[Workers]:
     if executor is not None:
-        yield _on_executor(executor, jobs)
+        yield _on_executor(executor, jobs, console)
         return
     size, needs_main = min(jobs or _cores(), runs), False
     if size > 1:
@@ -56,7 +56,7 @@ def workers_for(
             console.note(f"Using one process: {obstacle}.")
             size = 1
     with local_pool(size, needs_main) as pool:
-        yield _on_executor(pool, size) if pool else Workers(_here, lambda: 1, "1 process")
+        yield _on_executor(pool, size, console) if pool else Workers(_here, lambda: 1, "1 process")
 
 
 @contextmanager
@@ -92,13 +92,24 @@ def _needs_main(cells: list[Cell]) -> bool:
     )
 
 
-def _on_executor(executor: Any, jobs: int | None) -> Workers:
+def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
+    waiting = False
+
+    def slots() -> int:
+        nonlocal waiting
+        threads = cluster.threads(executor)
+        if not threads and not waiting:
+            console.note("\nThe cluster has no workers. Waiting for one; Ctrl-C stops.")
+        waiting = not threads
+        return 2 * (jobs or threads or 1)
+
+    description = f"Dask, with {cluster.threads(executor)} threads so far"
+    return Workers(lambda job: cluster.submit(executor, job), slots, description)
+
+
+def _on_executor(executor: Any, jobs: int | None, console: Console) -> Workers:
     if type(executor).__module__.startswith("distributed."):
-        return Workers(
-            lambda job: cluster.submit(executor, job),
-            lambda: 2 * (jobs or cluster.threads(executor) or 1),
-            f"Dask, with {cluster.threads(executor)} threads so far",
-        )
+        return _on_dask(executor, jobs, console)
     size = jobs or getattr(executor, "_max_workers", None) or _cores()
     name = f"{size} processes" if isinstance(executor, Pool) else type(executor).__name__
     return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, name)
