@@ -70,8 +70,15 @@ def _goal(plan: Plan) -> int:
 
 @cache
 def _compile(advance: Any) -> None:
+    signature = (numba.uint8[::1],) * len(_ROLES)
     try:
-        advance.compile((numba.uint8[::1],) * len(_ROLES))
+        try:
+            advance.compile(signature)
+        except numba.errors.NumbaError:
+            raise
+        except Exception:  # unpickling a damaged cache can raise anything
+            advance.recompile()  # which empties the kernel's cache
+            advance.compile(signature)
     except Exception as error:  # numba reports unsupported code with errors of many kinds
         raise NotCompilable(_cause(error)) from error
 
