@@ -1,8 +1,31 @@
 """Messages, tables and progress bars for a terminal."""
 
+import os
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Any
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TextIO
+
+
+class _Outlet:
+    """A stream that goes quiet when its reader has left, as after `| head`. The work goes on."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream
+        self.encoding = getattr(stream, "encoding", None) or "utf-8"
+
+    def write(self, text: str) -> None:
+        if self._stream is None:
+            return
+        try:
+            self._stream.write(text.encode(self.encoding, "backslashreplace").decode(self.encoding))
+            self._stream.flush()
+        except BrokenPipeError:
+            # Python flushes once more at exit, and a user's objective may print too.
+            with suppress(OSError, ValueError), Path(os.devnull).open("wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 class Console:
@@ -12,17 +35,35 @@ class Console:
         self.quiet = quiet
 
     def say(self, text: str = "") -> None:
-        self._write(text, sys.stdout)
+        if not self.quiet:
+            _Outlet(sys.stdout).write(text + "\n")
 
     def note(self, text: str) -> None:
-        self._write(text, sys.stderr)
-
-    def _write(self, text: str, stream: Any) -> None:
         if not self.quiet:
-            encoding = getattr(stream, "encoding", None) or "utf-8"
-            print(
-                text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True
-            )
+            _Outlet(sys.stderr).write(text + "\n")
+
+    @contextmanager
+    def if_slow(self) -> Iterator[Callable[[str], None]]:
+        """Give a function that names the step in hand. Long waits show the step now and then."""
+        steps, over = [""], threading.Event()
+
+        def tick() -> None:
+            pause = 2
+            while not over.wait(pause):
+                if steps[0]:
+                    self.note(f"{steps[0]} ...")
+                    pause = 15
+
+        def name(step: str) -> None:
+            steps[0] = step
+
+        thread = threading.Thread(target=tick, daemon=True)
+        thread.start()
+        try:
+            yield name
+        finally:
+            over.set()
+            thread.join()
 
     def table(
         self, header: Sequence[str], rows: Iterable[Sequence[str]], text: Sequence[bool]
@@ -42,6 +83,7 @@ class Console:
 
         return tqdm(
             total=total,
+            file=_Outlet(sys.stderr),
             disable=self.quiet,
             smoothing=0.02,
             miniters=0,

@@ -1,5 +1,7 @@
 """Optional dependencies, which are imported only when they are used."""
 
+from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 
 from iohnsbm.errors import InputError
@@ -18,6 +20,19 @@ def missing(*modules: str) -> str | None:
     return None
 
 
+@cache
+def unusable(module: str) -> str | None:
+    """As `missing`, and also for a module that is installed but fails to import."""
+    if reason := missing(module):
+        return reason
+    try:
+        import_module(module)
+    except Exception as error:  # such as numba beside too new a NumPy
+        return f"{module} cannot be imported ({type(error).__name__}: {error})"
+    return None
+
+
 def require(purpose: str, *modules: str) -> None:
-    if reason := missing(*modules):
-        raise InputError(f"{purpose} is not available: {reason}")
+    for module in modules:
+        if reason := unusable(module):
+            raise InputError(f"{purpose} is not available: {reason}")

@@ -1,7 +1,5 @@
 """The command line: flags in, messages out."""
 
-import os
-import sys
 import warnings
 from collections.abc import Sequence
 
@@ -21,9 +19,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: console.note(f"warning: {message}")
             outcome = command(**options)
-    except BrokenPipeError:  # such as `iohnsbm list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except (Error, OSError) as error:
         console.note(f"iohnsbm: error: {' '.join(str(error).splitlines())}")
         return 2 if isinstance(error, InputError) else 1

@@ -18,14 +18,13 @@ def choose_engines(grid: Grid, engine: str) -> tuple[list[bool], list[str]]:
     checks.choice("engine", engine, ENGINES)
     if engine == "ioh":
         return [False] * len(grid.cells), []
-    no_numba = extras.missing("numba")
     trials: dict[str, str | None] = {}
 
     def obstacle(cell: Cell) -> str | None:
         name = str(cell.solver)
         if not cell.scenario.shape:
             return _SCOPE
-        if no_numba:
+        if no_numba := extras.unusable("numba"):
             return f"{no_numba}, which makes large runs some 50 to 500 times slower"
         if cell.code and name not in trials:
             trials[name] = _trial(cell, cell.scenario.shape)
@@ -47,7 +46,7 @@ def _trial(cell: Cell, shape: tuple[int, int, int]) -> str | None:
     problem, _ = cell.scenario.source.make(plan.problem.n, 1)
     try:
         expected = run_on_ioh(Search(plan), problem)
-    except Exception as error:
+    except user_code.FAILURES as error:
         raise InputError(f"{cell}: {user_code.explain(error)}") from error
     try:
         result, _ = run_compiled(plan, shape)

@@ -3,9 +3,11 @@
 import copy
 import math
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from iohnsbm import checks
+from iohnsbm.console import Console
 from iohnsbm.engines.compiled.landscapes import shape_of
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
@@ -71,6 +73,7 @@ def checked_grid(
     target: Any,
     seed: Any,
     log_parameters: bool,
+    console: Console,
 ) -> Grid:
     solvers, sources = solvers_from(algorithm), problems.sources_from(problem)
     instances = parsing.whole_numbers("instance", instance, checks.MAX_INSTANCE)
@@ -91,8 +94,14 @@ def checked_grid(
         seeds.add(checks.whole("seed", seed, 0, checks.MAX_SEED))
     if len(seeds) > 1:
         raise InputError(f"an experiment has one seed, but {len(seeds)} different ones were given")
-    scenarios = _distinct([scenario(s, n, instances) for s in sources for n in dimensions])
-    cells = [cell(solver, each, budget, target) for solver in solvers for each in scenarios]
+    scenarios, cells = [], []
+    with console.if_slow() as step:
+        for i, (source, n) in enumerate(product(sources, dimensions), 1):
+            step(f"Checking problem and dimension {i:,} of {len(sources) * len(dimensions):,}")
+            scenarios.append(scenario(source, n, instances))
+        for solver, each in product(solvers, _distinct(scenarios)):
+            step(f"Setting up {solver} for n = {each.traits.n:,}")
+            cells.append(cell(solver, each, budget, target))
     return Grid(cells, instances, runs, seeds.pop() if seeds else None, log_parameters)
 
 
@@ -130,6 +139,6 @@ def cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
     plan = plan_for(solver, scenario.traits, 1)
     try:
         started(plan.rule, n, plan.lambda_)
-    except Exception as error:
+    except user_code.FAILURES as error:
         raise InputError(f"{solver}: {user_code.explain(error)}") from error
     return Cell(solver, scenario, plan, code_of(plan.rule))

@@ -4,6 +4,7 @@ ProcessPoolExecutor would not do: its workers share one pipe, so killing one in 
 all; they outlive a killed parent; and it cannot stop them at Ctrl-C.
 """
 
+import ctypes
 import multiprocessing
 import os
 import pickle
@@ -19,6 +20,7 @@ from typing import Any
 from iohnsbm.errors import RunError
 
 _TRIES = 3
+_PR_SET_PDEATHSIG = 1
 
 
 class Pool:
@@ -83,6 +85,8 @@ class Pool:
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     sys.dont_write_bytecode = True  # a .pyc of the user's rule could hide a quick edit
+    if sys.platform == "linux":  # the thread below cannot act while C code holds the interpreter
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
         while True:
@@ -90,7 +94,7 @@ def _serve(pipe: Any) -> None:
             try:
                 function, argument = pickle.loads(message)
                 answer = None, function(argument)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 answer = f"{type(error).__name__}: {error}", None  # type: ignore[assignment]
             pipe.send(answer)
     except (EOFError, OSError):

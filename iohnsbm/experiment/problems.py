@@ -35,7 +35,7 @@ class Source:
         try:
             problem = self.factory(**_arguments(self.factory, n, instance))
             traits = traits_of(problem)
-        except Exception as error:
+        except user_code.FAILURES as error:
             cause = user_code.explain(error)
             raise InputError(f"problem {self.text}, dimension {n}: {cause}") from error
         if traits.n != n and not (self.suite == "GRAPH" and n == 0):

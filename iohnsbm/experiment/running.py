@@ -78,18 +78,12 @@ def run(
     """
     if out == "":
         raise InputError("out is empty; name a folder, or write . for the current one")
+    console, watch = Console(quiet), bool(log_parameters)
     grid = checked_grid(
-        algorithm, problem, dimension, instance, runs, budget, target, seed, bool(log_parameters)
+        algorithm, problem, dimension, instance, runs, budget, target, seed, watch, console
     )
-    return run_grid(
-        grid,
-        engine,
-        checked_jobs(jobs),
-        scheduler,
-        executor,
-        Path(out).expanduser(),
-        Console(quiet),
-    )
+    folder = Path(out).expanduser()
+    return run_grid(grid, engine, checked_jobs(jobs), scheduler, executor, folder, console)
 
 
 def run_grid(

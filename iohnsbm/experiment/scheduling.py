@@ -44,6 +44,7 @@ def carry_out(
                     with _blamed_on(job):
                         under_way[workers.submit(job)] = job
                 done, _ = wait(under_way, 1, FIRST_COMPLETED)  # Ctrl-C needs a timeout on Windows
+                bar.update(0)  # the clock runs on during a long run
                 errors = []
                 for future in sorted(done, key=lambda f: f.cancelled() or bool(f.exception())):
                     job = under_way.pop(future)

@@ -13,6 +13,9 @@ from iohnsbm import checks
 from iohnsbm.errors import Error, InputError
 from iohnsbm.fingerprint import is_library
 
+# What a user's code may raise. sys.exit() in it must not end the command as if all went well.
+FAILURES = (Exception, SystemExit)
+
 _loaded: dict[str, tuple[str, bytes]] = {}
 
 
@@ -38,7 +41,7 @@ def load(reference: str) -> Any:
         thing: Any = _module(place)
     except Error:
         raise
-    except (Exception, SystemExit) as error:
+    except FAILURES as error:
         raise InputError(f"cannot import {place}: {explain(error)}") from error
     for part in name.split("."):
         if not hasattr(thing, part):
@@ -82,6 +85,8 @@ def explain(error: BaseException) -> str:
     text = " ".join(str(error).split())
     if isinstance(error, Error | OSError):
         return text
+    if isinstance(error, SystemExit):
+        text = f"the code called sys.exit({text})"
     package = str(Path(__file__).parents[1])
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not frame.filename.startswith((package, "<frozen"))]

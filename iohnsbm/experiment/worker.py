@@ -19,7 +19,6 @@ from iohnsbm.iohprofiler.write import RunText, run_text
 from iohnsbm.version import STREAM_VERSION
 
 IOH_VERSION = version("ioh")
-_HAS_NUMBA = not extras.missing("numba")
 _SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
 
 
@@ -64,7 +63,7 @@ def work(job: Job) -> Batch:
             if not batch.runs:
                 _check_setup(job)
             result, text, engine = _run(job, run)
-        except Exception as error:
+        except user_code.FAILURES as error:
             batch.error = RunError(f"{job.name(run)} failed: {user_code.explain(error)}")
             batch.error.__cause__ = error  # which pickling drops, hence the note
             batch.error.add_note(traceback.format_exc())
@@ -88,7 +87,7 @@ def _check_setup(job: Job) -> None:
 
 def _run(job: Job, run: int) -> tuple[Result, RunText, str]:
     plan, scenario = replace(job.cell.plan, run=run), job.cell.scenario
-    if job.compiled and scenario.shape and _HAS_NUMBA:
+    if job.compiled and scenario.shape and not extras.unusable("numba"):
         from iohnsbm.engines.compiled.driver import NotCompilable, run_compiled
 
         try:

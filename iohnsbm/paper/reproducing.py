@@ -56,22 +56,24 @@ def reproduce(
     )
     published = variant == "published"
     folder = parsing.destination(out, "results" if published else f"results-{variant}")
-    small = quick and (engine == "ioh" or bool(extras.missing("numba")))
+    small = quick and (engine == "ioh" or bool(extras.unusable("numba")))
     dimensions: dict[str, Any] = _QUICK_ON_IOH if small else _QUICK if quick else design.DIMENSIONS
     if not published:
         dimensions = {ONEMAX: dimensions[ONEMAX][-1:]}
     if runs is None:
         runs = _QUICK_RUNS if quick else design.RUNS
     seed = _usual_seed(folder) if seed is None else seed
-    no_report = extras.missing("matplotlib")
+    no_report = extras.unusable("matplotlib")
 
-    main = _joined([(solvers, problem, ns) for problem, ns in dimensions.items()], runs, seed)
+    main = _joined(
+        [(solvers, problem, ns) for problem, ns in dimensions.items()], runs, seed, console
+    )
     n = 100 if small else design.STRENGTHS_N
     oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
     with local_pool(1 if scheduler else size) as pool:
         outcome = run_grid(main, engine, size, scheduler, pool, folder, console, table=small)
         if published and not no_report:
-            grid = _joined(oracles, (1 if quick else 5) * main.runs, seed)
+            grid = _joined(oracles, (1 if quick else 5) * main.runs, seed, console)
             run_grid(grid, engine, size, scheduler, pool, folder / STRENGTHS, Console(quiet=True))
 
     measured = Measured(folder, variant)
@@ -95,7 +97,7 @@ def _usual_seed(folder: Path) -> int:
     return 1
 
 
-def _joined(parts: list[tuple[Any, str, Any]], runs: Any, seed: Any) -> Grid:
+def _joined(parts: list[tuple[Any, str, Any]], runs: Any, seed: Any, console: Console) -> Grid:
     """Make one grid of several (algorithms, problem, dimensions), so that no worker idles."""
-    grids = [checked_grid(*part, 1, runs, None, None, seed, False) for part in parts]
+    grids = [checked_grid(*part, 1, runs, None, None, seed, False, console) for part in parts]
     return replace(grids[0], cells=[cell for grid in grids for cell in grid.cells])

@@ -96,6 +96,8 @@ def configure(rule: type[Rule], parameters: dict[str, Any]) -> Rule:
         return rule(**{name: _typed(fields[name], value) for name, value in parameters.items()})
     except (TypeError, ValueError) as error:
         raise InputError(str(error)) from error
+    except SystemExit as error:
+        raise InputError(f"{rule.__name__} called sys.exit({error})") from error
 
 
 def _typed(field: dataclasses.Field[Any], value: Any) -> Any:
@@ -120,8 +122,9 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
 
 def checked_strength(rule: Rule, strength: Any) -> int:
     """Take a whole number of any type, such as 2.0."""
-    if isinstance(strength, Real | np.bool_) and 0 <= strength <= rule.n and strength % 1 == 0:
-        return int(strength)  # type: ignore[arg-type]
+    number = float(strength) if isinstance(strength, Real | np.bool_) else math.nan
+    if 0 <= number <= rule.n and number.is_integer():
+        return int(number)
     raise strength_error(rule, strength)
 
 

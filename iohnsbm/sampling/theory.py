@@ -38,8 +38,9 @@ def drift_strengths(n: int) -> np.ndarray:
         return k
 
     table = np.full(n + 1, n)
-    odd = table[n] = 1
-    for value in range(n - 1, -1, -1):
+    single = min(2 * n // 3 + 1, n)  # from here on, one flip is best
+    odd = table[single:] = 1
+    for value in range(single - 1, -1, -1):
         table[value] = odd = peak(value, odd)
         if 2 * value < n:
             rivals = (odd, peak(value, max(odd - 1, 1)), n)
