@@ -1,19 +1,23 @@
-"""A fingerprint of a rule's code, so that an edit is never mistaken for the old rule.
+"""Fingerprints of users' code, so that an edit is never mistaken for the old code.
 
-It is taken from the code in memory, since the file may have changed after it was imported. It
-follows the helpers and constants that the code names, and ignores comments, docstrings and layout.
+They are taken from the code in memory, since the file may have changed after it was imported.
+They follow the helpers and constants that the code names, and ignore comments and layout.
 """
 
+import copyreg
 import dis
 import hashlib
 import sys
 from collections.abc import Iterator
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from contextlib import suppress
+from functools import cached_property, partial
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
+from typing import Any, NamedTuple
 
 import numpy as np
 
 _LIBRARIES = {"numpy", "scipy", "numba", "ioh", "iohnsbm", *sys.stdlib_module_names}
+_GENERATED = {"__repr__", "__replace__", "__annotate__", "__annotate_func__", "_abc_impl"}
 
 
 def is_library(thing: Any) -> bool:
@@ -22,11 +26,18 @@ def is_library(thing: Any) -> bool:
     return module != "__main__" and str(module).partition(".")[0] in _LIBRARIES
 
 
+def is_installed(thing: Any) -> bool:
+    """As `is_library`, and also for any other package that pip has put in place."""
+    module = thing if isinstance(thing, ModuleType) else sys.modules.get(thing.__module__)
+    return is_library(thing) or "-packages" in str(getattr(module, "__file__", ""))
+
+
 def named_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
     """Yield the closure variables, globals and module attributes that a function names."""
     code = function.__code__
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        yield name, cell.cell_contents
+        with suppress(ValueError):  # not assigned yet
+            yield name, cell.cell_contents
     names = sorted({name for part in _parts(code) for name in part.co_names})
     spaces = [function.__globals__]
     for space in spaces:
@@ -47,47 +58,170 @@ def _parts(code: CodeType) -> Iterator[CodeType]:
             yield from _parts(constant)
 
 
-def fingerprint(thing: Any) -> str:
-    return hashlib.sha256("\n".join(_describe(thing, {})).encode()).hexdigest()[:20]
+class Fingerprint(NamedTuple):
+    digest: str
+    undescribed: frozenset[str]  # the types of things whose content it does not cover
 
 
-def _describe(thing: Any, seen: dict[int, Any]) -> Iterator[str]:
-    thing = getattr(thing, "py_func", thing)  # a numba function
-    if thing is None or isinstance(thing, str | bytes | int | float | complex | np.generic):
-        yield repr(thing)
-    elif isinstance(thing, np.ndarray):
-        yield f"{thing.dtype}{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
-    elif isinstance(thing, set | frozenset):
-        yield from sorted(map(fingerprint, thing))
-    elif isinstance(thing, type | FunctionType) and is_library(thing):
-        yield thing.__qualname__
-    elif isinstance(thing, tuple) or id(thing) not in seen:
-        seen[id(thing)] = thing  # holding it keeps its id from being used again
-        for part in _contents(thing):
-            yield from _describe(part, seen)
+def fingerprint(thing: Any) -> Fingerprint:
+    """Cover code, and all the data that it holds or names."""
+    walk = _Whole(thing)
+    try:
+        return Fingerprint(walk.digest(thing), frozenset(walk.undescribed))
+    except RecursionError:
+        return Fingerprint("", frozenset({"deeply nested object"}))
 
 
-def _contents(thing: Any) -> Iterator[Any]:
-    yield type(thing).__name__
-    if isinstance(thing, tuple | list):
-        yield from thing
-    elif isinstance(thing, dict):
-        yield from thing.items()
-    elif isinstance(thing, FunctionType):
-        yield from (thing.__code__, thing.__defaults__, thing.__kwdefaults__, *named_by(thing))
-    elif isinstance(thing, CodeType):
-        yield thing.co_varnames
-        yield from ((step.opname, step.argval) for step in dis.get_instructions(thing))
-    elif isinstance(thing, type):
-        yield thing.__bases__
-        for name, value in sorted(vars(thing).items()):
-            if name == "__post_init__" or not name.startswith("__"):
-                yield name, value
-    elif isinstance(thing, property):
-        yield thing.fget
-    elif hasattr(thing, "__wrapped__"):  # a static method, or a cached function
-        yield thing.__wrapped__
-    elif not is_library(type(thing)):
-        yield from (type(thing), getattr(thing, "__dict__", None))
-    else:
-        yield getattr(thing, "__name__", None)
+def code_fingerprint(thing: Any) -> str:
+    """Cover the code alone, and not data that can change as it runs, such as a counter."""
+    try:
+        return _CodeOnly(thing).digest(thing)
+    except RecursionError:
+        return ""
+
+
+def outline(thing: Any) -> str:
+    """Give the coarser fingerprint that every results folder holds. It must never change."""
+    return _Outline().digest(thing)
+
+
+class _Outline:
+    def __init__(self) -> None:
+        self.seen: dict[int, Any] = {}
+
+    def digest(self, thing: Any) -> str:
+        return hashlib.sha256("\n".join(self.describe(thing)).encode()).hexdigest()[:20]
+
+    def describe(self, thing: Any) -> Iterator[str]:
+        thing = getattr(thing, "py_func", thing)  # a numba function
+        if thing is None or isinstance(thing, str | bytes | int | float | complex | np.generic):
+            yield repr(thing)
+        elif isinstance(thing, np.ndarray):
+            yield f"{thing.dtype}{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
+        elif isinstance(thing, set | frozenset):
+            yield from sorted(map(outline, thing))
+        elif isinstance(thing, type | FunctionType) and is_library(thing):
+            yield thing.__qualname__
+        elif isinstance(thing, tuple) or id(thing) not in self.seen:
+            self.seen[id(thing)] = thing  # holding it keeps its id from being used again
+            for part in self.contents(thing):
+                yield from self.describe(part)
+
+    def contents(self, thing: Any) -> Iterator[Any]:
+        yield type(thing).__name__
+        if isinstance(thing, tuple | list):
+            yield from thing
+        elif isinstance(thing, dict):
+            yield from thing.items()
+        elif isinstance(thing, FunctionType):
+            yield from (thing.__code__, thing.__defaults__, thing.__kwdefaults__, *named_by(thing))
+        elif isinstance(thing, CodeType):
+            yield thing.co_varnames
+            yield from ((step.opname, step.argval) for step in dis.get_instructions(thing))
+        elif isinstance(thing, type):
+            yield thing.__bases__
+            for name, value in sorted(vars(thing).items()):
+                if name == "__post_init__" or not name.startswith("__"):
+                    yield name, value
+        elif isinstance(thing, property):
+            yield thing.fget
+        elif hasattr(thing, "__wrapped__"):  # a static method, or a cached function
+            yield thing.__wrapped__
+        elif not is_library(type(thing)):
+            yield from (type(thing), getattr(thing, "__dict__", None))
+        else:
+            yield getattr(thing, "__name__", None)
+
+
+class _Whole(_Outline):
+    """Describes any other object as pickle would."""
+
+    def __init__(self, root: Any) -> None:
+        super().__init__()
+        self.undescribed: set[str] = set()
+        # The package of the thing itself is followed, even if it is installed.
+        own = root if isinstance(root, type | FunctionType) else type(root)
+        self._package = "" if is_library(own) else own.__module__.partition(".")[0]
+
+    def _is_foreign(self, thing: Any) -> bool:
+        return is_installed(thing) and str(thing.__module__).partition(".")[0] != self._package
+
+    def describe(self, thing: Any) -> Iterator[str]:
+        if isinstance(thing, type | FunctionType) and self._is_foreign(thing):
+            yield thing.__qualname__
+        elif isinstance(thing, ModuleType):
+            yield thing.__name__
+        elif isinstance(thing, np.ndarray) and thing.dtype.hasobject:
+            yield from self.describe(thing.tolist())
+        elif isinstance(thing, set | frozenset):
+            yield from sorted(fingerprint(member).digest for member in thing)
+        elif id(thing) in self.seen and not isinstance(thing, tuple):
+            yield f"again {type(thing).__name__} {getattr(thing, '__name__', '')}"
+        else:
+            yield from super().describe(thing)
+
+    def contents(self, thing: Any) -> Iterator[Any]:
+        if isinstance(thing, type):
+            yield thing.__bases__
+            yield from (item for item in sorted(vars(thing).items()) if _is_written(*item))
+        elif isinstance(thing, property):
+            yield from (thing.fget, thing.fset)
+        elif isinstance(thing, cached_property):
+            yield thing.func
+        elif isinstance(thing, slice):  # from Python 3.14 on, w[:8] holds one as a constant
+            yield from ("slice", thing.start, thing.stop, thing.step)
+        elif isinstance(thing, MappingProxyType):
+            yield dict(thing)
+        elif isinstance(thing, MethodType):
+            yield from (thing.__func__, thing.__self__)
+        elif type(thing) in (tuple, list, dict, FunctionType, CodeType) or _wraps(thing):
+            yield from super().contents(thing)
+            yield getattr(thing, "co_exceptiontable", None)  # which also marks the end of a list
+        else:
+            yield from self._pickled(thing)
+
+    def _pickled(self, thing: Any) -> list[Any]:
+        try:
+            special = copyreg.dispatch_table.get(type(thing))
+            parts = special(thing) if special else thing.__reduce_ex__(4)
+            if isinstance(parts, str):  # a name at the top of a module
+                return [parts]
+            return [list(part) if i > 2 and part else part for i, part in enumerate(parts[:5])]
+        except Exception:  # files, locks and the objects of many C libraries
+            if callable(thing) and hasattr(thing, "__name__"):
+                return [thing.__name__]
+            self.undescribed.add(type(thing).__name__)
+            return [type(thing).__name__]
+
+
+def _wraps(thing: Any) -> bool:
+    return hasattr(thing, "__wrapped__") and not isinstance(thing, partial)
+
+
+def _is_written(name: str, value: Any) -> bool:
+    """Tell a class's own members from those that Python and dataclasses add."""
+    if name in _GENERATED:
+        return False
+    if not (name.startswith("__") and name.endswith("__")):
+        return True
+    return isinstance(value, FunctionType) and not value.__qualname__.startswith("__create_fn__")
+
+
+class _CodeOnly(_Whole):
+    def contents(self, thing: Any) -> Iterator[Any]:
+        if isinstance(thing, FunctionType):
+            yield thing.__code__
+            yield from (value for _, value in named_by(thing) if callable(value))
+        elif isinstance(thing, type):
+            yield thing.__bases__
+            yield from (
+                v for k, v in sorted(vars(thing).items()) if _is_written(k, v) and callable(v)
+            )
+        elif isinstance(thing, partial):
+            yield thing.func
+        elif callable(thing) and not (isinstance(thing, MethodType) or _wraps(thing)):
+            yield type(thing)
+        elif isinstance(thing, MethodType):
+            yield from (thing.__func__, type(thing.__self__))
+        else:
+            yield from super().contents(thing)

@@ -33,10 +33,15 @@ class OwnedFiles:
         self._staged: dict[str, tuple[Path, str]] = {}
         try:
             self._known: dict[str, Any] = json.loads(manifest.read_bytes())
+            if not all(isinstance(entry["sha256"], list) for entry in self._known.values()):
+                raise ValueError
         except FileNotFoundError:
             self._known = {}
-        except ValueError:
+        except (ValueError, TypeError, KeyError, AttributeError):
             raise InputError(f"{manifest} is damaged") from None
+
+    def knows(self, name: str) -> bool:
+        return name in self._known
 
     def is_current(self, name: str, stamp: str) -> bool:
         path, entry = self._root / name, self._known.get(name, {})

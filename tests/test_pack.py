@@ -1,3 +1,4 @@
+import json
 import re
 import tomllib
 import zipfile
@@ -5,6 +6,7 @@ from pathlib import Path
 
 import iohinspector
 import numpy as np
+import objectives
 import pytest
 from helpers import contents
 from hypothesis import given
@@ -12,9 +14,9 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive
-from iohnsbm.iohprofiler.cut import cut_run
+from iohnsbm.iohprofiler.cut import Cutter
 from iohnsbm.reporting.loading import load
-from iohnsbm.reporting.statistics import at_targets
+from iohnsbm.reporting.statistics import at_budgets, at_targets, column_means
 
 
 def unzipped(*paths):
@@ -39,7 +41,7 @@ def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(capsys
         )
     assert list(kept) == ["f1_DIM1501"]
     targets = kept["f1_DIM1501"]
-    assert 190 < len(targets) < 210
+    assert 50 < len(targets) < 200
     assert 1000 in targets
     whole, cut = (load([path], [])[1] for path in (Path("results"), upload))
     assert max(targets) == max(run.best for run in whole.runs)
@@ -63,10 +65,68 @@ def test_a_cut_keeps_first_hits_and_the_last_line(values, targets, maximise):
 
     rows = list(enumerate(values, 1))
     text = "evaluations raw_y\n" + "".join(f"{t} {y}\n" for t, y in rows)
-    lines = cut_run(text.encode(), np.array(sorted(targets)), maximise).splitlines()[1:]
+    sign = 1 if maximise else -1
+    lines = Cutter(sign * np.array(targets), sign).cut(text.encode()).splitlines()[1:]
     kept = [tuple(map(int, line.split())) for line in lines]
     assert (kept[0], kept[-1]) == (rows[0], rows[-1])
     assert all(first_hit(kept, target) == first_hit(rows, target) for target in targets)
+
+
+def errors(folder, upload):
+    """Give the largest error of a mean time, and of a mean value, from the data themselves."""
+    (whole,), (cut,) = (load([Path(path)], []) for path in (folder, upload))
+    targets = np.unique(np.concatenate([run.values for run in whole.runs]))
+    times, values = [], []
+    for pair in zip(whole.series, cut.series, strict=True):
+        true, shown = (column_means(at_targets(series, targets)) for series in pair)
+        times.append(np.nanmax(shown / true) - 1)
+        budgets = np.unique(np.concatenate([run.times for run in pair[0].runs]))
+        true, shown = (at_budgets(series, budgets).mean(axis=0) for series in pair)
+        values.append(np.abs(true - shown).max())
+    return max(times), max(values)
+
+
+@pytest.mark.parametrize(
+    ("problem", "n", "budget"), [(1, 2000, None), (3, 150, 900), (objectives.zeros, 700, 3000)]
+)
+def test_the_cut_is_within_five_percent_and_states_its_true_error(problem, n, budget, capsys):
+    algorithms = ["rls", "ea:lambda=20,rate=4"]
+    (upload,) = sbm.run(algorithms, problem, n, runs=7, budget=budget, seed=1, jobs=1).uploads
+    stated = re.search(r"at most (\S+)% too high.*at most (\S+) too poor", capsys.readouterr().out)
+    time, value = errors("results", upload)
+    assert 0.01 < time <= 0.05
+    assert float(stated[1]) - 0.1 <= 100 * time <= float(stated[1]) + 1e-6
+    assert value == pytest.approx(float(stated[2]), rel=1e-3)
+
+
+def test_a_number_of_targets_is_kept_to_and_well_placed():
+    sbm.run(["rls", "var"], 1, 2000, seed=1, jobs=1)
+    found = []
+    for count in (20, 60):
+        (upload,) = sbm.pack("results", targets=count)
+        (kept,) = tomllib.loads(unzipped(upload)["kept-targets.toml"].decode()).values()
+        assert count - 2 <= len(kept) <= count
+        found.append(errors("results", upload)[0])
+    # Mean times grow from 1 to below 20,000, and four of the targets are not free to choose.
+    assert found[0] < 20_000 ** (1 / 16) - 1
+    assert found[1] < 20_000 ** (1 / 56) - 1
+
+
+def test_each_direction_has_its_own_zip():
+    sbm.run("rls", 1, 9, jobs=1)
+    uploads = sbm.run("rls", objectives.zeros, 9, budget=20, jobs=1).uploads
+    assert sorted(Path("results/upload").iterdir()) == uploads
+    assert [load([path], [])[0].sign for path in uploads] == [1, -1]
+    assert unzipped(*uploads) == contents("results/runs")
+
+
+def test_a_prefix_and_a_suite_avoid_a_clash_with_the_repository(capsys):
+    sbm.run("rls", 1, 100, jobs=1)
+    assert '--prefix "our " --suite PBO' in capsys.readouterr().err
+    files = unzipped(*sbm.pack("results", prefix='our "new" ', suite="PBO"))
+    assert not capsys.readouterr().err
+    (index,) = (json.loads(text) for name, text in files.items() if name.endswith(".json"))
+    assert (index["algorithm"]["name"], index["suite"]) == ('our "new" RLS', "PBO")
 
 
 def test_job_arrays_are_joined_and_no_run_counts_twice():

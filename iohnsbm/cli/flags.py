@@ -84,7 +84,11 @@ def _run(sub: _Parser) -> None:
 
 def _pack(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="FOLDER", help="results folders")
-    sub.add_argument("--targets", metavar="N|all", help="targets to keep (default: 200)")
+    sub.add_argument(
+        "--targets", metavar="N|all", help="to keep (default: enough to be within 5%%)"
+    )
+    sub.add_argument("--prefix", metavar="TEXT", help="put this before each algorithm's name")
+    sub.add_argument("--suite", metavar="NAME", help="name the suite, such as PBO")
     sub.add_argument("-o", "--out", metavar="ZIP", help="default: in one folder's upload/")
 
 

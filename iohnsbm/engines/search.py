@@ -25,6 +25,8 @@ class Search:
         self.strength = 0
         self.evaluations = 0
         self.stopped: Stopped | None = None
+        self.penalty: Callable[[], float] = float  # of the last point, under a soft constraint
+        self.best_penalty = 0.0
         self._sign = 1.0 if plan.problem.maximise else -1.0
         self._best_x, self._best_y, self._best_raw = self.x, math.nan, math.nan
         # Raw values are slow to read, but rise with y. So reading them only between these two
@@ -159,7 +161,9 @@ class Search:
             self._negative = y
         if improved:
             self._best_x, self._best_y, self._best_raw = self.x.copy(), y, raw
-            self.stopped = self.plan.reached(self._sign * y, raw)
+            self.best_penalty = self.penalty()
+            if not self.best_penalty:
+                self.stopped = self.plan.reached(self._sign * y, raw)
 
     def best(self) -> tuple[np.ndarray, float]:
         if not self.evaluations:
@@ -183,8 +187,13 @@ def run_on_ioh(search: Search, problem: Any) -> Result:
     def read_raw() -> float:
         return problem.state.current_internal.y
 
-    search.begin(problem.__call__, read_raw)
-    if not search.stopped:
-        draws = search.rule.sample, search.rng.position, search.choose
-        search.advance(problem.__call__, read_raw, *draws, search.plan.budget)
+    if search.plan.problem.penalised:
+        search.penalty = problem.constraints.penalty
+    try:
+        search.begin(problem.__call__, read_raw)
+        if not search.stopped:
+            draws = search.rule.sample, search.rng.position, search.choose
+            search.advance(problem.__call__, read_raw, *draws, search.plan.budget)
+    finally:
+        search.penalty = float  # an ioh problem cannot be pickled
     return search.result()

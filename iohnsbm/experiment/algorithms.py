@@ -7,7 +7,8 @@ from typing import Any
 from iohnsbm import checks
 from iohnsbm.errors import InputError
 from iohnsbm.experiment import parsing, user_code
-from iohnsbm.fingerprint import fingerprint
+from iohnsbm.experiment.records import AlgorithmSettings
+from iohnsbm.fingerprint import fingerprint, outline
 from iohnsbm.rules.base import Rule, parameter_fields
 from iohnsbm.solvers.base import Solver, rule_of
 from iohnsbm.solvers.catalog import SOLVERS
@@ -69,20 +70,21 @@ def _rule(named: Any) -> type[Rule]:
 
 
 def code_of(rule: Rule) -> str:
-    """Give a user's rule's fingerprint. The stream version stands for the built-in ones."""
-    return "" if type(rule) in _KEYS else fingerprint(type(rule))
+    """Give the outline of a user's rule. The stream version stands for the built-in ones."""
+    return "" if type(rule) in _KEYS else outline(type(rule))
 
 
-def definition(solver: Solver) -> dict[str, Any]:
+def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSettings:
     """Give all that makes a solver's runs what they are, as JSON would give it back."""
     rule = rule_of(solver)
-    described = {
-        "rule": _KEYS.get(type(rule), type(rule).__qualname__),
-        "the rule's code": code_of(rule),
-        "lambda_": solver.lambda_,
-        **{f"parameter {name}": value for name, value in solver.parameters.items()},
-    }
-    return json.loads(json.dumps(described, default=fingerprint))
+    return AlgorithmSettings(
+        _KEYS.get(type(rule), type(rule).__qualname__),
+        code_of(rule),
+        solver.lambda_,
+        json.loads(json.dumps(solver.parameters, default=outline)),
+        log_parameters,
+        "" if type(rule) in _KEYS else fingerprint(rule).digest,
+    )
 
 
 def source_of(solver: Solver) -> str:
@@ -90,8 +92,6 @@ def source_of(solver: Solver) -> str:
     return _KEYS.get(rule) or user_code.reference_to(rule)
 
 
-def restored(name: str, source: str, described: dict[str, Any]) -> Solver:
+def restored(name: str, source: str, stored: AlgorithmSettings) -> Solver:
     """Make the solver of a record again."""
-    prefix = "parameter "
-    parameters = {k.removeprefix(prefix): v for k, v in described.items() if k.startswith(prefix)}
-    return Solver(_rule(source), lambda_=described["lambda_"], name=name, **parameters)
+    return Solver(_rule(source), lambda_=stored.lambda_, name=name, **stored.parameters)

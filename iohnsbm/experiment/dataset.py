@@ -3,17 +3,34 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
-import numpy as np
-
-from iohnsbm.experiment.ledger import Ledger, Record
+from iohnsbm.experiment.ledger import Ledger, StoredRun
+from iohnsbm.experiment.records import Record
 from iohnsbm.iohprofiler import names
-from iohnsbm.iohprofiler.cut import CUT_INFO, cut_run
 from iohnsbm.iohprofiler.write import Index, index_text
 
-Targets = dict[tuple[int, int], np.ndarray]  # by function id and dimension
+
+class RunKey(NamedTuple):
+    """What a run of a cell is known by, in the order of the files."""
+
+    instance: int
+    run: int
+    seed: int
+
+
+class LocatedRun(NamedTuple):
+    key: RunKey
+    ledger: Ledger
+    stored: StoredRun
+
+
+class DataText(NamedTuple):
+    path: str  # from the folder that holds the algorithms
+    content: Iterator[bytes]
+    stamp: str  # changes when runs are added
 
 
 @dataclass(frozen=True)
@@ -28,23 +45,26 @@ class DataFile:
 
     @property
     def scenario(self) -> tuple[int, int]:
-        return self.record.settings["problem"]["function_id"], self.record.dimension
+        return self.record.settings.problem.function_id, self.record.dimension
 
-    def runs(self) -> Iterator[tuple[tuple[int, int, int], Ledger, int]]:
-        """Yield ((instance, run, seed), ledger, id), in that order."""
+    @property
+    def count(self) -> int:
+        return sum(record.runs for _, record in self.parts)
 
-        def of(
-            ledger: Ledger, record: Record
-        ) -> Iterator[tuple[tuple[int, int, int], Ledger, int]]:
-            seed = record.settings["folder"]["seed"]
-            return (
-                ((instance, run, seed), ledger, i) for instance, run, i in ledger.runs(record.id)
-            )
+    def runs(self) -> Iterator[LocatedRun]:
+        def of(ledger: Ledger, record: Record) -> Iterator[LocatedRun]:
+            for stored in ledger.runs(record.id):
+                key = RunKey(stored.instance, stored.run, record.settings.folder.seed)
+                yield LocatedRun(key, ledger, stored)
 
-        return heapq.merge(*(of(*part) for part in self.parts), key=lambda item: item[0])
+        return heapq.merge(*(of(*part) for part in self.parts), key=lambda run: run.key)
 
     def texts(self, part: str) -> Iterator[bytes]:
-        return (ledger.text(run_id, part) for _, ledger, run_id in self.runs())
+        return (run.ledger.text(run.stored.id, part) for run in self.runs())
+
+    def file(self) -> DataText:
+        stamp = f"{self.record.dimension}:{self.count}"
+        return DataText(paths_of(self.record).data, self.texts("lines"), stamp)
 
 
 @dataclass(frozen=True)
@@ -53,44 +73,42 @@ class Group:
 
     data: list[DataFile]
 
-    def files(self, targets: Targets | None = None) -> Iterator[tuple[str, Iterator[bytes], str]]:
-        """Yield (path, content, stamp). The stamp changes when runs are added."""
-        targets, first = targets or {}, self.data[0].record
-        index = index_of(first)
-        stamps = []
-        for data in self.data:
-            lines = data.texts("lines")
-            if data.scenario in targets:
-                lines = _cut(lines, targets[data.scenario], index.maximise)
-                index = replace(index, info=CUT_INFO)
-            stamps.append(f"{data.record.dimension}:{sum(r.runs for _, r in data.parts)}")
-            yield paths_of(data.record)[0], lines, stamps[-1]
+    @property
+    def index(self) -> Index:
+        return index_of(self.data[0].record)
+
+    def index_file(self, index: Index) -> DataText:
         entries = [(data.record.dimension, data.texts("entry")) for data in self.data]
-        yield paths_of(first)[1], index_text(index, entries), " ".join(stamps)
+        stamp = " ".join(data.file().stamp for data in self.data)
+        return DataText(paths_of(self.data[0].record).json, index_text(index, entries), stamp)
+
+    def files(self) -> list[DataText]:
+        return [*(data.file() for data in self.data), self.index_file(self.index)]
 
 
-def _cut(runs: Iterator[bytes], targets: np.ndarray, maximise: bool) -> Iterator[bytes]:
-    return (cut_run(lines, targets, maximise) for lines in runs)
+class Paths(NamedTuple):
+    data: str
+    json: str
 
 
 def index_of(record: Record) -> Index:
     settings = record.settings
     return Index(
-        settings["folder"]["ioh version"],
-        settings["problem"]["function_id"],
+        settings.folder.ioh_version,
+        settings.problem.function_id,
         record.problem,
-        settings["problem"]["maximise"],
+        settings.problem.maximise,
         record.algorithm,
-        settings["algorithm"]["log_parameters"],
+        settings.algorithm.log_parameters,
     )
 
 
-def paths_of(record: Record) -> tuple[str, str]:
+def paths_of(record: Record) -> Paths:
     """Give a cell's .dat and .json file, from the folder that holds the algorithms."""
     folder = names.algorithm_folder(record.algorithm)
-    function = record.settings["problem"]["function_id"], record.problem
+    function = record.settings.problem.function_id, record.problem
     data = names.data_path(*function, record.dimension)
-    return f"{folder}/{data}", f"{folder}/{names.index_path(*function)}"
+    return Paths(f"{folder}/{data}", f"{folder}/{names.index_path(*function)}")
 
 
 def groups_of(ledgers: list[Ledger]) -> list[Group]:

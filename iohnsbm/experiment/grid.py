@@ -13,6 +13,8 @@ from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
 from iohnsbm.experiment import parsing, problems, user_code
 from iohnsbm.experiment.algorithms import code_of, solvers_from
+from iohnsbm.experiment.identity import identity_of, values_of
+from iohnsbm.experiment.records import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.rules.base import started
 from iohnsbm.solvers.base import Solver, plan_for
@@ -27,7 +29,7 @@ class Scenario:
     source: problems.Source
     traits: Traits  # of the first instance
     function_id: int
-    probe: str
+    identity: ScenarioSettings
     shape: tuple[int, int, int] | None  # of instance 1, if the compiled engine can evaluate it
 
 
@@ -107,16 +109,19 @@ def checked_grid(
 
 def scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
     problem, traits = source.make(n, instances[0])
-    for instance in [] if source.suite == "PBO" else instances[1:]:
-        if (name := source.make(n, instance)[1].name) != traits.name:
+    values = {}
+    for instance in [] if source.suite == "PBO" else instances:
+        each = problem if instance == instances[0] else source.make(n, instance)[0]
+        if (name := each.meta_data.name) != traits.name:
             raise InputError(f"{traits.name} is called {name} on instance {instance}")
+        if not source.suite:
+            values[str(instance)] = values_of(each)
     if traits.inverted:
         raise InputError(
             f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"
         )
-    return Scenario(
-        source, traits, problems.function_id(problem), problems.probe(problem), shape_of(problem)
-    )
+    identity = identity_of(source, problem, traits, values)
+    return Scenario(source, traits, problems.function_id(problem), identity, shape_of(problem))
 
 
 def _distinct(scenarios: list[Scenario]) -> list[Scenario]:

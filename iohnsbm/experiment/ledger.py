@@ -8,18 +8,22 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from iohnsbm import locking
 from iohnsbm.errors import InputError, RunError
+from iohnsbm.experiment.records import Record, Settings
 from iohnsbm.experiment.worker import Finished
 from iohnsbm.version import FORMAT_VERSION
 
 BOOKS = "iohnsbm-ledger"
 _FILE = f"{BOOKS}/ledger.sqlite"
+WAY_ON = (
+    f"put back a copy of {BOOKS}/, or do new runs in another folder. `iohnsbm report` still reads "
+    "this one, also together with others"
+)
 _PAGE = 1000
 _SCHEMA = f"""
 BEGIN;
@@ -37,16 +41,24 @@ COMMIT;
 """
 
 
-@dataclass(frozen=True)
-class Record:
-    """A stored cell. Its settings are grouped by what they belong to; see `settings`."""
-
+class StoredRun(NamedTuple):
+    instance: int
+    run: int
     id: int
-    algorithm: str
-    problem: str
-    dimension: int
-    settings: dict[str, dict[str, Any]]
-    runs: int = 0
+    best: float
+
+
+class Summary(NamedTuple):
+    runs: int
+    successes: int
+    mean_time: float | None  # of the successes
+    mean_best: float
+    lowest: float  # of the runs' best values
+    highest: float
+
+
+class _Damaged(Exception):
+    """The tables can be read, but what they hold cannot."""
 
 
 def is_results_folder(folder: Path) -> bool:
@@ -68,11 +80,14 @@ class Ledger:
             "FROM cells ORDER BY algorithm, problem, dimension",
             (self._newest,),
         )
-        return [Record(*row[:4], json.loads(row[4]), row[5]) for row in rows]  # type: ignore[call-arg]
+        return [
+            Record(number, algorithm, problem, dimension, _settings(settings), runs)
+            for number, algorithm, problem, dimension, settings, runs in rows
+        ]
 
     def seed(self) -> int | None:
         first = self.database.execute("SELECT settings FROM cells LIMIT 1").fetchall()
-        return json.loads(first[0][0])["folder"]["seed"] if first else None
+        return _settings(first[0][0]).folder.seed if first else None
 
     def request(self, record: Record, instances: list[int], runs: int) -> int:
         """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
@@ -80,7 +95,7 @@ class Ledger:
         self.database.execute(
             "INSERT INTO cells VALUES (NULL, ?, ?, ?, ?) ON CONFLICT "
             "(algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",
-            (*key, json.dumps(record.settings)),
+            (*key, record.settings.to_json()),
         )
         cell = self._one(
             "SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)", *key
@@ -101,7 +116,11 @@ class Ledger:
         return cursor.lastrowid or 0
 
     def commands(self) -> list[dict[str, Any]]:
-        return [json.loads(row[0]) for row in self.database.execute("SELECT record FROM commands")]
+        rows = self.database.execute("SELECT record FROM commands")
+        try:
+            return [dict(json.loads(record)) for (record,) in rows]
+        except (ValueError, TypeError) as error:
+            raise _Damaged(f"the record of a command cannot be read ({error})") from error
 
     def add(self, cell: int, instance: int, command: int, runs: list[Finished]) -> None:
         with self.database:
@@ -133,28 +152,36 @@ class Ledger:
             return f"{self.folder} is unfinished: {missing:,} runs are still missing."
         return None
 
-    def runs(self, cell: int) -> Iterator[tuple[int, int, int]]:
-        """Yield (instance, run, id) in order. No lock is held between pages."""
-        rows = [(0, 0, 0)]
+    def runs(self, cell: int) -> Iterator[StoredRun]:
+        """Yield them by instance and number. No lock is held between pages."""
+        last = StoredRun(0, 0, 0, 0.0)
         while rows := self.database.execute(
-            "SELECT instance, run, id FROM runs WHERE cell = ? AND (instance, run) > (?, ?) "
+            "SELECT instance, run, id, best FROM runs WHERE cell = ? AND (instance, run) > (?, ?) "
             "AND id <= ? ORDER BY instance, run LIMIT ?",
-            (cell, *rows[-1][:2], self._newest, _PAGE),
+            (cell, last.instance, last.run, self._newest, _PAGE),
         ).fetchall():
-            yield from rows
+            yield from map(StoredRun._make, rows)
+            last = StoredRun(*rows[-1])
 
     def text(self, run_id: int, part: str) -> bytes:
         """Give a run's "lines" or its "entry"."""
         return zlib.decompress(self._one(f"SELECT {part} FROM runs WHERE id = ?", run_id))
 
-    def summary(self, cell: int) -> tuple[Any, ...]:
-        """Give the runs, the successes, their mean time, and the mean, min and max best value."""
-        return self.database.execute(
+    def summary(self, cell: int) -> Summary:
+        (row,) = self.database.execute(
             "SELECT count(*), count(time), avg(time), avg(best), min(best), max(best) FROM (SELECT "
             "best, CASE WHEN stopped != 'budget' THEN evaluations END AS time FROM runs "
             "WHERE cell = ? AND id <= ? ORDER BY instance, run)",
             (cell, self._newest),
-        ).fetchall()[0]
+        ).fetchall()
+        return Summary(*row)
+
+
+def _settings(text: str) -> Settings:
+    try:
+        return Settings.from_json(text)
+    except ValueError as error:
+        raise _Damaged(f"the settings of a cell cannot be read ({error})") from error
 
 
 @contextmanager
@@ -163,22 +190,31 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
     if not (create or is_results_folder(folder)):
         raise InputError(f"{folder} is not a results folder of `iohnsbm run`: it has no {_FILE}")
     try:
-        with closing(sqlite3.connect(folder / _FILE, timeout=60)) as database:
+        with ExitStack() as stack:
+            database = stack.enter_context(closing(sqlite3.connect(folder / _FILE, timeout=60)))
             found = database.execute("PRAGMA user_version").fetchall()[0][0]
             if found > FORMAT_VERSION:
                 raise InputError(
                     f"{folder} has format version {found}, which needs a newer iohnsbm"
                 )
             if found == 0:
+                if not create:  # reading an empty file must not change it
+                    database = stack.enter_context(closing(sqlite3.connect(":memory:")))
                 database.executescript(_SCHEMA)
             yield Ledger(folder, database)
     except (sqlite3.OperationalError, OSError) as error:
+        if str(error).startswith(("no such table", "no such column")):
+            raise _damage(folder, error) from error
         raise RunError(
             f"cannot go on with {folder}: {error}; finished runs are kept, and the same command "
             "carries on once that is mended"
         ) from error
-    except (sqlite3.DatabaseError, zlib.error) as error:
-        raise InputError(f"{folder / _FILE} is damaged: {error}") from error
+    except (sqlite3.DatabaseError, zlib.error, _Damaged) as error:
+        raise _damage(folder, error) from error
+
+
+def _damage(folder: Path, error: Exception) -> InputError:
+    return InputError(f"{folder / _FILE} is damaged: {error}; {WAY_ON}")
 
 
 def locked(folder: Path) -> AbstractContextManager[None]:

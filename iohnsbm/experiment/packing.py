@@ -1,39 +1,49 @@
 """`iohnsbm pack`: joins results folders into zips for IOHanalyzer."""
 
-import math
-from collections import defaultdict
+import re
+import shlex
+from collections.abc import Iterator
 from contextlib import ExitStack
-from functools import partial
-from itertools import chain, islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import parsing
-from iohnsbm.experiment.dataset import DataFile, Group, Targets, groups_of
+from iohnsbm.experiment import parsing, upload
+from iohnsbm.experiment.dataset import DataFile, Group, groups_of
 from iohnsbm.experiment.ledger import BOOKS, Ledger, opened
-from iohnsbm.experiment.settings import check_alike
+from iohnsbm.experiment.likeness import check_alike
+from iohnsbm.experiment.publishing import check_remembered
 from iohnsbm.iohprofiler import archive, cut
-from iohnsbm.iohprofiler.names import tag
 
-DEFAULT_TARGETS = 200
 UPLOAD = "upload/iohanalyzer.zip"
+# The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.
+_TAKEN = re.compile(
+    r"RLS|gHC|UMDA|\(1\+1\) (EA_>0|fGA)|\(1\+\(λ,λ\)\) GA|\(30,30\) vGA"
+    r"|\(1\+10\) EA_(>0|\{r/2,2r\}|norm\.?|var\.?|log-n\.?)"
+)
+_TAKEN_DIMENSIONS = (16, 64, 100, 625)
 
 
 def pack(
     paths: Any,
     *more: Any,
-    targets: int | str = DEFAULT_TARGETS,
+    targets: int | str | None = None,
+    prefix: str = "",
+    suite: str | None = None,
     out: Any = None,
     quiet: bool = False,
 ) -> list[Path]:
-    """Write results folders into a zip for IOHanalyzer, or into several if one is too large.
+    """Write results folders into a zip for IOHanalyzer, or into several if one would not load.
 
     Args:
         paths: One results folder or several.
-        targets: About how many targets to keep for each problem and dimension, or "all".
+        targets: How many targets to keep for each problem and dimension, or "all". By default,
+            enough that no algorithm's mean time is more than 5% off at any target.
+        prefix: Text to put before each algorithm's name.
+        suite: The name of the suite, such as "PBO".
         out: The zip. By default `upload/iohanalyzer.zip` in a single folder, else `upload.zip`.
         quiet: Print nothing.
 
@@ -41,95 +51,97 @@ def pack(
         The zips.
     """
     folders = parsing.paths("results folder", paths, *more)
-    count = None if str(targets).lower() == "all" else checks.whole("targets", targets, 2)
+    whole = str(targets).lower() == "all"
+    options = upload.Options(
+        cut=not whole,
+        count=None if whole or targets is None else checks.whole("targets", targets, 2),
+        prefix=prefix and checks.label("prefix", prefix),
+        suite=None if suite is None else checks.label("suite", suite),
+    )
     path = parsing.destination(out, folders[0] / UPLOAD if len(folders) == 1 else "upload.zip")
     archive.check(path)
     console = Console(quiet)
     with ExitStack() as stack:
-        ledgers = [stack.enter_context(opened(folder)) for folder in folders]
-        for ledger in ledgers:
-            if warning := ledger.unfinished():
+        ledgers = []
+        for folder in folders:
+            check_remembered(folder)
+            ledgers.append(stack.enter_context(opened(folder)))
+            if warning := ledgers[-1].unfinished():
                 console.note(warning)
-        zips = _write(ledgers, count, path)
-    announce(zips, folders, console)
+        groups = groups_of(ledgers)
+        if not groups:
+            raise InputError(f"{folders[0]} has no finished runs")
+        if len(ledgers) > 1:
+            _check_joinable([data for group in groups for data in group.data])
+        zips = upload.write(groups, path, options, None)
+        _announce(zips, groups, options, folders, console)
     return zips
 
 
-def refresh_upload(ledger: Ledger) -> list[Path]:
-    """Pack a folder whose lock is held, unless its zip already has all runs."""
-    path, books = ledger.folder / UPLOAD, ledger.folder / BOOKS
-    if archive.is_current(path, _stamp(groups_of([ledger]))):
-        return archive.existing(path)
-    for left_by_a_kill in books.glob(".*.part"):
-        left_by_a_kill.unlink()
-    return _write([ledger], DEFAULT_TARGETS, path, books)
+def refresh_upload(
+    ledger: Ledger, console: Console, name: str = UPLOAD, groups: list[Group] | None = None
+) -> list[Path]:
+    """Pack a folder whose lock is held, or some groups of it, unless the zip has all their runs."""
+    path, books = ledger.folder / name, ledger.folder / BOOKS
+    groups = groups or groups_of([ledger])
+    zips = upload.current(groups, path)
+    if not zips:
+        for left_by_a_kill in books.glob(".*.part"):
+            left_by_a_kill.unlink()
+        zips = upload.write(groups, path, upload.Options(), books)
+    _announce(zips, groups, upload.Options(), [ledger.folder], console)
+    return zips
 
 
-def announce(zips: list[Path], folders: list[Path], console: Console) -> None:
-    if archive.holds(zips[0], cut.TARGETS_FILE):
-        console.say(
-            f"The upload is cut to the targets listed in its {cut.TARGETS_FILE}. {cut.EFFECT} "
-            f"Full data are in {', '.join(str(folder / 'runs') for folder in folders)}; to zip "
-            f"them, run: iohnsbm pack {' '.join(map(str, folders))} --targets all"
-        )
+def _announce(
+    zips: list[Path],
+    groups: list[Group],
+    options: upload.Options,
+    folders: list[Path],
+    console: Console,
+) -> None:
+    command = shlex.join(["iohnsbm", "pack", *map(str, folders)])
+    for hint in dict.fromkeys(_hints(groups, options, command)):
+        console.note(hint)
     for path in zips:
+        if text := archive.content(path, cut.TARGETS_FILE):
+            console.say(
+                f"{path.name} is cut to the targets in its {cut.TARGETS_FILE}. "
+                f"{cut.stated_error(text)} For the full data, run: {command} --targets all"
+            )
         console.say(f"Upload to IOHanalyzer: {path} ({path.stat().st_size / 2**20:.1f} MiB)")
 
 
-def _stamp(groups: list[Group]) -> str:
-    records = (record for group in groups for data in group.data for _, record in data.parts)
-    return tag(
-        repr([(r.algorithm, r.problem, r.dimension, r.runs, r.settings["folder"]) for r in records])
-    )
-
-
-def _write(
-    ledgers: list[Ledger], count: int | None, path: Path, scratch: Path | None = None
-) -> list[Path]:
-    groups = groups_of(ledgers)
-    if not groups:
-        raise InputError(f"{ledgers[0].folder} has no finished runs")
+def _hints(groups: list[Group], options: upload.Options, command: str) -> Iterator[str]:
     files = [data for group in groups for data in group.data]
-    if len(ledgers) > 1:
-        _check_joinable(files)
-    targets = _targets(files, count) if count else {}
-    notes = {cut.TARGETS_FILE: cut.targets_text(targets)} if targets else {}
-
-    def members(group: Group) -> Any:
-        return (file[:2] for file in group.files(targets))
-
-    units: list[archive.Unit] = [partial(members, group) for group in groups]
-    return archive.write_zips(path, units, notes, _stamp(groups), scratch)
+    for data in files:
+        function, n = data.scenario
+        name = options.prefix + data.record.algorithm
+        if function <= 25 and n in _TAKEN_DIMENSIONS and _TAKEN.fullmatch(name):
+            yield (
+                f"IOHanalyzer's repository has PBO runs named {name!r} too. Loaded beside those, "
+                "yours would be pooled with them, or break the page. To compare, run: "
+                f'{command} --prefix "our " --suite PBO'
+            )
+            break
+    for data in files:
+        if not any(re.search(rb"(?m)^\d+ -?[0.]*[1-9]", lines) for lines in data.texts("lines")):
+            yield (
+                f"Some data on {data.record.problem} have only the value 0, which disconnects "
+                "IOHanalyzer's page."
+            )
 
 
 def _check_joinable(files: list[DataFile]) -> None:
     parts = ((str(ledger.folder), record) for data in files for ledger, record in data.parts)
     check_alike(parts, ignore=("seed", "stream version", "ioh version"))
     for data in files:
-        for (key, first, _), (other, second, _) in pairwise(data.runs()):
-            if key == other:
-                record = data.record
+        for first, second in pairwise(data.runs()):
+            if first.key == second.key:
+                record, key = data.record, first.key
                 raise InputError(
-                    f"run {key[1]} of {record.algorithm} on {record.problem}, "
-                    f"n = {record.dimension}, instance {key[0]} (seed {key[2]}) is in both "
-                    f"{first.folder} and {second.folder}, and would be counted twice; "
-                    "give each folder its own seed"
+                    f"run {key.run} of {record.algorithm} on {record.problem}, "
+                    f"n = {record.dimension}, instance {key.instance} (seed {key.seed}) is in both "
+                    f"{first.ledger.folder} and {second.ledger.folder}, and would be counted "
+                    "twice; give each folder its own seed"
                 )
-
-
-def _targets(files: list[DataFile], count: int) -> Targets:
-    """Choose the same targets for all algorithms, so that they stay comparable."""
-    by_scenario = defaultdict(list)
-    for data in files:
-        by_scenario[data.scenario].append(data)
-    targets = {}
-    for (function, n), alike in by_scenario.items():
-        required: list[float] = [2 * n // 3, n // 2, n / 2, math.ceil(n / 2)]
-        for ledger, record in chain.from_iterable(data.parts for data in alike):
-            required += ledger.summary(record.id)[-2:]  # the worst and the best final value
-            if (target := record.settings["cell"]["target"]) is not None:
-                required.append(target)
-        sample = chain.from_iterable(islice(data.texts("lines"), 10) for data in alike)
-        if (chosen := cut.choose_targets(sample, count, required)) is not None:
-            targets[function, n] = chosen
-    return targets

@@ -9,19 +9,18 @@ from functools import cache, partial
 from typing import Any
 
 import ioh
-import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
 from iohnsbm.experiment import parsing, user_code
-from iohnsbm.fingerprint import fingerprint
-from iohnsbm.iohprofiler.names import tag
+from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.problems.traits import Traits, traits_of
 
 JUMPS = {"jump": (Jump, ("k",)), "concatenated-jump": (ConcatenatedJump, ("k", "blocks"))}
 _QUADRATIC = {18: 100_000, 22: 100_000, 25: 100_000}  # limits where ioh's own cost grows with n²
 _DIMENSION, _INSTANCE = ("dimension", "dim", "n", "n_variables", "d"), ("instance", "iid", "i")
+GIVEN = _DIMENSION + _INSTANCE  # the arguments of a factory that the runner fills in
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def _arguments(factory: Callable[..., Any], n: int, instance: int) -> dict[str, 
     bound = getattr(factory, "keywords", {})
     for name, parameter in inspect.signature(factory).parameters.items():
         required = parameter.default is parameter.empty
-        if name in _DIMENSION + _INSTANCE and name not in bound and (required or name not in "di"):
+        if name in GIVEN and name not in bound and (required or name not in "di"):
             arguments[name] = n if name in _DIMENSION else instance
         elif parameter.kind is parameter.VAR_KEYWORD and not arguments:
             arguments = {"dimension": n, "instance": instance}
@@ -127,13 +126,4 @@ def function_id(problem: Any) -> int:
     fixed = meta.problem_id < 10_000 or isinstance(problem, ConcatenatedJump)
     if fixed and not (isinstance(problem, ioh.problem.AbstractWModel) and meta.problem_id <= 25):
         return meta.problem_id
-    return 10_000_000 + int(tag(meta.name), 16) % 90_000_000
-
-
-def probe(problem: Any) -> str:
-    """Tell W-model problems apart, which have one name for all their parameters."""
-    if not isinstance(problem, ioh.problem.AbstractWModel):
-        return ""
-    n = problem.meta_data.n_variables
-    prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
-    return fingerprint([problem.wmodel_evaluate(x) for x in prefixes] + [problem.optimum.y])
+    return id_from(meta.name)

@@ -16,9 +16,11 @@ from iohnsbm.errors import InputError
 from iohnsbm.experiment import algorithms, grid, parsing, problems
 from iohnsbm.experiment.dataset import groups_of
 from iohnsbm.experiment.executors import checked_jobs, workers_for
-from iohnsbm.experiment.ledger import Ledger, Record, opened
+from iohnsbm.experiment.ledger import Ledger, opened
+from iohnsbm.experiment.likeness import check_alike
+from iohnsbm.experiment.records import Record
 from iohnsbm.experiment.scheduling import carry_out
-from iohnsbm.experiment.settings import check_alike, record_of
+from iohnsbm.experiment.settings import record_of
 from iohnsbm.experiment.worker import Finished, Job
 from iohnsbm.owned import digest
 from iohnsbm.solvers.base import Solver
@@ -64,10 +66,10 @@ def replay(
         sources = _named_sources(problem, records, ledger)
         records = [r for r in records if r.algorithm in solvers and r.problem in sources]
         stored = {
-            (place, i, number): run_id
+            (place, each.instance, each.run): each.id
             for place, record in enumerate(records)
-            for i, number, run_id in ledger.runs(record.id)
-            if _among(i, instances) and _among(number, numbers)
+            for each in ledger.runs(record.id)
+            if _among(each.instance, instances) and _among(each.run, numbers)
         }
         if not stored:
             raise InputError(f"no run in {path} matches")
@@ -140,7 +142,7 @@ def _named_sources(
 def _stored_name(source: problems.Source, stored: dict[str, Record], ledger: Ledger) -> str | None:
     for name, record in stored.items():
         with suppress(InputError):  # this dimension or instance is another problem's
-            if source.make(record.dimension, next(ledger.runs(record.id))[0])[1].name == name:
+            if source.make(record.dimension, next(ledger.runs(record.id)).instance)[1].name == name:
                 return name
     return None
 
@@ -149,20 +151,21 @@ def _cell(
     ledger: Ledger, record: Record, solver: Solver | None, source: problems.Source | None
 ) -> grid.Cell:
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
-    settings, recorded = record.settings, record.settings["source"]
+    settings, recorded = record.settings, record.settings.source
     try:
         solver = solver or algorithms.restored(
-            record.algorithm, recorded["algorithm"], settings["algorithm"]
+            record.algorithm, recorded.algorithm, settings.algorithm
         )
-        source = source or problems.sources_from(recorded["problem"])[0]
+        source = source or problems.sources_from(recorded.problem)[0]
     except InputError as error:
         raise InputError(
             f"to replay {record.algorithm} on {record.problem}, pass its rule as the algorithm or "
             f"its factory as the problem ({error})"
         ) from error
-    scenario = grid.scenario(source, record.dimension, [next(ledger.runs(record.id))[0]])
-    cell = grid.cell(solver, scenario, **settings["cell"]).seeded(settings["folder"]["seed"])
-    now = record_of(cell, settings["algorithm"]["log_parameters"])
+    scenario = grid.scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
+    cell = grid.cell(solver, scenario, settings.cell.budget, settings.cell.target)
+    cell = cell.seeded(settings.folder.seed)
+    now = record_of(cell, settings.algorithm.log_parameters)
     check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
     return cell
 
@@ -171,7 +174,7 @@ def _jobs(
     keys: list[tuple[int, int, int]], cells: dict[int, grid.Cell], records: list[Record]
 ) -> Iterator[Job]:
     for (place, instance), alike in groupby(keys, lambda key: key[:2]):
-        log_parameters = records[place].settings["algorithm"]["log_parameters"]
+        log_parameters = records[place].settings.algorithm.log_parameters
         while numbers := [key[2] for key in islice(alike, 1000)]:
             yield Job(place, cells[place], instance, numbers, False, log_parameters)
 

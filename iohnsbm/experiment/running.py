@@ -2,6 +2,7 @@
 
 import platform
 import time
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
@@ -19,12 +20,15 @@ from iohnsbm.experiment.engine_choice import choose_engines
 from iohnsbm.experiment.executors import Workers, checked_jobs, workers_for
 from iohnsbm.experiment.grid import Grid, checked_grid
 from iohnsbm.experiment.ledger import Ledger, locked, opened
+from iohnsbm.experiment.likeness import check_alike
 from iohnsbm.experiment.pool import Pool
-from iohnsbm.experiment.publishing import check_publishable, publish
+from iohnsbm.experiment.publishing import check_publishable, check_remembered, publish
+from iohnsbm.experiment.recognising import recognised
 from iohnsbm.experiment.scheduling import carry_out
-from iohnsbm.experiment.settings import check_alike, record_of
+from iohnsbm.experiment.settings import record_of
 from iohnsbm.experiment.worker import Finished, Job
 from iohnsbm.iohprofiler import archive
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.solvers.base import fresh_seed
 from iohnsbm.version import VERSION
 
@@ -39,7 +43,7 @@ class Row:
     runs: int
     successes: int  # runs that reached the optimum or the target
     mean_time: float | None  # evaluations, over the successes
-    mean_best: float  # raw value, over all runs
+    mean_best: float  # raw value, with the penalty of a soft constraint; over all runs
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,7 @@ def run_grid(
         if scheduler:
             executor = stack.enter_context(cluster.connected(scheduler))
         stack.enter_context(locked(folder))
+        check_remembered(folder)
         session = _Session(stack.enter_context(opened(folder, create=True)), grid, compiled)
         if session.total:
             with workers_for(grid.cells, session.total, jobs, executor, console) as workers:
@@ -114,10 +119,11 @@ def run_grid(
             console.note(f"All runs are already in {folder}.")
         publish(session.ledger)
         rows = session.rows()
+        for doubt in session.doubts():
+            warnings.warn(doubt, stacklevel=3)
         if table:
             _print(rows, console)
-        uploads = packing.refresh_upload(session.ledger)
-    packing.announce(uploads, [folder], console)
+        uploads = packing.refresh_upload(session.ledger, console)
     return Outcome(folder, session.seed, session.total, rows, uploads)
 
 
@@ -129,7 +135,7 @@ class _Session:
         stored = ledger.records()
         seeds = (grid.seed, ledger.seed(), fresh_seed())
         self.seed = next(seed for seed in seeds if seed is not None)
-        cells = [cell.seeded(self.seed) for cell in grid.cells]
+        cells = [cell.seeded(self.seed) for cell in recognised(ledger, grid.cells, grid.instances)]
         self._records = [record_of(cell, grid.log_parameters) for cell in cells]
         with ledger.database:  # a refusal rolls all of this back
             ledger.forget_empty_cells()
@@ -190,10 +196,28 @@ class _Session:
             self._next_publication = start + max(15, 50 * (time.monotonic() - start))
 
     def rows(self) -> list[Row]:
-        return [
-            Row(record.algorithm, record.problem, record.dimension, *self.ledger.summary(cell)[:4])
-            for record, cell in zip(self._records, self._ids, strict=True)
-        ]
+        rows = []
+        for record, cell in zip(self._records, self._ids, strict=True):
+            found = self.ledger.summary(cell)
+            figures = found.runs, found.successes, found.mean_time, found.mean_best
+            rows.append(Row(record.algorithm, record.problem, record.dimension, *figures))
+        return rows
+
+    def doubts(self) -> list[str]:
+        """Say where the files tell less than the runs knew."""
+        doubts = []
+        for record, cell in zip(self._records, self._ids, strict=True):
+            found = self.ledger.summary(cell)
+            values = found.lowest, found.highest, record.settings.cell.target or 0
+            if any(0 < abs(value) < TINY for value in values):
+                doubts.append(f"{record.problem} has very small values. {TEN_DECIMALS}")
+            if record.settings.scenario.penalised:
+                doubts.append(
+                    f"{record.problem} has a soft constraint, whose penalty ioh leaves out of the "
+                    "logs, so IOHanalyzer takes infeasible points for good ones. Make the penalty "
+                    "part of the objective, or the constraint a hard one."
+                )
+        return list(dict.fromkeys(doubts))
 
 
 def _environment() -> dict[str, Any]:

@@ -68,9 +68,9 @@ def work(job: Job) -> Batch:
             batch.error.__cause__ = error  # which pickling drops, hence the note
             batch.error.add_note(traceback.format_exc())
             break
-        lines, entry = (zlib.compress(part, 1) for part in text)
+        lines, entry = (zlib.compress(part, 1) for part in (text.lines, text.entry))
         batch.runs.append(
-            Finished(run, result.evaluations, result.raw_y, result.stopped, engine, lines, entry)
+            Finished(run, result.evaluations, text.best, result.stopped, engine, lines, entry)
         )
         size += len(lines) + len(entry)
         if size > _BYTES or time.monotonic() - start > _SECONDS:

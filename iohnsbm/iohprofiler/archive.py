@@ -6,14 +6,24 @@ import uuid
 import zipfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from iohnsbm.errors import InputError
 
 SIZE_LIMIT = 500 * 2**20
 _MARK = b"written by iohnsbm pack: "
 
-# Files that must stay together, as (path, content) pairs. It is called again if the zip is split.
-Unit = Callable[[], Iterable[tuple[str, Iterable[bytes]]]]
+_COMMENT_LIMIT = 2**16 - 1
+
+
+class Member(NamedTuple):
+    name: str
+    chunks: Iterable[bytes]
+    comment: bytes = b""  # which IOHanalyzer never sees
+
+
+# Files that must stay together. It is called again if the zip is split.
+Unit = Callable[[], Iterable[Member]]
 
 
 def stamp_of(path: Path) -> str | None:
@@ -46,9 +56,9 @@ def check(path: Path) -> None:
 
 
 def write_zips(
-    path: Path, units: list[Unit], notes: dict[str, bytes], stamp: str, scratch: Path | None = None
+    path: Path, units: list[Unit], notes: Unit, stamp: str, scratch: Path | None = None
 ) -> list[Path]:
-    """Write one zip, or several if one would be too large. Each holds the notes."""
+    """Write one zip, or several if one would be too large. Each ends with the notes."""
     check(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     drafts: list[Path] = []
@@ -100,30 +110,27 @@ def _too_large() -> InputError:
     )
 
 
-def _write(path: Path, units: list[Unit], notes: dict[str, bytes], stamp: str) -> list[int]:
+def _write(path: Path, units: list[Unit], notes: Unit, stamp: str) -> list[int]:
     """Give each unit's compressed size."""
-    sizes = []
     with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.comment = _MARK + stamp.encode()
-        for name, text in notes.items():
-            _add(archive, name, [text])
-        for unit in units:
-            sizes.append(sum(_add(archive, name, chunks) for name, chunks in unit()))
-    return sizes
+        sizes = [sum(_add(archive, member) for member in unit()) for unit in (*units, notes)]
+    return sizes[:-1]
 
 
-def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> int:
+def _add(archive: zipfile.ZipFile, member: Member) -> int:
     size = 0
-    with archive.open(name, "w") as member:
-        for chunk in chunks:
+    with archive.open(member.name, "w") as file:
+        for chunk in member.chunks:
             if (size := size + len(chunk)) > zipfile.ZIP64_LIMIT:
                 raise _too_large()
-            member.write(chunk)
-    info = archive.getinfo(name)
+            file.write(chunk)
+    info = archive.getinfo(member.name)
     info.external_attr = 0o100644 << 16  # readable by all, once unpacked
-    return info.compress_size
+    info.comment = member.comment if len(member.comment) <= _COMMENT_LIMIT else b""
+    return info.compress_size + len(info.comment)
 
 
-def holds(path: Path, name: str) -> bool:
+def content(path: Path, name: str) -> bytes | None:
     with zipfile.ZipFile(path) as archive:
-        return name in archive.namelist()
+        return archive.read(name) if name in archive.namelist() else None

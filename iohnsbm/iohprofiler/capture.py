@@ -40,7 +40,7 @@ def logged_run(plan: Plan, problem: Any, log_parameters: bool) -> tuple[Result, 
     if not (entry and lines.endswith(b"\n") and last.startswith(b"%d " % result.evaluations)):
         # ioh does not report a failed write.
         raise OSError(f"ioh's log in {tempfile.gettempdir()} is incomplete; is that disk full?")
-    return result, RunText(lines, entry[1])
+    return result, RunText(lines, entry[1], result.raw_y + search.best_penalty)
 
 
 def _read(root: Path, pattern: str) -> bytes:

@@ -1,50 +1,156 @@
-"""Cuts runs down to the lines that first reach some targets."""
+"""Cuts runs down to the lines that first reach some targets, and measures what that costs.
 
+Between two kept targets, cut data show the time of the harder one. So targets lie close together
+where time passes quickly, and far apart where it does not.
+"""
+
+import io
 import json
+import math
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
+from iohnsbm.iohprofiler.curves import Improvements, Steps, Times
+
 CUT_INFO = "iohnsbm, cut to selected targets"
 TARGETS_FILE = "kept-targets.toml"
+TOLERANCE = 0.04999  # by default no mean time is 5% too high, however it is rounded
+FEW = 200  # by default, data with at most this many values are not cut
 EFFECT = (
     "Times are exact at the kept targets. At any other target they are too high, being those of "
     "the next kept one, and fixed-budget views show values that are too poor."
 )
 
 
-def _values(lines: bytes) -> np.ndarray:
-    """Give the raw_y column of one of our own runs."""
-    header, _, body = lines.partition(b"\n")
-    return np.array(body.split()[1 :: header.count(b" ") + 1], float)
+class Loss(NamedTuple):
+    """The largest errors of cut data."""
+
+    time: float = 0.0  # of a mean hitting time at any target, relative
+    value: float = 0.0  # of a mean best value at any budget
+    share: float = 0.0  # the same, relative to what the runs gained in all
+
+    def __str__(self) -> str:
+        return (
+            f"mean times are at most {_percent(self.time)} too high at any target, and "
+            f"fixed-budget views at most {self.value:.4g} too poor at any budget "
+            f"({_percent(self.share)} of the runs' gain)"
+        )
+
+
+def _percent(share: float) -> str:
+    return f"{math.ceil(share * 1000 - 1e-9) / 10:,.1f}%"
+
+
+def worst(losses: Iterable[Loss]) -> Loss:
+    return Loss(*map(max, zip(*losses, strict=True)))
+
+
+def _improvements(lines: bytes, sign: int) -> tuple[np.ndarray, Improvements]:
+    """Read one of our own runs. Also give the row of each improvement."""
+    times, values = np.loadtxt(io.BytesIO(lines), skiprows=1, usecols=(0, 1), ndmin=2).T
+    best = np.maximum.accumulate(sign * values)
+    rows = np.flatnonzero(best > np.append(-np.inf, best[:-1]))
+    return rows, Improvements(times[rows], best[rows])
+
+
+def times_of(runs: Iterable[bytes], sign: int) -> Times:
+    times = Times()
+    for lines in runs:
+        times.add(_improvements(lines, sign)[1])
+    return times
 
 
 def choose_targets(
-    sample: Iterable[bytes], count: int, required: Iterable[float]
+    algorithms: list[Times], count: int | None, required: Iterable[float]
 ) -> np.ndarray | None:
-    """Spread targets evenly over the values that a sample of runs logs; None if all of them fit."""
-    values = np.unique(np.concatenate([_values(lines) for lines in sample]))
-    if len(values) <= count:
+    """Give signed targets: the fewest within TOLERANCE, or the best `count`. None if all fit."""
+    values = np.unique(np.concatenate([times.values() for times in algorithms]))
+    if len(values) <= (count or FEW):
         return None
-    spread = values[np.linspace(0, len(values) - 1, count).round().astype(int)]
-    return np.union1d(spread, list(required))
+    fixed = np.unique([*(t for t in required if values[0] <= t <= values[-1]), values[-1]])
+    if count is None:
+        return np.array(list(_fewest(algorithms, TOLERANCE, fixed)))
+    low, high, best = 1e-9, 1e16, fixed
+    while high > 1.001 * low:
+        middle = math.sqrt(low * high)
+        targets = np.array(list(islice(_fewest(algorithms, middle, fixed), count + 1)))
+        if len(targets) <= count:
+            high, best = middle, targets
+        else:
+            low = middle
+    return best
 
 
-def cut_run(lines: bytes, targets: np.ndarray, maximise: bool) -> bytes:
-    """Also keep the first line, the best one, and the last, which gives a failed run's length."""
-    sign = 1 if maximise else -1
-    best = np.maximum.accumulate(sign * _values(lines))
-    hits = np.searchsorted(best, np.append(sign * targets, best[[0, -1]]))
-    kept = np.unique(np.append(hits.clip(max=len(best) - 1), len(best) - 1))
-    rows = lines.splitlines(keepends=True)
-    return rows[0] + b"".join([rows[i] for i in (kept + 1).tolist()])
+def _fewest(algorithms: list[Times], tolerance: float, fixed: np.ndarray) -> Iterator[float]:
+    """Place each target as late as every value before it allows, which needs the fewest."""
+    limits = [(fixed, np.append(fixed, np.inf))]
+    for times in algorithms:
+        values = times.values()
+        spent = times.spent(values)
+        allowed = spent + tolerance * times.of_successes(values)
+        reach = np.append(values[:-1], np.inf)[np.searchsorted(spent, allowed, "right") - 1]
+        limits.append((values, np.append(np.minimum.accumulate(reach[::-1])[::-1], np.inf)))
+    target = -math.inf
+    while target < fixed[-1]:
+        target = min(reach[np.searchsorted(values, target, "right")] for values, reach in limits)
+        yield target
 
 
-def targets_text(targets: dict[tuple[int, int], np.ndarray]) -> bytes:
-    """List the kept targets by function id and dimension."""
-    rows = (f"f{f}_DIM{n} = {json.dumps(kept.tolist())}\n" for (f, n), kept in targets.items())
-    return (f"# These data were cut. {EFFECT}\n" + "".join(rows)).encode()
+class Cutter:
+    """Cuts the runs of one algorithm to signed targets."""
+
+    def __init__(self, targets: np.ndarray, sign: int) -> None:
+        self._targets, self._sign = targets, sign
+        self._whole, self._cut, self._shortfall = Times(), Times(), Steps()
+        self._runs, self._gain = 0, 0.0
+
+    def cut(self, lines: bytes) -> bytes:
+        """Also keep the first line, the best one, and the last, which gives the run's length."""
+        rows, whole = _improvements(lines, self._sign)
+        hits = np.searchsorted(whole.values, self._targets).clip(max=len(rows) - 1)
+        kept = np.unique(np.append(hits, [0, len(rows) - 1]))
+        self._measure(whole, kept)
+        header, *text = lines.splitlines(keepends=True)
+        chosen = {*rows[kept].tolist(), len(text) - 1}
+        if rows[-1] < len(text) - 2:  # under a soft constraint, the best line may look worse
+            chosen.add(len(text) - 2)
+        return header + b"".join([text[row] for row in sorted(chosen)])
+
+    def _measure(self, whole: Improvements, kept: np.ndarray) -> None:
+        self._whole.add(whole)
+        self._cut.add(Improvements(whole.times[kept], whole.values[kept]))
+        gains = np.diff(whole.values, prepend=whole.values[0])
+        gains[kept[1:]] -= np.diff(whole.values[kept])
+        self._shortfall.add(whole.times, gains)
+        self._runs += 1
+        self._gain += whole.values[-1] - whole.values[0]
+
+    def loss(self) -> Loss:
+        values = self._whole.values()
+        time = (self._cut.of_successes(values) / self._whole.of_successes(values)).max() - 1
+        shortfall = self._shortfall.totals().max()
+        return Loss(time, shortfall / self._runs, shortfall / (self._gain or 1))
+
+
+def targets_text(
+    targets: dict[tuple[int, int], np.ndarray], losses: dict[tuple[int, int], Loss]
+) -> bytes:
+    """List the kept targets by function id and dimension. The first line sums up their errors."""
+    lines = [f"# As measured, {worst(losses.values())}.", f"# {EFFECT}"]
+    for (function, n), kept in targets.items():
+        lines.append(f"\n# {len(kept)} targets: {losses[function, n]}.")
+        lines.append(f"f{function}_DIM{n} = {json.dumps(kept.tolist())}")
+    return "\n".join([*lines, ""]).encode()
+
+
+def stated_error(text: bytes) -> str:
+    """Read the first line of `targets_text`. An older zip has none."""
+    line = text.partition(b"\n")[0].decode(errors="replace")
+    return line.removeprefix("# ") if line.startswith("# As measured") else EFFECT
 
 
 def kept_targets(text: bytes, function_id: int, dimension: int) -> frozenset[float] | None:

@@ -1,8 +1,15 @@
 """IOHprofiler data in memory."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+
+TINY = 1e-8  # below it, ten decimals hold less than three digits
+TEN_DECIMALS = (
+    "The logs have ten decimals, so values below 1e-10 are logged as 0, and smaller gains are "
+    "not logged at all. Scale the objective up."
+)
 
 
 @dataclass(frozen=True)
@@ -14,11 +21,15 @@ class Listed:
     best_time: int | None = None
     best_value: float | None = None
     best_point: int = 0  # a hash
+    final_text: str = ""  # the older format's last value, which may be raw or transformed
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A run's first evaluation and its improvements. Values are raw."""
+    """A run's first evaluation and its improvements.
+
+    Values are raw. A run that saw no finite value has one, the worst possible.
+    """
 
     listed: Listed
     times: np.ndarray
@@ -47,6 +58,8 @@ class Series:
     cut: bool = False
     kept_targets: frozenset[float] = frozenset()  # of cut data, if they are known
     runs: list[Run] = field(default_factory=list)
+    ten_decimals: bool = False  # its values were rounded to that many
+    comment: bytes = b""  # of its file, in a zip
 
     @property
     def sign(self) -> int:
@@ -55,6 +68,13 @@ class Series:
     @property
     def problem(self) -> str:
         return self.function_name or f"f{self.function_id}"
+
+    def as_logged(self, targets: Any) -> np.ndarray:
+        """Round targets as the values were, so that a run at 28/3 reaches the target 28/3."""
+        wanted = np.asarray(targets, float)
+        if not self.ten_decimals:
+            return wanted
+        return np.array([round(target, 10) for target in wanted.tolist()])
 
     def __str__(self) -> str:
         return f"{self.algorithm} on {self.problem}, n = {self.dimension}"

@@ -16,6 +16,11 @@ def tag(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
+def id_from(name: str) -> int:
+    """Give a function id to a problem that has no fixed number."""
+    return 10_000_000 + int(tag(name), 16) % 90_000_000
+
+
 def algorithm_folder(name: str) -> str:
     """The tag keeps names apart that differ only in case or in what the slug drops."""
     return f"{slug(name)}-{tag(name)}"

@@ -1,6 +1,7 @@
 """Finds and reads all IOHprofiler data in a folder or a zip."""
 
 import posixpath
+import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -13,17 +14,35 @@ from iohnsbm.iohprofiler.read_index import Entry, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
 
 _DEPTH = 3  # of zips within zips
+_OTHER_KINDS = {
+    ".rds": "an R object, as IOHanalyzer's repository holds them",
+    ".rda": "an R workspace",
+    ".rdata": "an R workspace",
+    ".csv": "a table, such as IOHanalyzer exports",
+    ".json": "at most one index of IOHprofiler data",
+    ".info": "at most one index of IOHprofiler data",
+    ".dat": "at most one part of IOHprofiler data",
+}
+_WANTED = "pass the folder or zip with the logs, which are .json or .info files and .dat files"
 
 
 def read(path: Path, notes: list[str]) -> list[Series]:
-    """Give one series for each .dat file. Add to `notes` whatever is left out."""
+    """Give one series for each .dat file. Add to `notes` whatever is left out or in doubt.
+
+    A note is its subject, a colon, and a sentence that is the same for all notes of its kind.
+    """
     if not path.exists():
         raise InputError(f"{path} does not exist")
+    if path.is_file() and path.suffix.lower() in _OTHER_KINDS and not zipfile.is_zipfile(path):
+        raise InputError(f"{path} is {_OTHER_KINDS[path.suffix.lower()]}; {_WANTED}")
     with closing(Unzipper()) as unzipper:
         tree = folder_tree(path) if path.is_dir() else unzipper.tree(str(path), path)
         found = [series for series in _series(tree, unzipper, notes, _DEPTH) if series.runs]
     if not found:
         why = " ".join(notes[-1:]) or "It has no .json or .info file that lists any."
+        others = [name for name in tree if name.lower().endswith((".rds", ".rda", ".csv"))]
+        if others and not notes:
+            why = f"{others[0]} is {_OTHER_KINDS[others[0][-4:].lower()]}; {_WANTED}."
         raise InputError(f"{path} holds no finished IOHprofiler runs. {why}")
     return found
 
@@ -33,16 +52,18 @@ def _series(tree: Tree, unzipper: Unzipper, notes: list[str], depth: int) -> Ite
     for name, entry in entries.items():
         if entry.series.cut:
             _look_up_cut(entry.series, name, tree)
-        read_runs(tree[name], entry.series, entry.listed, notes)
+        if name.endswith(".tdat"):
+            notes.append(f"{tree[name].label}: it logs only some times, so these may be too high.")
+        read_runs(tree[name], entry, notes)
         yield entry.series
     for name, file in sorted(tree.items()):
         if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:
             notes.append(
-                f"{file.label} is listed in no index, as when its first run was cut off by a kill. "
+                f"{file.label}: no index lists it, as when its first run was cut off by a kill. "
                 "It is left out."
             )
         elif name.lower().endswith(".zip") and entries:  # most often a copy of what lies beside it
-            notes.append(f"{file.label} was not opened; name it too if it holds other runs.")
+            notes.append(f"{file.label}: it was not opened; name it too if it holds other runs.")
         elif name.lower().endswith(".zip") and depth:
             yield from _series(unzipper.tree(file.label, file.read()), unzipper, notes, depth - 1)
 
@@ -56,6 +77,8 @@ def _entries(tree: Tree) -> dict[str, Entry]:
             continue
         for entry in read_index(name, tree[name]) or ():
             data = normalised(posixpath.join(posixpath.dirname(name), entry.path))
+            others = (data.removesuffix("dat") + kind for kind in ("dat", "cdat", "tdat"))
+            data = next(filter(tree.__contains__, others), data)
             if data not in tree:
                 raise tree[name].damaged(entry.line, f"its data file {entry.path} is missing")
             first, lister = entries.setdefault(data, entry), listers.setdefault(data, name)

@@ -1,177 +1,213 @@
-"""Reads a `.dat` file, and holds it against what its index lists."""
+"""Reads the runs of a `.dat` file, and holds them against what its index lists."""
 
-import io
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
-from iohnsbm.errors import InputError
-from iohnsbm.iohprofiler.model import Listed, Run, Series
+from iohnsbm.iohprofiler.blocks import Block, blocks_of
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, Listed, Run, Series
+from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
 
 _VALUE_COLUMNS = (
     "raw_y",
     "best-so-far f(x)",
+    "best original f(x)",
     "best noise-free fitness",
     "raw_y_best",
     "current f(x)",
 )
-_HEADER_STARTS = (b"evaluatio", b'"function evaluatio')
 _NOT_A_PARAMETER = re.compile(r"x\d+|.*_y(_best)?|y|.*f\(x\).*|.*fitness.*|No parameters|")
+_OBJECTIVE = re.compile(r"(?i)(f|y|raw_y_?|obj(ective)?_?)[2-9]")
+PENALISED = (
+    "its logged values leave out a penalty, as ioh does with a soft constraint. The lines cannot "
+    "tell which earlier points were feasible, so times to easier targets may be wrong."
+)
 
 
-@dataclass(frozen=True)
-class _Block:
-    """A run's lines."""
-
-    file: File
-    line: int  # of the header
-    header: str
-    body: bytes
-
-    def lines(self) -> list[tuple[int, bytes]]:
-        numbered = enumerate(self.body.split(b"\n"), self.line + 1)
-        return [(number, line) for number, line in numbered if line.strip()]
-
-    def damaged(self, row: int, what: str) -> InputError:
-        return self.file.damaged(self.lines()[row][0], what)
-
-    def columns(self) -> list[str]:
-        if self.header.startswith("%"):  # as COCO writes it
-            return [name.partition(" - ")[0].strip("% ") for name in self.header.split("|")]
-        return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^\s"]+)', self.header)]
+class _Table(NamedTuple):
+    block: Block
+    times: np.ndarray
+    values: np.ndarray
+    parameters: dict[str, np.ndarray]
+    last_row: np.ndarray
 
 
-def read_runs(file: File, series: Series, listed: list[Listed], notes: list[str]) -> None:
-    """Add the listed runs to the series. Runs beyond those were cut off, and are only noted."""
+def read_runs(file: File, entry: Entry, notes: list[str]) -> None:
+    """Add the listed runs to the entry's series."""
+    series = entry.series
+    pairs = list(_listed_tables(file, entry.listed, notes))
+    tables = [table for _, table in pairs]
+    if series.maximise is None:
+        series.maximise = _direction(tables)
+    series.comment = file.comment
+    series.ten_decimals = any(re.match(rb"\d+ -?\d+\.\d{10}\s", t.block.body) for t in tables)
+    penalised = False
+    for listed, table in pairs:
+        _check(table, listed)
+        run = _improvements(table, listed, series.sign)
+        if _beats_its_index(run, series.sign) and (entry.best_is_raw or _has_best(table, listed)):
+            run, penalised = ending_at(run, series.sign, listed.best_value or 0.0), True
+        series.runs.append(run)
+    doubts = [PENALISED] if penalised else []
+    notes += [f"{file.label}: {doubt}" for doubt in [*doubts, *_doubts(series, pairs)]]
+
+
+def _listed_tables(
+    file: File, listed: list[Listed], notes: list[str]
+) -> Iterator[tuple[Listed, _Table]]:
     content = file.text()
-    blocks = list(_blocks(file, content))
-    if len(blocks) < len(listed):
+    blocks, done = list(blocks_of(file, content)), 0
+    for place, block in enumerate(blocks):
+        ahead, remaining = len(blocks) - place, len(listed) - done
+        if ahead > remaining and listed and _has_no_value(block):
+            # ioh does not list a run that saw no finite value.
+            table = _table(block)
+            yield Listed(listed[min(done, len(listed) - 1)].instance, int(table.times[-1])), table
+        elif not remaining:
+            notes.append(
+                f"{file.label}, line {block.line}: the last run was cut off before the index "
+                "listed it, as by a kill. What is not listed is left out."
+            )
+            break
+        elif not (block.body.strip() or listed[done].evaluations):
+            notes.append(f"{file.label}, line {block.line}: a run with no lines is left out.")
+            done += 1
+        else:
+            yield listed[done], _table(block)
+            done += 1
+    if done < len(listed):
         last_line = content.rstrip().count(b"\n") + 1
-        raise file.damaged(
-            last_line, f"the file ends after {len(blocks)} of its {len(listed)} runs"
-        )
-    if extra := blocks[len(listed) :]:
-        notes.append(
-            f"{file.label}, line {extra[0].line}: {len(extra)} run(s) of {series} were cut off "
-            "before the index listed them, as by a kill. They are left out."
-        )
-    tables = [_table(block) for block in blocks[: len(listed)]]
-    if series.maximise is None:  # the older format's values are the best so far
-        series.maximise = not any(values[-1] < values[0] for _, values, _ in tables)
-    for block, entry, table in zip(blocks, listed, tables, strict=False):
-        _check(block, entry, *table[:2])
-        series.runs.append(_improvements(block, entry, series.sign, *table))
-    if not all(np.isfinite(values).all() for _, values, _ in tables):
-        notes.append(f"{file.label}: values that are not finite numbers were passed over.")
-    if any(_misses_best(run, series.sign) for run in series.runs):
-        notes.append(f"{file.label} does not log every improvement, so its times may be too high.")
+        raise file.damaged(last_line, f"the file ends after {done} of its {len(listed)} runs")
 
 
-def _blocks(file: File, content: bytes) -> Iterator[_Block]:
-    starts, at = [], content.find(b"evaluation")
-    while at >= 0:
-        start, end = content.rfind(b"\n", 0, at) + 1, content.find(b"\n", at)
-        if not content[start : start + 1].isdigit():
-            starts.append(start)
-        at = content.find(b"evaluation", end) if end >= 0 else -1
-    last = content.rfind(b"\n") + 1
-    if content[last:] and any(h.startswith(content[last:]) for h in _HEADER_STARTS):
-        starts.append(last)  # a kill cut this header short
-    before = content[: starts[0]] if starts else content
-    if before.strip():
-        raise file.damaged(1, "expected a header that begins with the column `evaluations`")
-    line = before.count(b"\n") + 1
-    for start, end in pairwise([*starts, len(content)]):
-        header, _, body = content[start:end].partition(b"\n")
-        yield _Block(file, line, header.decode().strip(), body)
-        line += 1 + body.count(b"\n")
+def _has_no_value(block: Block) -> bool:
+    return bool(re.fullmatch(rb"(\d+ (None|-?inf|-?nan)[^\n]*\n)+\s*", block.body))
 
 
-def _table(block: _Block) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
-    """Give the columns of evaluations and of values, and the parameters."""
-    names = block.columns()
-    if not block.body.strip():
-        raise block.file.damaged(block.line, "this run has no lines")
-    body = re.sub(rb"None|NA\b", b"nan", block.body) if b"N" in block.body else block.body
-    try:
-        table = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
-    except ValueError:
-        raise _first_bad_line(block) from None
+def _table(block: Block) -> _Table:
+    names, numbers = block.columns(), block.numbers()
     value = next((names.index(name) for name in _VALUE_COLUMNS if name in names), 1)
-    if table.shape[1] <= value:
+    if numbers.shape[1] <= value:
         raise block.damaged(0, f"expected at least {value + 1} columns")
     parameters = {
-        name: table[:, i]
-        for i, name in enumerate(names[: table.shape[1]])
+        name: numbers[:, i]
+        for i, name in enumerate(names[: numbers.shape[1]])
         if i > value and not _NOT_A_PARAMETER.fullmatch(name) and not block.header.startswith("%")
     }
-    return table[:, 0], table[:, value], parameters
+    return _Table(block, numbers[:, 0], numbers[:, value], parameters, numbers[-1, 1:])
 
 
-def _first_bad_line(block: _Block) -> InputError:
-    lines = [(number, line.split()) for number, line in block.lines()]
-    widths = [len(fields) for _, fields in lines]
-    width = len(block.columns()) if len(block.columns()) in widths else widths[0]
-    for number, fields in lines:
-        if len(fields) != width:
-            return block.file.damaged(number, f"expected {width} columns, not {len(fields)}")
-        for field in fields:
-            try:
-                float(field.replace(b"_", b"?") if field not in (b"None", b"NA") else "nan")
-            except ValueError:
-                return block.file.damaged(number, f"{field.decode()[:40]!r} is not a number")
-    return block.file.damaged(block.line, "this run cannot be read")
+def _direction(tables: list[_Table]) -> bool | None:
+    """Guess it from the older format's values, which are the best so far. None if none moves."""
+    rises = sum(table.values[-1] > table.values[0] for table in tables)
+    falls = sum(table.values[-1] < table.values[0] for table in tables)
+    return bool(rises > falls) if rises or falls else None
 
 
-def _check(block: _Block, entry: Listed, times: np.ndarray, values: np.ndarray) -> None:
-    in_order = (times == np.floor(times)) & (times >= np.append(0, times[:-1]))
+def _check(table: _Table, listed: Listed) -> None:
+    block, times, values = table.block, table.times, table.values
+    in_order = (times == np.floor(times)) & (times >= np.append(0, times[:-1])) & (times < 2**63)
     if not in_order.all():
         raise block.damaged(int(in_order.argmin()), "the evaluation count is out of order")
-    if times[-1] > entry.evaluations > 0:
-        raise block.damaged(-1, f"the index gives this run only {entry.evaluations} evaluations")
-    if entry.best_time is None or entry.best_value is None:
+    # ioh's .info files list the time of the best value, not the run's length.
+    if times[-1] > listed.evaluations > 0 and not listed.final_text:
+        raise block.damaged(-1, f"the index gives this run only {listed.evaluations} evaluations")
+    if listed.best_time is None or listed.best_value is None:
         return
     ends_in_mid_number = (
         not block.body.endswith(b"\n")
-        and times[-1] == entry.best_time
-        and not _close(values[-1], entry.best_value)
+        and times[-1] == listed.best_time
+        and not _close(values[-1], listed.best_value)
     )
-    if times[-1] < entry.best_time or ends_in_mid_number:
-        raise block.damaged(-1, f"the run breaks off before its best value, {entry.best_value}")
+    if times[-1] < listed.best_time or ends_in_mid_number:
+        raise block.damaged(-1, f"the run breaks off before its best value, {listed.best_value}")
 
 
-def _improvements(
-    block: _Block,
-    entry: Listed,
-    sign: int,
-    times: np.ndarray,
-    values: np.ndarray,
-    parameters: dict[str, np.ndarray],
-) -> Run:
+def _improvements(table: _Table, listed: Listed, sign: int) -> Run:
+    times, values, file = table.times, table.values, table.block.file.label
+    if listed.evaluations < times[-1]:  # ioh also lists 0 when its logger is fed by hand
+        listed = Listed(listed.instance, int(times[-1]))
     best = np.maximum.accumulate(np.where(np.isfinite(values), sign * values, -np.inf))
     rows = np.flatnonzero(best > np.append(-np.inf, best[:-1]))
     if not len(rows):
-        raise block.damaged(0, "this run has no finite value")
-    if entry.evaluations < times[-1]:  # ioh lists 0 when its logger is fed by hand
-        entry = Listed(entry.instance, int(times[-1]))
-    logged = {name: column[rows] for name, column in parameters.items()}
-    return Run(entry, times[rows], values[rows], logged, block.file.label)
+        return Run(listed, times[:1], np.array([-sign * np.inf]), {}, file)
+    logged = {name: column[rows] for name, column in table.parameters.items()}
+    return Run(listed, times[rows], values[rows], logged, file)
+
+
+def ending_at(run: Run, sign: int, best: float) -> Run:
+    """Drop the lines that look better than the run's true best value, and end with that."""
+    time, best = run.listed.best_time or run.times[-1], round(best, 10)
+    rows = (sign * run.values < sign * best) & (run.times < time)
+    logged = {name: np.append(column[rows], np.nan) for name, column in run.parameters.items()}
+    times, values = np.append(run.times[rows], time), np.append(run.values[rows], best)
+    return replace(run, times=times, values=values, parameters=logged)
+
+
+def _beats_its_index(run: Run, sign: int) -> bool:
+    value = run.listed.best_value
+    return value is not None and sign * run.best > sign * value and not _close(value, run.best)
+
+
+def _has_best(table: _Table, listed: Listed) -> bool:
+    values = table.values[table.times == listed.best_time]
+    return any(_close(value, listed.best_value or 0.0) for value in values)
+
+
+def _doubts(series: Series, pairs: list[tuple[Listed, _Table]]) -> Iterator[str]:
+    runs, sign = series.runs, series.sign
+    if any(math.isinf(run.best) for run in runs):
+        yield "a run saw no finite value, and counts as failed. Its length may be too short."
+    elif not all(np.isfinite(table.values).all() for _, table in pairs):
+        yield "values that are not finite numbers were passed over."
+    if any(_misses_best(run, sign) for run in runs):
+        yield "it does not log every improvement, so its times may be too high."
+    if any(_beats_its_index(run, sign) for run in runs):
+        yield "its lines have better values than its index, which is passed over."
+    if any(_OBJECTIVE.fullmatch(name) for _, table in pairs for name in table.parameters):
+        yield "it seems to have several objectives, and only raw_y is analysed."
+    if _lost_its_end(pairs, sign):
+        yield "a run ends before the value that its index lists, as if its last lines were lost."
+    if series.ten_decimals and any(map(_is_tiny, runs)):
+        yield f"some values are very small. {TEN_DECIMALS}"
+    elif series.ten_decimals and not any(run.values.any() for run in runs):
+        yield f"every value is 0. {TEN_DECIMALS}"
+
+
+def _is_tiny(run: Run) -> bool:
+    return 0 < abs(run.listed.best_value or 0) < 1e-10 or 0 < np.abs(run.values).max() < 1e-8
 
 
 def _misses_best(run: Run, sign: int) -> bool:
     time, value = run.listed.best_time, run.listed.best_value
     if time is None or value is None:
         return False
-    return (
-        run.times[-1] > time
-        if run.best == value
-        else sign * value > sign * run.best and not _close(value, run.best)
-    )
+    if run.best == value:
+        return run.times[-1] > time
+    return sign * value > sign * run.best and not _close(value, run.best)
+
+
+def _lost_its_end(pairs: list[tuple[Listed, _Table]], sign: int) -> bool:
+    """The older format lists a last value, which may be that of any column, or of none."""
+    found, short = False, []
+    for listed, table in pairs:
+        with suppress(ArithmeticError, ValueError):
+            number = Decimal(listed.final_text)
+            digits = len(number.as_tuple().digits) if "e" in listed.final_text else 6
+            final, tolerance = float(number), 10.0 ** (1 - digits)
+            # COCO takes its precision, 1e-8, off the value.
+            if np.isclose(table.last_row, final, rtol=tolerance, atol=2e-8).any():
+                found = True
+            elif table.times[-1] < listed.evaluations:
+                short.append(sign * final > sign * table.values[-1])
+    return any(short) or (found and bool(short))
 
 
 def _close(a: float, b: float) -> bool:

@@ -1,18 +1,26 @@
 """Reads the files that list runs: `.json`, and the older `.info`."""
 
 import json
+import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import ioh
 
 from iohnsbm.iohprofiler.cut import CUT_INFO
 from iohnsbm.iohprofiler.model import Listed, Series
+from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.iohprofiler.trees import File
 
 _SETTING = re.compile(r"""(\w+)\s*=\s*(?:(['"])(.*?)\2\s*(?=,\s*[\w.]+\s*=|,?\s*$)|([^,]*))""")
-_INFO_RUN = re.compile(r"(\d+):(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)\|\S+")
+_INFO_RUN = re.compile(r"(\d+):(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)\|([^\s;]+)")
+_BARE_WORD = re.compile(r'("(?:[^"\\]|\\.)*")|(?<=[\s:,\[])(-?nan(?:\(ind\))?|-?inf)\b')
+_TEXT_LINES = (
+    re.compile(r'(?m)^(\s*"algorithm": \{"name": )"(.*?)"(, "info": )"(.*)"(\},\s*)$'),
+    re.compile(r'(?m)^(\s*"(?:function_name|suite)": )"(.*)"(,\s*)$'),
+)
 
 
 class Entry(NamedTuple):
@@ -20,6 +28,7 @@ class Entry(NamedTuple):
     path: str  # of its .dat file
     listed: list[Listed]
     line: int
+    best_is_raw: bool = False  # we know so from the version of ioh
 
 
 def read_index(name: str, file: File) -> list[Entry] | None:
@@ -31,7 +40,7 @@ def read_index(name: str, file: File) -> list[Entry] | None:
     if not (ours or ('"function_id"' in text and '"scenarios"' in text)):
         return None
     try:
-        return list(_json(json.loads(text, strict=False), text))
+        return list(_json(_parsed(text), text))
     except json.JSONDecodeError as error:
         hint = '; ioh does not escape " or \\ in names, and a kill can cut the file short'
         raise file.damaged(error.lineno, f"not valid JSON ({error.msg}){hint}") from None
@@ -40,6 +49,27 @@ def read_index(name: str, file: File) -> list[Entry] | None:
         raise file.damaged(_line_of(f'"{key}"', text), f'"{key}" {problem}') from None
     except RecursionError:
         raise file.damaged(1, "not an IOHprofiler file") from None
+
+
+def _parsed(text: str) -> Any:
+    """Mend what ioh itself gets wrong: texts that it does not escape, and bare nan and inf."""
+    with suppress(json.JSONDecodeError):
+        return json.loads(text, strict=False)
+    for pattern in _TEXT_LINES:
+        text = pattern.sub(_escaped, text)
+    text = re.sub(r'(?m)^[ \t]*"experiment_attributes": \[.*\],[ \t]*$', "", text)
+    return json.loads(_BARE_WORD.sub(lambda found: found[1] or "NaN", text), strict=False)
+
+
+def _escaped(line: re.Match[str]) -> str:
+    """The pattern's groups alternate between JSON and a text."""
+    parts = list(line.groups())
+    for i in range(1, len(parts), 2):
+        try:
+            parts[i] = json.dumps(json.loads(f'"{parts[i]}"', strict=False))
+        except json.JSONDecodeError:
+            parts[i] = json.dumps(parts[i])
+    return "".join(parts)
 
 
 class _Wrong(Exception):
@@ -63,6 +93,7 @@ def _line_of(part: str, text: str) -> int:
 
 def _json(index: Any, text: str) -> Iterator[Entry]:
     algorithm = _get(index, "algorithm", dict)
+    version = [int(part) for part in re.findall(r"[0-9]{1,9}", str(index.get("version")))]
     for scenario in _get(index, "scenarios", list):
         series = Series(
             _get(algorithm, "name", str),
@@ -74,13 +105,15 @@ def _json(index: Any, text: str) -> Iterator[Entry]:
         )
         path = _get(scenario, "path", str)
         listed = [_listed(run) for run in _get(scenario, "runs", list)]
-        yield Entry(series, path, listed, _line_of(path, text))
+        yield Entry(series, path, listed, _line_of(path, text), version >= [0, 3, 22])
 
 
 def _listed(run: Any) -> Listed:
     instance, evaluations = _get(run, "instance", int), _get(run, "evals", int)
     best = _get(run, "best", dict, {})
-    if not (isinstance(best.get("y"), int | float) and isinstance(best.get("evals"), int)):
+    value = best.get("y")
+    known = isinstance(value, int | float) and abs(value) < math.inf
+    if not (known and isinstance(best.get("evals"), int)):
         return Listed(instance, evaluations)
     return Listed(instance, evaluations, best["evals"], best["y"], hash(str(best.get("x"))))
 
@@ -93,11 +126,9 @@ def _info(file: File, text: str) -> Iterator[Entry]:
             continue
         if re.search(r"\bfuncId\s*=", line):
             settings = {m[1]: m[3] if m[2] else m[4].strip() for m in _SETTING.finditer(line)}
-            if not (
-                "algId" in settings
-                and all(settings.get(k, "").isdecimal() for k in ("funcId", "DIM"))
-            ):
-                raise file.damaged(number, "expected funcId = <number>, DIM = <number> and algId")
+            named = "algId" in settings and settings.get("funcId")
+            if not (named and settings.get("DIM", "").isdecimal()):
+                raise file.damaged(number, "expected funcId, DIM = <number> and algId")
             continue
         path, *items = (item.strip() for item in line.rstrip(", ").split(","))
         if not (settings and path.endswith("dat")):
@@ -110,15 +141,19 @@ def _info(file: File, text: str) -> Iterator[Entry]:
                 raise file.damaged(
                     number, f"expected instance:evaluations|value, not {item[:40]!r}"
                 )
-            listed.append(Listed(int(run[1]), int(float(run[2]))))
+            listed.append(Listed(int(run[1]), int(float(run[2])), final_text=run[3]))
         yield Entry(_info_series(settings), path, listed, number)
     if not settings:
         raise file.damaged(1, "the file lists no runs")
 
 
 def _info_series(settings: dict[str, str]) -> Series:
-    number, pbo = int(settings["funcId"]), settings.get("suite") == "PBO"
-    name = settings.get("funcName", ioh.problem.PBO.problems.get(number, "") if pbo else "")
+    function, pbo = settings["funcId"], settings.get("suite") == "PBO"
+    if function.isdecimal():
+        number = int(function)
+        name = settings.get("funcName", ioh.problem.PBO.problems.get(number, "") if pbo else "")
+    else:
+        number, name = id_from(function), settings.get("funcName", function)
     direction = settings.get("maximization", "T" if pbo else "")[:1].upper()
     maximise = {"T": True, "1": True, "F": False, "0": False}.get(direction)
     return Series(settings["algId"], number, name, int(settings["DIM"]), maximise)

@@ -35,6 +35,7 @@ _ZIP_ERRORS = (
 class File:
     label: str  # the path that messages show
     read: Callable[[], bytes]
+    comment: bytes = b""  # of a file in a zip
 
     def text(self) -> bytes:
         """Give the content as UTF-8 without a byte-order mark, with LF line ends."""
@@ -109,7 +110,11 @@ class Unzipper:
             raise InputError(f"{label} is neither a folder nor a readable zip: {error}") from error
         self._archives.append(archive)
         return {
-            name: File(f"{label}/{name}", partial(self._read, archive, member, f"{label}/{name}"))
+            name: File(
+                f"{label}/{name}",
+                partial(self._read, archive, member, f"{label}/{name}"),
+                member.comment,
+            )
             for member in archive.infolist()
             if not member.is_dir() and not _is_litter(name := _member_name(member))
         }

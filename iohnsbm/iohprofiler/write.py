@@ -16,6 +16,7 @@ INFO = "iohnsbm"
 class RunText(NamedTuple):
     lines: bytes  # the run's part of a .dat file, with its header
     entry: bytes  # its object in the .json file
+    best: float  # the raw value, with the penalty of a soft constraint
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Index:
     algorithm: str
     log_parameters: bool
     info: str = INFO
+    suite: str = "unknown_suite"
 
 
 def columns(log_parameters: bool) -> tuple[str, ...]:
@@ -47,13 +49,13 @@ def run_text(result: Result, log: np.ndarray, log_parameters: bool) -> RunText:
     found, value = counts[counts[:, 1].argmax()]
     best = b'{"evals": %d, "y": %d, "x": [%s]}' % (found, value, x.tobytes()[:-2])
     entry = b'{"instance": 1, "evals": %d, "best": %s}' % (result.evaluations, best)
-    return RunText(lines.encode(), entry)
+    return RunText(lines.encode(), entry, result.raw_y)
 
 
 def index_text(index: Index, scenarios: Iterable[tuple[int, Iterable[bytes]]]) -> Iterator[bytes]:
     """Give a .json file in pieces, from each dimension's run entries."""
     yield (
-        f'{{\n\t"version": "{index.ioh_version}", \n\t"suite": "unknown_suite", \n'
+        f'{{\n\t"version": "{index.ioh_version}", \n\t"suite": {json.dumps(index.suite)}, \n'
         f'\t"function_id": {index.function_id}, \n'
         f'\t"function_name": {json.dumps(index.function_name)}, \n'
         f'\t"maximization": {json.dumps(index.maximise)}, \n'

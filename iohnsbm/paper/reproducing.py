@@ -7,15 +7,18 @@ from typing import Any
 from iohnsbm import extras
 from iohnsbm.console import Console
 from iohnsbm.experiment import parsing
+from iohnsbm.experiment.dataset import Group, groups_of
 from iohnsbm.experiment.executors import checked_jobs, local_pool
 from iohnsbm.experiment.grid import Grid, checked_grid
-from iohnsbm.experiment.ledger import is_results_folder, opened
+from iohnsbm.experiment.ledger import is_results_folder, locked, opened
+from iohnsbm.experiment.packing import refresh_upload
 from iohnsbm.experiment.running import run_grid
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.measured import STRENGTHS, Measured
 from iohnsbm.paper.page import write_report
 
+LIGHT_UPLOAD = "upload/iohanalyzer-tables.zip"
 _QUICK_RUNS = 5
 _QUICK = {ONEMAX: (500, 10_000), LEADINGONES: (500, 2000)}
 _QUICK_ON_IOH = {ONEMAX: (100, 500), LEADINGONES: (50, 100)}
@@ -72,6 +75,8 @@ def reproduce(
     oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
     with local_pool(1 if scheduler else size) as pool:
         outcome = run_grid(main, engine, size, scheduler, pool, folder, console, table=small)
+        if published and not small:
+            _pack_the_tables(folder, console)
         if published and not no_report:
             grid = _joined(oracles, (1 if quick else 5) * main.runs, seed, console)
             run_grid(grid, engine, size, scheduler, pool, folder / STRENGTHS, Console(quiet=True))
@@ -87,6 +92,21 @@ def reproduce(
     return Reproduction(
         rows, write_report(measured, rows, outcome.seed, folder / "report", console)
     )
+
+
+def _pack_the_tables(folder: Path, console: Console) -> None:
+    """The whole upload takes IOHanalyzer minutes, so write a light one beside it."""
+    with locked(folder), opened(folder) as ledger:
+        tabled = (
+            [
+                data
+                for data in group.data
+                if design.TABLED.get(data.record.problem) == data.scenario[1]
+            ]
+            for group in groups_of([ledger])
+        )
+        console.say("\nWith only the two problems of the paper's tables, and quicker to load:")
+        refresh_upload(ledger, console, LIGHT_UPLOAD, [Group(data) for data in tabled if data])
 
 
 def _usual_seed(folder: Path) -> int:

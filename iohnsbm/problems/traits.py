@@ -24,6 +24,7 @@ class Traits:
     raw_optimum: float | None = None
     optimum: float | None = None  # as the problem returns it
     fitting_budget: int = 0
+    penalised: bool = False  # a soft constraint changes the returned value, but not the raw one
 
     @property
     def default_budget(self) -> int:
@@ -60,7 +61,13 @@ def traits_of(problem: Any) -> Traits:
         raw_optimum=_raw_optimum(problem) if benchmark else None,
         optimum=None if benchmark else _finite(problem.optimum.y),
         fitting_budget=problem.fitting_budget if isinstance(problem, ConcatenatedJump) else 0,
+        penalised=_is_penalised(problem.constraints),
     )
+
+
+def _is_penalised(constraints: Any) -> bool:
+    soft = ioh.ConstraintEnforcement.SOFT
+    return any(constraints[i].enforced == soft for i in range(constraints.n()))
 
 
 def _check_bounds(problem: Any) -> None:

@@ -1,5 +1,6 @@
 """`iohnsbm report`: tables, figures and one page for any IOHprofiler data."""
 
+from collections import defaultdict
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from iohnsbm import extras
 from iohnsbm.console import Console, counted
 from iohnsbm.experiment import parsing
-from iohnsbm.experiment.ledger import is_results_folder
+from iohnsbm.experiment.publishing import was_results_folder
 from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting import tables
 from iohnsbm.reporting.document import Document
@@ -32,7 +33,7 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
     sources = parsing.paths("path", paths, *more)
     at = [] if at is None else parsing.listed("at", at)
     asked_for(at, 1)
-    own = len(sources) == 1 and is_results_folder(sources[0])
+    own = len(sources) == 1 and was_results_folder(sources[0])
     folder = parsing.destination(out, sources[0] / "report" if own else "report")
     document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
 
@@ -43,9 +44,10 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
     with document:
         count = sum(len(each.comparison.runs) for each in analyses)
         document.paragraph(f"{counted(count)} from {', '.join(map(str, sources))}.")
-        for note in dict.fromkeys(notes):
-            document.note(note)
-            console.note(f"warning: {note}")
+        for first, *others in grouped(notes):
+            summed = f"{first} (And {len(others):,} more like this.)" if others else first
+            document.note(summed, others)
+            console.note(f"warning: {summed}")
         for table in (
             tables.summary(analyses),
             tables.runs(analyses, at),
@@ -61,6 +63,14 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
         overall.print(console)
     console.say(f"Report on {counted(count)}: {document.page}")
     return document.page
+
+
+def grouped(notes: list[str]) -> list[list[str]]:
+    """Gather the notes that differ only in their subject, which stands before a colon."""
+    kinds = defaultdict(list)
+    for note in dict.fromkeys(notes):
+        kinds[note.rpartition(": ")[2]].append(note)
+    return list(kinds.values())
 
 
 def _add_problems(document: Document, analyses: list[tables.Analysis], console: Console) -> None:

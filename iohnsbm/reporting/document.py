@@ -1,6 +1,7 @@
 """A report: one self-contained HTML page, with its tables and figures as files beside it."""
 
 import base64
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from html import escape
@@ -73,8 +74,12 @@ class Document:
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{escape(text)}</p>")
 
-    def note(self, text: str) -> None:
-        self._parts.append(f'<p class="note">{escape(text)}</p>')
+    def note(self, text: str, more: Sequence[str] = ()) -> None:
+        if more:
+            folded = f"<summary>{escape(text)}</summary>{'<br>'.join(map(escape, more))}"
+            self._parts.append(f'<details class="note">{folded}</details>')
+        else:
+            self._parts.append(f'<p class="note">{escape(text)}</p>')
 
     def data(self, table: Table) -> None:
         """Write a table that is too long for the page, as CSV alone."""

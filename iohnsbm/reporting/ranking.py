@@ -27,8 +27,9 @@ class Duel:
 def _costs(comparison: Comparison, target: float) -> dict[str, np.ndarray]:
     """Order all runs: the successful ones by time, and then the others by their best value."""
     times = np.concatenate([times_to(series, target) for series in comparison.series])
-    shortfall = np.array([comparison.sign * (target - run.best) for run in comparison.runs])
-    keys = np.column_stack([shortfall.clip(min=0), np.nan_to_num(times)])
+    failed = np.isnan(times)
+    badness = np.array([-comparison.sign * run.best for run in comparison.runs])
+    keys = np.column_stack([failed, np.where(failed, badness, times)])
     order = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     ends = np.cumsum([len(series.runs) for series in comparison.series])[:-1]
     return dict(zip((s.algorithm for s in comparison.series), np.split(order, ends), strict=True))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.model import Run, Series
 
 PERCENTS = (2, 5, 10, 25, 50, 75, 90, 95, 98)
 COLUMNS = ("mean", "median", "sd", *(f"{p}%" for p in PERCENTS), "ERT", "runs", "ps")
@@ -13,13 +13,25 @@ COLUMNS = ("mean", "median", "sd", *(f"{p}%" for p in PERCENTS), "ERT", "runs", 
 
 def at_targets(series: Series, targets: Any, parameter: str | None = None) -> np.ndarray:
     """Give, by run and target, the first hitting time or a parameter's value then; else NaN."""
-    wanted = series.sign * np.asarray(targets, float)
+    logged = series.as_logged(targets)
+    wanted, rounded = series.sign * logged, np.flatnonzero(logged != targets)
     table = np.full((len(series.runs), len(wanted)), np.nan)
     for row, run in zip(table, series.runs, strict=True):
         column = run.times if parameter is None else run.parameters.get(parameter)
         if column is not None:
             row[:] = np.append(column, np.nan)[np.searchsorted(series.sign * run.values, wanted)]
+        for i in rounded:
+            if run.best == logged[i] and _falls_short(run, series.sign, targets[i]):
+                row[i] = np.nan
     return table
+
+
+def _falls_short(run: Run, sign: int, target: float) -> bool:
+    """Ask the index, which has all digits, about a run that went on after its best line."""
+    exact = run.listed.best_value
+    if exact is None or run.times[-1] != run.listed.best_time or run.times[-1] == run.evaluations:
+        return False
+    return sign * exact < sign * target and not math.isclose(exact, target, rel_tol=1e-15)
 
 
 def times_to(series: Series, target: float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Chooses the targets of a comparison's tables and curves, and says what limits them."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.iohprofiler import cut
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.loading import Comparison
 
@@ -43,6 +45,7 @@ def targets_of(comparison: Comparison, at: list[Any]) -> Targets:
 def _reached(comparison: Comparison) -> np.ndarray:
     """Give the values that runs have reached, from easy to hard; of cut data, the kept ones."""
     values = np.unique(np.concatenate([run.values for run in comparison.runs]))
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     if kept := [series.kept_targets for series in comparison.series if series.kept_targets]:
         exact = np.array(sorted(frozenset.intersection(*kept)))
         exact = exact[(values[0] <= exact) & (exact <= values[-1])]
@@ -64,20 +67,47 @@ def _final(comparison: Comparison) -> float:
     """Give the best value of any run; or, if runs were stopped at a target, the least they had.
 
     A run that stops at a target often overshoots it, which must not make the others failures.
-    Such a run ends on an improvement, and not at a length that looks like a budget.
+    An algorithm with few runs may be a mere trial, and does not set the target for the others.
     """
-    runs, sign = comparison.runs, comparison.sign
-    budgets = {run.evaluations for run in runs if run.times[-1] < run.evaluations}
+    budgets = {run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations}
     for series in comparison.series:
         if len({run.evaluations for run in series.runs}) == 1 < len(series.runs):
             budgets.add(series.runs[0].evaluations)
-    stopped = [sign * run.best for run in runs if run.evaluations not in budgets]
-    return sign * min(stopped) if stopped else comparison.best
+    most = max(len(series.runs) for series in comparison.series)
+    stops = []
+    for series in comparison.series:
+        for stop in _stops(series, budgets):
+            is_trial = len(series.runs) < max(2, most / 2)
+            if not (is_trial and _goes_on(comparison.runs, comparison.sign, stop)):
+                stops.append(stop)
+                break
+    best = comparison.sign * min(stops) if stops else comparison.best
+    return best if math.isfinite(best) else 0.0
+
+
+def _stops(series: Series, budgets: set[int]) -> Iterator[float]:
+    """Yield the signed values, least first, at which all runs that got so far were stopped."""
+    ends = {series.sign * run.best for run in series.runs if run.evaluations not in budgets}
+    passed = _passed(series.runs, series.sign)
+    return (end for end in sorted(ends) if end > passed)
+
+
+def _goes_on(runs: list[Run], sign: int, signed_target: float) -> bool:
+    return _passed(runs, sign) >= signed_target
+
+
+def _passed(runs: list[Run], sign: int) -> float:
+    """Give the best signed value after which a run still went on."""
+    values = np.concatenate([run.values[run.times < run.evaluations] for run in runs])
+    return float(np.append(sign * values, -np.inf).max())
 
 
 def caveats(comparison: Comparison, targets: Targets) -> Iterator[str]:
     """Say where a figure means less than it seems to."""
     failed_lengths = set()
+    rounded = any(series.ten_decimals for series in comparison.series)
+    if rounded and any(0 < abs(target) < 1e-10 for target in targets.tabled):
+        yield f"{comparison}: a target is very small. {TEN_DECIMALS}"
     for series in comparison.series:
         if series.cut:
             yield f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}"

@@ -67,6 +67,8 @@ class AskTell:
             current = next(pairs)
             return current[0]
 
+        if search.plan.problem.penalised and search.plan.problem.instance == 1:
+            search.penalty = lambda: current[0] - current[1]
         if search.evaluations:
             # The loop runs one generation, and draws what ask() has drawn.
             flips = iter(asked)
@@ -74,7 +76,7 @@ class AskTell:
             search.advance(evaluate, lambda: current[1], *draws, 1)
         else:
             search.begin(evaluate, lambda: current[1])
-        self._asked = []
+        self._asked, search.penalty = [], float
 
     def _numbers(self, name: str, values: Any) -> list[float]:
         """Check everything before the state changes, so that `tell` can be tried again."""

@@ -38,7 +38,7 @@ def run_compiled(plan: Plan, shape: tuple[int, int, int]) -> tuple[Result, np.nd
     states = [state_of(thing) for thing in things]
     with _building:
         advance, structs = kernel.build(
-            "" if is_library(type(rule)) else fingerprint(type(rule)),
+            _code(type(rule)),
             *zip(_ROLES, map(type, things), map(layout_of, states), strict=True),
         )
         _compile(advance)
@@ -57,6 +57,14 @@ def run_compiled(plan: Plan, shape: tuple[int, int, int]) -> tuple[Result, np.nd
     stopped = plan.reached(best, best) or "budget"
     result = Result(x, best, best, evaluations, plan.seed, plan.run, stopped)
     return result, np.concatenate(lines).reshape(-1, kernel.LOG_COLUMNS)
+
+
+def _code(rule: type) -> str:
+    """Name a rule's code. If that cannot be done in full, no other process shares the kernel."""
+    if is_library(rule):
+        return ""
+    found = fingerprint(rule)
+    return found.digest + (kernel.UNCACHED if found.undescribed else "")
 
 
 def _goal(plan: Plan) -> int:

@@ -15,6 +15,7 @@ from iohnsbm.engines.compiled.streams import cell_quantile
 from iohnsbm.sampling import binomial, generator
 
 PAUSED, STOPPED, BAD_STRENGTH = range(3)
+UNCACHED = "?"  # ends the code of a kernel that is not kept on disk
 LOG_COLUMNS = 5  # evaluation, value, mean, variance, strength
 _FLIPS_PER_CALL = 4_000_000  # some tens of milliseconds, after which Python can see Ctrl-C
 # Not inlined: the compiler would move their logarithms and powers onto the usual path.
@@ -170,6 +171,6 @@ def build(code: str, *parts: tuple[str, type, Any]) -> tuple[Any, list[Struct]]:
     function.__qualname__ = f"advance_{structs[0].type.name}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
-        return numba.njit(function, cache=True, **options), structs
+        return numba.njit(function, cache=not code.endswith(UNCACHED), **options), structs
     except RuntimeError:  # there is no writable place for a cache
         return numba.njit(function, **options), structs

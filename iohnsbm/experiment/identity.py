@@ -1,0 +1,105 @@
+"""What a user's problem is, beyond its name: its arguments, its code, and some of its values."""
+
+import inspect
+import random
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePath
+from typing import Any
+
+import ioh
+import numpy as np
+
+from iohnsbm.checks import plain
+from iohnsbm.experiment.problems import GIVEN, Source
+from iohnsbm.experiment.records import ScenarioSettings
+from iohnsbm.experiment.user_code import FAILURES
+from iohnsbm.fingerprint import code_fingerprint, fingerprint, outline
+from iohnsbm.iohprofiler.names import tag
+from iohnsbm.problems.traits import Traits
+from iohnsbm.sampling import generator
+
+_DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points
+_SECONDS = 2.0  # after which a slow objective gets no more points
+
+
+def identity_of(
+    source: Source, problem: Any, traits: Traits, values: dict[str, str]
+) -> ScenarioSettings:
+    if source.suite:
+        return ScenarioSettings("")
+    return ScenarioSettings(
+        _w_model(problem),
+        _arguments(source.factory),
+        code_fingerprint(source.factory),
+        fingerprint(source.factory).digest,
+        f"{sys.version_info.major}.{sys.version_info.minor}",
+        values,
+        traits.penalised,
+    )
+
+
+def _w_model(problem: Any) -> str:
+    """Tell W-model problems apart, which have one name for all their parameters."""
+    if not isinstance(problem, ioh.problem.AbstractWModel):
+        return ""
+    n = problem.meta_data.n_variables
+    prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
+    return outline([problem.wmodel_evaluate(x) for x in prefixes] + [problem.optimum.y])
+
+
+def _arguments(factory: Any) -> dict[str, str]:
+    """Give those that cannot change as it runs. The fingerprint of its data covers the others."""
+    found = {str(place): value for place, value in enumerate(getattr(factory, "args", ()), 1)}
+    for name, parameter in inspect.signature(factory).parameters.items():
+        if name not in GIVEN and parameter.default is not parameter.empty:
+            found[name] = parameter.default
+    found |= getattr(factory, "keywords", {})
+    texts = {name: plain(value) for name, value in found.items() if _is_plain(value)}
+    return {name: text if len(text) <= 200 else tag(text) for name, text in texts.items()}
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, str | int | float | np.number | PurePath)
+
+
+def values_of(problem: Any) -> str:
+    """Hash the value of each fixed point. Give "" if a point does not keep its value."""
+    n, hashes, start = problem.meta_data.n_variables, "", time.monotonic()
+    with global_random_kept():
+        for i, density in enumerate(_DENSITIES):
+            chances = generator.uniform(
+                generator.words(generator.stream_key("fixed", str(i)), 0, n)
+            )
+            x = (chances < density).astype(np.int32)
+            x[[chances.argmax(), chances.argmin()]] = 0, 1  # the two extremes are often special
+            first, second = (_value(problem, x.tolist()) for _ in range(2))
+            if first != second:
+                return ""
+            hashes += tag(first)[:4]
+            if time.monotonic() - start > _SECONDS:
+                break
+    return hashes
+
+
+def _value(problem: Any, x: list[int]) -> str:
+    """Nine digits allow for sums that another machine adds in another order."""
+    try:
+        return f"{problem(x):.9g}"
+    except FAILURES:  # if it matters, a run will say so
+        return "fails"
+
+
+@contextmanager
+def global_random_kept() -> Iterator[None]:
+    """Leave Python's and NumPy's global generators as they were."""
+    python, numpy = random.getstate(), np.random.get_state()
+    try:
+        yield
+    finally:
+        random.setstate(python)
+        np.random.set_state(numpy)

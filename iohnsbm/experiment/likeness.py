@@ -1,0 +1,106 @@
+"""What must be equal before two runs may share a name, in one folder, zip or report."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from iohnsbm.checks import plain
+from iohnsbm.errors import InputError
+from iohnsbm.experiment.records import AlgorithmSettings, Record, ScenarioSettings, entries
+from iohnsbm.rules.base import defaults
+from iohnsbm.solvers.catalog import SOLVERS
+
+_EDITED = "it was edited, or Python's version changed; use another folder or name="
+_ANOTHER = "it is another problem; give it another name, or use another folder"
+_ADVICE = {
+    "the rule's code": _EDITED,
+    "the rule's details": _EDITED,
+    "the code": _ANOTHER,
+    "the hash of its values on fixed points": _ANOTHER,
+}
+
+
+class Difference(NamedTuple):
+    name: str
+    first: Any
+    second: Any
+
+
+def differences(first: Any, second: Any) -> Iterator[Difference]:
+    """Compare two groups of settings, passing over what only one of them records."""
+    if isinstance(first, ScenarioSettings):
+        yield from _of_problems(first, second)
+        return
+    if isinstance(first, AlgorithmSettings):
+        details = bool(first.details and second.details)
+        first, second = _completed(first, details), _completed(second, details)
+    one, other = (group if isinstance(group, dict) else entries(group) for group in (first, second))
+    for name in one | other:
+        if one.get(name) != other.get(name):
+            yield Difference(name, one.get(name), other.get(name))
+
+
+def _completed(algorithm: AlgorithmSettings, details: bool) -> AlgorithmSettings:
+    """A parameter that a built-in gained after the runs were stored counts as its default."""
+    built_in = algorithm.rule in SOLVERS and not algorithm.outline
+    usual = defaults(SOLVERS[algorithm.rule].rule) if built_in else {}
+    parameters = usual | algorithm.parameters
+    return replace(algorithm, parameters=parameters, details=algorithm.details if details else "")
+
+
+def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[Difference]:
+    if first.w_model != second.w_model:
+        yield Difference("W-model parameters", first.w_model, second.w_model)
+    for name, value in first.arguments.items():
+        if second.arguments.get(name, value) != value:
+            yield Difference(f"the argument {name}", value, second.arguments[name])
+    if instances := disagreeing(first, second):
+        hashes = (str(each.values[instances[0]])[:12] for each in (first, second))
+        yield Difference("the hash of its values on fixed points", *hashes)
+    # Noise hides an edit from the values, so then the code decides.
+    if (
+        (first.noisy or second.noisy)
+        and first.python == second.python
+        and first.code != second.code
+    ):
+        yield Difference("the code", first.code, second.code)
+
+
+def disagreeing(first: ScenarioSettings, second: ScenarioSettings) -> list[str]:
+    """Give the instances whose values differ. A slow objective has had fewer points tried."""
+    found = []
+    for instance in first.values.keys() & second.values.keys():
+        shorter, longer = sorted(
+            (str(first.values[instance]), str(second.values[instance])), key=len
+        )
+        if not longer.startswith(shorter):
+            found.append(instance)
+    return sorted(found)
+
+
+def check_alike(records: Iterable[tuple[str, Record]], ignore: Iterable[str] = ()) -> None:
+    """Refuse unlike settings under one name. Each record comes with where it is from."""
+    seen: dict[tuple[str, str], list[tuple[str, Any]]] = {}
+    for origin, record in records:
+        scenario, settings = f"{record.problem}, n = {record.dimension}", record.settings
+        groups = {
+            ("folder", "the experiment"): settings.folder,
+            ("algorithm", record.algorithm): settings.algorithm,
+            ("problem", record.problem): settings.problem,
+            ("id", f"function id {settings.problem.function_id}"): {"problem": record.problem},
+            ("scenario", scenario): settings.scenario,
+            ("cell", f"{record.algorithm} on {scenario}"): settings.cell,
+        }
+        for key, group in groups.items():
+            earlier = seen.setdefault(key, [])
+            if any(group == other for _, other in earlier):
+                continue
+            for first_origin, other in earlier:
+                for name, first, second in differences(other, group):
+                    if name not in ignore:
+                        advice = _ADVICE.get(name, "use the same, or keep them in separate folders")
+                        raise InputError(
+                            f"unlike runs cannot be mixed: for {key[1]}, {name} is {plain(first)} "
+                            f"in {first_origin} but {plain(second)} in {origin}; {advice}"
+                        )
+            earlier.append((origin, group))

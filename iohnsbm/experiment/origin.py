@@ -1,0 +1,63 @@
+"""What we know of a .dat file's runs beyond the format. Our zips carry it as the file's comment."""
+
+import json
+from dataclasses import dataclass
+from itertools import groupby
+
+from iohnsbm.experiment.dataset import DataFile, RunKey
+from iohnsbm.experiment.records import AlgorithmSettings, ScenarioSettings, entries, from_entries
+
+_MOST_RUNS = 10**7
+_MOST_VALUES = 2000  # that fit into a comment
+
+
+@dataclass(frozen=True)
+class Origin:
+    algorithm: AlgorithmSettings
+    scenario: ScenarioSettings
+    keys: list[RunKey]
+    penalised_best: list[float]  # of each run, if the problem has a soft constraint
+
+    @classmethod
+    def of(cls, data: DataFile) -> "Origin":
+        settings, keys, best = data.record.settings, [], []
+        for run in data.runs():
+            keys.append(run.key)
+            if settings.scenario.penalised:
+                best.append(run.stored.best)
+        return cls(settings.algorithm, settings.scenario, keys, best)
+
+    def to_bytes(self) -> bytes:
+        ordered = sorted((key.seed, key.instance, key.run) for key in self.keys)
+        ranges = []
+        for _, stretch in groupby(enumerate(ordered), lambda k: (*k[1][:2], k[1][2] - k[0])):
+            runs = [run for _, run in stretch]
+            ranges.append([*runs[0], len(runs)])
+        described = {
+            "algorithm": entries(self.algorithm),
+            "scenario": entries(self.scenario),
+            "runs": ranges,  # seed, instance, first run, count
+            "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
+        }
+        return json.dumps(described).encode()
+
+    @classmethod
+    def from_bytes(cls, comment: bytes) -> "Origin | None":
+        """Give None for any comment that is not ours."""
+        try:
+            described = json.loads(comment)
+            if sum(abs(count) for *_, count in described["runs"]) > _MOST_RUNS:
+                return None
+            keys = [
+                RunKey(int(instance), run, int(seed))
+                for seed, instance, first, count in described["runs"]
+                for run in range(first, first + count)
+            ]
+            return cls(
+                from_entries(AlgorithmSettings, described["algorithm"]),
+                from_entries(ScenarioSettings, described["scenario"]),
+                sorted(keys),
+                [float(value) for value in described["best"]],
+            )
+        except (ValueError, TypeError, KeyError):
+            return None

@@ -1,0 +1,142 @@
+"""The settings of a stored cell, and their JSON in the ledger."""
+
+import json
+from dataclasses import MISSING, Field, dataclass, field, fields
+from typing import Any, get_origin
+
+_PARAMETER = "parameter "
+
+
+_KEYS = {  # where the stored name is not the field's
+    "stream_version": "stream version",
+    "ioh_version": "ioh version",
+    "outline": "the rule's code",
+    "details": "the rule's details",
+    "w_model": "W-model parameters",
+}
+
+
+@dataclass(frozen=True)
+class FolderSettings:
+    seed: int
+    stream_version: int
+    ioh_version: str
+
+
+@dataclass(frozen=True)
+class AlgorithmSettings:
+    rule: str  # a built-in's key, or the name of a user's class
+    outline: str  # of a user's code
+    lambda_: int
+    parameters: dict[str, Any]
+    log_parameters: bool
+    details: str = ""  # its whole fingerprint
+
+
+@dataclass(frozen=True)
+class ProblemSettings:
+    function_id: int
+    maximise: bool
+
+
+@dataclass(frozen=True)
+class ScenarioSettings:
+    """What tells problems of one name apart. The optional part is only for users' own."""
+
+    w_model: str
+    arguments: dict[str, Any] = field(default_factory=dict)
+    code: str = ""  # fingerprints of the factory, without and with its data
+    data: str = ""
+    python: str = ""  # the version that they were taken with
+    values: dict[str, Any] = field(default_factory=dict)  # by instance; "" if they are noisy
+    penalised: bool = False  # it has a soft constraint, and `best` includes the penalty
+
+    @property
+    def noisy(self) -> bool:
+        return "" in self.values.values()
+
+
+@dataclass(frozen=True)
+class Limits:
+    budget: int
+    target: float | int | None
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The texts that give the algorithm and the problem again."""
+
+    algorithm: str
+    problem: str
+
+
+@dataclass(frozen=True)
+class Settings:
+    """They are grouped by what they belong to."""
+
+    folder: FolderSettings
+    algorithm: AlgorithmSettings
+    problem: ProblemSettings
+    scenario: ScenarioSettings
+    cell: Limits
+    source: Sources
+
+    def to_json(self) -> str:
+        return json.dumps({name: entries(group) for name, group in vars(self).items()})
+
+    @classmethod
+    def from_json(cls, text: str) -> "Settings":
+        """Raise ValueError if the text is damaged."""
+        stored = json.loads(text) if isinstance(text, str) else None
+        if not isinstance(stored, dict):
+            raise ValueError("they are not a JSON object")
+        return cls(*(from_entries(group.type, stored.get(group.name)) for group in fields(cls)))
+
+
+@dataclass(frozen=True)
+class Record:
+    """An algorithm on a problem in one dimension, as it is stored or would be."""
+
+    id: int
+    algorithm: str
+    problem: str
+    dimension: int
+    settings: Settings
+    runs: int = 0
+
+
+def _key(setting: Field[Any]) -> str:
+    return _KEYS.get(setting.name, setting.name)
+
+
+def _is_optional(setting: Field[Any]) -> bool:
+    return setting.default is not MISSING or setting.default_factory is not MISSING
+
+
+def entries(group: Any) -> dict[str, Any]:
+    """Give a group of settings by their stored names, without optional ones that are empty."""
+    found: dict[str, Any] = {}
+    for setting in fields(group):
+        value = getattr(group, setting.name)
+        if setting.name == "parameters":
+            found |= {_PARAMETER + name: each for name, each in value.items()}
+        elif value or not _is_optional(setting):
+            found[_key(setting)] = value
+    return found
+
+
+def from_entries(kind: Any, stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        raise ValueError(f"the {kind.__name__} are missing")
+    values: dict[str, Any] = {}
+    for setting in fields(kind):
+        key = _key(setting)
+        expected: Any = dict if get_origin(setting.type) is dict else setting.type
+        if setting.name == "parameters":
+            named = (name for name in stored if name.startswith(_PARAMETER))
+            values[setting.name] = {name.removeprefix(_PARAMETER): stored[name] for name in named}
+        elif key in stored and isinstance(stored[key], expected):
+            values[setting.name] = stored[key]
+        elif key in stored or not _is_optional(setting):
+            raise ValueError(f"{key!r} is missing, or of the wrong type")
+    return kind(**values)

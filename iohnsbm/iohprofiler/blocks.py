@@ -1,0 +1,80 @@
+"""Splits a `.dat` file into the lines of each run, and reads their numbers."""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from iohnsbm.errors import InputError
+from iohnsbm.iohprofiler.trees import File
+
+_HEADER_STARTS = (b"evaluatio", b'"function evaluatio')
+
+
+@dataclass(frozen=True)
+class Block:
+    """A run's lines."""
+
+    file: File
+    line: int  # of the header
+    header: str
+    body: bytes
+
+    def lines(self) -> list[tuple[int, bytes]]:
+        numbered = enumerate(self.body.split(b"\n"), self.line + 1)
+        return [(number, line) for number, line in numbered if line.strip()]
+
+    def damaged(self, row: int, what: str) -> InputError:
+        return self.file.damaged(self.lines()[row][0], what)
+
+    def columns(self) -> list[str]:
+        if self.header.startswith("%"):  # as COCO writes it
+            return [name.partition(" - ")[0].strip("% ") for name in self.header.split("|")]
+        return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^\s"]+)', self.header)]
+
+    def numbers(self) -> np.ndarray:
+        if not self.body.strip():
+            raise self.file.damaged(self.line, "this run has no lines")
+        body = re.sub(rb"None|NA\b", b"nan", self.body) if b"N" in self.body else self.body
+        try:
+            return np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
+        except ValueError:
+            raise _first_bad_line(self) from None
+
+
+def blocks_of(file: File, content: bytes) -> Iterator[Block]:
+    starts, at = [], content.find(b"evaluation")
+    while at >= 0:
+        start, end = content.rfind(b"\n", 0, at) + 1, content.find(b"\n", at)
+        if not content[start : start + 1].isdigit():
+            starts.append(start)
+        at = content.find(b"evaluation", end) if end >= 0 else -1
+    last = content.rfind(b"\n") + 1
+    if content[last:] and any(h.startswith(content[last:]) for h in _HEADER_STARTS):
+        starts.append(last)  # a kill cut this header short
+    before = content[: starts[0]] if starts else content
+    if before.strip():
+        raise file.damaged(1, "expected a header that begins with the column `evaluations`")
+    line = before.count(b"\n") + 1
+    for start, end in pairwise([*starts, len(content)]):
+        header, _, body = content[start:end].partition(b"\n")
+        yield Block(file, line, header.decode().strip(), body)
+        line += 1 + body.count(b"\n")
+
+
+def _first_bad_line(block: Block) -> InputError:
+    lines = [(number, line.split()) for number, line in block.lines()]
+    widths = [len(fields) for _, fields in lines]
+    width = len(block.columns()) if len(block.columns()) in widths else widths[0]
+    for number, fields in lines:
+        if len(fields) != width:
+            return block.file.damaged(number, f"expected {width} columns, not {len(fields)}")
+        for field in fields:
+            try:
+                float(field.replace(b"_", b"?") if field not in (b"None", b"NA") else "nan")
+            except ValueError:
+                return block.file.damaged(number, f"{field.decode()[:40]!r} is not a number")
+    return block.file.damaged(block.line, "this run cannot be read")

@@ -1,0 +1,82 @@
+"""Reads folders and zips, with what our ledgers and zips know about their runs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from iohnsbm.errors import Error, InputError
+from iohnsbm.experiment.dataset import groups_of
+from iohnsbm.experiment.ledger import is_results_folder, opened
+from iohnsbm.experiment.origin import Origin
+from iohnsbm.experiment.publishing import check_remembered, is_published, was_results_folder
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.read import read
+from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
+
+
+@dataclass(eq=False)
+class Part:
+    """The runs of one .dat file."""
+
+    series: Series
+    source: str  # the folder or zip
+    origin: Origin | None
+
+
+def parts_in(paths: Iterable[Path], notes: list[str]) -> list[Part]:
+    origins_in, parts = cache(_origins_in), []
+    for path in {path.resolve(): path for path in paths}.values():
+        for series in read(_data_of(path, notes), notes):
+            part = Part(series, str(path), Origin.from_bytes(series.comment))
+            file = Path(series.runs[0].file)
+            if file.is_file() and len(file.resolve().parents) > 3:
+                folder = file.resolve().parents[3]
+                part.origin = origins_in(folder).get(file.resolve())
+                if part.origin and folder.is_relative_to(path.resolve()):
+                    part.source = str(path / folder.relative_to(path.resolve()))
+            if part.origin and part.origin.scenario.penalised:
+                _apply_penalties(series, part.origin)
+                notes.append(f"{series.runs[0].file}: {PENALISED}")
+            parts.append(part)
+    return parts
+
+
+def _data_of(path: Path, notes: list[str]) -> Path:
+    if not was_results_folder(path):
+        return path
+    try:
+        check_remembered(path)
+        with opened(path) as ledger:
+            unfinished, published = ledger.unfinished(), is_published(ledger)
+    except InputError as error:
+        if "newer iohnsbm" in str(error) or not (path / "runs").is_dir():
+            raise
+        notes.append(f"{path}: its ledger is lost or damaged, so only the files in runs/ are read.")
+        return path / "runs"
+    if unfinished:
+        notes.append(unfinished)
+    if not published:
+        advice = f"{path / 'runs'} lacks some finished runs; repeat the `iohnsbm run` command."
+        if not (path / "runs").is_dir():
+            raise InputError(advice)
+        notes.append(advice)
+    return path / "runs"
+
+
+def _origins_in(folder: Path) -> dict[Path, Origin]:
+    if not is_results_folder(folder):
+        return {}
+    try:
+        check_remembered(folder)
+        with opened(folder) as ledger:
+            files = (data for group in groups_of([ledger]) for data in group.data)
+            return {folder / "runs" / data.file().path: Origin.of(data) for data in files}
+    except Error:
+        return {}
+
+
+def _apply_penalties(series: Series, origin: Origin) -> None:
+    if len(origin.penalised_best) == len(series.runs):
+        pairs = zip(series.runs, origin.penalised_best, strict=True)
+        series.runs = [ending_at(run, series.sign, best) for run, best in pairs]

@@ -1,0 +1,75 @@
+"""Small data sets after patterns in public data. tests/data/cases holds them."""
+
+import math
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import DATA
+
+import iohnsbm as sbm
+from iohnsbm.reporting import tables
+from iohnsbm.reporting.loading import load
+
+CASES = DATA / "cases"
+
+
+@pytest.mark.parametrize(
+    ("case", "maximise", "runs", "warning"),
+    [  # each run is (evaluations, best value, its time)
+        ("old-logger-run-length", True, [(100, 5, 7), (100, 6, 9)], ""),
+        ("text-function-id", False, [(9, 0, 9)], ""),
+        ("direction-guess", True, [(3, 7, 2), (3, 8, 3)], ""),
+        ("cdat-only", True, [(3, 5, 3)], ""),
+        ("zero-evaluation-run", True, [(7, 5, 7)], "no lines"),
+        ("unlisted-run", False, [(1, math.inf, 1), (3, 0, 3)], "counts as failed"),
+        ("nan-attribute", False, [(2, 2, 1), (3, 0, 3)], ""),
+        ("quoted-info", False, [(2, 2, 1), (3, 0, 3)], ""),
+        ("constrained-raw-y", False, [(50, -5, 9), (50, 1, 1)], "cannot tell"),
+        ("two-objectives", False, [(3, 0, 2)], "only raw_y"),
+    ],
+)
+def test_a_case_is_read_rightly(case, maximise, runs, warning):
+    (comparison,) = load([CASES / case], notes := [])
+    assert comparison.series[0].maximise is maximise
+    assert [(run.evaluations, run.best, run.times[-1]) for run in comparison.runs] == runs
+    assert all(warning in note for note in notes)
+    assert bool(notes) == bool(warning)
+
+
+def test_a_run_without_a_finite_value_is_reported():
+    assert "counts as failed" in sbm.report(CASES / "unlisted-run").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("case", "first", "target"),
+    [("short-run-ranking", "strong", 9), ("constrained-raw-y", "good", -5)],
+)
+def test_the_ranking(case, first, target):
+    analysis = tables.analyse(load([CASES / case], [])[0], [])
+    assert (analysis.ranks[first], analysis.targets.final) == (1, target)
+
+
+def test_a_trial_under_a_name_of_its_own_does_not_set_the_target():
+    shutil.copytree(CASES / "short-run-ranking", "data")
+    index = Path("data/weak-trial/IOHprofiler_f1_Toy.json")
+    index.write_text(index.read_text().replace('"weak"', '"trial"'))
+    assert tables.analyse(load([Path("data")], [])[0], []).targets.final == 9
+
+
+def test_old_files_that_lost_their_last_lines_get_one_warning(capsys):
+    for i in range(5):
+        shutil.copytree(CASES / "old-logger-run-length", f"data/{i}")
+        data = next(Path(f"data/{i}").rglob("*.dat"))
+        data.write_text("".join(data.read_text().splitlines(keepends=True)[:-2]))
+    sbm.report("data")
+    (warning,) = (line for line in capsys.readouterr().err.splitlines() if "were lost" in line)
+    assert "4 more like this" in warning
+
+
+@pytest.mark.parametrize(("name", "kind"), [("runs.rds", "an R object"), ("runs.CSV", "a table")])
+def test_other_kinds_of_files_are_named(name, kind):
+    Path(name).write_text("x")
+    for path in (name, "."):
+        with pytest.raises(sbm.InputError, match=f"{name} is {kind}"):
+            load([Path(path)], [])
