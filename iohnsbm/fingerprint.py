@@ -183,7 +183,7 @@ class _Whole(_Outline):
     def _pickled(self, thing: Any) -> list[Any]:
         try:
             special = copyreg.dispatch_table.get(type(thing))
-            parts = special(thing) if special else thing.__reduce_ex__(4)
+            parts: Any = special(thing) if special else thing.__reduce_ex__(4)
             if isinstance(parts, str):  # a name at the top of a module
                 return [parts]
             return [list(part) if i > 2 and part else part for i, part in enumerate(parts[:5])]
