@@ -3,12 +3,16 @@
 If a change has to alter them, raise STREAM_VERSION and record the new values under its number.
 """
 
+import sys
 import zlib
+from pathlib import Path
 
 import pytest
 from helpers import pbo
 
+import iohnsbm as sbm
 from iohnsbm.experiment.algorithms import solvers_from
+from iohnsbm.fingerprint import outline
 from iohnsbm.solvers.catalog import SOLVERS
 from iohnsbm.version import STREAM_VERSION
 
@@ -40,6 +44,29 @@ GOLDEN = {
     }
 }
 
+# Checksums of whole logs, with the mean and variance to ten decimals. A run's random numbers come
+# from the algorithm's name, so these also hold the order of the parameters in it.
+LOGS = {
+    1: {
+        "rls:k=2": 2178431854,
+        "ea:lambda=3,rate=2.5": 884991397,
+        "two-rate:lambda=3,r_init=5,factor=1.5,variant=pseudocode": 2830504172,
+        "two-rate:lambda=4": 934891412,
+        "half:lambda=3,sigma=1.5,r_init=4,variant=pseudocode": 1734199015,
+        "half:lambda=4": 2143250706,
+        "norm:lambda=3,min_variance=2,r_init=4,variant=pseudocode": 1798251914,
+        "norm:distribution=binomial,r_init=3,variant=pseudocode": 3379530705,
+        "norm:lambda=4": 1891171113,
+        "var:lambda=3,F=0.9,min_variance=0.01,r_init=4,variant=pseudocode": 3543935166,
+        "var:lambda=4": 673290633,
+        "var:F=0.1": 384482064,
+        "meta:conditional=False,variance=2,mean=1.5": 2744221571,
+        "fast:beta=2": 4195019774,
+        "var-fast:F=0.5,beta=2,lambda=2": 3576830234,
+        "adaptive:share=0.5,F=0.5,success_rate=0.2,step=0.1": 84465144,
+    }
+}
+
 
 def outcome(algorithm):
     (solver,) = solvers_from(algorithm)
@@ -59,3 +86,34 @@ def test_a_seed_gives_the_recorded_runs(algorithm):
 
 def test_every_solver_has_recorded_runs():
     assert SOLVERS.keys() <= GOLDEN[STREAM_VERSION].keys()
+
+
+@pytest.mark.parametrize("algorithm", LOGS[STREAM_VERSION])
+def test_a_seed_gives_the_recorded_logs(algorithm):
+    settings = {"runs": 2, "budget": 1500, "seed": 2019, "log_parameters": True, "jobs": 1}
+    sbm.run(algorithm, [2, 10, 24], 30, instance=[1, 51], engine="ioh", **settings)
+    logs = b"".join(path.read_bytes() for path in sorted(Path().rglob("*.dat")))
+    assert zlib.crc32(logs) == LOGS[STREAM_VERSION][algorithm]
+
+
+USERS_RULES = """
+import iohnsbm
+
+class Plain(iohnsbm.Rule):
+    top: int = 4
+
+    def sample(self, rng, i):
+        return rng.positive_binomial(self.n, self.top / self.n)
+
+class Derived(iohnsbm.VarEA.rule):
+    F: float = 0.5
+"""
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="recorded with Python 3.11's bytecode")
+def test_users_rules_keep_the_fingerprints_that_folders_hold():
+    exec(USERS_RULES, names := {"__name__": "mine"})
+    assert [outline(names[name]) for name in ("Plain", "Derived")] == [
+        "a602ad447555b80b72a2",
+        "8c72ad4cc8368ceb06a5",
+    ]
