@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from study import Study
 
-from iohnsbm.reporting import tables as report
+from iohnsbm.reporting import analysis as report
 from iohnsbm.reporting.table import Table
 
 ALGORITHMS = [

@@ -2,7 +2,6 @@
 
 from iohnsbm.engines.plan import Result
 from iohnsbm.errors import Error, InputError, RunError
-from iohnsbm.experiment.packing import pack
 from iohnsbm.experiment.replaying import replay
 from iohnsbm.experiment.running import run
 from iohnsbm.paper.reproducing import reproduce
@@ -27,6 +26,7 @@ from iohnsbm.solvers.catalog import (
     VarFastEA,
 )
 from iohnsbm.solvers.mutation import normalized_mutation
+from iohnsbm.store.packing import pack
 from iohnsbm.version import VERSION as __version__
 
 __all__ = [

@@ -8,7 +8,7 @@ import pytest
 from helpers import wrapped
 
 import iohnsbm as sbm
-from iohnsbm.reporting import statistics, tables
+from iohnsbm.reporting import analysis, statistics
 from iohnsbm.reporting.loading import load
 
 SMALL = {"runs": 5, "seed": 1, "jobs": 1, "quiet": True}
@@ -61,7 +61,7 @@ def test_an_algorithm_that_is_never_feasible_does_not_rank_first():
         outcome = sbm.run(["rls", "rls:k=40"], at_most_five_ones, 40, budget=900, **SMALL)
     for source in ("results", outcome.uploads[0]):
         (comparison,) = load([Path(source)], notes := [])
-        assert tables.analyse(comparison, []).ranks == {"RLS": 1, "RLS k=40": 2}
+        assert analysis.analyse(comparison, []).ranks == {"RLS": 1, "RLS k=40": 2}
         means = [np.mean([run.best for run in series.runs]) for series in comparison.series]
         assert means == [row.mean_best for row in outcome.rows]
         assert "soft constraint" in notes[0]

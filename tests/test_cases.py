@@ -8,7 +8,7 @@ import pytest
 from helpers import DATA
 
 import iohnsbm as sbm
-from iohnsbm.reporting import tables
+from iohnsbm.reporting import analysis as tables
 from iohnsbm.reporting.loading import load
 
 CASES = DATA / "cases"

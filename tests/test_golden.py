@@ -11,8 +11,8 @@ import pytest
 from helpers import pbo
 
 import iohnsbm as sbm
-from iohnsbm.experiment.algorithms import solvers_from
 from iohnsbm.fingerprint import outline
+from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.solvers.catalog import SOLVERS
 from iohnsbm.version import STREAM_VERSION
 

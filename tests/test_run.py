@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.experiment.ledger import locked
 from iohnsbm.iohprofiler import names
+from iohnsbm.store.ledger import locked
 
 GRID = {"algorithm": ["rls", "var"], "problem": [1, 2], "dimension": [9, 20], "instance": [1, 2]}
 SMALL = GRID | {"runs": 4, "seed": 1, "jobs": 1, "engine": "ioh"}

@@ -2,7 +2,7 @@
 
 from iohnsbm.checks import plain
 from iohnsbm.console import Console
-from iohnsbm.experiment.problems import catalog
+from iohnsbm.grid.problems import catalog
 from iohnsbm.solvers.catalog import ADDITIONS, FROM_PAPER
 
 

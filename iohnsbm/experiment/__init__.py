@@ -1,1 +1,1 @@
-"""A grid of runs: checking, scheduling, storing, packing and replaying it."""
+"""`run` and `replay`, which bring a grid, the workers and a store together."""

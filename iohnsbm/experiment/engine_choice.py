@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from iohnsbm import checks, extras
+from iohnsbm import checks, extras, user_code
 from iohnsbm.engines.search import Search, run_on_ioh
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import user_code
-from iohnsbm.experiment.grid import Cell, Grid
+from iohnsbm.grid.cells import Cell, Grid
 
 ENGINES = ("auto", "ioh", "compiled")
 _TRIAL_BUDGET = 2000

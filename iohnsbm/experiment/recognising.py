@@ -10,13 +10,13 @@ from typing import Any
 
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import identity
-from iohnsbm.experiment.grid import Cell, Scenario
-from iohnsbm.experiment.ledger import Ledger
-from iohnsbm.experiment.likeness import differences, disagreeing
-from iohnsbm.experiment.records import Record, ScenarioSettings
-from iohnsbm.experiment.user_code import FAILURES
 from iohnsbm.fingerprint import fingerprint
+from iohnsbm.grid import identity
+from iohnsbm.grid.cells import Cell, Scenario
+from iohnsbm.store.ledger import Ledger
+from iohnsbm.store.likeness import differences, disagreeing
+from iohnsbm.store.records import Record, ScenarioSettings
+from iohnsbm.user_code import FAILURES
 
 _POINTS = 10  # stored best points that are evaluated again, for each algorithm
 

@@ -10,20 +10,21 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import checks
+from iohnsbm import checks, parsing
 from iohnsbm.console import Console, counted
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import algorithms, grid, parsing, problems
-from iohnsbm.experiment.dataset import groups_of
-from iohnsbm.experiment.executors import checked_jobs, workers_for
-from iohnsbm.experiment.ledger import Ledger, opened
-from iohnsbm.experiment.likeness import check_alike
-from iohnsbm.experiment.records import Record
-from iohnsbm.experiment.scheduling import carry_out
 from iohnsbm.experiment.settings import record_of
-from iohnsbm.experiment.worker import Finished, Job
+from iohnsbm.grid import algorithms, problems
+from iohnsbm.grid import cells as grid
 from iohnsbm.owned import digest
 from iohnsbm.solvers.base import Solver
+from iohnsbm.store.dataset import groups_of
+from iohnsbm.store.ledger import Ledger, opened
+from iohnsbm.store.likeness import check_alike
+from iohnsbm.store.records import Record
+from iohnsbm.workers.executors import checked_jobs, workers_for
+from iohnsbm.workers.jobs import Finished, Job
+from iohnsbm.workers.scheduling import carry_out
 
 
 @dataclass(frozen=True)

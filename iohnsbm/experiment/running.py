@@ -15,22 +15,23 @@ from typing import Any
 from iohnsbm import extras
 from iohnsbm.console import Console, counted, number
 from iohnsbm.errors import Error, InputError, RunError
-from iohnsbm.experiment import cluster, packing
 from iohnsbm.experiment.engine_choice import choose_engines
-from iohnsbm.experiment.executors import Workers, checked_jobs, workers_for
-from iohnsbm.experiment.grid import Grid, checked_grid
-from iohnsbm.experiment.ledger import Ledger, locked, opened
-from iohnsbm.experiment.likeness import check_alike
-from iohnsbm.experiment.pool import Pool
-from iohnsbm.experiment.publishing import check_publishable, check_remembered, publish
 from iohnsbm.experiment.recognising import recognised
-from iohnsbm.experiment.scheduling import carry_out
 from iohnsbm.experiment.settings import record_of
-from iohnsbm.experiment.worker import Finished, Job
+from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.solvers.base import fresh_seed
+from iohnsbm.store import packing
+from iohnsbm.store.ledger import Ledger, locked, opened
+from iohnsbm.store.likeness import check_alike
+from iohnsbm.store.publishing import check_publishable, check_remembered, publish
 from iohnsbm.version import VERSION
+from iohnsbm.workers import cluster
+from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
+from iohnsbm.workers.jobs import Finished, Job
+from iohnsbm.workers.pool import Pool
+from iohnsbm.workers.scheduling import carry_out
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """Writes down what a cell's runs depend on."""
 
-from iohnsbm.experiment.algorithms import definition, source_of
-from iohnsbm.experiment.grid import Cell
-from iohnsbm.experiment.records import (
+from iohnsbm.grid.algorithms import definition, source_of
+from iohnsbm.grid.cells import Cell
+from iohnsbm.store.records import (
     FolderSettings,
     Limits,
     ProblemSettings,
@@ -10,8 +10,8 @@ from iohnsbm.experiment.records import (
     Settings,
     Sources,
 )
-from iohnsbm.experiment.worker import IOH_VERSION
 from iohnsbm.version import STREAM_VERSION
+from iohnsbm.workers.jobs import IOH_VERSION
 
 
 def record_of(cell: Cell, log_parameters: bool) -> Record:

@@ -4,19 +4,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import extras
+from iohnsbm import extras, parsing
 from iohnsbm.console import Console
-from iohnsbm.experiment import parsing
-from iohnsbm.experiment.dataset import Group, groups_of
-from iohnsbm.experiment.executors import checked_jobs, local_pool
-from iohnsbm.experiment.grid import Grid, checked_grid
-from iohnsbm.experiment.ledger import is_results_folder, locked, opened
-from iohnsbm.experiment.packing import refresh_upload
 from iohnsbm.experiment.running import run_grid
+from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.measured import STRENGTHS, Measured
 from iohnsbm.paper.page import write_report
+from iohnsbm.store.dataset import Group, groups_of
+from iohnsbm.store.ledger import is_results_folder, locked, opened
+from iohnsbm.store.packing import refresh_upload
+from iohnsbm.workers.executors import checked_jobs, local_pool
 
 LIGHT_UPLOAD = "upload/iohanalyzer-tables.zip"
 _QUICK_RUNS = 5

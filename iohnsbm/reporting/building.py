@@ -5,15 +5,14 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import extras
+from iohnsbm import extras, parsing
 from iohnsbm.console import Console, counted
-from iohnsbm.experiment import parsing
-from iohnsbm.experiment.publishing import was_results_folder
 from iohnsbm.iohprofiler.names import slug, tag
-from iohnsbm.reporting import tables
+from iohnsbm.reporting import analysis
 from iohnsbm.reporting.document import Document
 from iohnsbm.reporting.loading import load
 from iohnsbm.reporting.targets import asked_for, caveats
+from iohnsbm.store.publishing import was_results_folder
 
 
 def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool = False) -> Path:
@@ -38,9 +37,9 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
     document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
 
     notes: list[str] = []
-    analyses = [tables.analyse(comparison, at) for comparison in load(sources, notes)]
+    analyses = [analysis.analyse(comparison, at) for comparison in load(sources, notes)]
     notes += [note for each in analyses for note in caveats(each.comparison, each.targets)]
-    overall = tables.overall(analyses)
+    overall = analysis.overall(analyses)
     with document:
         count = sum(len(each.comparison.runs) for each in analyses)
         document.paragraph(f"{counted(count)} from {', '.join(map(str, sources))}.")
@@ -49,10 +48,10 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
             document.note(summed, others)
             console.note(f"warning: {summed}")
         for table in (
-            tables.summary(analyses),
-            tables.runs(analyses, at),
-            tables.rankings(analyses),
-            tables.pairwise(analyses),
+            analysis.summary(analyses),
+            analysis.runs(analyses, at),
+            analysis.rankings(analyses),
+            analysis.pairwise(analyses),
         ):
             document.data(table)
         if overall.rows:
@@ -73,7 +72,7 @@ def grouped(notes: list[str]) -> list[list[str]]:
     return list(kinds.values())
 
 
-def _add_problems(document: Document, analyses: list[tables.Analysis], console: Console) -> None:
+def _add_problems(document: Document, analyses: list[analysis.Analysis], console: Console) -> None:
     from iohnsbm.reporting import figures
     from iohnsbm.reporting.style import Styles
 
@@ -91,8 +90,8 @@ def _add_problems(document: Document, analyses: list[tables.Analysis], console: 
             for each in alike:
                 file = f"{stem}_n{each.comparison.dimension}"
                 document.heading(str(each.comparison))
-                document.table(tables.ranking_of(each, f"ranking-{file}"))
+                document.table(analysis.ranking_of(each, f"ranking-{file}"))
                 for picture in figures.figures_of(each, styles, file):
                     document.figure(picture)
-                document.table(tables.summary_of(each, f"summary-{file}"), "Times to each target")
+                document.table(analysis.summary_of(each, f"summary-{file}"), "Times to each target")
                 bar.update()

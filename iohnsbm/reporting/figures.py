@@ -7,10 +7,10 @@ import numpy as np
 
 from iohnsbm.checks import plain
 from iohnsbm.reporting import statistics
+from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.document import Picture
 from iohnsbm.reporting.loading import natural_order
 from iohnsbm.reporting.style import Styles, dimension_axis, label, picture
-from iohnsbm.reporting.tables import Analysis
 
 _MOST_PARAMETERS = 4
 

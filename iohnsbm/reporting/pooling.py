@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.experiment.likeness import differences
-from iohnsbm.experiment.origin import Origin
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.sources import Part
+from iohnsbm.store.likeness import differences
+from iohnsbm.store.origin import Origin
 
 _PROOF = 10  # logged lines; fewer can well be equal by chance
 

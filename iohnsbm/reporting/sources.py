@@ -6,13 +6,13 @@ from functools import cache
 from pathlib import Path
 
 from iohnsbm.errors import Error, InputError
-from iohnsbm.experiment.dataset import groups_of
-from iohnsbm.experiment.ledger import is_results_folder, opened
-from iohnsbm.experiment.origin import Origin
-from iohnsbm.experiment.publishing import check_remembered, is_published, was_results_folder
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read import read
 from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
+from iohnsbm.store.dataset import groups_of
+from iohnsbm.store.ledger import is_results_folder, opened
+from iohnsbm.store.origin import Origin
+from iohnsbm.store.publishing import check_remembered, is_published, was_results_folder
 
 
 @dataclass(eq=False)

@@ -15,7 +15,7 @@ from iohnsbm.reporting.loading import Comparison
 
 
 @dataclass(frozen=True)
-class Targets:
+class TargetChoice:
     final: float  # where algorithms are ranked
     tabled: list[float]
     drawn: np.ndarray  # from easy to hard
@@ -26,7 +26,7 @@ def asked_for(at: list[Any], n: int) -> list[float]:
     return [checks.real("at", checks.scaled("at", target, n)) for target in at]
 
 
-def targets_of(comparison: Comparison, at: list[Any]) -> Targets:
+def targets_of(comparison: Comparison, at: list[Any]) -> TargetChoice:
     sign, reached = comparison.sign, _reached(comparison)
     positive = reached[reached > 0]
     logarithmic = (
@@ -37,7 +37,7 @@ def targets_of(comparison: Comparison, at: list[Any]) -> Targets:
     final = max(in_reach, key=lambda target: sign * target) if at else _final(comparison)
     tabled = chosen or [*_spread(reached, 10, logarithmic), final]
     drawn = _spread(reached, 200, logarithmic)
-    return Targets(
+    return TargetChoice(
         final, sorted(set(map(float, tabled)), key=lambda t: sign * t), drawn, logarithmic
     )
 
@@ -102,7 +102,7 @@ def _passed(runs: list[Run], sign: int) -> float:
     return float(np.append(sign * values, -np.inf).max())
 
 
-def caveats(comparison: Comparison, targets: Targets) -> Iterator[str]:
+def caveats(comparison: Comparison, targets: TargetChoice) -> Iterator[str]:
     """Say where a figure means less than it seems to."""
     failed_lengths = set()
     rounded = any(series.ten_decimals for series in comparison.series)

@@ -11,13 +11,13 @@ import numpy as np
 
 from iohnsbm.engines.compiled import kernel
 from iohnsbm.engines.compiled.binding import layout_of, state_of
-from iohnsbm.engines.compiled.population import Population
+from iohnsbm.engines.compiled.parent import Parent
 from iohnsbm.engines.compiled.streams import CompiledRandom
 from iohnsbm.engines.plan import Plan, Result
 from iohnsbm.fingerprint import fingerprint, is_library
 from iohnsbm.rules.base import Winner, started, strength_error
 
-_ROLES = ("rule", "rng", "population", "winner", "loop")
+_ROLES = ("rule", "rng", "parent", "winner", "loop")
 _building = threading.Lock()
 
 
@@ -28,13 +28,13 @@ class NotCompilable(Exception):
 def run_compiled(plan: Plan, shape: tuple[int, int, int]) -> tuple[Result, np.ndarray]:
     """Give the result, and the lines that ioh would log, with the kernel's LOG_COLUMNS."""
     rule = started(plan.rule, plan.problem.n, plan.lambda_)
-    population = Population(plan.first_parent(), *shape)
-    lines = [np.array([1, population.value, *rule.moments(), 0], float)]
-    rule.parent_value = float(population.value)
+    parent = Parent(plan.first_parent(), *shape)
+    lines = [np.array([1, parent.value, *rule.moments(), 0], float)]
+    rule.parent_value = float(parent.value)
     log = np.empty(kernel.LOG_COLUMNS * 4096)
-    loop = kernel.Loop(plan.lambda_, plan.budget, _goal(plan), population.value, log)
+    loop = kernel.Loop(plan.lambda_, plan.budget, _goal(plan), parent.value, log)
 
-    things = (rule, CompiledRandom(plan.key, plan.problem.n), population, Winner(), loop)
+    things = (rule, CompiledRandom(plan.key, plan.problem.n), parent, Winner(), loop)
     states = [state_of(thing) for thing in things]
     with _building:
         advance, structs = kernel.build(
@@ -43,16 +43,16 @@ def run_compiled(plan: Plan, shape: tuple[int, int, int]) -> tuple[Result, np.nd
         )
         _compile(advance)
     packed = [struct.pack(state) for struct, state in zip(structs, states, strict=True)]
-    population_now, loop_now = (packed[i].view(structs[i].dtype)[0] for i in (2, 4))
+    parent_now, loop_now = (packed[i].view(structs[i].dtype)[0] for i in (2, 4))
 
-    status = kernel.STOPPED if population.value >= loop.goal or plan.budget == 1 else kernel.PAUSED
+    status = kernel.STOPPED if parent.value >= loop.goal or plan.budget == 1 else kernel.PAUSED
     while status == kernel.PAUSED:
         status = advance(*packed)
         lines.append(log[: loop_now["logged"]].copy())
     if status == kernel.BAD_STRENGTH:
         raise strength_error(rule, int(loop_now["bad_strength"]))
 
-    x = population.x[:-1].astype(np.int32) ^ (population.differs == population_now["epoch"])
+    x = parent.x[:-1].astype(np.int32) ^ (parent.differs == parent_now["epoch"])
     best, evaluations = float(loop_now["best_value"]), int(loop_now["evaluations"])
     stopped = plan.reached(best, best) or "budget"
     result = Result(x, best, best, evaluations, plan.seed, plan.run, stopped)

@@ -28,8 +28,8 @@ _RARE = (
 )
 
 # `build` gives each copy of `advance` its own pair of these for each of its records.
-load_rule = load_rng = load_population = load_winner = load_loop = _unbound = lambda *_: _[0]
-store_rule = store_rng = store_population = store_winner = store_loop = _unbound
+load_rule = load_rng = load_parent = load_winner = load_loop = _unbound = lambda *_: _[0]
+store_rule = store_rng = store_parent = store_winner = store_loop = _unbound
 
 
 @dataclass
@@ -52,8 +52,8 @@ class Loop:
     ties: int = 0
 
 
-def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -> int:
-    rule, rng, population = load_rule(rule_), load_rng(rng_), load_population(population_)
+def advance(rule_: Any, rng_: Any, parent_: Any, winner_: Any, loop_: Any) -> int:
+    rule, rng, parent = load_rule(rule_), load_rng(rng_), load_parent(parent_)
     winner, loop = load_winner(winner_), load_loop(loop_)
     status, pause, loop.logged = PAUSED, loop.evaluations + _FLIPS_PER_CALL, 0
     while loop.evaluations < pause:
@@ -61,16 +61,16 @@ def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -
         loop.evaluations += 1
         if strength == 1:
             last = rng.position()
-            value = population.evaluate_flip(rng, last)
-        elif 1 < strength <= population.n:
+            value = parent.evaluate_flip(rng, last)
+        elif 1 < strength <= parent.n:
             last = rng.position()
             loop.fractions += strength - 1
             pause -= strength
             logs_anyway = loop.evaluations == loop.budget
-            needed = 0 if logs_anyway else min(loop.winner_value, population.value)
-            value = population.evaluate(rng, (strength, last, number), needed)
+            needed = 0 if logs_anyway else min(loop.winner_value, parent.value)
+            value = parent.evaluate(rng, (strength, last, number), needed)
         elif strength == 0:
-            last, value = 0, population.value
+            last, value = 0, parent.value
         else:
             status, loop.bad_strength = BAD_STRENGTH, strength
             break
@@ -78,7 +78,7 @@ def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -
         if value > loop.best_value or loop.evaluations == loop.budget:
             if value > loop.best_value:
                 loop.best_value = value
-                population.mark_best(rng, (strength, last, number))
+                parent.mark_best(rng, (strength, last, number))
             mean, variance = rule.moments()
             line = (float(loop.evaluations), float(value), float(mean), float(variance))
             for column, entry in enumerate((*line, float(strength))):
@@ -90,7 +90,7 @@ def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -
             if loop.logged == len(loop.log):
                 pause = 0
 
-        winner.successes += value >= population.value
+        winner.successes += value >= parent.value
         wins = value > loop.winner_value
         if rule.random_ties:
             loop.ties = 1 if wins else loop.ties + (value == loop.winner_value)
@@ -104,20 +104,20 @@ def advance(rule_: Any, rng_: Any, population_: Any, winner_: Any, loop_: Any) -
         loop.i += 1
 
         if loop.i == loop.lambda_:
-            winner.improved = loop.winner_value > population.value
+            winner.improved = loop.winner_value > parent.value
             winner.accepted = winner.successes > 0
             winner.is_zero = loop.winner_value == 0
             rule.update(rng, winner)
             offspring = (winner.strength, loop.winner_last, loop.winner_number)
-            population.select(rng, offspring, loop.winner_value)
+            parent.select(rng, offspring, loop.winner_value)
             if winner.improved:
-                rule.parent_value = population.value
+                rule.parent_value = parent.value
             loop.i, loop.winner_value, winner.successes = 0, -1, 0
 
     winner.improved = winner.accepted = winner.is_zero = False  # so unread ones cost nothing
     store_rule(rule, rule_)
     store_rng(rng, rng_)
-    store_population(population, population_)
+    store_parent(parent, parent_)
     store_winner(winner, winner_)
     store_loop(loop, loop_)
     return status
@@ -149,7 +149,7 @@ def _package_hash() -> str:
 
 @cache
 def _struct(cls: type, layout: Any, code: str) -> Struct:
-    """Kernels share these, so that a process compiles the population's methods only once."""
+    """Kernels share these, so that a process compiles the parent's methods only once."""
     described = f"{_package_hash()}{cls.__module__}.{cls.__qualname__}{layout}{code}"
     return Struct(cls, layout, "S" + hashlib.sha256(described.encode()).hexdigest()[:20])
 

@@ -14,10 +14,10 @@ from typing import Any
 from iohnsbm import checks
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import cluster
-from iohnsbm.experiment.grid import Cell
-from iohnsbm.experiment.pool import Pool
-from iohnsbm.experiment.worker import Batch, Job, work
+from iohnsbm.grid.cells import Cell
+from iohnsbm.workers import cluster
+from iohnsbm.workers.jobs import Batch, Job, work
+from iohnsbm.workers.pool import Pool
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 
+from iohnsbm import user_code
 from iohnsbm.console import Console
 from iohnsbm.errors import RunError
-from iohnsbm.experiment import user_code
-from iohnsbm.experiment.executors import Workers
-from iohnsbm.experiment.worker import Batch, Finished, Job
+from iohnsbm.workers.executors import Workers
+from iohnsbm.workers.jobs import Batch, Finished, Job
 
 
 def carry_out(

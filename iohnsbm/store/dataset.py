@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from iohnsbm.experiment.ledger import Ledger, StoredRun
-from iohnsbm.experiment.records import Record
 from iohnsbm.iohprofiler import names
 from iohnsbm.iohprofiler.write import Index, index_text
+from iohnsbm.store.ledger import Ledger, StoredRun
+from iohnsbm.store.records import Record
 
 
 class RunKey(NamedTuple):

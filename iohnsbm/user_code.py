@@ -87,7 +87,7 @@ def explain(error: BaseException) -> str:
         return text
     if isinstance(error, SystemExit):
         text = f"the code called sys.exit({text})"
-    package = str(Path(__file__).parents[1])
+    package = str(Path(__file__).parent)
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not frame.filename.startswith((package, "<frozen"))]
     where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""

@@ -8,11 +8,10 @@ from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from typing import Any
 
-from iohnsbm import extras
+from iohnsbm import extras, user_code
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import user_code
-from iohnsbm.experiment.worker import Batch, Job, work
 from iohnsbm.fingerprint import is_library
+from iohnsbm.workers.jobs import Batch, Job, work
 
 _TIMEOUT = 5  # seconds
 

@@ -4,14 +4,13 @@ import copy
 import json
 from typing import Any
 
-from iohnsbm import checks
+from iohnsbm import checks, parsing, user_code
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import parsing, user_code
-from iohnsbm.experiment.records import AlgorithmSettings
 from iohnsbm.fingerprint import fingerprint, outline
 from iohnsbm.rules.base import Rule, parameter_fields
 from iohnsbm.solvers.base import Solver, rule_of
 from iohnsbm.solvers.catalog import SOLVERS
+from iohnsbm.store.records import AlgorithmSettings
 
 _KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
 

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 from iohnsbm import locking
 from iohnsbm.errors import InputError, RunError
-from iohnsbm.experiment.records import Record, Settings
-from iohnsbm.experiment.worker import Finished
+from iohnsbm.store.records import Record, Settings
 from iohnsbm.version import FORMAT_VERSION
+from iohnsbm.workers.jobs import Finished
 
 BOOKS = "iohnsbm-ledger"
 _FILE = f"{BOOKS}/ledger.sqlite"

@@ -8,12 +8,12 @@ from typing import Any
 
 from iohnsbm.console import counted
 from iohnsbm.errors import InputError
-from iohnsbm.experiment.dataset import groups_of, paths_of
-from iohnsbm.experiment.ledger import BOOKS, WAY_ON, Ledger, is_results_folder, opened
-from iohnsbm.experiment.records import Record, entries
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.owned import OwnedFiles
+from iohnsbm.store.dataset import groups_of, paths_of
+from iohnsbm.store.ledger import BOOKS, WAY_ON, Ledger, is_results_folder, opened
+from iohnsbm.store.records import Record, entries
 from iohnsbm.version import FORMAT_VERSION
 
 _PROVENANCE = "provenance.toml"

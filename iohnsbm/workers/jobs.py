@@ -8,13 +8,12 @@ from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from typing import NamedTuple
 
-from iohnsbm import extras
+from iohnsbm import extras, user_code
+from iohnsbm.engines.capture import logged_run
 from iohnsbm.engines.plan import Result
 from iohnsbm.errors import RunError
-from iohnsbm.experiment import user_code
-from iohnsbm.experiment.algorithms import code_of
-from iohnsbm.experiment.grid import Cell
-from iohnsbm.iohprofiler.capture import logged_run
+from iohnsbm.grid.algorithms import code_of
+from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import RunText, run_text
 from iohnsbm.version import STREAM_VERSION
 

@@ -8,15 +8,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import checks
+from iohnsbm import checks, parsing
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import parsing, upload
-from iohnsbm.experiment.dataset import DataFile, Group, groups_of
-from iohnsbm.experiment.ledger import BOOKS, Ledger, opened
-from iohnsbm.experiment.likeness import check_alike
-from iohnsbm.experiment.publishing import check_remembered
 from iohnsbm.iohprofiler import archive, cut
+from iohnsbm.store import upload
+from iohnsbm.store.dataset import DataFile, Group, groups_of
+from iohnsbm.store.ledger import BOOKS, Ledger, opened
+from iohnsbm.store.likeness import check_alike
+from iohnsbm.store.publishing import check_remembered
 
 UPLOAD = "upload/iohanalyzer.zip"
 # The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.

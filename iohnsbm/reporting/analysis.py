@@ -1,4 +1,4 @@
-"""The tables of `iohnsbm report`."""
+"""Ranks the algorithms on each problem, and lays the figures out in tables."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.loading import Comparison
 from iohnsbm.reporting.table import Table
-from iohnsbm.reporting.targets import Targets, asked_for, targets_of
+from iohnsbm.reporting.targets import TargetChoice, asked_for, targets_of
 
 _PROBLEM = ("function_id", "function_name", "dimension")
 _RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
@@ -25,7 +25,7 @@ _METHOD = (
 @dataclass(frozen=True)
 class Analysis:
     comparison: Comparison
-    targets: Targets
+    targets: TargetChoice
     duels: list[ranking.Duel]
     ranks: dict[str, float]
 

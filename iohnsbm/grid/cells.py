@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from iohnsbm import checks
+from iohnsbm import checks, parsing, user_code
 from iohnsbm.console import Console
 from iohnsbm.engines.compiled.landscapes import shape_of
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import parsing, problems, user_code
-from iohnsbm.experiment.algorithms import code_of, solvers_from
-from iohnsbm.experiment.identity import identity_of, values_of
-from iohnsbm.experiment.records import ScenarioSettings
+from iohnsbm.grid import problems
+from iohnsbm.grid.algorithms import code_of, solvers_from
+from iohnsbm.grid.identity import identity_of, values_of
 from iohnsbm.problems.traits import Traits
 from iohnsbm.rules.base import started
 from iohnsbm.solvers.base import Solver, plan_for
+from iohnsbm.store.records import ScenarioSettings
 
 MAX_CELLS = 100_000
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from iohnsbm.experiment.dataset import DataFile, Group
-from iohnsbm.experiment.origin import Origin
-from iohnsbm.experiment.records import entries
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.iohprofiler.archive import Member
 from iohnsbm.iohprofiler.names import tag
+from iohnsbm.store.dataset import DataFile, Group
+from iohnsbm.store.origin import Origin
+from iohnsbm.store.records import entries
 
 Scenario = tuple[int, int]  # function id and dimension
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
-from iohnsbm.experiment.records import AlgorithmSettings, Record, ScenarioSettings, entries
 from iohnsbm.rules.base import defaults
 from iohnsbm.solvers.catalog import SOLVERS
+from iohnsbm.store.records import AlgorithmSettings, Record, ScenarioSettings, entries
 
 _EDITED = "it was edited, or Python's version changed; use another folder or name="
 _ANOTHER = "it is another problem; give it another name, or use another folder"

@@ -15,7 +15,7 @@ from iohnsbm.problems.jump import jump_value
 Offspring = tuple[int, int, int]
 
 
-class Population:
+class Parent:
     def __init__(self, x: np.ndarray, kind: int, k: int, blocks: int) -> None:
         self.kind, self.k, self.n = kind, k, len(x)
         self.x = np.append(x, 0).astype(np.int8)  # the extra 0 ends a scan for leading ones

@@ -13,13 +13,13 @@ import ioh
 import numpy as np
 
 from iohnsbm.checks import plain
-from iohnsbm.experiment.problems import GIVEN, Source
-from iohnsbm.experiment.records import ScenarioSettings
-from iohnsbm.experiment.user_code import FAILURES
 from iohnsbm.fingerprint import code_fingerprint, fingerprint, outline
+from iohnsbm.grid.problems import GIVEN, Source
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling import generator
+from iohnsbm.store.records import ScenarioSettings
+from iohnsbm.user_code import FAILURES
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points
 _SECONDS = 2.0  # after which a slow objective gets no more points

@@ -10,9 +10,8 @@ from typing import Any
 
 import ioh
 
-from iohnsbm import checks
+from iohnsbm import checks, parsing, user_code
 from iohnsbm.errors import InputError
-from iohnsbm.experiment import parsing, user_code
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.problems.traits import Traits, traits_of

@@ -1,0 +1,1 @@
+"""What an experiment asks for: its algorithms, problems and cells, checked before any work."""

@@ -1,0 +1,1 @@
+"""Where runs are done: jobs, their scheduling, local processes and Dask."""
