@@ -13,9 +13,10 @@ from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import fingerprint
 from iohnsbm.grid import identity
 from iohnsbm.grid.cells import Cell, Scenario
+from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.likeness import differences, disagreeing
-from iohnsbm.store.records import Record, ScenarioSettings
+from iohnsbm.store.records import Record
 from iohnsbm.user_code import FAILURES
 
 _POINTS = 10  # stored best points that are evaluated again, for each algorithm

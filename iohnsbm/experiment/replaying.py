@@ -13,17 +13,17 @@ from typing import Any
 from iohnsbm import checks, parsing
 from iohnsbm.console import Console, counted
 from iohnsbm.errors import InputError
-from iohnsbm.experiment.settings import record_of
+from iohnsbm.experiment.settings import record_of, restored
 from iohnsbm.grid import algorithms, problems
 from iohnsbm.grid import cells as grid
 from iohnsbm.owned import digest
 from iohnsbm.solvers.base import Solver
 from iohnsbm.store.dataset import groups_of
-from iohnsbm.store.ledger import Ledger, opened
+from iohnsbm.store.ledger import Finished, Ledger, opened
 from iohnsbm.store.likeness import check_alike
 from iohnsbm.store.records import Record
 from iohnsbm.workers.executors import checked_jobs, workers_for
-from iohnsbm.workers.jobs import Finished, Job
+from iohnsbm.workers.jobs import Job
 from iohnsbm.workers.scheduling import carry_out
 
 
@@ -154,9 +154,7 @@ def _cell(
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
     settings, recorded = record.settings, record.settings.source
     try:
-        solver = solver or algorithms.restored(
-            record.algorithm, recorded.algorithm, settings.algorithm
-        )
+        solver = solver or restored(record.algorithm, recorded.algorithm, settings.algorithm)
         source = source or problems.sources_from(recorded.problem)[0]
     except InputError as error:
         raise InputError(

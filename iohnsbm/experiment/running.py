@@ -23,13 +23,13 @@ from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.solvers.base import fresh_seed
 from iohnsbm.store import packing
-from iohnsbm.store.ledger import Ledger, locked, opened
+from iohnsbm.store.ledger import Finished, Ledger, locked, opened
 from iohnsbm.store.likeness import check_alike
 from iohnsbm.store.publishing import check_publishable, check_remembered, publish
 from iohnsbm.version import VERSION
 from iohnsbm.workers import cluster
 from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
-from iohnsbm.workers.jobs import Finished, Job
+from iohnsbm.workers.jobs import Job
 from iohnsbm.workers.pool import Pool
 from iohnsbm.workers.scheduling import carry_out
 

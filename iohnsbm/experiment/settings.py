@@ -1,8 +1,14 @@
 """Writes down what a cell's runs depend on."""
 
-from iohnsbm.grid.algorithms import definition, source_of
+import json
+
+from iohnsbm import user_code
+from iohnsbm.fingerprint import fingerprint, outline
+from iohnsbm.grid.algorithms import KEYS, code_of, rule_named
 from iohnsbm.grid.cells import Cell
+from iohnsbm.solvers.base import Solver, rule_of
 from iohnsbm.store.records import (
+    AlgorithmSettings,
     FolderSettings,
     Limits,
     ProblemSettings,
@@ -25,3 +31,26 @@ def record_of(cell: Cell, log_parameters: bool) -> Record:
         Sources(source_of(cell.solver), scenario.source.text),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
+
+
+def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSettings:
+    """Give all that makes a solver's runs what they are, as JSON would give it back."""
+    rule = rule_of(solver)
+    return AlgorithmSettings(
+        KEYS.get(type(rule), type(rule).__qualname__),
+        code_of(rule),
+        solver.lambda_,
+        json.loads(json.dumps(solver.parameters, default=outline)),
+        log_parameters,
+        "" if type(rule) in KEYS else fingerprint(rule).digest,
+    )
+
+
+def source_of(solver: Solver) -> str:
+    rule = type(rule_of(solver))
+    return KEYS.get(rule) or user_code.reference_to(rule)
+
+
+def restored(name: str, source: str, stored: AlgorithmSettings) -> Solver:
+    """Make the solver of a record again."""
+    return Solver(rule_named(source), lambda_=stored.lambda_, name=name, **stored.parameters)

@@ -1,7 +1,6 @@
-"""Turns the `algorithm` argument into solvers, and a solver into its record and back."""
+"""Turns the `algorithm` argument into solvers."""
 
 import copy
-import json
 from typing import Any
 
 from iohnsbm import checks, parsing, user_code
@@ -10,9 +9,8 @@ from iohnsbm.fingerprint import fingerprint, outline
 from iohnsbm.rules.base import Rule, parameter_fields
 from iohnsbm.solvers.base import Solver, rule_of
 from iohnsbm.solvers.catalog import SOLVERS
-from iohnsbm.store.records import AlgorithmSettings
 
-_KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
+KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
 
 
 def solvers_from(algorithms: Any) -> list[Solver]:
@@ -26,7 +24,8 @@ def solvers_from(algorithms: Any) -> list[Solver]:
 
 
 def _settings(solver: Solver) -> str:
-    return repr((definition(solver), solver.budget, solver.target, solver.seed))
+    rule = fingerprint(rule_of(solver)).digest
+    return repr((rule, solver.lambda_, solver.budget, solver.target, solver.seed))
 
 
 def _expand(algorithm: Any) -> list[Solver]:
@@ -38,11 +37,11 @@ def _expand(algorithm: Any) -> list[Solver]:
             )
         return [copy.copy(algorithm)]
     if isinstance(algorithm, type):
-        return [Solver(_rule(algorithm))]
+        return [Solver(rule_named(algorithm))]
     if not isinstance(algorithm, str):
         raise InputError(f"an algorithm must be a name, a solver or a rule, not {algorithm!r:.80}")
     head, settings = parsing.split_spec(algorithm)
-    rule = _rule(head)
+    rule = rule_named(head)
     try:
         known = ["lambda_", *parameter_fields(rule), "name"]
         options: list[dict[str, Any]] = parsing.sweep(settings, known)
@@ -51,7 +50,7 @@ def _expand(algorithm: Any) -> list[Solver]:
         raise InputError(f"{head}: {error}") from error
 
 
-def _rule(named: Any) -> type[Rule]:
+def rule_named(named: Any) -> type[Rule]:
     found = named
     if isinstance(named, str):
         word = named.lower().replace("_", "-")
@@ -70,27 +69,4 @@ def _rule(named: Any) -> type[Rule]:
 
 def code_of(rule: Rule) -> str:
     """Give the outline of a user's rule. The stream version stands for the built-in ones."""
-    return "" if type(rule) in _KEYS else outline(type(rule))
-
-
-def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSettings:
-    """Give all that makes a solver's runs what they are, as JSON would give it back."""
-    rule = rule_of(solver)
-    return AlgorithmSettings(
-        _KEYS.get(type(rule), type(rule).__qualname__),
-        code_of(rule),
-        solver.lambda_,
-        json.loads(json.dumps(solver.parameters, default=outline)),
-        log_parameters,
-        "" if type(rule) in _KEYS else fingerprint(rule).digest,
-    )
-
-
-def source_of(solver: Solver) -> str:
-    rule = type(rule_of(solver))
-    return _KEYS.get(rule) or user_code.reference_to(rule)
-
-
-def restored(name: str, source: str, stored: AlgorithmSettings) -> Solver:
-    """Make the solver of a record again."""
-    return Solver(_rule(source), lambda_=stored.lambda_, name=name, **stored.parameters)
+    return "" if type(rule) in KEYS else outline(type(rule))

@@ -14,10 +14,10 @@ from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
 from iohnsbm.grid.algorithms import code_of, solvers_from
 from iohnsbm.grid.identity import identity_of, values_of
+from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.rules.base import started
 from iohnsbm.solvers.base import Solver, plan_for
-from iohnsbm.store.records import ScenarioSettings
 
 MAX_CELLS = 100_000
 

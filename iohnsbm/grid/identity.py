@@ -16,9 +16,9 @@ from iohnsbm.checks import plain
 from iohnsbm.fingerprint import code_fingerprint, fingerprint, outline
 from iohnsbm.grid.problems import GIVEN, Source
 from iohnsbm.iohprofiler.names import tag
+from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling import generator
-from iohnsbm.store.records import ScenarioSettings
 from iohnsbm.user_code import FAILURES
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points

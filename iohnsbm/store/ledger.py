@@ -16,7 +16,6 @@ from iohnsbm import locking
 from iohnsbm.errors import InputError, RunError
 from iohnsbm.store.records import Record, Settings
 from iohnsbm.version import FORMAT_VERSION
-from iohnsbm.workers.jobs import Finished
 
 BOOKS = "iohnsbm-ledger"
 _FILE = f"{BOOKS}/ledger.sqlite"
@@ -39,6 +38,18 @@ CREATE TABLE runs (
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
+
+
+class Finished(NamedTuple):
+    """A run as the ledger stores it."""
+
+    run: int
+    evaluations: int
+    best: float
+    stopped: str
+    engine: str
+    lines: bytes  # compressed, like `entry`
+    entry: bytes
 
 
 class StoredRun(NamedTuple):

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
+from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.rules.base import defaults
 from iohnsbm.solvers.catalog import SOLVERS
-from iohnsbm.store.records import AlgorithmSettings, Record, ScenarioSettings, entries
+from iohnsbm.store.records import AlgorithmSettings, Record, entries
 
 _EDITED = "it was edited, or Python's version changed; use another folder or name="
 _ANOTHER = "it is another problem; give it another name, or use another folder"

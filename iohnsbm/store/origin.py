@@ -4,8 +4,9 @@ import json
 from dataclasses import dataclass
 from itertools import groupby
 
+from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.store.dataset import DataFile, RunKey
-from iohnsbm.store.records import AlgorithmSettings, ScenarioSettings, entries, from_entries
+from iohnsbm.store.records import AlgorithmSettings, entries, from_entries
 
 _MOST_RUNS = 10**7
 _MOST_VALUES = 2000  # that fit into a comment

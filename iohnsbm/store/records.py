@@ -1,8 +1,10 @@
 """The settings of a stored cell, and their JSON in the ledger."""
 
 import json
-from dataclasses import MISSING, Field, dataclass, field, fields
+from dataclasses import MISSING, Field, dataclass, fields
 from typing import Any, get_origin
+
+from iohnsbm.problems.settings import ScenarioSettings
 
 _PARAMETER = "parameter "
 
@@ -37,23 +39,6 @@ class AlgorithmSettings:
 class ProblemSettings:
     function_id: int
     maximise: bool
-
-
-@dataclass(frozen=True)
-class ScenarioSettings:
-    """What tells problems of one name apart. The optional part is only for users' own."""
-
-    w_model: str
-    arguments: dict[str, Any] = field(default_factory=dict)
-    code: str = ""  # fingerprints of the factory, without and with its data
-    data: str = ""
-    python: str = ""  # the version that they were taken with
-    values: dict[str, Any] = field(default_factory=dict)  # by instance; "" if they are noisy
-    penalised: bool = False  # it has a soft constraint, and `best` includes the penalty
-
-    @property
-    def noisy(self) -> bool:
-        return "" in self.values.values()
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
-from typing import NamedTuple
 
 from iohnsbm import extras, user_code
 from iohnsbm.engines.capture import logged_run
@@ -15,6 +14,7 @@ from iohnsbm.errors import RunError
 from iohnsbm.grid.algorithms import code_of
 from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import RunText, run_text
+from iohnsbm.store.ledger import Finished
 from iohnsbm.version import STREAM_VERSION
 
 IOH_VERSION = version("ioh")
@@ -33,18 +33,6 @@ class Job:
 
     def name(self, run: int) -> str:
         return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
-
-
-class Finished(NamedTuple):
-    """A run as the ledger stores it."""
-
-    run: int
-    evaluations: int
-    best: float
-    stopped: str
-    engine: str
-    lines: bytes  # compressed, like `entry`
-    entry: bytes
 
 
 @dataclass

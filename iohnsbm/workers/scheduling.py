@@ -10,8 +10,9 @@ from dataclasses import replace
 from iohnsbm import user_code
 from iohnsbm.console import Console
 from iohnsbm.errors import RunError
+from iohnsbm.store.ledger import Finished
 from iohnsbm.workers.executors import Workers
-from iohnsbm.workers.jobs import Batch, Finished, Job
+from iohnsbm.workers.jobs import Batch, Job
 
 
 def carry_out(
