@@ -5,6 +5,7 @@ from iohnsbm.errors import Error, InputError, RunError
 from iohnsbm.experiment.replaying import replay
 from iohnsbm.experiment.running import run
 from iohnsbm.paper.reproducing import reproduce
+from iohnsbm.parameters import parameter
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.reporting.building import report
 from iohnsbm.rules.base import Rule, Winner
@@ -56,6 +57,7 @@ __all__ = [
     "__version__",
     "normalized_mutation",
     "pack",
+    "parameter",
     "replay",
     "report",
     "reproduce",

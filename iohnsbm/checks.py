@@ -87,11 +87,6 @@ def above(name: str, value: float, low: float) -> None:
         raise InputError(f"{name} must be above {low}, not {value}")
 
 
-def fraction(name: str, value: float) -> None:
-    above(name, value, 0)
-    real(name, value, high=1)
-
-
 def flag(name: str, value: object) -> bool:
     word = str(value).lower()
     if word not in ("true", "yes", "1", "false", "no", "0"):
@@ -101,7 +96,7 @@ def flag(name: str, value: object) -> bool:
 
 def choice(name: str, value: object, options: Iterable[str]) -> None:
     if value not in (options := list(options)):
-        raise unknown(name, value, options)
+        raise unknown(name, value, map(str, options))
 
 
 def unknown(kind: str, value: object, options: Iterable[str]) -> InputError:

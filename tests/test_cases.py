@@ -8,7 +8,7 @@ import pytest
 from helpers import DATA
 
 import iohnsbm as sbm
-from iohnsbm.reporting import analysis as tables
+from iohnsbm.reporting import analysis
 from iohnsbm.reporting.loading import load
 
 CASES = DATA / "cases"
@@ -46,15 +46,15 @@ def test_a_run_without_a_finite_value_is_reported():
     [("short-run-ranking", "strong", 9), ("constrained-raw-y", "good", -5)],
 )
 def test_the_ranking(case, first, target):
-    analysis = tables.analyse(load([CASES / case], [])[0], [])
-    assert (analysis.ranks[first], analysis.targets.final) == (1, target)
+    found = analysis.analyse(load([CASES / case], [])[0], [])
+    assert (found.ranks[first], found.targets.final) == (1, target)
 
 
 def test_a_trial_under_a_name_of_its_own_does_not_set_the_target():
     shutil.copytree(CASES / "short-run-ranking", "data")
     index = Path("data/weak-trial/IOHprofiler_f1_Toy.json")
     index.write_text(index.read_text().replace('"weak"', '"trial"'))
-    assert tables.analyse(load([Path("data")], [])[0], []).targets.final == 9
+    assert analysis.analyse(load([Path("data")], [])[0], []).targets.final == 9
 
 
 def test_old_files_that_lost_their_last_lines_get_one_warning(capsys):

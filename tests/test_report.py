@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 import iohnsbm as sbm
 from iohnsbm.cli import main
 from iohnsbm.iohprofiler.model import Listed, Run, Series
-from iohnsbm.reporting import analysis, ranking, statistics
+from iohnsbm.reporting import ranking, statistics
+from iohnsbm.reporting.analysis import analyse
 from iohnsbm.reporting.loading import Comparison, load
 from iohnsbm.reporting.style import Styles, picture
 from iohnsbm.reporting.table import latex_text
@@ -122,11 +123,11 @@ def test_failed_runs_count_against_an_algorithm():
         series("lucky", [3, *"55555555555"]),
         series("near", "9" * 12),
     )
-    analysis = analysis.analyse(Comparison(1, "f", 10, [lucky, near, steady]), [])
+    analysis = analyse(Comparison(1, "f", 10, [lucky, near, steady]), [])
     assert analysis.ranks == {"steady": 1, "near": 2, "lucky": 3}
     assert [duel.winner for duel in analysis.duels] == ["near", "steady", "steady"]
     assert all(duel.p_holm >= duel.p for duel in analysis.duels)
-    twins = analysis.analyse(Comparison(1, "f", 10, [near, series("twin", "9" * 12)]), [])
+    twins = analyse(Comparison(1, "f", 10, [near, series("twin", "9" * 12)]), [])
     assert (twins.ranks, twins.duels[0].winner) == ({"near": 1.5, "twin": 1.5}, None)
 
 
@@ -151,7 +152,7 @@ def test_the_ranking_passes_over_targets_that_are_out_of_reach():
     comparison = Comparison(1, "f", 10, [series("a", [5, 6]), series("b", "55")])
     assert targets_of(comparison, [4, 10, 100]).final == 10
     assert targets_of(comparison, [4, 10, 100]).tabled == [4, 10, 100]
-    assert not analysis.analyse(comparison, [50, 100]).solved
+    assert not analyse(comparison, [50, 100]).solved
 
 
 def test_overshooting_a_target_does_not_make_other_runs_failures():

@@ -6,7 +6,8 @@ from typing import Any
 from iohnsbm import checks, parsing, user_code
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import fingerprint, outline
-from iohnsbm.rules.base import Rule, parameter_fields
+from iohnsbm.parameters import parameter_fields
+from iohnsbm.rules.base import Rule
 from iohnsbm.solvers.base import Solver, rule_of
 from iohnsbm.solvers.catalog import SOLVERS
 

@@ -1,1 +1,6 @@
-"""The algorithms, each as a rule: how to draw a strength, and what to learn from the winner."""
+"""The paper's algorithms and ours, each as a rule: how to draw a strength, and what to learn.
+
+Line numbers are those of the paper's pseudo-code. The lines that all five algorithms share, which
+make, evaluate and select the offspring, are in algorithms/one_plus_lambda.py. `variant` picks
+between what gave the paper's tables, "published", and its printed "pseudocode".
+"""

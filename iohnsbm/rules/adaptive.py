@@ -2,7 +2,7 @@
 
 import math
 
-from iohnsbm import checks
+from iohnsbm.parameters import parameter
 from iohnsbm.rules.base import Winner
 from iohnsbm.rules.stagnation import DetectsStagnation
 from iohnsbm.sampling.streams import Random
@@ -21,14 +21,10 @@ class Adaptive(DetectsStagnation):
     """
 
     title = "EA_adaptive"
-    step: float = 0.03
-    success_rate: float = 0.37
-    F: float = 0.7
-    share: float = 0.7
-
-    def __post_init__(self) -> None:
-        for name in ("step", "success_rate", "F", "share"):
-            checks.fraction(name, getattr(self, name))
+    step: float = parameter(0.03, above=0, high=1, tune=(0.003, 0.3))
+    success_rate: float = parameter(0.37, above=0, high=1, tune=(0.05, 0.8))
+    F: float = parameter(0.7, above=0, high=1, tune=(0.3, 1))
+    share: float = parameter(0.7, above=0, high=1, tune=(0.1, 1))
 
     def start(self) -> None:
         super().start()

@@ -4,15 +4,16 @@ import copy
 import dataclasses
 import math
 from numbers import Real
-from typing import Any, ClassVar, dataclass_transform
+from typing import Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
 
-from iohnsbm import checks
 from iohnsbm.errors import InputError
+from iohnsbm.parameters import parameter_fields
 from iohnsbm.sampling.binomial import NO_STRENGTH
 from iohnsbm.sampling.streams import Random
 
+T = TypeVar("T")
 _RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}
 
 
@@ -26,19 +27,21 @@ class Winner:
     accepted: bool = False  # it is at least as good, and so replaces the parent
     successes: int = 0  # how many of the λ offspring were at least as good as the parent
     is_zero: bool = False  # the problem is maximised, and the winner's raw value is 0
+    value: float = 0.0  # raw, as in the logs
 
 
 @dataclass_transform(kw_only_default=True)
 class Rule:
     """How a (1+λ) algorithm chooses its mutation strengths.
 
-    Annotated class attributes are the parameters; check them in `__post_init__`. Whatever `start`
-    assigns is the state of a run. The engine keeps `n`, `lambda_` and `parent_value` up to date.
+    Annotated class attributes are the parameters. Whatever `start` assigns is the state of a run.
+    The engine keeps `n`, `lambda_` and `parent_value` up to date.
     """
 
     title: ClassVar[str] = ""  # the name in results; the class's name if empty
     default_lambda: ClassVar[int] = 1
     only_for: ClassVar[str] = ""  # the one ioh problem that the rule is made for
+    logged: ClassVar[tuple[str, ...]] = ()  # attributes that `log_parameters` adds to the logs
 
     n: int
     lambda_: int
@@ -49,6 +52,9 @@ class Rule:
         dataclasses.dataclass(cls, kw_only=True, eq=False)
         if clash := _RESERVED.intersection(parameter_fields(cls)):
             raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+
+    def __post_init__(self) -> None:
+        """Check what ranges cannot say about the parameters."""
 
     def start(self) -> None:
         """Set up the state of a run. This always runs in plain Python."""
@@ -65,56 +71,17 @@ class Rule:
         return math.nan, math.nan
 
 
-def parameter_fields(rule: Any) -> dict[str, dataclasses.Field[Any]]:
-    return {field.name: field for field in dataclasses.fields(rule) if field.init}
-
-
-def parameters_of_all_rules(base: type[Rule] = Rule) -> set[str]:
-    rules = base.__subclasses__()
-    return set().union(*map(parameter_fields, rules), *map(parameters_of_all_rules, rules))
-
-
-def defaults(rule: type[Rule]) -> dict[str, Any]:
-    fields = parameter_fields(rule).values()
-    return {
-        field.name: field.default for field in fields if field.default is not dataclasses.MISSING
-    }
-
-
-def configure(rule: type[Rule], parameters: dict[str, Any]) -> Rule:
-    """Make a rule from parameters, which may be text. Each is read as its annotated type."""
-    if not (isinstance(rule, type) and issubclass(rule, Rule)):
-        raise InputError(f"{rule!r} is not a subclass of iohnsbm.Rule")
-    if rule.sample is Rule.sample:
-        raise InputError(f"{rule.__name__} needs a method sample(self, rng, i)")
-    fields = parameter_fields(rule)
-    for name in parameters:
-        if name not in fields:
-            raise checks.unknown("parameter", name, [*fields, "lambda_", "name"])
-    parameters = defaults(rule) | parameters  # so that `x: float = 1` starts as a float too
-    try:
-        return rule(**{name: _typed(fields[name], value) for name, value in parameters.items()})
-    except (TypeError, ValueError) as error:
-        raise InputError(str(error)) from error
-    except SystemExit as error:
-        raise InputError(f"{rule.__name__} called sys.exit({error})") from error
-
-
-def _typed(field: dataclasses.Field[Any], value: Any) -> Any:
-    kind = field.type.__name__ if isinstance(field.type, type) else str(field.type)
-    if kind.endswith(" | None") and (value is None or value == "None"):
-        return None
-    readers: dict[str, Any] = {"int": checks.whole, "float": checks.real, "bool": checks.flag}
-    read = readers.get(kind.removesuffix(" | None"))
-    return read(field.name, value) if read else value
+def fresh_copy(configured: T) -> T:
+    fresh = object.__new__(type(configured))
+    # One by one, since Python reads such attributes faster than those of a copied __dict__.
+    for name, value in copy.deepcopy(vars(configured)).items():
+        setattr(fresh, name, value)
+    return fresh
 
 
 def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
-    fresh = object.__new__(type(rule))
-    # One by one, since Python reads such attributes faster than those of a copied __dict__.
-    for name, value in copy.deepcopy(vars(rule)).items():
-        setattr(fresh, name, value)
+    fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
     return fresh

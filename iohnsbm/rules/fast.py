@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from iohnsbm import checks
+from iohnsbm.parameters import parameter
 from iohnsbm.rules.base import Rule, Winner
 from iohnsbm.rules.stagnation import DetectsStagnation
 from iohnsbm.sampling.streams import Random
@@ -23,10 +23,7 @@ class Fast(Rule):
     """Doerr, Le, Makhmara and Nguyen (2017): rate α/n, with α from a power law on 1..n/2."""
 
     title = "EA_fast"
-    beta: float = 1.5
-
-    def __post_init__(self) -> None:
-        checks.above("beta", self.beta, 1)
+    beta: float = parameter(1.5, above=1, tune=(1.05, 4))
 
     def start(self) -> None:
         super().start()
@@ -53,11 +50,7 @@ class VarFast(Fast, DetectsStagnation):
     """
 
     title = "EA_var-fast"
-    F: float = 0.9
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.fraction("F", self.F)
+    F: float = parameter(0.9, above=0, high=1, tune=(0.5, 1))
 
     def start(self) -> None:
         super().start()

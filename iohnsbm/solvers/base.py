@@ -10,8 +10,16 @@ from iohnsbm import checks
 from iohnsbm.engines.plan import Plan, Result
 from iohnsbm.engines.search import Search, run_on_ioh
 from iohnsbm.errors import InputError
+from iohnsbm.parameters import (
+    changed,
+    configure,
+    defaults,
+    parameter_fields,
+    parameters_of_subclasses,
+    values_of,
+)
 from iohnsbm.problems.traits import Traits, traits_of
-from iohnsbm.rules.base import Rule, configure, defaults, parameter_fields, parameters_of_all_rules
+from iohnsbm.rules.base import Rule
 from iohnsbm.solvers.ask_tell import AskTell
 
 
@@ -44,6 +52,10 @@ class Solver:
         name: str | None = None,
         **parameters: Any,
     ) -> None:
+        if not (isinstance(rule, type) and issubclass(rule, Rule)):
+            raise InputError(f"{rule!r} is not a subclass of iohnsbm.Rule")
+        if rule.sample is Rule.sample:
+            raise InputError(f"{rule.__name__} needs a method sample(self, rng, i)")
         self._rule = configure(rule, parameters)
         self._calls: Counter[tuple[str, int, int]] = Counter()
         self._search: Search | None = None
@@ -69,7 +81,7 @@ class Solver:
         """Other attributes are allowed, since ioh.Experiment logs them."""
         if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
             warnings.warn(f"{name} is no setting of {self}; did you mean {meant}?", stacklevel=3)
-        elif name in parameters_of_all_rules():
+        elif name in parameters_of_subclasses(Rule):
             warnings.warn(f"{name} is no setting of {self}, and changes nothing", stacklevel=3)
 
     def __copy__(self) -> "Solver":
@@ -86,7 +98,7 @@ class Solver:
     @property
     def parameters(self) -> dict[str, Any]:
         """The rule's parameters, defaults included."""
-        return {name: getattr(self._rule, name) for name in parameter_fields(self._rule)}
+        return values_of(self._rule)
 
     def __call__(self, problem: Any, *, run: int | None = None, x0: Any = None) -> Result:
         """Do one run, from the point `x0` or a random one.
@@ -180,13 +192,7 @@ def _algorithm(solver: Solver) -> str:
     title = vars(rule).get("title") or rule.__name__
     if solver.lambda_ > 1 or not title.startswith("RLS"):
         title = f"(1+{solver.lambda_}) {title}"
-    usual = defaults(rule)
-    changed = (
-        f"{name}={checks.plain(value)}"
-        for name, value in solver.parameters.items()
-        if name not in usual or checks.plain(value) != checks.plain(usual[name])
-    )
-    return " ".join((title, *changed))
+    return " ".join((title, *changed(solver._rule)))
 
 
 _CHECKS: dict[str, Any] = {

@@ -1,6 +1,11 @@
 """The built-in solvers. All take the keywords of `Solver`, and those named here."""
 
-from iohnsbm.rules import adaptive, fast, half, normalized, oracles, static, two_rate
+from iohnsbm.rules import adaptive, fast, oracles, static
+from iohnsbm.rules.algorithm_1_two_rate import TwoRate
+from iohnsbm.rules.algorithm_2_half import Half
+from iohnsbm.rules.algorithm_3_norm import Norm
+from iohnsbm.rules.algorithm_4_var import Var
+from iohnsbm.rules.algorithm_5_meta import Meta
 from iohnsbm.solvers.base import BuiltIn
 
 
@@ -19,31 +24,31 @@ class StandardEA(BuiltIn):
 class TwoRateEA(BuiltIn):
     """Algorithm 1: half of the offspring at rate r/(`factor`·n), the rest at `factor`·r/n."""
 
-    rule = two_rate.TwoRate
+    rule = TwoRate
 
 
 class HalfEA(BuiltIn):
     """Algorithm 2: half of the offspring flip r bits, the rest use a rate below `sigma`·r/n."""
 
-    rule = half.Half
+    rule = Half
 
 
 class NormEA(BuiltIn):
     """Algorithm 3: normal strengths around the last winner's."""
 
-    rule = normalized.Norm
+    rule = Norm
 
 
 class VarEA(BuiltIn):
     """Algorithm 4: as NormEA, with a variance that shrinks by `F` while the mean stays."""
 
-    rule = normalized.Var
+    rule = Var
 
 
 class MetaEA(BuiltIn):
     """Algorithm 5: normal strengths with a fixed `mean` and `variance`."""
 
-    rule = static.Meta
+    rule = Meta
 
 
 class OptimalRLS(BuiltIn):

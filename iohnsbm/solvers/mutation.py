@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from iohnsbm import checks
-from iohnsbm.rules.base import configure
-from iohnsbm.rules.static import Meta
+from iohnsbm.parameters import configure
+from iohnsbm.rules.algorithm_5_meta import Meta
 from iohnsbm.sampling.normal import rounded_normal
 
 
@@ -23,7 +23,7 @@ def normalized_mutation(
     Pass one NumPy `Generator` to every call for a repeatable run. An integer `rng` is a seed, so
     it gives the same mutation each time.
     """
-    rule: Any = configure(Meta, {"mean": mean, "variance": variance, "conditional": conditional})
+    rule = configure(Meta, {"mean": mean, "variance": variance, "conditional": conditional})
     child = checks.bits("x", x).copy()
     generator = np.random.default_rng(rng)
     strength = rounded_normal(generator, rule.mean, rule.variance, len(child), rule.conditional)

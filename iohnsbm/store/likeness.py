@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
+from iohnsbm.parameters import defaults
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.rules.base import defaults
 from iohnsbm.solvers.catalog import SOLVERS
 from iohnsbm.store.records import AlgorithmSettings, Record, entries
 

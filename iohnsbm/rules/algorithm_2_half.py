@@ -1,25 +1,32 @@
 """Algorithm 2, the (1+λ) EA_half."""
 
-from iohnsbm import checks
-from iohnsbm.rules.self_adjusting import FollowsWinner
+from iohnsbm.parameters import parameter
+from iohnsbm.rules.base import Rule, Winner
 from iohnsbm.sampling.streams import Random
 
 
-class Half(FollowsWinner):
-    """Algorithm 2: half of the offspring flip r bits, the others use a rate below sigma·r/n."""
+class Half(Rule):
+    """Half of the offspring flip r bits, the others mutate at a rate below sigma·r/n."""
 
     title = "EA_half"
-    sigma: float = 2.0
+    default_lambda = 2
+    variant: str = parameter("published", choices=("published", "pseudocode"), tune=False)
+    r_init: int | None = parameter(None, low=1, tune=False)
+    sigma: float = parameter(2.0, above=0, tune=(0.5, 4))
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.above("sigma", self.sigma, 0)
+    def start(self) -> None:
+        self.published = self.variant == "published"
+        self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
 
     def sample(self, rng: Random, i: int) -> int:
         if i < self.lambda_ // 2:
             return self.r  # line 5
         p = rng.uniform() * (self.sigma * self.r / self.n)  # line 7
         return rng.positive_binomial(self.n, p)
+
+    def update(self, rng: Random, winner: Winner) -> None:
+        if not (self.published and winner.is_zero):  # the published runs learn nothing at value 0
+            self.r = winner.strength  # line 9
 
     def moments(self) -> tuple[float, float]:
         """Give r, and the variance of the mixture of the two halves."""

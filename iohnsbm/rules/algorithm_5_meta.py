@@ -1,0 +1,25 @@
+"""Algorithm 5, the (1+λ) meta-algorithm that spans local and global search."""
+
+from iohnsbm.errors import InputError
+from iohnsbm.parameters import parameter
+from iohnsbm.rules.base import Rule
+from iohnsbm.sampling.streams import Random
+
+
+class Meta(Rule):
+    """Strengths come from N>0(mean, variance). The paper calls these r and σ²."""
+
+    title = "EA_meta"
+    mean: float = parameter(1.0, low=0, high=10**15, tune=(1, 8))
+    variance: float = parameter(1.0, low=0, high=10**15, tune=(0, 4))
+    conditional: bool = parameter(True, tune=False)
+
+    def __post_init__(self) -> None:
+        if self.conditional and self.mean < 1:
+            raise InputError(f"mean must be at least 1 unless conditional=False, not {self.mean}")
+
+    def sample(self, rng: Random, i: int) -> int:
+        return rng.rounded_normal(self.mean, self.variance, self.n, self.conditional)  # line 4
+
+    def moments(self) -> tuple[float, float]:
+        return self.mean, self.variance
