@@ -1,9 +1,11 @@
 """Normalized standard bit mutation (Ye, Doerr and Bäck, 2019) for IOHprofiler."""
 
+from iohnsbm.algorithms.base import Algorithm
 from iohnsbm.engines.plan import Result
 from iohnsbm.errors import Error, InputError, RunError
 from iohnsbm.experiment.replaying import replay
 from iohnsbm.experiment.running import run
+from iohnsbm.landscapes.base import Landscape
 from iohnsbm.paper.reproducing import reproduce
 from iohnsbm.parameters import parameter
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
@@ -33,6 +35,7 @@ from iohnsbm.version import VERSION as __version__
 __all__ = [
     "RLS",
     "AdaptiveEA",
+    "Algorithm",
     "AskTell",
     "ConcatenatedJump",
     "DriftRLS",
@@ -41,6 +44,7 @@ __all__ = [
     "HalfEA",
     "InputError",
     "Jump",
+    "Landscape",
     "MetaEA",
     "NormEA",
     "OptimalRLS",

@@ -101,7 +101,8 @@ def type_name(field: dataclasses.Field[Any]) -> str:
 
 def checked(kind: type, given: dict[str, Any], also_known: Sequence[str] = ()) -> dict[str, Any]:
     """Add the defaults, read each value as its annotated type, and hold it to its range."""
-    fields, values = parameter_fields(kind), {}
+    fields = parameter_fields(kind)
+    values: dict[str, Any] = {}
     for name, value in (defaults(kind) | given).items():  # `x: float = 1` starts as a float too
         if name not in fields:
             raise checks.unknown("parameter", name, [*fields, *also_known])

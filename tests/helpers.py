@@ -11,10 +11,10 @@ from pathlib import Path
 
 import ioh
 import numpy as np
+from iohnsbm.engines.compiled.landscapes import shape_of
 from scipy import stats
 
 from iohnsbm.engines.compiled.driver import run_compiled
-from iohnsbm.engines.compiled.landscapes import shape_of
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.solvers.base import plan_for
 from iohnsbm.solvers.catalog import SOLVERS

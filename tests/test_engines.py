@@ -8,13 +8,12 @@ import pytest
 from helpers import GENERAL, contents, pbo, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
+from iohnsbm.engines.compiled.landscapes import shape_of
 
 import iohnsbm as sbm
-from iohnsbm.engines.capture import logged_run
 from iohnsbm.engines.compiled.driver import run_compiled
-from iohnsbm.engines.compiled.landscapes import shape_of
-from iohnsbm.engines.plan import WATCHED
-from iohnsbm.iohprofiler.write import run_text
+from iohnsbm.engines.on_ioh import logged_run
+from iohnsbm.iohprofiler.write import WATCHED, run_text
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.solvers.base import plan_for
 from iohnsbm.solvers.catalog import SOLVERS

@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.engines.plan import WATCHED
+from iohnsbm.iohprofiler.write import WATCHED
 
 every_solver = pytest.mark.parametrize("kind", GENERAL)
 

@@ -1,1 +1,1 @@
-"""The (1+λ) loop: in plain Python for any ioh problem, and compiled for a few."""
+"""What carries out a run: plain Python on any ioh problem, or compiled code on a landscape."""

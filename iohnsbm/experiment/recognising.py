@@ -33,7 +33,7 @@ def recognised(ledger: Ledger, cells: list[Cell], instances: list[int]) -> list[
         scenarios[key] = _scenario(ledger, scenarios[key], stored[key], instances)
     names = {record.algorithm for records in stored.values() for record in records}
     for name, cell in {str(cell.solver): cell for cell in cells if cell.code}.items():
-        if name in names and (unknown := fingerprint(cell.plan.rule).undescribed):
+        if name in names and (unknown := fingerprint(cell.plan.method).undescribed):
             warnings.warn(
                 f"{name} uses a {min(unknown)}, whose content cannot be checked; if that has "
                 f"changed, the runs in {ledger.folder} are those of another rule",

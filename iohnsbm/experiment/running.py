@@ -142,7 +142,7 @@ class _Session:
             ledger.forget_empty_cells()
             self._ids = [ledger.request(r, grid.instances, grid.runs) for r in self._records]
             self._missing = [
-                (Job(place, cell, i, (), compiled[place] and i == 1, grid.log_parameters), count)
+                (Job(place, cell, i, (), compiled[place], grid.log_parameters), count)
                 for place, cell in enumerate(cells)
                 for i in grid.instances
                 if (count := grid.runs - ledger.count(self._ids[place], i, grid.runs))

@@ -3,10 +3,13 @@
 import json
 
 from iohnsbm import user_code
+from iohnsbm.engines.plan import logged_by
 from iohnsbm.fingerprint import fingerprint, outline
 from iohnsbm.grid.algorithms import KEYS, code_of, rule_named
 from iohnsbm.grid.cells import Cell
-from iohnsbm.solvers.base import Solver, rule_of
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.rules.base import Rule
+from iohnsbm.solvers.base import Solver, method_of
 from iohnsbm.store.records import (
     AlgorithmSettings,
     FolderSettings,
@@ -35,22 +38,26 @@ def record_of(cell: Cell, log_parameters: bool) -> Record:
 
 def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSettings:
     """Give all that makes a solver's runs what they are, as JSON would give it back."""
-    rule = rule_of(solver)
+    rule = method_of(solver)
+    logged = logged_by(rule)
     return AlgorithmSettings(
         KEYS.get(type(rule), type(rule).__qualname__),
         code_of(rule),
-        solver.lambda_,
+        getattr(solver, "lambda_", 1),
         json.loads(json.dumps(solver.parameters, default=outline)),
-        log_parameters,
+        log_parameters and bool(logged),
         "" if type(rule) in KEYS else fingerprint(rule).digest,
+        " ".join(logged) if log_parameters and logged != WATCHED else "",
     )
 
 
 def source_of(solver: Solver) -> str:
-    rule = type(rule_of(solver))
+    rule = type(method_of(solver))
     return KEYS.get(rule) or user_code.reference_to(rule)
 
 
 def restored(name: str, source: str, stored: AlgorithmSettings) -> Solver:
     """Make the solver of a record again."""
-    return Solver(rule_named(source), lambda_=stored.lambda_, name=name, **stored.parameters)
+    kind = rule_named(source)
+    own = {"lambda_": stored.lambda_} if issubclass(kind, Rule) else {}
+    return Solver(kind, name=name, **own, **stored.parameters)

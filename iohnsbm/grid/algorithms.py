@@ -4,11 +4,12 @@ import copy
 from typing import Any
 
 from iohnsbm import checks, parsing, user_code
+from iohnsbm.algorithms.base import Algorithm
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import fingerprint, outline
 from iohnsbm.parameters import parameter_fields
 from iohnsbm.rules.base import Rule
-from iohnsbm.solvers.base import Solver, rule_of
+from iohnsbm.solvers.base import Solver, method_of
 from iohnsbm.solvers.catalog import SOLVERS
 
 KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
@@ -25,8 +26,8 @@ def solvers_from(algorithms: Any) -> list[Solver]:
 
 
 def _settings(solver: Solver) -> str:
-    rule = fingerprint(rule_of(solver)).digest
-    return repr((rule, solver.lambda_, solver.budget, solver.target, solver.seed))
+    rule = fingerprint(method_of(solver)).digest
+    return repr((rule, getattr(solver, "lambda_", 1), solver.budget, solver.target, solver.seed))
 
 
 def _expand(algorithm: Any) -> list[Solver]:
@@ -51,7 +52,7 @@ def _expand(algorithm: Any) -> list[Solver]:
         raise InputError(f"{head}: {error}") from error
 
 
-def rule_named(named: Any) -> type[Rule]:
+def rule_named(named: Any) -> type[Rule] | type[Algorithm]:
     found = named
     if isinstance(named, str):
         word = named.lower().replace("_", "-")
@@ -63,11 +64,11 @@ def rule_named(named: Any) -> type[Rule]:
         found = found or user_code.load(named)
     if found in SOLVERS.values():
         return found.rule
-    if not (isinstance(found, type) and issubclass(found, Rule)):
-        raise InputError(f"{named} is not a subclass of iohnsbm.Rule")
+    if not (isinstance(found, type) and issubclass(found, Rule | Algorithm)):
+        raise InputError(f"{named} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
     return found
 
 
-def code_of(rule: Rule) -> str:
+def code_of(rule: object) -> str:
     """Give the outline of a user's rule. The stream version stands for the built-in ones."""
     return "" if type(rule) in KEYS else outline(type(rule))

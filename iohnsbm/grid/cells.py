@@ -1,22 +1,22 @@
 """The grid of an experiment, checked in full before any work is done."""
 
 import copy
-import math
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 from iohnsbm import checks, parsing, user_code
 from iohnsbm.console import Console
-from iohnsbm.engines.compiled.landscapes import shape_of
+from iohnsbm.engines.compiled.engine import CompiledEngine
+from iohnsbm.engines.on_ioh import IohEngine
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
 from iohnsbm.grid.algorithms import code_of, solvers_from
 from iohnsbm.grid.identity import identity_of, values_of
+from iohnsbm.landscapes.catalog import has_landscape
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
-from iohnsbm.rules.base import started
 from iohnsbm.solvers.base import Solver, plan_for
 
 MAX_CELLS = 100_000
@@ -30,7 +30,7 @@ class Scenario:
     traits: Traits  # of the first instance
     function_id: int
     identity: ScenarioSettings
-    shape: tuple[int, int, int] | None  # of instance 1, if the compiled engine can evaluate it
+    has_landscape: bool  # the compiled engine knows it
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,8 @@ class Cell:
         return replace(self, plan=replace(self.plan, seed=seed))
 
     def cost(self, compiled: bool) -> float:
-        """Guess a run's relative time, to order the work and to estimate what is left."""
-        problem, n = self.plan.problem, self.plan.problem.n
-        usual = {"OneMax": 2 * n * math.log(n + 1), "LeadingOnes": n * n / 2}
-        evaluations = min(self.plan.budget, usual.get(problem.pbo_class, math.inf))
-        return 20_000 + 30 * n + evaluations * (1 if compiled else 100 + n / 20)
+        """Guess a run's seconds, to order the work and to estimate what is left."""
+        return (CompiledEngine if compiled else IohEngine).seconds(self.plan)
 
 
 @dataclass(frozen=True)
@@ -121,7 +118,7 @@ def scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
             f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"
         )
     identity = identity_of(source, problem, traits, values)
-    return Scenario(source, traits, problems.function_id(problem), identity, shape_of(problem))
+    return Scenario(source, traits, problems.function_id(problem), identity, has_landscape(problem))
 
 
 def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
@@ -143,7 +140,7 @@ def cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = plan_for(solver, scenario.traits, 1)
     try:
-        started(plan.rule, n, plan.lambda_)
+        plan.started()
     except user_code.FAILURES as error:
         raise InputError(f"{solver}: {user_code.explain(error)}") from error
-    return Cell(solver, scenario, plan, code_of(plan.rule))
+    return Cell(solver, scenario, plan, code_of(plan.method))

@@ -43,6 +43,9 @@ class Source:
         checks.label("a problem's name", traits.name)
         return problem, traits
 
+    def problem(self, n: int, instance: int) -> Any:
+        return self.make(n, instance)[0]
+
 
 def _arguments(factory: Callable[..., Any], n: int, instance: int) -> dict[str, int]:
     """Go by name, since ioh itself has the two in both orders."""

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -25,6 +25,7 @@ class Traits:
     optimum: float | None = None  # as the problem returns it
     fitting_budget: int = 0
     penalised: bool = False  # a soft constraint changes the returned value, but not the raw one
+    call_seconds: float = field(default=0.0, compare=False)  # a guess at what an evaluation takes
 
     @property
     def default_budget(self) -> int:
@@ -62,7 +63,16 @@ def traits_of(problem: Any) -> Traits:
         optimum=None if benchmark else _finite(problem.optimum.y),
         fitting_budget=problem.fitting_budget if isinstance(problem, ConcatenatedJump) else 0,
         penalised=_is_penalised(problem.constraints),
+        call_seconds=_call_seconds(problem),
     )
+
+
+def _call_seconds(problem: Any) -> float:
+    n, transformed = problem.meta_data.n_variables, problem.meta_data.instance > 1
+    if isinstance(problem, ioh.problem.GraphProblem):
+        return 25e-6
+    pairs = n * n if isinstance(problem, ioh.problem.LABS) else 0
+    return 1e-6 + n * (24e-9 if transformed else 4e-9) + pairs * 0.15e-9
 
 
 def _is_penalised(constraints: Any) -> bool:

@@ -71,7 +71,9 @@ def keep_unlike_apart(parts: list[Part], notes: list[str]) -> None:
             part.series.function_name = f"{name} [{label}]"
             notes.append(f"{name}: different problems have this name, and are kept apart.")
     for name, named in algorithms.items():
-        for part, label in _labelled(named, lambda o: replace(o.algorithm, log_parameters=False)):
+        for part, label in _labelled(
+            named, lambda o: replace(o.algorithm, log_parameters=False, columns="")
+        ):
             part.series.algorithm = f"{name} [{label}]"
             notes.append(f"{name}: different algorithms have this name, and are kept apart.")
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import chain
+from math import floor
 from operator import length_hint
 from typing import Any
 
 import numpy as np
 
+from iohnsbm.errors import InputError
 from iohnsbm.sampling import binomial, generator, normal
 
 # Each kind of number has its own stream, so that drawing one kind ahead never shifts another.
@@ -20,9 +22,19 @@ class Distributions:
     truncated_normal = normal.truncated_normal
     positive_binomial = binomial.positive_binomial
 
+    def below(self: Any, limit: int) -> int:
+        """Draw one of 0, 1, ..., limit − 1."""
+        return int(self.uniform() * limit)
+
+    def binomial(self: Any, n: int, p: float) -> int:
+        """Draw Bin(n, p)."""
+        if self.uniform() < binomial.chance_of_zero(n, min(p, 1.0)):
+            return 0
+        return self.positive_binomial(n, p)
+
 
 class Random(Distributions):
-    """The `rng` that a rule draws from.
+    """The `rng` that a rule or algorithm draws from.
 
     `uniform()` lies in [0, 1) and `normal()` is standard normal. The other streams are the
     engine's.
@@ -32,12 +44,43 @@ class Random(Distributions):
 
     def __init__(self, key: str, n: int, drawn: tuple[int, ...] = (0,) * len(STREAMS)) -> None:
         self._key, self._n = key, n
+        self._bits_key, self._bits_drawn = generator.stream_key(key, "bits"), 0
         self._streams = [_Stream(key, *pair, n) for pair in zip(STREAMS, drawn, strict=True)]
         draws = [chain.from_iterable(stream).__next__ for stream in self._streams]
         self.uniform, self.normal, self.position, self.fraction, self.tie = draws
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Random, (self._key, self._n, tuple(stream.drawn for stream in self._streams))
+        drawn = tuple(stream.drawn for stream in self._streams)
+        return Random, (self._key, self._n, drawn), {"_bits_drawn": self._bits_drawn}
+
+    def flips(self, strength: int) -> set[int]:
+        """Pick `strength` distinct positions by Floyd's algorithm, with one draw for each."""
+        flips: set[int] = set()
+        if not strength:
+            return flips
+        n, fraction = self._n, self.fraction
+        limit = n - strength + 1
+        while limit < n:
+            p = floor(fraction() * limit)
+            flips.add(limit - 1 if p in flips else p)
+            limit += 1
+        p = self.position()
+        flips.add(n - 1 if p in flips else p)
+        return flips
+
+    def mutate(self, x: np.ndarray, strength: int) -> None:
+        """Flip that many distinct bits of the point x, in place."""
+        if not 0 <= strength <= self._n == len(x):
+            raise InputError(f"cannot flip {strength} of {len(x)} bits, where n = {self._n}")
+        bits = x.data
+        for p in self.flips(strength):
+            bits[p] = not bits[p]
+
+    def bits(self, x: np.ndarray, chances: np.ndarray) -> None:
+        """Set each x[i] to 1 with probability chances[i], and else to 0."""
+        words = generator.words(self._bits_key, self._bits_drawn, len(x))
+        x[:] = generator.uniform(words) < chances
+        self._bits_drawn += len(x)
 
 
 class _Stream:

@@ -1,4 +1,4 @@
-"""A rule with its settings, callable on an ioh problem."""
+"""A rule or algorithm with its settings, callable on an ioh problem."""
 
 import inspect
 import secrets
@@ -7,9 +7,13 @@ from collections import Counter
 from typing import Any, ClassVar
 
 from iohnsbm import checks
-from iohnsbm.engines.plan import Plan, Result
-from iohnsbm.engines.search import Search, run_on_ioh
+from iohnsbm.algorithms.base import Algorithm
+from iohnsbm.engines.generations import Generations
+from iohnsbm.engines.on_ioh import plain_run
+from iohnsbm.engines.plain import PlainRun
+from iohnsbm.engines.plan import Plan, Result, logged_by
 from iohnsbm.errors import InputError
+from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import (
     changed,
     configure,
@@ -28,21 +32,21 @@ def fresh_seed() -> int:
 
 
 class Solver:
-    """A (1+λ) algorithm that follows a rule. Call it on an ioh problem.
+    """A (1+λ) algorithm that follows a rule, or a whole algorithm. Call it on an ioh problem.
 
     Args:
-        rule: A subclass of `Rule`.
+        rule: A subclass of `Rule` or of `Algorithm`.
         lambda_: Offspring per generation.
         budget: Evaluations per run, such as 5000 or "100n"; by default max(10,000, 5n²).
         target: A raw value, as in the logs, at which a run stops, such as 90 or "0.9n".
         seed: Makes runs repeatable. Without it every run draws its own.
         name: What `str(solver)` gives, and so the name in logs.
-        parameters: The rule's own.
+        parameters: The rule's or algorithm's own.
     """
 
     def __init__(
         self,
-        rule: type[Rule],
+        rule: type[Rule] | type[Algorithm],
         /,
         *,
         lambda_: int | None = None,
@@ -52,14 +56,14 @@ class Solver:
         name: str | None = None,
         **parameters: Any,
     ) -> None:
-        if not (isinstance(rule, type) and issubclass(rule, Rule)):
-            raise InputError(f"{rule!r} is not a subclass of iohnsbm.Rule")
-        if rule.sample is Rule.sample:
-            raise InputError(f"{rule.__name__} needs a method sample(self, rng, i)")
-        self._rule = configure(rule, parameters)
+        _check_kind(rule)
+        if lambda_ is not None and issubclass(rule, Algorithm):
+            parameters["lambda_"] = lambda_
+        self._rule: Any = configure(rule, parameters)
         self._calls: Counter[tuple[str, int, int]] = Counter()
-        self._search: Search | None = None
-        self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
+        self._run: PlainRun | None = None
+        if issubclass(rule, Rule):
+            self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
         self.budget: Any = budget
         self.target: Any = target
         self.seed, self.name = seed, name
@@ -68,11 +72,13 @@ class Solver:
         """Check a setting whenever it is set, also after construction."""
         if name in ("budget", "target") and checks.is_formula(value):
             _CHECKS[name](name, abs(checks.scaled(name, value, 1)) or 1)
-        elif name == "lambda_" or (name in _CHECKS and value is not None):
-            value = _CHECKS[name](name, value)
         elif not name.startswith("_") and name in self.parameters:
             self._rule = configure(type(self._rule), self.parameters | {name: value})
             return
+        elif name == "lambda_" and not isinstance(self._rule, Rule):
+            raise checks.unknown("parameter", name, self.parameters)
+        elif name == "lambda_" or (name in _CHECKS and value is not None):
+            value = _CHECKS[name](name, value)
         elif not (name.startswith("_") or name in _CHECKS or hasattr(self, name)):
             self._warn_if_misspelt(name)
         super().__setattr__(name, value)
@@ -93,6 +99,8 @@ class Solver:
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name in parameter_fields(self._rule):
             return getattr(self._rule, name)
+        if not name.startswith("_") and name in logged_by(self._rule):
+            return self._run.watched(name) if self._run else 0.0
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
     @property
@@ -112,8 +120,8 @@ class Solver:
                 "join this run to the last one; call problem.reset() between runs",
                 stacklevel=2,
             )
-        self._search = Search(plan)
-        return run_on_ioh(self._search, problem)
+        self._run = plain_run(plan)
+        return self._run.on_ioh(problem)
 
     def ask_tell(
         self, problem: Any, *, maximize: bool | None = None, run: int | None = None, x0: Any = None
@@ -123,6 +131,8 @@ class Solver:
         `problem` is a dimension, with `maximize` saying which way is better, or an ioh problem.
         The problem is never called: it only makes the run the one that `solver(problem)` gives.
         """
+        if not isinstance(self._rule, Rule):
+            raise InputError(f"ask/tell is for (1+λ) solvers; call {self} on a problem instead")
         if not hasattr(problem, "meta_data"):
             if maximize is None:
                 raise InputError("with a dimension, say maximize=True or maximize=False")
@@ -130,8 +140,8 @@ class Solver:
             traits = Traits("", 1, n, checks.flag("maximize", maximize))
         elif maximize not in (None, (traits := traits_of(problem)).maximise):
             raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
-        self._search = Search(plan_for(self, traits, run, x0))
-        return AskTell(self._search)
+        self._run = Generations(plan_for(self, traits, run, x0))
+        return AskTell(self._run)
 
     def __str__(self) -> str:
         return self.name or _algorithm(self)
@@ -142,26 +152,35 @@ class Solver:
     @property
     def mutation_mean(self) -> float:
         """The centre of the distribution that the current offspring's strength came from."""
-        return self._search.mutation_mean if self._search else 0.0
+        return self.__getattr__(WATCHED[0])
 
     @property
     def mutation_variance(self) -> float:
         """That distribution's variance, before draws are rounded and kept within 1..n."""
-        return self._search.mutation_variance if self._search else 0.0
+        return self.__getattr__(WATCHED[1])
 
     @property
     def mutation_strength(self) -> float:
         """How many bits the current offspring flipped; 0 for the first parent."""
-        return self._search.mutation_strength if self._search else 0.0
+        return self.__getattr__(WATCHED[2])
 
 
-def rule_of(solver: Solver) -> Rule:
+def _check_kind(kind: Any) -> None:
+    if not (isinstance(kind, type) and issubclass(kind, Rule | Algorithm)):
+        raise InputError(f"{kind!r} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
+    if getattr(kind, "sample", None) is Rule.sample:
+        raise InputError(f"{kind.__name__} needs a method sample(self, rng, i)")
+    if getattr(kind, "step", None) is Algorithm.step:
+        raise InputError(f"{kind.__name__} needs a method step(self, rng, process)")
+
+
+def method_of(solver: Solver) -> Rule | Algorithm:
     return solver._rule
 
 
 def plan_for(solver: Solver, problem: Traits, run: int | None = None, x0: Any = None) -> Plan:
     """Decide all about a solver's next run on a problem, or about the given run."""
-    if (own := solver._rule.only_for) and not problem.is_plain(own):
+    if (own := getattr(solver._rule, "only_for", "")) and not problem.is_plain(own):
         raise InputError(f"{solver} only works on ioh's {own}, not on {problem.name}")
     if x0 is not None:
         x0 = checks.bits("x0", x0, problem.n)
@@ -170,7 +189,7 @@ def plan_for(solver: Solver, problem: Traits, run: int | None = None, x0: Any = 
         run = solver._calls[counter] = solver._calls[counter] + 1
     return Plan(
         solver._rule,
-        solver.lambda_,
+        getattr(solver, "lambda_", 1),
         _algorithm(solver),
         problem,
         _setting(solver, "budget", problem.n) or problem.default_budget,
@@ -190,9 +209,15 @@ def _algorithm(solver: Solver) -> str:
     """Give the paper's name, followed by the parameters that are not at their default."""
     rule = type(solver._rule)
     title = vars(rule).get("title") or rule.__name__
-    if solver.lambda_ > 1 or not title.startswith("RLS"):
+    rest = changed(solver._rule)
+    if issubclass(rule, Algorithm):
+        for name, value in solver.parameters.items():
+            if f"{{{name}}}" in title:
+                title = title.replace(f"{{{name}}}", checks.plain(value))
+                rest = [setting for setting in rest if not setting.startswith(f"{name}=")]
+    elif solver.lambda_ > 1 or not title.startswith("RLS"):
         title = f"(1+{solver.lambda_}) {title}"
-    return " ".join((title, *changed(solver._rule)))
+    return " ".join((title, *rest))
 
 
 _CHECKS: dict[str, Any] = {
@@ -207,7 +232,7 @@ _CHECKS: dict[str, Any] = {
 class BuiltIn(Solver):
     """A solver whose class fixes the rule."""
 
-    rule: ClassVar[type[Rule]]
+    rule: ClassVar[Any]  # or the algorithm
     __signature__: ClassVar[inspect.Signature]
 
     def __init__(self, **settings: Any) -> None:
@@ -215,7 +240,10 @@ class BuiltIn(Solver):
 
     def __init_subclass__(cls) -> None:
         """Let help() and editors show the real keywords."""
-        usual = dict.fromkeys(_CHECKS) | {"lambda_": cls.rule.default_lambda} | defaults(cls.rule)
+        usual: dict[str, Any] = dict.fromkeys(("budget", "seed", "target", "name"))
+        if issubclass(cls.rule, Rule):
+            usual = {"lambda_": cls.rule.default_lambda} | usual
+        usual |= defaults(cls.rule)
         keyword = inspect.Parameter.KEYWORD_ONLY
         cls.__signature__ = inspect.Signature(
             [inspect.Parameter(name, keyword, default=value) for name, value in usual.items()]

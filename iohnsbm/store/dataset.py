@@ -99,7 +99,7 @@ def index_of(record: Record) -> Index:
         record.problem,
         settings.problem.maximise,
         record.algorithm,
-        settings.algorithm.log_parameters,
+        settings.algorithm.logged,
     )
 
 

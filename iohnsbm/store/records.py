@@ -4,6 +4,7 @@ import json
 from dataclasses import MISSING, Field, dataclass, fields
 from typing import Any, get_origin
 
+from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.settings import ScenarioSettings
 
 _PARAMETER = "parameter "
@@ -33,6 +34,11 @@ class AlgorithmSettings:
     parameters: dict[str, Any]
     log_parameters: bool
     details: str = ""  # its whole fingerprint
+    columns: str = ""  # the logged parameters, if they are not just a rule's usual three
+
+    @property
+    def logged(self) -> tuple[str, ...]:
+        return (tuple(self.columns.split()) or WATCHED) if self.log_parameters else ()
 
 
 @dataclass(frozen=True)

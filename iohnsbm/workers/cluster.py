@@ -44,7 +44,7 @@ def submit(executor: Executor, job: Job) -> Future[Batch]:
     import cloudpickle
 
     factory = job.cell.scenario.source.factory
-    things = (*type(job.cell.plan.rule).__mro__, getattr(factory, "func", factory))
+    things = (*type(job.cell.plan.method).__mro__, getattr(factory, "func", factory))
     modules = {sys.modules.get(getattr(thing, "__module__", "")) for thing in things}
     already = cloudpickle.list_registry_pickle_by_value()
     theirs = [m for m in modules if m and not is_library(m) and m.__name__ not in already]

@@ -5,15 +5,16 @@ import traceback
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib.metadata import version
 
-from iohnsbm import extras, user_code
-from iohnsbm.engines.capture import logged_run
-from iohnsbm.engines.plan import Result
+from iohnsbm import user_code
+from iohnsbm.engines.base import Logged, Unfit
+from iohnsbm.engines.compiled.engine import CompiledEngine
+from iohnsbm.engines.on_ioh import IohEngine
 from iohnsbm.errors import RunError
 from iohnsbm.grid.algorithms import code_of
 from iohnsbm.grid.cells import Cell
-from iohnsbm.iohprofiler.write import RunText, run_text
 from iohnsbm.store.ledger import Finished
 from iohnsbm.version import STREAM_VERSION
 
@@ -41,24 +42,25 @@ class Batch:
 
     runs: list[Finished] = field(default_factory=list)
     error: RunError | None = None
+    note: str = ""  # why the compiled engine gave up
 
 
 def work(job: Job) -> Batch:
     batch, size, start = Batch(), 0, time.monotonic()
+    runner = _Runner(job, batch)
     for run in job.runs:
         try:
             if not batch.runs:
                 _check_setup(job)
-            result, text, engine = _run(job, run)
+            logged, engine = runner.run(run)
         except user_code.FAILURES as error:
             batch.error = RunError(f"{job.name(run)} failed: {user_code.explain(error)}")
             batch.error.__cause__ = error  # which pickling drops, hence the note
             batch.error.add_note(traceback.format_exc())
             break
-        lines, entry = (zlib.compress(part, 1) for part in (text.lines, text.entry))
-        batch.runs.append(
-            Finished(run, result.evaluations, text.best, result.stopped, engine, lines, entry)
-        )
+        lines, entry = (zlib.compress(part, 1) for part in logged.text)
+        figures = logged.evaluations, logged.best, logged.stopped
+        batch.runs.append(Finished(run, *figures, engine, lines, entry))
         size += len(lines) + len(entry)
         if size > _BYTES or time.monotonic() - start > _SECONDS:
             break
@@ -68,21 +70,33 @@ def work(job: Job) -> Batch:
 def _check_setup(job: Job) -> None:
     if job.versions != (here := (STREAM_VERSION, IOH_VERSION)):
         raise RunError(f"a worker has (stream version, ioh) {here}, but this has {job.versions}")
-    if code_of(job.cell.plan.rule) != job.cell.code:
+    if code_of(job.cell.plan.method) != job.cell.code:
         raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
 
 
-def _run(job: Job, run: int) -> tuple[Result, RunText, str]:
-    plan, scenario = replace(job.cell.plan, run=run), job.cell.scenario
-    if job.compiled and scenario.shape and not extras.unusable("numba"):
-        from iohnsbm.engines.compiled.driver import NotCompilable, run_compiled
+class _Runner:
+    """Does a job's runs on the compiled engine, and on the ioh engine once that has given up."""
 
-        try:
-            result, log = run_compiled(plan, scenario.shape)
-            return result, run_text(result, log, job.log_parameters), "compiled"
-        except NotCompilable:
-            if not job.cell.code:  # a user's rule may hold other types in another dimension
-                raise
-    # A fresh problem for each run, so that no state of the objective depends on the scheduling.
-    problem, traits = scenario.source.make(plan.problem.n, job.instance)
-    return *logged_run(replace(plan, problem=traits), problem, job.log_parameters), "ioh"
+    def __init__(self, job: Job, batch: Batch) -> None:
+        self._job, self._batch = job, batch
+        self._make = partial(job.cell.scenario.source.make, job.cell.plan.problem.n, job.instance)
+        self._compiled: CompiledEngine | None = None
+
+    def run(self, number: int) -> tuple[Logged, str]:
+        job = self._job
+        if job.compiled and not self._batch.note:
+            try:
+                return self._on_compiled(number), CompiledEngine.name
+            except Unfit as reason:
+                self._batch.note = str(reason)
+        problem, traits = self._make()
+        plan = replace(job.cell.plan, run=number, problem=traits)
+        return IohEngine(lambda: problem).run(plan, job.log_parameters), IohEngine.name
+
+    def _on_compiled(self, number: int) -> Logged:
+        if not self._compiled:
+            self._compiled = CompiledEngine(lambda: self._make()[0])
+            self._plan = replace(self._job.cell.plan, problem=self._compiled.traits)
+            if reason := self._compiled.obstacle(self._plan):
+                raise Unfit(reason)
+        return self._compiled.run(replace(self._plan, run=number), self._job.log_parameters)

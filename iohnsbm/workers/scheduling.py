@@ -1,6 +1,7 @@
 """Keeps the workers busy, with memory that does not grow with the number of runs."""
 
 import math
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
@@ -31,6 +32,7 @@ def carry_out(
     waiting: deque[Job] = deque()
     under_way: dict[Future[Batch], Job] = {}
     left = runs
+    notes: set[str] = set()
     with console.progress(cost * (1 + 1e-9)) as bar:
         try:
             while left:
@@ -55,6 +57,9 @@ def carry_out(
                     left -= len(batch.runs)
                     bar.set_description_str(f"{runs - left:,}/{runs:,} runs", refresh=False)
                     bar.update(len(batch.runs) * job.cell.cost(job.compiled))
+                    if batch.note and batch.note not in notes and not batch.error:
+                        notes.add(batch.note)
+                        warnings.warn(f"The ioh engine takes over: {batch.note}.", stacklevel=2)
                     if batch.error:
                         errors.append(batch.error)
                     elif rest := job.runs[len(batch.runs) :]:

@@ -1,1 +1,1 @@
-"""The compiled engine. Its modules import numba, so import them only to use it."""
+"""The compiled engine. All its modules but `engine` import numba."""

@@ -1,4 +1,7 @@
-"""Makes the methods of a plain Python class run in numba, with a record as `self`."""
+"""Makes the methods of plain Python classes run in numba, with records as `self`.
+
+This is the only module that leans on numba's internals. docs/development.md explains it.
+"""
 
 import functools
 import inspect
@@ -11,7 +14,9 @@ import numpy as np
 from numba import extending
 from numba.core import cgutils, ir, types
 from numba.core.errors import TypingError
+from numba.core.typing import templates
 
+from iohnsbm.engines.compiled.layout import Array, Layout
 from iohnsbm.fingerprint import is_library, named_by
 
 # Inlined, so that records live in registers, and cached kernels share no symbols.
@@ -19,91 +24,48 @@ _OURS = {"forceinline": True, "error_model": "numpy"}
 # A user's code must fail where plain Python would, not read past an array or divide by zero.
 _USERS = {"forceinline": True, "boundscheck": True}
 _registered: set[FunctionType] = set()
+_outlined: set[Any] = set()
 
 
-def make_callable(function: Any, **options: bool) -> None:
-    """Let compiled code call a plain function, and whatever that calls in turn."""
-    ours = str(function.__module__).startswith("iohnsbm.")
-    if function not in _registered and (ours or not is_library(function)):
-        _registered.add(function)
-        extending.register_jitable(**(_options(function) | options))(function)
-        make_helpers_callable(function)
+def outline(*functions: Any) -> None:
+    """Keep some of our functions or methods from being inlined."""
+    _outlined.update(functions)
 
 
 def make_helpers_callable(function: FunctionType) -> None:
-    for _, value in named_by(function):
-        if isinstance(value, FunctionType):
-            make_callable(value)
+    """Let compiled code call the plain functions that this one names, and so on."""
+    for _, helper in named_by(function):
+        if not isinstance(helper, FunctionType) or helper in _registered:
+            continue
+        if str(helper.__module__).startswith("iohnsbm.") or not is_library(helper):
+            _registered.add(helper)
+            extending.register_jitable(**_options(helper))(helper)
+            make_helpers_callable(helper)
 
 
 def _options(function: FunctionType) -> dict[str, Any]:
-    return _OURS if is_library(function) else _USERS
-
-
-def state_of(thing: object) -> dict[str, Any]:
-    """Give the attributes that compiled code can hold: numbers and flat arrays of numbers."""
-    state: dict[str, Any] = {}
-    for cls in reversed(type(thing).__mro__[:-1]):
-        state.update(vars(cls))
-    state.update(vars(thing))
-    return {
-        name: value
-        for name, value in state.items()
-        if not name.startswith("__") and _code(value) is not None
-    }
-
-
-def _code(value: object) -> str | None:
-    if not isinstance(value, np.ndarray):
-        return _scalar_code(type(value))  # type: ignore[arg-type]
-    usable = value.ndim == 1 and value.flags.c_contiguous and value.dtype.kind in "biuf"
-    return f"[{value.dtype.str}" if usable else None
+    return _OURS | {"forceinline": function not in _outlined} if is_library(function) else _USERS
 
 
 @functools.cache
-def _scalar_code(held: type) -> str | None:
-    kinds = ((bool | np.bool_, "?"), (np.uint64, "u8"), (int | np.integer, "i8"), (float, "f8"))
-    return next((code for kind, code in kinds if issubclass(held, kind)), None)
-
-
-def layout_of(state: dict[str, Any]) -> tuple[tuple[str, Any], ...]:
-    return tuple((name, _code(value)) for name, value in sorted(state.items()))
-
-
-class Struct:
-    """The numba type for objects of one class and layout.
-
-    `pack` copies an object's state into bytes. Compiled code turns these into a local record
-    with `load`, and saves it with `store`. An array is held by address, so it must outlive them.
-    """
-
-    def __init__(self, cls: type, layout: tuple[tuple[str, str], ...], name: str) -> None:
-        self._layout = layout
-        fields: list[Any] = []
-        for field, code in layout:
-            array = [(f"{field}__address", "i8"), (f"{field}__size", "i8")]
-            fields += array if code[0] == "[" else [(field, code)]
-        self.dtype = np.dtype(fields, align=True)
-        record = numba.from_dtype(self.dtype)
-        kind = type(name, (types.Record,), {})
-        extending.register_model(kind)(extending.models.RecordModel)
-        described = [(field, info._asdict()) for field, info in record.fields.items()]
-        self.type = kind(described, record.size, True)
-        self.type.name = name
-        for field, code in layout:
-            if code[0] == "[":
-                _bind_array(self.type, field, np.dtype(code[1:]))
-        for member in dir(cls):
-            if not member.startswith("__"):
-                _bind_member(kind, member, inspect.getattr_static(cls, member))
-        self.load, self.store = _accessors(self.type)
-
-    def pack(self, state: dict[str, Any]) -> np.ndarray:
-        values: list[Any] = []
-        for field, code in self._layout:
-            value = state[field]
-            values += [value.ctypes.data, value.size] if code[0] == "[" else [value]
-        return np.array([tuple(values)], self.dtype).view(np.uint8)
+def record_type(layout: Layout) -> Any:
+    """Give the numba type of a layout. Kernels share it, so its methods compile only once."""
+    kind = type(layout.name, (types.Record,), {})
+    extending.register_model(kind)(extending.models.RecordModel)
+    plain = numba.from_dtype(layout.dtype)
+    fields = {name: info._asdict() for name, info in plain.fields.items()}
+    for name, held in layout.fields:
+        if isinstance(held, Layout):
+            fields[name]["type"] = record_type(held)
+    record = kind(list(fields.items()), plain.size, True)
+    record.name = layout.name
+    for name, held in layout.fields:
+        if isinstance(held, Array):
+            _bind_array(record, name, held)
+    for member in dir(layout.cls):
+        if not member.startswith("__"):
+            _bind_member(kind, member, inspect.getattr_static(layout.cls, member))
+    return record
 
 
 def _bind_member(kind: type, name: str, member: Any) -> None:
@@ -142,7 +104,7 @@ def _refuse_narrowing(function: FunctionType, arguments: tuple[Any, ...]) -> Non
                     )
             elif isinstance(owner, types.Record) and step.attr in owner.fields:
                 held, value = owner.typeof(step.attr), types.unliteral(value)
-                if width.get(type(value), 0) > width[type(held)]:
+                if width.get(type(value), 0) > width.get(type(held), -1):
                     raise TypingError(
                         f"self.{step.attr} starts as {held} but is given a {value} in "
                         f"{function.__name__}; start it with that type"
@@ -154,65 +116,120 @@ def _is_in_place(variable: str, block: Any) -> bool:
     return any(getattr(value, "op", "") == "inplace_binop" for value in values)
 
 
-def _bind_array(record: Any, name: str, dtype: np.dtype[Any]) -> None:
-    pointer = types.CPointer(numba.from_dtype(dtype))
+def _bind_array(record: Any, name: str, held: Array) -> None:
+    array = types.Array(numba.from_dtype(np.dtype(held.dtype)), held.ndim, "C")
 
-    @extending.intrinsic
-    def locate(_: Any, owner: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            address, size = (
-                context.get_getattr(owner, field)(context, builder, owner, values[0], field)
-                for field in (f"{name}__address", f"{name}__size")
-            )
-            start = builder.inttoptr(address, context.get_value_type(pointer))
-            return context.make_tuple(builder, signature.return_type, (start, size))
+    typing = {"key": type(record), f"resolve_{name}": lambda *_: array}
+    extending.infer_getattr(type(name, (templates.AttributeTemplate,), typing))
 
-        return types.Tuple((pointer, types.int64))(owner), generate
-
-    @extending.overload_attribute(type(record), name, jit_options=_OURS)
-    def array(self: Any) -> Callable[..., Any]:
-        def view(self: Any) -> Any:
-            start, size = locate(self)
-            return numba.carray(start, size)
-
-        return view
+    @extending.lower_getattr(type(record), name)
+    def view(context: Any, builder: Any, owner: Any, value: Any) -> Any:
+        address, *shape = (
+            context.get_getattr(owner, field)(context, builder, owner, value, field)
+            for field in held.columns(name)
+        )
+        made = context.make_array(array)(context, builder)
+        strides = [context.get_constant(types.intp, np.dtype(held.dtype).itemsize)]
+        for size in shape[:0:-1]:
+            strides.insert(0, builder.mul(strides[0], size))
+        data = builder.inttoptr(address, made.data.type)
+        context.populate_array(
+            made, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
+        )
+        return made._getvalue()
 
     @extending.lower_setattr(type(record), name)
     def keep(*_: Any) -> None:
         """`self.q *= 2` has changed the array by the time that it assigns it again."""
 
 
-def _accessors(record: Any) -> tuple[Any, Any]:
+def accessors(layout: Layout) -> dict[str, Any]:
+    """Give the ways from an address to a record.
+
+    `at` uses it where it is. `load` makes a local copy, which can live in registers, and `store`
+    writes that back.
+    """
+    record = record_type(layout)
+
+    def pointer(context: Any, builder: Any, address: Any) -> Any:
+        return builder.inttoptr(address, context.get_value_type(record))
+
     def copy(context: Any, builder: Any, target: Any, source: Any) -> None:
-        cgutils.raw_memcpy(
-            builder, target, source, context.get_constant(types.intp, record.size), 1
+        size = context.get_constant(types.intp, record.size)
+        cgutils.raw_memcpy(builder, target, source, size, 1)
+
+    @extending.intrinsic
+    def at(_: Any, address: Any) -> Any:
+        return record(address), lambda context, builder, _, values: pointer(
+            context, builder, *values
         )
 
     @extending.intrinsic
-    def load(_: Any, packed: Any) -> Any:
+    def load(_: Any, address: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             local = cgutils.alloca_once(builder, context.get_data_type(record))
-            copy(
-                context,
-                builder,
-                local,
-                context.make_array(packed)(context, builder, values[0]).data,
-            )
+            copy(context, builder, local, pointer(context, builder, values[0]))
             return local
 
-        return record(packed), generate
+        return record(address), generate
 
     @extending.intrinsic
-    def store(_: Any, local: Any, packed: Any) -> Any:
+    def store(_: Any, local: Any, address: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            copy(
-                context,
-                builder,
-                context.make_array(packed)(context, builder, values[1]).data,
-                values[0],
-            )
+            copy(context, builder, pointer(context, builder, values[1]), values[0])
             return context.get_dummy_value()
 
-        return types.none(local, packed), generate
+        return types.none(local, address), generate
 
-    return load, store
+    return {"at": at, "load": load, "store": store}
+
+
+def entry_point(dispatcher: Any) -> int:
+    """Give the address of a compiled function's machine code, for `call`."""
+    (compiled,) = dispatcher.overloads.values()
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+@extending.intrinsic
+def call(_: Any, entry: Any, arguments: Any) -> Any:
+    """Call an `entry_point` that returns a float. Unlike with a cfunc, its errors come through."""
+    kinds = tuple(map(types.unliteral, arguments))
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention = context.call_conv
+        pointer = convention.get_function_type(types.float64, kinds).as_pointer()
+        function, given = (
+            builder.inttoptr(values[0], pointer),
+            cgutils.unpack_tuple(builder, values[1]),
+        )
+        status, result = convention.call_function(builder, function, types.float64, kinds, given)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return result
+
+    return types.float64(entry, types.Tuple(kinds)), generate
+
+
+@extending.intrinsic
+def integer(_: Any, strength: Any) -> Any:
+    """Let only an integer strength compile."""
+    if not isinstance(strength, types.Integer):
+        raise TypingError(f"sample must return an integer, not {strength}")
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.cast(builder, values[0], strength, types.int64)
+
+    return types.int64(strength), generate
+
+
+@extending.overload(np.copyto, strict=False, jit_options=_OURS)
+def _copy_to(target: Any, source: Any) -> Any:
+    """numba lacks this, and `target[:] = source` is slow both to compile and to run."""
+
+    def copy_to(target: Any, source: Any) -> None:
+        if len(target) != len(source):
+            raise ValueError("np.copyto was given arrays of different lengths")
+        for i in range(len(target)):
+            target[i] = source[i]
+
+    return copy_to if getattr(target, "ndim", 0) == getattr(source, "ndim", 0) == 1 else None

@@ -1,103 +1,131 @@
-"""Runs a plan on a compiled kernel."""
+"""Sets a run up in memory, drives its kernel, and writes down what came of it."""
 
-import math
-import re
-import threading
-from functools import cache
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-import numba
 import numpy as np
 
-from iohnsbm.engines.compiled import kernel
-from iohnsbm.engines.compiled.binding import layout_of, state_of
-from iohnsbm.engines.compiled.parent import Parent
+from iohnsbm.algorithms.base import Stop
+from iohnsbm.engines.base import Logged, Unfit
+from iohnsbm.engines.compiled import kernel as loops
+from iohnsbm.engines.compiled.building import kernel
+from iohnsbm.engines.compiled.evaluator import Evaluator
+from iohnsbm.engines.compiled.layout import Packed, Part
+from iohnsbm.engines.compiled.parent import AnyParent, LeadingOnesParent
+from iohnsbm.engines.compiled.process import Books, LogFull, Process
 from iohnsbm.engines.compiled.streams import CompiledRandom
-from iohnsbm.engines.plan import Plan, Result
-from iohnsbm.fingerprint import fingerprint, is_library
-from iohnsbm.rules.base import Winner, started, strength_error
+from iohnsbm.engines.plain import idle_error
+from iohnsbm.engines.plan import Plan, own_logged
+from iohnsbm.iohprofiler.write import Best, run_text
+from iohnsbm.rules.base import Rule, Winner, strength_error
 
-_ROLES = ("rule", "rng", "parent", "winner", "loop")
-_building = threading.Lock()
-
-
-class NotCompilable(Exception):
-    """The rule uses something that numba cannot compile. The message says what."""
+OWN_KERNEL_FROM = 500  # the dimension from which LeadingOnes repays compiling its own kernel
+_PAUSE = 0.05  # seconds between two chances for Python to see Ctrl-C
 
 
-def run_compiled(plan: Plan, shape: tuple[int, int, int]) -> tuple[Result, np.ndarray]:
-    """Give the result, and the lines that ioh would log, with the kernel's LOG_COLUMNS."""
-    rule = started(plan.rule, plan.problem.n, plan.lambda_)
-    parent = Parent(plan.first_parent(), *shape)
-    lines = [np.array([1, parent.value, *rule.moments(), 0], float)]
-    rule.parent_value = float(parent.value)
-    log = np.empty(kernel.LOG_COLUMNS * 4096)
-    loop = kernel.Loop(plan.lambda_, plan.budget, _goal(plan), parent.value, log)
+class CompiledRun:
+    kernel: Callable[[int, int], int]
+    books: Books
 
-    things = (rule, CompiledRandom(plan.key, plan.problem.n), parent, Winner(), loop)
-    states = [state_of(thing) for thing in things]
-    with _building:
-        advance, structs = kernel.build(
-            _code(type(rule)),
-            *zip(_ROLES, map(type, things), map(layout_of, states), strict=True),
+    def __init__(self, plan: Plan, evaluator: Evaluator, lines: int = 4096) -> None:
+        self.plan, self.evaluator, self.method = plan, evaluator, plan.started()
+        self.rng = CompiledRandom(plan.key, plan.problem.n)
+        self.columns = 2 + len(plan.logged)
+        self.first_line: list[float] = []  # after the evaluation and the value
+        self.set_up(lines)
+
+    def set_up(self, lines: int) -> None:
+        raise NotImplementedError
+
+    def best_x(self) -> np.ndarray:
+        raise NotImplementedError
+
+    def pack(self, role: str, **parts: Any) -> None:
+        names = own_logged(self.method)
+        self.first_line += [getattr(self.method, name) for name in names]
+        books = self.books
+        books.offsets, books.kinds = np.zeros((2, len(names)), np.int64)
+        self.packed = Packed(Part(**{role: self.method}, rng=self.rng, books=books, **parts))
+        self.packed.now["books"]["bytes__address"] = self.packed.address
+        for j, name in enumerate(names):
+            try:
+                books.offsets[j], dtype = self.packed.offset([role, name])
+            except KeyError:
+                raise Unfit(f"logs {name}, which is no plain attribute") from None
+            books.kinds[j] = ord(dtype.kind)
+
+    def finish(self, log_parameters: bool) -> tuple[Logged, Best] | None:
+        """Give None if the run must be repeated with a longer log."""
+        plan, books, now = self.plan, self.books, self.packed.now["books"]
+        lines, work = [np.array([1, books.best_raw, *self.first_line], float)], 2**14
+        while not now["stopped"]:
+            start = time.perf_counter()
+            try:
+                with suppress(Stop):
+                    self.check(self.kernel(self.packed.address, work))
+            except LogFull:
+                return None
+            lines.append(books.log[: now["written"]].copy())
+            now["written"] = 0
+            work = (
+                min(4 * work, 2**40) if time.perf_counter() - start < _PAUSE / 4 else work // 2 + 1
+            )
+        names = plan.logged if log_parameters else ()
+        log = np.concatenate(lines).reshape(-1, self.columns)[:, : 2 + len(names)]
+        if np.isinf(log).any() or np.isnan(log[:, 1]).any() or np.signbit(log[np.isnan(log)]).any():
+            raise Unfit("logs a value that is not finite")
+        best = Best(int(now["logged_at"]), float(now["logged_raw"]), self.best_x())
+        raw, y = float(now["best_raw"]), float(now["best_y"])
+        stopped = books.goal.reached(books.sign * y, raw) or "budget"
+        text = run_text(log, names, plan.problem.instance, best)
+        return Logged(text, int(now["evaluations"]), raw + 0.0, stopped), best
+
+    def check(self, status: int) -> None:
+        if status == loops.BAD_STRENGTH:
+            raise strength_error(self.method, int(self.packed.now["generation"]["bad_strength"]))
+        if status == loops.IDLE:
+            raise idle_error(self.method)
+
+
+class RuleRun(CompiledRun):
+    def set_up(self, lines: int) -> None:
+        plan, rule, x = self.plan, self.method, self.plan.first_parent()
+        problem = plan.problem
+        own = (
+            problem.is_plain("LeadingOnes") and problem.instance == 1 and len(x) >= OWN_KERNEL_FROM
         )
-        _compile(advance)
-    packed = [struct.pack(state) for struct, state in zip(structs, states, strict=True)]
-    parent_now, loop_now = (packed[i].view(structs[i].dtype)[0] for i in (2, 4))
+        self.parent = parent = LeadingOnesParent(x) if own else AnyParent(x, self.evaluator)
+        self.first_line = [*rule.moments(), 0]
+        rule.parent_value = raw = float(parent.value)
+        self.books = Books(plan, raw, self.evaluator.height(raw), self.columns, lines)
+        generation = loops.Generation(plan.lambda_, parent.lowest)
+        self.pack("rule", parent=parent, winner=Winner(), generation=generation)
+        self.kernel = kernel(
+            loops.follow_rule,
+            self.packed.layout,
+            LEARNS=type(rule).update is not Rule.update or bool(rule.random_ties),
+            LOGS_STATE=bool(own_logged(rule)),
+        )
 
-    status = kernel.STOPPED if parent.value >= loop.goal or plan.budget == 1 else kernel.PAUSED
-    while status == kernel.PAUSED:
-        status = advance(*packed)
-        lines.append(log[: loop_now["logged"]].copy())
-    if status == kernel.BAD_STRENGTH:
-        raise strength_error(rule, int(loop_now["bad_strength"]))
-
-    x = parent.x[:-1].astype(np.int32) ^ (parent.differs == parent_now["epoch"])
-    best, evaluations = float(loop_now["best_value"]), int(loop_now["evaluations"])
-    stopped = plan.reached(best, best) or "budget"
-    result = Result(x, best, best, evaluations, plan.seed, plan.run, stopped)
-    return result, np.concatenate(lines).reshape(-1, kernel.LOG_COLUMNS)
-
-
-def _code(rule: type) -> str:
-    """Name a rule's code. If that cannot be done in full, no other process shares the kernel."""
-    if is_library(rule):
-        return ""
-    found = fingerprint(rule)
-    return found.digest + (kernel.UNCACHED if found.undescribed else "")
+    def best_x(self) -> np.ndarray:
+        differs = self.parent.differs == self.packed.now["parent"]["epoch"]
+        return self.parent.x[:-1] ^ differs
 
 
-def _goal(plan: Plan) -> int:
-    """Give the least value that ends the run."""
-    optimum = int(plan.problem.raw_optimum or plan.problem.optimum or 0)
-    if plan.target is None:
-        return optimum
-    below = min(max(math.floor(plan.target), 0), optimum)
-    return below if plan.reached(below, below) else below + 1
+class AlgorithmRun(CompiledRun):
+    books: Process
+
+    def set_up(self, lines: int) -> None:
+        self.books = Process(self.plan, self.evaluator, self.columns, lines)
+        self.method.y = self.books.best_y
+        self.pack("algorithm")
+        self.kernel = kernel(loops.take_steps, self.packed.layout)
+
+    def best_x(self) -> np.ndarray:
+        return self.books.best_x
 
 
-@cache
-def _compile(advance: Any) -> None:
-    signature = (numba.uint8[::1],) * len(_ROLES)
-    try:
-        try:
-            advance.compile(signature)
-        except numba.errors.NumbaError:
-            raise
-        except Exception:  # unpickling a damaged cache can raise anything
-            advance.recompile()  # which empties the kernel's cache
-            advance.compile(signature)
-    except Exception as error:  # numba reports unsupported code with errors of many kinds
-        raise NotCompilable(_cause(error)) from error
-
-
-def _cause(error: Exception) -> str:
-    """Pick the innermost cause out of numba's pages of text."""
-    lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
-    wrapping = ("Failed in", "- Resolution", "No implementation", "Internal error", "There are",
-                "- Of which", "Overload", "With argument", "Rejected as", "TypingError: Failed",
-                "During", ">>>", "Enable logging")  # fmt: skip
-    cause = next((line for line in lines if line and not line.startswith(wrapping)), repr(error))
-    if unknown := re.fullmatch(r"(?:KeyError: )?'(\w+)'", cause):
-        return f"the attribute {unknown[1]!r} is not a number or flat array that start() has set"
-    return cause.removeprefix("TypingError: ")
+def compiled_run(plan: Plan, evaluator: Evaluator, lines: int = 4096) -> CompiledRun:
+    return (RuleRun if isinstance(plan.method, Rule) else AlgorithmRun)(plan, evaluator, lines)

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from iohnsbm.engines.compiled.binding import outline
+from iohnsbm.engines.compiled.layout import Part
 from iohnsbm.sampling import binomial, generator
 from iohnsbm.sampling.streams import Distributions
 
@@ -22,7 +24,7 @@ def _quantile_grid(n: int) -> np.ndarray:
     return np.zeros(_ROWS * _COLUMNS, np.int8)
 
 
-class CompiledRandom(Distributions):
+class CompiledRandom(Distributions, Part):
     """The busy streams are one number ahead, so that a draw never waits for the hash."""
 
     def __init__(self, key: str, n: int) -> None:
@@ -32,6 +34,9 @@ class CompiledRandom(Distributions):
         self.position_counter, self.position_salt = generator.stream_key(key, "position")
         self.fraction_counter, self.fraction_salt = generator.stream_key(key, "fraction")
         self.tie_counter, self.tie_salt = generator.stream_key(key, "tie")
+        self.bits_counter, self.bits_salt = generator.stream_key(key, "bits")
+        self.fractions = 0  # how many have been taken
+        self.flipped, self.flips = np.zeros(n, np.int8), np.zeros(n, np.uint32)
         self.next_uniform = self.next_normal = 0.0
         self.next_position = 0
         with np.errstate(over="ignore"):
@@ -66,6 +71,36 @@ class CompiledRandom(Distributions):
         counter = self.fraction_counter + np.uint64(number) * generator.STEP
         return generator.position(generator.word(counter, self.fraction_salt), limit)
 
+    def unfold(self, flips: np.ndarray, strength: int, last: int, number: int) -> None:
+        """Do as `Random.flips`, with the position `last` and the fractions from `number` on."""
+        flipped = self.flipped
+        for j in range(strength):
+            top = self.n - strength + j
+            p = last if j == strength - 1 else self.position_below(top + 1, number + j)
+            p = top if flipped[np.uint64(p)] else p
+            flipped[np.uint64(p)], flips[j] = 1, p
+        for j in range(strength):
+            flipped[flips[j]] = 0
+
+    def mutate(self, x: np.ndarray, strength: int) -> None:
+        if not 0 <= strength <= self.n == len(x):
+            raise ValueError("rng.mutate was given a wrong strength or point")
+        if strength:
+            flips = self.flips
+            self.unfold(flips, strength, self.position(), self.fractions)
+            self.fractions += strength - 1
+            for j in range(strength):
+                x[flips[j]] = not x[flips[j]]
+
+    def bits(self, x: np.ndarray, chances: np.ndarray) -> None:
+        if len(x) != len(chances):
+            raise ValueError("rng.bits was given arrays of different lengths")
+        counter, salt = self.bits_counter, self.bits_salt
+        for i in range(len(x)):
+            x[i] = generator.uniform(generator.word(counter, salt)) < chances[i]
+            counter += generator.STEP
+        self.bits_counter = counter
+
     def tie(self) -> float:
         bits = generator.word(self.tie_counter, self.tie_salt)
         self.tie_counter += generator.STEP
@@ -93,3 +128,10 @@ def cell_quantile(n: int, row: Any, column: int) -> int:
     least = binomial.quantile(n, low * (1 - 1e-4), column / _COLUMNS - 1e-7)
     most = binomial.quantile(n, high * (1 + 1e-4), (column + 1) / _COLUMNS + 1e-7)
     return least if least == most else _MIXED
+
+
+# Inlined, their logarithms and powers would be moved onto the usual path.
+outline(
+    generator.normal, cell_quantile, binomial.quantile, binomial.chance_of_zero, binomial.is_below
+)
+outline(CompiledRandom.mutate)

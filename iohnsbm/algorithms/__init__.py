@@ -1,0 +1,1 @@
+"""Whole algorithms, each written once as plain Python that numba can compile."""

@@ -1,0 +1,65 @@
+"""The interface of every algorithm, built-in or a user's."""
+
+import dataclasses
+from typing import ClassVar, Protocol, dataclass_transform
+
+import numpy as np
+
+from iohnsbm.errors import InputError
+from iohnsbm.parameters import parameter_fields
+from iohnsbm.sampling.streams import Random
+
+_RESERVED = {"n", "x", "y", "budget", "target", "seed", "name"}
+
+
+class Stop(BaseException):
+    """The run is over. Like Ctrl-C, this passes through `except Exception`."""
+
+
+class Process(Protocol):
+    """Owns a run's budget, best point, stop and log, so that no algorithm has those."""
+
+    evaluations: int
+
+    def evaluate(self, x: np.ndarray) -> float:
+        """Give the value of x, negated if the problem is minimised; or end the run."""
+
+    @property
+    def raw(self) -> float:
+        """The last point's value as it is logged: before an instance's transformation."""
+
+    @property
+    def is_zero(self) -> bool:
+        """The problem is maximised, and that raw value is 0."""
+
+
+@dataclass_transform(kw_only_default=True)
+class Algorithm:
+    """A search algorithm on bit strings. It always maximises.
+
+    Annotated class attributes are the parameters. Whatever `start` assigns is the state of a run.
+    The engine evaluates the first point `x`, and then calls `step` until the run is over.
+    """
+
+    title: ClassVar[str] = ""  # the name in results, in which "{mu}" stands for that parameter
+    logged: ClassVar[tuple[str, ...]] = ()  # attributes that `log_parameters` adds to the logs
+
+    n: int
+    budget: int
+    x: np.ndarray  # the first point, which is the algorithm's to change
+    y: float  # its value, from the first step on
+
+    def __init_subclass__(cls) -> None:
+        dataclasses.dataclass(cls, kw_only=True, eq=False)
+        if clash := _RESERVED.intersection(parameter_fields(cls)):
+            raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+
+    def __post_init__(self) -> None:
+        """Check what ranges cannot say about the parameters."""
+
+    def start(self) -> None:
+        """Set up the state of a run. This always runs in plain Python."""
+
+    def step(self, rng: Random, process: Process) -> None:
+        """Do one generation."""
+        raise NotImplementedError

@@ -1,0 +1,40 @@
+"""A landscape as kernels see it: compiled on its own, and called by address.
+
+So a kernel for each algorithm and one for each kind of landscape serve all their pairs.
+"""
+
+import numpy as np
+
+from iohnsbm.engines.compiled.binding import call, entry_point
+from iohnsbm.engines.compiled.building import kernel
+from iohnsbm.engines.compiled.building import unbound as at
+from iohnsbm.engines.compiled.layout import Packed, Part
+from iohnsbm.landscapes.instance import TRACK, Instance
+
+
+def operate(address: int, operation: int, count: int, needed: float) -> float:
+    return at(address).operate(operation, count, needed)
+
+
+class Evaluator(Part):
+    def __init__(self, instance: Instance, maximise: bool) -> None:
+        if not maximise:
+            instance.a, instance.b = -instance.a, -instance.b
+        self.packed = Packed(instance)
+        self.compiled = kernel(operate, self.packed.layout)
+        self.entry, self.address = entry_point(self.compiled), self.packed.address
+        self.x, self.flips, self.exact = instance.x, instance.flips, instance.exact
+        self.a, self.b = instance.a, instance.b
+
+    def height(self, raw: float) -> float:
+        """Give what ioh returns for a raw value, signed so that larger is better."""
+        return raw * self.a + self.b
+
+    def do(self, operation: int, count: int, needed: float) -> float:
+        """Call `Instance.operate` from compiled code."""
+        return call(self.entry, (self.address, np.int64(operation), np.int64(count), needed))
+
+    def start_at(self, x: np.ndarray) -> float:
+        """Follow a point, from plain Python. Give its raw value."""
+        self.x[:] = x
+        return self.compiled(self.address, TRACK, 0, -np.inf)

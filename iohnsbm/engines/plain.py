@@ -1,0 +1,59 @@
+"""A run in plain Python, and the run of a whole algorithm."""
+
+from contextlib import suppress
+from typing import Any
+
+from iohnsbm.algorithms.base import Stop
+from iohnsbm.engines.plan import Plan, Result
+from iohnsbm.engines.process import IohObjective, Objective, Process
+from iohnsbm.errors import InputError
+from iohnsbm.sampling.streams import Random
+
+MOST_IDLE_STEPS = 1_000_000
+
+
+class PlainRun:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.process = plan, Process(plan)
+        self.method, self.rng = plan.started(), Random(plan.key, plan.problem.n)
+
+    def on_ioh(self, problem: Any) -> Result:
+        """Run to the end, calling the ioh problem for every evaluation."""
+        return self.on(IohObjective(problem, self.plan.problem.penalised))
+
+    def on(self, objective: Objective) -> Result:
+        self.process.objective = objective
+        try:
+            with suppress(Stop):
+                self.search()
+        finally:
+            del self.process.objective
+        return self.process.result()
+
+    def search(self) -> None:
+        raise NotImplementedError
+
+    def watched(self, name: str) -> float:
+        """Keep the value alive: ioh 0.3.22 drops its own reference before it reads it."""
+        self._held = float(self.state(name))
+        return self._held
+
+    def state(self, name: str) -> float:
+        return getattr(self.method, name)
+
+
+class Steps(PlainRun):
+    def search(self) -> None:
+        process, idle = self.process, 0
+        self.method.y = process.evaluate(self.method.x)
+        while not process.stopped:
+            before = process.evaluations
+            self.method.step(self.rng, process)
+            idle = 0 if process.evaluations > before else idle + 1
+            if idle == MOST_IDLE_STEPS:
+                raise idle_error(self.method)
+
+
+def idle_error(algorithm: object) -> InputError:
+    name = type(algorithm).__name__
+    return InputError(f"{name} took {MOST_IDLE_STEPS:,} steps without evaluating a point")

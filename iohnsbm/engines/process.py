@@ -1,0 +1,102 @@
+"""The books of a run in plain Python: its budget, its best point and its stop."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from iohnsbm import checks
+from iohnsbm.algorithms.base import Stop
+from iohnsbm.engines.plan import Goal, Plan, Result, Stopped
+from iohnsbm.errors import InputError
+
+
+class Objective(Protocol):
+    @property
+    def evaluate(self) -> Callable[[Any], float]:
+        """Takes the memory of an int32 array, which may change afterwards."""
+
+    def raw(self) -> float:
+        """Give the last point's value before an instance's transformation."""
+
+    def penalty(self) -> float:
+        """Give what a soft constraint has added to that."""
+
+
+class IohObjective:
+    def __init__(self, problem: Any, penalised: bool) -> None:
+        self.evaluate, self._problem, self._penalised = problem.__call__, problem, penalised
+
+    def raw(self) -> float:
+        return self._problem.state.current_internal.y
+
+    def penalty(self) -> float:
+        return self._problem.constraints.penalty() if self._penalised else 0.0
+
+
+class Process:
+    """Values named `y` are signed so that larger is better."""
+
+    objective: Objective  # only while the run goes on, since an ioh problem cannot be pickled
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._goal = plan, Goal(plan)
+        self.sign = 1.0 if plan.problem.maximise else -1.0
+        self.evaluations = 0
+        self.stopped: Stopped | None = None
+        self.best_x = np.empty(0, np.int32)
+        self.best_y = self.best_raw = math.nan
+        self.best_penalty = 0.0
+
+    def evaluate(self, x: np.ndarray) -> float:
+        if self.stopped:
+            raise Stop
+        x = np.ascontiguousarray(x, np.int32)
+        if x.shape != (self.plan.problem.n,):
+            checks.bits("an evaluated point", x, self.plan.problem.n)
+        y = self.sign * self.objective.evaluate(x.data)
+        self.evaluations += 1
+        if not y <= self.best_y:
+            if x.view(np.uint32).max() > 1:
+                checks.bits("an evaluated point", x)
+            self.improve(x, y, self.objective.raw(), self.objective.penalty())
+        if self.is_over():
+            raise Stop
+        return y
+
+    @property
+    def raw(self) -> float:
+        return self.objective.raw()
+
+    @property
+    def is_zero(self) -> bool:
+        return self.plan.problem.maximise and self.raw == 0
+
+    def improve(self, x: np.ndarray, y: float, raw: float, penalty: float) -> None:
+        """Take a point, already counted, whose value is not at most the best one."""
+        if y != y:
+            raise nan_error(self.evaluations)
+        self.best_x, self.best_y, self.best_raw, self.best_penalty = x.copy(), y, raw, penalty
+        if not penalty:
+            self.stopped = self._goal.reached(self.sign * y, raw)
+
+    def is_over(self) -> bool:
+        if self.evaluations >= self.plan.budget:
+            self.stopped = self.stopped or "budget"
+        return self.stopped is not None
+
+    def best(self) -> tuple[np.ndarray, float]:
+        if not self.evaluations:
+            raise InputError("no point has been evaluated yet")
+        return self.best_x.copy(), self.sign * self.best_y
+
+    def result(self) -> Result:
+        if self.stopped is None:
+            raise InputError("the run has not stopped yet")
+        seed, run = self.plan.seed, self.plan.run
+        return Result(*self.best(), self.best_raw, self.evaluations, seed, run, self.stopped)
+
+
+def nan_error(evaluation: int) -> InputError:
+    return InputError(f"the objective returned NaN at evaluation {evaluation}")
