@@ -21,6 +21,8 @@ class Quadratic(BitFunction):
         self.weight = np.tile(weights[~loops], 2)[order].astype(np.int64)
         self.first = np.searchsorted(ends[order, 0], np.arange(len(linear) + 1)).astype(np.uint64)
 
+        self.pulls = np.zeros(len(linear), np.int64)  # of the followed point
+
     def pull(self, x: np.ndarray, i: int) -> int:
         """Add the weights of the edges from bit i to bits that are set."""
         total, e, end = 0, self.first[i], self.first[i + 1]
@@ -36,25 +38,33 @@ class Quadratic(BitFunction):
         return float(self.constant + twice // 2)
 
     def track(self, x: np.ndarray) -> float:
-        self.now = int(self.value(x))
+        twice = 0
+        for i in range(len(x)):
+            self.pulls[i] = self.pull(x, i)
+            twice += x[i] * (2 * self.linear[i] + self.pulls[i])
+        self.now = self.constant + twice // 2
         return float(self.now)
 
-    def gain(self, x: np.ndarray, flips: np.ndarray) -> int:
-        gain = 0
+    def _move(self, x: np.ndarray, flips: np.ndarray) -> float:
         for j in range(len(flips)):
             i = flips[j]
-            gain += (1 - 2 * x[i]) * (self.linear[i] + self.pull(x, i))
+            step, e, end = 1 - 2 * x[i], self.first[i], self.first[i + 1]
+            self.now += step * (self.linear[i] + self.pulls[i])
             x[i] ^= 1
-        return gain
-
-    def _move(self, x: np.ndarray, flips: np.ndarray) -> float:
-        self.now += self.gain(x, flips)
+            while e < end:
+                self.pulls[self.neighbour[e]] += step * self.weight[e]
+                e += np.uint64(1)
         return float(self.now)
 
     def _look(self, x: np.ndarray, flips: np.ndarray) -> float:
-        gain = self.gain(x, flips)
+        value = self.now
+        for j in range(len(flips)):
+            i = flips[j]
+            pull = self.pull(x, i) if j else self.pulls[i]
+            value += (1 - 2 * x[i]) * (self.linear[i] + pull)
+            x[i] ^= 1
         toggle(x, flips)
-        return float(self.now + gain)
+        return float(value)
 
 
 def linear(n: int) -> Quadratic:
