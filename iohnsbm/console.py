@@ -1,12 +1,41 @@
 """Messages, tables and progress bars for a terminal."""
 
+import html
 import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
+
+
+class Shown(NamedTuple):
+    """A table of texts, for a terminal or a notebook."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[str]]
+    is_text: Sequence[bool]  # such columns are aligned left, and the others right
+    footer: str = ""
+
+
+def aligned(table: Shown) -> str:
+    lines = [table.header, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    texts = []
+    for line in lines:
+        cells = zip(line, widths, table.is_text, strict=True)
+        texts.append("  ".join(c.ljust(w) if left else c.rjust(w) for c, w, left in cells).rstrip())
+    return "\n".join([*texts, table.footer]).rstrip()
+
+
+def html_table(title: str, table: Shown) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    body = row(table.header, "th") + "".join(row(cells, "td") for cells in table.rows)
+    footer = f'<p style="overflow-wrap:anywhere">{html.escape(table.footer)}</p>'
+    return f"<table><caption>{html.escape(title)}</caption>{body}</table>{footer}"
 
 
 class _Outlet:
@@ -65,19 +94,6 @@ class Console:
             over.set()
             thread.join()
 
-    def table(
-        self, header: Sequence[str], rows: Iterable[Sequence[str]], text: Sequence[bool]
-    ) -> None:
-        """Print columns. Those that are text are aligned left, and the others right."""
-        lines = [header, *rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        for line in lines:
-            cells = (
-                cell.ljust(width) if left else cell.rjust(width)
-                for cell, width, left in zip(line, widths, text, strict=True)
-            )
-            self.say("  ".join(cells).rstrip())
-
     def progress(self, total: float) -> Any:
         from tqdm import tqdm
 
@@ -95,6 +111,13 @@ class Console:
 
 def counted(runs: int) -> str:
     return "1 run" if runs == 1 else f"{runs:,} runs"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
 
 
 def number(value: float | None) -> str:

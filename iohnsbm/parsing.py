@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from itertools import product
 from pathlib import Path, PurePath
 from typing import Any
@@ -73,10 +73,13 @@ def split_spec(text: str) -> tuple[str, str]:
     return head.strip(), "".join(settings)
 
 
-def sweep(settings: str, known: Collection[str]) -> list[dict[str, str]]:
+def sweep(
+    settings: str, known: Collection[str], is_list: Callable[[str], bool] = lambda _: True
+) -> list[dict[str, str]]:
     """Read `F=0.9/0.95,lambda=2` as one dictionary per combination.
 
     The value of `name` is text: it keeps its slashes, and its commas up to the next known key.
+    Other values keep their slashes where `is_list` says no.
     """
     spelling = {key.lower(): key for key in known} | {key: key for key in known}
 
@@ -103,9 +106,15 @@ def sweep(settings: str, known: Collection[str]) -> list[dict[str, str]]:
         else:
             values[key] = part.partition("=")[2]
     options = (
-        [value] if key == "name" else [option.strip() for option in value.split("/")]
+        [each.strip() for each in value.split("/")] if key != "name" and is_list(value) else [value]
         for key, value in values.items()
     )
     return [
         dict(zip(values, choice, strict=True)) for choice in listed("a sweep", product(*options))
     ]
+
+
+def spec(head: str, settings: dict[str, Any]) -> str:
+    """Write what `split_spec` and `sweep` read."""
+    pairs = (f"{key.rstrip('_')}={checks.plain(value)}" for key, value in settings.items())
+    return f"{head}:{','.join(pairs)}" if settings else head

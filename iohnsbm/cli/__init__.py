@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 
-from iohnsbm.cli.flags import parser
+from iohnsbm.cli.flags import parsed
 from iohnsbm.console import Console
 from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment.replaying import Audit
@@ -14,7 +14,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Give the exit code: 2 for bad input, 1 for any other failure, and 130 after Ctrl-C."""
     console = Console()
     try:
-        options = vars(parser().parse_args(arguments))
+        options = parsed(arguments)
         command = options.pop("command")
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: console.note(f"warning: {message}")

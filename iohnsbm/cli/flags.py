@@ -2,7 +2,8 @@
 
 import argparse
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import iohnsbm
@@ -15,7 +16,6 @@ class _Parser(argparse.ArgumentParser):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **options)
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1e3 is a value
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
@@ -23,6 +23,19 @@ class _Parser(argparse.ArgumentParser):
     def several(self, *names: str, **options: Any) -> None:
         """Add a flag that takes a list, is known in the plural too, and may be repeated."""
         self.add_argument(*names, nargs="+", action="extend", **options)
+
+
+def parsed(arguments: Sequence[str] | None) -> dict[str, Any]:
+    """argparse would take -1e3 for a flag, but not with a space before it."""
+
+    def restored(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(restored, value))
+        return re.sub(r"^ (?=-\.?\d)", "", value) if isinstance(value, str) else value
+
+    given = sys.argv[1:] if arguments is None else arguments
+    options = parser().parse_args([re.sub(r"^(?=-\.?\d)", " ", word) for word in given])
+    return {name: restored(value) for name, value in vars(options).items()}
 
 
 def parser() -> argparse.ArgumentParser:
@@ -49,7 +62,7 @@ def parser() -> argparse.ArgumentParser:
 def _grid(sub: _Parser, required: bool) -> None:
     for name, metavar, example in (
         ("algorithm", "KEY", "rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"),
-        ("problem", "NAME", "OneMax, 2, f19, 1-25, jump:k=3 or problems.py:make"),
+        ("problem", "NAME", "OneMax, 2, f19, 1-25, jump:k=3 or problems.py:make:size=2"),
         ("dimension", "N", "100 1000 1e4"),
         ("instance", "I", "1 2 or 1-5"),
     ):
@@ -79,6 +92,10 @@ def _run(sub: _Parser) -> None:
     sub.add_argument(
         "--log-parameters", action="store_true", help="log the mean, variance and strength too"
     )
+    sub.add_argument(
+        "--dry-run", action="store_true", help="only say what is missing, and its time"
+    )
+    sub.add_argument("--shard", metavar="K/N", help="do part K of N, for a job array; needs --seed")
     _where(sub)
 
 

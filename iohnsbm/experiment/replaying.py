@@ -15,7 +15,7 @@ from iohnsbm.console import Console, counted
 from iohnsbm.errors import InputError
 from iohnsbm.experiment.settings import record_of, restored
 from iohnsbm.grid import algorithms, problems
-from iohnsbm.grid import cells as grid
+from iohnsbm.grid.cells import Cell, checked_cell, checked_scenario
 from iohnsbm.owned import digest
 from iohnsbm.solvers.base import Solver
 from iohnsbm.store.dataset import groups_of
@@ -129,7 +129,7 @@ def _named_sources(
     if problem is None:
         return dict.fromkeys(stored)
     chosen: dict[str, problems.Source | None] = {}
-    for named in parsing.listed("problem", problem):
+    for named in [problem] if isinstance(problem, dict) else parsing.listed("problem", problem):
         if isinstance(named, str) and named in stored:
             chosen[named] = None
             continue
@@ -150,19 +150,20 @@ def _stored_name(source: problems.Source, stored: dict[str, Record], ledger: Led
 
 def _cell(
     ledger: Ledger, record: Record, solver: Solver | None, source: problems.Source | None
-) -> grid.Cell:
+) -> Cell:
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
     settings, recorded = record.settings, record.settings.source
     try:
         solver = solver or restored(record.algorithm, recorded.algorithm, settings.algorithm)
-        source = source or problems.sources_from(recorded.problem)[0]
+        named = {recorded.label: recorded.problem} if recorded.label else recorded.problem
+        source = source or problems.sources_from(named)[0]
     except InputError as error:
         raise InputError(
             f"to replay {record.algorithm} on {record.problem}, pass its rule as the algorithm or "
             f"its factory as the problem ({error})"
         ) from error
-    scenario = grid.scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
-    cell = grid.cell(solver, scenario, settings.cell.budget, settings.cell.target)
+    scenario = checked_scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
+    cell = checked_cell(solver, scenario, settings.cell.budget, settings.cell.target)
     cell = cell.seeded(settings.folder.seed)
     now = record_of(cell, settings.algorithm.log_parameters)
     check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
@@ -170,7 +171,7 @@ def _cell(
 
 
 def _jobs(
-    keys: list[tuple[int, int, int]], cells: dict[int, grid.Cell], records: list[Record]
+    keys: list[tuple[int, int, int]], cells: dict[int, Cell], records: list[Record]
 ) -> Iterator[Job]:
     for (place, instance), alike in groupby(keys, lambda key: key[:2]):
         log_parameters = records[place].settings.algorithm.log_parameters

@@ -31,7 +31,7 @@ def record_of(cell: Cell, log_parameters: bool) -> Record:
         ProblemSettings(scenario.function_id, plan.problem.maximise),
         scenario.identity,
         Limits(plan.budget, plan.target),
-        Sources(source_of(cell.solver), scenario.source.text),
+        Sources(source_of(cell.solver), scenario.source.text, scenario.source.label),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
 

@@ -1,6 +1,7 @@
 """The grid of an experiment, checked in full before any work is done."""
 
 import copy
+import time
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -14,6 +15,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
 from iohnsbm.grid.algorithms import code_of, solvers_from
 from iohnsbm.grid.identity import identity_of, values_of
+from iohnsbm.grid.shards import Shard
 from iohnsbm.landscapes.catalog import has_landscape
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
@@ -60,6 +62,7 @@ class Grid:
     runs: int
     seed: int | None
     log_parameters: bool
+    shard: Shard | None = None
 
 
 def checked_grid(
@@ -79,7 +82,7 @@ def checked_grid(
     runs = checks.whole("runs", runs, 1, checks.MAX_RUNS)
     if dimension is not None:
         dimensions = parsing.whole_numbers("dimension", dimension, checks.MAX_DIMENSION)
-    elif all(source.suite == "GRAPH" for source in sources):
+    elif all(source.suite in ("GRAPH", "") for source in sources):
         dimensions = [0]
     else:
         raise InputError("no dimension was given")
@@ -97,28 +100,33 @@ def checked_grid(
     with console.if_slow() as step:
         for i, (source, n) in enumerate(product(sources, dimensions), 1):
             step(f"Checking problem and dimension {i:,} of {len(sources) * len(dimensions):,}")
-            scenarios.append(scenario(source, n, instances))
+            scenarios.append(checked_scenario(source, n, instances))
         for solver, each in product(solvers, _distinct(scenarios)):
             step(f"Setting up {solver} for n = {each.traits.n:,}")
-            cells.append(cell(solver, each, budget, target))
+            cells.append(checked_cell(solver, each, budget, target))
     return Grid(cells, instances, runs, seeds.pop() if seeds else None, log_parameters)
 
 
-def scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
+def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
     problem, traits = source.make(n, instances[0])
     values = {}
     for instance in [] if source.suite == "PBO" else instances:
-        each = problem if instance == instances[0] else source.make(n, instance)[0]
+        each = problem if instance == instances[0] else source.problem(traits.n, instance)
         if (name := each.meta_data.name) != traits.name:
             raise InputError(f"{traits.name} is called {name} on instance {instance}")
         if not source.suite:
+            start = time.perf_counter()
             values[str(instance)] = values_of(each)
+            if calls := each.state.evaluations:  # of which 30 µs are the check's own
+                seconds = (time.perf_counter() - start) / calls - 30e-6
+                traits = replace(traits, call_seconds=max(seconds, traits.call_seconds))
     if traits.inverted:
         raise InputError(
             f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"
         )
     identity = identity_of(source, problem, traits, values)
-    return Scenario(source, traits, problems.function_id(problem), identity, has_landscape(problem))
+    function_id = problems.function_id(problem, source)
+    return Scenario(source, traits, function_id, identity, has_landscape(problem))
 
 
 def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
@@ -127,11 +135,14 @@ def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
     for each in scenarios:
         first = found.setdefault((each.traits.name, each.traits.n), each)
         if first.source != each.source and not (first.source.suite and each.source.suite):
-            raise InputError(f"two problems are both named {each.traits.name!r}")
+            raise InputError(
+                f"two problems are both named {each.traits.name!r}; label them, as in "
+                'FILE.py:make:name=easy or {"easy": make}'
+            )
     return list(found.values())
 
 
-def cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
+def checked_cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
     solver, n = copy.copy(solver), scenario.traits.n
     for name, value in (("budget", budget), ("target", target)):
         own = checks.scaled(name, getattr(solver, name), n)

@@ -14,7 +14,8 @@ import numpy as np
 
 from iohnsbm.checks import plain
 from iohnsbm.fingerprint import code_fingerprint, fingerprint, outline
-from iohnsbm.grid.problems import GIVEN, Source
+from iohnsbm.grid.factories import GIVEN
+from iohnsbm.grid.problems import Source
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits

@@ -3,8 +3,8 @@
 import inspect
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -12,31 +12,34 @@ import ioh
 
 from iohnsbm import checks, parsing, user_code
 from iohnsbm.errors import InputError
+from iohnsbm.grid import factories
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.problems.traits import Traits, traits_of
 
 JUMPS = {"jump": (Jump, ("k",)), "concatenated-jump": (ConcatenatedJump, ("k", "blocks"))}
 _QUADRATIC = {18: 100_000, 22: 100_000, 25: 100_000}  # limits where ioh's own cost grows with n²
-_DIMENSION, _INSTANCE = ("dimension", "dim", "n", "n_variables", "d"), ("instance", "iid", "i")
-GIVEN = _DIMENSION + _INSTANCE  # the arguments of a factory that the runner fills in
 
 
 @dataclass(frozen=True)
 class Source:
     text: str  # gives this source again, unless it is a factory that cannot be imported
-    factory: Callable[..., Any]
+    factory: factories.Factory
     suite: str = ""  # "PBO", "GRAPH" or "jump", or empty for a user's own
+    label: str = ""  # replaces the problem's own name
 
     def make(self, n: int, instance: int) -> tuple[Any, Traits]:
-        """Make a fresh problem, and check that it is the one that was asked for."""
+        """Make a fresh problem, and check that it is the one asked for. With n = 0, any will do."""
         try:
-            problem = self.factory(**_arguments(self.factory, n, instance))
+            problem = self.factory(**factories.given_arguments(self.factory, n, instance))
             traits = traits_of(problem)
         except user_code.FAILURES as error:
-            cause = user_code.explain(error)
-            raise InputError(f"problem {self.text}, dimension {n}: {cause}") from error
-        if traits.n != n and not (self.suite == "GRAPH" and n == 0):
+            where = f"{self.text}, dimension {n}" if n else self.text
+            raise InputError(f"problem {where}: {user_code.explain(error)}") from error
+        if self.label:
+            problem.set_name(self.label)
+            traits = replace(traits, name=self.label)
+        if n and traits.n != n:
             raise InputError(f"{traits.name} has dimension {traits.n}, not {n}")
         if traits.instance != instance:
             raise InputError(f"{traits.name} came as instance {traits.instance}, not {instance}")
@@ -45,21 +48,6 @@ class Source:
 
     def problem(self, n: int, instance: int) -> Any:
         return self.make(n, instance)[0]
-
-
-def _arguments(factory: Callable[..., Any], n: int, instance: int) -> dict[str, int]:
-    """Go by name, since ioh itself has the two in both orders."""
-    arguments: dict[str, int] = {}
-    bound = getattr(factory, "keywords", {})
-    for name, parameter in inspect.signature(factory).parameters.items():
-        required = parameter.default is parameter.empty
-        if name in GIVEN and name not in bound and (required or name not in "di"):
-            arguments[name] = n if name in _DIMENSION else instance
-        elif parameter.kind is parameter.VAR_KEYWORD and not arguments:
-            arguments = {"dimension": n, "instance": instance}
-        elif required and parameter.kind is not parameter.VAR_KEYWORD:
-            raise InputError(f"a factory's arguments are `dimension` and `instance`, not `{name}`")
-    return arguments
 
 
 @cache
@@ -73,7 +61,7 @@ def catalog(suite: str) -> dict[int, str]:
         return {}
 
 
-def _from_ioh(suite: str, number: int, dimension: int, instance: int) -> Any:
+def _from_ioh(suite: str, number: int, dimension: int = 0, instance: int = 1) -> Any:
     if dimension > _QUADRATIC.get(number, dimension):
         raise InputError(f"the dimension must be at most {_QUADRATIC[number]:,}")
     if number in (21, 23) and math.isqrt(dimension) ** 2 != dimension:
@@ -84,12 +72,16 @@ def _from_ioh(suite: str, number: int, dimension: int, instance: int) -> Any:
 
 
 def sources_from(problems: Any) -> list[Source]:
+    if isinstance(problems, Mapping):
+        problems = [problems]
     return [source for named in parsing.expanded("problem", problems) for source in _expand(named)]
 
 
 def _expand(problem: Any) -> list[Source]:
     if hasattr(problem, "meta_data") and not isinstance(problem, type):
         raise InputError("ioh problems cannot be sent to workers; pass a function that makes one")
+    if isinstance(problem, Mapping):
+        return [_labelled(each, label) for label in problem for each in _expand(problem[label])]
     if callable(problem):
         return [Source(user_code.reference_to(problem), problem)]
     head, settings = parsing.split_spec(str(problem))
@@ -98,17 +90,18 @@ def _expand(problem: Any) -> list[Source]:
         if word == _squeezed(key):
             options: list[dict[str, Any]] = parsing.sweep(settings, known)
             return [
-                Source(f"{key}:{_joined(option)}".rstrip(":"), partial(kind, **option), "jump")
+                Source(parsing.spec(key, option), partial(kind, **option), "jump")
                 for option in options
             ]
-    if settings:
-        raise InputError(f"only {' and '.join(JUMPS)} take parameters, and {head!r} does not")
     for suite in ("PBO", "GRAPH"):
         for number, name in catalog(suite).items():
             if word in (name.lower(), str(number), f"f{number}"):
+                if settings:
+                    raise InputError(f"only jumps and your own take parameters, not {head!r}")
                 return [Source(name, partial(_from_ioh, suite, number), suite)]
     if user_code.is_reference(head):
-        return _expand(user_code.load(head))
+        (source,) = _expand(user_code.load(head))
+        return list(_with_settings(source, settings)) if settings else [source]
     raise checks.unknown(
         "problem", head, [*catalog("PBO").values(), *JUMPS, *catalog("GRAPH").values()]
     )
@@ -118,13 +111,30 @@ def _squeezed(name: str) -> str:
     return re.sub(r"[-_ ]", "", name.lower()) if name[:1].isalpha() else name
 
 
-def _joined(settings: dict[str, str]) -> str:
-    return ",".join(f"{key}={value}" for key, value in settings.items())
+def _with_settings(source: Source, settings: str) -> Iterator[Source]:
+    """The settings of a sweep go into its labels. A landscape names itself by its own."""
+    factory, options = source.factory, factories.options_of(source.factory, settings)
+    swept = [key for key, first in options[0].items() if any(o[key] != first for o in options)]
+    takes_name = "name" in inspect.signature(factory).parameters
+    for option in options:
+        label = "" if takes_name else option.pop("name", "")
+        if swept and (label or not factories.is_landscape(factory)):
+            stem = label or option.get("name") or source.text.rpartition(":")[2]
+            label = " ".join([stem, *(f"{key}={option[key]}" for key in swept)])
+        bound = partial(factory, **factories.typed(factory, option))
+        made = Source(parsing.spec(source.text, option), bound)
+        yield _labelled(made, label) if label else made
 
 
-def function_id(problem: Any) -> int:
+def _labelled(source: Source, label: str) -> Source:
+    return replace(source, label=checks.label("a problem's name", label), suite="")
+
+
+def function_id(problem: Any, source: Source) -> int:
     """Keep a fixed id. Where ioh counts up from 10,000 or uses one twice, hash the name."""
     meta = problem.meta_data
+    if source.label:
+        return id_from(source.label)
     fixed = meta.problem_id < 10_000 or isinstance(problem, ConcatenatedJump)
     if fixed and not (isinstance(problem, ioh.problem.AbstractWModel) and meta.problem_id <= 25):
         return meta.problem_id

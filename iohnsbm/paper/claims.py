@@ -83,7 +83,8 @@ def _comparisons(measured: Measured) -> Iterator[Claim]:
             found = {n: ratio(problem, n, a, b, int(to * n)) for n in dimensions}
             verdicts = {n: _verdict(*figures, low, high) for n, figures in found.items()}
             n = min(reversed(found), key=lambda n: (FAILS, OPEN, HOLDS).index(verdicts[n]))
-            where = " in every dimension" * everywhere + f" up to the target {to}n" * (to < 1)
+            where = " in every dimension" if everywhere else ""
+            where += f" up to the target {to}n" if to < 1 else ""
             evidence = f"{found[n][0]:.3f} ± {found[n][1]:.3f} at n = {n}"
             return f"{problem}: {a} {words} {b}{where}", evidence, verdicts[n]
 

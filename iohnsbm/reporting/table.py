@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from iohnsbm.checks import plain
-from iohnsbm.console import Console, number
+from iohnsbm.console import Console, Shown, aligned, number
 
 _EXACT = ("target", "n", "dimension", "function_id")  # columns that are never rounded
 _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
@@ -78,7 +78,7 @@ class Table:
 
     def print(self, console: Console) -> None:
         console.say(self.caption)
-        console.table(self.header, self.shown(), self._is_text())
+        console.say(aligned(Shown(self.header, self.shown(), self._is_text())))
 
     def shown(self) -> list[list[str]]:
         """Give the cells rounded for reading."""

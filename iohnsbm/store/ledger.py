@@ -145,21 +145,28 @@ class Ledger:
         query = "SELECT count(*) FROM runs WHERE cell = ? AND instance = ? AND run <= ?"
         return self._one(query, cell, instance, up_to)
 
-    def missing(self, cell: int, instance: int, up_to: int) -> Iterator[Sequence[int]]:
+    def missing(self, cell: int, instance: int, wanted: range) -> Iterator[Sequence[int]]:
         """Yield the numbers of the runs that are not stored, a page at a time."""
         query = "SELECT run FROM runs WHERE cell = ? AND instance = ? AND run BETWEEN ? AND ?"
-        for first in range(1, up_to + 1, _PAGE):
-            page = range(first, min(first + _PAGE, up_to + 1))
-            stored = {
-                row[0] for row in self.database.execute(query, (cell, instance, first, page[-1]))
-            }
+        for first in range(0, len(wanted), _PAGE):
+            page = wanted[first : first + _PAGE]
+            rows = self.database.execute(query, (cell, instance, page[0], page[-1]))
+            stored = {run for (run,) in rows}
             if numbers := [run for run in page if run not in stored]:
                 yield numbers
+
+    def shards(self) -> set[str]:
+        return {command["shard"] for command in self.commands() if "shard" in command}
 
     def unfinished(self) -> str | None:
         """Say how many runs were asked for and are not stored, or return None."""
         requests = self.database.execute("SELECT * FROM requests").fetchall()
-        if missing := sum(runs - self.count(cell, i, runs) for cell, i, runs in requests):
+        missing = sum(runs - self.count(cell, i, runs) for cell, i, runs in requests)
+        commands = self.commands()
+        if commands and "shard" in commands[-1]:  # which requests no runs from 1 on
+            done = self._one("SELECT count(*) FROM runs WHERE command = ?", len(commands))
+            missing += commands[-1]["runs_to_do"] - done
+        if missing:
             return f"{self.folder} is unfinished: {missing:,} runs are still missing."
         return None
 
@@ -181,11 +188,32 @@ class Ledger:
     def summary(self, cell: int) -> Summary:
         (row,) = self.database.execute(
             "SELECT count(*), count(time), avg(time), avg(best), min(best), max(best) FROM (SELECT "
-            "best, CASE WHEN stopped != 'budget' THEN evaluations END AS time FROM runs "
-            "WHERE cell = ? AND id <= ? ORDER BY instance, run)",
+            "best, CASE WHEN stopped IN ('optimum', 'target') THEN evaluations END AS time "
+            "FROM runs WHERE cell = ? AND id <= ? ORDER BY instance, run)",
             (cell, self._newest),
         ).fetchall()
         return Summary(*row)
+
+
+def absent_shards(shards: set[str]) -> Iterator[str]:
+    """Say which parts of a job array are not among these."""
+    for count in sorted({int(shard.partition("/")[2]) for shard in shards}):
+        absent = [str(k) for k in range(1, count + 1) if f"{k}/{count}" not in shards]
+        if absent:
+            named = ", ".join(absent[:10]) + (", ..." if len(absent) > 10 else "")
+            yield f"These data are incomplete: of {count} shards, they lack {named}."
+
+
+@contextmanager
+def on_trial(folder: Path) -> Iterator[Ledger]:
+    """Open a ledger whose changes will be dropped. A new folder is not made."""
+    if is_results_folder(folder):
+        with opened(folder) as ledger:
+            yield ledger
+        return
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.executescript(_SCHEMA)
+        yield Ledger(folder, database)
 
 
 def _settings(text: str) -> Settings:

@@ -14,7 +14,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.store import upload
 from iohnsbm.store.dataset import DataFile, Group, groups_of
-from iohnsbm.store.ledger import BOOKS, Ledger, opened
+from iohnsbm.store.ledger import BOOKS, Ledger, absent_shards, opened
 from iohnsbm.store.likeness import check_alike
 from iohnsbm.store.publishing import check_remembered
 
@@ -68,6 +68,8 @@ def pack(
             ledgers.append(stack.enter_context(opened(folder)))
             if warning := ledgers[-1].unfinished():
                 console.note(warning)
+        for warning in absent_shards({shard for ledger in ledgers for shard in ledger.shards()}):
+            console.note(warning)
         groups = groups_of(ledgers)
         if not groups:
             raise InputError(f"{folders[0]} has no finished runs")
@@ -84,6 +86,8 @@ def refresh_upload(
     """Pack a folder whose lock is held, or some groups of it, unless the zip has all their runs."""
     path, books = ledger.folder / name, ledger.folder / BOOKS
     groups = groups or groups_of([ledger])
+    if not groups:  # a shard may have no runs
+        return []
     zips = upload.current(groups, path)
     if not zips:
         for left_by_a_kill in books.glob(".*.part"):

@@ -59,6 +59,7 @@ class Sources:
 
     algorithm: str
     problem: str
+    label: str = ""  # that the problem was given
 
 
 @dataclass(frozen=True)

@@ -32,9 +32,16 @@ def connected(address: str) -> Iterator[Executor]:
         yield client.get_executor(pure=False)
 
 
+def client_of(executor: Any) -> Any:
+    """Dask's executor does not say whose it is, so look among the things that it holds."""
+    from distributed import Client
+
+    return next(held for held in vars(executor).values() if isinstance(held, Client))
+
+
 def threads(executor: Any) -> int:
     try:
-        return sum(executor._client.nthreads().values())
+        return sum(client_of(executor).nthreads().values())
     except Exception:  # the scheduler is gone, which the jobs under way will report
         return 0
 

@@ -31,7 +31,7 @@ def checked_jobs(jobs: Any) -> int | None:
     return None if jobs is None else checks.whole("jobs", jobs, 1, 10_000)
 
 
-def _cores() -> int:
+def cores() -> int:
     """Count the cores that this process may use, which on a cluster node are not all."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
@@ -48,7 +48,7 @@ def workers_for(
     if executor is not None:
         yield _on_executor(executor, jobs, console)
         return
-    size, needs_main = min(jobs or _cores(), runs), False
+    size, needs_main = min(jobs or cores(), runs), False
     if size > 1:
         try:
             needs_main = _needs_main(cells)
@@ -62,7 +62,7 @@ def workers_for(
 @contextmanager
 def local_pool(jobs: int | None, needs_main: bool = False) -> Iterator[Pool | None]:
     """Give no pool for a single job, which this process can do itself."""
-    if (size := jobs or _cores()) == 1:
+    if (size := jobs or cores()) == 1:
         yield None
         return
     with closing(Pool(size, needs_main)) as pool:
@@ -110,6 +110,8 @@ def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
 def _on_executor(executor: Any, jobs: int | None, console: Console) -> Workers:
     if type(executor).__module__.startswith("distributed."):
         return _on_dask(executor, jobs, console)
-    size = jobs or getattr(executor, "_max_workers", None) or _cores()
-    name = f"{size} processes" if isinstance(executor, Pool) else type(executor).__name__
+    if isinstance(executor, Pool):
+        size, name = executor.size, f"{executor.size} processes"
+    else:  # no executor tells its size, and jobs that wait in its queue do no harm
+        size, name = jobs or 4 * cores(), type(executor).__name__
     return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, name)

@@ -47,7 +47,7 @@ class Batch:
 
 def work(job: Job) -> Batch:
     batch, size, start = Batch(), 0, time.monotonic()
-    runner = _Runner(job, batch)
+    runner = Runner(job, batch)
     for run in job.runs:
         try:
             if not batch.runs:
@@ -74,7 +74,7 @@ def _check_setup(job: Job) -> None:
         raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
 
 
-class _Runner:
+class Runner:
     """Does a job's runs on the compiled engine, and on the ioh engine once that has given up."""
 
     def __init__(self, job: Job, batch: Batch) -> None:
@@ -96,7 +96,9 @@ class _Runner:
     def _on_compiled(self, number: int) -> Logged:
         if not self._compiled:
             self._compiled = CompiledEngine(lambda: self._make()[0])
-            self._plan = replace(self._job.cell.plan, problem=self._compiled.traits)
+            plan = self._job.cell.plan
+            traits = replace(self._compiled.traits, call_seconds=plan.problem.call_seconds)
+            self._plan = replace(plan, problem=traits)
             if reason := self._compiled.obstacle(self._plan):
                 raise Unfit(reason)
         return self._compiled.run(replace(self._plan, run=number), self._job.log_parameters)

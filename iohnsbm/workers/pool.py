@@ -27,7 +27,7 @@ class Pool:
     """Each thread talks to one spawned process, and replaces it if it dies."""
 
     def __init__(self, size: int, needs_main: bool) -> None:
-        self._threads = ThreadPoolExecutor(size)
+        self.size, self._threads = size, ThreadPoolExecutor(size)
         self._needs_main = needs_main
         self._own = threading.local()
         self._lock = threading.Lock()

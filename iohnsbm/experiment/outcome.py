@@ -1,0 +1,90 @@
+"""What `run` gives back, and how it is shown."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from iohnsbm.console import Shown, aligned, counted, html_table, number
+
+_MOST_ROWS = 40
+
+
+@dataclass(frozen=True)
+class Row:
+    """All stored runs of an algorithm on a problem in one dimension."""
+
+    algorithm: str
+    problem: str
+    dimension: int
+    runs: int
+    successes: int  # runs that reached the optimum or the target
+    mean_time: float | None  # evaluations, over the successes
+    mean_best: float  # raw value, with the penalty of a soft constraint; over all runs
+    has_goal: bool = True  # an optimum is known, or a target was set
+    maximise: bool = True
+    best: float | None = None  # of the best run
+    best_x: str = ""  # its point, as zeros and ones
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome:
+    folder: Path
+    seed: int
+    computed: int  # runs done by this call
+    rows: list[Row]
+    uploads: list[Path]
+    missing: int = 0  # runs that a dry run found to do
+    seconds: float = 0.0  # their estimated CPU time
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{aligned(summary_of(self.rows))}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._title(), summary_of(self.rows))
+
+    def _title(self) -> str:
+        return f"{counted(sum(row.runs for row in self.rows))} in {self.folder}, seed {self.seed}"
+
+
+def summary_of(rows: list[Row]) -> Shown:
+    """A large grid gets one line for each algorithm."""
+    if len(rows) > _MOST_ROWS:
+        return _by_algorithm(rows)
+    header = "algorithm", "problem", "n", "solved", "mean time of solved", "mean best value"
+    lines = [
+        (r.algorithm, r.problem, str(r.dimension), _solved([r]), number(r.mean_time),
+         number(r.mean_best))
+        for r in rows
+    ]  # fmt: skip
+    footer = ""
+    if rows and len({(row.problem, row.dimension) for row in rows}) == 1:
+        first = max(rows, key=lambda row: (row.best or 0) * (1 if row.maximise else -1))
+        footer = f"Best: {number(first.best)}, by {first.algorithm}, at {_short(first.best_x)}"
+    return Shown(header, lines, (True, True, False, False, False, False), footer)
+
+
+def _by_algorithm(rows: list[Row]) -> Shown:
+    own, best = defaultdict(list), defaultdict(list)
+    for row in rows:
+        own[row.algorithm].append(row)
+        best[row.problem, row.dimension].append(row.mean_best)
+
+    def leads(row: Row) -> bool:
+        return row.mean_best == (max if row.maximise else min)(best[row.problem, row.dimension])
+
+    lines = [
+        (name, f"{sum(r.runs for r in its):,}", _solved(its), f"{sum(map(leads, its))}/{len(its)}")
+        for name, its in own.items()
+    ]
+    header = "algorithm", "runs", "solved", "problems with the best mean value"
+    return Shown(header, lines, (True, False, False, False), "`iohnsbm report` shows each problem.")
+
+
+def _solved(rows: list[Row]) -> str:
+    """Count only where there is something to reach."""
+    runs = sum(row.runs for row in rows if row.has_goal)
+    return f"{sum(row.successes for row in rows)}/{runs}" if runs else "-"
+
+
+def _short(bits: str) -> str:
+    return bits if len(bits) <= 200 else f"{bits[:60]}... ({bits.count('1'):,} ones)"

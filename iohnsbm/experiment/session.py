@@ -1,0 +1,158 @@
+"""One command's work on a ledger: what is missing, doing it, and summing it up."""
+
+import json
+import platform
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+from iohnsbm import extras
+from iohnsbm.console import Console, counted
+from iohnsbm.errors import Error, InputError, RunError
+from iohnsbm.experiment.outcome import Row
+from iohnsbm.experiment.recognising import recognised
+from iohnsbm.experiment.settings import record_of
+from iohnsbm.grid.cells import Grid
+from iohnsbm.iohprofiler import archive
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
+from iohnsbm.solvers.base import fresh_seed
+from iohnsbm.store import packing
+from iohnsbm.store.ledger import Finished, Ledger
+from iohnsbm.store.likeness import check_alike
+from iohnsbm.store.publishing import check_publishable, publish
+from iohnsbm.version import VERSION
+from iohnsbm.workers.executors import Workers
+from iohnsbm.workers.jobs import Job
+from iohnsbm.workers.scheduling import carry_out
+
+
+class Session:
+    def __init__(self, ledger: Ledger, grid: Grid, compiled: list[bool], dry: bool) -> None:
+        self.ledger, self._grid = ledger, grid
+        stored, shard = ledger.records(), grid.shard
+        if shard and grid.seed is None and ledger.seed() is None:
+            raise InputError("the shards of a grid need the same seed; give one with --seed")
+        seeds = (grid.seed, ledger.seed(), fresh_seed())
+        self.seed = next(seed for seed in seeds if seed is not None)
+        cells = [cell.seeded(self.seed) for cell in recognised(ledger, grid.cells, grid.instances)]
+        self._records = [record_of(cell, grid.log_parameters) for cell in cells]
+        jobs = [
+            Job(place, cell, instance, (), compiled[place], grid.log_parameters)
+            for place, cell in enumerate(cells)
+            for instance in grid.instances
+        ]
+        with ledger.database:  # a refusal rolls all of this back
+            ledger.forget_empty_cells()
+            requested = 0 if shard else grid.runs
+            self._ids = [ledger.request(r, grid.instances, requested) for r in self._records]
+            counts = map(self._count_missing, jobs)
+            self.missing = [(job, count) for job, count in zip(jobs, counts, strict=True) if count]
+            self.total = sum(count for _, count in self.missing)
+            self._kept = sum(len(self._wanted(job)) for job in jobs) - self.total
+            check_alike(
+                [(str(ledger.folder), record) for record in stored if record.runs]
+                + [("this command", record) for record in self._records],
+                ignore=() if self.total else ("stream version", "ioh version"),
+            )
+            if dry or not (self.total or (shard and str(shard) not in ledger.shards())):
+                ledger.database.rollback()
+                return
+            check_publishable(ledger, [self._records[job.place] for job, _ in self.missing])
+            archive.check(ledger.folder / packing.UPLOAD)
+            command = _environment() | {"runs_to_do": self.total}
+            self._command = ledger.add_command(command | ({"shard": str(shard)} if shard else {}))
+        publish(ledger, runs=False)
+        self._next_publication = time.monotonic() + 15
+
+    def _wanted(self, job: Job) -> range:
+        grid = self._grid
+        if grid.shard:
+            return grid.shard.runs(str(job.cell), job.instance, grid.runs)
+        return range(1, grid.runs + 1)
+
+    def _count_missing(self, job: Job) -> int:
+        cell, runs = self._ids[job.place], self._grid.runs
+        if self._grid.shard:
+            return sum(map(len, self.ledger.missing(cell, job.instance, self._wanted(job))))
+        return runs - self.ledger.count(cell, job.instance, runs)
+
+    def describe(self) -> str:
+        compiled = sum(count for job, count in self.missing if job.compiled)
+        engines = {"compiled": compiled, "ioh": self.total - compiled}
+        text = " and ".join(
+            f"{counted(count)} on the {name} engine" for name, count in engines.items() if count
+        )
+        return f"{text} ({self._kept:,} already done)" if self._kept else text
+
+    def work(self, workers: Workers, console: Console) -> None:
+        cost = sum(count * job.cell.cost(job.compiled) for job, count in self.missing)
+        try:
+            carry_out(self._jobs(), self.total, cost, workers, self._keep, console)
+        except RunError:
+            with suppress(Error, OSError):
+                publish(self.ledger)
+            raise
+
+    def _jobs(self) -> Iterator[Job]:
+        """Long runs go first. Ordering by λ gives workers different rules to compile."""
+        jobs = (job for job, _ in self.missing)
+        for job in sorted(
+            jobs, key=lambda job: (-job.cell.cost(job.compiled), job.cell.plan.lambda_)
+        ):
+            cell = self._ids[job.place]
+            for numbers in self.ledger.missing(cell, job.instance, self._wanted(job)):
+                yield replace(job, runs=numbers)
+
+    def _keep(self, job: Job, runs: list[Finished]) -> None:
+        """Store runs, and now and then show them in runs/, at 2% of the time at most."""
+        self.ledger.add(self._ids[job.place], job.instance, self._command, runs)
+        if (start := time.monotonic()) > self._next_publication:
+            publish(self.ledger)
+            self._next_publication = start + max(15, 50 * (time.monotonic() - start))
+
+    def rows(self) -> list[Row]:
+        rows = []
+        for cell, number in zip(self._grid.cells, self._ids, strict=True):
+            found, problem = self.ledger.summary(number), cell.plan.problem
+            if not found.runs:
+                continue
+            goals = problem.raw_optimum, problem.optimum, cell.plan.target
+            best = found.highest if problem.maximise else found.lowest
+            run = next(run for run in self.ledger.runs(number) if run.best == best)
+            x = json.loads(self.ledger.text(run.id, "entry"))["best"]["x"]
+            rows.append(
+                Row(str(cell.solver), problem.name, problem.n, found.runs, found.successes,
+                    found.mean_time, found.mean_best, any(goal is not None for goal in goals),
+                    problem.maximise, best, "".join(map(str, x)))
+            )  # fmt: skip
+        return rows
+
+    def doubts(self) -> list[str]:
+        """Say where the files tell less than the runs knew."""
+        doubts = []
+        for record, cell in zip(self._records, self._ids, strict=True):
+            found = self.ledger.summary(cell)
+            values = found.lowest, found.highest, record.settings.cell.target
+            if any(0 < abs(value or 0) < TINY for value in values):
+                doubts.append(f"{record.problem} has very small values. {TEN_DECIMALS}")
+            if record.settings.scenario.penalised:
+                doubts.append(
+                    f"{record.problem} has a soft constraint, whose penalty ioh leaves out of the "
+                    "logs, so IOHanalyzer takes infeasible points for good ones. Make the penalty "
+                    "part of the objective, or the constraint a hard one."
+                )
+        return list(dict.fromkeys(doubts))
+
+
+def _environment() -> dict[str, Any]:
+    packages = ["ioh", "numpy"] + ([] if extras.missing("numba") else ["numba"])
+    return {
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "iohnsbm": VERSION,
+        "python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
+    } | {package: version(package) for package in packages}

@@ -1,0 +1,84 @@
+"""Reads the arguments of a user's problem factory, and fills in those that the runner owns."""
+
+import inspect
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import checks, parsing
+from iohnsbm.errors import InputError
+from iohnsbm.landscapes.base import Landscape
+from iohnsbm.parameters import parameter_fields
+
+Factory = Callable[..., Any]
+_DIMENSION, _INSTANCE = ("dimension", "dim", "n", "n_variables", "d"), ("instance", "iid", "i")
+GIVEN = _DIMENSION + _INSTANCE
+_READERS: dict[str, Callable[[str, str], Any]] = {
+    "int": checks.whole,
+    "float": checks.real,
+    "bool": checks.flag,
+    "str": lambda _, text: text,
+    "Path": lambda _, text: Path(text),
+}
+
+
+def is_landscape(factory: Factory) -> bool:
+    return isinstance(factory, type) and issubclass(factory, Landscape)
+
+
+def given_arguments(factory: Factory, n: int, instance: int) -> dict[str, int]:
+    """Go by name, since ioh itself has the two in both orders. A dimension of 0 is none."""
+    arguments: dict[str, int] = {}
+    bound = getattr(factory, "keywords", {})
+    for name, parameter in inspect.signature(factory).parameters.items():
+        required = parameter.default is parameter.empty
+        if name in GIVEN and name not in bound and (required or name not in "di"):
+            if name in _DIMENSION and required and not n:
+                raise InputError("no dimension was given")
+            arguments[name] = n if name in _DIMENSION else instance
+        elif parameter.kind is parameter.VAR_KEYWORD and not arguments:
+            arguments = {"dimension": n, "instance": instance}
+        elif required and parameter.kind is not parameter.VAR_KEYWORD:
+            raise InputError(
+                f"a factory is given `dimension` and `instance`, not `{name}`; "
+                f"set that as in FILE.py:NAME:{name}=..."
+            )
+    return {name: value for name, value in arguments.items() if value}
+
+
+def options_of(factory: Factory, settings: str) -> list[dict[str, str]]:
+    """Read a sweep. Only numbers are swept, so that a path keeps its slashes."""
+    parameters = inspect.signature(factory).parameters.values()
+    known = [each.name for each in parameters if each.kind is not each.VAR_KEYWORD]
+    if is_landscape(factory):
+        known = list(parameter_fields(factory))
+    elif len(known) < len(parameters):
+        known += re.findall(r"(?:^|,)\s*(\w+)\s*=", settings)
+    return parsing.sweep(settings, [*known, "name"], _are_numbers)
+
+
+def _are_numbers(text: str) -> bool:
+    return not any(isinstance(_guessed(part), str) for part in text.split("/"))
+
+
+def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
+    """Go by a parameter's annotation, or else by how the text looks."""
+    if is_landscape(factory):  # which reads its own
+        return dict(option)
+    parameters, values = inspect.signature(factory).parameters, {}
+    for name, text in option.items():
+        kind: Any = parameters[name].annotation if name in parameters else None
+        if name in parameters and isinstance(parameters[name].default, str):
+            kind = str
+        read = _READERS.get(getattr(kind, "__name__", str(kind)))
+        values[name] = read(name, text) if read else _guessed(text)
+    return values
+
+
+def _guessed(text: str) -> Any:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)
