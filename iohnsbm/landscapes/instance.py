@@ -8,7 +8,7 @@ from iohnsbm.landscapes.base import BitFunction, toggle
 from iohnsbm.landscapes.ioh_random import uniforms
 
 TRACK, LOOK, MOVE = range(3)
-TOLERANCE = 1e-9  # of a running sum, relative to the largest value seen
+TOLERANCE = 1e-9  # of a running sum, relative to the largest value seen, or to 1
 
 
 class Disagrees(Exception):
@@ -34,7 +34,7 @@ class Instance:
         self.flips, self.placed = np.zeros(n, np.uint32), np.zeros(n, np.uint32)
         self.whole_numbers = False  # all values seem to be, so that running sums are exact
         self.audit_after = max(4096, 4 * n) if self.incremental and not exact else 2**62
-        self.unaudited, self.running, self.largest = 0, 0.0, 0.0
+        self.unaudited, self.running, self.largest = 0, 0.0, 1.0
 
     def transform_as_pbo(self, instance: int) -> None:
         n = len(self.z)
