@@ -11,17 +11,18 @@ from pathlib import Path
 
 import ioh
 import numpy as np
-from iohnsbm.engines.compiled.landscapes import shape_of
 from scipy import stats
 
-from iohnsbm.engines.compiled.driver import run_compiled
-from iohnsbm.problems.traits import traits_of
+from iohnsbm import Rule
+from iohnsbm.engines.compiled.engine import CompiledEngine
+from iohnsbm.engines.on_ioh import IohEngine
 from iohnsbm.solvers.base import plan_for
 from iohnsbm.solvers.catalog import SOLVERS
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
-GENERAL = [kind for kind in SOLVERS.values() if not kind.rule.only_for]
+RULED = [kind for kind in SOLVERS.values() if issubclass(kind.rule, Rule)]
+GENERAL = [kind for kind in RULED if not kind.rule.only_for]
 Z = 4  # standard errors; by chance, 1 test in 16,000 would be further off
 COMMAND = [sys.executable, "-m", "iohnsbm"]
 
@@ -39,10 +40,18 @@ def wrapped(function, name, n, maximise=True, **more):
 
 def compiled_times(solver, problem, runs):
     """Give the times of the runs that finish, and the number that do not."""
-    plan, shape = plan_for(solver, traits_of(problem), 1), shape_of(problem)
-    results = [run_compiled(replace(plan, run=run), shape)[0] for run in range(runs)]
+    engine = CompiledEngine(lambda: problem)
+    plan = plan_for(solver, engine.traits, 1)
+    results = [engine.run(replace(plan, run=run), False) for run in range(runs)]
     times = np.array([result.evaluations for result in results if result.stopped != "budget"])
     return times, runs - len(times)
+
+
+def assert_engines_agree(solver, make_problem):
+    """The compiled engine raises an error where it would fall back."""
+    engine = CompiledEngine(make_problem)
+    plan = plan_for(solver, engine.traits, 1)
+    assert engine.run(plan, True) == IohEngine(make_problem).run(plan, True)
 
 
 def z_score(sample, mean, error=0.0):

@@ -1,6 +1,7 @@
 """The examples, links and layout that the README and the docs give."""
 
 import ast
+import inspect
 import os
 import re
 import shlex
@@ -11,7 +12,8 @@ from pathlib import Path
 import pytest
 from helpers import COMMAND, ROOT
 
-from iohnsbm.cli.flags import parser
+import iohnsbm
+from iohnsbm.cli.flags import parsed
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
 BLOCK = re.compile(r"(<!-- not run -->\n)?```(python|sh)\n(.*?)```", re.DOTALL)
@@ -41,9 +43,12 @@ def test_the_examples_run(page):
                     assert program == "iohnsbm"
                     succeeds([*COMMAND, *arguments])
                 elif program == "iohnsbm":
-                    assert parser().parse_args(arguments)
+                    options = parsed(arguments)
+                    inspect.signature(options.pop("command")).bind(**options)
         elif not_run:
-            assert ast.parse(code)
+            nodes = (node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Attribute))
+            used = {node.attr for node in nodes if ast.unparse(node.value) == "iohnsbm"}
+            assert used <= set(iohnsbm.__all__)
         elif file := re.match(r"# (\w+\.py)\n", code):
             Path(file[1]).write_text(code, encoding="utf-8")
         else:
@@ -61,16 +66,17 @@ def test_links_and_scripts_exist(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", text_of(target).lower())
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
-    for script in re.findall(r"experiments/\w+\.py", text_of(page)):
+    for script in re.findall(r"experiments/[\w/]+\.py", text_of(page)):
         assert (ROOT / script).is_file()
 
 
 def test_imports_point_down_the_documented_list():
-    layers = re.findall(r"(?m)^\| `(\w+)` \|", text_of(ROOT / "docs" / "development.md"))
-    assert set(layers) == {path.parent.name for path in ROOT.glob("iohnsbm/*/__init__.py")}
+    lines = re.findall(r"(?m)^\| (`[\w`, ]+`) \|", text_of(ROOT / "docs" / "development.md"))
+    depth = {room: i for i, line in enumerate(lines) for room in re.findall(r"\w+", line)}
+    assert set(depth) == {path.parent.name for path in ROOT.glob("iohnsbm/*/__init__.py")}
     for path in ROOT.glob("iohnsbm/**/*.py"):
         own = path.relative_to(ROOT).parts[1]
         if own not in ("__init__.py", "__main__.py"):
-            above = layers[: layers.index(own)] if own in layers else layers
-            imported = re.findall(r"(?:from|import) iohnsbm\.(\w+)", text_of(path))
-            assert not set(imported) & set(above), path
+            imported = set(re.findall(r"(?:from|import) iohnsbm\.(\w+)", text_of(path)))
+            for room in (imported & depth.keys()) - {own}:
+                assert depth[room] > depth.get(own, len(lines)), (path, room)

@@ -2,23 +2,24 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 
 import ioh
 import pytest
-from helpers import GENERAL, contents, pbo, wrapped
+from helpers import GENERAL, RULED, assert_engines_agree, contents, pbo, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
-from iohnsbm.engines.compiled.landscapes import shape_of
 
 import iohnsbm as sbm
-from iohnsbm.engines.compiled.driver import run_compiled
-from iohnsbm.engines.on_ioh import logged_run
-from iohnsbm.iohprofiler.write import WATCHED, run_text
-from iohnsbm.problems.traits import traits_of
+from iohnsbm.algorithms.one_plus_lambda import OnePlusLambda
+from iohnsbm.engines.compiled import engine as compiled
+from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.landscapes.catalog import has_landscape
 from iohnsbm.solvers.base import plan_for
-from iohnsbm.solvers.catalog import SOLVERS
 
-CASES = [(kind, {}) for kind in SOLVERS.values()] + [
+CASES = [(kind, {}) for kind in RULED] + [
     *(
         (kind, {"variant": "pseudocode"})
         for kind in (sbm.TwoRateEA, sbm.HalfEA, sbm.NormEA, sbm.VarEA)
@@ -67,11 +68,9 @@ def test_the_runner_writes_the_bytes_of_an_attached_analyzer(kind, parameters, w
 
 
 problems = st.one_of(
-    st.builds(pbo, st.sampled_from([1, 2]), st.integers(1, 150)),
-    st.builds(sbm.Jump, st.integers(4, 14), st.integers(1, 4)),
-    st.builds(
-        sbm.ConcatenatedJump, st.sampled_from([12, 24]), st.integers(1, 3), st.integers(2, 4)
-    ),
+    st.builds(partial, st.just(pbo), st.sampled_from([1, 2]), st.integers(1, 150)),
+    st.builds(partial, st.just(sbm.Jump), st.integers(4, 14), st.integers(1, 4)),
+    st.builds(partial, st.just(sbm.ConcatenatedJump), st.just(24), st.integers(1, 3)),
 )
 
 
@@ -83,24 +82,48 @@ problems = st.one_of(
     st.none() | st.floats(-1, 100),
     st.integers(0, 2**70),
 )
-def test_both_engines_give_the_same_run(kind, parameters, problem, lambda_, budget, target, seed):
+def test_both_engines_give_the_same_run(kind, parameters, make, lambda_, budget, target, seed):
     solver = kind(lambda_=lambda_, budget=budget, target=target, seed=seed, **parameters)
-    plan = plan_for(solver, traits_of(problem))
-    result, log = run_compiled(plan, shape_of(problem))
-    assert (result, run_text(result, log, True)) == logged_run(plan, problem, True)
+    assert_engines_agree(solver, make)
 
 
+@pytest.mark.parametrize(("kind", "parameters"), CASES)
+@pytest.mark.parametrize("lambda_", [1, 5])
+def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
+    solver = kind(lambda_=lambda_, budget=1200, seed=3, **parameters)
+    for name in [kind.rule.only_for] if kind.rule.only_for else ["OneMax", "LeadingOnes"]:
+        make = partial(pbo, name, 90)
+        fast = compiled.CompiledEngine(make)
+        plan = plan_for(solver, fast.traits, 1)
+        literal = replace(plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_))
+        expected = IohEngine(make).run(literal, False)
+        assert fast.run(plan, False) == expected == IohEngine(make).run(plan, False)
+
+
+@pytest.mark.lowest_numba
 @pytest.mark.parametrize(
-    ("solver", "problem"),
+    ("solver", "make"),
     [
-        (sbm.VarEA(seed=1, budget=15_000), pbo(1, 14_000)),  # more lines than the log holds
-        (sbm.MetaEA(mean=450, lambda_=7, seed=1, budget=10_000), pbo(1, 900)),  # many flips
+        (sbm.VarEA(seed=1, budget=15_000), partial(pbo, 1, 14_000)),  # more lines than a log holds
+        (sbm.MetaEA(mean=450, lambda_=7, seed=1, budget=10_000), partial(pbo, 1, 900)),
+        (sbm.VarEA(seed=1, budget=200_000), partial(pbo, 2, 500)),  # which has its own kernel
+        (sbm.HalfEA(lambda_=7, seed=1, budget=200_000), partial(pbo, 2, 501)),
     ],
 )
-def test_a_compiled_run_pauses_without_a_trace(solver, problem):
-    plan = plan_for(solver, traits_of(problem))
-    result, log = run_compiled(plan, shape_of(problem))
-    assert (result, run_text(result, log, True)) == logged_run(plan, problem, True)
+def test_a_compiled_run_pauses_without_a_trace(solver, make):
+    assert_engines_agree(solver, make)
+
+
+def test_a_kernel_that_differs_from_the_plain_loop_is_not_used(monkeypatch):
+    true_run = compiled.CompiledEngine.run
+    monkeypatch.setattr(compiled, "_tried", {})
+    monkeypatch.setattr(
+        compiled.CompiledEngine, "run", lambda *a: true_run(*a)._replace(evaluations=1)
+    )
+    with pytest.warns(UserWarning, match="ioh engine takes over.*another run when compiled"):
+        sbm.run("var", 1, 30, runs=2, seed=1, jobs=1)
+    sbm.run("var", 1, 30, runs=2, seed=1, jobs=1, engine="ioh", out="plain")
+    assert contents("results/runs") == contents("plain/runs")
 
 
 def test_threads_keep_their_own_log_lines():
@@ -114,6 +137,7 @@ def test_threads_keep_their_own_log_lines():
     assert contents("results/runs") == contents("alone/runs")
 
 
-def test_the_compiled_engine_goes_by_class_and_instance():
-    assert shape_of(pbo(1, 10))
-    assert not any(map(shape_of, (pbo(1, 10, 2), pbo(3, 10), ioh.problem.WModelOneMax(1, 10))))
+def test_the_compiled_engine_goes_by_class():
+    assert has_landscape(pbo(1, 10, 2))
+    impostors = ioh.problem.WModelOneMax(1, 10), wrapped(sum, "OneMax", 10)
+    assert not any(map(has_landscape, impostors))

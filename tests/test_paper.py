@@ -11,7 +11,7 @@ from iohnsbm.paper import design
 
 STUDIES = [
     path
-    for path in sorted((ROOT / "experiments").glob("*.py"))
+    for path in sorted((ROOT / "experiments").glob("studies/*.py"))
     if "Study(" in path.read_text(encoding="utf-8")
 ]
 

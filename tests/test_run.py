@@ -6,6 +6,7 @@ import sys
 import tomllib
 import zipfile
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -17,8 +18,9 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
+from iohnsbm.experiment.settings import restored
 from iohnsbm.iohprofiler import names
-from iohnsbm.store.ledger import locked
+from iohnsbm.store.ledger import locked, opened
 
 GRID = {"algorithm": ["rls", "var"], "problem": [1, 2], "dimension": [9, 20], "instance": [1, 2]}
 SMALL = GRID | {"runs": 4, "seed": 1, "jobs": 1, "engine": "ioh"}
@@ -187,7 +189,7 @@ def test_what_people_type(capsys):
         ("-p jump:k=11", "k must be at most 10"),
         ("-p concatenated-jump:blocks=3", "equal blocks"),
         ("-p jump -i 2", "instance"),
-        ("-p 3 --engine compiled", "cannot be used"),
+        ("-p objectives:zeros --engine compiled", "cannot be used"),
         ("-d 0", "at least 1"),
         ("-d 1e12", "at most 10,000,000"),
         ("-d 1,000", "must be a number"),
@@ -246,6 +248,24 @@ def test_a_folder_of_format_1_opens_whole():
     (upload,) = sbm.pack("old", targets="all", out="all.zip")
     with zipfile.ZipFile(upload) as archive:
         assert {name: archive.read(name) for name in archive.namelist()} == stored
+
+
+@pytest.mark.skipif(version("ioh") != "0.4.2", reason="a folder only grows with its own ioh")
+def test_a_folder_of_format_1_grows_to_the_bytes_of_a_fresh_one():
+    zipfile.ZipFile(DATA / "format-1.zip").extractall("old")
+    with opened(Path("old")) as ledger:
+        records, seed = ledger.records(), ledger.seed()
+        instances = [sorted({run.instance for run in ledger.runs(r.id)}) for r in records]
+    for record, numbers in zip(records, instances, strict=True):
+        stored = record.settings
+        solver = restored(record.algorithm, stored.source, stored.algorithm)
+        for out in ("old", "fresh"):
+            sbm.run(
+                solver, stored.source.problem, record.dimension, instance=numbers, runs=7, jobs=1,
+                budget=stored.cell.budget, target=stored.cell.target, seed=seed, out=out,
+                log_parameters=stored.algorithm.log_parameters,
+            )  # fmt: skip
+    assert contents("old/runs") == contents("fresh/runs")
 
 
 def test_a_newer_format_or_another_stream_version_is_refused():

@@ -239,7 +239,8 @@ def test_names(solver, name):
     ],
 )  # fmt: skip
 def test_a_bad_parameter_is_named(kind, name, value):
-    with pytest.raises(sbm.InputError, match=name):
+    cause = rf"^({name} must (be|not hold) |unknown {name} '|unknown parameter '{name}')"
+    with pytest.raises(sbm.InputError, match=cause):
         kind(**{name: value})
 
 
