@@ -63,3 +63,8 @@ class Algorithm:
     def step(self, rng: Random, process: Process) -> None:
         """Do one generation."""
         raise NotImplementedError
+
+
+def best_first(values: np.ndarray) -> np.ndarray:
+    """Give the indices by falling value. Equals keep their order."""
+    return np.argsort(-values, kind="mergesort")
