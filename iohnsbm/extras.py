@@ -6,7 +6,8 @@ from importlib.util import find_spec
 
 from iohnsbm.errors import InputError
 
-_EXTRA = {"numba": "paper", "matplotlib": "paper", "scipy": "paper", "distributed": "cluster"}
+_EXTRA = dict.fromkeys(("numba", "matplotlib", "scipy", "pandas", "cloudpickle"), "paper")
+_EXTRA |= {"distributed": "cluster", "optuna": "tune"}
 
 
 def missing(*modules: str) -> str | None:

@@ -7,6 +7,7 @@ They follow the helpers and constants that the code names, and ignore comments a
 import copyreg
 import dis
 import hashlib
+import random
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -151,6 +152,8 @@ class _Whole(_Outline):
             yield thing.__qualname__
         elif isinstance(thing, ModuleType):
             yield thing.__name__
+        elif isinstance(thing, np.random.Generator | np.random.RandomState | random.Random):
+            yield type(thing).__name__  # its state is not part of what the code is
         elif isinstance(thing, np.ndarray) and thing.dtype.hasobject:
             yield from self.describe(thing.tolist())
         elif isinstance(thing, set | frozenset):

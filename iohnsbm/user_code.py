@@ -28,6 +28,8 @@ def is_reference(text: str) -> bool:
 def reference_to(thing: Any) -> str:
     """Name a class or function so that `load` finds it from any folder, if it can be found."""
     name, module = getattr(thing, "__qualname__", "<unnamed>"), getattr(thing, "__module__", "")
+    if name == "<unnamed>" and module in sys.modules:  # an object, perhaps beside its class
+        name = next((key for key, held in vars(sys.modules[module]).items() if held is thing), name)
     file = getattr(sys.modules.get(module), "__file__", None)
     by_file = file and "." not in module and module != "__main__"
     return f"{file if by_file else module}:{name}"

@@ -9,7 +9,7 @@ from helpers import wrapped
 
 import iohnsbm as sbm
 from iohnsbm.reporting import analysis, statistics
-from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.loading import comparisons_in
 
 SMALL = {"runs": 5, "seed": 1, "jobs": 1, "quiet": True}
 
@@ -23,7 +23,7 @@ def test_targets_with_more_than_ten_decimals(target, solved, sign):
         return wrapped(lambda x: sign * sum(x) / 3, "thirds", dimension, maximise=sign > 0)
 
     (row,) = sbm.run("rls", thirds, 31, target=sign * target, budget=900, **SMALL).rows
-    (comparison,) = load([Path("results")], [])
+    (comparison,) = comparisons_in([Path("results")], [])
     figures = statistics.summary(comparison.series[0], sign * target)
     assert row.successes == figures["runs"] == solved
     assert not solved or row.mean_time == figures["mean"]
@@ -35,7 +35,7 @@ def test_values_that_the_logs_cannot_hold():
 
     with pytest.warns(UserWarning, match="logged as 0"):
         sbm.run("rls", tiny, 20, budget=99, **SMALL)
-    load([Path("results")], notes := [])
+    comparisons_in([Path("results")], notes := [])
     assert "logged as 0" in notes[0]
 
 
@@ -60,7 +60,7 @@ def test_an_algorithm_that_is_never_feasible_does_not_rank_first():
     with pytest.warns(UserWarning, match="soft constraint"):
         outcome = sbm.run(["rls", "rls:k=40"], at_most_five_ones, 40, budget=900, **SMALL)
     for source in ("results", outcome.uploads[0]):
-        (comparison,) = load([Path(source)], notes := [])
+        (comparison,) = comparisons_in([Path(source)], notes := [])
         assert analysis.analyse(comparison, []).ranks == {"RLS": 1, "RLS k=40": 2}
         means = [np.mean([run.best for run in series.runs]) for series in comparison.series]
         assert means == [row.mean_best for row in outcome.rows]

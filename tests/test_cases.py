@@ -9,7 +9,7 @@ from helpers import DATA
 
 import iohnsbm as sbm
 from iohnsbm.reporting import analysis
-from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.loading import comparisons_in
 
 CASES = DATA / "cases"
 
@@ -30,7 +30,7 @@ CASES = DATA / "cases"
     ],
 )
 def test_a_case_is_read_rightly(case, maximise, runs, warning):
-    (comparison,) = load([CASES / case], notes := [])
+    (comparison,) = comparisons_in([CASES / case], notes := [])
     assert comparison.series[0].maximise is maximise
     assert [(run.evaluations, run.best, run.times[-1]) for run in comparison.runs] == runs
     assert all(warning in note for note in notes)
@@ -46,7 +46,7 @@ def test_a_run_without_a_finite_value_is_reported():
     [("short-run-ranking", "strong", 9), ("constrained-raw-y", "good", -5)],
 )
 def test_the_ranking(case, first, target):
-    found = analysis.analyse(load([CASES / case], [])[0], [])
+    found = analysis.analyse(comparisons_in([CASES / case], [])[0], [])
     assert (found.ranks[first], found.targets.final) == (1, target)
 
 
@@ -54,7 +54,7 @@ def test_a_trial_under_a_name_of_its_own_does_not_set_the_target():
     shutil.copytree(CASES / "short-run-ranking", "data")
     index = Path("data/weak-trial/IOHprofiler_f1_Toy.json")
     index.write_text(index.read_text().replace('"weak"', '"trial"'))
-    assert analysis.analyse(load([Path("data")], [])[0], []).targets.final == 9
+    assert analysis.analyse(comparisons_in([Path("data")], [])[0], []).targets.final == 9
 
 
 def test_old_files_that_lost_their_last_lines_get_one_warning(capsys):
@@ -72,4 +72,4 @@ def test_other_kinds_of_files_are_named(name, kind):
     Path(name).write_text("x")
     for path in (name, "."):
         with pytest.raises(sbm.InputError, match=f"{name} is {kind}"):
-            load([Path(path)], [])
+            comparisons_in([Path(path)], [])

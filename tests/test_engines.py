@@ -139,5 +139,5 @@ def test_threads_keep_their_own_log_lines():
 
 def test_the_compiled_engine_goes_by_class():
     assert has_landscape(pbo(1, 10, 2))
-    impostors = ioh.problem.WModelOneMax(1, 10), wrapped(sum, "OneMax", 10)
+    impostors = ioh.problem.WModelOneMax(1, 10), wrapped(sum, "ones", 10)
     assert not any(map(has_landscape, impostors))

@@ -41,6 +41,17 @@ GOLDEN = {
         "var:F=0.5,min_variance=0.5": [415, 1150, 3022024207],
         "meta:mean=0.5,conditional=False": [1103, 1894, 3335081308],
         "adaptive:lambda=4": [453, 504, 3087373596],
+        "ga": [2196, 1805, 3906178975],
+        "ghc": [100, 41, 3321542546],
+        "fga": [379, 1008, 3269750904],
+        "log-normal": [2784, 1607, 334559769],
+        "lambda-lambda": [477, 2857, 2786743689],
+        "umda": [1156, 10000, 3488337460],
+        "vga": [50000, 5758, 2620533714],
+        "random": [50000, 10000, 1035130574],
+        "sa": [42970, 5338, 3011784943],
+        "ga:mutation=var,crossover=uniform,selection=tournament": [1007, 731, 831412215],
+        "sa:restarts=True": [31050, 2924, 3631499335],
     }
 }
 
@@ -70,7 +81,7 @@ LOGS = {
 
 def outcome(algorithm):
     (solver,) = solvers_from(algorithm)
-    solver.seed, own = 2019, SOLVERS[algorithm.partition(":")[0]].rule.only_for
+    solver.seed, own = 2019, getattr(SOLVERS[algorithm.partition(":")[0]].rule, "only_for", "")
     cases = [case for case in (("OneMax", 100), ("LeadingOnes", 40)) if own in ("", case[0])]
     figures = [solver(pbo(*case)).evaluations for case in cases]
     if not own:

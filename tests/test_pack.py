@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.cut import Cutter
-from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.loading import comparisons_in
 from iohnsbm.reporting.statistics import at_budgets, at_targets, column_means
 
 
@@ -43,7 +43,7 @@ def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(capsys
     targets = kept["f1_DIM1501"]
     assert 50 < len(targets) < 200
     assert 1000 in targets
-    whole, cut = (load([path], [])[1] for path in (Path("results"), upload))
+    whole, cut = (comparisons_in([path], [])[1] for path in (Path("results"), upload))
     assert max(targets) == max(run.best for run in whole.runs)
     for full, short in zip(whole.series, cut.series, strict=True):
         assert np.array_equal(at_targets(full, targets), at_targets(short, targets), equal_nan=True)
@@ -74,7 +74,7 @@ def test_a_cut_keeps_first_hits_and_the_last_line(values, targets, maximise):
 
 def errors(folder, upload):
     """Give the largest error of a mean time, and of a mean value, from the data themselves."""
-    (whole,), (cut,) = (load([Path(path)], []) for path in (folder, upload))
+    (whole,), (cut,) = (comparisons_in([Path(path)], []) for path in (folder, upload))
     targets = np.unique(np.concatenate([run.values for run in whole.runs]))
     times, values = [], []
     for pair in zip(whole.series, cut.series, strict=True):
@@ -116,7 +116,7 @@ def test_each_direction_has_its_own_zip():
     sbm.run("rls", 1, 9, jobs=1)
     uploads = sbm.run("rls", objectives.zeros, 9, budget=20, jobs=1).uploads
     assert sorted(Path("results/upload").iterdir()) == uploads
-    assert [load([path], [])[0].sign for path in uploads] == [1, -1]
+    assert [comparisons_in([path], [])[0].sign for path in uploads] == [1, -1]
     assert unzipped(*uploads) == contents("results/runs")
 
 
@@ -138,7 +138,7 @@ def test_job_arrays_are_joined_and_no_run_counts_twice():
     job("whole", instance=[1, 2])
     assert unzipped(*sbm.pack("b", "a")) == contents("whole/runs")
     job("c", seed=2)
-    assert len(load(sbm.pack("a", "c"), [])[0].runs) == 6
+    assert len(comparisons_in(sbm.pack("a", "c"), [])[0].runs) == 6
     for folders in (("a", "whole"), ("a", "a")):
         with pytest.raises(sbm.InputError, match="counted twice"):
             sbm.pack(folders)
@@ -182,7 +182,7 @@ def test_iohinspector_reads_what_we_write(source):
     zipfile.ZipFile(outcome.uploads[0]).extractall("unpacked")
     manager = iohinspector.DataManager()
     manager.add_folder(source)
-    (ours,) = load([Path("results")], [])
+    (ours,) = comparisons_in([Path("results")], [])
     for name, row in zip(names, outcome.rows, strict=True):
         table = manager.select(algorithms=[name]).load(monotonic=False, include_meta_data=True)
         assert "mutation_variance" in table.columns

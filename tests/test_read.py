@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import trees
 from iohnsbm.reporting import statistics
-from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.loading import comparisons_in
 
 DAT, JSON = "rls/data_f1_OneMax/IOHprofiler_f1_DIM30.dat", "rls/IOHprofiler_f1_OneMax.json"
 with zipfile.ZipFile(DATA / "mixed-success.zip") as packed:
@@ -32,7 +32,7 @@ def zipped(files):
 def loaded(files, *more):
     Path("data.zip").write_bytes(zipped(files))
     notes = []
-    return load([Path("data.zip"), *more], notes), notes
+    return comparisons_in([Path("data.zip"), *more], notes), notes
 
 
 def assert_equals_iohanalyzer(comparisons):
@@ -48,7 +48,7 @@ def assert_equals_iohanalyzer(comparisons):
 def older_format():
     """Write the sample's runs as .info files do, with a transformed value to mislead a reader."""
     files = {}
-    for comparison in load([DATA / "mixed-success.zip"], []):
+    for comparison in comparisons_in([DATA / "mixed-success.zip"], []):
         for i, series in enumerate(comparison.series):
             data = f"data_f{series.function_id}/IOHprofiler_f{series.function_id}_DIM30.dat"
             settings = (
@@ -118,7 +118,7 @@ def test_grown_cut_and_independent_folders():
         sbm.run("rls", 1, 900, runs=runs, seed=seed, jobs=1, out=out)
 
     def series(*paths):
-        return load(map(Path, paths), [])[0].series[0]
+        return comparisons_in(map(Path, paths), [])[0].series[0]
 
     assert len(series("few", "many", "other").runs) == 9
     assert not series("many/upload/iohanalyzer.zip", "many").cut
@@ -199,7 +199,7 @@ def test_what_is_no_data_or_too_much(monkeypatch):
         ("x", "not exist"),
     ):
         with pytest.raises(sbm.InputError, match=message):
-            load([Path(path)], [])
+            comparisons_in([Path(path)], [])
     monkeypatch.setattr(trees, "ZIP_LIMIT", 10_000)
     with pytest.raises(sbm.InputError, match="too large"):
         loaded(SAMPLE)
@@ -220,7 +220,9 @@ def test_iohs_own_logs_of_every_evaluation_minimised_or_maximised():
         problem.reset()
         logger.close()
         notes = []
-        ((series,),) = (comparison.series for comparison in load([Path(str(sign))], notes))
+        ((series,),) = (
+            comparison.series for comparison in comparisons_in([Path(str(sign))], notes)
+        )
         best = sign * np.maximum.accumulate(sign * np.array(values))
         assert statistics.at_budgets(series, np.arange(1, 201))[0] == pytest.approx(best)
         assert not (notes or series.runs[0].parameters)

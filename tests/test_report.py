@@ -17,7 +17,7 @@ from iohnsbm.cli import main
 from iohnsbm.iohprofiler.model import Listed, Run, Series
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import analyse
-from iohnsbm.reporting.loading import Comparison, load
+from iohnsbm.reporting.loading import Comparison, comparisons_in
 from iohnsbm.reporting.style import Styles, picture
 from iohnsbm.reporting.table import latex_text
 from iohnsbm.reporting.targets import caveats, targets_of
@@ -157,7 +157,7 @@ def test_the_ranking_passes_over_targets_that_are_out_of_reach():
 
 def test_overshooting_a_target_does_not_make_other_runs_failures():
     sbm.run(["rls", "ea:rate=20"], 1, 400, target=240, seed=1, jobs=1)
-    (comparison,) = load([Path("results")], [])
+    (comparison,) = comparisons_in([Path("results")], [])
     assert max(run.best for run in comparison.runs) > 240 == targets_of(comparison, []).final
 
 
@@ -170,7 +170,7 @@ def test_warnings_about_budgets_cut_data_and_unfinished_folders():
     )
     assert not warned(Comparison(1, "f", 10, [series("a", "5"), series("b", [50])]), [])
     (upload,) = sbm.run("rls", 1, 900, seed=1, jobs=1).uploads
-    (cut,) = load([upload], [])
+    (cut,) = comparisons_in([upload], [])
     lost = min(set(range(600, 900)) - cut.series[0].kept_targets)
     assert f"too high times at {lost}." in warned(cut, [600, lost])
     assert "too high times" not in warned(cut, [])
@@ -178,7 +178,7 @@ def test_warnings_about_budgets_cut_data_and_unfinished_folders():
     Path("broken").touch()
     with pytest.raises(sbm.RunError):
         sbm.run("rls", objectives.fails_on_demand, 8, budget=40, jobs=1, out="half")
-    load([Path("half")], notes := [])
+    comparisons_in([Path("half")], notes := [])
     assert notes == ["half is unfinished: 7 runs are still missing."]
 
 

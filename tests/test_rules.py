@@ -64,6 +64,15 @@ def test_the_additions_learn_from_successes():
     assert (rule.r, rule.spread) == (pytest.approx(1.2), 0.5)
 
 
+def test_log_normal_inherits_the_rate_of_an_accepted_winner():
+    rule, rng = rule_of(sbm.LogNormalEA), Told(0.5)
+    rng.normal, rng.positive_binomial = lambda: np.log(2) / 0.22, lambda n, p: p
+    assert rule.sample(rng, 2) == pytest.approx(1 / 9 + 1 / 100)
+    for accepted, p in ((False, 0.2), (True, 1 / 9)):
+        rule.update(rng, sbm.Winner(index=2, accepted=accepted))
+        assert rule.p == pytest.approx(p)
+
+
 # Far from 0 and n, where strengths are not cut. Rounding adds 1/12 to a normal variance.
 MOMENTS = {
     sbm.RLS: ({"k": 3}, 0),
@@ -76,6 +85,8 @@ MOMENTS = {
     sbm.OptimalRLS: ({}, 0),
     sbm.DriftRLS: ({}, 0),
     sbm.FastEA: ({}, 0),
+    sbm.FastGA: ({}, 0),
+    sbm.LogNormalEA: ({"step": 0}, 0),
     sbm.VarFastEA: ({"F": 0.5}, 0),
     sbm.AdaptiveEA: ({}, 1 / 12),
 }

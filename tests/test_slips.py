@@ -93,5 +93,5 @@ def test_a_solvers_own_call_is_not_passed_over():
         def __call__(self, problem):
             return super().__call__(problem, x0=[0] * problem.meta_data.n_variables)
 
-    with pytest.raises(sbm.InputError, match="its own __call__"):
-        sbm.run(Restarting(), 1, 5)
+    (row,) = sbm.run(Restarting(budget=1), 1, 5, jobs=1).rows
+    assert (row.algorithm, row.mean_best) == ("Restarting (1+2) EA_var.", 0)

@@ -11,7 +11,7 @@ from iohnsbm.console import Console
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.document import Document
-from iohnsbm.reporting.loading import Comparison, load
+from iohnsbm.reporting.loading import Comparison, comparisons_in
 from iohnsbm.reporting.table import Table
 
 Unit = tuple[str, Callable[[int], float]]  # a time's unit, by name and as a function of n
@@ -43,7 +43,7 @@ class Study:
         names = dict.fromkeys(row.algorithm for row in outcome.rows)
         return [
             Comparison(c.function_id, c.function_name, c.dimension, [c[name] for name in names])
-            for c in load([outcome.folder], [])
+            for c in comparisons_in([outcome.folder], [])
         ]
 
     def times(self, algorithms: list[str], problem: str, n: int, runs: int, **more: Any) -> Table:

@@ -4,22 +4,25 @@ from iohnsbm.checks import plain
 from iohnsbm.console import Console
 from iohnsbm.grid.problems import catalog
 from iohnsbm.parameters import range_of
-from iohnsbm.solvers.catalog import ADDITIONS, FROM_PAPER
+from iohnsbm.solvers.catalog import ADDITIONS, BASELINES, FROM_PAPER, PBO_REFERENCE
 
 
 def show_catalog() -> None:
     console = Console()
-    for title, solvers in (("The paper's algorithms", FROM_PAPER), ("Additions", ADDITIONS)):
+    shelves = {"The paper's algorithms": FROM_PAPER, "Additions": ADDITIONS, "Baselines": BASELINES}
+    for title, solvers in shelves.items():
         console.say(f"{title}, with their defaults and valid ranges:")
         for key, kind in solvers.items():
             solver = kind()
             console.say(f"  {key:<14}{kind.__name__}. {kind.__doc__}".replace("`", ""))
-            for name, value in ({"lambda_": solver.lambda_} | solver.parameters).items():
+            size = {"lambda_": solver.lambda_} if hasattr(solver, "lambda_") else {}
+            for name, value in (size | solver.parameters).items():
                 setting = f"{name.rstrip('_')}={plain(value)}"
                 console.say(f"{'':<18}{setting:<24}{range_of(kind.rule, name).text}".rstrip())
         console.say()
+    console.say(f"pbo-reference stands for {', '.join(PBO_REFERENCE)}.\n")
     console.say("Problems, by id or name:")
     for number, name in sorted((catalog("PBO") | catalog("GRAPH")).items()):
         console.say(f"  {number:>4} {name}")
     console.say("       jump:k=3\n       concatenated-jump:k=3,blocks=2")
-    console.say("\nYour own rule or problem factory: FILE.py:NAME or MODULE:NAME")
+    console.say("\nYour own algorithm or problem: FILE.py:NAME or MODULE:NAME")

@@ -8,7 +8,9 @@ from typing import Any
 
 import ioh
 
+from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.engines.base import Logged
+from iohnsbm.engines.guarded import GuardedRun
 from iohnsbm.engines.plain import PlainRun, Steps
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.search import Search
@@ -37,6 +39,8 @@ class IohEngine:
 
 
 def plain_run(plan: Plan) -> PlainRun:
+    if isinstance(plan.method, Foreign):
+        return GuardedRun(plan)
     return Search(plan) if isinstance(plan.method, Rule) else Steps(plan)
 
 

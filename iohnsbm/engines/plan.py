@@ -9,13 +9,24 @@ from typing import Any, Literal
 import numpy as np
 
 from iohnsbm.algorithms.base import Algorithm
+from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
 from iohnsbm.rules.base import Rule, fresh_copy, started
 from iohnsbm.sampling.streams import random_bits
 
-Stopped = Literal["optimum", "target", "budget"]
+Stopped = Literal[
+    "optimum",
+    "target",
+    "budget",
+    "returned",
+    "seconds",
+    "callback",
+    "interrupt",
+    "exhausted",
+    "error",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +53,7 @@ class Result:
 
 @dataclass(frozen=True)
 class Plan:
-    method: Rule | Algorithm  # configured, and never changed
+    method: Rule | Algorithm | Foreign  # configured, and never changed
     lambda_: int  # of a rule
     algorithm: str  # the method with its parameters, as text
     problem: Traits
@@ -67,6 +78,8 @@ class Plan:
 
     def started(self) -> Any:
         """Give a fresh copy of the method, ready for the first evaluation."""
+        if isinstance(self.method, Foreign):  # which is copied once the generators are seeded
+            return self.method
         if isinstance(self.method, Rule):
             fresh: Any = started(self.method, self.problem.n, self.lambda_)
         else:

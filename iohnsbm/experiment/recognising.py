@@ -10,10 +10,11 @@ from typing import Any
 
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import fingerprint
 from iohnsbm.grid import identity
+from iohnsbm.grid.algorithms import fingerprint_of
 from iohnsbm.grid.cells import Cell, Scenario
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.sampling.shared import global_random_kept
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.likeness import differences, disagreeing
 from iohnsbm.store.records import Record
@@ -33,7 +34,7 @@ def recognised(ledger: Ledger, cells: list[Cell], instances: list[int]) -> list[
         scenarios[key] = _scenario(ledger, scenarios[key], stored[key], instances)
     names = {record.algorithm for records in stored.values() for record in records}
     for name, cell in {str(cell.solver): cell for cell in cells if cell.code}.items():
-        if name in names and (unknown := fingerprint(cell.plan.method).undescribed):
+        if name in names and (unknown := fingerprint_of(cell.plan.method).undescribed):
             warnings.warn(
                 f"{name} uses a {min(unknown)}, whose content cannot be checked; if that has "
                 f"changed, the runs in {ledger.folder} are those of another rule",
@@ -103,7 +104,7 @@ def _check_best_points(
 
 def _raw_value(scenario: Scenario, instance: int, x: Any) -> float:
     try:
-        with identity.global_random_kept():
+        with global_random_kept():
             problem, _ = scenario.source.make(scenario.traits.n, instance)
             problem(x)
     except FAILURES:  # if it matters, a run will say so

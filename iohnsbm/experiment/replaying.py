@@ -112,7 +112,9 @@ def _named_solvers(algorithm: Any, records: list[Record]) -> dict[str, Solver | 
     if algorithm is None:
         return stored
     chosen: dict[str, Solver | None] = {}
-    for named in parsing.listed("algorithm", algorithm):
+    for named in (
+        [algorithm] if isinstance(algorithm, dict) else parsing.listed("algorithm", algorithm)
+    ):
         if isinstance(named, str) and named in stored:
             chosen[named] = None
         else:
@@ -154,7 +156,7 @@ def _cell(
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
     settings, recorded = record.settings, record.settings.source
     try:
-        solver = solver or restored(record.algorithm, recorded.algorithm, settings.algorithm)
+        solver = solver or restored(record.algorithm, recorded, settings.algorithm)
         named = {recorded.label: recorded.problem} if recorded.label else recorded.problem
         source = source or problems.sources_from(named)[0]
     except InputError as error:

@@ -3,12 +3,22 @@
 import json
 
 from iohnsbm import user_code
+from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.engines.plan import logged_by
-from iohnsbm.fingerprint import fingerprint, outline
-from iohnsbm.grid.algorithms import KEYS, code_of, rule_named
+from iohnsbm.fingerprint import outline
+from iohnsbm.grid.algorithms import (
+    KEYS,
+    code_of,
+    fingerprint_of,
+    kind_of,
+    solver_for,
+    thing_named,
+    users_code,
+)
 from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.rules.base import Rule
+from iohnsbm.rules.catalog import rules_within
 from iohnsbm.solvers.base import Solver, method_of
 from iohnsbm.store.records import (
     AlgorithmSettings,
@@ -25,39 +35,43 @@ from iohnsbm.workers.jobs import IOH_VERSION
 
 def record_of(cell: Cell, log_parameters: bool) -> Record:
     plan, scenario = cell.plan, cell.scenario
+    inner = {name: rule.source for name, rule in rules_within(plan.method).items()}
     settings = Settings(
         FolderSettings(plan.seed, STREAM_VERSION, IOH_VERSION),
         definition(cell.solver, log_parameters),
         ProblemSettings(scenario.function_id, plan.problem.maximise),
         scenario.identity,
         Limits(plan.budget, plan.target),
-        Sources(source_of(cell.solver), scenario.source.text, scenario.source.label),
+        Sources(_source_of(plan.method), scenario.source.text, scenario.source.label, inner),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
 
 
 def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSettings:
     """Give all that makes a solver's runs what they are, as JSON would give it back."""
-    rule = method_of(solver)
-    logged = logged_by(rule)
+    method = method_of(solver)
+    logged, code = logged_by(method), code_of(method)
+    steady = code and not (isinstance(method, Foreign) and method.volatile)
     return AlgorithmSettings(
-        KEYS.get(type(rule), type(rule).__qualname__),
-        code_of(rule),
+        KEYS.get(type(method), type(method).__qualname__),
+        code,
         getattr(solver, "lambda_", 1),
         json.loads(json.dumps(solver.parameters, default=outline)),
         log_parameters and bool(logged),
-        "" if type(rule) in KEYS else fingerprint(rule).digest,
+        fingerprint_of(method).digest if steady else "",
         " ".join(logged) if log_parameters and logged != WATCHED else "",
     )
 
 
-def source_of(solver: Solver) -> str:
-    rule = type(method_of(solver))
-    return KEYS.get(rule) or user_code.reference_to(rule)
+def _source_of(method: object) -> str:
+    return KEYS.get(type(method)) or user_code.reference_to(users_code(method)[0])
 
 
-def restored(name: str, source: str, stored: AlgorithmSettings) -> Solver:
+def restored(name: str, source: Sources, stored: AlgorithmSettings) -> Solver:
     """Make the solver of a record again."""
-    kind = rule_named(source)
-    own = {"lambda_": stored.lambda_} if issubclass(kind, Rule) else {}
-    return Solver(kind, name=name, **own, **stored.parameters)
+    thing = thing_named(source.algorithm)
+    kind = kind_of(thing)
+    own = {"lambda_": stored.lambda_} if kind and issubclass(kind, Rule) else {}
+    solver = solver_for(thing, own | stored.parameters | source.rules)
+    solver.name = name
+    return solver

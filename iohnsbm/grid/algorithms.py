@@ -1,74 +1,147 @@
 """Turns the `algorithm` argument into solvers."""
 
 import copy
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, cast
 
 from iohnsbm import checks, parsing, user_code
 from iohnsbm.algorithms.base import Algorithm
+from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import fingerprint, outline
+from iohnsbm.fingerprint import Fingerprint, code_fingerprint, fingerprint, outline
+from iohnsbm.grid import factories
 from iohnsbm.parameters import parameter_fields
 from iohnsbm.rules.base import Rule
-from iohnsbm.solvers.base import Solver, method_of
-from iohnsbm.solvers.catalog import SOLVERS
+from iohnsbm.rules.catalog import rules_within
+from iohnsbm.solvers.base import BuiltIn, Solver, method_of, solver_of
+from iohnsbm.solvers.catalog import PBO_REFERENCE, SOLVERS
 
 KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
 
 
 def solvers_from(algorithms: Any) -> list[Solver]:
     solvers: dict[str, Solver] = {}
+    if isinstance(algorithms, Mapping) or callable(algorithms):
+        algorithms = [algorithms]
     for algorithm in parsing.separated("algorithm", algorithms):
         for solver in _expand(algorithm):
             first = solvers.setdefault(checks.label("name", str(solver)), solver)
             if first is not solver and _settings(first) != _settings(solver):
-                raise InputError(f"two different algorithms are both named {str(solver)!r}")
+                raise InputError(
+                    f"two different algorithms are both named {str(solver)!r}; label them with "
+                    'name=, or as in {"label": algorithm}'
+                )
     return list(solvers.values())
 
 
 def _settings(solver: Solver) -> str:
-    rule = fingerprint(method_of(solver)).digest
+    rule = fingerprint_of(method_of(solver)).digest
     return repr((rule, getattr(solver, "lambda_", 1), solver.budget, solver.target, solver.seed))
 
 
 def _expand(algorithm: Any) -> list[Solver]:
-    if isinstance(algorithm, Solver):
-        if type(algorithm).__call__ is not Solver.__call__:
-            raise InputError(
-                f"{type(algorithm).__name__} has its own __call__, which the runner would not use; "
-                "put the change into a Rule"
-            )
-        return [copy.copy(algorithm)]
-    if isinstance(algorithm, type):
-        return [Solver(rule_named(algorithm))]
+    if isinstance(algorithm, Mapping):
+        labelled = [(solver, label) for label in algorithm for solver in _expand(algorithm[label])]
+        for solver, label in labelled:
+            solver.name = label
+        return [solver for solver, _ in labelled]
     if not isinstance(algorithm, str):
-        raise InputError(f"an algorithm must be a name, a solver or a rule, not {algorithm!r:.80}")
+        return [solver_for(algorithm, {})]
     head, settings = parsing.split_spec(algorithm)
-    rule = rule_named(head)
+    if head.lower().replace("_", "-") == "pbo-reference":
+        if settings:
+            raise InputError("pbo-reference stands for twelve algorithms, and takes no parameters")
+        return [solver for each in PBO_REFERENCE for solver in _expand(each)]
+    thing = thing_named(head)
     try:
-        known = ["lambda_", *parameter_fields(rule), "name"]
-        options: list[dict[str, Any]] = parsing.sweep(settings, known)
-        return [Solver(rule, **option) for option in options]
+        if kind := kind_of(thing):
+            known = [
+                *(["lambda_"] if issubclass(kind, Rule) else []),
+                *parameter_fields(kind),
+                "name",
+            ]
+            options = parsing.sweep(settings, known, lambda value: ".py:" not in value)
+            return [solver_for(kind, option) for option in options]
+        if not settings:
+            return [solver_for(thing, {})]
+        options = factories.options_of(thing, settings)
+        return [solver_for(thing, factories.typed(thing, option)) for option in options]
     except InputError as error:
         raise InputError(f"{head}: {error}") from error
 
 
-def rule_named(named: Any) -> type[Rule] | type[Algorithm]:
-    found = named
-    if isinstance(named, str):
-        word = named.lower().replace("_", "-")
-        found = next((s for key, s in SOLVERS.items() if word in (key, s.__name__.lower())), None)
-        if found is None and named.partition(":")[0].lower() in SOLVERS:
-            raise InputError(f"expected key=value after the colon in {named!r}")
-        if found is None and not user_code.is_reference(named):
-            raise checks.unknown("algorithm", named, SOLVERS)
-        found = found or user_code.load(named)
-    if found in SOLVERS.values():
-        return found.rule
-    if not (isinstance(found, type) and issubclass(found, Rule | Algorithm)):
-        raise InputError(f"{named} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
-    return found
+def solver_for(thing: Any, settings: dict[str, Any]) -> Solver:
+    if kind := kind_of(thing):
+        return Solver(kind, **settings)
+    if isinstance(thing, Solver) and not settings and type(thing).__call__ is Solver.__call__:
+        return copy.copy(thing)
+    if not callable(thing):
+        raise InputError(
+            "an algorithm must be a name, a solver, a subclass of iohnsbm.Rule or "
+            f"iohnsbm.Algorithm, or a callable that takes a problem, not {thing!r:.80}"
+        )
+    keywords = {key: value for key, value in settings.items() if key != "name"}
+    label = settings.get("name")
+    if not isinstance(thing, Solver):
+        if isinstance(thing, type) and issubclass(thing, Solver):
+            return solver_for(cast(Any, thing)(**settings), {})
+        return solver_of(Foreign(thing, keywords), label)
+    solver = solver_of(Foreign(_Reseeded(thing), keywords), label)
+    solver.budget, solver.target, solver.seed = thing.budget, thing.target, thing.seed
+    return solver
 
 
-def code_of(rule: object) -> str:
-    """Give the outline of a user's rule. The stream version stands for the built-in ones."""
-    return "" if type(rule) in KEYS else outline(type(rule))
+class _Reseeded:
+    """A solver with its own __call__, as a callable that takes the run's seed and budget."""
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+
+    def __call__(self, problem: Any, seed: int, budget: int) -> None:
+        self.solver.seed, self.solver.budget = seed, budget
+        self.solver(problem)
+
+    def __str__(self) -> str:
+        return self.solver.name or f"{type(self.solver).__name__} {self.solver}"
+
+
+def kind_of(thing: Any) -> type[Rule] | type[Algorithm] | None:
+    if not isinstance(thing, type):
+        return None
+    if issubclass(thing, BuiltIn) and thing in SOLVERS.values():
+        return thing.rule
+    return thing if issubclass(thing, Rule | Algorithm) else None
+
+
+def thing_named(named: str) -> Any:
+    word = named.lower().replace("_", "-")
+    for key, solver in SOLVERS.items():
+        if word in (key, solver.__name__.lower()):
+            return solver
+    if named.partition(":")[0].lower() in SOLVERS:
+        raise InputError(f"expected key=value after the colon in {named!r}")
+    if not user_code.is_reference(named):
+        raise checks.unknown("algorithm", named, [*SOLVERS, "pbo-reference"])
+    return user_code.load(named)
+
+
+def users_code(method: object) -> list[Any]:
+    """Give the classes and callables in a method that are not ours."""
+    if isinstance(method, Foreign):
+        return [method.thing.solver if isinstance(method.thing, _Reseeded) else method.thing]
+    inner = [type(each.rule) for each in rules_within(method).values() if each.is_users]
+    return inner if type(method) in KEYS else [type(method), *inner]
+
+
+def code_of(method: object) -> str:
+    """Give the outline of a user's code. The stream version stands for the built-in one."""
+    describe = code_fingerprint if isinstance(method, Foreign) else outline
+    return " ".join(map(describe, users_code(method)))
+
+
+def fingerprint_of(method: object) -> Fingerprint:
+    """Cover a method's code, parameters and data."""
+    if not isinstance(method, Foreign):
+        return fingerprint(method)
+    digest, undescribed = fingerprint(method.thing)
+    return Fingerprint(digest + fingerprint(method.keywords).digest, undescribed)

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from iohnsbm import checks, parsing, user_code
+from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.console import Console
 from iohnsbm.engines.compiled.engine import CompiledEngine
 from iohnsbm.engines.on_ioh import IohEngine
@@ -16,6 +17,7 @@ from iohnsbm.grid import problems
 from iohnsbm.grid.algorithms import code_of, solvers_from
 from iohnsbm.grid.identity import identity_of, values_of
 from iohnsbm.grid.shards import Shard
+from iohnsbm.grid.trying import try_out
 from iohnsbm.landscapes.catalog import has_landscape
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
@@ -104,6 +106,11 @@ def checked_grid(
         for solver, each in product(solvers, _distinct(scenarios)):
             step(f"Setting up {solver} for n = {each.traits.n:,}")
             cells.append(checked_cell(solver, each, budget, target))
+        for cell in {str(cell.solver): cell for cell in reversed(cells)}.values():
+            if isinstance(cell.plan.method, Foreign):
+                step(f"Trying {cell.solver}")
+                noisy = cell.scenario.identity.noisy
+                try_out(cell.plan.method, cell.plan, cell.scenario.source, noisy)
     return Grid(cells, instances, runs, seeds.pop() if seeds else None, log_parameters)
 
 

@@ -1,4 +1,4 @@
-"""Reads the arguments of a user's problem factory, and fills in those that the runner owns."""
+"""Reads the arguments of a user's factory or callable, and fills in a factory's dimension."""
 
 import inspect
 import re
@@ -70,7 +70,7 @@ def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
     parameters, values = inspect.signature(factory).parameters, {}
     for name, text in option.items():
         kind: Any = parameters[name].annotation if name in parameters else None
-        if name in parameters and isinstance(parameters[name].default, str):
+        if name == "name" or (name in parameters and isinstance(parameters[name].default, str)):
             kind = str
         read = _READERS.get(getattr(kind, "__name__", str(kind)))
         values[name] = read(name, text) if read else _guessed(text)

@@ -1,11 +1,8 @@
 """What a user's problem is, beyond its name: its arguments, its code, and some of its values."""
 
 import inspect
-import random
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any
 
@@ -20,6 +17,7 @@ from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling import generator
+from iohnsbm.sampling.shared import global_random_kept
 from iohnsbm.user_code import FAILURES
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points
@@ -93,14 +91,3 @@ def _value(problem: Any, x: list[int]) -> str:
         return f"{problem(x):.9g}"
     except FAILURES:  # if it matters, a run will say so
         return "fails"
-
-
-@contextmanager
-def global_random_kept() -> Iterator[None]:
-    """Leave Python's and NumPy's global generators as they were."""
-    python, numpy = random.getstate(), np.random.get_state()
-    try:
-        yield
-    finally:
-        random.setstate(python)
-        np.random.set_state(numpy)

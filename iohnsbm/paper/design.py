@@ -43,11 +43,14 @@ class Published:
     rsd_percent: float
 
 
+def data_file(name: str) -> Path:
+    installed = Path(__file__).with_name(name)
+    return installed if installed.is_file() else Path(__file__).parents[2] / "data" / name
+
+
 @cache
 def published() -> list[Published]:
-    installed = Path(__file__).with_name("paper_tables.csv")
-    path = installed if installed.is_file() else Path(__file__).parents[2] / "data" / installed.name
-    with path.open(encoding="utf-8", newline="") as file:
+    with data_file("paper_tables.csv").open(encoding="utf-8", newline="") as file:
         return [
             Published(
                 row["problem"],

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.paper import design
-from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.loading import comparisons_in
 
 STRENGTHS = "strengths"  # the results folder of Figure 2, inside the main one
 
@@ -16,7 +16,7 @@ class Measured:
         names = {str(solver): name for name, solver in design.solvers(variant).items()}
         self.algorithms = list(names.values())
         self._runs: dict[str, dict[int, dict[str, Series]]] = defaultdict(dict)
-        for comparison in load([folder], self.notes):
+        for comparison in comparisons_in([folder], self.notes):
             found = {names[s.algorithm]: s for s in comparison.series if s.algorithm in names}
             if len(found) == len(names):
                 self._runs[comparison.problem][comparison.dimension] = found
@@ -35,5 +35,5 @@ class Measured:
 
     def strengths(self) -> dict[tuple[str, str], Series]:
         """Read the runs of Figure 2, by problem and algorithm."""
-        comparisons = load([self._folder / STRENGTHS], self.notes)
+        comparisons = comparisons_in([self._folder / STRENGTHS], self.notes)
         return {(c.problem, s.algorithm): s for c in comparisons for s in c.series}  # the largest n

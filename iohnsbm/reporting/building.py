@@ -10,7 +10,7 @@ from iohnsbm.console import Console, counted
 from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting import analysis
 from iohnsbm.reporting.document import Document
-from iohnsbm.reporting.loading import load
+from iohnsbm.reporting.loading import comparisons_in
 from iohnsbm.reporting.targets import asked_for, caveats
 from iohnsbm.store.publishing import was_results_folder
 
@@ -37,7 +37,7 @@ def report(paths: Any, *more: Any, at: Any = None, out: Any = None, quiet: bool 
     document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
 
     notes: list[str] = []
-    analyses = [analysis.analyse(comparison, at) for comparison in load(sources, notes)]
+    analyses = [analysis.analyse(comparison, at) for comparison in comparisons_in(sources, notes)]
     notes += [note for each in analyses for note in caveats(each.comparison, each.targets)]
     overall = analysis.overall(analyses)
     with document:

@@ -50,7 +50,7 @@ class Comparison:
         return f"{self.problem}, n = {self.dimension}"
 
 
-def load(paths: Iterable[Path], notes: list[str]) -> list[Comparison]:
+def comparisons_in(paths: Iterable[Path], notes: list[str]) -> list[Comparison]:
     parts = parts_in(paths, notes)
     pooling.settle_problems(parts, notes)
     pooling.keep_unlike_apart(parts, notes)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from iohnsbm import checks
 from iohnsbm.algorithms.base import Algorithm
+from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.engines.generations import Generations
 from iohnsbm.engines.on_ioh import plain_run
 from iohnsbm.engines.plain import PlainRun
@@ -18,7 +19,6 @@ from iohnsbm.parameters import (
     changed,
     configure,
     defaults,
-    parameter_fields,
     parameters_of_subclasses,
     values_of,
 )
@@ -72,7 +72,7 @@ class Solver:
         """Check a setting whenever it is set, also after construction."""
         if name in ("budget", "target") and checks.is_formula(value):
             _CHECKS[name](name, abs(checks.scaled(name, value, 1)) or 1)
-        elif not name.startswith("_") and name in self.parameters:
+        elif not name.startswith("_") and name not in _OWN and name in self.parameters:
             self._rule = configure(type(self._rule), self.parameters | {name: value})
             return
         elif name == "lambda_" and not isinstance(self._rule, Rule):
@@ -97,8 +97,8 @@ class Solver:
         return twin
 
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_") and name in parameter_fields(self._rule):
-            return getattr(self._rule, name)
+        if not name.startswith("_") and name in self.parameters:
+            return self.parameters[name]
         if not name.startswith("_") and name in logged_by(self._rule):
             return self._run.watched(name) if self._run else 0.0
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
@@ -106,7 +106,9 @@ class Solver:
     @property
     def parameters(self) -> dict[str, Any]:
         """The rule's parameters, defaults included."""
-        return values_of(self._rule)
+        return (
+            dict(self._rule.keywords) if isinstance(self._rule, Foreign) else values_of(self._rule)
+        )
 
     def __call__(self, problem: Any, *, run: int | None = None, x0: Any = None) -> Result:
         """Do one run, from the point `x0` or a random one.
@@ -174,7 +176,15 @@ def _check_kind(kind: Any) -> None:
         raise InputError(f"{kind.__name__} needs a method step(self, rng, process)")
 
 
-def method_of(solver: Solver) -> Rule | Algorithm:
+def solver_of(foreign: Foreign, name: str | None) -> Solver:
+    """Give a callable the settings that every solver has."""
+    solver = object.__new__(Solver)
+    vars(solver).update(dict.fromkeys(_OWN), _rule=foreign, _calls=Counter(), _run=None)
+    solver.name = name
+    return solver
+
+
+def method_of(solver: Solver) -> Rule | Algorithm | Foreign:
     return solver._rule
 
 
@@ -206,12 +216,18 @@ def _setting(solver: Solver, name: str, n: int) -> Any:
 
 
 def _algorithm(solver: Solver) -> str:
+    if isinstance(solver._rule, Foreign):
+        return solver._rule.name
+    return _title(solver)
+
+
+def _title(solver: Solver) -> str:
     """Give the paper's name, followed by the parameters that are not at their default."""
     rule = type(solver._rule)
     title = vars(rule).get("title") or rule.__name__
     rest = changed(solver._rule)
     if issubclass(rule, Algorithm):
-        for name, value in solver.parameters.items():
+        for name, value in vars(solver._rule).items():
             if f"{{{name}}}" in title:
                 title = title.replace(f"{{{name}}}", checks.plain(value))
                 rest = [setting for setting in rest if not setting.startswith(f"{name}=")]
@@ -220,6 +236,7 @@ def _algorithm(solver: Solver) -> str:
     return " ".join((title, *rest))
 
 
+_OWN = ("budget", "seed", "target", "name")
 _CHECKS: dict[str, Any] = {
     "lambda_": lambda name, value: checks.whole(name, value, 1, checks.MAX_LAMBDA),
     "budget": lambda name, value: checks.whole(name, value, 1, checks.MAX_BUDGET),
@@ -240,7 +257,7 @@ class BuiltIn(Solver):
 
     def __init_subclass__(cls) -> None:
         """Let help() and editors show the real keywords."""
-        usual: dict[str, Any] = dict.fromkeys(("budget", "seed", "target", "name"))
+        usual: dict[str, Any] = dict.fromkeys(_OWN)
         if issubclass(cls.rule, Rule):
             usual = {"lambda_": cls.rule.default_lambda} | usual
         usual |= defaults(cls.rule)

@@ -1,6 +1,15 @@
 """The built-in solvers. All take the keywords of `Solver`, and those named here."""
 
-from iohnsbm.rules import adaptive, fast, oracles, static
+from iohnsbm.algorithms import (
+    annealing,
+    genetic,
+    greedy,
+    lambda_lambda,
+    random_search,
+    umda,
+    vanilla,
+)
+from iohnsbm.rules import adaptive, fast, log_normal, oracles, power_law, static
 from iohnsbm.rules.algorithm_1_two_rate import TwoRate
 from iohnsbm.rules.algorithm_2_half import Half
 from iohnsbm.rules.algorithm_3_norm import Norm
@@ -81,6 +90,60 @@ class AdaptiveEA(BuiltIn):
     rule = adaptive.Adaptive
 
 
+class GA(BuiltIn):
+    """A (`mu`+λ) or (`mu`,λ) genetic algorithm, with any rule as its `mutation`."""
+
+    rule = genetic.Genetic
+
+
+class GreedyHillClimber(BuiltIn):
+    """Flips each bit in turn, and keeps a flip that is not worse."""
+
+    rule = greedy.Greedy
+
+
+class FastGA(BuiltIn):
+    """Flips exactly k bits, with k from a power law with exponent `beta`."""
+
+    rule = power_law.PowerLaw
+
+
+class LogNormalEA(BuiltIn):
+    """Each offspring draws its own mutation rate, and the winner's is inherited."""
+
+    rule = log_normal.LogNormal
+
+
+class LambdaLambdaGA(BuiltIn):
+    """The self-adjusting (1+(λ,λ)) GA."""
+
+    rule = lambda_lambda.LambdaLambda
+
+
+class UMDA(BuiltIn):
+    """Samples λ points from independent bits, and learns their chances from the best `mu`."""
+
+    rule = umda.Marginals
+
+
+class VanillaGA(BuiltIn):
+    """A generational GA with proportional selection and one elite."""
+
+    rule = vanilla.Vanilla
+
+
+class RandomSearch(BuiltIn):
+    """Every point is uniform."""
+
+    rule = random_search.Uniform
+
+
+class SimulatedAnnealing(BuiltIn):
+    """Metropolis acceptance, at a temperature that falls over the budget."""
+
+    rule = annealing.Annealing
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -96,5 +159,20 @@ ADDITIONS: dict[str, type[BuiltIn]] = {
     "fast": FastEA,
     "var-fast": VarFastEA,
     "adaptive": AdaptiveEA,
+    "ga": GA,
 }
-SOLVERS = FROM_PAPER | ADDITIONS
+BASELINES: dict[str, type[BuiltIn]] = {
+    "ghc": GreedyHillClimber,
+    "fga": FastGA,
+    "log-normal": LogNormalEA,
+    "lambda-lambda": LambdaLambdaGA,
+    "umda": UMDA,
+    "vga": VanillaGA,
+    "random": RandomSearch,
+    "sa": SimulatedAnnealing,
+}
+SOLVERS = FROM_PAPER | ADDITIONS | BASELINES
+PBO_REFERENCE = (
+    "ghc", "rls", "ea", "fga", "ea:lambda=10", "two-rate:lambda=10", "norm:lambda=10",
+    "var:lambda=10", "log-normal:lambda=10", "lambda-lambda", "vga", "umda",
+)  # fmt: skip

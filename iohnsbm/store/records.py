@@ -1,7 +1,7 @@
 """The settings of a stored cell, and their JSON in the ledger."""
 
 import json
-from dataclasses import MISSING, Field, dataclass, fields
+from dataclasses import MISSING, Field, dataclass, field, fields
 from typing import Any, get_origin
 
 from iohnsbm.iohprofiler.write import WATCHED
@@ -60,6 +60,7 @@ class Sources:
     algorithm: str
     problem: str
     label: str = ""  # that the problem was given
+    rules: dict[str, Any] = field(default_factory=dict)  # the algorithm's parameters that are rules
 
 
 @dataclass(frozen=True)

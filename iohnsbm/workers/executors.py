@@ -1,21 +1,18 @@
 """Where jobs run: in this process, in local workers, on Dask, or on the caller's executor."""
 
 import os
-import pickle
-import re
-import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
 from iohnsbm.grid.cells import Cell
-from iohnsbm.workers import cluster
+from iohnsbm.workers import cluster, shipping
 from iohnsbm.workers.jobs import Batch, Job, work
 from iohnsbm.workers.pool import Pool
 
@@ -48,15 +45,21 @@ def workers_for(
     if executor is not None:
         yield _on_executor(executor, jobs, console)
         return
-    size, needs_main = min(jobs or cores(), runs), False
+    size, way = min(jobs or cores(), runs), "by name"
     if size > 1:
         try:
-            needs_main = _needs_main(cells)
+            way = shipping.way_for(cells)
         except InputError as obstacle:
             console.note(f"Using one process: {obstacle}.")
             size = 1
-    with local_pool(size, needs_main) as pool:
-        yield _on_executor(pool, size, console) if pool else Workers(_here, lambda: 1, "1 process")
+    with local_pool(size, way == "with the script") as pool:
+        if not pool:
+            yield Workers(_here, lambda: 1, "1 process")
+        elif way == "by value":
+            submit = partial(shipping.submit_by_value, pool, work)
+            yield Workers(submit, lambda: 2 * size, f"{size} processes")
+        else:
+            yield _on_executor(pool, size, console)
 
 
 @contextmanager
@@ -75,23 +78,6 @@ def _here(job: Job) -> Future[Batch]:
     return future
 
 
-def _needs_main(cells: list[Cell]) -> bool:
-    """Tell whether workers must import the user's script. Refuse if they cannot get the code."""
-    try:
-        if b"__main__" not in pickle.dumps(cells):
-            return False
-    except Exception:  # pickle raises several kinds
-        raise InputError("workers need the factory or rule at the top level of a file") from None
-    with suppress(AttributeError, TypeError, OSError):
-        script = Path(sys.modules["__main__"].__file__ or "").read_bytes()
-        if re.search(rb"(?m)^if __name__ *== *.__main__.", script):
-            return True
-    raise InputError(
-        "workers need the factory or rule in a module, or in a script that does its work under "
-        '`if __name__ == "__main__":`'
-    )
-
-
 def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
     waiting = False
 
@@ -104,7 +90,9 @@ def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
         return 2 * (jobs or threads or 1)
 
     description = f"Dask, with {cluster.threads(executor)} threads so far"
-    return Workers(lambda job: cluster.submit(executor, job), slots, description)
+    return Workers(
+        lambda job: shipping.submit_by_value(executor, work, job, job.cell), slots, description
+    )
 
 
 def _on_executor(executor: Any, jobs: int | None, console: Console) -> Workers:

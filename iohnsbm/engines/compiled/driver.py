@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Stop
 from iohnsbm.engines.base import Logged, Unfit
 from iohnsbm.engines.compiled import kernel as loops
 from iohnsbm.engines.compiled.building import kernel
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.layout import Packed, Part
 from iohnsbm.engines.compiled.parent import AnyParent, LeadingOnesParent
-from iohnsbm.engines.compiled.process import Books, LogFull, Process
+from iohnsbm.engines.compiled.process import Books, Ended, LogFull, Process
 from iohnsbm.engines.compiled.streams import CompiledRandom
 from iohnsbm.engines.plain import idle_error
 from iohnsbm.engines.plan import Plan, own_logged
@@ -63,7 +62,7 @@ class CompiledRun:
         while not now["stopped"]:
             start = time.perf_counter()
             try:
-                with suppress(Stop):
+                with suppress(Ended):
                     self.check(self.kernel(self.packed.address, work))
             except LogFull:
                 return None

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Stop
 from iohnsbm.engines.compiled.binding import outline
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.layout import Part
@@ -14,6 +13,10 @@ from iohnsbm.landscapes.instance import MOVE, TRACK
 
 _LEAST_GAIN = 1e-10  # that ioh's logger writes a line for
 _CHUNK = 32
+
+
+class Ended(Exception):
+    """Stands for Stop, since numba only raises subclasses of Exception."""
 
 
 class LogFull(Exception):
@@ -97,7 +100,7 @@ class Process(Books):
             if gain or self.stopped:
                 self.write_attributes()
             if self.stopped:
-                raise Stop
+                raise Ended
         return y
 
     def distance(self, x: np.ndarray) -> int:

@@ -1,0 +1,154 @@
+"""Runs a user's own callable on a stand-in for the problem, which keeps the budget and target."""
+
+import math
+import sys
+from types import FrameType
+from typing import Any, NoReturn
+
+import ioh
+import numpy as np
+
+from iohnsbm import checks
+from iohnsbm.algorithms.base import Stop
+from iohnsbm.engines.plain import PlainRun
+from iohnsbm.engines.plan import Result
+from iohnsbm.engines.process import IohObjective, Process
+from iohnsbm.errors import InputError
+from iohnsbm.sampling import generator
+from iohnsbm.sampling.shared import global_random_kept
+
+_PATIENCE = 1000  # uses of the problem after the end, before the callable is made to stop
+
+
+class GuardedRun(PlainRun):
+    def on_ioh(self, problem: Any, kind: "type[Guard] | None" = None) -> Result:
+        plan, process = self.plan, self.process
+        guard, tracer = (kind or Guard)(problem, process), sys.gettrace()
+        seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
+        try:
+            with global_random_kept(seed):
+                self.method.fresh(seed, plan.budget)(guard)
+        except Stop:
+            pass
+        except Exception:  # some libraries turn what passes through them into their own errors
+            if not guard._refusals:
+                raise
+        finally:
+            sys.settrace(tracer)
+        if guard._fault:
+            raise guard._fault
+        process.evaluations = guard._used
+        if not process.evaluations:
+            raise InputError(f"{plan.algorithm} returned without evaluating a point")
+        if not process.is_over():
+            process.stopped = "returned"
+        return process.result()
+
+
+class Guard:
+    """Passes for the problem. The first evaluation after the end raises Stop."""
+
+    def __init__(self, problem: Any, process: Process) -> None:
+        self._problem, self._process, self._sign = problem, process, process.sign
+        self._objective = IohObjective(problem, process.plan.problem.penalised)
+        self._evaluate, self._used, self._limit = problem.__call__, 0, process.plan.budget
+        self._best, self._refusals, self._late_reads = math.nan, 0, 0
+        self._restart: Restart | None = None
+        self._fault: InputError | None = None
+        self.meta_data, self.bounds, self.optimum = (
+            problem.meta_data,
+            problem.bounds,
+            problem.optimum,
+        )
+
+    def __call__(self, x: Any) -> Any:
+        if self._used >= self._limit:
+            self._refuse()
+        if x.ndim == 2 if type(x) is np.ndarray else len(x) and hasattr(x[0], "__len__"):
+            return [self(point) for point in x]
+        y = self._evaluate(x)
+        self._used += 1
+        if not self._sign * y <= self._best:
+            self._improve(x, y)
+        return y
+
+    def _improve(self, x: Any, y: float) -> None:
+        process, objective = self._process, self._objective
+        self._best, process.evaluations = self._sign * y, self._used
+        try:
+            point = np.array(x, np.int32)
+            if point.shape != process.best_x.shape or point.view(np.uint32).max() > 1:
+                checks.bits("an evaluated point", point, process.plan.problem.n)
+            if not self._best <= process.best_y:
+                process.improve(point, self._best, objective.raw(), objective.penalty())
+        except InputError as fault:  # which ends the run, even if the callable catches it
+            self._fault, self._limit = fault, 0
+            raise
+        if self._restart:
+            self._restart.improve(point, y, objective.raw())
+        if process.stopped:
+            self._limit = 0
+
+    def _refuse(self) -> NoReturn:
+        """A bare `except:` would catch Stop for ever. So then raise it in the handler too."""
+        self._refusals += 1
+        if self._refusals > _PATIENCE:
+            frame = sys._getframe(2)
+            while frame.f_back and frame.f_code is not GuardedRun.on_ioh.__code__:
+                frame.f_trace, frame = _stop_here, frame.f_back
+            sys.settrace(lambda *_: None)
+        raise Stop
+
+    @property
+    def state(self) -> Any:
+        if self._used >= self._limit:
+            self._late_reads += 1
+            if self._late_reads > _PATIENCE:
+                self._refuse()
+        return self._restart or self._problem.state
+
+    def reset(self) -> None:
+        """The callable sees a fresh problem, while the run, its budget and its log go on."""
+        if self._used:
+            self._restart, self._best = Restart(self), math.nan
+
+    def attach_logger(self, logger: Any) -> None:
+        """The runner has its own."""
+
+    def detach_logger(self) -> None:
+        """The runner's stays."""
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return type(self._problem)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "_problem"), name)
+
+
+def _stop_here(frame: FrameType, event: str, argument: Any) -> Any:
+    if event == "line":
+        raise Stop
+    return _stop_here
+
+
+class Restart:
+    """The problem's state, as if it had been reset."""
+
+    def __init__(self, guard: Guard) -> None:
+        self._guard, self._before = guard, guard._used
+        self.improve(np.zeros(guard.meta_data.n_variables, int), -guard._sign * math.inf, math.nan)
+
+    def improve(self, x: np.ndarray, y: float, raw: float) -> None:
+        self.current_best = ioh.IntegerSolution(x.tolist(), y)
+        self.current_best_internal = ioh.IntegerSolution(x.tolist(), raw)
+        self.optimum_found = self.final_target_found = (
+            math.isfinite(y) and y == self._guard.optimum.y
+        )
+
+    @property
+    def evaluations(self) -> int:
+        return self._guard._used - self._before
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._guard._problem.state, name)
