@@ -8,6 +8,7 @@ from iohnsbm.console import Console
 from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment.replaying import Audit
 from iohnsbm.paper.reproducing import Reproduction
+from iohnsbm.paper.reproducing_pbo import PboReproduction
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,4 +26,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         console.note("\nStopped. Finished runs are kept, and the same command carries on.")
         return 130
-    return int(isinstance(outcome, Audit | Reproduction) and not outcome)
+    return int(isinstance(outcome, Audit | Reproduction | PboReproduction) and not outcome)

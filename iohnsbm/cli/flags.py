@@ -54,7 +54,7 @@ def parser() -> argparse.ArgumentParser:
     _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
     _replay(command("replay", iohnsbm.replay, "rerun stored runs through ioh and compare them"))
-    _reproduce(command("reproduce", iohnsbm.reproduce, "run the paper's experiment and report"))
+    _reproduce(command("reproduce", iohnsbm.reproduce, "run a published study and report"))
     command("list", show_catalog, "show the algorithms, their parameters, and the problems")
     return top
 
@@ -124,8 +124,9 @@ def _replay(sub: _Parser) -> None:
 
 
 def _reproduce(sub: _Parser) -> None:
-    sub.add_argument("--quick", action="store_true", help="a small version, in half a minute")
+    sub.add_argument("--quick", action="store_true", help="a small version")
+    sub.add_argument("--study", help="paper (the default), or pbo for the PBO benchmark")
     sub.add_argument("--variant", help="published (the default), or pseudocode on OneMax only")
-    sub.add_argument("-r", "--runs", metavar="N", help="default: 100, as in the paper")
+    sub.add_argument("-r", "--runs", metavar="N", help="default: as published")
     sub.add_argument("-s", "--seed", help="default: 1")
     _where(sub)

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import extras, parsing
+from iohnsbm import checks, extras, parsing
 from iohnsbm.console import Console
+from iohnsbm.errors import InputError
 from iohnsbm.experiment.running import run_grid
 from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.measured import STRENGTHS, Measured
 from iohnsbm.paper.page import write_report
+from iohnsbm.paper.reproducing_pbo import PboReproduction, reproduce_pbo
 from iohnsbm.store.dataset import Group, groups_of
 from iohnsbm.store.ledger import is_results_folder, locked, opened
 from iohnsbm.store.packing import refresh_upload
@@ -23,7 +25,7 @@ _QUICK = {ONEMAX: (500, 10_000), LEADINGONES: (500, 2000)}
 _QUICK_ON_IOH = {ONEMAX: (100, 500), LEADINGONES: (50, 100)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Reproduction:
     """Our means beside the published ones. It is true if all agree."""
 
@@ -32,6 +34,9 @@ class Reproduction:
 
     def __bool__(self) -> bool:
         return all(row.holds for row in self.agreements)
+
+    def __repr__(self) -> str:
+        return tables.verdict(self.agreements)
 
 
 def reproduce(
@@ -45,12 +50,23 @@ def reproduce(
     scheduler: str | None = None,
     out: str | Path | None = None,
     quiet: bool = False,
-) -> Reproduction:
+    study: str = "paper",
+) -> Reproduction | PboReproduction:
     """Run the paper's 11 algorithms into the folder `out`, and write `report/paper.html` there.
 
     `quick` does fewer runs and dimensions. The "pseudocode" variant runs only Table 1, since its
     locked runs make large LeadingOnes far too slow. The rest is as in `run`, but the seed is 1.
+
+    `study="pbo"` runs the twelve algorithms of the PBO benchmark on its 25 functions instead.
     """
+    checks.choice("study", study, ("paper", "pbo"))
+    if study == "pbo":
+        if variant != "published":
+            raise InputError("the PBO benchmark has only the published variant")
+        folder = parsing.destination(out, "results-pbo-quick" if quick else "results-pbo")
+        seed = _usual_seed(folder) if seed is None else seed
+        where = {"engine": engine, "jobs": jobs, "scheduler": scheduler}
+        return reproduce_pbo(quick, runs, folder, seed=seed, quiet=quiet, **where)
     console, size, solvers = (
         Console(quiet),
         checked_jobs(jobs),
