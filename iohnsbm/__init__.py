@@ -10,6 +10,7 @@ from iohnsbm.paper.reproducing import reproduce
 from iohnsbm.parameters import parameter
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.reporting.building import report
+from iohnsbm.reporting.frames import load
 from iohnsbm.rules.base import Rule, Winner
 from iohnsbm.sampling.streams import Random
 from iohnsbm.solvers.ask_tell import AskTell
@@ -77,6 +78,7 @@ __all__ = [
     "VarFastEA",
     "Winner",
     "__version__",
+    "load",
     "normalized_mutation",
     "pack",
     "parameter",

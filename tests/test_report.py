@@ -19,8 +19,8 @@ from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import analyse
 from iohnsbm.reporting.loading import Comparison, comparisons_in
 from iohnsbm.reporting.style import Styles, picture
-from iohnsbm.reporting.table import latex_text
 from iohnsbm.reporting.targets import caveats, targets_of
+from iohnsbm.reporting.typeset import latex_text
 
 
 def rows(path):
@@ -152,7 +152,7 @@ def test_the_ranking_passes_over_targets_that_are_out_of_reach():
     comparison = Comparison(1, "f", 10, [series("a", [5, 6]), series("b", "55")])
     assert targets_of(comparison, [4, 10, 100]).final == 10
     assert targets_of(comparison, [4, 10, 100]).tabled == [4, 10, 100]
-    assert not analyse(comparison, [50, 100]).solved
+    assert targets_of(comparison, [50, 100]).final == 100
 
 
 def test_overshooting_a_target_does_not_make_other_runs_failures():

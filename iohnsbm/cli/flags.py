@@ -112,6 +112,18 @@ def _pack(sub: _Parser) -> None:
 def _report(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="PATH", help="folders or zips")
     sub.several("--at", metavar="T", help="targets of the tables, such as 400 or 0.5n")
+    sub.add_argument("--targets-from", metavar="CSV", help="with columns function and target")
+    sub.several("--budgets", metavar="B", help="of the fixed-budget table, such as 1000 or 10n")
+    for name in ("algorithm", "problem", "dimension"):
+        sub.several(f"-{name[0]}", f"--{name}", f"--{name}s", help=f"only these {name}s")
+    sub.add_argument("--figures", help="all (the default), summary or none")
+    direction = sub.add_mutually_exclusive_group()
+    for flag, value in (("--maximize", True), ("--minimize", False)):
+        direction.add_argument(
+            flag, dest="maximize", action="store_const", const=value, help="whatever the files say"
+        )
+    sub.add_argument("--skip-damaged", action="store_true", help="list such files, and go on")
+    _jobs(sub)
     sub.add_argument("-o", "--out", metavar="FOLDER", help="default: one results folder's report/")
 
 

@@ -3,7 +3,8 @@
 import posixpath
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from iohnsbm.errors import InputError
@@ -24,20 +25,40 @@ _OTHER_KINDS = {
     ".dat": "at most one part of IOHprofiler data",
 }
 _WANTED = "pass the folder or zip with the logs, which are .json or .info files and .dat files"
+SKIPPED = "Skipped as damaged"
 
 
-def read(path: Path, notes: list[str]) -> list[Series]:
-    """Give one series for each .dat file. Add to `notes` whatever is left out or in doubt.
+@dataclass(frozen=True)
+class Reading:
+    """How to read, and the notes on whatever is left out or in doubt.
 
     A note is its subject, a colon, and a sentence that is the same for all notes of its kind.
     """
+
+    notes: list[str] = field(default_factory=list)
+    maximise: bool | None = None  # overrides what the files say or suggest
+    skip_damaged: bool = False
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, OSError) as error:
+            if not self.skip_damaged:
+                raise
+            self.notes.append(f"{SKIPPED}: {error}")
+
+
+def read(path: Path, reading: Reading) -> list[Series]:
+    """Give one series for each .dat file."""
+    notes = reading.notes
     if not path.exists():
         raise InputError(f"{path} does not exist")
     if path.is_file() and path.suffix.lower() in _OTHER_KINDS and not zipfile.is_zipfile(path):
         raise InputError(f"{path} is {_OTHER_KINDS[path.suffix.lower()]}; {_WANTED}")
     with closing(Unzipper()) as unzipper:
         tree = folder_tree(path) if path.is_dir() else unzipper.tree(str(path), path)
-        found = [series for series in _series(tree, unzipper, notes, _DEPTH) if series.runs]
+        found = [series for series in _series(tree, unzipper, reading, _DEPTH) if series.runs]
     if not found:
         why = " ".join(notes[-1:]) or "It has no .json or .info file that lists any."
         others = [name for name in tree if name.lower().endswith((".rds", ".rda", ".csv"))]
@@ -47,15 +68,16 @@ def read(path: Path, notes: list[str]) -> list[Series]:
     return found
 
 
-def _series(tree: Tree, unzipper: Unzipper, notes: list[str], depth: int) -> Iterator[Series]:
-    entries = _entries(tree)
+def _series(tree: Tree, unzipper: Unzipper, reading: Reading, depth: int) -> Iterator[Series]:
+    entries, notes = _entries(tree, reading), reading.notes
     for name, entry in entries.items():
         if entry.series.cut:
             _look_up_cut(entry.series, name, tree)
         if name.endswith(".tdat"):
             notes.append(f"{tree[name].label}: it logs only some times, so these may be too high.")
-        read_runs(tree[name], entry, notes)
-        yield entry.series
+        with reading.guard():
+            read_runs(tree[name], _directed(entry, tree[name].label, reading), notes)
+            yield entry.series
     for name, file in sorted(tree.items()):
         if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:
             notes.append(
@@ -65,28 +87,49 @@ def _series(tree: Tree, unzipper: Unzipper, notes: list[str], depth: int) -> Ite
         elif name.lower().endswith(".zip") and entries:  # most often a copy of what lies beside it
             notes.append(f"{file.label}: it was not opened; name it too if it holds other runs.")
         elif name.lower().endswith(".zip") and depth:
-            yield from _series(unzipper.tree(file.label, file.read()), unzipper, notes, depth - 1)
+            with reading.guard():
+                inner = unzipper.tree(file.label, file.read())
+                yield from _series(inner, unzipper, reading, depth - 1)
 
 
-def _entries(tree: Tree) -> dict[str, Entry]:
+def _directed(entry: Entry, label: str, reading: Reading) -> Entry:
+    if reading.maximise is None:
+        return entry
+    stated, entry.series.maximise = entry.series.maximise, reading.maximise
+    if stated in (None, reading.maximise):
+        return entry
+    reading.notes.append(
+        f"{label}: it was logged for the other direction, so unless it has every evaluation, "
+        "its figures mean nothing in this one."
+    )
+    listed = [replace(run, best_time=None, best_value=None) for run in entry.listed]
+    return entry._replace(listed=listed)
+
+
+def _entries(tree: Tree, reading: Reading) -> dict[str, Entry]:
     """Give what is listed for each .dat file."""
     entries: dict[str, Entry] = {}
     listers: dict[str, str] = {}
+
+    def add(name: str, entry: Entry) -> None:
+        data = normalised(posixpath.join(posixpath.dirname(name), entry.path))
+        others = (data.removesuffix("dat") + kind for kind in ("dat", "cdat", "tdat"))
+        data = next(filter(tree.__contains__, others), data)
+        if data not in tree:
+            raise tree[name].damaged(entry.line, f"its data file {entry.path} is missing")
+        first, lister = entries.setdefault(data, entry), listers.setdefault(data, name)
+        if first.series != entry.series or (lister != name and first.listed != entry.listed):
+            what = f"{tree[lister].label}, line {first.line}, lists other runs for {entry.path}"
+            raise tree[name].damaged(entry.line, what)
+        if first is not entry and lister == name:  # the older format can append a block
+            first.listed.extend(entry.listed)
+
     for name in sorted(tree, key=lambda name: (len(name), name)):  # an original before its copy
-        if not name.lower().endswith((".json", ".info")):
-            continue
-        for entry in read_index(name, tree[name]) or ():
-            data = normalised(posixpath.join(posixpath.dirname(name), entry.path))
-            others = (data.removesuffix("dat") + kind for kind in ("dat", "cdat", "tdat"))
-            data = next(filter(tree.__contains__, others), data)
-            if data not in tree:
-                raise tree[name].damaged(entry.line, f"its data file {entry.path} is missing")
-            first, lister = entries.setdefault(data, entry), listers.setdefault(data, name)
-            if first.series != entry.series or (lister != name and first.listed != entry.listed):
-                what = f"{tree[lister].label}, line {first.line}, lists other runs for {entry.path}"
-                raise tree[name].damaged(entry.line, what)
-            if first is not entry and lister == name:  # the older format can append a block
-                first.listed.extend(entry.listed)
+        if name.lower().endswith((".json", ".info")):
+            with reading.guard():
+                for entry in read_index(name, tree[name]) or ():
+                    with reading.guard():
+                        add(name, entry)
     return dict(sorted(entries.items()))
 
 

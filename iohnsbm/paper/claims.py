@@ -11,6 +11,7 @@ from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.measured import Measured
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.table import Table
+from iohnsbm.reporting.typeset import Prose
 from iohnsbm.sampling import theory
 
 HOLDS, FAILS, OPEN = "holds", "does not hold", "too close to call"
@@ -24,7 +25,8 @@ Claim = tuple[str, str, str]  # statement, evidence, verdict
 
 
 def claims(measured: Measured, strengths: dict[tuple[str, str], Series]) -> Table:
-    rows = [*_strength_claims(strengths), *_comparisons(measured)]
+    found = [*_strength_claims(strengths), *_comparisons(measured)]
+    rows = [(Prose(statement), *rest) for statement, *rest in found]
     return Table("claims", _CAPTION, ("claim", "measured", "verdict"), rows)
 
 

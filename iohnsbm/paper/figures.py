@@ -13,6 +13,7 @@ from iohnsbm.paper.measured import Measured
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.document import Picture
 from iohnsbm.reporting.style import Styles, dimension_axis, label, picture
+from iohnsbm.reporting.typeset import Prose
 from iohnsbm.sampling import theory
 
 _PROBLEMS = (ONEMAX, LEADINGONES)
@@ -61,7 +62,7 @@ def _fixed_target(
             for axes in (upper, lower):
                 _mark_single_flips(axes, problem, n)
             label(upper, f"{problem}, n = {n}", "target value", "mean evaluations")
-            label(lower, "", "target value", f"relative to {algorithms[-1]}")
+            label(lower, "", "target value", Prose(f"relative to {algorithms[-1]}"))
         styles.legend(figure, algorithms)
 
     caption = (
@@ -120,7 +121,7 @@ def _scaling(measured: Measured, styles: Styles, number: int, problem: str) -> P
         dimension_axis(axes, dimensions)
         label(axes, problem, "dimension n", f"mean evaluations / {unit}")
         names = sorted(last, key=lambda name: -last[name])
-        styles.legend(figure, names, [f"{last[name]:.3f}  {name}" for name in names])
+        styles.legend(figure, names, [Prose(f"{last[name]:.3f}  {name}") for name in names])
 
     caption = (
         f"Figure {number}. Mean optimisation times on {problem} over {unit}, with bands of two "

@@ -16,28 +16,28 @@ def write_report(
 
     strengths = measured.strengths()
     checked = claims(measured, strengths)
+    count = sum(row[-1] == HOLDS for row in checked.rows)
+    holding = f"{count} of the paper's {len(checked.rows)} claims hold clearly."
     title = "Normalized standard bit mutation, reproduced"
     with Document(folder, "paper.html", title) as document:
         document.paragraph(
-            f"The experiment of Ye, Doerr and Bäck (2019), run by iohnsbm with seed {seed}."
+            f"The experiment of Ye, Doerr and Bäck (2019), run by iohnsbm with seed {seed}. "
+            f"{tables.verdict(rows)} {holding}"
         )
         for note in dict.fromkeys(measured.notes):
             document.note(note)
-        document.heading("Agreement")
-        document.paragraph(tables.verdict(rows))
-        if rows:
-            document.table(tables.agreement_table(rows))
-        document.heading("Claims")
-        document.table(checked)
         document.heading("Figures")
         for picture in figures(measured, strengths):
             document.figure(picture)
+        document.heading("Claims")
+        document.table(checked)
+        if rows:
+            document.heading("Agreement")
+            document.table(tables.agreement_table(rows))
         document.heading("Tables")
         for number, problem in enumerate(design.DIMENSIONS, 1):
             document.table(tables.paper_table(measured, problem, number))
-        document.table(tables.mean_times(measured), "Optimisation times in all dimensions")
-    holding = sum(row[-1] == HOLDS for row in checked.rows)
-    console.say(
-        f"{holding} of the paper's {len(checked.rows)} claims hold clearly. Report: {document.page}"
-    )
+        with document.folded("Optimisation times in all dimensions"):
+            document.table(tables.mean_times(measured))
+    console.say(f"{holding} Report: {document.page}")
     return document.page

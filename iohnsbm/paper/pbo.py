@@ -3,7 +3,7 @@
 import csv
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.paper.design import data_file
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.loading import comparisons_in
+from iohnsbm.reporting.ranking import mid_ranks
 from iohnsbm.reporting.table import Table
 from iohnsbm.solvers.catalog import PBO_REFERENCE
 
@@ -66,9 +67,8 @@ def _published() -> Iterator[tuple[str, int, float, np.ndarray]]:
 def rank_z(first: np.ndarray, second: np.ndarray) -> float | None:
     """Give Mann and Whitney's z, corrected for ties; or None if all times are equal."""
     both = np.concatenate([first, second])
-    _, which, counts = np.unique(both, return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(counts) - (counts - 1) / 2)[which]
-    if len(counts) == 1:
+    ranks = mid_ranks(both)
+    if (ranks == ranks[0]).all():
         return None
     variance = len(first) * len(second) / len(both) * ranks.var(ddof=1)
     return float((ranks[: len(first)] - ranks.mean()).sum() / math.sqrt(variance))
@@ -97,7 +97,8 @@ def by_algorithm(rows: list[RankAgreement]) -> Table:
     for name in dict.fromkeys(row.algorithm for row in rows):
         own = [row for row in rows if row.algorithm == name]
         z = np.array([row.z for row in own])
-        lines.append((name, len(own), z.mean(), root_mean_square(own), abs(z).max()))
+        figures = z.mean(), root_mean_square(own), abs(z).max()
+        lines.append((name, len(own), *(round(figure, 2) for figure in figures)))
     header = "algorithm", "comparisons", "mean z", "root mean square", "largest size"
     caption = "Our hitting times against the published ones. z is positive where ours are longer."
     return Table("agreement-by-algorithm", caption, header, lines)
@@ -106,4 +107,5 @@ def by_algorithm(rows: list[RankAgreement]) -> Table:
 def in_full(rows: list[RankAgreement]) -> Table:
     header = "algorithm", "function_id", "target", "published median", "our median", "z"
     caption = "Targets that no run of either side reached are left out."
-    return Table("agreement", caption, header, [tuple(vars(row).values()) for row in rows])
+    lines = [(*astuple(row)[:-1], round(row.z, 2)) for row in rows]
+    return Table("agreement", caption, header, lines)

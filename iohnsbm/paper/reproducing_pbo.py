@@ -39,11 +39,13 @@ def reproduce_pbo(quick: bool, runs: Any, folder: Path, **more: Any) -> PboRepro
     if reason := extras.unusable("matplotlib") or extras.unusable("scipy"):
         console.note(f"No report was written: {reason}.")
     else:
-        page = report(folder, quiet=console.quiet)
+        figures = "summary" if quick else "all"
+        page = report(folder, figures=figures, jobs=more["jobs"], quiet=console.quiet)
     with Document(folder / "report", "agreement.html", "The PBO benchmark, reproduced") as document:
         document.paragraph(pbo.verdict(rows))
         document.table(pbo.by_algorithm(rows))
-        document.table(pbo.in_full(rows), "Every comparison")
+        with document.folded("Every comparison"):
+            document.table(pbo.in_full(rows))
     pbo.by_algorithm(rows).print(console)
     console.say(f"{pbo.verdict(rows)} Details: {document.page}")
     return PboReproduction(rows, page)

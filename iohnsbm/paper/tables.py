@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass
 from iohnsbm.paper import design
 from iohnsbm.paper.measured import Measured
 from iohnsbm.reporting import statistics
-from iohnsbm.reporting.table import Table
+from iohnsbm.reporting.table import Table, best_in_column
 
 TOLERANCE = 4  # standard errors of the difference
 
@@ -124,6 +124,7 @@ def paper_table(measured: Measured, problem: str, number: int) -> Table:
         caption,
         ("algorithm", "target", "AHT", "rsd %", *quantiles, "failed"),
         rows,
+        best_in_column(rows, 2, -1, slice(1, 2)),
     )
 
 

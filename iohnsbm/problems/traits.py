@@ -101,6 +101,15 @@ def _raw_optimum(problem: Any) -> float | None:
     return _pbo_optimum(problem.__class__, problem.meta_data.n_variables)
 
 
+def pbo_optimum(name: str, n: int) -> float | None:
+    """Give the raw optimum of the PBO function of that name, if there is one and it is known."""
+    if name not in ioh.problem.PBO.problems.values() or not 1 <= n <= 100_000:
+        return None
+    if name in ("IsingTriangular", "NQueens") and math.isqrt(n) ** 2 != n:
+        return None
+    return _pbo_optimum(getattr(ioh.problem, name, ioh.problem.PBO), n)
+
+
 @lru_cache(maxsize=256)
 def _pbo_optimum(kind: Any, n: int) -> float | None:
     """Ask instance 1, whose values are raw: on other instances MIS reports a wrong optimum."""

@@ -1,17 +1,20 @@
 """Ranks the algorithms on each problem, and lays the figures out in tables."""
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from iohnsbm import checks
 from iohnsbm.checks import plain
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.loading import Comparison
-from iohnsbm.reporting.table import Table
+from iohnsbm.reporting.table import Table, best_in_column, best_of
 from iohnsbm.reporting.targets import TargetChoice, asked_for, targets_of
 
 _PROBLEM = ("function_id", "function_name", "dimension")
@@ -34,9 +37,15 @@ class Analysis:
         return self.comparison.function_id, self.comparison.function_name, self.comparison.dimension
 
     @property
-    def solved(self) -> bool:
-        """Some run has reached the final target."""
-        return self.comparison.reaches(self.targets.final)
+    def firsts(self) -> list[str]:
+        return [name for name, rank in self.ranks.items() if rank == min(self.ranks.values())]
+
+    def among(self, algorithms: Collection[str]) -> "Analysis":
+        """Rank some of the algorithms, at the same target."""
+        series = [each for each in self.comparison.series if each.algorithm in algorithms]
+        if len(series) == len(self.comparison.series):
+            return self
+        return _ranked(replace(self.comparison, series=series), self.targets)
 
     def record_of(self, algorithm: str) -> tuple[int, list[str]]:
         """Give the number of its significant wins, and the algorithms that beat it."""
@@ -65,7 +74,10 @@ class Analysis:
 
 
 def analyse(comparison: Comparison, at: list[Any]) -> Analysis:
-    targets = targets_of(comparison, at)
+    return _ranked(comparison, targets_of(comparison, at))
+
+
+def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
     duels = ranking.duels(comparison, targets.final)
     return Analysis(comparison, targets, duels, ranking.ranks(comparison, duels))
 
@@ -74,12 +86,50 @@ def summary_of(analysis: Analysis, name: str) -> Table:
     caption = (
         f"{analysis.comparison}: evaluations to reach each target. “Runs” counts those that did."
     )
-    return Table(name, caption, ("algorithm", "target", *statistics.COLUMNS), analysis.summary_rows)
+    header, rows = ("algorithm", "target", *statistics.COLUMNS), analysis.summary_rows
+    return Table(
+        name, caption, header, rows, best_in_column(rows, header.index("ERT"), -1, slice(1, 2))
+    )
 
 
 def ranking_of(analysis: Analysis, name: str) -> Table:
     caption = f"{analysis.comparison}, target {plain(analysis.targets.final)}. {_METHOD}"
-    return Table(name, caption, ("algorithm", *_RANKING), analysis.ranking_rows)
+    header, rows = ("algorithm", *_RANKING), analysis.ranking_rows
+    signs = {"rank": -1, "ERT": -1, "mean best value": analysis.comparison.sign}
+    bold = [best_in_column(rows, header.index(column), sign) for column, sign in signs.items()]
+    return Table(name, caption, header, rows, set().union(*bold))
+
+
+def budgets_for(budgets: list[Any], n: int) -> list[int]:
+    scaled = (checks.scaled("budget", budget, n) for budget in budgets)
+    return sorted({checks.whole("budgets", budget, 1, checks.MAX_BUDGET) for budget in scaled})
+
+
+def fixed_budget(
+    analyses: list[Analysis], names: list[str], budgets: list[int], file: str
+) -> Table:
+    rows: list[tuple[Any, ...]] = []
+    bold = set()
+    for budget in budgets:
+        for each in analyses:
+            values = (statistics.at_budgets(each.comparison[a], np.array([budget])) for a in names)
+            means = [float(column.mean()) for column in values]
+            entries = {(len(rows), 2 + j): mean for j, mean in enumerate(means)}
+            bold |= best_of(entries, each.comparison.sign)
+            rows.append((each.comparison.label, budget, *means))
+    caption = "Mean best value within each budget. A run that has ended keeps its last value."
+    return Table(file, caption, ("function", "budget", *names), rows, bold, alike_from=2)
+
+
+def caveats(analysis: Analysis, budgets: list[Any]) -> Iterator[str]:
+    comparison = analysis.comparison
+    sizes = sorted(len(series.runs) for series in comparison.series)[-2:]
+    least_p = 2 * len(analysis.duels) / math.comb(sum(sizes), sizes[0])
+    if least_p >= ranking.LEVEL and not any(duel.winner for duel in analysis.duels):
+        yield f"{comparison}: with so few runs, tests can hardly tell any algorithms apart."
+    short = [run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations]
+    if short and min(short) < max(budgets_for(budgets, comparison.dimension), default=0):
+        yield f"{comparison}: some runs ended before --budgets, and keep their last value."
 
 
 def summary(analyses: list[Analysis]) -> Table:
@@ -131,10 +181,10 @@ def overall(analyses: list[Analysis]) -> Table:
         )
         for name in (full[0] if full else ())
     ]
-    return Table(
-        "overall",
+    rows.sort(key=lambda row: row[1])
+    caption = (
         f"Over the {len(full)} of {len(analyses)} problems and dimensions that every algorithm "
-        "has run.",
-        ("algorithm", "mean rank", "times first"),
-        sorted(rows, key=lambda row: row[1]),
+        "has run."
     )
+    header = "algorithm", "mean rank", "times first"
+    return Table("overall", caption, header, rows, best_in_column(rows, 1, -1))

@@ -1,8 +1,8 @@
 """A report: one self-contained HTML page, with its tables and figures as files beside it."""
 
 import base64
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -10,22 +10,30 @@ from pathlib import Path
 from iohnsbm.locking import locked
 from iohnsbm.owned import OwnedFiles
 from iohnsbm.reporting.table import Table
+from iohnsbm.reporting.typeset import as_html
 
 _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
-       max-width: 72rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
+       max-width: 78rem; margin: 1rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.5rem; margin: 0 }
+h2 { font-size: 1.2rem; margin: 1rem 0 .3rem; border-bottom: 1px solid #ccc }
+p { margin: .3rem 0 .6rem }
+sub { line-height: 0 }
 nav a { margin-right: 1.2em; display: inline-block }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-th, td { padding: .15rem .6rem; text-align: right; white-space: nowrap }
-.text { text-align: left; white-space: normal; overflow-wrap: normal; min-width: 9rem }
+th, td { padding: .05rem .5rem; text-align: right; white-space: nowrap }
+.text { text-align: left }
 th { border-bottom: 1px solid; border-top: 2px solid }
 tr:nth-child(even) td { background: #f4f4f4 }
-.wide { overflow-x: auto; margin-bottom: 1.5rem }
-.caption, figcaption { color: #555; font-size: 13px }
-figure { display: inline-block; vertical-align: top; margin: 0 .5rem 1.5rem 0; max-width: 100% }
+.table { margin-bottom: 1rem }
+.wide { overflow-x: auto }
+.caption, figcaption { color: #555; font-size: 13px; line-height: 1.35 }
+.beside { display: flex; flex-wrap: wrap; gap: 0 1.5rem }
+.stack { flex: 1 1 30rem; min-width: 0 }
+figure { display: inline-block; vertical-align: top; margin: 0 .5rem 1rem 0; max-width: 100% }
 img { width: 100% }
-summary { cursor: pointer }
+summary { cursor: pointer; padding: .15rem 0 }
+details details { margin-left: 1rem }
 .note { background: #fff4d6; border-left: 4px solid #e69f00; padding: .3rem .8rem; margin: .4rem 0 }
 """
 
@@ -36,6 +44,7 @@ class Picture:
     caption: str
     png: bytes
     pdf: bytes
+    preview: bytes  # a PNG with fewer colours, which keeps the page small
 
 
 class Document:
@@ -71,8 +80,23 @@ class Document:
         self._links.append(f'<a href="#{anchor}">{escape(text)}</a>')
         self._parts.append(f'<h2 id="{anchor}">{escape(text)}</h2>')
 
-    def paragraph(self, text: str) -> None:
-        self._parts.append(f"<p>{escape(text)}</p>")
+    def paragraph(self, *texts: str) -> None:
+        """Give an algorithm's name as a text of its own, to have it typeset."""
+        self._parts.append(f"<p>{''.join(map(as_html, texts))}</p>")
+
+    @contextmanager
+    def folded(self, *texts: str, is_open: bool = False) -> Iterator[None]:
+        title = "".join(map(as_html, texts))
+        self._parts.append(f"<details{' open' if is_open else ''}><summary>{title}</summary>")
+        yield
+        self._parts.append("</details>")
+
+    @contextmanager
+    def block(self, kind: str) -> Iterator[None]:
+        """A "beside" block sets its "stack" blocks side by side, if the window is wide enough."""
+        self._parts.append(f'<div class="{kind}">')
+        yield
+        self._parts.append("</div>")
 
     def note(self, text: str, more: Sequence[str] = ()) -> None:
         if more:
@@ -85,30 +109,30 @@ class Document:
         """Write a table that is too long for the page, as CSV alone."""
         self._write(f"{table.name}.csv", table.csv())
 
-    def table(self, table: Table, folded_under: str = "") -> None:
+    def table(self, table: Table, shown: bool = True) -> None:
         self._write(f"tables/{table.name}.csv", table.csv())
         self._write(f"tables/{table.name}.tex", table.latex())
-        fold = f"<details><summary>{escape(folded_under)}</summary>{table.html()}</details>"
-        self._parts.append(fold if folded_under else table.html())
+        if shown:
+            self._parts.append(table.html())
 
     def figure(self, picture: Picture) -> None:
         self._files.stage(f"figures/{picture.name}.png", [picture.png])
         self._files.stage(f"figures/{picture.name}.pdf", [picture.pdf])
         width, caption = int.from_bytes(picture.png[16:20]) * 0.52, escape(picture.caption)
-        source = "data:image/png;base64," + base64.b64encode(picture.png).decode()
+        source = "data:image/png;base64," + base64.b64encode(picture.preview).decode()
         self._parts.append(
             f'<figure style="width: {width:.0f}px"><img alt="{caption}" src="{source}">'
-            f"<figcaption>{caption}</figcaption></figure>"
+            f"<figcaption>{as_html(picture.caption)}</figcaption></figure>"
         )
 
     def _write(self, name: str, text: str) -> None:
         self._files.stage(name, [text.encode(errors="replace")])
 
     def _html(self) -> str:
-        title = escape(self._title)
+        title, links = escape(self._title), self._links if len(self._links) > 2 else []
         return (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{title}</title><style>{_CSS}</style></head>\n<body><h1>{title}</h1>\n"
-            f"<nav>{' '.join(self._links)}</nav>\n" + "\n".join(self._parts) + "\n</body></html>\n"
+            f"<nav>{' '.join(links)}</nav>\n" + "\n".join(self._parts) + "\n</body></html>\n"
         )

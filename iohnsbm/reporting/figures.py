@@ -1,6 +1,6 @@
 """The figures of `iohnsbm report`. This module imports matplotlib."""
 
-from collections.abc import Iterator
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,23 +10,31 @@ from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.document import Picture
 from iohnsbm.reporting.loading import natural_order
-from iohnsbm.reporting.style import Styles, dimension_axis, label, picture
+from iohnsbm.reporting.style import MOST_BANDS, Styles, dimension_axis, label, picture
+from iohnsbm.reporting.targets import like_targets
 
 _MOST_PARAMETERS = 4
 
 
-def figures_of(analysis: Analysis, styles: Styles, name: str) -> Iterator[Picture]:
-    yield _fixed_target(analysis, styles, f"fixed-target-{name}")
-    yield _fixed_budget(analysis, styles, f"fixed-budget-{name}")
-    yield _ecdf(analysis, styles, f"ecdf-{name}")
+def figures_of(analysis: Analysis, styles: Styles, name: str) -> list[Picture]:
+    pictures = [
+        _fixed_target(analysis, styles, f"fixed-target-{name}"),
+        _fixed_budget(analysis, styles, f"fixed-budget-{name}"),
+        _ecdf(analysis, styles, f"ecdf-{name}"),
+    ]
     logged = (
-        p
+        parameter
         for run in analysis.comparison.runs
-        for p, values in run.parameters.items()
+        for parameter, values in run.parameters.items()
         if np.isfinite(values).any()
     )
     if parameters := list(dict.fromkeys(logged))[:_MOST_PARAMETERS]:
-        yield _parameters(analysis, styles, f"parameters-{name}", parameters)
+        pictures.append(_parameters(analysis, styles, f"parameters-{name}", parameters))
+    return pictures
+
+
+def _has_bands(analysis: Analysis) -> bool:
+    return len(analysis.comparison.series) <= MOST_BANDS
 
 
 def _target_axis(axes: Any, analysis: Analysis) -> None:
@@ -47,18 +55,15 @@ def _fixed_target(analysis: Analysis, styles: Styles, name: str) -> Picture:
         for series in analysis.comparison.series:
             times = statistics.at_targets(series, targets)
             ert = statistics.expected_running_time(series, times)
-            styles.curve(
-                axes,
-                series.algorithm,
-                targets,
-                np.where(ert < np.inf, ert, np.nan),
-                statistics.quartiles(times),
-            )
+            band = statistics.quartiles(times) if _has_bands(analysis) else None
+            styles.curve(axes, series.algorithm, targets, np.where(ert < np.inf, ert, np.nan), band)
         axes.set_yscale("log", nonpositive="mask")
         _target_axis(axes, analysis)
         _finish(figure, axes, analysis, styles, "target value", "ERT (evaluations)")
 
-    caption = "Expected running time to each target. Bands: quartiles of the successful runs."
+    caption = "Expected running time to each target."
+    if _has_bands(analysis):
+        caption += " Bands: quartiles of the successful runs."
     return picture(name, caption, draw)
 
 
@@ -69,21 +74,25 @@ def _budgets(analysis: Analysis) -> np.ndarray:
 
 def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Picture:
     def draw(figure: Any, axes: Any) -> None:
-        budgets = _budgets(analysis)
-        for series in analysis.comparison.series:
-            values = statistics.at_budgets(series, budgets)
-            styles.curve(
-                axes, series.algorithm, budgets, values.mean(axis=0), statistics.quartiles(values)
-            )
+        budgets, sign = _budgets(analysis), analysis.comparison.sign
+        easiest, hardest = analysis.targets.drawn[[0, -1]]
+        values = {
+            s.algorithm: statistics.at_budgets(s, budgets) for s in analysis.comparison.series
+        }
+        in_view = np.any([sign * own.mean(axis=0) >= sign * easiest for own in values.values()], 0)
+        shown = budgets >= budgets[in_view.argmax()] / 2
+        for algorithm, own in values.items():
+            band = statistics.quartiles(own[:, shown]) if _has_bands(analysis) else None
+            styles.curve(axes, algorithm, budgets[shown], own.mean(axis=0)[shown], band)
         axes.set_xscale("log")
         if analysis.targets.logarithmic:
             axes.set_yscale("log", nonpositive="mask")
+        elif easiest != hardest and in_view.any():
+            axes.set_ylim(sorted((easiest, hardest + 0.04 * (hardest - easiest))))
         _finish(figure, axes, analysis, styles, "evaluations", "mean best value so far")
 
-    caption = (
-        "Mean best value within each budget; a run that has ended keeps its last. Bands: quartiles."
-    )
-    return picture(name, caption, draw)
+    caption = "Mean best value within each budget, in the range where runs spend their time."
+    return picture(name, caption + (" Bands: quartiles." if _has_bands(analysis) else ""), draw)
 
 
 def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Picture:
@@ -122,7 +131,8 @@ def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[
                 axes.set_yscale("symlog", linthresh=1, linscale=0.5)
                 axes.set_ylim(min(0, axes.dataLim.y0), 1.2 * top)
             _target_axis(axes, analysis)
-            label(axes, str(analysis.comparison) * (axes is panels[0]), "value reached", parameter)
+            title = str(analysis.comparison) if axes is panels[0] else ""
+            label(axes, title, "value reached", parameter)
         styles.legend(figure, [series.algorithm for series in logging])
 
     caption = (
@@ -131,13 +141,20 @@ def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[
     return picture(name, caption, draw, rows=len(parameters))
 
 
-def scaling(analyses: list[Analysis], styles: Styles, name: str) -> Picture:
-    """Draw one problem over its dimensions."""
+def scaling(analyses: list[Analysis], styles: Styles, name: str) -> list[Picture]:
+    """Draw one problem over the dimensions that have like targets, if there are two."""
+    offers = [like_targets(each.comparison, each.targets) for each in analyses]
+    counts = Counter(kind for offer in reversed(offers) for kind in offer)
+    if max(counts.values(), default=0) < 2:
+        return []
+    kind = max(counts, key=counts.__getitem__)
+    analyses = [each for each, offer in zip(analyses, offers, strict=True) if kind in offer]
+    targets = [offer[kind] for offer in offers if kind in offer]
     dimensions = [each.comparison.dimension for each in analyses]
     times: dict[str, np.ndarray] = {}
     for i, each in enumerate(analyses):
         for series in each.comparison.series:
-            ert = statistics.summary(series, each.targets.final)["ERT"]
+            ert = statistics.summary(series, targets[i])["ERT"]
             times.setdefault(series.algorithm, np.full(len(analyses), np.nan))[i] = (
                 ert if ert < np.inf else np.nan
             )
@@ -150,5 +167,5 @@ def scaling(analyses: list[Analysis], styles: Styles, name: str) -> Picture:
         label(axes, analyses[0].comparison.problem, "dimension n", "ERT (evaluations)")
         styles.legend(figure, sorted(times, key=natural_order))
 
-    finals = ", ".join(plain(each.targets.final) for each in analyses)
-    return picture(name, f"Expected running time by dimension, to the targets {finals}.", draw)
+    caption = f"Expected running time by dimension, to {kind}: {', '.join(map(plain, targets))}."
+    return [picture(name, caption, draw)]

@@ -1,13 +1,14 @@
 """Reads folders and zips, with what our ledgers and zips know about their runs."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from iohnsbm.errors import Error, InputError
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.iohprofiler.read import read
+from iohnsbm.iohprofiler.read import Reading, read
 from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
 from iohnsbm.store.dataset import groups_of
 from iohnsbm.store.ledger import is_results_folder, opened
@@ -24,10 +25,13 @@ class Part:
     origin: Origin | None
 
 
-def parts_in(paths: Iterable[Path], notes: list[str]) -> list[Part]:
-    origins_in, parts = cache(_origins_in), []
+def parts_in(paths: Iterable[Path], reading: Reading) -> list[Part]:
+    origins_in, notes, parts = cache(_origins_in), reading.notes, []
     for path in {path.resolve(): path for path in paths}.values():
-        for series in read(_data_of(path, notes), notes):
+        found = []
+        with reading.guard() if path.exists() else nullcontext():
+            found = read(_data_of(path, notes), reading)
+        for series in found:
             part = Part(series, str(path), Origin.from_bytes(series.comment))
             file = Path(series.runs[0].file)
             if file.is_file() and len(file.resolve().parents) > 3:
@@ -39,6 +43,8 @@ def parts_in(paths: Iterable[Path], notes: list[str]) -> list[Part]:
                 _apply_penalties(series, part.origin)
                 notes.append(f"{series.runs[0].file}: {PENALISED}")
             parts.append(part)
+    if not parts:
+        raise InputError(f"no runs are left. {notes[0]}")
     return parts
 
 

@@ -8,16 +8,21 @@ from functools import cache
 from itertools import chain, count
 from typing import Any
 
+import numpy as np
 from matplotlib import font_manager, style
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from matplotlib.ticker import LogFormatterSciNotation
+from PIL import Image
 
 from iohnsbm.reporting.document import Picture
+from iohnsbm.reporting.typeset import as_mathtext
 
 # Okabe and Ito's colour-blind-safe palette without its yellow, then colours of Paul Tol's.
 _COLOURS = ("#000000", "#56B4E9", "#E69F00", "#009E73", "#0072B2", "#D55E00", "#CC79A7",
             "#332288", "#999933", "#882255", "#44AA99", "#888888")  # fmt: skip
+MOST_BANDS = 4  # more would hide the curves
 _MARKERS = "os^Dv*P<>Xph+"
 _FAMILIES = ("RLS", "EA_>0", "EA_{r/2,2r}", "EA_half", "EA_norm.", "EA_var.", "EA_adaptive")
 _USUAL_DASHES: dict[int, Any] = {1: "-", 2: (0, (5, 1.5)), 50: (0, (1.2, 1.2))}
@@ -79,7 +84,7 @@ class Styles:
             handles, ["x"] * len(names), loc="outside right center", ncols=columns
         )
         for text, label in zip(legend.get_texts(), labels or names, strict=True):
-            text.set(text=_drawable(label, 34), parse_math=False)
+            set_name(text, label)
         width, height = figure.get_size_inches()
         extent = legend.get_window_extent()
         figure.set_size_inches(
@@ -100,13 +105,34 @@ def _glyphs() -> set[int]:
 def _drawable(text: str, width: int) -> str:
     """Wrap a text. A character that the font lacks is written as its code, not as a box."""
     known = "".join(c if ord(c) in _glyphs() else f"[U+{ord(c):04X}]" for c in text)
-    return textwrap.fill(known, width, max_lines=4)
+    return textwrap.fill(known, width, max_lines=4, break_on_hyphens=False)
+
+
+def set_name(artist: Any, text: str, width: int = 34) -> None:
+    """Give matplotlib's Text a name, typeset if it is ours, and else as plain text."""
+    lines = _drawable(text, width)
+    typeset = as_mathtext(type(text)(lines.replace("\n", " ")))
+    if typeset:  # which has the same spaces, so that it can break where the plain text does
+        breaks = iter(re.findall(r"[ \n]", lines))
+        typeset = re.sub(" ", lambda _: next(breaks), typeset)
+    artist.set(text=typeset or lines, parse_math=bool(typeset))
+
+
+def name_ticks(axis: Any, names: list[str], **options: Any) -> None:
+    """Put names at the middle of cells 0, 1, ..."""
+    texts = [Text() for _ in names]
+    for text, name in zip(texts, names, strict=True):
+        set_name(text, name, 40)
+    ticks = axis.set_ticks(np.arange(len(names)) + 0.5, [t.get_text() for t in texts], **options)
+    for tick, text in zip(ticks, texts, strict=True):
+        for side in (tick.label1, tick.label2):
+            side.set_parse_math(text.get_parse_math())
 
 
 def label(axes: Any, title: str, x: str, y: str) -> None:
-    axes.set_title(_drawable(title, 55), parse_math=False)
-    axes.set_xlabel(_drawable(x, 60), parse_math=False)
-    axes.set_ylabel(_drawable(y, 45), parse_math=False)
+    set_name(axes.title, title, 55)
+    set_name(axes.xaxis.label, x, 60)
+    set_name(axes.yaxis.label, y, 45)
 
 
 def dimension_axis(axes: Any, dimensions: list[int]) -> None:
@@ -146,4 +172,6 @@ def picture(
         figure.savefig(png, format="png", metadata={"Software": None})
         figure.set_layout_engine("none")  # laying it out once is enough
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Picture(name, caption, png.getvalue(), pdf.getvalue())
+    preview = io.BytesIO()
+    Image.open(png).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(preview, "png")
+    return Picture(name, caption, png.getvalue(), pdf.getvalue(), preview.getvalue())

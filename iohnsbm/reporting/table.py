@@ -1,33 +1,20 @@
 """A table, written as CSV, LaTeX or HTML. Text stays text in each."""
 
 import csv
-import html
 import io
 import math
-import unicodedata
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
 from iohnsbm.checks import plain
-from iohnsbm.console import Console, Shown, aligned, number
+from iohnsbm.console import Console, Shown, aligned
+from iohnsbm.reporting.typeset import as_html, as_latex
 
 _EXACT = ("target", "n", "dimension", "function_id")  # columns that are never rounded
-_LATEX = {character: "\\" + character for character in "&%$#{}"} | {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "_": r"\_",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\texttt{\char34}",
-    "`": r"\`{}", "[": "{[}", "]": "{]}", "*": "{*}", "-": "{-}", "–": "--", "−": "$-$",
-    "²": "$^2$", "·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$",
-    "λ": r"$\lambda$", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}",
-    "ß": r"\ss{}",
-}  # fmt: skip
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+_MOST_DECIMALS = 8
+Place = tuple[int, int]  # a row and a column
 
 
 @dataclass(frozen=True)
@@ -36,6 +23,8 @@ class Table:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]  # of text and numbers
+    bold: Set[Place] = frozenset()
+    alike_from: int | None = None  # the columns from this one on share their decimals
 
     def csv(self) -> str:
         """Numbers keep all digits. A missing one is an empty field."""
@@ -46,34 +35,32 @@ class Table:
 
     def latex(self) -> str:
         """Give a tabular for the booktabs package."""
-        header, *rows = (
-            " & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.shown())
-        )
         columns = "".join("l" if text else "r" for text in self._is_text())
-        lines = [
-            f"% {latex_text(self.caption)}",
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\toprule",
-            header,
-            r"\midrule",
+        rows = [
+            [rf"\textbf{{\boldmath {as_latex(c)}}}" if bold else as_latex(c) for c, bold in row]
+            for row in self._printed()
         ]
-        return "\n".join([*lines, *rows, r"\bottomrule", r"\end{tabular}", ""])
+        header, *body = (" & ".join(row) + r" \\" for row in (map(as_latex, self.header), *rows))
+        top = f"% {as_latex(self.caption)}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"
+        return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
 
     def html(self) -> str:
         classes = [' class="text"' if text else "" for text in self._is_text()]
 
-        def line(tag: str, cells: Sequence[str]) -> str:
+        def line(tag: str, cells: Iterable[str]) -> str:
             pairs = zip(classes, cells, strict=True)
-            return (
-                "<tr>"
-                + "".join(f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for kind, cell in pairs)
-                + "</tr>\n"
-            )
+            return "<tr>" + "".join(f"<{tag}{kind}>{c}</{tag}>" for kind, c in pairs) + "</tr>\n"
 
-        body = "".join(line("td", row) for row in self.shown())
+        body = "".join(
+            line(
+                "td", (f"<strong>{as_html(c)}</strong>" if bold else as_html(c) for c, bold in row)
+            )
+            for row in self._printed()
+        )
         return (
-            f'<p class="caption">{html.escape(self.caption)}</p><div class="wide"><table>'
-            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table></div>"
+            f'<div class="table"><div class="wide"><table><thead>'
+            f"{line('th', map(as_html, self.header))}</thead><tbody>{body}</tbody></table></div>"
+            f'<p class="caption">{as_html(self.caption)}</p></div>'
         )
 
     def print(self, console: Console) -> None:
@@ -81,37 +68,84 @@ class Table:
         console.say(aligned(Shown(self.header, self.shown(), self._is_text())))
 
     def shown(self) -> list[list[str]]:
-        """Give the cells rounded for reading."""
-        return [
-            [
-                plain(cell) if isinstance(cell, str) or column in _EXACT else number(cell)
-                for column, cell in zip(self.header, row, strict=True)
+        """Give the cells rounded for reading, with even decimals in each column."""
+        forms: list[str] = []
+        for i, name in enumerate(self.header):
+            if self.alike_from is not None and i >= self.alike_from:
+                alike = (cell for row in self.rows for cell in row[self.alike_from :])
+                forms.append(forms[-1] if i > self.alike_from else _form(alike, least=3))
+            else:
+                column = [row[i] for row in self.rows]
+                forms.append(_exact_form(column) if name in _EXACT else _form(column, least=2))
+        return [list(map(_formatted, row, forms)) for row in self.rows]
+
+    def _printed(self) -> Iterator[list[tuple[str, bool]]]:
+        """Give each cell with real minus signs, and whether it is bold."""
+        for i, (row, texts) in enumerate(zip(self.rows, self.shown(), strict=True)):
+            yield [
+                (text if isinstance(cell, str) else text.replace("-", "−"), (i, j) in self.bold)
+                for j, (cell, text) in enumerate(zip(row, texts, strict=True))
             ]
-            for row in self.rows
-        ]
 
     def _is_text(self) -> list[bool]:
         return [any(isinstance(row[i], str) for row in self.rows) for i in range(len(self.header))]
+
+
+def best_of(entries: dict[Place, float], sign: int) -> set[Place]:
+    """Give the places of the highest or, with sign −1, the lowest entry, if there is a choice."""
+    finite = {place: sign * value for place, value in entries.items() if math.isfinite(value)}
+    top = max(finite.values(), default=0.0)
+    best = {place for place, value in finite.items() if math.isclose(value, top, rel_tol=1e-12)}
+    return best if len(best) < len(entries) else set()
+
+
+def best_in_column(
+    rows: Sequence[Sequence[Any]], column: int, sign: int, within: slice = slice(0)
+) -> set[Place]:
+    """As `best_of`, among the rows whose cells `within` are equal."""
+    groups: dict[tuple[Any, ...], dict[Place, float]] = defaultdict(dict)
+    for i, row in enumerate(rows):
+        groups[tuple(row[within])][i, column] = row[column]
+    return set().union(*(best_of(entries, sign) for entries in groups.values()))
+
+
+def _sizes(cells: Iterable[Any]) -> list[float]:
+    numbers = (cell for cell in cells if cell and not isinstance(cell, str))
+    return sorted(abs(number) for number in numbers if math.isfinite(number))
+
+
+def _form(cells: Iterable[Any], least: int) -> str:
+    """Show four digits of the middle number, and `least` of the smallest; but no needless zeros."""
+    if not (sizes := _sizes(cells)):
+        return ".0f"
+    middle, smallest = (
+        math.floor(math.log10(size)) + 1 for size in (sizes[len(sizes) // 2], sizes[0])
+    )
+    decimals = max(4 - middle, least - smallest, 0)
+    if decimals > _MOST_DECIMALS or sizes[-1] >= 1e15:
+        return ".3e"
+    while decimals and all(round(size, decimals - 1) == round(size, 12) for size in sizes):
+        decimals -= 1
+    return f",.{decimals}f"
+
+
+def _exact_form(cells: list[Any]) -> str:
+    texts = list(map(plain, _sizes(cells)))
+    decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+    return "" if decimals > 10 or any("e" in text for text in texts) else f".{decimals}f"
+
+
+def _formatted(cell: Any, form: str) -> str:
+    if isinstance(cell, str):
+        return cell
+    if cell is None or math.isnan(cell):
+        return "–"
+    if math.isinf(cell):
+        return "∞" if cell > 0 else "-∞"
+    return format(cell + 0.0, form) if form else plain(cell)
 
 
 def _csv_field(cell: Any) -> str:
     if isinstance(cell, str):  # a spreadsheet would run such text as a formula
         return "'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
     return "" if cell is None or math.isnan(cell) else plain(cell).replace("inf", "Inf")
-
-
-def latex_text(text: str) -> str:
-    """Escape for plain pdflatex. A character that it lacks is written as its code."""
-    return "".join(map(_latex_character, unicodedata.normalize("NFC", text)))
-
-
-def _latex_character(character: str) -> str:
-    if character in _LATEX or " " <= character <= "~":
-        return _LATEX.get(character, character)
-    base, *marks = list(unicodedata.normalize("NFD", character))
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    letter = unicodedata.name(character, "").removeprefix("GREEK SMALL LETTER ")
-    if "α" <= character <= "ω" and letter.isalpha() and letter != "OMICRON":
-        return f"$\\{letter.lower()}$"
-    return f"{{[}}U+{ord(character):04X}{{]}}"

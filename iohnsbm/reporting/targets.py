@@ -10,8 +10,14 @@ import numpy as np
 from iohnsbm import checks
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
+from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.loading import Comparison
+
+_TABLED, _DRAWN = 10, 200
+_EARLY = 0.05  # the share of its time in which an algorithm counts as warming up
+_FEWEST = 4  # values to show, even where runs spend all their time at one
+_NARROWEST = 0.05  # the least share of an axis for the harder half of the targets
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,7 @@ class TargetChoice:
     tabled: list[float]
     drawn: np.ndarray  # from easy to hard
     logarithmic: bool  # the values span decades, as when an error is minimised
+    asked: dict[str, float]  # the user's own, by their text
 
 
 def asked_for(at: list[Any], n: int) -> list[float]:
@@ -28,18 +35,68 @@ def asked_for(at: list[Any], n: int) -> list[float]:
 
 def targets_of(comparison: Comparison, at: list[Any]) -> TargetChoice:
     sign, reached = comparison.sign, _reached(comparison)
-    positive = reached[reached > 0]
+    chosen, usual = asked_for(at, comparison.dimension), _final(comparison)
+    in_reach = [target for target in chosen if comparison.reaches(target)] or chosen
+    final = max(in_reach, key=lambda target: sign * target) if at else usual
+    by_time = _where_time_goes(comparison, reached, usual)
+    tabled = sorted(set(map(float, chosen or by_time)), key=lambda target: sign * target)
+
+    positive = reached[(reached > 0) & (sign * reached >= sign * by_time[0])]
     logarithmic = (
         sign < 0 and reached.min() >= 0 and len(positive) > 1 and positive[0] > 1e4 * positive[-1]
     )
-    chosen = asked_for(at, comparison.dimension)
-    in_reach = [target for target in chosen if comparison.reaches(target)] or chosen
-    final = max(in_reach, key=lambda target: sign * target) if at else _final(comparison)
-    tabled = chosen or [*_spread(reached, 10, logarithmic), final]
-    drawn = _spread(reached, 200, logarithmic)
-    return TargetChoice(
-        final, sorted(set(map(float, tabled)), key=lambda t: sign * t), drawn, logarithmic
-    )
+    start = by_time[0] if logarithmic else _axis_start(by_time, reached[-1])
+    shown = reached[sign * reached >= min(sign * target for target in (start, *chosen))]
+    shown = shown if len(shown) >= _FEWEST else reached[-_FEWEST:]
+    asked = dict(zip(map(checks.plain, at), chosen, strict=True))
+    return TargetChoice(final, tabled, _spread(shown, _DRAWN, logarithmic), logarithmic, asked)
+
+
+def _where_time_goes(comparison: Comparison, reached: np.ndarray, final: float) -> list[float]:
+    """Pick values up to the final one, so that runs spend about equally long between them."""
+    sign = comparison.sign
+    values = reached[sign * reached < sign * final]
+    shares = np.array([_time_shares(series, values) for series in comparison.series])
+    warm = np.sort((shares.cumsum(axis=1) <= _EARLY).sum(axis=1))[(len(shares) - 1) // 2]
+    first = max(min(warm, len(values) + 1 - _FEWEST), 0)
+    values, weights = values[first:], shares.sum(axis=0)[first:] + 1e-12
+    if len(values) < _TABLED:
+        return [*values, final]
+    for _ in range(10 * _TABLED):  # a value that takes most of the time is still only one target
+        weights = np.minimum(weights, weights.sum() / (_TABLED - 1))
+    marks = np.arange(_TABLED - 1) / (_TABLED - 1) + 0.5 / _TABLED
+    return [*values[np.unique(np.searchsorted(weights.cumsum(), marks * weights.sum()))], final]
+
+
+def _time_shares(series: Series, values: np.ndarray) -> np.ndarray:
+    """Give the mean share of a run for which each of the ordered values is its best so far."""
+    shares = np.zeros(len(values) + 1)  # the first is for all that is worse
+    for run in series.runs:
+        spans = np.diff(run.times, append=run.evaluations + 1)
+        places = np.searchsorted(series.sign * values, series.sign * run.values, "right")
+        np.add.at(shares, places, spans / spans.sum() / len(series.runs))
+    shares[1:2] += shares[0]
+    return shares[1:]
+
+
+def _axis_start(targets: list[float], best: float) -> float:
+    """Leave out easy targets, such as heavily penalised ones, that would squeeze the others."""
+    harder_half = abs(best - targets[(len(targets) - 1) // 2])
+    return next(target for target in targets if harder_half >= _NARROWEST * abs(best - target))
+
+
+def like_targets(comparison: Comparison, targets: TargetChoice) -> dict[str, float]:
+    """Name the reached targets in ways that mean the same in other dimensions, best way first."""
+    n, final = comparison.dimension, targets.final
+    optimum = pbo_optimum(comparison.function_name, n)
+    named = {}
+    if final == optimum:
+        named["the optimum"] = final
+    elif optimum is None and not targets.asked and final == _stop(comparison):
+        named["the value at which runs stop"] = final
+    by_hardness = sorted(targets.asked.items(), key=lambda item: -comparison.sign * item[1])
+    named |= dict(by_hardness) | {f"{final / n:.10g}n": final, checks.plain(final): final}
+    return {name: target for name, target in named.items() if comparison.reaches(target)}
 
 
 def _reached(comparison: Comparison) -> np.ndarray:
@@ -64,7 +121,21 @@ def _spread(values: np.ndarray, count: int, logarithmic: bool) -> np.ndarray:
 
 
 def _final(comparison: Comparison) -> float:
-    """Give the best value of any run; or, if runs were stopped at a target, the least they had.
+    """Give the hardest value that is reached by more than luck, and at most that of a stop."""
+    sign, solid = comparison.sign, []
+    for series in comparison.series:
+        enough = min(max(math.ceil(len(series.runs) / 4), 2), 5)
+        solid += sorted((sign * run.best for run in series.runs), reverse=True)[enough - 1 : enough]
+    final = max(solid, default=sign * comparison.best)
+    if (stop := _stop(comparison)) is not None:
+        final = min(final, sign * stop)
+    if not math.isfinite(final):
+        return comparison.best if math.isfinite(comparison.best) else 0.0
+    return sign * final
+
+
+def _stop(comparison: Comparison) -> float | None:
+    """If runs were stopped at an optimum or a target, give the least value that they had.
 
     A run that stops at a target often overshoots it, which must not make the others failures.
     An algorithm with few runs may be a mere trial, and does not set the target for the others.
@@ -81,8 +152,7 @@ def _final(comparison: Comparison) -> float:
             if not (is_trial and _goes_on(comparison.runs, comparison.sign, stop)):
                 stops.append(stop)
                 break
-    best = comparison.sign * min(stops) if stops else comparison.best
-    return best if math.isfinite(best) else 0.0
+    return comparison.sign * min(stops) if stops else None
 
 
 def _stops(series: Series, budgets: set[int]) -> Iterator[float]:

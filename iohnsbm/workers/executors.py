@@ -1,12 +1,15 @@
 """Where jobs run: in this process, in local workers, on Dask, or on the caller's executor."""
 
+import multiprocessing
+import operator
 import os
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from iohnsbm import checks
 from iohnsbm.console import Console
@@ -15,6 +18,8 @@ from iohnsbm.grid.cells import Cell
 from iohnsbm.workers import cluster, shipping
 from iohnsbm.workers.jobs import Batch, Job, work
 from iohnsbm.workers.pool import Pool
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ def checked_jobs(jobs: Any) -> int | None:
 
 def cores() -> int:
     """Count the cores that this process may use, which on a cluster node are not all."""
+    if multiprocessing.current_process().daemon:  # such a worker may not start its own
+        return 1
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
 
@@ -70,6 +77,20 @@ def local_pool(jobs: int | None, needs_main: bool = False) -> Iterator[Pool | No
         return
     with closing(Pool(size, needs_main)) as pool:
         yield pool
+
+
+def in_order(calls: Sequence[Callable[[], T]], jobs: int | None) -> Generator[T, None, None]:
+    """Make calls of our own on all cores, and give their results in order."""
+    with local_pool(min(jobs or cores(), len(calls) or 1)) as pool:
+        if not pool:
+            yield from map(operator.call, calls)
+            return
+        under_way: deque[Future[T]] = deque()
+        for call in calls:
+            under_way.append(pool.submit(operator.call, call))
+            if len(under_way) > 2 * pool.size:
+                yield under_way.popleft().result()
+        yield from (future.result() for future in under_way)
 
 
 def _here(job: Job) -> Future[Batch]:

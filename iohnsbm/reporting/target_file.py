@@ -1,0 +1,134 @@
+"""Reads a CSV file with targets for each function, however a spreadsheet has saved it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from iohnsbm import checks
+from iohnsbm.errors import InputError
+from iohnsbm.iohprofiler.trees import File
+from iohnsbm.reporting.loading import Comparison
+from iohnsbm.reporting.selection import names_problem
+
+_HEADINGS = {
+    "function": r"(function|func|problem|f)(id|name|number)?|id|name",
+    "dimension": r"dim(ension)?|n|d|nvariables",
+    "target": r"(target|value|t)s?(values?)?\d*",
+}
+_EXAMPLE = "expected the columns function and target, and perhaps dimension"
+
+
+@dataclass(frozen=True)
+class Listing:
+    function: str
+    dimension: int | None
+    targets: list[str]
+    place: str
+
+    def is_for(self, comparison: Comparison) -> bool:
+        named = names_problem(self.function, comparison.function_id, comparison.function_name)
+        return named and self.dimension in (None, comparison.dimension)
+
+
+def read_targets(path: Path) -> list[Listing]:
+    if not path.is_file():
+        raise InputError(f"{path} is not a file")
+    file = File(str(path), path.read_bytes)
+    text = file.text().decode()
+    if text.startswith("PK") or "\0" in text or not text.strip():
+        raise InputError(f"{path} is empty or no text file; save it as CSV")
+    rows = list(_rows(file, text))
+    headed = next((i for i, (_, row) in enumerate(rows) if "function" in map(_role, row)), None)
+    if headed is None:
+        roles = ["function"]
+    else:
+        line, header = rows[headed]
+        roles, rows = list(map(_role, header)), rows[headed + 1 :]
+        if "target" not in roles:
+            raise file.damaged(line, _EXAMPLE)
+    listings = []
+    for line, row in rows:
+        if list(map(_role, row)) != roles:  # a header may come again
+            try:
+                listings.append(_listing(row, roles, headed is not None, f"{path}, line {line}"))
+            except InputError as error:
+                raise file.damaged(line, str(error)) from None
+    if not listings:
+        raise InputError(f"{path} lists no targets; {_EXAMPLE}")
+    return listings
+
+
+def _rows(file: File, text: str) -> Iterator[tuple[int, list[str]]]:
+    lines = ["" if re.match(r'"?(#|sep=.)', line) else line for line in text.split("\n")]
+    filled = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()]
+    delimiter = max("\t;|,", key=lambda mark: sum(mark in line for line in filled))
+    if not any(delimiter in line for line in filled):
+        delimiter = " "
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [re.sub(r"^'|^=\"|[\"'\ufeff\u200b\x1a]", "", cell).strip() for cell in row]
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise file.damaged(reader.line_num, str(error)) from None
+
+
+def _role(heading: str) -> str:
+    word = re.sub(r"[^a-z0-9]", "", heading.lower())
+    return next((role for role, form in _HEADINGS.items() if re.fullmatch(form, word)), "")
+
+
+def _listing(row: list[str], roles: list[str], headed: bool, place: str) -> Listing:
+    """Cells beyond a last column of targets are more targets."""
+    if any(row[len(roles) :]) and headed and roles[-1] != "target":
+        raise InputError("the row has more cells than the header")
+    roles = roles + ["target"] * (len(row) - len(roles))
+
+    def cells(role: str) -> list[str]:
+        return [cell for cell, own in zip(row, roles, strict=False) if own == role and cell]
+
+    if not (cells("function") and cells("target")):
+        raise InputError(f"{_EXAMPLE}, not {row!r:.60}")
+    dimensions = [checks.whole("dimension", _number(cell), 1) for cell in cells("dimension")]
+    targets = list(map(_number, cells("target")))
+    for target in targets:
+        checks.real("target", checks.scaled("target", target, 1))
+    return Listing(
+        cells("function")[0].removesuffix(".0"), next(iter(dimensions), None), targets, place
+    )
+
+
+def _number(text: str) -> str:
+    """Take a decimal comma, and separators of thousands where they cannot be one."""
+    text = re.sub(r"\s", "", text)
+    if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f"the comma in {text} may mark decimals or thousands; write it without")
+    if re.fullmatch(r"[-−]?\d{1,3}(,\d{3})+\.\d+|[-−]?\d{1,3}(,\d{3}){2,}", text):
+        return text.replace(",", "")
+    if re.fullmatch(r"[-−]?\d{1,3}(\.\d{3})+,\d+", text):
+        text = text.replace(".", "")
+    return text.replace(",", ".")
+
+
+def targets_by_comparison(
+    listings: list[Listing], comparisons: list[Comparison], notes: list[str]
+) -> list[list[str]]:
+    found = [
+        [target for listing in listings if listing.is_for(each) for target in listing.targets]
+        for each in comparisons
+    ]
+    unused = [listing for listing in listings if not any(map(listing.is_for, comparisons))]
+    if len(unused) == len(listings):
+        raise InputError(
+            f"{unused[0].place}: the data have no {unused[0].function!r} in that dimension, nor "
+            "any other function that the file lists"
+        )
+    notes += [f"{each.place}: these targets are for no problem in the data." for each in unused]
+    for comparison, targets in zip(comparisons, found, strict=True):
+        if not targets:
+            notes.append(f"{comparison}: the file has no targets for it, so the usual ones stand.")
+    return found
