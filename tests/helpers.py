@@ -1,5 +1,6 @@
 """What several test files need."""
 
+import csv
 import math
 import sqlite3
 import subprocess
@@ -16,6 +17,7 @@ from scipy import stats
 from iohnsbm import Rule
 from iohnsbm.engines.compiled.engine import CompiledEngine
 from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.iohprofiler.model import Listed, Run, Series
 from iohnsbm.solvers.base import plan_for
 from iohnsbm.solvers.catalog import SOLVERS
 
@@ -75,6 +77,22 @@ def assert_follows(draws, chances):
 def contents(folder):
     files = (path for path in Path(folder).rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def series(name, outcomes, budget=100, function=1):
+    """Make runs that reach 10 at a given time, or fail with the best value that a text gives."""
+    made = Series(name, function, "f", 10, True)
+    for outcome in outcomes:
+        time, best, length = (
+            (2, float(outcome), budget) if isinstance(outcome, str) else (outcome, 10, outcome)
+        )
+        made.runs.append(Run(Listed(1, length), np.array([1, time]), np.array([0, best]), {}, ""))
+    return made
 
 
 def command(*arguments, **options):

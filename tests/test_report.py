@@ -1,4 +1,3 @@
-import csv
 import html
 import re
 import shutil
@@ -8,24 +7,18 @@ from pathlib import Path
 import numpy as np
 import objectives
 import pytest
-from helpers import DATA, contents
+from helpers import DATA, contents, rows, series
 from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.iohprofiler.model import Listed, Run, Series
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import analyse
 from iohnsbm.reporting.loading import Comparison, comparisons_in
 from iohnsbm.reporting.style import Styles, picture
 from iohnsbm.reporting.targets import caveats, targets_of
 from iohnsbm.reporting.typeset import latex_text
-
-
-def rows(path):
-    with Path(path).open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def test_the_summary_equals_iohanalyzers():
@@ -53,7 +46,7 @@ def test_the_summary_equals_iohanalyzers():
     assert sum(run["time_to_n"] != "" for run in runs) == 8 + 10 + 10 + 8
 
 
-NAMES = ["(1+2) EA_>0", "<b>", "$x", "=1+1", '_a\\b{%&#^~ "é中λσ']
+NAMES = ["my EA_>0", "<b>", "$x", "=1+1", '_a\\b{%&#^~ "é中λσ']
 
 
 def test_names_stay_text_and_only_our_files_are_replaced():
@@ -104,17 +97,6 @@ def test_latex_gets_no_character_that_it_would_act_on(text):
     assert re.fullmatch(r"[ -~]*", escaped)
     assert not set(rest) & set('\\&%$#_^~<>|"')
     assert rest.count("{") == rest.count("}")
-
-
-def series(name, outcomes, budget=100):
-    """Make runs that reach 10 at a given time, or fail with the best value that a text gives."""
-    made = Series(name, 1, "f", 10, True)
-    for outcome in outcomes:
-        time, best, length = (
-            (2, float(outcome), budget) if isinstance(outcome, str) else (outcome, 10, outcome)
-        )
-        made.runs.append(Run(Listed(1, length), np.array([1, time]), np.array([0, best]), {}, ""))
-    return made
 
 
 def test_failed_runs_count_against_an_algorithm():

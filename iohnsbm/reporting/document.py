@@ -23,7 +23,7 @@ nav a { margin-right: 1.2em; display: inline-block }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: .05rem .5rem; text-align: right; white-space: nowrap }
 .text { text-align: left }
-th { border-bottom: 1px solid; border-top: 2px solid }
+th { border-bottom: 1px solid; border-top: 2px solid; white-space: normal; overflow-wrap: normal }
 tr:nth-child(even) td { background: #f4f4f4 }
 .table { margin-bottom: 1rem }
 .wide { overflow-x: auto }

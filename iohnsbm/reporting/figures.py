@@ -99,15 +99,16 @@ def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Picture:
     targets = analysis.targets.tabled
 
     def draw(figure: Any, axes: Any) -> None:
+        times = {
+            series.algorithm: np.sort(statistics.at_targets(series, targets), axis=None)
+            for series in analysis.comparison.series
+        }  # NaN goes last
+        first = min((own[0] for own in times.values() if np.isfinite(own[0])), default=1)
         budgets = _budgets(analysis)
-        for series in analysis.comparison.series:
-            times = np.sort(statistics.at_targets(series, targets), axis=None)  # NaN goes last
-            styles.curve(
-                axes,
-                series.algorithm,
-                budgets,
-                np.searchsorted(times, budgets, "right") / len(times),
-            )
+        budgets = budgets[budgets >= first / 2]
+        for algorithm, own in times.items():
+            shares = np.searchsorted(own, budgets, "right") / len(own)
+            styles.curve(axes, algorithm, budgets, shares)
         axes.set(xscale="log", ylim=(-0.02, 1.02))
         _finish(
             figure, axes, analysis, styles, "evaluations", "share of (run, target) pairs reached"

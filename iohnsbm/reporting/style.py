@@ -71,7 +71,7 @@ class Styles:
     def curve(self, axes: Any, name: str, x: Any, y: Any, band: Any = None) -> None:
         """Draw a line with a few markers, staggered so that those of equal curves all show."""
         offset = 0.2 * list(self._styles).index(name) / len(self._styles)
-        sparse = {"markevery": (offset, 0.2)} if len(x) > 20 else {}
+        sparse = {"markevery": (offset, 0.2)} if np.isfinite(y).sum() > 20 else {}
         axes.plot(x, y, **(self[name] | sparse))
         if band is not None:
             axes.fill_between(x, *band, color=self[name]["color"], alpha=0.12, linewidth=0)
