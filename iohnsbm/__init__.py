@@ -40,6 +40,8 @@ from iohnsbm.solvers.catalog import (
 )
 from iohnsbm.solvers.mutation import normalized_mutation
 from iohnsbm.store.packing import pack
+from iohnsbm.tuning.course import score
+from iohnsbm.tuning.searching import tune
 from iohnsbm.version import VERSION as __version__
 
 __all__ = [
@@ -86,4 +88,6 @@ __all__ = [
     "report",
     "reproduce",
     "run",
+    "score",
+    "tune",
 ]

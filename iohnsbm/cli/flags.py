@@ -53,19 +53,20 @@ def parser() -> argparse.ArgumentParser:
     _run(command("run", iohnsbm.run, "run, resume or grow an experiment"))
     _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
+    _tune(command("tune", iohnsbm.tune, "search for an algorithm's best parameters"))
     _replay(command("replay", iohnsbm.replay, "rerun stored runs through ioh and compare them"))
     _reproduce(command("reproduce", iohnsbm.reproduce, "run a published study and report"))
     command("list", show_catalog, "show the algorithms, their parameters, and the problems")
     return top
 
 
-def _grid(sub: _Parser, required: bool) -> None:
+def _grid(sub: _Parser, required: bool, first: int = 0) -> None:
     for name, metavar, example in (
         ("algorithm", "KEY", "rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"),
         ("problem", "NAME", "OneMax, 2, f19, 1-25, jump:k=3 or problems.py:make:size=2"),
         ("dimension", "N", "100 1000 1e4"),
         ("instance", "I", "1 2 or 1-5"),
-    ):
+    )[first:]:
         sub.several(
             f"-{name[0]}", f"--{name}", f"--{name}s", metavar=metavar, help=f"such as {example}",
             required=required and name in ("algorithm", "problem"),
@@ -76,19 +77,23 @@ def _jobs(sub: _Parser) -> None:
     sub.add_argument("-j", "--jobs", metavar="N", help="processes (default: all cores)")
 
 
-def _where(sub: _Parser) -> None:
+def _where(sub: _Parser, folder: str = "results") -> None:
     _jobs(sub)
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     sub.add_argument("--engine", help="auto (the default), ioh or compiled")
-    sub.add_argument("-o", "--out", metavar="FOLDER", help="results folder (default: results)")
+    sub.add_argument("-o", "--out", metavar="FOLDER", help=f"default: {folder}")
 
 
-def _run(sub: _Parser) -> None:
-    _grid(sub, required=True)
+def _limits(sub: _Parser) -> None:
     sub.add_argument("-r", "--runs", metavar="N", help="on each instance (default: 10)")
     sub.add_argument("-b", "--budget", help="such as 1e6, 100n or 5n^2 (default: max(1e4, 5n^2))")
     sub.add_argument("-t", "--target", help="raw value at which a run stops, such as 400 or 0.9n")
     sub.add_argument("-s", "--seed", help="default: the folder's, or a new one that is recorded")
+
+
+def _run(sub: _Parser) -> None:
+    _grid(sub, required=True)
+    _limits(sub)
     sub.add_argument(
         "--log-parameters", action="store_true", help="log the mean, variance and strength too"
     )
@@ -125,6 +130,18 @@ def _report(sub: _Parser) -> None:
     sub.add_argument("--skip-damaged", action="store_true", help="list such files, and go on")
     _jobs(sub)
     sub.add_argument("-o", "--out", metavar="FOLDER", help="default: one results folder's report/")
+
+
+def _tune(sub: _Parser) -> None:
+    sub.add_argument(
+        "-a", "--algorithm", required=True, metavar="KEY", help="such as var, or meta:mean=1..8"
+    )
+    _grid(sub, required=True, first=1)
+    sub.add_argument("--trials", metavar="N", help="settings to try (default: 60)")
+    sub.add_argument("--cost", help="auc (the default), ert or final")
+    sub.several("--at", metavar="T", help="targets of the cost (default: chosen by pilot runs)")
+    _limits(sub)
+    _where(sub, "tuned")
 
 
 def _replay(sub: _Parser) -> None:

@@ -1,0 +1,70 @@
+"""Turns runs into one cost. Lower is better, and a run that fails counts against it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.reporting import statistics
+
+_RESAMPLES = 400
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """What all settings are measured by on one problem, in one dimension."""
+
+    budget: int
+    targets: list[float]  # from easy to hard
+    final: float  # the target of the ERT
+    span: float  # the gain from a random point to that target
+
+
+@dataclass(frozen=True)
+class Cost:
+    label: str
+    of_runs: Callable[[Series, Yardstick], np.ndarray]  # gives a row of figures for each run
+    of_means: Callable[[np.ndarray], float]  # takes their means, in a row for each problem
+
+    def value(self, figures: Sequence[np.ndarray]) -> float:
+        return float(self.of_means(np.array([each.mean(axis=0) for each in figures])))
+
+    def error(self, figures: Sequence[np.ndarray]) -> float:
+        """Give the bootstrap's standard error."""
+        choice = np.random.default_rng(0).choice
+        samples = ([choice(each, len(each)) for each in figures] for _ in range(_RESAMPLES))
+        return float(np.std(list(map(self.value, samples))))
+
+
+def _missed_area(series: Series, yardstick: Yardstick) -> np.ndarray:
+    times = statistics.at_targets(series, yardstick.targets)
+    return np.nan_to_num((times - 1) / yardstick.budget, nan=1).mean(axis=1, keepdims=True)
+
+
+def _time_and_success(series: Series, yardstick: Yardstick) -> np.ndarray:
+    times = statistics.times_to(series, yardstick.final)
+    least = np.full(len(times), 0.5 / len(times))  # no success at all counts as half of one
+    return np.column_stack([np.nan_to_num(times, nan=yardstick.budget), np.isfinite(times), least])
+
+
+def _mean_ert(means: np.ndarray) -> float:
+    return math.exp(np.log(means[:, 0] / means[:, 1:].max(axis=1)).mean())
+
+
+def _value_and_gap(series: Series, yardstick: Yardstick) -> np.ndarray:
+    losses = -series.sign * np.array([run.best for run in series.runs])
+    return np.column_stack([losses, (losses + series.sign * yardstick.final) / yardstick.span])
+
+
+def _mean_loss(means: np.ndarray) -> float:
+    """Values of several problems only compare as shares of their spans."""
+    return means[0, 0] if len(means) == 1 else means[:, 1].mean()
+
+
+COSTS = {
+    "auc": Cost("1 − area under the ECDF", _missed_area, np.mean),
+    "ert": Cost("ERT", _time_and_success, _mean_ert),
+    "final": Cost("final value, as a loss", _value_and_gap, _mean_loss),
+}

@@ -1,0 +1,170 @@
+"""The problems that settings are tried on, and `iohnsbm.score`."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from iohnsbm import checks, parsing
+from iohnsbm.console import Console
+from iohnsbm.errors import InputError
+from iohnsbm.experiment.engine_choice import ENGINES, choose_engines
+from iohnsbm.grid.algorithms import solvers_from
+from iohnsbm.grid.cells import Cell, Grid, checked_cell, checked_grid
+from iohnsbm.iohprofiler.model import Listed, Run, Series
+from iohnsbm.reporting.loading import Comparison
+from iohnsbm.reporting.targets import asked_for, targets_of
+from iohnsbm.solvers.base import Solver, fresh_seed
+from iohnsbm.store.ledger import Finished
+from iohnsbm.tuning.costs import COSTS, Cost, Yardstick
+from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
+from iohnsbm.workers.jobs import Job
+from iohnsbm.workers.scheduling import carry_out
+
+_PILOT, _PILOT_RUNS, _PILOT_SEED = "adaptive", 5, 0
+_BEYOND = 3  # targets that are harder than the pilot's
+_known_yardsticks: dict[str, list[Yardstick]] = {}  # a configurator scores again and again
+
+
+@dataclass
+class Course:
+    """Targets come from pilot runs of one fixed algorithm, so that all costs compare."""
+
+    grid: Grid  # of the pilot
+    cost: Cost
+    at: list[Any]
+    engine: str
+    yardsticks: list[Yardstick] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on the engine
+
+    def cells(self, solver: Solver, seed: int) -> list[Cell]:
+        return [
+            checked_cell(solver, pilot.scenario, pilot.plan.budget, pilot.plan.target).seeded(seed)
+            for pilot in self.grid.cells
+        ]
+
+    def survey(self, workers: Workers) -> None:
+        cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
+        runs = -(-_PILOT_RUNS // len(self.grid.instances))
+        pilots = self._run(cells, runs, workers, "ioh" if self.engine == "ioh" else "auto")
+        self.yardsticks = [_yardstick(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
+
+    def figures(
+        self, entrants: Sequence[list[Cell]], runs: int, workers: Workers
+    ) -> list[list[np.ndarray]]:
+        """Run each entrant's cells. Give what the cost needs, by entrant and problem."""
+        cells = [cell for cells in entrants for cell in cells]
+        found = iter(self._run(cells, runs, workers, self.engine))
+        return [[self.cost.of_runs(next(found), y) for y in self.yardsticks] for _ in entrants]
+
+    def _run(self, cells: list[Cell], runs: int, workers: Workers, engine: str) -> list[Series]:
+        compiled, notes = choose_engines(replace(self.grid, cells=cells), engine)
+        self.notes = notes
+        jobs = [
+            Job(place, cell, instance, range(1, runs + 1), compiled[place], False)
+            for place, cell in enumerate(cells)
+            for instance in self.grid.instances
+        ]
+        found: list[dict[tuple[int, int], Run]] = [{} for _ in cells]
+
+        def keep(job: Job, finished: list[Finished]) -> None:
+            found[job.place] |= {(job.instance, each.run): _run_of(job, each) for each in finished}
+
+        carry_out(iter(jobs), runs * len(jobs), 1, workers, keep, Console(quiet=True))
+        return [
+            Series("", 0, "", cell.plan.problem.n, cell.plan.problem.maximise,
+                   runs=[own[key] for key in sorted(own)], ten_decimals=True)
+            for cell, own in zip(cells, found, strict=True)
+        ]  # fmt: skip
+
+
+def _run_of(job: Job, finished: Finished) -> Run:
+    lines = zlib.decompress(finished.lines).splitlines()
+    times, values = np.loadtxt([line for line in lines if line[:1].isdigit()], ndmin=2).T[:2]
+    sign = 1 if job.cell.plan.problem.maximise else -1
+    best = sign * np.maximum.accumulate(sign * values)
+    is_new = np.append(True, best[1:] != best[:-1])
+    return Run(Listed(job.instance, finished.evaluations), times[is_new], best[is_new], {}, "")
+
+
+def _yardstick(cell: Cell, pilot: Series, at: list[Any]) -> Yardstick:
+    """Take the report's default targets, and add some that the pilot did not reach."""
+    plan, sign = cell.plan, pilot.sign
+    targets = targets_of(Comparison(0, "", pilot.dimension, [pilot]), []).tabled
+    goals = [goal for goal in (plan.target, plan.problem.raw_optimum) if goal is not None]
+    if plan.problem.optimum is not None and plan.problem.instance == 1:
+        goals.append(plan.problem.optimum)
+    final = min(goals, key=lambda goal: sign * goal, default=targets[-1])
+    hardest = final if goals else 2 * final - targets[(len(targets) - 1) // 2]
+    targets = [target for target in targets if sign * target < sign * hardest]
+    last = targets[-1] if targets else hardest
+    targets += np.linspace(last, hardest, _BEYOND + 1)[1:].tolist()
+    if at:
+        targets = sorted(asked_for(at, pilot.dimension), key=lambda target: sign * target)
+        final = targets[-1]
+    span = abs(final - float(np.median([run.values[0] for run in pilot.runs])))
+    return Yardstick(plan.budget, targets, final, span or 1.0)
+
+
+def checked_course(
+    algorithm: Any, problem: Any, dimension: Any, instance: Any, runs: Any, budget: Any,
+    target: Any, seed: Any, cost: str, at: Any, engine: str, console: Console,
+) -> Course:  # fmt: skip
+    """A solver's own budget, target and seed stand in for those that are not given."""
+    if isinstance(algorithm, Solver):
+        budget = algorithm.budget if budget is None else budget
+        target = algorithm.target if target is None else target
+        seed = algorithm.seed if seed is None else seed
+    checks.choice("cost", cost, COSTS)
+    checks.choice("engine", engine, ENGINES)
+    asked_for(at := [] if at is None else parsing.listed("at", at), 1)
+    grid = checked_grid(
+        _PILOT, problem, dimension, instance, runs, budget, target, seed, False, console
+    )
+    if soft := next(
+        (cell.plan.problem for cell in grid.cells if cell.plan.problem.penalised), None
+    ):
+        raise InputError(
+            f"{soft.name} has a soft constraint, whose penalty ioh leaves out of the logs; make "
+            "the penalty part of the objective"
+        )
+    return Course(grid, COSTS[cost], at, engine)
+
+
+def score(
+    algorithm: Any,
+    problem: Any,
+    dimension: Any = None,
+    *,
+    cost: str = "auc",
+    at: Any = None,
+    instance: Any = 1,
+    runs: int | str = 10,
+    budget: float | str | None = None,
+    target: float | str | None = None,
+    seed: int | str | None = None,
+    engine: str = "auto",
+    jobs: int | str | None = 1,
+) -> float:
+    """Give the cost that `tune` minimises, for one algorithm, and keep no files."""
+    solver, *others = solvers_from(algorithm)
+    if others:
+        raise InputError(f"score takes one algorithm, not {len(others) + 1}")
+    console = Console(quiet=True)
+    course = checked_course(
+        solver, problem, dimension, instance, runs, budget, target, seed, cost, at, engine, console
+    )
+    grid = course.grid
+    cells = course.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
+    pilots = [
+        (replace(c.plan.problem, call_seconds=0), c.plan.budget, c.plan.target, c.scenario.identity)
+        for c in cells
+    ]
+    key = repr((pilots, grid.instances, course.at))
+    with workers_for(cells, grid.runs * len(cells), checked_jobs(jobs), None, console) as workers:
+        if key not in _known_yardsticks:
+            course.survey(workers)
+        course.yardsticks = _known_yardsticks.setdefault(key, course.yardsticks)
+        return course.cost.value(course.figures([cells], grid.runs, workers)[0])

@@ -1,0 +1,168 @@
+"""The settings of an algorithm that `tune` searches among."""
+
+import inspect
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from iohnsbm import checks, parsing, user_code
+from iohnsbm.errors import InputError
+from iohnsbm.grid import factories
+from iohnsbm.grid.algorithms import KEYS, kind_of, solver_for, thing_named
+from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
+from iohnsbm.rules.base import Rule
+from iohnsbm.solvers.base import Solver, method_of
+
+_WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
+_DIGITS = 4  # to which suggestions are rounded, so that the winner can be typed
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float
+    high: float
+    is_whole: bool
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return 0 < _WIDE * self.low <= self.high
+
+    def suggest(self, trial: Any, name: str) -> float:
+        if self.is_whole:
+            return trial.suggest_int(name, self.low, self.high, log=self.is_logarithmic)
+        value = trial.suggest_float(name, self.low, self.high, log=self.is_logarithmic)
+        size = value if self.is_logarithmic else self.high - self.low
+        rounded = round(value, _DIGITS - math.ceil(math.log10(size)))
+        return min(max(rounded, self.low), self.high)
+
+    def __str__(self) -> str:
+        return f"{checks.plain(self.low)}..{checks.plain(self.high)}"
+
+
+@dataclass(frozen=True)
+class Choices:
+    values: tuple[Any, ...]
+
+    def suggest(self, trial: Any, name: str) -> Any:
+        return self.values[trial.suggest_categorical(name, range(len(self.values)))]
+
+    def __str__(self) -> str:
+        return "/".join(map(checks.plain, self.values))
+
+
+@dataclass(frozen=True)
+class Space:
+    thing: Any  # a rule's or algorithm's class, or a callable
+    head: str  # which names it for `run`
+    fixed: dict[str, Any]
+    searched: dict[str, Interval | Choices]
+
+    def suggest(self, trial: Any) -> dict[str, Any]:
+        return {name: domain.suggest(trial, name) for name, domain in self.searched.items()}
+
+    def solver(self, setting: dict[str, Any]) -> Solver:
+        return solver_for(self.thing, self.fixed | setting)
+
+    def text(self, setting: dict[str, Any]) -> str:
+        return parsing.spec(self.head, self.fixed | setting)
+
+    def __str__(self) -> str:
+        return self.text(self.searched)
+
+
+def space_of(algorithm: Any, ranges: Mapping[str, Any] | None) -> Space:
+    """Search the given ranges. If there are none, search all that the parameters declare."""
+    thing, head, fixed = _named(algorithm) if isinstance(algorithm, str) else _given(algorithm)
+    if not isinstance(ranges or {}, Mapping):
+        raise InputError('ranges must be a dictionary, such as {"mean": "1..8"}')
+    texts = _settings(thing, algorithm if isinstance(algorithm, str) else "")
+    for name, value in (ranges or {}).items():
+        texts |= _settings(thing, f"{head}:{name}={_as_text(value)}")
+    searched = {name: _domain(thing, name, text) for name, text in texts.items() if _varies(text)}
+    fixed |= {name: _read(thing, name, text) for name, text in texts.items() if not _varies(text)}
+    if not (searched := searched or _declared(thing, fixed)):
+        raise InputError(f"{head} has nothing to tune; give a range, as in {head}:NAME=1..8")
+    return Space(thing, head, {k: v for k, v in fixed.items() if k not in searched}, searched)
+
+
+def _named(text: str) -> tuple[Any, str, dict[str, Any]]:
+    head = parsing.split_spec(text)[0]
+    thing, _, fixed = _given(thing_named(head))
+    return thing, KEYS.get(thing, head) if isinstance(thing, type) else head, fixed
+
+
+def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
+    """A solver's own parameters stay fixed, unless they are at their defaults."""
+    thing, fixed = kind_of(algorithm) or algorithm, {}
+    if isinstance(algorithm, Solver):
+        if type(algorithm).__call__ is not Solver.__call__:
+            raise InputError("a solver with its own __call__ cannot be tuned; use a function")
+        thing = type(method_of(algorithm))
+        usual = {"lambda_": getattr(thing, "default_lambda", None)} | defaults(thing)
+        own = {"lambda_": algorithm.lambda_} if issubclass(thing, Rule) else {}
+        fixed = {k: v for k, v in (own | algorithm.parameters).items() if v != usual.get(k)}
+    elif not callable(thing):
+        raise InputError(f"tune takes one algorithm, not {algorithm!r:.80}")
+    key = KEYS.get(thing) if isinstance(thing, type) else None
+    return thing, key or user_code.reference_to(thing), fixed
+
+
+def _settings(thing: Any, text: str) -> dict[str, str]:
+    if kind := kind_of(thing):
+        known = [*(["lambda_"] if issubclass(kind, Rule) else []), *parameter_fields(kind)]
+    else:
+        known = list(inspect.signature(thing).parameters)
+    return parsing.sweep(parsing.split_spec(text)[1], known, lambda _: False)[0]
+
+
+def _as_text(value: Any) -> str:
+    """A pair is a range, and a list holds choices."""
+    if isinstance(value, tuple) and len(value) == 2:
+        return "..".join(map(checks.plain, value))
+    return "/".join(map(checks.plain, parsing.listed("range", value)))
+
+
+def _varies(text: str) -> bool:
+    is_path = ".py:" in text or ("/" in text and text.rpartition(".")[2].isalpha() and "." in text)
+    return not is_path and (".." in text or "/" in text)
+
+
+def _read(thing: Any, name: str, text: str) -> Any:
+    kind = kind_of(thing)
+    if not kind:
+        return factories.typed(thing, {name: text})[name]
+    if name not in parameter_fields(kind):
+        return checks.whole("lambda", text, 1, checks.MAX_LAMBDA)
+    return checked(kind, {name: text})[name]
+
+
+def _domain(thing: Any, name: str, text: str) -> Interval | Choices:
+    if ".." not in text:
+        return Choices(tuple(_read(thing, name, each.strip()) for each in text.split("/")))
+    low, high = (_read(thing, name, end.strip()) for end in text.split("..", 1))
+    numbers = [checks.real(name, end) for end in (low, high)]
+    if "..." in text or numbers[0] >= numbers[1]:
+        raise InputError(f"the range of {name} must rise, as in 1..8, and {text} does not")
+    signature = {} if kind_of(thing) else inspect.signature(thing).parameters
+    has_float_default = name in signature and isinstance(signature[name].default, float)
+    if isinstance(low, int) and isinstance(high, int) and not has_float_default:
+        return Interval(low, high, True)
+    return Interval(numbers[0], numbers[1], False)
+
+
+def _declared(thing: Any, fixed: dict[str, Any]) -> dict[str, Interval | Choices]:
+    found: dict[str, Interval | Choices] = {}
+    kind = kind_of(thing)
+    for name, field in parameter_fields(kind).items() if kind else ():
+        valid, annotation = range_of(thing, name), type_name(field)
+        if name in fixed or not valid.tune:
+            continue
+        low, high = (max(valid.low, valid.above), valid.high) if valid.tune is True else valid.tune
+        if valid.choices or annotation == "bool":
+            found[name] = Choices(valid.choices or (False, True))
+        elif math.isfinite(high - low) and annotation.startswith("int"):
+            found[name] = Interval(math.ceil(low) + (low == valid.above), math.floor(high), True)
+        elif math.isfinite(high - low):
+            found[name] = Interval(low + (low == valid.above) * (high - low) / 1000, high, False)
+    return found

@@ -1,0 +1,105 @@
+"""What `tune` gives back, and its page."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from iohnsbm.checks import plain
+from iohnsbm.console import Shown, aligned, html_table
+from iohnsbm.reporting.document import Document, Picture
+from iohnsbm.reporting.table import Table, best_in_column
+from iohnsbm.tuning.journal import Measured
+from iohnsbm.tuning.space import Choices, Interval, Space
+
+PAGE = "tuning.html"
+
+
+class Trial(NamedTuple):
+    parameters: dict[str, Any]
+    cost: float  # on its own runs, and so too good if it was picked for being low
+
+
+@dataclass(frozen=True, repr=False)
+class Tuned:
+    """The winner, and how it and the defaults did on runs that the search has not seen."""
+
+    parameters: dict[str, Any]  # the fixed ones too
+    algorithm: str  # the text for `run`
+    winner: Measured
+    defaults: Measured  # infinite if there are none, or they fail
+    runs: int  # of each, on each problem and instance
+    measure: str
+    trials: list[Trial]
+    seed: int
+    report: Path
+
+    def verdict(self) -> str:
+        if math.isinf(self.defaults.cost):
+            return "The defaults cannot be run, so there is nothing to compare with."
+        gain = self.defaults.cost - self.winner.cost
+        if abs(gain) <= 2 * math.hypot(self.winner.error, self.defaults.error):
+            return "The winner is within two standard errors of the defaults."
+        better = "The winner beats the defaults" if gain > 0 else "The defaults beat the winner"
+        return f"{better} by more than two standard errors."
+
+    def table(self) -> Table:
+        rows = [("winner", *self.winner), ("defaults", *self.defaults)]
+        caption = f"Cost ({self.measure}) on {self.runs:,} fresh runs a problem. Lower is better."
+        header = "setting", "cost", "standard error"
+        return Table("comparison", caption, header, rows, best_in_column(rows, 1, -1))
+
+    def _shown(self) -> Shown:
+        table, footer = self.table(), f"{self.verdict()} It is {self.algorithm}"
+        return Shown(table.header, table.shown(), (True, False, False), footer)
+
+    def __repr__(self) -> str:
+        return f"{self.table().caption}\n{aligned(self._shown())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self.table().caption, self._shown())
+
+
+def write_page(tuned: Tuned, space: Space, document: Document) -> None:
+    document.paragraph(f"{len(tuned.trials):,} trials of {space}, with seed {tuned.seed}.")
+    document.paragraph(f"The winner is {tuned.algorithm}. {tuned.verdict()}")
+    document.table(tuned.table())
+    for number, name in enumerate(space.searched, 1):
+        document.figure(_cost_against(name, space.searched[name], tuned, f"cost-{number}"))
+    header = "trial", *space.searched, "training cost"
+    rows = [
+        (number, *map(_cell, trial.parameters.values()), trial.cost)
+        for number, trial in enumerate(tuned.trials, 1)
+    ]
+    document.data(Table("trials", "", header, rows))
+
+
+def _cell(value: Any) -> Any:
+    return value if type(value) in (int, float) else plain(value)
+
+
+def _cost_against(name: str, domain: Interval | Choices, tuned: Tuned, file: str) -> Picture:
+    from iohnsbm.reporting.style import label, name_ticks, picture
+
+    def place(value: Any) -> float:
+        return domain.values.index(value) + 0.5 if isinstance(domain, Choices) else value
+
+    def draw(figure: Any, axes: Any) -> None:
+        places = [place(trial.parameters[name]) for trial in tuned.trials]
+        costs = np.array([trial.cost for trial in tuned.trials])
+        dots = axes.scatter(places, costs, 16, np.arange(1, len(costs) + 1), cmap="viridis_r")
+        figure.colorbar(dots, label="trial")
+        axes.axvline(place(tuned.parameters[name]), color="#D55E00", lw=1)
+        if isinstance(domain, Choices):
+            name_ticks(axes.xaxis, list(map(plain, domain.values)))
+            axes.set_xlim(0, len(domain.values))
+        elif domain.is_logarithmic:
+            axes.set_xscale("log")
+        if 0 < 10 * costs.min() < costs[np.isfinite(costs)].max():
+            axes.set_yscale("log")
+        label(axes, "", name.rstrip("_"), f"training cost ({tuned.measure})")
+
+    caption = "Each dot is a trial, in which the other parameters vary too. The line is the winner."
+    return picture(file, caption, draw)

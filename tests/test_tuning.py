@@ -1,0 +1,136 @@
+import json
+import math
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import COMMAND, rows, wait_until
+
+import iohnsbm as sbm
+from iohnsbm.tuning.space import space_of
+
+SMALL = {"runs": 3, "budget": 300, "seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
+
+
+class Mine(sbm.Rule):
+    k: int = sbm.parameter(6, low=1, high=9)
+    chance: float = sbm.parameter(1.0, above=0, high=1)
+    twice: bool = False
+    unbounded: float = 3.0
+
+    def sample(self, rng, i):
+        if self.unbounded < 0:
+            raise ValueError("too low")
+        return self.k if rng.uniform() < self.chance else 1
+
+
+def climber(problem, rng, flips=5, unused=1.0):
+    x = rng.integers(0, 2, problem.meta_data.n_variables)
+    y = problem(x)
+    while True:
+        child = x.copy()
+        child[rng.choice(len(x), flips, replace=False)] ^= 1
+        if (value := problem(child)) >= y:
+            x, y = child, value
+
+
+@pytest.mark.parametrize("k", [2, 4])
+def test_tuning_finds_a_mean_near_k_on_jump(k):
+    tuned = sbm.tune("meta:mean=1..8,variance=0..4", f"jump:k={k}", 20, seed=1, jobs=1)
+    assert abs(tuned.parameters["mean"] - k) < 1
+    assert tuned.winner.cost + 2 * tuned.winner.error < tuned.defaults.cost
+    assert len(list(Path("tuned/figures").glob("*.png"))) == 2
+    assert len(rows("tuned/trials.csv")) == 60
+    (row,) = sbm.run(tuned.algorithm, f"jump:k={k}", 20, seed=1, jobs=1).rows
+    assert row.algorithm == str(sbm.MetaEA(**tuned.parameters))
+
+
+def test_ranges_come_from_the_text_or_the_declarations():
+    assert str(space_of("var:lambda=2", None)) == "var:lambda=2,min_variance=0..1,F=0.5..1"
+    assert str(space_of("ga:mu=2..9,mutation=var/norm", None)) == "ga:mu=2..9,mutation=var/norm"
+    assert str(space_of(sbm.VarEA(F=0.9), {"lambda_": [1, 4]})) == "var:F=0.9,lambda=1/4"
+    assert str(space_of(Mine, None)).endswith("Mine:k=1..9,chance=0.001..1,twice=False/True")
+    assert space_of("meta:mean=1..8", None).searched["mean"].is_whole is False
+    domains = space_of(climber, {"flips": (1, 8), "unused": (1, 8)}).searched.values()
+    assert [domain.is_whole for domain in domains] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "message"),
+    [
+        ("meta:mean=8..1", "must rise"),
+        ("var:F=0.5..2", "F must be at most 1"),
+        ("meta:maen=1..2", "did you mean 'mean'"),
+        ("random", "nothing to tune"),
+        ("umda:lambda=2..5,mu=10", "mu must be at most lambda"),
+    ],
+)
+def test_bad_ranges_are_refused_before_anything_is_written(algorithm, message):
+    with pytest.raises(sbm.InputError, match=message):
+        sbm.tune(algorithm, 1, 20)
+    assert not Path("tuned").exists()
+
+
+def test_the_reported_cost_is_not_the_training_cost():
+    """F does nothing where λ = 1 and the budget is 2, so every gain in training is luck."""
+    tuned = sbm.tune("var:F=0.5..1", 1, 400, cost="final", **SMALL | {"budget": 2})
+    assert min(trial.cost for trial in tuned.trials) < -210
+    assert abs(tuned.winner.cost + 200.5) < 4 * 10 / math.sqrt(tuned.runs)
+    assert tuned.winner.error == pytest.approx(10 / math.sqrt(tuned.runs), rel=0.5)
+
+
+def test_a_callable_is_tuned():
+    tuned = sbm.tune(climber, 1, 30, ranges={"flips": [1, 12]}, trials=6, **SMALL)
+    assert tuned.parameters == {"flips": 1}
+    assert tuned.algorithm.endswith("test_tuning.py:climber:flips=1")
+
+
+def test_settings_that_fail_count_as_the_worst():
+    with pytest.warns(UserWarning, match="settings failed.*too low"):
+        tuned = sbm.tune(Mine, 1, 20, ranges={"unbounded": (-1, 1)}, trials=8, **SMALL)
+    assert all((t.parameters["unbounded"] < 0) == math.isinf(t.cost) for t in tuned.trials)
+    assert tuned.parameters["unbounded"] >= 0
+    with pytest.raises(sbm.RunError, match="too low"):
+        sbm.tune(Mine, 1, 20, ranges={"unbounded": (-2, -1)}, out="none", **SMALL)
+
+
+def test_a_killed_tuning_resumes_to_the_same_result_on_any_workers():
+    flags = "tune -a ea:rate=0.5..9 -p 2 -d 60 -r 4 -s 1 --trials 40 --engine ioh -j 2"
+    journal = Path("tuned/tuning.json")
+    with subprocess.Popen([*COMMAND, *flags.split()], stderr=subprocess.DEVNULL) as process:
+        wait_until(journal.exists)
+        process.kill()
+    assert 0 < len(json.loads(journal.read_text())["measured"]) < 40
+    resumed, whole = (
+        sbm.tune("ea:rate=0.5..9", 2, 60, runs=4, seed=1, trials=40, jobs=1, out=out)
+        for out in ("tuned", "whole")
+    )
+    assert (resumed.trials, resumed.winner) == (whole.trials, whole.winner)
+    with pytest.raises(sbm.InputError, match="runs is 4 there but 5 here"):
+        sbm.tune("ea:rate=0.5..9", 2, 60, runs=5)
+
+
+def test_scores_are_those_of_the_same_runs_in_a_folder():
+    settings = {"runs": 12, "budget": 500, "seed": 3, "jobs": 1, "engine": "ioh"}
+    costs = {
+        cost: sbm.score("ea", 2, 30, cost=cost, at=[10, 30], **settings)
+        for cost in ("auc", "ert", "final")
+    }
+    assert not list(Path().iterdir())
+    sbm.run("ea", 2, 30, **settings)
+    data = sbm.load("results")
+    summary = data.summary(at=[10, 30])
+    assert 0 < summary.ps[1] < 1
+    assert costs["ert"] == pytest.approx(summary.ERT[1])
+    assert costs["final"] == pytest.approx(-data.runs.best_value.mean())
+    found = data.improvements
+    times = [found[found.value >= t].groupby("run").evaluations.min() for t in (10, 30)]
+    ecdf = [sum((each <= t).sum() for each in times) / 24 for t in range(1, 501)]
+    assert costs["auc"] == pytest.approx(1 - np.mean(ecdf))
+
+
+@pytest.mark.parametrize("cost", ["auc", "ert", "final"])
+def test_a_setting_that_never_succeeds_costs_more(cost):
+    good, bad = (sbm.score(f"rls:k={k}", [1, 2], 16, cost=cost, runs=4, seed=1) for k in (1, 8))
+    assert good < bad < math.inf
