@@ -181,7 +181,6 @@ class Slotted:
         fractions.Fraction,
         Slotted,
         bytearray,
-        np.random.default_rng,
         lambda v: collections.deque([v]),
         lambda v: partial(max, v),
         lambda v: re.compile(str(v)),
@@ -194,6 +193,11 @@ class Slotted:
 def test_the_fingerprint_sees_inside(make):
     assert fingerprint(make(1)) == fingerprint(make(1)) != fingerprint(make(2))
     assert not fingerprint(make(1)).undescribed
+
+
+def test_a_generators_state_is_no_part_of_a_fingerprint():
+    """The runner reseeds the generators that a callable holds."""
+    assert fingerprint(np.random.default_rng(1)) == fingerprint(np.random.default_rng(2))
 
 
 def test_what_cannot_be_described_does_not_pass_as_unchanged():

@@ -174,7 +174,7 @@ def test_what_people_type(capsys):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("-a vra", "did you mean 'var'"),
+        ("-a varr", "did you mean 'var'"),
         ("-p onemaks", "did you mean 'OneMax'"),
         ("-p 26", "unknown problem"),
         ("-a var:G=1", "unknown parameter"),

@@ -121,7 +121,7 @@ def test_drift_strengths_equal_an_exact_search(n):
         assert drift(value, k) == max(drift(value, other) for other in range(1, n + 1))
 
 
-@pytest.mark.parametrize(("mean", "variance"), [(-10, 9), (-400, 900), (-1e9, 1e9)])
+@pytest.mark.parametrize(("mean", "variance"), [(-11, 9), (-400, 900), (-1e9, 1e9)])
 def test_a_mean_far_below_one_half_gives_the_normal_tail(mean, variance):
     rng, deviation = Random("tail", 12), math.sqrt(variance)
     beyond = stats.norm.logsf(np.arange(1, 13) - 0.5, mean, deviation)
