@@ -1,4 +1,5 @@
 import csv
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -50,7 +51,13 @@ def test_the_pseudocode_visibly_fails():
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
 def test_a_study_runs(path):
-    script(path, "--quick", "--engine", "ioh", "--jobs", "1", "--out", "study")
-    tables = list(Path("study/report/tables").glob("*.csv"))
-    assert len(tables) >= 2
-    assert all(len(table.read_text(encoding="utf-8").splitlines()) > 1 for table in tables)
+    done = script(path, "--quick", "--engine", "ioh", "--jobs", "1", "--out", "study")
+    assert len(re.findall(r"(?m)^\s*(\(\d|RLS|f\d|Jump).*\d\.\d", done)) >= 2
+    assert list(Path("study").rglob("*.csv"))
+
+
+def test_experiments_use_only_the_public_interface():
+    for path in (ROOT / "experiments").glob("*/*.py"):
+        text = path.read_text(encoding="utf-8")
+        assert not re.search(r"(from|import) iohnsbm\.", text), path
+        assert set(re.findall(r"\biohnsbm\.(\w+)", text)) <= set(sbm.__all__), path

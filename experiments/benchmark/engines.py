@@ -5,22 +5,26 @@ import json
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 import baseline
+import ioh
 import numpy as np
+import pandas as pd
 import peers
 
 import iohnsbm
-from iohnsbm.console import Console
-from iohnsbm.paper import design
-from iohnsbm.reporting.table import Table
 
 CASES = (("OneMax", 100), ("LeadingOnes", 100), ("OneMax", 10_000), ("LeadingOnes", 2000))
 HEADER = ["", *(f"{name} {n}" for name, n in CASES)]
-SOLVERS = [*design.solvers().values(), iohnsbm.StandardEA(), iohnsbm.AdaptiveEA()]
+KINDS = iohnsbm.StandardEA, iohnsbm.TwoRateEA, iohnsbm.HalfEA, iohnsbm.NormEA, iohnsbm.VarEA
+SOLVERS: list[iohnsbm.Solver] = [iohnsbm.RLS()]
+SOLVERS += [kind(lambda_=lambda_) for kind in KINDS for lambda_ in (2, 50)]
+SOLVERS += [iohnsbm.StandardEA(), iohnsbm.AdaptiveEA()]
+Table = tuple[str, list[str], list[Any]]  # a caption, a header and rows
 
 
 def half_solved(problem: Any, seed: int) -> None:
@@ -42,7 +46,7 @@ def ioh_engine(flags: Any) -> Table:
 
     rows = [row(str(solver), partial(solve, solver)) for solver in SOLVERS]
     rows.append(row("bare calls, half solved", half_solved))
-    return Table("ioh", "The ioh engine: cost in baselines, over whole runs.", HEADER, rows)
+    return "The ioh engine: cost in baselines, over whole runs.", HEADER, rows
 
 
 def peer_row(peer: str, flags: Any) -> tuple[Any, ...]:
@@ -62,7 +66,7 @@ def peer_row(peer: str, flags: Any) -> tuple[Any, ...]:
 
 def peer_table(flags: Any) -> Table:
     rows = [peer_row(peer, flags) for peer in peers.PEERS]
-    return Table("peers", "Peers: cost in baselines.", HEADER, rows)
+    return "Peers: cost in baselines.", HEADER, rows
 
 
 def compiled_runs(solver: iohnsbm.Solver, name: str, n: int, runs: int, budget: int) -> float:
@@ -80,11 +84,9 @@ def compiled_cost(flags: Any, solver: iohnsbm.Solver, name: str, *size: int) -> 
 
 def compiled_engine(flags: Any) -> Table:
     name, n = CASES[-1]
-    costs = {str(s): compiled_cost(flags, s, name, n, design.RUNS, 5 * n * n) for s in SOLVERS}
+    costs = {str(s): compiled_cost(flags, s, name, n, 100, 5 * n * n) for s in SOLVERS}
     caption = f"The compiled engine on {name} {n}, files written: times faster than the baseline."
-    return Table(
-        "compiled", caption, ["", "speed-up"], [(s, round(1 / c)) for s, c in costs.items()]
-    )
+    return caption, ["", "speed-up"], [(solver, round(1 / cost)) for solver, cost in costs.items()]
 
 
 def growth(flags: Any) -> Table:
@@ -97,18 +99,55 @@ def growth(flags: Any) -> Table:
             costs.append(compiled_cost(flags, solver, name, n, runs, 10**8 // k))
         rows.append((f"{solver} on {name}", *(round(cost / costs[0], 2) for cost in costs)))
     caption = "The compiled engine: cost per flipped bit, relative to n = 1000."
-    return Table("growth", caption, ["", *(f"n = {n}" for n in dimensions)], rows)
+    return caption, ["", *(f"n = {n}" for n in dimensions)], rows
+
+
+def climb(problem: Any) -> None:
+    """A user's algorithm that costs next to nothing, which is the worst case for the runner."""
+    n = problem.meta_data.n_variables
+    x = np.random.randint(0, 2, n)
+    y = problem(x)
+    for p in np.random.randint(0, n, 20_000 - 1).tolist():
+        x[p] ^= 1
+        if (value := problem(x)) >= y:
+            y = value
+        else:
+            x[p] ^= 1
+
+
+def callables(flags: Any) -> Table:
+    """Neither side finishes these two functions, so both do the same evaluations."""
+
+    def ours(f: int, n: int, out: str) -> None:
+        iohnsbm.run(climb, f, n, runs=10, budget=20_000, jobs=1, quiet=True, out=out)
+
+    def theirs(f: int, n: int, out: str) -> None:
+        kind = ioh.ProblemClass.PBO
+        ioh.Experiment(climb, [f], [1], [n], 10, kind, output_directory=out, zip_output=True)()
+
+    def seconds(side: Any, *case: int) -> float:
+        with tempfile.TemporaryDirectory() as out:
+            start = time.process_time()
+            side(*case, out)
+            return time.process_time() - start
+
+    rows = []
+    for case in ((f, n) for f in (10, 24) for n in (100, 625)):
+        ratios = [seconds(ours, *case) / seconds(theirs, *case) for _ in range(7)]
+        rows.append((*case, round(float(np.median(ratios)), 2)))
+    return "A callable in the runner: CPU time over ioh.Experiment's.", ["f", "n", "ratio"], rows
 
 
 PARTS = {"ioh": ioh_engine, "peers": peer_table, "compiled": compiled_engine, "growth": growth}
+PARTS["callables"] = callables
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--peer-python", nargs="+", default=[], help="Pythons that have the peers")
     parser.add_argument("--seconds", type=float, default=2.0, help="least time of a measurement")
-    flags, console = parser.parse_args(), Console()
-    console.say(f"ioh {version('ioh')}, NumPy {version('numpy')}, Python {sys.version.split()[0]}")
+    flags = parser.parse_args()
+    print(f"ioh {version('ioh')}, NumPy {version('numpy')}, Python {sys.version.split()[0]}")
     for part in flags.parts:
-        console.say()
-        PARTS[part](flags).print(console)
+        caption, header, rows = PARTS[part](flags)
+        print(f"\n{caption}\n{pd.DataFrame(rows, columns=header).to_string(index=False)}")

@@ -1,4 +1,4 @@
-"""Times one peer on an ioh problem, and prints JSON. benchmark.py calls it.
+"""Times one peer on an ioh problem, and prints JSON. engines.py calls it.
 
 It does not import iohnsbm, so that it runs in an environment with only ioh and the peer.
 """

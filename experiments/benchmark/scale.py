@@ -6,8 +6,7 @@ import sys
 import tempfile
 import time
 
-from iohnsbm.console import Console
-from iohnsbm.reporting.table import Table
+import pandas as pd
 
 CASES = ((1000, 1000), (1000, 10_000), (100_000, 100))  # n and runs of (1+2) EA_var on OneMax
 
@@ -28,5 +27,5 @@ def measure(n: int, runs: int) -> tuple[float, float]:
 if __name__ == "__main__":
     measure(10, 2)  # compiles
     rows = [(*case, *measure(*case)) for case in CASES]
-    header = "n", "runs", "seconds", "MiB"
-    Table("scale", "(1+2) EA_var. on OneMax, on all cores.", header, rows).print(Console())
+    print("(1+2) EA_var. on OneMax, on all cores:")
+    print(pd.DataFrame(rows, columns=["n", "runs", "seconds", "MiB"]).to_string(index=False))

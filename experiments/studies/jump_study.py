@@ -2,11 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
-from study import Study, times_table
-
-from iohnsbm.reporting.table import Table
+from study import Study, Table, times_table
 
 ALGORITHMS = ["adaptive", "var-fast", "fast", "two-rate", "half", "norm", "ea"]
 CASES = ((50, 3, 1, 1000), (40, 4, 1, 500), (60, 3, 3, 200))  # n, k, blocks, runs
@@ -17,10 +14,9 @@ def tables(study: Study) -> Iterator[Table]:
     for n, k, blocks, runs in ((12, 2, 2, 2),) if study.quick else CASES:
         name = f"n{n}-k{k}-blocks{blocks}"
         problem = f"concatenated-jump:k={k},blocks={blocks}"
-        unit = f"C(n, {k})", partial(lambda k, n: math.comb(n, k), k)
         for part, algorithms, count in ((name, ALGORITHMS, runs), (f"{name}-var", STUCK, 20)):
-            (comparison,) = study.run(part, algorithms, problem, n, count)
-            yield times_table(part, comparison, n + blocks * k, unit)
+            outcome = study.run(part, algorithms, problem, n, count)
+            yield times_table(outcome, n + blocks * k, f"C(n, {k})", math.comb(n, k))
 
 
 if __name__ == "__main__":

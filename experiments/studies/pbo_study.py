@@ -1,43 +1,21 @@
-"""All solvers on the 25 PBO functions, with equal budgets. The two oracles cannot take part."""
+"""The paper's EAs and our rules on the 25 PBO functions. The two oracles cannot take part."""
 
 from collections.abc import Iterator
 
-from study import Study
+from study import Study, Table, ranks_of
 
-from iohnsbm.reporting import analysis as report
-from iohnsbm.reporting.table import Table
-
-ALGORITHMS = [
-    "adaptive",
-    "var-fast",
-    "fast",
-    "rls",
-    "ea",
-    "meta",
-    "two-rate",
-    "half",
-    "norm",
-    "var",
-]
-OURS = "(1+1) EA_adaptive"
+OURS = ["adaptive", "var-fast", "fast"]
+THE_PAPERS = ["rls", "ea", "meta", "two-rate", "half", "norm", "var"]
 
 
 def tables(study: Study) -> Iterator[Table]:
     n, instances, budget = (16, 1, 200) if study.quick else (100, [1, 2, 3, 51, 52], 50_000)
-    comparisons = study.run("pbo", ALGORITHMS, "1-25", n, 4, instance=instances, budget=budget)
-    analyses = [report.analyse(comparison, []) for comparison in comparisons]
-    yield report.overall(analyses)
-    rows = []
-    for each in analyses:
-        wins, rivals = each.record_of(OURS)
-        best = min(each.ranks, key=each.ranks.__getitem__)
-        rows.append((*each.key[:2], each.ranks[OURS], wins, best, "; ".join(rivals)))
-    yield Table(
-        "adaptive",
-        f"{OURS} on each function. “Beats” and “beaten by” count significant differences.",
-        ("function_id", "function", "rank", "beats", "first", "beaten by"),
-        rows,
-    )
+    outcome = study.run("pbo", OURS + THE_PAPERS, "1-25", n, 4, instance=instances, budget=budget)
+    ranks = ranks_of(outcome)
+    yield "Mean ranks.", ranks.groupby("algorithm")[["rank"]].mean().sort_values("rank")
+    own = ranks[ranks.algorithm == outcome.rows[0].algorithm].set_index("function_name")
+    caption = "AdaptiveEA on each function, with its significant wins and losses."
+    yield caption, own[["rank", "beats", "beaten_by"]]
 
 
 if __name__ == "__main__":

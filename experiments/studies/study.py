@@ -6,53 +6,50 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-import iohnsbm
-from iohnsbm.console import Console
-from iohnsbm.iohprofiler.model import Series
-from iohnsbm.reporting import statistics
-from iohnsbm.reporting.document import Document
-from iohnsbm.reporting.loading import Comparison, comparisons_in
-from iohnsbm.reporting.table import Table
+import pandas as pd
 
-Unit = tuple[str, Callable[[int], float]]  # a time's unit, by name and as a function of n
-N_SQUARED: Unit = "n²", lambda n: n * n
-EVALUATIONS: Unit = "1", lambda n: 1
+import iohnsbm
+
+Table = tuple[str, pd.DataFrame]  # with its caption
 
 
 class Study:
     def __init__(self, script: str, purpose: str | None) -> None:
-        self.name = Path(script).stem.replace("_", "-")
+        name = Path(script).stem.replace("_", "-")
         parser = argparse.ArgumentParser(description=purpose)
         parser.add_argument("--quick", action="store_true", help="a few short runs, to try it")
         parser.add_argument("--runs", help="instead of the study's own numbers")
         parser.add_argument("--seed", default=1)
         parser.add_argument("--jobs")
         parser.add_argument("--engine", default="auto")
-        parser.add_argument("--out", type=Path, default=Path(f"results-{self.name}"))
+        parser.add_argument("--out", type=Path, default=Path(f"results-{name}"))
         self.flags = parser.parse_args()
         self.quick: bool = self.flags.quick
 
+    def settings(self, part: str, runs: int) -> dict[str, Any]:
+        """Give the arguments of `run` or `tune` for a part, which has a folder of its own."""
+        flags = self.flags
+        return {
+            "runs": flags.runs or (2 if self.quick else runs),
+            "seed": flags.seed,
+            "jobs": flags.jobs,
+            "engine": flags.engine,
+            "out": flags.out / (f"{part}-quick" if self.quick else part),
+        }
+
     def run(
         self, part: str, algorithms: list[str], problem: Any, n: int, runs: int, **more: Any
-    ) -> list[Comparison]:
-        """Do the runs in a results folder of their own. Give them in the algorithms' order."""
-        flags = self.flags
-        more |= {"seed": flags.seed, "jobs": flags.jobs, "engine": flags.engine}
-        runs, part = flags.runs or (2 if self.quick else runs), part + "-quick" * self.quick
-        outcome = iohnsbm.run(algorithms, problem, n, runs=runs, out=flags.out / part, **more)
-        names = dict.fromkeys(row.algorithm for row in outcome.rows)
-        return [
-            Comparison(c.function_id, c.function_name, c.dimension, [c[name] for name in names])
-            for c in comparisons_in([outcome.folder], [])
-        ]
+    ) -> Any:
+        """Do the runs, and write their report with its CSV and LaTeX tables."""
+        outcome = iohnsbm.run(algorithms, problem, n, **self.settings(part, runs), **more)
+        iohnsbm.report(outcome.folder, figures="none" if self.quick else "summary", quiet=True)
+        return outcome
 
     def times(self, algorithms: list[str], problem: str, n: int, runs: int, **more: Any) -> Table:
         """Tabulate optimisation times on OneMax or LeadingOnes."""
-        n, name = min(n, 30) if self.quick else n, f"{problem}-{n}"
-        (comparison,) = self.run(name, algorithms, problem, n, runs, **more)
-        return times_table(
-            name, comparison, n, N_SQUARED if problem == "LeadingOnes" else EVALUATIONS
-        )
+        n = min(n, 30) if self.quick else n
+        outcome = self.run(f"{problem}-{n}", algorithms, problem, n, runs, **more)
+        return times_table(outcome, n, *(("n²", n * n) if problem == "LeadingOnes" else ("1", 1)))
 
     def compare(self, algorithms: list[str]) -> None:
         """Do a whole study of the usual size on the paper's two problems."""
@@ -60,45 +57,34 @@ class Study:
         self.finish(lambda: [self.times(algorithms, *case) for case in cases])
 
     def finish(self, make_tables: Callable[[], Iterable[Table]]) -> None:
-        """Print the tables, and write them as a page with CSV and LaTeX files."""
-        console = Console()
         try:
             tables = list(make_tables())
-            with Document(self.flags.out / "report", "index.html", self.name) as document:
-                for table in tables:
-                    console.say()
-                    table.print(console)
-                    document.table(table)
         except (iohnsbm.Error, OSError) as error:
             sys.exit(f"error: {error}")
         except KeyboardInterrupt:
             sys.exit("Stopped. The same command carries on.")
-        console.say(f"\nTables: {document.page}")
+        for caption, frame in tables:
+            text = f"\n{caption}\n{frame.round(4).to_string(index_names=False)}"
+            print(text.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
+        print(f"\nEach part's report is in its folder under {self.flags.out}.")
 
 
-def times_table(name: str, comparison: Comparison, optimum: float, unit: Unit) -> Table:
-    scale = unit[1](comparison.dimension)
-    first = statistics.mean_and_error(comparison.series[0], optimum)[0]
+def times_table(outcome: Any, optimum: float, unit: str, size: float) -> Table:
+    runs = {row.algorithm: row.runs for row in outcome.rows}
+    found = iohnsbm.load(outcome.folder).summary(at=optimum).set_index("algorithm").loc[list(runs)]
+    columns = {
+        "mean": found["mean"] / size,
+        "standard error": found.sd / found.runs**0.5 / size,
+        "ratio to first": found["mean"] / found["mean"].iloc[0],
+        "ERT": found.ERT / size,
+        "runs": pd.Series(runs),
+        "failed": pd.Series(runs) - found.runs,
+    }
+    row = outcome.rows[0]
+    caption = f"{row.problem}, n = {row.dimension}: evaluations in units of {unit}."
+    return f"{caption} Means are of the finished runs.", pd.DataFrame(columns)
 
-    def row(series: Series) -> tuple[Any, ...]:
-        mean, error = statistics.mean_and_error(series, optimum)
-        figures, runs = statistics.summary(series, optimum), len(series.runs)
-        failed = runs - figures["runs"]
-        return (
-            series.algorithm,
-            mean / scale,
-            error / scale,
-            mean / first,
-            figures["ERT"] / scale,
-            runs,
-            failed,
-        )
 
-    return Table(
-        name,
-        f"{comparison}: evaluations"
-        + f" over {unit[0]}" * (unit is not EVALUATIONS)
-        + ". Means are of the finished runs.",
-        ("algorithm", "mean", "standard error", "ratio to first", "ERT", "runs", "failed"),
-        [row(series) for series in comparison.series],
-    )
+def ranks_of(outcome: Any) -> pd.DataFrame:
+    """Give the report's ranking, with a row for each algorithm and function."""
+    return pd.read_csv(outcome.folder / "report" / "ranking.csv")
