@@ -50,6 +50,7 @@ GOLDEN = {
         "vga": [50000, 5758, 2620533714],
         "random": [50000, 10000, 1035130574],
         "sa": [42970, 5338, 3011784943],
+        "sweeps": [183, 570, 3879361745],
         "ga:mutation=var,crossover=uniform,selection=tournament": [1007, 731, 831412215],
         "sa:restarts=True": [31050, 2924, 3631499335],
     }

@@ -68,3 +68,10 @@ class Algorithm:
 def best_first(values: np.ndarray) -> np.ndarray:
     """Give the indices by falling value. Equals keep their order."""
     return np.argsort(-values, kind="mergesort")
+
+
+def drawn(rng: Random, order: np.ndarray, place: int) -> int:
+    """Swap a random one of the entries from `place` on to that place, and give it."""
+    other = place + rng.below(len(order) - place)
+    order[place], order[other] = order[other], order[place]
+    return order[place]

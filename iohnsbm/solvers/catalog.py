@@ -6,6 +6,7 @@ from iohnsbm.algorithms import (
     greedy,
     lambda_lambda,
     random_search,
+    sweeping,
     umda,
     vanilla,
 )
@@ -144,6 +145,12 @@ class SimulatedAnnealing(BuiltIn):
     rule = annealing.Annealing
 
 
+class SweepingEA(BuiltIn):
+    """A (1+1) EA that takes its positions from shuffled sweeps, with any rule as its `mutation`."""
+
+    rule = sweeping.Sweeping
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -160,6 +167,7 @@ ADDITIONS: dict[str, type[BuiltIn]] = {
     "var-fast": VarFastEA,
     "adaptive": AdaptiveEA,
     "ga": GA,
+    "sweeps": SweepingEA,
 }
 BASELINES: dict[str, type[BuiltIn]] = {
     "ghc": GreedyHillClimber,
