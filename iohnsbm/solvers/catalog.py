@@ -2,6 +2,7 @@
 
 from iohnsbm.algorithms import (
     annealing,
+    compact,
     genetic,
     greedy,
     lambda_lambda,
@@ -151,6 +152,12 @@ class SweepingEA(BuiltIn):
     rule = sweeping.Sweeping
 
 
+class CompactGA(BuiltIn):
+    """The compact GA, restarted with a doubling population size."""
+
+    rule = compact.Compact
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -168,6 +175,7 @@ ADDITIONS: dict[str, type[BuiltIn]] = {
     "adaptive": AdaptiveEA,
     "ga": GA,
     "sweeps": SweepingEA,
+    "cga": CompactGA,
 }
 BASELINES: dict[str, type[BuiltIn]] = {
     "ghc": GreedyHillClimber,
