@@ -52,6 +52,7 @@ GOLDEN = {
         "sa": [42970, 5338, 3011784943],
         "sweeps": [183, 570, 3879361745],
         "cga": [923, 10000, 2002362198],
+        "thermostat": [610, 1763, 625452879],
         "ga:mutation=var,crossover=uniform,selection=tournament": [1007, 731, 831412215],
         "sa:restarts=True": [31050, 2924, 3631499335],
     }

@@ -8,6 +8,7 @@ from iohnsbm.algorithms import (
     lambda_lambda,
     random_search,
     sweeping,
+    thermostat,
     umda,
     vanilla,
 )
@@ -158,6 +159,12 @@ class CompactGA(BuiltIn):
     rule = compact.Compact
 
 
+class ThermostatAnnealing(BuiltIn):
+    """Annealing that sets its temperature by the share of worse points that it accepts."""
+
+    rule = thermostat.Thermostat
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -176,6 +183,7 @@ ADDITIONS: dict[str, type[BuiltIn]] = {
     "ga": GA,
     "sweeps": SweepingEA,
     "cga": CompactGA,
+    "thermostat": ThermostatAnnealing,
 }
 BASELINES: dict[str, type[BuiltIn]] = {
     "ghc": GreedyHillClimber,
