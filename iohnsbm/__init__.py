@@ -17,6 +17,7 @@ from iohnsbm.solvers.ask_tell import AskTell
 from iohnsbm.solvers.base import Solver
 from iohnsbm.solvers.catalog import (
     GA,
+    LINC,
     RLS,
     UMDA,
     AdaptiveEA,
@@ -49,6 +50,7 @@ from iohnsbm.version import VERSION as __version__
 
 __all__ = [
     "GA",
+    "LINC",
     "RLS",
     "UMDA",
     "AdaptiveEA",

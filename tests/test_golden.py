@@ -53,6 +53,7 @@ GOLDEN = {
         "sweeps": [183, 570, 3879361745],
         "cga": [923, 10000, 2002362198],
         "thermostat": [610, 1763, 625452879],
+        "linc": [2061, 10000, 715786456],
         "ga:mutation=var,crossover=uniform,selection=tournament": [1007, 731, 831412215],
         "sa:restarts=True": [31050, 2924, 3631499335],
     }

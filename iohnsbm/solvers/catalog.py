@@ -5,6 +5,7 @@ from iohnsbm.algorithms import (
     compact,
     genetic,
     greedy,
+    grouping,
     lambda_lambda,
     random_search,
     sweeping,
@@ -165,6 +166,12 @@ class ThermostatAnnealing(BuiltIn):
     rule = thermostat.Thermostat
 
 
+class LINC(BuiltIn):
+    """Finds small groups of interacting bits, and tries all settings of each."""
+
+    rule = grouping.Grouping
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -184,6 +191,7 @@ ADDITIONS: dict[str, type[BuiltIn]] = {
     "sweeps": SweepingEA,
     "cga": CompactGA,
     "thermostat": ThermostatAnnealing,
+    "linc": LINC,
 }
 BASELINES: dict[str, type[BuiltIn]] = {
     "ghc": GreedyHillClimber,
