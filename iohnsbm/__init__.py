@@ -18,6 +18,7 @@ from iohnsbm.solvers.base import Solver
 from iohnsbm.solvers.catalog import (
     GA,
     LINC,
+    P3,
     RLS,
     UMDA,
     AdaptiveEA,
@@ -51,6 +52,7 @@ from iohnsbm.version import VERSION as __version__
 __all__ = [
     "GA",
     "LINC",
+    "P3",
     "RLS",
     "UMDA",
     "AdaptiveEA",

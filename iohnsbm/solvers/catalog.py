@@ -7,6 +7,7 @@ from iohnsbm.algorithms import (
     greedy,
     grouping,
     lambda_lambda,
+    pyramid,
     random_search,
     sweeping,
     thermostat,
@@ -172,6 +173,12 @@ class LINC(BuiltIn):
     rule = grouping.Grouping
 
 
+class P3(BuiltIn):
+    """The parameter-less population pyramid, which learns which bits go together."""
+
+    rule = pyramid.Pyramid
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -192,6 +199,7 @@ ADDITIONS: dict[str, type[BuiltIn]] = {
     "cga": CompactGA,
     "thermostat": ThermostatAnnealing,
     "linc": LINC,
+    "p3": P3,
 }
 BASELINES: dict[str, type[BuiltIn]] = {
     "ghc": GreedyHillClimber,
