@@ -55,6 +55,7 @@ GOLDEN = {
         "thermostat": [610, 1763, 625452879],
         "linc": [2061, 10000, 715786456],
         "p3": [101, 339, 3302283713],
+        "portfolio": [155, 327, 1898738431],
         "ga:mutation=var,crossover=uniform,selection=tournament": [1007, 731, 831412215],
         "sa:restarts=True": [31050, 2924, 3631499335],
     }

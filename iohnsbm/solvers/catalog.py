@@ -7,6 +7,7 @@ from iohnsbm.algorithms import (
     greedy,
     grouping,
     lambda_lambda,
+    portfolio,
     pyramid,
     random_search,
     sweeping,
@@ -179,6 +180,12 @@ class P3(BuiltIn):
     rule = pyramid.Pyramid
 
 
+class Portfolio(BuiltIn):
+    """Normalized mutation, joined by four other kinds of search when it stalls."""
+
+    rule = portfolio.Mixed
+
+
 FROM_PAPER: dict[str, type[BuiltIn]] = {
     "rls": RLS,
     "ea": StandardEA,
@@ -200,6 +207,7 @@ ADDITIONS: dict[str, type[BuiltIn]] = {
     "thermostat": ThermostatAnnealing,
     "linc": LINC,
     "p3": P3,
+    "portfolio": Portfolio,
 }
 BASELINES: dict[str, type[BuiltIn]] = {
     "ghc": GreedyHillClimber,
