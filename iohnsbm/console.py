@@ -72,18 +72,19 @@ class Console:
             _Outlet(sys.stderr).write(text + "\n")
 
     @contextmanager
-    def if_slow(self) -> Iterator[Callable[[str], None]]:
-        """Give a function that names the step in hand. Long waits show the step now and then."""
-        steps, over = [""], threading.Event()
+    def if_slow(self, after: float = 2) -> Iterator[Callable[[object], None]]:
+        """Give a function that names the step in hand. Long waits show its text now and then."""
+        steps: list[object] = [""]
+        over = threading.Event()
 
         def tick() -> None:
-            pause = 2
+            pause = after
             while not over.wait(pause):
                 if steps[0]:
                     self.note(f"{steps[0]} ...")
                     pause = 15
 
-        def name(step: str) -> None:
+        def name(step: object) -> None:
             steps[0] = step
 
         thread = threading.Thread(target=tick, daemon=True)
@@ -94,11 +95,12 @@ class Console:
             over.set()
             thread.join()
 
-    def progress(self, total: float) -> Any:
+    def progress(self, total: float, delay: float = 0) -> Any:
         from tqdm import tqdm
 
         return tqdm(
             total=total,
+            delay=delay,
             file=_Outlet(sys.stderr),
             disable=self.quiet,
             smoothing=0.02,
@@ -125,3 +127,7 @@ def number(value: float | None) -> str:
     if value is None or value != value:
         return "-"
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def short_bits(bits: str) -> str:
+    return bits if len(bits) <= 200 else f"{bits[:60]}... ({bits.count('1'):,} ones)"

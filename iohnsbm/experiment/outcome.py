@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from iohnsbm.console import Shown, aligned, counted, html_table, number
+from iohnsbm.console import Shown, aligned, counted, html_table, number, short_bits
 
 _MOST_ROWS = 40
 
@@ -59,7 +59,7 @@ def summary_of(rows: list[Row]) -> Shown:
     footer = ""
     if rows and len({(row.problem, row.dimension) for row in rows}) == 1:
         first = max(rows, key=lambda row: (row.best or 0) * (1 if row.maximise else -1))
-        footer = f"Best: {number(first.best)}, by {first.algorithm}, at {_short(first.best_x)}"
+        footer = f"Best: {number(first.best)}, by {first.algorithm}, at {short_bits(first.best_x)}"
     return Shown(header, lines, (True, True, False, False, False, False), footer)
 
 
@@ -84,7 +84,3 @@ def _solved(rows: list[Row]) -> str:
     """Count only where there is something to reach."""
     runs = sum(row.runs for row in rows if row.has_goal)
     return f"{sum(row.successes for row in rows)}/{runs}" if runs else "-"
-
-
-def _short(bits: str) -> str:
-    return bits if len(bits) <= 200 else f"{bits[:60]}... ({bits.count('1'):,} ones)"

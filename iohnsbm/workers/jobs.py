@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
+from typing import Any
 
 from iohnsbm import user_code
+from iohnsbm.console import Console
 from iohnsbm.engines.base import Logged, Unfit
 from iohnsbm.engines.compiled.engine import CompiledEngine
 from iohnsbm.engines.on_ioh import IohEngine
@@ -20,6 +22,7 @@ from iohnsbm.version import STREAM_VERSION
 
 IOH_VERSION = version("ioh")
 _SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
+_SLOW = 5.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Job:
     compiled: bool
     log_parameters: bool
     versions: tuple[int, str] = (STREAM_VERSION, IOH_VERSION)
+    speaks: bool = False  # a slow run says how far it is, on the worker's standard error
 
     def name(self, run: int) -> str:
         return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
@@ -46,8 +50,14 @@ class Batch:
 
 
 def work(job: Job) -> Batch:
-    batch, size, start = Batch(), 0, time.monotonic()
-    runner = Runner(job, batch)
+    runner = Runner(job, batch := Batch())
+    with Console(quiet=not job.speaks).if_slow(_SLOW) as step:
+        step(runner)
+        return _work(job, runner, batch)
+
+
+def _work(job: Job, runner: "Runner", batch: Batch) -> Batch:
+    size, start = 0, time.monotonic()
     for run in job.runs:
         try:
             if not batch.runs:
@@ -81,15 +91,28 @@ class Runner:
         self._job, self._batch = job, batch
         self._make = partial(job.cell.scenario.source.make, job.cell.plan.problem.n, job.instance)
         self._compiled: CompiledEngine | None = None
+        self._number = 0
+        self._problem: Any = None  # of a run on the ioh engine
+
+    def __str__(self) -> str:
+        """Say how far the run in hand is. Another thread asks."""
+        if self._problem:
+            done = self._problem.state.evaluations
+        else:
+            done = self._compiled.evaluations if self._compiled else 0
+        cell = self._job.cell
+        state = f"{done:,} of at most {cell.plan.budget:,} evaluations" if done else "getting ready"
+        return f"\rRun {self._number} of {cell}: {state}".ljust(90)  # which covers a progress bar
 
     def run(self, number: int) -> tuple[Logged, str]:
-        job = self._job
+        job, self._number = self._job, number
         if job.compiled and not self._batch.note:
             try:
                 return self._on_compiled(number), CompiledEngine.name
             except Unfit as reason:
                 self._batch.note = str(reason)
         problem, traits = self._make()
+        self._problem = problem
         plan = replace(job.cell.plan, run=number, problem=traits)
         return IohEngine(lambda: problem).run(plan, job.log_parameters), IohEngine.name
 

@@ -15,6 +15,8 @@ from iohnsbm.store.ledger import Finished
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Batch, Job
 
+_FEW = 4  # runs that may all show their progress; of more, one at a time does
+
 
 def carry_out(
     jobs: Iterator[Job],
@@ -44,6 +46,8 @@ def carry_out(
                     if len(job.runs) > share:
                         waiting.appendleft(replace(job, runs=job.runs[share:]))
                         job = replace(job, runs=job.runs[:share])
+                    is_said = left > _FEW and any(other.speaks for other in under_way.values())
+                    job = replace(job, speaks=not (console.quiet or is_said))
                     with _blamed_on(job):
                         under_way[workers.submit(job)] = job
                 done, _ = wait(under_way, 1, FIRST_COMPLETED)  # Ctrl-C needs a timeout on Windows

@@ -19,6 +19,7 @@ from iohnsbm.problems.traits import traits_of
 from iohnsbm.rules.base import Rule
 
 if TYPE_CHECKING:
+    from iohnsbm.engines.compiled.driver import CompiledRun
     from iohnsbm.engines.compiled.evaluator import Evaluator
 
 _TRIAL_BUDGET, _TRIAL_SECONDS = 2000, 0.1
@@ -42,6 +43,12 @@ class CompiledEngine:
     def __init__(self, make_problem: Callable[[], Any]) -> None:
         self._make_problem, self._problem = make_problem, make_problem()
         self.traits = traits_of(self._problem)
+        self._in_hand: CompiledRun | None = None
+
+    @property
+    def evaluations(self) -> int:
+        """Those of the run in hand, as of its last pause."""
+        return int(self._in_hand.packed.now["books"]["evaluations"]) if self._in_hand else 0
 
     def obstacle(self, plan: Plan) -> str | None:
         if reason := plain_obstacle(plan, has_landscape(self._problem)):
@@ -73,8 +80,10 @@ class CompiledEngine:
 
         evaluator, lines = self._evaluator, 4096
         with _blamed_on(f"{plan.algorithm} on {plan.problem.name}"):
-            while not (done := compiled_run(plan, evaluator, lines).finish(log_parameters)):
-                lines *= 8
+            done = None
+            while not done:
+                self._in_hand = compiled_run(plan, evaluator, lines)
+                done, lines = self._in_hand.finish(log_parameters), 8 * lines
         logged, best = done
         with _blamed_on(plan.problem.name):
             confirm(self._problem, best.x, best.value, evaluator)
