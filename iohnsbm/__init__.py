@@ -6,6 +6,7 @@ from iohnsbm.errors import Error, InputError, RunError
 from iohnsbm.experiment.replaying import replay
 from iohnsbm.experiment.running import run
 from iohnsbm.landscapes.base import Landscape
+from iohnsbm.optimising.functions import maximize, minimize
 from iohnsbm.paper.reproducing import reproduce
 from iohnsbm.parameters import parameter
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
@@ -93,6 +94,8 @@ __all__ = [
     "Winner",
     "__version__",
     "load",
+    "maximize",
+    "minimize",
     "normalized_mutation",
     "pack",
     "parameter",

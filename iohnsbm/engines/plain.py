@@ -19,16 +19,16 @@ class PlainRun:
 
     def on_ioh(self, problem: Any) -> Result:
         """Run to the end, calling the ioh problem for every evaluation."""
-        return self.on(IohObjective(problem, self.plan.problem.penalised))
+        self.on(IohObjective(problem, self.plan.problem.penalised))
+        return self.process.result()
 
-    def on(self, objective: Objective) -> Result:
+    def on(self, objective: Objective) -> None:
         self.process.objective = objective
         try:
             with suppress(Stop):
                 self.search()
         finally:
             del self.process.objective
-        return self.process.result()
 
     def search(self) -> None:
         raise NotImplementedError

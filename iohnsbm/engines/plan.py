@@ -10,6 +10,8 @@ import numpy as np
 
 from iohnsbm.algorithms.base import Algorithm
 from iohnsbm.algorithms.foreign import Foreign
+from iohnsbm.checks import plain
+from iohnsbm.console import Shown, html_table, short_bits
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
@@ -29,7 +31,7 @@ Stopped = Literal[
 ]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The best point of a run, and how the run ended.
 
@@ -46,9 +48,23 @@ class Result:
     stopped: Stopped
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Result) and all(
+        return type(other) is type(self) and all(
             np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
         )
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={value}" for name, value in self._shown())
+        return f"Result({shown})"
+
+    def _repr_html_(self) -> str:
+        return html_table("Result", Shown((), self._shown(), (True, True)))
+
+    def _shown(self) -> list[tuple[str, str]]:
+        raw = [] if self.raw_y == self.y else [("raw_y", plain(self.raw_y))]
+        rest = [
+            (name, str(getattr(self, name))) for name in ("evaluations", "stopped", "seed", "run")
+        ]
+        return [("y", plain(self.y)), *raw, *rest, ("x", short_bits("".join(map(str, self.x))))]
 
 
 @dataclass(frozen=True)

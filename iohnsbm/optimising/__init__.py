@@ -1,0 +1,1 @@
+"""One call that optimises a plain function."""
