@@ -58,15 +58,15 @@ class Study:
 
     def finish(self, make_tables: Callable[[], Iterable[Table]]) -> None:
         try:
-            tables = list(make_tables())
+            for caption, frame in make_tables():
+                text = f"\n{caption}\n{frame.round(4).to_string(index_names=False)}\n"
+                encoding = sys.stdout.encoding
+                print(text.encode(encoding, "replace").decode(encoding), flush=True)
         except (iohnsbm.Error, OSError) as error:
             sys.exit(f"error: {error}")
         except KeyboardInterrupt:
             sys.exit("Stopped. The same command carries on.")
-        for caption, frame in tables:
-            text = f"\n{caption}\n{frame.round(4).to_string(index_names=False)}"
-            print(text.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
-        print(f"\nEach part's report is in its folder under {self.flags.out}.")
+        print(f"Each part's report is in its folder under {self.flags.out}.")
 
 
 def times_table(outcome: Any, optimum: float, unit: str, size: float) -> Table:
