@@ -1,4 +1,4 @@
-"""Portfolio beside gomea and nevergrad, at equal evaluations. Run it where all three are installed."""
+"""Portfolio beside gomea and nevergrad, at equal evaluations. It needs all three installed."""
 
 import argparse
 import time

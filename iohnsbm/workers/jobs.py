@@ -102,7 +102,7 @@ class Runner:
             done = self._compiled.evaluations if self._compiled else 0
         cell = self._job.cell
         state = f"{done:,} of at most {cell.plan.budget:,} evaluations" if done else "getting ready"
-        return f"\rRun {self._number} of {cell}: {state}".ljust(90)  # which covers a progress bar
+        return f"\nRun {self._number} of {cell}: {state}"  # below the progress bar
 
     def run(self, number: int) -> tuple[Logged, str]:
         job, self._number = self._job, number
