@@ -9,6 +9,7 @@ from typing import Any
 from iohnsbm import checks, parsing, user_code
 from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.console import Console
+from iohnsbm.engines.base import Engine
 from iohnsbm.engines.compiled.engine import CompiledEngine
 from iohnsbm.engines.on_ioh import IohEngine
 from iohnsbm.engines.plan import Plan
@@ -54,7 +55,8 @@ class Cell:
 
     def cost(self, compiled: bool) -> float:
         """Guess a run's seconds, to order the work and to estimate what is left."""
-        return (CompiledEngine if compiled else IohEngine).seconds(self.plan)
+        engine: type[Engine] = CompiledEngine if compiled else IohEngine
+        return engine.seconds(self.plan)
 
 
 @dataclass(frozen=True)

@@ -93,7 +93,7 @@ def _walk(root: Path) -> Iterator[Path]:
             continue
         seen.add(real)
         below[:] = sorted(name for name in below if not _is_litter(name))
-        yield from (path for name in sorted(names) if (path := Path(folder, name)).is_file())
+        yield from filter(Path.is_file, (Path(folder, name) for name in sorted(names)))
 
 
 class Unzipper:

@@ -92,7 +92,7 @@ class Data:
         """Our runs keep their numbers, which `replay` takes, unless pooling makes them clash."""
         for comparison in self._comparisons:
             for series in comparison.series:
-                keys = {own.key[:2] for run in series.runs if (own := comparison.own.get(run))}
+                keys = {comparison.own[run].key[:2] for run in series.runs if run in comparison.own}
                 seen: Counter[int] = Counter()
                 for run in series.runs:
                     seen[run.listed.instance] += 1

@@ -49,6 +49,7 @@ def heat_map(overview: Overview) -> Picture:
                       color=colour, weight=weight, in_layout=False)  # fmt: skip
         axes.grid(False)
         axes.invert_yaxis()
+        figure.get_layout_engine().set(h_pad=0.1)  # the layout underrates slanted subscripts
         axes.xaxis.tick_top()
         axes.tick_params(length=0, labelsize=8)
         axes.spines[:].set_visible(False)
