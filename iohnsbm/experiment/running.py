@@ -74,6 +74,7 @@ def run_grid(
     folder: Path,
     console: Console,
     table: bool = True,
+    upload: bool = True,
 ) -> Outcome:
     if scheduler and executor:
         raise InputError("give a scheduler or an executor, not both")
@@ -97,7 +98,7 @@ def run_grid(
             warnings.warn(doubt, stacklevel=3)
         if table:
             console.say(aligned(summary_of(rows)))
-        uploads = packing.refresh_upload(session.ledger, console)
+        uploads = packing.refresh_upload(session.ledger, console) if upload else []
     return Outcome(folder, session.seed, session.total, rows, uploads)
 
 

@@ -51,7 +51,8 @@ def worst(losses: Iterable[Loss]) -> Loss:
 
 def _improvements(lines: bytes, sign: int) -> tuple[np.ndarray, Improvements]:
     """Read one of our own runs. Also give the row of each improvement."""
-    times, values = np.loadtxt(io.BytesIO(lines), skiprows=1, usecols=(0, 1), ndmin=2).T
+    short = io.BytesIO(lines.replace(b".0000000000\n", b"\n"))  # which is quicker to read
+    times, values = np.loadtxt(short, skiprows=1, usecols=(0, 1), ndmin=2).T
     best = np.maximum.accumulate(sign * values)
     rows = np.flatnonzero(best > np.append(-np.inf, best[:-1]))
     return rows, Improvements(times[rows], best[rows])

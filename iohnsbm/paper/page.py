@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from iohnsbm.console import Console
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.claims import HOLDS, claims
 from iohnsbm.paper.measured import Measured
@@ -10,8 +9,9 @@ from iohnsbm.reporting.document import Document
 
 
 def write_report(
-    measured: Measured, rows: list[tables.Agreement], seed: int, folder: Path, console: Console
-) -> Path:
+    measured: Measured, rows: list[tables.Agreement], seed: int, folder: Path
+) -> tuple[Path, str]:
+    """Give the page, and a sentence on the paper's claims."""
     from iohnsbm.paper.figures import figures
 
     strengths = measured.strengths()
@@ -39,5 +39,4 @@ def write_report(
             document.table(tables.paper_table(measured, problem, number))
         with document.folded("Optimisation times in all dimensions"):
             document.table(tables.mean_times(measured))
-    console.say(f"{holding} Report: {document.page}")
-    return document.page
+    return document.page, holding

@@ -1,12 +1,14 @@
 """`iohnsbm reproduce`: runs the paper's experiment, and compares it with the published tables."""
 
+from concurrent.futures import wait
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from iohnsbm import checks, extras, parsing
 from iohnsbm.console import Console
-from iohnsbm.errors import InputError
+from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment.running import run_grid
 from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.paper import design, tables
@@ -14,7 +16,7 @@ from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.measured import STRENGTHS, Measured
 from iohnsbm.paper.page import write_report
 from iohnsbm.paper.reproducing_pbo import PboReproduction, reproduce_pbo
-from iohnsbm.store.dataset import Group, groups_of
+from iohnsbm.store.dataset import DataFile, Group, groups_of
 from iohnsbm.store.ledger import is_results_folder, locked, opened
 from iohnsbm.store.packing import refresh_upload
 from iohnsbm.workers.executors import checked_jobs, local_pool
@@ -67,11 +69,8 @@ def reproduce(
         seed = _usual_seed(folder) if seed is None else seed
         where = {"engine": engine, "jobs": jobs, "scheduler": scheduler}
         return reproduce_pbo(quick, runs, folder, seed=seed, quiet=quiet, **where)
-    console, size, solvers = (
-        Console(quiet),
-        checked_jobs(jobs),
-        list(design.solvers(variant).values()),
-    )
+    console, size = Console(quiet), checked_jobs(jobs)
+    solvers = list(design.solvers(variant).values())
     published = variant == "published"
     folder = parsing.destination(out, "results" if published else f"results-{variant}")
     small = quick and (engine == "ioh" or bool(extras.unusable("numba")))
@@ -89,39 +88,46 @@ def reproduce(
     n = 100 if small else design.STRENGTHS_N
     oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
     with local_pool(1 if scheduler else size) as pool:
-        outcome = run_grid(main, engine, size, scheduler, pool, folder, console, table=small)
-        if published and not small:
-            _pack_the_tables(folder, console)
+        outcome = run_grid(main, engine, size, scheduler, pool, folder, console, small, False)
         if published and not no_report:
             grid = _joined(oracles, (1 if quick else 5) * main.runs, seed, console)
             run_grid(grid, engine, size, scheduler, pool, folder / STRENGTHS, Console(quiet=True))
+        pack = partial(_pack, folder, published and not small)
+        ahead = [pool.submit(pack, Console(quiet=True))] if pool else []
+        try:
+            measured, page = Measured(folder, variant), None
+            rows = tables.agreements(measured)
+            if published and not no_report:
+                page, claims = write_report(measured, rows, outcome.seed, folder / "report")
+        except (Error, OSError):  # the upload is still worth having
+            wait(ahead)
+            pack(console)
+            raise
+        wait(ahead)
+        pack(console)  # which finds the zips current, or else meets the worker's error itself
 
-    measured = Measured(folder, variant)
-    if rows := tables.agreements(measured):
+    if rows:
         tables.agreement_table(rows).print(console)
     console.say(tables.verdict(rows))
-    if published and no_report:
+    if page:
+        console.say(f"{claims} Report: {page}")
+    elif published:
         console.note(f"No report was written: {no_report}.")
-    if no_report or not published:
-        return Reproduction(rows, None)
-    return Reproduction(
-        rows, write_report(measured, rows, outcome.seed, folder / "report", console)
-    )
+    return Reproduction(rows, page)
 
 
-def _pack_the_tables(folder: Path, console: Console) -> None:
+def _pack(folder: Path, light_too: bool, console: Console) -> None:
     """The whole upload takes IOHanalyzer minutes, so write a light one beside it."""
     with locked(folder), opened(folder) as ledger:
-        tabled = (
-            [
-                data
-                for data in group.data
-                if design.TABLED.get(data.record.problem) == data.scenario[1]
-            ]
-            for group in groups_of([ledger])
-        )
-        console.say("\nWith only the two problems of the paper's tables, and quicker to load:")
-        refresh_upload(ledger, console, LIGHT_UPLOAD, [Group(data) for data in tabled if data])
+        refresh_upload(ledger, console)
+        if light_too:
+            tabled = [Group(list(filter(_is_tabled, group.data))) for group in groups_of([ledger])]
+            console.say("\nWith only the two problems of the paper's tables, and quicker to load:")
+            refresh_upload(ledger, console, LIGHT_UPLOAD, [group for group in tabled if group.data])
+
+
+def _is_tabled(data: DataFile) -> bool:
+    return design.TABLED.get(data.record.problem) == data.record.dimension
 
 
 def _usual_seed(folder: Path) -> int:

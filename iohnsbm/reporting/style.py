@@ -13,7 +13,7 @@ from matplotlib import font_manager, style
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import LogFormatterSciNotation
+from matplotlib.ticker import LogFormatterSciNotation, ScalarFormatter
 from PIL import Image
 
 from iohnsbm.reporting.document import Picture
@@ -32,8 +32,7 @@ _SETTINGS: Any = {
     "font.size": 9, "axes.titlesize": 10, "legend.fontsize": 8, "legend.frameon": False,
     "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
     "grid.color": "#e6e6e6", "axes.axisbelow": True, "axes.spines.top": False,
-    "axes.spines.right": False, "pdf.fonttype": 42, "axes.formatter.use_mathtext": True,
-    "axes.formatter.useoffset": False,
+    "axes.spines.right": False, "pdf.fonttype": 42, "axes.formatter.useoffset": False,
 }  # fmt: skip
 
 
@@ -151,8 +150,18 @@ class _Powers(LogFormatterSciNotation):
         return self.fix_minus(base) + exponent.translate(_SUPERSCRIPTS)
 
 
+class _Factor(ScalarFormatter):
+    """Writes an axis's common factor as ×10⁶."""
+
+    def get_offset(self) -> str:
+        exponent = super().get_offset().removeprefix("1e").replace("−", "-")
+        return exponent and "×10" + exponent.translate(_SUPERSCRIPTS)
+
+
 def _plain_powers(figure: Figure) -> None:
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if type(axis.get_major_formatter()) is ScalarFormatter:
+            axis.set_major_formatter(_Factor())
         if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
             axis.set_major_formatter(_Powers())
         if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
