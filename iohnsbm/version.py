@@ -1,6 +1,6 @@
 """The versions that results record."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 
 # Raised by any change that alters a seeded run. tests/test_golden.py holds it.
 STREAM_VERSION = 1

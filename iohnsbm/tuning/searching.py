@@ -81,6 +81,8 @@ def tune(
         engine,
         console,
     )
+    if scheduler and executor:
+        raise InputError("give a scheduler or an executor, not both")
     document, example = Document(folder, PAGE, "Tuning"), _example(space, course)
     with ExitStack() as stack:
         if scheduler:
