@@ -24,6 +24,7 @@ KINDS = iohnsbm.StandardEA, iohnsbm.TwoRateEA, iohnsbm.HalfEA, iohnsbm.NormEA, i
 SOLVERS: list[iohnsbm.Solver] = [iohnsbm.RLS()]
 SOLVERS += [kind(lambda_=lambda_) for kind in KINDS for lambda_ in (2, 50)]
 SOLVERS += [iohnsbm.StandardEA(), iohnsbm.AdaptiveEA()]
+_CALLS = 50_000  # in a run of a user's callable
 Table = tuple[str, list[str], list[Any]]  # a caption, a header and rows
 
 
@@ -78,7 +79,7 @@ def compiled_runs(solver: iohnsbm.Solver, name: str, n: int, runs: int, budget: 
 
 
 def compiled_cost(flags: Any, solver: iohnsbm.Solver, name: str, *size: int) -> float:
-    compiled_runs(solver, name, 20, 1, 100)  # compiles
+    compiled_runs(solver, name, size[0], 1, 100)  # compiles
     return baseline.cost(partial(compiled_runs, solver, name, *size), *CASES[-1], flags.seconds)
 
 
@@ -107,7 +108,7 @@ def climb(problem: Any) -> None:
     n = problem.meta_data.n_variables
     x = np.random.randint(0, 2, n)
     y = problem(x)
-    for p in np.random.randint(0, n, 20_000 - 1).tolist():
+    for p in np.random.randint(0, n, _CALLS - 1).tolist():
         x[p] ^= 1
         if (value := problem(x)) >= y:
             y = value
@@ -115,27 +116,40 @@ def climb(problem: Any) -> None:
             x[p] ^= 1
 
 
+def usual_ea(problem: Any) -> None:
+    """The (1+1) EA as users write it."""
+    n = problem.meta_data.n_variables
+    x = np.random.randint(0, 2, n)
+    y = problem(x)
+    while problem.state.evaluations < _CALLS:
+        child = x ^ (np.random.random(n) < 1 / n)
+        if (value := problem(child)) >= y:
+            x, y = child, value
+
+
 def callables(flags: Any) -> Table:
-    """Neither side finishes these two functions, so both do the same evaluations."""
+    """Neither side solves ConcatenatedTrap, so both do the same evaluations."""
 
-    def ours(f: int, n: int, out: str) -> None:
-        iohnsbm.run(climb, f, n, runs=10, budget=20_000, jobs=1, quiet=True, out=out)
+    def ours(algorithm: Any, n: int, out: str) -> None:
+        iohnsbm.run(algorithm, 24, n, runs=10, budget=_CALLS, jobs=1, quiet=True, out=out)
 
-    def theirs(f: int, n: int, out: str) -> None:
+    def theirs(algorithm: Any, n: int, out: str) -> None:
         kind = ioh.ProblemClass.PBO
-        ioh.Experiment(climb, [f], [1], [n], 10, kind, output_directory=out, zip_output=True)()
+        ioh.Experiment(algorithm, [24], [1], [n], 10, kind, output_directory=out)()
 
-    def seconds(side: Any, *case: int) -> float:
+    def seconds(side: Any, *case: Any) -> float:
         with tempfile.TemporaryDirectory() as out:
             start = time.process_time()
             side(*case, out)
             return time.process_time() - start
 
-    rows = []
-    for case in ((f, n) for f in (10, 24) for n in (100, 625)):
-        ratios = [seconds(ours, *case) / seconds(theirs, *case) for _ in range(7)]
-        rows.append((*case, round(float(np.median(ratios)), 2)))
-    return "A callable in the runner: CPU time over ioh.Experiment's.", ["f", "n", "ratio"], rows
+    def ratio(*case: Any) -> float:
+        ratios = [seconds(ours, *case) / seconds(theirs, *case) for _ in range(5)]
+        return round(float(np.median(ratios)), 2)
+
+    rows = [(each.__name__, ratio(each, 100), ratio(each, 625)) for each in (usual_ea, climb)]
+    caption = "A callable in the runner: CPU time, over that in ioh.Experiment."
+    return caption, ["", "n = 100", "n = 625"], rows
 
 
 PARTS = {"ioh": ioh_engine, "peers": peer_table, "compiled": compiled_engine, "growth": growth}

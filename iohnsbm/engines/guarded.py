@@ -2,6 +2,7 @@
 
 import math
 import sys
+from operator import attrgetter
 from types import FrameType
 from typing import Any, NoReturn
 
@@ -21,23 +22,23 @@ _PATIENCE = 1000  # uses of the problem after the end, before the callable is ma
 
 
 class GuardedRun(PlainRun):
-    def on_ioh(self, problem: Any, kind: "type[Guard] | None" = None) -> Result:
+    def on_ioh(self, problem: Any, kind: "type[Gate] | None" = None) -> Result:
         plan, process = self.plan, self.process
-        guard, tracer = (kind or Guard)(problem, process), sys.gettrace()
+        gate, tracer = (kind or Gate)(problem, process), sys.gettrace()
         seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
         try:
             with global_random_kept(seed):
-                self.method.fresh(seed, plan.budget)(guard)
+                self.method.fresh(seed, plan.budget)(StandIn(gate))
         except Stop:
             pass
         except Exception:  # some libraries turn what passes through them into their own errors
-            if not guard._refusals:
+            if not gate.refusals:
                 raise
         finally:
             sys.settrace(tracer)
-        if guard._fault:
-            raise guard._fault
-        process.evaluations = guard._used
+        if gate.fault:
+            raise gate.fault
+        process.evaluations = gate.used
         if not process.evaluations:
             raise InputError(f"{plan.algorithm} returned without evaluating a point")
         if not process.is_over():
@@ -45,36 +46,31 @@ class GuardedRun(PlainRun):
         return process.result()
 
 
-class Guard:
-    """Passes for the problem. The first evaluation after the end raises Stop."""
+class Gate:
+    """Lets evaluations through to the problem. The first one after the end raises Stop."""
 
     def __init__(self, problem: Any, process: Process) -> None:
-        self._problem, self._process, self._sign = problem, process, process.sign
+        self.problem, self._process, self.sign = problem, process, process.sign
         self._objective = IohObjective(problem, process.plan.problem.penalised)
-        self._evaluate, self._used, self._limit = problem.__call__, 0, process.plan.budget
-        self._best, self._refusals, self._late_reads = math.nan, 0, 0
+        self._evaluate, self.used, self.limit = problem.__call__, 0, process.plan.budget
+        self._best, self.refusals, self._late_reads = math.nan, 0, 0
         self._restart: Restart | None = None
-        self._fault: InputError | None = None
-        self.meta_data, self.bounds, self.optimum = (
-            problem.meta_data,
-            problem.bounds,
-            problem.optimum,
-        )
+        self.fault: InputError | None = None
 
-    def __call__(self, x: Any) -> Any:
-        if self._used >= self._limit:
+    def evaluate(self, x: Any) -> Any:
+        if self.used >= self.limit:
             self._refuse()
         if x.ndim == 2 if type(x) is np.ndarray else len(x) and hasattr(x[0], "__len__"):
-            return [self(point) for point in x]
+            return list(map(self.evaluate, x))
         y = self._evaluate(x)
-        self._used += 1
-        if not self._sign * y <= self._best:
+        self.used += 1
+        if not self.sign * y <= self._best:
             self._improve(x, y)
         return y
 
     def _improve(self, x: Any, y: float) -> None:
         process, objective = self._process, self._objective
-        self._best, process.evaluations = self._sign * y, self._used
+        self._best, process.evaluations = self.sign * y, self.used
         try:
             point = np.array(x, np.int32)
             if point.shape != process.best_x.shape or point.view(np.uint32).max() > 1:
@@ -82,17 +78,17 @@ class Guard:
             if not self._best <= process.best_y:
                 process.improve(point, self._best, objective.raw(), objective.penalty())
         except InputError as fault:  # which ends the run, even if the callable catches it
-            self._fault, self._limit = fault, 0
+            self.fault, self.limit = fault, 0
             raise
         if self._restart:
             self._restart.improve(point, y, objective.raw())
         if process.stopped:
-            self._limit = 0
+            self.limit = 0
 
     def _refuse(self) -> NoReturn:
         """A bare `except:` would catch Stop for ever. So then raise it in the handler too."""
-        self._refusals += 1
-        if self._refusals > _PATIENCE:
+        self.refusals += 1
+        if self.refusals > _PATIENCE:
             frame = sys._getframe(2)
             while frame.f_back and frame.f_code is not GuardedRun.on_ioh.__code__:
                 frame.f_trace, frame = _stop_here, frame.f_back
@@ -101,16 +97,29 @@ class Guard:
 
     @property
     def state(self) -> Any:
-        if self._used >= self._limit:
+        if self.used >= self.limit:
             self._late_reads += 1
             if self._late_reads > _PATIENCE:
                 self._refuse()
-        return self._restart or self._problem.state
+        return self._restart or self.problem.state
 
     def reset(self) -> None:
         """The callable sees a fresh problem, while the run, its budget and its log go on."""
-        if self._used:
+        if self.used:
             self._restart, self._best = Restart(self), math.nan
+
+
+class StandIn:
+    """Passes for the problem."""
+
+    __slots__ = ("__call__", "__dict__")  # a call goes straight to the gate, which is quicker
+    state = property(attrgetter("_gate.state"))
+
+    def __init__(self, gate: Gate) -> None:
+        self._gate, self._problem = gate, gate.problem
+        self.__call__, self.reset = gate.evaluate, gate.reset
+        self.meta_data, self.bounds = gate.problem.meta_data, gate.problem.bounds
+        self.optimum = gate.problem.optimum
 
     def attach_logger(self, logger: Any) -> None:
         """The runner has its own."""
@@ -135,20 +144,20 @@ def _stop_here(frame: FrameType, event: str, argument: Any) -> Any:
 class Restart:
     """The problem's state, as if it had been reset."""
 
-    def __init__(self, guard: Guard) -> None:
-        self._guard, self._before = guard, guard._used
-        self.improve(np.zeros(guard.meta_data.n_variables, int), -guard._sign * math.inf, math.nan)
+    def __init__(self, gate: Gate) -> None:
+        self._gate, self._before = gate, gate.used
+        n = gate.problem.meta_data.n_variables
+        self.improve(np.zeros(n, int), -gate.sign * math.inf, math.nan)
 
     def improve(self, x: np.ndarray, y: float, raw: float) -> None:
         self.current_best = ioh.IntegerSolution(x.tolist(), y)
         self.current_best_internal = ioh.IntegerSolution(x.tolist(), raw)
-        self.optimum_found = self.final_target_found = (
-            math.isfinite(y) and y == self._guard.optimum.y
-        )
+        self.optimum_found = math.isfinite(y) and y == self._gate.problem.optimum.y
+        self.final_target_found = self.optimum_found
 
     @property
     def evaluations(self) -> int:
-        return self._guard._used - self._before
+        return self._gate.used - self._before
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._guard._problem.state, name)
+        return getattr(self._gate.problem.state, name)

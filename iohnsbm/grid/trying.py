@@ -11,7 +11,7 @@ import numpy as np
 from iohnsbm import user_code
 from iohnsbm.algorithms.base import Stop
 from iohnsbm.algorithms.foreign import Foreign
-from iohnsbm.engines.guarded import Guard, GuardedRun
+from iohnsbm.engines.guarded import Gate, GuardedRun
 from iohnsbm.engines.plan import Plan
 from iohnsbm.grid.algorithms import fingerprint_of
 from iohnsbm.grid.problems import Source
@@ -42,10 +42,10 @@ def try_out(foreign: Foreign, plan: Plan, source: Source, noisy: bool) -> None:
 def _points(plan: Plan, source: Source, count: int) -> list[int]:
     points: list[int] = []
 
-    class Recording(Guard):
-        def __call__(self, x: Any) -> Any:
-            self._limit = min(self._limit, count)
-            y = super().__call__(x)
+    class Recording(Gate):
+        def evaluate(self, x: Any) -> Any:
+            self.limit = min(self.limit, count)
+            y = super().evaluate(x)
             points.append(zlib.crc32(np.array(x, np.int8).tobytes()))
             return y
 
