@@ -14,7 +14,7 @@ import iohnsbm
 
 
 def with_gomea(problem: Any, seed: int, budget: int) -> None:
-    """Its defaults: a linkage tree, and interleaved population sizes."""
+    """Its black-box setting: a learned linkage tree, and interleaved population sizes."""
     import gomea
 
     class Fitness(gomea.fitness.BBOFitnessFunctionDiscrete):
@@ -22,7 +22,10 @@ def with_gomea(problem: Any, seed: int, budget: int) -> None:
             return problem(np.array(variables, np.int32))
 
     fitness = Fitness(problem.meta_data.n_variables)
-    gomea.DiscreteGOMEA(fitness=fitness, max_number_of_evaluations=budget, random_seed=seed).run()
+    settings = {"max_number_of_evaluations": budget, "random_seed": seed}
+    gomea.DiscreteGOMEA(
+        fitness=fitness, linkage_model=gomea.linkage.LinkageTree(), **settings
+    ).run()
 
 
 def with_nevergrad(problem: Any, seed: int, budget: int) -> None:
