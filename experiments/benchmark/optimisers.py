@@ -22,10 +22,9 @@ def with_gomea(problem: Any, seed: int, budget: int) -> None:
             return problem(np.array(variables, np.int32))
 
     fitness = Fitness(problem.meta_data.n_variables)
+    tree = gomea.linkage.LinkageTree()  # which gomea does not keep alive
     settings = {"max_number_of_evaluations": budget, "random_seed": seed}
-    gomea.DiscreteGOMEA(
-        fitness=fitness, linkage_model=gomea.linkage.LinkageTree(), **settings
-    ).run()
+    gomea.DiscreteGOMEA(fitness=fitness, linkage_model=tree, **settings).run()
 
 
 def with_nevergrad(problem: Any, seed: int, budget: int) -> None:
