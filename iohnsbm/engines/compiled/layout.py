@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cache, cached_property
+from inspect import isfunction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -109,10 +110,18 @@ _shared: Any = cache(Layout)
 
 
 def _state(thing: object) -> dict[str, Any]:
+    kind: Any = type(thing)
+    return (_our_class_state if is_library(kind) else _class_state)(kind) | vars(thing)
+
+
+def _class_state(kind: type) -> dict[str, Any]:
     state: dict[str, Any] = {}
-    for owner in (*reversed(type(thing).__mro__[:-1]), thing):
+    for owner in reversed(kind.__mro__[:-1]):
         state.update(vars(owner))
-    return {name: value for name, value in state.items() if not name.startswith("__")}
+    return {k: v for k, v in state.items() if not (k.startswith("__") or isfunction(v))}
+
+
+_our_class_state = cache(_class_state)  # a user's class may change between two runs
 
 
 @cache
