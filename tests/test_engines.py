@@ -105,12 +105,15 @@ def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
     ("solver", "make"),
     [
         (sbm.VarEA(seed=1, budget=15_000), partial(pbo, 1, 14_000)),  # more lines than a log holds
+        (sbm.VarEA(seed=1, budget=15_000), partial(pbo, 1, 14_000, 2)),
         (sbm.MetaEA(mean=450, lambda_=7, seed=1, budget=10_000), partial(pbo, 1, 900)),
-        (sbm.VarEA(seed=1, budget=200_000), partial(pbo, 2, 500)),  # which has its own kernel
+        (sbm.MetaEA(mean=0.5, conditional=False, lambda_=2, seed=1), partial(pbo, 1, 500)),
+        (sbm.VarEA(seed=1, budget=200_000), partial(pbo, 2, 500)),
         (sbm.HalfEA(lambda_=7, seed=1, budget=200_000), partial(pbo, 2, 501)),
     ],
 )
 def test_a_compiled_run_pauses_without_a_trace(solver, make):
+    """From n = 500, instance 1 of both problems has its own kernel."""
     assert_engines_agree(solver, make)
 
 

@@ -12,7 +12,7 @@ from iohnsbm.engines.compiled import kernel as loops
 from iohnsbm.engines.compiled.building import kernel
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.layout import Packed, Part
-from iohnsbm.engines.compiled.parent import AnyParent, LeadingOnesParent
+from iohnsbm.engines.compiled.parent import OWN_PARENTS, AnyParent
 from iohnsbm.engines.compiled.process import Books, Ended, LogFull, Process
 from iohnsbm.engines.compiled.streams import CompiledRandom
 from iohnsbm.engines.plain import idle_error
@@ -20,7 +20,7 @@ from iohnsbm.engines.plan import Plan, own_logged
 from iohnsbm.iohprofiler.write import Best, run_text
 from iohnsbm.rules.base import Rule, Winner, strength_error
 
-OWN_KERNEL_FROM = 500  # the dimension from which LeadingOnes repays compiling its own kernel
+OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 _PAUSE = 0.05  # seconds between two chances for Python to see Ctrl-C
 
 
@@ -92,10 +92,10 @@ class RuleRun(CompiledRun):
     def set_up(self, lines: int) -> None:
         plan, rule, x = self.plan, self.method, self.plan.first_parent()
         problem = plan.problem
-        own = (
-            problem.is_plain("LeadingOnes") and problem.instance == 1 and len(x) >= OWN_KERNEL_FROM
-        )
-        self.parent = parent = LeadingOnesParent(x) if own else AnyParent(x, self.evaluator)
+        is_own = problem.instance == 1 and not problem.inverted and len(x) >= OWN_KERNEL_FROM
+        own = OWN_PARENTS.get(problem.pbo_class) if is_own else None
+        parent = own(x, int(self.evaluator.start_at(x))) if own else AnyParent(x, self.evaluator)
+        self.parent = parent
         self.first_line = [*rule.moments(), 0]
         rule.parent_value = raw = float(parent.value)
         self.books = Books(plan, raw, self.evaluator.height(raw), self.columns, lines)

@@ -78,18 +78,43 @@ class AnyParent(Parent):
             self.value, self.moves = value, self.moves + 1
 
 
-class LeadingOnesParent(Parent):
-    """Most of the paper's evaluations are on instance 1 of LeadingOnes, so it has its own code."""
+class OwnParent(Parent):
+    """The paper's two problems, on instance 1, have code of their own, without a call."""
 
     value: int
 
-    def __init__(self, x: np.ndarray) -> None:
+    def __init__(self, x: np.ndarray, value: int) -> None:
         super().__init__(x)
-        self.flips, self.value, self.lowest = np.zeros(self.n, np.uint32), int(self.x.argmin()), -1
+        self.flips, self.value, self.lowest = np.zeros(self.n, np.uint32), value, -1
 
     def height(self, value: int) -> int:
         return value
 
+    def select(self, rng: Any, offspring: Offspring, value: int, accepted: bool) -> None:
+        strength, last, number = offspring
+        self.value = max(self.value, value)
+        if accepted & (strength != 1):
+            rng.unfold(self.flips, strength, last, number)
+            for j in range(strength):
+                self.flip(self.flips[j], True)
+        else:  # without a branch on `accepted`, which the processor could not predict
+            self.flip(last, accepted)
+
+
+class OneMaxParent(OwnParent):
+    def evaluate_flip(self, rng: Any, p: int, needed: int) -> int:
+        return self.value + 1 - 2 * self.x[index(p)]
+
+    def evaluate(self, rng: Any, offspring: Offspring, needed: int) -> int:
+        strength, last, number = offspring
+        rng.unfold(self.flips, strength, last, number)
+        value = self.value + strength
+        for j in range(strength):
+            value -= 2 * self.x[self.flips[j]]
+        return value
+
+
+class LeadingOnesParent(OwnParent):
     def evaluate_flip(self, rng: Any, p: int, needed: int) -> int:
         return self.improved(rng, (1, p, 0)) if p == self.value else min(p, self.value)
 
@@ -114,12 +139,5 @@ class LeadingOnesParent(Parent):
             self.x[self.flips[j]] ^= 1
         return value
 
-    def select(self, rng: Any, offspring: Offspring, value: int, accepted: bool) -> None:
-        strength, last, number = offspring
-        self.value = max(self.value, value)
-        if accepted & (strength != 1):
-            rng.unfold(self.flips, strength, last, number)
-            for j in range(strength):
-                self.flip(self.flips[j], True)
-        else:  # without a branch on `accepted`, which the processor could not predict
-            self.flip(last, accepted)
+
+OWN_PARENTS: dict[str, type[OwnParent]] = {"OneMax": OneMaxParent, "LeadingOnes": LeadingOnesParent}
