@@ -118,8 +118,8 @@ class AlgorithmRun(CompiledRun):
 
     def set_up(self, lines: int) -> None:
         self.books = Process(self.plan, self.evaluator, self.columns, lines)
-        self.method.y = self.books.best_y
-        self.pack("algorithm")
+        self.pack("algorithm")  # the first line is logged before y is known
+        self.packed.now["algorithm"]["y"] = self.books.best_y
         self.kernel = kernel(loops.take_steps, self.packed.layout)
 
     def best_x(self) -> np.ndarray:
