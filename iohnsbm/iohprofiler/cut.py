@@ -49,7 +49,7 @@ def worst(losses: Iterable[Loss]) -> Loss:
     return Loss(*map(max, zip(*losses, strict=True)))
 
 
-def _improvements(lines: bytes, sign: int) -> tuple[np.ndarray, Improvements]:
+def improvements_in(lines: bytes, sign: int) -> tuple[np.ndarray, Improvements]:
     """Read one of our own runs. Also give the row of each improvement."""
     short = io.BytesIO(lines.replace(b".0000000000\n", b"\n"))  # which is quicker to read
     times, values = np.loadtxt(short, skiprows=1, usecols=(0, 1), ndmin=2).T
@@ -61,7 +61,7 @@ def _improvements(lines: bytes, sign: int) -> tuple[np.ndarray, Improvements]:
 def times_of(runs: Iterable[bytes], sign: int) -> Times:
     times = Times()
     for lines in runs:
-        times.add(_improvements(lines, sign)[1])
+        times.add(improvements_in(lines, sign)[1])
     return times
 
 
@@ -111,7 +111,7 @@ class Cutter:
 
     def cut(self, lines: bytes) -> bytes:
         """Also keep the first line, the best one, and the last, which gives the run's length."""
-        rows, whole = _improvements(lines, self._sign)
+        rows, whole = improvements_in(lines, self._sign)
         hits = np.searchsorted(whole.values, self._targets).clip(max=len(rows) - 1)
         kept = np.unique(np.append(hits, [0, len(rows) - 1]))
         self._measure(whole, kept)

@@ -13,6 +13,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.experiment.engine_choice import ENGINES, choose_engines
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.cells import Cell, Grid, checked_cell, checked_grid
+from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import Listed, Run, Series
 from iohnsbm.reporting.loading import Comparison
 from iohnsbm.reporting.targets import asked_for, targets_of
@@ -81,12 +82,9 @@ class Course:
 
 
 def _run_of(job: Job, finished: Finished) -> Run:
-    lines = zlib.decompress(finished.lines).splitlines()
-    times, values = np.loadtxt([line for line in lines if line[:1].isdigit()], ndmin=2).T[:2]
     sign = 1 if job.cell.plan.problem.maximise else -1
-    best = sign * np.maximum.accumulate(sign * values)
-    is_new = np.append(True, best[1:] != best[:-1])
-    return Run(Listed(job.instance, finished.evaluations), times[is_new], best[is_new], {}, "")
+    _, (times, signed) = improvements_in(zlib.decompress(finished.lines), sign)
+    return Run(Listed(job.instance, finished.evaluations), times, sign * signed, {}, "")
 
 
 def _yardstick(cell: Cell, pilot: Series, at: list[Any]) -> Yardstick:
