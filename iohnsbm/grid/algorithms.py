@@ -55,11 +55,7 @@ def _expand(algorithm: Any) -> list[Solver]:
     thing = thing_named(head)
     try:
         if kind := kind_of(thing):
-            known = [
-                *(["lambda_"] if issubclass(kind, Rule) else []),
-                *parameter_fields(kind),
-                "name",
-            ]
+            known = [*parameter_names(kind), "name"]
             options = parsing.sweep(settings, known, lambda value: ".py:" not in value)
             return [solver_for(kind, option) for option in options]
         if not settings:
@@ -111,6 +107,11 @@ def kind_of(thing: Any) -> type[Rule] | type[Algorithm] | None:
     if issubclass(thing, BuiltIn) and thing in SOLVERS.values():
         return thing.rule
     return thing if issubclass(thing, Rule | Algorithm) else None
+
+
+def parameter_names(kind: type[Rule] | type[Algorithm]) -> list[str]:
+    """A rule's λ belongs to its solver, and is set like its own parameters."""
+    return [*(["lambda_"] if issubclass(kind, Rule) else []), *parameter_fields(kind)]
 
 
 def thing_named(named: str) -> Any:

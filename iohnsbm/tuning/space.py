@@ -9,7 +9,7 @@ from typing import Any
 from iohnsbm import checks, parsing, user_code
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
-from iohnsbm.grid.algorithms import KEYS, kind_of, solver_for, thing_named
+from iohnsbm.grid.algorithms import KEYS, kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
 from iohnsbm.rules.base import Rule
 from iohnsbm.solvers.base import Solver, method_of
@@ -109,10 +109,8 @@ def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
 
 
 def _settings(thing: Any, text: str) -> dict[str, str]:
-    if kind := kind_of(thing):
-        known = [*(["lambda_"] if issubclass(kind, Rule) else []), *parameter_fields(kind)]
-    else:
-        known = list(inspect.signature(thing).parameters)
+    kind = kind_of(thing)
+    known = parameter_names(kind) if kind else list(inspect.signature(thing).parameters)
     return parsing.sweep(parsing.split_spec(text)[1], known, lambda _: False)[0]
 
 
