@@ -76,12 +76,10 @@ def run_grid(
     table: bool = True,
     upload: bool = True,
 ) -> Outcome:
-    if scheduler and executor:
-        raise InputError("give a scheduler or an executor, not both")
+    connection = cluster.or_executor(scheduler, executor)
     compiled, notes = choose_engines(grid, engine)
     with ExitStack() as stack:
-        if scheduler:
-            executor = stack.enter_context(cluster.connected(scheduler))
+        executor = stack.enter_context(connection)
         stack.enter_context(locked(folder))
         check_remembered(folder)
         session = Session(stack.enter_context(opened(folder, create=True)), grid, compiled, False)

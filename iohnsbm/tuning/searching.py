@@ -81,12 +81,10 @@ def tune(
         engine,
         console,
     )
-    if scheduler and executor:
-        raise InputError("give a scheduler or an executor, not both")
+    connection = cluster.or_executor(scheduler, executor)
     document, example = Document(folder, PAGE, "Tuning"), _example(space, course)
     with ExitStack() as stack:
-        if scheduler:
-            executor = stack.enter_context(cluster.connected(scheduler))
+        executor = stack.enter_context(connection)
         stack.enter_context(locked(folder, ".tuning.lock"))
         journal = Journal(folder, space, example[0].solver, course)
         at_once = _BATCH * course.grid.runs * len(example)

@@ -3,13 +3,20 @@
 import logging
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from iohnsbm import extras, user_code
 from iohnsbm.errors import InputError
 
 _TIMEOUT = 5  # seconds
+
+
+def or_executor(scheduler: str | None, executor: Any) -> AbstractContextManager[Any]:
+    """Refuse both at once. Connect to the scheduler only when the result is entered."""
+    if scheduler and executor:
+        raise InputError("give a scheduler or an executor, not both")
+    return connected(scheduler) if scheduler else nullcontext(executor)
 
 
 @contextmanager
