@@ -99,16 +99,12 @@ def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Picture:
     targets = analysis.targets.tabled
 
     def draw(figure: Any, axes: Any) -> None:
-        times = {
-            series.algorithm: np.sort(statistics.at_targets(series, targets), axis=None)
-            for series in analysis.comparison.series
-        }  # NaN goes last
-        first = min((own[0] for own in times.values() if np.isfinite(own[0])), default=1)
+        times = {s.algorithm: statistics.at_targets(s, targets) for s in analysis.comparison.series}
+        first = min((np.nanmin(own) for own in times.values() if np.isfinite(own).any()), default=1)
         budgets = _budgets(analysis)
         budgets = budgets[budgets >= first / 2]
         for algorithm, own in times.items():
-            shares = np.searchsorted(own, budgets, "right") / len(own)
-            styles.curve(axes, algorithm, budgets, shares)
+            styles.curve(axes, algorithm, budgets, statistics.ecdf(own, budgets))
         axes.set(xscale="log", ylim=(-0.02, 1.02))
         _finish(
             figure, axes, analysis, styles, "evaluations", "share of (run, target) pairs reached"

@@ -58,8 +58,7 @@ class Overview:
 
     def ecdf(self, name: str, budgets: np.ndarray) -> np.ndarray:
         """Each function weighs the same, however many runs and targets it has."""
-        ordered = (np.sort(times, axis=None) for times in self._times(name))  # NaN goes last
-        return np.mean([np.searchsorted(t, budgets, "right") / len(t) for t in ordered], axis=0)
+        return np.mean([statistics.ecdf(times, budgets) for times in self._times(name)], axis=0)
 
     def area(self, name: str) -> float:
         areas = [statistics.ecdf_area(times, self.budget).mean() for times in self._times(name)]

@@ -85,6 +85,11 @@ def mean_and_error(series: Series, target: float) -> tuple[float, float]:
     return figures["mean"], figures["sd"] / math.sqrt(figures["runs"] or 1)
 
 
+def ecdf(times: np.ndarray, budgets: np.ndarray) -> np.ndarray:
+    """Give the share of the times that lie within each budget. NaN lies within none."""
+    return np.searchsorted(np.sort(times, axis=None), budgets, "right") / times.size
+
+
 def ecdf_area(times: np.ndarray, budget: float) -> np.ndarray:
     """Take times by run and target. Give each run's area, from 0 to 1, on a logarithmic axis."""
     return np.nan_to_num(1 - np.log(np.maximum(times, 1)) / math.log(budget + 1)).mean(axis=1)
