@@ -109,7 +109,7 @@ class Calls:
             )
             done = max(self.evaluations / self.plan.budget, spent / self._seconds)
             self._bar.update(min(done, 0.9999) - self._bar.n)
-        told = is_new and self._is_told_to_stop(Progress(x, y, self.evaluations, spent))
+        told = is_new and self._is_told_to_stop(x, y, spent)
         if self._goal.is_target(y):
             return "target"
         if told:
@@ -120,9 +120,9 @@ class Calls:
             return "seconds"
         return "exhausted" if self.cache and self.cache.is_exhausted else None
 
-    def _is_told_to_stop(self, progress: Progress) -> bool:
+    def _is_told_to_stop(self, x: np.ndarray, y: float, spent: float) -> bool:
         try:
-            return bool(self._callback and self._callback(progress))
+            return bool(self._callback and self._callback(Progress(x, y, self.evaluations, spent)))
         except StopIteration:  # which is SciPy's way
             return True
 
