@@ -9,7 +9,7 @@ import numpy as np
 
 from iohnsbm.engines.base import Logged, Unfit
 from iohnsbm.engines.compiled import kernel as loops
-from iohnsbm.engines.compiled.building import kernel
+from iohnsbm.engines.compiled.jit import kernel
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.layout import Packed, Part
 from iohnsbm.engines.compiled.parent import OWN_PARENTS, AnyParent

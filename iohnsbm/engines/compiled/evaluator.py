@@ -6,8 +6,8 @@ So a kernel for each algorithm and one for each kind of landscape serve all thei
 import numpy as np
 
 from iohnsbm.engines.compiled.binding import call, entry_point
-from iohnsbm.engines.compiled.building import kernel
-from iohnsbm.engines.compiled.building import unbound as at
+from iohnsbm.engines.compiled.jit import kernel
+from iohnsbm.engines.compiled.jit import unbound as at
 from iohnsbm.engines.compiled.layout import Packed, Part
 from iohnsbm.landscapes.instance import TRACK, Instance
 
