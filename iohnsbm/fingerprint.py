@@ -39,8 +39,7 @@ def named_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # not assigned yet
             yield name, cell.cell_contents
-    names = sorted({name for part in _parts(code) for name in part.co_names})
-    spaces = [function.__globals__]
+    names, spaces = names_in(function), [function.__globals__]
     for space in spaces:
         for name in filter(space.__contains__, names):
             value = space[name]
@@ -50,6 +49,11 @@ def named_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
                 vars(value) is seen for seen in spaces
             ):
                 spaces.append(vars(value))
+
+
+def names_in(function: FunctionType) -> list[str]:
+    """Give the names of the globals and attributes that a function uses."""
+    return sorted({name for part in _parts(function.__code__) for name in part.co_names})
 
 
 def _parts(code: CodeType) -> Iterator[CodeType]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +101,16 @@ class OwnedFiles:
         self._known |= final
         self._staged = {}
         self._save()
+
+    def remove(self, names: Iterable[str]) -> None:
+        """Delete files in the given order, and the folders that this leaves empty."""
+        for name in (names := list(names)):
+            self.check(name)
+        for name in names:
+            (self._root / name).unlink(missing_ok=True)
+            for folder in list(Path(name).parents)[:-2]:
+                with suppress(OSError):
+                    (self._root / folder).rmdir()
 
     def discard(self) -> None:
         """Remove staged files, also those that a killed command left."""

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -106,6 +107,16 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def with_ctrl_c():
+    """For a subprocess. A suite that was started in the background ignores SIGINT."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def engines_used(folder):
+    with closing(sqlite3.connect(Path(folder, "iohnsbm-ledger", "ledger.sqlite"))) as ledger:
+        return {engine for (engine,) in ledger.execute("SELECT engine FROM runs")}
 
 
 def stored_runs(folder):

@@ -7,7 +7,7 @@ from functools import partial
 
 import ioh
 import pytest
-from helpers import GENERAL, RULED, assert_engines_agree, contents, pbo, wrapped
+from helpers import GENERAL, RULED, assert_engines_agree, contents, engines_used, pbo, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,7 +18,9 @@ from iohnsbm.engines.on_ioh import IohEngine
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.landscapes.catalog import has_landscape
 from iohnsbm.solvers.base import plan_for
+from iohnsbm.solvers.catalog import FROM_PAPER
 
+OF_THE_PAPER = FROM_PAPER.values()
 CASES = [(kind, {}) for kind in RULED] + [
     *(
         (kind, {"variant": "pseudocode"})
@@ -65,6 +67,7 @@ def test_the_runner_writes_the_bytes_of_an_attached_analyzer(kind, parameters, w
         )
         (folder,) = (done.folder / "runs").iterdir()
         assert contents(folder) == expected
+        assert engines_used(engine) == {engine}
 
 
 problems = st.one_of(
@@ -100,6 +103,22 @@ def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
         assert fast.run(plan, False) == expected == IohEngine(make).run(plan, False)
 
 
+@pytest.mark.parametrize(
+    ("kind", "parameters"), [case for case in CASES if case[0] in OF_THE_PAPER]
+)
+@pytest.mark.parametrize("lambda_", [1, 2, 50])
+def test_the_kernels_of_the_papers_tables_follow_the_literal_loop(kind, parameters, lambda_):
+    """From n = 500, instance 1 of both problems has its own kernel."""
+    solver = kind(lambda_=lambda_, budget=2500, seed=3, **parameters)
+    for name in [kind.rule.only_for] if kind.rule.only_for else ["OneMax", "LeadingOnes"]:
+        make = partial(pbo, name, 500)
+        fast = compiled.CompiledEngine(make)
+        plan = plan_for(solver, fast.traits, 1)
+        assert type(fast.prepare(plan).parent).__name__ == f"{name}Parent"
+        literal = replace(plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_))
+        assert fast.run(plan, False) == IohEngine(make).run(literal, False)
+
+
 @pytest.mark.lowest_numba
 @pytest.mark.parametrize(
     ("solver", "make"),
@@ -113,20 +132,7 @@ def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
     ],
 )
 def test_a_compiled_run_pauses_without_a_trace(solver, make):
-    """From n = 500, instance 1 of both problems has its own kernel."""
     assert_engines_agree(solver, make)
-
-
-def test_a_kernel_that_differs_from_the_plain_loop_is_not_used(monkeypatch):
-    true_run = compiled.CompiledEngine.run
-    monkeypatch.setattr(compiled, "_tried", {})
-    monkeypatch.setattr(
-        compiled.CompiledEngine, "run", lambda *a: true_run(*a)._replace(evaluations=1)
-    )
-    with pytest.warns(UserWarning, match="ioh engine takes over.*another run when compiled"):
-        sbm.run("var", 1, 30, runs=2, seed=1, jobs=1)
-    sbm.run("var", 1, 30, runs=2, seed=1, jobs=1, engine="ioh", out="plain")
-    assert contents("results/runs") == contents("plain/runs")
 
 
 def test_threads_keep_their_own_log_lines():

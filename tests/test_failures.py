@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from helpers import COMMAND, DATA, command, contents, wait_until
+from helpers import COMMAND, DATA, command, contents, engines_used, wait_until
 
 import iohnsbm as sbm
 from iohnsbm.reporting.document import Document
@@ -77,10 +77,11 @@ def test_a_damaged_numba_cache_is_compiled_again():
 
 def test_a_numba_that_fails_to_import_gives_the_ioh_engine():
     Path("numba.py").write_text("raise ImportError('needs an older NumPy')")
-    done = command("run", "-a", "rls", "-p", 1, "-d", 9)  # `python -m` looks in this folder first
+    allowed = os.environ | {"PYTHONWARNINGS": ""}  # `python -m` looks in this folder first
+    done = command("run", "-a", "rls", "-p", 2, "-d", 300, "-r", 40, env=allowed)
     assert done.returncode == 0, done.stderr
     assert "needs an older NumPy" in done.stderr
-    assert "10 runs on the ioh engine" in done.stderr
+    assert engines_used("results") == {"ioh"}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")

@@ -39,7 +39,7 @@ def test_every_max_cut_graph_does(number):
     assert_engines_agree(sbm.VarEA(budget=1500, seed=1), make)
 
 
-def test_a_wrong_copy_is_noticed_and_not_used(monkeypatch):
+def test_a_wrong_copy_is_noticed_and_not_used(monkeypatch, compiling_is_free):
     monkeypatch.setitem(catalog._PBO, "IsingRing", quadratic.linear)
     with pytest.warns(UserWarning, match="takes over: IsingRing gives .* where ioh gives"):
         sbm.run("ea", 19, 30, runs=2, seed=1, jobs=1)

@@ -1,8 +1,9 @@
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import command, contents, pbo
+from helpers import command, contents, engines_used, pbo
 
 import iohnsbm as sbm
 
@@ -110,15 +111,16 @@ class Fractional(sbm.Rule):
     [
         (Remembers, "'seen' is not a number"),
         (Narrows, "self.r starts as int"),
-        (Bandit, "2 runs on the compiled engine"),
-        (Fades, "2 runs on the compiled engine"),
+        (Bandit, None),
+        (Fades, None),
         (Replaces, "update replaces the array self.gains"),
     ],
 )
-def test_a_rule_is_compiled_or_the_reason_is_given(rule, message, capsys):
-    for engine in ("auto", "ioh"):
-        sbm.run(rule, "leadingones", 20, runs=2, seed=1, jobs=1, engine=engine, out=engine)
-    assert message in capsys.readouterr().err
+def test_a_rule_is_compiled_or_the_reason_is_given(rule, message, compiling_is_free):
+    with pytest.warns(UserWarning, match=message) if message else nullcontext():
+        for engine in ("auto", "ioh"):
+            sbm.run(rule, "leadingones", 20, runs=2, seed=1, jobs=1, engine=engine, out=engine)
+    assert engines_used("auto") == {"ioh" if message else "compiled"}
     assert contents("auto/runs") == contents("ioh/runs")
 
 

@@ -47,6 +47,29 @@ def test_algorithm_4_shrinks_the_variance_while_r_stays():
         assert (rule.r, rule.c, rule.variance) == (strength, c, pytest.approx(variance))
 
 
+@pytest.mark.parametrize("kind", [sbm.HalfEA, sbm.NormEA, sbm.VarEA])
+def test_the_published_algorithms_2_to_4_start_at_1_and_learn_nothing_at_value_0(kind):
+    rule = rule_of(kind)
+    assert rule.r == 1
+    for strength, is_zero, accepted, r in (
+        (5, False, True, 5),
+        (9, True, True, 5),
+        (20, False, False, 20),
+        (1, True, False, 20),
+    ):
+        rule.update(None, sbm.Winner(strength=strength, is_zero=is_zero, accepted=accepted))
+        assert rule.r == r
+        assert kind is not sbm.NormEA or rule.variance == pytest.approx(r * (1 - r / 100))
+
+
+def test_the_published_algorithm_4_shrinks_the_variance_at_value_0_too():
+    rule = rule_of(sbm.VarEA, F=0.5)
+    steps = (1, False, 1, 0.495), (7, True, 2, 0.2475), (10, False, 0, 9), (10, False, 1, 4.5)
+    for strength, is_zero, c, variance in steps:
+        rule.update(None, sbm.Winner(strength=strength, is_zero=is_zero))
+        assert (rule.c, rule.variance) == (c, pytest.approx(variance))
+
+
 def test_algorithm_5_learns_nothing():
     rule = rule_of(sbm.MetaEA, mean=3, variance=2)
     rule.update(None, sbm.Winner(strength=9, improved=True, accepted=True))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import objectives
 import pytest
-from helpers import DATA, contents
+from helpers import DATA, contents, engines_used
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -28,12 +28,12 @@ SMALL = GRID | {"runs": 4, "seed": 1, "jobs": 1, "engine": "ioh"}
 
 def test_the_output_does_not_depend_on_where_it_is_computed():
     sbm.run(**SMALL, out="one")
-    sbm.run(**SMALL | {"jobs": 3, "engine": "auto"}, out="three")
+    sbm.run(**SMALL | {"jobs": 3, "engine": "compiled"}, out="three")
     with (
         ThreadPoolExecutor(3) as threads,
         ProcessPoolExecutor(2, get_context("spawn")) as processes,
     ):
-        sbm.run(**SMALL | {"engine": "auto", "jobs": None}, executor=threads, out="threads")
+        sbm.run(**SMALL | {"engine": "compiled", "jobs": None}, executor=threads, out="threads")
         sbm.run(**SMALL, executor=processes, out="processes")
     for other in ("three", "threads", "processes"):
         assert contents(f"{other}/runs") == contents("one/runs")
@@ -157,7 +157,7 @@ def test_file_names_are_legal_everywhere_and_upload(one, other):
 
 def test_what_people_type(capsys):
     typed = "run -a VarEA:λ=2,f=0.9/0.95 -p onemax F1 Jump:k=2 -d 1e1 1_2 -i 1"
-    typed += " -b 5n^2 -t 0.5n -r 2 -j 1"
+    typed += " -b 5n^2 -t 0.5n -r 2 -j 1 --engine compiled"
     assert main(typed.split()) == 0
     cells = tomllib.loads(Path("results/provenance.toml").read_text(encoding="utf-8"))["cell"]
     assert len(cells) == 8
@@ -285,7 +285,8 @@ def test_a_newer_format_or_another_stream_version_is_refused():
 
 
 def test_replay_confirms_compiled_runs_and_notices_changes():
-    sbm.run(**SMALL | {"engine": "auto"})
+    sbm.run(**SMALL | {"engine": "compiled"})
+    assert engines_used("results") == {"compiled"}
     assert main(["replay", "results", "-j", "1"]) == 0
     assert (
         sbm.replay(

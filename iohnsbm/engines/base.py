@@ -1,9 +1,11 @@
 """The interface of an engine. One seed gives the same bytes on each."""
 
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from iohnsbm.engines.plan import Plan
 from iohnsbm.iohprofiler.write import RunText
+
+Culprit = Literal["algorithm", "problem", "run"]
 
 
 class Logged(NamedTuple):
@@ -15,8 +17,19 @@ class Logged(NamedTuple):
     stopped: str
 
 
-class Unfit(Exception):
-    """An engine has found that it cannot do a run after all. The message says why."""
+class Unsupported(Exception):
+    """An engine cannot do a run. `culprit` says whether other runs are affected too."""
+
+    def __init__(self, reason: str, culprit: Culprit = "run") -> None:
+        super().__init__(reason, culprit)
+        self.reason, self.culprit = reason, culprit
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class Mismatch(Unsupported):
+    """Compiled code did not do what plain Python does, so none of its runs can be trusted."""
 
 
 class Engine(Protocol):
@@ -24,11 +37,12 @@ class Engine(Protocol):
 
     name: str
 
-    def obstacle(self, plan: Plan) -> str | None:
-        """Say why it cannot do the plan, or give None."""
+    @property
+    def evaluations(self) -> int:
+        """How far the current run is. Another thread may ask."""
 
     @staticmethod
-    def seconds(plan: Plan) -> float:
-        """Guess how long the plan takes."""
+    def seconds(plan: Plan, evaluations: float) -> float:
+        """Guess how long a run with that many evaluations takes."""
 
     def run(self, plan: Plan, log_parameters: bool) -> Logged: ...

@@ -21,7 +21,7 @@ class Generations(RuleRun):
         if not self.process.evaluations:
             self.waiting = [[]]
         elif not self.waiting:
-            count = min(self.plan.lambda_, self.plan.budget - self.process.evaluations)
+            count = min(self.plan.lambda_, self.plan.last_evaluation - self.process.evaluations)
             self.waiting = [
                 list(self.choose(self.method.sample(self.rng, i))) for i in range(count)
             ]

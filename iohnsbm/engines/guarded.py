@@ -1,41 +1,32 @@
 """Runs a user's own callable on a stand-in for the problem, which keeps the budget and target."""
 
 import math
-import sys
 from operator import attrgetter
-from types import FrameType
 from typing import Any, NoReturn
 
 import ioh
 import numpy as np
 
 from iohnsbm import checks
-from iohnsbm.algorithms.base import Stop
 from iohnsbm.engines.plain import PlainRun
 from iohnsbm.engines.plan import Result
-from iohnsbm.engines.process import IohObjective, Process
+from iohnsbm.engines.process import MOST_IGNORED_STOPS, IohObjective, Process, until_stopped
 from iohnsbm.errors import InputError
 from iohnsbm.sampling import generator
 from iohnsbm.sampling.shared import global_random_kept
-
-_PATIENCE = 1000  # uses of the problem after the end, before the callable is made to stop
 
 
 class GuardedRun(PlainRun):
     def on_ioh(self, problem: Any, kind: "type[Gate] | None" = None) -> Result:
         plan, process = self.plan, self.process
-        gate, tracer = (kind or Gate)(problem, process), sys.gettrace()
+        gate = (kind or Gate)(problem, process)
         seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
         try:
             with global_random_kept(seed):
-                self.method.fresh(seed, plan.budget)(StandIn(gate))
-        except Stop:
-            pass
+                until_stopped(lambda: self.method.fresh(seed, plan.budget)(StandIn(gate)))
         except Exception:  # some libraries turn what passes through them into their own errors
             if not gate.refusals:
                 raise
-        finally:
-            sys.settrace(tracer)
         if gate.fault:
             raise gate.fault
         process.evaluations = gate.used
@@ -52,7 +43,7 @@ class Gate:
     def __init__(self, problem: Any, process: Process) -> None:
         self.problem, self._process, self.sign = problem, process, process.sign
         self._objective = IohObjective(problem, process.plan.problem.penalised)
-        self._evaluate, self.used, self.limit = problem.__call__, 0, process.plan.budget
+        self._evaluate, self.used, self.limit = problem.__call__, 0, process.plan.last_evaluation
         self._best, self.refusals, self._late_reads = math.nan, 0, 0
         self._restart: Restart | None = None
         self.fault: InputError | None = None
@@ -86,20 +77,14 @@ class Gate:
             self.limit = 0
 
     def _refuse(self) -> NoReturn:
-        """A bare `except:` would catch Stop for ever. So then raise it in the handler too."""
         self.refusals += 1
-        if self.refusals > _PATIENCE:
-            frame = sys._getframe(2)
-            while frame.f_back and frame.f_code is not GuardedRun.on_ioh.__code__:
-                frame.f_trace, frame = _stop_here, frame.f_back
-            sys.settrace(lambda *_: None)
-        raise Stop
+        self._process.stop_again()
 
     @property
     def state(self) -> Any:
         if self.used >= self.limit:
             self._late_reads += 1
-            if self._late_reads > _PATIENCE:
+            if self._late_reads > MOST_IGNORED_STOPS:
                 self._refuse()
         return self._restart or self.problem.state
 
@@ -133,12 +118,6 @@ class StandIn:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "_problem"), name)
-
-
-def _stop_here(frame: FrameType, event: str, argument: Any) -> Any:
-    if event == "line":
-        raise Stop
-    return _stop_here
 
 
 class Restart:

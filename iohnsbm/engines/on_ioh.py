@@ -1,5 +1,6 @@
 """The ioh engine: runs a plan with a real Analyzer attached, and takes what that wrote."""
 
+import math
 import re
 import tempfile
 from collections.abc import Callable
@@ -24,24 +25,30 @@ class IohEngine:
 
     def __init__(self, make_problem: Callable[[], Any]) -> None:
         self._make_problem = make_problem
+        self._problem: Any = None
 
-    def obstacle(self, plan: Plan) -> str | None:
-        return None
+    @property
+    def evaluations(self) -> int:
+        return self._problem.state.evaluations if self._problem else 0
 
     @staticmethod
-    def seconds(plan: Plan) -> float:
+    def seconds(plan: Plan, evaluations: float) -> float:
         own = 1e-6 if isinstance(plan.method, Rule) else 6e-6
-        return 2e-3 + plan.likely_evaluations * (own + plan.problem.call_seconds)
+        return 2e-3 + evaluations * (own + plan.problem.call_seconds)
 
-    def run(self, plan: Plan, log_parameters: bool) -> Logged:
-        """Each run has a fresh problem, so that no state of it depends on the scheduling."""
-        return logged_run(plain_run(plan), self._make_problem(), log_parameters)
+    def run(self, plan: Plan, log_parameters: bool, deadline: float = math.inf) -> Logged:
+        """Each run has a fresh problem, so that no state of it depends on the scheduling.
+
+        At the `deadline`, a time of `time.thread_time`, the run ends as if at its budget.
+        """
+        self._problem = self._make_problem()
+        return logged_run(plain_run(plan, deadline), self._problem, log_parameters)
 
 
-def plain_run(plan: Plan) -> PlainRun:
+def plain_run(plan: Plan, deadline: float = math.inf) -> PlainRun:
     if isinstance(plan.method, Foreign):
         return GuardedRun(plan)
-    return Search(plan) if isinstance(plan.method, Rule) else Steps(plan)
+    return (Search if isinstance(plan.method, Rule) else Steps)(plan, deadline)
 
 
 class _Watched:

@@ -1,11 +1,10 @@
 """A run in plain Python, and the run of a whole algorithm."""
 
-from contextlib import suppress
+import math
 from typing import Any
 
-from iohnsbm.algorithms.base import Stop
 from iohnsbm.engines.plan import Plan, Result
-from iohnsbm.engines.process import IohObjective, Objective, Process
+from iohnsbm.engines.process import IohObjective, Objective, Process, until_stopped
 from iohnsbm.errors import InputError
 from iohnsbm.sampling.streams import Random
 
@@ -13,8 +12,8 @@ MOST_IDLE_STEPS = 1_000_000
 
 
 class PlainRun:
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.process = plan, Process(plan)
+    def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
+        self.plan, self.process = plan, Process(plan, deadline)
         self.method, self.rng = plan.started(), Random(plan.key, plan.problem.n)
 
     def on_ioh(self, problem: Any) -> Result:
@@ -25,8 +24,7 @@ class PlainRun:
     def on(self, objective: Objective) -> None:
         self.process.objective = objective
         try:
-            with suppress(Stop):
-                self.search()
+            until_stopped(self.search)
         finally:
             del self.process.objective
 

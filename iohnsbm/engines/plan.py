@@ -78,6 +78,11 @@ class Plan:
     seed: int
     run: int
     x0: np.ndarray | None = None
+    cutoff: int | None = None  # ends the run early, while the algorithm still sees its budget
+
+    @property
+    def last_evaluation(self) -> int:
+        return self.budget if self.cutoff is None else self.cutoff
 
     @property
     def key(self) -> str:
@@ -122,6 +127,20 @@ class Plan:
         return self.budget
 
     @property
+    def least_evaluations(self) -> float:
+        """Give a length that the mean run is sure to reach, or 0 if none is known."""
+        problem, n = self.problem, self.problem.n
+        if self.target is not None:
+            return 0
+        if problem.raw_optimum is None and problem.optimum is None:
+            return self.budget
+        if isinstance(self.method, Rule) and problem.is_plain("OneMax"):
+            return min(self.budget, 0.9 * n * math.log(n))
+        if isinstance(self.method, Rule) and problem.is_plain("LeadingOnes"):
+            return min(self.budget, 0.38 * n * n)
+        return 0
+
+    @property
     def logged(self) -> tuple[str, ...]:
         return logged_by(self.method)
 
@@ -132,7 +151,8 @@ def logged_by(method: object) -> tuple[str, ...]:
 
 
 def own_logged(method: object) -> tuple[str, ...]:
-    names = getattr(type(method), "logged", ())
+    """Give the attributes that a method, or a class of them, asks to have logged."""
+    names = getattr(method if isinstance(method, type) else type(method), "logged", ())
     if isinstance(names, str):  # ("r") for ("r",)
         names = (names,)
     is_list = isinstance(names, tuple | list) and all(isinstance(name, str) for name in names)

@@ -1,8 +1,11 @@
 """The books of a run in plain Python: its budget, its best point and its stop."""
 
 import math
+import sys
+import time
 from collections.abc import Callable
-from typing import Any, Protocol
+from types import FrameType
+from typing import Any, NoReturn, Protocol
 
 import numpy as np
 
@@ -10,6 +13,8 @@ from iohnsbm import checks
 from iohnsbm.algorithms.base import Stop
 from iohnsbm.engines.plan import Goal, Plan, Result, Stopped
 from iohnsbm.errors import InputError
+
+MOST_IGNORED_STOPS = 1000  # after which a user's code is made to stop
 
 
 class Objective(Protocol):
@@ -40,8 +45,11 @@ class Process:
 
     objective: Objective  # only while the run goes on, since an ioh problem cannot be pickled
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self._goal = plan, Goal(plan)
+    def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
+        """At the `deadline`, a time of `time.thread_time`, the run ends as if at its budget."""
+        self.plan, self._goal, self._deadline = plan, Goal(plan), deadline
+        self.next_check = plan.last_evaluation if deadline == math.inf else 1  # of both limits
+        self._ignored_stops = 0
         self.sign = 1.0 if plan.problem.maximise else -1.0
         self.evaluations = 0
         self.stopped: Stopped | None = None
@@ -51,7 +59,7 @@ class Process:
 
     def evaluate(self, x: np.ndarray) -> float:
         if self.stopped:
-            raise Stop
+            self.stop_again()
         x = np.ascontiguousarray(x, np.int32)
         if x.shape != (self.plan.problem.n,):
             checks.bits("an evaluated point", x, self.plan.problem.n)
@@ -82,9 +90,22 @@ class Process:
             self.stopped = self._goal.reached(self.sign * y, raw)
 
     def is_over(self) -> bool:
-        if self.evaluations >= self.plan.budget:
-            self.stopped = self.stopped or "budget"
+        if self.evaluations >= self.next_check:
+            last = self.plan.last_evaluation
+            if self.evaluations >= last or time.thread_time() >= self._deadline:
+                self.stopped = self.stopped or "budget"
+            self.next_check = min(self.evaluations + self.evaluations // 8 + 16, last)
         return self.stopped is not None
+
+    def stop_again(self) -> NoReturn:
+        """A bare `except:` would catch Stop for ever. So in the end, raise it in handlers too."""
+        self._ignored_stops += 1
+        if self._ignored_stops > MOST_IGNORED_STOPS:
+            frame = sys._getframe(1)
+            while frame.f_back and frame.f_code is not until_stopped.__code__:
+                frame.f_trace, frame = _stop_at_each_line, frame.f_back
+            sys.settrace(lambda *_: None)
+        raise Stop
 
     def best(self) -> tuple[np.ndarray, float]:
         if not self.evaluations:
@@ -96,6 +117,23 @@ class Process:
             raise InputError("the run has not stopped yet")
         seed, run = self.plan.seed, self.plan.run
         return Result(*self.best(), self.best_raw, self.evaluations, seed, run, self.stopped)
+
+
+def until_stopped(search: Callable[[], object]) -> None:
+    """Call a function that ends by returning or by Stop."""
+    tracer = sys.gettrace()
+    try:
+        search()
+    except Stop:
+        pass
+    finally:
+        sys.settrace(tracer)
+
+
+def _stop_at_each_line(frame: FrameType, event: str, argument: Any) -> Any:
+    if event == "line":
+        raise Stop
+    return _stop_at_each_line
 
 
 def nan_error(evaluation: int) -> InputError:

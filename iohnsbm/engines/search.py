@@ -11,8 +11,8 @@ from iohnsbm.rules.base import Rule, Winner, checked_strength
 
 
 class RuleRun(PlainRun):
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
+    def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
+        super().__init__(plan, deadline)
         self.x, self.strength = plan.first_parent(), 0
 
     def state(self, name: str) -> float:
@@ -29,8 +29,8 @@ class RuleRun(PlainRun):
 class Search(RuleRun):
     """Offspring are made in place and then undone. Values named `y` are signed."""
 
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
+    def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
+        super().__init__(plan, deadline)
         # Raw values are slow to read, but rise with y. So reading them only between these two
         # bounds soon tells which y is a raw 0.
         self._negative, self._zero, self._positive = -math.inf, math.nan, math.inf
@@ -50,7 +50,7 @@ class Search(RuleRun):
         update = rule.update if type(rule).update is not Rule.update else None
         offspring, random_ties, winner = range(self.plan.lambda_), rule.random_ties, Winner()
         wants_raw = update and not is_library(type(rule))  # no built-in rule reads winner.value
-        evaluations, last, positive, winner_y = 1, self.plan.budget, self._positive, 0.0
+        evaluations, last, positive, winner_y = 1, process.next_check, self._positive, 0.0
         flips: Any
         while True:
             successes = 0
@@ -71,8 +71,10 @@ class Search(RuleRun):
                     if process.stopped:
                         return
                 if evaluations == last:
-                    process.evaluations, process.stopped = evaluations, "budget"
-                    return
+                    process.evaluations = evaluations
+                    if process.is_over():
+                        return
+                    last = process.next_check
                 if strength == 1:
                     x[p] = parent[p]
                 else:

@@ -6,12 +6,13 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from iohnsbm import checks, parsing
 from iohnsbm.console import Console, counted
+from iohnsbm.engines.base import Culprit
 from iohnsbm.errors import InputError
 from iohnsbm.experiment.settings import record_of, restored
 from iohnsbm.grid import algorithms, problems
@@ -22,9 +23,10 @@ from iohnsbm.store.dataset import groups_of
 from iohnsbm.store.ledger import Finished, Ledger, opened
 from iohnsbm.store.likeness import check_alike
 from iohnsbm.store.records import Record
+from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import checked_jobs, workers_for
 from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduling import carry_out
+from iohnsbm.workers.scheduling import Missing, Scheduler
 
 
 @dataclass(frozen=True)
@@ -83,23 +85,35 @@ def replay(
         for place in {key[0] for key in keys}:
             record = records[place]
             cells[place] = _cell(ledger, record, solvers[record.algorithm], sources[record.problem])
-        differences = list(_changed_files(ledger))
-
-        def compare(job: Job, runs: list[Finished]) -> None:
-            for new in runs:
-                run_id = stored[job.place, job.instance, new.run]
-                old = [ledger.text(run_id, part) for part in ("lines", "entry")]
-                if old != [zlib.decompress(new.lines), zlib.decompress(new.entry)]:
-                    differences.append(f"{job.name(new.run)} came out differently")
-
-        cost = sum(cells[key[0]].cost(compiled=False) for key in keys)
+        comparison = _Comparison(ledger, stored, list(_changed_files(ledger)))
         with workers_for(list(cells.values()), len(keys), size, None, console) as workers:
-            carry_out(_jobs(keys, cells, records), len(keys), cost, workers, compare, console)
+            scheduler = Scheduler(workers, EngineChoice("ioh", console), comparison, console)
+            scheduler.run(list(_work(keys, cells, records)))
+    differences = comparison.differences
     for difference in differences:
         console.say(f"DIFFERENT: {difference}")
     if not differences:
         console.say(f"Replayed {counted(len(keys))} through ioh: all identical to those in {path}.")
     return Audit(len(keys), differences)
+
+
+@dataclass
+class _Comparison:
+    """Holds replayed runs against the stored ones."""
+
+    ledger: Ledger
+    run_ids: dict[tuple[int, int, int], int]  # by the cell's place, the instance and the number
+    differences: list[str]
+
+    def keep(self, job: Job, runs: list[Finished]) -> None:
+        for new in runs:
+            run_id = self.run_ids[job.place, job.instance, new.run]
+            old = [self.ledger.text(run_id, part) for part in ("lines", "entry")]
+            if old != [zlib.decompress(new.lines), zlib.decompress(new.entry)]:
+                self.differences.append(f"{job.name(new.run)} came out differently")
+
+    def withdraw(self, job: Job, culprit: Culprit) -> int:
+        return 0  # a replay has no compiled runs
 
 
 def _among(value: int, chosen: set[int] | None) -> bool:
@@ -172,13 +186,14 @@ def _cell(
     return cell
 
 
-def _jobs(
+def _work(
     keys: list[tuple[int, int, int]], cells: dict[int, Cell], records: list[Record]
-) -> Iterator[Job]:
+) -> Iterator[Missing]:
     for (place, instance), alike in groupby(keys, lambda key: key[:2]):
         log_parameters = records[place].settings.algorithm.log_parameters
-        while numbers := [key[2] for key in islice(alike, 1000)]:
-            yield Job(place, cells[place], instance, numbers, False, log_parameters)
+        numbers = [key[2] for key in alike]
+        pages = [numbers[first : first + 1000] for first in range(0, len(numbers), 1000)]
+        yield Missing(Job(place, cells[place], instance, (), log_parameters), len(numbers), pages)
 
 
 def _changed_files(ledger: Ledger) -> Iterator[str]:

@@ -9,7 +9,6 @@ from typing import Any
 
 from iohnsbm.console import Console, aligned, duration
 from iohnsbm.errors import InputError
-from iohnsbm.experiment.engine_choice import choose_engines
 from iohnsbm.experiment.estimating import cpu_seconds
 from iohnsbm.experiment.outcome import Outcome, summary_of
 from iohnsbm.experiment.session import Session
@@ -19,6 +18,7 @@ from iohnsbm.store import packing
 from iohnsbm.store.ledger import locked, on_trial, opened
 from iohnsbm.store.publishing import check_remembered, publish
 from iohnsbm.workers import cluster
+from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import checked_jobs, cores, workers_for
 from iohnsbm.workers.pool import Pool
 
@@ -77,17 +77,21 @@ def run_grid(
     upload: bool = True,
 ) -> Outcome:
     connection = cluster.or_executor(scheduler, executor)
-    compiled, notes = choose_engines(grid, engine)
+    choice = EngineChoice(engine, console)
+    notes = choice.check(grid.cells)
+    choice.compile_users_code(grid.cells)
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder))
         check_remembered(folder)
-        session = Session(stack.enter_context(opened(folder, create=True)), grid, compiled, False)
+        session = Session(stack.enter_context(opened(folder, create=True)), grid, False)
         if session.total:
             with workers_for(grid.cells, session.total, jobs, executor, console) as workers:
-                start = f"Seed {session.seed}: {session.describe()}, on {workers.description}."
+                start = (
+                    f"Seed {session.seed}: {session.describe(engine)}, on {workers.description}."
+                )
                 console.note("\n".join([*notes, start]))
-                session.work(workers, console)
+                session.work(workers, choice, console)
         else:
             console.note(f"All runs are already in {folder}.")
         publish(session.ledger)
@@ -101,17 +105,17 @@ def run_grid(
 
 
 def _dry_run(grid: Grid, engine: str, jobs: int | None, folder: Path, console: Console) -> Outcome:
-    compiled, notes = choose_engines(grid, engine)
+    notes = EngineChoice(engine, console).check(grid.cells)
     check_remembered(folder)
     with on_trial(folder) as ledger:
-        session = Session(ledger, grid, compiled, True)
+        session = Session(ledger, grid, True)
     if not session.total:
         console.say(f"No runs are missing: all are already in {folder}.")
         return Outcome(folder, session.seed, 0, [], [])
-    console.say("\n".join([*notes, f"Missing: {session.describe()}."]))
+    console.say("\n".join([*notes, f"Missing: {session.describe(engine)}."]))
     with console.if_slow() as step:
         step("Timing short pilot runs")
-        seconds = cpu_seconds(session.missing)
+        seconds = cpu_seconds(session.missing, engine)
     size = min(jobs or cores(), session.total)
     console.say(
         f"They take about {duration(seconds)} of CPU time, or {duration(seconds / size)} with "

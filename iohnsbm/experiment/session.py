@@ -3,16 +3,15 @@
 import json
 import platform
 import time
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
-from iohnsbm import extras
+from iohnsbm import extras, parsing
 from iohnsbm.console import Console, counted
-from iohnsbm.errors import Error, InputError, RunError
+from iohnsbm.engines.base import Culprit
+from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.recognising import recognised
 from iohnsbm.experiment.settings import record_of
@@ -23,15 +22,17 @@ from iohnsbm.solvers.base import fresh_seed
 from iohnsbm.store import packing
 from iohnsbm.store.ledger import Finished, Ledger
 from iohnsbm.store.likeness import check_alike
-from iohnsbm.store.publishing import check_publishable, publish
+from iohnsbm.store.publishing import check_publishable, publish, unpublish
+from iohnsbm.store.records import Record
 from iohnsbm.version import VERSION
+from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduling import carry_out
+from iohnsbm.workers.scheduling import Missing, Scheduler
 
 
 class Session:
-    def __init__(self, ledger: Ledger, grid: Grid, compiled: list[bool], dry: bool) -> None:
+    def __init__(self, ledger: Ledger, grid: Grid, dry: bool) -> None:
         self.ledger, self._grid = ledger, grid
         stored, shard = ledger.records(), grid.shard
         if shard and grid.seed is None and ledger.seed() is None:
@@ -40,8 +41,8 @@ class Session:
         self.seed = next(seed for seed in seeds if seed is not None)
         cells = [cell.seeded(self.seed) for cell in recognised(ledger, grid.cells, grid.instances)]
         self._records = [record_of(cell, grid.log_parameters) for cell in cells]
-        jobs = [
-            Job(place, cell, instance, (), compiled[place], grid.log_parameters)
+        jobs = self._jobs = [
+            Job(place, cell, instance, (), grid.log_parameters)
             for place, cell in enumerate(cells)
             for instance in grid.instances
         ]
@@ -49,9 +50,8 @@ class Session:
             ledger.forget_empty_cells()
             requested = 0 if shard else grid.runs
             self._ids = [ledger.request(r, grid.instances, requested) for r in self._records]
-            counts = map(self._count_missing, jobs)
-            self.missing = [(job, count) for job, count in zip(jobs, counts, strict=True) if count]
-            self.total = sum(count for _, count in self.missing)
+            self.missing = self._find_missing()
+            self.total = sum(each.size for each in self.missing)
             self._kept = sum(len(self._wanted(job)) for job in jobs) - self.total
             check_alike(
                 [(str(ledger.folder), record) for record in stored if record.runs]
@@ -61,7 +61,7 @@ class Session:
             if dry or not (self.total or (shard and str(shard) not in ledger.shards())):
                 ledger.database.rollback()
                 return
-            check_publishable(ledger, [self._records[job.place] for job, _ in self.missing])
+            check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
             archive.check(ledger.folder / packing.UPLOAD)
             command = _environment() | {"runs_to_do": self.total}
             self._command = ledger.add_command(command | ({"shard": str(shard)} if shard else {}))
@@ -74,40 +74,49 @@ class Session:
             return grid.shard.runs(str(job.cell), job.instance, grid.runs)
         return range(1, grid.runs + 1)
 
-    def _count_missing(self, job: Job) -> int:
-        cell, runs = self._ids[job.place], self._grid.runs
-        if self._grid.shard:
-            return sum(map(len, self.ledger.missing(cell, job.instance, self._wanted(job))))
-        return runs - self.ledger.count(cell, job.instance, runs)
+    def _find_missing(self) -> list[Missing]:
+        found = []
+        for job in self._jobs:
+            cell, wanted = self._ids[job.place], self._wanted(job)
+            if self._grid.shard:
+                size = sum(map(len, self.ledger.missing(cell, job.instance, wanted)))
+            else:
+                size = len(wanted) - self.ledger.count(cell, job.instance, len(wanted))
+            if size:
+                found.append(Missing(job, size, self.ledger.missing(cell, job.instance, wanted)))
+        return found
 
-    def describe(self) -> str:
-        compiled = sum(count for job, count in self.missing if job.compiled)
-        engines = {"compiled": compiled, "ioh": self.total - compiled}
-        text = " and ".join(
-            f"{counted(count)} on the {name} engine" for name, count in engines.items() if count
-        )
+    def describe(self, engine: str) -> str:
+        text = counted(self.total) + ("" if engine == "auto" else f" on the {engine} engine")
         return f"{text} ({self._kept:,} already done)" if self._kept else text
 
-    def work(self, workers: Workers, console: Console) -> None:
-        cost = sum(count * job.cell.cost(job.compiled) for job, count in self.missing)
+    def work(self, workers: Workers, choice: EngineChoice, console: Console) -> None:
+        scheduler = Scheduler(workers, choice, self, console)
         try:
-            carry_out(self._jobs(), self.total, cost, workers, self._keep, console)
-        except RunError:
+            while not scheduler.run(self.missing):
+                self.missing = self._find_missing()
+        except Error:
             with suppress(Error, OSError):
                 publish(self.ledger)
             raise
 
-    def _jobs(self) -> Iterator[Job]:
-        """Long runs go first. Ordering by λ gives workers different rules to compile."""
-        jobs = (job for job, _ in self.missing)
-        for job in sorted(
-            jobs, key=lambda job: (-job.cell.cost(job.compiled), job.cell.plan.lambda_)
-        ):
-            cell = self._ids[job.place]
-            for numbers in self.ledger.missing(cell, job.instance, self._wanted(job)):
-                yield replace(job, runs=numbers)
+    def withdraw(self, job: Job, culprit: Culprit) -> int:
+        """Delete the compiled runs of a faulty algorithm or problem, also of earlier commands."""
 
-    def _keep(self, job: Job, runs: list[Finished]) -> None:
+        def code_in(record: Record) -> object:
+            if culprit == "problem":
+                return parsing.split_spec(record.settings.source.problem)[0]
+            return record.settings.algorithm.rule, record.settings.algorithm.outline
+
+        faulty = code_in(self._records[job.place])
+        alike = [record for record in self.ledger.records() if code_in(record) == faulty]
+        counts = {record.id: self.ledger.compiled_runs(record.id) for record in alike}
+        if affected := [record for record in alike if counts[record.id]]:
+            unpublish(self.ledger, affected)
+            self.ledger.delete_compiled_runs(list(counts))
+        return sum(counts.values())
+
+    def keep(self, job: Job, runs: list[Finished]) -> None:
         """Store runs, and now and then show them in runs/, at 2% of the time at most."""
         self.ledger.add(self._ids[job.place], job.instance, self._command, runs)
         if (start := time.monotonic()) > self._next_publication:

@@ -19,7 +19,7 @@ from iohnsbm.grid.algorithms import code_of, solvers_from
 from iohnsbm.grid.identity import identity_of, values_of
 from iohnsbm.grid.shards import Shard
 from iohnsbm.grid.trying import try_out
-from iohnsbm.landscapes.catalog import has_landscape
+from iohnsbm.landscapes.catalog import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.solvers.base import Solver, plan_for
@@ -35,7 +35,7 @@ class Scenario:
     traits: Traits  # of the first instance
     function_id: int
     identity: ScenarioSettings
-    has_landscape: bool  # the compiled engine knows it
+    landscape: str  # the class that evaluates it when compiled; "" if there is none
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Cell:
     def cost(self, compiled: bool) -> float:
         """Guess a run's seconds, to order the work and to estimate what is left."""
         engine: type[Engine] = CompiledEngine if compiled else IohEngine
-        return engine.seconds(self.plan)
+        return engine.seconds(self.plan, self.plan.likely_evaluations)
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> S
         )
     identity = identity_of(source, problem, traits, values)
     function_id = problems.function_id(problem, source)
-    return Scenario(source, traits, function_id, identity, has_landscape(problem))
+    return Scenario(source, traits, function_id, identity, landscape_class(problem))
 
 
 def _distinct(scenarios: list[Scenario]) -> list[Scenario]:

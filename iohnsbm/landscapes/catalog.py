@@ -6,6 +6,7 @@ from typing import Any
 
 import ioh
 
+from iohnsbm.fingerprint import fingerprint
 from iohnsbm.landscapes import layered, quadratic, terms
 from iohnsbm.landscapes.base import BitFunction, Landscape
 from iohnsbm.landscapes.instance import Instance
@@ -42,6 +43,12 @@ _PBO: dict[str, Callable[[int], BitFunction]] = {
     "ConcatenatedTrap": terms.traps,
     "NKLandscapes": terms.nk,
 }
+_CLASSES = {  # of the PBO functions' landscapes; the others are Quadratic
+    **{f"OneMax{name}": "Counted" for name in _LAYERS},
+    **{f"LeadingOnes{name}": "Leading" for name in _LAYERS},
+    **dict.fromkeys(("NQueens", "ConcatenatedTrap", "NKLandscapes"), "Terms"),
+    "LABS": "Labs",
+}
 _ROUNDING = ("ConcatenatedTrap", "NKLandscapes")  # these add up fractions
 
 
@@ -60,6 +67,21 @@ def has_landscape(problem: Any) -> bool:
         return False
     known = _pbo_name(problem) or type(problem) in (Jump, ConcatenatedJump)
     return isinstance(problem, Landscape) or bool(known and _is_maximised(problem))
+
+
+def landscape_class(problem: Any) -> str:
+    """Name the class that evaluates a problem when compiled, without making it; or give ""."""
+    if not has_landscape(problem):
+        return ""
+    if isinstance(problem, Landscape):
+        return f"{type(problem).__qualname__} {fingerprint(type(problem)).digest}"
+    if isinstance(problem, ConcatenatedJump):
+        return "Counted"
+    return _CLASSES.get(_pbo_name(problem) or "", "Quadratic")
+
+
+def is_users_landscape(name: str) -> bool:
+    return name not in ("", "Quadratic", *_CLASSES.values())
 
 
 def _is_maximised(problem: Any) -> bool:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from iohnsbm.landscapes.base import BitFunction, toggle
+from iohnsbm.landscapes.base import BitFunction, Landscape, toggle
 from iohnsbm.landscapes.ioh_random import uniforms
 
 TRACK, LOOK, MOVE = range(3)
@@ -35,6 +35,10 @@ class Instance:
         self.whole_numbers = False  # all values seem to be, so that running sums are exact
         self.audit_after = max(4096, 4 * n) if self.incremental and not exact else 2**62
         self.unaudited, self.running, self.largest = 0, 0.0, 1.0
+        self.spot_check_every, self.unchecked = 2**62, 0  # even a rejected point gets `value` then
+        self.is_users = isinstance(function, Landscape)
+        self.spare = np.zeros(n if self.is_users else 0, np.int64)
+        self.is_evaluating = False  # after an error, this tells whether it came from the function
 
     def transform_as_pbo(self, instance: int) -> None:
         n = len(self.z)
@@ -54,6 +58,12 @@ class Instance:
 
         Give the function's value; or, if a·value + b is below `needed`, any such value.
         """
+        self.is_evaluating = True
+        value = self.value_after(operation, count, needed)
+        self.is_evaluating = False
+        return value
+
+    def value_after(self, operation: int, count: int, needed: float) -> float:
         function, z, place, flips = self.function, self.z, self.place, self.placed[:count]
         for j in range(count):
             flips[j] = place[self.flips[j]]
@@ -66,16 +76,27 @@ class Instance:
             if operation == MOVE:
                 self.running = float(function._move(z, flips))
             value = self.running
-        if self.exact or self.suffices(value, needed):
+        if self.exact:
+            return value
+        self.unchecked += 1
+        if self.suffices(value, needed) and self.unchecked < self.spot_check_every:
             return value
 
+        self.unchecked = 0
         pending = flips[: count if operation == LOOK else 0]
         toggle(z, pending)
-        whole = float(function.value(z))
+        whole = float(function.value(self.whole_point()))
         toggle(z, pending)
         if self.incremental:
             self.compare(whole, value)
         return whole
+
+    def whole_point(self) -> np.ndarray:
+        """Give z. A user's function gets a copy, as in plain Python, and may write into it."""
+        if not self.is_users:
+            return self.z
+        np.copyto(self.spare, self.z)
+        return self.spare
 
     def suffices(self, running: float, needed: float) -> bool:
         if abs(running) > self.largest:
@@ -90,7 +111,7 @@ class Instance:
         if new_point:
             for i in range(len(z)):
                 z[place[i]] = x[i] ^ mask[i]
-        value = float(self.function.track(z))
+        value = float(self.function.track(self.whole_point()))
         if not new_point:
             self.compare(value, self.running)
         self.running, self.unaudited = value, 0

@@ -79,8 +79,8 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
     limit = math.inf if seconds is None else checks.real("seconds", seconds, 0) or 1e-9
     plan = _plan(checks.whole("n", n, 1, checks.MAX_DIMENSION), maximise, options)
     cache = Cache(options["cache"], plan.problem.n) if options.get("cache") else None
-    run = plain_run(plan) if executor is None else _generations(plan)
-    run.plan = run.process.plan = replace(plan, budget=10 * checks.MAX_BUDGET)  # cached points too
+    unlimited = replace(plan, cutoff=10 * checks.MAX_BUDGET)  # cached points cost no budget
+    run = plain_run(unlimited) if executor is None else _generations(unlimited)
 
     with Console(options.get("quiet", False)).progress(1, delay=_LONG) as bar:
         calls = Calls(f, plan, limit, callback, cache, bar)

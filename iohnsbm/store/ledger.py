@@ -141,6 +141,14 @@ class Ledger:
             )
         self._newest = self._one("SELECT coalesce(max(id), 0) FROM runs")
 
+    def compiled_runs(self, cell: int) -> int:
+        return self._one("SELECT count(*) FROM runs WHERE cell = ? AND engine = 'compiled'", cell)
+
+    def delete_compiled_runs(self, cells: list[int]) -> None:
+        with self.database:
+            query = "DELETE FROM runs WHERE cell = ? AND engine = 'compiled'"
+            self.database.executemany(query, ((cell,) for cell in cells))
+
     def count(self, cell: int, instance: int, up_to: int) -> int:
         query = "SELECT count(*) FROM runs WHERE cell = ? AND instance = ? AND run <= ?"
         return self._one(query, cell, instance, up_to)
@@ -165,7 +173,7 @@ class Ledger:
         commands = self.commands()
         if commands and "shard" in commands[-1]:  # which requests no runs from 1 on
             done = self._one("SELECT count(*) FROM runs WHERE command = ?", len(commands))
-            missing += commands[-1]["runs_to_do"] - done
+            missing += max(commands[-1]["runs_to_do"] - done, 0)
         if missing:
             return f"{self.folder} is unfinished: {missing:,} runs are still missing."
         return None

@@ -17,6 +17,7 @@ from iohnsbm.store.records import Record, entries
 from iohnsbm.version import FORMAT_VERSION
 
 _PROVENANCE = "provenance.toml"
+_USUAL_ZIP = re.compile(r"iohanalyzer(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
 
 
 def _files(ledger: Ledger) -> OwnedFiles:
@@ -85,6 +86,19 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
         files.commit(last=".json")
     finally:
         files.discard()
+
+
+def unpublish(ledger: Ledger, records: list[Record]) -> None:
+    """Delete all files that show some cells, before runs of those are taken out of the ledger.
+
+    So no file ever shows a run that the ledger lacks. The next publication writes them again.
+    """
+    paths = [paths_of(record) for record in records]
+    names = [*(each.json for each in paths), *(each.data for each in paths)]
+    _files(ledger).remove(f"runs/{name}" for name in dict.fromkeys(names))
+    for path in ledger.folder.glob("upload/*.zip"):
+        if _USUAL_ZIP.fullmatch(path.name) and archive.stamp_of(path) is not None:
+            path.unlink()
 
 
 def is_published(ledger: Ledger) -> bool:

@@ -9,8 +9,8 @@ import numpy as np
 
 from iohnsbm import checks, parsing
 from iohnsbm.console import Console
+from iohnsbm.engines.base import Culprit
 from iohnsbm.errors import InputError
-from iohnsbm.experiment.engine_choice import ENGINES, choose_engines
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.cells import Cell, Grid, checked_cell, checked_grid
 from iohnsbm.iohprofiler.cut import improvements_in
@@ -20,9 +20,10 @@ from iohnsbm.reporting.targets import asked_for, targets_of
 from iohnsbm.solvers.base import Solver, fresh_seed
 from iohnsbm.store.ledger import Finished
 from iohnsbm.tuning.costs import COSTS, Cost, Yardstick
+from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
 from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduling import carry_out
+from iohnsbm.workers.scheduling import Missing, Scheduler
 
 _PILOT, _PILOT_RUNS, _PILOT_SEED = "adaptive", 5, 0
 _BEYOND = 3  # targets that are harder than the pilot's
@@ -36,9 +37,10 @@ class Course:
     grid: Grid  # of the pilot
     cost: Cost
     at: list[Any]
-    engine: str
+    engines: EngineChoice
     yardsticks: list[Yardstick] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on the engine
+    kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
 
     def cells(self, solver: Solver, seed: int) -> list[Cell]:
         return [
@@ -49,7 +51,7 @@ class Course:
     def survey(self, workers: Workers) -> None:
         cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
         runs = -(-_PILOT_RUNS // len(self.grid.instances))
-        pilots = self._run(cells, runs, workers, "ioh" if self.engine == "ioh" else "auto")
+        pilots = self._run(cells, runs, workers)
         self.yardsticks = [_yardstick(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
 
     def figures(
@@ -57,28 +59,33 @@ class Course:
     ) -> list[list[np.ndarray]]:
         """Run each entrant's cells. Give what the cost needs, by entrant and problem."""
         cells = [cell for cells in entrants for cell in cells]
-        found = iter(self._run(cells, runs, workers, self.engine))
+        self.notes = self.engines.check(cells)
+        self.engines.compile_users_code(cells)
+        found = iter(self._run(cells, runs, workers))
         return [[self.cost.of_runs(next(found), y) for y in self.yardsticks] for _ in entrants]
 
-    def _run(self, cells: list[Cell], runs: int, workers: Workers, engine: str) -> list[Series]:
-        compiled, notes = choose_engines(replace(self.grid, cells=cells), engine)
-        self.notes = notes
-        jobs = [
-            Job(place, cell, instance, range(1, runs + 1), compiled[place], False)
+    def _run(self, cells: list[Cell], runs: int, workers: Workers) -> list[Series]:
+        work = [
+            Missing(Job(place, cell, instance, (), False), runs, [range(1, runs + 1)])
             for place, cell in enumerate(cells)
             for instance in self.grid.instances
         ]
-        found: list[dict[tuple[int, int], Run]] = [{} for _ in cells]
-
-        def keep(job: Job, finished: list[Finished]) -> None:
-            found[job.place] |= {(job.instance, each.run): _run_of(job, each) for each in finished}
-
-        carry_out(iter(jobs), runs * len(jobs), 1, workers, keep, Console(quiet=True))
+        self._found: list[dict[tuple[int, int], Run]] = [{} for _ in cells]
+        scheduler = Scheduler(workers, self.engines, self, Console(quiet=True))
+        while not scheduler.run(work):
+            self._found = [{} for _ in cells]
         return [
             Series("", 0, "", cell.plan.problem.n, cell.plan.problem.maximise,
                    runs=[own[key] for key in sorted(own)], ten_decimals=True)
-            for cell, own in zip(cells, found, strict=True)
+            for cell, own in zip(cells, self._found, strict=True)
         ]  # fmt: skip
+
+    def keep(self, job: Job, runs: list[Finished]) -> None:
+        self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
+
+    def withdraw(self, job: Job, culprit: Culprit) -> int:
+        self.kernel_has_failed = True
+        return sum(map(len, self._found))
 
 
 def _run_of(job: Job, finished: Finished) -> Run:
@@ -116,7 +123,7 @@ def checked_course(
         target = algorithm.target if target is None else target
         seed = algorithm.seed if seed is None else seed
     checks.choice("cost", cost, COSTS)
-    checks.choice("engine", engine, ENGINES)
+    engines = EngineChoice(engine, console)
     asked_for(at := [] if at is None else parsing.listed("at", at), 1)
     grid = checked_grid(
         _PILOT, problem, dimension, instance, runs, budget, target, seed, False, console
@@ -128,7 +135,7 @@ def checked_course(
             f"{soft.name} has a soft constraint, whose penalty ioh leaves out of the logs; make "
             "the penalty part of the objective"
         )
-    return Course(grid, COSTS[cost], at, engine)
+    return Course(grid, COSTS[cost], at, engines)
 
 
 def score(

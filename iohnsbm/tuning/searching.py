@@ -90,7 +90,14 @@ def tune(
         at_once = _BATCH * course.grid.runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))
         console.note(f"Seed {journal.seed}: {count} trials of {space}, on {workers.description}.")
-        tuned = _Search(space, course, journal, workers, console).result(count, document.page)
+        tuned = None
+        while tuned is None:
+            try:
+                tuned = _Search(space, course, journal, workers, console).result(
+                    count, document.page
+                )
+            except _KernelFailed:  # the ioh engine has taken over
+                continue
         with document:
             write_page(tuned, space, document)
     console.say(f"{tuned}\nTo use it: iohnsbm run --algorithm {shlex.quote(tuned.algorithm)} ...")
@@ -122,6 +129,10 @@ def _study(seed: int) -> Iterator[Any]:
         yield optuna.create_study(sampler=sampler)
     finally:
         optuna.logging.set_verbosity(verbosity)
+
+
+class _KernelFailed(Exception):
+    """Compiled runs have proved wrong, so the search starts again."""
 
 
 @dataclass
@@ -199,16 +210,26 @@ class _Search:
             ]
             found = self.course.figures(entrants, runs, self.workers) if entrants else []
         except Error as error:
+            self._check_kernels()
             if len(settings) == 1:
                 self.failures.append(error)
                 return [Measured(math.inf, math.nan)]
             return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
+        self._check_kernels()
         for label, figures in zip(missing, found, strict=True):
             uncertainty = cost.error(figures) if with_error else 0.0
             known[keys[label]] = Measured(cost.value(figures), uncertainty)
         if missing:
             self.journal.save()
         return [known[key] for key in keys.values()]
+
+    def _check_kernels(self) -> None:
+        if self.course.kernel_has_failed:
+            self.course.kernel_has_failed = False
+            self.journal.measured.clear()
+            self.journal.yardsticks = []
+            self.journal.save()
+            raise _KernelFailed
 
     def _seed(self, label: str) -> int:
         return int.from_bytes(hashlib.sha256(f"{self.journal.seed} {label}".encode()).digest()[:6])

@@ -27,6 +27,7 @@ class Workers:
     submit: Callable[[Job], Future[Batch]]
     slots: Callable[[], int]  # how many jobs to keep under way
     description: str
+    is_this_process: bool = False
 
 
 def checked_jobs(jobs: Any) -> int | None:
@@ -61,7 +62,7 @@ def workers_for(
             size = 1
     with local_pool(size, way == "with the script") as pool:
         if not pool:
-            yield Workers(_here, lambda: 1, "1 process")
+            yield Workers(_here, lambda: 1, "1 process", is_this_process=True)
         elif way == "by value":
             submit = partial(shipping.submit_by_value, pool, work)
             yield Workers(submit, lambda: 2 * size, f"{size} processes")

@@ -1,17 +1,19 @@
 """What a worker does. It needs no access to the results folder: jobs and runs travel as values."""
 
+import math
 import time
 import traceback
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from importlib.metadata import version
-from typing import Any
+from itertools import chain
 
 from iohnsbm import user_code
 from iohnsbm.console import Console
-from iohnsbm.engines.base import Logged, Unfit
+from iohnsbm.engines.base import Engine, Logged, Mismatch, Unsupported
+from iohnsbm.engines.compiled import cache_folder
+from iohnsbm.engines.compiled.audit import Sample, audit
 from iohnsbm.engines.compiled.engine import CompiledEngine
 from iohnsbm.engines.on_ioh import IohEngine
 from iohnsbm.errors import RunError
@@ -22,19 +24,27 @@ from iohnsbm.version import STREAM_VERSION
 
 IOH_VERSION = version("ioh")
 _SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
-_SLOW = 5.0  # seconds
+_SLOW = 5.0  # seconds, after which a job says what it is doing
+_SHORTEST_AUDIT = 0.02  # seconds, for a kernel that this process uses for the first time
+_audited_kernels: set[object] = set()
 
 
 @dataclass(frozen=True)
 class Job:
+    """Some runs of one cell on one instance. The scheduler fills in the optional fields."""
+
     place: int  # of the cell, in the caller's list
     cell: Cell
     instance: int
     runs: Sequence[int]
-    compiled: bool
     log_parameters: bool
+    engine: str = IohEngine.name
+    time_limit: float = math.inf  # CPU seconds, after which a run on ioh is broken off
+    samples: Sequence[Sample] = ()  # to redo compiled before any run
+    audit_seconds: float = 0.0  # to spend on more samples, taken from the job's first runs
+    only_audit: bool = False
     versions: tuple[int, str] = (STREAM_VERSION, IOH_VERSION)
-    speaks: bool = False  # a slow run says how far it is, on the worker's standard error
+    shows_progress: bool = False  # of a slow run, on the worker's standard error
 
     def name(self, run: int) -> str:
         return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
@@ -42,39 +52,31 @@ class Job:
 
 @dataclass
 class Batch:
-    """The first runs of a job, in order, and the error that ended it, if any."""
+    """What a worker hands back: some of a job's runs, and whatever kept it from doing more."""
 
     runs: list[Finished] = field(default_factory=list)
+    samples: list[Sample] = field(default_factory=list)  # of runs under a time limit
+    seconds: float = 0.0  # of CPU time, on the ioh engine
+    broken_off: bool = False  # the last sample is only the start of a run
+    unsupported: Unsupported | None = None  # why the compiled engine gave up
     error: RunError | None = None
-    note: str = ""  # why the compiled engine gave up
+    notes: list[str] = field(default_factory=list)
 
 
 def work(job: Job) -> Batch:
-    runner = Runner(job, batch := Batch())
-    with Console(quiet=not job.speaks).if_slow(_SLOW) as step:
-        step(runner)
-        return _work(job, runner, batch)
-
-
-def _work(job: Job, runner: "Runner", batch: Batch) -> Batch:
-    size, start = 0, time.monotonic()
-    for run in job.runs:
+    worker = _Worker(job)
+    with Console(quiet=not job.shows_progress).if_slow(_SLOW) as step:
+        step(worker)
         try:
-            if not batch.runs:
-                _check_setup(job)
-            logged, engine = runner.run(run)
+            _check_setup(job)
+            worker.work()
         except user_code.FAILURES as error:
-            batch.error = RunError(f"{job.name(run)} failed: {user_code.explain(error)}")
-            batch.error.__cause__ = error  # which pickling drops, hence the note
-            batch.error.add_note(traceback.format_exc())
-            break
-        lines, entry = (zlib.compress(part, 1) for part in logged.text)
-        figures = logged.evaluations, logged.best, logged.stopped
-        batch.runs.append(Finished(run, *figures, engine, lines, entry))
-        size += len(lines) + len(entry)
-        if size > _BYTES or time.monotonic() - start > _SECONDS:
-            break
-    return batch
+            failure = RunError(f"{job.name(worker.number)} failed: {user_code.explain(error)}")
+            failure.__cause__ = error  # which pickling drops, hence the note
+            failure.add_note(traceback.format_exc())
+            worker.batch.error = failure
+    worker.batch.notes = cache_folder.take_errors()
+    return worker.batch
 
 
 def _check_setup(job: Job) -> None:
@@ -84,44 +86,95 @@ def _check_setup(job: Job) -> None:
         raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
 
 
-class Runner:
-    """Does a job's runs on the compiled engine, and on the ioh engine once that has given up."""
-
-    def __init__(self, job: Job, batch: Batch) -> None:
-        self._job, self._batch = job, batch
-        self._make = partial(job.cell.scenario.source.make, job.cell.plan.problem.n, job.instance)
-        self._compiled: CompiledEngine | None = None
-        self._number = 0
-        self._problem: Any = None  # of a run on the ioh engine
+class _Worker:
+    def __init__(self, job: Job) -> None:
+        self.job, self.batch, self.number = job, Batch(), job.runs[0]
+        self._engine: Engine | None = None  # that is running
+        self._start, self._size = time.monotonic(), 0
 
     def __str__(self) -> str:
-        """Say how far the run in hand is. Another thread asks."""
-        if self._problem:
-            done = self._problem.state.evaluations
-        else:
-            done = self._compiled.evaluations if self._compiled else 0
-        cell = self._job.cell
-        state = f"{done:,} of at most {cell.plan.budget:,} evaluations" if done else "getting ready"
-        return f"\nRun {self._number} of {cell}: {state}"  # below the progress bar
+        """Say how far the current run is, below the progress bar. Another thread asks."""
+        cell = self.job.cell
+        if self._engine is None:
+            doing = "Setting up" if self.job.engine == IohEngine.name else "Compiling"
+            return f"\n{doing} {cell}"
+        done = f"{self._engine.evaluations:,} of at most {cell.plan.budget:,} evaluations"
+        return (
+            f"\n{'Auditing run' if self.job.only_audit else 'Run'} {self.number} of {cell}: {done}"
+        )
 
-    def run(self, number: int) -> tuple[Logged, str]:
-        job, self._number = self._job, number
-        if job.compiled and not self._batch.note:
-            try:
-                return self._on_compiled(number), CompiledEngine.name
-            except Unfit as reason:
-                self._batch.note = str(reason)
-        problem, traits = self._make()
-        self._problem = problem
-        plan = replace(job.cell.plan, run=number, problem=traits)
-        return IohEngine(lambda: problem).run(plan, job.log_parameters), IohEngine.name
+    def work(self) -> None:
+        if self.job.engine == IohEngine.name:
+            self._work_on_ioh()
+            return
+        try:
+            self._work_compiled()
+        except Unsupported as unsupported:
+            if unsupported.culprit == "run" or unsupported.__cause__:
+                # If plain Python fails too, that is the error to report.
+                logged = self._run_on_ioh(math.inf)
+                if not self.job.only_audit:
+                    self._keep(logged, IohEngine.name)
+            if isinstance(unsupported, Mismatch):
+                self.batch.runs = [run for run in self.batch.runs if run.engine == IohEngine.name]
+            self.batch.unsupported = unsupported
 
-    def _on_compiled(self, number: int) -> Logged:
-        if not self._compiled:
-            self._compiled = CompiledEngine(lambda: self._make()[0])
-            plan = self._job.cell.plan
-            traits = replace(self._compiled.traits, call_seconds=plan.problem.call_seconds)
-            self._plan = replace(plan, problem=traits)
-            if reason := self._compiled.obstacle(self._plan):
-                raise Unfit(reason)
-        return self._compiled.run(replace(self._plan, run=number), self._job.log_parameters)
+    def _work_on_ioh(self) -> None:
+        job, batch = self.job, self.batch
+        for self.number in job.runs:
+            logged = self._run_on_ioh(job.time_limit)
+            if job.time_limit < math.inf:
+                batch.samples.append(Sample.of(self.number, logged))
+            if logged.stopped == "budget" and logged.evaluations < job.cell.plan.budget:
+                batch.broken_off = True
+                return
+            self._keep(logged, IohEngine.name)
+            if self._is_time_to_hand_back() or batch.seconds > job.time_limit:
+                return
+
+    def _work_compiled(self) -> None:
+        job = self.job
+        engine = CompiledEngine(self._make_problem)
+        plan = replace(job.cell.plan, problem=engine.traits)
+        kernel = engine.prepare(plan).kernel
+        seconds = max(job.audit_seconds, 0 if kernel in _audited_kernels else _SHORTEST_AUDIT)
+        for sample in chain(job.samples, self._new_samples(seconds)):
+            self.number, self._engine = sample.run, engine
+            audit(engine, self._make_problem, plan, job.log_parameters, sample)
+        _audited_kernels.add(kernel)
+        if job.only_audit:
+            return
+        self._engine, self._start = engine, time.monotonic()
+        for self.number in job.runs:
+            self._keep(engine.run(replace(plan, run=self.number), job.log_parameters), engine.name)
+            if self._is_time_to_hand_back():
+                return
+
+    def _new_samples(self, seconds: float) -> Iterator[Sample]:
+        for self.number in self.job.runs:  # noqa: B020
+            if self.batch.seconds >= seconds:
+                return
+            yield Sample.of(self.number, self._run_on_ioh(seconds - self.batch.seconds))
+
+    def _run_on_ioh(self, time_limit: float) -> Logged:
+        job = self.job
+        problem, traits = job.cell.scenario.source.make(job.cell.plan.problem.n, job.instance)
+        engine = self._engine = IohEngine(lambda: problem)
+        plan, start = replace(job.cell.plan, run=self.number, problem=traits), time.thread_time()
+        logged = engine.run(plan, job.log_parameters, start + time_limit)
+        self.batch.seconds += time.thread_time() - start
+        return logged
+
+    def _make_problem(self) -> object:
+        return self.job.cell.scenario.source.problem(
+            self.job.cell.plan.problem.n, self.job.instance
+        )
+
+    def _keep(self, logged: Logged, engine: str) -> None:
+        lines, entry = (zlib.compress(part, 1) for part in logged.text)
+        figures = logged.evaluations, logged.best, logged.stopped
+        self.batch.runs.append(Finished(self.number, *figures, engine, lines, entry))
+        self._size += len(lines) + len(entry)
+
+    def _is_time_to_hand_back(self) -> bool:
+        return self._size > _BYTES or time.monotonic() - self._start > _SECONDS

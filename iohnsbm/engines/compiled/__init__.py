@@ -1,1 +1,1 @@
-"""The compiled engine. All its modules but `engine` import numba."""
+"""The compiled engine. `engine`, `costs`, `audit` and `cache_folder` load without numba."""

@@ -1,10 +1,9 @@
 """Makes the methods of plain Python classes run in numba, with records as `self`.
 
-This is the only module that leans on numba's internals. docs/development.md explains it.
+This leans on numba's internals. docs/development.md explains it.
 """
 
 import functools
-import inspect
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -12,39 +11,43 @@ from typing import Any
 import numba
 import numpy as np
 from numba import extending
-from numba.core import cgutils, ir, types
+from numba.core import cgutils, types
 from numba.core.errors import TypingError
 from numba.core.typing import templates
 
+from iohnsbm.engines.compiled import user_compiler
 from iohnsbm.engines.compiled.layout import Array, Layout
+from iohnsbm.engines.compiled.reachable import compiled_members, function_of, is_ours
 from iohnsbm.fingerprint import is_library, named_by
 
 # Inlined, so that records live in registers, and cached kernels share no symbols.
 _OURS = {"forceinline": True, "error_model": "numpy"}
-# A user's code must fail where plain Python would, not read past an array or divide by zero.
-_USERS = {"forceinline": True, "boundscheck": True}
 _registered: set[FunctionType] = set()
-_outlined: set[Any] = set()
+_not_inlined: set[Any] = set()
 
 
-def outline(*functions: Any) -> None:
-    """Keep some of our functions or methods from being inlined."""
-    _outlined.update(functions)
+def never_inline(*functions: Any) -> None:
+    _not_inlined.update(functions)
 
 
 def make_helpers_callable(function: FunctionType) -> None:
-    """Let compiled code call the plain functions that this one names, and so on."""
+    """Let compiled code call the functions of ours that this one names, and so on."""
     for _, helper in named_by(function):
-        if not isinstance(helper, FunctionType) or helper in _registered:
-            continue
-        if str(helper.__module__).startswith("iohnsbm.") or not is_library(helper):
-            _registered.add(helper)
-            extending.register_jitable(**_options(helper))(helper)
-            make_helpers_callable(helper)
+        if isinstance(helper, FunctionType):
+            _register(helper)
+
+
+def _register(helper: FunctionType) -> None:
+    if is_ours(helper) and helper not in _registered:
+        _registered.add(helper)
+        extending.register_jitable(**_options(helper))(helper)
+        make_helpers_callable(helper)
 
 
 def _options(function: FunctionType) -> dict[str, Any]:
-    return _OURS | {"forceinline": function not in _outlined} if is_library(function) else _USERS
+    if not is_library(function):
+        return user_compiler.OPTIONS
+    return _OURS | {"forceinline": function not in _not_inlined}
 
 
 @functools.cache
@@ -62,58 +65,22 @@ def record_type(layout: Layout) -> Any:
     for name, held in layout.fields:
         if isinstance(held, Array):
             _bind_array(record, name, held)
-    for member in dir(layout.cls):
-        if not member.startswith("__"):
-            _bind_member(kind, member, inspect.getattr_static(layout.cls, member))
+    for name, member in compiled_members(layout.cls).items():
+        _bind_member(kind, name, member)
     return record
 
 
-def _bind_member(kind: type, name: str, member: Any) -> None:
-    function = member.fget if isinstance(member, property) else member
-    if not isinstance(function, FunctionType):
-        return
+def _bind_member(kind: type, name: str, member: FunctionType | property) -> None:
+    function = function_of(member)
     bind = extending.overload_method if member is function else extending.overload_attribute
 
     @bind(kind, name, strict=False, jit_options=_options(function))
     @functools.wraps(function)  # numba reads the signature
     def implementation(*arguments: Any, **keywords: Any) -> Callable[..., Any]:
+        if not is_library(function):
+            return user_compiler.with_present_globals(function, _register)
         make_helpers_callable(function)
-        if not is_library(function) and not keywords:
-            _refuse_narrowing(function, arguments)
         return function
-
-
-def _refuse_narrowing(function: FunctionType, arguments: tuple[Any, ...]) -> None:
-    """Refuse to store a float in an integer attribute, which numba would round in silence.
-
-    An array is held by address, so it may change in place, but cannot be replaced.
-    """
-    probe = numba.njit(function)
-    probe.get_call_template(arguments, {})
-    (compiled,) = probe.overloads.values()
-    typed = compiled.type_annotation
-    width = {types.Boolean: 0, types.Integer: 1, types.Float: 2}
-    for block in typed.blocks.values():
-        for step in block.find_insts(ir.SetAttr):
-            owner, value = typed.typemap[step.target.name], typed.typemap[step.value.name]
-            if isinstance(owner, types.Record) and f"{step.attr}__address" in owner.fields:
-                if not _is_in_place(step.value.name, block):
-                    raise TypingError(
-                        f"{function.__name__} replaces the array self.{step.attr}; change it in "
-                        f"place, as in self.{step.attr}[:] = ..."
-                    )
-            elif isinstance(owner, types.Record) and step.attr in owner.fields:
-                held, value = owner.typeof(step.attr), types.unliteral(value)
-                if width.get(type(value), 0) > width.get(type(held), -1):
-                    raise TypingError(
-                        f"self.{step.attr} starts as {held} but is given a {value} in "
-                        f"{function.__name__}; start it with that type"
-                    )
-
-
-def _is_in_place(variable: str, block: Any) -> bool:
-    values = (step.value for step in block.find_insts(ir.Assign) if step.target.name == variable)
-    return any(getattr(value, "op", "") == "inplace_binop" for value in values)
 
 
 def _bind_array(record: Any, name: str, held: Array) -> None:

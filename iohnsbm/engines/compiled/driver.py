@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.base import Logged, Unfit
+from iohnsbm.engines.base import Logged, Unsupported
 from iohnsbm.engines.compiled import kernel as loops
-from iohnsbm.engines.compiled.jit import kernel
+from iohnsbm.engines.compiled.costs import kernel_name, own_kernel
 from iohnsbm.engines.compiled.evaluator import Evaluator
+from iohnsbm.engines.compiled.jit import kernel
 from iohnsbm.engines.compiled.layout import Packed, Part
 from iohnsbm.engines.compiled.parent import OWN_PARENTS, AnyParent
 from iohnsbm.engines.compiled.process import Books, Ended, LogFull, Process
@@ -20,7 +21,6 @@ from iohnsbm.engines.plan import Plan, own_logged
 from iohnsbm.iohprofiler.write import Best, run_text
 from iohnsbm.rules.base import Rule, Winner, strength_error
 
-OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 _PAUSE = 0.05  # seconds between two chances for Python to see Ctrl-C
 
 
@@ -52,7 +52,7 @@ class CompiledRun:
             try:
                 books.offsets[j], dtype = self.packed.offset([role, name])
             except KeyError:
-                raise Unfit(f"logs {name}, which is no plain attribute") from None
+                raise Unsupported(f"logs {name}, which is no plain attribute") from None
             books.kinds[j] = ord(dtype.kind)
 
     def finish(self, log_parameters: bool) -> tuple[Logged, Best] | None:
@@ -74,7 +74,7 @@ class CompiledRun:
         names = plan.logged if log_parameters else ()
         log = np.concatenate(lines).reshape(-1, self.columns)[:, : 2 + len(names)]
         if np.isinf(log).any() or np.isnan(log[:, 1]).any() or np.signbit(log[np.isnan(log)]).any():
-            raise Unfit("logs a value that is not finite")
+            raise Unsupported("logs a value that is not finite")
         best = Best(int(now["logged_at"]), float(now["logged_raw"]), self.best_x())
         raw, y = float(now["best_raw"]), float(now["best_y"])
         stopped = books.goal.reached(books.sign * y, raw) or "budget"
@@ -91,9 +91,7 @@ class CompiledRun:
 class RuleRun(CompiledRun):
     def set_up(self, lines: int) -> None:
         plan, rule, x = self.plan, self.method, self.plan.first_parent()
-        problem = plan.problem
-        is_own = problem.instance == 1 and not problem.inverted and len(x) >= OWN_KERNEL_FROM
-        own = OWN_PARENTS.get(problem.pbo_class) if is_own else None
+        own = OWN_PARENTS.get(own_kernel(plan))
         parent = own(x, int(self.evaluator.start_at(x))) if own else AnyParent(x, self.evaluator)
         self.parent = parent
         self.first_line = [*rule.moments(), 0]
@@ -102,6 +100,7 @@ class RuleRun(CompiledRun):
         generation = loops.Generation(plan.lambda_, parent.lowest)
         self.pack("rule", parent=parent, winner=Winner(), generation=generation)
         self.kernel = kernel(
+            kernel_name(plan),
             loops.follow_rule,
             self.packed.layout,
             LEARNS=type(rule).update is not Rule.update or bool(rule.random_ties),
@@ -120,7 +119,7 @@ class AlgorithmRun(CompiledRun):
         self.books = Process(self.plan, self.evaluator, self.columns, lines)
         self.pack("algorithm")  # the first line is logged before y is known
         self.packed.now["algorithm"]["y"] = self.books.best_y
-        self.kernel = kernel(loops.take_steps, self.packed.layout)
+        self.kernel = kernel(kernel_name(self.plan), loops.take_steps, self.packed.layout)
 
     def best_x(self) -> np.ndarray:
         return self.books.best_x

@@ -17,11 +17,11 @@ def operate(address: int, operation: int, count: int, needed: float) -> float:
 
 
 class Evaluator(Part):
-    def __init__(self, instance: Instance, maximise: bool) -> None:
+    def __init__(self, name: str, instance: Instance, maximise: bool) -> None:
         if not maximise:
             instance.a, instance.b = -instance.a, -instance.b
         self.packed = Packed(instance)
-        self.compiled = kernel(operate, self.packed.layout)
+        self.compiled = kernel(name, operate, self.packed.layout)
         self.entry, self.address = entry_point(self.compiled), self.packed.address
         self.x, self.flips, self.exact = instance.x, instance.flips, instance.exact
         self.a, self.b = instance.a, instance.b
@@ -33,6 +33,11 @@ class Evaluator(Part):
     def do(self, operation: int, count: int, needed: float) -> float:
         """Call `Instance.operate` from compiled code."""
         return call(self.entry, (self.address, np.int64(operation), np.int64(count), needed))
+
+    def step(self, operation: int, flips: np.ndarray, needed: float = -np.inf) -> float:
+        """Look at some flips, or make them, from plain Python. Give the raw value."""
+        self.flips[: len(flips)] = flips
+        return self.compiled(self.address, operation, len(flips), needed)
 
     def start_at(self, x: np.ndarray) -> float:
         """Follow a point, from plain Python. Give its raw value."""

@@ -1,19 +1,45 @@
-"""Compiles a kernel for the layout of its record, or takes it from numba's cache."""
+"""Compiles a kernel for the layout of its record, or takes it from the cache folder."""
 
+import hashlib
 import re
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import numba
+import numpy as np
+from numba.core import caching, compiler
 
-from iohnsbm.engines.base import Unfit
-from iohnsbm.engines.compiled import binding
+from iohnsbm import locking
+from iohnsbm.engines.base import Unsupported
+from iohnsbm.engines.compiled import binding, cache_folder, user_compiler
 from iohnsbm.engines.compiled.layout import Layout
+from iohnsbm.engines.compiled.reachable import reachable_hash
+from iohnsbm.errors import InputError
 
-_building = threading.Lock()
+_MOST_WAITING = 600  # seconds, for another process that compiles the same kernel
+# The lines of numba's error messages that only wrap the cause.
+_WRAPPING = (
+    "Failed in",
+    "- Resolution",
+    "No implementation",
+    "Internal error",
+    "There are",
+    "- Of which",
+    "Overload",
+    "With argument",
+    "Rejected as",
+    "TypingError: Failed",
+    "During",
+    ">>>",
+    "Enable logging",
+)
+_one_at_a_time = threading.Lock()
 
 
 def unbound(*_: Any) -> Any:
@@ -21,55 +47,91 @@ def unbound(*_: Any) -> Any:
     raise NotImplementedError("only compiled code calls this")
 
 
-def kernel(template: Any, layout: Layout, **constants: bool) -> Callable[..., Any]:
-    """Raise Unfit if it does not compile."""
-    with _building:
-        built = _built(template, layout, tuple(constants.items()))
+def kernel(name: str, template: Any, layout: Layout, **constants: bool) -> Callable[..., Any]:
+    """Give the template, compiled for a layout. Raise Unsupported if it does not compile."""
+    with _one_at_a_time:
+        built = _built(name, template, layout, tuple(constants.items()))
     if isinstance(built, str):
-        raise Unfit(built)
+        raise Unsupported(f"cannot be compiled: {built}")
     return built
 
 
 @cache
-def _built(template: FunctionType, layout: Layout, constants: tuple[tuple[str, bool], ...]) -> Any:
-    """Each kernel has its own name, and so its own files in numba's cache.
-
-    Closures of one function would share an index, in which two workers can swap their entries.
-    """
+def _built(
+    name: str, template: FunctionType, layout: Layout, constants: tuple[tuple[str, bool], ...]
+) -> Any:
+    """Give the compiled function, or the reason why there is none."""
+    depends_on = f"{_compiler_hash()}{reachable_hash([template]).digest}{layout.name}{constants}"
+    digest = hashlib.sha256(depends_on.encode()).hexdigest()[:20]
     names = template.__globals__ | binding.accessors(layout) | dict(constants)
     function = FunctionType(template.__code__, names)
-    switches = "".join(str(int(value)) for _, value in constants)
-    function.__qualname__ = f"{template.__name__}{switches}_{layout.name}"
+    function.__qualname__ = f"{template.__name__}_{digest}"
     binding.make_helpers_callable(function)
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        built = numba.njit(function, cache=layout.lasting, **options)
-    except RuntimeError:  # there is no writable place for a cache
-        built = numba.njit(function, **options)
+    built = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     kinds = {int: numba.int64, float: numba.float64}
     hints = template.__annotations__
-    signature = tuple(kinds[hints[name]] for name in hints if name != "return")
-    try:
+    signature = tuple(kinds[hints[argument]] for argument in hints if argument != "return")
+    with ExitStack() as stack:
+        if layout.cacheable:
+            stem = cache_folder.file_stem(name, digest)
+            built._cache = _KernelFiles(stem)
+            with suppress(InputError):  # without the lock, two processes may both compile it
+                folder = cache_folder.cache_folder()
+                stack.enter_context(locking.locked(folder, f"{stem}.lock", _MOST_WAITING))
         try:
             built.compile(signature)
-        except numba.errors.NumbaError:
-            raise
-        except Exception:  # unpickling a damaged cache can raise anything
-            built.recompile()  # which empties the kernel's cache
-            built.compile(signature)
-    except Exception as error:  # numba reports unsupported code with errors of many kinds
-        return f"cannot be compiled: {_cause(error)}"
+        except Exception as error:  # numba reports unsupported code with errors of many kinds
+            return _cause(error)
     built.disable_compile()
     return built
+
+
+@cache
+def _compiler_hash() -> str:
+    """Cover what turns the reachable code into machine code."""
+    files = (Path(str(module.__file__)) for module in (binding, user_compiler))
+    versions = f"{sys.version_info[:2]} {numba.__version__} {np.__version__}"
+    return hashlib.sha256(b"".join([versions.encode(), *map(Path.read_bytes, files)])).hexdigest()
+
+
+class _KernelFiles(caching.NullCache):
+    """One kernel in the cache folder. If that cannot be read or written, the work goes on."""
+
+    def __init__(self, stem: str) -> None:
+        self._folder, self._stem = cache_folder.cache_folder(), stem
+        self._files = caching.IndexDataCacheFile(str(self._folder), stem, 0)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        try:
+            stored = self._files.load(context.codegen().magic_tuple())
+            loaded = compiler.CompileResult._rebuild(context, *stored) if stored else None
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self._files.flush()
+            return None
+        if loaded:
+            with suppress(OSError):
+                (self._folder / f"{self._stem}.lock").touch()  # which marks it as recently used
+        return loaded
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses that only hold in this process
+            return
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._files.save(compiled.codegen.magic_tuple(), compiled._reduce())
+        except OSError as error:
+            cache_folder.note_error(error)
+            with suppress(OSError):  # or it would seem to be there
+                (self._folder / f"{self._stem}.nbi").unlink()
+        cache_folder.trim()
 
 
 def _cause(error: Exception) -> str:
     """Pick the innermost cause out of numba's pages of text."""
     lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
-    wrapping = ("Failed in", "- Resolution", "No implementation", "Internal error", "There are",
-                "- Of which", "Overload", "With argument", "Rejected as", "TypingError: Failed",
-                "During", ">>>", "Enable logging")  # fmt: skip
-    cause = next((line for line in lines if line and not line.startswith(wrapping)), repr(error))
+    cause = next((line for line in lines if line and not line.startswith(_WRAPPING)), repr(error))
     if unknown := re.fullmatch(r"(?:KeyError: )?'(\w+)'", cause):
         return f"the attribute {unknown[1]!r} is not a number or array that is set at the start"
     return cause.removeprefix("TypingError: ")

@@ -108,7 +108,7 @@ def take_steps(address: int, work: int) -> int:
     run = at(address)
     books, idle = run.books, 0
     pause = books.evaluations + work
-    while books.evaluations < pause and 2 * books.written < len(books.log):
+    while books.evaluations < pause and 2 * books.written < len(books.log) and not books.stopped:
         before = books.evaluations
         run.algorithm.step(run.rng, books)
         idle = 0 if books.evaluations > before else idle + 1

@@ -1,22 +1,26 @@
 """Lays an object's state out in memory: numbers by value, arrays by address, parts within."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import cache, cached_property
 from inspect import isfunction
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from iohnsbm.algorithms.base import Algorithm
-from iohnsbm.engines.plan import Goal
-from iohnsbm.fingerprint import fingerprint, is_library
+from iohnsbm.engines.compiled.reachable import (
+    Reachable,
+    compiled_members,
+    function_of,
+    reachable_hash,
+)
+from iohnsbm.engines.plan import Goal, own_logged
+from iohnsbm.fingerprint import is_library
 from iohnsbm.landscapes.base import BitFunction
 from iohnsbm.landscapes.instance import Instance
+from iohnsbm.parameters import parameter_fields, type_name
 from iohnsbm.rules.base import Rule, Winner
-
-_ROOMS = ("sampling", "rules", "problems", "algorithms", "landscapes", "engines")
 
 
 class Part:
@@ -40,15 +44,15 @@ class Array(NamedTuple):
 @dataclass(frozen=True)
 class Layout:
     cls: type
-    code: str  # the fingerprint of a user's class
-    lasting: bool  # that covers all of it, so its kernels may be kept on disk
+    code: str  # the hash of all that its compiled methods can reach
+    cacheable: bool  # the hash covers everything, so its kernels may be kept on disk
     fields: tuple[tuple[str, "str | Array | Layout"], ...]
 
     @cached_property
     def name(self) -> str:
         """Name all that its compiled methods depend on."""
         fields = [(name, getattr(held, "name", held)) for name, held in self.fields]
-        text = f"{_package_hash()}{self.cls.__module__}.{self.cls.__qualname__}{self.code}{fields}"
+        text = f"{self.cls.__module__}.{self.cls.__qualname__}{self.code}{fields}"
         return "S" + hashlib.sha256(text.encode()).hexdigest()[:20]
 
     @cached_property
@@ -63,11 +67,11 @@ class Layout:
 
 
 class Packed:
-    """An object's state in memory. It keeps the object, whose arrays compiled code changes."""
+    """An object's state in memory. It keeps the arrays alive whose addresses it holds."""
 
     def __init__(self, thing: object) -> None:
-        self._thing = thing
-        self.layout, values = _laid_out(thing)
+        self._arrays: list[np.ndarray] = []
+        self.layout, values = _laid_out(thing, self._arrays)
         self.memory = np.array([values], self.layout.dtype)
         self.address = self.memory.ctypes.data
         self.now = self.memory[0]
@@ -81,58 +85,58 @@ class Packed:
         return offset, dtype
 
 
-def _laid_out(thing: object) -> tuple[Layout, tuple[Any, ...]]:
+def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[Any, ...]]:
     """Pass over what compiled code cannot hold. It only matters if a method uses it."""
+    kind: Any = type(thing)
+    code, class_state, unused = (_our_class if is_library(kind) else _describe_class)(kind)
     fields: list[Any] = []
     values: list[Any] = []
-    lasting = True
-    for name, value in sorted(_state(thing).items()):
-        if code := _scalar_code(type(value)):  # type: ignore[arg-type]
-            fields.append((name, code))
+    cacheable = code.is_complete
+    for name, value in sorted((class_state | vars(thing)).items()):
+        if name in unused:
+            continue
+        if dtype := _scalar_dtype(type(value)):  # type: ignore[arg-type]
+            fields.append((name, dtype))
             values.append(value)
         elif isinstance(value, np.ndarray):
             if value.ndim and value.flags.c_contiguous and value.dtype.kind in "biuf":
                 fields.append((name, Array(value.dtype.str, value.ndim)))
                 values += [value.ctypes.data, *value.shape]
+                arrays.append(value)
         elif isinstance(value, _PARTS):
-            layout, inner = _laid_out(value)
+            layout, inner = _laid_out(value, arrays)
             fields.append((name, layout))
             values.append(inner)
-            lasting &= layout.lasting
-    code = ""
-    if not is_library(type(thing)):
-        code, undescribed = fingerprint(type(thing))
-        lasting &= not undescribed
-    return _shared(type(thing), code, lasting, tuple(fields)), tuple(values or [0])
+            cacheable &= layout.cacheable
+    return _shared(kind, code.digest, cacheable, tuple(fields)), tuple(values or [0])
 
 
 _shared: Any = cache(Layout)
 
 
-def _state(thing: object) -> dict[str, Any]:
-    kind: Any = type(thing)
-    return (_our_class_state if is_library(kind) else _class_state)(kind) | vars(thing)
+def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], set[str]]:
+    """Give its compiled code, its class attributes, and the optional parameters to leave out.
 
-
-def _class_state(kind: type) -> dict[str, Any]:
+    Such a parameter may be None or a number. Leaving it out lets one kernel serve both.
+    """
+    code = reachable_hash(map(function_of, compiled_members(kind).values()))
     state: dict[str, Any] = {}
     for owner in reversed(kind.__mro__[:-1]):
         state.update(vars(owner))
-    return {k: v for k, v in state.items() if not (k.startswith("__") or isfunction(v))}
+    state = {k: v for k, v in state.items() if not (k.startswith("__") or isfunction(v))}
+    parameters = parameter_fields(kind) if is_dataclass(kind) else {}
+    optional = {
+        name
+        for name, field in parameters.items()
+        if field.default is None or type_name(field).endswith("None")
+    }
+    return code, state, optional - code.names - set(own_logged(kind))
 
 
-_our_class_state = cache(_class_state)  # a user's class may change between two runs
+_our_class = cache(_describe_class)  # a user's class may change between two runs
 
 
 @cache
-def _scalar_code(held: type) -> str | None:
+def _scalar_dtype(held: type) -> str | None:
     kinds = ((bool | np.bool_, "?"), (np.uint64, "u8"), (int | np.integer, "i8"), (float, "f8"))
     return next((code for kind, code in kinds if issubclass(held, kind)), None)
-
-
-@cache
-def _package_hash() -> str:
-    """Hash all code of ours that can end up in a kernel. numba would only look at one file."""
-    package = Path(__file__).parents[2]
-    files = (file for room in _ROOMS for file in sorted((package / room).rglob("*.py")))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.compiled.binding import outline
+from iohnsbm.engines.compiled.binding import never_inline
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.layout import Part
 from iohnsbm.engines.plan import Goal, Plan
@@ -27,11 +27,11 @@ class Books(Part):
     """They start after the first evaluation. Values named `y` are signed."""
 
     def __init__(self, plan: Plan, raw: float, y: float, columns: int, lines: int) -> None:
-        self.goal, self.budget = Goal(plan), plan.budget
+        self.goal, self.budget = Goal(plan), plan.last_evaluation
         self.sign = 1.0 if plan.problem.maximise else -1.0
         self.evaluations, self.best_raw, self.best_y = 1, raw, y
         self.logged_at, self.logged_raw, self.logged_y = 1, raw, y  # the last logged improvement
-        self.stopped = plan.budget == 1 or self.goal.reached(self.sign * y, raw) is not None
+        self.stopped = self.budget == 1 or self.goal.reached(self.sign * y, raw) is not None
         self.log, self.written = np.empty(columns * lines), 0
         # The logged attributes are read from the packed record, by their offsets.
         self.offsets = np.empty(0, np.int64)
@@ -131,4 +131,4 @@ class Process(Books):
             start += _CHUNK
 
 
-outline(Process.evaluate)
+never_inline(Process.evaluate)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.compiled.binding import outline
+from iohnsbm.engines.compiled.binding import never_inline
 from iohnsbm.engines.compiled.layout import Part
 from iohnsbm.sampling import binomial, generator
 from iohnsbm.sampling.streams import Distributions
@@ -131,7 +131,7 @@ def cell_quantile(n: int, row: Any, column: int) -> int:
 
 
 # Inlined, their logarithms and powers would be moved onto the usual path.
-outline(
+never_inline(
     generator.normal, cell_quantile, binomial.quantile, binomial.chance_of_zero, binomial.is_below
 )
-outline(CompiledRandom.mutate)
+never_inline(CompiledRandom.mutate)

@@ -1,0 +1,126 @@
+"""Redoes runs of the ioh engine compiled, and finds the cause if they come out differently."""
+
+import hashlib
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from iohnsbm import user_code
+from iohnsbm.engines.base import Culprit, Logged, Mismatch, Unsupported
+from iohnsbm.engines.compiled.costs import classes_in
+from iohnsbm.engines.compiled.engine import WRONG_FLIP, CompiledEngine
+from iohnsbm.engines.on_ioh import IohEngine, plain_run
+from iohnsbm.engines.plan import Plan
+from iohnsbm.engines.process import IohObjective
+from iohnsbm.fingerprint import is_library
+from iohnsbm.landscapes.base import Landscape
+from iohnsbm.landscapes.instance import MOVE, TOLERANCE, Disagrees
+
+_SECONDS_TO_EXPLAIN = 10.0
+
+
+class Sample(NamedTuple):
+    """A run, or the start of one, as the ioh engine did it."""
+
+    run: int
+    evaluations: int
+    digest: bytes
+
+    @classmethod
+    def of(cls, run: int, logged: Logged) -> "Sample":
+        content = b"".join([*logged.text, repr((logged.best, logged.stopped)).encode()])
+        return cls(run, logged.evaluations, hashlib.sha256(content).digest())
+
+
+def audit(
+    engine: CompiledEngine,
+    make_problem: Callable[[], Any],
+    plan: Plan,
+    log_parameters: bool,
+    sample: Sample,
+) -> None:
+    """Raise Mismatch unless the compiled engine gives the same bytes."""
+    plan = replace(plan, run=sample.run, cutoff=sample.evaluations)
+    try:
+        logged = engine.run(plan, log_parameters)
+    except Unsupported as error:
+        if error.culprit == "run":  # which the ioh engine will do in any case
+            return
+        raise
+    except user_code.FAILURES as error:
+        reason = f"fails only when compiled: {user_code.explain(error)}"
+        raise Mismatch(f"{engine.name_of('algorithm', plan)} {reason}", "algorithm") from error
+    if Sample.of(sample.run, logged) != sample:
+        again = IohEngine(make_problem).run(plan, log_parameters)
+        culprit, reason = _problem_at_fault(engine, make_problem, plan) or _algorithm_at_fault(
+            engine, plan, is_repeatable=Sample.of(sample.run, again) == sample
+        )
+        if culprit != "problem":
+            reason += f"; the logs part at evaluation {_first_difference(again, logged):,}"
+        raise Mismatch(f"{engine.name_of(culprit, plan)} {reason}", culprit)
+
+
+def _algorithm_at_fault(
+    engine: CompiledEngine, plan: Plan, is_repeatable: bool
+) -> tuple[Culprit, str]:
+    is_ours = all(map(is_library, classes_in(plan)))
+    culprit: Culprit = "algorithm"
+    if is_ours and isinstance(engine.problem, Landscape):
+        culprit = "problem"
+    if is_repeatable:
+        return culprit, "gives another run when compiled"
+    return culprit, (
+        "gives another run each time, even in plain Python (does it use random numbers other "
+        "than rng's, or keep state outside the object?)"
+    )
+
+
+def _problem_at_fault(
+    engine: CompiledEngine, make_problem: Callable[[], Any], plan: Plan
+) -> tuple[Culprit, str] | None:
+    """Do the run in plain Python, and give each of its points to the compiled landscape too."""
+    run = plain_run(plan, time.thread_time() + _SECONDS_TO_EXPLAIN)
+    try:
+        run.on(_BothWays(make_problem(), engine))
+    except Mismatch as found:
+        return "problem", found.reason
+    except Disagrees:
+        return "problem", WRONG_FLIP
+    return None
+
+
+class _BothWays(IohObjective):
+    """Evaluates each point through ioh, by the compiled `track`, and by the compiled `flip`."""
+
+    def __init__(self, problem: Any, engine: CompiledEngine) -> None:
+        super().__init__(problem, penalised=False)
+        self.evaluate, self._engine = self._compared, engine
+        self._last: np.ndarray | None = None
+
+    def _compared(self, point: Any) -> float:
+        x, evaluator = np.array(point, np.int32), self._engine.evaluator
+        y, raw = self._problem(point), self.raw()
+        if self._engine.problem(point) != y:
+            raise Mismatch("is another problem each time that it is made; seed what setup() draws")
+        by_flips = math.nan
+        if self._last is not None and (x != self._last).any():
+            by_flips = evaluator.step(MOVE, np.flatnonzero(x != self._last), math.inf)
+        self._last = x
+        if (whole := evaluator.start_at(x)) != raw:
+            raise Mismatch(f"gives {whole!r} when compiled, where plain Python gives {raw!r}")
+        if abs(by_flips - raw) > TOLERANCE * evaluator.packed.now["largest"]:
+            raise Disagrees
+        return y
+
+
+def _first_difference(first: Logged, second: Logged) -> int:
+    with suppress(StopIteration):
+        pairs = zip(first.text.lines.splitlines(), second.text.lines.splitlines(), strict=False)
+        lines = next(pair for pair in pairs if pair[0] != pair[1])
+        return min(int(line.split()[0]) for line in lines)
+    return min(first.evaluations, second.evaluations)

@@ -1,0 +1,152 @@
+"""Runs start on the ioh engine, and kernels are compiled, audited and cached when that pays."""
+
+import os
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import pytest
+from helpers import contents, engines_used, pbo
+
+import iohnsbm as sbm
+from iohnsbm.engines.compiled import cache_folder, costs
+from iohnsbm.engines.compiled.engine import CompiledEngine
+from iohnsbm.engines.compiled.reachable import reachable_hash
+from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.landscapes.catalog import instance_of, landscape_class
+from iohnsbm.solvers.base import plan_for
+from iohnsbm.workers import jobs
+
+RULE = """
+import iohnsbm
+
+class Mine(iohnsbm.Rule):
+    top: float = 2.0
+
+    def sample(self, rng, i):
+        return 1 + int(self.top * rng.uniform())
+"""
+
+
+def python(code, cache):
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, env=environment)
+    assert done.returncode == 0, done.stderr.decode()
+    return done.stdout.decode(), done.stderr.decode()
+
+
+def test_small_jobs_and_dry_runs_do_not_even_import_numba():
+    Path("mine.py").write_text(RULE)
+    code = """
+import sys, iohnsbm
+small = {"jobs": 1, "quiet": True, "runs": 2, "budget": 300}
+iohnsbm.run(["portfolio", "var", "mine.py:Mine"], [1, 19], 30, **small)
+iohnsbm.tune("mine.py:Mine:top=1..3", 1, 20, trials=2, **small)
+for engine in ("auto", "compiled"):
+    assert iohnsbm.run("mine.py:Mine", 2, 5000, runs=100, dry_run=True, engine=engine).seconds > 1
+assert "numba" not in sys.modules"""
+    python(code, "cache")
+
+
+def costing(monkeypatch, seconds):
+    monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: (seconds, True))
+
+
+def audited(monkeypatch):
+    samples, true_audit = [], jobs.audit
+    monkeypatch.setattr(
+        jobs, "audit", lambda *given: samples.append(given[-1]) or true_audit(*given)
+    )
+    return samples
+
+
+def test_the_runs_already_done_are_kept_and_are_the_audit(monkeypatch, capsys):
+    costing(monkeypatch, 0.2)
+    samples = audited(monkeypatch)
+    grid, settings = ("ea", 19, 40), {"runs": 100, "budget": 5000, "seed": 1, "jobs": 1}
+    sbm.run(*grid, **settings)
+    assert engines_used("results") == {"ioh", "compiled"}
+    assert "Compiling." in capsys.readouterr().err
+    assert samples[0][:2] == (1, sbm.load("results").runs.evaluations[0])
+    sbm.run(*grid, **settings, engine="ioh", out="plain")
+    assert contents("results/runs") == contents("plain/runs")
+
+
+@pytest.mark.parametrize("algorithm", ["rls", "sa"])
+def test_one_long_run_is_broken_off_and_done_compiled(algorithm, monkeypatch):
+    """Simulated annealing reads its budget, which the audit of a run's start must not change."""
+    costing(monkeypatch, 0.1)
+    samples = audited(monkeypatch)
+    sbm.run(algorithm, "jump:k=8", 40, runs=1, budget=3e6, seed=1, jobs=1)
+    assert engines_used("results") == {"compiled"}
+    assert 1 < samples[0].evaluations < 3e6
+
+
+def test_a_sure_estimate_compiles_at_once(monkeypatch):
+    costing(monkeypatch, 1.0)
+    sbm.run("rls", 2, 2000, runs=10, seed=1, jobs=1)
+    assert engines_used("results") == {"compiled"}
+
+
+def test_a_kernel_that_differs_from_the_plain_loop_is_not_used(monkeypatch):
+    true_run = CompiledEngine.run
+    monkeypatch.setattr(CompiledEngine, "run", lambda *given: true_run(*given)._replace(best=-1.0))
+    costing(monkeypatch, -1)
+    with pytest.warns(UserWarning, match="ioh engine takes over.*another run when compiled"):
+        sbm.run("var", 1, 30, runs=2, seed=1, jobs=1)
+    sbm.run("var", 1, 30, runs=2, seed=1, jobs=1, engine="ioh", out="plain")
+    assert contents("results/runs") == contents("plain/runs")
+    with pytest.raises(sbm.InputError, match="another run when compiled"):
+        sbm.run("var", 1, 30, runs=2, seed=1, jobs=1, engine="compiled", out="asked")
+
+
+def test_a_deadline_gives_the_start_of_the_whole_run():
+    make = partial(pbo, 2, 300)
+    plan = plan_for(sbm.VarEA(seed=1), CompiledEngine(make).traits)
+    start, whole = (IohEngine(make).run(plan, True, deadline) for deadline in (0.0, float("inf")))
+    assert start.evaluations < whole.evaluations
+    assert whole.text.lines.startswith(start.text.lines)
+
+
+def test_a_parameter_that_is_none_needs_no_second_kernel():
+    engine = CompiledEngine(partial(pbo, 1, 30))
+    solvers = sbm.VarEA(), sbm.VarEA(r_init=3)
+    first, second = (engine.prepare(plan_for(solver, engine.traits)).kernel for solver in solvers)
+    assert first is second
+
+
+def test_only_reachable_code_is_hashed():
+    def digest(helper, constant, other):
+        text = f"K = {constant}\ndef helper(): return K + {helper}\ndef other(): return {other}\n"
+        exec(text + "def method(): return helper()", names := {"__name__": "mine"})
+        return reachable_hash([names["method"]]).digest
+
+    assert digest(0, 0, 0) == digest(0, 0, 1)
+    assert len({digest(0, 0, 0), digest(1, 0, 0), digest(0, 1, 0)}) == 3
+
+
+@pytest.mark.parametrize("number", range(1, 26))
+def test_a_landscapes_class_is_known_without_making_it(number):
+    assert landscape_class(pbo(number, 16)) == type(instance_of(pbo(number, 16)).function).__name__
+
+
+def test_a_cache_that_cannot_be_written_is_named_and_done_without():
+    Path("a-file").touch()
+    code = "import iohnsbm; iohnsbm.run('ghc', 19, 9, engine='compiled', jobs=1)"
+    _, notes = python(code, "a-file")
+    assert f"cannot be saved in {Path('a-file', 'iohnsbm')}" in notes
+    assert engines_used("results") == {"compiled"}
+
+
+def test_the_cache_forgets_its_least_recently_used_kernels(monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", ".")
+    monkeypatch.setattr(cache_folder, "MOST_BYTES", 250)
+    Path("iohnsbm").mkdir()
+    names = [f"{cache_folder.file_stem(name, 'f')}.nbi" for name in "abc"] + ["kernel-notes.txt"]
+    for age, name in enumerate(names):
+        Path("iohnsbm", name).write_bytes(bytes(100))
+        os.utime(Path("iohnsbm", name), (100 - age, 100 - age))
+    cache_folder.trim()
+    assert list(map(cache_folder.may_have, "abc")) == [True, True, False]
+    assert Path("iohnsbm", "kernel-notes.txt").exists()
