@@ -1,6 +1,8 @@
 """`iohnsbm reproduce`: runs the paper's experiment, and compares it with the published tables."""
 
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,10 +18,11 @@ from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.measured import STRENGTHS, Measured
 from iohnsbm.paper.page import write_report
 from iohnsbm.paper.reproducing_pbo import PboReproduction, reproduce_pbo
-from iohnsbm.store.dataset import DataFile, Group, groups_of
+from iohnsbm.store.dataset import Group, groups_of
 from iohnsbm.store.ledger import is_results_folder, locked, opened
 from iohnsbm.store.packing import refresh_upload
 from iohnsbm.workers.executors import checked_jobs, local_pool
+from iohnsbm.workers.pool import Pool
 
 LIGHT_UPLOAD = "upload/iohanalyzer-tables.zip"
 _QUICK_RUNS = 5
@@ -87,28 +90,34 @@ def reproduce(
     )
     n = 100 if small else design.STRENGTHS_N
     oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
+    first = [cell for cell in main.cells if _is_tabled(cell.plan.problem.name, cell.plan.problem.n)]
+    has_light_zip, is_table_shown = published and not small, False
     with local_pool(1 if scheduler else size) as pool:
-        outcome = run_grid(main, engine, size, scheduler, pool, folder, console, small, False)
+        carry_out = partial(run_grid, engine=engine, jobs=size, scheduler=scheduler, executor=pool)
+        if has_light_zip:
+            console.note("First, the two problems of the paper's tables.")
+            tabled = replace(main, cells=first)
+            if carry_out(
+                tabled, folder=folder, console=console, table=False, upload=False
+            ).computed:
+                with _packing(partial(_pack_light, folder), pool, console):
+                    _show(tables.agreements(Measured(folder, variant)), console)
+                is_table_shown = True
+            console.note("\nThe remaining runs, in other dimensions, are for the figures.")
+        outcome = carry_out(main, folder=folder, console=console, table=small, upload=False)
         if published and not no_report:
             grid = _joined(oracles, (1 if quick else 5) * main.runs, seed, console)
-            run_grid(grid, engine, size, scheduler, pool, folder / STRENGTHS, Console(quiet=True))
-        pack = partial(_pack, folder, published and not small)
-        ahead = [pool.submit(pack, Console(quiet=True))] if pool else []
-        try:
+            carry_out(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
+        with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured, page = Measured(folder, variant), None
             rows = tables.agreements(measured)
             if published and not no_report:
                 page, claims = write_report(measured, rows, outcome.seed, folder / "report")
-        except (Error, OSError):  # the upload is still worth having
-            wait(ahead)
-            pack(console)
-            raise
-        wait(ahead)
-        pack(console)  # which finds the zips current, or else meets the worker's error itself
 
-    if rows:
-        tables.agreement_table(rows).print(console)
-    console.say(tables.verdict(rows))
+    if is_table_shown:
+        console.say(tables.verdict(rows))
+    else:
+        _show(rows, console)
     if page:
         console.say(f"{claims} Report: {page}")
     elif published:
@@ -116,18 +125,48 @@ def reproduce(
     return Reproduction(rows, page)
 
 
-def _pack(folder: Path, light_too: bool, console: Console) -> None:
-    """The whole upload takes IOHanalyzer minutes, so write a light one beside it."""
+def _show(rows: list[tables.Agreement], console: Console) -> None:
+    if rows:
+        tables.agreement_table(rows).print(console)
+    console.say(tables.verdict(rows))
+
+
+@contextmanager
+def _packing(
+    pack: Callable[[Console], None], pool: Pool | None, console: Console
+) -> Iterator[None]:
+    """Let a worker pack during the block. The upload is worth having even if the block fails."""
+    ahead = [pool.submit(pack, Console(quiet=True))] if pool else []
+    try:
+        yield
+    except (Error, OSError):
+        wait(ahead)
+        pack(console)
+        raise
+    wait(ahead)
+    pack(console)  # which finds the zips current, or else meets the worker's error itself
+
+
+def _pack_all(folder: Path, light_too: bool, console: Console) -> None:
     with locked(folder), opened(folder) as ledger:
         refresh_upload(ledger, console)
-        if light_too:
-            tabled = [Group(list(filter(_is_tabled, group.data))) for group in groups_of([ledger])]
-            console.say("\nWith only the two problems of the paper's tables, and quicker to load:")
-            refresh_upload(ledger, console, LIGHT_UPLOAD, [group for group in tabled if group.data])
+    if light_too:
+        _pack_light(folder, console)
 
 
-def _is_tabled(data: DataFile) -> bool:
-    return design.TABLED.get(data.record.problem) == data.record.dimension
+def _pack_light(folder: Path, console: Console) -> None:
+    """The whole upload takes IOHanalyzer minutes, so write a light one beside it."""
+    with locked(folder), opened(folder) as ledger:
+        groups = [
+            Group([d for d in group.data if _is_tabled(d.record.problem, d.record.dimension)])
+            for group in groups_of([ledger])
+        ]
+        console.say("\nA light upload, with only the two problems of the paper's tables:")
+        refresh_upload(ledger, console, LIGHT_UPLOAD, [group for group in groups if group.data])
+
+
+def _is_tabled(problem: str, n: int) -> bool:
+    return design.TABLED.get(problem) == n
 
 
 def _usual_seed(folder: Path) -> int:
