@@ -1,0 +1,79 @@
+"""Stores what users may have stored. Run it in an empty folder, with a release on the path."""
+
+import gzip
+import pickle
+import shutil
+import sys
+from pathlib import Path
+
+import ioh
+import study
+
+import iohnsbm
+
+RULES = "RLS StandardEA TwoRateEA HalfEA NormEA VarEA MetaEA FastEA VarFastEA AdaptiveEA"
+NEWER = "FastGA LogNormalEA"
+WHOLE = "GA SweepingEA CompactGA ThermostatAnnealing LINC P3 Portfolio GreedyHillClimber"
+WHOLE += " LambdaLambdaGA UMDA VanillaGA RandomSearch SimulatedAnnealing"
+
+
+def classes(names):
+    return [getattr(iohnsbm, name) for name in names.split() if hasattr(iohnsbm, name)]
+
+
+def pbo(number):
+    return ioh.get_problem(number, 1, 24, ioh.ProblemClass.PBO)
+
+
+def figures(result):
+    return result.x.tolist(), result.y, result.evaluations, result.run, result.stopped
+
+
+def pickles():
+    """Give (kind, function, pickle, what it leads to)."""
+    settings = {"seed": 1, "budget": 300}
+    ruled = [(kind(lambda_=3, **settings), 2) for kind in classes(f"{RULES} {NEWER}")]
+    ruled += [(iohnsbm.OptimalRLS(**settings), 2), (iohnsbm.DriftRLS(**settings), 1)]
+    ruled += [(iohnsbm.TwoRateEA(variant="pseudocode", name="ties", **settings), 1)]
+    ruled += [(iohnsbm.Solver(kind, **settings), 2) for kind in (study.Mine, study.Derived)]
+    ruled += [(study.Labelled(F=0.9, **settings), 2)]
+    for solver, function in ruled + [(kind(**settings), 2) for kind in classes(WHOLE)]:
+        for _ in range(2):  # fresh, and after a run
+            stored, result = pickle.dumps(solver), solver(pbo(function))
+            yield "solver", function, stored, figures(result)
+    yield "result", 0, pickle.dumps(result), figures(result)
+    for solver, function in ruled:
+        search, problem, stored = solver.ask_tell(pbo(function)), pbo(function), []
+        while not search.done:
+            stored.append(pickle.dumps(search))
+            points = search.ask()
+            stored.append(pickle.dumps(search))
+            search.tell([problem(x.tolist()) for x in points])
+        for each in [*stored[:2], *stored[20:22], pickle.dumps(search)]:
+            yield "search", function, each, figures(search.result)
+    if hasattr(iohnsbm, "maximize"):
+        result = iohnsbm.maximize(sum, 12, budget=40, seed=1)
+        yield "result", 0, pickle.dumps(result), figures(result)
+
+
+def folders():
+    small = {"runs": 2, "budget": 120, "seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
+    algorithms = ["rls", "var:F=0.9", "study:Mine:step=2", "study:Derived"]
+    problems = ["OneMax", "jump:k=2", "study:weighted"]
+    if hasattr(iohnsbm, "tune"):
+        algorithms += ["sa", "portfolio", "ga:mu=2,mutation=study.py:Mine", "study:walk:flips=2"]
+        algorithms += ["study:twice", "study:holding", "study:Climber", "study:Mixture"]
+        problems += ["study:Plateau:k=3"]
+        tuned = iohnsbm.tune("study:Mine:step=1..3", "study:weighted", 10, trials=4, **small)
+        yield tuned
+    yield iohnsbm.run(algorithms, problems, 10, **small)
+    yield iohnsbm.replay("results", sample=1, jobs=1, quiet=True)
+
+
+if __name__ == "__main__":
+    stored = [*pickles(), *(("other", 0, pickle.dumps(each), None) for each in folders())]
+    Path("pickles.gz").write_bytes(gzip.compress(pickle.dumps(stored)))
+    for page in ("tuned/figures", "__pycache__"):
+        shutil.rmtree(page, ignore_errors=True)
+    Path("tuned/tuning.html").unlink(missing_ok=True)
+    shutil.make_archive(sys.argv[1], "zip")
