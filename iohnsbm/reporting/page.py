@@ -17,6 +17,8 @@ from iohnsbm.reporting.overview import Overview
 from iohnsbm.reporting.style import Styles
 from iohnsbm.workers.executors import in_order
 
+_MOST_LINES_TO_SEND = 3_000_000  # copies of more for the workers would double the memory
+
 
 @dataclass(frozen=True)
 class Page:
@@ -59,6 +61,9 @@ class Page:
             if len(alike) > 1:
                 drawings.append(partial(figures.scaling, alike, styles, f"scaling-{stem}"))
             drawings += [partial(figures.figures_of, a, styles, _file(stem, a)) for a in alike]
+        lines = sum(len(run.times) for each in self.analyses for run in each.comparison.runs)
+        if lines > _MOST_LINES_TO_SEND:
+            jobs = 1
         self.document.heading("Each problem")
         with closing(_drawn(drawings, jobs, console)) as drawn:
             for stem, alike in problems.items():
