@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive
+from iohnsbm.iohprofiler.curves import Times
 from iohnsbm.iohprofiler.cut import Cutter
 from iohnsbm.reporting.loading import comparisons_in
 from iohnsbm.reporting.statistics import at_budgets, at_targets, column_means
@@ -66,7 +67,7 @@ def test_a_cut_keeps_first_hits_and_the_last_line(values, targets, maximise):
     rows = list(enumerate(values, 1))
     text = "evaluations raw_y\n" + "".join(f"{t} {y}\n" for t, y in rows)
     sign = 1 if maximise else -1
-    lines = Cutter(sign * np.array(targets), sign).cut(text.encode()).splitlines()[1:]
+    lines = Cutter(sign * np.array(targets), sign, Times()).cut(text.encode()).splitlines()[1:]
     kept = [tuple(map(int, line.split())) for line in lines]
     assert (kept[0], kept[-1]) == (rows[0], rows[-1])
     assert all(first_hit(kept, target) == first_hit(rows, target) for target in targets)

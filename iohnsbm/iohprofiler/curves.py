@@ -30,8 +30,9 @@ class Steps:
 
     def _merge(self) -> None:
         if self._waiting:
-            places, which = np.unique(np.concatenate(self._places), return_inverse=True)
-            self._jumps = [np.bincount(which, np.concatenate(self._jumps))]
+            every = np.concatenate(self._places)
+            places = np.unique(every)
+            self._jumps = [np.bincount(places.searchsorted(every), np.concatenate(self._jumps))]
             self._places, self._waiting = [places], 0
 
     def totals(self) -> np.ndarray:
@@ -56,7 +57,9 @@ class Times:
 
     def add(self, run: Improvements) -> None:
         self._first += run.times[0]
-        self._later.add(run.values, np.append(np.diff(run.times), 0))
+        waits = np.zeros(len(run.times))
+        waits[:-1] = run.times[1:] - run.times[:-1]
+        self._later.add(run.values, waits)
         self._lost.add(run.values[-1:], run.times[-1:])
 
     def values(self) -> np.ndarray:

@@ -51,10 +51,18 @@ def worst(losses: Iterable[Loss]) -> Loss:
 
 def improvements_in(lines: bytes, sign: int) -> tuple[np.ndarray, Improvements]:
     """Read one of our own runs. Also give the row of each improvement."""
-    short = io.BytesIO(lines.replace(b".0000000000\n", b"\n"))  # which is quicker to read
-    times, values = np.loadtxt(short, skiprows=1, usecols=(0, 1), ndmin=2).T
+    header, _, body = lines.partition(b"\n")
+    short = body.replace(b".0000000000\n", b"\n")
+    are_integers = header.count(b" ") == 1 and b"." not in short
+    numbers = np.fromstring(short, np.int64, sep=" ").astype(float) if are_integers else None
+    if numbers is not None and np.abs(numbers).max() < 2**53:
+        times, values = numbers.reshape(-1, 2).T
+    else:  # which takes four times as long
+        times, values = np.loadtxt(io.BytesIO(short), usecols=(0, 1), ndmin=2).T
     best = np.maximum.accumulate(sign * values)
-    rows = np.flatnonzero(best > np.append(-np.inf, best[:-1]))
+    is_better = np.ones(len(best), bool)
+    is_better[1:] = best[1:] > best[:-1]
+    (rows,) = is_better.nonzero()
     return rows, Improvements(times[rows], best[rows])
 
 
@@ -104,28 +112,32 @@ def _fewest(algorithms: list[Times], tolerance: float, fixed: np.ndarray) -> Ite
 class Cutter:
     """Cuts the runs of one algorithm to signed targets."""
 
-    def __init__(self, targets: np.ndarray, sign: int) -> None:
+    def __init__(self, targets: np.ndarray, sign: int, whole: Times) -> None:
         self._targets, self._sign = targets, sign
-        self._whole, self._cut, self._shortfall = Times(), Times(), Steps()
+        self._whole, self._cut, self._shortfall = whole, Times(), Steps()
         self._runs, self._gain = 0, 0.0
 
     def cut(self, lines: bytes) -> bytes:
         """Also keep the first line, the best one, and the last, which gives the run's length."""
         rows, whole = improvements_in(lines, self._sign)
-        hits = np.searchsorted(whole.values, self._targets).clip(max=len(rows) - 1)
-        kept = np.unique(np.append(hits, [0, len(rows) - 1]))
+        is_kept = np.zeros(len(rows) + 1, bool)  # the extra place is for targets that it misses
+        is_kept[whole.values.searchsorted(self._targets)] = is_kept[0] = is_kept[-2] = True
+        (kept,) = is_kept[:-1].nonzero()
         self._measure(whole, kept)
         header, *text = lines.splitlines(keepends=True)
-        chosen = {*rows[kept].tolist(), len(text) - 1}
-        if rows[-1] < len(text) - 2:  # under a soft constraint, the best line may look worse
-            chosen.add(len(text) - 2)
-        return header + b"".join([text[row] for row in sorted(chosen)])
+        chosen, last = rows[kept].tolist(), len(text) - 1
+        if chosen[-1] < last - 1:  # under a soft constraint, the best line may look worse
+            chosen.append(last - 1)
+        if chosen[-1] < last:
+            chosen.append(last)
+        return header + b"".join(map(text.__getitem__, chosen))
 
     def _measure(self, whole: Improvements, kept: np.ndarray) -> None:
-        self._whole.add(whole)
-        self._cut.add(Improvements(whole.times[kept], whole.values[kept]))
-        gains = np.diff(whole.values, prepend=whole.values[0])
-        gains[kept[1:]] -= np.diff(whole.values[kept])
+        values = whole.values[kept]
+        self._cut.add(Improvements(whole.times[kept], values))
+        gains = np.zeros(len(whole.values))
+        gains[1:] = whole.values[1:] - whole.values[:-1]
+        gains[kept[1:]] -= values[1:] - values[:-1]
         self._shortfall.add(whole.times, gains)
         self._runs += 1
         self._gain += whole.values[-1] - whole.values[0]

@@ -76,6 +76,7 @@ class _Packer:
         self._options, self._sign = options, 1 if groups[0].index.maximise else -1
         self._losses: dict[Scenario, cut.Loss] = defaultdict(cut.Loss)
         self._targets: dict[Scenario, np.ndarray] = {}
+        self._times: dict[tuple[Scenario, str], cut.Times] = {}  # by algorithm too
         alike = defaultdict(list)
         for data in (data for group in groups for data in group.data):
             alike[data.scenario].append(data)
@@ -85,6 +86,8 @@ class _Packer:
             targets = cut.choose_targets(times, options.count, required)
             if targets is not None:
                 self._targets[scenario] = targets
+                for data, own in zip(files, times, strict=True):
+                    self._times[scenario, data.record.algorithm] = own
 
     def _required(self, files: list[DataFile]) -> Iterator[float]:
         """Yield the targets of the paper's tables, and those at which runs were stopped."""
@@ -108,7 +111,8 @@ class _Packer:
             if data.scenario not in self._targets:
                 yield Member(file.path, file.content, comment)
                 continue
-            cutter = cut.Cutter(self._targets[data.scenario], self._sign)
+            whole = self._times[data.scenario, data.record.algorithm]
+            cutter = cut.Cutter(self._targets[data.scenario], self._sign, whole)
             yield Member(file.path, map(cutter.cut, file.content), comment)
             self._losses[data.scenario] = cut.worst([self._losses[data.scenario], cutter.loss()])
             index = replace(index, info=cut.CUT_INFO)

@@ -41,8 +41,10 @@ class Array(NamedTuple):
         return [f"{name}__address", *(f"{name}__size{axis}" for axis in range(self.ndim))]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
+    """There is one object for each distinct layout, so they compare by identity."""
+
     cls: type
     code: str  # the hash of all that its compiled methods can reach
     cacheable: bool  # the hash covers everything, so its kernels may be kept on disk
@@ -92,10 +94,10 @@ def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[An
     fields: list[Any] = []
     values: list[Any] = []
     cacheable = code.is_complete
-    for name, value in sorted((class_state | vars(thing)).items()):
-        if name in unused:
-            continue
-        if dtype := _scalar_dtype(type(value)):  # type: ignore[arg-type]
+    state = class_state | vars(thing)
+    for name, dtype in _sorted_with_dtypes(tuple(state), tuple(map(type, state.values())), unused):
+        value = state[name]
+        if dtype:
             fields.append((name, dtype))
             values.append(value)
         elif isinstance(value, np.ndarray):
@@ -114,7 +116,7 @@ def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[An
 _shared: Any = cache(Layout)
 
 
-def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], set[str]]:
+def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], frozenset[str]]:
     """Give its compiled code, its class attributes, and the optional parameters to leave out.
 
     Such a parameter may be None or a number. Leaving it out lets one kernel serve both.
@@ -130,13 +132,20 @@ def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], set[str]]:
         for name, field in parameters.items()
         if field.default is None or type_name(field).endswith("None")
     }
-    return code, state, optional - code.names - set(own_logged(kind))
+    return code, state, frozenset(optional - code.names - set(own_logged(kind)))
 
 
 _our_class = cache(_describe_class)  # a user's class may change between two runs
 
 
 @cache
+def _sorted_with_dtypes(
+    names: tuple[str, ...], types: tuple[type, ...], unused: frozenset[str]
+) -> list[tuple[str, str | None]]:
+    pairs = zip(names, types, strict=True)
+    return sorted((name, _scalar_dtype(held)) for name, held in pairs if name not in unused)
+
+
 def _scalar_dtype(held: type) -> str | None:
     kinds = ((bool | np.bool_, "?"), (np.uint64, "u8"), (int | np.integer, "i8"), (float, "f8"))
     return next((code for kind, code in kinds if issubclass(held, kind)), None)
