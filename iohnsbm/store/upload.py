@@ -11,6 +11,7 @@ import numpy as np
 
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.iohprofiler.archive import Member
+from iohnsbm.iohprofiler.curves import Times
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.store.dataset import DataFile, Group
 from iohnsbm.store.origin import Origin
@@ -76,7 +77,7 @@ class _Packer:
         self._options, self._sign = options, 1 if groups[0].index.maximise else -1
         self._losses: dict[Scenario, cut.Loss] = defaultdict(cut.Loss)
         self._targets: dict[Scenario, np.ndarray] = {}
-        self._times: dict[tuple[Scenario, str], cut.Times] = {}  # by algorithm too
+        self._times: dict[tuple[Scenario, str], Times] = {}  # by algorithm too
         alike = defaultdict(list)
         for data in (data for group in groups for data in group.data):
             alike[data.scenario].append(data)
