@@ -1,7 +1,7 @@
 """Normalized standard bit mutation (Ye, Doerr and Bäck, 2019) for IOHprofiler."""
 
 from iohnsbm.algorithms.base import Algorithm
-from iohnsbm.engines.plan import Result
+from iohnsbm.engines.result import Result
 from iohnsbm.errors import Error, InputError, RunError
 from iohnsbm.experiment.replaying import replay
 from iohnsbm.experiment.running import run
@@ -46,6 +46,8 @@ from iohnsbm.solvers.catalog import (
     VarFastEA,
 )
 from iohnsbm.solvers.mutation import normalized_mutation
+from iohnsbm.solvers.old_pickles import provide_old_names as _provide_old_names
+from iohnsbm.solvers.pickles import _restore  # noqa: F401  Pickles call it by this name.
 from iohnsbm.store.packing import pack
 from iohnsbm.tuning.course import score
 from iohnsbm.tuning.searching import tune
@@ -106,3 +108,5 @@ __all__ = [
     "score",
     "tune",
 ]
+
+_provide_old_names()

@@ -190,7 +190,11 @@ class _Whole(_Outline):
     def _pickled(self, thing: Any) -> list[Any]:
         try:
             special = copyreg.dispatch_table.get(type(thing))
-            parts: Any = special(thing) if special else thing.__reduce_ex__(4)
+            parts: Any
+            if any(base.__module__.startswith("iohnsbm.") for base in type(thing).__mro__):
+                parts = object.__reduce_ex__(thing, 4)  # as when folders first held fingerprints
+            else:
+                parts = special(thing) if special else thing.__reduce_ex__(4)
             if isinstance(parts, str):  # a name at the top of a module
                 return [parts]
             return [list(part) if i > 2 and part else part for i, part in enumerate(parts[:5])]

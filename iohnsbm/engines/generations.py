@@ -14,7 +14,7 @@ class Generations(RuleRun):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.waiting: list[list[int]] = []  # the flips of each point that awaits its value
-        self._parent_y = math.nan
+        self.parent_y = math.nan
 
     def points(self) -> np.ndarray:
         """Give the first parent, and later λ offspring, or as many as the budget has left."""
@@ -48,15 +48,15 @@ class Generations(RuleRun):
             winner = Winner(
                 index=best,
                 strength=len(offspring[best]),
-                improved=ys[best] > self._parent_y,
-                accepted=ys[best] >= self._parent_y,
-                successes=sum(y >= self._parent_y for y in ys),
+                improved=ys[best] > self.parent_y,
+                accepted=ys[best] >= self.parent_y,
+                successes=sum(y >= self.parent_y for y in ys),
                 is_zero=problem.maximise and raws[best] == 0,
                 value=raws[best],
             )
             self.method.update(self.rng, winner)
-        if not ys[best] < self._parent_y:
-            self.x, self._parent_y = points[best].copy(), ys[best]
+        if not ys[best] < self.parent_y:
+            self.x, self.parent_y = points[best].copy(), ys[best]
             self.method.parent_value = process.best_raw
 
     def _winner_among(self, ys: list[float]) -> int:

@@ -9,8 +9,8 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.engines.plain import PlainRun
-from iohnsbm.engines.plan import Result
 from iohnsbm.engines.process import MOST_IGNORED_STOPS, IohObjective, Process, until_stopped
+from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
 from iohnsbm.sampling import generator
 from iohnsbm.sampling.shared import global_random_kept

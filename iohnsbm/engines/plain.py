@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
-from iohnsbm.engines.plan import Plan, Result
+from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import IohObjective, Objective, Process, until_stopped
+from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
 from iohnsbm.sampling.streams import Random
 

@@ -1,70 +1,21 @@
-"""One run, fully decided, as both engines take it; and what comes of it."""
+"""One run, fully decided, as both engines take it."""
 
 import json
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from iohnsbm.algorithms.base import Algorithm
 from iohnsbm.algorithms.foreign import Foreign
-from iohnsbm.checks import plain
-from iohnsbm.console import Shown, html_table, short_bits
+from iohnsbm.engines.result import Stopped
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
 from iohnsbm.rules.base import Rule, fresh_copy, started
 from iohnsbm.sampling.streams import random_bits
-
-Stopped = Literal[
-    "optimum",
-    "target",
-    "budget",
-    "returned",
-    "seconds",
-    "callback",
-    "interrupt",
-    "exhausted",
-    "error",
-]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Result:
-    """The best point of a run, and how the run ended.
-
-    `y` is what the problem returned, and `raw_y` the value before the instance's transformation.
-    The same solver with this `seed`, called with this `run`, repeats the run.
-    """
-
-    x: np.ndarray
-    y: float
-    raw_y: float
-    evaluations: int
-    seed: int
-    run: int
-    stopped: Stopped
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and all(
-            np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
-        )
-
-    def __repr__(self) -> str:
-        shown = ", ".join(f"{name}={value}" for name, value in self._shown())
-        return f"Result({shown})"
-
-    def _repr_html_(self) -> str:
-        return html_table("Result", Shown((), self._shown(), (True, True)))
-
-    def _shown(self) -> list[tuple[str, str]]:
-        raw = [] if self.raw_y == self.y else [("raw_y", plain(self.raw_y))]
-        rest = [
-            (name, str(getattr(self, name))) for name in ("evaluations", "stopped", "seed", "run")
-        ]
-        return [("y", plain(self.y)), *raw, *rest, ("x", short_bits("".join(map(str, self.x))))]
 
 
 @dataclass(frozen=True)

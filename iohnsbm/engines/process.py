@@ -11,7 +11,8 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.algorithms.base import Stop
-from iohnsbm.engines.plan import Goal, Plan, Result, Stopped
+from iohnsbm.engines.plan import Goal, Plan
+from iohnsbm.engines.result import Result, Stopped
 from iohnsbm.errors import InputError
 
 MOST_IGNORED_STOPS = 1000  # after which a user's code is made to stop

@@ -3,24 +3,19 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from iohnsbm.algorithms.base import Stop
 from iohnsbm.console import number
-from iohnsbm.engines.plan import Goal, Plan, Result, Stopped
+from iohnsbm.engines.plan import Goal, Plan
 from iohnsbm.engines.process import nan_error
+from iohnsbm.engines.result import Found, Improvement, Stopped
 from iohnsbm.errors import InputError
 from iohnsbm.optimising.cache import Cache
 
 _REFRESH = 0.1  # seconds between two updates of the progress bar
-
-
-class Improvement(NamedTuple):
-    evaluations: int
-    y: float
 
 
 class Progress(NamedTuple):
@@ -30,11 +25,6 @@ class Progress(NamedTuple):
     y: float
     evaluations: int
     seconds: float
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Found(Result):
-    history: list[Improvement]  # the first evaluation, and each one that was better than all before
 
 
 class Calls:

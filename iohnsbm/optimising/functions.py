@@ -17,10 +17,11 @@ from iohnsbm.console import Console
 from iohnsbm.engines.generations import Generations
 from iohnsbm.engines.on_ioh import plain_run
 from iohnsbm.engines.plan import Plan
+from iohnsbm.engines.result import Found
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.optimising.cache import Cache
-from iohnsbm.optimising.calls import Calls, Found, Progress
+from iohnsbm.optimising.calls import Calls, Progress
 from iohnsbm.optimising.parallel import search_in_parallel
 from iohnsbm.problems.traits import Traits
 from iohnsbm.rules.base import Rule

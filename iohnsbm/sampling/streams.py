@@ -44,14 +44,18 @@ class Random(Distributions):
 
     def __init__(self, key: str, n: int, drawn: tuple[int, ...] = (0,) * len(STREAMS)) -> None:
         self._key, self._n = key, n
-        self._bits_key, self._bits_drawn = generator.stream_key(key, "bits"), 0
+        self._bits_key, self.bits_drawn = generator.stream_key(key, "bits"), 0
         self._streams = [_Stream(key, *pair, n) for pair in zip(STREAMS, drawn, strict=True)]
         draws = [chain.from_iterable(stream).__next__ for stream in self._streams]
         self.uniform, self.normal, self.position, self.fraction, self.tie = draws
 
+    @property
+    def drawn(self) -> tuple[int, ...]:
+        """How many numbers each of the STREAMS has given."""
+        return tuple(stream.drawn for stream in self._streams)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        drawn = tuple(stream.drawn for stream in self._streams)
-        return Random, (self._key, self._n, drawn), {"_bits_drawn": self._bits_drawn}
+        return Random, (self._key, self._n, self.drawn), {"bits_drawn": self.bits_drawn}
 
     def flips(self, strength: int) -> set[int]:
         """Pick `strength` distinct positions by Floyd's algorithm, with one draw for each."""
@@ -78,9 +82,9 @@ class Random(Distributions):
 
     def bits(self, x: np.ndarray, chances: np.ndarray) -> None:
         """Set each x[i] to 1 with probability chances[i], and else to 0."""
-        words = generator.words(self._bits_key, self._bits_drawn, len(x))
+        words = generator.words(self._bits_key, self.bits_drawn, len(x))
         x[:] = generator.uniform(words) < chances
-        self._bits_drawn += len(x)
+        self.bits_drawn += len(x)
 
 
 class _Stream:

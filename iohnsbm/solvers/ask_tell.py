@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.engines.generations import Generations
-from iohnsbm.engines.plan import Result
 from iohnsbm.engines.process import nan_error
+from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
 
 
@@ -14,6 +14,14 @@ class AskTell:
     """One run, a generation at a time. Get it from `solver.ask_tell`. It can always be pickled."""
 
     def __init__(self, run: Generations) -> None:
+        self._run, self._process = run, run.process
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only the pickles of versions 1.0 and 1.1 come here."""
+        from iohnsbm.solvers.old_pickles import run_of
+
+        run = run_of(state)
+        assert run
         self._run, self._process = run, run.process
 
     @property

@@ -1,10 +1,11 @@
 """A rule or algorithm with its settings, callable on an ioh problem."""
 
+import copyreg
 import inspect
 import secrets
 import warnings
 from collections import Counter
-from typing import Any, ClassVar
+from typing import Any, ClassVar, SupportsIndex
 
 from iohnsbm import checks
 from iohnsbm.algorithms.base import Algorithm
@@ -12,7 +13,8 @@ from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.engines.generations import Generations
 from iohnsbm.engines.on_ioh import plain_run
 from iohnsbm.engines.plain import PlainRun
-from iohnsbm.engines.plan import Plan, Result, logged_by
+from iohnsbm.engines.plan import Plan, logged_by
+from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import (
@@ -95,6 +97,17 @@ class Solver:
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _calls=self._calls.copy())
         return twin
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Let subclasses be pickled as `solvers/pickles.py` has it for this class."""
+        return copyreg.dispatch_table[Solver](self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only the pickles of versions 1.0 and 1.1 come here."""
+        from iohnsbm.solvers.old_pickles import run_of
+
+        vars(self).update(state, _run=run_of(state))
+        vars(self).pop("_search", None)
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name in self.parameters:

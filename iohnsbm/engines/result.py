@@ -1,0 +1,69 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from iohnsbm.checks import plain
+from iohnsbm.console import Shown, html_table, short_bits
+
+Stopped = Literal[
+    "optimum",
+    "target",
+    "budget",
+    "returned",
+    "seconds",
+    "callback",
+    "interrupt",
+    "exhausted",
+    "error",
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The best point of a run, and how the run ended.
+
+    `y` is what the problem returned, and `raw_y` the value before the instance's transformation.
+    The same solver with this `seed`, called with this `run`, repeats the run.
+    """
+
+    x: np.ndarray
+    y: float
+    raw_y: float
+    evaluations: int
+    seed: int
+    run: int
+    stopped: Stopped
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(
+            np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
+        )
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={value}" for name, value in self._shown())
+        return f"Result({shown})"
+
+    def _repr_html_(self) -> str:
+        return html_table("Result", Shown((), self._shown(), (True, True)))
+
+    def _shown(self) -> list[tuple[str, str]]:
+        raw = [] if self.raw_y == self.y else [("raw_y", plain(self.raw_y))]
+        rest = [
+            (name, str(getattr(self, name))) for name in ("evaluations", "stopped", "seed", "run")
+        ]
+        return [("y", plain(self.y)), *raw, *rest, ("x", short_bits("".join(map(str, self.x))))]
+
+
+class Improvement(NamedTuple):
+    evaluations: int
+    y: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Found(Result):
+    """The result of `maximize` or `minimize`."""
+
+    history: list[Improvement]  # the first evaluation, and each one that was better than all before

@@ -1,0 +1,172 @@
+"""Pickles solvers, searches and results as records that do not depend on the package's layout.
+
+Such a pickle calls `iohnsbm._restore` with a dictionary of plain values, NumPy arrays and the
+user's own classes. docs/development.md lists the kinds of records.
+"""
+
+import copyreg
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from typing import Any
+
+from iohnsbm.engines.generations import Generations
+from iohnsbm.engines.plan import Plan, logged_by
+from iohnsbm.engines.process import Process
+from iohnsbm.engines.result import Found, Improvement, Result
+from iohnsbm.errors import InputError
+from iohnsbm.parameters import configure, values_of
+from iohnsbm.problems.traits import Traits
+from iohnsbm.rules.catalog import NamedRule
+from iohnsbm.sampling.streams import Random
+from iohnsbm.solvers.ask_tell import AskTell
+from iohnsbm.solvers.base import Solver
+from iohnsbm.solvers.catalog import SOLVERS
+from iohnsbm.version import PICKLE_VERSION
+
+Record = dict[str, Any]
+_SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
+_METHOD_KEYS = {kind.rule: key for key, kind in SOLVERS.items()}
+
+
+def _restore(record: Record) -> Any:
+    if record["version"] > PICKLE_VERSION:
+        raise InputError(f"this {record['kind']} was pickled by a newer iohnsbm")
+    return _RESTORERS[record["kind"]](record)
+
+
+_restore.__module__ = "iohnsbm"
+
+
+def _solver_record(solver: Solver) -> Record:
+    settings = dict(solver.__getstate__())  # type: ignore[call-overload]
+    method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
+    if run is not None and not isinstance(run, Generations):
+        run = {name: run.watched(name) for name in logged_by(method)}
+    return {
+        "kind": "solver",
+        "class": _SOLVER_KEYS.get(type(solver), type(solver)),
+        "algorithm": method,
+        "settings": settings,
+        "runs": dict(calls),
+        "latest": run,
+    }
+
+
+def _solver(record: Record) -> Solver:
+    kind, latest = record["class"], record["latest"]
+    solver: Solver = object.__new__(SOLVERS.get(kind, Solver) if isinstance(kind, str) else kind)
+    run = _FinishedRun(latest) if isinstance(latest, dict) else latest
+    vars(solver).update(record["settings"], _rule=record["algorithm"], _run=run)
+    vars(solver)["_calls"] = Counter(record["runs"])
+    return solver
+
+
+class _FinishedRun:
+    """All that a solver still needs of its latest run: the values that a logger can watch."""
+
+    def __init__(self, values: dict[str, float]) -> None:
+        self.watched = values.__getitem__
+
+
+def _method_record(method: Any) -> Record:
+    """A built-in rule or algorithm. It has a state once it has been started."""
+    key, parameters, is_started = (
+        _METHOD_KEYS[type(method)],
+        values_of(method),
+        hasattr(method, "n"),
+    )
+    state = {k: v for k, v in vars(method).items() if is_started and k not in parameters}
+    return {"kind": "algorithm", "key": key, "parameters": parameters, "state": state}
+
+
+def _method(record: Record) -> Any:
+    method = configure(SOLVERS[record["key"]].rule, record["parameters"])
+    vars(method).update(record["state"])
+    return method
+
+
+def _mutation_record(named: NamedRule) -> Record:
+    return {"kind": "mutation", "name": str(named), "rule": named.rule, "source": named.source}
+
+
+def _mutation(record: Record) -> NamedRule:
+    named = NamedRule(record["name"])
+    named.rule, named.source = record["rule"], record["source"]
+    return named
+
+
+def _run_record(run: Generations) -> Record:
+    plan, process = run.plan, run.process
+    return {
+        "kind": "run",
+        "rule": run.method,
+        "name": plan.algorithm,
+        "problem": asdict(plan.problem),
+        "settings": {name: getattr(plan, name) for name in ("budget", "target", "seed", "run")},
+        "lambda": plan.lambda_,
+        "drawn": run.rng.drawn,
+        "bits drawn": run.rng.bits_drawn,
+        "evaluations": process.evaluations,
+        "stopped": process.stopped,
+        "best": (process.best_x, process.best_y, process.best_raw, process.best_penalty),
+        "parent": (run.x, run.parent_y),
+        "strength": run.strength,
+        "asked": run.waiting,
+    }
+
+
+def restored_run(record: Record) -> Generations:
+    rule, problem = record["rule"], Traits(**record["problem"])
+    run = object.__new__(Generations)
+    plan = run.plan = Plan(rule, record["lambda"], record["name"], problem, **record["settings"])
+    process = run.process = Process(plan)
+    process.evaluations, process.stopped = record["evaluations"], record["stopped"]
+    process.best_x, process.best_y, process.best_raw, process.best_penalty = record["best"]
+    run.method, run.rng = rule, Random(plan.key, problem.n, record["drawn"])
+    run.rng.bits_drawn = record["bits drawn"]
+    run.x, run.parent_y = record["parent"]
+    run.strength, run.waiting = record["strength"], record["asked"]
+    return run
+
+
+def _result_record(result: Result) -> Record:
+    record = {"kind": "result"} | vars(result)
+    if isinstance(result, Found):
+        record["history"] = list(map(tuple, result.history))
+    return record
+
+
+def _result(record: Record) -> Result:
+    values = {field.name: record[field.name] for field in fields(Result)}
+    if "history" in record:
+        return Found(**values, history=[Improvement(*pair) for pair in record["history"]])
+    return Result(**values)
+
+
+_RESTORERS: dict[str, Callable[[Record], Any]] = {
+    "solver": _solver,
+    "algorithm": _method,
+    "mutation": _mutation,
+    "search": lambda record: AskTell(record["run"]),
+    "run": restored_run,
+    "result": _result,
+}
+_RECORDERS: dict[type, Callable[[Any], Record]] = {
+    Solver: _solver_record,
+    **dict.fromkeys(_METHOD_KEYS, _method_record),
+    NamedRule: _mutation_record,
+    AskTell: lambda search: {"kind": "search", "run": search._run},
+    Generations: _run_record,
+    Result: _result_record,
+    Found: _result_record,
+}
+
+
+def _reduced(thing: object) -> tuple[Any, ...]:
+    record = _RECORDERS[Solver if isinstance(thing, Solver) else type(thing)](thing)
+    return _restore, ({"version": PICKLE_VERSION} | record,)
+
+
+for _kind in _RECORDERS:
+    copyreg.pickle(_kind, _reduced)

@@ -1,0 +1,103 @@
+"""What users stored with each release still opens, and goes on to the same results."""
+
+import gzip
+import pickle
+import pickletools
+import sys
+import zipfile
+from importlib.metadata import version
+from pathlib import Path
+
+import pytest
+from helpers import DATA, GENERAL, contents, pbo
+
+import iohnsbm as sbm
+from iohnsbm.solvers.catalog import SOLVERS
+
+RELEASES = ["79c80b9", "c0a7301"]
+as_recorded = pytest.mark.skipif(
+    sys.version_info[:2] != (3, 11) or version("ioh") != "0.4.2",
+    reason="a folder only grows with its own versions of Python and ioh",
+)
+
+
+@pytest.fixture(params=RELEASES)
+def release(request, monkeypatch):
+    zipfile.ZipFile(DATA / "released" / f"{request.param}.zip").extractall()
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.delitem(sys.modules, "study", raising=False)
+    return request.param
+
+
+def outcome(kind, thing, function):
+    if kind == "solver":
+        thing = thing(pbo(function, 24))
+    if kind == "search":
+        problem = pbo(function, 24)
+        while not thing.done:
+            thing.tell([problem(x.tolist()) for x in thing.ask()])
+        thing = thing.result
+    return thing.x.tolist(), thing.y, thing.evaluations, thing.run, thing.stopped
+
+
+def test_old_pickles_go_on_to_the_same_result(release):
+    stored = pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))
+    assert len(stored) > 100
+    for kind, function, pickled, expected in stored:
+        thing = pickle.loads(pickled)
+        again = pickle.loads(pickle.dumps(thing))
+        assert repr(again) == repr(thing) or kind == "search"
+        if kind != "other":
+            assert outcome(kind, thing, function) == outcome(kind, again, function) == expected
+
+
+def test_new_pickles_name_nothing_internal():
+    things = [
+        sbm.maximize(sum, 8, budget=9),
+        sbm.GA(mutation="var:F=0.9"),
+        sbm.Solver(sbm.RLS.rule),
+    ]
+    for kind in GENERAL:
+        search = kind().ask_tell(pbo(1, 9))
+        search.tell(search.ask().sum(axis=1))
+        things.append(search)
+    for kind in SOLVERS.values():
+        solver = kind(budget=30)
+        things += [solver, solver(pbo(getattr(kind.rule, "only_for", "") or 1, 9))]
+    for thing in things:
+        texts = {text for _, text, _ in pickletools.genops(pickle.dumps(thing))}
+        assert {text for text in texts if "iohnsbm" in str(text)} == {"iohnsbm"}
+        assert len(pickle.dumps(thing)) < 2500
+    assert pickle.loads(pickle.dumps(things[0])) == things[0]
+
+
+def test_a_newer_pickle_is_refused():
+    restore, (record,) = sbm.RLS().__reduce_ex__(4)
+    with pytest.raises(sbm.InputError, match="newer iohnsbm"):
+        restore(record | {"version": 99})
+
+
+@as_recorded
+@pytest.mark.filterwarnings("error")
+def test_an_old_folder_replays_and_grows_with_its_users_code(release):
+    algorithms = ["rls", "var:F=0.9", "study:Mine:step=2", "study:Derived"]
+    problems = ["OneMax", "jump:k=2", "study:weighted"]
+    if release == "c0a7301":
+        algorithms += ["sa", "portfolio", "ga:mu=2,mutation=study.py:Mine", "study:walk:flips=2"]
+        algorithms += ["study:twice", "study:holding", "study:Climber", "study:Mixture"]
+        problems += ["study:Plateau:k=3"]
+    assert sbm.replay("results", jobs=1)
+    settings = {"runs": 3, "budget": 120, "seed": 1, "jobs": 1, "engine": "ioh"}
+    grown = sbm.run(algorithms, problems, 10, **settings)
+    assert grown.computed == len(algorithms) * len(problems)
+    sbm.run(algorithms, problems, 10, **settings, out="fresh")
+    assert contents("results/runs") == contents("fresh/runs")
+
+
+@as_recorded
+@pytest.mark.parametrize("release", ["c0a7301"], indirect=True)
+def test_an_old_tuning_goes_on(release):
+    old = pickle.loads(pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))[-3][2])
+    settings = {"runs": 2, "budget": 120, "jobs": 1, "engine": "ioh", "trials": 8}
+    grown = sbm.tune("study:Mine:step=1..3", "study:weighted", 10, **settings)
+    assert (grown.seed, grown.trials[:4]) == (1, old.trials)
