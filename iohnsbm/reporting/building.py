@@ -84,7 +84,7 @@ def report(
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
     with document:
-        document.paragraph(f"{count} from {', '.join(map(str, sources))}.")
+        document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
         for summed, others in summed_up(notes):
             document.note(summed, others)
             console.note(f"warning: {summed}")

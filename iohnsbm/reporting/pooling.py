@@ -3,11 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.reporting import statistics
 from iohnsbm.reporting.sources import Part
 from iohnsbm.store.likeness import differences
 from iohnsbm.store.origin import Origin
@@ -94,19 +96,26 @@ def _labelled(parts: list[Part], settings_of: Callable[[Origin], Any]) -> list[t
 
 
 def joined(parts: list[Part], notes: list[str]) -> Series:
-    """Pool the files of one algorithm. Where one repeats another's runs, prefer whole data."""
-    earlier: list[Part] = []
+    """Pool the files of one algorithm. Of two copies of a run, keep the longer, or the uncut one."""
+    parts = sorted(parts, key=lambda part: (part.series.cut, -statistics.longest(part.series)))
+    dropped: dict[Run, Run] = {}  # each with the run that stands for it
+    for first_part, later in combinations(parts, 2):
+        for run, copy in _copies(later, first_part, notes).items():
+            is_longer = run.evaluations > copy.evaluations
+            dropped.setdefault(*((copy, run) if is_longer else (run, copy)))
     used: list[tuple[Series, list[Run]]] = []
-    for part in sorted(parts, key=lambda part: part.series.cut):
+    for part in parts:
         runs, file = part.series.runs, part.series.runs[0].file
-        repeated: set[Run] = set()
-        for other in earlier:
-            repeated |= _repeated(part, other, notes)
-        if repeated:
+        repeated = [run for run in runs if run in dropped]
+        if any(run.evaluations < dropped[run].evaluations for run in repeated):
+            notes.append(
+                f"{file}: another file has longer runs with the same seeds, from a larger budget "
+                "or a harder target. Only those are counted."
+            )
+        elif repeated:
             notes.append(f"{file}: some of its runs are in another file too, and are counted once.")
-        if fresh := [run for run in runs if run not in repeated]:
+        if fresh := [run for run in runs if run not in dropped]:
             used.append((part.series, fresh))
-        earlier.append(part)
     first = parts[0].series
     if len(used) > 1:
         notes.append(
@@ -127,37 +136,63 @@ def _keys(part: Part) -> Sequence[Hashable]:
     return part.origin.keys if part.origin and known else ()
 
 
-def _repeated(part: Part, other: Part, notes: list[str]) -> set[Run]:
-    """Go by seed, instance and number where both have them, and else by the lines."""
+def _copies(part: Part, other: Part, notes: list[str]) -> dict[Run, Run]:
+    """Give the runs of `part` that `other` has too, each with its copy there.
+
+    Go by seed, instance and number where both files have them, and else by the lines.
+    """
     if _keys(part) and _keys(other):
-        theirs = set(_keys(other))
-        return {
-            run for run, key in zip(part.series.runs, _keys(part), strict=True) if key in theirs
-        }
+        theirs = dict(zip(_keys(other), other.series.runs, strict=True))
+        pairs = zip(part.series.runs, _keys(part), strict=True)
+        return {run: theirs[key] for run, key in pairs if key in theirs}
     cut = part.series.cut or other.series.cut
-    repeated, doubtful = set(), set()
+    certain: dict[Run, Run] = {}
+    doubtful: dict[Run, Run] = {}
     for instance in {run.listed.instance for run in part.series.runs}:
         runs, others = (
             [run for run in each.series.runs if run.listed.instance == instance]
             for each in (part, other)
         )
         ours, before = ([_signature(run, cut) for run in each] for each in (runs, others))
+        by_signature = dict(zip(before, others, strict=True))
+        matches = {
+            run: by_signature[signature]
+            for run, signature in zip(runs, ours, strict=True)
+            if signature in by_signature
+        }
+        certain |= {} if cut else _continued(runs, others)
+        certain |= {run: copy for run, copy in matches.items() if len(run.times) >= _PROOF}
         counts = Counter(ours), Counter(before)
         common = counts[0] & counts[1]
-        matches = [run for run, mark in zip(runs, ours, strict=True) if mark in common]
-        repeated |= {run for run in matches if len(run.times) >= _PROOF}
         if all(a == b for a, b in zip(ours, before, strict=False)):
-            doubtful |= set(runs[: len(others)])
+            doubtful |= dict(zip(runs, others, strict=False))
         elif common in counts and all(each[mark] == 1 for mark in common for each in counts):
-            doubtful |= set(matches)
+            doubtful |= matches
     if sum(len(run.times) for run in doubtful) >= _PROOF:
-        return repeated | doubtful
+        return certain | doubtful
     if doubtful:
         notes.append(
             f"{part.series.runs[0].file}: some of its runs equal runs in another file. They are "
             "so short that this may be chance, and both count."
         )
-    return repeated
+    return certain
+
+
+def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
+    """Pair runs of which one is the start of the other, as with one seed and two budgets."""
+
+    def start(run: Run, lines: int) -> tuple[bytes, bytes]:
+        return run.times[:lines].tobytes(), run.values[:lines].tobytes()
+
+    by_start = {start(run, _PROOF): run for run in others if len(run.times) >= _PROOF}
+    pairs = {}
+    for run in runs:
+        if other := by_start.get(start(run, _PROOF)):
+            shorter, longer = sorted((run, other), key=lambda each: each.evaluations)
+            lines = int(np.searchsorted(longer.times, shorter.evaluations, "right"))
+            if start(longer, lines) == start(shorter, len(shorter.times)):
+                pairs[run] = other
+    return pairs
 
 
 def _signature(run: Run, cut: bool) -> Hashable:

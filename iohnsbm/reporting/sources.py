@@ -27,7 +27,8 @@ class Part:
 
 def parts_in(paths: Iterable[Path], reading: Reading) -> list[Part]:
     origins_in, notes, parts = cache(_origins_in), reading.notes, []
-    for path in {path.resolve(): path for path in paths}.values():
+    distinct = {path.resolve(): path for path in sorted(paths)}
+    for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
         found = []
         with reading.guard() if path.exists() else nullcontext():
             found = read(_data_of(path, notes), reading)
