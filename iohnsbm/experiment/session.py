@@ -21,7 +21,7 @@ from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.solvers.base import fresh_seed
 from iohnsbm.store import packing
 from iohnsbm.store.ledger import Finished, Ledger
-from iohnsbm.store.likeness import check_alike
+from iohnsbm.store.likeness import check_alike, unlike
 from iohnsbm.store.publishing import check_publishable, publish, unpublish
 from iohnsbm.store.records import Record
 from iohnsbm.version import VERSION
@@ -47,7 +47,8 @@ class Session:
             for instance in grid.instances
         ]
         with ledger.database:  # a refusal rolls all of this back
-            ledger.forget_empty_cells()
+            never_started = [record for record in stored if not record.runs]
+            ledger.forget([record.id for record in unlike(never_started, self._records)])
             requested = 0 if shard else grid.runs
             self._ids = [ledger.request(r, grid.instances, requested) for r in self._records]
             self.missing = self._find_missing()

@@ -116,9 +116,11 @@ class Ledger:
         )
         return cell
 
-    def forget_empty_cells(self) -> None:
-        self.database.execute("DELETE FROM cells WHERE id NOT IN (SELECT cell FROM runs)")
-        self.database.execute("DELETE FROM requests WHERE cell NOT IN (SELECT id FROM cells)")
+    def forget(self, cells: list[int]) -> None:
+        """Delete cells with their runs, and what was asked of them. Call it in a transaction."""
+        for table, column in (("runs", "cell"), ("requests", "cell"), ("cells", "id")):
+            query = f"DELETE FROM {table} WHERE {column} = ?"
+            self.database.executemany(query, ((cell,) for cell in cells))
 
     def add_command(self, record: dict[str, Any]) -> int:
         cursor = self.database.execute(

@@ -1,5 +1,6 @@
 """What must be equal before two runs may share a name, in one folder, zip or report."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -46,7 +47,8 @@ def _completed(algorithm: AlgorithmSettings, details: bool) -> AlgorithmSettings
     built_in = algorithm.rule in SOLVERS and not algorithm.outline
     usual = defaults(SOLVERS[algorithm.rule].rule) if built_in else {}
     parameters = usual | algorithm.parameters
-    return replace(algorithm, parameters=parameters, details=algorithm.details if details else "")
+    kept = algorithm.details if details else ""
+    return replace(algorithm, parameters=parameters, details=kept, has_lambda=False)
 
 
 def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[Difference]:
@@ -79,29 +81,62 @@ def disagreeing(first: ScenarioSettings, second: ScenarioSettings) -> list[str]:
     return sorted(found)
 
 
+class Conflict(NamedTuple):
+    """Two records whose settings differ, where they must not."""
+
+    subject: str  # what the setting belongs to
+    difference: Difference
+    origins: tuple[str, str]
+
+
+class _Seen:
+    """The distinct settings of some records, by what they belong to."""
+
+    def __init__(self) -> None:
+        self._groups: dict[tuple[str, str], list[tuple[str, Any]]] = defaultdict(list)
+
+    def add(self, origin: str, record: Record) -> None:
+        for key, group in _groups(record).items():
+            if all(group != other for _, other in self._groups[key]):
+                self._groups[key].append((origin, group))
+
+    def conflicts(self, origin: str, record: Record) -> Iterator[Conflict]:
+        for key, group in _groups(record).items():
+            for first_origin, other in self._groups[key]:
+                if other != group:
+                    for difference in differences(other, group):
+                        yield Conflict(key[1], difference, (first_origin, origin))
+
+
+def _groups(record: Record) -> dict[tuple[str, str], Any]:
+    scenario, settings = f"{record.problem}, n = {record.dimension}", record.settings
+    return {
+        ("folder", "the experiment"): settings.folder,
+        ("algorithm", record.algorithm): settings.algorithm,
+        ("problem", record.problem): settings.problem,
+        ("id", f"function id {settings.problem.function_id}"): {"problem": record.problem},
+        ("scenario", scenario): settings.scenario,
+        ("cell", f"{record.algorithm} on {scenario}"): settings.cell,
+    }
+
+
+def unlike(stored: Iterable[Record], wanted: Iterable[Record]) -> list[Record]:
+    """Give the stored records that cannot stay in one folder with the wanted ones."""
+    seen = _Seen()
+    for record in wanted:
+        seen.add("", record)
+    return [record for record in stored if any(seen.conflicts("", record))]
+
+
 def check_alike(records: Iterable[tuple[str, Record]], ignore: Iterable[str] = ()) -> None:
     """Refuse unlike settings under one name. Each record comes with where it is from."""
-    seen: dict[tuple[str, str], list[tuple[str, Any]]] = {}
+    seen = _Seen()
     for origin, record in records:
-        scenario, settings = f"{record.problem}, n = {record.dimension}", record.settings
-        groups = {
-            ("folder", "the experiment"): settings.folder,
-            ("algorithm", record.algorithm): settings.algorithm,
-            ("problem", record.problem): settings.problem,
-            ("id", f"function id {settings.problem.function_id}"): {"problem": record.problem},
-            ("scenario", scenario): settings.scenario,
-            ("cell", f"{record.algorithm} on {scenario}"): settings.cell,
-        }
-        for key, group in groups.items():
-            earlier = seen.setdefault(key, [])
-            if any(group == other for _, other in earlier):
-                continue
-            for first_origin, other in earlier:
-                for name, first, second in differences(other, group):
-                    if name not in ignore:
-                        advice = _ADVICE.get(name, "use the same, or keep them in separate folders")
-                        raise InputError(
-                            f"unlike runs cannot be mixed: for {key[1]}, {name} is {plain(first)} "
-                            f"in {first_origin} but {plain(second)} in {origin}; {advice}"
-                        )
-            earlier.append((origin, group))
+        for subject, (name, first, second), origins in seen.conflicts(origin, record):
+            if name not in ignore:
+                advice = _ADVICE.get(name, "use the same, or keep them in separate folders")
+                raise InputError(
+                    f"unlike runs cannot be mixed: for {subject}, {name} is {plain(first)} in "
+                    f"{origins[0]} but {plain(second)} in {origins[1]}; {advice}"
+                )
+        seen.add(origin, record)
