@@ -12,6 +12,7 @@ from iohnsbm import extras, parsing
 from iohnsbm.console import Console, counted
 from iohnsbm.engines.base import Culprit
 from iohnsbm.errors import Error, InputError
+from iohnsbm.experiment.limits import warn_of_forgotten_limits
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.recognising import recognised
 from iohnsbm.experiment.settings import record_of
@@ -59,6 +60,7 @@ class Session:
                 + [("this command", record) for record in self._records],
                 ignore=() if self.total else ("stream version", "ioh version"),
             )
+            warn_of_forgotten_limits([record for record in stored if record.runs], self._records)
             if dry or not (self.total or (shard and str(shard) not in ledger.shards())):
                 ledger.database.rollback()
                 return

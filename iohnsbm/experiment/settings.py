@@ -4,6 +4,7 @@ import json
 
 from iohnsbm import user_code
 from iohnsbm.algorithms.foreign import Foreign
+from iohnsbm.checks import plain
 from iohnsbm.engines.plan import logged_by
 from iohnsbm.fingerprint import outline
 from iohnsbm.grid.algorithms import (
@@ -42,7 +43,13 @@ def record_of(cell: Cell, log_parameters: bool) -> Record:
         ProblemSettings(scenario.function_id, plan.problem.maximise),
         scenario.identity,
         Limits(plan.budget, plan.target),
-        Sources(_source_of(plan.method), scenario.source.text, scenario.source.label, inner),
+        Sources(
+            _source_of(plan.method),
+            scenario.source.text,
+            scenario.source.label,
+            inner,
+            *("default" if limit is None else plain(limit) for limit in cell.given_limits),
+        ),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
 
@@ -60,6 +67,7 @@ def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSetting
         log_parameters and bool(logged),
         fingerprint_of(method).digest if steady else "",
         " ".join(logged) if log_parameters and logged != WATCHED else "",
+        isinstance(method, Rule),
     )
 
 

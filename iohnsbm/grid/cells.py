@@ -46,6 +46,7 @@ class Cell:
     scenario: Scenario
     plan: Plan  # of run 1 on the first instance
     code: str
+    given_limits: tuple[object, object]  # the budget and target, as the user gave them
 
     def __str__(self) -> str:
         return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
@@ -153,6 +154,7 @@ def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
 
 def checked_cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
     solver, n = copy.copy(solver), scenario.traits.n
+    given = solver.budget if budget is None else budget, solver.target if target is None else target
     for name, value in (("budget", budget), ("target", target)):
         own = checks.scaled(name, getattr(solver, name), n)
         setattr(solver, name, own if value is None else checks.scaled(name, value, n))
@@ -163,4 +165,4 @@ def checked_cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -
         plan.started()
     except user_code.FAILURES as error:
         raise InputError(f"{solver}: {user_code.explain(error)}") from error
-    return Cell(solver, scenario, plan, code_of(plan.method))
+    return Cell(solver, scenario, plan, code_of(plan.method), given)

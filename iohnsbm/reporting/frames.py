@@ -44,7 +44,12 @@ class Data:
             if own := comparison.own.get(run):
                 settings = own.algorithm
                 row |= {"seed": own.key.seed, "key": settings.rule}
-                has_lambda = settings.rule in RULES or settings.lambda_ > 1
+                has_lambda = (
+                    settings.has_lambda
+                    or settings.rule in RULES
+                    or settings.lambda_ > 1
+                    or (settings.outline and series.algorithm.startswith(f"(1+1) {settings.rule}"))
+                )
                 parameters = {"lambda_": settings.lambda_} if has_lambda else {}
                 row |= {_free(k, row): v for k, v in (parameters | settings.parameters).items()}
             rows.append(row)

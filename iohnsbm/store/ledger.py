@@ -102,7 +102,7 @@ class Ledger:
 
     def request(self, record: Record, instances: list[int], runs: int) -> int:
         """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
-        key = record.algorithm, record.problem, record.dimension
+        key = record.key
         self.database.execute(
             "INSERT INTO cells VALUES (NULL, ?, ?, ?, ?) ON CONFLICT "
             "(algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",

@@ -35,6 +35,7 @@ class AlgorithmSettings:
     log_parameters: bool
     details: str = ""  # its whole fingerprint
     columns: str = ""  # the logged parameters, if they are not just a rule's usual three
+    has_lambda: bool = False  # it is a rule; versions 1.0 and 1.1 did not record this
 
     @property
     def logged(self) -> tuple[str, ...]:
@@ -61,6 +62,9 @@ class Sources:
     problem: str
     label: str = ""  # that the problem was given
     rules: dict[str, Any] = field(default_factory=dict)  # the algorithm's parameters that are rules
+    # The budget and target as they were given, such as "100n", or "default". Since version 1.2.
+    budget: str = ""
+    target: str = ""
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,10 @@ class Record:
     dimension: int
     settings: Settings
     runs: int = 0
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.algorithm, self.problem, self.dimension
 
 
 def _key(setting: Field[Any]) -> str:

@@ -1,0 +1,55 @@
+"""The budgets and targets that a folder's runs were asked for with."""
+
+import warnings
+from contextlib import suppress
+
+from iohnsbm.checks import plain
+from iohnsbm.errors import InputError
+from iohnsbm.grid.problems import JUMPS, sources_from
+from iohnsbm.parsing import split_spec
+from iohnsbm.problems.traits import Traits
+from iohnsbm.store.records import Record
+
+DEFAULT = "default"
+
+
+def given_limit(record: Record, name: str) -> str:
+    """Give the "budget" or "target" as its user wrote it, or DEFAULT.
+
+    Older folders have only the number that it came to.
+    """
+    if text := getattr(record.settings.source, name):
+        return text
+    value = getattr(record.settings.cell, name)
+    return DEFAULT if value is None or value == _default(record, name) else plain(value)
+
+
+def _default(record: Record, name: str) -> int | None:
+    if name == "target":
+        return None
+    source = record.settings.source.problem
+    if split_spec(source)[0] in JUMPS:
+        with suppress(InputError):
+            return sources_from(source)[0].make(record.dimension, 1)[1].default_budget
+    return Traits("", 1, record.dimension, True).default_budget
+
+
+def warn_of_forgotten_limits(stored: list[Record], wanted: list[Record]) -> None:
+    """Warn if new cells get the default budget or target, where the stored ones were given one."""
+    known = {record.key for record in stored}
+    for name in ("budget", "target"):
+        new = [r for r in wanted if r.key not in known and given_limit(r, name) == DEFAULT]
+        problems = {record.problem for record in new}
+        alike = [record for record in stored if record.problem in problems]
+        if name == "budget":  # a target belongs to one problem, but a budget often to all
+            alike = alike or stored
+        given = sorted({given_limit(record, name) for record in alike} - {DEFAULT})
+        if new and given:
+            first = new[0]
+            gets = f"the default, {first.settings.cell.budget:,}" if name == "budget" else "none"
+            warnings.warn(
+                f"the folder's runs have the {name} {' or '.join(given[:3])}, but this command "
+                f"gives no --{name}, so {first.algorithm} on {first.problem}, "
+                f"n = {first.dimension}, gets {gets}",
+                stacklevel=5,
+            )
