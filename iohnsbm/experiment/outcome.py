@@ -24,6 +24,7 @@ class Row:
     maximise: bool = True
     best: float | None = None  # of the best run
     best_x: str = ""  # its point, as zeros and ones
+    infeasible: int = 0  # runs that never met the problem's hard constraints
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,15 +53,25 @@ def summary_of(rows: list[Row]) -> Shown:
         return _by_algorithm(rows)
     header = "algorithm", "problem", "n", "solved", "mean time of solved", "mean best value"
     lines = [
-        (r.algorithm, r.problem, str(r.dimension), _solved([r]), number(r.mean_time),
-         number(r.mean_best))
+        (r.algorithm, r.problem, str(r.dimension), _solved([r]), number(r.mean_time), _mean_best(r))
         for r in rows
-    ]  # fmt: skip
-    footer = ""
-    if rows and len({(row.problem, row.dimension) for row in rows}) == 1:
-        first = max(rows, key=lambda row: (row.best or 0) * (1 if row.maximise else -1))
-        footer = f"Best: {number(first.best)}, by {first.algorithm}, at {short_bits(first.best_x)}"
+    ]
+    footer = _best_point(rows) if len({(row.problem, row.dimension) for row in rows}) == 1 else ""
     return Shown(header, lines, (True, True, False, False, False, False), footer)
+
+
+def _mean_best(row: Row) -> str:
+    return number(row.mean_best) + (f" ({row.infeasible} infeasible)" if row.infeasible else "")
+
+
+def _best_point(rows: list[Row]) -> str:
+    """Name the algorithm only if no other has found a point as good."""
+    first = max(rows, key=lambda row: (row.best or 0) * (1 if row.maximise else -1))
+    if first.infeasible == first.runs:
+        return "No run found a feasible point."
+    equals = sum(row.best == first.best for row in rows)
+    who = first.algorithm if equals == 1 else f"{equals} of the {len(rows)} algorithms"
+    return f"Best: {number(first.best)}, by {who}, at {short_bits(first.best_x)}"
 
 
 def _by_algorithm(rows: list[Row]) -> Shown:

@@ -1,6 +1,5 @@
 """`iohnsbm run`: does the runs of a grid that its folder does not have yet."""
 
-import warnings
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import replace
@@ -95,9 +94,7 @@ def run_grid(
         else:
             console.note(f"All runs are already in {folder}.")
         publish(session.ledger)
-        rows = session.rows()
-        for doubt in session.doubts():
-            warnings.warn(doubt, stacklevel=3)
+        rows = session.sum_up()
         if table:
             console.say(aligned(summary_of(rows)))
         uploads = packing.refresh_upload(session.ledger, console) if upload else []
@@ -119,6 +116,6 @@ def _dry_run(grid: Grid, engine: str, jobs: int | None, folder: Path, console: C
     size = min(jobs or cores(), session.total)
     console.say(
         f"They take about {duration(seconds)} of CPU time, or {duration(seconds / size)} with "
-        f"--jobs {size}; less where runs end early. Nothing was written."
+        f"--jobs {size}; less where runs end early. No runs were stored."
     )
     return Outcome(folder, session.seed, 0, [], [], session.total, seconds)

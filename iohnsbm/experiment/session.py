@@ -1,8 +1,8 @@
 """One command's work on a ledger: what is missing, doing it, and summing it up."""
 
-import json
 import platform
 import time
+import warnings
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -12,13 +12,13 @@ from iohnsbm import extras, parsing
 from iohnsbm.console import Console, counted
 from iohnsbm.engines.base import Culprit
 from iohnsbm.errors import Error, InputError
+from iohnsbm.experiment.findings import row_of, warnings_about
 from iohnsbm.experiment.limits import warn_of_forgotten_limits
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.recognising import recognised
 from iohnsbm.experiment.settings import record_of
 from iohnsbm.grid.cells import Grid
 from iohnsbm.iohprofiler import archive
-from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.solvers.base import fresh_seed
 from iohnsbm.store import packing
 from iohnsbm.store.ledger import Finished, Ledger
@@ -30,6 +30,8 @@ from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Job
 from iohnsbm.workers.scheduling import Missing, Scheduler
+
+_MOST_WARNINGS = 8
 
 
 class Session:
@@ -126,38 +128,19 @@ class Session:
             publish(self.ledger)
             self._next_publication = start + max(15, 50 * (time.monotonic() - start))
 
-    def rows(self) -> list[Row]:
-        rows = []
-        for cell, number in zip(self._grid.cells, self._ids, strict=True):
-            found, problem = self.ledger.summary(number), cell.plan.problem
-            if not found.runs:
-                continue
-            goals = problem.raw_optimum, problem.optimum, cell.plan.target
-            best = found.highest if problem.maximise else found.lowest
-            run = next(run for run in self.ledger.runs(number) if run.best == best)
-            x = json.loads(self.ledger.text(run.id, "entry"))["best"]["x"]
-            rows.append(
-                Row(str(cell.solver), problem.name, problem.n, found.runs, found.successes,
-                    found.mean_time, found.mean_best, any(goal is not None for goal in goals),
-                    problem.maximise, best, "".join(map(str, x)))
-            )  # fmt: skip
+    def sum_up(self) -> list[Row]:
+        """Give a row for each cell that has runs, and warn of whatever is doubtful in them."""
+        rows: list[Row] = []
+        doubts: dict[str, None] = {}
+        for cell, cell_id in zip(self._grid.cells, self._ids, strict=True):
+            if row := row_of(self.ledger, cell, cell_id):
+                rows.append(row)
+                doubts |= dict.fromkeys(warnings_about(self.ledger, cell, cell_id, row))
+        for doubt in list(doubts)[:_MOST_WARNINGS]:
+            warnings.warn(doubt, stacklevel=4)
+        if len(doubts) > _MOST_WARNINGS:
+            warnings.warn(f"There are {len(doubts) - _MOST_WARNINGS:,} more such.", stacklevel=4)
         return rows
-
-    def doubts(self) -> list[str]:
-        """Say where the files tell less than the runs knew."""
-        doubts = []
-        for record, cell in zip(self._records, self._ids, strict=True):
-            found = self.ledger.summary(cell)
-            values = found.lowest, found.highest, record.settings.cell.target
-            if any(0 < abs(value or 0) < TINY for value in values):
-                doubts.append(f"{record.problem} has very small values. {TEN_DECIMALS}")
-            if record.settings.scenario.penalised:
-                doubts.append(
-                    f"{record.problem} has a soft constraint, whose penalty ioh leaves out of the "
-                    "logs, so IOHanalyzer takes infeasible points for good ones. Make the penalty "
-                    "part of the objective, or the constraint a hard one."
-                )
-        return list(dict.fromkeys(doubts))
 
 
 def _environment() -> dict[str, Any]:

@@ -10,6 +10,10 @@ TEN_DECIMALS = (
     "The logs have ten decimals, so values below 1e-10 are logged as 0, and smaller gains are "
     "not logged at all. Scale the objective up."
 )
+REVERSED = (
+    "on some instances, ioh multiplies the W-model's values by a negative number. An algorithm "
+    "that maximises them then drives the logged raw value down. Use another instance, such as 1."
+)
 
 
 @dataclass(frozen=True)

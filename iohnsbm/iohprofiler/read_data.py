@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.iohprofiler.blocks import Block, blocks_of
-from iohnsbm.iohprofiler.model import TEN_DECIMALS, Listed, Run, Series
+from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, Listed, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
 
@@ -55,8 +55,14 @@ def read_runs(file: File, entry: Entry, notes: list[str]) -> None:
         if _beats_its_index(run, series.sign) and (entry.best_is_raw or _has_best(table, listed)):
             run, penalised = ending_at(run, series.sign, listed.best_value or 0.0), True
         series.runs.append(run)
-    doubts = [PENALISED] if penalised else []
+    is_w_model = "wmodel" in series.function_name.lower() or any(map(_only_falls, tables))
+    doubts = [REVERSED if is_w_model and series.maximise else PENALISED] if penalised else []
     notes += [f"{file.label}: {doubt}" for doubt in [*doubts, *_doubts(series, pairs)]]
+
+
+def _only_falls(table: _Table) -> bool:
+    """The last line need not be an improvement."""
+    return len(table.values) > 5 and bool((np.diff(table.values[:-1]) < 0).all())
 
 
 def _listed_tables(

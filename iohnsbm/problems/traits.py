@@ -10,7 +10,10 @@ import ioh
 import numpy as np
 
 from iohnsbm.errors import InputError
+from iohnsbm.iohprofiler.model import REVERSED
 from iohnsbm.problems.jump import ConcatenatedJump
+
+_HARD = {ioh.ConstraintEnforcement.HARD, ioh.ConstraintEnforcement.OVERRIDE}
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Traits:
     optimum: float | None = None  # as the problem returns it
     fitting_budget: int = 0
     penalised: bool = False  # a soft constraint changes the returned value, but not the raw one
+    constrained: bool = False  # by a hard constraint, which replaces the value by a penalty
     call_seconds: float = field(default=0.0, compare=False)  # a guess at what an evaluation takes
 
     @property
@@ -52,6 +56,9 @@ def traits_of(problem: Any) -> Traits:
     benchmark = isinstance(problem, ioh.problem.PBO | ioh.problem.AbstractWModel)
     if not benchmark:
         _check_bounds(problem)
+    if isinstance(problem, ioh.problem.AbstractWModel) and maximise and _is_reversed(meta.instance):
+        warnings.warn(f"{meta.name}, instance {meta.instance}: {REVERSED}", stacklevel=3)
+    enforcements = {problem.constraints[i].enforced for i in range(problem.constraints.n())}
     return Traits(
         meta.name,
         meta.instance,
@@ -62,7 +69,8 @@ def traits_of(problem: Any) -> Traits:
         raw_optimum=_raw_optimum(problem) if benchmark else None,
         optimum=None if benchmark else _finite(problem.optimum.y),
         fitting_budget=problem.fitting_budget if isinstance(problem, ConcatenatedJump) else 0,
-        penalised=_is_penalised(problem.constraints),
+        penalised=ioh.ConstraintEnforcement.SOFT in enforcements,
+        constrained=bool(enforcements & _HARD) and not isinstance(problem, ioh.problem.MaxCut),
         call_seconds=_call_seconds(problem),
     )
 
@@ -75,9 +83,19 @@ def _call_seconds(problem: Any) -> float:
     return 1e-6 + n * (24e-9 if transformed else 4e-9) + pairs * 0.15e-9
 
 
-def _is_penalised(constraints: Any) -> bool:
-    soft = ioh.ConstraintEnforcement.SOFT
-    return any(constraints[i].enforced == soft for i in range(constraints.n()))
+@lru_cache(maxsize=256)
+def _is_reversed(instance: int) -> bool:
+    """Tell whether ioh multiplies the W-model's values by a negative number on this instance."""
+    probe = ioh.problem.WModelOneMax(instance, 3)
+    first, second = (
+        (probe(x), probe.state.current_internal.y) for x in ([0, 0, 0], [1, 1, 1])
+    )  # which differ in their raw values, since 3 is odd
+    return (first[0] - second[0]) * (first[1] - second[1]) < 0
+
+
+def is_infeasible(problem: Any, x: list[int]) -> bool:
+    constraints = (problem.constraints[i] for i in range(problem.constraints.n()))
+    return any(each.enforced in _HARD and not each.is_feasible(x) for each in constraints)
 
 
 def _check_bounds(problem: Any) -> None:

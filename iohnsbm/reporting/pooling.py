@@ -96,7 +96,7 @@ def _labelled(parts: list[Part], settings_of: Callable[[Origin], Any]) -> list[t
 
 
 def joined(parts: list[Part], notes: list[str]) -> Series:
-    """Pool the files of one algorithm. Of two copies of a run, keep the longer, or the uncut one."""
+    """Pool the files of one algorithm. Of two copies of a run, keep the longer or the uncut."""
     parts = sorted(parts, key=lambda part: (part.series.cut, -statistics.longest(part.series)))
     dropped: dict[Run, Run] = {}  # each with the run that stands for it
     for first_part, later in combinations(parts, 2):

@@ -1,6 +1,7 @@
 """Chooses the targets of a comparison's tables and curves, and says what limits them."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.loading import Comparison
 
+_CONSTRAINED = re.compile(r"(MaxCoverage|MaxInfluence|PackWhileTravel)\d+$")
 _TABLED, _DRAWN = 10, 200
 _EARLY = 0.05  # the share of its time in which an algorithm counts as warming up
 _FEWEST = 4  # values to show, even where runs spend all their time at one
@@ -178,6 +180,11 @@ def caveats(comparison: Comparison, targets: TargetChoice) -> Iterator[str]:
     rounded = any(series.ten_decimals for series in comparison.series)
     if rounded and any(0 < abs(target) < 1e-10 for target in targets.tabled):
         yield f"{comparison}: a target is very small. {TEN_DECIMALS}"
+    if _CONSTRAINED.match(comparison.function_name) and any(r.best < 0 for r in comparison.runs):
+        yield (
+            f"{comparison}: some runs end below 0. ioh gives such values to infeasible points, as "
+            "penalties. Only on PackWhileTravel can a feasible point have one too."
+        )
     for series in comparison.series:
         if series.cut:
             yield f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}"

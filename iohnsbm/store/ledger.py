@@ -195,6 +195,13 @@ class Ledger:
         """Give a run's "lines" or its "entry"."""
         return zlib.decompress(self._one(f"SELECT {part} FROM runs WHERE id = ?", run_id))
 
+    def returned_early(self, cell: int) -> tuple[int, int]:
+        """Give how many runs a callable ended by returning, and the length of the longest."""
+        query = (
+            "SELECT count(*), max(evaluations) FROM runs WHERE cell = ? AND stopped = 'returned'"
+        )
+        return self.database.execute(query, (cell,)).fetchall()[0]
+
     def summary(self, cell: int) -> Summary:
         (row,) = self.database.execute(
             "SELECT count(*), count(time), avg(time), avg(best), min(best), max(best) FROM (SELECT "

@@ -1,0 +1,77 @@
+"""Sums up a command's cells from the ledger: a row for each, and warnings about their runs."""
+
+import json
+from collections.abc import Iterator
+
+from iohnsbm.console import counted
+from iohnsbm.experiment.outcome import Row
+from iohnsbm.grid.cells import Cell
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
+from iohnsbm.problems.traits import is_infeasible
+from iohnsbm.sampling.shared import global_random_kept
+from iohnsbm.store.ledger import Ledger, StoredRun
+
+
+def row_of(ledger: Ledger, cell: Cell, cell_id: int) -> Row | None:
+    found, problem = ledger.summary(cell_id), cell.plan.problem
+    if not found.runs:
+        return None
+    goals = problem.raw_optimum, problem.optimum, cell.plan.target
+    best = found.highest if problem.maximise else found.lowest
+    best_run = next(run for run in ledger.runs(cell_id) if run.best == best)
+    return Row(
+        algorithm=str(cell.solver),
+        problem=problem.name,
+        dimension=problem.n,
+        runs=found.runs,
+        successes=found.successes,
+        mean_time=found.mean_time,
+        mean_best=found.mean_best,
+        has_goal=any(goal is not None for goal in goals),
+        maximise=problem.maximise,
+        best=best,
+        best_x="".join(map(str, _best_point(ledger, best_run))),
+        infeasible=_count_infeasible(ledger, cell, cell_id) if problem.constrained else 0,
+    )
+
+
+def _best_point(ledger: Ledger, run: StoredRun) -> list[int]:
+    return json.loads(ledger.text(run.id, "entry"))["best"]["x"]
+
+
+def _count_infeasible(ledger: Ledger, cell: Cell, cell_id: int) -> int:
+    """Infeasible points have the worst values, so try the runs from the worst on."""
+    traits, count = cell.plan.problem, 0
+    runs = sorted(ledger.runs(cell_id), key=lambda run: run.best, reverse=not traits.maximise)
+    with global_random_kept():
+        for run in runs:
+            problem = cell.scenario.source.problem(traits.n, run.instance)
+            if not is_infeasible(problem, _best_point(ledger, run)):
+                break
+            count += 1
+    return count
+
+
+def warnings_about(ledger: Ledger, cell: Cell, cell_id: int, row: Row) -> Iterator[str]:
+    """Say where the figures or files mean something else than they seem to."""
+    found, plan = ledger.summary(cell_id), cell.plan
+    if any(0 < abs(value or 0) < TINY for value in (found.lowest, found.highest, plan.target)):
+        yield f"{row.problem} has very small values. {TEN_DECIMALS}"
+    if plan.problem.penalised:
+        yield (
+            f"{row.problem} has a soft constraint, whose penalty ioh leaves out of the logs, so "
+            "IOHanalyzer takes infeasible points for good ones. Make the penalty part of the "
+            "objective, or the constraint a hard one."
+        )
+    if row.infeasible:
+        yield (
+            f"Some runs on {row.problem} found no feasible point. Their values are penalties, "
+            "which say how far they are from meeting the constraint."
+        )
+    returned, longest = ledger.returned_early(cell_id)
+    if returned:
+        yield (
+            f"{row.algorithm} returned early in {counted(returned)}, after at most {longest:,} of "
+            f"{plan.budget:,} evaluations. If it has a budget of its own, let it take an argument "
+            "`budget`."
+        )
