@@ -9,7 +9,7 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting import statistics
 
-_RESAMPLES = 400
+_RESAMPLES, _PERMUTATIONS = 400, 999
 
 
 @dataclass(frozen=True)
@@ -27,15 +27,31 @@ class Cost:
     label: str
     of_runs: Callable[[Series, Yardstick], np.ndarray]  # gives a row of figures for each run
     of_means: Callable[[np.ndarray], float]  # takes their means, in a row for each problem
+    is_bounded: Callable[[np.ndarray], bool] = lambda _: True  # takes one problem's figures
 
     def value(self, figures: Sequence[np.ndarray]) -> float:
         return float(self.of_means(np.array([each.mean(axis=0) for each in figures])))
 
     def error(self, figures: Sequence[np.ndarray]) -> float:
-        """Give the bootstrap's standard error."""
+        """Give the bootstrap's standard error. It is infinite if the runs cannot bound the cost."""
+        if not all(map(self.is_bounded, figures)):
+            return math.inf
         choice = np.random.default_rng(0).choice
         samples = ([choice(each, len(each)) for each in figures] for _ in range(_RESAMPLES))
         return float(np.std(list(map(self.value, samples))))
+
+
+def p_value(cost: Cost, first: Sequence[np.ndarray], second: Sequence[np.ndarray]) -> float:
+    """Test two settings by dealing their runs out at random, which holds for rare successes too."""
+    pooled = [np.concatenate(pair) for pair in zip(first, second, strict=True)]
+
+    def gap(runs: list[np.ndarray]) -> float:
+        halves = zip(*(np.split(each, 2) for each in runs), strict=True)
+        return abs(np.subtract(*map(cost.value, halves)))
+
+    observed, shuffled = gap(pooled) * (1 - 1e-12), np.random.default_rng(0).permutation
+    as_large = sum(gap(list(map(shuffled, pooled))) >= observed for _ in range(_PERMUTATIONS))
+    return (1 + as_large) / (1 + _PERMUTATIONS)
 
 
 def _missed_area(series: Series, yardstick: Yardstick) -> np.ndarray:
@@ -65,6 +81,6 @@ def _mean_loss(means: np.ndarray) -> float:
 
 COSTS = {
     "auc": Cost("1 − area under the ECDF", _missed_area, np.mean),
-    "ert": Cost("ERT", _time_and_success, _mean_ert),
+    "ert": Cost("ERT", _time_and_success, _mean_ert, lambda figures: bool(figures[:, 1].any())),
     "final": Cost("final value, as a loss", _value_and_gap, _mean_loss),
 }

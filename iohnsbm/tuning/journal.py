@@ -1,16 +1,21 @@
 """What a tuning has measured so far. The search repeats, so this is all that resuming needs."""
 
 import json
+import warnings
 from dataclasses import asdict
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from iohnsbm.algorithms.foreign import Foreign
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
-from iohnsbm.grid.algorithms import code_of
+from iohnsbm.fingerprint import fingerprint
+from iohnsbm.grid.cells import Cell
+from iohnsbm.grid.trying import try_out
 from iohnsbm.owned import OwnedFiles
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.solvers.base import Solver, fresh_seed, method_of
+from iohnsbm.solvers.base import fresh_seed
 from iohnsbm.store.likeness import differences
 from iohnsbm.tuning.costs import Yardstick
 from iohnsbm.tuning.course import Course
@@ -26,7 +31,7 @@ class Measured(NamedTuple):
 
 
 class Journal:
-    def __init__(self, folder: Path, space: Space, example: Solver, course: Course) -> None:
+    def __init__(self, folder: Path, space: Space, example: Cell, course: Course) -> None:
         self._files, grid = OwnedFiles(folder, folder / f".{_FILE}.manifest"), course.grid
         self._files.check(_FILE)
         stored = json.loads((folder / _FILE).read_bytes()) if (folder / _FILE).exists() else {}
@@ -36,7 +41,7 @@ class Journal:
         self.seed: int = next(seed for seed in seeds if seed is not None)
         self._settings = {
             "algorithm": str(space),
-            "algorithm's code": code_of(method_of(example)),
+            "algorithm's code": example.code,
             "problem": [f"{c.plan.problem.name}, n = {c.plan.problem.n}" for c in grid.cells],
             "instance": grid.instances,
             "budget": [cell.plan.budget for cell in grid.cells],
@@ -48,8 +53,12 @@ class Journal:
             "stream version": STREAM_VERSION,
         }
         self._problems = [cell.scenario.identity for cell in grid.cells]
+        self._folder, self._details = folder, _details(space, example)
+        self._optuna = stored.get("optuna", "an earlier version")
+        self._example, self._has_diverged = example, False
         if stored:
             self._check(stored, folder)
+        self.p_values: dict[str, float] = stored.get("p values", {})  # by the winner's text
         self.yardsticks = [Yardstick(**each) for each in stored.get("yardsticks", [])]
         self.measured = {key: Measured(*pair) for key, pair in stored.get("measured", {}).items()}
 
@@ -62,6 +71,37 @@ class Journal:
                     f"{folder} holds another tuning: {name} is {plain(first)} there but "
                     f"{plain(second)} here; use another folder"
                 )
+        if "details" not in stored and isinstance(self._example.plan.method, Foreign):
+            warnings.warn(
+                f"{folder} does not record the constants that {self._example.solver} uses; if "
+                "they have changed, use another folder",
+                stacklevel=4,
+            )
+        elif self._details and stored.get("details", "") not in ("", self._details):
+            raise InputError(
+                f"{folder} holds another tuning: the algorithm's code, or a constant that it uses, "
+                "was edited; use another folder"
+            )
+        for old, new in zip(stored["problems"], self._problems, strict=True):
+            if old["python"] == new.python and old["data"] != new.data:
+                warnings.warn(
+                    f"the code or data of a problem changed since the trials in {folder}; no "
+                    "difference in its values was found, so they are kept",
+                    stacklevel=4,
+                )
+
+    def check_trials(self, keys: list[str]) -> None:
+        """Warn if Optuna suggests other settings than it did for the stored trials."""
+        stored = {key.partition(": ")[0] for key in self.measured}
+        others = [k for k in keys if k not in self.measured and k.partition(": ")[0] in stored]
+        if others and not self._has_diverged:
+            self._has_diverged = True
+            warnings.warn(
+                f"from {others[0].partition(': ')[0]} on, Optuna {version('optuna')} suggests "
+                f"other settings than {self._optuna} did in {self._folder}, so the search goes on "
+                "with new trials and may find another winner",
+                stacklevel=5,
+            )
 
     def save(self) -> None:
         content = {
@@ -70,6 +110,20 @@ class Journal:
             "problems": list(map(asdict, self._problems)),
             "yardsticks": list(map(asdict, self.yardsticks)),
             "measured": self.measured,
+            "p values": self.p_values,
+            "details": self._details,
+            "optuna": version("optuna"),
         }
         self._files.stage(_FILE, [json.dumps(content, indent=1).encode()])
         self._files.commit()
+
+
+def _details(space: Space, example: Cell) -> str:
+    """Fingerprint users' code with its constants. Give "" if running it changes those."""
+    method = example.plan.method
+    if isinstance(method, Foreign):
+        try_out(method, example.plan, example.scenario.source, example.scenario.identity.noisy)
+        if method.volatile:
+            return ""
+    theirs = space.users_code()
+    return " ".join(fingerprint(thing).digest for thing in theirs)

@@ -11,12 +11,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from iohnsbm import checks, extras, parsing
 from iohnsbm.console import Console
 from iohnsbm.errors import Error, InputError
 from iohnsbm.grid.cells import Cell
 from iohnsbm.locking import locked
 from iohnsbm.reporting.document import Document
+from iohnsbm.tuning.costs import p_value
 from iohnsbm.tuning.course import Course, checked_course
 from iohnsbm.tuning.journal import Journal, Measured
 from iohnsbm.tuning.space import Space, space_of
@@ -86,7 +89,7 @@ def tune(
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder, ".tuning.lock"))
-        journal = Journal(folder, space, example[0].solver, course)
+        journal = Journal(folder, space, example[0], course)
         at_once = _BATCH * course.grid.runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))
         console.note(f"Seed {journal.seed}: {count} trials of {space}, on {workers.description}.")
@@ -100,7 +103,11 @@ def tune(
                 continue
         with document:
             write_page(tuned, space, document)
-    console.say(f"{tuned}\nTo use it: iohnsbm run --algorithm {shlex.quote(tuned.algorithm)} ...")
+    console.say(str(tuned))
+    if tuned.is_recommended:
+        console.say(f"To use it: iohnsbm run --algorithm {shlex.quote(tuned.algorithm)} ...")
+    elif math.isfinite(tuned.defaults.cost):
+        console.say("These runs give no reason to leave the defaults.")
     console.say(f"Cost against each parameter: {document.page}")
     return tuned
 
@@ -158,7 +165,7 @@ class _Search:
             winner = self._winner(trials)
             step("Running the winner and the defaults on fresh seeds")
             runs = max(_MORE_RUNS * course.grid.runs, _FEWEST_FRESH_RUNS)
-            own, usual = self._measure({"winner": winner, "defaults": {}}, runs, with_error=True)
+            own, usual, p = self._compare(winner, runs)
         if self.failures:
             warnings.warn(
                 f"{len(self.failures)} settings failed, and count as the worst. The first: "
@@ -167,7 +174,7 @@ class _Search:
             )
         return Tuned(
             space.fixed | winner, space.text(winner), own, usual, runs, course.cost.label, trials,
-            journal.seed, page,
+            journal.seed, page, p,
         )  # fmt: skip
 
     def _trials(self, count: int) -> list[Trial]:
@@ -176,6 +183,7 @@ class _Search:
             while len(done) < count:
                 asked = [study.ask() for _ in range(min(_BATCH, count - len(done)))]
                 settings = {f"trial {each.number + 1}": self.space.suggest(each) for each in asked}
+                self.journal.check_trials([self._key(*pair) for pair in settings.items()])
                 costs = [each.cost for each in self._measure(settings, self.course.grid.runs)]
                 for trial, cost in zip(asked, costs, strict=True):
                     study.tell(trial, cost)
@@ -196,12 +204,28 @@ class _Search:
         again = self._measure(finalists, _MORE_RUNS * self.course.grid.runs)
         return best[again.index(min(again))]
 
+    def _compare(self, winner: Setting, runs: int) -> tuple[Measured, Measured, float]:
+        key, journal = self.space.text(winner), self.journal
+        settings = {"winner": winner, "defaults": {}}
+        if key not in journal.p_values:  # the test needs the runs of both
+            for label, setting in settings.items():
+                journal.measured.pop(self._key(label, setting), None)
+        self._fresh_figures: list[list[np.ndarray]] = []
+        own, usual = self._measure(settings, runs, with_error=True)
+        if len(self._fresh_figures) == 2:
+            journal.p_values[key] = p_value(self.course.cost, *self._fresh_figures)
+            journal.save()
+        return own, usual, journal.p_values.get(key, math.nan)
+
+    def _key(self, label: str, setting: Setting) -> str:
+        return f"{label}: {self.space.text(setting)}"
+
     def _measure(
         self, settings: dict[str, Setting], runs: int, with_error: bool = False
     ) -> list[Measured]:
         """Each setting runs on the seed of its label, unless the journal has the result."""
         known, cost = self.journal.measured, self.course.cost
-        keys = {label: f"{label}: {self.space.text(each)}" for label, each in settings.items()}
+        keys = {label: self._key(label, each) for label, each in settings.items()}
         missing = {label: settings[label] for label in keys if keys[label] not in known}
         try:
             entrants = [
@@ -217,7 +241,10 @@ class _Search:
             return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
         self._check_kernels()
         for label, figures in zip(missing, found, strict=True):
-            uncertainty = cost.error(figures) if with_error else 0.0
+            uncertainty = 0.0
+            if with_error:
+                uncertainty = cost.error(figures)
+                self._fresh_figures.append(figures)
             known[keys[label]] = Measured(cost.value(figures), uncertainty)
         if missing:
             self.journal.save()
@@ -227,6 +254,7 @@ class _Search:
         if self.course.kernel_has_failed:
             self.course.kernel_has_failed = False
             self.journal.measured.clear()
+            self.journal.p_values.clear()
             self.journal.yardsticks = []
             self.journal.save()
             raise _KernelFailed

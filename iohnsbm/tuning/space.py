@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from iohnsbm import checks, parsing, user_code
+from iohnsbm.algorithms.genetic import Genetic
+from iohnsbm.algorithms.sweeping import Sweeping
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
 from iohnsbm.grid.algorithms import KEYS, kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
 from iohnsbm.rules.base import Rule
+from iohnsbm.rules.catalog import named_rule
 from iohnsbm.solvers.base import Solver, method_of
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
@@ -63,6 +66,16 @@ class Space:
 
     def solver(self, setting: dict[str, Any]) -> Solver:
         return solver_for(self.thing, self.fixed | setting)
+
+    def users_code(self) -> list[Any]:
+        """Give the user's classes and functions that any setting may run."""
+        found = [] if isinstance(self.thing, type) and self.thing in KEYS else [self.thing]
+        mutations = [self.fixed["mutation"]] if "mutation" in self.fixed else []
+        if isinstance(choices := self.searched.get("mutation"), Choices):
+            mutations += choices.values
+        if isinstance(self.thing, type) and issubclass(self.thing, Genetic | Sweeping):
+            found += [type(rule.rule) for rule in map(named_rule, mutations) if rule.is_users]
+        return found
 
     def text(self, setting: dict[str, Any]) -> str:
         return parsing.spec(self.head, self.fixed | setting)

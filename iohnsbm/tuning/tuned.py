@@ -10,6 +10,7 @@ import numpy as np
 from iohnsbm.checks import plain
 from iohnsbm.console import Shown, aligned, html_table
 from iohnsbm.reporting.document import Document, Picture
+from iohnsbm.reporting.ranking import LEVEL
 from iohnsbm.reporting.table import Table, best_in_column
 from iohnsbm.tuning.journal import Measured
 from iohnsbm.tuning.space import Choices, Interval, Space
@@ -35,15 +36,33 @@ class Tuned:
     trials: list[Trial]
     seed: int
     report: Path
+    p: float = math.nan  # of a permutation test between the two
+
+    @property
+    def is_recommended(self) -> bool:
+        """The winner is significantly better than the defaults, or these cannot be run."""
+        if math.isinf(self.defaults.cost):
+            return math.isfinite(self.winner.cost)
+        return self.p < LEVEL and self.winner.cost < self.defaults.cost
 
     def verdict(self) -> str:
+        if math.isinf(self.winner.cost):
+            return "The winner failed on fresh runs."
         if math.isinf(self.defaults.cost):
             return "The defaults cannot be run, so there is nothing to compare with."
-        gain = self.defaults.cost - self.winner.cost
-        if abs(gain) <= 2 * math.hypot(self.winner.error, self.defaults.error):
-            return "The winner is within two standard errors of the defaults."
-        better = "The winner beats the defaults" if gain > 0 else "The defaults beat the winner"
-        return f"{better} by more than two standard errors."
+        if self.is_recommended:
+            verdict = "The winner beats the defaults"
+        elif self.p < LEVEL:
+            verdict = "The defaults beat the winner"
+        else:
+            verdict = "The winner and the defaults do not differ significantly"
+        verdict += f" (permutation test, p = {self.p:.3g})."
+        if math.isinf(self.winner.error + self.defaults.error):
+            verdict += (
+                " Where the error is ∞, no run reached the target on some problem, so the true "
+                "ERT may be any amount higher."
+            )
+        return verdict
 
     def table(self) -> Table:
         rows = [("winner", *self.winner), ("defaults", *self.defaults)]
@@ -52,7 +71,7 @@ class Tuned:
         return Table("comparison", caption, header, rows, best_in_column(rows, 1, -1))
 
     def _shown(self) -> Shown:
-        table, footer = self.table(), f"{self.verdict()} It is {self.algorithm}"
+        table, footer = self.table(), f"The winner is {self.algorithm}\n{self.verdict()}"
         return Shown(table.header, table.shown(), (True, False, False), footer)
 
     def __repr__(self) -> str:
