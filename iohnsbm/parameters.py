@@ -1,6 +1,7 @@
 """Parameters as data: annotated class attributes, with their defaults and valid ranges."""
 
 import dataclasses
+import inspect
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -59,6 +60,21 @@ def parameter(
     """
     valid = Range(low, above, high, tuple(choices), tune)
     return dataclasses.field(default=default, metadata={"range": valid})
+
+
+def declare_parameters(cls: type, **options: bool) -> None:
+    """Make a class's annotated attributes its parameters.
+
+    An inherited parameter gets a new default by plain assignment too, which `dataclass` ignores.
+    """
+    annotations = dict(inspect.get_annotations(cls))
+    for base in filter(dataclasses.is_dataclass, cls.__bases__):
+        for name, field in parameter_fields(base).items():
+            value = getattr(cls, name, field.default)  # which a mixin may set too
+            is_assigned = name in vars(cls) or value is not field.default
+            if is_assigned and name not in annotations and not isinstance(value, property):
+                cls.__annotations__ = annotations = annotations | {name: field.type}
+    dataclasses.dataclass(cls, kw_only=True, eq=False, **options)
 
 
 def parameter_fields(owner: Any) -> dict[str, dataclasses.Field[Any]]:

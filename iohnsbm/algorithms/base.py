@@ -1,12 +1,11 @@
 """The interface of every algorithm, built-in or a user's."""
 
-import dataclasses
 from typing import ClassVar, Protocol, dataclass_transform
 
 import numpy as np
 
 from iohnsbm.errors import InputError
-from iohnsbm.parameters import parameter_fields
+from iohnsbm.parameters import declare_parameters, parameter_fields
 from iohnsbm.sampling.streams import Random
 
 _RESERVED = {"n", "x", "y", "budget", "target", "seed", "name"}
@@ -50,7 +49,7 @@ class Algorithm:
     y: float  # its value, from the first step on
 
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(cls, kw_only=True, eq=False)
+        declare_parameters(cls)
         if clash := _RESERVED.intersection(parameter_fields(cls)):
             raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
 

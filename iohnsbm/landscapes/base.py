@@ -1,6 +1,5 @@
 """What the compiled engine evaluates, and the public class that makes it an ioh problem."""
 
-import dataclasses
 import math
 from typing import Any, ClassVar, dataclass_transform
 
@@ -60,7 +59,7 @@ class Landscape(BitFunction, ioh.problem.IntegerSingleObjective):
     maximize: ClassVar[bool] = True
 
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(cls, kw_only=True, init=False, repr=False, eq=False)
+        parameters.declare_parameters(cls, init=False, repr=False)
         taken = {"n", "dimension", "instance", "name", *dir(Landscape)}
         if clash := taken.intersection(parameters.parameter_fields(cls)):
             raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar, dataclass_transform
 import numpy as np
 
 from iohnsbm.errors import InputError
-from iohnsbm.parameters import parameter_fields
+from iohnsbm.parameters import declare_parameters, parameter_fields
 from iohnsbm.sampling.binomial import NO_STRENGTH
 from iohnsbm.sampling.streams import Random
 
@@ -49,9 +49,11 @@ class Rule:
     random_ties: bool = False  # the winner among equals is random instead of the first
 
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(cls, kw_only=True, eq=False)
+        declare_parameters(cls)
         if clash := _RESERVED.intersection(parameter_fields(cls)):
             raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+        if isinstance(vars(cls).get("lambda_"), int) and "default_lambda" not in vars(cls):
+            cls.default_lambda = vars(cls)["lambda_"]
 
     def __post_init__(self) -> None:
         """Check what ranges cannot say about the parameters."""

@@ -76,6 +76,8 @@ class Solver:
             _CHECKS[name](name, abs(checks.scaled(name, value, 1)) or 1)
         elif not name.startswith("_") and name not in _OWN and name in self.parameters:
             self._rule = configure(type(self._rule), self.parameters | {name: value})
+            if name in vars(self):  # where it hides a subclass's default
+                vars(self)[name] = self.parameters[name]
             return
         elif name == "lambda_" and not isinstance(self._rule, Rule):
             raise checks.unknown("parameter", name, self.parameters)
@@ -266,7 +268,12 @@ class BuiltIn(Solver):
     __signature__: ClassVar[inspect.Signature]
 
     def __init__(self, **settings: Any) -> None:
-        super().__init__(self.rule, **settings)
+        kind = type(self)  # a subclass may set defaults as class attributes
+        names = [name for name in kind.__signature__.parameters if hasattr(kind, name)]
+        own = {name: getattr(kind, name) for name in names}
+        own = {name: value for name, value in own.items() if not isinstance(value, property)}
+        super().__init__(self.rule, **own | settings)
+        vars(self).update({name: self.parameters[name] for name in own.keys() & self.parameters})
 
     def __init_subclass__(cls) -> None:
         """Let help() and editors show the real keywords."""
