@@ -124,6 +124,14 @@ def label(name: str, value: object) -> str:
     return value
 
 
+def executor(value: object) -> None:
+    if value is not None and not hasattr(value, "submit"):
+        raise InputError(
+            f"executor must be one of concurrent.futures, such as ProcessPoolExecutor(), not a "
+            f"{type(value).__name__}"
+        )
+
+
 def bits(name: str, value: object, n: int | None = None) -> np.ndarray:
     """Check a bit string, and return it as an array."""
     array = np.asarray(value)

@@ -43,7 +43,7 @@ class Thermostat(Algorithm):
     def accepts(self, rng: Random, loss: float) -> bool:
         if loss == math.inf:
             return False
-        self.temperature = self.temperature or loss / 4
+        self.temperature = self.temperature or loss / 4 or loss  # a tiny loss / 4 is 0
         accepted = rng.uniform() < math.exp(-loss / self.temperature)
         share = self.hot * math.pow(self.cold / self.hot, self.time / self.length)
         self.temperature *= math.exp(_FEEDBACK * (share - accepted))

@@ -23,12 +23,14 @@ class Marginals(Algorithm):
     def start(self) -> None:
         self.points, self.values = np.tile(self.x, (self.lambda_, 1)), np.zeros(self.lambda_)
         self.chances, self.low = np.full(self.n, 0.5), min(self.margin / self.n, 0.5)
+        self.known = 1  # points of the generation that need no sampling: at first, x
 
     def step(self, rng: Random, process: Process) -> None:
         self.values[0] = self.y
-        for i in range(1 if process.evaluations == 1 else 0, self.lambda_):
+        for i in range(self.known, self.lambda_):
             rng.bits(self.points[i], self.chances)
             self.values[i] = process.evaluate(self.points[i])
+        self.known = 0
         ones = np.zeros(self.n, np.int32)
         for i in best_first(self.values)[: self.mu]:
             ones += self.points[i]

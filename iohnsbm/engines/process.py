@@ -13,6 +13,7 @@ from iohnsbm import checks
 from iohnsbm.algorithms.base import Stop
 from iohnsbm.engines.plan import Goal, Plan
 from iohnsbm.engines.result import Result, Stopped
+from iohnsbm.engines.values import nan_error
 from iohnsbm.errors import InputError
 
 MOST_IGNORED_STOPS = 1000  # after which a user's code is made to stop
@@ -111,7 +112,7 @@ class Process:
     def best(self) -> tuple[np.ndarray, float]:
         if not self.evaluations:
             raise InputError("no point has been evaluated yet")
-        return self.best_x.copy(), self.sign * self.best_y
+        return self.best_x.astype(np.int64), self.sign * self.best_y
 
     def result(self) -> Result:
         if self.stopped is None:
@@ -135,7 +136,3 @@ def _stop_at_each_line(frame: FrameType, event: str, argument: Any) -> Any:
     if event == "line":
         raise Stop
     return _stop_at_each_line
-
-
-def nan_error(evaluation: int) -> InputError:
-    return InputError(f"the objective returned NaN at evaluation {evaluation}")

@@ -10,9 +10,8 @@ import numpy as np
 from iohnsbm.algorithms.base import Stop
 from iohnsbm.console import number
 from iohnsbm.engines.plan import Goal, Plan
-from iohnsbm.engines.process import nan_error
 from iohnsbm.engines.result import Found, Improvement, Stopped
-from iohnsbm.errors import InputError
+from iohnsbm.engines.values import objective_value
 from iohnsbm.optimising.cache import Cache
 
 _REFRESH = 0.1  # seconds between two updates of the progress bar
@@ -56,7 +55,7 @@ class Calls:
         if cache and not is_new:
             self._last = cache.hit(key)
         else:
-            self._last = self._checked(self.function(x.copy()))
+            self._last = objective_value(self.function(x.astype(np.int64)), self.evaluations + 1)
             self._keep(x, self._last)
             if cache:
                 cache.add(key, self._last)
@@ -71,19 +70,10 @@ class Calls:
     def penalty(self) -> float:
         return 0.0
 
-    def _checked(self, value: Any) -> float:
-        try:
-            y = float(value if isinstance(value, float | int) else np.asarray(value).item() + 0)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"the objective must return one number, not {value!r:.80}") from None
-        if y != y:
-            raise nan_error(self.evaluations + 1)
-        return y
-
     def _keep(self, x: np.ndarray, y: float) -> None:
         self.evaluations += 1
         if not self._best or self._sign * y > self._sign * self._best[1].y:
-            best = x.copy()
+            best = x.astype(np.int64)
             best.flags.writeable = False  # a callback sees it
             self._best = best, Improvement(self.evaluations, y)
             self._history.append(self._best[1])

@@ -77,6 +77,7 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
     seconds = options.get("seconds")
     if not callable(f) or not (callback is None or callable(callback)):
         raise InputError("the objective, and a callback, must be functions")
+    checks.executor(executor)
     limit = math.inf if seconds is None else checks.real("seconds", seconds, 0) or 1e-9
     plan = _plan(checks.whole("n", n, 1, checks.MAX_DIMENSION), maximise, options)
     cache = Cache(options["cache"], plan.problem.n) if options.get("cache") else None
@@ -101,6 +102,12 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
             raise
     found = calls.result(calls.stopped or "returned")
     assert found
+    if found.y == (-math.inf if maximise else math.inf):
+        warnings.warn(
+            f"all {found.evaluations:,} points had the value {found.y}, so the result is no better "
+            "than any other point; a penalty that grows with the violation would guide the search",
+            stacklevel=3,
+        )
     return found
 
 

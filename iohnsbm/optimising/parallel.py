@@ -20,7 +20,7 @@ def search_in_parallel(run: Generations, calls: Calls, executor: Executor) -> No
     calls.function = value_of
     try:
         while True:
-            points, left = run.points(), calls.plan.budget - calls.evaluations
+            points, left = run.points().astype(np.int64), calls.plan.budget - calls.evaluations
             under_way.clear()
             for x in points:
                 if left and not (cache and (cache.key(x) in cache or x.tobytes() in under_way)):

@@ -1,12 +1,13 @@
 """A run whose points the caller evaluates."""
 
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from iohnsbm.engines.generations import Generations
-from iohnsbm.engines.process import nan_error
 from iohnsbm.engines.result import Result
+from iohnsbm.engines.values import objective_value
 from iohnsbm.errors import InputError
 
 
@@ -45,7 +46,7 @@ class AskTell:
         """
         if self.done:
             raise InputError(f"the run has stopped (at its {self._process.stopped})")
-        return self._run.points()
+        return self._run.points().astype(np.int64)
 
     def tell(self, values: Any, raw: Any = None) -> None:
         """Take the asked points' values, in order. Those after one that ends the run are ignored.
@@ -60,12 +61,11 @@ class AskTell:
     def _numbers(self, name: str, values: Any) -> list[float]:
         """Check everything before the state changes, so that `tell` can be tried again."""
         try:
-            array = np.array(values if np.isscalar(values) else list(values), float).ravel()
+            given = [values] if np.isscalar(values) else values
+            flat = np.ravel(given) if isinstance(given, np.ndarray) else list(given)
+            numbers = [float(each) if isinstance(each, str) else each for each in flat]
         except (TypeError, ValueError) as error:
             raise InputError(f"{name} must be numbers: {error}") from None
-        if len(array) != (asked := len(self._run.waiting)):
-            raise InputError(f"{name} has {len(array)} numbers for {asked} points")
-        if np.isnan(array).any():
-            first = int(np.isnan(array).argmax())
-            raise nan_error(self._process.evaluations + first + 1)
-        return array.tolist()
+        if len(numbers) != (asked := len(self._run.waiting)):
+            raise InputError(f"{name} has {len(numbers)} numbers for {asked} points")
+        return list(map(objective_value, numbers, count(self._process.evaluations + 1)))

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
-from iohnsbm import extras, user_code
+from iohnsbm import checks, extras, user_code
 from iohnsbm.errors import InputError
 
 _TIMEOUT = 5  # seconds
@@ -14,6 +14,7 @@ _TIMEOUT = 5  # seconds
 
 def or_executor(scheduler: str | None, executor: Any) -> AbstractContextManager[Any]:
     """Refuse both at once. Connect to the scheduler only when the result is entered."""
+    checks.executor(executor)
     if scheduler and executor:
         raise InputError("give a scheduler or an executor, not both")
     return connected(scheduler) if scheduler else nullcontext(executor)
