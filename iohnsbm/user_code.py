@@ -1,22 +1,16 @@
 """Finds a user's rule or problem factory from its name, and names one for the record."""
 
-import importlib
-import importlib.util
 import sys
 import traceback
-from importlib.machinery import ModuleSpec
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.errors import Error, InputError
-from iohnsbm.fingerprint import is_library
+from iohnsbm.user_modules import module_at
 
 # What a user's code may raise. sys.exit() in it must not end the command as if all went well.
 FAILURES = (Exception, SystemExit)
-
-_loaded: dict[str, tuple[str, bytes]] = {}
 
 
 def is_reference(text: str) -> bool:
@@ -40,7 +34,7 @@ def load(reference: str) -> Any:
     if name == "py":
         raise InputError(f"name a class or function in the file too, as in {reference}:MyRule")
     try:
-        thing: Any = _module(place)
+        thing: Any = module_at(place)
     except Error:
         raise
     except FAILURES as error:
@@ -50,36 +44,6 @@ def load(reference: str) -> Any:
             raise checks.unknown(f"name in {place}:", part, (n for n in dir(thing) if n[0] != "_"))
         thing = getattr(thing, part)
     return thing
-
-
-def _module(place: str) -> ModuleType:
-    if place == "__main__":
-        return sys.modules[place]
-    file = Path(place).expanduser().resolve() if place.endswith(".py") else None
-    folder = str(file.parent if file else Path.cwd())
-    if folder not in sys.path:
-        sys.path.append(folder)  # for the module's own imports, and for local workers
-    importlib.invalidate_caches()
-    spec: ModuleSpec | None
-    if file and file.is_file():
-        spec = importlib.util.spec_from_file_location(file.stem, file)
-    else:  # also a recorded file that has moved to this folder or into a package
-        spec = importlib.util.find_spec(file.stem if file else place)
-    if spec is None:
-        raise InputError(f"cannot find {place}")
-    fresh = importlib.util.module_from_spec(spec)
-    if is_library(fresh) or not str(spec.origin).endswith(".py"):
-        if file:
-            raise InputError(f"{file.name} has the name of a library; rename it")
-        return importlib.import_module(spec.name)
-    # Run the source itself. sys.modules and Python's .pyc files can both miss a recent edit.
-    source = str(spec.origin), Path(str(spec.origin)).read_bytes()
-    if _loaded.get(spec.name) != source or spec.name not in sys.modules:
-        _loaded.pop(spec.name, None)
-        sys.modules[spec.name] = fresh
-        exec(compile(source[1], source[0], "exec"), vars(fresh))
-        _loaded[spec.name] = source
-    return sys.modules[spec.name]
 
 
 def explain(error: BaseException) -> str:

@@ -14,6 +14,8 @@ from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 
 OFFERED = ("seed", "rng", "budget")  # the arguments that the runner fills in
+DIMENSION = ("dim", "n", "dimension", "n_variables")  # and these, unless they have a default
+_STARTERS = ("run", "solve", "optimize", "optimise")
 
 
 class Foreign:
@@ -25,25 +27,34 @@ class Foreign:
         self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
         try:
             made = dict.fromkeys(_asked(thing, self.keywords)) | self.keywords
-            _bind(thing, *(() if self.is_class else [None]), **made)
+            _bind(thing, *(() if _is_class(thing) else [None]), **made)
         except TypeError as error:
-            raise InputError(f"{self.name} cannot be called with just a problem: {error}") from None
+            raise InputError(
+                f"{self.name} cannot be called with just a problem: {error}{self.advice}"
+            ) from None
 
     @property
-    def is_class(self) -> bool:
-        return isinstance(self.thing, type) and any(
-            "__call__" in vars(c) for c in self.thing.__mro__
-        )
+    def advice(self) -> str:
+        """Show the wrapper that a class needs if it is not started by calling it."""
+        if not isinstance(self.thing, type) or _is_class(self.thing):
+            return ""
+        public = [name for name in dir(self.thing) if name[0] != "_"]
+        methods = [name for name in public if callable(getattr(self.thing, name))]
+        method = next(iter(sorted(methods, key=lambda name: name not in _STARTERS)), "run")
+        made, started = ("problem", "") if _signature_size(self.thing) else ("", "problem")
+        wrapper = f"def solve(problem): {self.thing.__name__}({made}).{method}({started})"
+        return f"; name a function that starts it instead, such as `{wrapper}`"
 
-    def fresh(self, seed: int, budget: int) -> Callable[[Any], Any]:
+    def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
         """Give a copy for one run. Call this with the global generators seeded."""
         offered = {"seed": seed, "rng": np.random.default_rng(seed), "budget": budget}
+        offered |= dict.fromkeys(DIMENSION, n)
 
         def asked(thing: Any, given: dict[str, Any]) -> dict[str, Any]:
             return {name: offered[name] for name in _asked(thing, given)} | given
 
         thing, keywords = copy.deepcopy((self.thing, self.keywords))
-        if self.is_class:
+        if _is_class(thing):
             thing, keywords = thing(**asked(thing, keywords)), {}
         _reseed(thing, np.random.default_rng([seed, 1]), 2)
         return partial(thing, **asked(thing, keywords))
@@ -56,6 +67,11 @@ def signature_of(thing: Any) -> inspect.Signature | None:
         return None
 
 
+def _signature_size(thing: Any) -> int:
+    signature = signature_of(thing)
+    return len(signature.parameters) if signature else 0
+
+
 def _bind(thing: Any, /, *arguments: Any, **keywords: Any) -> None:
     if signature := signature_of(thing):
         signature.bind(*arguments, **keywords)
@@ -63,7 +79,22 @@ def _bind(thing: Any, /, *arguments: Any, **keywords: Any) -> None:
 
 def _asked(thing: Any, given: dict[str, Any]) -> list[str]:
     signature, fixed = signature_of(thing), {*given, *getattr(thing, "keywords", ())}
-    return [n for n in OFFERED if signature and n in signature.parameters and n not in fixed]
+    parameters = list(signature.parameters.values()) if signature else []
+    takes_problem = not _is_class(thing)
+    return [
+        each.name
+        for place, each in enumerate(parameters)
+        if each.name not in fixed
+        and (
+            each.name in OFFERED
+            or (each.name in DIMENSION and each.default is each.empty and place >= takes_problem)
+        )
+    ]
+
+
+def _is_class(thing: Any) -> bool:
+    """Tell a class whose objects take the problem from one that takes it itself."""
+    return isinstance(thing, type) and any("__call__" in vars(base) for base in thing.__mro__)
 
 
 def _reseed(holder: Any, source: np.random.Generator, depth: int) -> None:

@@ -15,6 +15,7 @@ class Logged(NamedTuple):
     evaluations: int
     best: float  # the raw value, with the penalty of a soft constraint
     stopped: str
+    warning: str = ""
 
 
 class Unsupported(Exception):

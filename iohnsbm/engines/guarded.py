@@ -23,7 +23,8 @@ class GuardedRun(PlainRun):
         seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
         try:
             with global_random_kept(seed):
-                until_stopped(lambda: self.method.fresh(seed, plan.budget)(StandIn(gate)))
+                solve = self.method.fresh(seed, plan.budget, plan.problem.n)
+                until_stopped(lambda: solve(StandIn(gate)))
         except Exception:  # some libraries turn what passes through them into their own errors
             if not gate.refusals:
                 raise
@@ -31,7 +32,13 @@ class GuardedRun(PlainRun):
             raise gate.fault
         process.evaluations = gate.used
         if not process.evaluations:
-            raise InputError(f"{plan.algorithm} returned without evaluating a point")
+            advice = self.method.advice
+            raise InputError(f"{plan.algorithm} returned without evaluating a point{advice}")
+        if gate.has_restarted:
+            self.warning = (
+                f"{plan.algorithm} resets the problem and goes on, and all of that is stored as "
+                "one run. If these are repetitions, take the loop out and use --runs."
+            )
         if not process.is_over():
             process.stopped = "returned"
         return process.result()
@@ -47,6 +54,7 @@ class Gate:
         self._best, self.refusals, self._late_reads = math.nan, 0, 0
         self._restart: Restart | None = None
         self.fault: InputError | None = None
+        self.has_restarted = False  # it has evaluated a point after a reset
 
     def evaluate(self, x: Any) -> Any:
         if self.used >= self.limit:
@@ -72,6 +80,7 @@ class Gate:
             self.fault, self.limit = fault, 0
             raise
         if self._restart:
+            self.has_restarted = True
             self._restart.improve(point, y, objective.raw())
         if process.stopped:
             self.limit = 0

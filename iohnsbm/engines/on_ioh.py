@@ -87,7 +87,7 @@ def logged_run(run: PlainRun, problem: Any, log_parameters: bool) -> Logged:
         # ioh does not report a failed write.
         raise OSError(f"ioh's log in {tempfile.gettempdir()} is incomplete; is that disk full?")
     best = result.raw_y + run.process.best_penalty
-    return Logged(RunText(lines, entry[1]), result.evaluations, best, result.stopped)
+    return Logged(RunText(lines, entry[1]), result.evaluations, best, result.stopped, run.warning)
 
 
 def _read(root: Path, pattern: str) -> bytes:

@@ -13,6 +13,8 @@ MOST_IDLE_STEPS = 1_000_000
 
 
 class PlainRun:
+    warning = ""  # for the user, once the run is over
+
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
         self.plan, self.process = plan, Process(plan, deadline)
         self.method, self.rng = plan.started(), Random(plan.key, plan.problem.n)

@@ -2,6 +2,7 @@
 
 import copy
 import time
+import warnings
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -16,7 +17,7 @@ from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
 from iohnsbm.grid.algorithms import code_of, solvers_from
-from iohnsbm.grid.identity import identity_of, values_of
+from iohnsbm.grid.identity import identity_of, is_drawn_anew, values_of
 from iohnsbm.grid.shards import Shard
 from iohnsbm.grid.trying import try_out
 from iohnsbm.landscapes.catalog import landscape_class
@@ -130,6 +131,12 @@ def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> S
             if calls := each.state.evaluations:  # of which 30 µs are the check's own
                 seconds = (time.perf_counter() - start) / calls - 30e-6
                 traits = replace(traits, call_seconds=max(seconds, traits.call_seconds))
+    if not source.suite and is_drawn_anew(source, traits.n, instances[0], values):
+        warnings.warn(
+            f"{traits.name} is another problem each time that it is made, so each run gets its own "
+            "under one name; seed the random numbers that make it, for example by the instance",
+            stacklevel=4,
+        )
     if traits.inverted:
         raise InputError(
             f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"

@@ -75,7 +75,7 @@ def work(job: Job) -> Batch:
             failure.__cause__ = error  # which pickling drops, hence the note
             failure.add_note(traceback.format_exc())
             worker.batch.error = failure
-    worker.batch.notes = cache_folder.take_errors()
+    worker.batch.notes += cache_folder.take_errors()
     return worker.batch
 
 
@@ -174,6 +174,8 @@ class _Worker:
         lines, entry = (zlib.compress(part, 1) for part in logged.text)
         figures = logged.evaluations, logged.best, logged.stopped
         self.batch.runs.append(Finished(self.number, *figures, engine, lines, entry))
+        if logged.warning and logged.warning not in self.batch.notes:
+            self.batch.notes.append(logged.warning)
         self._size += len(lines) + len(entry)
 
     def _is_time_to_hand_back(self) -> bool:
