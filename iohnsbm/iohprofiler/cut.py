@@ -20,10 +20,12 @@ CUT_INFO = "iohnsbm, cut to selected targets"
 TARGETS_FILE = "kept-targets.toml"
 TOLERANCE = 0.04999  # by default no mean time is 5% too high, however it is rounded
 FEW = 200  # by default, data with at most this many values are not cut
+EASY_LINES = 50_000  # nor is a zip with at most this many lines, which IOHanalyzer loads easily
 EFFECT = (
     "Times are exact at the kept targets. At any other target they are too high, being those of "
-    "the next kept one, and fixed-budget views show values that are too poor."
+    "the next kept one. Values at a fixed budget are worse than they really were."
 )
+MEANS_ONLY = "These bounds hold for means only: quantiles and spreads of cut data are unreliable."
 
 
 class Loss(NamedTuple):
@@ -35,9 +37,9 @@ class Loss(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"mean times are at most {_percent(self.time)} too high at any target, and "
-            f"fixed-budget views at most {self.value:.4g} too poor at any budget "
-            f"({_percent(self.share)} of the runs' gain)"
+            f"mean times are at most {_percent(self.time)} too high at any target. The mean best "
+            f"value at any budget is off by at most {self.value:.4g}, which is "
+            f"{_percent(self.share)} of what the runs gained"
         )
 
 
@@ -153,7 +155,7 @@ def targets_text(
     targets: dict[tuple[int, int], np.ndarray], losses: dict[tuple[int, int], Loss]
 ) -> bytes:
     """List the kept targets by function id and dimension. The first line sums up their errors."""
-    lines = [f"# As measured, {worst(losses.values())}.", f"# {EFFECT}"]
+    lines = [f"# As measured, {worst(losses.values())}.", f"# {MEANS_ONLY}", f"# {EFFECT}"]
     for (function, n), kept in targets.items():
         lines.append(f"\n# {len(kept)} targets: {losses[function, n]}.")
         lines.append(f"f{function}_DIM{n} = {json.dumps(kept.tolist())}")
@@ -163,7 +165,8 @@ def targets_text(
 def stated_error(text: bytes) -> str:
     """Read the first line of `targets_text`. An older zip has none."""
     line = text.partition(b"\n")[0].decode(errors="replace")
-    return line.removeprefix("# ") if line.startswith("# As measured") else EFFECT
+    stated = line.removeprefix("# ") if line.startswith("# As measured") else EFFECT
+    return f"{stated} {MEANS_ONLY}"
 
 
 def kept_targets(text: bytes, function_id: int, dimension: int) -> frozenset[float] | None:

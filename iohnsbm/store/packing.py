@@ -2,14 +2,13 @@
 
 import re
 import shlex
-from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from iohnsbm import checks, parsing
-from iohnsbm.console import Console
+from iohnsbm.console import Console, file_size
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.store import upload
@@ -41,7 +40,7 @@ def pack(
     Args:
         paths: One results folder or several.
         targets: How many targets to keep for each problem and dimension, or "all". By default,
-            enough that no algorithm's mean time is more than 5% off at any target.
+            all of small data, and else enough that no mean time is more than 5% off.
         prefix: Text to put before each algorithm's name.
         suite: The name of the suite, such as "PBO".
         out: The zip. By default `upload/iohanalyzer.zip` in a single folder, else `upload.zip`.
@@ -76,7 +75,13 @@ def pack(
         if len(ledgers) > 1:
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
-        _announce(zips, groups, options, folders, console)
+        if name := _name_in_repository(groups, options.prefix):
+            console.note(
+                f"IOHanalyzer's repository has PBO runs named {name!r} too. Loaded beside those, "
+                "yours would be pooled with them, or break the page. To compare with them, add: "
+                '--prefix "our " --suite PBO'
+            )
+        _announce(zips, groups, folders, console)
     return zips
 
 
@@ -93,47 +98,37 @@ def refresh_upload(
         for left_by_a_kill in books.glob(".*.part"):
             left_by_a_kill.unlink()
         zips = upload.write(groups, path, upload.Options(), books)
-    _announce(zips, groups, upload.Options(), [ledger.folder], console)
+    _announce(zips, groups, [ledger.folder], console)
     return zips
 
 
-def _announce(
-    zips: list[Path],
-    groups: list[Group],
-    options: upload.Options,
-    folders: list[Path],
-    console: Console,
-) -> None:
+def _announce(zips: list[Path], groups: list[Group], folders: list[Path], console: Console) -> None:
     command = shlex.join(["iohnsbm", "pack", *map(str, folders)])
-    for hint in dict.fromkeys(_hints(groups, options, command)):
-        console.note(hint)
+    files = (data for group in groups for data in group.data)
+    for problem in dict.fromkeys(data.record.problem for data in files if _is_all_zero(data)):
+        console.note(
+            f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
+        )
     for path in zips:
         if text := archive.content(path, cut.TARGETS_FILE):
             console.say(
                 f"{path.name} is cut to the targets in its {cut.TARGETS_FILE}. "
                 f"{cut.stated_error(text)} For the full data, run: {command} --targets all"
             )
-        console.say(f"Upload to IOHanalyzer: {path} ({path.stat().st_size / 2**20:.1f} MiB)")
+        console.say(f"Upload to IOHanalyzer: {path} ({file_size(path.stat().st_size)})")
 
 
-def _hints(groups: list[Group], options: upload.Options, command: str) -> Iterator[str]:
-    files = [data for group in groups for data in group.data]
-    for data in files:
+def _name_in_repository(groups: list[Group], prefix: str) -> str | None:
+    for data in (data for group in groups for data in group.data):
         function, n = data.scenario
-        name = options.prefix + data.record.algorithm
+        name = prefix + data.record.algorithm
         if function <= 25 and n in _TAKEN_DIMENSIONS and _TAKEN.fullmatch(name):
-            yield (
-                f"IOHanalyzer's repository has PBO runs named {name!r} too. Loaded beside those, "
-                "yours would be pooled with them, or break the page. To compare, run: "
-                f'{command} --prefix "our " --suite PBO'
-            )
-            break
-    for data in files:
-        if not any(re.search(rb"(?m)^\d+ -?[0.]*[1-9]", lines) for lines in data.texts("lines")):
-            yield (
-                f"Some data on {data.record.problem} have only the value 0, which disconnects "
-                "IOHanalyzer's page."
-            )
+            return name
+    return None
+
+
+def _is_all_zero(data: DataFile) -> bool:
+    return not any(re.search(rb"(?m)^\d+ -?[0.]*[1-9]", lines) for lines in data.texts("lines"))
 
 
 def _check_joinable(files: list[DataFile]) -> None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +71,11 @@ def _stamp(groups: list[Group]) -> str:
     return tag(repr([cut.TOLERANCE, held]))
 
 
+def _loads_easily(groups: list[Group]) -> bool:
+    runs = (lines for group in groups for data in group.data for lines in data.texts("lines"))
+    return all(total <= cut.EASY_LINES for total in accumulate(run.count(b"\n") for run in runs))
+
+
 class _Packer:
     """All algorithms get the same targets, so that they stay comparable."""
 
@@ -81,7 +87,9 @@ class _Packer:
         alike = defaultdict(list)
         for data in (data for group in groups for data in group.data):
             alike[data.scenario].append(data)
-        for scenario, files in alike.items() if options.cut else ():
+        if not options.cut or (options.count is None and _loads_easily(groups)):
+            return
+        for scenario, files in alike.items():
             times = [cut.times_of(data.texts("lines"), self._sign) for data in files]
             required = [self._sign * target for target in self._required(files)]
             targets = cut.choose_targets(times, options.count, required)
