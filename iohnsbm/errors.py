@@ -1,5 +1,7 @@
 """The errors that the package raises on purpose. Each has a one-line message."""
 
+import sys
+
 
 class Error(Exception):
     """Base class. The command line prints these without a traceback."""
@@ -11,3 +13,12 @@ class InputError(Error, ValueError):
 
 class RunError(Error, RuntimeError):
     """A run or a worker failed. The runs that had finished are kept."""
+
+
+def describe_os_error(error: Exception) -> str:
+    """Windows says "Access is denied" of a file that another program has open."""
+    if getattr(error, "winerror", None) in (5, 32, 33) or (
+        sys.platform == "win32" and isinstance(error, PermissionError)
+    ):
+        return f"{error} (if that file is open in another program, close it)"
+    return str(error)

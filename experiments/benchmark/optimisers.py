@@ -28,7 +28,7 @@ def with_gomea(problem: Any, seed: int, budget: int) -> None:
 
 
 def with_nevergrad(problem: Any, seed: int, budget: int) -> None:
-    """The optimiser that its documentation recommends for discrete problems."""
+    """An optimiser that its documentation praises for discrete problems. It is not its default."""
     import nevergrad as ng
 
     bits = ng.p.Array(shape=(problem.meta_data.n_variables,), lower=0, upper=1)

@@ -1,4 +1,7 @@
-"""Annealing to a schedule of acceptance rates, an idea of Lam and Delosme's (1988)."""
+"""Annealing to a schedule of acceptance rates, the "modified Lam" method.
+
+It is due to Swartz (1993) and Boyan (1998), after Lam and Delosme (1988).
+"""
 
 import math
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from iohnsbm.cli.flags import parsed
 from iohnsbm.console import Console
-from iohnsbm.errors import Error, InputError
+from iohnsbm.errors import Error, InputError, describe_os_error
 from iohnsbm.experiment.replaying import Audit
 from iohnsbm.paper.reproducing import Reproduction
 from iohnsbm.paper.reproducing_pbo import PboReproduction
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_: console.note(f"warning: {message}")
             outcome = command(**options)
     except (Error, OSError) as error:
-        console.note(f"iohnsbm: error: {' '.join(str(error).splitlines())}")
+        console.note(f"iohnsbm: error: {' '.join(describe_os_error(error).splitlines())}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         console.note("\nStopped. Finished runs are kept, and the same command carries on.")

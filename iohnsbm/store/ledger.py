@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm import locking
-from iohnsbm.errors import InputError, RunError
+from iohnsbm.errors import InputError, RunError, describe_os_error
 from iohnsbm.store.records import Record, Settings
 from iohnsbm.version import FORMAT_VERSION
 
@@ -262,8 +262,8 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
         if str(error).startswith(("no such table", "no such column")):
             raise _damage(folder, error) from error
         raise RunError(
-            f"cannot go on with {folder}: {error}; finished runs are kept, and the same command "
-            "carries on once that is mended"
+            f"cannot go on with {folder}: {describe_os_error(error)}; finished runs are kept, and "
+            "the same command carries on once that is mended"
         ) from error
     except (sqlite3.DatabaseError, zlib.error, _Damaged) as error:
         raise _damage(folder, error) from error
