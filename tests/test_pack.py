@@ -28,12 +28,13 @@ def unzipped(*paths):
     return files
 
 
-def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(capsys):
+def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(capsys, monkeypatch):
+    monkeypatch.setattr("iohnsbm.iohprofiler.cut.EASY_LINES", 0)
     algorithms = ["rls", "two-rate:name=my.json v2.zip"]
     (upload,) = sbm.run(
         algorithms, [1, 2], [30, 1501], runs=5, budget=12_000, seed=1, jobs=1
     ).uploads
-    assert re.search("cut.*fixed-budget.*--targets all", capsys.readouterr().out)
+    assert re.search("cut.*any budget.*--targets all", capsys.readouterr().out)
     files = unzipped(upload)
     kept = tomllib.loads(files.pop("kept-targets.toml").decode())
     for name in files:
@@ -90,14 +91,27 @@ def errors(folder, upload):
 @pytest.mark.parametrize(
     ("problem", "n", "budget"), [(1, 2000, None), (3, 150, 900), (objectives.zeros, 700, 3000)]
 )
-def test_the_cut_is_within_five_percent_and_states_its_true_error(problem, n, budget, capsys):
+def test_the_cut_is_within_five_percent_and_states_its_true_error(
+    problem, n, budget, capsys, monkeypatch
+):
+    monkeypatch.setattr("iohnsbm.iohprofiler.cut.EASY_LINES", 0)
     algorithms = ["rls", "ea:lambda=20,rate=4"]
     (upload,) = sbm.run(algorithms, problem, n, runs=7, budget=budget, seed=1, jobs=1).uploads
-    stated = re.search(r"at most (\S+)% too high.*at most (\S+) too poor", capsys.readouterr().out)
+    stated = re.search(
+        r"at most (\S+)% too high.*off by at most (\S+), .*means only", capsys.readouterr().out
+    )
     time, value = errors("results", upload)
     assert 0.01 < time <= 0.05
     assert float(stated[1]) - 0.1 <= 100 * time <= float(stated[1]) + 1e-6
     assert value == pytest.approx(float(stated[2]), rel=1e-3)
+
+
+def test_only_data_that_are_heavy_for_iohanalyzer_are_cut(capsys):
+    (small,) = sbm.run("rls", 1, 1000, runs=90, seed=1, jobs=1).uploads
+    assert unzipped(small) == contents("results/runs")
+    assert "cut" not in capsys.readouterr().out
+    (large,) = sbm.run("rls", 1, 1000, runs=110, jobs=1).uploads
+    assert "kept-targets.toml" in unzipped(large)
 
 
 def test_a_number_of_targets_is_kept_to_and_well_placed():
@@ -123,6 +137,8 @@ def test_each_direction_has_its_own_zip():
 
 def test_a_prefix_and_a_suite_avoid_a_clash_with_the_repository(capsys):
     sbm.run("rls", 1, 100, jobs=1)
+    assert "repository" not in capsys.readouterr().err
+    sbm.pack("results")
     assert '--prefix "our " --suite PBO' in capsys.readouterr().err
     files = unzipped(*sbm.pack("results", prefix='our "new" ', suite="PBO"))
     assert not capsys.readouterr().err

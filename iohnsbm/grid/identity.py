@@ -4,14 +4,12 @@ import inspect
 import sys
 import time
 from pathlib import PurePath
-from types import FunctionType
 from typing import Any
 
 import ioh
 import numpy as np
 
 from iohnsbm.checks import plain
-from iohnsbm.engines.compiled.reachable import reachable_hash
 from iohnsbm.fingerprint import code_fingerprint, fingerprint, outline
 from iohnsbm.grid.factories import GIVEN
 from iohnsbm.grid.problems import Source
@@ -89,11 +87,7 @@ def values_of(problem: Any) -> str:
 
 def is_drawn_anew(source: Source, n: int, instance: int, values: dict[str, str]) -> bool:
     """Tell whether a problem without noise has other `values` when it is made again."""
-    first, factory = values[str(instance)], getattr(source.factory, "func", source.factory)
-    if isinstance(factory, FunctionType):  # which may be slow, so call it only if it might draw
-        names = reachable_hash([factory]).names
-        if not any(word in name.lower() for name in names for word in ("rand", "rng", "shuffle")):
-            return False
+    first = values[str(instance)]
     second = values_of(source.problem(n, instance)) if first else ""
     return not (first.startswith(second) or second.startswith(first))
 

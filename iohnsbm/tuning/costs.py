@@ -46,8 +46,8 @@ def p_value(cost: Cost, first: Sequence[np.ndarray], second: Sequence[np.ndarray
     pooled = [np.concatenate(pair) for pair in zip(first, second, strict=True)]
 
     def gap(runs: list[np.ndarray]) -> float:
-        halves = zip(*(np.split(each, 2) for each in runs), strict=True)
-        return abs(np.subtract(*map(cost.value, halves)))
+        one, other = zip(*(np.split(each, 2) for each in runs), strict=True)
+        return abs(cost.value(one) - cost.value(other))
 
     observed, shuffled = gap(pooled) * (1 - 1e-12), np.random.default_rng(0).permutation
     as_large = sum(gap(list(map(shuffled, pooled))) >= observed for _ in range(_PERMUTATIONS))
