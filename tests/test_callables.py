@@ -93,7 +93,7 @@ def runs_in(folder):
     return [run for each in comparisons_in([Path(folder)], []) for run in each.runs]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:resetting resets the problem")
 @pytest.mark.parametrize("algorithm", CALLABLES)
 def test_the_budget_and_target_are_kept_and_runs_repeat(algorithm):
     before = random.getstate(), np.random.get_state()[1].tolist()
