@@ -1,22 +1,21 @@
 """Normalized standard bit mutation (Ye, Doerr and Bäck, 2019) for IOHprofiler."""
 
-from iohnsbm.algorithms.base import Algorithm
+from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import Error, InputError, RunError
-from iohnsbm.experiment.replaying import replay
-from iohnsbm.experiment.running import run
-from iohnsbm.landscapes.base import Landscape
-from iohnsbm.optimising.functions import maximize, minimize
-from iohnsbm.paper.reproducing import reproduce
+from iohnsbm.experiment.replay import replay
+from iohnsbm.experiment.run import run
+from iohnsbm.landscapes.landscape import Landscape
+from iohnsbm.optimising.maximize import maximize, minimize
+from iohnsbm.paper.reproduce import reproduce
 from iohnsbm.parameters import parameter
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
-from iohnsbm.reporting.building import report
-from iohnsbm.reporting.frames import load
-from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.reporting.load import load
+from iohnsbm.reporting.report import report
+from iohnsbm.rules.rule import Rule, Winner
 from iohnsbm.sampling.streams import Random
 from iohnsbm.solvers.ask_tell import AskTell
-from iohnsbm.solvers.base import Solver
-from iohnsbm.solvers.catalog import (
+from iohnsbm.solvers.built_in import (
     GA,
     LINC,
     P3,
@@ -48,9 +47,10 @@ from iohnsbm.solvers.catalog import (
 from iohnsbm.solvers.mutation import normalized_mutation
 from iohnsbm.solvers.old_pickles import provide_old_names as _provide_old_names
 from iohnsbm.solvers.pickles import _restore  # noqa: F401  Pickles call it by this name.
-from iohnsbm.store.packing import pack
-from iohnsbm.tuning.course import score
-from iohnsbm.tuning.searching import tune
+from iohnsbm.solvers.solver import Solver
+from iohnsbm.store.pack import pack
+from iohnsbm.tuning.benchmark import score
+from iohnsbm.tuning.tune import tune
 from iohnsbm.version import VERSION as __version__
 
 __all__ = [

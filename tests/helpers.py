@@ -16,11 +16,11 @@ import numpy as np
 from scipy import stats
 
 from iohnsbm import Rule
-from iohnsbm.engines.compiled.engine import CompiledEngine
-from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.iohprofiler.model import Listed, Run, Series
-from iohnsbm.solvers.base import plan_for
-from iohnsbm.solvers.catalog import SOLVERS
+from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.solvers.solver import plan_for
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

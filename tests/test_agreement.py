@@ -9,7 +9,7 @@ from helpers import wrapped
 
 import iohnsbm as sbm
 from iohnsbm.reporting import analysis, statistics
-from iohnsbm.reporting.loading import comparisons_in
+from iohnsbm.reporting.comparisons import comparisons_in
 
 SMALL = {"runs": 5, "seed": 1, "jobs": 1, "quiet": True}
 

@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.rules.catalog import RULES
-from iohnsbm.solvers.base import method_of, plan_for
-from iohnsbm.solvers.catalog import SOLVERS
+from iohnsbm.rules.named_rule import RULES
+from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.solvers.solver import method_of, plan_for
 
 WHOLE = [kind for kind in SOLVERS.values() if kind not in RULED]
 CASES = [(kind, {}) for kind in WHOLE] + [

@@ -17,7 +17,7 @@ import pytest
 from helpers import command, contents
 
 import iohnsbm as sbm
-from iohnsbm.reporting.loading import comparisons_in
+from iohnsbm.reporting.comparisons import comparisons_in
 
 
 def point(problem):

@@ -9,7 +9,7 @@ from helpers import DATA
 
 import iohnsbm as sbm
 from iohnsbm.reporting import analysis
-from iohnsbm.reporting.loading import comparisons_in
+from iohnsbm.reporting.comparisons import comparisons_in
 
 CASES = DATA / "cases"
 

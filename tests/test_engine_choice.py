@@ -11,11 +11,11 @@ from helpers import contents, engines_used, pbo
 
 import iohnsbm as sbm
 from iohnsbm.engines.compiled import cache_folder, costs
-from iohnsbm.engines.compiled.engine import CompiledEngine
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.compiled.reachable import reachable_hash
-from iohnsbm.engines.on_ioh import IohEngine
-from iohnsbm.landscapes.catalog import instance_of, landscape_class
-from iohnsbm.solvers.base import plan_for
+from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.landscapes.lookup import instance_of, landscape_class
+from iohnsbm.solvers.solver import plan_for
 from iohnsbm.workers import jobs
 
 RULE = """

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.algorithms.one_plus_lambda import OnePlusLambda
-from iohnsbm.engines.compiled import engine as compiled
-from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.engines.compiled import compiled_engine as compiled
+from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.iohprofiler.write import WATCHED
-from iohnsbm.landscapes.catalog import has_landscape
-from iohnsbm.solvers.base import plan_for
-from iohnsbm.solvers.catalog import FROM_PAPER
+from iohnsbm.landscapes.lookup import has_landscape
+from iohnsbm.solvers.built_in import FROM_PAPER
+from iohnsbm.solvers.solver import plan_for
 
 OF_THE_PAPER = FROM_PAPER.values()
 CASES = [(kind, {}) for kind in RULED] + [

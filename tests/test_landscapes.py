@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.landscapes import catalog, quadratic
+from iohnsbm.landscapes import lookup, quadratic
 
 solvers = st.builds(
     lambda kind, **more: kind(**more),
@@ -40,7 +40,7 @@ def test_every_max_cut_graph_does(number):
 
 
 def test_a_wrong_copy_is_noticed_and_not_used(monkeypatch, compiling_is_free):
-    monkeypatch.setitem(catalog._PBO, "IsingRing", quadratic.linear)
+    monkeypatch.setitem(lookup._PBO, "IsingRing", quadratic.linear)
     with pytest.warns(UserWarning, match="takes over: IsingRing gives .* where ioh gives"):
         sbm.run("ea", 19, 30, runs=2, seed=1, jobs=1)
     assert sbm.replay("results", jobs=1)

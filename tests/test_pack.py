@@ -16,7 +16,7 @@ import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.curves import Times
 from iohnsbm.iohprofiler.cut import Cutter
-from iohnsbm.reporting.loading import comparisons_in
+from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.statistics import at_budgets, at_targets, column_means
 
 

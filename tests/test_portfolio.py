@@ -14,7 +14,7 @@ from scipy.spatial.distance import squareform
 import iohnsbm as sbm
 from iohnsbm.algorithms import linkage
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.solvers.base import plan_for
+from iohnsbm.solvers.solver import plan_for
 
 BLOCKS = np.random.default_rng(5).permutation(40).reshape(10, 4)
 

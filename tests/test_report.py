@@ -15,7 +15,7 @@ import iohnsbm as sbm
 from iohnsbm.cli import main
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import analyse
-from iohnsbm.reporting.loading import Comparison, comparisons_in
+from iohnsbm.reporting.comparisons import Comparison, comparisons_in
 from iohnsbm.reporting.style import Styles, picture
 from iohnsbm.reporting.targets import caveats, targets_of
 from iohnsbm.reporting.typeset import latex_text

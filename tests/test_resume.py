@@ -19,7 +19,7 @@ unix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork, signals o
 GRID = {"algorithm": ["rls", "var"], "problem": [1, 2], "dimension": [8, 12], "runs": 3}
 GRID |= {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 
-# Forks one run after another. Each kills itself at a given line of the code that keeps the books.
+# Forks one run after another. Each kills itself at a given line of the code that writes the folder.
 KILLER = """
 import json, os, signal, sys
 import iohnsbm
@@ -29,7 +29,7 @@ def attempt(arguments, fatal_line):
     def trace(frame, event, _):
         nonlocal lines
         name = os.path.basename(frame.f_code.co_filename)
-        if name not in ("owned.py", "ledger.py", "archive.py", "publishing.py", "running.py"):
+        if name not in ("owned_files.py", "ledger.py", "archive.py", "publish.py", "run.py"):
             return None
         lines += 1
         if lines == fatal_line:

@@ -6,9 +6,9 @@ from helpers import RULED, Z
 from scipy import stats
 
 import iohnsbm as sbm
-from iohnsbm.rules.base import started
+from iohnsbm.rules.rule import started
 from iohnsbm.sampling.streams import Random
-from iohnsbm.solvers.base import method_of
+from iohnsbm.solvers.solver import method_of
 
 
 def rule_of(kind, n=100, lambda_=4, **parameters):

@@ -226,7 +226,7 @@ def test_help_and_import_load_no_heavy_library():
         "import sys, iohnsbm.cli as c\ntry: c.main(['--help'])\nfinally: print(sorted(sys.modules))"
     )
     loaded = python(code).stdout
-    assert "'iohnsbm.reporting.building'" in loaded
+    assert "'iohnsbm.reporting.report'" in loaded
     assert not re.search("'(numba|matplotlib|scipy|distributed)'", loaded)
 
 

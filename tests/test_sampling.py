@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from iohnsbm import RLS, InputError, normalized_mutation
-from iohnsbm.engines.search import Search
+from iohnsbm.engines.rule_run import Search
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.sampling import theory
 from iohnsbm.sampling.streams import Random
-from iohnsbm.solvers.base import plan_for
+from iohnsbm.solvers.solver import plan_for
 
 
 def test_normal_deviates_are_exact_into_the_tails():

@@ -12,10 +12,10 @@ import pytest
 from helpers import ROOT, assert_engines_agree, contents, engines_used, pbo, with_ctrl_c
 
 import iohnsbm as sbm
-from iohnsbm.engines.base import Mismatch
 from iohnsbm.engines.compiled import costs
-from iohnsbm.engines.compiled.engine import CompiledEngine
-from iohnsbm.solvers.base import plan_for
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.engines.engine import Mismatch
+from iohnsbm.solvers.solver import plan_for
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
 
@@ -108,8 +108,8 @@ def test_a_step_that_loops_for_ever_keeps_its_budget():
 
 INTERRUPTED = """
 import ioh, iohnsbm, pitfalls
-from iohnsbm.engines.compiled.engine import CompiledEngine
-from iohnsbm.solvers.base import plan_for
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.solvers.solver import plan_for
 
 engine = CompiledEngine(lambda: ioh.get_problem(25, 1, 30, ioh.ProblemClass.PBO))
 for evaluates in (True, False):

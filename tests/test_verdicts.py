@@ -14,10 +14,10 @@ import pytest
 from helpers import Z, contents
 
 import iohnsbm as sbm
-from iohnsbm import locking
+from iohnsbm import lock
 from iohnsbm.cli import main
 from iohnsbm.console import Console
-from iohnsbm.owned import OwnedFiles
+from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.tuning.costs import COSTS, p_value
 
 SMALL = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -140,7 +140,7 @@ def test_a_tuning_says_when_optuna_takes_another_path():
 
 
 def test_a_file_system_without_locks_is_named(monkeypatch):
-    monkeypatch.setattr(locking, "_try_to_lock", lambda _: False)
+    monkeypatch.setattr(lock, "_try_to_lock", lambda _: False)
     with pytest.raises(sbm.InputError, match="has no file locks"):
         sbm.run("rls", 1, 8)
 

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Algorithm, Process
-from iohnsbm.rules.base import Rule, Winner, started
+from iohnsbm.algorithms.algorithm import Algorithm, Process
+from iohnsbm.rules.rule import Rule, Winner, started
 from iohnsbm.sampling.streams import Random
 
 

@@ -5,11 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Algorithm, Process
-from iohnsbm.algorithms.compact import Compact
-from iohnsbm.algorithms.grouping import Grouping
-from iohnsbm.algorithms.pyramid import Pyramid
-from iohnsbm.algorithms.sweeping import Sweeping
+from iohnsbm.algorithms.algorithm import Algorithm, Process
+from iohnsbm.algorithms.cga import Compact
+from iohnsbm.algorithms.linc import Grouping
+from iohnsbm.algorithms.p3 import Pyramid
+from iohnsbm.algorithms.sweeps import Sweeping
 from iohnsbm.algorithms.thermostat import Thermostat
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter

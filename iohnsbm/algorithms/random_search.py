@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Algorithm, Process
+from iohnsbm.algorithms.algorithm import Algorithm, Process
 from iohnsbm.sampling.streams import Random
 
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Algorithm, Process, drawn
+from iohnsbm.algorithms.algorithm import Algorithm, Process, drawn
 from iohnsbm.parameters import parameter
 from iohnsbm.sampling.streams import Random
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Algorithm, Process, best_first
+from iohnsbm.algorithms.algorithm import Algorithm, Process, best_first
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter
 from iohnsbm.sampling.streams import Random

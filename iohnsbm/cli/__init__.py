@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from iohnsbm.cli.flags import parsed
 from iohnsbm.console import Console
 from iohnsbm.errors import Error, InputError, describe_os_error
-from iohnsbm.experiment.replaying import Audit
-from iohnsbm.paper.reproducing import Reproduction
-from iohnsbm.paper.reproducing_pbo import PboReproduction
+from iohnsbm.experiment.replay import Audit
+from iohnsbm.paper.reproduce import Reproduction
+from iohnsbm.paper.reproduce_pbo import PboReproduction
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

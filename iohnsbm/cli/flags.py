@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import iohnsbm
-from iohnsbm.cli.listing import show_catalog
+from iohnsbm.cli.list_command import show_catalog
 from iohnsbm.errors import InputError
 
 

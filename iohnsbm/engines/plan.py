@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Algorithm
-from iohnsbm.algorithms.foreign import Foreign
+from iohnsbm.algorithms.algorithm import Algorithm
+from iohnsbm.algorithms.callables import Foreign
 from iohnsbm.engines.result import Stopped
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
-from iohnsbm.rules.base import Rule, fresh_copy, started
+from iohnsbm.rules.rule import Rule, fresh_copy, started
 from iohnsbm.sampling.streams import random_bits
 
 

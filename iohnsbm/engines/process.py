@@ -10,7 +10,7 @@ from typing import Any, NoReturn, Protocol
 import numpy as np
 
 from iohnsbm import checks
-from iohnsbm.algorithms.base import Stop
+from iohnsbm.algorithms.algorithm import Stop
 from iohnsbm.engines.plan import Goal, Plan
 from iohnsbm.engines.result import Result, Stopped
 from iohnsbm.engines.values import nan_error

@@ -3,10 +3,10 @@
 import warnings
 from contextlib import suppress
 
+from iohnsbm.arguments import split_spec
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 from iohnsbm.grid.problems import JUMPS, sources_from
-from iohnsbm.parsing import split_spec
 from iohnsbm.problems.traits import Traits
 from iohnsbm.store.records import Record
 

@@ -8,28 +8,28 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
-from iohnsbm import extras, parsing
+from iohnsbm import arguments, extras
 from iohnsbm.console import Console, counted
-from iohnsbm.engines.base import Culprit
+from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment.findings import row_of, warnings_about
 from iohnsbm.experiment.limits import warn_of_forgotten_limits
 from iohnsbm.experiment.outcome import Row
-from iohnsbm.experiment.recognising import recognised
+from iohnsbm.experiment.resume_checks import recognised
 from iohnsbm.experiment.settings import record_of
 from iohnsbm.grid.cells import Grid
 from iohnsbm.iohprofiler import archive
-from iohnsbm.solvers.base import fresh_seed
-from iohnsbm.store import packing
+from iohnsbm.solvers.solver import fresh_seed
+from iohnsbm.store import pack
+from iohnsbm.store.compatibility import check_alike, unlike
 from iohnsbm.store.ledger import Finished, Ledger
-from iohnsbm.store.likeness import check_alike, unlike
-from iohnsbm.store.publishing import check_publishable, publish, unpublish
+from iohnsbm.store.publish import check_publishable, publish, unpublish
 from iohnsbm.store.records import Record
 from iohnsbm.version import VERSION
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduling import Missing, Scheduler
+from iohnsbm.workers.scheduler import Missing, Scheduler
 
 _MOST_WARNINGS = 8
 
@@ -67,7 +67,7 @@ class Session:
                 ledger.database.rollback()
                 return
             check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
-            archive.check(ledger.folder / packing.UPLOAD)
+            archive.check(ledger.folder / pack.UPLOAD)
             command = _environment() | {"runs_to_do": self.total}
             self._command = ledger.add_command(command | ({"shard": str(shard)} if shard else {}))
         publish(ledger, runs=False)
@@ -110,7 +110,7 @@ class Session:
 
         def code_in(record: Record) -> object:
             if culprit == "problem":
-                return parsing.split_spec(record.settings.source.problem)[0]
+                return arguments.split_spec(record.settings.source.problem)[0]
             return record.settings.algorithm.rule, record.settings.algorithm.outline
 
         faulty = code_in(self._records[job.place])

@@ -3,7 +3,7 @@
 import json
 
 from iohnsbm import user_code
-from iohnsbm.algorithms.foreign import Foreign
+from iohnsbm.algorithms.callables import Foreign
 from iohnsbm.checks import plain
 from iohnsbm.engines.plan import logged_by
 from iohnsbm.fingerprint import outline
@@ -18,9 +18,9 @@ from iohnsbm.grid.algorithms import (
 )
 from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
-from iohnsbm.rules.base import Rule
-from iohnsbm.rules.catalog import rules_within
-from iohnsbm.solvers.base import Solver, method_of
+from iohnsbm.rules.named_rule import rules_within
+from iohnsbm.rules.rule import Rule
+from iohnsbm.solvers.solver import Solver, method_of
 from iohnsbm.store.records import (
     AlgorithmSettings,
     FolderSettings,

@@ -4,17 +4,17 @@ import copy
 from collections.abc import Mapping
 from typing import Any, cast
 
-from iohnsbm import checks, parsing, user_code
-from iohnsbm.algorithms.base import Algorithm
-from iohnsbm.algorithms.foreign import Foreign
+from iohnsbm import arguments, checks, user_code
+from iohnsbm.algorithms.algorithm import Algorithm
+from iohnsbm.algorithms.callables import Foreign
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import Fingerprint, code_fingerprint, fingerprint, outline
 from iohnsbm.grid import factories
 from iohnsbm.parameters import parameter_fields
-from iohnsbm.rules.base import Rule
-from iohnsbm.rules.catalog import rules_within
-from iohnsbm.solvers.base import BuiltIn, Solver, method_of, solver_of
-from iohnsbm.solvers.catalog import PBO_REFERENCE, SOLVERS
+from iohnsbm.rules.named_rule import rules_within
+from iohnsbm.rules.rule import Rule
+from iohnsbm.solvers.built_in import PBO_REFERENCE, SOLVERS
+from iohnsbm.solvers.solver import BuiltIn, Solver, method_of, solver_of
 
 KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
 
@@ -23,7 +23,7 @@ def solvers_from(algorithms: Any) -> list[Solver]:
     solvers: dict[str, Solver] = {}
     if isinstance(algorithms, Mapping) or callable(algorithms):
         algorithms = [algorithms]
-    for algorithm in parsing.separated("algorithm", algorithms):
+    for algorithm in arguments.separated("algorithm", algorithms):
         for solver in _expand(algorithm):
             first = solvers.setdefault(checks.label("name", str(solver)), solver)
             if first is not solver and _settings(first) != _settings(solver):
@@ -47,7 +47,7 @@ def _expand(algorithm: Any) -> list[Solver]:
         return [solver for solver, _ in labelled]
     if not isinstance(algorithm, str):
         return [solver_for(algorithm, {})]
-    head, settings = parsing.split_spec(algorithm)
+    head, settings = arguments.split_spec(algorithm)
     if head.lower().replace("_", "-") == "pbo-reference":
         if settings:
             raise InputError("pbo-reference stands for twelve algorithms, and takes no parameters")
@@ -56,7 +56,7 @@ def _expand(algorithm: Any) -> list[Solver]:
     try:
         if kind := kind_of(thing):
             known = [*parameter_names(kind), "name"]
-            options = parsing.sweep(settings, known, lambda value: ".py:" not in value)
+            options = arguments.sweep(settings, known, lambda value: ".py:" not in value)
             return [solver_for(kind, option) for option in options]
         if not settings:
             return [solver_for(thing, {})]

@@ -7,23 +7,23 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from iohnsbm import checks, parsing, user_code
-from iohnsbm.algorithms.foreign import Foreign
+from iohnsbm import arguments, checks, user_code
+from iohnsbm.algorithms.callables import Foreign
 from iohnsbm.console import Console
-from iohnsbm.engines.base import Engine
-from iohnsbm.engines.compiled.engine import CompiledEngine
-from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.engines.engine import Engine
+from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
 from iohnsbm.grid.algorithms import code_of, solvers_from
 from iohnsbm.grid.identity import identity_of, is_drawn_anew, values_of
+from iohnsbm.grid.seed_check import try_out
 from iohnsbm.grid.shards import Shard
-from iohnsbm.grid.trying import try_out
-from iohnsbm.landscapes.catalog import landscape_class
+from iohnsbm.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
-from iohnsbm.solvers.base import Solver, plan_for
+from iohnsbm.solvers.solver import Solver, plan_for
 
 MAX_CELLS = 100_000
 
@@ -84,10 +84,10 @@ def checked_grid(
     console: Console,
 ) -> Grid:
     solvers, sources = solvers_from(algorithm), problems.sources_from(problem)
-    instances = parsing.whole_numbers("instance", instance, checks.MAX_INSTANCE)
+    instances = arguments.whole_numbers("instance", instance, checks.MAX_INSTANCE)
     runs = checks.whole("runs", runs, 1, checks.MAX_RUNS)
     if dimension is not None:
-        dimensions = parsing.whole_numbers("dimension", dimension, checks.MAX_DIMENSION)
+        dimensions = arguments.whole_numbers("dimension", dimension, checks.MAX_DIMENSION)
     elif all(source.suite in ("GRAPH", "") for source in sources):
         dimensions = [0]
     else:

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import checks, parsing
+from iohnsbm import arguments, checks
 from iohnsbm.errors import InputError
-from iohnsbm.landscapes.base import Landscape
+from iohnsbm.landscapes.landscape import Landscape
 from iohnsbm.parameters import parameter_fields
 
 Factory = Callable[..., Any]
@@ -56,7 +56,7 @@ def options_of(factory: Factory, settings: str) -> list[dict[str, str]]:
         known = list(parameter_fields(factory))
     elif len(known) < len(parameters):
         known += re.findall(r"(?:^|,)\s*(\w+)\s*=", settings)
-    return parsing.sweep(settings, [*known, "name"], _are_numbers)
+    return arguments.sweep(settings, [*known, "name"], _are_numbers)
 
 
 def _are_numbers(text: str) -> bool:

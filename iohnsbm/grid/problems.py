@@ -10,7 +10,7 @@ from typing import Any
 
 import ioh
 
-from iohnsbm import checks, parsing, user_code
+from iohnsbm import arguments, checks, user_code
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
 from iohnsbm.iohprofiler.names import id_from
@@ -74,7 +74,9 @@ def _from_ioh(suite: str, number: int, dimension: int = 0, instance: int = 1) ->
 def sources_from(problems: Any) -> list[Source]:
     if isinstance(problems, Mapping):
         problems = [problems]
-    return [source for named in parsing.expanded("problem", problems) for source in _expand(named)]
+    return [
+        source for named in arguments.expanded("problem", problems) for source in _expand(named)
+    ]
 
 
 def _expand(problem: Any) -> list[Source]:
@@ -84,13 +86,13 @@ def _expand(problem: Any) -> list[Source]:
         return [_labelled(each, label) for label in problem for each in _expand(problem[label])]
     if callable(problem):
         return [Source(user_code.reference_to(problem), problem)]
-    head, settings = parsing.split_spec(str(problem))
+    head, settings = arguments.split_spec(str(problem))
     word = _squeezed(head)
     for key, (kind, known) in JUMPS.items():
         if word == _squeezed(key):
-            options: list[dict[str, Any]] = parsing.sweep(settings, known)
+            options: list[dict[str, Any]] = arguments.sweep(settings, known)
             return [
-                Source(parsing.spec(key, option), partial(kind, **option), "jump")
+                Source(arguments.spec(key, option), partial(kind, **option), "jump")
                 for option in options
             ]
     for suite in ("PBO", "GRAPH"):
@@ -122,7 +124,7 @@ def _with_settings(source: Source, settings: str) -> Iterator[Source]:
             stem = label or option.get("name") or source.text.rpartition(":")[2]
             label = " ".join([stem, *(f"{key}={option[key]}" for key in swept)])
         bound = partial(factory, **factories.typed(factory, option))
-        made = Source(parsing.spec(source.text, option), bound)
+        made = Source(arguments.spec(source.text, option), bound)
         yield _labelled(made, label) if label else made
 
 

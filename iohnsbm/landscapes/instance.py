@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from iohnsbm.landscapes.base import BitFunction, Landscape, toggle
 from iohnsbm.landscapes.ioh_random import uniforms
+from iohnsbm.landscapes.landscape import BitFunction, Landscape, toggle
 
 TRACK, LOOK, MOVE = range(3)
 TOLERANCE = 1e-9  # of a running sum, relative to the largest value seen, or to 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iohnsbm.landscapes.base import BitFunction, toggle
+from iohnsbm.landscapes.landscape import BitFunction, toggle
 
 
 class Labs(BitFunction):

@@ -9,8 +9,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from iohnsbm.landscapes.base import BitFunction, toggle
 from iohnsbm.landscapes.ioh_random import uniforms
+from iohnsbm.landscapes.landscape import BitFunction, toggle
 from iohnsbm.problems.jump import jump_value
 
 

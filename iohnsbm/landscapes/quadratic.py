@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.landscapes.base import BitFunction, toggle
+from iohnsbm.landscapes.landscape import BitFunction, toggle
 
 
 class Quadratic(BitFunction):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from iohnsbm.landscapes.base import BitFunction, toggle
 from iohnsbm.landscapes.ioh_random import uniforms
+from iohnsbm.landscapes.landscape import BitFunction, toggle
 
 
 class Terms(BitFunction):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Stop
+from iohnsbm.algorithms.algorithm import Stop
 from iohnsbm.console import number
 from iohnsbm.engines.plan import Goal, Plan
 from iohnsbm.engines.result import Found, Improvement, Stopped

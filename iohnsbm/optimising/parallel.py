@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.generations import Generations
+from iohnsbm.engines.ask_tell_run import Generations
 from iohnsbm.optimising.calls import Calls
 
 

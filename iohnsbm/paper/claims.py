@@ -8,7 +8,7 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.paper import design
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
-from iohnsbm.paper.measured import Measured
+from iohnsbm.paper.paper_runs import Measured
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.table import Table
 from iohnsbm.reporting.typeset import Prose

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from iohnsbm.solvers.base import Solver
-from iohnsbm.solvers.catalog import RLS, HalfEA, NormEA, StandardEA, TwoRateEA, VarEA
+from iohnsbm.solvers.built_in import RLS, HalfEA, NormEA, StandardEA, TwoRateEA, VarEA
+from iohnsbm.solvers.solver import Solver
 
 ONEMAX, LEADINGONES = "OneMax", "LeadingOnes"
 RUNS = 100

@@ -9,7 +9,7 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.paper import design
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
-from iohnsbm.paper.measured import Measured
+from iohnsbm.paper.paper_runs import Measured
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.document import Picture
 from iohnsbm.reporting.style import Styles, dimension_axis, label, picture

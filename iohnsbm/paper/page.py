@@ -4,7 +4,7 @@ from pathlib import Path
 
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.claims import HOLDS, claims
-from iohnsbm.paper.measured import Measured
+from iohnsbm.paper.paper_runs import Measured
 from iohnsbm.reporting.document import Document
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.paper.design import data_file
 from iohnsbm.reporting import statistics
-from iohnsbm.reporting.loading import comparisons_in
+from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.ranking import mid_ranks
 from iohnsbm.reporting.table import Table
-from iohnsbm.solvers.catalog import PBO_REFERENCE
+from iohnsbm.solvers.built_in import PBO_REFERENCE
 
 N, RUNS, BUDGET = 100, 11, 1_000_000
 MOST_RMS, MOST_Z = 1.25, 4.0

@@ -4,7 +4,7 @@ import math
 from dataclasses import astuple, dataclass
 
 from iohnsbm.paper import design
-from iohnsbm.paper.measured import Measured
+from iohnsbm.paper.paper_runs import Measured
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.table import Table, best_in_column
 

@@ -13,7 +13,7 @@ from iohnsbm import checks
 from iohnsbm.checks import plain
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting import ranking, statistics
-from iohnsbm.reporting.loading import Comparison
+from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.table import Table, best_in_column, best_of
 from iohnsbm.reporting.targets import TargetChoice, asked_for, targets_of
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
-from iohnsbm.locking import locked
-from iohnsbm.owned import OwnedFiles
+from iohnsbm.lock import locked
+from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.reporting.table import Table
 from iohnsbm.reporting.typeset import as_html
 

@@ -8,8 +8,8 @@ import numpy as np
 from iohnsbm.checks import plain
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
+from iohnsbm.reporting.comparisons import natural_order
 from iohnsbm.reporting.document import Picture
-from iohnsbm.reporting.loading import natural_order
 from iohnsbm.reporting.style import MOST_BANDS, Styles, dimension_axis, label, picture
 from iohnsbm.reporting.targets import like_targets
 

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from iohnsbm.reporting.loading import Comparison
+from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.statistics import times_to
 
 LEVEL = 0.05

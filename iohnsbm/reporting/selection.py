@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-from iohnsbm import checks, parsing, user_code
+from iohnsbm import arguments, checks, user_code
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.problems import JUMPS, sources_from
@@ -38,8 +38,8 @@ def _picked(
     picks: Callable[[list[Part], Any], Iterable[Part]],
 ) -> set[Part]:
     found: set[Part] = set()
-    for whole in parsing.listed(kind, given):
-        for each in [whole] if whole in known else parsing.separated(kind, whole):
+    for whole in arguments.listed(kind, given):
+        for each in [whole] if whole in known else arguments.separated(kind, whole):
             if not (picked := set(picks(parts, each))):
                 raise InputError(f"in these data, {checks.unknown(kind, each, known)}")
             found |= picked
@@ -56,7 +56,7 @@ def _by_algorithm(parts: list[Part], given: Any) -> list[Part]:
         if text.lower()
         in (part.series.algorithm.lower(), part.origin and part.origin.algorithm.rule)
     ]
-    if not found and not user_code.is_reference(parsing.split_spec(text)[0]):
+    if not found and not user_code.is_reference(arguments.split_spec(text)[0]):
         with suppress(InputError):
             names = set(map(str, solvers_from(text)))
             found = [part for part in parts if part.series.algorithm in names]
@@ -64,8 +64,8 @@ def _by_algorithm(parts: list[Part], given: Any) -> list[Part]:
 
 
 def _by_problem(parts: list[Part], given: Any) -> list[Part]:
-    texts = {str(given), *map(str, parsing.expanded("problem", given))}
-    if parsing.split_spec(str(given))[0].lower() in JUMPS:
+    texts = {str(given), *map(str, arguments.expanded("problem", given))}
+    if arguments.split_spec(str(given))[0].lower() in JUMPS:
         with suppress(InputError):
             texts |= {source.make(840, 1)[1].name for source in sources_from(given)}
     return [
@@ -76,7 +76,7 @@ def _by_problem(parts: list[Part], given: Any) -> list[Part]:
 
 
 def _by_dimension(parts: list[Part], given: Any) -> list[Part]:
-    wanted = parsing.whole_numbers("dimension", given, checks.MAX_BUDGET)
+    wanted = arguments.whole_numbers("dimension", given, checks.MAX_BUDGET)
     return [part for part in parts if part.series.dimension in wanted]
 
 

@@ -13,7 +13,7 @@ from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
 from iohnsbm.store.dataset import groups_of
 from iohnsbm.store.ledger import is_results_folder, opened
 from iohnsbm.store.origin import Origin
-from iohnsbm.store.publishing import check_remembered, is_published, was_results_folder
+from iohnsbm.store.publish import check_remembered, is_published, was_results_folder
 
 
 @dataclass(eq=False)

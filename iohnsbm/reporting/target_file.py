@@ -10,7 +10,7 @@ from pathlib import Path
 from iohnsbm import checks
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.trees import File
-from iohnsbm.reporting.loading import Comparison
+from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.selection import names_problem
 
 _HEADINGS = {

@@ -13,7 +13,7 @@ from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting import statistics
-from iohnsbm.reporting.loading import Comparison
+from iohnsbm.reporting.comparisons import Comparison
 
 _CONSTRAINED = re.compile(r"(MaxCoverage|MaxInfluence|PackWhileTravel)\d+$")
 _TABLED, _DRAWN = 10, 200

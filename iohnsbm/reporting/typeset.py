@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from iohnsbm.rules.catalog import RULES
+from iohnsbm.rules.named_rule import RULES
 
 _TITLES = sorted((rule.title for rule in RULES.values() if "_" in rule.title), key=len)[::-1]
 _TITLE = "|".join(map(re.escape, _TITLES))

@@ -3,7 +3,7 @@
 import math
 
 from iohnsbm.parameters import parameter
-from iohnsbm.rules.base import Winner
+from iohnsbm.rules.rule import Winner
 from iohnsbm.rules.stagnation import DetectsStagnation
 from iohnsbm.sampling.streams import Random
 

@@ -1,7 +1,7 @@
 """Algorithm 1, the two-rate (1+λ) EA of Doerr, Gießen, Witt and Yang."""
 
 from iohnsbm.parameters import parameter
-from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.rules.rule import Rule, Winner
 from iohnsbm.sampling.streams import Random
 
 

@@ -1,7 +1,7 @@
 """Algorithm 2, the (1+λ) EA_half."""
 
 from iohnsbm.parameters import parameter
-from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.rules.rule import Rule, Winner
 from iohnsbm.sampling.streams import Random
 
 

@@ -1,7 +1,7 @@
 """Algorithm 4, the (1+λ) EA_var.: normalized standard bit mutation with variance control."""
 
 from iohnsbm.parameters import parameter
-from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.rules.rule import Rule, Winner
 from iohnsbm.sampling.streams import Random
 
 

@@ -2,7 +2,7 @@
 
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter
-from iohnsbm.rules.base import Rule
+from iohnsbm.rules.rule import Rule
 from iohnsbm.sampling.streams import Random
 
 

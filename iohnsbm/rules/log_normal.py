@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from iohnsbm.parameters import parameter
-from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.rules.rule import Rule, Winner
 from iohnsbm.sampling.streams import Random
 
 

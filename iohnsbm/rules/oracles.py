@@ -1,6 +1,6 @@
 """The RLS variants of the paper's Figure 2, which know the best strength for their problem."""
 
-from iohnsbm.rules.base import Rule
+from iohnsbm.rules.rule import Rule
 from iohnsbm.sampling import theory
 from iohnsbm.sampling.streams import Random
 

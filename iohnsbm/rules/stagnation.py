@@ -2,7 +2,7 @@
 
 import math
 
-from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.rules.rule import Rule, Winner
 
 
 class DetectsStagnation(Rule):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.generations import Generations
+from iohnsbm.engines.ask_tell_run import Generations
 from iohnsbm.engines.result import Result
 from iohnsbm.engines.values import objective_value
 from iohnsbm.errors import InputError

@@ -5,20 +5,55 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from iohnsbm.engines.generations import Generations
+from iohnsbm.engines.ask_tell_run import Generations
 from iohnsbm.rules.algorithm_4_var import Var
 from iohnsbm.solvers.pickles import restored_run
 
 # For each module of those versions, where its pickled names are now: as a module, or as
 # `module:name` if the name has changed too. A "*" stands for all other names.
 _MOVED: dict[str, dict[str, str]] = {
+    "algorithms.annealing": {"*": "algorithms.sa"},
+    "algorithms.base": {"*": "algorithms.algorithm"},
+    "algorithms.compact": {"*": "algorithms.cga"},
+    "algorithms.foreign": {"*": "algorithms.callables"},
+    "algorithms.genetic": {"*": "algorithms.ga"},
+    "algorithms.greedy": {"*": "algorithms.ghc"},
+    "algorithms.grouping": {"*": "algorithms.linc"},
+    "algorithms.pyramid": {"*": "algorithms.p3"},
+    "algorithms.sweeping": {"*": "algorithms.sweeps"},
+    "algorithms.vanilla": {"*": "algorithms.vga"},
+    "engines.generations": {"*": "engines.ask_tell_run"},
+    "engines.guarded": {"*": "engines.callable_run"},
+    "engines.plain": {"*": "engines.plain_run"},
     "engines.plan": {"Result": "engines.result"},
-    "experiment.running": {"Row": "experiment.outcome"},
+    "engines.search": {"*": "engines.rule_run"},
+    "experiment.packing": {"*": "store.pack"},
+    "experiment.replaying": {"*": "experiment.replay"},
+    "experiment.running": {
+        "Outcome": "experiment.outcome",
+        "Row": "experiment.outcome",
+        "*": "experiment.run",
+    },
+    "landscapes.base": {"*": "landscapes.landscape"},
     "optimising.calls": {"Found": "engines.result", "Improvement": "engines.result"},
+    "optimising.functions": {"*": "optimising.maximize"},
+    "paper.reproducing": {"*": "paper.reproduce"},
+    "paper.reproducing_pbo": {"*": "paper.reproduce_pbo"},
+    "reporting.building": {"*": "reporting.report"},
+    "reporting.frames": {"*": "reporting.load"},
+    "reporting.loading": {"*": "reporting.comparisons"},
+    "rules.base": {"*": "rules.rule"},
+    "rules.catalog": {"*": "rules.named_rule"},
     "rules.half": {"Half": "rules.algorithm_2_half"},
     "rules.normalized": {"Norm": "rules.algorithm_3_norm", "Var": "rules.algorithm_4_var"},
+    "rules.power_law": {"*": "rules.fga"},
     "rules.static": {"Meta": "rules.algorithm_5_meta"},
     "rules.two_rate": {"TwoRate": "rules.algorithm_1_two_rate"},
+    "solvers.base": {"*": "solvers.solver"},
+    "solvers.catalog": {"*": "solvers.built_in"},
+    "store.packing": {"*": "store.pack"},
+    "tuning.course": {"*": "tuning.benchmark"},
+    "tuning.searching": {"*": "tuning.tune"},
 }
 
 

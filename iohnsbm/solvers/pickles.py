@@ -10,18 +10,18 @@ from collections.abc import Callable
 from dataclasses import asdict, fields
 from typing import Any
 
-from iohnsbm.engines.generations import Generations
+from iohnsbm.engines.ask_tell_run import Generations
 from iohnsbm.engines.plan import Plan, logged_by
 from iohnsbm.engines.process import Process
 from iohnsbm.engines.result import Found, Improvement, Result
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import configure, values_of
 from iohnsbm.problems.traits import Traits
-from iohnsbm.rules.catalog import NamedRule
+from iohnsbm.rules.named_rule import NamedRule
 from iohnsbm.sampling.streams import Random
 from iohnsbm.solvers.ask_tell import AskTell
-from iohnsbm.solvers.base import Solver
-from iohnsbm.solvers.catalog import SOLVERS
+from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.solvers.solver import Solver
 from iohnsbm.version import PICKLE_VERSION
 
 Record = dict[str, Any]

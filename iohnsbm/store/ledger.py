@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from iohnsbm import locking
+from iohnsbm import lock
 from iohnsbm.errors import InputError, RunError, describe_os_error
 from iohnsbm.store.records import Record, Settings
 from iohnsbm.version import FORMAT_VERSION
@@ -274,4 +274,4 @@ def _damage(folder: Path, error: Exception) -> InputError:
 
 
 def locked(folder: Path) -> AbstractContextManager[None]:
-    return locking.locked(folder, f"{BOOKS}/lock")
+    return lock.locked(folder, f"{BOOKS}/lock")

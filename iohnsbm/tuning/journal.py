@@ -7,18 +7,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from iohnsbm.algorithms.foreign import Foreign
+from iohnsbm.algorithms.callables import Foreign
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import fingerprint
 from iohnsbm.grid.cells import Cell
-from iohnsbm.grid.trying import try_out
-from iohnsbm.owned import OwnedFiles
+from iohnsbm.grid.seed_check import try_out
+from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.solvers.base import fresh_seed
-from iohnsbm.store.likeness import differences
+from iohnsbm.solvers.solver import fresh_seed
+from iohnsbm.store.compatibility import differences
+from iohnsbm.tuning.benchmark import Course
 from iohnsbm.tuning.costs import Yardstick
-from iohnsbm.tuning.course import Course
 from iohnsbm.tuning.space import Space
 from iohnsbm.version import STREAM_VERSION
 

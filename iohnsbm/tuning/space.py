@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from iohnsbm import checks, parsing, user_code
-from iohnsbm.algorithms.genetic import Genetic
-from iohnsbm.algorithms.sweeping import Sweeping
+from iohnsbm import arguments, checks, user_code
+from iohnsbm.algorithms.ga import Genetic
+from iohnsbm.algorithms.sweeps import Sweeping
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
 from iohnsbm.grid.algorithms import KEYS, kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
-from iohnsbm.rules.base import Rule
-from iohnsbm.rules.catalog import named_rule
-from iohnsbm.solvers.base import Solver, method_of
+from iohnsbm.rules.named_rule import named_rule
+from iohnsbm.rules.rule import Rule
+from iohnsbm.solvers.solver import Solver, method_of
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
 _DIGITS = 4  # to which suggestions are rounded, so that the winner can be typed
@@ -78,7 +78,7 @@ class Space:
         return found
 
     def text(self, setting: dict[str, Any]) -> str:
-        return parsing.spec(self.head, self.fixed | setting)
+        return arguments.spec(self.head, self.fixed | setting)
 
     def __str__(self) -> str:
         return self.text(self.searched)
@@ -100,7 +100,7 @@ def space_of(algorithm: Any, ranges: Mapping[str, Any] | None) -> Space:
 
 
 def _named(text: str) -> tuple[Any, str, dict[str, Any]]:
-    head = parsing.split_spec(text)[0]
+    head = arguments.split_spec(text)[0]
     thing, _, fixed = _given(thing_named(head))
     return thing, KEYS.get(thing, head) if isinstance(thing, type) else head, fixed
 
@@ -124,14 +124,14 @@ def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
 def _settings(thing: Any, text: str) -> dict[str, str]:
     kind = kind_of(thing)
     known = parameter_names(kind) if kind else list(inspect.signature(thing).parameters)
-    return parsing.sweep(parsing.split_spec(text)[1], known, lambda _: False)[0]
+    return arguments.sweep(arguments.split_spec(text)[1], known, lambda _: False)[0]
 
 
 def _as_text(value: Any) -> str:
     """A pair is a range, and a list holds choices."""
     if isinstance(value, tuple) and len(value) == 2:
         return "..".join(map(checks.plain, value))
-    return "/".join(map(checks.plain, parsing.listed("range", value)))
+    return "/".join(map(checks.plain, arguments.listed("range", value)))
 
 
 def _varies(text: str) -> bool:

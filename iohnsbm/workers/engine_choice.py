@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 from iohnsbm import checks, user_code
 from iohnsbm.console import Console
-from iohnsbm.engines.base import Unsupported
 from iohnsbm.engines.compiled import costs
 from iohnsbm.engines.compiled.audit import Sample
-from iohnsbm.engines.compiled.engine import CompiledEngine, obstacle
-from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine, obstacle
+from iohnsbm.engines.engine import Unsupported
+from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.errors import InputError
 from iohnsbm.grid.cells import Cell
-from iohnsbm.landscapes.catalog import is_users_landscape
+from iohnsbm.landscapes.lookup import is_users_landscape
 from iohnsbm.workers.jobs import Batch, Job
 
 ENGINES = ("auto", "ioh", "compiled")

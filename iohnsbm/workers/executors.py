@@ -15,7 +15,7 @@ from iohnsbm import checks
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
 from iohnsbm.grid.cells import Cell
-from iohnsbm.workers import cluster, shipping
+from iohnsbm.workers import cluster, code_transfer
 from iohnsbm.workers.jobs import Batch, Job, work
 from iohnsbm.workers.pool import Pool
 
@@ -56,7 +56,7 @@ def workers_for(
     size, way = min(jobs or cores(), runs), "by name"
     if size > 1:
         try:
-            way = shipping.way_for(cells)
+            way = code_transfer.way_for(cells)
         except InputError as obstacle:
             console.note(f"Using one process: {obstacle}.")
             size = 1
@@ -64,7 +64,7 @@ def workers_for(
         if not pool:
             yield Workers(_here, lambda: 1, "1 process", is_this_process=True)
         elif way == "by value":
-            submit = partial(shipping.submit_by_value, pool, work)
+            submit = partial(code_transfer.submit_by_value, pool, work)
             yield Workers(submit, lambda: 2 * size, f"{size} processes")
         else:
             yield _on_executor(pool, size, console)
@@ -113,7 +113,7 @@ def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
 
     description = f"Dask, with {cluster.threads(executor)} threads so far"
     return Workers(
-        lambda job: shipping.submit_by_value(executor, work, job, job.cell), slots, description
+        lambda job: code_transfer.submit_by_value(executor, work, job, job.cell), slots, description
     )
 
 

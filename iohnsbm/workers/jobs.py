@@ -11,11 +11,11 @@ from itertools import chain
 
 from iohnsbm import user_code
 from iohnsbm.console import Console
-from iohnsbm.engines.base import Engine, Logged, Mismatch, Unsupported
 from iohnsbm.engines.compiled import cache_folder
 from iohnsbm.engines.compiled.audit import Sample, audit
-from iohnsbm.engines.compiled.engine import CompiledEngine
-from iohnsbm.engines.on_ioh import IohEngine
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.engines.engine import Engine, Logged, Mismatch, Unsupported
+from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.errors import RunError
 from iohnsbm.grid.algorithms import code_of
 from iohnsbm.grid.cells import Cell

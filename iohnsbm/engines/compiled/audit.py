@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from iohnsbm import user_code
-from iohnsbm.engines.base import Culprit, Logged, Mismatch, Unsupported
+from iohnsbm.engines.compiled.compiled_engine import WRONG_FLIP, CompiledEngine
 from iohnsbm.engines.compiled.costs import classes_in
-from iohnsbm.engines.compiled.engine import WRONG_FLIP, CompiledEngine
-from iohnsbm.engines.on_ioh import IohEngine, plain_run
+from iohnsbm.engines.engine import Culprit, Logged, Mismatch, Unsupported
+from iohnsbm.engines.ioh_engine import IohEngine, plain_run
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import IohObjective
 from iohnsbm.fingerprint import is_library
-from iohnsbm.landscapes.base import Landscape
 from iohnsbm.landscapes.instance import MOVE, TOLERANCE, Disagrees
+from iohnsbm.landscapes.landscape import Landscape
 
 _SECONDS_TO_EXPLAIN = 10.0
 

@@ -7,9 +7,9 @@ from functools import cache
 from iohnsbm.engines.compiled import cache_folder
 from iohnsbm.engines.plan import Plan
 from iohnsbm.fingerprint import fingerprint, is_library
-from iohnsbm.landscapes.catalog import is_users_landscape
-from iohnsbm.rules.base import Rule
-from iohnsbm.rules.catalog import rules_within
+from iohnsbm.landscapes.lookup import is_users_landscape
+from iohnsbm.rules.named_rule import rules_within
+from iohnsbm.rules.rule import Rule
 
 OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 

@@ -5,10 +5,10 @@ So a kernel for each algorithm and one for each kind of landscape serve all thei
 
 import numpy as np
 
-from iohnsbm.engines.compiled.binding import call, entry_point
 from iohnsbm.engines.compiled.jit import kernel
 from iohnsbm.engines.compiled.jit import unbound as at
 from iohnsbm.engines.compiled.layout import Packed, Part
+from iohnsbm.engines.compiled.record_types import call, entry_point
 from iohnsbm.landscapes.instance import TRACK, Instance
 
 

@@ -15,11 +15,11 @@ import numba
 import numpy as np
 from numba.core import caching, compiler
 
-from iohnsbm import locking
-from iohnsbm.engines.base import Unsupported
-from iohnsbm.engines.compiled import binding, cache_folder, user_compiler
+from iohnsbm import lock
+from iohnsbm.engines.compiled import cache_folder, record_types, user_compiler
 from iohnsbm.engines.compiled.layout import Layout
 from iohnsbm.engines.compiled.reachable import reachable_hash
+from iohnsbm.engines.engine import Unsupported
 from iohnsbm.errors import InputError
 
 _MOST_WAITING = 600  # seconds, for another process that compiles the same kernel
@@ -63,10 +63,10 @@ def _built(
     """Give the compiled function, or the reason why there is none."""
     depends_on = f"{_compiler_hash()}{reachable_hash([template]).digest}{layout.name}{constants}"
     digest = hashlib.sha256(depends_on.encode()).hexdigest()[:20]
-    names = template.__globals__ | binding.accessors(layout) | dict(constants)
+    names = template.__globals__ | record_types.accessors(layout) | dict(constants)
     function = FunctionType(template.__code__, names)
     function.__qualname__ = f"{template.__name__}_{digest}"
-    binding.make_helpers_callable(function)
+    record_types.make_helpers_callable(function)
     built = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     kinds = {int: numba.int64, float: numba.float64}
     hints = template.__annotations__
@@ -77,7 +77,7 @@ def _built(
             built._cache = _KernelFiles(stem)
             with suppress(InputError):  # without the lock, two processes may both compile it
                 folder = cache_folder.cache_folder()
-                stack.enter_context(locking.locked(folder, f"{stem}.lock", _MOST_WAITING))
+                stack.enter_context(lock.locked(folder, f"{stem}.lock", _MOST_WAITING))
         try:
             built.compile(signature)
         except Exception as error:  # numba reports unsupported code with errors of many kinds
@@ -89,7 +89,7 @@ def _built(
 @cache
 def _compiler_hash() -> str:
     """Cover what turns the reachable code into machine code."""
-    files = (Path(str(module.__file__)) for module in (binding, user_compiler))
+    files = (Path(str(module.__file__)) for module in (record_types, user_compiler))
     versions = f"{sys.version_info[:2]} {numba.__version__} {np.__version__}"
     return hashlib.sha256(b"".join([versions.encode(), *map(Path.read_bytes, files)])).hexdigest()
 

@@ -5,10 +5,10 @@ Each returns after about `work` units, so that Python can see Ctrl-C and empty t
 
 from dataclasses import dataclass
 
-from iohnsbm.engines.compiled.binding import integer
 from iohnsbm.engines.compiled.jit import unbound
 from iohnsbm.engines.compiled.layout import Part
-from iohnsbm.engines.plain import MOST_IDLE_STEPS
+from iohnsbm.engines.compiled.record_types import integer
+from iohnsbm.engines.plain_run import MOST_IDLE_STEPS
 
 at = load = store = unbound
 LEARNS = LOGS_STATE = False  # `jit.kernel` sets these

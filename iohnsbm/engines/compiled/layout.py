@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from iohnsbm.algorithms.base import Algorithm
+from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.engines.compiled.reachable import (
     Reachable,
     compiled_members,
@@ -17,10 +17,10 @@ from iohnsbm.engines.compiled.reachable import (
 )
 from iohnsbm.engines.plan import Goal, own_logged
 from iohnsbm.fingerprint import is_library
-from iohnsbm.landscapes.base import BitFunction
 from iohnsbm.landscapes.instance import Instance
+from iohnsbm.landscapes.landscape import BitFunction
 from iohnsbm.parameters import parameter_fields, type_name
-from iohnsbm.rules.base import Rule, Winner
+from iohnsbm.rules.rule import Rule, Winner
 
 
 class Part:

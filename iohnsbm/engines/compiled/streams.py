@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.compiled.binding import never_inline
 from iohnsbm.engines.compiled.layout import Part
+from iohnsbm.engines.compiled.record_types import never_inline
 from iohnsbm.sampling import binomial, generator
 from iohnsbm.sampling.streams import Distributions
 

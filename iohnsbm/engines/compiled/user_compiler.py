@@ -17,8 +17,8 @@ from numba.core import cgutils, compiler, compiler_machinery, ir, ir_utils, type
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.unsafe import eh
 
-from iohnsbm.engines.base import Unsupported
 from iohnsbm.engines.compiled.reachable import reachable_hash
+from iohnsbm.engines.engine import Unsupported
 from iohnsbm.fingerprint import is_library, names_in
 
 _TOO_LARGE = "an integer needs more than 64 bits"

@@ -1,0 +1,53 @@
+"""A (1+1) EA that draws the positions of its flips without replacement."""
+
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.algorithms.algorithm import Algorithm, Process, drawn
+from iohnsbm.parameters import parameter
+from iohnsbm.rules.named_rule import named_rule
+from iohnsbm.rules.rule import Winner, started
+from iohnsbm.sampling.streams import Random
+
+
+class Sweeping(Algorithm):
+    """A rule gives the strength. The bits to flip are the next ones of a shuffled sweep."""
+
+    title = "(1+1) sweeps"
+    mutation: Any = parameter("adaptive", tune=False)
+
+    def __post_init__(self) -> None:
+        self.mutation = named_rule(self.mutation)
+        self.only_for = self.mutation.rule.only_for
+
+    def start(self) -> None:
+        self.rule, self.winner = started(self.mutation.rule, self.n, 1), Winner()
+        self.order, self.place, self.child = np.arange(self.n), 0, self.x.copy()
+
+    def step(self, rng: Random, process: Process) -> None:
+        rule, winner = self.rule, self.winner
+        if process.evaluations == 1:
+            rule.parent_value = process.raw
+        strength = rule.sample(rng, 0)
+        if not 0 <= strength <= self.n or strength != int(strength):
+            raise ValueError("the rule's sample() returned no whole number from 0 to n")
+        winner.strength = int(strength)
+        if self.place + winner.strength > self.n:
+            self.place = 0
+        np.copyto(self.child, self.x)
+        for _ in range(winner.strength):
+            self.child[drawn(rng, self.order, self.place)] ^= 1
+            self.place += 1
+
+        y = process.evaluate(self.child)
+        winner.improved, winner.accepted, winner.successes = (
+            y > self.y,
+            y >= self.y,
+            int(y >= self.y),
+        )
+        winner.value, winner.is_zero = process.raw, process.is_zero
+        rule.update(rng, winner)
+        if winner.accepted:
+            np.copyto(self.x, self.child)
+            self.y, rule.parent_value = y, winner.value

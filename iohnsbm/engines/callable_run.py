@@ -1,0 +1,151 @@
+"""Runs a user's own callable on a stand-in for the problem, which keeps the budget and target."""
+
+import math
+from operator import attrgetter
+from typing import Any, NoReturn
+
+import ioh
+import numpy as np
+
+from iohnsbm import checks
+from iohnsbm.engines.plain_run import PlainRun
+from iohnsbm.engines.process import MOST_IGNORED_STOPS, IohObjective, Process, until_stopped
+from iohnsbm.engines.result import Result
+from iohnsbm.errors import InputError
+from iohnsbm.sampling import generator
+from iohnsbm.sampling.shared import global_random_kept
+
+
+class GuardedRun(PlainRun):
+    def on_ioh(self, problem: Any, kind: "type[Gate] | None" = None) -> Result:
+        plan, process = self.plan, self.process
+        gate = (kind or Gate)(problem, process)
+        seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
+        try:
+            with global_random_kept(seed):
+                solve = self.method.fresh(seed, plan.budget, plan.problem.n)
+                until_stopped(lambda: solve(StandIn(gate)))
+        except Exception:  # some libraries turn what passes through them into their own errors
+            if not gate.refusals:
+                raise
+        if gate.fault:
+            raise gate.fault
+        process.evaluations = gate.used
+        if not process.evaluations:
+            advice = self.method.advice
+            raise InputError(f"{plan.algorithm} returned without evaluating a point{advice}")
+        if gate.has_restarted:
+            self.warning = (
+                f"{plan.algorithm} resets the problem and goes on, and all of that is stored as "
+                "one run. If these are repetitions, take the loop out and use --runs."
+            )
+        if not process.is_over():
+            process.stopped = "returned"
+        return process.result()
+
+
+class Gate:
+    """Lets evaluations through to the problem. The first one after the end raises Stop."""
+
+    def __init__(self, problem: Any, process: Process) -> None:
+        self.problem, self._process, self.sign = problem, process, process.sign
+        self._objective = IohObjective(problem, process.plan.problem.penalised)
+        self._evaluate, self.used, self.limit = problem.__call__, 0, process.plan.last_evaluation
+        self._best, self.refusals, self._late_reads = math.nan, 0, 0
+        self._restart: Restart | None = None
+        self.fault: InputError | None = None
+        self.has_restarted = False  # it has evaluated a point after a reset
+
+    def evaluate(self, x: Any) -> Any:
+        if self.used >= self.limit:
+            self._refuse()
+        if x.ndim == 2 if type(x) is np.ndarray else len(x) and hasattr(x[0], "__len__"):
+            return list(map(self.evaluate, x))
+        y = self._evaluate(x)
+        self.used += 1
+        if not self.sign * y <= self._best:
+            self._improve(x, y)
+        return y
+
+    def _improve(self, x: Any, y: float) -> None:
+        process, objective = self._process, self._objective
+        self._best, process.evaluations = self.sign * y, self.used
+        try:
+            point = np.array(x, np.int32)
+            if point.shape != process.best_x.shape or point.view(np.uint32).max() > 1:
+                checks.bits("an evaluated point", point, process.plan.problem.n)
+            if not self._best <= process.best_y:
+                process.improve(point, self._best, objective.raw(), objective.penalty())
+        except InputError as fault:  # which ends the run, even if the callable catches it
+            self.fault, self.limit = fault, 0
+            raise
+        if self._restart:
+            self.has_restarted = True
+            self._restart.improve(point, y, objective.raw())
+        if process.stopped:
+            self.limit = 0
+
+    def _refuse(self) -> NoReturn:
+        self.refusals += 1
+        self._process.stop_again()
+
+    @property
+    def state(self) -> Any:
+        if self.used >= self.limit:
+            self._late_reads += 1
+            if self._late_reads > MOST_IGNORED_STOPS:
+                self._refuse()
+        return self._restart or self.problem.state
+
+    def reset(self) -> None:
+        """The callable sees a fresh problem, while the run, its budget and its log go on."""
+        if self.used:
+            self._restart, self._best = Restart(self), math.nan
+
+
+class StandIn:
+    """Passes for the problem."""
+
+    __slots__ = ("__call__", "__dict__")  # a call goes straight to the gate, which is quicker
+    state = property(attrgetter("_gate.state"))
+
+    def __init__(self, gate: Gate) -> None:
+        self._gate, self._problem = gate, gate.problem
+        self.__call__, self.reset = gate.evaluate, gate.reset
+        self.meta_data, self.bounds = gate.problem.meta_data, gate.problem.bounds
+        self.optimum = gate.problem.optimum
+
+    def attach_logger(self, logger: Any) -> None:
+        """The runner has its own."""
+
+    def detach_logger(self) -> None:
+        """The runner's stays."""
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return type(self._problem)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "_problem"), name)
+
+
+class Restart:
+    """The problem's state, as if it had been reset."""
+
+    def __init__(self, gate: Gate) -> None:
+        self._gate, self._before = gate, gate.used
+        n = gate.problem.meta_data.n_variables
+        self.improve(np.zeros(n, int), -gate.sign * math.inf, math.nan)
+
+    def improve(self, x: np.ndarray, y: float, raw: float) -> None:
+        self.current_best = ioh.IntegerSolution(x.tolist(), y)
+        self.current_best_internal = ioh.IntegerSolution(x.tolist(), raw)
+        self.optimum_found = math.isfinite(y) and y == self._gate.problem.optimum.y
+        self.final_target_found = self.optimum_found
+
+    @property
+    def evaluations(self) -> int:
+        return self._gate.used - self._before
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._gate.problem.state, name)

@@ -1,0 +1,208 @@
+"""`iohnsbm replay`: reruns stored runs through real ioh, and compares the bytes."""
+
+import hashlib
+import random
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import arguments, checks
+from iohnsbm.console import Console, counted
+from iohnsbm.engines.engine import Culprit
+from iohnsbm.errors import InputError
+from iohnsbm.experiment.settings import record_of, restored
+from iohnsbm.grid import algorithms, problems
+from iohnsbm.grid.cells import Cell, checked_cell, checked_scenario
+from iohnsbm.owned_files import digest
+from iohnsbm.solvers.solver import Solver
+from iohnsbm.store.compatibility import check_alike
+from iohnsbm.store.dataset import groups_of
+from iohnsbm.store.ledger import Finished, Ledger, opened
+from iohnsbm.store.records import Record
+from iohnsbm.workers.engine_choice import EngineChoice
+from iohnsbm.workers.executors import checked_jobs, workers_for
+from iohnsbm.workers.jobs import Job
+from iohnsbm.workers.scheduler import Missing, Scheduler
+
+
+@dataclass(frozen=True)
+class Audit:
+    """How many runs were replayed, and what differed. It is true if nothing did."""
+
+    replayed: int
+    differences: list[str]
+
+    def __bool__(self) -> bool:
+        return not self.differences
+
+
+def replay(
+    path: str | Path,
+    *,
+    algorithm: Any = None,
+    problem: Any = None,
+    dimension: Any = None,
+    instance: Any = None,
+    run: Any = None,
+    sample: int | str | None = None,
+    jobs: int | str | None = None,
+    quiet: bool = False,
+) -> Audit:
+    """Rerun a results folder's runs on the ioh engine, and check them and the files in `runs/`.
+
+    `algorithm`, `problem`, `dimension`, `instance` and `run` narrow the choice, and `sample`
+    picks that many runs of it at random. A rule or factory that cannot be imported by its
+    recorded name must be passed as `algorithm` or `problem`.
+    """
+    console, size = Console(quiet), checked_jobs(jobs)
+    dimensions, instances, numbers = (
+        None if values is None else set(arguments.whole_numbers(name, values, checks.MAX_RUNS))
+        for name, values in (("dimension", dimension), ("instance", instance), ("run", run))
+    )
+    with opened(Path(path).expanduser()) as ledger:
+        records = [r for r in ledger.records() if r.runs and _among(r.dimension, dimensions)]
+        solvers = _named_solvers(algorithm, records)
+        sources = _named_sources(problem, records, ledger)
+        records = [r for r in records if r.algorithm in solvers and r.problem in sources]
+        stored = {
+            (place, each.instance, each.run): each.id
+            for place, record in enumerate(records)
+            for each in ledger.runs(record.id)
+            if _among(each.instance, instances) and _among(each.run, numbers)
+        }
+        if not stored:
+            raise InputError(f"no run in {path} matches")
+        keys = list(stored)
+        if sample is not None:
+            keys = sorted(
+                random.Random().sample(keys, min(checks.whole("sample", sample, 1), len(keys)))
+            )
+        cells = {}
+        for place in {key[0] for key in keys}:
+            record = records[place]
+            cells[place] = _cell(ledger, record, solvers[record.algorithm], sources[record.problem])
+        comparison = _Comparison(ledger, stored, list(_changed_files(ledger)))
+        with workers_for(list(cells.values()), len(keys), size, None, console) as workers:
+            scheduler = Scheduler(workers, EngineChoice("ioh", console), comparison, console)
+            scheduler.run(list(_work(keys, cells, records)))
+    differences = comparison.differences
+    for difference in differences:
+        console.say(f"DIFFERENT: {difference}")
+    if not differences:
+        console.say(f"Replayed {counted(len(keys))} through ioh: all identical to those in {path}.")
+    return Audit(len(keys), differences)
+
+
+@dataclass
+class _Comparison:
+    """Holds replayed runs against the stored ones."""
+
+    ledger: Ledger
+    run_ids: dict[tuple[int, int, int], int]  # by the cell's place, the instance and the number
+    differences: list[str]
+
+    def keep(self, job: Job, runs: list[Finished]) -> None:
+        for new in runs:
+            run_id = self.run_ids[job.place, job.instance, new.run]
+            old = [self.ledger.text(run_id, part) for part in ("lines", "entry")]
+            if old != [zlib.decompress(new.lines), zlib.decompress(new.entry)]:
+                self.differences.append(f"{job.name(new.run)} came out differently")
+
+    def withdraw(self, job: Job, culprit: Culprit) -> int:
+        return 0  # a replay has no compiled runs
+
+
+def _among(value: int, chosen: set[int] | None) -> bool:
+    return chosen is None or value in chosen
+
+
+def _named_solvers(algorithm: Any, records: list[Record]) -> dict[str, Solver | None]:
+    """Give the chosen algorithms by name, each with its solver if the caller brought one."""
+    stored: dict[str, Solver | None] = dict.fromkeys(record.algorithm for record in records)
+    if algorithm is None:
+        return stored
+    chosen: dict[str, Solver | None] = {}
+    for named in (
+        [algorithm] if isinstance(algorithm, dict) else arguments.listed("algorithm", algorithm)
+    ):
+        if isinstance(named, str) and named in stored:
+            chosen[named] = None
+        else:
+            chosen |= {str(solver): solver for solver in algorithms.solvers_from(named)}
+    if absent := chosen.keys() - stored.keys():
+        raise checks.unknown("stored algorithm", min(absent), stored)
+    return chosen
+
+
+def _named_sources(
+    problem: Any, records: list[Record], ledger: Ledger
+) -> dict[str, problems.Source | None]:
+    stored = {record.problem: record for record in records}
+    if problem is None:
+        return dict.fromkeys(stored)
+    chosen: dict[str, problems.Source | None] = {}
+    for named in [problem] if isinstance(problem, dict) else arguments.listed("problem", problem):
+        if isinstance(named, str) and named in stored:
+            chosen[named] = None
+            continue
+        for source in problems.sources_from(named):
+            if not (name := _stored_name(source, stored, ledger)):
+                raise checks.unknown("stored problem", source.text, stored)
+            chosen[name] = source
+    return chosen
+
+
+def _stored_name(source: problems.Source, stored: dict[str, Record], ledger: Ledger) -> str | None:
+    for name, record in stored.items():
+        with suppress(InputError):  # this dimension or instance is another problem's
+            if source.make(record.dimension, next(ledger.runs(record.id)).instance)[1].name == name:
+                return name
+    return None
+
+
+def _cell(
+    ledger: Ledger, record: Record, solver: Solver | None, source: problems.Source | None
+) -> Cell:
+    """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
+    settings, recorded = record.settings, record.settings.source
+    try:
+        solver = solver or restored(record.algorithm, recorded, settings.algorithm)
+        named = {recorded.label: recorded.problem} if recorded.label else recorded.problem
+        source = source or problems.sources_from(named)[0]
+    except InputError as error:
+        raise InputError(
+            f"to replay {record.algorithm} on {record.problem}, pass its rule as the algorithm or "
+            f"its factory as the problem ({error})"
+        ) from error
+    scenario = checked_scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
+    cell = checked_cell(solver, scenario, settings.cell.budget, settings.cell.target)
+    cell = cell.seeded(settings.folder.seed)
+    now = record_of(cell, settings.algorithm.log_parameters)
+    check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
+    return cell
+
+
+def _work(
+    keys: list[tuple[int, int, int]], cells: dict[int, Cell], records: list[Record]
+) -> Iterator[Missing]:
+    for (place, instance), alike in groupby(keys, lambda key: key[:2]):
+        log_parameters = records[place].settings.algorithm.log_parameters
+        numbers = [key[2] for key in alike]
+        pages = [numbers[first : first + 1000] for first in range(0, len(numbers), 1000)]
+        yield Missing(Job(place, cells[place], instance, (), log_parameters), len(numbers), pages)
+
+
+def _changed_files(ledger: Ledger) -> Iterator[str]:
+    """Runs are compared with the ledger, so the files that people read must equal it too."""
+    for group in groups_of([ledger]):
+        for name, content, _ in group.files():
+            expected, path = hashlib.sha256(), ledger.folder / "runs" / name
+            for chunk in content:
+                expected.update(chunk)
+            if not path.is_file() or digest(path) != expected.hexdigest():
+                state = "is behind an unfinished run" if ledger.unfinished() else "was changed"
+                yield f"{path} does not hold the stored runs: it is missing or {state}"

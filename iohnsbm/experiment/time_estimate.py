@@ -1,0 +1,61 @@
+"""Estimates how long missing runs will take, from short pilot runs. It compiles nothing."""
+
+import random
+import time
+from collections import defaultdict
+from dataclasses import replace
+
+from iohnsbm import user_code
+from iohnsbm.engines.compiled import costs
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine, obstacle
+from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.errors import RunError
+from iohnsbm.workers.jobs import Job
+from iohnsbm.workers.scheduler import Missing
+
+_PILOT, _ALL_PILOTS = 0.2, 5.0  # seconds
+
+
+def cpu_seconds(missing: list[Missing], engine: str) -> float:
+    """Time the ioh engine, and guess what the compiled one takes for as many evaluations."""
+    on_ioh: dict[str, float] = defaultdict(float)  # by kernel, or "" where there is none
+    compiled: dict[str, float] = {}
+    guessed = measured = 0.0
+    deadline = time.monotonic() + _ALL_PILOTS
+    for job, size, _ in random.Random(0).sample(missing, len(missing)):
+        plan, landscape = job.cell.plan, job.cell.scenario.landscape
+        if not guessed or time.monotonic() < deadline:
+            evaluations, seconds = _pilot(job)
+            guessed, measured = guessed + IohEngine.seconds(plan, evaluations), measured + seconds
+        else:  # scale it like those that had a pilot
+            evaluations = plan.likely_evaluations
+            seconds = IohEngine.seconds(plan, evaluations) * measured / guessed
+        kernel = "" if engine == "ioh" or obstacle(plan, landscape) else costs.kernel_name(plan)
+        on_ioh[kernel] += size * seconds
+        if kernel and kernel not in compiled:
+            preparation, _ = costs.seconds_to_prepare(plan, {landscape}, is_first=not compiled)
+            compiled[kernel] = preparation + costs.seconds_to_audit(plan, landscape)
+        if kernel:
+            compiled[kernel] += size * CompiledEngine.seconds(plan, evaluations) * costs.slowness()
+    if engine == "compiled":
+        return sum(compiled.values())
+    return sum(min(seconds, compiled.get(kernel, seconds)) for kernel, seconds in on_ioh.items())
+
+
+def _pilot(job: Job) -> tuple[float, float]:
+    """Give a run's evaluations and seconds. One that does not end in time is extrapolated."""
+    try:
+        problem, traits = job.cell.scenario.source.make(job.cell.plan.problem.n, job.instance)
+        plan, cutoff = replace(job.cell.plan, problem=traits), 16
+        while True:
+            start, short = time.perf_counter(), replace(plan, cutoff=min(cutoff, plan.budget))
+            logged = IohEngine(lambda: problem).run(short, job.log_parameters)
+            seconds = time.perf_counter() - start
+            if logged.stopped != "budget" or logged.evaluations == plan.budget:
+                return logged.evaluations, seconds
+            if seconds > _PILOT / 4:
+                evaluations = max(job.cell.plan.likely_evaluations, cutoff)
+                return evaluations, seconds * evaluations / cutoff
+            cutoff *= 4
+    except user_code.FAILURES as error:
+        raise RunError(f"{job.cell} fails: {user_code.explain(error)}") from error

@@ -1,0 +1,39 @@
+"""Our runs of the paper's experiment, by the paper's names."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.paper import design
+from iohnsbm.reporting.comparisons import comparisons_in
+
+STRENGTHS = "strengths"  # the results folder of Figure 2, inside the main one
+
+
+class Measured:
+    def __init__(self, folder: Path, variant: str) -> None:
+        self.notes: list[str] = []
+        names = {str(solver): name for name, solver in design.solvers(variant).items()}
+        self.algorithms = list(names.values())
+        self._runs: dict[str, dict[int, dict[str, Series]]] = defaultdict(dict)
+        for comparison in comparisons_in([folder], self.notes):
+            found = {names[s.algorithm]: s for s in comparison.series if s.algorithm in names}
+            if len(found) == len(names):
+                self._runs[comparison.problem][comparison.dimension] = found
+        self._folder = folder
+
+    def dimensions(self, problem: str) -> list[int]:
+        return sorted(self._runs[problem])
+
+    def main_dimension(self, problem: str) -> int:
+        """Give the dimension of the paper's table, or else the largest."""
+        tabled, dimensions = design.TABLED[problem], self.dimensions(problem)
+        return tabled if tabled in dimensions else dimensions[-1]
+
+    def series(self, problem: str, n: int, algorithm: str) -> Series:
+        return self._runs[problem][n][algorithm]
+
+    def strengths(self) -> dict[tuple[str, str], Series]:
+        """Read the runs of Figure 2, by problem and algorithm."""
+        comparisons = comparisons_in([self._folder / STRENGTHS], self.notes)
+        return {(c.problem, s.algorithm): s for c in comparisons for s in c.series}  # the largest n

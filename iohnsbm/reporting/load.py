@@ -1,0 +1,155 @@
+"""`iohnsbm.load`: IOHprofiler data as pandas DataFrames."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from iohnsbm import arguments, extras
+from iohnsbm.console import counted
+from iohnsbm.iohprofiler import cut
+from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.reporting import statistics
+from iohnsbm.reporting.comparisons import Comparison, comparisons_in
+from iohnsbm.reporting.report import summed_up
+from iohnsbm.reporting.targets import caveats, targets_of
+from iohnsbm.rules.named_rule import RULES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SERIES = ("algorithm", "function_id", "function_name", "dimension")
+_RUN = (*_SERIES, "instance", "run")
+
+
+class Data:
+    """The runs of some folders and zips. Values are raw, as in the logs."""
+
+    def __init__(self, comparisons: list[Comparison]) -> None:
+        self._comparisons = comparisons
+
+    @cached_property
+    def runs(self) -> "pd.DataFrame":
+        """One row for each run. Our own have their seed and parameters too."""
+        import pandas as pd
+
+        rows = []
+        for comparison, series, run, number in self._numbered():
+            row = dict(zip(_RUN, (*_key(series), run.listed.instance, number), strict=True))
+            row |= {"evaluations": run.evaluations, "best_value": run.best}
+            row |= {"best_time": int(run.times[-1]), "maximize": series.maximise, "file": run.file}
+            if own := comparison.own.get(run):
+                settings = own.algorithm
+                row |= {"seed": own.key.seed, "key": settings.rule}
+                has_lambda = (
+                    settings.has_lambda
+                    or settings.rule in RULES
+                    or settings.lambda_ > 1
+                    or (settings.outline and series.algorithm.startswith(f"(1+1) {settings.rule}"))
+                )
+                parameters = {"lambda_": settings.lambda_} if has_lambda else {}
+                row |= {_free(k, row): v for k, v in (parameters | settings.parameters).items()}
+            rows.append(row)
+        frame = pd.DataFrame(rows)
+        if "seed" in frame and frame["seed"].isna().any():  # floats would round a large one
+            frame["seed"] = pd.Series([row.get("seed") for row in rows], dtype=object)
+        return frame
+
+    @cached_property
+    def improvements(self) -> "pd.DataFrame":
+        """One row for each run's first evaluation and each improvement, with what was logged."""
+        import pandas as pd
+
+        runs = [run for _, _, run, _ in self._numbered()]
+        keys = self.runs[list(_RUN)].astype({"algorithm": "category", "function_name": "category"})
+        frame = keys.loc[keys.index.repeat([len(run.times) for run in runs])].reset_index(drop=True)
+        columns = {
+            "evaluations": np.concatenate([run.times for run in runs]).astype(np.int64),
+            "value": np.concatenate([run.values for run in runs]),
+        }
+        for name in dict.fromkeys(name for run in runs for name in run.parameters):
+            logged = [run.parameters.get(name, np.full(len(run.times), np.nan)) for run in runs]
+            columns[_free(name, [*_RUN, *columns])] = np.concatenate(logged)
+        return pd.concat([frame, pd.DataFrame(columns)], axis=1)
+
+    def summary(self, at: Any = None) -> "pd.DataFrame":
+        """Give IOHanalyzer's statistics of the hitting times, as in a report's summary.csv."""
+        import pandas as pd
+
+        at = [] if at is None else arguments.listed("at", at)
+        notes: list[str] = []
+        rows = []
+        for comparison in self._comparisons:
+            targets = targets_of(comparison, at)
+            notes += caveats(comparison, targets)
+            for series in comparison.series:
+                for target in targets.tabled:
+                    rows.append(
+                        (*_key(series), target, *statistics.summary(series, target).values())
+                    )
+        _warn(notes)
+        return pd.DataFrame(rows, columns=[*_SERIES, "target", *statistics.COLUMNS])
+
+    def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
+        """Our runs keep their numbers, which `replay` takes, unless pooling makes them clash."""
+        for comparison in self._comparisons:
+            for series in comparison.series:
+                keys = {comparison.own[run].key[:2] for run in series.runs if run in comparison.own}
+                seen: Counter[int] = Counter()
+                for run in series.runs:
+                    seen[run.listed.instance] += 1
+                    is_own = len(keys) == len(series.runs)
+                    number = comparison.own[run].key.run if is_own else seen[run.listed.instance]
+                    yield comparison, series, run, number
+
+    def __repr__(self) -> str:
+        series = [series for comparison in self._comparisons for series in comparison.series]
+        return (
+            f"{counted(sum(len(each.runs) for each in series))}. "
+            f"Algorithms: {_some({each.algorithm for each in series})}. "
+            f"Problems: {_some({each.problem for each in series})}. "
+            f"Dimensions: {_some({each.dimension for each in series})}. "
+            "See .runs, .improvements and .summary(at=...)."
+        )
+
+
+def load(
+    paths: Any,
+    *more: Any,
+    algorithm: Any = None,
+    problem: Any = None,
+    dimension: Any = None,
+    maximize: bool | None = None,
+    skip_damaged: bool = False,
+) -> Data:
+    """Read anything that `report` reads, with the same arguments. Doubts come as warnings."""
+    extras.require("load", "pandas")
+    notes: list[str] = []
+    comparisons = comparisons_in(
+        arguments.paths("path", paths, *more), notes, algorithm=algorithm, problem=problem,
+        dimension=dimension, maximize=maximize, skip_damaged=skip_damaged,
+    )  # fmt: skip
+    if any(series.cut for comparison in comparisons for series in comparison.series):
+        notes.append(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
+    _warn(notes)
+    return Data(comparisons)
+
+
+def _key(series: Series) -> tuple[str, int, str, int]:
+    return series.algorithm, series.function_id, series.function_name, series.dimension
+
+
+def _free(name: str, taken: Any) -> str:
+    return f"parameter_{name}" if name in taken else name
+
+
+def _some(values: set[Any]) -> str:
+    return ", ".join(map(str, sorted(values))) if len(values) <= 6 else f"{len(values):,} in all"
+
+
+def _warn(notes: list[str]) -> None:
+    for summed, _ in summed_up(notes):
+        warnings.warn(summed, stacklevel=3)

@@ -1,0 +1,287 @@
+"""A rule or algorithm with its settings, callable on an ioh problem."""
+
+import copyreg
+import inspect
+import secrets
+import warnings
+from collections import Counter
+from typing import Any, ClassVar, SupportsIndex
+
+from iohnsbm import checks
+from iohnsbm.algorithms.algorithm import Algorithm
+from iohnsbm.algorithms.callables import Foreign
+from iohnsbm.engines.ask_tell_run import Generations
+from iohnsbm.engines.ioh_engine import plain_run
+from iohnsbm.engines.plain_run import PlainRun
+from iohnsbm.engines.plan import Plan, logged_by
+from iohnsbm.engines.result import Result
+from iohnsbm.errors import InputError
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.parameters import (
+    changed,
+    configure,
+    defaults,
+    parameters_of_subclasses,
+    values_of,
+)
+from iohnsbm.problems.traits import Traits, traits_of
+from iohnsbm.rules.rule import Rule
+from iohnsbm.solvers.ask_tell import AskTell
+
+
+def fresh_seed() -> int:
+    return secrets.randbits(52)  # exact as a double, which is how ioh logs run attributes
+
+
+class Solver:
+    """A (1+λ) algorithm that follows a rule, or a whole algorithm. Call it on an ioh problem.
+
+    Args:
+        rule: A subclass of `Rule` or of `Algorithm`.
+        lambda_: Offspring per generation.
+        budget: Evaluations per run, such as 5000 or "100n"; by default max(10,000, 5n²).
+        target: A raw value, as in the logs, at which a run stops, such as 90 or "0.9n".
+        seed: Makes runs repeatable. Without it every run draws its own.
+        name: What `str(solver)` gives, and so the name in logs.
+        parameters: The rule's or algorithm's own.
+    """
+
+    def __init__(
+        self,
+        rule: type[Rule] | type[Algorithm],
+        /,
+        *,
+        lambda_: int | None = None,
+        budget: float | str | None = None,
+        target: float | str | None = None,
+        seed: int | None = None,
+        name: str | None = None,
+        **parameters: Any,
+    ) -> None:
+        _check_kind(rule)
+        if lambda_ is not None and issubclass(rule, Algorithm):
+            parameters["lambda_"] = lambda_
+        self._rule: Any = configure(rule, parameters)
+        self._calls: Counter[tuple[str, int, int]] = Counter()
+        self._run: PlainRun | None = None
+        if issubclass(rule, Rule):
+            self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
+        self.budget: Any = budget
+        self.target: Any = target
+        self.seed, self.name = seed, name
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Check a setting whenever it is set, also after construction."""
+        if name in ("budget", "target") and checks.is_formula(value):
+            _CHECKS[name](name, abs(checks.scaled(name, value, 1)) or 1)
+        elif not name.startswith("_") and name not in _OWN and name in self.parameters:
+            self._rule = configure(type(self._rule), self.parameters | {name: value})
+            if name in vars(self):  # where it hides a subclass's default
+                vars(self)[name] = self.parameters[name]
+            return
+        elif name == "lambda_" and not isinstance(self._rule, Rule):
+            raise checks.unknown("parameter", name, self.parameters)
+        elif name == "lambda_" or (name in _CHECKS and value is not None):
+            value = _CHECKS[name](name, value)
+        elif not (name.startswith("_") or name in _CHECKS or hasattr(self, name)):
+            self._warn_if_misspelt(name)
+        super().__setattr__(name, value)
+
+    def _warn_if_misspelt(self, name: str) -> None:
+        """Other attributes are allowed, since ioh.Experiment logs them."""
+        if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
+            warnings.warn(f"{name} is no setting of {self}; did you mean {meant}?", stacklevel=3)
+        elif name in parameters_of_subclasses(Rule):
+            warnings.warn(f"{name} is no setting of {self}, and changes nothing", stacklevel=3)
+
+    def __copy__(self) -> "Solver":
+        """Give a solver that numbers its further runs on its own."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _calls=self._calls.copy())
+        return twin
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Let subclasses be pickled as `solvers/pickles.py` has it for this class."""
+        return copyreg.dispatch_table[Solver](self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only the pickles of versions 1.0 and 1.1 come here."""
+        from iohnsbm.solvers.old_pickles import run_of
+
+        vars(self).update(state, _run=run_of(state))
+        vars(self).pop("_search", None)
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name in self.parameters:
+            return self.parameters[name]
+        if not name.startswith("_") and name in logged_by(self._rule):
+            return self._run.watched(name) if self._run else 0.0
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The rule's parameters, defaults included."""
+        return (
+            dict(self._rule.keywords) if isinstance(self._rule, Foreign) else values_of(self._rule)
+        )
+
+    def __call__(self, problem: Any, *, run: int | None = None, x0: Any = None) -> Result:
+        """Do one run, from the point `x0` or a random one.
+
+        Without `run`, the solver numbers its calls on each problem from 1.
+        """
+        plan = plan_for(self, traits_of(problem), run, x0)
+        if done := problem.state.evaluations:
+            warnings.warn(
+                f"{plan.problem.name} was not reset after {done} evaluations, so a logger will "
+                "join this run to the last one; call problem.reset() between runs",
+                stacklevel=2,
+            )
+        self._run = plain_run(plan)
+        return self._run.on_ioh(problem)
+
+    def ask_tell(
+        self, problem: Any, *, maximize: bool | None = None, run: int | None = None, x0: Any = None
+    ) -> AskTell:
+        """Start a run that the caller evaluates.
+
+        `problem` is a dimension, with `maximize` saying which way is better, or an ioh problem.
+        The problem is never called: it only makes the run the one that `solver(problem)` gives.
+        """
+        if not isinstance(self._rule, Rule):
+            raise InputError(f"ask/tell is for (1+λ) solvers; call {self} on a problem instead")
+        if not hasattr(problem, "meta_data"):
+            if maximize is None:
+                raise InputError("with a dimension, say maximize=True or maximize=False")
+            n = checks.whole("dimension", problem, 1, checks.MAX_DIMENSION)
+            traits = Traits("", 1, n, checks.flag("maximize", maximize))
+        elif maximize not in (None, (traits := traits_of(problem)).maximise):
+            raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
+        self._run = Generations(plan_for(self, traits, run, x0))
+        return AskTell(self._run)
+
+    def __str__(self) -> str:
+        return self.name or _algorithm(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self}>"
+
+    @property
+    def mutation_mean(self) -> float:
+        """The centre of the distribution that the current offspring's strength came from."""
+        return self.__getattr__(WATCHED[0])
+
+    @property
+    def mutation_variance(self) -> float:
+        """That distribution's variance, before draws are rounded and kept within 1..n."""
+        return self.__getattr__(WATCHED[1])
+
+    @property
+    def mutation_strength(self) -> float:
+        """How many bits the current offspring flipped; 0 for the first parent."""
+        return self.__getattr__(WATCHED[2])
+
+
+def _check_kind(kind: Any) -> None:
+    if not (isinstance(kind, type) and issubclass(kind, Rule | Algorithm)):
+        raise InputError(f"{kind!r} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
+    if getattr(kind, "sample", None) is Rule.sample:
+        raise InputError(f"{kind.__name__} needs a method sample(self, rng, i)")
+    if getattr(kind, "step", None) is Algorithm.step:
+        raise InputError(f"{kind.__name__} needs a method step(self, rng, process)")
+
+
+def solver_of(foreign: Foreign, name: str | None) -> Solver:
+    """Give a callable the settings that every solver has."""
+    solver = object.__new__(Solver)
+    vars(solver).update(dict.fromkeys(_OWN), _rule=foreign, _calls=Counter(), _run=None)
+    solver.name = name
+    return solver
+
+
+def method_of(solver: Solver) -> Rule | Algorithm | Foreign:
+    return solver._rule
+
+
+def plan_for(solver: Solver, problem: Traits, run: int | None = None, x0: Any = None) -> Plan:
+    """Decide all about a solver's next run on a problem, or about the given run."""
+    if (own := getattr(solver._rule, "only_for", "")) and not problem.is_plain(own):
+        raise InputError(f"{solver} only works on ioh's {own}, not on {problem.name}")
+    if x0 is not None:
+        x0 = checks.bits("x0", x0, problem.n)
+    if run is None:
+        counter = (problem.name, problem.instance, problem.n)
+        run = solver._calls[counter] = solver._calls[counter] + 1
+    return Plan(
+        solver._rule,
+        getattr(solver, "lambda_", 1),
+        _algorithm(solver),
+        problem,
+        _setting(solver, "budget", problem.n) or problem.default_budget,
+        _setting(solver, "target", problem.n),
+        fresh_seed() if solver.seed is None else solver.seed,
+        checks.whole("run", run, 0),
+        x0,
+    )
+
+
+def _setting(solver: Solver, name: str, n: int) -> Any:
+    value = getattr(solver, name)
+    return None if value is None else _CHECKS[name](name, checks.scaled(name, value, n))
+
+
+def _algorithm(solver: Solver) -> str:
+    if isinstance(solver._rule, Foreign):
+        return solver._rule.name
+    return _title(solver)
+
+
+def _title(solver: Solver) -> str:
+    """Give the paper's name, followed by the parameters that are not at their default."""
+    rule = type(solver._rule)
+    title = vars(rule).get("title") or rule.__name__
+    rest = changed(solver._rule)
+    if issubclass(rule, Algorithm):
+        for name, value in vars(solver._rule).items():
+            if f"{{{name}}}" in title:
+                title = title.replace(f"{{{name}}}", checks.plain(value))
+                rest = [setting for setting in rest if not setting.startswith(f"{name}=")]
+    elif solver.lambda_ > 1 or not title.startswith("RLS"):
+        title = f"(1+{solver.lambda_}) {title}"
+    return " ".join((title, *rest))
+
+
+_OWN = ("budget", "seed", "target", "name")
+_CHECKS: dict[str, Any] = {
+    "lambda_": lambda name, value: checks.whole(name, value, 1, checks.MAX_LAMBDA),
+    "budget": lambda name, value: checks.whole(name, value, 1, checks.MAX_BUDGET),
+    "seed": lambda name, value: checks.whole(name, value, 0, checks.MAX_SEED),
+    "target": checks.real,
+    "name": checks.label,
+}
+
+
+class BuiltIn(Solver):
+    """A solver whose class fixes the rule."""
+
+    rule: ClassVar[Any]  # or the algorithm
+    __signature__: ClassVar[inspect.Signature]
+
+    def __init__(self, **settings: Any) -> None:
+        kind = type(self)  # a subclass may set defaults as class attributes
+        names = [name for name in kind.__signature__.parameters if hasattr(kind, name)]
+        own = {name: getattr(kind, name) for name in names}
+        own = {name: value for name, value in own.items() if not isinstance(value, property)}
+        super().__init__(self.rule, **own | settings)
+        vars(self).update({name: self.parameters[name] for name in own.keys() & self.parameters})
+
+    def __init_subclass__(cls) -> None:
+        """Let help() and editors show the real keywords."""
+        usual: dict[str, Any] = dict.fromkeys(_OWN)
+        if issubclass(cls.rule, Rule):
+            usual = {"lambda_": cls.rule.default_lambda} | usual
+        usual |= defaults(cls.rule)
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        cls.__signature__ = inspect.Signature(
+            [inspect.Parameter(name, keyword, default=value) for name, value in usual.items()]
+        )

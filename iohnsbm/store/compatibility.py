@@ -1,0 +1,142 @@
+"""What must be equal before two runs may share a name, in one folder, zip or report."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from iohnsbm.checks import plain
+from iohnsbm.errors import InputError
+from iohnsbm.parameters import defaults
+from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.store.records import AlgorithmSettings, Record, entries
+
+_EDITED = "it was edited, or Python's version changed; use another folder or name="
+_ANOTHER = "it is another problem; give it another name, or use another folder"
+_ADVICE = {
+    "the rule's code": _EDITED,
+    "the rule's details": _EDITED,
+    "the code": _ANOTHER,
+    "the hash of its values on fixed points": _ANOTHER,
+}
+
+
+class Difference(NamedTuple):
+    name: str
+    first: Any
+    second: Any
+
+
+def differences(first: Any, second: Any) -> Iterator[Difference]:
+    """Compare two groups of settings, passing over what only one of them records."""
+    if isinstance(first, ScenarioSettings):
+        yield from _of_problems(first, second)
+        return
+    if isinstance(first, AlgorithmSettings):
+        details = bool(first.details and second.details)
+        first, second = _completed(first, details), _completed(second, details)
+    one, other = (group if isinstance(group, dict) else entries(group) for group in (first, second))
+    for name in one | other:
+        if one.get(name) != other.get(name):
+            yield Difference(name, one.get(name), other.get(name))
+
+
+def _completed(algorithm: AlgorithmSettings, details: bool) -> AlgorithmSettings:
+    """A parameter that a built-in gained after the runs were stored counts as its default."""
+    built_in = algorithm.rule in SOLVERS and not algorithm.outline
+    usual = defaults(SOLVERS[algorithm.rule].rule) if built_in else {}
+    parameters = usual | algorithm.parameters
+    kept = algorithm.details if details else ""
+    return replace(algorithm, parameters=parameters, details=kept, has_lambda=False)
+
+
+def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[Difference]:
+    if first.w_model != second.w_model:
+        yield Difference("W-model parameters", first.w_model, second.w_model)
+    for name, value in first.arguments.items():
+        if second.arguments.get(name, value) != value:
+            yield Difference(f"the argument {name}", value, second.arguments[name])
+    if instances := disagreeing(first, second):
+        hashes = (str(each.values[instances[0]])[:12] for each in (first, second))
+        yield Difference("the hash of its values on fixed points", *hashes)
+    # Noise hides an edit from the values, so then the code decides.
+    if (
+        (first.noisy or second.noisy)
+        and first.python == second.python
+        and first.code != second.code
+    ):
+        yield Difference("the code", first.code, second.code)
+
+
+def disagreeing(first: ScenarioSettings, second: ScenarioSettings) -> list[str]:
+    """Give the instances whose values differ. A slow objective has had fewer points tried."""
+    found = []
+    for instance in first.values.keys() & second.values.keys():
+        shorter, longer = sorted(
+            (str(first.values[instance]), str(second.values[instance])), key=len
+        )
+        if not longer.startswith(shorter):
+            found.append(instance)
+    return sorted(found)
+
+
+class Conflict(NamedTuple):
+    """Two records whose settings differ, where they must not."""
+
+    subject: str  # what the setting belongs to
+    difference: Difference
+    origins: tuple[str, str]
+
+
+class _Seen:
+    """The distinct settings of some records, by what they belong to."""
+
+    def __init__(self) -> None:
+        self._groups: dict[tuple[str, str], list[tuple[str, Any]]] = defaultdict(list)
+
+    def add(self, origin: str, record: Record) -> None:
+        for key, group in _groups(record).items():
+            if all(group != other for _, other in self._groups[key]):
+                self._groups[key].append((origin, group))
+
+    def conflicts(self, origin: str, record: Record) -> Iterator[Conflict]:
+        for key, group in _groups(record).items():
+            for first_origin, other in self._groups[key]:
+                if other != group:
+                    for difference in differences(other, group):
+                        yield Conflict(key[1], difference, (first_origin, origin))
+
+
+def _groups(record: Record) -> dict[tuple[str, str], Any]:
+    scenario, settings = f"{record.problem}, n = {record.dimension}", record.settings
+    return {
+        ("folder", "the experiment"): settings.folder,
+        ("algorithm", record.algorithm): settings.algorithm,
+        ("problem", record.problem): settings.problem,
+        ("id", f"function id {settings.problem.function_id}"): {"problem": record.problem},
+        ("scenario", scenario): settings.scenario,
+        ("cell", f"{record.algorithm} on {scenario}"): settings.cell,
+    }
+
+
+def unlike(stored: Iterable[Record], wanted: Iterable[Record]) -> list[Record]:
+    """Give the stored records that cannot stay in one folder with the wanted ones."""
+    seen = _Seen()
+    for record in wanted:
+        seen.add("", record)
+    return [record for record in stored if any(seen.conflicts("", record))]
+
+
+def check_alike(records: Iterable[tuple[str, Record]], ignore: Iterable[str] = ()) -> None:
+    """Refuse unlike settings under one name. Each record comes with where it is from."""
+    seen = _Seen()
+    for origin, record in records:
+        for subject, (name, first, second), origins in seen.conflicts(origin, record):
+            if name not in ignore:
+                advice = _ADVICE.get(name, "use the same, or keep them in separate folders")
+                raise InputError(
+                    f"unlike runs cannot be mixed: for {subject}, {name} is {plain(first)} in "
+                    f"{origins[0]} but {plain(second)} in {origins[1]}; {advice}"
+                )
+        seen.add(origin, record)

@@ -1,0 +1,146 @@
+"""`iohnsbm pack`: joins results folders into zips for IOHanalyzer."""
+
+import re
+import shlex
+from contextlib import ExitStack
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import arguments, checks
+from iohnsbm.console import Console, file_size
+from iohnsbm.errors import InputError
+from iohnsbm.iohprofiler import archive, cut
+from iohnsbm.store import upload
+from iohnsbm.store.compatibility import check_alike
+from iohnsbm.store.dataset import DataFile, Group, groups_of
+from iohnsbm.store.ledger import BOOKS, Ledger, absent_shards, opened
+from iohnsbm.store.publish import check_remembered
+
+UPLOAD = "upload/iohanalyzer.zip"
+# The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.
+_TAKEN = re.compile(
+    r"RLS|gHC|UMDA|\(1\+1\) (EA_>0|fGA)|\(1\+\(λ,λ\)\) GA|\(30,30\) vGA"
+    r"|\(1\+10\) EA_(>0|\{r/2,2r\}|norm\.?|var\.?|log-n\.?)"
+)
+_TAKEN_DIMENSIONS = (16, 64, 100, 625)
+
+
+def pack(
+    paths: Any,
+    *more: Any,
+    targets: int | str | None = None,
+    prefix: str = "",
+    suite: str | None = None,
+    out: Any = None,
+    quiet: bool = False,
+) -> list[Path]:
+    """Write results folders into a zip for IOHanalyzer, or into several if one would not load.
+
+    Args:
+        paths: One results folder or several.
+        targets: How many targets to keep for each problem and dimension, or "all". By default,
+            all of small data, and else enough that no mean time is more than 5% off.
+        prefix: Text to put before each algorithm's name.
+        suite: The name of the suite, such as "PBO".
+        out: The zip. By default `upload/iohanalyzer.zip` in a single folder, else `upload.zip`.
+        quiet: Print nothing.
+
+    Returns:
+        The zips.
+    """
+    folders = arguments.paths("results folder", paths, *more)
+    whole = str(targets).lower() == "all"
+    options = upload.Options(
+        cut=not whole,
+        count=None if whole or targets is None else checks.whole("targets", targets, 2),
+        prefix=prefix and checks.label("prefix", prefix),
+        suite=None if suite is None else checks.label("suite", suite),
+    )
+    path = arguments.destination(out, folders[0] / UPLOAD if len(folders) == 1 else "upload.zip")
+    archive.check(path)
+    console = Console(quiet)
+    with ExitStack() as stack:
+        ledgers = []
+        for folder in folders:
+            check_remembered(folder)
+            ledgers.append(stack.enter_context(opened(folder)))
+            if warning := ledgers[-1].unfinished():
+                console.note(warning)
+        for warning in absent_shards({shard for ledger in ledgers for shard in ledger.shards()}):
+            console.note(warning)
+        groups = groups_of(ledgers)
+        if not groups:
+            raise InputError(f"{folders[0]} has no finished runs")
+        if len(ledgers) > 1:
+            _check_joinable([data for group in groups for data in group.data])
+        zips = upload.write(groups, path, options, None)
+        if name := _name_in_repository(groups, options.prefix):
+            console.note(
+                f"IOHanalyzer's repository has PBO runs named {name!r} too. Loaded beside those, "
+                "yours would be pooled with them, or break the page. To compare with them, add: "
+                '--prefix "our " --suite PBO'
+            )
+        _announce(zips, groups, folders, console)
+    return zips
+
+
+def refresh_upload(
+    ledger: Ledger, console: Console, name: str = UPLOAD, groups: list[Group] | None = None
+) -> list[Path]:
+    """Pack a folder whose lock is held, or some groups of it, unless the zip has all their runs."""
+    path, books = ledger.folder / name, ledger.folder / BOOKS
+    groups = groups or groups_of([ledger])
+    if not groups:  # a shard may have no runs
+        return []
+    zips = upload.current(groups, path)
+    if not zips:
+        for left_by_a_kill in books.glob(".*.part"):
+            left_by_a_kill.unlink()
+        zips = upload.write(groups, path, upload.Options(), books)
+    _announce(zips, groups, [ledger.folder], console)
+    return zips
+
+
+def _announce(zips: list[Path], groups: list[Group], folders: list[Path], console: Console) -> None:
+    command = shlex.join(["iohnsbm", "pack", *map(str, folders)])
+    files = (data for group in groups for data in group.data)
+    for problem in dict.fromkeys(data.record.problem for data in files if _is_all_zero(data)):
+        console.note(
+            f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
+        )
+    for path in zips:
+        if text := archive.content(path, cut.TARGETS_FILE):
+            console.say(
+                f"{path.name} is cut to the targets in its {cut.TARGETS_FILE}. "
+                f"{cut.stated_error(text)} For the full data, run: {command} --targets all"
+            )
+        console.say(f"Upload to IOHanalyzer: {path} ({file_size(path.stat().st_size)})")
+
+
+def _name_in_repository(groups: list[Group], prefix: str) -> str | None:
+    for data in (data for group in groups for data in group.data):
+        function, n = data.scenario
+        name = prefix + data.record.algorithm
+        if function <= 25 and n in _TAKEN_DIMENSIONS and _TAKEN.fullmatch(name):
+            return name
+    return None
+
+
+def _is_all_zero(data: DataFile) -> bool:
+    return not any(re.search(rb"(?m)^\d+ -?[0.]*[1-9]", lines) for lines in data.texts("lines"))
+
+
+def _check_joinable(files: list[DataFile]) -> None:
+    parts = ((str(ledger.folder), record) for data in files for ledger, record in data.parts)
+    check_alike(parts, ignore=("seed", "stream version", "ioh version"))
+    for data in files:
+        for first, second in pairwise(data.runs()):
+            if first.key == second.key:
+                record, key = data.record, first.key
+                raise InputError(
+                    f"run {key.run} of {record.algorithm} on {record.problem}, "
+                    f"n = {record.dimension}, instance {key.instance} (seed {key.seed}) is in both "
+                    f"{first.ledger.folder} and {second.ledger.folder}, and would be counted "
+                    "twice; give each folder its own seed"
+                )

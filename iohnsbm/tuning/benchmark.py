@@ -1,0 +1,175 @@
+"""The problems that settings are tried on, and `iohnsbm.score`."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from iohnsbm import arguments, checks
+from iohnsbm.console import Console
+from iohnsbm.engines.engine import Culprit
+from iohnsbm.errors import InputError
+from iohnsbm.grid.algorithms import solvers_from
+from iohnsbm.grid.cells import Cell, Grid, checked_cell, checked_grid
+from iohnsbm.iohprofiler.cut import improvements_in
+from iohnsbm.iohprofiler.model import Listed, Run, Series
+from iohnsbm.reporting.comparisons import Comparison
+from iohnsbm.reporting.targets import asked_for, targets_of
+from iohnsbm.solvers.solver import Solver, fresh_seed
+from iohnsbm.store.ledger import Finished
+from iohnsbm.tuning.costs import COSTS, Cost, Yardstick
+from iohnsbm.workers.engine_choice import EngineChoice
+from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
+from iohnsbm.workers.jobs import Job
+from iohnsbm.workers.scheduler import Missing, Scheduler
+
+_PILOT, _PILOT_RUNS, _PILOT_SEED = "adaptive", 5, 0
+_BEYOND = 3  # targets that are harder than the pilot's
+_known_yardsticks: dict[str, list[Yardstick]] = {}  # a configurator scores again and again
+
+
+@dataclass
+class Course:
+    """Targets come from pilot runs of one fixed algorithm, so that all costs compare."""
+
+    grid: Grid  # of the pilot
+    cost: Cost
+    at: list[Any]
+    engines: EngineChoice
+    yardsticks: list[Yardstick] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on the engine
+    kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
+
+    def cells(self, solver: Solver, seed: int) -> list[Cell]:
+        return [
+            checked_cell(solver, pilot.scenario, pilot.plan.budget, pilot.plan.target).seeded(seed)
+            for pilot in self.grid.cells
+        ]
+
+    def survey(self, workers: Workers) -> None:
+        cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
+        runs = -(-_PILOT_RUNS // len(self.grid.instances))
+        pilots = self._run(cells, runs, workers)
+        self.yardsticks = [_yardstick(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
+
+    def figures(
+        self, entrants: Sequence[list[Cell]], runs: int, workers: Workers
+    ) -> list[list[np.ndarray]]:
+        """Run each entrant's cells. Give what the cost needs, by entrant and problem."""
+        cells = [cell for cells in entrants for cell in cells]
+        self.notes = self.engines.check(cells)
+        self.engines.compile_users_code(cells)
+        found = iter(self._run(cells, runs, workers))
+        return [[self.cost.of_runs(next(found), y) for y in self.yardsticks] for _ in entrants]
+
+    def _run(self, cells: list[Cell], runs: int, workers: Workers) -> list[Series]:
+        work = [
+            Missing(Job(place, cell, instance, (), False), runs, [range(1, runs + 1)])
+            for place, cell in enumerate(cells)
+            for instance in self.grid.instances
+        ]
+        self._found: list[dict[tuple[int, int], Run]] = [{} for _ in cells]
+        scheduler = Scheduler(workers, self.engines, self, Console(quiet=True))
+        while not scheduler.run(work):
+            self._found = [{} for _ in cells]
+        return [
+            Series("", 0, "", cell.plan.problem.n, cell.plan.problem.maximise,
+                   runs=[own[key] for key in sorted(own)], ten_decimals=True)
+            for cell, own in zip(cells, self._found, strict=True)
+        ]  # fmt: skip
+
+    def keep(self, job: Job, runs: list[Finished]) -> None:
+        self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
+
+    def withdraw(self, job: Job, culprit: Culprit) -> int:
+        self.kernel_has_failed = True
+        return sum(map(len, self._found))
+
+
+def _run_of(job: Job, finished: Finished) -> Run:
+    sign = 1 if job.cell.plan.problem.maximise else -1
+    _, (times, signed) = improvements_in(zlib.decompress(finished.lines), sign)
+    return Run(Listed(job.instance, finished.evaluations), times, sign * signed, {}, "")
+
+
+def _yardstick(cell: Cell, pilot: Series, at: list[Any]) -> Yardstick:
+    """Take the report's default targets, and add some that the pilot did not reach."""
+    plan, sign = cell.plan, pilot.sign
+    targets = targets_of(Comparison(0, "", pilot.dimension, [pilot]), []).tabled
+    goals = [goal for goal in (plan.target, plan.problem.raw_optimum) if goal is not None]
+    if plan.problem.optimum is not None and plan.problem.instance == 1:
+        goals.append(plan.problem.optimum)
+    final = min(goals, key=lambda goal: sign * goal, default=targets[-1])
+    hardest = final if goals else 2 * final - targets[(len(targets) - 1) // 2]
+    targets = [target for target in targets if sign * target < sign * hardest]
+    last = targets[-1] if targets else hardest
+    targets += np.linspace(last, hardest, _BEYOND + 1)[1:].tolist()
+    if at:
+        targets = sorted(asked_for(at, pilot.dimension), key=lambda target: sign * target)
+        final = targets[-1]
+    span = abs(final - float(np.median([run.values[0] for run in pilot.runs])))
+    return Yardstick(plan.budget, targets, final, span or 1.0)
+
+
+def checked_course(
+    algorithm: Any, problem: Any, dimension: Any, instance: Any, runs: Any, budget: Any,
+    target: Any, seed: Any, cost: str, at: Any, engine: str, console: Console,
+) -> Course:  # fmt: skip
+    """A solver's own budget, target and seed stand in for those that are not given."""
+    if isinstance(algorithm, Solver):
+        budget = algorithm.budget if budget is None else budget
+        target = algorithm.target if target is None else target
+        seed = algorithm.seed if seed is None else seed
+    checks.choice("cost", cost, COSTS)
+    engines = EngineChoice(engine, console)
+    asked_for(at := [] if at is None else arguments.listed("at", at), 1)
+    grid = checked_grid(
+        _PILOT, problem, dimension, instance, runs, budget, target, seed, False, console
+    )
+    if soft := next(
+        (cell.plan.problem for cell in grid.cells if cell.plan.problem.penalised), None
+    ):
+        raise InputError(
+            f"{soft.name} has a soft constraint, whose penalty ioh leaves out of the logs; make "
+            "the penalty part of the objective"
+        )
+    return Course(grid, COSTS[cost], at, engines)
+
+
+def score(
+    algorithm: Any,
+    problem: Any,
+    dimension: Any = None,
+    *,
+    cost: str = "auc",
+    at: Any = None,
+    instance: Any = 1,
+    runs: int | str = 10,
+    budget: float | str | None = None,
+    target: float | str | None = None,
+    seed: int | str | None = None,
+    engine: str = "auto",
+    jobs: int | str | None = 1,
+) -> float:
+    """Give the cost that `tune` minimises, for one algorithm, and keep no files."""
+    solver, *others = solvers_from(algorithm)
+    if others:
+        raise InputError(f"score takes one algorithm, not {len(others) + 1}")
+    console = Console(quiet=True)
+    course = checked_course(
+        solver, problem, dimension, instance, runs, budget, target, seed, cost, at, engine, console
+    )
+    grid = course.grid
+    cells = course.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
+    pilots = [
+        (replace(c.plan.problem, call_seconds=0), c.plan.budget, c.plan.target, c.scenario.identity)
+        for c in cells
+    ]
+    key = repr((pilots, grid.instances, course.at))
+    with workers_for(cells, grid.runs * len(cells), checked_jobs(jobs), None, console) as workers:
+        if key not in _known_yardsticks:
+            course.survey(workers)
+        course.yardsticks = _known_yardsticks.setdefault(key, course.yardsticks)
+        return course.cost.value(course.figures([cells], grid.runs, workers)[0])
