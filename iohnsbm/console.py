@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 
-class Shown(NamedTuple):
+class TextTable(NamedTuple):
     """A table of texts, for a terminal or a notebook."""
 
     header: Sequence[str]
@@ -20,7 +20,7 @@ class Shown(NamedTuple):
     footer: str = ""
 
 
-def aligned(table: Shown) -> str:
+def aligned(table: TextTable) -> str:
     lines = [table.header, *table.rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     texts = []
@@ -30,7 +30,7 @@ def aligned(table: Shown) -> str:
     return "\n".join([*texts, table.footer]).rstrip()
 
 
-def html_table(title: str, table: Shown) -> str:
+def html_table(title: str, table: TextTable) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
@@ -39,7 +39,7 @@ def html_table(title: str, table: Shown) -> str:
     return f"<table><caption>{html.escape(title)}</caption>{body}</table>{footer}"
 
 
-class _Outlet:
+class _SafeStream:
     """A stream that goes quiet when its reader has left, as after `| head`. The work goes on."""
 
     def __init__(self, stream: TextIO | None) -> None:
@@ -68,11 +68,11 @@ class Console:
 
     def say(self, text: str = "") -> None:
         if not self.quiet:
-            _Outlet(sys.stdout).write(text + "\n")
+            _SafeStream(sys.stdout).write(text + "\n")
 
     def note(self, text: str) -> None:
         if not self.quiet:
-            _Outlet(sys.stderr).write(text + "\n")
+            _SafeStream(sys.stderr).write(text + "\n")
 
     @contextmanager
     def if_slow(self, after: float = 2) -> Iterator[Callable[[object], None]]:
@@ -104,7 +104,7 @@ class Console:
         return tqdm(
             total=total,
             delay=delay,
-            file=_Outlet(sys.stderr),
+            file=_SafeStream(sys.stderr),
             disable=self.quiet,
             smoothing=0.02,
             miniters=0,

@@ -85,12 +85,12 @@ def code_fingerprint(thing: Any) -> str:
         return ""
 
 
-def outline(thing: Any) -> str:
+def coarse_fingerprint(thing: Any) -> str:
     """Give the coarser fingerprint that every results folder holds. It must never change."""
-    return _Outline().digest(thing)
+    return _Coarse().digest(thing)
 
 
-class _Outline:
+class _Coarse:
     def __init__(self) -> None:
         self.seen: dict[int, Any] = {}
 
@@ -104,7 +104,7 @@ class _Outline:
         elif isinstance(thing, np.ndarray):
             yield f"{thing.dtype}{thing.shape}{hashlib.sha256(thing.tobytes()).hexdigest()}"
         elif isinstance(thing, set | frozenset):
-            yield from sorted(map(outline, thing))
+            yield from sorted(map(coarse_fingerprint, thing))
         elif isinstance(thing, type | FunctionType) and is_library(thing):
             yield thing.__qualname__
         elif isinstance(thing, tuple) or id(thing) not in self.seen:
@@ -138,7 +138,7 @@ class _Outline:
             yield getattr(thing, "__name__", None)
 
 
-class _Whole(_Outline):
+class _Whole(_Coarse):
     """Describes any other object as pickle would."""
 
     def __init__(self, root: Any) -> None:

@@ -18,7 +18,7 @@ from scipy import stats
 from iohnsbm import Rule
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.ioh_engine import IohEngine
-from iohnsbm.iohprofiler.model import Listed, Run, Series
+from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.solvers.built_in import SOLVERS
 from iohnsbm.solvers.solver import plan_for
 
@@ -92,7 +92,9 @@ def series(name, outcomes, budget=100, function=1):
         time, best, length = (
             (2, float(outcome), budget) if isinstance(outcome, str) else (outcome, 10, outcome)
         )
-        made.runs.append(Run(Listed(1, length), np.array([1, time]), np.array([0, best]), {}, ""))
+        made.runs.append(
+            Run(ListedRun(1, length), np.array([1, time]), np.array([0, best]), {}, "")
+        )
     return made
 
 

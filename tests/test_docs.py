@@ -72,11 +72,11 @@ def test_links_and_scripts_exist(page):
 
 def test_imports_point_down_the_documented_list():
     lines = re.findall(r"(?m)^\| (`[\w`, ]+`) \|", text_of(ROOT / "docs" / "development.md"))
-    depth = {room: i for i, line in enumerate(lines) for room in re.findall(r"\w+", line)}
+    depth = {package: i for i, line in enumerate(lines) for package in re.findall(r"\w+", line)}
     assert set(depth) == {path.parent.name for path in ROOT.glob("iohnsbm/*/__init__.py")}
     for path in ROOT.glob("iohnsbm/**/*.py"):
         own = path.relative_to(ROOT).parts[1]
         if own not in ("__init__.py", "__main__.py"):
             imported = set(re.findall(r"(?:from|import) iohnsbm\.(\w+)", text_of(path)))
-            for room in (imported & depth.keys()) - {own}:
-                assert depth[room] > depth.get(own, len(lines)), (path, room)
+            for package in (imported & depth.keys()) - {own}:
+                assert depth[package] > depth.get(own, len(lines)), (path, package)

@@ -11,7 +11,7 @@ import pytest
 from helpers import pbo
 
 import iohnsbm as sbm
-from iohnsbm.fingerprint import outline
+from iohnsbm.fingerprint import coarse_fingerprint
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.solvers.built_in import SOLVERS
 from iohnsbm.version import STREAM_VERSION
@@ -130,7 +130,7 @@ class Derived(iohnsbm.VarEA.rule):
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="recorded with Python 3.11's bytecode")
 def test_users_rules_keep_the_fingerprints_that_folders_hold():
     exec(USERS_RULES, names := {"__name__": "mine"})
-    assert [outline(names[name]) for name in ("Plain", "Derived")] == [
+    assert [coarse_fingerprint(names[name]) for name in ("Plain", "Derived")] == [
         "a602ad447555b80b72a2",
         "8c72ad4cc8368ceb06a5",
     ]

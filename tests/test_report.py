@@ -107,10 +107,10 @@ def test_failed_runs_count_against_an_algorithm():
     )
     analysis = analyse(Comparison(1, "f", 10, [lucky, near, steady]), [])
     assert analysis.ranks == {"steady": 1, "near": 2, "lucky": 3}
-    assert [duel.winner for duel in analysis.duels] == ["near", "steady", "steady"]
-    assert all(duel.p_holm >= duel.p for duel in analysis.duels)
+    assert [test.winner for test in analysis.pairwise_tests] == ["near", "steady", "steady"]
+    assert all(test.p_holm >= test.p for test in analysis.pairwise_tests)
     twins = analyse(Comparison(1, "f", 10, [near, series("twin", "9" * 12)]), [])
-    assert (twins.ranks, twins.duels[0].winner) == ({"near": 1.5, "twin": 1.5}, None)
+    assert (twins.ranks, twins.pairwise_tests[0].winner) == ({"near": 1.5, "twin": 1.5}, None)
 
 
 def test_holms_correction():

@@ -69,7 +69,7 @@ def best_first(values: np.ndarray) -> np.ndarray:
     return np.argsort(-values, kind="mergesort")
 
 
-def drawn(rng: Random, order: np.ndarray, place: int) -> int:
+def draw_unused(rng: Random, order: np.ndarray, place: int) -> int:
     """Swap a random one of the entries from `place` on to that place, and give it."""
     other = place + rng.below(len(order) - place)
     order[place], order[other] = order[other], order[place]

@@ -18,7 +18,7 @@ DIMENSION = ("dim", "n", "dimension", "n_variables")  # and these, unless they h
 _STARTERS = ("run", "solve", "optimize", "optimise")
 
 
-class Foreign:
+class UserCallable:
     """A function, an object, or a class of such objects; and the keywords to give it."""
 
     def __init__(self, thing: Any, keywords: dict[str, Any] | None = None) -> None:

@@ -45,7 +45,7 @@ class Genetic(Algorithm):
         self.contenders = size if self.survival == "plus" else self.lambda_
         self.mask, self.halves = self.x.copy(), np.full(self.n, 0.5)
         self.wheel, self.proportional = np.zeros(self.mu), self.selection == "proportional"
-        self.entrants = self.tournament if self.selection == "tournament" else 1
+        self.tournament_size = self.tournament if self.selection == "tournament" else 1
         self.crosses, self.one_point = self.crossover != "none", self.crossover == "one-point"
 
     def step(self, rng: Random, process: Process) -> None:
@@ -55,7 +55,7 @@ class Genetic(Algorithm):
             for i in range(1, self.mu):
                 rng.bits(points[i], self.halves)
                 values[i], self.raws[i] = process.evaluate(points[i]), process.raw
-        self.survey_parents()
+        self.prepare_selection()
 
         best_y, ties, winner.successes = -math.inf, 0, 0
         for i in range(self.lambda_):
@@ -82,7 +82,7 @@ class Genetic(Algorithm):
         ranking = best_first(values[rows[: self.contenders]])
         np.copyto(self.order[: self.contenders], rows[ranking])
 
-    def survey_parents(self) -> None:
+    def prepare_selection(self) -> None:
         """Proportional selection goes by the lead over the worst parent."""
         parents = self.values[self.order[: self.mu]]
         self.rule.parent_value = self.raws[self.order[parents.argmax()]]
@@ -96,7 +96,7 @@ class Genetic(Algorithm):
             place = np.searchsorted(self.wheel, rng.uniform() * self.wheel[-1], side="right")
             return self.order[min(int(place), self.mu - 1)]
         best = self.order[rng.below(self.mu)]
-        for _ in range(self.entrants - 1):
+        for _ in range(self.tournament_size - 1):
             rival = self.order[rng.below(self.mu)]
             best = rival if self.values[rival] > self.values[best] else best
         return best

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from iohnsbm.algorithms.algorithm import Algorithm, Process, drawn
+from iohnsbm.algorithms.algorithm import Algorithm, Process, draw_unused
 from iohnsbm.parameters import parameter
 from iohnsbm.sampling.streams import Random
 
@@ -57,7 +57,7 @@ class LambdaLambda(Algorithm):
             if 0 < taken < strength:  # else it is the parent or x′, and is dropped
                 np.copyto(self.offspring, self.x)
                 for j in range(taken):  # the start of a shuffle picks which bits
-                    self.offspring[drawn(rng, differing, j)] ^= 1
+                    self.offspring[draw_unused(rng, differing, j)] ^= 1
                 self.compete(process.evaluate(self.offspring))
 
     def compete(self, y: float) -> None:

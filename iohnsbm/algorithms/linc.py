@@ -5,7 +5,7 @@ Linked bits are found by bisection, as in recursive differential grouping (Sun a
 
 import numpy as np
 
-from iohnsbm.algorithms.algorithm import Algorithm, Process, drawn
+from iohnsbm.algorithms.algorithm import Algorithm, Process, draw_unused
 from iohnsbm.parameters import parameter
 from iohnsbm.sampling.streams import Random
 
@@ -28,7 +28,7 @@ class Grouping(Algorithm):
         if self.done.all():
             self.done.fill(0)
             for place in range(self.n):
-                self.places[drawn(rng, self.order, place)] = place
+                self.places[draw_unused(rng, self.order, place)] = place
         self.group.fill(0)
         self.group[self.order[self.done[self.order].argmin()]] = 1
         misses = 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iohnsbm.algorithms.algorithm import Algorithm, Process, best_first, drawn
+from iohnsbm.algorithms.algorithm import Algorithm, Process, best_first, draw_unused
 from iohnsbm.algorithms.linkage import cluster, distances, entropy_table
 from iohnsbm.sampling.streams import Random
 
@@ -51,7 +51,7 @@ class Pyramid(Algorithm):
     def sweep(self, rng: Random, process: Process) -> None:
         """Try each bit that has not failed since the last gain."""
         for place in range(self.n):
-            p = drawn(rng, self.order, place)
+            p = draw_unused(rng, self.order, place)
             if not self.failed[p]:
                 self.x[p] ^= 1
                 y = process.evaluate(self.x)
@@ -98,6 +98,6 @@ class Pyramid(Algorithm):
     def make_tree(self, rng: Random, level: int, points: np.ndarray) -> None:
         bits = self.bits[level]
         for place in range(len(bits)):  # so that ties do not go by the order of the bits
-            bits[place] = drawn(rng, self.order, place)
+            bits[place] = draw_unused(rng, self.order, place)
         cluster(distances(points, bits, self.table), bits, self.starts[level], self.sizes[level])
         self.added_at_tree[level] = self.added[level]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.algorithms.algorithm import Algorithm, Process, drawn
+from iohnsbm.algorithms.algorithm import Algorithm, Process, draw_unused
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.named_rule import named_rule
 from iohnsbm.rules.rule import Winner, started
@@ -37,7 +37,7 @@ class Sweeping(Algorithm):
             self.place = 0
         np.copyto(self.child, self.x)
         for _ in range(winner.strength):
-            self.child[drawn(rng, self.order, self.place)] ^= 1
+            self.child[draw_unused(rng, self.order, self.place)] ^= 1
             self.place += 1
 
         y = process.evaluate(self.child)

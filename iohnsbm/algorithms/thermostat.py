@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from iohnsbm.algorithms.algorithm import Algorithm, Process, drawn
+from iohnsbm.algorithms.algorithm import Algorithm, Process, draw_unused
 from iohnsbm.parameters import parameter
 from iohnsbm.sampling.streams import Random
 
@@ -32,7 +32,7 @@ class Thermostat(Algorithm):
         self.length, self.time = self.sweeps * self.n, 0
 
     def step(self, rng: Random, process: Process) -> None:
-        p = drawn(rng, self.order, self.time % self.n)
+        p = draw_unused(rng, self.order, self.time % self.n)
         self.x[p] ^= 1
         y = process.evaluate(self.x)
         if y >= self.y or self.accepts(rng, self.y - y):

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from iohnsbm.engines.plan import Plan
-from iohnsbm.engines.rule_run import RuleRun
+from iohnsbm.engines.rule_run import RuleState
 from iohnsbm.rules.rule import Winner
 
 
-class Generations(RuleRun):
+class AskTellRun(RuleState):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.waiting: list[list[int]] = []  # the flips of each point that awaits its value

@@ -16,25 +16,25 @@ from iohnsbm.sampling import generator
 from iohnsbm.sampling.shared import global_random_kept
 
 
-class GuardedRun(PlainRun):
-    def on_ioh(self, problem: Any, kind: "type[Gate] | None" = None) -> Result:
+class CallableRun(PlainRun):
+    def on_ioh(self, problem: Any, kind: "type[EvaluationGuard] | None" = None) -> Result:
         plan, process = self.plan, self.process
-        gate = (kind or Gate)(problem, process)
+        guard = (kind or EvaluationGuard)(problem, process)
         seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
         try:
             with global_random_kept(seed):
                 solve = self.method.fresh(seed, plan.budget, plan.problem.n)
-                until_stopped(lambda: solve(StandIn(gate)))
+                until_stopped(lambda: solve(ProblemProxy(guard)))
         except Exception:  # some libraries turn what passes through them into their own errors
-            if not gate.refusals:
+            if not guard.refusals:
                 raise
-        if gate.fault:
-            raise gate.fault
-        process.evaluations = gate.used
+        if guard.fault:
+            raise guard.fault
+        process.evaluations = guard.used
         if not process.evaluations:
             advice = self.method.advice
             raise InputError(f"{plan.algorithm} returned without evaluating a point{advice}")
-        if gate.has_restarted:
+        if guard.has_restarted:
             self.warning = (
                 f"{plan.algorithm} resets the problem and goes on, and all of that is stored as "
                 "one run. If these are repetitions, take the loop out and use --runs."
@@ -44,7 +44,7 @@ class GuardedRun(PlainRun):
         return process.result()
 
 
-class Gate:
+class EvaluationGuard:
     """Lets evaluations through to the problem. The first one after the end raises Stop."""
 
     def __init__(self, problem: Any, process: Process) -> None:
@@ -103,17 +103,17 @@ class Gate:
             self._restart, self._best = Restart(self), math.nan
 
 
-class StandIn:
+class ProblemProxy:
     """Passes for the problem."""
 
-    __slots__ = ("__call__", "__dict__")  # a call goes straight to the gate, which is quicker
-    state = property(attrgetter("_gate.state"))
+    __slots__ = ("__call__", "__dict__")  # a call goes straight to the guard, which is quicker
+    state = property(attrgetter("_guard.state"))
 
-    def __init__(self, gate: Gate) -> None:
-        self._gate, self._problem = gate, gate.problem
-        self.__call__, self.reset = gate.evaluate, gate.reset
-        self.meta_data, self.bounds = gate.problem.meta_data, gate.problem.bounds
-        self.optimum = gate.problem.optimum
+    def __init__(self, guard: EvaluationGuard) -> None:
+        self._guard, self._problem = guard, guard.problem
+        self.__call__, self.reset = guard.evaluate, guard.reset
+        self.meta_data, self.bounds = guard.problem.meta_data, guard.problem.bounds
+        self.optimum = guard.problem.optimum
 
     def attach_logger(self, logger: Any) -> None:
         """The runner has its own."""
@@ -132,20 +132,20 @@ class StandIn:
 class Restart:
     """The problem's state, as if it had been reset."""
 
-    def __init__(self, gate: Gate) -> None:
-        self._gate, self._before = gate, gate.used
-        n = gate.problem.meta_data.n_variables
-        self.improve(np.zeros(n, int), -gate.sign * math.inf, math.nan)
+    def __init__(self, guard: EvaluationGuard) -> None:
+        self._guard, self._before = guard, guard.used
+        n = guard.problem.meta_data.n_variables
+        self.improve(np.zeros(n, int), -guard.sign * math.inf, math.nan)
 
     def improve(self, x: np.ndarray, y: float, raw: float) -> None:
         self.current_best = ioh.IntegerSolution(x.tolist(), y)
         self.current_best_internal = ioh.IntegerSolution(x.tolist(), raw)
-        self.optimum_found = math.isfinite(y) and y == self._gate.problem.optimum.y
+        self.optimum_found = math.isfinite(y) and y == self._guard.problem.optimum.y
         self.final_target_found = self.optimum_found
 
     @property
     def evaluations(self) -> int:
-        return self._gate.used - self._before
+        return self._guard.used - self._before
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._gate.problem.state, name)
+        return getattr(self._guard.problem.state, name)

@@ -8,7 +8,7 @@ from iohnsbm.iohprofiler.write import RunText
 Culprit = Literal["algorithm", "problem", "run"]
 
 
-class Logged(NamedTuple):
+class LoggedRun(NamedTuple):
     """A finished run, as ioh's logger writes it."""
 
     text: RunText
@@ -46,4 +46,4 @@ class Engine(Protocol):
     def seconds(plan: Plan, evaluations: float) -> float:
         """Guess how long a run with that many evaluations takes."""
 
-    def run(self, plan: Plan, log_parameters: bool) -> Logged: ...
+    def run(self, plan: Plan, log_parameters: bool) -> LoggedRun: ...

@@ -9,12 +9,12 @@ from typing import Any
 
 import ioh
 
-from iohnsbm.algorithms.callables import Foreign
-from iohnsbm.engines.callable_run import GuardedRun
-from iohnsbm.engines.engine import Logged
-from iohnsbm.engines.plain_run import PlainRun, Steps
+from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.engines.callable_run import CallableRun
+from iohnsbm.engines.engine import LoggedRun
+from iohnsbm.engines.plain_run import AlgorithmRun, PlainRun
 from iohnsbm.engines.plan import Plan
-from iohnsbm.engines.rule_run import Search
+from iohnsbm.engines.rule_run import RuleRun
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import RunText
 from iohnsbm.rules.rule import Rule
@@ -36,7 +36,7 @@ class IohEngine:
         own = 1e-6 if isinstance(plan.method, Rule) else 6e-6
         return 2e-3 + evaluations * (own + plan.problem.call_seconds)
 
-    def run(self, plan: Plan, log_parameters: bool, deadline: float = math.inf) -> Logged:
+    def run(self, plan: Plan, log_parameters: bool, deadline: float = math.inf) -> LoggedRun:
         """Each run has a fresh problem, so that no state of it depends on the scheduling.
 
         At the `deadline`, a time of `time.thread_time`, the run ends as if at its budget.
@@ -46,9 +46,9 @@ class IohEngine:
 
 
 def plain_run(plan: Plan, deadline: float = math.inf) -> PlainRun:
-    if isinstance(plan.method, Foreign):
-        return GuardedRun(plan)
-    return (Search if isinstance(plan.method, Rule) else Steps)(plan, deadline)
+    if isinstance(plan.method, UserCallable):
+        return CallableRun(plan)
+    return (RuleRun if isinstance(plan.method, Rule) else AlgorithmRun)(plan, deadline)
 
 
 class _Watched:
@@ -59,7 +59,7 @@ class _Watched:
         return self.__run.watched(name)
 
 
-def logged_run(run: PlainRun, problem: Any, log_parameters: bool) -> Logged:
+def logged_run(run: PlainRun, problem: Any, log_parameters: bool) -> LoggedRun:
     """Each run gets its own logger, since ioh rewrites the whole .json file at every reset."""
     plan, watched = run.plan, _Watched(run)
     with tempfile.TemporaryDirectory(prefix="iohnsbm-") as root:
@@ -87,7 +87,9 @@ def logged_run(run: PlainRun, problem: Any, log_parameters: bool) -> Logged:
         # ioh does not report a failed write.
         raise OSError(f"ioh's log in {tempfile.gettempdir()} is incomplete; is that disk full?")
     best = result.raw_y + run.process.best_penalty
-    return Logged(RunText(lines, entry[1]), result.evaluations, best, result.stopped, run.warning)
+    return LoggedRun(
+        RunText(lines, entry[1]), result.evaluations, best, result.stopped, run.warning
+    )
 
 
 def _read(root: Path, pattern: str) -> bytes:

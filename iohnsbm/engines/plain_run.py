@@ -43,7 +43,7 @@ class PlainRun:
         return getattr(self.method, name)
 
 
-class Steps(PlainRun):
+class AlgorithmRun(PlainRun):
     def search(self) -> None:
         process, idle = self.process, 0
         self.method.y = process.evaluate(self.method.x)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm
-from iohnsbm.algorithms.callables import Foreign
+from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.engines.result import Stopped
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import WATCHED
@@ -20,7 +20,7 @@ from iohnsbm.sampling.streams import random_bits
 
 @dataclass(frozen=True)
 class Plan:
-    method: Rule | Algorithm | Foreign  # configured, and never changed
+    method: Rule | Algorithm | UserCallable  # configured, and never changed
     lambda_: int  # of a rule
     algorithm: str  # the method with its parameters, as text
     problem: Traits
@@ -50,7 +50,7 @@ class Plan:
 
     def started(self) -> Any:
         """Give a fresh copy of the method, ready for the first evaluation."""
-        if isinstance(self.method, Foreign):  # which is copied once the generators are seeded
+        if isinstance(self.method, UserCallable):  # which is copied once the generators are seeded
             return self.method
         if isinstance(self.method, Rule):
             fresh: Any = started(self.method, self.problem.n, self.lambda_)

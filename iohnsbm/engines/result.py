@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from iohnsbm.checks import plain
-from iohnsbm.console import Shown, html_table, short_bits
+from iohnsbm.console import TextTable, html_table, short_bits
 
 Stopped = Literal[
     "optimum",
@@ -47,7 +47,7 @@ class Result:
         return f"Result({shown})"
 
     def _repr_html_(self) -> str:
-        return html_table("Result", Shown((), self._shown(), (True, True)))
+        return html_table("Result", TextTable((), self._shown(), (True, True)))
 
     def _shown(self) -> list[tuple[str, str]]:
         raw = [] if self.raw_y == self.y else [("raw_y", plain(self.raw_y))]

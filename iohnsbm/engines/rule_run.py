@@ -10,7 +10,7 @@ from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.rules.rule import Rule, Winner, checked_strength
 
 
-class RuleRun(PlainRun):
+class RuleState(PlainRun):
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
         super().__init__(plan, deadline)
         self.x, self.strength = plan.first_parent(), 0
@@ -26,7 +26,7 @@ class RuleRun(PlainRun):
         return self.rng.flips(strength)
 
 
-class Search(RuleRun):
+class RuleRun(RuleState):
     """Offspring are made in place and then undone. Values named `y` are signed."""
 
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from iohnsbm.console import Shown, aligned, counted, html_table, number, short_bits
+from iohnsbm.console import TextTable, aligned, counted, html_table, number, short_bits
 
 _MOST_ROWS = 40
 
@@ -47,7 +47,7 @@ class Outcome:
         return f"{counted(sum(row.runs for row in self.rows))} in {self.folder}, seed {self.seed}"
 
 
-def summary_of(rows: list[Row]) -> Shown:
+def summary_of(rows: list[Row]) -> TextTable:
     """A large grid gets one line for each algorithm."""
     if len(rows) > _MOST_ROWS:
         return _by_algorithm(rows)
@@ -57,7 +57,7 @@ def summary_of(rows: list[Row]) -> Shown:
         for r in rows
     ]
     footer = _best_point(rows) if len({(row.problem, row.dimension) for row in rows}) == 1 else ""
-    return Shown(header, lines, (True, True, False, False, False, False), footer)
+    return TextTable(header, lines, (True, True, False, False, False, False), footer)
 
 
 def _mean_best(row: Row) -> str:
@@ -74,7 +74,7 @@ def _best_point(rows: list[Row]) -> str:
     return f"Best: {number(first.best)}, by {who}, at {short_bits(first.best_x)}"
 
 
-def _by_algorithm(rows: list[Row]) -> Shown:
+def _by_algorithm(rows: list[Row]) -> TextTable:
     own, best = defaultdict(list), defaultdict(list)
     for row in rows:
         own[row.algorithm].append(row)
@@ -88,7 +88,9 @@ def _by_algorithm(rows: list[Row]) -> Shown:
         for name, its in own.items()
     ]
     header = "algorithm", "runs", "solved", "problems with the best mean value"
-    return Shown(header, lines, (True, False, False, False), "`iohnsbm report` shows each problem.")
+    return TextTable(
+        header, lines, (True, False, False, False), "`iohnsbm report` shows each problem."
+    )
 
 
 def _solved(rows: list[Row]) -> str:

@@ -21,7 +21,7 @@ from iohnsbm.owned_files import digest
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.store.compatibility import check_alike
 from iohnsbm.store.dataset import groups_of
-from iohnsbm.store.ledger import Finished, Ledger, opened
+from iohnsbm.store.ledger import FinishedRun, Ledger, opened
 from iohnsbm.store.records import Record
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import checked_jobs, workers_for
@@ -105,7 +105,7 @@ class _Comparison:
     run_ids: dict[tuple[int, int, int], int]  # by the cell's place, the instance and the number
     differences: list[str]
 
-    def keep(self, job: Job, runs: list[Finished]) -> None:
+    def keep(self, job: Job, runs: list[FinishedRun]) -> None:
         for new in runs:
             run_id = self.run_ids[job.place, job.instance, new.run]
             old = [self.ledger.text(run_id, part) for part in ("lines", "entry")]

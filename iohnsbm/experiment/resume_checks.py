@@ -23,7 +23,7 @@ from iohnsbm.user_code import FAILURES
 _POINTS = 10  # stored best points that are evaluated again, for each algorithm
 
 
-def recognised(ledger: Ledger, cells: list[Cell], instances: list[int]) -> list[Cell]:
+def checked_against_folder(ledger: Ledger, cells: list[Cell], instances: list[int]) -> list[Cell]:
     """Refuse or warn where equal settings do not prove enough. Give the cells as to be stored."""
     stored = defaultdict(list)
     for record in ledger.records():

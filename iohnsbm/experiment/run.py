@@ -14,8 +14,8 @@ from iohnsbm.experiment.time_estimate import cpu_seconds
 from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.grid.shards import Shard
 from iohnsbm.store import pack
-from iohnsbm.store.ledger import locked, on_trial, opened
-from iohnsbm.store.publish import check_remembered, publish
+from iohnsbm.store.ledger import locked, opened, without_writing
+from iohnsbm.store.publish import check_ledger_is_complete, publish
 from iohnsbm.workers import cluster
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import checked_jobs, cores, workers_for
@@ -82,7 +82,7 @@ def run_grid(
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder))
-        check_remembered(folder)
+        check_ledger_is_complete(folder)
         session = Session(stack.enter_context(opened(folder, create=True)), grid, False)
         if session.total:
             with workers_for(grid.cells, session.total, jobs, executor, console) as workers:
@@ -103,8 +103,8 @@ def run_grid(
 
 def _dry_run(grid: Grid, engine: str, jobs: int | None, folder: Path, console: Console) -> Outcome:
     notes = EngineChoice(engine, console).check(grid.cells)
-    check_remembered(folder)
-    with on_trial(folder) as ledger:
+    check_ledger_is_complete(folder)
+    with without_writing(folder) as ledger:
         session = Session(ledger, grid, True)
     if not session.total:
         console.say(f"No runs are missing: all are already in {folder}.")

@@ -15,14 +15,14 @@ from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment.findings import row_of, warnings_about
 from iohnsbm.experiment.limits import warn_of_forgotten_limits
 from iohnsbm.experiment.outcome import Row
-from iohnsbm.experiment.resume_checks import recognised
+from iohnsbm.experiment.resume_checks import checked_against_folder
 from iohnsbm.experiment.settings import record_of
 from iohnsbm.grid.cells import Grid
 from iohnsbm.iohprofiler import archive
 from iohnsbm.solvers.solver import fresh_seed
 from iohnsbm.store import pack
 from iohnsbm.store.compatibility import check_alike, unlike
-from iohnsbm.store.ledger import Finished, Ledger
+from iohnsbm.store.ledger import FinishedRun, Ledger
 from iohnsbm.store.publish import check_publishable, publish, unpublish
 from iohnsbm.store.records import Record
 from iohnsbm.version import VERSION
@@ -42,7 +42,10 @@ class Session:
             raise InputError("the shards of a grid need the same seed; give one with --seed")
         seeds = (grid.seed, ledger.seed(), fresh_seed())
         self.seed = next(seed for seed in seeds if seed is not None)
-        cells = [cell.seeded(self.seed) for cell in recognised(ledger, grid.cells, grid.instances)]
+        cells = [
+            cell.seeded(self.seed)
+            for cell in checked_against_folder(ledger, grid.cells, grid.instances)
+        ]
         self._records = [record_of(cell, grid.log_parameters) for cell in cells]
         jobs = self._jobs = [
             Job(place, cell, instance, (), grid.log_parameters)
@@ -111,7 +114,7 @@ class Session:
         def code_in(record: Record) -> object:
             if culprit == "problem":
                 return arguments.split_spec(record.settings.source.problem)[0]
-            return record.settings.algorithm.rule, record.settings.algorithm.outline
+            return record.settings.algorithm.rule, record.settings.algorithm.coarse_fingerprint
 
         faulty = code_in(self._records[job.place])
         alike = [record for record in self.ledger.records() if code_in(record) == faulty]
@@ -121,7 +124,7 @@ class Session:
             self.ledger.delete_compiled_runs(list(counts))
         return sum(counts.values())
 
-    def keep(self, job: Job, runs: list[Finished]) -> None:
+    def keep(self, job: Job, runs: list[FinishedRun]) -> None:
         """Store runs, and now and then show them in runs/, at 2% of the time at most."""
         self.ledger.add(self._ids[job.place], job.instance, self._command, runs)
         if (start := time.monotonic()) > self._next_publication:

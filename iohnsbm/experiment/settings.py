@@ -3,10 +3,10 @@
 import json
 
 from iohnsbm import user_code
-from iohnsbm.algorithms.callables import Foreign
+from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.checks import plain
 from iohnsbm.engines.plan import logged_by
-from iohnsbm.fingerprint import outline
+from iohnsbm.fingerprint import coarse_fingerprint
 from iohnsbm.grid.algorithms import (
     KEYS,
     code_of,
@@ -58,12 +58,12 @@ def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSetting
     """Give all that makes a solver's runs what they are, as JSON would give it back."""
     method = method_of(solver)
     logged, code = logged_by(method), code_of(method)
-    steady = code and not (isinstance(method, Foreign) and method.volatile)
+    steady = code and not (isinstance(method, UserCallable) and method.volatile)
     return AlgorithmSettings(
         KEYS.get(type(method), type(method).__qualname__),
         code,
         getattr(solver, "lambda_", 1),
-        json.loads(json.dumps(solver.parameters, default=outline)),
+        json.loads(json.dumps(solver.parameters, default=coarse_fingerprint)),
         log_parameters and bool(logged),
         fingerprint_of(method).digest if steady else "",
         " ".join(logged) if log_parameters and logged != WATCHED else "",

@@ -6,9 +6,9 @@ from typing import Any, cast
 
 from iohnsbm import arguments, checks, user_code
 from iohnsbm.algorithms.algorithm import Algorithm
-from iohnsbm.algorithms.callables import Foreign
+from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import Fingerprint, code_fingerprint, fingerprint, outline
+from iohnsbm.fingerprint import Fingerprint, coarse_fingerprint, code_fingerprint, fingerprint
 from iohnsbm.grid import factories
 from iohnsbm.parameters import parameter_fields
 from iohnsbm.rules.named_rule import rules_within
@@ -81,8 +81,8 @@ def solver_for(thing: Any, settings: dict[str, Any]) -> Solver:
     if not isinstance(thing, Solver):
         if isinstance(thing, type) and issubclass(thing, Solver):
             return solver_for(cast(Any, thing)(**settings), {})
-        return solver_of(Foreign(thing, keywords), label)
-    solver = solver_of(Foreign(_Reseeded(thing), keywords), label)
+        return solver_of(UserCallable(thing, keywords), label)
+    solver = solver_of(UserCallable(_Reseeded(thing), keywords), label)
     solver.budget, solver.target, solver.seed = thing.budget, thing.target, thing.seed
     return solver
 
@@ -128,21 +128,21 @@ def thing_named(named: str) -> Any:
 
 def users_code(method: object) -> list[Any]:
     """Give the classes and callables in a method that are not ours."""
-    if isinstance(method, Foreign):
+    if isinstance(method, UserCallable):
         return [method.thing.solver if isinstance(method.thing, _Reseeded) else method.thing]
     inner = [type(each.rule) for each in rules_within(method).values() if each.is_users]
     return inner if type(method) in KEYS else [type(method), *inner]
 
 
 def code_of(method: object) -> str:
-    """Give the outline of a user's code. The stream version stands for the built-in one."""
-    describe = code_fingerprint if isinstance(method, Foreign) else outline
+    """Fingerprint a user's code. The stream version stands for the built-in one."""
+    describe = code_fingerprint if isinstance(method, UserCallable) else coarse_fingerprint
     return " ".join(map(describe, users_code(method)))
 
 
 def fingerprint_of(method: object) -> Fingerprint:
     """Cover a method's code, parameters and data."""
-    if not isinstance(method, Foreign):
+    if not isinstance(method, UserCallable):
         return fingerprint(method)
     digest, undescribed = fingerprint(method.thing)
     return Fingerprint(digest + fingerprint(method.keywords).digest, undescribed)

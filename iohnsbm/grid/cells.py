@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any
 
 from iohnsbm import arguments, checks, user_code
-from iohnsbm.algorithms.callables import Foreign
+from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.console import Console
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.engine import Engine
@@ -18,7 +18,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
 from iohnsbm.grid.algorithms import code_of, solvers_from
 from iohnsbm.grid.identity import identity_of, is_drawn_anew, values_of
-from iohnsbm.grid.seed_check import try_out
+from iohnsbm.grid.seed_check import check_seeding
 from iohnsbm.grid.shards import Shard
 from iohnsbm.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
@@ -111,10 +111,10 @@ def checked_grid(
             step(f"Setting up {solver} for n = {each.traits.n:,}")
             cells.append(checked_cell(solver, each, budget, target))
         for cell in {str(cell.solver): cell for cell in reversed(cells)}.values():
-            if isinstance(cell.plan.method, Foreign):
+            if isinstance(cell.plan.method, UserCallable):
                 step(f"Trying {cell.solver}")
                 noisy = cell.scenario.identity.noisy
-                try_out(cell.plan.method, cell.plan, cell.scenario.source, noisy)
+                check_seeding(cell.plan.method, cell.plan, cell.scenario.source, noisy)
     return Grid(cells, instances, runs, seeds.pop() if seeds else None, log_parameters)
 
 

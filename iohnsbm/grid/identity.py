@@ -10,7 +10,7 @@ import ioh
 import numpy as np
 
 from iohnsbm.checks import plain
-from iohnsbm.fingerprint import code_fingerprint, fingerprint, outline
+from iohnsbm.fingerprint import coarse_fingerprint, code_fingerprint, fingerprint
 from iohnsbm.grid.factories import GIVEN
 from iohnsbm.grid.problems import Source
 from iohnsbm.iohprofiler.names import tag
@@ -46,7 +46,7 @@ def _w_model(problem: Any) -> str:
         return ""
     n = problem.meta_data.n_variables
     prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
-    return outline([problem.wmodel_evaluate(x) for x in prefixes] + [problem.optimum.y])
+    return coarse_fingerprint([problem.wmodel_evaluate(x) for x in prefixes] + [problem.optimum.y])
 
 
 def _arguments(factory: Any) -> dict[str, str]:

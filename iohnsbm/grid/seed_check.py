@@ -10,8 +10,8 @@ import numpy as np
 
 from iohnsbm import user_code
 from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.algorithms.callables import Foreign
-from iohnsbm.engines.callable_run import Gate, GuardedRun
+from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.engines.callable_run import CallableRun, EvaluationGuard
 from iohnsbm.engines.plan import Plan
 from iohnsbm.grid.algorithms import fingerprint_of
 from iohnsbm.grid.problems import Source
@@ -19,21 +19,21 @@ from iohnsbm.grid.problems import Source
 _EVALUATIONS, _SECONDS = 300, 0.5
 
 
-def try_out(foreign: Foreign, plan: Plan, source: Source, noisy: bool) -> None:
-    before = fingerprint_of(foreign)
+def check_seeding(method: UserCallable, plan: Plan, source: Source, noisy: bool) -> None:
+    before = fingerprint_of(method)
     count = min(_EVALUATIONS, int(_SECONDS / plan.problem.call_seconds) + 2)
     first, again, other = (_points(replace(plan, run=run), source, count) for run in (1, 1, 2))
-    foreign.volatile = fingerprint_of(foreign) != before
+    method.volatile = fingerprint_of(method) != before
     if first != again and not noisy:
         warnings.warn(
-            f"{foreign.name} is not repeatable: one seed gave two different runs, so `replay` "
+            f"{method.name} is not repeatable: one seed gave two different runs, so `replay` "
             "cannot confirm them. Draw from `random` or `numpy.random`, or take an argument `seed` "
             "or `rng`, and keep no state outside the object",
             stacklevel=4,
         )
     elif first and first == other and plan.problem.n >= 16:
         warnings.warn(
-            f"two runs of {foreign.name} began with the same {len(first)} points. If it sets a "
+            f"two runs of {method.name} began with the same {len(first)} points. If it sets a "
             "seed of its own, all its runs are the same",
             stacklevel=4,
         )
@@ -42,7 +42,7 @@ def try_out(foreign: Foreign, plan: Plan, source: Source, noisy: bool) -> None:
 def _points(plan: Plan, source: Source, count: int) -> list[int]:
     points: list[int] = []
 
-    class Recording(Gate):
+    class Recording(EvaluationGuard):
         def evaluate(self, x: Any) -> Any:
             self.limit = min(self.limit, count)
             y = super().evaluate(x)
@@ -50,5 +50,5 @@ def _points(plan: Plan, source: Source, count: int) -> list[int]:
             return y
 
     with suppress(Stop, *user_code.FAILURES):  # if it matters, a run will say so
-        GuardedRun(plan).on_ioh(source.problem(plan.problem.n, plan.problem.instance), Recording)
+        CallableRun(plan).on_ioh(source.problem(plan.problem.n, plan.problem.instance), Recording)
     return points

@@ -13,7 +13,7 @@ class Improvements(NamedTuple):
     values: np.ndarray
 
 
-class Steps:
+class StepFunctions:
     """A sum of step functions, which start at 0."""
 
     def __init__(self) -> None:
@@ -53,7 +53,7 @@ class Times:
 
     def __init__(self) -> None:
         self._first = 0.0
-        self._later, self._lost = Steps(), Steps()
+        self._later, self._lost = StepFunctions(), StepFunctions()
 
     def add(self, run: Improvements) -> None:
         self._first += run.times[0]

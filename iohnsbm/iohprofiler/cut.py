@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iohnsbm.iohprofiler.curves import Improvements, Steps, Times
+from iohnsbm.iohprofiler.curves import Improvements, StepFunctions, Times
 
 CUT_INFO = "iohnsbm, cut to selected targets"
 TARGETS_FILE = "kept-targets.toml"
@@ -116,7 +116,7 @@ class Cutter:
 
     def __init__(self, targets: np.ndarray, sign: int, whole: Times) -> None:
         self._targets, self._sign = targets, sign
-        self._whole, self._cut, self._shortfall = whole, Times(), Steps()
+        self._whole, self._cut, self._shortfall = whole, Times(), StepFunctions()
         self._runs, self._gain = 0, 0.0
 
     def cut(self, lines: bytes) -> bytes:

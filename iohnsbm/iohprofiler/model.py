@@ -17,7 +17,7 @@ REVERSED = (
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedRun:
     """A run as its index file lists it. The older format does not give the best point."""
 
     instance: int
@@ -35,7 +35,7 @@ class Run:
     Values are raw. A run that saw no finite value has one, the worst possible.
     """
 
-    listed: Listed
+    listed: ListedRun
     times: np.ndarray
     values: np.ndarray
     parameters: dict[str, np.ndarray]

@@ -29,7 +29,7 @@ SKIPPED = "Skipped as damaged"
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How to read, and the notes on whatever is left out or in doubt.
 
     A note is its subject, a colon, and a sentence that is the same for all notes of its kind.
@@ -49,7 +49,7 @@ class Reading:
             self.notes.append(f"{SKIPPED}: {error}")
 
 
-def read(path: Path, reading: Reading) -> list[Series]:
+def read(path: Path, reading: ReadOptions) -> list[Series]:
     """Give one series for each .dat file."""
     notes = reading.notes
     if not path.exists():
@@ -68,7 +68,7 @@ def read(path: Path, reading: Reading) -> list[Series]:
     return found
 
 
-def _series(tree: Tree, unzipper: Unzipper, reading: Reading, depth: int) -> Iterator[Series]:
+def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) -> Iterator[Series]:
     entries, notes = _entries(tree, reading), reading.notes
     for name, entry in entries.items():
         if entry.series.cut:
@@ -92,7 +92,7 @@ def _series(tree: Tree, unzipper: Unzipper, reading: Reading, depth: int) -> Ite
                 yield from _series(inner, unzipper, reading, depth - 1)
 
 
-def _directed(entry: Entry, label: str, reading: Reading) -> Entry:
+def _directed(entry: Entry, label: str, reading: ReadOptions) -> Entry:
     if reading.maximise is None:
         return entry
     stated, entry.series.maximise = entry.series.maximise, reading.maximise
@@ -106,7 +106,7 @@ def _directed(entry: Entry, label: str, reading: Reading) -> Entry:
     return entry._replace(listed=listed)
 
 
-def _entries(tree: Tree, reading: Reading) -> dict[str, Entry]:
+def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
     """Give what is listed for each .dat file."""
     entries: dict[str, Entry] = {}
     listers: dict[str, str] = {}

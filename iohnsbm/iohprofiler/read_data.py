@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.iohprofiler.blocks import Block, blocks_of
-from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, Listed, Run, Series
+from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, ListedRun, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
 
@@ -66,8 +66,8 @@ def _only_falls(table: _Table) -> bool:
 
 
 def _listed_tables(
-    file: File, listed: list[Listed], notes: list[str]
-) -> Iterator[tuple[Listed, _Table]]:
+    file: File, listed: list[ListedRun], notes: list[str]
+) -> Iterator[tuple[ListedRun, _Table]]:
     content = file.text()
     blocks, done = list(blocks_of(file, content)), 0
     for place, block in enumerate(blocks):
@@ -75,7 +75,10 @@ def _listed_tables(
         if ahead > remaining and listed and _has_no_value(block):
             # ioh does not list a run that saw no finite value.
             table = _table(block)
-            yield Listed(listed[min(done, len(listed) - 1)].instance, int(table.times[-1])), table
+            yield (
+                ListedRun(listed[min(done, len(listed) - 1)].instance, int(table.times[-1])),
+                table,
+            )
         elif not remaining:
             notes.append(
                 f"{file.label}, line {block.line}: the last run was cut off before the index "
@@ -117,7 +120,7 @@ def _direction(tables: list[_Table]) -> bool | None:
     return bool(rises > falls) if rises or falls else None
 
 
-def _check(table: _Table, listed: Listed) -> None:
+def _check(table: _Table, listed: ListedRun) -> None:
     block, times, values = table.block, table.times, table.values
     in_order = (times == np.floor(times)) & (times >= np.append(0, times[:-1])) & (times < 2**63)
     if not in_order.all():
@@ -136,10 +139,10 @@ def _check(table: _Table, listed: Listed) -> None:
         raise block.damaged(-1, f"the run breaks off before its best value, {listed.best_value}")
 
 
-def _improvements(table: _Table, listed: Listed, sign: int) -> Run:
+def _improvements(table: _Table, listed: ListedRun, sign: int) -> Run:
     times, values, file = table.times, table.values, table.block.file.label
     if listed.evaluations < times[-1]:  # ioh also lists 0 when its logger is fed by hand
-        listed = Listed(listed.instance, int(times[-1]))
+        listed = ListedRun(listed.instance, int(times[-1]))
     best = np.maximum.accumulate(np.where(np.isfinite(values), sign * values, -np.inf))
     rows = np.flatnonzero(best > np.append(-np.inf, best[:-1]))
     if not len(rows):
@@ -162,12 +165,12 @@ def _beats_its_index(run: Run, sign: int) -> bool:
     return value is not None and sign * run.best > sign * value and not _close(value, run.best)
 
 
-def _has_best(table: _Table, listed: Listed) -> bool:
+def _has_best(table: _Table, listed: ListedRun) -> bool:
     values = table.values[table.times == listed.best_time]
     return any(_close(value, listed.best_value or 0.0) for value in values)
 
 
-def _doubts(series: Series, pairs: list[tuple[Listed, _Table]]) -> Iterator[str]:
+def _doubts(series: Series, pairs: list[tuple[ListedRun, _Table]]) -> Iterator[str]:
     runs, sign = series.runs, series.sign
     if any(math.isinf(run.best) for run in runs):
         yield "a run saw no finite value, and counts as failed. Its length may be too short."
@@ -200,7 +203,7 @@ def _misses_best(run: Run, sign: int) -> bool:
     return sign * value > sign * run.best and not _close(value, run.best)
 
 
-def _lost_its_end(pairs: list[tuple[Listed, _Table]], sign: int) -> bool:
+def _lost_its_end(pairs: list[tuple[ListedRun, _Table]], sign: int) -> bool:
     """The older format lists a last value, which may be that of any column, or of none."""
     found, short = False, []
     for listed, table in pairs:

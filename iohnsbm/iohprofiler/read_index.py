@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import ioh
 
 from iohnsbm.iohprofiler.cut import CUT_INFO
-from iohnsbm.iohprofiler.model import Listed, Series
+from iohnsbm.iohprofiler.model import ListedRun, Series
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.iohprofiler.trees import File
 
@@ -26,7 +26,7 @@ _TEXT_LINES = (
 class Entry(NamedTuple):
     series: Series  # without runs
     path: str  # of its .dat file
-    listed: list[Listed]
+    listed: list[ListedRun]
     line: int
     best_is_raw: bool = False  # we know so from the version of ioh
 
@@ -108,14 +108,14 @@ def _json(index: Any, text: str) -> Iterator[Entry]:
         yield Entry(series, path, listed, _line_of(path, text), version >= [0, 3, 22])
 
 
-def _listed(run: Any) -> Listed:
+def _listed(run: Any) -> ListedRun:
     instance, evaluations = _get(run, "instance", int), _get(run, "evals", int)
     best = _get(run, "best", dict, {})
     value = best.get("y")
     known = isinstance(value, int | float) and abs(value) < math.inf
     if not (known and isinstance(best.get("evals"), int)):
-        return Listed(instance, evaluations)
-    return Listed(instance, evaluations, best["evals"], best["y"], hash(str(best.get("x"))))
+        return ListedRun(instance, evaluations)
+    return ListedRun(instance, evaluations, best["evals"], best["y"], hash(str(best.get("x"))))
 
 
 def _info(file: File, text: str) -> Iterator[Entry]:
@@ -141,7 +141,7 @@ def _info(file: File, text: str) -> Iterator[Entry]:
                 raise file.damaged(
                     number, f"expected instance:evaluations|value, not {item[:40]!r}"
                 )
-            listed.append(Listed(int(run[1]), int(float(run[2])), final_text=run[3]))
+            listed.append(ListedRun(int(run[1]), int(float(run[2])), final_text=run[3]))
         yield Entry(_info_series(settings), path, listed, number)
     if not settings:
         raise file.damaged(1, "the file lists no runs")

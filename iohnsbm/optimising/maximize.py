@@ -12,9 +12,9 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.algorithms.callables import Foreign
+from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.console import Console
-from iohnsbm.engines.ask_tell_run import Generations
+from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Found
@@ -88,7 +88,7 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
         calls = Calls(f, plan, limit, callback, cache, bar)
         try:
             with suppress(Stop):
-                if executor is not None and isinstance(run, Generations):
+                if executor is not None and isinstance(run, AskTellRun):
                     search_in_parallel(run, calls, executor)
                 else:
                     run.on(calls)
@@ -114,7 +114,7 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
 def _plan(n: int, maximise: bool, options: Options) -> Plan:
     algorithm = options.get("algorithm")
     solver, *others = solvers_from("portfolio" if algorithm is None else algorithm)
-    if others or isinstance(method_of(solver), Foreign):
+    if others or isinstance(method_of(solver), UserCallable):
         raise InputError(
             "algorithm must be one key, solver, or subclass of iohnsbm.Rule or iohnsbm.Algorithm"
         )
@@ -126,7 +126,7 @@ def _plan(n: int, maximise: bool, options: Options) -> Plan:
     return plan_for(solver, Traits("a plain function", 1, n, maximise), 1, options.get("x0"))
 
 
-def _generations(plan: Plan) -> Generations:
+def _generations(plan: Plan) -> AskTellRun:
     advice = 'choose a (1+λ) algorithm with enough offspring, such as algorithm="adaptive:lambda=8"'
     if not isinstance(plan.method, Rule):
         raise InputError(
@@ -134,4 +134,4 @@ def _generations(plan: Plan) -> Generations:
         )
     if plan.lambda_ == 1:
         warnings.warn(f"with λ = 1 an executor gains nothing; {advice}", stacklevel=4)
-    return Generations(plan)
+    return AskTellRun(plan)

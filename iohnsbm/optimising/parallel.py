@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.ask_tell_run import Generations
+from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.optimising.calls import Calls
 
 
-def search_in_parallel(run: Generations, calls: Calls, executor: Executor) -> None:
+def search_in_parallel(run: AskTellRun, calls: Calls, executor: Executor) -> None:
     function, cache = calls.function, calls.cache
     under_way: dict[bytes, list[Future[Any]]] = {}
 

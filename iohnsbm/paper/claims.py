@@ -8,7 +8,7 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.paper import design
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
-from iohnsbm.paper.paper_runs import Measured
+from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.table import Table
 from iohnsbm.reporting.typeset import Prose
@@ -24,7 +24,7 @@ _CAPTION = (
 Claim = tuple[str, str, str]  # statement, evidence, verdict
 
 
-def claims(measured: Measured, strengths: dict[tuple[str, str], Series]) -> Table:
+def claims(measured: PaperRuns, strengths: dict[tuple[str, str], Series]) -> Table:
     found = [*_strength_claims(strengths), *_comparisons(measured)]
     rows = [(Prose(statement), *rest) for statement, *rest in found]
     return Table("claims", _CAPTION, ("claim", "measured", "verdict"), rows)
@@ -70,7 +70,7 @@ def _strength_claims(strengths: dict[tuple[str, str], Series]) -> Iterator[Claim
         )
 
 
-def _comparisons(measured: Measured) -> Iterator[Claim]:
+def _comparisons(measured: PaperRuns) -> Iterator[Claim]:
     def ratio(problem: str, n: int, a: str, b: str, target: int) -> tuple[float, float]:
         (x, dx), (y, dy) = (
             statistics.mean_and_error(measured.series(problem, n, s), target) for s in (a, b)

@@ -9,7 +9,7 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.paper import design
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
-from iohnsbm.paper.paper_runs import Measured
+from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.document import Picture
 from iohnsbm.reporting.style import Styles, dimension_axis, label, picture
@@ -19,7 +19,7 @@ from iohnsbm.sampling import theory
 _PROBLEMS = (ONEMAX, LEADINGONES)
 
 
-def figures(measured: Measured, strengths: dict[tuple[str, str], Series]) -> Iterator[Picture]:
+def figures(measured: PaperRuns, strengths: dict[tuple[str, str], Series]) -> Iterator[Picture]:
     styles = Styles([*measured.algorithms, "RLS_drift", "RLS_opt"])
     large = [name for name in measured.algorithms if name.startswith("(1+50)")]
     yield _fixed_target(measured, styles, 1, "the (1+50) algorithms", large)
@@ -43,7 +43,7 @@ def _mark_single_flips(axes: Any, problem: str, n: int) -> None:
 
 
 def _fixed_target(
-    measured: Measured, styles: Styles, number: int, who: str, algorithms: list[str]
+    measured: PaperRuns, styles: Styles, number: int, who: str, algorithms: list[str]
 ) -> Picture:
     """The lower row divides by the last algorithm, which pulls close curves apart."""
 
@@ -103,7 +103,7 @@ def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Pict
     return picture("figure2", caption, draw, rows=2, columns=2)
 
 
-def _scaling(measured: Measured, styles: Styles, number: int, problem: str) -> Picture:
+def _scaling(measured: PaperRuns, styles: Styles, number: int, problem: str) -> Picture:
     dimensions = measured.dimensions(problem)
     unit = "(n ln n)" if problem == ONEMAX else "n²"
     scale = np.array([n * math.log(n) if problem == ONEMAX else n * n for n in dimensions])

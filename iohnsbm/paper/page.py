@@ -4,12 +4,12 @@ from pathlib import Path
 
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.claims import HOLDS, claims
-from iohnsbm.paper.paper_runs import Measured
+from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting.document import Document
 
 
 def write_report(
-    measured: Measured, rows: list[tables.Agreement], seed: int, folder: Path
+    measured: PaperRuns, rows: list[tables.Agreement], seed: int, folder: Path
 ) -> tuple[Path, str]:
     """Give the page, and a sentence on the paper's claims."""
     from iohnsbm.paper.figures import figures

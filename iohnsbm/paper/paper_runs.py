@@ -10,7 +10,7 @@ from iohnsbm.reporting.comparisons import comparisons_in
 STRENGTHS = "strengths"  # the results folder of Figure 2, inside the main one
 
 
-class Measured:
+class PaperRuns:
     def __init__(self, folder: Path, variant: str) -> None:
         self.notes: list[str] = []
         names = {str(solver): name for name, solver in design.solvers(variant).items()}

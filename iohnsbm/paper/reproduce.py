@@ -16,7 +16,7 @@ from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.page import write_report
-from iohnsbm.paper.paper_runs import STRENGTHS, Measured
+from iohnsbm.paper.paper_runs import STRENGTHS, PaperRuns
 from iohnsbm.paper.reproduce_pbo import PboReproduction, reproduce_pbo
 from iohnsbm.store.dataset import Group, groups_of
 from iohnsbm.store.ledger import is_results_folder, locked, opened
@@ -101,7 +101,7 @@ def reproduce(
                 tabled, folder=folder, console=console, table=False, upload=False
             ).computed:
                 with _packing(partial(_pack_light, folder), pool, console):
-                    _show(tables.agreements(Measured(folder, variant)), console)
+                    _show(tables.agreements(PaperRuns(folder, variant)), console)
                 is_table_shown = True
             console.note("\nThe remaining runs, in other dimensions, are for the figures.")
         outcome = carry_out(main, folder=folder, console=console, table=small, upload=False)
@@ -109,7 +109,7 @@ def reproduce(
             grid = _joined(oracles, (1 if quick else 5) * main.runs, seed, console)
             carry_out(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
-            measured, page = Measured(folder, variant), None
+            measured, page = PaperRuns(folder, variant), None
             rows = tables.agreements(measured)
             if published and not no_report:
                 page, claims = write_report(measured, rows, outcome.seed, folder / "report")

@@ -4,7 +4,7 @@ import math
 from dataclasses import astuple, dataclass
 
 from iohnsbm.paper import design
-from iohnsbm.paper.paper_runs import Measured
+from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.table import Table, best_in_column
 
@@ -31,7 +31,7 @@ class Agreement:
         return abs(self.z) <= TOLERANCE
 
 
-def agreements(measured: Measured) -> list[Agreement]:
+def agreements(measured: PaperRuns) -> list[Agreement]:
     return [
         _agreement(row, measured)
         for row in design.published()
@@ -39,7 +39,7 @@ def agreements(measured: Measured) -> list[Agreement]:
     ]
 
 
-def _agreement(row: design.Published, measured: Measured) -> Agreement:
+def _agreement(row: design.Published, measured: PaperRuns) -> Agreement:
     """The variance is pooled, which changes nothing at 100 runs and steadies z at fewer."""
     series = measured.series(row.problem, row.dimension, row.algorithm)
     ours = statistics.summary(series, row.target)
@@ -96,7 +96,7 @@ def verdict(rows: list[Agreement]) -> str:
     )
 
 
-def paper_table(measured: Measured, problem: str, number: int) -> Table:
+def paper_table(measured: PaperRuns, problem: str, number: int) -> Table:
     n, rows = measured.main_dimension(problem), []
     quantiles = [f"{percent}%" for percent in design.PERCENTS]
     for target in (design.single_flips_from(problem, n), n):
@@ -128,7 +128,7 @@ def paper_table(measured: Measured, problem: str, number: int) -> Table:
     )
 
 
-def mean_times(measured: Measured) -> Table:
+def mean_times(measured: PaperRuns) -> Table:
     rows = []
     for problem in design.DIMENSIONS:
         for n in measured.dimensions(problem):

@@ -29,7 +29,7 @@ _METHOD = (
 class Analysis:
     comparison: Comparison
     targets: TargetChoice
-    duels: list[ranking.Duel]
+    pairwise_tests: list[ranking.PairwiseTest]
     ranks: dict[str, float]
 
     @property
@@ -49,7 +49,9 @@ class Analysis:
 
     def record_of(self, algorithm: str) -> tuple[int, list[str]]:
         """Give the number of its significant wins, and the algorithms that beat it."""
-        winners = [duel.winner for duel in self.duels if algorithm in (duel.first, duel.second)]
+        winners = [
+            test.winner for test in self.pairwise_tests if algorithm in (test.first, test.second)
+        ]
         rivals = [winner for winner in winners if winner is not None and winner != algorithm]
         return winners.count(algorithm), rivals
 
@@ -78,8 +80,8 @@ def analyse(comparison: Comparison, at: list[Any]) -> Analysis:
 
 
 def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
-    duels = ranking.duels(comparison, targets.final)
-    return Analysis(comparison, targets, duels, ranking.ranks(comparison, duels))
+    pairwise_tests = ranking.pairwise_tests(comparison, targets.final)
+    return Analysis(comparison, targets, pairwise_tests, ranking.ranks(comparison, pairwise_tests))
 
 
 def summary_of(analysis: Analysis, name: str) -> Table:
@@ -124,8 +126,8 @@ def fixed_budget(
 def caveats(analysis: Analysis, budgets: list[Any]) -> Iterator[str]:
     comparison = analysis.comparison
     sizes = sorted(len(series.runs) for series in comparison.series)[-2:]
-    least_p = 2 * len(analysis.duels) / math.comb(sum(sizes), sizes[0])
-    if least_p >= ranking.LEVEL and not any(duel.winner for duel in analysis.duels):
+    least_p = 2 * len(analysis.pairwise_tests) / math.comb(sum(sizes), sizes[0])
+    if least_p >= ranking.LEVEL and not any(test.winner for test in analysis.pairwise_tests):
         yield f"{comparison}: with so few runs, tests can hardly tell any algorithms apart."
     short = [run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations]
     if short and min(short) < max(budgets_for(budgets, comparison.dimension), default=0):
@@ -148,7 +150,7 @@ def pairwise(analyses: list[Analysis]) -> Table:
     rows = [
         (*each.key, each.targets.final, d.first, d.second, d.chance, d.p, d.p_holm, d.winner or "")
         for each in analyses
-        for d in each.duels
+        for d in each.pairwise_tests
     ]
     return Table("pairwise", "", header, rows)
 

@@ -12,10 +12,10 @@ import numpy as np
 from iohnsbm import checks
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.iohprofiler.read import Reading
+from iohnsbm.iohprofiler.read import ReadOptions
 from iohnsbm.reporting import duplicates, statistics
 from iohnsbm.reporting.selection import selected
-from iohnsbm.reporting.sources import Part, parts_in
+from iohnsbm.reporting.sources import SourceFile, parts_in
 from iohnsbm.store.dataset import RunKey
 from iohnsbm.store.records import AlgorithmSettings
 
@@ -81,11 +81,11 @@ def comparisons_in(
     skip_damaged: bool = False,
 ) -> list[Comparison]:
     maximize = None if maximize is None else checks.flag("maximize", maximize)
-    parts = parts_in(paths, Reading(notes, maximize, skip_damaged))
+    parts = parts_in(paths, ReadOptions(notes, maximize, skip_damaged))
     duplicates.settle_problems(parts, notes)
     parts = selected(parts, algorithm, problem, dimension)
     duplicates.keep_unlike_apart(parts, notes)
-    grouped: dict[tuple[int, str, int], dict[str, list[Part]]] = defaultdict(
+    grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)
     )
     for part in parts:
@@ -108,7 +108,7 @@ def comparisons_in(
     return comparisons
 
 
-def _own_runs(parts: Iterable[Part]) -> dict[Run, OwnRun]:
+def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
     return {
         run: OwnRun(key, part.origin.algorithm)
         for part in parts

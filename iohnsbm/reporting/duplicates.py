@@ -10,14 +10,14 @@ import numpy as np
 
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting import statistics
-from iohnsbm.reporting.sources import Part
+from iohnsbm.reporting.sources import SourceFile
 from iohnsbm.store.compatibility import differences
 from iohnsbm.store.origin import Origin
 
 _PROOF = 10  # logged lines; fewer can well be equal by chance
 
 
-def settle_problems(parts: list[Part], notes: list[str]) -> None:
+def settle_problems(parts: list[SourceFile], notes: list[str]) -> None:
     """Give all files of one problem the same id, name and direction."""
     every = [part.series for part in parts]
     _direct_problems(every)
@@ -62,7 +62,7 @@ def _number_problems(parts: list[Series], notes: list[str]) -> None:
                     part.function_id = every[0]
 
 
-def keep_unlike_apart(parts: list[Part], notes: list[str]) -> None:
+def keep_unlike_apart(parts: list[SourceFile], notes: list[str]) -> None:
     """Where our records show that one name stands for different things, add the source to it."""
     problems, algorithms = defaultdict(list), defaultdict(list)
     for part in parts:
@@ -80,7 +80,9 @@ def keep_unlike_apart(parts: list[Part], notes: list[str]) -> None:
             notes.append(f"{name}: different algorithms have this name, and are kept apart.")
 
 
-def _labelled(parts: list[Part], settings_of: Callable[[Origin], Any]) -> list[tuple[Part, str]]:
+def _labelled(
+    parts: list[SourceFile], settings_of: Callable[[Origin], Any]
+) -> list[tuple[SourceFile, str]]:
     """Give nothing if all are alike. Else label each with the first source of its kind."""
     kinds: dict[str, Any] = {}
     labelled = []
@@ -95,7 +97,7 @@ def _labelled(parts: list[Part], settings_of: Callable[[Origin], Any]) -> list[t
     return labelled if len(kinds) > 1 else []
 
 
-def joined(parts: list[Part], notes: list[str]) -> Series:
+def joined(parts: list[SourceFile], notes: list[str]) -> Series:
     """Pool the files of one algorithm. Of two copies of a run, keep the longer or the uncut."""
     parts = sorted(parts, key=lambda part: (part.series.cut, -statistics.longest(part.series)))
     dropped: dict[Run, Run] = {}  # each with the run that stands for it
@@ -131,12 +133,12 @@ def joined(parts: list[Part], notes: list[str]) -> Series:
     )
 
 
-def _keys(part: Part) -> Sequence[Hashable]:
+def _keys(part: SourceFile) -> Sequence[Hashable]:
     known = part.origin and len(part.origin.keys) == len(part.series.runs)
     return part.origin.keys if part.origin and known else ()
 
 
-def _copies(part: Part, other: Part, notes: list[str]) -> dict[Run, Run]:
+def _copies(part: SourceFile, other: SourceFile, notes: list[str]) -> dict[Run, Run]:
     """Give the runs of `part` that `other` has too, each with its copy there.
 
     Go by seed, instance and number where both files have them, and else by the lines.

@@ -48,7 +48,10 @@ class Data:
                     settings.has_lambda
                     or settings.rule in RULES
                     or settings.lambda_ > 1
-                    or (settings.outline and series.algorithm.startswith(f"(1+1) {settings.rule}"))
+                    or (
+                        settings.coarse_fingerprint
+                        and series.algorithm.startswith(f"(1+1) {settings.rule}")
+                    )
                 )
                 parameters = {"lambda_": settings.lambda_} if has_lambda else {}
                 row |= {_free(k, row): v for k, v in (parameters | settings.parameters).items()}

@@ -47,9 +47,12 @@ class Overview:
     @cached_property
     def wins(self) -> Counter[tuple[str, str]]:
         """Count the problems on which the first significantly beats the second."""
-        duels = [duel for each in self.analyses for duel in each.duels if duel.winner]
+        pairwise_tests = [
+            test for each in self.analyses for test in each.pairwise_tests if test.winner
+        ]
         return Counter(
-            (d.first, d.second) if d.winner == d.first else (d.second, d.first) for d in duels
+            (d.first, d.second) if d.winner == d.first else (d.second, d.first)
+            for d in pairwise_tests
         )
 
     def _times(self, name: str) -> Iterator[np.ndarray]:

@@ -14,7 +14,7 @@ LEVEL = 0.05
 
 
 @dataclass(frozen=True)
-class Duel:
+class PairwiseTest:
     first: str
     second: str
     chance: float  # that a run of the first beats a run of the second; a tie counts half
@@ -41,14 +41,14 @@ def _places(comparison: Comparison, target: float) -> np.ndarray:
     return np.array([np.bincount(own, minlength=size) for own in np.split(order, ends)], float)
 
 
-def duels(comparison: Comparison, target: float) -> list[Duel]:
+def pairwise_tests(comparison: Comparison, target: float) -> list[PairwiseTest]:
     """Test each pair by a two-sided Mann–Whitney U test, with Holm's correction over the pairs."""
     places, tests = _places(comparison, target), []
     for a, b in combinations(range(len(places)), 2):
         names = comparison.series[a].algorithm, comparison.series[b].algorithm
         tests.append((*names, *mann_whitney(places[a], places[b])))
     corrected = holm(np.array([test[3] for test in tests]))
-    return [Duel(*test, float(p)) for test, p in zip(tests, corrected, strict=True)]
+    return [PairwiseTest(*test, float(p)) for test, p in zip(tests, corrected, strict=True)]
 
 
 def mann_whitney(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
@@ -82,12 +82,12 @@ def holm(p: np.ndarray) -> np.ndarray:
     return corrected.clip(max=1)
 
 
-def ranks(comparison: Comparison, tested: list[Duel]) -> dict[str, float]:
+def ranks(comparison: Comparison, tested: list[PairwiseTest]) -> dict[str, float]:
     """Rank from 1 by the summed chances against all others. Equals share their mean rank."""
     losses = {series.algorithm: 0.0 for series in comparison.series}
-    for duel in tested:
-        losses[duel.first] += 1 - duel.chance
-        losses[duel.second] += duel.chance
+    for test in tested:
+        losses[test.first] += 1 - test.chance
+        losses[test.second] += test.chance
     return dict(zip(losses, mid_ranks(np.round(list(losses.values()), 12)).tolist(), strict=True))
 
 

@@ -9,10 +9,12 @@ from iohnsbm import arguments, checks, user_code
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.problems import JUMPS, sources_from
-from iohnsbm.reporting.sources import Part
+from iohnsbm.reporting.sources import SourceFile
 
 
-def selected(parts: list[Part], algorithm: Any, problem: Any, dimension: Any) -> list[Part]:
+def selected(
+    parts: list[SourceFile], algorithm: Any, problem: Any, dimension: Any
+) -> list[SourceFile]:
     """Refuse whatever selects nothing, since it is most likely misspelt."""
     names = sorted({part.series.algorithm for part in parts})
     problems = sorted({part.series.problem for part in parts})
@@ -31,13 +33,13 @@ def selected(parts: list[Part], algorithm: Any, problem: Any, dimension: Any) ->
 
 
 def _picked(
-    parts: list[Part],
+    parts: list[SourceFile],
     kind: str,
     given: Any,
     known: list[str],
-    picks: Callable[[list[Part], Any], Iterable[Part]],
-) -> set[Part]:
-    found: set[Part] = set()
+    picks: Callable[[list[SourceFile], Any], Iterable[SourceFile]],
+) -> set[SourceFile]:
+    found: set[SourceFile] = set()
     for whole in arguments.listed(kind, given):
         for each in [whole] if whole in known else arguments.separated(kind, whole):
             if not (picked := set(picks(parts, each))):
@@ -46,7 +48,7 @@ def _picked(
     return found
 
 
-def _by_algorithm(parts: list[Part], given: Any) -> list[Part]:
+def _by_algorithm(parts: list[SourceFile], given: Any) -> list[SourceFile]:
     """Take a name; else a key for all of its settings; else what `run` would call it."""
     text = str(given)
     found = [part for part in parts if part.series.algorithm == text]
@@ -63,7 +65,7 @@ def _by_algorithm(parts: list[Part], given: Any) -> list[Part]:
     return found
 
 
-def _by_problem(parts: list[Part], given: Any) -> list[Part]:
+def _by_problem(parts: list[SourceFile], given: Any) -> list[SourceFile]:
     texts = {str(given), *map(str, arguments.expanded("problem", given))}
     if arguments.split_spec(str(given))[0].lower() in JUMPS:
         with suppress(InputError):
@@ -75,7 +77,7 @@ def _by_problem(parts: list[Part], given: Any) -> list[Part]:
     ]
 
 
-def _by_dimension(parts: list[Part], given: Any) -> list[Part]:
+def _by_dimension(parts: list[SourceFile], given: Any) -> list[SourceFile]:
     wanted = arguments.whole_numbers("dimension", given, checks.MAX_BUDGET)
     return [part for part in parts if part.series.dimension in wanted]
 

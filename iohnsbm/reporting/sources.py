@@ -8,16 +8,16 @@ from pathlib import Path
 
 from iohnsbm.errors import Error, InputError
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.iohprofiler.read import Reading, read
+from iohnsbm.iohprofiler.read import ReadOptions, read
 from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
 from iohnsbm.store.dataset import groups_of
 from iohnsbm.store.ledger import is_results_folder, opened
 from iohnsbm.store.origin import Origin
-from iohnsbm.store.publish import check_remembered, is_published, was_results_folder
+from iohnsbm.store.publish import check_ledger_is_complete, is_published, was_results_folder
 
 
 @dataclass(eq=False)
-class Part:
+class SourceFile:
     """The runs of one .dat file."""
 
     series: Series
@@ -25,7 +25,7 @@ class Part:
     origin: Origin | None
 
 
-def parts_in(paths: Iterable[Path], reading: Reading) -> list[Part]:
+def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     origins_in, notes, parts = cache(_origins_in), reading.notes, []
     distinct = {path.resolve(): path for path in sorted(paths)}
     for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
@@ -33,7 +33,7 @@ def parts_in(paths: Iterable[Path], reading: Reading) -> list[Part]:
         with reading.guard() if path.exists() else nullcontext():
             found = read(_data_of(path, notes), reading)
         for series in found:
-            part = Part(series, str(path), Origin.from_bytes(series.comment))
+            part = SourceFile(series, str(path), Origin.from_bytes(series.comment))
             file = Path(series.runs[0].file)
             if file.is_file() and len(file.resolve().parents) > 3:
                 folder = file.resolve().parents[3]
@@ -53,7 +53,7 @@ def _data_of(path: Path, notes: list[str]) -> Path:
     if not was_results_folder(path):
         return path
     try:
-        check_remembered(path)
+        check_ledger_is_complete(path)
         with opened(path) as ledger:
             unfinished, published = ledger.unfinished(), is_published(ledger)
     except InputError as error:
@@ -75,7 +75,7 @@ def _origins_in(folder: Path) -> dict[Path, Origin]:
     if not is_results_folder(folder):
         return {}
     try:
-        check_remembered(folder)
+        check_ledger_is_complete(folder)
         with opened(folder) as ledger:
             files = (data for group in groups_of([ledger]) for data in group.data)
             return {folder / "runs" / data.file().path: Origin.of(data) for data in files}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from iohnsbm.checks import plain
-from iohnsbm.console import Console, Shown, aligned
+from iohnsbm.console import Console, TextTable, aligned
 from iohnsbm.reporting.typeset import as_html, as_latex
 
 _EXACT = ("target", "n", "dimension", "function_id")  # columns that are never rounded
@@ -65,7 +65,7 @@ class Table:
 
     def print(self, console: Console) -> None:
         console.say(self.caption)
-        console.say(aligned(Shown(self.header, self.shown(), self._is_text())))
+        console.say(aligned(TextTable(self.header, self.shown(), self._is_text())))
 
     def shown(self) -> list[list[str]]:
         """Give the cells rounded for reading, with even decimals in each column."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.ask_tell_run import Generations
+from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.result import Result
 from iohnsbm.engines.values import objective_value
 from iohnsbm.errors import InputError
@@ -14,7 +14,7 @@ from iohnsbm.errors import InputError
 class AskTell:
     """One run, a generation at a time. Get it from `solver.ask_tell`. It can always be pickled."""
 
-    def __init__(self, run: Generations) -> None:
+    def __init__(self, run: AskTellRun) -> None:
         self._run, self._process = run, run.process
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from iohnsbm.engines.ask_tell_run import Generations
+from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.rules.algorithm_4_var import Var
 from iohnsbm.solvers.pickles import restored_run
 
@@ -15,18 +15,17 @@ _MOVED: dict[str, dict[str, str]] = {
     "algorithms.annealing": {"*": "algorithms.sa"},
     "algorithms.base": {"*": "algorithms.algorithm"},
     "algorithms.compact": {"*": "algorithms.cga"},
-    "algorithms.foreign": {"*": "algorithms.callables"},
     "algorithms.genetic": {"*": "algorithms.ga"},
     "algorithms.greedy": {"*": "algorithms.ghc"},
     "algorithms.grouping": {"*": "algorithms.linc"},
     "algorithms.pyramid": {"*": "algorithms.p3"},
     "algorithms.sweeping": {"*": "algorithms.sweeps"},
     "algorithms.vanilla": {"*": "algorithms.vga"},
-    "engines.generations": {"*": "engines.ask_tell_run"},
-    "engines.guarded": {"*": "engines.callable_run"},
-    "engines.plain": {"*": "engines.plain_run"},
+    "engines.generations": {"Generations": "engines.ask_tell_run:AskTellRun"},
+    "engines.plain": {"Steps": "engines.plain_run:AlgorithmRun"},
     "engines.plan": {"Result": "engines.result"},
-    "engines.search": {"*": "engines.rule_run"},
+    "tuning.journal": {"Measured": "tuning.journal:Estimate"},
+    "engines.search": {"Search": "engines.rule_run:RuleRun"},
     "experiment.packing": {"*": "store.pack"},
     "experiment.replaying": {"*": "experiment.replay"},
     "experiment.running": {
@@ -72,7 +71,7 @@ def provide_old_names() -> None:
         module.__getattr__ = find  # type: ignore[method-assign]
 
 
-def run_of(state: dict[str, Any]) -> Generations | None:
+def run_of(state: dict[str, Any]) -> AskTellRun | None:
     """Take the attributes of an old solver or search, and give its run."""
     old = state.get("_run") or state.get("_search")
     if old is None:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import asdict, fields
 from typing import Any
 
-from iohnsbm.engines.ask_tell_run import Generations
+from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.plan import Plan, logged_by
 from iohnsbm.engines.process import Process
 from iohnsbm.engines.result import Found, Improvement, Result
@@ -41,7 +41,7 @@ _restore.__module__ = "iohnsbm"
 def _solver_record(solver: Solver) -> Record:
     settings = dict(solver.__getstate__())  # type: ignore[call-overload]
     method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
-    if run is not None and not isinstance(run, Generations):
+    if run is not None and not isinstance(run, AskTellRun):
         run = {name: run.watched(name) for name in logged_by(method)}
     return {
         "kind": "solver",
@@ -96,7 +96,7 @@ def _mutation(record: Record) -> NamedRule:
     return named
 
 
-def _run_record(run: Generations) -> Record:
+def _run_record(run: AskTellRun) -> Record:
     plan, process = run.plan, run.process
     return {
         "kind": "run",
@@ -116,9 +116,9 @@ def _run_record(run: Generations) -> Record:
     }
 
 
-def restored_run(record: Record) -> Generations:
+def restored_run(record: Record) -> AskTellRun:
     rule, problem = record["rule"], Traits(**record["problem"])
-    run = object.__new__(Generations)
+    run = object.__new__(AskTellRun)
     plan = run.plan = Plan(rule, record["lambda"], record["name"], problem, **record["settings"])
     process = run.process = Process(plan)
     process.evaluations, process.stopped = record["evaluations"], record["stopped"]
@@ -157,7 +157,7 @@ _RECORDERS: dict[type, Callable[[Any], Record]] = {
     **dict.fromkeys(_METHOD_KEYS, _method_record),
     NamedRule: _mutation_record,
     AskTell: lambda search: {"kind": "search", "run": search._run},
-    Generations: _run_record,
+    AskTellRun: _run_record,
     Result: _result_record,
     Found: _result_record,
 }

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, SupportsIndex
 
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Algorithm
-from iohnsbm.algorithms.callables import Foreign
-from iohnsbm.engines.ask_tell_run import Generations
+from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plain_run import PlainRun
 from iohnsbm.engines.plan import Plan, logged_by
@@ -122,7 +122,9 @@ class Solver:
     def parameters(self) -> dict[str, Any]:
         """The rule's parameters, defaults included."""
         return (
-            dict(self._rule.keywords) if isinstance(self._rule, Foreign) else values_of(self._rule)
+            dict(self._rule.keywords)
+            if isinstance(self._rule, UserCallable)
+            else values_of(self._rule)
         )
 
     def __call__(self, problem: Any, *, run: int | None = None, x0: Any = None) -> Result:
@@ -157,7 +159,7 @@ class Solver:
             traits = Traits("", 1, n, checks.flag("maximize", maximize))
         elif maximize not in (None, (traits := traits_of(problem)).maximise):
             raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
-        self._run = Generations(plan_for(self, traits, run, x0))
+        self._run = AskTellRun(plan_for(self, traits, run, x0))
         return AskTell(self._run)
 
     def __str__(self) -> str:
@@ -191,15 +193,15 @@ def _check_kind(kind: Any) -> None:
         raise InputError(f"{kind.__name__} needs a method step(self, rng, process)")
 
 
-def solver_of(foreign: Foreign, name: str | None) -> Solver:
+def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
     """Give a callable the settings that every solver has."""
     solver = object.__new__(Solver)
-    vars(solver).update(dict.fromkeys(_OWN), _rule=foreign, _calls=Counter(), _run=None)
+    vars(solver).update(dict.fromkeys(_OWN), _rule=user_callable, _calls=Counter(), _run=None)
     solver.name = name
     return solver
 
 
-def method_of(solver: Solver) -> Rule | Algorithm | Foreign:
+def method_of(solver: Solver) -> Rule | Algorithm | UserCallable:
     return solver._rule
 
 
@@ -231,7 +233,7 @@ def _setting(solver: Solver, name: str, n: int) -> Any:
 
 
 def _algorithm(solver: Solver) -> str:
-    if isinstance(solver._rule, Foreign):
+    if isinstance(solver._rule, UserCallable):
         return solver._rule.name
     return _title(solver)
 

@@ -44,7 +44,7 @@ def differences(first: Any, second: Any) -> Iterator[Difference]:
 
 def _completed(algorithm: AlgorithmSettings, details: bool) -> AlgorithmSettings:
     """A parameter that a built-in gained after the runs were stored counts as its default."""
-    built_in = algorithm.rule in SOLVERS and not algorithm.outline
+    built_in = algorithm.rule in SOLVERS and not algorithm.coarse_fingerprint
     usual = defaults(SOLVERS[algorithm.rule].rule) if built_in else {}
     parameters = usual | algorithm.parameters
     kept = algorithm.details if details else ""

@@ -17,11 +17,11 @@ from iohnsbm.errors import InputError, RunError, describe_os_error
 from iohnsbm.store.records import Record, Settings
 from iohnsbm.version import FORMAT_VERSION
 
-BOOKS = "iohnsbm-ledger"
-_FILE = f"{BOOKS}/ledger.sqlite"
-WAY_ON = (
-    f"put back a copy of {BOOKS}/, or do new runs in another folder. `iohnsbm report` still reads "
-    "this one, also together with others"
+LEDGER_FOLDER = "iohnsbm-ledger"
+_FILE = f"{LEDGER_FOLDER}/ledger.sqlite"
+RECOVERY_ADVICE = (
+    f"put back a copy of {LEDGER_FOLDER}/, or do new runs in another folder. `iohnsbm report` "
+    "still reads this one, also together with others"
 )
 _PAGE = 1000
 _SCHEMA = f"""
@@ -40,7 +40,7 @@ COMMIT;
 """
 
 
-class Finished(NamedTuple):
+class FinishedRun(NamedTuple):
     """A run as the ledger stores it."""
 
     run: int
@@ -135,7 +135,7 @@ class Ledger:
         except (ValueError, TypeError) as error:
             raise _Damaged(f"the record of a command cannot be read ({error})") from error
 
-    def add(self, cell: int, instance: int, command: int, runs: list[Finished]) -> None:
+    def add(self, cell: int, instance: int, command: int, runs: list[FinishedRun]) -> None:
         with self.database:
             self.database.executemany(
                 "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -222,7 +222,7 @@ def absent_shards(shards: set[str]) -> Iterator[str]:
 
 
 @contextmanager
-def on_trial(folder: Path) -> Iterator[Ledger]:
+def without_writing(folder: Path) -> Iterator[Ledger]:
     """Open a ledger whose changes will be dropped. A new folder is not made."""
     if is_results_folder(folder):
         with opened(folder) as ledger:
@@ -270,8 +270,8 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
 
 
 def _damage(folder: Path, error: Exception) -> InputError:
-    return InputError(f"{folder / _FILE} is damaged: {error}; {WAY_ON}")
+    return InputError(f"{folder / _FILE} is damaged: {error}; {RECOVERY_ADVICE}")
 
 
 def locked(folder: Path) -> AbstractContextManager[None]:
-    return lock.locked(folder, f"{BOOKS}/lock")
+    return lock.locked(folder, f"{LEDGER_FOLDER}/lock")

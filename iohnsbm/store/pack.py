@@ -14,8 +14,8 @@ from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.store import upload
 from iohnsbm.store.compatibility import check_alike
 from iohnsbm.store.dataset import DataFile, Group, groups_of
-from iohnsbm.store.ledger import BOOKS, Ledger, absent_shards, opened
-from iohnsbm.store.publish import check_remembered
+from iohnsbm.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
+from iohnsbm.store.publish import check_ledger_is_complete
 
 UPLOAD = "upload/iohanalyzer.zip"
 # The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.
@@ -63,7 +63,7 @@ def pack(
     with ExitStack() as stack:
         ledgers = []
         for folder in folders:
-            check_remembered(folder)
+            check_ledger_is_complete(folder)
             ledgers.append(stack.enter_context(opened(folder)))
             if warning := ledgers[-1].unfinished():
                 console.note(warning)
@@ -89,15 +89,15 @@ def refresh_upload(
     ledger: Ledger, console: Console, name: str = UPLOAD, groups: list[Group] | None = None
 ) -> list[Path]:
     """Pack a folder whose lock is held, or some groups of it, unless the zip has all their runs."""
-    path, books = ledger.folder / name, ledger.folder / BOOKS
+    path, ledger_folder = ledger.folder / name, ledger.folder / LEDGER_FOLDER
     groups = groups or groups_of([ledger])
     if not groups:  # a shard may have no runs
         return []
     zips = upload.current(groups, path)
     if not zips:
-        for left_by_a_kill in books.glob(".*.part"):
+        for left_by_a_kill in ledger_folder.glob(".*.part"):
             left_by_a_kill.unlink()
-        zips = upload.write(groups, path, upload.Options(), books)
+        zips = upload.write(groups, path, upload.Options(), ledger_folder)
     _announce(zips, groups, [ledger.folder], console)
     return zips
 

@@ -12,7 +12,7 @@ from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.store.dataset import groups_of, paths_of
-from iohnsbm.store.ledger import BOOKS, WAY_ON, Ledger, is_results_folder, opened
+from iohnsbm.store.ledger import LEDGER_FOLDER, RECOVERY_ADVICE, Ledger, is_results_folder, opened
 from iohnsbm.store.records import Record, entries
 from iohnsbm.version import FORMAT_VERSION
 
@@ -21,27 +21,29 @@ _USUAL_ZIP = re.compile(r"iohanalyzer(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
 
 
 def _files(ledger: Ledger) -> OwnedFiles:
-    return OwnedFiles(ledger.folder, ledger.folder / BOOKS / "manifest")
+    return OwnedFiles(ledger.folder, ledger.folder / LEDGER_FOLDER / "manifest")
 
 
 def was_results_folder(folder: Path) -> bool:
     """Tell whether `iohnsbm run` wrote a folder, even if its ledger has gone since."""
-    books = (folder / BOOKS).is_dir() or (folder / _PROVENANCE).is_file()
-    return is_results_folder(folder) or (books and (folder / "runs").is_dir())
+    ledger_folder = (folder / LEDGER_FOLDER).is_dir() or (folder / _PROVENANCE).is_file()
+    return is_results_folder(folder) or (ledger_folder and (folder / "runs").is_dir())
 
 
-def check_remembered(folder: Path) -> None:
+def check_ledger_is_complete(folder: Path) -> None:
     """Refuse a folder that shows runs which its ledger lacks, since writing would lose them."""
     records: list[Record] = []
     if is_results_folder(folder):
         with opened(folder) as ledger:
             records = [record for record in ledger.records() if record.runs]
     if forgotten := next(_forgotten(folder, records), None):
-        raise InputError(f"the ledger of {folder} was lost or replaced: {forgotten}; {WAY_ON}")
+        raise InputError(
+            f"the ledger of {folder} was lost or replaced: {forgotten}; {RECOVERY_ADVICE}"
+        )
 
 
 def _forgotten(folder: Path, records: list[Record]) -> Iterator[str]:
-    files = OwnedFiles(folder, folder / BOOKS / "manifest")
+    files = OwnedFiles(folder, folder / LEDGER_FOLDER / "manifest")
     known = {f"runs/{paths_of(record).data}": record for record in records}
     for path in sorted(folder.glob(f"runs/*-{'[0-9a-f]' * 8}/data_f*/*.dat")):
         name = path.relative_to(folder).as_posix()

@@ -13,7 +13,7 @@ _PARAMETER = "parameter "
 _KEYS = {  # where the stored name is not the field's
     "stream_version": "stream version",
     "ioh_version": "ioh version",
-    "outline": "the rule's code",
+    "coarse_fingerprint": "the rule's code",
     "details": "the rule's details",
     "w_model": "W-model parameters",
 }
@@ -29,7 +29,7 @@ class FolderSettings:
 @dataclass(frozen=True)
 class AlgorithmSettings:
     rule: str  # a built-in's key, or the name of a user's class
-    outline: str  # of a user's code
+    coarse_fingerprint: str  # of a user's code
     lambda_: int
     parameters: dict[str, Any]
     log_parameters: bool

@@ -14,12 +14,12 @@ from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.cells import Cell, Grid, checked_cell, checked_grid
 from iohnsbm.iohprofiler.cut import improvements_in
-from iohnsbm.iohprofiler.model import Listed, Run, Series
+from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.targets import asked_for, targets_of
 from iohnsbm.solvers.solver import Solver, fresh_seed
-from iohnsbm.store.ledger import Finished
-from iohnsbm.tuning.costs import COSTS, Cost, Yardstick
+from iohnsbm.store.ledger import FinishedRun
+from iohnsbm.tuning.costs import COSTS, Cost, ProblemTargets
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
 from iohnsbm.workers.jobs import Job
@@ -27,18 +27,18 @@ from iohnsbm.workers.scheduler import Missing, Scheduler
 
 _PILOT, _PILOT_RUNS, _PILOT_SEED = "adaptive", 5, 0
 _BEYOND = 3  # targets that are harder than the pilot's
-_known_yardsticks: dict[str, list[Yardstick]] = {}  # a configurator scores again and again
+_known_targets: dict[str, list[ProblemTargets]] = {}  # a configurator scores again and again
 
 
 @dataclass
-class Course:
+class Benchmark:
     """Targets come from pilot runs of one fixed algorithm, so that all costs compare."""
 
     grid: Grid  # of the pilot
     cost: Cost
     at: list[Any]
     engines: EngineChoice
-    yardsticks: list[Yardstick] = field(default_factory=list)
+    targets: list[ProblemTargets] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on the engine
     kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
 
@@ -48,21 +48,21 @@ class Course:
             for pilot in self.grid.cells
         ]
 
-    def survey(self, workers: Workers) -> None:
+    def run_pilots(self, workers: Workers) -> None:
         cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
         runs = -(-_PILOT_RUNS // len(self.grid.instances))
         pilots = self._run(cells, runs, workers)
-        self.yardsticks = [_yardstick(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
+        self.targets = [_targets_for(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
 
     def figures(
-        self, entrants: Sequence[list[Cell]], runs: int, workers: Workers
+        self, candidates: Sequence[list[Cell]], runs: int, workers: Workers
     ) -> list[list[np.ndarray]]:
-        """Run each entrant's cells. Give what the cost needs, by entrant and problem."""
-        cells = [cell for cells in entrants for cell in cells]
+        """Run each candidate's cells. Give what the cost needs, by candidate and problem."""
+        cells = [cell for cells in candidates for cell in cells]
         self.notes = self.engines.check(cells)
         self.engines.compile_users_code(cells)
         found = iter(self._run(cells, runs, workers))
-        return [[self.cost.of_runs(next(found), y) for y in self.yardsticks] for _ in entrants]
+        return [[self.cost.of_runs(next(found), y) for y in self.targets] for _ in candidates]
 
     def _run(self, cells: list[Cell], runs: int, workers: Workers) -> list[Series]:
         work = [
@@ -80,7 +80,7 @@ class Course:
             for cell, own in zip(cells, self._found, strict=True)
         ]  # fmt: skip
 
-    def keep(self, job: Job, runs: list[Finished]) -> None:
+    def keep(self, job: Job, runs: list[FinishedRun]) -> None:
         self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
 
     def withdraw(self, job: Job, culprit: Culprit) -> int:
@@ -88,13 +88,13 @@ class Course:
         return sum(map(len, self._found))
 
 
-def _run_of(job: Job, finished: Finished) -> Run:
+def _run_of(job: Job, finished: FinishedRun) -> Run:
     sign = 1 if job.cell.plan.problem.maximise else -1
     _, (times, signed) = improvements_in(zlib.decompress(finished.lines), sign)
-    return Run(Listed(job.instance, finished.evaluations), times, sign * signed, {}, "")
+    return Run(ListedRun(job.instance, finished.evaluations), times, sign * signed, {}, "")
 
 
-def _yardstick(cell: Cell, pilot: Series, at: list[Any]) -> Yardstick:
+def _targets_for(cell: Cell, pilot: Series, at: list[Any]) -> ProblemTargets:
     """Take the report's default targets, and add some that the pilot did not reach."""
     plan, sign = cell.plan, pilot.sign
     targets = targets_of(Comparison(0, "", pilot.dimension, [pilot]), []).tabled
@@ -110,13 +110,13 @@ def _yardstick(cell: Cell, pilot: Series, at: list[Any]) -> Yardstick:
         targets = sorted(asked_for(at, pilot.dimension), key=lambda target: sign * target)
         final = targets[-1]
     span = abs(final - float(np.median([run.values[0] for run in pilot.runs])))
-    return Yardstick(plan.budget, targets, final, span or 1.0)
+    return ProblemTargets(plan.budget, targets, final, span or 1.0)
 
 
-def checked_course(
+def checked_benchmark(
     algorithm: Any, problem: Any, dimension: Any, instance: Any, runs: Any, budget: Any,
     target: Any, seed: Any, cost: str, at: Any, engine: str, console: Console,
-) -> Course:  # fmt: skip
+) -> Benchmark:  # fmt: skip
     """A solver's own budget, target and seed stand in for those that are not given."""
     if isinstance(algorithm, Solver):
         budget = algorithm.budget if budget is None else budget
@@ -135,7 +135,7 @@ def checked_course(
             f"{soft.name} has a soft constraint, whose penalty ioh leaves out of the logs; make "
             "the penalty part of the objective"
         )
-    return Course(grid, COSTS[cost], at, engines)
+    return Benchmark(grid, COSTS[cost], at, engines)
 
 
 def score(
@@ -158,18 +158,18 @@ def score(
     if others:
         raise InputError(f"score takes one algorithm, not {len(others) + 1}")
     console = Console(quiet=True)
-    course = checked_course(
+    benchmark = checked_benchmark(
         solver, problem, dimension, instance, runs, budget, target, seed, cost, at, engine, console
     )
-    grid = course.grid
-    cells = course.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
+    grid = benchmark.grid
+    cells = benchmark.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
     pilots = [
         (replace(c.plan.problem, call_seconds=0), c.plan.budget, c.plan.target, c.scenario.identity)
         for c in cells
     ]
-    key = repr((pilots, grid.instances, course.at))
+    key = repr((pilots, grid.instances, benchmark.at))
     with workers_for(cells, grid.runs * len(cells), checked_jobs(jobs), None, console) as workers:
-        if key not in _known_yardsticks:
-            course.survey(workers)
-        course.yardsticks = _known_yardsticks.setdefault(key, course.yardsticks)
-        return course.cost.value(course.figures([cells], grid.runs, workers)[0])
+        if key not in _known_targets:
+            benchmark.run_pilots(workers)
+        benchmark.targets = _known_targets.setdefault(key, benchmark.targets)
+        return benchmark.cost.value(benchmark.figures([cells], grid.runs, workers)[0])

@@ -13,7 +13,7 @@ _RESAMPLES, _PERMUTATIONS = 400, 999
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class ProblemTargets:
     """What all settings are measured by on one problem, in one dimension."""
 
     budget: int
@@ -25,7 +25,7 @@ class Yardstick:
 @dataclass(frozen=True)
 class Cost:
     label: str
-    of_runs: Callable[[Series, Yardstick], np.ndarray]  # gives a row of figures for each run
+    of_runs: Callable[[Series, ProblemTargets], np.ndarray]  # gives a row of figures for each run
     of_means: Callable[[np.ndarray], float]  # takes their means, in a row for each problem
     is_bounded: Callable[[np.ndarray], bool] = lambda _: True  # takes one problem's figures
 
@@ -54,24 +54,24 @@ def p_value(cost: Cost, first: Sequence[np.ndarray], second: Sequence[np.ndarray
     return (1 + as_large) / (1 + _PERMUTATIONS)
 
 
-def _missed_area(series: Series, yardstick: Yardstick) -> np.ndarray:
-    times = statistics.at_targets(series, yardstick.targets)
-    return np.nan_to_num((times - 1) / yardstick.budget, nan=1).mean(axis=1, keepdims=True)
+def _missed_area(series: Series, problem: ProblemTargets) -> np.ndarray:
+    times = statistics.at_targets(series, problem.targets)
+    return np.nan_to_num((times - 1) / problem.budget, nan=1).mean(axis=1, keepdims=True)
 
 
-def _time_and_success(series: Series, yardstick: Yardstick) -> np.ndarray:
-    times = statistics.times_to(series, yardstick.final)
+def _time_and_success(series: Series, problem: ProblemTargets) -> np.ndarray:
+    times = statistics.times_to(series, problem.final)
     least = np.full(len(times), 0.5 / len(times))  # no success at all counts as half of one
-    return np.column_stack([np.nan_to_num(times, nan=yardstick.budget), np.isfinite(times), least])
+    return np.column_stack([np.nan_to_num(times, nan=problem.budget), np.isfinite(times), least])
 
 
 def _mean_ert(means: np.ndarray) -> float:
     return math.exp(np.log(means[:, 0] / means[:, 1:].max(axis=1)).mean())
 
 
-def _value_and_gap(series: Series, yardstick: Yardstick) -> np.ndarray:
+def _value_and_gap(series: Series, problem: ProblemTargets) -> np.ndarray:
     losses = -series.sign * np.array([run.best for run in series.runs])
-    return np.column_stack([losses, (losses + series.sign * yardstick.final) / yardstick.span])
+    return np.column_stack([losses, (losses + series.sign * problem.final) / problem.span])
 
 
 def _mean_loss(means: np.ndarray) -> float:

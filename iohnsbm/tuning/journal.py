@@ -7,32 +7,32 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from iohnsbm.algorithms.callables import Foreign
+from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import fingerprint
 from iohnsbm.grid.cells import Cell
-from iohnsbm.grid.seed_check import try_out
+from iohnsbm.grid.seed_check import check_seeding
 from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.solvers.solver import fresh_seed
 from iohnsbm.store.compatibility import differences
-from iohnsbm.tuning.benchmark import Course
-from iohnsbm.tuning.costs import Yardstick
+from iohnsbm.tuning.benchmark import Benchmark
+from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
 from iohnsbm.version import STREAM_VERSION
 
 _FILE, _FORMAT = "tuning.json", 1
 
 
-class Measured(NamedTuple):
+class Estimate(NamedTuple):
     cost: float
     error: float  # its standard error, if that was asked for
 
 
 class Journal:
-    def __init__(self, folder: Path, space: Space, example: Cell, course: Course) -> None:
-        self._files, grid = OwnedFiles(folder, folder / f".{_FILE}.manifest"), course.grid
+    def __init__(self, folder: Path, space: Space, example: Cell, benchmark: Benchmark) -> None:
+        self._files, grid = OwnedFiles(folder, folder / f".{_FILE}.manifest"), benchmark.grid
         self._files.check(_FILE)
         stored = json.loads((folder / _FILE).read_bytes()) if (folder / _FILE).exists() else {}
         if stored.get("format", _FORMAT) > _FORMAT:
@@ -46,8 +46,8 @@ class Journal:
             "instance": grid.instances,
             "budget": [cell.plan.budget for cell in grid.cells],
             "target": [cell.plan.target for cell in grid.cells],
-            "at": list(map(plain, course.at)),
-            "cost": course.cost.label,
+            "at": list(map(plain, benchmark.at)),
+            "cost": benchmark.cost.label,
             "runs": grid.runs,
             "seed": self.seed,
             "stream version": STREAM_VERSION,
@@ -59,8 +59,8 @@ class Journal:
         if stored:
             self._check(stored, folder)
         self.p_values: dict[str, float] = stored.get("p values", {})  # by the winner's text
-        self.yardsticks = [Yardstick(**each) for each in stored.get("yardsticks", [])]
-        self.measured = {key: Measured(*pair) for key, pair in stored.get("measured", {}).items()}
+        self.targets = [ProblemTargets(**each) for each in stored.get("yardsticks", [])]
+        self.measured = {key: Estimate(*pair) for key, pair in stored.get("measured", {}).items()}
 
     def _check(self, stored: dict[str, Any], folder: Path) -> None:
         pairs: list[tuple[Any, Any]] = [(stored["settings"], self._settings)]
@@ -71,7 +71,7 @@ class Journal:
                     f"{folder} holds another tuning: {name} is {plain(first)} there but "
                     f"{plain(second)} here; use another folder"
                 )
-        if "details" not in stored and isinstance(self._example.plan.method, Foreign):
+        if "details" not in stored and isinstance(self._example.plan.method, UserCallable):
             warnings.warn(
                 f"{folder} does not record the constants that {self._example.solver} uses; if "
                 "they have changed, use another folder",
@@ -108,7 +108,7 @@ class Journal:
             "format": _FORMAT,
             "settings": self._settings,
             "problems": list(map(asdict, self._problems)),
-            "yardsticks": list(map(asdict, self.yardsticks)),
+            "yardsticks": list(map(asdict, self.targets)),
             "measured": self.measured,
             "p values": self.p_values,
             "details": self._details,
@@ -121,8 +121,10 @@ class Journal:
 def _details(space: Space, example: Cell) -> str:
     """Fingerprint users' code with its constants. Give "" if running it changes those."""
     method = example.plan.method
-    if isinstance(method, Foreign):
-        try_out(method, example.plan, example.scenario.source, example.scenario.identity.noisy)
+    if isinstance(method, UserCallable):
+        check_seeding(
+            method, example.plan, example.scenario.source, example.scenario.identity.noisy
+        )
         if method.volatile:
             return ""
     theirs = space.users_code()

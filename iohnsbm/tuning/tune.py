@@ -19,9 +19,9 @@ from iohnsbm.errors import Error, InputError
 from iohnsbm.grid.cells import Cell
 from iohnsbm.lock import locked
 from iohnsbm.reporting.document import Document
-from iohnsbm.tuning.benchmark import Course, checked_course
+from iohnsbm.tuning.benchmark import Benchmark, checked_benchmark
 from iohnsbm.tuning.costs import p_value
-from iohnsbm.tuning.journal import Journal, Measured
+from iohnsbm.tuning.journal import Estimate, Journal
 from iohnsbm.tuning.space import Space, space_of
 from iohnsbm.tuning.tuned import PAGE, Trial, Tuned, write_page
 from iohnsbm.workers import cluster
@@ -70,7 +70,7 @@ def tune(
     extras.require("tune", "optuna", "matplotlib")
     space, console, jobs = space_of(algorithm, ranges), Console(quiet), checked_jobs(jobs)
     count, folder = checks.whole("trials", trials, 1, 10**6), arguments.destination(out, "tuned")
-    course = checked_course(
+    benchmark = checked_benchmark(
         algorithm,
         problem,
         dimension,
@@ -85,18 +85,18 @@ def tune(
         console,
     )
     connection = cluster.or_executor(scheduler, executor)
-    document, example = Document(folder, PAGE, "Tuning"), _example(space, course)
+    document, example = Document(folder, PAGE, "Tuning"), _example(space, benchmark)
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder, ".tuning.lock"))
-        journal = Journal(folder, space, example[0], course)
-        at_once = _BATCH * course.grid.runs * len(example)
+        journal = Journal(folder, space, example[0], benchmark)
+        at_once = _BATCH * benchmark.grid.runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))
         console.note(f"Seed {journal.seed}: {count} trials of {space}, on {workers.description}.")
         tuned = None
         while tuned is None:
             try:
-                tuned = _Search(space, course, journal, workers, console).result(
+                tuned = _Search(space, benchmark, journal, workers, console).result(
                     count, document.page
                 )
             except _KernelFailed:  # the ioh engine has taken over
@@ -112,12 +112,12 @@ def tune(
     return tuned
 
 
-def _example(space: Space, course: Course) -> list[Cell]:
+def _example(space: Space, benchmark: Benchmark) -> list[Cell]:
     """Find a valid setting before any work is done."""
     with _study(0) as study:
         for _ in range(100):
             try:
-                return course.cells(space.solver(space.suggest(study.ask())), 0)
+                return benchmark.cells(space.solver(space.suggest(study.ask())), 0)
             except InputError as error:
                 reason = error
     raise reason
@@ -145,26 +145,26 @@ class _KernelFailed(Exception):
 @dataclass
 class _Search:
     space: Space
-    course: Course
+    benchmark: Benchmark
     journal: Journal
     workers: Workers
     console: Console
     failures: list[Error] = field(default_factory=list)
 
     def result(self, count: int, page: Path) -> Tuned:
-        course, journal, space = self.course, self.journal, self.space
-        course.yardsticks = journal.yardsticks
+        benchmark, journal, space = self.benchmark, self.journal, self.space
+        benchmark.targets = journal.targets
         with self.console.if_slow() as step:
-            if not course.yardsticks:
+            if not benchmark.targets:
                 step("Choosing targets by pilot runs")
-                course.survey(self.workers)
-                journal.yardsticks = course.yardsticks
+                benchmark.run_pilots(self.workers)
+                journal.targets = benchmark.targets
         trials = self._trials(count)
         with self.console.if_slow() as step:
             step("Running the best settings again")
             winner = self._winner(trials)
             step("Running the winner and the defaults on fresh seeds")
-            runs = max(_MORE_RUNS * course.grid.runs, _FEWEST_FRESH_RUNS)
+            runs = max(_MORE_RUNS * benchmark.grid.runs, _FEWEST_FRESH_RUNS)
             own, usual, p = self._compare(winner, runs)
         if self.failures:
             warnings.warn(
@@ -173,7 +173,7 @@ class _Search:
                 stacklevel=3,
             )
         return Tuned(
-            space.fixed | winner, space.text(winner), own, usual, runs, course.cost.label, trials,
+            space.fixed | winner, space.text(winner), own, usual, runs, benchmark.cost.label, trials,
             journal.seed, page, p,
         )  # fmt: skip
 
@@ -184,10 +184,10 @@ class _Search:
                 asked = [study.ask() for _ in range(min(_BATCH, count - len(done)))]
                 settings = {f"trial {each.number + 1}": self.space.suggest(each) for each in asked}
                 self.journal.check_trials([self._key(*pair) for pair in settings.items()])
-                costs = [each.cost for each in self._measure(settings, self.course.grid.runs)]
+                costs = [each.cost for each in self._measure(settings, self.benchmark.grid.runs)]
                 for trial, cost in zip(asked, costs, strict=True):
                     study.tell(trial, cost)
-                for note in () if done else self.course.notes:
+                for note in () if done else self.benchmark.notes:
                     self.console.note(f"\n{note}")
                 done += map(Trial, settings.values(), costs)
                 bar.set_description_str(f"{len(done):,}/{count:,} trials", refresh=False)
@@ -201,10 +201,10 @@ class _Search:
         distinct = {self.space.text(trial.parameters): trial.parameters for trial in ranked}
         best = list(distinct.values())[:_FINALISTS]
         finalists = {f"finalist {number}": each for number, each in enumerate(best, 1)}
-        again = self._measure(finalists, _MORE_RUNS * self.course.grid.runs)
+        again = self._measure(finalists, _MORE_RUNS * self.benchmark.grid.runs)
         return best[again.index(min(again))]
 
-    def _compare(self, winner: Setting, runs: int) -> tuple[Measured, Measured, float]:
+    def _compare(self, winner: Setting, runs: int) -> tuple[Estimate, Estimate, float]:
         key, journal = self.space.text(winner), self.journal
         settings = {"winner": winner, "defaults": {}}
         if key not in journal.p_values:  # the test needs the runs of both
@@ -213,7 +213,7 @@ class _Search:
         self._fresh_figures: list[list[np.ndarray]] = []
         own, usual = self._measure(settings, runs, with_error=True)
         if len(self._fresh_figures) == 2:
-            journal.p_values[key] = p_value(self.course.cost, *self._fresh_figures)
+            journal.p_values[key] = p_value(self.benchmark.cost, *self._fresh_figures)
             journal.save()
         return own, usual, journal.p_values.get(key, math.nan)
 
@@ -222,22 +222,22 @@ class _Search:
 
     def _measure(
         self, settings: dict[str, Setting], runs: int, with_error: bool = False
-    ) -> list[Measured]:
+    ) -> list[Estimate]:
         """Each setting runs on the seed of its label, unless the journal has the result."""
-        known, cost = self.journal.measured, self.course.cost
+        known, cost = self.journal.measured, self.benchmark.cost
         keys = {label: self._key(label, each) for label, each in settings.items()}
         missing = {label: settings[label] for label in keys if keys[label] not in known}
         try:
-            entrants = [
-                self.course.cells(self.space.solver(setting), self._seed(label))
+            candidates = [
+                self.benchmark.cells(self.space.solver(setting), self._seed(label))
                 for label, setting in missing.items()
             ]
-            found = self.course.figures(entrants, runs, self.workers) if entrants else []
+            found = self.benchmark.figures(candidates, runs, self.workers) if candidates else []
         except Error as error:
             self._check_kernels()
             if len(settings) == 1:
                 self.failures.append(error)
-                return [Measured(math.inf, math.nan)]
+                return [Estimate(math.inf, math.nan)]
             return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
         self._check_kernels()
         for label, figures in zip(missing, found, strict=True):
@@ -245,17 +245,17 @@ class _Search:
             if with_error:
                 uncertainty = cost.error(figures)
                 self._fresh_figures.append(figures)
-            known[keys[label]] = Measured(cost.value(figures), uncertainty)
+            known[keys[label]] = Estimate(cost.value(figures), uncertainty)
         if missing:
             self.journal.save()
         return [known[key] for key in keys.values()]
 
     def _check_kernels(self) -> None:
-        if self.course.kernel_has_failed:
-            self.course.kernel_has_failed = False
+        if self.benchmark.kernel_has_failed:
+            self.benchmark.kernel_has_failed = False
             self.journal.measured.clear()
             self.journal.p_values.clear()
-            self.journal.yardsticks = []
+            self.journal.targets = []
             self.journal.save()
             raise _KernelFailed
 

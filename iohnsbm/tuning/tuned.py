@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from iohnsbm.checks import plain
-from iohnsbm.console import Shown, aligned, html_table
+from iohnsbm.console import TextTable, aligned, html_table
 from iohnsbm.reporting.document import Document, Picture
 from iohnsbm.reporting.ranking import LEVEL
 from iohnsbm.reporting.table import Table, best_in_column
-from iohnsbm.tuning.journal import Measured
+from iohnsbm.tuning.journal import Estimate
 from iohnsbm.tuning.space import Choices, Interval, Space
 
 PAGE = "tuning.html"
@@ -29,8 +29,8 @@ class Tuned:
 
     parameters: dict[str, Any]  # the fixed ones too
     algorithm: str  # the text for `run`
-    winner: Measured
-    defaults: Measured  # infinite if there are none, or they fail
+    winner: Estimate
+    defaults: Estimate  # infinite if there are none, or they fail
     runs: int  # of each, on each problem and instance
     measure: str
     trials: list[Trial]
@@ -70,9 +70,9 @@ class Tuned:
         header = "setting", "cost", "standard error"
         return Table("comparison", caption, header, rows, best_in_column(rows, 1, -1))
 
-    def _shown(self) -> Shown:
+    def _shown(self) -> TextTable:
         table, footer = self.table(), f"The winner is {self.algorithm}\n{self.verdict()}"
-        return Shown(table.header, table.shown(), (True, False, False), footer)
+        return TextTable(table.header, table.shown(), (True, False, False), footer)
 
     def __repr__(self) -> str:
         return f"{self.table().caption}\n{aligned(self._shown())}"

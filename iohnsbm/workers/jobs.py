@@ -14,12 +14,12 @@ from iohnsbm.console import Console
 from iohnsbm.engines.compiled import cache_folder
 from iohnsbm.engines.compiled.audit import Sample, audit
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
-from iohnsbm.engines.engine import Engine, Logged, Mismatch, Unsupported
+from iohnsbm.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.errors import RunError
 from iohnsbm.grid.algorithms import code_of
 from iohnsbm.grid.cells import Cell
-from iohnsbm.store.ledger import Finished
+from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.version import STREAM_VERSION
 
 IOH_VERSION = version("ioh")
@@ -54,7 +54,7 @@ class Job:
 class Batch:
     """What a worker hands back: some of a job's runs, and whatever kept it from doing more."""
 
-    runs: list[Finished] = field(default_factory=list)
+    runs: list[FinishedRun] = field(default_factory=list)
     samples: list[Sample] = field(default_factory=list)  # of runs under a time limit
     seconds: float = 0.0  # of CPU time, on the ioh engine
     broken_off: bool = False  # the last sample is only the start of a run
@@ -156,7 +156,7 @@ class _Worker:
                 return
             yield Sample.of(self.number, self._run_on_ioh(seconds - self.batch.seconds))
 
-    def _run_on_ioh(self, time_limit: float) -> Logged:
+    def _run_on_ioh(self, time_limit: float) -> LoggedRun:
         job = self.job
         problem, traits = job.cell.scenario.source.make(job.cell.plan.problem.n, job.instance)
         engine = self._engine = IohEngine(lambda: problem)
@@ -170,10 +170,10 @@ class _Worker:
             self.job.cell.plan.problem.n, self.job.instance
         )
 
-    def _keep(self, logged: Logged, engine: str) -> None:
+    def _keep(self, logged: LoggedRun, engine: str) -> None:
         lines, entry = (zlib.compress(part, 1) for part in logged.text)
         figures = logged.evaluations, logged.best, logged.stopped
-        self.batch.runs.append(Finished(self.number, *figures, engine, lines, entry))
+        self.batch.runs.append(FinishedRun(self.number, *figures, engine, lines, entry))
         if logged.warning and logged.warning not in self.batch.notes:
             self.batch.notes.append(logged.warning)
         self._size += len(lines) + len(entry)

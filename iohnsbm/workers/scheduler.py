@@ -12,7 +12,7 @@ from iohnsbm import user_code
 from iohnsbm.console import Console
 from iohnsbm.engines.engine import Culprit, Mismatch
 from iohnsbm.errors import RunError
-from iohnsbm.store.ledger import Finished
+from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Batch, Job
@@ -31,7 +31,7 @@ class Missing(NamedTuple):
 class Destination(Protocol):
     """Takes the finished runs."""
 
-    def keep(self, job: Job, runs: list[Finished]) -> None: ...
+    def keep(self, job: Job, runs: list[FinishedRun]) -> None: ...
 
     def withdraw(self, job: Job, culprit: Culprit) -> int:
         """Discard all compiled runs of the job's algorithm, or of its problem. Say how many."""

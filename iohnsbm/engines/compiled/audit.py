@@ -13,7 +13,7 @@ import numpy as np
 from iohnsbm import user_code
 from iohnsbm.engines.compiled.compiled_engine import WRONG_FLIP, CompiledEngine
 from iohnsbm.engines.compiled.costs import classes_in
-from iohnsbm.engines.engine import Culprit, Logged, Mismatch, Unsupported
+from iohnsbm.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.ioh_engine import IohEngine, plain_run
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import IohObjective
@@ -32,7 +32,7 @@ class Sample(NamedTuple):
     digest: bytes
 
     @classmethod
-    def of(cls, run: int, logged: Logged) -> "Sample":
+    def of(cls, run: int, logged: LoggedRun) -> "Sample":
         content = b"".join([*logged.text, repr((logged.best, logged.stopped)).encode()])
         return cls(run, logged.evaluations, hashlib.sha256(content).digest())
 
@@ -118,7 +118,7 @@ class _BothWays(IohObjective):
         return y
 
 
-def _first_difference(first: Logged, second: Logged) -> int:
+def _first_difference(first: LoggedRun, second: LoggedRun) -> int:
     with suppress(StopIteration):
         pairs = zip(first.text.lines.splitlines(), second.text.lines.splitlines(), strict=False)
         lines = next(pair for pair in pairs if pair[0] != pair[1])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from iohnsbm import extras, user_code
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.engines.compiled.costs import classes_in
-from iohnsbm.engines.engine import Culprit, Logged, Mismatch, Unsupported
+from iohnsbm.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import is_library
@@ -47,7 +47,7 @@ class CompiledEngine:
 
     @property
     def evaluations(self) -> int:
-        return int(self._current.packed.now["books"]["evaluations"]) if self._current else 0
+        return int(self._current.packed.now["run_log"]["evaluations"]) if self._current else 0
 
     @staticmethod
     def seconds(plan: Plan, evaluations: float) -> float:
@@ -68,7 +68,7 @@ class CompiledEngine:
         with self._errors_explained(plan, "algorithm"):
             return compiled_run(plan, evaluator, lines)
 
-    def run(self, plan: Plan, log_parameters: bool) -> Logged:
+    def run(self, plan: Plan, log_parameters: bool) -> LoggedRun:
         done, lines = None, 4096
         while not done:
             self._current = self.prepare(plan, lines)

@@ -11,11 +11,11 @@ from iohnsbm.engines.compiled import kernel as loops
 from iohnsbm.engines.compiled.costs import kernel_name, own_kernel
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.jit import kernel
-from iohnsbm.engines.compiled.layout import Packed, Part
-from iohnsbm.engines.compiled.parent import OWN_PARENTS, AnyParent
-from iohnsbm.engines.compiled.run_log import Books, Ended, LogFull, Process
+from iohnsbm.engines.compiled.layout import Packed, Struct
+from iohnsbm.engines.compiled.parent import INLINED_PARENTS, LandscapeParent
+from iohnsbm.engines.compiled.run_log import CompiledProcess, LogFull, RunEnded, RunLog
 from iohnsbm.engines.compiled.streams import CompiledRandom
-from iohnsbm.engines.engine import Logged, Unsupported
+from iohnsbm.engines.engine import LoggedRun, Unsupported
 from iohnsbm.engines.plain_run import idle_error
 from iohnsbm.engines.plan import Plan, own_logged
 from iohnsbm.iohprofiler.write import Best, run_text
@@ -26,7 +26,7 @@ _PAUSE = 0.05  # seconds between two chances for Python to see Ctrl-C
 
 class CompiledRun:
     kernel: Callable[[int, int], int]
-    books: Books
+    run_log: RunLog
 
     def __init__(self, plan: Plan, evaluator: Evaluator, lines: int = 4096) -> None:
         self.plan, self.evaluator, self.method = plan, evaluator, plan.started()
@@ -44,29 +44,29 @@ class CompiledRun:
     def pack(self, role: str, **parts: Any) -> None:
         names = own_logged(self.method)
         self.first_line += [getattr(self.method, name) for name in names]
-        books = self.books
-        books.offsets, books.kinds = np.zeros((2, len(names)), np.int64)
-        self.packed = Packed(Part(**{role: self.method}, rng=self.rng, books=books, **parts))
-        self.packed.now["books"]["bytes__address"] = self.packed.address
+        run_log = self.run_log
+        run_log.offsets, run_log.kinds = np.zeros((2, len(names)), np.int64)
+        self.packed = Packed(Struct(**{role: self.method}, rng=self.rng, run_log=run_log, **parts))
+        self.packed.now["run_log"]["bytes__address"] = self.packed.address
         for j, name in enumerate(names):
             try:
-                books.offsets[j], dtype = self.packed.offset([role, name])
+                run_log.offsets[j], dtype = self.packed.offset([role, name])
             except KeyError:
                 raise Unsupported(f"logs {name}, which is no plain attribute") from None
-            books.kinds[j] = ord(dtype.kind)
+            run_log.kinds[j] = ord(dtype.kind)
 
-    def finish(self, log_parameters: bool) -> tuple[Logged, Best] | None:
+    def finish(self, log_parameters: bool) -> tuple[LoggedRun, Best] | None:
         """Give None if the run must be repeated with a longer log."""
-        plan, books, now = self.plan, self.books, self.packed.now["books"]
-        lines, work = [np.array([1, books.best_raw, *self.first_line], float)], 2**14
+        plan, run_log, now = self.plan, self.run_log, self.packed.now["run_log"]
+        lines, work = [np.array([1, run_log.best_raw, *self.first_line], float)], 2**14
         while not now["stopped"]:
             start = time.perf_counter()
             try:
-                with suppress(Ended):
+                with suppress(RunEnded):
                     self.check(self.kernel(self.packed.address, work))
             except LogFull:
                 return None
-            lines.append(books.log[: now["written"]].copy())
+            lines.append(run_log.numbers[: now["written"]].copy())
             now["written"] = 0
             work = (
                 min(4 * work, 2**40) if time.perf_counter() - start < _PAUSE / 4 else work // 2 + 1
@@ -77,9 +77,9 @@ class CompiledRun:
             raise Unsupported("logs a value that is not finite")
         best = Best(int(now["logged_at"]), float(now["logged_raw"]), self.best_x())
         raw, y = float(now["best_raw"]), float(now["best_y"])
-        stopped = books.goal.reached(books.sign * y, raw) or "budget"
+        stopped = run_log.goal.reached(run_log.sign * y, raw) or "budget"
         text = run_text(log, names, plan.problem.instance, best)
-        return Logged(text, int(now["evaluations"]), raw + 0.0, stopped), best
+        return LoggedRun(text, int(now["evaluations"]), raw + 0.0, stopped), best
 
     def check(self, status: int) -> None:
         if status == loops.BAD_STRENGTH:
@@ -88,15 +88,17 @@ class CompiledRun:
             raise idle_error(self.method)
 
 
-class RuleRun(CompiledRun):
+class CompiledRuleRun(CompiledRun):
     def set_up(self, lines: int) -> None:
         plan, rule, x = self.plan, self.method, self.plan.first_parent()
-        own = OWN_PARENTS.get(own_kernel(plan))
-        parent = own(x, int(self.evaluator.start_at(x))) if own else AnyParent(x, self.evaluator)
+        own = INLINED_PARENTS.get(own_kernel(plan))
+        parent = (
+            own(x, int(self.evaluator.start_at(x))) if own else LandscapeParent(x, self.evaluator)
+        )
         self.parent = parent
         self.first_line = [*rule.moments(), 0]
         rule.parent_value = raw = float(parent.value)
-        self.books = Books(plan, raw, self.evaluator.height(raw), self.columns, lines)
+        self.run_log = RunLog(plan, raw, self.evaluator.signed_fitness(raw), self.columns, lines)
         generation = loops.Generation(plan.lambda_, parent.lowest)
         self.pack("rule", parent=parent, winner=Winner(), generation=generation)
         self.kernel = kernel(
@@ -112,18 +114,20 @@ class RuleRun(CompiledRun):
         return self.parent.x[:-1] ^ differs
 
 
-class AlgorithmRun(CompiledRun):
-    books: Process
+class CompiledAlgorithmRun(CompiledRun):
+    run_log: CompiledProcess
 
     def set_up(self, lines: int) -> None:
-        self.books = Process(self.plan, self.evaluator, self.columns, lines)
+        self.run_log = CompiledProcess(self.plan, self.evaluator, self.columns, lines)
         self.pack("algorithm")  # the first line is logged before y is known
-        self.packed.now["algorithm"]["y"] = self.books.best_y
+        self.packed.now["algorithm"]["y"] = self.run_log.best_y
         self.kernel = kernel(kernel_name(self.plan), loops.take_steps, self.packed.layout)
 
     def best_x(self) -> np.ndarray:
-        return self.books.best_x
+        return self.run_log.best_x
 
 
 def compiled_run(plan: Plan, evaluator: Evaluator, lines: int = 4096) -> CompiledRun:
-    return (RuleRun if isinstance(plan.method, Rule) else AlgorithmRun)(plan, evaluator, lines)
+    return (CompiledRuleRun if isinstance(plan.method, Rule) else CompiledAlgorithmRun)(
+        plan, evaluator, lines
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from iohnsbm.engines.compiled.jit import kernel
 from iohnsbm.engines.compiled.jit import unbound as at
-from iohnsbm.engines.compiled.layout import Packed, Part
+from iohnsbm.engines.compiled.layout import Packed, Struct
 from iohnsbm.engines.compiled.record_types import call, entry_point
 from iohnsbm.landscapes.instance import TRACK, Instance
 
@@ -16,7 +16,7 @@ def operate(address: int, operation: int, count: int, needed: float) -> float:
     return at(address).operate(operation, count, needed)
 
 
-class Evaluator(Part):
+class Evaluator(Struct):
     def __init__(self, name: str, instance: Instance, maximise: bool) -> None:
         if not maximise:
             instance.a, instance.b = -instance.a, -instance.b
@@ -26,7 +26,7 @@ class Evaluator(Part):
         self.x, self.flips, self.exact = instance.x, instance.flips, instance.exact
         self.a, self.b = instance.a, instance.b
 
-    def height(self, raw: float) -> float:
+    def signed_fitness(self, raw: float) -> float:
         """Give what ioh returns for a raw value, signed so that larger is better."""
         return raw * self.a + self.b
 

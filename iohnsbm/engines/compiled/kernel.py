@@ -6,7 +6,7 @@ Each returns after about `work` units, so that Python can see Ctrl-C and empty t
 from dataclasses import dataclass
 
 from iohnsbm.engines.compiled.jit import unbound
-from iohnsbm.engines.compiled.layout import Part
+from iohnsbm.engines.compiled.layout import Struct
 from iohnsbm.engines.compiled.record_types import integer
 from iohnsbm.engines.plain_run import MOST_IDLE_STEPS
 
@@ -16,7 +16,7 @@ PAUSED, BAD_STRENGTH, IDLE = range(3)
 
 
 @dataclass
-class Generation(Part):
+class Generation(Struct):
     """Where a generation stands, so that the loop can pause at any evaluation."""
 
     lambda_: int
@@ -31,16 +31,19 @@ class Generation(Part):
 def follow_rule(address: int, work: int) -> int:
     """Do as algorithms/one_plus_lambda.py, without making the offspring."""
     run = load(address)
-    rule, rng, parent, books = run.rule, run.rng, run.parent, run.books
+    rule, rng, parent, run_log = run.rule, run.rng, run.parent, run.run_log
     winner, generation = run.winner, run.generation
-    status, pause = PAUSED, books.evaluations + work
-    while books.evaluations < pause:
+    status, pause = PAUSED, run_log.evaluations + work
+    while run_log.evaluations < pause:
         strength, number = integer(rule.sample(rng, generation.i)), rng.fractions
-        books.evaluations += 1
-        to_accept, to_win = parent.height(parent.value), parent.height(generation.best)
+        run_log.evaluations += 1
+        to_accept, to_win = (
+            parent.signed_fitness(parent.value),
+            parent.signed_fitness(generation.best),
+        )
         needed = min(to_accept, to_win) if LEARNS else to_accept
-        if books.evaluations == books.budget:  # the last evaluation is logged in any case
-            needed = parent.height(parent.lowest)
+        if run_log.evaluations == run_log.budget:  # the last evaluation is logged in any case
+            needed = parent.signed_fitness(parent.lowest)
         if strength == 1:
             last = rng.position()
             value = parent.evaluate_flip(rng, last, needed)
@@ -54,23 +57,23 @@ def follow_rule(address: int, work: int) -> int:
         else:
             status, generation.bad_strength = BAD_STRENGTH, strength
             break
-        y = parent.height(value)
+        y = parent.signed_fitness(value)
 
-        if books.is_news(y):
-            gain = books.note(float(value), float(y))
+        if run_log.needs_recording(y):
+            gain = run_log.record(float(value), float(y))
             if gain:
                 parent.mark_best(rng, (strength, last, number))
-            if gain or books.stopped:
+            if gain or run_log.stopped:
                 mean, variance = rule.moments()
-                books.write(float(mean))
-                books.write(float(variance))
-                books.write(float(strength))
+                run_log.write(float(mean))
+                run_log.write(float(variance))
+                run_log.write(float(strength))
                 if LOGS_STATE:
                     store(run, address)
-                    books.write_attributes()
-            if books.stopped:
+                    run_log.write_attributes()
+            if run_log.stopped:
                 break
-            if books.written == len(books.log):
+            if run_log.written == len(run_log.numbers):
                 pause = 0
 
         winner.successes += y >= to_accept
@@ -87,15 +90,15 @@ def follow_rule(address: int, work: int) -> int:
         generation.i += 1
 
         if generation.i == generation.lambda_:
-            winner.improved = parent.height(generation.best) > to_accept
+            winner.improved = parent.signed_fitness(generation.best) > to_accept
             winner.accepted = winner.successes > 0
-            winner.is_zero = (generation.best == 0) & (books.sign > 0)
+            winner.is_zero = (generation.best == 0) & (run_log.sign > 0)
             winner.value = generation.best
             rule.update(rng, winner)
             offspring = (winner.strength, generation.last, generation.number)
             parent.select(rng, offspring, generation.best, winner.accepted)
             if winner.improved:
-                rule.parent_value = books.best_raw
+                rule.parent_value = run_log.best_raw
             generation.i, generation.best, winner.successes = 0, parent.lowest, 0
 
     winner.improved = winner.accepted = winner.is_zero = False  # so unread ones cost nothing
@@ -106,12 +109,16 @@ def follow_rule(address: int, work: int) -> int:
 
 def take_steps(address: int, work: int) -> int:
     run = at(address)
-    books, idle = run.books, 0
-    pause = books.evaluations + work
-    while books.evaluations < pause and 2 * books.written < len(books.log) and not books.stopped:
-        before = books.evaluations
-        run.algorithm.step(run.rng, books)
-        idle = 0 if books.evaluations > before else idle + 1
+    run_log, idle = run.run_log, 0
+    pause = run_log.evaluations + work
+    while (
+        run_log.evaluations < pause
+        and 2 * run_log.written < len(run_log.numbers)
+        and not run_log.stopped
+    ):
+        before = run_log.evaluations
+        run.algorithm.step(run.rng, run_log)
+        idle = 0 if run_log.evaluations > before else idle + 1
         if idle == MOST_IDLE_STEPS:
             return IDLE
     return PAUSED

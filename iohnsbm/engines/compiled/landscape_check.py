@@ -19,7 +19,7 @@ _WALK = 3000  # steps on which a user's `flip` is held against `value`
 def confirm(problem: Any, x: np.ndarray, raw: float, evaluator: Evaluator) -> None:
     """Raise Mismatch unless ioh gives the point the very same raw and returned value."""
     returned = problem(np.ascontiguousarray(x, np.int32).data)
-    theirs, y = problem.state.current_internal.y, evaluator.height(raw)
+    theirs, y = problem.state.current_internal.y, evaluator.signed_fitness(raw)
     if repr(theirs) != repr(raw) or returned != math.copysign(1, evaluator.a) * y:
         ours, its = (raw, theirs) if repr(theirs) != repr(raw) else (y, returned)
         raise Mismatch(f"gives {ours!r} when compiled, where ioh gives {its!r}", "problem")

@@ -23,14 +23,14 @@ from iohnsbm.parameters import parameter_fields, type_name
 from iohnsbm.rules.rule import Rule, Winner
 
 
-class Part:
+class Struct:
     """An object that compiled code can hold inside another."""
 
     def __init__(self, **state: Any) -> None:
         vars(self).update(state)
 
 
-_PARTS = (Part, Rule, Winner, Algorithm, BitFunction, Instance, Goal)
+_STRUCTS = (Struct, Rule, Winner, Algorithm, BitFunction, Instance, Goal)
 
 
 class Array(NamedTuple):
@@ -105,7 +105,7 @@ def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[An
                 fields.append((name, Array(value.dtype.str, value.ndim)))
                 values += [value.ctypes.data, *value.shape]
                 arrays.append(value)
-        elif isinstance(value, _PARTS):
+        elif isinstance(value, _STRUCTS):
             layout, inner = _laid_out(value, arrays)
             fields.append((name, layout))
             values.append(inner)

@@ -3,7 +3,7 @@
 An offspring is not stored, but named by (strength, last, number): Floyd's algorithm makes its
 flips from the position `last` and the strength − 1 fractions from `number` on.
 
-`evaluate` gives an offspring's value; or, if its height is below `needed`, any such value.
+`evaluate` gives an offspring's value; or, if its signed fitness is below `needed`, any such value.
 """
 
 import math
@@ -13,15 +13,15 @@ import numpy as np
 from numpy import uint64 as index  # unsigned, so that numba need not look for negative indices
 
 from iohnsbm.engines.compiled.evaluator import Evaluator
-from iohnsbm.engines.compiled.layout import Part
+from iohnsbm.engines.compiled.layout import Struct
 from iohnsbm.landscapes.instance import LOOK, MOVE
 
 Offspring = tuple[int, int, int]
 
 
-class Parent(Part):
+class Parent(Struct):
     value: float
-    lowest: float  # a value whose height is below all others
+    lowest: float  # a value whose signed fitness is below all others
     flips: np.ndarray
 
     def __init__(self, x: np.ndarray) -> None:
@@ -42,7 +42,7 @@ class Parent(Part):
         self.differs[index(p)] = self.epoch * ((self.differs[index(p)] == self.epoch) ^ really)
 
 
-class AnyParent(Parent):
+class LandscapeParent(Parent):
     """Asks a landscape. Stuck runs try the same single flips again, so it remembers those."""
 
     def __init__(self, x: np.ndarray, evaluator: Evaluator) -> None:
@@ -51,15 +51,15 @@ class AnyParent(Parent):
         self.value, self.lowest = evaluator.start_at(x), -math.inf * evaluator.a
         self.known, self.known_at, self.moves = np.zeros(self.n), np.full(self.n, -1), 0
 
-    def height(self, value: float) -> float:
-        return self.evaluator.height(value)
+    def signed_fitness(self, value: float) -> float:
+        return self.evaluator.signed_fitness(value)
 
     def evaluate_flip(self, rng: Any, p: int, needed: float) -> float:
         if self.known_at[index(p)] == self.moves:
             return self.known[index(p)]
         self.flips[0] = p
         value = self.evaluator.do(LOOK, 1, needed)
-        if self.evaluator.exact or self.height(value) >= needed:
+        if self.evaluator.exact or self.signed_fitness(value) >= needed:
             self.known[index(p)], self.known_at[index(p)] = value, self.moves
         return value
 
@@ -78,7 +78,7 @@ class AnyParent(Parent):
             self.value, self.moves = value, self.moves + 1
 
 
-class OwnParent(Parent):
+class InlinedParent(Parent):
     """The paper's two problems, on instance 1, have code of their own, without a call."""
 
     value: int
@@ -87,7 +87,7 @@ class OwnParent(Parent):
         super().__init__(x)
         self.flips, self.value, self.lowest = np.zeros(self.n, np.uint32), value, -1
 
-    def height(self, value: int) -> int:
+    def signed_fitness(self, value: int) -> int:
         return value
 
     def select(self, rng: Any, offspring: Offspring, value: int, accepted: bool) -> None:
@@ -101,7 +101,7 @@ class OwnParent(Parent):
             self.flip(last, accepted)
 
 
-class OneMaxParent(OwnParent):
+class OneMaxParent(InlinedParent):
     def evaluate_flip(self, rng: Any, p: int, needed: int) -> int:
         return self.value + 1 - 2 * self.x[index(p)]
 
@@ -114,7 +114,7 @@ class OneMaxParent(OwnParent):
         return value
 
 
-class LeadingOnesParent(OwnParent):
+class LeadingOnesParent(InlinedParent):
     def evaluate_flip(self, rng: Any, p: int, needed: int) -> int:
         return self.improved(rng, (1, p, 0)) if p == self.value else min(p, self.value)
 
@@ -140,4 +140,7 @@ class LeadingOnesParent(OwnParent):
         return value
 
 
-OWN_PARENTS: dict[str, type[OwnParent]] = {"OneMax": OneMaxParent, "LeadingOnes": LeadingOnesParent}
+INLINED_PARENTS: dict[str, type[InlinedParent]] = {
+    "OneMax": OneMaxParent,
+    "LeadingOnes": LeadingOnesParent,
+}

@@ -1,4 +1,4 @@
-"""The books of a compiled run: its budget, its best point, its stop, and the lines of its log."""
+"""The run_log of a compiled run: its budget, its best point, its stop, and the lines of its log."""
 
 import math
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.engines.compiled.evaluator import Evaluator
-from iohnsbm.engines.compiled.layout import Part
+from iohnsbm.engines.compiled.layout import Struct
 from iohnsbm.engines.compiled.record_types import never_inline
 from iohnsbm.engines.plan import Goal, Plan
 from iohnsbm.landscapes.instance import MOVE, TRACK
@@ -15,7 +15,7 @@ _LEAST_GAIN = 1e-10  # that ioh's logger writes a line for
 _CHUNK = 32
 
 
-class Ended(Exception):
+class RunEnded(Exception):
     """Stands for Stop, since numba only raises subclasses of Exception."""
 
 
@@ -23,7 +23,7 @@ class LogFull(Exception):
     """One step wrote more lines than the log holds."""
 
 
-class Books(Part):
+class RunLog(Struct):
     """They start after the first evaluation. Values named `y` are signed."""
 
     def __init__(self, plan: Plan, raw: float, y: float, columns: int, lines: int) -> None:
@@ -32,16 +32,16 @@ class Books(Part):
         self.evaluations, self.best_raw, self.best_y = 1, raw, y
         self.logged_at, self.logged_raw, self.logged_y = 1, raw, y  # the last logged improvement
         self.stopped = self.budget == 1 or self.goal.reached(self.sign * y, raw) is not None
-        self.log, self.written = np.empty(columns * lines), 0
+        self.numbers, self.written = np.empty(columns * lines), 0
         # The logged attributes are read from the packed record, by their offsets.
         self.offsets = np.empty(0, np.int64)
         self.kinds = np.empty(0, np.int64)
         self.bytes = np.empty(0, np.uint8)
 
-    def is_news(self, y: float) -> bool:
+    def needs_recording(self, y: float) -> bool:
         return (not y <= self.best_y) | (self.evaluations == self.budget)
 
-    def note(self, raw: float, y: float) -> bool:
+    def record(self, raw: float, y: float) -> bool:
         """Take news, and begin its line if it has one. Tell whether it is a logged improvement."""
         if y != y:
             raise ValueError("the objective returned NaN")
@@ -53,14 +53,14 @@ class Books(Part):
         if gain:
             self.logged_at, self.logged_raw, self.logged_y = self.evaluations, raw, y
         if gain or self.stopped:
-            if self.written == len(self.log):
+            if self.written == len(self.numbers):
                 raise LogFull
             self.write(self.evaluations)
             self.write(raw)
         return gain
 
     def write(self, number: Any) -> None:
-        self.log[self.written] = number
+        self.numbers[self.written] = number
         self.written += 1
 
     def write_attributes(self) -> None:
@@ -71,13 +71,13 @@ class Books(Part):
             self.write(np.int64(bits).view(np.float64) if self.kinds[j] == ord("f") else bits)
 
 
-class Process(Books):
+class CompiledProcess(RunLog):
     """What a whole algorithm evaluates through. The landscape follows the last point."""
 
     def __init__(self, plan: Plan, evaluator: Evaluator, columns: int, lines: int) -> None:
         self.evaluator, self.best_x = evaluator, plan.first_parent()
         self.raw = evaluator.start_at(self.best_x)
-        super().__init__(plan, self.raw, evaluator.height(self.raw), columns, lines)
+        super().__init__(plan, self.raw, evaluator.signed_fitness(self.raw), columns, lines)
 
     @property
     def is_zero(self) -> bool:
@@ -91,16 +91,16 @@ class Process(Books):
         elif count:
             self.list_flips(x, count)
             self.raw = evaluator.do(MOVE, count, -math.inf)
-        y = evaluator.height(self.raw)
+        y = evaluator.signed_fitness(self.raw)
         self.evaluations += 1
-        if self.is_news(y):
-            gain = self.note(self.raw, y)
+        if self.needs_recording(y):
+            gain = self.record(self.raw, y)
             if gain:
                 np.copyto(self.best_x, x)
             if gain or self.stopped:
                 self.write_attributes()
             if self.stopped:
-                raise Ended
+                raise RunEnded
         return y
 
     def distance(self, x: np.ndarray) -> int:
@@ -131,4 +131,4 @@ class Process(Books):
             start += _CHUNK
 
 
-never_inline(Process.evaluate)
+never_inline(CompiledProcess.evaluate)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.engines.compiled.layout import Part
+from iohnsbm.engines.compiled.layout import Struct
 from iohnsbm.engines.compiled.record_types import never_inline
 from iohnsbm.sampling import binomial, generator
 from iohnsbm.sampling.streams import Distributions
@@ -24,7 +24,7 @@ def _quantile_grid(n: int) -> np.ndarray:
     return np.zeros(_ROWS * _COLUMNS, np.int8)
 
 
-class CompiledRandom(Distributions, Part):
+class CompiledRandom(Distributions, Struct):
     """The busy streams are one number ahead, so that a draw never waits for the hash."""
 
     def __init__(self, key: str, n: int) -> None:
