@@ -19,7 +19,7 @@ from iohnsbm import Rule
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
-from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.registry import SOLVERS
 from iohnsbm.solvers.solver import plan_for
 
 ROOT = Path(__file__).parents[1]

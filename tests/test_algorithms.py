@@ -1,5 +1,6 @@
 """Whole algorithms: the baselines, the GA, and users' own."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,8 +14,8 @@ from hypothesis import strategies as st
 import iohnsbm as sbm
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.rules.named_rule import RULES
-from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.registry import SOLVERS
+from iohnsbm.rules.named_rule import named_rule
 from iohnsbm.solvers.solver import method_of, plan_for
 
 WHOLE = [kind for kind in SOLVERS.values() if kind not in RULED]
@@ -51,7 +52,14 @@ def test_the_budget_is_exact_and_minimising_works(kind, n):
 
 
 def test_rules_have_the_same_keys_as_their_solvers():
-    assert {key: kind.rule for key, kind in SOLVERS.items() if kind in RULED} == RULES
+    for key, kind in SOLVERS.items():
+        assert kind not in RULED or type(named_rule(key).rule) is kind.rule
+
+
+@pytest.mark.parametrize("kind", SOLVERS.values())
+def test_a_solvers_docstring_lists_its_parameters_and_names_its_file(kind):
+    assert re.findall(r"(?m)^ {8}(\w+):", kind.__doc__) == list(kind().parameters)
+    assert kind.rule.__module__.removeprefix("iohnsbm.").replace(".", "/") + ".py" in kind.__doc__
 
 
 def test_the_hill_climber_takes_the_bits_in_turn():

@@ -17,10 +17,10 @@ from iohnsbm.engines.compiled import compiled_engine as compiled
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.landscapes.lookup import has_landscape
-from iohnsbm.solvers.built_in import FROM_PAPER
+from iohnsbm.solvers.built_in import GROUPS
 from iohnsbm.solvers.solver import plan_for
 
-OF_THE_PAPER = FROM_PAPER.values()
+OF_THE_PAPER = GROUPS["The paper's algorithms"]
 CASES = [(kind, {}) for kind in RULED] + [
     *(
         (kind, {"variant": "pseudocode"})

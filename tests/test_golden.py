@@ -13,7 +13,7 @@ from helpers import pbo
 import iohnsbm as sbm
 from iohnsbm.fingerprint import coarse_fingerprint
 from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.registry import SOLVERS
 from iohnsbm.version import STREAM_VERSION
 
 # For each algorithm: the evaluations on OneMax 100 and LeadingOnes 40, and a checksum of the

@@ -12,7 +12,7 @@ import pytest
 from helpers import DATA, GENERAL, contents, pbo
 
 import iohnsbm as sbm
-from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.registry import SOLVERS
 
 RELEASES = ["79c80b9", "c0a7301"]
 as_recorded = pytest.mark.skipif(

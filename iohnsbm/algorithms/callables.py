@@ -21,8 +21,13 @@ _STARTERS = ("run", "solve", "optimize", "optimise")
 class UserCallable:
     """A function, an object, or a class of such objects; and the keywords to give it."""
 
-    def __init__(self, thing: Any, keywords: dict[str, Any] | None = None) -> None:
-        self.thing, self.keywords = thing, keywords or {}
+    def __init__(self, thing: Any, keywords: dict[str, Any], written: object = None) -> None:
+        """If `thing` is a wrapper of ours, `written` is the user's object within it."""
+        self.thing, self.keywords, self.written = (
+            thing,
+            keywords,
+            thing if written is None else written,
+        )
         self.volatile = False  # running it changes its data, so that only its code identifies it
         self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
         try:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm, Process, best_first
+from iohnsbm.algorithms.one_plus_lambda import Selection
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.named_rule import named_rule
-from iohnsbm.rules.rule import Winner, started
+from iohnsbm.rules.rule import started
 from iohnsbm.sampling.streams import Random
 
 
@@ -35,7 +36,7 @@ class Genetic(Algorithm):
             raise InputError(f"comma survival needs lambda to be at least mu, {self.mu}")
 
     def start(self) -> None:
-        self.rule, self.winner = started(self.mutation.rule, self.n, self.lambda_), Winner()
+        self.rule, self.best = started(self.mutation.rule, self.n, self.lambda_), Selection()
         self.mutation_mean, self.mutation_variance = map(float, self.rule.moments())
         self.mutation_strength = 0
         size = self.mu + self.lambda_
@@ -49,7 +50,7 @@ class Genetic(Algorithm):
         self.crosses, self.one_point = self.crossover != "none", self.crossover == "one-point"
 
     def step(self, rng: Random, process: Process) -> None:
-        points, values, winner = self.points, self.values, self.winner
+        points, values = self.points, self.values
         if process.evaluations == 1:
             values[0], self.raws[0] = self.y, process.raw
             for i in range(1, self.mu):
@@ -57,25 +58,15 @@ class Genetic(Algorithm):
                 values[i], self.raws[i] = process.evaluate(points[i]), process.raw
         self.prepare_selection()
 
-        best_y, ties, winner.successes = -math.inf, 0, 0
         for i in range(self.lambda_):
             child = self.order[self.mu + i]
             parent_y = self.recombine(rng, points[child])
             self.mutate(rng, points[child], i)
             y = values[child] = process.evaluate(points[child])
             self.raws[child] = process.raw
-            winner.successes += y >= parent_y
-            wins = i == 0 or y > best_y
-            if wins:
-                ties = 1
-            elif self.rule.random_ties and y == best_y:
-                ties += 1
-                wins = rng.tie() * ties < 1
-            if wins:
-                best_y, winner.index, winner.strength = y, i, self.mutation_strength
-                winner.improved, winner.accepted = y > parent_y, y >= parent_y
-                winner.value, winner.is_zero = self.raws[child], process.is_zero
-        self.rule.update(rng, winner)
+            if self.best.takes_lead(rng, self.rule, i, y, parent_y):
+                self.best.describe_leader(self.mutation_strength, self.raws[child], process.is_zero)
+        self.rule.update(rng, self.best.winner)
 
         rows = np.roll(self.order, -self.mu)  # offspring first, so that they win ties
         np.copyto(self.order, rows)

@@ -12,8 +12,38 @@ from iohnsbm.rules.rule import Rule, Winner, started
 from iohnsbm.sampling.streams import Random
 
 
+class Selection:
+    """Finds a generation's winner, x* ← arg max f(y), as its offspring are evaluated."""
+
+    def __init__(self) -> None:
+        self.winner, self.best_y, self.ties = Winner(), -math.inf, 0
+
+    def takes_lead(self, rng: Random, rule: Rule, i: int, y: float, parent_y: float) -> bool:
+        """Count offspring i. The first of equals wins, or any if the rule has `random_ties`."""
+        winner = self.winner
+        winner.successes = (winner.successes if i else 0) + int(y >= parent_y)
+        if i == 0 or y > self.best_y:
+            self.ties, leads = 1, True
+        elif rule.random_ties and y == self.best_y:
+            self.ties += 1
+            leads = rng.tie() * self.ties < 1
+        else:
+            leads = False
+        if leads:
+            self.best_y, winner.index = y, i
+            winner.improved, winner.accepted = y > parent_y, y >= parent_y
+        return leads
+
+    def describe_leader(self, strength: int, raw: float, is_zero: bool) -> None:
+        """These are apart from `takes_lead`, since a raw value is slow to read from ioh."""
+        self.winner.strength, self.winner.value, self.winner.is_zero = strength, raw, is_zero
+
+
 class OnePlusLambda(Algorithm):
-    """One parent x, and λ offspring whose strengths a rule chooses."""
+    """One parent x, and λ offspring whose strengths a rule chooses.
+
+    The line numbers are those of Algorithm 4. The other algorithms have the same steps.
+    """
 
     rule: Rule
     lambda_: int
@@ -21,34 +51,23 @@ class OnePlusLambda(Algorithm):
     def start(self) -> None:
         self.rule = started(self.rule, self.n, self.lambda_)
         self.offspring, self.best = self.x.copy(), self.x.copy()
-        self.winner, self.strength = Winner(), 0
+        self.selection = Selection()
 
     def step(self, rng: Random, process: Process) -> None:
-        rule, winner = self.rule, self.winner
+        rule, selection = self.rule, self.selection
         if process.evaluations == 1:
             rule.parent_value = process.raw
-        best_y, ties, winner.successes = -math.inf, 0, 0
 
-        for i in range(self.lambda_):
-            self.strength = rule.sample(rng, i)  # sample ℓ
+        for i in range(self.lambda_):  # line 5
+            strength = rule.sample(rng, i)  # line 6: sample ℓ, ...
             np.copyto(self.offspring, self.x)
-            rng.mutate(self.offspring, self.strength)  # y ← mut_ℓ(x)
-            y = process.evaluate(self.offspring)
-            winner.successes += y >= self.y
-
-            wins = i == 0 or y > best_y  # x* ← arg max f(y): the first of equals, ...
-            if wins:
-                ties = 1
-            elif rule.random_ties and y == best_y:  # ... or any of them
-                ties += 1
-                wins = rng.tie() * ties < 1
-            if wins:
+            rng.mutate(self.offspring, strength)  # ... create y ← mut_ℓ(x), ...
+            y = process.evaluate(self.offspring)  # ... and evaluate f(y)
+            if selection.takes_lead(rng, rule, i, y, self.y):  # line 7: x* ← arg max f(y)
+                selection.describe_leader(strength, process.raw, process.is_zero)
                 np.copyto(self.best, self.offspring)
-                best_y, winner.index, winner.strength = y, i, self.strength
-                winner.value, winner.is_zero = process.raw, process.is_zero
 
-        winner.improved, winner.accepted = best_y > self.y, best_y >= self.y
-        rule.update(rng, winner)
-        if winner.accepted:  # if f(x*) ≥ f(x) then x ← x*
+        rule.update(rng, selection.winner)  # lines 8 and 9
+        if selection.winner.accepted:  # line 10: if f(x*) ≥ f(x) then x ← x*
             np.copyto(self.x, self.best)
-            self.y, rule.parent_value = best_y, winner.value
+            self.y, rule.parent_value = selection.best_y, selection.winner.value

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm, Process, draw_unused
+from iohnsbm.algorithms.one_plus_lambda import Selection
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.named_rule import named_rule
-from iohnsbm.rules.rule import Winner, started
+from iohnsbm.rules.rule import started
 from iohnsbm.sampling.streams import Random
 
 
@@ -22,31 +23,27 @@ class Sweeping(Algorithm):
         self.only_for = self.mutation.rule.only_for
 
     def start(self) -> None:
-        self.rule, self.winner = started(self.mutation.rule, self.n, 1), Winner()
+        self.rule, self.selection = started(self.mutation.rule, self.n, 1), Selection()
         self.order, self.place, self.child = np.arange(self.n), 0, self.x.copy()
 
     def step(self, rng: Random, process: Process) -> None:
-        rule, winner = self.rule, self.winner
+        rule, winner = self.rule, self.selection.winner
         if process.evaluations == 1:
             rule.parent_value = process.raw
         strength = rule.sample(rng, 0)
         if not 0 <= strength <= self.n or strength != int(strength):
             raise ValueError("the rule's sample() returned no whole number from 0 to n")
-        winner.strength = int(strength)
-        if self.place + winner.strength > self.n:
+        flips = int(strength)
+        if self.place + flips > self.n:
             self.place = 0
         np.copyto(self.child, self.x)
-        for _ in range(winner.strength):
+        for _ in range(flips):
             self.child[draw_unused(rng, self.order, self.place)] ^= 1
             self.place += 1
 
         y = process.evaluate(self.child)
-        winner.improved, winner.accepted, winner.successes = (
-            y > self.y,
-            y >= self.y,
-            int(y >= self.y),
-        )
-        winner.value, winner.is_zero = process.raw, process.is_zero
+        self.selection.takes_lead(rng, rule, 0, y, self.y)
+        self.selection.describe_leader(flips, process.raw, process.is_zero)
         rule.update(rng, winner)
         if winner.accepted:
             np.copyto(self.x, self.child)

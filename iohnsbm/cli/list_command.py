@@ -4,17 +4,17 @@ from iohnsbm.checks import plain
 from iohnsbm.console import Console
 from iohnsbm.grid.problems import catalog
 from iohnsbm.parameters import range_of
-from iohnsbm.solvers.built_in import ADDITIONS, BASELINES, FROM_PAPER, PBO_REFERENCE
+from iohnsbm.registry import KEYS
+from iohnsbm.solvers.built_in import GROUPS, PBO_REFERENCE
 
 
 def show_catalog() -> None:
     console = Console()
-    shelves = {"The paper's algorithms": FROM_PAPER, "Additions": ADDITIONS, "Baselines": BASELINES}
-    for title, solvers in shelves.items():
+    for title, solvers in GROUPS.items():
         console.say(f"{title}, with their defaults and valid ranges:")
-        for key, kind in solvers.items():
-            solver = kind()
-            console.say(f"  {key:<14}{kind.__name__}. {kind.__doc__}".replace("`", ""))
+        for kind in solvers:
+            solver, summary = kind(), str(kind.__doc__).partition("\n")[0].replace("`", "")
+            console.say(f"  {KEYS[kind.rule]:<14}{kind.__name__}. {summary}")
             size = {"lambda_": solver.lambda_} if hasattr(solver, "lambda_") else {}
             for name, value in (size | solver.parameters).items():
                 setting = f"{name.rstrip('_')}={plain(value)}"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from iohnsbm.algorithms.one_plus_lambda import Selection
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.rule_run import RuleState
-from iohnsbm.rules.rule import Winner
 
 
 class AskTellRun(RuleState):
@@ -34,38 +34,19 @@ class AskTellRun(RuleState):
         """Take the values of `points`. Those after one that ends the run are ignored."""
         process, problem, points = self.process, self.plan.problem, self.points()
         offspring, self.waiting = self.waiting, []
-        ys = [process.sign * value for value in values]
-        for i, y in enumerate(ys):
+        rule, selection, is_first = self.method, Selection(), not process.evaluations
+        for i, (value, raw) in enumerate(zip(values, raws, strict=True)):
+            y, self.strength = process.sign * value, len(offspring[i])
             process.evaluations += 1
-            self.strength = len(offspring[i])
             if not y <= process.best_y:
-                penalty = values[i] - raws[i] if problem.penalised and problem.instance == 1 else 0
-                process.improve(points[i], y, raws[i], penalty)
+                penalty = value - raw if problem.penalised and problem.instance == 1 else 0
+                process.improve(points[i], y, raw, penalty)
             if process.is_over():
                 return
-        best = self._winner_among(ys)
-        if process.evaluations > 1:
-            winner = Winner(
-                index=best,
-                strength=len(offspring[best]),
-                improved=ys[best] > self.parent_y,
-                accepted=ys[best] >= self.parent_y,
-                successes=sum(y >= self.parent_y for y in ys),
-                is_zero=problem.maximise and raws[best] == 0,
-                value=raws[best],
-            )
-            self.method.update(self.rng, winner)
-        if not ys[best] < self.parent_y:
-            self.x, self.parent_y = points[best].copy(), ys[best]
-            self.method.parent_value = process.best_raw
-
-    def _winner_among(self, ys: list[float]) -> int:
-        best, ties = 0, 1
-        for i in range(1, len(ys)):
-            if ys[i] > ys[best]:
-                best, ties = i, 1
-            elif self.method.random_ties and ys[i] == ys[best]:
-                ties += 1
-                if self.rng.tie() * ties < 1:
-                    best = i
-        return best
+            if selection.takes_lead(self.rng, rule, i, y, self.parent_y):
+                selection.describe_leader(self.strength, raw, problem.maximise and raw == 0)
+        if not is_first:
+            rule.update(self.rng, selection.winner)
+        if is_first or selection.winner.accepted:
+            self.x, self.parent_y = points[selection.winner.index].copy(), selection.best_y
+            rule.parent_value = process.best_raw

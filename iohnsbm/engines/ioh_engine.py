@@ -9,7 +9,6 @@ from typing import Any
 
 import ioh
 
-from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.engines.callable_run import CallableRun
 from iohnsbm.engines.engine import LoggedRun
 from iohnsbm.engines.plain_run import AlgorithmRun, PlainRun
@@ -17,7 +16,6 @@ from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.rule_run import RuleRun
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import RunText
-from iohnsbm.rules.rule import Rule
 
 
 class IohEngine:
@@ -33,7 +31,7 @@ class IohEngine:
 
     @staticmethod
     def seconds(plan: Plan, evaluations: float) -> float:
-        own = 1e-6 if isinstance(plan.method, Rule) else 6e-6
+        own = 1e-6 if plan.description.is_rule else 6e-6
         return 2e-3 + evaluations * (own + plan.problem.call_seconds)
 
     def run(self, plan: Plan, log_parameters: bool, deadline: float = math.inf) -> LoggedRun:
@@ -46,9 +44,8 @@ class IohEngine:
 
 
 def plain_run(plan: Plan, deadline: float = math.inf) -> PlainRun:
-    if isinstance(plan.method, UserCallable):
-        return CallableRun(plan)
-    return (RuleRun if isinstance(plan.method, Rule) else AlgorithmRun)(plan, deadline)
+    kinds = {"rule": RuleRun, "algorithm": AlgorithmRun, "callable": CallableRun}
+    return kinds[plan.description.kind](plan, deadline)
 
 
 class _Watched:
@@ -66,8 +63,8 @@ def logged_run(run: PlainRun, problem: Any, log_parameters: bool) -> LoggedRun:
         # On ioh 0.3.22 all threads share the default trigger. Ours must outlive the run.
         trigger = ioh.logger.trigger.OnDeltaImprovement()
         logger = ioh.logger.Analyzer([trigger], root=root, folder_name="run")
-        if log_parameters and plan.logged:
-            logger.watch(watched, list(plan.logged))
+        if log_parameters and plan.description.logged:
+            logger.watch(watched, list(plan.description.logged))
         problem.reset()
         problem.set_name("problem")  # ioh puts the name into paths and JSON unescaped
         try:

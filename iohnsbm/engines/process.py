@@ -11,7 +11,8 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.engines.plan import Goal, Plan
+from iohnsbm.engines.goal import Goal
+from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Result, Stopped
 from iohnsbm.engines.values import nan_error
 from iohnsbm.errors import InputError

@@ -11,14 +11,13 @@ from typing import Any
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 from iohnsbm.grid import identity
-from iohnsbm.grid.algorithms import fingerprint_of
 from iohnsbm.grid.cells import Cell, Scenario
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.sampling.shared import global_random_kept
 from iohnsbm.store.compatibility import differences, disagreeing
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import Record
-from iohnsbm.user_code import FAILURES
+from iohnsbm.user_errors import FAILURES
 
 _POINTS = 10  # stored best points that are evaluated again, for each algorithm
 
@@ -34,7 +33,7 @@ def checked_against_folder(ledger: Ledger, cells: list[Cell], instances: list[in
         scenarios[key] = _scenario(ledger, scenarios[key], stored[key], instances)
     names = {record.algorithm for records in stored.values() for record in records}
     for name, cell in {str(cell.solver): cell for cell in cells if cell.code}.items():
-        if name in names and (unknown := fingerprint_of(cell.plan.method).undescribed):
+        if name in names and (unknown := cell.plan.description.fingerprint.undescribed):
             warnings.warn(
                 f"{name} uses a {min(unknown)}, whose content cannot be checked; if that has "
                 f"changed, the runs in {ledger.folder} are those of another rule",

@@ -2,24 +2,15 @@
 
 import json
 
-from iohnsbm import user_code
-from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm import references
+from iohnsbm.algorithms.description import Method, describe
 from iohnsbm.checks import plain
-from iohnsbm.engines.plan import logged_by
 from iohnsbm.fingerprint import coarse_fingerprint
-from iohnsbm.grid.algorithms import (
-    KEYS,
-    code_of,
-    fingerprint_of,
-    kind_of,
-    solver_for,
-    thing_named,
-    users_code,
-)
+from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.registry import KEYS
 from iohnsbm.rules.named_rule import rules_within
-from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.solver import Solver, method_of
 from iohnsbm.store.records import (
     AlgorithmSettings,
@@ -57,29 +48,31 @@ def record_of(cell: Cell, log_parameters: bool) -> Record:
 def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSettings:
     """Give all that makes a solver's runs what they are, as JSON would give it back."""
     method = method_of(solver)
-    logged, code = logged_by(method), code_of(method)
-    steady = code and not (isinstance(method, UserCallable) and method.volatile)
+    description = describe(method)
+    logged, code = description.logged, description.code
+    stored_class = "Foreign" if description.is_callable else type(method).__qualname__
+    has_details = code and not description.changes_as_it_runs
     return AlgorithmSettings(
-        KEYS.get(type(method), type(method).__qualname__),
-        code,
-        getattr(solver, "lambda_", 1),
-        json.loads(json.dumps(solver.parameters, default=coarse_fingerprint)),
-        log_parameters and bool(logged),
-        fingerprint_of(method).digest if steady else "",
-        " ".join(logged) if log_parameters and logged != WATCHED else "",
-        isinstance(method, Rule),
+        rule=KEYS.get(type(method)) or stored_class,
+        coarse_fingerprint=code,
+        lambda_=getattr(solver, "lambda_", 1),
+        parameters=json.loads(json.dumps(solver.parameters, default=coarse_fingerprint)),
+        log_parameters=log_parameters and bool(logged),
+        details=description.fingerprint.digest if has_details else "",
+        columns=" ".join(logged) if log_parameters and logged != WATCHED else "",
+        has_lambda=description.is_rule,
     )
 
 
-def _source_of(method: object) -> str:
-    return KEYS.get(type(method)) or user_code.reference_to(users_code(method)[0])
+def _source_of(method: Method) -> str:
+    return KEYS.get(type(method)) or references.reference_to(describe(method).users_code[0])
 
 
 def restored(name: str, source: Sources, stored: AlgorithmSettings) -> Solver:
     """Make the solver of a record again."""
     thing = thing_named(source.algorithm)
     kind = kind_of(thing)
-    own = {"lambda_": stored.lambda_} if kind and issubclass(kind, Rule) else {}
+    own = {"lambda_": stored.lambda_} if kind and "lambda_" in parameter_names(kind) else {}
     solver = solver_for(thing, own | stored.parameters | source.rules)
     solver.name = name
     return solver

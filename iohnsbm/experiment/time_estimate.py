@@ -5,10 +5,11 @@ import time
 from collections import defaultdict
 from dataclasses import replace
 
-from iohnsbm import user_code
+from iohnsbm import user_errors
 from iohnsbm.engines.compiled import costs
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine, obstacle
 from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.engines.run_length import likely_evaluations
 from iohnsbm.errors import RunError
 from iohnsbm.workers.jobs import Job
 from iohnsbm.workers.scheduler import Missing
@@ -28,7 +29,7 @@ def cpu_seconds(missing: list[Missing], engine: str) -> float:
             evaluations, seconds = _pilot(job)
             guessed, measured = guessed + IohEngine.seconds(plan, evaluations), measured + seconds
         else:  # scale it like those that had a pilot
-            evaluations = plan.likely_evaluations
+            evaluations = likely_evaluations(plan)
             seconds = IohEngine.seconds(plan, evaluations) * measured / guessed
         kernel = "" if engine == "ioh" or obstacle(plan, landscape) else costs.kernel_name(plan)
         on_ioh[kernel] += size * seconds
@@ -54,8 +55,8 @@ def _pilot(job: Job) -> tuple[float, float]:
             if logged.stopped != "budget" or logged.evaluations == plan.budget:
                 return logged.evaluations, seconds
             if seconds > _PILOT / 4:
-                evaluations = max(job.cell.plan.likely_evaluations, cutoff)
+                evaluations = max(likely_evaluations(job.cell.plan), cutoff)
                 return evaluations, seconds * evaluations / cutoff
             cutoff *= 4
-    except user_code.FAILURES as error:
-        raise RunError(f"{job.cell} fails: {user_code.explain(error)}") from error
+    except user_errors.FAILURES as error:
+        raise RunError(f"{job.cell} fails: {user_errors.explain(error)}") from error

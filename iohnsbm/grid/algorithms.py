@@ -4,19 +4,17 @@ import copy
 from collections.abc import Mapping
 from typing import Any, cast
 
-from iohnsbm import arguments, checks, user_code
+from iohnsbm import arguments, checks, references
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.algorithms.description import describe
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import Fingerprint, coarse_fingerprint, code_fingerprint, fingerprint
 from iohnsbm.grid import factories
 from iohnsbm.parameters import parameter_fields
-from iohnsbm.rules.named_rule import rules_within
+from iohnsbm.registry import SOLVERS
 from iohnsbm.rules.rule import Rule
-from iohnsbm.solvers.built_in import PBO_REFERENCE, SOLVERS
+from iohnsbm.solvers.built_in import PBO_REFERENCE
 from iohnsbm.solvers.solver import BuiltIn, Solver, method_of, solver_of
-
-KEYS = {solver.rule: key for key, solver in SOLVERS.items()}
 
 
 def solvers_from(algorithms: Any) -> list[Solver]:
@@ -35,7 +33,7 @@ def solvers_from(algorithms: Any) -> list[Solver]:
 
 
 def _settings(solver: Solver) -> str:
-    rule = fingerprint_of(method_of(solver)).digest
+    rule = describe(method_of(solver)).fingerprint.digest
     return repr((rule, getattr(solver, "lambda_", 1), solver.budget, solver.target, solver.seed))
 
 
@@ -82,13 +80,16 @@ def solver_for(thing: Any, settings: dict[str, Any]) -> Solver:
         if isinstance(thing, type) and issubclass(thing, Solver):
             return solver_for(cast(Any, thing)(**settings), {})
         return solver_of(UserCallable(thing, keywords), label)
-    solver = solver_of(UserCallable(_Reseeded(thing), keywords), label)
+    solver = solver_of(UserCallable(_Reseeded(thing), keywords, written=thing), label)
     solver.budget, solver.target, solver.seed = thing.budget, thing.target, thing.seed
     return solver
 
 
 class _Reseeded:
-    """A solver with its own __call__, as a callable that takes the run's seed and budget."""
+    """A solver with its own __call__, as a callable that takes the run's seed and budget.
+
+    Stored fingerprints hold the name of this class and of its attribute.
+    """
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
@@ -121,28 +122,6 @@ def thing_named(named: str) -> Any:
             return solver
     if named.partition(":")[0].lower() in SOLVERS:
         raise InputError(f"expected key=value after the colon in {named!r}")
-    if not user_code.is_reference(named):
+    if not references.is_reference(named):
         raise checks.unknown("algorithm", named, [*SOLVERS, "pbo-reference"])
-    return user_code.load(named)
-
-
-def users_code(method: object) -> list[Any]:
-    """Give the classes and callables in a method that are not ours."""
-    if isinstance(method, UserCallable):
-        return [method.thing.solver if isinstance(method.thing, _Reseeded) else method.thing]
-    inner = [type(each.rule) for each in rules_within(method).values() if each.is_users]
-    return inner if type(method) in KEYS else [type(method), *inner]
-
-
-def code_of(method: object) -> str:
-    """Fingerprint a user's code. The stream version stands for the built-in one."""
-    describe = code_fingerprint if isinstance(method, UserCallable) else coarse_fingerprint
-    return " ".join(map(describe, users_code(method)))
-
-
-def fingerprint_of(method: object) -> Fingerprint:
-    """Cover a method's code, parameters and data."""
-    if not isinstance(method, UserCallable):
-        return fingerprint(method)
-    digest, undescribed = fingerprint(method.thing)
-    return Fingerprint(digest + fingerprint(method.keywords).digest, undescribed)
+    return references.load(named)

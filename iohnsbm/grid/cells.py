@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from iohnsbm import arguments, checks, user_code
-from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm import arguments, checks, user_errors
 from iohnsbm.console import Console
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.engine import Engine
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.engines.plan import Plan
+from iohnsbm.engines.run_length import likely_evaluations
 from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
-from iohnsbm.grid.algorithms import code_of, solvers_from
+from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.identity import identity_of, is_drawn_anew, values_of
 from iohnsbm.grid.seed_check import check_seeding
 from iohnsbm.grid.shards import Shard
@@ -58,7 +58,7 @@ class Cell:
     def cost(self, compiled: bool) -> float:
         """Guess a run's seconds, to order the work and to estimate what is left."""
         engine: type[Engine] = CompiledEngine if compiled else IohEngine
-        return engine.seconds(self.plan, self.plan.likely_evaluations)
+        return engine.seconds(self.plan, likely_evaluations(self.plan))
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,10 @@ def checked_grid(
             step(f"Setting up {solver} for n = {each.traits.n:,}")
             cells.append(checked_cell(solver, each, budget, target))
         for cell in {str(cell.solver): cell for cell in reversed(cells)}.values():
-            if isinstance(cell.plan.method, UserCallable):
+            if cell.plan.description.is_callable:
                 step(f"Trying {cell.solver}")
                 noisy = cell.scenario.identity.noisy
-                check_seeding(cell.plan.method, cell.plan, cell.scenario.source, noisy)
+                check_seeding(cell.plan, cell.scenario.source, noisy)
     return Grid(cells, instances, runs, seeds.pop() if seeds else None, log_parameters)
 
 
@@ -170,6 +170,6 @@ def checked_cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -
     plan = plan_for(solver, scenario.traits, 1)
     try:
         plan.started()
-    except user_code.FAILURES as error:
-        raise InputError(f"{solver}: {user_code.explain(error)}") from error
-    return Cell(solver, scenario, plan, code_of(plan.method), given)
+    except user_errors.FAILURES as error:
+        raise InputError(f"{solver}: {user_errors.explain(error)}") from error
+    return Cell(solver, scenario, plan, plan.description.code, given)

@@ -18,7 +18,7 @@ from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling import generator
 from iohnsbm.sampling.shared import global_random_kept
-from iohnsbm.user_code import FAILURES
+from iohnsbm.user_errors import FAILURES
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points
 _SECONDS = 2.0  # after which a slow objective gets no more points

@@ -10,7 +10,7 @@ from typing import Any
 
 import ioh
 
-from iohnsbm import arguments, checks, user_code
+from iohnsbm import arguments, checks, references, user_errors
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
 from iohnsbm.iohprofiler.names import id_from
@@ -33,9 +33,9 @@ class Source:
         try:
             problem = self.factory(**factories.given_arguments(self.factory, n, instance))
             traits = traits_of(problem)
-        except user_code.FAILURES as error:
+        except user_errors.FAILURES as error:
             where = f"{self.text}, dimension {n}" if n else self.text
-            raise InputError(f"problem {where}: {user_code.explain(error)}") from error
+            raise InputError(f"problem {where}: {user_errors.explain(error)}") from error
         if self.label:
             problem.set_name(self.label)
             traits = replace(traits, name=self.label)
@@ -85,7 +85,7 @@ def _expand(problem: Any) -> list[Source]:
     if isinstance(problem, Mapping):
         return [_labelled(each, label) for label in problem for each in _expand(problem[label])]
     if callable(problem):
-        return [Source(user_code.reference_to(problem), problem)]
+        return [Source(references.reference_to(problem), problem)]
     head, settings = arguments.split_spec(str(problem))
     word = _squeezed(head)
     for key, (kind, known) in JUMPS.items():
@@ -101,8 +101,8 @@ def _expand(problem: Any) -> list[Source]:
                 if settings:
                     raise InputError(f"only jumps and your own take parameters, not {head!r}")
                 return [Source(name, partial(_from_ioh, suite, number), suite)]
-    if user_code.is_reference(head):
-        (source,) = _expand(user_code.load(head))
+    if references.is_reference(head):
+        (source,) = _expand(references.load(head))
         return list(_with_settings(source, settings)) if settings else [source]
     raise checks.unknown(
         "problem", head, [*catalog("PBO").values(), *JUMPS, *catalog("GRAPH").values()]

@@ -4,26 +4,26 @@ import warnings
 import zlib
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from iohnsbm import user_code
+from iohnsbm import user_errors
 from iohnsbm.algorithms.algorithm import Stop
 from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.engines.callable_run import CallableRun, EvaluationGuard
 from iohnsbm.engines.plan import Plan
-from iohnsbm.grid.algorithms import fingerprint_of
 from iohnsbm.grid.problems import Source
 
 _EVALUATIONS, _SECONDS = 300, 0.5
 
 
-def check_seeding(method: UserCallable, plan: Plan, source: Source, noisy: bool) -> None:
-    before = fingerprint_of(method)
+def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
+    method = cast(UserCallable, plan.method)
+    before = plan.description.fingerprint
     count = min(_EVALUATIONS, int(_SECONDS / plan.problem.call_seconds) + 2)
     first, again, other = (_points(replace(plan, run=run), source, count) for run in (1, 1, 2))
-    method.volatile = fingerprint_of(method) != before
+    method.volatile = plan.description.fingerprint != before
     if first != again and not noisy:
         warnings.warn(
             f"{method.name} is not repeatable: one seed gave two different runs, so `replay` "
@@ -49,6 +49,6 @@ def _points(plan: Plan, source: Source, count: int) -> list[int]:
             points.append(zlib.crc32(np.array(x, np.int8).tobytes()))
             return y
 
-    with suppress(Stop, *user_code.FAILURES):  # if it matters, a run will say so
+    with suppress(Stop, *user_errors.FAILURES):  # if it matters, a run will say so
         CallableRun(plan).on_ioh(source.problem(plan.problem.n, plan.problem.instance), Recording)
     return points

@@ -9,7 +9,8 @@ import numpy as np
 
 from iohnsbm.algorithms.algorithm import Stop
 from iohnsbm.console import number
-from iohnsbm.engines.plan import Goal, Plan
+from iohnsbm.engines.goal import Goal
+from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Found, Improvement, Stopped
 from iohnsbm.engines.values import objective_value
 from iohnsbm.optimising.cache import Cache

@@ -12,7 +12,7 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.algorithms.description import describe
 from iohnsbm.console import Console
 from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.ioh_engine import plain_run
@@ -24,7 +24,6 @@ from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.calls import Calls, Progress
 from iohnsbm.optimising.parallel import search_in_parallel
 from iohnsbm.problems.traits import Traits
-from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.solver import method_of, plan_for
 
 Function = Callable[[np.ndarray], Any]
@@ -114,7 +113,7 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
 def _plan(n: int, maximise: bool, options: Options) -> Plan:
     algorithm = options.get("algorithm")
     solver, *others = solvers_from("portfolio" if algorithm is None else algorithm)
-    if others or isinstance(method_of(solver), UserCallable):
+    if others or describe(method_of(solver)).is_callable:
         raise InputError(
             "algorithm must be one key, solver, or subclass of iohnsbm.Rule or iohnsbm.Algorithm"
         )
@@ -128,7 +127,7 @@ def _plan(n: int, maximise: bool, options: Options) -> Plan:
 
 def _generations(plan: Plan) -> AskTellRun:
     advice = 'choose a (1+λ) algorithm with enough offspring, such as algorithm="adaptive:lambda=8"'
-    if not isinstance(plan.method, Rule):
+    if not plan.description.is_rule:
         raise InputError(
             f"{plan.algorithm} evaluates one point at a time; for an executor, {advice}"
         )

@@ -12,11 +12,13 @@ from iohnsbm import arguments, extras
 from iohnsbm.console import counted
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.registry import SOLVERS
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.comparisons import Comparison, comparisons_in
 from iohnsbm.reporting.report import summed_up
 from iohnsbm.reporting.targets import caveats, targets_of
-from iohnsbm.rules.named_rule import RULES
+from iohnsbm.rules.rule import Rule
+from iohnsbm.store.records import AlgorithmSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,16 +46,7 @@ class Data:
             if own := comparison.own.get(run):
                 settings = own.algorithm
                 row |= {"seed": own.key.seed, "key": settings.rule}
-                has_lambda = (
-                    settings.has_lambda
-                    or settings.rule in RULES
-                    or settings.lambda_ > 1
-                    or (
-                        settings.coarse_fingerprint
-                        and series.algorithm.startswith(f"(1+1) {settings.rule}")
-                    )
-                )
-                parameters = {"lambda_": settings.lambda_} if has_lambda else {}
+                parameters = {"lambda_": settings.lambda_} if _is_rule(series, settings) else {}
                 row |= {_free(k, row): v for k, v in (parameters | settings.parameters).items()}
             rows.append(row)
         frame = pd.DataFrame(rows)
@@ -139,6 +132,14 @@ def load(
         notes.append(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
     _warn(notes)
     return Data(comparisons)
+
+
+def _is_rule(series: Series, settings: AlgorithmSettings) -> bool:
+    """Older folders do not record this of users' code, but its name or its λ may show it."""
+    if settings.rule in SOLVERS:
+        return issubclass(SOLVERS[settings.rule].rule, Rule)
+    has_a_rules_name = series.algorithm.startswith(f"(1+1) {settings.rule}")
+    return settings.has_lambda or settings.lambda_ > 1 or has_a_rules_name
 
 
 def _key(series: Series) -> tuple[str, int, str, int]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-from iohnsbm import arguments, checks, user_code
+from iohnsbm import arguments, checks, references
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.problems import JUMPS, sources_from
@@ -58,7 +58,7 @@ def _by_algorithm(parts: list[SourceFile], given: Any) -> list[SourceFile]:
         if text.lower()
         in (part.series.algorithm.lower(), part.origin and part.origin.algorithm.rule)
     ]
-    if not found and not user_code.is_reference(arguments.split_spec(text)[0]):
+    if not found and not references.is_reference(arguments.split_spec(text)[0]):
         with suppress(InputError):
             names = set(map(str, solvers_from(text)))
             found = [part for part in parts if part.series.algorithm in names]

@@ -5,9 +5,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from iohnsbm.rules.named_rule import RULES
+from iohnsbm.solvers.built_in import GROUPS
 
-_TITLES = sorted((rule.title for rule in RULES.values() if "_" in rule.title), key=len)[::-1]
+_ALL_TITLES = [solver.rule.title for group in GROUPS.values() for solver in group]
+_TITLES = sorted((title for title in _ALL_TITLES if "_" in title), key=len, reverse=True)
 _TITLE = "|".join(map(re.escape, _TITLES))
 _WHOLE_NAME = re.compile(rf"(\(1\+\d+\) |(?=RLS))({_TITLE})((?: \w+=\S+)*)")
 

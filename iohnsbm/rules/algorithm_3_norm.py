@@ -30,8 +30,8 @@ class Norm(Rule):
         if self.binomial:
             return rng.positive_binomial(self.n, self.r / self.n)
         if self.published:
-            return rng.truncated_normal(self.r, self.variance, self.n)
-        return rng.rounded_normal(self.r, self.variance, self.n)  # line 5
+            return rng.truncated_normal(self.r, self.variance, self.n)  # line 5, as it was run
+        return rng.rounded_normal(self.r, self.variance, self.n)  # line 5, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
         if not (self.published and winner.is_zero):  # the published runs learn nothing at value 0

@@ -23,8 +23,8 @@ class Var(Rule):
 
     def sample(self, rng: Random, i: int) -> int:
         if self.published:
-            return rng.truncated_normal(self.r, self.variance, self.n)
-        return rng.rounded_normal(self.r, self.variance, self.n)  # line 6
+            return rng.truncated_normal(self.r, self.variance, self.n)  # line 6, as it was run
+        return rng.rounded_normal(self.r, self.variance, self.n)  # line 6, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
         # The published runs learn nothing at value 0.

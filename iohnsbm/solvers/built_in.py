@@ -1,4 +1,4 @@
-"""The built-in solvers. All take the keywords of `Solver`, and those named here."""
+"""The built-in solvers. To go from one to its code, follow its `rule`."""
 
 from iohnsbm.algorithms import (
     cga,
@@ -24,203 +24,405 @@ from iohnsbm.rules.algorithm_5_meta import Meta
 from iohnsbm.solvers.solver import BuiltIn
 
 
-class RLS(BuiltIn):
-    """Randomized local search: flips exactly `k` bits."""
+class RLS(BuiltIn, key="rls"):
+    """Randomized local search: each offspring flips exactly `k` bits.
+
+    The rule is in rules/static.py. It also takes the settings of `Solver`.
+
+    Args:
+        k: How many bits flip.
+    """
 
     rule = static.LocalSearch
 
 
-class StandardEA(BuiltIn):
-    """Standard bit mutation with probability `rate`/n, flipping at least one bit."""
+class StandardEA(BuiltIn, key="ea"):
+    """The (1+λ) EA>0: standard bit mutation that flips at least one bit.
+
+    The rule is in rules/static.py. It also takes the settings of `Solver`.
+
+    Args:
+        rate: Each bit flips with probability rate/n.
+    """
 
     rule = static.Standard
 
 
-class TwoRateEA(BuiltIn):
-    """Algorithm 1: half of the offspring at rate r/(`factor`·n), the rest at `factor`·r/n."""
+class TwoRateEA(BuiltIn, key="two-rate"):
+    """Algorithm 1: half of the offspring mutate below the rate r/n, and half above it.
+
+    The rule is in rules/algorithm_1_two_rate.py. It also takes the settings of `Solver`.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        factor: The two rates are r/(factor·n) and factor·r/n. r changes by this factor too.
+        r_init: The first r.
+    """
 
     rule = TwoRate
 
 
-class HalfEA(BuiltIn):
-    """Algorithm 2: half of the offspring flip r bits, the rest use a rate below `sigma`·r/n."""
+class HalfEA(BuiltIn, key="half"):
+    """Algorithm 2: half of the offspring flip r bits, and the others draw a random rate.
+
+    The rule is in rules/algorithm_2_half.py. It also takes the settings of `Solver`.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        r_init: The first r. By default 1, or 2 in the "pseudocode" variant.
+        sigma: The random rate is uniform below sigma·r/n.
+    """
 
     rule = Half
 
 
-class NormEA(BuiltIn):
-    """Algorithm 3: normal strengths around the last winner's."""
+class NormEA(BuiltIn, key="norm"):
+    """Algorithm 3: normally distributed strengths around the last winner's strength r.
+
+    The rule is in rules/algorithm_3_norm.py. It also takes the settings of `Solver`.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        r_init: The first r. By default 1, or 2 in the "pseudocode" variant.
+        min_variance: The variance never falls below this.
+        distribution: "normal", or "binomial" for Bin>0(n, r/n).
+    """
 
     rule = Norm
 
 
-class VarEA(BuiltIn):
-    """Algorithm 4: as NormEA, with a variance that shrinks by `F` while the mean stays."""
+class VarEA(BuiltIn, key="var"):
+    """Algorithm 4: as NormEA, with a variance that shrinks while the mean r stays the same.
+
+    The rule is in rules/algorithm_4_var.py. It also takes the settings of `Solver`.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        r_init: The first r. By default 1, or 2 in the "pseudocode" variant.
+        min_variance: The variance never falls below this.
+        F: The variance shrinks by this factor in each generation in which r stays.
+    """
 
     rule = Var
 
 
-class MetaEA(BuiltIn):
-    """Algorithm 5: normal strengths with a fixed `mean` and `variance`."""
+class MetaEA(BuiltIn, key="meta"):
+    """Algorithm 5: normally distributed strengths with a fixed mean and variance.
+
+    The rule is in rules/algorithm_5_meta.py. It also takes the settings of `Solver`.
+
+    Args:
+        mean: The mean strength.
+        variance: Its variance. With mean 1, the variance 0 gives RLS.
+        conditional: A strength below 1 is drawn again. If False, it counts as 0.
+    """
 
     rule = Meta
 
 
-class OptimalRLS(BuiltIn):
-    """RLS with the best strength for each value. For LeadingOnes only."""
+class OptimalRLS(BuiltIn, key="rls-opt"):
+    """RLS with the best strength for each value. For LeadingOnes only.
+
+    The rule is in rules/oracles.py. It also takes the settings of `Solver`.
+    """
 
     rule = oracles.Optimal
 
 
-class DriftRLS(BuiltIn):
-    """RLS with the drift-maximising strength for each value. For OneMax only."""
+class DriftRLS(BuiltIn, key="rls-drift"):
+    """RLS with the drift-maximising strength for each value. For OneMax only.
+
+    The rule is in rules/oracles.py. It also takes the settings of `Solver`.
+    """
 
     rule = oracles.Drift
 
 
-class FastEA(BuiltIn):
-    """Power-law mutation with exponent `beta` (Doerr, Le, Makhmara and Nguyen, 2017)."""
+class FastEA(BuiltIn, key="fast"):
+    """Standard bit mutation with a rate from a power law (Doerr and others, 2017).
+
+    The rule is in rules/fast.py. It also takes the settings of `Solver`.
+
+    Args:
+        beta: The exponent of the power law.
+    """
 
     rule = fast.Fast
 
 
-class VarFastEA(BuiltIn):
-    """As FastEA, with a spread that shrinks by `F` while one strength keeps improving."""
+class VarFastEA(BuiltIn, key="var-fast"):
+    """As FastEA, but it more and more often repeats the strength that keeps improving.
+
+    The rule is in rules/fast.py. It also takes the settings of `Solver`.
+
+    Args:
+        beta: The exponent of the power law.
+        F: The chance of using the power law shrinks by this factor with each such improvement.
+    """
 
     rule = fast.VarFast
 
 
-class AdaptiveEA(BuiltIn):
-    """Learns its mean over many generations, and widens its search on stagnation."""
+class AdaptiveEA(BuiltIn, key="adaptive"):
+    """Normalized mutation that learns its mean slowly, and widens its search when stuck.
+
+    The rule is in rules/adaptive.py. It also takes the settings of `Solver`.
+
+    Args:
+        step: How far one offspring moves the mean, relative to its size.
+        success_rate: The mean settles where this share of offspring is no worse than the parent.
+        F: The variance shrinks by this factor when the mean's own strength improves the parent.
+        share: When the search is stuck, this share of the generations tries a growing radius.
+    """
 
     rule = adaptive.Adaptive
 
 
-class GA(BuiltIn):
-    """A (`mu`+λ) or (`mu`,λ) genetic algorithm, with any rule as its `mutation`."""
+class GA(BuiltIn, key="ga"):
+    """A (μ+λ) or (μ,λ) genetic algorithm, with any rule as its mutation.
+
+    The algorithm is in algorithms/ga.py. It also takes the settings of `Solver`.
+
+    Args:
+        mu: Parents.
+        lambda_: Offspring per generation.
+        mutation: The rule that gives the strengths, such as "var:F=0.9".
+        survival: "plus" keeps the best of parents and offspring, and "comma" those of the
+            offspring.
+        selection: How parents are picked: "uniform", "tournament" or "proportional".
+        tournament: The size of a tournament.
+        crossover: "none", "uniform" or "one-point".
+        crossover_rate: The chance that an offspring has two parents.
+    """
 
     rule = ga.Genetic
 
 
-class GreedyHillClimber(BuiltIn):
-    """Flips each bit in turn, and keeps a flip that is not worse."""
+class SweepingEA(BuiltIn, key="sweeps"):
+    """A (1+1) EA that flips bits in a shuffled order, so that each gets its turn.
 
-    rule = ghc.Greedy
+    The algorithm is in algorithms/sweeps.py. It also takes the settings of `Solver`.
 
-
-class FastGA(BuiltIn):
-    """Flips exactly k bits, with k from a power law with exponent `beta`."""
-
-    rule = fga.PowerLaw
-
-
-class LogNormalEA(BuiltIn):
-    """Each offspring draws its own mutation rate, and the winner's is inherited."""
-
-    rule = log_normal.LogNormal
-
-
-class LambdaLambdaGA(BuiltIn):
-    """The self-adjusting (1+(λ,λ)) GA."""
-
-    rule = lambda_lambda.LambdaLambda
-
-
-class UMDA(BuiltIn):
-    """Samples λ points from independent bits, and learns their chances from the best `mu`."""
-
-    rule = umda.Marginals
-
-
-class VanillaGA(BuiltIn):
-    """A generational GA with proportional selection and one elite."""
-
-    rule = vga.Vanilla
-
-
-class RandomSearch(BuiltIn):
-    """Every point is uniform."""
-
-    rule = random_search.Uniform
-
-
-class SimulatedAnnealing(BuiltIn):
-    """Metropolis acceptance, at a temperature that falls over the budget."""
-
-    rule = sa.Annealing
-
-
-class SweepingEA(BuiltIn):
-    """A (1+1) EA that takes its positions from shuffled sweeps, with any rule as its `mutation`."""
+    Args:
+        mutation: The rule that gives the strengths, such as "var:F=0.9".
+    """
 
     rule = sweeps.Sweeping
 
 
-class CompactGA(BuiltIn):
-    """The compact GA, restarted with a doubling population size."""
+class CompactGA(BuiltIn, key="cga"):
+    """The compact GA, restarted with a doubling population size K.
+
+    The algorithm is in algorithms/cga.py. It also takes the settings of `Solver`.
+
+    Args:
+        size: The first K, in units of √n.
+        patience: The generations before a restart, in units of K·√n.
+    """
 
     rule = cga.Compact
 
 
-class ThermostatAnnealing(BuiltIn):
-    """Annealing that sets its temperature by the share of worse points that it accepts."""
+class ThermostatAnnealing(BuiltIn, key="thermostat"):
+    """Annealing that sets its temperature by the share of worse points that it accepts.
+
+    The algorithm is in algorithms/thermostat.py. It also takes the settings of `Solver`.
+
+    Args:
+        hot: That share at the start of a round.
+        cold: That share at its end.
+        sweeps: The length of the first round, in units of n. Each round is twice as long as the
+            last.
+    """
 
     rule = thermostat.Thermostat
 
 
-class LINC(BuiltIn):
-    """Finds small groups of interacting bits, and tries all settings of each."""
+class LINC(BuiltIn, key="linc"):
+    """Finds small groups of interacting bits, and tries all settings of each.
+
+    The algorithm is in algorithms/linc.py. It also takes the settings of `Solver`.
+
+    Args:
+        size: The bits in the largest group.
+        checks: How many checks must find no further bit before a group is complete.
+    """
 
     rule = linc.Grouping
 
 
-class P3(BuiltIn):
-    """The parameter-less population pyramid, which learns which bits go together."""
+class P3(BuiltIn, key="p3"):
+    """The parameter-less population pyramid, which learns which bits go together.
+
+    The algorithm is in algorithms/p3.py. It also takes the settings of `Solver`.
+    """
 
     rule = p3.Pyramid
 
 
-class Portfolio(BuiltIn):
-    """Normalized mutation, joined by four other kinds of search when it stalls."""
+class Portfolio(BuiltIn, key="portfolio"):
+    """Normalized mutation, joined by four other kinds of search when it is stuck.
+
+    The algorithm is in algorithms/portfolio.py. It also takes the settings of `Solver`.
+
+    Args:
+        sweeps: The share of the evaluations for SweepingEA. A share of 0 leaves a part out.
+        cga: The share for CompactGA.
+        thermostat: The share for ThermostatAnnealing.
+        linc: The share for LINC.
+        p3: The share for P3.
+        patience: SweepingEA runs alone until patience·n evaluations bring no gain.
+    """
 
     rule = portfolio.Mixed
 
 
-FROM_PAPER: dict[str, type[BuiltIn]] = {
-    "rls": RLS,
-    "ea": StandardEA,
-    "two-rate": TwoRateEA,
-    "half": HalfEA,
-    "norm": NormEA,
-    "var": VarEA,
-    "meta": MetaEA,
-    "rls-opt": OptimalRLS,
-    "rls-drift": DriftRLS,
+class GreedyHillClimber(BuiltIn, key="ghc"):
+    """Flips each bit in turn, and keeps a flip that is not worse.
+
+    The algorithm is in algorithms/ghc.py. It also takes the settings of `Solver`.
+    """
+
+    rule = ghc.Greedy
+
+
+class FastGA(BuiltIn, key="fga"):
+    """Flips exactly k bits, with k from a power law.
+
+    The rule is in rules/fga.py. It also takes the settings of `Solver`.
+
+    Args:
+        beta: The exponent of the power law.
+    """
+
+    rule = fga.PowerLaw
+
+
+class LogNormalEA(BuiltIn, key="log-normal"):
+    """Each offspring draws its own mutation rate, and the winner's is inherited.
+
+    The rule is in rules/log_normal.py. It also takes the settings of `Solver`.
+
+    Args:
+        p_init: The first rate.
+        step: The standard deviation of a change, on the scale of log odds.
+    """
+
+    rule = log_normal.LogNormal
+
+
+class LambdaLambdaGA(BuiltIn, key="lambda-lambda"):
+    """The self-adjusting (1+(λ,λ)) GA.
+
+    The algorithm is in algorithms/lambda_lambda.py. It also takes the settings of `Solver`.
+
+    Args:
+        F: λ shrinks by this factor after an improvement, and else grows by its fourth root.
+        lambda_init: The first λ.
+    """
+
+    rule = lambda_lambda.LambdaLambda
+
+
+class UMDA(BuiltIn, key="umda"):
+    """Samples points from independent bits, and learns each bit's chance from the best points.
+
+    The algorithm is in algorithms/umda.py. It also takes the settings of `Solver`.
+
+    Args:
+        lambda_: Points per generation.
+        mu: How many of them it learns from.
+        margin: Chances stay margin/n away from 0 and 1.
+    """
+
+    rule = umda.Marginals
+
+
+class VanillaGA(BuiltIn, key="vga"):
+    """A generational GA with proportional selection, which keeps its best point.
+
+    The algorithm is in algorithms/vga.py. It also takes the settings of `Solver`.
+
+    Args:
+        mu: The population's size.
+        crossover_rate: The chance that two parents are crossed.
+        rate: Each bit flips with probability rate/n.
+    """
+
+    rule = vga.Vanilla
+
+
+class RandomSearch(BuiltIn, key="random"):
+    """Draws every point uniformly at random.
+
+    The algorithm is in algorithms/random_search.py. It also takes the settings of `Solver`.
+    """
+
+    rule = random_search.Uniform
+
+
+class SimulatedAnnealing(BuiltIn, key="sa"):
+    """Metropolis acceptance, at a temperature that falls over the budget.
+
+    The algorithm is in algorithms/sa.py. It also takes the settings of `Solver`.
+
+    Args:
+        rate: Each bit flips with probability rate/n.
+        heat: A factor on the first temperature.
+        chill: A factor on the last temperature.
+        restarts: Cool over rounds of doubling length, instead of once over the budget.
+        first_round: The evaluations in the first such round.
+    """
+
+    rule = sa.Annealing
+
+
+GROUPS: dict[str, list[type[BuiltIn]]] = {
+    "The paper's algorithms": [
+        RLS,
+        StandardEA,
+        TwoRateEA,
+        HalfEA,
+        NormEA,
+        VarEA,
+        MetaEA,
+        OptimalRLS,
+        DriftRLS,
+    ],
+    "Additions": [
+        FastEA,
+        VarFastEA,
+        AdaptiveEA,
+        GA,
+        SweepingEA,
+        CompactGA,
+        ThermostatAnnealing,
+        LINC,
+        P3,
+        Portfolio,
+    ],
+    "Baselines": [
+        GreedyHillClimber,
+        FastGA,
+        LogNormalEA,
+        LambdaLambdaGA,
+        UMDA,
+        VanillaGA,
+        RandomSearch,
+        SimulatedAnnealing,
+    ],
 }
-ADDITIONS: dict[str, type[BuiltIn]] = {
-    "fast": FastEA,
-    "var-fast": VarFastEA,
-    "adaptive": AdaptiveEA,
-    "ga": GA,
-    "sweeps": SweepingEA,
-    "cga": CompactGA,
-    "thermostat": ThermostatAnnealing,
-    "linc": LINC,
-    "p3": P3,
-    "portfolio": Portfolio,
-}
-BASELINES: dict[str, type[BuiltIn]] = {
-    "ghc": GreedyHillClimber,
-    "fga": FastGA,
-    "log-normal": LogNormalEA,
-    "lambda-lambda": LambdaLambdaGA,
-    "umda": UMDA,
-    "vga": VanillaGA,
-    "random": RandomSearch,
-    "sa": SimulatedAnnealing,
-}
-SOLVERS = FROM_PAPER | ADDITIONS | BASELINES
 PBO_REFERENCE = (
-    "ghc", "rls", "ea", "fga", "ea:lambda=10", "two-rate:lambda=10", "norm:lambda=10",
-    "var:lambda=10", "log-normal:lambda=10", "lambda-lambda", "vga", "umda",
-)  # fmt: skip
+    "ghc",
+    "rls",
+    "ea",
+    "fga",
+    "ea:lambda=10",
+    "two-rate:lambda=10",
+    "norm:lambda=10",
+    "var:lambda=10",
+    "log-normal:lambda=10",
+    "lambda-lambda",
+    "vga",
+    "umda",
+)

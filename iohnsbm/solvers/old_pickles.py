@@ -23,7 +23,7 @@ _MOVED: dict[str, dict[str, str]] = {
     "algorithms.vanilla": {"*": "algorithms.vga"},
     "engines.generations": {"Generations": "engines.ask_tell_run:AskTellRun"},
     "engines.plain": {"Steps": "engines.plain_run:AlgorithmRun"},
-    "engines.plan": {"Result": "engines.result"},
+    "engines.plan": {"Result": "engines.result", "Goal": "engines.goal"},
     "tuning.journal": {"Measured": "tuning.journal:Estimate"},
     "engines.search": {"Search": "engines.rule_run:RuleRun"},
     "experiment.packing": {"*": "store.pack"},

@@ -10,23 +10,24 @@ from collections.abc import Callable
 from dataclasses import asdict, fields
 from typing import Any
 
+from iohnsbm.algorithms.description import describe
 from iohnsbm.engines.ask_tell_run import AskTellRun
-from iohnsbm.engines.plan import Plan, logged_by
+from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import Process
 from iohnsbm.engines.result import Found, Improvement, Result
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import configure, values_of
 from iohnsbm.problems.traits import Traits
+from iohnsbm.registry import KEYS, SOLVERS
 from iohnsbm.rules.named_rule import NamedRule
 from iohnsbm.sampling.streams import Random
+from iohnsbm.solvers import built_in  # noqa: F401  It fills the registry.
 from iohnsbm.solvers.ask_tell import AskTell
-from iohnsbm.solvers.built_in import SOLVERS
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.version import PICKLE_VERSION
 
 Record = dict[str, Any]
 _SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
-_METHOD_KEYS = {kind.rule: key for key, kind in SOLVERS.items()}
 
 
 def _restore(record: Record) -> Any:
@@ -42,7 +43,7 @@ def _solver_record(solver: Solver) -> Record:
     settings = dict(solver.__getstate__())  # type: ignore[call-overload]
     method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
     if run is not None and not isinstance(run, AskTellRun):
-        run = {name: run.watched(name) for name in logged_by(method)}
+        run = {name: run.watched(name) for name in describe(method).logged}
     return {
         "kind": "solver",
         "class": _SOLVER_KEYS.get(type(solver), type(solver)),
@@ -72,7 +73,7 @@ class _FinishedRun:
 def _method_record(method: Any) -> Record:
     """A built-in rule or algorithm. It has a state once it has been started."""
     key, parameters, is_started = (
-        _METHOD_KEYS[type(method)],
+        KEYS[type(method)],
         values_of(method),
         hasattr(method, "n"),
     )
@@ -154,7 +155,7 @@ _RESTORERS: dict[str, Callable[[Record], Any]] = {
 }
 _RECORDERS: dict[type, Callable[[Any], Record]] = {
     Solver: _solver_record,
-    **dict.fromkeys(_METHOD_KEYS, _method_record),
+    **dict.fromkeys(KEYS, _method_record),
     NamedRule: _mutation_record,
     AskTell: lambda search: {"kind": "search", "run": search._run},
     AskTellRun: _run_record,

@@ -10,21 +10,21 @@ from typing import Any, ClassVar, SupportsIndex
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.algorithms.description import Method, describe
 from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plain_run import PlainRun
-from iohnsbm.engines.plan import Plan, logged_by
+from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import (
-    changed,
     configure,
     defaults,
     parameters_of_subclasses,
-    values_of,
 )
 from iohnsbm.problems.traits import Traits, traits_of
+from iohnsbm.registry import register
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.ask_tell import AskTell
 
@@ -79,7 +79,7 @@ class Solver:
             if name in vars(self):  # where it hides a subclass's default
                 vars(self)[name] = self.parameters[name]
             return
-        elif name == "lambda_" and not isinstance(self._rule, Rule):
+        elif name == "lambda_" and not describe(self._rule).is_rule:
             raise checks.unknown("parameter", name, self.parameters)
         elif name == "lambda_" or (name in _CHECKS and value is not None):
             value = _CHECKS[name](name, value)
@@ -114,18 +114,14 @@ class Solver:
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name in self.parameters:
             return self.parameters[name]
-        if not name.startswith("_") and name in logged_by(self._rule):
+        if not name.startswith("_") and name in describe(self._rule).logged:
             return self._run.watched(name) if self._run else 0.0
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The rule's parameters, defaults included."""
-        return (
-            dict(self._rule.keywords)
-            if isinstance(self._rule, UserCallable)
-            else values_of(self._rule)
-        )
+        return describe(self._rule).parameters
 
     def __call__(self, problem: Any, *, run: int | None = None, x0: Any = None) -> Result:
         """Do one run, from the point `x0` or a random one.
@@ -150,7 +146,7 @@ class Solver:
         `problem` is a dimension, with `maximize` saying which way is better, or an ioh problem.
         The problem is never called: it only makes the run the one that `solver(problem)` gives.
         """
-        if not isinstance(self._rule, Rule):
+        if not describe(self._rule).is_rule:
             raise InputError(f"ask/tell is for (1+λ) solvers; call {self} on a problem instead")
         if not hasattr(problem, "meta_data"):
             if maximize is None:
@@ -201,7 +197,7 @@ def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
     return solver
 
 
-def method_of(solver: Solver) -> Rule | Algorithm | UserCallable:
+def method_of(solver: Solver) -> Method:
     return solver._rule
 
 
@@ -233,24 +229,7 @@ def _setting(solver: Solver, name: str, n: int) -> Any:
 
 
 def _algorithm(solver: Solver) -> str:
-    if isinstance(solver._rule, UserCallable):
-        return solver._rule.name
-    return _title(solver)
-
-
-def _title(solver: Solver) -> str:
-    """Give the paper's name, followed by the parameters that are not at their default."""
-    rule = type(solver._rule)
-    title = vars(rule).get("title") or rule.__name__
-    rest = changed(solver._rule)
-    if issubclass(rule, Algorithm):
-        for name, value in vars(solver._rule).items():
-            if f"{{{name}}}" in title:
-                title = title.replace(f"{{{name}}}", checks.plain(value))
-                rest = [setting for setting in rest if not setting.startswith(f"{name}=")]
-    elif solver.lambda_ > 1 or not title.startswith("RLS"):
-        title = f"(1+{solver.lambda_}) {title}"
-    return " ".join((title, *rest))
+    return describe(solver._rule).name(getattr(solver, "lambda_", 1))
 
 
 _OWN = ("budget", "seed", "target", "name")
@@ -277,8 +256,10 @@ class BuiltIn(Solver):
         super().__init__(self.rule, **own | settings)
         vars(self).update({name: self.parameters[name] for name in own.keys() & self.parameters})
 
-    def __init_subclass__(cls) -> None:
-        """Let help() and editors show the real keywords."""
+    def __init_subclass__(cls, key: str = "") -> None:
+        """Register a built-in solver under its key, and let help() show the real keywords."""
+        if key:
+            register(key, cls)
         usual: dict[str, Any] = dict.fromkeys(_OWN)
         if issubclass(cls.rule, Rule):
             usual = {"lambda_": cls.rule.default_lambda} | usual

@@ -9,7 +9,7 @@ from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import defaults
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.solvers.built_in import SOLVERS
+from iohnsbm.registry import SOLVERS
 from iohnsbm.store.records import AlgorithmSettings, Record, entries
 
 _EDITED = "it was edited, or Python's version changed; use another folder or name="

@@ -7,7 +7,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import fingerprint
@@ -71,7 +70,7 @@ class Journal:
                     f"{folder} holds another tuning: {name} is {plain(first)} there but "
                     f"{plain(second)} here; use another folder"
                 )
-        if "details" not in stored and isinstance(self._example.plan.method, UserCallable):
+        if "details" not in stored and self._example.plan.description.is_callable:
             warnings.warn(
                 f"{folder} does not record the constants that {self._example.solver} uses; if "
                 "they have changed, use another folder",
@@ -120,12 +119,9 @@ class Journal:
 
 def _details(space: Space, example: Cell) -> str:
     """Fingerprint users' code with its constants. Give "" if running it changes those."""
-    method = example.plan.method
-    if isinstance(method, UserCallable):
-        check_seeding(
-            method, example.plan, example.scenario.source, example.scenario.identity.noisy
-        )
-        if method.volatile:
-            return ""
+    if example.plan.description.is_callable:
+        check_seeding(example.plan, example.scenario.source, example.scenario.identity.noisy)
+    if example.plan.description.changes_as_it_runs:
+        return ""
     theirs = space.users_code()
     return " ".join(fingerprint(thing).digest for thing in theirs)

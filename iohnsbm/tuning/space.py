@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from iohnsbm import arguments, checks, user_code
+from iohnsbm import arguments, checks, references
 from iohnsbm.algorithms.ga import Genetic
 from iohnsbm.algorithms.sweeps import Sweeping
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
-from iohnsbm.grid.algorithms import KEYS, kind_of, parameter_names, solver_for, thing_named
+from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
+from iohnsbm.registry import KEYS
 from iohnsbm.rules.named_rule import named_rule
-from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.solver import Solver, method_of
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
@@ -113,12 +113,12 @@ def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
             raise InputError("a solver with its own __call__ cannot be tuned; use a function")
         thing = type(method_of(algorithm))
         usual = {"lambda_": getattr(thing, "default_lambda", None)} | defaults(thing)
-        own = {"lambda_": algorithm.lambda_} if issubclass(thing, Rule) else {}
-        fixed = {k: v for k, v in (own | algorithm.parameters).items() if v != usual.get(k)}
+        own = {name: getattr(algorithm, name) for name in parameter_names(thing)}
+        fixed = {k: v for k, v in own.items() if v != usual.get(k)}
     elif not callable(thing):
         raise InputError(f"tune takes one algorithm, not {algorithm!r:.80}")
     key = KEYS.get(thing) if isinstance(thing, type) else None
-    return thing, key or user_code.reference_to(thing), fixed
+    return thing, key or references.reference_to(thing), fixed
 
 
 def _settings(thing: Any, text: str) -> dict[str, str]:

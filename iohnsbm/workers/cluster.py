@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
-from iohnsbm import checks, extras, user_code
+from iohnsbm import checks, extras, user_errors
 from iohnsbm.errors import InputError
 
 _TIMEOUT = 5  # seconds
@@ -29,7 +29,7 @@ def connected(address: str) -> Iterator[Executor]:
     try:
         client = Client(address, timeout=_TIMEOUT, set_as_default=False)
     except Exception as error:  # a bad address and a closed port raise different kinds
-        cause = user_code.explain(error)
+        cause = user_errors.explain(error)
         raise InputError(f"cannot reach the Dask scheduler at {address}: {cause}") from error
     # Dask would print tracebacks for what our errors report in one line.
     with silence_logging_cmgr(logging.CRITICAL), client:

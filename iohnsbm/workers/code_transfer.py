@@ -13,7 +13,6 @@ from typing import Any, Literal
 from iohnsbm import extras
 from iohnsbm.errors import InputError
 from iohnsbm.fingerprint import is_installed, is_library
-from iohnsbm.grid.algorithms import users_code
 from iohnsbm.grid.cells import Cell
 from iohnsbm.landscapes.landscape import Landscape
 
@@ -71,7 +70,7 @@ def _by_value(thing: Any) -> bytes:
 def _modules(cell: Cell) -> set[Any]:
     """A user's own rule or factory travels even if it is installed; other packages do not."""
     factory, things = cell.scenario.source.factory, []
-    for thing in (*users_code(cell.plan.method), factory):
+    for thing in (*cell.plan.description.users_code, factory):
         thing = getattr(thing, "func", thing)
         kind = thing if isinstance(thing, type) else type(thing)
         things += [thing, *(base for base in kind.__mro__ if not is_installed(base))]

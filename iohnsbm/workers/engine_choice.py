@@ -13,13 +13,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
-from iohnsbm import checks, user_code
+from iohnsbm import checks, user_errors
 from iohnsbm.console import Console
 from iohnsbm.engines.compiled import costs
 from iohnsbm.engines.compiled.audit import Sample
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine, obstacle
 from iohnsbm.engines.engine import Unsupported
 from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.engines.run_length import least_evaluations
 from iohnsbm.errors import InputError
 from iohnsbm.grid.cells import Cell
 from iohnsbm.landscapes.lookup import is_users_landscape
@@ -127,8 +128,8 @@ class EngineChoice:
             if job.place not in self._names:
                 self._names[job.place] = _names_of(job.cell)
             kernel = self._kernels.setdefault(self._names[job.place].kernel, _Kernel())
-            least = IohEngine.seconds(plan, plan.least_evaluations) * costs.slowness()
-            saving = _saving(job, least / 2, plan.least_evaluations)  # half, to be sure
+            least = IohEngine.seconds(plan, least_evaluations(plan)) * costs.slowness()
+            saving = _saving(job, least / 2, least_evaluations(plan))  # half, to be sure
             account = _Account(job, count, max(saving, 0))
             kernel.accounts[job.place, job.instance] = account
             kernel.saving_ahead += account.saving_ahead
@@ -302,8 +303,8 @@ def _compile(cell: Cell) -> None:
         engine.prepare(cell.plan)
     except Unsupported as unsupported:
         raise _refusal(unsupported.reason) from None
-    except user_code.FAILURES as error:
-        raise InputError(f"{cell}: {user_code.explain(error)}") from error
+    except user_errors.FAILURES as error:
+        raise InputError(f"{cell}: {user_errors.explain(error)}") from error
 
 
 def _refusal(reason: str) -> InputError:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from itertools import chain
 
-from iohnsbm import user_code
+from iohnsbm import user_errors
 from iohnsbm.console import Console
 from iohnsbm.engines.compiled import cache_folder
 from iohnsbm.engines.compiled.audit import Sample, audit
@@ -17,7 +17,6 @@ from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.errors import RunError
-from iohnsbm.grid.algorithms import code_of
 from iohnsbm.grid.cells import Cell
 from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.version import STREAM_VERSION
@@ -70,8 +69,8 @@ def work(job: Job) -> Batch:
         try:
             _check_setup(job)
             worker.work()
-        except user_code.FAILURES as error:
-            failure = RunError(f"{job.name(worker.number)} failed: {user_code.explain(error)}")
+        except user_errors.FAILURES as error:
+            failure = RunError(f"{job.name(worker.number)} failed: {user_errors.explain(error)}")
             failure.__cause__ = error  # which pickling drops, hence the note
             failure.add_note(traceback.format_exc())
             worker.batch.error = failure
@@ -82,7 +81,7 @@ def work(job: Job) -> Batch:
 def _check_setup(job: Job) -> None:
     if job.versions != (here := (STREAM_VERSION, IOH_VERSION)):
         raise RunError(f"a worker has (stream version, ioh) {here}, but this has {job.versions}")
-    if code_of(job.cell.plan.method) != job.cell.code:
+    if job.cell.plan.description.code != job.cell.code:
         raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
-from iohnsbm import user_code
+from iohnsbm import user_errors
 from iohnsbm.console import Console
 from iohnsbm.engines.engine import Culprit, Mismatch
 from iohnsbm.errors import RunError
@@ -156,5 +156,5 @@ def _errors_of(job: Job) -> Iterator[None]:
         yield
     except Exception as error:
         was_cancelled = isinstance(error, CancelledError)
-        cause = "the job was cancelled" if was_cancelled else user_code.explain(error)
+        cause = "the job was cancelled" if was_cancelled else user_errors.explain(error)
         raise RunError(f"{job.name(job.runs[0])} or a later one failed: {cause}") from error

@@ -10,14 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from iohnsbm import user_code
+from iohnsbm import user_errors
 from iohnsbm.engines.compiled.compiled_engine import WRONG_FLIP, CompiledEngine
-from iohnsbm.engines.compiled.costs import classes_in
 from iohnsbm.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.ioh_engine import IohEngine, plain_run
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import IohObjective
-from iohnsbm.fingerprint import is_library
 from iohnsbm.landscapes.instance import MOVE, TOLERANCE, Disagrees
 from iohnsbm.landscapes.landscape import Landscape
 
@@ -52,8 +50,8 @@ def audit(
         if error.culprit == "run":  # which the ioh engine will do in any case
             return
         raise
-    except user_code.FAILURES as error:
-        reason = f"fails only when compiled: {user_code.explain(error)}"
+    except user_errors.FAILURES as error:
+        reason = f"fails only when compiled: {user_errors.explain(error)}"
         raise Mismatch(f"{engine.name_of('algorithm', plan)} {reason}", "algorithm") from error
     if Sample.of(sample.run, logged) != sample:
         again = IohEngine(make_problem).run(plan, log_parameters)
@@ -68,9 +66,8 @@ def audit(
 def _algorithm_at_fault(
     engine: CompiledEngine, plan: Plan, is_repeatable: bool
 ) -> tuple[Culprit, str]:
-    is_ours = all(map(is_library, classes_in(plan)))
     culprit: Culprit = "algorithm"
-    if is_ours and isinstance(engine.problem, Landscape):
+    if not plan.description.users_code and isinstance(engine.problem, Landscape):
         culprit = "problem"
     if is_repeatable:
         return culprit, "gives another run when compiled"

@@ -5,18 +5,14 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from iohnsbm import extras, user_code
-from iohnsbm.algorithms.algorithm import Algorithm
-from iohnsbm.engines.compiled.costs import classes_in
+from iohnsbm import extras, user_errors
 from iohnsbm.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import is_library
 from iohnsbm.landscapes.instance import Disagrees
 from iohnsbm.landscapes.landscape import Landscape
 from iohnsbm.landscapes.lookup import instance_of, landscape_class
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.rules.rule import Rule
 
 if TYPE_CHECKING:
     from iohnsbm.engines.compiled.compiled_run import CompiledRun
@@ -28,7 +24,7 @@ _WITHOUT_NUMBA = "which makes large runs some 50 to 500 times slower"
 
 def obstacle(plan: Plan, landscape: str) -> str | None:
     """Say why a plan cannot run compiled, as far as that is clear without importing numba."""
-    if not isinstance(plan.method, Rule | Algorithm):
+    if plan.description.is_callable:
         return "it only runs subclasses of Rule and Algorithm"
     if not landscape:
         return "it only evaluates the PBO, MaxCut and jump functions, and subclasses of Landscape"
@@ -52,7 +48,7 @@ class CompiledEngine:
     @staticmethod
     def seconds(plan: Plan, evaluations: float) -> float:
         n, nanoseconds = plan.problem.n, 25.0
-        if not isinstance(plan.method, Rule):
+        if not plan.description.is_rule:
             nanoseconds += 50 + n
         if plan.problem.is_plain("LABS"):
             nanoseconds += 0.3 * n
@@ -98,7 +94,7 @@ class CompiledEngine:
         if culprit == "problem" or plan is None:
             is_users = isinstance(self.problem, Landscape)
             return type(self.problem).__name__ if is_users else self.traits.name
-        theirs = [kind.__name__ for kind in classes_in(plan) if not is_library(kind)]
+        theirs = [kind.__name__ for kind in plan.description.users_code]
         return " or ".join(theirs) or plan.algorithm
 
     @contextmanager
@@ -112,8 +108,8 @@ class CompiledEngine:
             raise Mismatch(f"{self.name_of('problem', plan)} {WRONG_FLIP}", "problem") from None
         except InputError:
             raise
-        except user_code.FAILURES as error:
+        except user_errors.FAILURES as error:
             if culprit != "problem":
                 culprit = "problem" if self.evaluator.packed.now["is_evaluating"] else "algorithm"
-            reason = f"fails when compiled: {user_code.explain(error)}"
+            reason = f"fails when compiled: {user_errors.explain(error)}"
             raise Mismatch(f"{self.name_of(culprit, plan)} {reason}", culprit) from error

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from iohnsbm.algorithms.description import own_logged
 from iohnsbm.engines.compiled import kernel as loops
 from iohnsbm.engines.compiled.costs import kernel_name, own_kernel
 from iohnsbm.engines.compiled.evaluator import Evaluator
@@ -17,7 +18,7 @@ from iohnsbm.engines.compiled.run_log import CompiledProcess, LogFull, RunEnded,
 from iohnsbm.engines.compiled.streams import CompiledRandom
 from iohnsbm.engines.engine import LoggedRun, Unsupported
 from iohnsbm.engines.plain_run import idle_error
-from iohnsbm.engines.plan import Plan, own_logged
+from iohnsbm.engines.plan import Plan
 from iohnsbm.iohprofiler.write import Best, run_text
 from iohnsbm.rules.rule import Rule, Winner, strength_error
 
@@ -31,7 +32,7 @@ class CompiledRun:
     def __init__(self, plan: Plan, evaluator: Evaluator, lines: int = 4096) -> None:
         self.plan, self.evaluator, self.method = plan, evaluator, plan.started()
         self.rng = CompiledRandom(plan.key, plan.problem.n)
-        self.columns = 2 + len(plan.logged)
+        self.columns = 2 + len(plan.description.logged)
         self.first_line: list[float] = []  # after the evaluation and the value
         self.set_up(lines)
 
@@ -71,7 +72,7 @@ class CompiledRun:
             work = (
                 min(4 * work, 2**40) if time.perf_counter() - start < _PAUSE / 4 else work // 2 + 1
             )
-        names = plan.logged if log_parameters else ()
+        names = plan.description.logged if log_parameters else ()
         log = np.concatenate(lines).reshape(-1, self.columns)[:, : 2 + len(names)]
         if np.isinf(log).any() or np.isnan(log[:, 1]).any() or np.signbit(log[np.isnan(log)]).any():
             raise Unsupported("logs a value that is not finite")
@@ -128,6 +129,6 @@ class CompiledAlgorithmRun(CompiledRun):
 
 
 def compiled_run(plan: Plan, evaluator: Evaluator, lines: int = 4096) -> CompiledRun:
-    return (CompiledRuleRun if isinstance(plan.method, Rule) else CompiledAlgorithmRun)(
+    return (CompiledRuleRun if plan.description.is_rule else CompiledAlgorithmRun)(
         plan, evaluator, lines
     )

@@ -8,14 +8,12 @@ from iohnsbm.engines.compiled import cache_folder
 from iohnsbm.engines.plan import Plan
 from iohnsbm.fingerprint import fingerprint, is_library
 from iohnsbm.landscapes.lookup import is_users_landscape
-from iohnsbm.rules.named_rule import rules_within
-from iohnsbm.rules.rule import Rule
 
 OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 
 # CPU seconds, on the machine of docs/benchmark.md.
 _START_NUMBA, _FIRST_KERNEL, _LOAD = 0.5, 1.0, 0.05
-_RULE, _ALGORITHM, _LANDSCAPE = 1.5, 1.5, 1.8
+_USUAL, _LANDSCAPE = 1.5, 1.8
 _BY_TITLE = {
     "({mu}{sign}{lambda_}) GA": 14.0,
     "(1+(λ,λ)) GA": 3.0,
@@ -33,19 +31,14 @@ def own_kernel(plan: Plan) -> str:
     problem = plan.problem
     is_plain = problem.is_plain("OneMax") or problem.is_plain("LeadingOnes")
     is_large = problem.instance == 1 and problem.n >= OWN_KERNEL_FROM
-    return problem.pbo_class if isinstance(plan.method, Rule) and is_plain and is_large else ""
-
-
-def classes_in(plan: Plan) -> list[type]:
-    """Give the algorithm's class, and those of the rules that it holds."""
-    return [type(plan.method), *(type(each.rule) for each in rules_within(plan.method).values())]
+    return problem.pbo_class if plan.description.is_rule and is_plain and is_large else ""
 
 
 def algorithm_code(plan: Plan) -> str:
     """Name an algorithm's code, whatever its parameters."""
     return " ".join(
         kind.__qualname__ if is_library(kind) else f"{kind.__qualname__} {fingerprint(kind).digest}"
-        for kind in classes_in(plan)
+        for kind in plan.description.classes
     )
 
 
@@ -56,8 +49,7 @@ def kernel_name(plan: Plan) -> str:
 def seconds_to_compile(plan: Plan) -> float:
     """Guess the time for the algorithm's kernel alone."""
     titles = (getattr(kind, "title", "") for kind in type(plan.method).__mro__)
-    usual = _RULE if isinstance(plan.method, Rule) else _ALGORITHM
-    return next((_BY_TITLE[title] for title in titles if title in _BY_TITLE), usual) * slowness()
+    return next((_BY_TITLE[title] for title in titles if title in _BY_TITLE), _USUAL) * slowness()
 
 
 def seconds_to_prepare(plan: Plan, landscapes: set[str], is_first: bool) -> tuple[float, bool]:
@@ -78,10 +70,10 @@ def seconds_to_prepare(plan: Plan, landscapes: set[str], is_first: bool) -> tupl
 
 def seconds_to_audit(plan: Plan, landscape: str) -> float:
     """Users' code is audited for as long as it takes to compile. Ours is tested, and needs less."""
-    if not all(map(is_library, classes_in(plan))):
+    if plan.description.users_code:
         return seconds_to_compile(plan) + _FIRST_KERNEL * slowness()
     if is_users_landscape(landscape):
-        return (_RULE + _LANDSCAPE) * slowness()
+        return (_USUAL + _LANDSCAPE) * slowness()
     return _SHORT_AUDIT
 
 

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm
+from iohnsbm.algorithms.description import own_logged
+from iohnsbm.algorithms.one_plus_lambda import Selection
 from iohnsbm.engines.compiled.reachable import (
     Reachable,
     compiled_members,
     function_of,
     reachable_hash,
 )
-from iohnsbm.engines.plan import Goal, own_logged
+from iohnsbm.engines.goal import Goal
 from iohnsbm.fingerprint import is_library
 from iohnsbm.landscapes.instance import Instance
 from iohnsbm.landscapes.landscape import BitFunction
@@ -30,7 +32,7 @@ class Struct:
         vars(self).update(state)
 
 
-_STRUCTS = (Struct, Rule, Winner, Algorithm, BitFunction, Instance, Goal)
+_STRUCTS = (Struct, Rule, Winner, Selection, Algorithm, BitFunction, Instance, Goal)
 
 
 class Array(NamedTuple):

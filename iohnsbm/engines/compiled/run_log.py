@@ -8,7 +8,8 @@ import numpy as np
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.layout import Struct
 from iohnsbm.engines.compiled.record_types import never_inline
-from iohnsbm.engines.plan import Goal, Plan
+from iohnsbm.engines.goal import Goal
+from iohnsbm.engines.plan import Plan
 from iohnsbm.landscapes.instance import MOVE, TRACK
 
 _LEAST_GAIN = 1e-10  # that ioh's logger writes a line for

@@ -1,16 +1,12 @@
-"""Finds a user's rule or problem factory from its name, and names one for the record."""
+"""References such as `rules.py:Mine`, which name a user's class or function."""
 
 import sys
-import traceback
-from pathlib import Path
 from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.errors import Error, InputError
+from iohnsbm.user_errors import FAILURES, explain
 from iohnsbm.user_modules import module_at
-
-# What a user's code may raise. sys.exit() in it must not end the command as if all went well.
-FAILURES = (Exception, SystemExit)
 
 
 def is_reference(text: str) -> bool:
@@ -44,17 +40,3 @@ def load(reference: str) -> Any:
             raise checks.unknown(f"name in {place}:", part, (n for n in dir(thing) if n[0] != "_"))
         thing = getattr(thing, part)
     return thing
-
-
-def explain(error: BaseException) -> str:
-    """Put an exception on one line, with its place in the user's code."""
-    text = " ".join(str(error).split())
-    if isinstance(error, Error | OSError):
-        return text
-    if isinstance(error, SystemExit):
-        text = f"the code called sys.exit({text})"
-    package = str(Path(__file__).parent)
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if not frame.filename.startswith((package, "<frozen"))]
-    where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
-    return f"{type(error).__name__}: {text}{where}"

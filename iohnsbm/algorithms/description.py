@@ -1,0 +1,150 @@
+"""The questions that rules, whole algorithms and users' callables all answer.
+
+The answers are kept out of those classes, whose attribute names belong to their users.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from iohnsbm.algorithms.algorithm import Algorithm
+from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.checks import plain
+from iohnsbm.fingerprint import Fingerprint, coarse_fingerprint, code_fingerprint, fingerprint
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.parameters import changed, values_of
+from iohnsbm.registry import KEYS
+from iohnsbm.rules.named_rule import rules_within
+from iohnsbm.rules.rule import Rule, fresh_copy, started
+
+Method = Rule | Algorithm | UserCallable
+
+
+class Description:
+    """What is known of a configured method. As it stands, this describes a whole algorithm."""
+
+    kind: ClassVar[str] = "algorithm"
+    is_rule: ClassVar[bool] = False  # it runs in the (1+λ) loop
+    is_callable: ClassVar[bool] = False  # it calls the ioh problem itself, so it cannot be compiled
+
+    def __init__(self, method: Any) -> None:
+        self.method = method
+
+    def name(self, lambda_: int) -> str:
+        """Give its title, followed by the parameters that are not at their defaults."""
+        title, rest = self._title, changed(self.method)
+        for name, value in vars(self.method).items():
+            if f"{{{name}}}" in title:
+                title = title.replace(f"{{{name}}}", plain(value))
+                rest = [setting for setting in rest if not setting.startswith(f"{name}=")]
+        return " ".join((title, *rest))
+
+    @property
+    def _title(self) -> str:
+        return vars(type(self.method)).get("title") or type(self.method).__name__
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return values_of(self.method)
+
+    @property
+    def logged(self) -> tuple[str, ...]:
+        """The columns that `log_parameters` adds."""
+        return own_logged(self.method)
+
+    @property
+    def classes(self) -> list[type]:
+        """Its own class, and those of the rules that it holds."""
+        inner = rules_within(self.method).values()
+        return [type(self.method), *(type(each.rule) for each in inner)]
+
+    @property
+    def users_code(self) -> list[Any]:
+        """The classes and functions in it that are not built in."""
+        return [kind for kind in self.classes if kind not in KEYS]
+
+    @property
+    def code(self) -> str:
+        """A coarse fingerprint of the user's code. The stream version stands for built-in code."""
+        return " ".join(map(coarse_fingerprint, self.users_code))
+
+    @property
+    def fingerprint(self) -> Fingerprint:
+        """A fingerprint of its code, parameters and data."""
+        return fingerprint(self.method)
+
+    @property
+    def changes_as_it_runs(self) -> bool:
+        """Running it changes its data, so that only its code identifies it."""
+        return False
+
+    def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
+        """Give a copy for one run. `first` gives the run's first point."""
+        fresh = fresh_copy(self.method)
+        fresh.n, fresh.budget, fresh.x, fresh.y = n, budget, first(), math.nan
+        fresh.start()
+        return fresh
+
+
+class _OfRule(Description):
+    kind, is_rule = "rule", True
+
+    def name(self, lambda_: int) -> str:
+        is_plain_rls = lambda_ == 1 and self._title.startswith("RLS")
+        title = self._title if is_plain_rls else f"(1+{lambda_}) {self._title}"
+        return " ".join((title, *changed(self.method)))
+
+    @property
+    def logged(self) -> tuple[str, ...]:
+        return (*WATCHED, *own_logged(self.method))
+
+    def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
+        return started(self.method, n, lambda_)
+
+
+class _OfCallable(Description):
+    kind, is_callable = "callable", True
+
+    def name(self, lambda_: int) -> str:
+        return self.method.name
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.method.keywords)
+
+    @property
+    def users_code(self) -> list[Any]:
+        return [self.method.written]
+
+    @property
+    def code(self) -> str:
+        return code_fingerprint(self.method.written)
+
+    @property
+    def fingerprint(self) -> Fingerprint:
+        digest, undescribed = fingerprint(self.method.thing)
+        return Fingerprint(digest + fingerprint(self.method.keywords).digest, undescribed)
+
+    @property
+    def changes_as_it_runs(self) -> bool:
+        return self.method.volatile
+
+    def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
+        return self.method  # which is copied later, once the global generators are seeded
+
+
+def describe(method: Method) -> Description:
+    if isinstance(method, UserCallable):
+        return _OfCallable(method)
+    return _OfRule(method) if isinstance(method, Rule) else Description(method)
+
+
+def own_logged(method: object) -> tuple[str, ...]:
+    """Give the attributes that a method, or a class of them, asks to have logged."""
+    names = getattr(method if isinstance(method, type) else type(method), "logged", ())
+    if isinstance(names, str):  # ("r") for ("r",)
+        names = (names,)
+    is_list = isinstance(names, tuple | list) and all(isinstance(name, str) for name in names)
+    return tuple(names) if is_list else ()

@@ -1,0 +1,10 @@
+"""The built-in algorithms by key. Each class in `solvers/built_in.py` enters itself here."""
+
+from typing import Any
+
+SOLVERS: dict[str, Any] = {}  # the solver's class; its `rule` is the rule's or algorithm's class
+KEYS: dict[type, str] = {}  # by the rule's or algorithm's class
+
+
+def register(key: str, solver: Any) -> None:
+    SOLVERS[key], KEYS[solver.rule] = solver, key
