@@ -11,6 +11,10 @@ class InputError(Error, ValueError):
     """A parameter, problem, file or folder that cannot be used."""
 
 
+class NewerFormatError(InputError):
+    """Something was stored by a later version of this package."""
+
+
 class RunError(Error, RuntimeError):
     """A run or a worker failed. The runs that had finished are kept."""
 

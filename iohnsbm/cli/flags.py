@@ -68,9 +68,13 @@ def _grid(sub: _Parser, required: bool, first: int = 0) -> None:
         ("instance", "I", "1 2 or 1-5"),
     )[first:]:
         sub.several(
-            f"-{name[0]}", f"--{name}", f"--{name}s", metavar=metavar, help=f"such as {example}",
+            f"-{name[0]}",
+            f"--{name}",
+            f"--{name}s",
+            metavar=metavar,
+            help=f"such as {example}",
             required=required and name in ("algorithm", "problem"),
-        )  # fmt: skip
+        )
 
 
 def _jobs(sub: _Parser) -> None:

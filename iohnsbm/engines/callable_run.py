@@ -12,12 +12,13 @@ from iohnsbm.engines.plain_run import PlainRun
 from iohnsbm.engines.process import MOST_IGNORED_STOPS, IohObjective, Process, until_stopped
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import IohProblem
 from iohnsbm.sampling import generator
 from iohnsbm.sampling.shared import global_random_kept
 
 
 class CallableRun(PlainRun):
-    def on_ioh(self, problem: Any, kind: "type[EvaluationGuard] | None" = None) -> Result:
+    def on_ioh(self, problem: IohProblem, kind: "type[EvaluationGuard] | None" = None) -> Result:
         plan, process = self.plan, self.process
         guard = (kind or EvaluationGuard)(problem, process)
         seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
@@ -47,7 +48,7 @@ class CallableRun(PlainRun):
 class EvaluationGuard:
     """Lets evaluations through to the problem. The first one after the end raises Stop."""
 
-    def __init__(self, problem: Any, process: Process) -> None:
+    def __init__(self, problem: IohProblem, process: Process) -> None:
         self.problem, self._process, self.sign = problem, process, process.sign
         self._objective = IohObjective(problem, process.plan.problem.penalised)
         self._evaluate, self.used, self.limit = problem.__call__, 0, process.plan.last_evaluation

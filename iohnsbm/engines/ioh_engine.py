@@ -15,13 +15,14 @@ from iohnsbm.engines.plain_run import AlgorithmRun, PlainRun
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.rule_run import RuleRun
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.write import RunText
 
 
 class IohEngine:
     name = "ioh"
 
-    def __init__(self, make_problem: Callable[[], Any]) -> None:
+    def __init__(self, make_problem: Callable[[], IohProblem]) -> None:
         self._make_problem = make_problem
         self._problem: Any = None
 
@@ -56,7 +57,7 @@ class _Watched:
         return self.__run.watched(name)
 
 
-def logged_run(run: PlainRun, problem: Any, log_parameters: bool) -> LoggedRun:
+def logged_run(run: PlainRun, problem: IohProblem, log_parameters: bool) -> LoggedRun:
     """Each run gets its own logger, since ioh rewrites the whole .json file at every reset."""
     plan, watched = run.plan, _Watched(run)
     with tempfile.TemporaryDirectory(prefix="iohnsbm-") as root:

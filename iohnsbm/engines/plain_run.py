@@ -1,12 +1,12 @@
 """A run in plain Python, and the run of a whole algorithm."""
 
 import math
-from typing import Any
 
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import IohObjective, Objective, Process, until_stopped
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import IohProblem
 from iohnsbm.sampling.streams import Random
 
 MOST_IDLE_STEPS = 1_000_000
@@ -19,7 +19,7 @@ class PlainRun:
         self.plan, self.process = plan, Process(plan, deadline)
         self.method, self.rng = plan.started(), Random(plan.key, plan.problem.n)
 
-    def on_ioh(self, problem: Any) -> Result:
+    def on_ioh(self, problem: IohProblem) -> Result:
         """Run to the end, calling the ioh problem for every evaluation."""
         self.on(IohObjective(problem, self.plan.problem.penalised))
         return self.process.result()

@@ -16,6 +16,7 @@ from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Result, Stopped
 from iohnsbm.engines.values import nan_error
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import IohProblem
 
 MOST_IGNORED_STOPS = 1000  # after which a user's code is made to stop
 
@@ -33,7 +34,7 @@ class Objective(Protocol):
 
 
 class IohObjective:
-    def __init__(self, problem: Any, penalised: bool) -> None:
+    def __init__(self, problem: IohProblem, penalised: bool) -> None:
         self.evaluate, self._problem, self._penalised = problem.__call__, problem, penalised
 
     def raw(self) -> float:

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from iohnsbm import arguments, checks
 from iohnsbm.console import Console, counted
@@ -17,6 +16,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.experiment.settings import record_of, restored
 from iohnsbm.grid import algorithms, problems
 from iohnsbm.grid.cells import Cell, checked_cell, checked_scenario
+from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.owned_files import digest
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.store.compatibility import check_alike
@@ -43,11 +43,11 @@ class Audit:
 def replay(
     path: str | Path,
     *,
-    algorithm: Any = None,
-    problem: Any = None,
-    dimension: Any = None,
-    instance: Any = None,
-    run: Any = None,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
+    dimension: Numbers | None = None,
+    instance: Numbers | None = None,
+    run: Numbers | None = None,
     sample: int | str | None = None,
     jobs: int | str | None = None,
     quiet: bool = False,
@@ -120,7 +120,7 @@ def _among(value: int, chosen: set[int] | None) -> bool:
     return chosen is None or value in chosen
 
 
-def _named_solvers(algorithm: Any, records: list[Record]) -> dict[str, Solver | None]:
+def _named_solvers(algorithm: Algorithms | None, records: list[Record]) -> dict[str, Solver | None]:
     """Give the chosen algorithms by name, each with its solver if the caller brought one."""
     stored: dict[str, Solver | None] = dict.fromkeys(record.algorithm for record in records)
     if algorithm is None:
@@ -139,7 +139,7 @@ def _named_solvers(algorithm: Any, records: list[Record]) -> dict[str, Solver | 
 
 
 def _named_sources(
-    problem: Any, records: list[Record], ledger: Ledger
+    problem: Problems | None, records: list[Record], ledger: Ledger
 ) -> dict[str, problems.Source | None]:
     stored = {record.problem: record for record in records}
     if problem is None:

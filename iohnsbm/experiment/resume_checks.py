@@ -14,7 +14,7 @@ from iohnsbm.grid import identity
 from iohnsbm.grid.cells import Cell, Scenario
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.sampling.shared import global_random_kept
-from iohnsbm.store.compatibility import differences, disagreeing
+from iohnsbm.store.compatibility import are_alike, disagreeing, may_have_changed, was_edited
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import Record
 from iohnsbm.user_errors import FAILURES
@@ -52,9 +52,9 @@ def _scenario(
     for instance in {each for old in earlier for each in disagreeing(old, now)}:
         if not _is_steady(scenario, int(instance)):
             now = replace(now, values=now.values | {instance: ""})
-    if any(any(differences(old, now)) for old in earlier):
+    if not all(are_alike(old, now) for old in earlier):
         return scenario  # which the comparison of settings refuses
-    if any((old.code, old.data) != (now.code, now.data) for old in earlier):
+    if any(may_have_changed(old, now) for old in earlier):
         if not (now.noisy or any(old.noisy for old in earlier)):
             _check_best_points(ledger, scenario, records, instances)
         _warn_of_an_edit(ledger, scenario.traits.name, earlier, now)
@@ -65,7 +65,7 @@ def _scenario(
 def _warn_of_an_edit(
     ledger: Ledger, name: str, earlier: list[ScenarioSettings], now: ScenarioSettings
 ) -> None:
-    if any(old.python == now.python and old.data != now.data for old in earlier):
+    if any(was_edited(old, now) for old in earlier):
         warnings.warn(
             f"the code or data of {name} changed since its runs in {ledger.folder}; no difference "
             "in its values was found, so they are kept. If it is another problem now, use another "

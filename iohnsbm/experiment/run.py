@@ -4,7 +4,6 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from iohnsbm.console import Console, aligned, duration
 from iohnsbm.errors import InputError
@@ -12,22 +11,23 @@ from iohnsbm.experiment.outcome import Outcome, summary_of
 from iohnsbm.experiment.session import Session
 from iohnsbm.experiment.time_estimate import cpu_seconds
 from iohnsbm.grid.cells import Grid, checked_grid
+from iohnsbm.grid.request import Request, RunSettings
 from iohnsbm.grid.shards import Shard
+from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.store import pack
 from iohnsbm.store.ledger import locked, opened, without_writing
 from iohnsbm.store.publish import check_ledger_is_complete, publish
 from iohnsbm.workers import cluster
 from iohnsbm.workers.engine_choice import EngineChoice
-from iohnsbm.workers.executors import checked_jobs, cores, workers_for
-from iohnsbm.workers.pool import Pool
+from iohnsbm.workers.executors import Execution, checked_jobs, cores, workers_for
 
 
 def run(
-    algorithm: Any,
-    problem: Any,
-    dimension: Any = None,
+    algorithm: Algorithms,
+    problem: Problems,
+    dimension: Numbers | None = None,
     *,
-    instance: Any = 1,
+    instance: Numbers = 1,
     runs: int | str = 10,
     budget: float | str | None = None,
     target: float | str | None = None,
@@ -52,30 +52,33 @@ def run(
     """
     if out == "":
         raise InputError("out is empty; name a folder, or write . for the current one")
-    console, watch = Console(quiet), bool(log_parameters)
-    grid = checked_grid(
-        algorithm, problem, dimension, instance, runs, budget, target, seed, watch, console
+    console, folder = Console(quiet), Path(out).expanduser()
+    settings = RunSettings.read(
+        instance=instance,
+        runs=runs,
+        budget=budget,
+        target=target,
+        seed=seed,
+        log_parameters=log_parameters,
     )
-    folder = Path(out).expanduser()
+    grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
     if shard is not None:
         grid = replace(grid, shard=Shard.read(shard))
-    if dry_run:
-        return _dry_run(grid, engine, checked_jobs(jobs), folder, console)
-    return run_grid(grid, engine, checked_jobs(jobs), scheduler, executor, folder, console)
+    execution = Execution(engine, checked_jobs(jobs), scheduler, executor)
+    return (_dry_run if dry_run else run_grid)(grid, execution, folder, console)
 
 
 def run_grid(
     grid: Grid,
-    engine: str,
-    jobs: int | None,
-    scheduler: str | None,
-    executor: Executor | Pool | None,
+    execution: Execution,
     folder: Path,
     console: Console,
+    *,
     table: bool = True,
     upload: bool = True,
 ) -> Outcome:
-    connection = cluster.or_executor(scheduler, executor)
+    engine, jobs = execution.engine, execution.jobs
+    connection = cluster.or_executor(execution.scheduler, execution.executor)
     choice = EngineChoice(engine, console)
     notes = choice.check(grid.cells)
     choice.compile_users_code(grid.cells)
@@ -83,7 +86,8 @@ def run_grid(
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder))
         check_ledger_is_complete(folder)
-        session = Session(stack.enter_context(opened(folder, create=True)), grid, False)
+        session = Session(stack.enter_context(opened(folder, create=True)), grid)
+        session.begin()
         if session.total:
             with workers_for(grid.cells, session.total, jobs, executor, console) as workers:
                 start = (
@@ -101,11 +105,13 @@ def run_grid(
     return Outcome(folder, session.seed, session.total, rows, uploads)
 
 
-def _dry_run(grid: Grid, engine: str, jobs: int | None, folder: Path, console: Console) -> Outcome:
+def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -> Outcome:
+    engine, jobs = execution.engine, execution.jobs
     notes = EngineChoice(engine, console).check(grid.cells)
     check_ledger_is_complete(folder)
     with without_writing(folder) as ledger:
-        session = Session(ledger, grid, True)
+        session = Session(ledger, grid)
+        session.look_ahead()
     if not session.total:
         console.say(f"No runs are missing: all are already in {folder}.")
         return Outcome(folder, session.seed, 0, [], [])

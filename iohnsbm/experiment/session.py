@@ -35,38 +35,38 @@ _MOST_WARNINGS = 8
 
 
 class Session:
-    def __init__(self, ledger: Ledger, grid: Grid, dry: bool) -> None:
-        self.ledger, self._grid = ledger, grid
-        stored, shard = ledger.records(), grid.shard
-        if shard and grid.seed is None and ledger.seed() is None:
+    def __init__(self, ledger: Ledger, grid: Grid) -> None:
+        """Settle the seed, and what will be recorded of each cell. This writes nothing."""
+        self.ledger, self._grid, self._stored = ledger, grid, ledger.records()
+        if grid.shard and grid.seed is None and ledger.seed() is None:
             raise InputError("the shards of a grid need the same seed; give one with --seed")
         seeds = (grid.seed, ledger.seed(), fresh_seed())
         self.seed = next(seed for seed in seeds if seed is not None)
-        cells = [
-            cell.seeded(self.seed)
-            for cell in checked_against_folder(ledger, grid.cells, grid.instances)
-        ]
+        checked = checked_against_folder(ledger, grid.cells, grid.instances)
+        cells = [cell.seeded(self.seed) for cell in checked]
         self._records = [record_of(cell, grid.log_parameters) for cell in cells]
-        jobs = self._jobs = [
+        self._jobs = [
             Job(place, cell, instance, (), grid.log_parameters)
             for place, cell in enumerate(cells)
             for instance in grid.instances
         ]
-        with ledger.database:  # a refusal rolls all of this back
-            never_started = [record for record in stored if not record.runs]
-            ledger.forget([record.id for record in unlike(never_started, self._records)])
-            requested = 0 if shard else grid.runs
-            self._ids = [ledger.request(r, grid.instances, requested) for r in self._records]
-            self.missing = self._find_missing()
-            self.total = sum(each.size for each in self.missing)
-            self._kept = sum(len(self._wanted(job)) for job in jobs) - self.total
-            check_alike(
-                [(str(ledger.folder), record) for record in stored if record.runs]
-                + [("this command", record) for record in self._records],
-                ignore=() if self.total else ("stream version", "ioh version"),
-            )
-            warn_of_forgotten_limits([record for record in stored if record.runs], self._records)
-            if dry or not (self.total or (shard and str(shard) not in ledger.shards())):
+
+    def look_ahead(self) -> None:
+        """Find the missing runs as `begin` does, and leave the ledger as it is."""
+        try:
+            self._request()
+            self._validate()
+        finally:
+            self.ledger.database.rollback()
+
+    def begin(self) -> None:
+        """Enter the command in the ledger, unless it has nothing to do. A refusal undoes that."""
+        ledger, shard = self.ledger, self._grid.shard
+        with ledger.database:
+            self._request()
+            self._validate()
+            is_new_shard = shard is not None and str(shard) not in ledger.shards()
+            if not (self.total or is_new_shard):
                 ledger.database.rollback()
                 return
             check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
@@ -75,6 +75,27 @@ class Session:
             self._command = ledger.add_command(command | ({"shard": str(shard)} if shard else {}))
         publish(ledger, runs=False)
         self._next_publication = time.monotonic() + 15
+
+    def _request(self) -> None:
+        """Write down which runs are asked for, and count those that are missing."""
+        ledger, grid = self.ledger, self._grid
+        never_started = [record for record in self._stored if not record.runs]
+        ledger.forget([record.id for record in unlike(never_started, self._records)])
+        runs = 0 if grid.shard else grid.runs
+        self._ids = [ledger.request(record, grid.instances, runs) for record in self._records]
+        self.missing = self._find_missing()
+        self.total = sum(each.size for each in self.missing)
+        self._kept = sum(len(self._wanted(job)) for job in self._jobs) - self.total
+
+    def _validate(self) -> None:
+        """Refuse to mix unlike runs. Other versions only matter if there are runs to add."""
+        stored = [record for record in self._stored if record.runs]
+        check_alike(
+            [(str(self.ledger.folder), record) for record in stored]
+            + [("this command", record) for record in self._records],
+            ignore=() if self.total else ("stream version", "ioh version"),
+        )
+        warn_of_forgotten_limits(stored, self._records)
 
     def _wanted(self, job: Job) -> range:
         grid = self._grid

@@ -5,27 +5,23 @@ import time
 import warnings
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
 
-from iohnsbm import arguments, checks, user_errors
+from iohnsbm import checks, user_errors
 from iohnsbm.console import Console
-from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.engine import Engine
-from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.run_length import likely_evaluations
 from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
-from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.identity import identity_of, is_drawn_anew, values_of
+from iohnsbm.grid.request import Request
 from iohnsbm.grid.seed_check import check_seeding
 from iohnsbm.grid.shards import Shard
+from iohnsbm.inputs import Number
 from iohnsbm.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.solvers.solver import Solver, plan_for
-
-MAX_CELLS = 100_000
 
 
 @dataclass(frozen=True)
@@ -47,7 +43,9 @@ class Cell:
     scenario: Scenario
     plan: Plan  # of run 1 on the first instance
     code: str
-    given_limits: tuple[object, object]  # the budget and target, as the user gave them
+    given_limits: tuple[
+        Number | None, Number | None
+    ]  # the budget and target, as the user gave them
 
     def __str__(self) -> str:
         return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
@@ -55,9 +53,8 @@ class Cell:
     def seeded(self, seed: int) -> "Cell":
         return replace(self, plan=replace(self.plan, seed=seed))
 
-    def cost(self, compiled: bool) -> float:
-        """Guess a run's seconds, to order the work and to estimate what is left."""
-        engine: type[Engine] = CompiledEngine if compiled else IohEngine
+    def seconds(self, engine: type[Engine]) -> float:
+        """Guess how long a run takes, to order the work and to show its progress."""
         return engine.seconds(self.plan, likely_evaluations(self.plan))
 
 
@@ -71,51 +68,24 @@ class Grid:
     shard: Shard | None = None
 
 
-def checked_grid(
-    algorithm: Any,
-    problem: Any,
-    dimension: Any,
-    instance: Any,
-    runs: Any,
-    budget: Any,
-    target: Any,
-    seed: Any,
-    log_parameters: bool,
-    console: Console,
-) -> Grid:
-    solvers, sources = solvers_from(algorithm), problems.sources_from(problem)
-    instances = arguments.whole_numbers("instance", instance, checks.MAX_INSTANCE)
-    runs = checks.whole("runs", runs, 1, checks.MAX_RUNS)
-    if dimension is not None:
-        dimensions = arguments.whole_numbers("dimension", dimension, checks.MAX_DIMENSION)
-    elif all(source.suite in ("GRAPH", "") for source in sources):
-        dimensions = [0]
-    else:
-        raise InputError("no dimension was given")
-    if (size := len(solvers) * len(sources) * len(dimensions) * len(instances)) > MAX_CELLS:
-        raise InputError(
-            f"the grid has {size:,} combinations of algorithm, problem, dimension and instance, "
-            f"and at most {MAX_CELLS:,} are allowed"
-        )
-    seeds = {solver.seed for solver in solvers} - {None}
-    if seed is not None:
-        seeds.add(checks.whole("seed", seed, 0, checks.MAX_SEED))
-    if len(seeds) > 1:
-        raise InputError(f"an experiment has one seed, but {len(seeds)} different ones were given")
+def checked_grid(request: Request, console: Console) -> Grid:
+    """Make each problem and start each algorithm once, so that a mistake shows before any work."""
+    solvers, sources, dimensions = request.solvers, request.sources, request.dimensions
+    settings, seed = request.settings, request.seed()
     scenarios, cells = [], []
     with console.if_slow() as step:
         for i, (source, n) in enumerate(product(sources, dimensions), 1):
             step(f"Checking problem and dimension {i:,} of {len(sources) * len(dimensions):,}")
-            scenarios.append(checked_scenario(source, n, instances))
+            scenarios.append(checked_scenario(source, n, settings.instances))
         for solver, each in product(solvers, _distinct(scenarios)):
             step(f"Setting up {solver} for n = {each.traits.n:,}")
-            cells.append(checked_cell(solver, each, budget, target))
+            cells.append(checked_cell(solver, each, settings.budget, settings.target))
         for cell in {str(cell.solver): cell for cell in reversed(cells)}.values():
             if cell.plan.description.is_callable:
                 step(f"Trying {cell.solver}")
                 noisy = cell.scenario.identity.noisy
                 check_seeding(cell.plan, cell.scenario.source, noisy)
-    return Grid(cells, instances, runs, seeds.pop() if seeds else None, log_parameters)
+    return Grid(cells, settings.instances, settings.runs, seed, settings.log_parameters)
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
@@ -159,7 +129,9 @@ def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
     return list(found.values())
 
 
-def checked_cell(solver: Solver, scenario: Scenario, budget: Any, target: Any) -> Cell:
+def checked_cell(
+    solver: Solver, scenario: Scenario, budget: Number | None, target: Number | None
+) -> Cell:
     solver, n = copy.copy(solver), scenario.traits.n
     given = solver.budget if budget is None else budget, solver.target if target is None else target
     for name, value in (("budget", budget), ("target", target)):

@@ -13,6 +13,7 @@ from iohnsbm.checks import plain
 from iohnsbm.fingerprint import coarse_fingerprint, code_fingerprint, fingerprint
 from iohnsbm.grid.factories import GIVEN
 from iohnsbm.grid.problems import Source
+from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
@@ -25,7 +26,7 @@ _SECONDS = 2.0  # after which a slow objective gets no more points
 
 
 def identity_of(
-    source: Source, problem: Any, traits: Traits, values: dict[str, str]
+    source: Source, problem: IohProblem, traits: Traits, values: dict[str, str]
 ) -> ScenarioSettings:
     if source.suite:
         return ScenarioSettings("")
@@ -40,7 +41,7 @@ def identity_of(
     )
 
 
-def _w_model(problem: Any) -> str:
+def _w_model(problem: IohProblem) -> str:
     """Tell W-model problems apart, which have one name for all their parameters."""
     if not isinstance(problem, ioh.problem.AbstractWModel):
         return ""
@@ -66,7 +67,7 @@ def _is_plain(value: Any) -> bool:
     return value is None or isinstance(value, str | int | float | np.number | PurePath)
 
 
-def values_of(problem: Any) -> str:
+def values_of(problem: IohProblem) -> str:
     """Hash the value of each fixed point. Give "" if a point does not keep its value."""
     n, hashes, start = problem.meta_data.n_variables, "", time.monotonic()
     with global_random_kept():
@@ -92,7 +93,7 @@ def is_drawn_anew(source: Source, n: int, instance: int, values: dict[str, str])
     return not (first.startswith(second) or second.startswith(first))
 
 
-def _value(problem: Any, x: list[int]) -> str:
+def _value(problem: IohProblem, x: list[int]) -> str:
     """Nine digits allow for sums that another machine adds in another order."""
     try:
         return f"{problem(x):.9g}"

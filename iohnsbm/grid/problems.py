@@ -13,6 +13,7 @@ import ioh
 from iohnsbm import arguments, checks, references, user_errors
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
+from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.problems.traits import Traits, traits_of
@@ -28,7 +29,7 @@ class Source:
     suite: str = ""  # "PBO", "GRAPH" or "jump", or empty for a user's own
     label: str = ""  # replaces the problem's own name
 
-    def make(self, n: int, instance: int) -> tuple[Any, Traits]:
+    def make(self, n: int, instance: int) -> tuple[IohProblem, Traits]:
         """Make a fresh problem, and check that it is the one asked for. With n = 0, any will do."""
         try:
             problem = self.factory(**factories.given_arguments(self.factory, n, instance))
@@ -132,7 +133,7 @@ def _labelled(source: Source, label: str) -> Source:
     return replace(source, label=checks.label("a problem's name", label), suite="")
 
 
-def function_id(problem: Any, source: Source) -> int:
+def function_id(problem: IohProblem, source: Source) -> int:
     """Keep a fixed id. Where ioh counts up from 10,000 or uses one twice, hash the name."""
     meta = problem.meta_data
     if source.label:

@@ -13,6 +13,7 @@ from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read_data import read_runs
 from iohnsbm.iohprofiler.read_index import Entry, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
+from iohnsbm.notes import Note
 
 _DEPTH = 3  # of zips within zips
 _OTHER_KINDS = {
@@ -25,15 +26,11 @@ _OTHER_KINDS = {
     ".dat": "at most one part of IOHprofiler data",
 }
 _WANTED = "pass the folder or zip with the logs, which are .json or .info files and .dat files"
-SKIPPED = "Skipped as damaged"
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read, and the notes on whatever is left out or in doubt.
-
-    A note is its subject, a colon, and a sentence that is the same for all notes of its kind.
-    """
+    """How to read, and the notes on whatever is left out or in doubt."""
 
     notes: list[str] = field(default_factory=list)
     maximise: bool | None = None  # overrides what the files say or suggest
@@ -46,7 +43,7 @@ class ReadOptions:
         except (InputError, OSError) as error:
             if not self.skip_damaged:
                 raise
-            self.notes.append(f"{SKIPPED}: {error}")
+            self.notes.append(f"Skipped as damaged: {error}")
 
 
 def read(path: Path, reading: ReadOptions) -> list[Series]:
@@ -74,18 +71,23 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
         if entry.series.cut:
             _look_up_cut(entry.series, name, tree)
         if name.endswith(".tdat"):
-            notes.append(f"{tree[name].label}: it logs only some times, so these may be too high.")
+            notes.append(
+                Note(tree[name].label, "it logs only some times, so these may be too high.")
+            )
         with reading.guard():
             read_runs(tree[name], _directed(entry, tree[name].label, reading), notes)
             yield entry.series
     for name, file in sorted(tree.items()):
         if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:
             notes.append(
-                f"{file.label}: no index lists it, as when its first run was cut off by a kill. "
-                "It is left out."
+                Note(
+                    file.label,
+                    "no index lists it, as when its first run was cut off by a kill. "
+                    "It is left out.",
+                )
             )
         elif name.lower().endswith(".zip") and entries:  # most often a copy of what lies beside it
-            notes.append(f"{file.label}: it was not opened; name it too if it holds other runs.")
+            notes.append(Note(file.label, "it was not opened; name it too if it holds other runs."))
         elif name.lower().endswith(".zip") and depth:
             with reading.guard():
                 inner = unzipper.tree(file.label, file.read())
@@ -99,8 +101,11 @@ def _directed(entry: Entry, label: str, reading: ReadOptions) -> Entry:
     if stated in (None, reading.maximise):
         return entry
     reading.notes.append(
-        f"{label}: it was logged for the other direction, so unless it has every evaluation, "
-        "its figures mean nothing in this one."
+        Note(
+            label,
+            "it was logged for the other direction, so unless it has every evaluation, "
+            "its figures mean nothing in this one.",
+        )
     )
     listed = [replace(run, best_time=None, best_value=None) for run in entry.listed]
     return entry._replace(listed=listed)

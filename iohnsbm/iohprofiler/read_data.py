@@ -14,6 +14,7 @@ from iohnsbm.iohprofiler.blocks import Block, blocks_of
 from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, ListedRun, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
+from iohnsbm.notes import Note
 
 _VALUE_COLUMNS = (
     "raw_y",
@@ -57,7 +58,7 @@ def read_runs(file: File, entry: Entry, notes: list[str]) -> None:
         series.runs.append(run)
     is_w_model = "wmodel" in series.function_name.lower() or any(map(_only_falls, tables))
     doubts = [REVERSED if is_w_model and series.maximise else PENALISED] if penalised else []
-    notes += [f"{file.label}: {doubt}" for doubt in [*doubts, *_doubts(series, pairs)]]
+    notes += [Note(file.label, doubt) for doubt in [*doubts, *_doubts(series, pairs)]]
 
 
 def _only_falls(table: _Table) -> bool:
@@ -81,12 +82,17 @@ def _listed_tables(
             )
         elif not remaining:
             notes.append(
-                f"{file.label}, line {block.line}: the last run was cut off before the index "
-                "listed it, as by a kill. What is not listed is left out."
+                Note(
+                    f"{file.label}, line {block.line}",
+                    "the last run was cut off before the index "
+                    "listed it, as by a kill. What is not listed is left out.",
+                )
             )
             break
         elif not (block.body.strip() or listed[done].evaluations):
-            notes.append(f"{file.label}, line {block.line}: a run with no lines is left out.")
+            notes.append(
+                Note(f"{file.label}, line {block.line}", "a run with no lines is left out.")
+            )
             done += 1
         else:
             yield listed[done], _table(block)

@@ -7,6 +7,7 @@ from typing import Any
 import ioh
 
 from iohnsbm.fingerprint import fingerprint
+from iohnsbm.inputs import IohProblem
 from iohnsbm.landscapes import layered, quadratic, terms
 from iohnsbm.landscapes.instance import Instance
 from iohnsbm.landscapes.labs import Labs
@@ -52,7 +53,7 @@ _CLASSES = {  # of the PBO functions' landscapes; the others are Quadratic
 _ROUNDING = ("ConcatenatedTrap", "NKLandscapes")  # these add up fractions
 
 
-def _pbo_name(problem: Any) -> str | None:
+def _pbo_name(problem: IohProblem) -> str | None:
     """Go by class, since ids and names can be set. NKLandscapes has no class of its own."""
     if type(problem) is ioh.problem.PBO and problem.meta_data.problem_id == 25:
         return "NKLandscapes"
@@ -60,7 +61,7 @@ def _pbo_name(problem: Any) -> str | None:
     return name if name in _PBO and type(problem) is getattr(ioh.problem, name, None) else None
 
 
-def has_landscape(problem: Any) -> bool:
+def has_landscape(problem: IohProblem) -> bool:
     if type(problem) is ioh.problem.MaxCut:  # whose one constraint is that the bits are bits
         return problem.constraints.n() == 1 and _is_maximised(problem)
     if problem.constraints.n():
@@ -69,7 +70,7 @@ def has_landscape(problem: Any) -> bool:
     return isinstance(problem, Landscape) or bool(known and _is_maximised(problem))
 
 
-def landscape_class(problem: Any) -> str:
+def landscape_class(problem: IohProblem) -> str:
     """Name the class that evaluates a problem when compiled, without making it; or give ""."""
     if not has_landscape(problem):
         return ""
@@ -84,11 +85,11 @@ def is_users_landscape(name: str) -> bool:
     return name not in ("", "Quadratic", *_CLASSES.values())
 
 
-def _is_maximised(problem: Any) -> bool:
+def _is_maximised(problem: IohProblem) -> bool:
     return problem.meta_data.optimization_type == ioh.OptimizationType.MAX
 
 
-def instance_of(problem: Any) -> Instance:
+def instance_of(problem: IohProblem) -> Instance:
     """Give our copy of a problem that `has_landscape`."""
     n = problem.meta_data.n_variables
     if isinstance(problem, Landscape):

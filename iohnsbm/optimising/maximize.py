@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Stop
@@ -20,6 +21,7 @@ from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Found
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
+from iohnsbm.inputs import OneAlgorithm
 from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.calls import Calls, Progress
 from iohnsbm.optimising.parallel import search_in_parallel
@@ -36,8 +38,8 @@ class Options(TypedDict, total=False):
     seconds: float | None
     callback: Callable[[Progress], Any] | None
     seed: int | None
-    x0: Any
-    algorithm: Any
+    x0: ArrayLike | None
+    algorithm: OneAlgorithm | None
     cache: bool | int
     executor: Executor | None
     quiet: bool

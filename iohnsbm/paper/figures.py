@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.paper import design
@@ -38,7 +39,7 @@ def _mean_times(series: Series) -> tuple[np.ndarray, np.ndarray]:
     return targets, statistics.column_means(statistics.at_targets(series, targets))
 
 
-def _mark_single_flips(axes: Any, problem: str, n: int) -> None:
+def _mark_single_flips(axes: Axes, problem: str, n: int) -> None:
     axes.axvline(design.single_flips_from(problem, n), color="#999999", linewidth=0.7, zorder=1)
 
 
@@ -47,7 +48,7 @@ def _fixed_target(
 ) -> Picture:
     """The lower row divides by the last algorithm, which pulls close curves apart."""
 
-    def draw(figure: Any, *panels: Any) -> None:
+    def draw(figure: Figure, *panels: Axes) -> None:
         for upper, lower, problem in zip(panels[:2], panels[2:], _PROBLEMS, strict=True):
             n = measured.main_dimension(problem)
             targets, reference = _mean_times(measured.series(problem, n, algorithms[-1]))
@@ -75,7 +76,7 @@ def _fixed_target(
 def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Picture:
     n = design.STRENGTHS_N
 
-    def draw(figure: Any, *panels: Any) -> None:
+    def draw(figure: Figure, *panels: Axes) -> None:
         best = [theory.best_strength(n, value) for value in range(n)]
         for axes, problem, name, table, first in (
             (panels[0], ONEMAX, "RLS_drift", theory.drift_strengths(n), n // 2),
@@ -108,7 +109,7 @@ def _scaling(measured: PaperRuns, styles: Styles, number: int, problem: str) -> 
     unit = "(n ln n)" if problem == ONEMAX else "n²"
     scale = np.array([n * math.log(n) if problem == ONEMAX else n * n for n in dimensions])
 
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         last = {}
         for algorithm in measured.algorithms:
             times = [

@@ -1,18 +1,19 @@
 """`iohnsbm reproduce`: runs the paper's experiment, and compares it with the published tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import wait
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from iohnsbm import arguments, checks, extras
 from iohnsbm.console import Console
 from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.grid.cells import Grid, checked_grid
+from iohnsbm.grid.request import Request, RunSettings
+from iohnsbm.inputs import Algorithms, Number, Numbers
 from iohnsbm.paper import design, tables
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.page import write_report
@@ -21,7 +22,7 @@ from iohnsbm.paper.reproduce_pbo import PboReproduction, reproduce_pbo
 from iohnsbm.store.dataset import Group, groups_of
 from iohnsbm.store.ledger import is_results_folder, locked, opened
 from iohnsbm.store.pack import refresh_upload
-from iohnsbm.workers.executors import checked_jobs, local_pool
+from iohnsbm.workers.executors import Execution, checked_jobs, local_pool
 from iohnsbm.workers.pool import Pool
 
 LIGHT_UPLOAD = "upload/iohanalyzer-tables.zip"
@@ -77,7 +78,9 @@ def reproduce(
     published = variant == "published"
     folder = arguments.destination(out, "results" if published else f"results-{variant}")
     small = quick and (engine == "ioh" or bool(extras.unusable("numba")))
-    dimensions: dict[str, Any] = _QUICK_ON_IOH if small else _QUICK if quick else design.DIMENSIONS
+    dimensions: Mapping[str, Sequence[int]] = (
+        _QUICK_ON_IOH if small else _QUICK if quick else design.DIMENSIONS
+    )
     if not published:
         dimensions = {ONEMAX: dimensions[ONEMAX][-1:]}
     if runs is None:
@@ -93,21 +96,19 @@ def reproduce(
     first = [cell for cell in main.cells if _is_tabled(cell.plan.problem.name, cell.plan.problem.n)]
     has_light_zip, is_table_shown = published and not small, False
     with local_pool(1 if scheduler else size) as pool:
-        carry_out = partial(run_grid, engine=engine, jobs=size, scheduler=scheduler, executor=pool)
+        run = partial(run_grid, execution=Execution(engine, size, scheduler, pool))
         if has_light_zip:
             console.note("First, the two problems of the paper's tables.")
             tabled = replace(main, cells=first)
-            if carry_out(
-                tabled, folder=folder, console=console, table=False, upload=False
-            ).computed:
+            if run(tabled, folder=folder, console=console, table=False, upload=False).computed:
                 with _packing(partial(_pack_light, folder), pool, console):
                     _show(tables.agreements(PaperRuns(folder, variant)), console)
                 is_table_shown = True
             console.note("\nThe remaining runs, in other dimensions, are for the figures.")
-        outcome = carry_out(main, folder=folder, console=console, table=small, upload=False)
+        outcome = run(main, folder=folder, console=console, table=small, upload=False)
         if published and not no_report:
             grid = _joined(oracles, (1 if quick else 5) * main.runs, seed, console)
-            carry_out(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
+            run(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured, page = PaperRuns(folder, variant), None
             rows = tables.agreements(measured)
@@ -177,7 +178,10 @@ def _usual_seed(folder: Path) -> int:
     return 1
 
 
-def _joined(parts: list[tuple[Any, str, Any]], runs: Any, seed: Any, console: Console) -> Grid:
+def _joined(
+    parts: Sequence[tuple[Algorithms, str, Numbers]], runs: Number, seed: Number, console: Console
+) -> Grid:
     """Make one grid of several (algorithms, problem, dimensions), so that no worker idles."""
-    grids = [checked_grid(*part, 1, runs, None, None, seed, False, console) for part in parts]
+    settings = RunSettings.read(runs=runs, seed=seed)
+    grids = [checked_grid(Request.read(*part, settings), console) for part in parts]
     return replace(grids[0], cells=[cell for grid in grids for cell in grid.cells])

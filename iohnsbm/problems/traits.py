@@ -10,6 +10,7 @@ import ioh
 import numpy as np
 
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.model import REVERSED
 from iohnsbm.problems.jump import ConcatenatedJump
 
@@ -40,7 +41,7 @@ class Traits:
         return self.pbo_class == name and not self.inverted
 
 
-def traits_of(problem: Any) -> Traits:
+def traits_of(problem: IohProblem) -> Traits:
     """Describe an ioh problem. Refuse it unless its search space is bit strings."""
     if isinstance(problem, ioh.problem.RealSingleObjective):
         raise InputError(
@@ -75,7 +76,7 @@ def traits_of(problem: Any) -> Traits:
     )
 
 
-def _call_seconds(problem: Any) -> float:
+def _call_seconds(problem: IohProblem) -> float:
     n, transformed = problem.meta_data.n_variables, problem.meta_data.instance > 1
     if isinstance(problem, ioh.problem.GraphProblem):
         return 25e-6
@@ -93,12 +94,12 @@ def _is_reversed(instance: int) -> bool:
     return (first[0] - second[0]) * (first[1] - second[1]) < 0
 
 
-def is_infeasible(problem: Any, x: list[int]) -> bool:
+def is_infeasible(problem: IohProblem, x: list[int]) -> bool:
     constraints = (problem.constraints[i] for i in range(problem.constraints.n()))
     return any(each.enforced in _HARD and not each.is_feasible(x) for each in constraints)
 
 
-def _check_bounds(problem: Any) -> None:
+def _check_bounds(problem: IohProblem) -> None:
     name, low, high = problem.meta_data.name, problem.bounds.lb, problem.bounds.ub
     if np.all(low == -(2**31)) and np.all(high == 2**31 - 1):
         warnings.warn(f"{name} declares no bounds, and is taken to be binary", stacklevel=5)
@@ -112,7 +113,7 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _raw_optimum(problem: Any) -> float | None:
+def _raw_optimum(problem: IohProblem) -> float | None:
     if isinstance(problem, ioh.problem.AbstractWModel):
         # ioh gives this one untransformed, and without rounding its length down.
         return float(math.floor(abs(problem.optimum.y) + 1e-9))

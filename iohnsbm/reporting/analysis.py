@@ -11,7 +11,9 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.checks import plain
+from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.model import Series
+from iohnsbm.notes import Note
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.table import Table, best_in_column, best_of
@@ -75,7 +77,7 @@ class Analysis:
         return sorted(map(row, self.comparison.series), key=lambda row: row[1])
 
 
-def analyse(comparison: Comparison, at: list[Any]) -> Analysis:
+def analyse(comparison: Comparison, at: list[Number]) -> Analysis:
     return _ranked(comparison, targets_of(comparison, at))
 
 
@@ -102,7 +104,7 @@ def ranking_of(analysis: Analysis, name: str) -> Table:
     return Table(name, caption, header, rows, set().union(*bold))
 
 
-def budgets_for(budgets: list[Any], n: int) -> list[int]:
+def budgets_for(budgets: list[Number], n: int) -> list[int]:
     scaled = (checks.scaled("budget", budget, n) for budget in budgets)
     return sorted({checks.whole("budgets", budget, 1, checks.MAX_BUDGET) for budget in scaled})
 
@@ -123,15 +125,15 @@ def fixed_budget(
     return Table(file, caption, ("function", "budget", *names), rows, bold, alike_from=2)
 
 
-def caveats(analysis: Analysis, budgets: list[Any]) -> Iterator[str]:
+def caveats(analysis: Analysis, budgets: list[Number]) -> Iterator[str]:
     comparison = analysis.comparison
     sizes = sorted(len(series.runs) for series in comparison.series)[-2:]
     least_p = 2 * len(analysis.pairwise_tests) / math.comb(sum(sizes), sizes[0])
     if least_p >= ranking.LEVEL and not any(test.winner for test in analysis.pairwise_tests):
-        yield f"{comparison}: with so few runs, tests can hardly tell any algorithms apart."
+        yield Note(comparison, "with so few runs, tests can hardly tell any algorithms apart.")
     short = [run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations]
     if short and min(short) < max(budgets_for(budgets, comparison.dimension), default=0):
-        yield f"{comparison}: some runs ended before --budgets, and keep their last value."
+        yield Note(comparison, "some runs ended before --budgets, and keep their last value.")
 
 
 def summary(analyses: list[Analysis]) -> Table:
@@ -155,7 +157,7 @@ def pairwise(analyses: list[Analysis]) -> Table:
     return Table("pairwise", "", header, rows)
 
 
-def runs(analyses: list[Analysis], at: list[Any]) -> Table:
+def runs(analyses: list[Analysis], at: list[Number]) -> Table:
     header = ["algorithm", *_PROBLEM, "instance", "run", "evaluations", "best_value", "best_time"]
     header += ["target", "time", *(f"time_to_{plain(target)}" for target in at), "file"]
     rows = []

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
 from iohnsbm.reporting import duplicates, statistics
@@ -74,9 +75,9 @@ def comparisons_in(
     paths: Iterable[Path],
     notes: list[str],
     *,
-    algorithm: Any = None,
-    problem: Any = None,
-    dimension: Any = None,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
+    dimension: Numbers | None = None,
     maximize: bool | None = None,
     skip_damaged: bool = False,
 ) -> list[Comparison]:

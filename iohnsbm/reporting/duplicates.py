@@ -4,14 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.notes import Note
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.sources import SourceFile
-from iohnsbm.store.compatibility import differences
+from iohnsbm.store.compatibility import are_alike, are_one_algorithm
 from iohnsbm.store.origin import Origin
 
 _PROOF = 10  # logged lines; fewer can well be equal by chance
@@ -56,7 +56,7 @@ def _number_problems(parts: list[Series], notes: list[str]) -> None:
     for name, by_algorithm in ids.items():
         every = sorted(set().union(*by_algorithm.values()))
         if name and len(every) > 1 and all(len(own) == 1 for own in by_algorithm.values()):
-            notes.append(f"{name}, with the ids {every}: it is taken to be one problem.")
+            notes.append(Note(f"{name}, with the ids {every}", "it is taken to be one problem."))
             for part in parts:
                 if part.function_name == name:
                     part.function_id = every[0]
@@ -69,30 +69,29 @@ def keep_unlike_apart(parts: list[SourceFile], notes: list[str]) -> None:
         problems[part.series.function_name, part.series.dimension].append(part)
         algorithms[part.series.algorithm].append(part)
     for (name, _), named in problems.items():
-        for part, label in _labelled(named, lambda origin: origin.scenario):
+        for part, label in _labelled(named, lambda a, b: are_alike(a.scenario, b.scenario)):
             part.series.function_name = f"{name} [{label}]"
-            notes.append(f"{name}: different problems have this name, and are kept apart.")
+            notes.append(Note(name, "different problems have this name, and are kept apart."))
     for name, named in algorithms.items():
         for part, label in _labelled(
-            named, lambda o: replace(o.algorithm, log_parameters=False, columns="")
+            named, lambda a, b: are_one_algorithm(a.algorithm, b.algorithm)
         ):
             part.series.algorithm = f"{name} [{label}]"
-            notes.append(f"{name}: different algorithms have this name, and are kept apart.")
+            notes.append(Note(name, "different algorithms have this name, and are kept apart."))
 
 
 def _labelled(
-    parts: list[SourceFile], settings_of: Callable[[Origin], Any]
+    parts: list[SourceFile], are_same: Callable[[Origin, Origin], bool]
 ) -> list[tuple[SourceFile, str]]:
     """Give nothing if all are alike. Else label each with the first source of its kind."""
-    kinds: dict[str, Any] = {}
+    kinds: dict[str, Origin] = {}
     labelled = []
     for part in parts:
         if part.origin:
-            settings = settings_of(part.origin)
-            alike = (label for label in kinds if not any(differences(kinds[label], settings)))
+            alike = (label for label in kinds if are_same(kinds[label], part.origin))
             fresh = f"{part.source} {len(kinds) + 1}" if part.source in kinds else part.source
             label = next(alike, fresh)
-            kinds.setdefault(label, settings)
+            kinds.setdefault(label, part.origin)
             labelled.append((part, label))
     return labelled if len(kinds) > 1 else []
 
@@ -111,17 +110,22 @@ def joined(parts: list[SourceFile], notes: list[str]) -> Series:
         repeated = [run for run in runs if run in dropped]
         if any(run.evaluations < dropped[run].evaluations for run in repeated):
             notes.append(
-                f"{file}: another file has longer runs with the same seeds, from a larger budget "
-                "or a harder target. Only those are counted."
+                Note(
+                    file,
+                    "another file has longer runs with the same seeds, from a larger budget "
+                    "or a harder target. Only those are counted.",
+                )
             )
         elif repeated:
-            notes.append(f"{file}: some of its runs are in another file too, and are counted once.")
+            notes.append(
+                Note(file, "some of its runs are in another file too, and are counted once.")
+            )
         if fresh := [run for run in runs if run not in dropped]:
             used.append((part.series, fresh))
     first = parts[0].series
     if len(used) > 1:
         notes.append(
-            f"{first.algorithm}: runs of this name come from several files, and are pooled."
+            Note(first.algorithm, "runs of this name come from several files, and are pooled.")
         )
     kept = [series.kept_targets for series, _ in used if series.cut]
     return replace(
@@ -174,8 +178,11 @@ def _copies(part: SourceFile, other: SourceFile, notes: list[str]) -> dict[Run, 
         return certain | doubtful
     if doubtful:
         notes.append(
-            f"{part.series.runs[0].file}: some of its runs equal runs in another file. They are "
-            "so short that this may be chance, and both count."
+            Note(
+                part.series.runs[0].file,
+                "some of its runs equal runs in another file. They are "
+                "so short that this may be chance, and both count.",
+            )
         )
     return certain
 

@@ -1,9 +1,10 @@
 """The figures of `iohnsbm report`. This module imports matplotlib."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from iohnsbm.checks import plain
 from iohnsbm.reporting import statistics
@@ -37,20 +38,20 @@ def _has_bands(analysis: Analysis) -> bool:
     return len(analysis.comparison.series) <= MOST_BANDS
 
 
-def _target_axis(axes: Any, analysis: Analysis) -> None:
+def _target_axis(axes: Axes, analysis: Analysis) -> None:
     if analysis.targets.logarithmic:
         axes.set_xscale("log", nonpositive="mask")
     if analysis.comparison.sign < 0:
         axes.invert_xaxis()  # harder targets lie to the right
 
 
-def _finish(figure: Any, axes: Any, analysis: Analysis, styles: Styles, x: str, y: str) -> None:
+def _finish(figure: Figure, axes: Axes, analysis: Analysis, styles: Styles, x: str, y: str) -> None:
     label(axes, str(analysis.comparison), x, y)
     styles.legend(figure, [series.algorithm for series in analysis.comparison.series])
 
 
 def _fixed_target(analysis: Analysis, styles: Styles, name: str) -> Picture:
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         targets = analysis.targets.drawn
         for series in analysis.comparison.series:
             times = statistics.at_targets(series, targets)
@@ -73,7 +74,7 @@ def _budgets(analysis: Analysis) -> np.ndarray:
 
 
 def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Picture:
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         budgets, sign = _budgets(analysis), analysis.comparison.sign
         easiest, hardest = analysis.targets.drawn[[0, -1]]
         values = {
@@ -88,7 +89,7 @@ def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Picture:
         if analysis.targets.logarithmic:
             axes.set_yscale("log", nonpositive="mask")
         elif easiest != hardest and in_view.any():
-            axes.set_ylim(sorted((easiest, hardest + 0.04 * (hardest - easiest))))
+            axes.set_ylim(*sorted((easiest, hardest + 0.04 * (hardest - easiest))))
         _finish(figure, axes, analysis, styles, "evaluations", "mean best value so far")
 
     caption = "Mean best value within each budget, in the range where runs spend their time."
@@ -98,7 +99,7 @@ def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Picture:
 def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Picture:
     targets = analysis.targets.tabled
 
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         times = {s.algorithm: statistics.at_targets(s, targets) for s in analysis.comparison.series}
         first = min((np.nanmin(own) for own in times.values() if np.isfinite(own).any()), default=1)
         budgets = _budgets(analysis)
@@ -118,7 +119,7 @@ def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[
     targets = analysis.targets.drawn
     logging = [s for s in analysis.comparison.series if any(run.parameters for run in s.runs)]
 
-    def draw(figure: Any, *panels: Any) -> None:
+    def draw(figure: Figure, *panels: Axes) -> None:
         for axes, parameter in zip(panels, parameters, strict=True):
             for series in logging:
                 values = statistics.at_targets(series, targets, parameter)
@@ -156,7 +157,7 @@ def scaling(analyses: list[Analysis], styles: Styles, name: str) -> list[Picture
                 ert if ert < np.inf else np.nan
             )
 
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         for algorithm, erts in times.items():
             styles.curve(axes, algorithm, dimensions, erts)
         dimension_axis(axes, dimensions)

@@ -10,12 +10,13 @@ import numpy as np
 
 from iohnsbm import arguments, extras
 from iohnsbm.console import counted
+from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.notes import grouped
 from iohnsbm.registry import SOLVERS
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.comparisons import Comparison, comparisons_in
-from iohnsbm.reporting.report import summed_up
 from iohnsbm.reporting.targets import caveats, targets_of
 from iohnsbm.rules.rule import Rule
 from iohnsbm.store.records import AlgorithmSettings
@@ -71,7 +72,7 @@ class Data:
             columns[_free(name, [*_RUN, *columns])] = np.concatenate(logged)
         return pd.concat([frame, pd.DataFrame(columns)], axis=1)
 
-    def summary(self, at: Any = None) -> "pd.DataFrame":
+    def summary(self, at: Numbers | None = None) -> "pd.DataFrame":
         """Give IOHanalyzer's statistics of the hitting times, as in a report's summary.csv."""
         import pandas as pd
 
@@ -113,11 +114,11 @@ class Data:
 
 
 def load(
-    paths: Any,
-    *more: Any,
-    algorithm: Any = None,
-    problem: Any = None,
-    dimension: Any = None,
+    paths: Paths,
+    *more: PathName,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
+    dimension: Numbers | None = None,
     maximize: bool | None = None,
     skip_damaged: bool = False,
 ) -> Data:
@@ -125,9 +126,14 @@ def load(
     extras.require("load", "pandas")
     notes: list[str] = []
     comparisons = comparisons_in(
-        arguments.paths("path", paths, *more), notes, algorithm=algorithm, problem=problem,
-        dimension=dimension, maximize=maximize, skip_damaged=skip_damaged,
-    )  # fmt: skip
+        arguments.paths("path", paths, *more),
+        notes,
+        algorithm=algorithm,
+        problem=problem,
+        dimension=dimension,
+        maximize=maximize,
+        skip_damaged=skip_damaged,
+    )
     if any(series.cut for comparison in comparisons for series in comparison.series):
         notes.append(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
     _warn(notes)
@@ -155,5 +161,5 @@ def _some(values: set[Any]) -> str:
 
 
 def _warn(notes: list[str]) -> None:
-    for summed, _ in summed_up(notes):
+    for summed, _ in grouped(notes):
         warnings.warn(summed, stacklevel=3)

@@ -1,8 +1,8 @@
 """The figures of an overview. This module imports matplotlib."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from iohnsbm.checks import plain
 from iohnsbm.reporting.document import Picture
@@ -19,7 +19,7 @@ def _limit(overview: Overview) -> str:
 def ecdf(overview: Overview, styles: Styles) -> Picture:
     names = overview.names[:_MOST]
 
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         budgets = np.unique(np.geomspace(1, overview.budget, 150).round())
         shares = {name: overview.ecdf(name, budgets) for name in names}
         start = max(int(np.argmax(np.max(list(shares.values()), axis=0) > 0.02)) - 1, 0)
@@ -38,18 +38,27 @@ def heat_map(overview: Overview) -> Picture:
     names, ranks = overview.names[:_MOST], overview.ranks[:, :_MOST]
     functions, worst = [each.comparison.label for each in overview.analyses], len(overview.names)
 
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         axes.pcolormesh(
             ranks, cmap="Blues_r", vmin=1, vmax=max(worst, 2), edgecolors="white", lw=0.5
         )
         for (i, j), rank in np.ndenumerate(ranks):
             colour = "white" if rank - 1 < 0.4 * (worst - 1) or worst == 1 else "black"
             weight = "bold" if rank == ranks[i].min() else "normal"
-            axes.text(j + 0.5, i + 0.55, plain(rank), ha="center", va="center", size=7.5,
-                      color=colour, weight=weight, in_layout=False)  # fmt: skip
+            axes.text(
+                j + 0.5,
+                i + 0.55,
+                plain(rank),
+                ha="center",
+                va="center",
+                size=7.5,
+                color=colour,
+                weight=weight,
+                in_layout=False,
+            )
         axes.grid(False)
         axes.invert_yaxis()
-        figure.get_layout_engine().set(h_pad=0.1)  # the layout underrates slanted subscripts
+        figure.set_layout_engine("constrained", h_pad=0.1)  # for slanted names with subscripts
         axes.xaxis.tick_top()
         axes.tick_params(length=0, labelsize=8)
         axes.spines[:].set_visible(False)
@@ -71,7 +80,7 @@ def critical_differences(overview: Overview) -> Picture:
     groups = [(i, end) for i, end in enumerate(ends) if end > i and (i == 0 or end > ends[i - 1])]
     half, top = (len(names) + 1) // 2, len(overview.names)
 
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: Figure, axes: Axes) -> None:
         below = 0.45 * len(groups) + 1
         for level, (first, last) in enumerate(groups):
             span = ranks[first] - 0.004 * top, ranks[last] + 0.004 * top
@@ -86,7 +95,7 @@ def critical_differences(overview: Overview) -> Picture:
             )
             set_name(text, name, 40)
         axes.set(xlim=(1, top), ylim=(below + half - 0.5, 0), yticks=[])
-        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.locator_params(axis="x", integer=True)
         axes.xaxis.tick_top()
         axes.xaxis.set_label_position("top")
         axes.grid(False)

@@ -9,6 +9,7 @@ from typing import Any
 
 from iohnsbm.checks import plain
 from iohnsbm.console import Console
+from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting import analysis, figures, overview_figures
 from iohnsbm.reporting.analysis import Analysis
@@ -24,7 +25,7 @@ _MOST_LINES_TO_SEND = 3_000_000  # copies of more for the workers would double t
 class Page:
     document: Document
     analyses: list[Analysis]
-    budgets: list[Any]
+    budgets: list[Number]
     which_figures: str
 
     @property

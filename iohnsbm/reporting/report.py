@@ -1,13 +1,11 @@
 """`iohnsbm report`: tables, figures and one page for any IOHprofiler data."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from iohnsbm import arguments, checks, extras
 from iohnsbm.console import Console, counted
-from iohnsbm.iohprofiler.read import SKIPPED
+from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.notes import grouped
 from iohnsbm.reporting import analysis
 from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.document import Document
@@ -19,15 +17,15 @@ from iohnsbm.workers.executors import checked_jobs
 
 
 def report(
-    paths: Any,
-    *more: Any,
-    at: Any = None,
-    out: Any = None,
+    paths: Paths,
+    *more: PathName,
+    at: Numbers | None = None,
+    out: PathName | None = None,
     quiet: bool = False,
-    algorithm: Any = None,
-    problem: Any = None,
-    dimension: Any = None,
-    budgets: Any = None,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
+    dimension: Numbers | None = None,
+    budgets: Numbers | None = None,
     targets_from: str | Path | None = None,
     figures: str = "all",
     maximize: bool | None = None,
@@ -69,9 +67,14 @@ def report(
 
     notes: list[str] = []
     comparisons = comparisons_in(
-        sources, notes, algorithm=algorithm, problem=problem, dimension=dimension,
-        maximize=maximize, skip_damaged=skip_damaged,
-    )  # fmt: skip
+        sources,
+        notes,
+        algorithm=algorithm,
+        problem=problem,
+        dimension=dimension,
+        maximize=maximize,
+        skip_damaged=skip_damaged,
+    )
     listed = targets_by_comparison(listings, comparisons, notes) if listings else None
     analyses = [
         analysis.analyse(comparison, (listed and listed[i]) or at)
@@ -85,7 +88,7 @@ def report(
 
     with document:
         document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
-        for summed, others in summed_up(notes):
+        for summed, others in grouped(notes):
             document.note(summed, others)
             console.note(f"warning: {summed}")
         for table in (analysis.summary, analysis.rankings, analysis.pairwise):
@@ -106,12 +109,3 @@ def report(
         console.say(f"At n = {overview.dimension}: {''.join(overview.verdict())}")
     console.say(f"Report on {count}: {document.page}")
     return document.page
-
-
-def summed_up(notes: list[str]) -> Iterator[tuple[str, list[str]]]:
-    """Give one note for those that differ only in their subject, and the others of its kind."""
-    kinds = defaultdict(list)
-    for note in dict.fromkeys(notes):
-        kinds[note if note.startswith(SKIPPED) else note.rpartition(": ")[2]].append(note)
-    for first, *others in kinds.values():
-        yield f"{first} (And {len(others):,} more like this.)" if others else first, others

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from iohnsbm.errors import Error, InputError
+from iohnsbm.errors import Error, InputError, NewerFormatError
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read import ReadOptions, read
 from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
+from iohnsbm.notes import Note
 from iohnsbm.store.dataset import groups_of
 from iohnsbm.store.ledger import is_results_folder, opened
 from iohnsbm.store.origin import Origin
@@ -42,7 +43,7 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
                     part.source = str(path / folder.relative_to(path.resolve()))
             if part.origin and part.origin.scenario.penalised:
                 _apply_penalties(series, part.origin)
-                notes.append(f"{series.runs[0].file}: {PENALISED}")
+                notes.append(Note(series.runs[0].file, PENALISED))
             parts.append(part)
     if not parts:
         raise InputError(f"no runs are left. {notes[0]}")
@@ -57,9 +58,11 @@ def _data_of(path: Path, notes: list[str]) -> Path:
         with opened(path) as ledger:
             unfinished, published = ledger.unfinished(), is_published(ledger)
     except InputError as error:
-        if "newer iohnsbm" in str(error) or not (path / "runs").is_dir():
+        if isinstance(error, NewerFormatError) or not (path / "runs").is_dir():
             raise
-        notes.append(f"{path}: its ledger is lost or damaged, so only the files in runs/ are read.")
+        notes.append(
+            Note(path, "its ledger is lost or damaged, so only the files in runs/ are read.")
+        )
         return path / "runs"
     if unfinished:
         notes.append(unfinished)

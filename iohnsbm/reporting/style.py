@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import font_manager, style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
@@ -67,15 +68,15 @@ class Styles:
     def __getitem__(self, name: str) -> dict[str, Any]:
         return self._styles[name]
 
-    def curve(self, axes: Any, name: str, x: Any, y: Any, band: Any = None) -> None:
+    def curve(self, axes: Axes, name: str, x: Any, y: Any, band: Any = None) -> None:
         """Draw a line with a few markers, staggered so that those of equal curves all show."""
         offset = 0.2 * list(self._styles).index(name) / len(self._styles)
-        sparse = {"markevery": (offset, 0.2)} if np.isfinite(y).sum() > 20 else {}
+        sparse: dict[str, Any] = {"markevery": (offset, 0.2)} if np.isfinite(y).sum() > 20 else {}
         axes.plot(x, y, **(self[name] | sparse))
         if band is not None:
             axes.fill_between(x, *band, color=self[name]["color"], alpha=0.12, linewidth=0)
 
-    def legend(self, figure: Any, names: list[str], labels: list[str] | None = None) -> None:
+    def legend(self, figure: Figure, names: list[str], labels: list[str] | None = None) -> None:
         """Text is set afterwards, since matplotlib drops labels that start with an underscore."""
         handles = [Line2D([], [], **self[name]) for name in names]
         columns = (len(names) + 19) // 20
@@ -128,13 +129,13 @@ def name_ticks(axis: Any, names: list[str], **options: Any) -> None:
             side.set_parse_math(text.get_parse_math())
 
 
-def label(axes: Any, title: str, x: str, y: str) -> None:
+def label(axes: Axes, title: str, x: str, y: str) -> None:
     set_name(axes.title, title, 55)
     set_name(axes.xaxis.label, x, 60)
     set_name(axes.yaxis.label, y, 45)
 
 
-def dimension_axis(axes: Any, dimensions: list[int]) -> None:
+def dimension_axis(axes: Axes, dimensions: list[int]) -> None:
     axes.set_xscale("log")
     if len(dimensions) <= 8:
         axes.set_xticks(dimensions, map(str, dimensions))

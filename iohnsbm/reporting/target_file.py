@@ -9,7 +9,9 @@ from pathlib import Path
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.trees import File
+from iohnsbm.notes import Note
 from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.selection import names_problem
 
@@ -116,8 +118,8 @@ def _number(text: str) -> str:
 
 def targets_by_comparison(
     listings: list[Listing], comparisons: list[Comparison], notes: list[str]
-) -> list[list[str]]:
-    found = [
+) -> list[list[Number]]:
+    found: list[list[Number]] = [
         [target for listing in listings if listing.is_for(each) for target in listing.targets]
         for each in comparisons
     ]
@@ -127,8 +129,10 @@ def targets_by_comparison(
             f"{unused[0].place}: the data have no {unused[0].function!r} in that dimension, nor "
             "any other function that the file lists"
         )
-    notes += [f"{each.place}: these targets are for no problem in the data." for each in unused]
+    notes += [Note(each.place, "these targets are for no problem in the data.") for each in unused]
     for comparison, targets in zip(comparisons, found, strict=True):
         if not targets:
-            notes.append(f"{comparison}: the file has no targets for it, so the usual ones stand.")
+            notes.append(
+                Note(comparison, "the file has no targets for it, so the usual ones stand.")
+            )
     return found

@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from iohnsbm import checks
+from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
+from iohnsbm.notes import Note
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.comparisons import Comparison
@@ -31,11 +32,11 @@ class TargetChoice:
     asked: dict[str, float]  # the user's own, by their text
 
 
-def asked_for(at: list[Any], n: int) -> list[float]:
+def asked_for(at: list[Number], n: int) -> list[float]:
     return [checks.real("at", checks.scaled("at", target, n)) for target in at]
 
 
-def targets_of(comparison: Comparison, at: list[Any]) -> TargetChoice:
+def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
     sign, reached = comparison.sign, _reached(comparison)
     chosen, usual = asked_for(at, comparison.dimension), _final(comparison)
     in_reach = [target for target in chosen if comparison.reaches(target)] or chosen
@@ -179,30 +180,38 @@ def caveats(comparison: Comparison, targets: TargetChoice) -> Iterator[str]:
     failed_lengths = set()
     rounded = any(series.ten_decimals for series in comparison.series)
     if rounded and any(0 < abs(target) < 1e-10 for target in targets.tabled):
-        yield f"{comparison}: a target is very small. {TEN_DECIMALS}"
+        yield Note(comparison, f"a target is very small. {TEN_DECIMALS}")
     if _CONSTRAINED.match(comparison.function_name) and any(r.best < 0 for r in comparison.runs):
         yield (
-            f"{comparison}: some runs end below 0. ioh gives such values to infeasible points, as "
-            "penalties. Only on PackWhileTravel can a feasible point have one too."
+            Note(
+                comparison,
+                "some runs end below 0. ioh gives such values to infeasible points, as "
+                "penalties. Only on PackWhileTravel can a feasible point have one too.",
+            )
         )
     for series in comparison.series:
         if series.cut:
             yield f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}"
             if inexact := [checks.plain(t) for t in targets.tabled if t not in series.kept_targets]:
-                yield f"{comparison}: the cut data may give too high times at {', '.join(inexact)}."
+                yield Note(
+                    comparison, f"the cut data may give too high times at {', '.join(inexact)}."
+                )
         failed = np.isnan(statistics.times_to(series, targets.final))
         lengths = {run.evaluations for run, lost in zip(series.runs, failed, strict=True) if lost}
         failed_lengths |= lengths
         if lengths - {statistics.longest(series)} and not failed.all():
             yield (
-                f"{series}: some failed runs are shorter than the longest run. ERT charges them "
-                "its length, as IOHanalyzer does."
+                Note(
+                    series,
+                    "some failed runs are shorter than the longest run. ERT charges them "
+                    "its length, as IOHanalyzer does.",
+                )
             )
     if (
         failed_lengths
         and len(comparison.series) > 1
         and 1.01 * min(failed_lengths) < max(map(statistics.longest, comparison.series))
     ):
-        yield f"{comparison}: budgets differ, and the ranking does not allow for that."
+        yield Note(comparison, "budgets differ, and the ranking does not allow for that.")
     if len({frozenset(run.listed.instance for run in s.runs) for s in comparison.series}) > 1:
-        yield f"{comparison}: the algorithms did not all run on the same instances."
+        yield Note(comparison, "the algorithms did not all run on the same instances.")

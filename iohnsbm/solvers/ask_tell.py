@@ -1,9 +1,11 @@
 """A run whose points the caller evaluates."""
 
+from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.result import Result
@@ -48,7 +50,7 @@ class AskTell:
             raise InputError(f"the run has stopped (at its {self._process.stopped})")
         return self._run.points().astype(np.int64)
 
-    def tell(self, values: Any, raw: Any = None) -> None:
+    def tell(self, values: ArrayLike | Iterable[float], raw: ArrayLike | None = None) -> None:
         """Take the asked points' values, in order. Those after one that ends the run are ignored.
 
         `raw` holds the values before an instance's transformation, if there is one.

@@ -1,8 +1,7 @@
 """Normalized standard bit mutation as a plain function, for other loops and frameworks."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from iohnsbm import checks
 from iohnsbm.parameters import configure
@@ -11,7 +10,7 @@ from iohnsbm.sampling.normal import rounded_normal
 
 
 def normalized_mutation(
-    x: Any,
+    x: ArrayLike,
     mean: float = 1.0,
     variance: float = 1.0,
     *,

@@ -7,6 +7,8 @@ import warnings
 from collections import Counter
 from typing import Any, ClassVar, SupportsIndex
 
+from numpy.typing import ArrayLike
+
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
@@ -17,6 +19,7 @@ from iohnsbm.engines.plain_run import PlainRun
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import (
     configure,
@@ -123,7 +126,9 @@ class Solver:
         """The rule's parameters, defaults included."""
         return describe(self._rule).parameters
 
-    def __call__(self, problem: Any, *, run: int | None = None, x0: Any = None) -> Result:
+    def __call__(
+        self, problem: IohProblem, *, run: int | None = None, x0: ArrayLike | None = None
+    ) -> Result:
         """Do one run, from the point `x0` or a random one.
 
         Without `run`, the solver numbers its calls on each problem from 1.
@@ -139,7 +144,12 @@ class Solver:
         return self._run.on_ioh(problem)
 
     def ask_tell(
-        self, problem: Any, *, maximize: bool | None = None, run: int | None = None, x0: Any = None
+        self,
+        problem: IohProblem | int,
+        *,
+        maximize: bool | None = None,
+        run: int | None = None,
+        x0: ArrayLike | None = None,
     ) -> AskTell:
         """Start a run that the caller evaluates.
 
@@ -201,7 +211,9 @@ def method_of(solver: Solver) -> Method:
     return solver._rule
 
 
-def plan_for(solver: Solver, problem: Traits, run: int | None = None, x0: Any = None) -> Plan:
+def plan_for(
+    solver: Solver, problem: Traits, run: int | None = None, x0: ArrayLike | None = None
+) -> Plan:
     """Decide all about a solver's next run on a problem, or about the given run."""
     if (own := getattr(solver._rule, "only_for", "")) and not problem.is_plain(own):
         raise InputError(f"{solver} only works on ioh's {own}, not on {problem.name}")

@@ -1,4 +1,7 @@
-"""What must be equal before two runs may share a name, in one folder, zip or report."""
+"""Decides whether two things are the same experiment, for folders, zips, reports and tunings.
+
+Other modules only gather the evidence: settings, fingerprints, and values of fixed points.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -10,8 +13,23 @@ from iohnsbm.errors import InputError
 from iohnsbm.parameters import defaults
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.registry import SOLVERS
-from iohnsbm.store.records import AlgorithmSettings, Record, entries
+from iohnsbm.store.records import (
+    AlgorithmSettings,
+    FolderSettings,
+    Limits,
+    ProblemSettings,
+    Record,
+    entries,
+)
 
+Group = (
+    AlgorithmSettings
+    | ScenarioSettings
+    | FolderSettings
+    | ProblemSettings
+    | Limits
+    | dict[str, Any]
+)
 _EDITED = "it was edited, or Python's version changed; use another folder or name="
 _ANOTHER = "it is another problem; give it another name, or use another folder"
 _ADVICE = {
@@ -28,18 +46,44 @@ class Difference(NamedTuple):
     second: Any
 
 
-def differences(first: Any, second: Any) -> Iterator[Difference]:
+def differences(first: Group, second: Group) -> Iterator[Difference]:
     """Compare two groups of settings, passing over what only one of them records."""
-    if isinstance(first, ScenarioSettings):
+    if isinstance(first, ScenarioSettings) and isinstance(second, ScenarioSettings):
         yield from _of_problems(first, second)
         return
-    if isinstance(first, AlgorithmSettings):
-        details = bool(first.details and second.details)
+    if isinstance(first, AlgorithmSettings) and isinstance(second, AlgorithmSettings):
+        details = fingerprints_differ(first.details, second.details)
         first, second = _completed(first, details), _completed(second, details)
     one, other = (group if isinstance(group, dict) else entries(group) for group in (first, second))
     for name in one | other:
         if one.get(name) != other.get(name):
             yield Difference(name, one.get(name), other.get(name))
+
+
+def are_alike(first: Group, second: Group) -> bool:
+    return not any(differences(first, second))
+
+
+def are_one_algorithm(first: AlgorithmSettings, second: AlgorithmSettings) -> bool:
+    """Their runs may be pooled in a report, whatever each has logged."""
+    return are_alike(
+        first, replace(second, log_parameters=first.log_parameters, columns=first.columns)
+    )
+
+
+def may_have_changed(old: ScenarioSettings, new: ScenarioSettings) -> bool:
+    """A problem's fingerprints differ, so that its stored best points must be tried again."""
+    return (old.code, old.data) != (new.code, new.data)
+
+
+def was_edited(old: ScenarioSettings, new: ScenarioSettings) -> bool:
+    """A problem's code or data have changed, and not just Python's version."""
+    return old.python == new.python and old.data != new.data
+
+
+def fingerprints_differ(old: str, new: str) -> bool:
+    """An empty one was not taken, and says nothing."""
+    return bool(old and new) and old != new
 
 
 def _completed(algorithm: AlgorithmSettings, details: bool) -> AlgorithmSettings:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm import lock
-from iohnsbm.errors import InputError, RunError, describe_os_error
+from iohnsbm.errors import InputError, NewerFormatError, RunError, describe_os_error
 from iohnsbm.store.records import Record, Settings
 from iohnsbm.version import FORMAT_VERSION
 
@@ -250,7 +250,7 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
             database = stack.enter_context(closing(sqlite3.connect(folder / _FILE, timeout=60)))
             found = database.execute("PRAGMA user_version").fetchall()[0][0]
             if found > FORMAT_VERSION:
-                raise InputError(
+                raise NewerFormatError(
                     f"{folder} has format version {found}, which needs a newer iohnsbm"
                 )
             if found == 0:
@@ -259,7 +259,7 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
                 database.executescript(_SCHEMA)
             yield Ledger(folder, database)
     except (sqlite3.OperationalError, OSError) as error:
-        if str(error).startswith(("no such table", "no such column")):
+        if getattr(error, "sqlite_errorname", "") == "SQLITE_ERROR":  # a table or column is missing
             raise _damage(folder, error) from error
         raise RunError(
             f"cannot go on with {folder}: {describe_os_error(error)}; finished runs are kept, and "

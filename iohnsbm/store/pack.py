@@ -5,11 +5,11 @@ import shlex
 from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from iohnsbm import arguments, checks
 from iohnsbm.console import Console, file_size
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import PathName, Paths
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.store import upload
 from iohnsbm.store.compatibility import check_alike
@@ -27,12 +27,12 @@ _TAKEN_DIMENSIONS = (16, 64, 100, 625)
 
 
 def pack(
-    paths: Any,
-    *more: Any,
+    paths: Paths,
+    *more: PathName,
     targets: int | str | None = None,
     prefix: str = "",
     suite: str | None = None,
-    out: Any = None,
+    out: PathName | None = None,
     quiet: bool = False,
 ) -> list[Path]:
     """Write results folders into a zip for IOHanalyzer, or into several if one would not load.

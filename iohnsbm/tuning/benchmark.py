@@ -1,9 +1,9 @@
 """The problems that settings are tried on, and `iohnsbm.score`."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.cells import Cell, Grid, checked_cell, checked_grid
+from iohnsbm.grid.request import Request, RunSettings
+from iohnsbm.inputs import Algorithms, Number, Numbers, Problems
 from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.reporting.comparisons import Comparison
@@ -25,7 +27,7 @@ from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
 from iohnsbm.workers.jobs import Job
 from iohnsbm.workers.scheduler import Missing, Scheduler
 
-_PILOT, _PILOT_RUNS, _PILOT_SEED = "adaptive", 5, 0
+PILOT, _PILOT_RUNS, _PILOT_SEED = "adaptive", 5, 0
 _BEYOND = 3  # targets that are harder than the pilot's
 _known_targets: dict[str, list[ProblemTargets]] = {}  # a configurator scores again and again
 
@@ -36,7 +38,7 @@ class Benchmark:
 
     grid: Grid  # of the pilot
     cost: Cost
-    at: list[Any]
+    at: list[Number]
     engines: EngineChoice
     targets: list[ProblemTargets] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on the engine
@@ -50,7 +52,7 @@ class Benchmark:
 
     def run_pilots(self, workers: Workers) -> None:
         cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
-        runs = -(-_PILOT_RUNS // len(self.grid.instances))
+        runs = math.ceil(_PILOT_RUNS / len(self.grid.instances))
         pilots = self._run(cells, runs, workers)
         self.targets = [_targets_for(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
 
@@ -75,10 +77,17 @@ class Benchmark:
         while not scheduler.run(work):
             self._found = [{} for _ in cells]
         return [
-            Series("", 0, "", cell.plan.problem.n, cell.plan.problem.maximise,
-                   runs=[own[key] for key in sorted(own)], ten_decimals=True)
+            Series(
+                "",
+                0,
+                "",
+                cell.plan.problem.n,
+                cell.plan.problem.maximise,
+                runs=[own[key] for key in sorted(own)],
+                ten_decimals=True,
+            )
             for cell, own in zip(cells, self._found, strict=True)
-        ]  # fmt: skip
+        ]
 
     def keep(self, job: Job, runs: list[FinishedRun]) -> None:
         self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
@@ -94,7 +103,7 @@ def _run_of(job: Job, finished: FinishedRun) -> Run:
     return Run(ListedRun(job.instance, finished.evaluations), times, sign * signed, {}, "")
 
 
-def _targets_for(cell: Cell, pilot: Series, at: list[Any]) -> ProblemTargets:
+def _targets_for(cell: Cell, pilot: Series, at: list[Number]) -> ProblemTargets:
     """Take the report's default targets, and add some that the pilot did not reach."""
     plan, sign = cell.plan, pilot.sign
     targets = targets_of(Comparison(0, "", pilot.dimension, [pilot]), []).tabled
@@ -113,39 +122,38 @@ def _targets_for(cell: Cell, pilot: Series, at: list[Any]) -> ProblemTargets:
     return ProblemTargets(plan.budget, targets, final, span or 1.0)
 
 
-def checked_benchmark(
-    algorithm: Any, problem: Any, dimension: Any, instance: Any, runs: Any, budget: Any,
-    target: Any, seed: Any, cost: str, at: Any, engine: str, console: Console,
-) -> Benchmark:  # fmt: skip
+def own_settings(algorithm: object, settings: RunSettings) -> RunSettings:
     """A solver's own budget, target and seed stand in for those that are not given."""
-    if isinstance(algorithm, Solver):
-        budget = algorithm.budget if budget is None else budget
-        target = algorithm.target if target is None else target
-        seed = algorithm.seed if seed is None else seed
+    if not isinstance(algorithm, Solver):
+        return settings
+    names = (name for name in ("budget", "target", "seed") if getattr(settings, name) is None)
+    return replace(settings, **{name: getattr(algorithm, name) for name in names})
+
+
+def checked_benchmark(
+    pilot: Request, cost: str, at: Numbers | None, engines: EngineChoice, console: Console
+) -> Benchmark:
     checks.choice("cost", cost, COSTS)
-    engines = EngineChoice(engine, console)
-    asked_for(at := [] if at is None else arguments.listed("at", at), 1)
-    grid = checked_grid(
-        _PILOT, problem, dimension, instance, runs, budget, target, seed, False, console
-    )
-    if soft := next(
-        (cell.plan.problem for cell in grid.cells if cell.plan.problem.penalised), None
-    ):
-        raise InputError(
-            f"{soft.name} has a soft constraint, whose penalty ioh leaves out of the logs; make "
-            "the penalty part of the objective"
-        )
+    at = [] if at is None else arguments.listed("at", at)
+    asked_for(at, 1)
+    grid = checked_grid(pilot, console)
+    for problem in (cell.plan.problem for cell in grid.cells):
+        if problem.penalised:
+            raise InputError(
+                f"{problem.name} has a soft constraint, whose penalty ioh leaves out of the logs; "
+                "make the penalty part of the objective"
+            )
     return Benchmark(grid, COSTS[cost], at, engines)
 
 
 def score(
-    algorithm: Any,
-    problem: Any,
-    dimension: Any = None,
+    algorithm: Algorithms,
+    problem: Problems,
+    dimension: Numbers | None = None,
     *,
     cost: str = "auc",
-    at: Any = None,
-    instance: Any = 1,
+    at: Numbers | None = None,
+    instance: Numbers = 1,
     runs: int | str = 10,
     budget: float | str | None = None,
     target: float | str | None = None,
@@ -158,9 +166,11 @@ def score(
     if others:
         raise InputError(f"score takes one algorithm, not {len(others) + 1}")
     console = Console(quiet=True)
-    benchmark = checked_benchmark(
-        solver, problem, dimension, instance, runs, budget, target, seed, cost, at, engine, console
+    settings = RunSettings.read(
+        instance=instance, runs=runs, budget=budget, target=target, seed=seed
     )
+    pilot = Request.read(PILOT, problem, dimension, own_settings(solver, settings))
+    benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
     grid = benchmark.grid
     cells = benchmark.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
     pilots = [

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm.checks import plain
-from iohnsbm.errors import InputError
+from iohnsbm.errors import InputError, NewerFormatError
 from iohnsbm.fingerprint import fingerprint
 from iohnsbm.grid.cells import Cell
 from iohnsbm.grid.seed_check import check_seeding
 from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.solvers.solver import fresh_seed
-from iohnsbm.store.compatibility import differences
+from iohnsbm.store.compatibility import differences, fingerprints_differ, was_edited
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
@@ -35,7 +35,7 @@ class Journal:
         self._files.check(_FILE)
         stored = json.loads((folder / _FILE).read_bytes()) if (folder / _FILE).exists() else {}
         if stored.get("format", _FORMAT) > _FORMAT:
-            raise InputError(f"{folder} was written by a newer iohnsbm")
+            raise NewerFormatError(f"{folder} was written by a newer iohnsbm")
         seeds = grid.seed, stored.get("settings", {}).get("seed"), fresh_seed()
         self.seed: int = next(seed for seed in seeds if seed is not None)
         self._settings = {
@@ -76,13 +76,13 @@ class Journal:
                 "they have changed, use another folder",
                 stacklevel=4,
             )
-        elif self._details and stored.get("details", "") not in ("", self._details):
+        elif fingerprints_differ(stored.get("details", ""), self._details):
             raise InputError(
                 f"{folder} holds another tuning: the algorithm's code, or a constant that it uses, "
                 "was edited; use another folder"
             )
-        for old, new in zip(stored["problems"], self._problems, strict=True):
-            if old["python"] == new.python and old["data"] != new.data:
+        for old, new in pairs[1:]:
+            if was_edited(old, new):
                 warnings.warn(
                     f"the code or data of a problem changed since the trials in {folder}; no "
                     "difference in its values was found, so they are kept",

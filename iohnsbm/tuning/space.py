@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from iohnsbm import arguments, checks, references
 from iohnsbm.algorithms.ga import Genetic
@@ -113,7 +113,7 @@ def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
             raise InputError("a solver with its own __call__ cannot be tuned; use a function")
         thing = type(method_of(algorithm))
         usual = {"lambda_": getattr(thing, "default_lambda", None)} | defaults(thing)
-        own = {name: getattr(algorithm, name) for name in parameter_names(thing)}
+        own = {name: getattr(algorithm, name) for name in parameter_names(cast(Any, thing))}
         fixed = {k: v for k, v in own.items() if v != usual.get(k)}
     elif not callable(thing):
         raise InputError(f"tune takes one algorithm, not {algorithm!r:.80}")

@@ -17,14 +17,17 @@ from iohnsbm import arguments, checks, extras
 from iohnsbm.console import Console
 from iohnsbm.errors import Error, InputError
 from iohnsbm.grid.cells import Cell
+from iohnsbm.grid.request import Request, RunSettings
+from iohnsbm.inputs import Numbers, OneAlgorithm, Problems
 from iohnsbm.lock import locked
 from iohnsbm.reporting.document import Document
-from iohnsbm.tuning.benchmark import Benchmark, checked_benchmark
+from iohnsbm.tuning.benchmark import PILOT, Benchmark, checked_benchmark, own_settings
 from iohnsbm.tuning.costs import p_value
 from iohnsbm.tuning.journal import Estimate, Journal
 from iohnsbm.tuning.space import Space, space_of
 from iohnsbm.tuning.tuned import PAGE, Trial, Tuned, write_page
 from iohnsbm.workers import cluster
+from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
 
 _BATCH = 4  # trials at a time, whatever the number of workers, so that a seed repeats
@@ -34,15 +37,15 @@ Setting = dict[str, Any]
 
 
 def tune(
-    algorithm: Any,
-    problem: Any,
-    dimension: Any = None,
+    algorithm: OneAlgorithm,
+    problem: Problems,
+    dimension: Numbers | None = None,
     *,
     ranges: Mapping[str, Any] | None = None,
     trials: int | str = 60,
     cost: str = "auc",
-    at: Any = None,
-    instance: Any = 1,
+    at: Numbers | None = None,
+    instance: Numbers = 1,
     runs: int | str = 10,
     budget: float | str | None = None,
     target: float | str | None = None,
@@ -70,20 +73,11 @@ def tune(
     extras.require("tune", "optuna", "matplotlib")
     space, console, jobs = space_of(algorithm, ranges), Console(quiet), checked_jobs(jobs)
     count, folder = checks.whole("trials", trials, 1, 10**6), arguments.destination(out, "tuned")
-    benchmark = checked_benchmark(
-        algorithm,
-        problem,
-        dimension,
-        instance,
-        runs,
-        budget,
-        target,
-        seed,
-        cost,
-        at,
-        engine,
-        console,
+    settings = RunSettings.read(
+        instance=instance, runs=runs, budget=budget, target=target, seed=seed
     )
+    pilot = Request.read(PILOT, problem, dimension, own_settings(algorithm, settings))
+    benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
     connection = cluster.or_executor(scheduler, executor)
     document, example = Document(folder, PAGE, "Tuning"), _example(space, benchmark)
     with ExitStack() as stack:
@@ -173,9 +167,17 @@ class _Search:
                 stacklevel=3,
             )
         return Tuned(
-            space.fixed | winner, space.text(winner), own, usual, runs, benchmark.cost.label, trials,
-            journal.seed, page, p,
-        )  # fmt: skip
+            parameters=space.fixed | winner,
+            algorithm=space.text(winner),
+            winner=own,
+            defaults=usual,
+            runs=runs,
+            measure=benchmark.cost.label,
+            trials=trials,
+            seed=journal.seed,
+            report=page,
+            p=p,
+        )
 
     def _trials(self, count: int) -> list[Trial]:
         done: list[Trial] = []

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from iohnsbm.reporting.ranking import LEVEL
 from iohnsbm.reporting.table import Table, best_in_column
 from iohnsbm.tuning.journal import Estimate
 from iohnsbm.tuning.space import Choices, Interval, Space
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 PAGE = "tuning.html"
 
@@ -105,7 +109,7 @@ def _cost_against(name: str, domain: Interval | Choices, tuned: Tuned, file: str
     def place(value: Any) -> float:
         return domain.values.index(value) + 0.5 if isinstance(domain, Choices) else value
 
-    def draw(figure: Any, axes: Any) -> None:
+    def draw(figure: "Figure", axes: "Axes") -> None:
         places = [place(trial.parameters[name]) for trial in tuned.trials]
         costs = np.array([trial.cost for trial in tuned.trials])
         dots = axes.scatter(places, costs, 16, np.arange(1, len(costs) + 1), cmap="viridis_r")

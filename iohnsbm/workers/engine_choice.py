@@ -141,12 +141,12 @@ class EngineChoice:
 
     def guessed_seconds(self, job: Job) -> float:
         """Give a guess for one run, to order the work and to show its progress."""
-        return job.cell.cost(compiled=job.place in self._names)
+        return job.cell.seconds(CompiledEngine if job.place in self._names else IohEngine)
 
     def assign(self, job: Job) -> Job | None:
         """Give the job with its engine; or an audit that must come first; or None, to wait."""
         if not self._may_compile(job):
-            return replace(job, engine=IohEngine.name)
+            return replace(job, engine=IohEngine)
         kernel = self._kernels[self.group(job)]
         if kernel.audits is None:
             time_limit = self._seconds_until_it_pays(kernel, job)
@@ -159,7 +159,7 @@ class EngineChoice:
             return audit
         is_new = _has_users_code(job.cell) and self._key(job) not in self._audited
         self._audited.add(self._key(job))
-        return replace(job, engine=CompiledEngine.name, audit_seconds=_AUDIT_OF_A_CELL * is_new)
+        return replace(job, engine=CompiledEngine, audit_seconds=_AUDIT_OF_A_CELL * is_new)
 
     def record(self, job: Job, batch: Batch) -> None:
         """Learn from a job that has come back."""
@@ -182,7 +182,7 @@ class EngineChoice:
 
     def distrusts(self, job: Job) -> bool:
         """Tell whether a job ran on a kernel that has failed since."""
-        return job.engine == CompiledEngine.name and not self._may_compile(job)
+        return job.engine is CompiledEngine and not self._may_compile(job)
 
     def report(self, job: Job, unsupported: Unsupported, withdrawn: int) -> None:
         """Refuse if the compiled engine was asked for and has failed its audit. Else warn."""
@@ -244,7 +244,9 @@ class EngineChoice:
     def _begin_audit(self, kernel: _Kernel, job: Job) -> None:
         """Audit the cells that have samples. Then some others, from large to small."""
         accounts = list(kernel.accounts.values())
-        unfinished = sorted((a for a in accounts if a.left), key=lambda a: -a.job.cell.cost(False))
+        unfinished = sorted(
+            (a for a in accounts if a.left), key=lambda a: -a.job.cell.seconds(IohEngine)
+        )
         others = unfinished[:: math.ceil(len(unfinished) / _AUDITED_CELLS)]
         sampled = [account for account in accounts if account.samples and account not in others]
         kernel.audits = deque([*sampled, *others])
@@ -268,7 +270,7 @@ class EngineChoice:
                 return replace(
                     job,
                     runs=range(first, first + max(account.left, 1)),
-                    engine=CompiledEngine.name,
+                    engine=CompiledEngine,
                     samples=samples,
                     audit_seconds=seconds,
                     only_audit=True,

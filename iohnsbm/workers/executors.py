@@ -30,7 +30,17 @@ class Workers:
     is_this_process: bool = False
 
 
-def checked_jobs(jobs: Any) -> int | None:
+@dataclass(frozen=True)
+class Execution:
+    """How and where runs are done. None of this changes a result."""
+
+    engine: str = "auto"
+    jobs: int | None = None
+    scheduler: str | None = None
+    executor: Executor | Pool | None = None
+
+
+def checked_jobs(jobs: int | str | None) -> int | None:
     return None if jobs is None else checks.whole("jobs", jobs, 1, 10_000)
 
 

@@ -37,7 +37,7 @@ class Job:
     instance: int
     runs: Sequence[int]
     log_parameters: bool
-    engine: str = IohEngine.name
+    engine: type[Engine] = IohEngine
     time_limit: float = math.inf  # CPU seconds, after which a run on ioh is broken off
     samples: Sequence[Sample] = ()  # to redo compiled before any run
     audit_seconds: float = 0.0  # to spend on more samples, taken from the job's first runs
@@ -95,7 +95,7 @@ class _Worker:
         """Say how far the current run is, below the progress bar. Another thread asks."""
         cell = self.job.cell
         if self._engine is None:
-            doing = "Setting up" if self.job.engine == IohEngine.name else "Compiling"
+            doing = "Setting up" if self.job.engine is IohEngine else "Compiling"
             return f"\n{doing} {cell}"
         done = f"{self._engine.evaluations:,} of at most {cell.plan.budget:,} evaluations"
         return (
@@ -103,7 +103,7 @@ class _Worker:
         )
 
     def work(self) -> None:
-        if self.job.engine == IohEngine.name:
+        if self.job.engine is IohEngine:
             self._work_on_ioh()
             return
         try:

@@ -16,6 +16,7 @@ from iohnsbm.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.ioh_engine import IohEngine, plain_run
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import IohObjective
+from iohnsbm.inputs import IohProblem
 from iohnsbm.landscapes.instance import MOVE, TOLERANCE, Disagrees
 from iohnsbm.landscapes.landscape import Landscape
 
@@ -37,7 +38,7 @@ class Sample(NamedTuple):
 
 def audit(
     engine: CompiledEngine,
-    make_problem: Callable[[], Any],
+    make_problem: Callable[[], IohProblem],
     plan: Plan,
     log_parameters: bool,
     sample: Sample,
@@ -78,7 +79,7 @@ def _algorithm_at_fault(
 
 
 def _problem_at_fault(
-    engine: CompiledEngine, make_problem: Callable[[], Any], plan: Plan
+    engine: CompiledEngine, make_problem: Callable[[], IohProblem], plan: Plan
 ) -> tuple[Culprit, str] | None:
     """Do the run in plain Python, and give each of its points to the compiled landscape too."""
     run = plain_run(plan, time.thread_time() + _SECONDS_TO_EXPLAIN)
@@ -94,7 +95,7 @@ def _problem_at_fault(
 class _BothWays(IohObjective):
     """Evaluates each point through ioh, by the compiled `track`, and by the compiled `flip`."""
 
-    def __init__(self, problem: Any, engine: CompiledEngine) -> None:
+    def __init__(self, problem: IohProblem, engine: CompiledEngine) -> None:
         super().__init__(problem, penalised=False)
         self.evaluate, self._engine = self._compared, engine
         self._last: np.ndarray | None = None

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from iohnsbm import extras, user_errors
 from iohnsbm.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
+from iohnsbm.inputs import IohProblem
 from iohnsbm.landscapes.instance import Disagrees
 from iohnsbm.landscapes.landscape import Landscape
 from iohnsbm.landscapes.lookup import instance_of, landscape_class
@@ -36,7 +37,7 @@ def obstacle(plan: Plan, landscape: str) -> str | None:
 class CompiledEngine:
     name = "compiled"
 
-    def __init__(self, make_problem: Callable[[], Any]) -> None:
+    def __init__(self, make_problem: Callable[[], IohProblem]) -> None:
         self.problem = make_problem()
         self.traits = traits_of(self.problem)
         self._current: CompiledRun | None = None

@@ -4,19 +4,19 @@ import math
 import time
 import timeit
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.engine import Mismatch
+from iohnsbm.inputs import IohProblem
 from iohnsbm.landscapes.instance import LOOK, MOVE, TRACK, Instance
 
 _SECONDS = 0.3  # after which a slow problem gets no more points
 _WALK = 3000  # steps on which a user's `flip` is held against `value`
 
 
-def confirm(problem: Any, x: np.ndarray, raw: float, evaluator: Evaluator) -> None:
+def confirm(problem: IohProblem, x: np.ndarray, raw: float, evaluator: Evaluator) -> None:
     """Raise Mismatch unless ioh gives the point the very same raw and returned value."""
     returned = problem(np.ascontiguousarray(x, np.int32).data)
     theirs, y = problem.state.current_internal.y, evaluator.signed_fitness(raw)
@@ -25,7 +25,7 @@ def confirm(problem: Any, x: np.ndarray, raw: float, evaluator: Evaluator) -> No
         raise Mismatch(f"gives {ours!r} when compiled, where ioh gives {its!r}", "problem")
 
 
-def check(problem: Any, instance: Instance, evaluator: Evaluator) -> None:
+def check(problem: IohProblem, instance: Instance, evaluator: Evaluator) -> None:
     """Try whole points of all kinds, and flips from each."""
     n, rng, start = len(instance.z), np.random.default_rng(0), time.monotonic()
     starts, values = [], []

@@ -7,13 +7,13 @@ flips from the position `last` and the strength − 1 fractions from `number` on
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy import uint64 as index  # unsigned, so that numba need not look for negative indices
 
 from iohnsbm.engines.compiled.evaluator import Evaluator
 from iohnsbm.engines.compiled.layout import Struct
+from iohnsbm.engines.compiled.streams import CompiledRandom
 from iohnsbm.landscapes.instance import LOOK, MOVE
 
 Offspring = tuple[int, int, int]
@@ -30,7 +30,7 @@ class Parent(Struct):
         # best point costs its flips, not a copy of n bits.
         self.differs, self.epoch = np.zeros(self.n, np.int32), 1
 
-    def mark_best(self, rng: Any, offspring: Offspring) -> None:
+    def mark_best(self, rng: CompiledRandom, offspring: Offspring) -> None:
         strength, last, number = offspring
         rng.unfold(self.flips, strength, last, number)
         self.epoch += 1
@@ -54,7 +54,7 @@ class LandscapeParent(Parent):
     def signed_fitness(self, value: float) -> float:
         return self.evaluator.signed_fitness(value)
 
-    def evaluate_flip(self, rng: Any, p: int, needed: float) -> float:
+    def evaluate_flip(self, rng: CompiledRandom, p: int, needed: float) -> float:
         if self.known_at[index(p)] == self.moves:
             return self.known[index(p)]
         self.flips[0] = p
@@ -63,12 +63,14 @@ class LandscapeParent(Parent):
             self.known[index(p)], self.known_at[index(p)] = value, self.moves
         return value
 
-    def evaluate(self, rng: Any, offspring: Offspring, needed: float) -> float:
+    def evaluate(self, rng: CompiledRandom, offspring: Offspring, needed: float) -> float:
         strength, last, number = offspring
         rng.unfold(self.flips, strength, last, number)
         return self.evaluator.do(LOOK, strength, needed)
 
-    def select(self, rng: Any, offspring: Offspring, value: float, accepted: bool) -> None:
+    def select(
+        self, rng: CompiledRandom, offspring: Offspring, value: float, accepted: bool
+    ) -> None:
         strength, last, number = offspring
         if accepted and strength:
             rng.unfold(self.flips, strength, last, number)
@@ -90,7 +92,7 @@ class InlinedParent(Parent):
     def signed_fitness(self, value: int) -> int:
         return value
 
-    def select(self, rng: Any, offspring: Offspring, value: int, accepted: bool) -> None:
+    def select(self, rng: CompiledRandom, offspring: Offspring, value: int, accepted: bool) -> None:
         strength, last, number = offspring
         self.value = max(self.value, value)
         if accepted & (strength != 1):
@@ -102,10 +104,10 @@ class InlinedParent(Parent):
 
 
 class OneMaxParent(InlinedParent):
-    def evaluate_flip(self, rng: Any, p: int, needed: int) -> int:
+    def evaluate_flip(self, rng: CompiledRandom, p: int, needed: int) -> int:
         return self.value + 1 - 2 * self.x[index(p)]
 
-    def evaluate(self, rng: Any, offspring: Offspring, needed: int) -> int:
+    def evaluate(self, rng: CompiledRandom, offspring: Offspring, needed: int) -> int:
         strength, last, number = offspring
         rng.unfold(self.flips, strength, last, number)
         value = self.value + strength
@@ -115,10 +117,10 @@ class OneMaxParent(InlinedParent):
 
 
 class LeadingOnesParent(InlinedParent):
-    def evaluate_flip(self, rng: Any, p: int, needed: int) -> int:
+    def evaluate_flip(self, rng: CompiledRandom, p: int, needed: int) -> int:
         return self.improved(rng, (1, p, 0)) if p == self.value else min(p, self.value)
 
-    def evaluate(self, rng: Any, offspring: Offspring, needed: int) -> int:
+    def evaluate(self, rng: CompiledRandom, offspring: Offspring, needed: int) -> int:
         # Floyd's algorithm keeps the lowest draw, so there is no need to look for repeats.
         strength, lowest, number = offspring
         limit = self.n - strength + 1
@@ -127,7 +129,7 @@ class LeadingOnesParent(InlinedParent):
             limit, number = limit + 1, number + 1
         return self.improved(rng, offspring) if lowest == self.value else min(lowest, self.value)
 
-    def improved(self, rng: Any, offspring: Offspring) -> int:
+    def improved(self, rng: CompiledRandom, offspring: Offspring) -> int:
         strength, last, number = offspring
         rng.unfold(self.flips, strength, last, number)
         for j in range(strength):
