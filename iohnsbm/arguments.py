@@ -89,7 +89,8 @@ def sweep(
         return spelling.get(key) or spelling.get(key.lower(), key)
 
     values: dict[str, str] = {}
-    for part in settings.split(",") if settings else ():
+    parts = settings.split(",") if settings else []
+    for part in parts:
         key = key_of(part)
         if list(values)[-1:] == ["name"] and ("=" not in part or key not in known):
             if "=" in part and checks.near_miss(key, known):

@@ -40,7 +40,7 @@ def html_table(title: str, table: TextTable) -> str:
 
 
 class _SafeStream:
-    """A stream that goes quiet when its reader has left, as after `| head`. The work goes on."""
+    """An output stream that drops its text once the pipe is closed, as after `| head`."""
 
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream
@@ -76,7 +76,7 @@ class Console:
 
     @contextmanager
     def if_slow(self, after: float = 2) -> Iterator[Callable[[object], None]]:
-        """Give a function that names the step in hand. Long waits show its text now and then."""
+        """Give a function to name the current step. If that takes long, its name is printed."""
         steps: list[object] = [""]
         over = threading.Event()
 

@@ -86,7 +86,10 @@ def code_fingerprint(thing: Any) -> str:
 
 
 def coarse_fingerprint(thing: Any) -> str:
-    """Give the coarser fingerprint that every results folder holds. It must never change."""
+    """Give a fingerprint that covers less data.
+
+    Every results folder holds it, so it must not change.
+    """
     return _Coarse().digest(thing)
 
 
@@ -139,7 +142,7 @@ class _Coarse:
 
 
 class _Whole(_Coarse):
-    """Describes any other object as pickle would."""
+    """Also covers the content of any other object, by what pickle would store of it."""
 
     def __init__(self, root: Any) -> None:
         super().__init__()

@@ -75,8 +75,8 @@ class OwnedFiles:
     def commit(self, last: str = "", exclusive: bool = False) -> None:
         """Move the staged files in. If `exclusive`, remove our other files.
 
-        Files whose name ends in `last` are taken out first and put in last, so that they never
-        stand beside files of another age.
+        Files whose name ends in `last` are deleted first and moved in last. So after a kill, such
+        an index never describes older or newer data files.
         """
         if not self._staged:
             return
@@ -92,19 +92,22 @@ class OwnedFiles:
         for name in sorted(final, key=set(late).__contains__):
             (self._root / name).parent.mkdir(parents=True, exist_ok=True)
             self._staged[name][0].replace(self._root / name)
-        for name in self._known.keys() - final.keys() if exclusive else ():
-            if self._is_ours(name) and (self._root / name).resolve().is_relative_to(
-                self._root.resolve()
-            ):
-                (self._root / name).unlink()
-                del self._known[name]
+        if exclusive:
+            self._remove_all_but(final.keys())
         self._known |= final
         self._staged = {}
         self._save()
 
-    def remove(self, names: Iterable[str]) -> None:
+    def _remove_all_but(self, kept: Iterable[str]) -> None:
+        for name in self._known.keys() - kept:
+            is_inside = (self._root / name).resolve().is_relative_to(self._root.resolve())
+            if is_inside and self._is_ours(name):
+                (self._root / name).unlink()
+                del self._known[name]
+
+    def remove(self, names: list[str]) -> None:
         """Delete files in the given order, and the folders that this leaves empty."""
-        for name in (names := list(names)):
+        for name in names:
             self.check(name)
         for name in names:
             (self._root / name).unlink(missing_ok=True)

@@ -103,7 +103,7 @@ def changed(owner: Any) -> list[str]:
 
 
 def range_of(kind: type, name: str) -> Range:
-    """A subclass that only changes a default keeps the range."""
+    """Give a parameter's valid range. A subclass that only changes the default inherits it."""
     for cls in kind.__mro__:
         field = vars(cls).get("__dataclass_fields__", {}).get(name)
         if field and "range" in field.metadata:

@@ -16,7 +16,7 @@ class Stop(BaseException):
 
 
 class Process(Protocol):
-    """Owns a run's budget, best point, stop and log, so that no algorithm has those."""
+    """Evaluates points for an algorithm, and keeps the run's budget, best point, stop and log."""
 
     evaluations: int
 
@@ -70,7 +70,7 @@ def best_first(values: np.ndarray) -> np.ndarray:
 
 
 def draw_unused(rng: Random, order: np.ndarray, place: int) -> int:
-    """Swap a random one of the entries from `place` on to that place, and give it."""
+    """Do one step of a shuffle: move a random entry from `place` on to that place, and give it."""
     other = place + rng.below(len(order) - place)
     order[place], order[other] = order[other], order[place]
     return order[place]

@@ -51,7 +51,10 @@ class UserCallable:
         return f"; name a function that starts it instead, such as `{wrapper}`"
 
     def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
-        """Give a copy for one run. Call this with the global generators seeded."""
+        """Give a copy for one run.
+
+        The global generators must be seeded before, for its constructor.
+        """
         offered = {"seed": seed, "rng": np.random.default_rng(seed), "budget": budget}
         offered |= dict.fromkeys(DIMENSION, n)
 
@@ -103,7 +106,7 @@ def _is_class(thing: Any) -> bool:
 
 
 def _reseed(holder: Any, source: np.random.Generator, depth: int) -> None:
-    """Copies of a generator that an object holds would make all of its runs the same."""
+    """Seed the generators within an object. Plain copies would make all of its runs the same."""
     holder = getattr(holder, "__self__", holder)
     parts = holder.keywords if isinstance(holder, partial) else getattr(holder, "__dict__", {})
     for part in list(parts.values()):
@@ -118,7 +121,7 @@ def _reseed(holder: Any, source: np.random.Generator, depth: int) -> None:
 
 
 def _name(thing: Any) -> str:
-    """An object goes by its own text, or else by its class and what it was made with."""
+    """Name a callable. An object is named by its `str`, or else by its class and arguments."""
     if isinstance(thing, partial):
         given = [f"{name}={value}" for name, value in _plain_values(thing.keywords).items()]
         return " ".join([_name(thing.func), *given])

@@ -15,7 +15,7 @@ from iohnsbm.sampling.streams import Random
 
 
 class Genetic(Algorithm):
-    """The rule learns from each generation's best offspring, which it sees beside its parent."""
+    """The rule learns from each generation's best offspring, compared with its own parent."""
 
     title = "({mu}{sign}{lambda_}) GA"
     logged = ("mutation_mean", "mutation_variance", "mutation_strength")
@@ -74,7 +74,7 @@ class Genetic(Algorithm):
         np.copyto(self.order[: self.contenders], rows[ranking])
 
     def prepare_selection(self) -> None:
-        """Proportional selection goes by the lead over the worst parent."""
+        """Build the roulette wheel, on which a parent's share is its lead over the worst parent."""
         parents = self.values[self.order[: self.mu]]
         self.rule.parent_value = self.raws[self.order[parents.argmax()]]
         if self.proportional:

@@ -39,7 +39,7 @@ class Grouping(Algorithm):
         self.try_all(process, np.flatnonzero(self.group))
 
     def choose_check(self, rng: Random, at_x: bool) -> None:
-        """Flip all other bits at x, or else half of them at a random point."""
+        """Choose the next check: all other bits at x, or half of them at a random point."""
         np.copyto(self.base, self.x)
         self.others.fill(1)
         if not at_x:
@@ -64,7 +64,10 @@ class Grouping(Algorithm):
         return True
 
     def effect(self, process: Process, count: int) -> tuple[float, float]:
-        """Give what the group's flip does after the others among the first bits, and its error."""
+        """Give the change in value from flipping the group, and a bound on its rounding error.
+
+        The chosen other bits among the first `count` are flipped beforehand.
+        """
         point = self.base ^ (self.others & (self.places < count))
         before = process.evaluate(point)
         after = process.evaluate(point ^ self.group)

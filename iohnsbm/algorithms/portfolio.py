@@ -73,7 +73,7 @@ class Mixed(Algorithm):
                 self.credit[turn] += 1 - _MEMORY
 
     def step_of(self, turn: int, rng: Random, process: Process) -> None:
-        """Three parts take up the best point so far. The other two go their own ways."""
+        """Let one part do a step. Sweeps, annealing and LINC start from the best point so far."""
         if turn == _SWEEPS:
             _share(self, self.climber)
             self.climber.step(rng, process)

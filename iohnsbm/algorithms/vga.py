@@ -46,7 +46,10 @@ class Vanilla(Algorithm):
             self.values[i] = process.evaluate(points[i])
 
     def build_wheel(self) -> None:
-        """As the original does, shift negative running sums, but not their total."""
+        """Build the roulette wheel.
+
+        As in the original, negative sums are shifted, but not the total.
+        """
         self.total, lowest, highest = 0.0, 0.0, -math.inf
         for i in range(self.mu):
             self.total += self.values[i]
@@ -55,6 +58,6 @@ class Vanilla(Algorithm):
         self.wheel -= lowest
 
     def spin(self, rng: Random) -> int:
-        """Take the first member whose sum exceeds a threshold."""
+        """Spin the roulette wheel, and give the index of a parent."""
         threshold = rng.uniform() * self.total
         return min(int(np.searchsorted(self.wheel, threshold, side="right")), self.mu - 1)

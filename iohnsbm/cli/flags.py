@@ -12,7 +12,7 @@ from iohnsbm.errors import InputError
 
 
 class _Parser(argparse.ArgumentParser):
-    """Values stay text and defaults stay with the functions, which check everything."""
+    """Leaves values as text, and sets no defaults. The commands' functions see to both."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **options)
@@ -26,7 +26,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parsed(arguments: Sequence[str] | None) -> dict[str, Any]:
-    """argparse would take -1e3 for a flag, but not with a space before it."""
+    """Parse a command line.
+
+    Negative numbers get a space before them, or argparse would see flags.
+    """
 
     def restored(value: Any) -> Any:
         if isinstance(value, list):

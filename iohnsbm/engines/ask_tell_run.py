@@ -1,4 +1,4 @@
-"""The (1+λ) loop cut in two at its evaluations, so that someone else can do those."""
+"""The (1+λ) loop for ask and tell: one method makes a generation, and one takes its values."""
 
 import math
 from collections.abc import Sequence

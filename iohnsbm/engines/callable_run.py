@@ -1,4 +1,4 @@
-"""Runs a user's own callable on a stand-in for the problem, which keeps the budget and target."""
+"""Runs a user's callable on a proxy of the problem, which enforces the budget and target."""
 
 import math
 from operator import attrgetter
@@ -16,12 +16,14 @@ from iohnsbm.inputs import IohProblem
 from iohnsbm.sampling import generator
 from iohnsbm.sampling.shared import global_random_kept
 
+_STREAM = "foreign"  # which seeds a callable; another name would change its runs
+
 
 class CallableRun(PlainRun):
     def on_ioh(self, problem: IohProblem, kind: "type[EvaluationGuard] | None" = None) -> Result:
         plan, process = self.plan, self.process
         guard = (kind or EvaluationGuard)(problem, process)
-        seed = int(generator.stream_key(plan.key, "foreign")[0]) % 2**31
+        seed = int(generator.stream_key(plan.key, _STREAM)[0]) % 2**31
         try:
             with global_random_kept(seed):
                 solve = self.method.fresh(seed, plan.budget, plan.problem.n)
@@ -105,7 +107,7 @@ class EvaluationGuard:
 
 
 class ProblemProxy:
-    """Passes for the problem."""
+    """Looks like the ioh problem to a callable, and sends its evaluations through the guard."""
 
     __slots__ = ("__call__", "__dict__")  # a call goes straight to the guard, which is quicker
     state = property(attrgetter("_guard.state"))
@@ -117,10 +119,10 @@ class ProblemProxy:
         self.optimum = guard.problem.optimum
 
     def attach_logger(self, logger: Any) -> None:
-        """The runner has its own."""
+        """Ignore the callable's logger, since the runner has attached its own."""
 
     def detach_logger(self) -> None:
-        """The runner's stays."""
+        """Leave the runner's logger attached."""
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:

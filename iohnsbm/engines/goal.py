@@ -7,7 +7,7 @@ from iohnsbm.engines.result import Stopped
 
 
 class Goal:
-    """The values that end a run, with NaN for those that there are not. Both engines run this."""
+    """A run's optimum and target, each NaN if there is none. Both engines run this code."""
 
     def __init__(self, plan: Plan) -> None:
         problem = plan.problem
@@ -18,7 +18,7 @@ class Goal:
         self.raw_rises = problem.maximise or problem.inverted
 
     def is_optimum(self, y: float, raw: float) -> bool:
-        """An optimum must be met, not passed: a value beyond it proves that it was wrong."""
+        """Only an equal value counts. A better one would prove the stated optimum wrong."""
         return _same(raw, self.raw_optimum) or _same(y, self.optimum)
 
     def is_target(self, raw: float) -> bool:

@@ -1,4 +1,4 @@
-"""A run in plain Python, and the run of a whole algorithm."""
+"""What all runs in plain Python share, and the loop that calls an algorithm's `step`."""
 
 import math
 
@@ -35,7 +35,10 @@ class PlainRun:
         raise NotImplementedError
 
     def watched(self, name: str) -> float:
-        """Keep the value alive: ioh 0.3.22 drops its own reference before it reads it."""
+        """Give a logged parameter.
+
+        It is stored too, since ioh 0.3.22 would else read freed memory.
+        """
         self._held = float(self.state(name))
         return self._held
 

@@ -32,7 +32,7 @@ class Plan:
 
     @property
     def key(self) -> str:
-        """Give all that the run's random numbers depend on."""
+        """The text from which all of the run's random numbers are derived."""
         problem = self.problem
         return json.dumps(
             [self.seed, self.algorithm, problem.name, problem.instance, problem.n, self.run]

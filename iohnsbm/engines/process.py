@@ -1,4 +1,4 @@
-"""The books of a run in plain Python: its budget, its best point and its stop."""
+"""Keeps the budget, the best point and the stop of a run in plain Python."""
 
 import math
 import sys
@@ -24,7 +24,7 @@ MOST_IGNORED_STOPS = 1000  # after which a user's code is made to stop
 class Objective(Protocol):
     @property
     def evaluate(self) -> Callable[[Any], float]:
-        """Takes the memory of an int32 array, which may change afterwards."""
+        """Takes a memoryview of an int32 array. The caller may change the array afterwards."""
 
     def raw(self) -> float:
         """Give the last point's value before an instance's transformation."""
@@ -45,7 +45,7 @@ class IohObjective:
 
 
 class Process:
-    """Values named `y` are signed so that larger is better."""
+    """The `process` that an algorithm evaluates through. A `y` is signed: larger is better."""
 
     objective: Objective  # only while the run goes on, since an ioh problem cannot be pickled
 
@@ -86,7 +86,7 @@ class Process:
         return self.plan.problem.maximise and self.raw == 0
 
     def improve(self, x: np.ndarray, y: float, raw: float, penalty: float) -> None:
-        """Take a point, already counted, whose value is not at most the best one."""
+        """Keep a new best point, whose evaluation is already counted. Refuse the value NaN."""
         if y != y:
             raise nan_error(self.evaluations)
         self.best_x, self.best_y, self.best_raw, self.best_penalty = x.copy(), y, raw, penalty

@@ -27,7 +27,7 @@ class RuleState(PlainRun):
 
 
 class RuleRun(RuleState):
-    """Offspring are made in place and then undone. Values named `y` are signed."""
+    """Each offspring is made by flipping the parent's bits, which are flipped back afterwards."""
 
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
         super().__init__(plan, deadline)
@@ -106,7 +106,7 @@ class RuleRun(RuleState):
                     parent_y, rule.parent_value = winner_y, process.best_raw
 
     def _notice(self, y: float) -> None:
-        """Look at a value that may be a new best, a raw 0, or NaN."""
+        """Handle the rare values: a new best, NaN, or one that may stand for the raw value 0."""
         process = self.process
         improved = not y <= process.best_y
         unplaced = self._negative < y < self._positive and y != self._zero

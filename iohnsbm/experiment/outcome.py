@@ -48,7 +48,7 @@ class Outcome:
 
 
 def summary_of(rows: list[Row]) -> TextTable:
-    """A large grid gets one line for each algorithm."""
+    """Give a table with a line for each row, or for each algorithm if the grid is large."""
     if len(rows) > _MOST_ROWS:
         return _by_algorithm(rows)
     header = "algorithm", "problem", "n", "solved", "mean time of solved", "mean best value"
@@ -94,6 +94,6 @@ def _by_algorithm(rows: list[Row]) -> TextTable:
 
 
 def _solved(rows: list[Row]) -> str:
-    """Count only where there is something to reach."""
+    """Give "solved/runs", over the problems that have an optimum or a target."""
     runs = sum(row.runs for row in rows if row.has_goal)
     return f"{sum(row.successes for row in rows)}/{runs}" if runs else "-"

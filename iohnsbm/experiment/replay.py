@@ -197,7 +197,7 @@ def _work(
 
 
 def _changed_files(ledger: Ledger) -> Iterator[str]:
-    """Runs are compared with the ledger, so the files that people read must equal it too."""
+    """Name the files in runs/ that differ from the ledger, against which runs are replayed."""
     for group in groups_of([ledger]):
         for name, content, _ in group.files():
             expected, path = hashlib.sha256(), ledger.folder / "runs" / name

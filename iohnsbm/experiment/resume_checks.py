@@ -23,7 +23,7 @@ _POINTS = 10  # stored best points that are evaluated again, for each algorithm
 
 
 def checked_against_folder(ledger: Ledger, cells: list[Cell], instances: list[int]) -> list[Cell]:
-    """Refuse or warn where equal settings do not prove enough. Give the cells as to be stored."""
+    """Refuse an edited problem, or warn if that cannot be told. Give the cells as to be stored."""
     stored = defaultdict(list)
     for record in ledger.records():
         if record.runs:
@@ -75,7 +75,7 @@ def _warn_of_an_edit(
 
 
 def _is_steady(scenario: Scenario, instance: int) -> bool:
-    """Notice rare noise, and a factory that draws another problem each time."""
+    """Tell whether a problem, made three more times, always has the same values."""
     problems = (scenario.source.make(scenario.traits.n, instance)[0] for _ in range(3))
     hashes = [scenario.identity.values[str(instance)], *map(identity.values_of, problems)]
     return all(hashes) and all(each.startswith(min(hashes, key=len)) for each in hashes)

@@ -1,4 +1,4 @@
-"""One command's work on a ledger: what is missing, doing it, and summing it up."""
+"""One `run` command on a ledger: it finds the missing runs, has them done, and stores them."""
 
 import platform
 import time
@@ -146,7 +146,7 @@ class Session:
         return sum(counts.values())
 
     def keep(self, job: Job, runs: list[FinishedRun]) -> None:
-        """Store runs, and now and then show them in runs/, at 2% of the time at most."""
+        """Store runs. Update runs/ now and then, so seldom that it takes at most 2% of the time."""
         self.ledger.add(self._ids[job.place], job.instance, self._command, runs)
         if (start := time.monotonic()) > self._next_publication:
             publish(self.ledger)
@@ -155,15 +155,15 @@ class Session:
     def sum_up(self) -> list[Row]:
         """Give a row for each cell that has runs, and warn of whatever is doubtful in them."""
         rows: list[Row] = []
-        doubts: dict[str, None] = {}
+        caveats: dict[str, None] = {}
         for cell, cell_id in zip(self._grid.cells, self._ids, strict=True):
             if row := row_of(self.ledger, cell, cell_id):
                 rows.append(row)
-                doubts |= dict.fromkeys(warnings_about(self.ledger, cell, cell_id, row))
-        for doubt in list(doubts)[:_MOST_WARNINGS]:
-            warnings.warn(doubt, stacklevel=4)
-        if len(doubts) > _MOST_WARNINGS:
-            warnings.warn(f"There are {len(doubts) - _MOST_WARNINGS:,} more such.", stacklevel=4)
+                caveats |= dict.fromkeys(warnings_about(self.ledger, cell, cell_id, row))
+        for caveat in list(caveats)[:_MOST_WARNINGS]:
+            warnings.warn(caveat, stacklevel=4)
+        if len(caveats) > _MOST_WARNINGS:
+            warnings.warn(f"There are {len(caveats) - _MOST_WARNINGS:,} more such.", stacklevel=4)
         return rows
 
 

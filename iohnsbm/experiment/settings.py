@@ -46,10 +46,11 @@ def record_of(cell: Cell, log_parameters: bool) -> Record:
 
 
 def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSettings:
-    """Give all that makes a solver's runs what they are, as JSON would give it back."""
+    """Give all that a solver's runs depend on, in the types that JSON would give back."""
     method = method_of(solver)
     description = describe(method)
     logged, code = description.logged, description.code
+    # Folders hold the word "Foreign" for any callable.
     stored_class = "Foreign" if description.is_callable else type(method).__qualname__
     has_details = code and not description.changes_as_it_runs
     return AlgorithmSettings(

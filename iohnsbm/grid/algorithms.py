@@ -111,7 +111,7 @@ def kind_of(thing: Any) -> type[Rule] | type[Algorithm] | None:
 
 
 def parameter_names(kind: type[Rule] | type[Algorithm]) -> list[str]:
-    """A rule's λ belongs to its solver, and is set like its own parameters."""
+    """Give all that can be set, which for a rule includes its solver's λ."""
     return [*(["lambda_"] if issubclass(kind, Rule) else []), *parameter_fields(kind)]
 
 

@@ -91,7 +91,8 @@ def checked_grid(request: Request, console: Console) -> Grid:
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
     problem, traits = source.make(n, instances[0])
     values = {}
-    for instance in [] if source.suite == "PBO" else instances:
+    to_check = [] if source.suite == "PBO" else instances  # ioh's suite has every instance
+    for instance in to_check:
         each = problem if instance == instances[0] else source.problem(traits.n, instance)
         if (name := each.meta_data.name) != traits.name:
             raise InputError(f"{traits.name} is called {name} on instance {instance}")

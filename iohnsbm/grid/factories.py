@@ -29,7 +29,10 @@ def is_landscape(factory: Factory) -> bool:
 
 
 def given_arguments(factory: Factory, n: int, instance: int) -> dict[str, int]:
-    """Go by name, since ioh itself has the two in both orders. A dimension of 0 is none."""
+    """Give the dimension and instance under the names that the factory uses for them.
+
+    Their order would not tell, since ioh itself has both orders. A dimension of 0 means none.
+    """
     arguments: dict[str, int] = {}
     bound = getattr(factory, "keywords", {})
     for name, parameter in inspect.signature(factory).parameters.items():
@@ -64,7 +67,7 @@ def _are_numbers(text: str) -> bool:
 
 
 def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
-    """Go by a parameter's annotation, or else by how the text looks."""
+    """Convert texts to the types of the parameters' annotations, or else to what they look like."""
     if is_landscape(factory):  # which reads its own
         return dict(option)
     parameters, values = inspect.signature(factory).parameters, {}

@@ -1,4 +1,4 @@
-"""What a user's problem is, beyond its name: its arguments, its code, and some of its values."""
+"""Identifies a user's problem by its arguments, its code, and its values on some fixed points."""
 
 import inspect
 import sys
@@ -51,7 +51,10 @@ def _w_model(problem: IohProblem) -> str:
 
 
 def _arguments(factory: Any) -> dict[str, str]:
-    """Give those that cannot change as it runs. The fingerprint of its data covers the others."""
+    """Give a factory's immutable arguments as text.
+
+    The fingerprint of its data covers the others.
+    """
     found = {str(place): value for place, value in enumerate(getattr(factory, "args", ()), 1)}
     for name, parameter in inspect.signature(factory).parameters.items():
         if name not in GIVEN and parameter.default is not parameter.empty:
@@ -94,7 +97,7 @@ def is_drawn_anew(source: Source, n: int, instance: int, values: dict[str, str])
 
 
 def _value(problem: IohProblem, x: list[int]) -> str:
-    """Nine digits allow for sums that another machine adds in another order."""
+    """Give a value to nine digits, since another machine may round a sum differently."""
     try:
         return f"{problem(x):.9g}"
     except FAILURES:  # if it matters, a run will say so

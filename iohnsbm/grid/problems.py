@@ -115,7 +115,7 @@ def _squeezed(name: str) -> str:
 
 
 def _with_settings(source: Source, settings: str) -> Iterator[Source]:
-    """The settings of a sweep go into its labels. A landscape names itself by its own."""
+    """Give a source for each setting of a sweep, and label it so. A landscape labels itself."""
     factory, options = source.factory, factories.options_of(source.factory, settings)
     swept = [key for key, first in options[0].items() if any(o[key] != first for o in options)]
     takes_name = "name" in inspect.signature(factory).parameters
@@ -134,7 +134,7 @@ def _labelled(source: Source, label: str) -> Source:
 
 
 def function_id(problem: IohProblem, source: Source) -> int:
-    """Keep a fixed id. Where ioh counts up from 10,000 or uses one twice, hash the name."""
+    """Give ioh's id if that is fixed. Hash the name where ioh counts up, or uses an id twice."""
     meta = problem.meta_data
     if source.label:
         return id_from(source.label)

@@ -21,7 +21,10 @@ class Shard(NamedTuple):
         return cls(checks.whole("the shard's number", parts[1], 1, count), count)
 
     def runs(self, cell: str, instance: int, up_to: int) -> range:
-        """A run's shard depends on nothing else in the grid, so shards can grow like any folder."""
+        """Give this shard's run numbers.
+
+        They do not depend on the rest of the grid, which may grow.
+        """
         offset = zlib.crc32(cell.encode()) + instance * 7919
         return range(1 + (self.number + offset) % self.of, up_to + 1, self.of)
 

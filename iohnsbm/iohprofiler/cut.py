@@ -97,7 +97,7 @@ def choose_targets(
 
 
 def _fewest(algorithms: list[Times], tolerance: float, fixed: np.ndarray) -> Iterator[float]:
-    """Place each target as late as every value before it allows, which needs the fewest."""
+    """Yield the fewest targets within the tolerance, by placing each one as late as possible."""
     limits = [(fixed, np.append(fixed, np.inf))]
     for times in algorithms:
         values = times.values()
@@ -120,7 +120,7 @@ class Cutter:
         self._runs, self._gain = 0, 0.0
 
     def cut(self, lines: bytes) -> bytes:
-        """Also keep the first line, the best one, and the last, which gives the run's length."""
+        """Keep a run's lines that first reach a target, and its first, best and last line."""
         rows, whole = improvements_in(lines, self._sign)
         is_kept = np.zeros(len(rows) + 1, bool)  # the extra place is for targets that it misses
         is_kept[whole.values.searchsorted(self._targets)] = is_kept[0] = is_kept[-2] = True

@@ -22,7 +22,7 @@ def id_from(name: str) -> int:
 
 
 def algorithm_folder(name: str) -> str:
-    """The tag keeps names apart that differ only in case or in what the slug drops."""
+    """Give an algorithm's folder. Its hash keeps apart names that would look the same there."""
     return f"{slug(name)}-{tag(name)}"
 
 

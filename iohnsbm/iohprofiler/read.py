@@ -139,7 +139,7 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
 
 
 def _look_up_cut(series: Series, name: str, tree: Tree) -> None:
-    """The list of kept targets lies beside the algorithm folders, and omits what was not cut."""
+    """Mark a series as cut or whole, by the list of kept targets beside the algorithm folders."""
     if file := tree.get(normalised(f"{name}/../../../{cut.TARGETS_FILE}")):
         kept = cut.kept_targets(file.text(), series.function_id, series.dimension)
         series.cut, series.kept_targets = kept is not None, kept or frozenset()

@@ -56,14 +56,9 @@ def read_runs(file: File, entry: Entry, notes: list[str]) -> None:
         if _beats_its_index(run, series.sign) and (entry.best_is_raw or _has_best(table, listed)):
             run, penalised = ending_at(run, series.sign, listed.best_value or 0.0), True
         series.runs.append(run)
-    is_w_model = "wmodel" in series.function_name.lower() or any(map(_only_falls, tables))
-    doubts = [REVERSED if is_w_model and series.maximise else PENALISED] if penalised else []
-    notes += [Note(file.label, doubt) for doubt in [*doubts, *_doubts(series, pairs)]]
-
-
-def _only_falls(table: _Table) -> bool:
-    """The last line need not be an improvement."""
-    return len(table.values) > 5 and bool((np.diff(table.values[:-1]) < 0).all())
+    is_w_model = "wmodel" in series.function_name.lower()
+    caveats = [REVERSED if is_w_model and series.maximise else PENALISED] if penalised else []
+    notes += [Note(file.label, caveat) for caveat in [*caveats, *_caveats(series, pairs)]]
 
 
 def _listed_tables(
@@ -120,7 +115,7 @@ def _table(block: Block) -> _Table:
 
 
 def _direction(tables: list[_Table]) -> bool | None:
-    """Guess it from the older format's values, which are the best so far. None if none moves."""
+    """Guess whether data of the older format are maximised. Give None if no value ever changes."""
     rises = sum(table.values[-1] > table.values[0] for table in tables)
     falls = sum(table.values[-1] < table.values[0] for table in tables)
     return bool(rises > falls) if rises or falls else None
@@ -176,7 +171,7 @@ def _has_best(table: _Table, listed: ListedRun) -> bool:
     return any(_close(value, listed.best_value or 0.0) for value in values)
 
 
-def _doubts(series: Series, pairs: list[tuple[ListedRun, _Table]]) -> Iterator[str]:
+def _caveats(series: Series, pairs: list[tuple[ListedRun, _Table]]) -> Iterator[str]:
     runs, sign = series.runs, series.sign
     if any(math.isinf(run.best) for run in runs):
         yield "a run saw no finite value, and counts as failed. Its length may be too short."
@@ -210,7 +205,10 @@ def _misses_best(run: Run, sign: int) -> bool:
 
 
 def _lost_its_end(pairs: list[tuple[ListedRun, _Table]], sign: int) -> bool:
-    """The older format lists a last value, which may be that of any column, or of none."""
+    """Tell whether a run ends before the last value that an index of the older format lists.
+
+    That value may be from any column, or from none.
+    """
     found, short = False, []
     for listed, table in pairs:
         with suppress(ArithmeticError, ValueError):

@@ -32,7 +32,7 @@ class Entry(NamedTuple):
 
 
 def read_index(name: str, file: File) -> list[Entry] | None:
-    """Give None for a file that is not IOHprofiler's. One with its kind of name must be."""
+    """Read an index, or give None for another file. A file named like an index must be one."""
     text = file.text().decode()
     ours = name.rpartition("/")[2].startswith("IOHprofiler_f")
     if name.lower().endswith(".info"):
@@ -62,7 +62,7 @@ def _parsed(text: str) -> Any:
 
 
 def _escaped(line: re.Match[str]) -> str:
-    """The pattern's groups alternate between JSON and a text."""
+    """Escape the texts in a line. The pattern's groups alternate between JSON and such a text."""
     parts = list(line.groups())
     for i in range(1, len(parts), 2):
         try:

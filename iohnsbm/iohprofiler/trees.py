@@ -81,7 +81,7 @@ def folder_tree(root: Path) -> Tree:
 
 
 def _walk(root: Path) -> Iterator[Path]:
-    """Follow links, but visit no folder twice, and pass over none that cannot be read."""
+    """Yield all files, through links too. Visit no folder twice, and fail on an unreadable one."""
 
     def refuse(error: OSError) -> None:
         raise error
@@ -97,7 +97,7 @@ def _walk(root: Path) -> Iterator[Path]:
 
 
 class Unzipper:
-    """Reads a zip and the zips inside it, within one allowance."""
+    """Reads a zip and the zips inside it, with one limit on the size of all that they unpack to."""
 
     def __init__(self) -> None:
         self._left = ZIP_LIMIT

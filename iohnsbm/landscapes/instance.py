@@ -12,11 +12,13 @@ TOLERANCE = 1e-9  # of a running sum, relative to the largest value seen, or to 
 
 
 class Disagrees(Exception):
-    """A function's running value is not its whole one."""
+    """The value from `flip` differs from the value of the whole point."""
 
 
 class Instance:
-    """Follows one point. The function sees it as z, and ioh returns a·value + b.
+    """Keeps the current point x, and evaluates flips of it.
+
+    The function sees x as z, after the instance's transformation, and ioh returns a·value + b.
 
     Unless the function is `exact`, the values from flips are running sums with rounding errors.
     These only serve to reject a point, and are compared with the whole value now and then.
@@ -54,7 +56,7 @@ class Instance:
             self.place[order] = np.arange(n)
 
     def operate(self, operation: int, count: int, needed: float) -> float:
-        """Follow the point in `x`; or look at, or make, the first `count` of `flips`.
+        """Evaluate `x` (TRACK), or the first `count` of `flips` (LOOK), or make those (MOVE).
 
         Give the function's value; or, if a·value + b is below `needed`, any such value.
         """

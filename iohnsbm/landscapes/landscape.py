@@ -36,7 +36,7 @@ class BitFunction:
         return value
 
     def _look(self, x: np.ndarray, flips: np.ndarray) -> float:
-        """Give the value that `_move` would, and leave all as it was."""
+        """Give the value after some flips, without changing the followed point."""
         value = self._move(x, flips)
         self._move(x, flips)
         return value

@@ -1,4 +1,4 @@
-"""Which landscape stands for which ioh problem. The engine checks each before it relies on it."""
+"""Finds the landscape that computes the same values as a given ioh problem."""
 
 from collections.abc import Callable
 from functools import partial
@@ -54,7 +54,10 @@ _ROUNDING = ("ConcatenatedTrap", "NKLandscapes")  # these add up fractions
 
 
 def _pbo_name(problem: IohProblem) -> str | None:
-    """Go by class, since ids and names can be set. NKLandscapes has no class of its own."""
+    """Identify a PBO function by its class, since users can change ids and names.
+
+    Only NKLandscapes has no class of its own.
+    """
     if type(problem) is ioh.problem.PBO and problem.meta_data.problem_id == 25:
         return "NKLandscapes"
     name = type(problem).__name__

@@ -11,7 +11,7 @@ _HITS_PER_MISS = 200  # that a search may have in the long run
 
 
 class Cache:
-    """Forgets the point that has not been asked for the longest."""
+    """A cache that forgets its least recently used point when it is full."""
 
     def __init__(self, size: bool | int, n: int) -> None:
         fitting = max(_BYTES // (_BYTES_OF_AN_ENTRY + n // 8), 1)
@@ -40,5 +40,5 @@ class Cache:
 
     @property
     def is_exhausted(self) -> bool:
-        """Tell whether the search has all but stopped asking for new points."""
+        """Tell whether all points are known, or the search hardly ever asks for a new one."""
         return self._slack <= 0 or len(self._values) == self._points

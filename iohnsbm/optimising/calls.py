@@ -28,7 +28,10 @@ class Progress(NamedTuple):
 
 
 class Calls:
-    """An engine's objective. The engine sees no limits, and this raises Stop."""
+    """The objective that an engine is given for `maximize`.
+
+    It raises Stop at each of the limits.
+    """
 
     def __init__(
         self,

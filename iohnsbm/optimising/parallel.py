@@ -1,4 +1,4 @@
-"""Evaluates the offspring of a generation at once, and books them one by one."""
+"""Evaluates the offspring of a generation in parallel, and then counts them in order."""
 
 from concurrent.futures import Executor, Future
 from typing import Any

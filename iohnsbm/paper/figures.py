@@ -46,7 +46,7 @@ def _mark_single_flips(axes: Axes, problem: str, n: int) -> None:
 def _fixed_target(
     measured: PaperRuns, styles: Styles, number: int, who: str, algorithms: list[str]
 ) -> Picture:
-    """The lower row divides by the last algorithm, which pulls close curves apart."""
+    """Draw mean times by target. The lower row divides them by those of the last algorithm."""
 
     def draw(figure: Figure, *panels: Axes) -> None:
         for upper, lower, problem in zip(panels[:2], panels[2:], _PROBLEMS, strict=True):

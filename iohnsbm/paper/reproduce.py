@@ -156,7 +156,7 @@ def _pack_all(folder: Path, light_too: bool, console: Console) -> None:
 
 
 def _pack_light(folder: Path, console: Console) -> None:
-    """The whole upload takes IOHanalyzer minutes, so write a light one beside it."""
+    """Write a zip with only the tables' problems, since the whole one takes IOHanalyzer minutes."""
     with locked(folder), opened(folder) as ledger:
         groups = [
             Group([d for d in group.data if _is_tabled(d.record.problem, d.record.dimension)])

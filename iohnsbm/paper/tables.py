@@ -40,7 +40,7 @@ def agreements(measured: PaperRuns) -> list[Agreement]:
 
 
 def _agreement(row: design.Published, measured: PaperRuns) -> Agreement:
-    """The variance is pooled, which changes nothing at 100 runs and steadies z at fewer."""
+    """Compare one mean. The variance is pooled, which makes z more reliable with few runs."""
     series = measured.series(row.problem, row.dimension, row.algorithm)
     ours = statistics.summary(series, row.target)
     finished, theirs = int(ours["runs"]), design.RUNS
@@ -124,7 +124,7 @@ def paper_table(measured: PaperRuns, problem: str, number: int) -> Table:
         caption,
         ("algorithm", "target", "AHT", "rsd %", *quantiles, "failed"),
         rows,
-        best_in_column(rows, 2, -1, slice(1, 2)),
+        best_in_column(rows, 2, -1, grouped_by=1),
     )
 
 

@@ -6,7 +6,10 @@ from typing import Any
 
 @dataclass(frozen=True)
 class ScenarioSettings:
-    """What tells problems of one name apart. The optional part is only for users' own."""
+    """Tells apart problems that have the same name.
+
+    Only users' problems have the optional fields.
+    """
 
     w_model: str
     arguments: dict[str, Any] = field(default_factory=dict)

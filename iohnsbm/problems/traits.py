@@ -1,4 +1,4 @@
-"""What a run needs to know about a problem, with ioh's traps taken out."""
+"""What a run needs to know about a problem, corrected where ioh's own statements are wrong."""
 
 import math
 import warnings
@@ -131,7 +131,7 @@ def pbo_optimum(name: str, n: int) -> float | None:
 
 @lru_cache(maxsize=256)
 def _pbo_optimum(kind: Any, n: int) -> float | None:
-    """Ask instance 1, whose values are raw: on other instances MIS reports a wrong optimum."""
+    """Give the optimum of instance 1, whose values are raw. On others, MIS reports a wrong one."""
     if kind in (ioh.problem.LABS, ioh.problem.PBO):  # unknown; NKLandscapes has no class
         return None
     if kind is ioh.problem.ConcatenatedTrap and n % 5:  # wrong with an incomplete last block

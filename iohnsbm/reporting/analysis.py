@@ -92,7 +92,7 @@ def summary_of(analysis: Analysis, name: str) -> Table:
     )
     header, rows = ("algorithm", "target", *statistics.COLUMNS), analysis.summary_rows
     return Table(
-        name, caption, header, rows, best_in_column(rows, header.index("ERT"), -1, slice(1, 2))
+        name, caption, header, rows, best_in_column(rows, header.index("ERT"), -1, grouped_by=1)
     )
 
 
@@ -174,16 +174,17 @@ def runs(analyses: list[Analysis], at: list[Number]) -> Table:
 
 
 def overall(analyses: list[Analysis]) -> Table:
-    """Mean ranks only compare among the same rivals, so use the problems that all have run."""
+    """Give mean ranks over the problems that all algorithms have run, as only those compare."""
     names = {name for each in analyses for name in each.ranks}
     full = [each.ranks for each in analyses if len(each.ranks) == len(names)]
+    ranked = full[0] if full else {}
     rows = [
         (
             name,
             float(np.mean([ranks[name] for ranks in full])),
             sum(r[name] == min(r.values()) for r in full),
         )
-        for name in (full[0] if full else ())
+        for name in ranked
     ]
     rows.sort(key=lambda row: row[1])
     caption = (

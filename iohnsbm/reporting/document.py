@@ -48,7 +48,7 @@ class Picture:
 
 
 class Document:
-    """Use it in a `with` block. No file is replaced unless the whole block succeeds."""
+    """A page under construction, for a `with` block. Files are only replaced if that succeeds."""
 
     def __init__(self, folder: Path, page: str, title: str) -> None:
         self.page, self._title = folder / page, title
@@ -81,7 +81,7 @@ class Document:
         self._parts.append(f'<h2 id="{anchor}">{escape(text)}</h2>')
 
     def paragraph(self, *texts: str) -> None:
-        """Give an algorithm's name as a text of its own, to have it typeset."""
+        """Add a paragraph. An algorithm's name is typeset if it comes as a text of its own."""
         self._parts.append(f"<p>{''.join(map(as_html, texts))}</p>")
 
     @contextmanager

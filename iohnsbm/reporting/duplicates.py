@@ -26,7 +26,7 @@ def settle_problems(parts: list[SourceFile], notes: list[str]) -> None:
 
 
 def _direct_problems(parts: list[Series]) -> None:
-    """Where values never move, the older format does not show which way is better."""
+    """Give a direction to old data whose values never change: that of other files, or maximised."""
     known = {(p.function_id, p.function_name): p.maximise for p in parts if p.maximise is not None}
     for part in parts:
         if part.maximise is None:
@@ -83,7 +83,7 @@ def keep_unlike_apart(parts: list[SourceFile], notes: list[str]) -> None:
 def _labelled(
     parts: list[SourceFile], are_same: Callable[[Origin, Origin], bool]
 ) -> list[tuple[SourceFile, str]]:
-    """Give nothing if all are alike. Else label each with the first source of its kind."""
+    """If the files are not all the same, label each with the first source that has such files."""
     kinds: dict[str, Origin] = {}
     labelled = []
     for part in parts:

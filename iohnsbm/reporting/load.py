@@ -91,7 +91,7 @@ class Data:
         return pd.DataFrame(rows, columns=[*_SERIES, "target", *statistics.COLUMNS])
 
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
-        """Our runs keep their numbers, which `replay` takes, unless pooling makes them clash."""
+        """Yield each run with its number: the one for `replay`, unless two runs share that."""
         for comparison in self._comparisons:
             for series in comparison.series:
                 keys = {comparison.own[run].key[:2] for run in series.runs if run in comparison.own}
@@ -122,7 +122,7 @@ def load(
     maximize: bool | None = None,
     skip_damaged: bool = False,
 ) -> Data:
-    """Read anything that `report` reads, with the same arguments. Doubts come as warnings."""
+    """Read anything that `report` reads, with the same arguments, and give its warnings too."""
     extras.require("load", "pandas")
     notes: list[str] = []
     comparisons = comparisons_in(

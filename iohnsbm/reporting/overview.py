@@ -60,7 +60,7 @@ class Overview:
             yield statistics.at_targets(each.comparison[name], each.targets.tabled)
 
     def ecdf(self, name: str, budgets: np.ndarray) -> np.ndarray:
-        """Each function weighs the same, however many runs and targets it has."""
+        """Give the ECDF over all functions. Each weighs the same, whatever its runs and targets."""
         return np.mean([statistics.ecdf(times, budgets) for times in self._times(name)], axis=0)
 
     def area(self, name: str) -> float:
@@ -68,7 +68,7 @@ class Overview:
         return float(np.mean(areas))
 
     def verdict(self) -> list[str]:
-        """Give the sentences in pieces, with each name as one."""
+        """Give the verdict as pieces of text. Each name is a piece of its own, to be typeset."""
         best, count = min(self.mean_ranks.values()), len(self.analyses)
         if len(self.names) == 1:
             return [self.names[0], f" is the only algorithm on these {count} functions."]
@@ -153,7 +153,7 @@ def overviews(analyses: list[Analysis]) -> list[Overview]:
 
 
 def _overview(dimension: int, analyses: list[Analysis]) -> Overview | None:
-    """Ranks only compare among the same rivals, so keep the largest full part of the grid."""
+    """Sum up the largest set of problems and algorithms in which each has run on each."""
     everyone = frozenset(name for each in analyses for name in each.ranks)
     groups = [frozenset(each.ranks) for each in analyses]
 

@@ -58,7 +58,8 @@ class Page:
 
     def add_problems(self, jobs: int | None, console: Console) -> None:
         problems, styles, drawings = self._by_problem(), self._styles, []
-        for stem, alike in problems.items() if self.which_figures == "all" else ():
+        drawn_problems = problems if self.which_figures == "all" else {}
+        for stem, alike in drawn_problems.items():
             if len(alike) > 1:
                 drawings.append(partial(figures.scaling, alike, styles, f"scaling-{stem}"))
             drawings += [partial(figures.figures_of, a, styles, _file(stem, a)) for a in alike]
@@ -69,7 +70,8 @@ class Page:
         with closing(_drawn(drawings, jobs, console)) as drawn:
             for stem, alike in problems.items():
                 is_open = len(problems) == 1
-                for picture in next(drawn, []) if len(alike) > 1 else ():
+                scaling = next(drawn, []) if len(alike) > 1 else []
+                for picture in scaling:
                     with self.document.folded(
                         f"{alike[0].comparison.label}, scaling", is_open=is_open
                     ):

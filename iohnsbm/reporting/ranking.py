@@ -68,7 +68,10 @@ def mann_whitney(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
 
 @cache
 def _exact_p(u: int, m: int, n: int) -> float:
-    """The statistic alone decides, so any two samples that have it will do."""
+    """Give the exact p-value of U.
+
+    It depends on U alone, so SciPy gets made-up samples with that U.
+    """
     from scipy.stats import mannwhitneyu
 
     beaten = np.clip(u - n * np.arange(m), 0, n)

@@ -15,7 +15,10 @@ from iohnsbm.reporting.sources import SourceFile
 def selected(
     parts: list[SourceFile], algorithm: Any, problem: Any, dimension: Any
 ) -> list[SourceFile]:
-    """Refuse whatever selects nothing, since it is most likely misspelt."""
+    """Give the selected files.
+
+    A choice that selects nothing is refused, as it is likely misspelt.
+    """
     names = sorted({part.series.algorithm for part in parts})
     problems = sorted({part.series.problem for part in parts})
     dimensions = sorted({str(part.series.dimension) for part in parts}, key=int)
@@ -49,7 +52,7 @@ def _picked(
 
 
 def _by_algorithm(parts: list[SourceFile], given: Any) -> list[SourceFile]:
-    """Take a name; else a key for all of its settings; else what `run` would call it."""
+    """Select by an algorithm's name, by a key such as `var`, or by a text such as `var:F=0.9`."""
     text = str(given)
     found = [part for part in parts if part.series.algorithm == text]
     found = found or [

@@ -27,7 +27,7 @@ def at_targets(series: Series, targets: Any, parameter: str | None = None) -> np
 
 
 def _falls_short(run: Run, sign: int, target: float) -> bool:
-    """Ask the index, which has all digits, about a run that went on after its best line."""
+    """Tell whether a run only seems to reach a target, because its log rounds to ten decimals."""
     exact = run.listed.best_value
     if exact is None or run.times[-1] != run.listed.best_time or run.times[-1] == run.evaluations:
         return False

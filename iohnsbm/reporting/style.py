@@ -77,7 +77,10 @@ class Styles:
             axes.fill_between(x, *band, color=self[name]["color"], alpha=0.12, linewidth=0)
 
     def legend(self, figure: Figure, names: list[str], labels: list[str] | None = None) -> None:
-        """Text is set afterwards, since matplotlib drops labels that start with an underscore."""
+        """Add a legend.
+
+        Its texts are set afterwards, as matplotlib drops those that start with `_`.
+        """
         handles = [Line2D([], [], **self[name]) for name in names]
         columns = (len(names) + 19) // 20
         legend = figure.legend(

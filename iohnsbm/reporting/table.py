@@ -27,7 +27,7 @@ class Table:
     alike_from: int | None = None  # the columns from this one on share their decimals
 
     def csv(self) -> str:
-        """Numbers keep all digits. A missing one is an empty field."""
+        """Give the table as CSV, with all digits. A missing number is an empty field."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerows([_csv_field(cell) for cell in row] for row in (self.header, *self.rows))
@@ -100,12 +100,12 @@ def best_of(entries: dict[Place, float], sign: int) -> set[Place]:
 
 
 def best_in_column(
-    rows: Sequence[Sequence[Any]], column: int, sign: int, within: slice = slice(0)
+    rows: Sequence[Sequence[Any]], column: int, sign: int, grouped_by: int | None = None
 ) -> set[Place]:
-    """As `best_of`, among the rows whose cells `within` are equal."""
-    groups: dict[tuple[Any, ...], dict[Place, float]] = defaultdict(dict)
+    """As `best_of`, among the rows that have the same cell in the column `grouped_by`."""
+    groups: dict[object, dict[Place, float]] = defaultdict(dict)
     for i, row in enumerate(rows):
-        groups[tuple(row[within])][i, column] = row[column]
+        groups[None if grouped_by is None else row[grouped_by]][i, column] = row[column]
     return set().union(*(best_of(entries, sign) for entries in groups.values()))
 
 

@@ -85,7 +85,7 @@ def _role(heading: str) -> str:
 
 
 def _listing(row: list[str], roles: list[str], headed: bool, place: str) -> Listing:
-    """Cells beyond a last column of targets are more targets."""
+    """Read one row. If the last column holds targets, any further cells are targets too."""
     if any(row[len(roles) :]) and headed and roles[-1] != "target":
         raise InputError("the row has more cells than the header")
     roles = roles + ["target"] * (len(row) - len(roles))

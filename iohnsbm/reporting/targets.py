@@ -89,7 +89,7 @@ def _axis_start(targets: list[float], best: float) -> float:
 
 
 def like_targets(comparison: Comparison, targets: TargetChoice) -> dict[str, float]:
-    """Name the reached targets in ways that mean the same in other dimensions, best way first."""
+    """Give each reached target under names that also hold in other dimensions, such as "0.5n"."""
     n, final = comparison.dimension, targets.final
     optimum = pbo_optimum(comparison.function_name, n)
     named = {}
@@ -124,7 +124,7 @@ def _spread(values: np.ndarray, count: int, logarithmic: bool) -> np.ndarray:
 
 
 def _final(comparison: Comparison) -> float:
-    """Give the hardest value that is reached by more than luck, and at most that of a stop."""
+    """Give the hardest value that several runs of one algorithm reach, but none beyond a stop."""
     sign, solid = comparison.sign, []
     for series in comparison.series:
         enough = min(max(math.ceil(len(series.runs) / 4), 2), 5)
@@ -176,7 +176,7 @@ def _passed(runs: list[Run], sign: int) -> float:
 
 
 def caveats(comparison: Comparison, targets: TargetChoice) -> Iterator[str]:
-    """Say where a figure means less than it seems to."""
+    """Yield warnings about numbers that could be misread."""
     failed_lengths = set()
     rounded = any(series.ten_decimals for series in comparison.series)
     if rounded and any(0 < abs(target) < 1e-10 for target in targets.tabled):

@@ -58,7 +58,10 @@ class Adaptive(DetectsStagnation):
         self.mean, self.variance = mean, spread * mean * (1 - mean / self.n)
 
     def restart_radius(self) -> None:
-        """Radius 1 counts as done, since stagnation means that single flips have failed."""
+        """Start the growing radius anew.
+
+        Radius 1 is skipped, as stagnation shows that it has failed.
+        """
         self.radius, self.points, self.tried = 1, float(self.n), math.inf
 
     def next_radius(self, rng: Random) -> int:

@@ -30,6 +30,6 @@ class LogNormal(Rule):
             self.p = max(float(self.q[winner.index]), 1e-200)  # never 0, by which we divide
 
     def moments(self) -> tuple[float, float]:
-        """Give those of an offspring whose q is p."""
+        """Give the mean and variance for an offspring that draws the rate p itself."""
         rate = min(self.p + 1 / self.n, 1.0)
         return self.n * rate, self.n * rate * (1 - rate)

@@ -36,7 +36,7 @@ def quantile(n: int, p: float, u: float) -> int:
 
 
 def draw_large(rng: Source, n: int, p: float) -> int:
-    """Count the rarer outcome. Here a zero has probability below 1/2, and is redrawn."""
+    """Draw Bin>0(n, p) for a large n·p, by counting the rarer outcome and redrawing a zero."""
     if p != p:
         return NO_STRENGTH
     rare = max(0.0, min(p, 1.0 - p))

@@ -1,1 +1,1 @@
-"""The public callables."""
+"""The solvers: algorithms with their settings, which are called on an ioh problem."""

@@ -61,7 +61,10 @@ class AskTell:
         self._run.select(returned, returned if raw is None else self._numbers("raw", raw))
 
     def _numbers(self, name: str, values: Any) -> list[float]:
-        """Check everything before the state changes, so that `tell` can be tried again."""
+        """Read the told values.
+
+        This comes before any change, so `tell` can be repeated after an error.
+        """
         try:
             given = [values] if np.isscalar(values) else values
             flat = np.ravel(given) if isinstance(given, np.ndarray) else list(given)

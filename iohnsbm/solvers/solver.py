@@ -91,7 +91,10 @@ class Solver:
         super().__setattr__(name, value)
 
     def _warn_if_misspelt(self, name: str) -> None:
-        """Other attributes are allowed, since ioh.Experiment logs them."""
+        """Warn of a name that looks like a setting.
+
+        Others are allowed, for ioh.Experiment to log.
+        """
         if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
             warnings.warn(f"{name} is no setting of {self}; did you mean {meant}?", stacklevel=3)
         elif name in parameters_of_subclasses(Rule):
@@ -163,8 +166,10 @@ class Solver:
                 raise InputError("with a dimension, say maximize=True or maximize=False")
             n = checks.whole("dimension", problem, 1, checks.MAX_DIMENSION)
             traits = Traits("", 1, n, checks.flag("maximize", maximize))
-        elif maximize not in (None, (traits := traits_of(problem)).maximise):
-            raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
+        else:
+            traits = traits_of(problem)
+            if maximize not in (None, traits.maximise):
+                raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
         self._run = AskTellRun(plan_for(self, traits, run, x0))
         return AskTell(self._run)
 
@@ -214,7 +219,7 @@ def method_of(solver: Solver) -> Method:
 def plan_for(
     solver: Solver, problem: Traits, run: int | None = None, x0: ArrayLike | None = None
 ) -> Plan:
-    """Decide all about a solver's next run on a problem, or about the given run."""
+    """Give the plan of a solver's next run on a problem, or of the run with the given number."""
     if (own := getattr(solver._rule, "only_for", "")) and not problem.is_plain(own):
         raise InputError(f"{solver} only works on ioh's {own}, not on {problem.name}")
     if x0 is not None:

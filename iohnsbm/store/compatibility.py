@@ -47,7 +47,7 @@ class Difference(NamedTuple):
 
 
 def differences(first: Group, second: Group) -> Iterator[Difference]:
-    """Compare two groups of settings, passing over what only one of them records."""
+    """Compare two groups of settings. What only one of them records is no difference."""
     if isinstance(first, ScenarioSettings) and isinstance(second, ScenarioSettings):
         yield from _of_problems(first, second)
         return

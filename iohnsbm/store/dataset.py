@@ -14,7 +14,7 @@ from iohnsbm.store.records import Record
 
 
 class RunKey(NamedTuple):
-    """What a run of a cell is known by, in the order of the files."""
+    """Identifies a run within its cell. The files list runs in this order."""
 
     instance: int
     run: int

@@ -69,7 +69,7 @@ class Summary(NamedTuple):
 
 
 class _Damaged(Exception):
-    """The tables can be read, but what they hold cannot."""
+    """SQLite can read the ledger, but the JSON in it is damaged."""
 
 
 def is_results_folder(folder: Path) -> bool:
@@ -181,7 +181,10 @@ class Ledger:
         return None
 
     def runs(self, cell: int) -> Iterator[StoredRun]:
-        """Yield them by instance and number. No lock is held between pages."""
+        """Yield a cell's runs by instance and number.
+
+        They are read in pages, so writers can go on.
+        """
         last = StoredRun(0, 0, 0, 0.0)
         while rows := self.database.execute(
             "SELECT instance, run, id, best FROM runs WHERE cell = ? AND (instance, run) > (?, ?) "

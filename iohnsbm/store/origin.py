@@ -1,4 +1,4 @@
-"""What we know of a .dat file's runs beyond the format. Our zips carry it as the file's comment."""
+"""The settings, seeds and numbers of a .dat file's runs. Our zips keep them in its zip comment."""
 
 import json
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class Origin:
 
     @classmethod
     def from_bytes(cls, comment: bytes) -> "Origin | None":
-        """Give None for any comment that is not ours."""
+        """Read a zip comment. Give None if we did not write it."""
         try:
             described = json.loads(comment)
             if sum(abs(count) for *_, count in described["runs"]) > _MOST_RUNS:

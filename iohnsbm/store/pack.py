@@ -88,7 +88,10 @@ def pack(
 def refresh_upload(
     ledger: Ledger, console: Console, name: str = UPLOAD, groups: list[Group] | None = None
 ) -> list[Path]:
-    """Pack a folder whose lock is held, or some groups of it, unless the zip has all their runs."""
+    """Bring a folder's zip up to date, with all its runs or some `groups`.
+
+    Hold its lock for this.
+    """
     path, ledger_folder = ledger.folder / name, ledger.folder / LEDGER_FOLDER
     groups = groups or groups_of([ledger])
     if not groups:  # a shard may have no runs

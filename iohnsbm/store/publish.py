@@ -75,10 +75,14 @@ def check_publishable(ledger: Ledger, records: list[Record]) -> None:
 
 
 def publish(ledger: Ledger, runs: bool = True) -> None:
-    """Only whole files are moved in, and a .json file never stands beside a .dat of another age."""
+    """Write the files that are out of date.
+
+    Only whole files are moved in, and a .json file always lists the runs of its .dat files.
+    """
     files = _files(ledger)
     try:
-        for group in groups_of([ledger]) if runs else ():
+        groups = groups_of([ledger]) if runs else []
+        for group in groups:
             for path, content, stamp in group.files():
                 if not files.is_current(f"runs/{path}", stamp):
                     files.stage(f"runs/{path}", content, stamp)
@@ -97,7 +101,7 @@ def unpublish(ledger: Ledger, records: list[Record]) -> None:
     """
     paths = [paths_of(record) for record in records]
     names = [*(each.json for each in paths), *(each.data for each in paths)]
-    _files(ledger).remove(f"runs/{name}" for name in dict.fromkeys(names))
+    _files(ledger).remove([f"runs/{name}" for name in dict.fromkeys(names)])
     for path in ledger.folder.glob("upload/*.zip"):
         if _USUAL_ZIP.fullmatch(path.name) and archive.stamp_of(path) is not None:
             path.unlink()

@@ -69,7 +69,7 @@ class Sources:
 
 @dataclass(frozen=True)
 class Settings:
-    """They are grouped by what they belong to."""
+    """All that a cell's runs depend on, grouped by what it belongs to."""
 
     folder: FolderSettings
     algorithm: AlgorithmSettings

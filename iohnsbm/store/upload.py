@@ -30,7 +30,7 @@ class Options:
 
 
 def write(groups: list[Group], path: Path, options: Options, scratch: Path | None) -> list[Path]:
-    """IOHanalyzer cannot show maximised and minimised problems together, so each get a zip."""
+    """Write the zips. Maximised and minimised problems go apart, as IOHanalyzer cannot mix them."""
     wanted = _by_direction(groups, path)
     for name in wanted:
         archive.check(name)
@@ -63,7 +63,7 @@ def _by_direction(groups: list[Group], path: Path) -> dict[Path, list[Group]]:
 
 
 def _stamp(groups: list[Group]) -> str:
-    """A zip that was packed with other options is the user's choice, and stays current."""
+    """Identify a zip's runs. The options are left out, so that `run` keeps a zip packed by hand."""
     records = (record for group in groups for data in group.data for _, record in data.parts)
     held = [
         (r.algorithm, r.problem, r.dimension, r.runs, entries(r.settings.folder)) for r in records
@@ -77,7 +77,7 @@ def _loads_easily(groups: list[Group]) -> bool:
 
 
 class _Packer:
-    """All algorithms get the same targets, so that they stay comparable."""
+    """Makes a zip's files. All algorithms are cut to the same targets, so they stay comparable."""
 
     def __init__(self, groups: list[Group], options: Options) -> None:
         self._options, self._sign = options, 1 if groups[0].index.maximise else -1

@@ -1,4 +1,4 @@
-"""The problems that settings are tried on, and `iohnsbm.score`."""
+"""The benchmark on which settings are compared, and `iohnsbm.score`."""
 
 import math
 import zlib
@@ -34,7 +34,10 @@ _known_targets: dict[str, list[ProblemTargets]] = {}  # a configurator scores ag
 
 @dataclass
 class Benchmark:
-    """Targets come from pilot runs of one fixed algorithm, so that all costs compare."""
+    """Problems with a cost.
+
+    Pilot runs of one fixed algorithm give the targets, so costs compare.
+    """
 
     grid: Grid  # of the pilot
     cost: Cost

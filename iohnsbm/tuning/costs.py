@@ -14,7 +14,7 @@ _RESAMPLES, _PERMUTATIONS = 400, 999
 
 @dataclass(frozen=True)
 class ProblemTargets:
-    """What all settings are measured by on one problem, in one dimension."""
+    """The budget and targets by which all settings are compared on one problem and dimension."""
 
     budget: int
     targets: list[float]  # from easy to hard
@@ -75,7 +75,7 @@ def _value_and_gap(series: Series, problem: ProblemTargets) -> np.ndarray:
 
 
 def _mean_loss(means: np.ndarray) -> float:
-    """Values of several problems only compare as shares of their spans."""
+    """Give the mean loss. Over several problems, each gap to the target is scaled by its span."""
     return means[0, 0] if len(means) == 1 else means[:, 1].mean()
 
 

@@ -1,4 +1,4 @@
-"""What a tuning has measured so far. The search repeats, so this is all that resuming needs."""
+"""Stores the costs that a tuning has measured. The search is seeded, so it can resume from them."""
 
 import json
 import warnings
@@ -63,7 +63,9 @@ class Journal:
 
     def _check(self, stored: dict[str, Any], folder: Path) -> None:
         pairs: list[tuple[Any, Any]] = [(stored["settings"], self._settings)]
-        pairs += zip((ScenarioSettings(**p) for p in stored["problems"]), self._problems)  # noqa: B905
+        pairs += zip(
+            (ScenarioSettings(**p) for p in stored["problems"]), self._problems, strict=False
+        )
         for old, new in pairs:
             for name, first, second in differences(old, new):
                 raise InputError(

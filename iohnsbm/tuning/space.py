@@ -106,7 +106,7 @@ def _named(text: str) -> tuple[Any, str, dict[str, Any]]:
 
 
 def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
-    """A solver's own parameters stay fixed, unless they are at their defaults."""
+    """Give the class or function, its name, and any parameters that a solver has changed."""
     thing, fixed = kind_of(algorithm) or algorithm, {}
     if isinstance(algorithm, Solver):
         if type(algorithm).__call__ is not Solver.__call__:
@@ -128,7 +128,7 @@ def _settings(thing: Any, text: str) -> dict[str, str]:
 
 
 def _as_text(value: Any) -> str:
-    """A pair is a range, and a list holds choices."""
+    """Write a pair as the range `1..8`, and a list as the choices `1/2/5`."""
     if isinstance(value, tuple) and len(value) == 2:
         return "..".join(map(checks.plain, value))
     return "/".join(map(checks.plain, arguments.listed("range", value)))
@@ -165,7 +165,9 @@ def _domain(thing: Any, name: str, text: str) -> Interval | Choices:
 def _declared(thing: Any, fixed: dict[str, Any]) -> dict[str, Interval | Choices]:
     found: dict[str, Interval | Choices] = {}
     kind = kind_of(thing)
-    for name, field in parameter_fields(kind).items() if kind else ():
+    if kind is None:  # a callable declares no ranges
+        return found
+    for name, field in parameter_fields(kind).items():
         valid, annotation = range_of(thing, name), type_name(field)
         if name in fixed or not valid.tune:
             continue

@@ -189,8 +189,8 @@ class _Search:
                 costs = [each.cost for each in self._measure(settings, self.benchmark.grid.runs)]
                 for trial, cost in zip(asked, costs, strict=True):
                     study.tell(trial, cost)
-                for note in () if done else self.benchmark.notes:
-                    self.console.note(f"\n{note}")
+                if not done and self.benchmark.notes:
+                    self.console.note("\n" + "\n".join(self.benchmark.notes))
                 done += map(Trial, settings.values(), costs)
                 bar.set_description_str(f"{len(done):,}/{count:,} trials", refresh=False)
                 bar.update(len(asked))
@@ -225,7 +225,10 @@ class _Search:
     def _measure(
         self, settings: dict[str, Setting], runs: int, with_error: bool = False
     ) -> list[Estimate]:
-        """Each setting runs on the seed of its label, unless the journal has the result."""
+        """Give the costs of some settings, from the journal or from runs.
+
+        A label gives its own seed.
+        """
         known, cost = self.journal.measured, self.benchmark.cost
         keys = {label: self._key(label, each) for label, each in settings.items()}
         missing = {label: settings[label] for label in keys if keys[label] not in known}

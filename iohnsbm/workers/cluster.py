@@ -13,7 +13,7 @@ _TIMEOUT = 5  # seconds
 
 
 def or_executor(scheduler: str | None, executor: Any) -> AbstractContextManager[Any]:
-    """Refuse both at once. Connect to the scheduler only when the result is entered."""
+    """Give a context with the executor to use, which connects to the scheduler if there is one."""
     checks.executor(executor)
     if scheduler and executor:
         raise InputError("give a scheduler or an executor, not both")
@@ -37,7 +37,7 @@ def connected(address: str) -> Iterator[Executor]:
 
 
 def client_of(executor: Any) -> Any:
-    """Dask's executor does not say whose it is, so look among the things that it holds."""
+    """Find the client of a Dask executor among its attributes, since no public one gives it."""
     from distributed import Client
 
     return next(held for held in vars(executor).values() if isinstance(held, Client))

@@ -43,7 +43,8 @@ def submit_by_value(
     import cloudpickle
 
     already = cloudpickle.list_registry_pickle_by_value()
-    theirs = [module for module in _modules(cell) if module.__name__ not in already] if cell else []
+    modules = _modules(cell) if cell else set()
+    theirs = [module for module in modules if module.__name__ not in already]
     for module in theirs:
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -68,7 +69,7 @@ def _by_value(thing: Any) -> bytes:
 
 
 def _modules(cell: Cell) -> set[Any]:
-    """A user's own rule or factory travels even if it is installed; other packages do not."""
+    """Give the modules to send: those of the user's rule and factory, even if installed."""
     factory, things = cell.scenario.source.factory, []
     for thing in (*cell.plan.description.users_code, factory):
         thing = getattr(thing, "func", thing)

@@ -82,7 +82,7 @@ def workers_for(
 
 @contextmanager
 def local_pool(jobs: int | None, needs_main: bool = False) -> Iterator[Pool | None]:
-    """Give no pool for a single job, which this process can do itself."""
+    """Start local workers. For one job give None, since this process can do the work itself."""
     if (size := jobs or cores()) == 1:
         yield None
         return
@@ -91,7 +91,7 @@ def local_pool(jobs: int | None, needs_main: bool = False) -> Iterator[Pool | No
 
 
 def in_order(calls: Sequence[Callable[[], T]], jobs: int | None) -> Generator[T, None, None]:
-    """Make calls of our own on all cores, and give their results in order."""
+    """Call functions of this package in parallel, and yield their results in order."""
     with local_pool(min(jobs or cores(), len(calls) or 1)) as pool:
         if not pool:
             yield from map(operator.call, calls)

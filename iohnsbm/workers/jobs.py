@@ -120,7 +120,8 @@ class _Worker:
 
     def _work_on_ioh(self) -> None:
         job, batch = self.job, self.batch
-        for self.number in job.runs:
+        for number in job.runs:
+            self.number = number
             logged = self._run_on_ioh(job.time_limit)
             if job.time_limit < math.inf:
                 batch.samples.append(Sample.of(self.number, logged))
@@ -144,15 +145,17 @@ class _Worker:
         if job.only_audit:
             return
         self._engine, self._start = engine, time.monotonic()
-        for self.number in job.runs:
+        for number in job.runs:
+            self.number = number
             self._keep(engine.run(replace(plan, run=self.number), job.log_parameters), engine.name)
             if self._is_time_to_hand_back():
                 return
 
     def _new_samples(self, seconds: float) -> Iterator[Sample]:
-        for self.number in self.job.runs:  # noqa: B020
+        for number in self.job.runs:
             if self.batch.seconds >= seconds:
                 return
+            self.number = number
             yield Sample.of(self.number, self._run_on_ioh(seconds - self.batch.seconds))
 
     def _run_on_ioh(self, time_limit: float) -> LoggedRun:

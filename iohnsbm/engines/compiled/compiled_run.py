@@ -1,4 +1,4 @@
-"""Sets a run up in memory, drives its kernel, and writes down what came of it."""
+"""Lays a run out in memory, calls its kernel until it ends, and formats its log."""
 
 import time
 from collections.abc import Callable
@@ -57,7 +57,10 @@ class CompiledRun:
             run_log.kinds[j] = ord(dtype.kind)
 
     def finish(self, log_parameters: bool) -> tuple[LoggedRun, Best] | None:
-        """Give None if the run must be repeated with a longer log."""
+        """Run to the end.
+
+        Give None if one step filled the log, so that the run needs a larger one.
+        """
         plan, run_log, now = self.plan, self.run_log, self.packed.now["run_log"]
         lines, work = [np.array([1, run_log.best_raw, *self.first_line], float)], 2**14
         while not now["stopped"]:

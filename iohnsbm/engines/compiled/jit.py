@@ -43,7 +43,7 @@ _one_at_a_time = threading.Lock()
 
 
 def unbound(*_: Any) -> Any:
-    """Stands for `at`, `load` and `store`, of which each kernel gets its own."""
+    """A placeholder for `at`, `load` and `store`, which are made anew for each kernel."""
     raise NotImplementedError("only compiled code calls this")
 
 

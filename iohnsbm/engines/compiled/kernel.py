@@ -17,7 +17,7 @@ PAUSED, BAD_STRENGTH, IDLE = range(3)
 
 @dataclass
 class Generation(Struct):
-    """Where a generation stands, so that the loop can pause at any evaluation."""
+    """The state within a generation, kept here so that the loop can pause at any evaluation."""
 
     lambda_: int
     best: float  # the winner's raw value so far
@@ -29,7 +29,7 @@ class Generation(Struct):
 
 
 def follow_rule(address: int, work: int) -> int:
-    """Do as algorithms/one_plus_lambda.py, without making the offspring."""
+    """The loop of algorithms/one_plus_lambda.py, which evaluates flips instead of copies of x."""
     run = load(address)
     rule, rng, parent, run_log = run.rule, run.rng, run.parent, run.run_log
     winner, generation = run.winner, run.generation

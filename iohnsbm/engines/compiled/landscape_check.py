@@ -1,4 +1,4 @@
-"""Holds our copy of a function against the real ioh problem."""
+"""Checks that a compiled landscape gives the same values as the real ioh problem."""
 
 import math
 import time
@@ -26,7 +26,7 @@ def confirm(problem: IohProblem, x: np.ndarray, raw: float, evaluator: Evaluator
 
 
 def check(problem: IohProblem, instance: Instance, evaluator: Evaluator) -> None:
-    """Try whole points of all kinds, and flips from each."""
+    """Compare the two on points of many kinds, and on neighbours of each."""
     n, rng, start = len(instance.z), np.random.default_rng(0), time.monotonic()
     starts, values = [], []
     for z in _points(n, rng):
@@ -63,7 +63,7 @@ def _spot_check_interval(evaluator: Evaluator, x: np.ndarray) -> int:
 
 
 def _points(n: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
-    """Random points alone would never show a long prefix of ones, or a feasible set."""
+    """Yield test points. Uniform ones alone would have no long prefix of ones, nor be feasible."""
     for density in (0.5, 1, 0, 0.9, 0.1, 1 - 2 / n, 2 / n):
         yield rng.random(n) < density
     for share in (0.3, 0.8):

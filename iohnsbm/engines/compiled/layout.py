@@ -54,7 +54,7 @@ class Layout:
 
     @cached_property
     def name(self) -> str:
-        """Name all that its compiled methods depend on."""
+        """A hash of all that its compiled methods depend on."""
         fields = [(name, getattr(held, "name", held)) for name, held in self.fields]
         text = f"{self.cls.__module__}.{self.cls.__qualname__}{self.code}{fields}"
         return "S" + hashlib.sha256(text.encode()).hexdigest()[:20]
@@ -90,7 +90,7 @@ class Packed:
 
 
 def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[Any, ...]]:
-    """Pass over what compiled code cannot hold. It only matters if a method uses it."""
+    """Give an object's layout and values, without attributes that compiled code cannot hold."""
     kind: Any = type(thing)
     code, class_state, unused = (_our_class if is_library(kind) else _describe_class)(kind)
     fields: list[Any] = []

@@ -43,7 +43,10 @@ class Parent(Struct):
 
 
 class LandscapeParent(Parent):
-    """Asks a landscape. Stuck runs try the same single flips again, so it remembers those."""
+    """Evaluates through a landscape.
+
+    It caches single flips, which stuck runs try again and again.
+    """
 
     def __init__(self, x: np.ndarray, evaluator: Evaluator) -> None:
         super().__init__(x)
@@ -81,7 +84,7 @@ class LandscapeParent(Parent):
 
 
 class InlinedParent(Parent):
-    """The paper's two problems, on instance 1, have code of their own, without a call."""
+    """Evaluates OneMax or LeadingOnes on instance 1 within the kernel, which saves a call."""
 
     value: int
 

@@ -111,7 +111,7 @@ def _bind_array(record: Any, name: str, held: Array) -> None:
 
 
 def accessors(layout: Layout) -> dict[str, Any]:
-    """Give the ways from an address to a record.
+    """Give the three functions with which a kernel gets from an address to a record.
 
     `at` uses it where it is. `load` makes a local copy, which can live in registers, and `store`
     writes that back.

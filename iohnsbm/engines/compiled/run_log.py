@@ -1,4 +1,4 @@
-"""The run_log of a compiled run: its budget, its best point, its stop, and the lines of its log."""
+"""The log of a compiled run, which also keeps its budget, its best value and its stop."""
 
 import math
 from typing import Any
@@ -25,7 +25,7 @@ class LogFull(Exception):
 
 
 class RunLog(Struct):
-    """They start after the first evaluation. Values named `y` are signed."""
+    """It starts after the first evaluation. A `y` is a signed fitness: larger is better."""
 
     def __init__(self, plan: Plan, raw: float, y: float, columns: int, lines: int) -> None:
         self.goal, self.budget = Goal(plan), plan.last_evaluation
@@ -43,7 +43,10 @@ class RunLog(Struct):
         return (not y <= self.best_y) | (self.evaluations == self.budget)
 
     def record(self, raw: float, y: float) -> bool:
-        """Take news, and begin its line if it has one. Tell whether it is a logged improvement."""
+        """Update the best value and the stop, and begin a line of the log if ioh would write one.
+
+        Tell whether the value is an improvement that is large enough to be logged.
+        """
         if y != y:
             raise ValueError("the objective returned NaN")
         self.stopped = self.evaluations == self.budget
@@ -73,7 +76,10 @@ class RunLog(Struct):
 
 
 class CompiledProcess(RunLog):
-    """What a whole algorithm evaluates through. The landscape follows the last point."""
+    """The `process` of a compiled algorithm.
+
+    It evaluates a point by its flips from the last one.
+    """
 
     def __init__(self, plan: Plan, evaluator: Evaluator, columns: int, lines: int) -> None:
         self.evaluator, self.best_x = evaluator, plan.first_parent()
@@ -116,7 +122,10 @@ class CompiledProcess(RunLog):
         return int(count)
 
     def list_flips(self, x: np.ndarray, count: int) -> None:
-        """Pass over equal stretches with vector instructions."""
+        """Find where x differs from the last point.
+
+        Equal stretches are skipped a chunk at a time.
+        """
         last, flips, found, start = self.evaluator.x, self.evaluator.flips, 0, 0
         while found < count:
             new, old = x[start : start + _CHUNK], last[start : start + _CHUNK]

@@ -25,7 +25,7 @@ def _quantile_grid(n: int) -> np.ndarray:
 
 
 class CompiledRandom(Distributions, Struct):
-    """The busy streams are one number ahead, so that a draw never waits for the hash."""
+    """The most used streams compute their next number in advance, so that no draw waits."""
 
     def __init__(self, key: str, n: int) -> None:
         self.n, self.grid = n, _quantile_grid(n)
@@ -67,7 +67,7 @@ class CompiledRandom(Distributions, Struct):
         return drawn
 
     def position_below(self, limit: int, number: int) -> int:
-        """Scale the fraction of the given number. These are read in any order, or never."""
+        """Turn the fraction with that index into a position. Fractions can be read in any order."""
         counter = self.fraction_counter + np.uint64(number) * generator.STEP
         return generator.position(generator.word(counter, self.fraction_salt), limit)
 
@@ -120,7 +120,10 @@ class CompiledRandom(Distributions, Struct):
 
 
 def cell_quantile(n: int, row: Any, column: int) -> int:
-    """The quantile rises with p and u, so equal corners settle a cell. Margins cover rounding."""
+    """Give the quantile that all of a grid cell has, or _MIXED.
+
+    The quantile rises with p and u, so two corners decide. The margins cover rounding.
+    """
     low = np.int64((_FIRST_ROW + row) << _ROW_SHIFT).view(np.float64) / n
     high = np.int64((_FIRST_ROW + row + 1) << _ROW_SHIFT).view(np.float64) / n
     if column == _COLUMNS - 1:
