@@ -22,7 +22,7 @@ from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.registry import SOLVERS
 from iohnsbm.solvers.solver import plan_for
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 RULED = [kind for kind in SOLVERS.values() if issubclass(kind.rule, Rule)]
 GENERAL = [kind for kind in RULED if not kind.rule.only_for]
