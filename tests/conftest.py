@@ -1,4 +1,6 @@
+import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,6 +21,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each collection of garbage would scan all the imported libraries again
+
+
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -30,3 +36,25 @@ def compiling_is_free(monkeypatch):
     monkeypatch.setattr(
         "iohnsbm.engines.compiled.costs.seconds_to_prepare", lambda *_, **__: (-100, False)
     )
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """Keeps commands in this process, where starting workers would prove nothing more."""
+    monkeypatch.setattr("iohnsbm.workers.executors.cores", lambda: 1)
+
+
+@pytest.fixture
+def small_data_are_cut(monkeypatch):
+    monkeypatch.setattr("iohnsbm.iohprofiler.cut.EASY_LINES", 0)
+
+
+@pytest.fixture(autouse=True)
+def imports_are_forgotten(tmp_path, monkeypatch):
+    """The user's files of one test must not be those of the next."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    before = set(sys.modules)
+    yield
+    for name in sys.modules.keys() - before:
+        if str(vars(sys.modules[name]).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]

@@ -2,15 +2,14 @@
 
 import ast
 import inspect
-import os
 import re
+import runpy
 import shlex
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import COMMAND, ROOT
+from helpers import ROOT, in_process
 
 import iohnsbm
 from iohnsbm.cli.flags import parsed
@@ -26,13 +25,9 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-def succeeds(arguments):
-    done = subprocess.run(arguments, capture_output=True, env=os.environ | {"PYTHONUTF8": "1"})
-    assert done.returncode == 0, (arguments, done.stderr.decode())
-
-
+@pytest.mark.slow
 @every_page
-def test_the_examples_run(page):
+def test_the_examples_run(page, one_core):
     """A page's Python blocks form one script, except those that start with a file's name."""
     script = ""
     for not_run, language, code in BLOCK.findall(text_of(page)):
@@ -41,7 +36,8 @@ def test_the_examples_run(page):
                 program, *arguments = shlex.split(line, comments=True)
                 if not not_run:
                     assert program == "iohnsbm"
-                    succeeds([*COMMAND, *arguments])
+                    done = in_process(*arguments)
+                    assert done.returncode == 0, (line, done.stderr)
                 elif program == "iohnsbm":
                     options = parsed(arguments)
                     inspect.signature(options.pop("command")).bind(**options)
@@ -55,7 +51,8 @@ def test_the_examples_run(page):
             script += code
     if script:
         Path("example.py").write_text(script, encoding="utf-8")
-        succeeds([sys.executable, "example.py"])
+        sys.path.insert(0, str(Path.cwd()))
+        runpy.run_path("example.py", run_name="__main__")
 
 
 @every_page

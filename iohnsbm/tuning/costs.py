@@ -43,15 +43,15 @@ class Cost:
 
 def p_value(cost: Cost, first: Sequence[np.ndarray], second: Sequence[np.ndarray]) -> float:
     """Test two settings by dealing their runs out at random, which holds for rare successes too."""
-    pooled = [np.concatenate(pair) for pair in zip(first, second, strict=True)]
-
-    def gap(runs: list[np.ndarray]) -> float:
-        one, other = zip(*(np.split(each, 2) for each in runs), strict=True)
-        return abs(cost.value(one) - cost.value(other))
-
-    observed, shuffled = gap(pooled) * (1 - 1e-12), np.random.default_rng(0).permutation
-    as_large = sum(gap(list(map(shuffled, pooled))) >= observed for _ in range(_PERMUTATIONS))
-    return (1 + as_large) / (1 + _PERMUTATIONS)
+    rng, gaps = np.random.default_rng(0), []
+    means = []  # by problem, side, permutation and figure; the first permutation is the true one
+    for runs in map(np.concatenate, zip(first, second, strict=True)):
+        orders = np.tile(np.arange(len(runs)), (1 + _PERMUTATIONS, 1))
+        orders[1:] = rng.permuted(orders[1:], axis=1)
+        means.append([runs[side].mean(axis=1) for side in np.split(orders, 2, axis=1)])
+    for one, other in np.transpose(means, (2, 1, 0, 3)):
+        gaps.append(abs(cost.of_means(one) - cost.of_means(other)))
+    return float(np.mean(np.array(gaps) >= gaps[0] * (1 - 1e-12)))
 
 
 def _missed_area(series: Series, problem: ProblemTargets) -> np.ndarray:

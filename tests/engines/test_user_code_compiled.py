@@ -127,7 +127,11 @@ for evaluates in (True, False):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_ctrl_c_works_in_a_step_that_loops_for_ever():
     arguments = [sys.executable, "-c", INTERRUPTED]
-    options = {"cwd": ROOT / "tests" / "support", "stdout": subprocess.PIPE, "preexec_fn": with_ctrl_c}
+    options = {
+        "cwd": ROOT / "tests" / "support",
+        "stdout": subprocess.PIPE,
+        "preexec_fn": with_ctrl_c,
+    }
     options["bufsize"] = 0
     with subprocess.Popen(arguments, **options) as process:
         try:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import objectives
 import pytest
-from helpers import COMMAND, command, contents, stored_runs, wait_until
+from helpers import COMMAND, command, contents, stored_runs, wait_until, with_ctrl_c
 
 import iohnsbm as sbm
 
@@ -93,7 +93,10 @@ def test_signals_to_a_parallel_command_without_a_seed():
     for sign, group in ((signal.SIGINT, True), (signal.SIGKILL, True), (signal.SIGKILL, False)):
         before = stored_runs("results")
         with subprocess.Popen(
-            [*COMMAND, *arguments, "-j", "2"], stderr=subprocess.PIPE, start_new_session=True
+            [*COMMAND, *arguments, "-j", "2"],
+            stderr=subprocess.PIPE,
+            start_new_session=True,
+            preexec_fn=with_ctrl_c,
         ) as process:
             wait_until(lambda before=before: stored_runs("results") > before)
             time.sleep(rng.uniform(0, 0.2))
@@ -112,7 +115,9 @@ def test_signals_to_a_parallel_command_without_a_seed():
 def test_ctrl_c_stops_an_endless_run(engine):
     sbm.run("rls", "jump:k=5", 50, runs=1, budget=5, jobs=1, engine=engine, out="compiles")
     arguments = f"run -a rls -p jump:k=5 -d 50 -b 1e15 -j 1 --engine {engine}".split()
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stderr=subprocess.PIPE, preexec_fn=with_ctrl_c
+    ) as process:
         try:
             process.stderr.readline()
             time.sleep(2)

@@ -7,7 +7,7 @@ from pathlib import Path
 import ioh
 import numpy as np
 import pytest
-from helpers import assert_engines_agree, command, contents, pbo
+from helpers import assert_engines_agree, contents, in_process, pbo
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -113,20 +113,20 @@ def w_model(dimension, instance, mu=1):
 """
 
 
-def test_problems_by_file_with_parameters_and_labels():
+def test_problems_by_file_with_parameters_and_labels(one_core):
     Path("mine.py").write_text(FILE)
     Path("in").mkdir()
     Path("in/a.txt").write_text("1 2 -3 4")
     small = "-a", "ea", "-r", 2, "-b", 200, "-s", 1
-    done = command("run", *small, "-p", "mine.py:Ridge:k=2/3", "-d", 12, "--engine", "compiled")
+    done = in_process("run", *small, "-p", "mine.py:Ridge:k=2/3", "-d", 12, "--engine", "compiled")
     assert "Ridge k=2" in done.stdout and "Ridge k=3" in done.stdout, done.stderr
-    done = command("run", *small, "-p", "mine.py:weighted:path=in/a.txt")
+    done = in_process("run", *small, "-p", "mine.py:weighted:path=in/a.txt")
     assert "Best: 7, by (1+1) EA_>0, at 1101" in done.stdout and " 0/2" not in done.stdout
     problems = "mine.py:w_model:mu=2/3", "mine.py:w_model:mu=4,name=flat"
-    done = command("run", *small, "-p", *problems, "-d", 12)
+    done = in_process("run", *small, "-p", *problems, "-d", 12)
     assert all(name in done.stdout for name in ("w_model mu=2", "w_model mu=3", "flat"))
-    assert command("replay", "results").returncode == 0
-    assert "did you mean 'path'" in command("run", *small, "-p", "mine.py:weighted:pth=a").stderr
+    assert in_process("replay", "results").returncode == 0
+    assert "did you mean 'path'" in in_process("run", *small, "-p", "mine.py:weighted:pth=a").stderr
 
 
 def test_a_dictionary_labels_problems():

@@ -51,7 +51,10 @@ def test_it_stops_at_a_target_a_time_or_a_callbacks_word():
     assert (result.evaluations, result.stopped) == (77, "callback")
 
 
-def test_ctrl_c_gives_the_best_so_far():
+def test_ctrl_c_gives_the_best_so_far(request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # ignored in the background
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def interrupted(x):
         if len(f.values) == 50:
             os.kill(os.getpid(), signal.SIGINT)

@@ -1,5 +1,6 @@
 import csv
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -50,8 +51,13 @@ def test_the_pseudocode_visibly_fails():
 
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
-def test_a_study_runs(path):
-    done = script(path, "--quick", "--engine", "ioh", "--jobs", "1", "--out", "study")
+def test_a_study_runs(path, monkeypatch, capsys, one_core):
+    flags = "--quick", "--engine", "ioh", "--jobs", "1", "--out", "study"
+    monkeypatch.setattr(sys, "argv", [str(path), *flags])
+    monkeypatch.syspath_prepend(path.parent)
+    runpy.run_path(str(path), run_name="__main__")
+    sys.modules.pop("study")  # tests/data/released has a module of that name too
+    done = capsys.readouterr().out
     assert len(re.findall(r"(?m)^\s*(\(\d|RLS|f\d|Jump).*\d\.\d", done)) >= 2
     assert list(Path("study").rglob("*.csv"))
 

@@ -143,7 +143,7 @@ def test_overshooting_a_target_does_not_make_other_runs_failures():
     assert max(run.best for run in comparison.runs) > 240 == targets_of(comparison, []).final
 
 
-def test_warnings_about_budgets_cut_data_and_unfinished_folders():
+def test_warnings_about_budgets_cut_data_and_unfinished_folders(small_data_are_cut):
     def warned(comparison, at):
         return " ".join(caveats(comparison, targets_of(comparison, at)))
 

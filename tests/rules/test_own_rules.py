@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import command, contents, engines_used, pbo
+from helpers import contents, engines_used, in_process, pbo
 
 import iohnsbm as sbm
 
@@ -30,20 +30,20 @@ RUN = "run", "-p", "onemax", "-d", 30, "-r", 4, "-s", 1, "--log-parameters"
 
 def test_a_rule_in_a_file_runs_in_parallel_and_compiled_and_an_edit_is_never_missed():
     def runs(engine, out, jobs, name="rules.py:Mine"):
-        done = command(*RUN, "-a", f"{name}:top=3", "--engine", engine, "-j", jobs, "-o", out)
+        done = in_process(*RUN, "-a", f"{name}:top=3", "--engine", engine, "-j", jobs, "-o", out)
         assert done.returncode == 0, done.stderr
         return contents(f"{out}/runs")
 
     Path("rules.py").write_text(RULE.format(step=1))
     first = runs("compiled", "a", 2)
     assert first == runs("ioh", "b", 1, "rules:Mine")
-    assert command("replay", "a", "-j", 1).returncode == 0
+    assert in_process("replay", "a", "-j", 1).returncode == 0
 
     Path("rules.py").write_text("# A comment is no edit.\n" + RULE.format(step=1))
     assert runs("ioh", "a", 1) == first
 
     Path("rules.py").write_text(RULE.format(step=2))
-    refused = command(*RUN, "-a", "rules.py:Mine:top=3", "-o", "a", "--engine", "ioh")
+    refused = in_process(*RUN, "-a", "rules.py:Mine:top=3", "-o", "a", "--engine", "ioh")
     assert (refused.returncode, "edited" in refused.stderr) == (2, True)
     assert first != runs("compiled", "c", 1) == runs("ioh", "d", 1)
 

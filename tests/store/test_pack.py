@@ -28,8 +28,9 @@ def unzipped(*paths):
     return files
 
 
-def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(capsys, monkeypatch):
-    monkeypatch.setattr("iohnsbm.iohprofiler.cut.EASY_LINES", 0)
+def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(
+    capsys, small_data_are_cut
+):
     algorithms = ["rls", "two-rate:name=my.json v2.zip"]
     (upload,) = sbm.run(
         algorithms, [1, 2], [30, 1501], runs=5, budget=12_000, seed=1, jobs=1

@@ -1,13 +1,14 @@
 """What several test files need."""
 
 import csv
+import io
 import math
 import signal
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import numpy as np
 from scipy import stats
 
 from iohnsbm import Rule
+from iohnsbm.cli import main
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
@@ -102,6 +104,13 @@ def command(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
     )
+
+
+def in_process(*arguments):
+    """As `command`, without the second that starting Python takes."""
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        code = main(list(map(str, arguments)))
+    return subprocess.CompletedProcess(arguments, code, out.getvalue(), err.getvalue())
 
 
 def wait_until(condition):

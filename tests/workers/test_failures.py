@@ -7,11 +7,17 @@ from pathlib import Path
 
 import psutil
 import pytest
-from helpers import COMMAND, DATA, command, contents, engines_used, wait_until
+from helpers import COMMAND, DATA, command, engines_used, in_process, wait_until
 
 import iohnsbm as sbm
+from iohnsbm.engines.compiled import jit
+from iohnsbm.engines.compiled.layout import Packed, Struct
 from iohnsbm.reporting.document import Document
 
+ALWAYS_COMPILE = """
+from iohnsbm.engines.compiled import costs
+costs.seconds_to_prepare = lambda *_, **__: (-100, False)
+"""
 OWN = """
 import os, re, sys
 import ioh
@@ -46,7 +52,7 @@ class Leaves(Rule):
 )
 def test_sys_exit_in_a_users_code_is_a_failure(flags, jobs):
     Path("own.py").write_text(OWN)
-    done = command("run", *flags.split(), "-d", 30, "-j", jobs)
+    done = in_process("run", *flags.split(), "-d", 30, "-j", jobs)
     assert done.returncode != 0
     assert "sys.exit" in done.stderr.splitlines()[-1]
 
@@ -59,26 +65,31 @@ def test_a_second_report_into_a_folder_is_refused():
         sbm.report(DATA / "mixed-success.zip")
 
 
-def test_a_damaged_numba_cache_is_compiled_again():
-    def run(out):
-        flags = f"run -a rls -p 1 -d 9 -s 1 -j 1 --engine compiled -o {out}"
-        done = command(*flags.split(), env=os.environ | {"NUMBA_CACHE_DIR": "cache"})
-        assert done.returncode == 0, done.stderr
-        return contents(f"{out}/runs")
+def doubled(number: float) -> float:
+    return 2 * number
 
-    first = run("first")
+
+def test_a_damaged_numba_cache_is_compiled_again(monkeypatch):
+    def is_compiled():
+        built = jit._built.__wrapped__("doubled", doubled, Packed(Struct()).layout, ())
+        assert built(2.0) == 4
+        return not built.stats.cache_hits
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "cache")
+    assert is_compiled() and not is_compiled()
     for suffix in ("nbi", "nbc"):
         files = list(Path("cache").rglob(f"*.{suffix}"))
         assert files
         for file in files:
             file.write_bytes(file.read_bytes()[:60])
-        assert run(suffix) == first
+        assert is_compiled() and not is_compiled()
 
 
 def test_a_numba_that_fails_to_import_gives_the_ioh_engine():
     Path("numba.py").write_text("raise ImportError('needs an older NumPy')")
-    allowed = os.environ | {"PYTHONWARNINGS": ""}  # `python -m` looks in this folder first
-    done = command("run", "-a", "rls", "-p", 2, "-d", 300, "-r", 40, env=allowed)
+    Path("sitecustomize.py").write_text(ALWAYS_COMPILE)
+    allowed = os.environ | {"PYTHONWARNINGS": "", "PYTHONPATH": os.pathsep.join([".", *sys.path])}
+    done = command("run", "-a", "rls", "-p", 1, "-d", 9, "-j", 1, env=allowed)
     assert done.returncode == 0, done.stderr
     assert "needs an older NumPy" in done.stderr
     assert engines_used("results") == {"ioh"}
@@ -126,7 +137,7 @@ def test_a_report_on_a_rule_without_moments():
 
 @pytest.mark.parametrize(
     ("flags", "message"),
-    [("-a rls-drift -d 1e7", b"Setting up RLS_drift"), ("-a rls -d 9990001-10000000", b"10,000")],
+    [("-a rls-drift -d 1e6", b"Setting up RLS_drift"), ("-a rls -d 9990001-10000000", b"10,000")],
 )
 def test_a_slow_start_says_what_it_does(flags, message):
     arguments = [*COMMAND, "run", "-p", "1", *flags.split()]

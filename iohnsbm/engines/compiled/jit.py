@@ -1,5 +1,6 @@
 """Compiles a kernel for the layout of its record, or takes it from the cache folder."""
 
+import gc
 import hashlib
 import re
 import sys
@@ -78,6 +79,9 @@ def _built(
             with suppress(InputError):  # without the lock, two processes may both compile it
                 folder = cache_folder.cache_folder()
                 stack.enter_context(lock.locked(folder, f"{stem}.lock", _MOST_WAITING))
+        if gc.isenabled():  # numba makes millions of objects, and scanning them is slow
+            gc.disable()
+            stack.callback(gc.enable)
         try:
             built.compile(signature)
         except Exception as error:  # numba reports unsupported code with errors of many kinds
