@@ -3,8 +3,11 @@
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import Error, InputError, RunError
+from iohnsbm.experiment.edit import remove, rename
+from iohnsbm.experiment.pack import pack
 from iohnsbm.experiment.replay import replay
 from iohnsbm.experiment.run import run
+from iohnsbm.experiment.status import status
 from iohnsbm.landscapes.landscape import Landscape
 from iohnsbm.optimising.maximize import maximize, minimize
 from iohnsbm.paper.reproduce import reproduce
@@ -48,7 +51,6 @@ from iohnsbm.solvers.mutation import normalized_mutation
 from iohnsbm.solvers.old_pickles import provide_old_names as _provide_old_names
 from iohnsbm.solvers.pickles import _restore  # noqa: F401  Pickles call it by this name.
 from iohnsbm.solvers.solver import Solver
-from iohnsbm.store.pack import pack
 from iohnsbm.tuning.benchmark import score
 from iohnsbm.tuning.tune import tune
 from iohnsbm.version import VERSION as __version__
@@ -101,11 +103,14 @@ __all__ = [
     "normalized_mutation",
     "pack",
     "parameter",
+    "remove",
+    "rename",
     "replay",
     "report",
     "reproduce",
     "run",
     "score",
+    "status",
     "tune",
 ]
 

@@ -35,7 +35,9 @@ def html_table(title: str, table: TextTable) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     body = row(table.header, "th") + "".join(row(cells, "td") for cells in table.rows)
-    footer = f'<p style="overflow-wrap:anywhere">{html.escape(table.footer)}</p>'
+    footer = (
+        f'<p style="overflow-wrap:anywhere;white-space:pre-wrap">{html.escape(table.footer)}</p>'
+    )
     return f"<table><caption>{html.escape(title)}</caption>{body}</table>{footer}"
 
 
@@ -98,7 +100,8 @@ class Console:
             over.set()
             thread.join()
 
-    def progress(self, total: float, delay: float = 0) -> Any:
+    def progress(self, total: float, delay: float = 0, own_estimate: bool = False) -> Any:
+        """Give a bar. With `own_estimate`, its description must say how far the work is."""
         from tqdm import tqdm
 
         return tqdm(
@@ -110,7 +113,9 @@ class Console:
             miniters=0,
             maxinterval=3600,
             mininterval=0.2 if sys.stderr and sys.stderr.isatty() else 15,  # spare a log file
-            bar_format="{percentage:3.0f}%|{bar:30}| {desc} [{elapsed} gone, {remaining} left]",
+            bar_format="|{bar:20}| {desc} [{elapsed}]"
+            if own_estimate
+            else "{percentage:3.0f}%|{bar:30}| {desc} [{elapsed} gone, {remaining} left]",
         )
 
 

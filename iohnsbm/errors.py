@@ -10,6 +10,10 @@ class Error(Exception):
 class InputError(Error, ValueError):
     """A parameter, problem, file or folder that cannot be used."""
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the package's own frames, which would explain nothing."""
+        return [f"{type(self).__name__}: {self}", *getattr(self, "__notes__", ())]
+
 
 class NewerFormatError(InputError):
     """Something was stored by a later version of this package."""

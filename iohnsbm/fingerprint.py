@@ -56,6 +56,15 @@ def names_in(function: FunctionType) -> list[str]:
     return sorted({name for part in _parts(function.__code__) for name in part.co_names})
 
 
+def names_reached_from(functions: list[FunctionType]) -> set[str]:
+    """As `names_in`, for some functions and the user's helpers that they call."""
+    found = list(functions)
+    for function in found:  # which grows on the way
+        helpers = (value for _, value in named_by(function) if isinstance(value, FunctionType))
+        found += [helper for helper in helpers if not is_library(helper) and helper not in found]
+    return {name for function in found for name in names_in(function)}
+
+
 def _parts(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:

@@ -114,6 +114,8 @@ class OwnedFiles:
             for folder in list(Path(name).parents)[:-2]:
                 with suppress(OSError):
                     (self._root / folder).rmdir()
+            self._known.pop(name, None)
+        self._save()
 
     def discard(self) -> None:
         """Remove staged files, also those that a killed command left."""

@@ -95,6 +95,23 @@ def test_an_old_folder_replays_and_grows_with_its_users_code(release):
 
 
 @as_recorded
+def test_an_old_folder_takes_every_change_of_mind(release):
+    here = {"jobs": 1, "engine": "ioh"}
+    before = sbm.status("results")
+    assert (before.done, before.missing, before.seed) == (2 * len(before.cells), 0, 1)
+    assert sbm.run(runs=3, **here).computed == len(before.cells)
+    kept = {"RLS", "(1+1) Mine step=2"}
+    sbm.remove("results", algorithm=list({cell.algorithm for cell in before.cells} - kept))
+    sbm.remove("results", problem=list({cell.problem for cell in before.cells} - {"OneMax"}))
+    sbm.rename("results", "study.py:Mine", "ours")
+    sbm.run(dimension=12, **here)
+    sbm.run(budget=20, replace=True, **here)
+    algorithms = ["rls", "study:Mine:step=2,name=ours"]
+    sbm.run(algorithms, 1, [10, 12], runs=3, budget=20, seed=1, out="fresh", **here)
+    assert contents("results/runs") == contents("fresh/runs")
+
+
+@as_recorded
 @pytest.mark.parametrize("release", ["c0a7301"], indirect=True)
 def test_an_old_tuning_goes_on(release):
     old = pickle.loads(pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))[-3][2])

@@ -5,14 +5,23 @@ The answers are kept out of those classes, whose attribute names belong to their
 
 import math
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any, ClassVar
 
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
+from iohnsbm.algorithms.sa import Annealing
 from iohnsbm.checks import plain
-from iohnsbm.fingerprint import Fingerprint, coarse_fingerprint, code_fingerprint, fingerprint
+from iohnsbm.fingerprint import (
+    Fingerprint,
+    coarse_fingerprint,
+    code_fingerprint,
+    fingerprint,
+    is_library,
+    names_reached_from,
+)
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import changed, values_of
 from iohnsbm.registry import KEYS
@@ -80,6 +89,27 @@ class Description:
         """Running it changes its data, so that only its code identifies it."""
         return False
 
+    @property
+    def at_default(self) -> list[str]:
+        """The names of the parameters that have their default values."""
+        given = {setting.partition("=")[0] for setting in changed(self.method)}
+        return [name for name in self.parameters if name not in given]
+
+    @property
+    def reads_budget(self) -> bool:
+        """Its run may take another course under another budget."""
+        if isinstance(self.method, Annealing) and not self.method.restarts:
+            return True
+        members = [
+            getattr(member, "fget", member)
+            for kind in self.users_code
+            for base in kind.__mro__
+            if not is_library(base)
+            for member in vars(base).values()
+        ]
+        functions = [member for member in members if isinstance(member, FunctionType)]
+        return not {"budget", "getattr", "vars"}.isdisjoint(names_reached_from(functions))
+
     def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
         """Give a copy for one run. `first` gives the run's first point."""
         fresh = fresh_copy(self.method)
@@ -99,6 +129,10 @@ class _OfRule(Description):
     @property
     def logged(self) -> tuple[str, ...]:
         return (*WATCHED, *own_logged(self.method))
+
+    @property
+    def reads_budget(self) -> bool:
+        return False  # a rule is not told it
 
     def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
         return started(self.method, n, lambda_)
@@ -130,6 +164,14 @@ class _OfCallable(Description):
     @property
     def changes_as_it_runs(self) -> bool:
         return self.method.volatile
+
+    @property
+    def at_default(self) -> list[str]:
+        return []
+
+    @property
+    def reads_budget(self) -> bool:
+        return self.method.takes_budget
 
     def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
         return self.method  # which is copied later, once the global generators are seeded

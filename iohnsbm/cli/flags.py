@@ -54,6 +54,9 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     _run(command("run", iohnsbm.run, "run, resume or grow an experiment"))
+    _folder(command("status", iohnsbm.status, "show what a results folder holds"))
+    _remove(command("remove", iohnsbm.remove, "take runs out of a results folder, and save them"))
+    _rename(command("rename", iohnsbm.rename, "rename an algorithm in a results folder"))
     _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
     _tune(command("tune", iohnsbm.tune, "search for an algorithm's best parameters"))
@@ -99,8 +102,16 @@ def _limits(sub: _Parser) -> None:
 
 
 def _run(sub: _Parser) -> None:
-    _grid(sub, required=True)
+    sub.epilog = (
+        "Without --algorithm or --problem, it takes those of the folder, with their settings."
+    )
+    _grid(sub, required=False)
     _limits(sub)
+    sub.add_argument(
+        "--replace",
+        action="store_true",
+        help="do stored runs again if their code, budget or target differ; the old ones are saved",
+    )
     sub.add_argument(
         "--log-parameters", action="store_true", help="log the mean, variance and strength too"
     )
@@ -111,8 +122,29 @@ def _run(sub: _Parser) -> None:
     _where(sub)
 
 
+def _folder(sub: _Parser) -> None:
+    sub.add_argument("path", metavar="FOLDER", help="a results folder")
+
+
+def _selection(sub: _Parser) -> None:
+    for name in ("algorithm", "problem", "dimension"):
+        sub.several(f"-{name[0]}", f"--{name}", f"--{name}s", help=f"only these {name}s")
+
+
+def _remove(sub: _Parser) -> None:
+    _folder(sub)
+    _selection(sub)
+
+
+def _rename(sub: _Parser) -> None:
+    _folder(sub)
+    sub.add_argument("old", metavar="OLD", help="its name as `status` shows it, or as in `run`")
+    sub.add_argument("new", metavar="NEW", help="any text")
+
+
 def _pack(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="FOLDER", help="results folders")
+    _selection(sub)
     sub.add_argument(
         "--targets", metavar="N|all", help="to keep (default: enough to be within 5%%)"
     )
@@ -126,8 +158,7 @@ def _report(sub: _Parser) -> None:
     sub.several("--at", metavar="T", help="targets of the tables, such as 400 or 0.5n")
     sub.add_argument("--targets-from", metavar="CSV", help="with columns function and target")
     sub.several("--budgets", metavar="B", help="of the fixed-budget table, such as 1000 or 10n")
-    for name in ("algorithm", "problem", "dimension"):
-        sub.several(f"-{name[0]}", f"--{name}", f"--{name}s", help=f"only these {name}s")
+    _selection(sub)
     sub.add_argument("--figures", help="all (the default), summary or none")
     direction = sub.add_mutually_exclusive_group()
     for flag, value in (("--maximize", True), ("--minimize", False)):
@@ -152,7 +183,7 @@ def _tune(sub: _Parser) -> None:
 
 
 def _replay(sub: _Parser) -> None:
-    sub.add_argument("path", metavar="FOLDER", help="a results folder")
+    _folder(sub)
     _grid(sub, required=False)
     sub.several("-r", "--run", "--runs", metavar="K", help="run numbers, such as 7 or 1-3")
     sub.add_argument("--sample", metavar="N", help="replay N of the matching runs, at random")

@@ -1,5 +1,7 @@
 """`iohnsbm list`."""
 
+from itertools import groupby
+
 from iohnsbm.checks import plain
 from iohnsbm.console import Console
 from iohnsbm.grid.problems import catalog
@@ -22,7 +24,13 @@ def show_catalog() -> None:
         console.say()
     console.say(f"pbo-reference stands for {', '.join(PBO_REFERENCE)}.\n")
     console.say("Problems, by id or name:")
-    for number, name in sorted((catalog("PBO") | catalog("GRAPH")).items()):
-        console.say(f"  {number:>4} {name}")
-    console.say("       jump:k=3\n       concatenated-jump:k=3,blocks=2")
+    for number, name in sorted(catalog("PBO").items()):
+        console.say(f"  {number:>9}  {name}")
+    graphs = sorted(catalog("GRAPH").items())
+    for family, members in groupby(graphs, lambda graph: graph[1].rstrip("0123456789")):
+        first, *_, last = (number for number, _ in members)
+        console.say(f"  {first}-{last}  {family}, as in {family}{first}")
+    console.say("\nProblems with parameters, and their defaults:")
+    console.say("  jump:k=3\n  concatenated-jump:k=3,blocks=2")
+    console.say("  w-model:base=OneMax,dummy=0,epistasis=0,neutrality=0,ruggedness=0")
     console.say("\nYour own algorithm or problem: FILE.py:NAME or MODULE:NAME")

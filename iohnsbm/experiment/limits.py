@@ -6,7 +6,7 @@ from contextlib import suppress
 from iohnsbm.arguments import split_spec
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
-from iohnsbm.grid.problems import JUMPS, sources_from
+from iohnsbm.grid.problems import WITH_PARAMETERS, sources_from
 from iohnsbm.problems.traits import Traits
 from iohnsbm.store.records import Record
 
@@ -28,7 +28,7 @@ def _default(record: Record, name: str) -> int | None:
     if name == "target":
         return None
     source = record.settings.source.problem
-    if split_spec(source)[0] in JUMPS:
+    if split_spec(source)[0] in WITH_PARAMETERS:
         with suppress(InputError):
             return sources_from(source)[0].make(record.dimension, 1)[1].default_budget
     return Traits("", 1, record.dimension, True).default_budget
@@ -53,3 +53,21 @@ def warn_of_forgotten_limits(stored: list[Record], wanted: list[Record]) -> None
                 f"n = {first.dimension}, gets {gets}",
                 stacklevel=5,
             )
+
+
+def limit_for_new_cell(alike: list[Record], name: str, n: int) -> str | None:
+    """Give the budget or target that like cells suggest for dimension n. None is the default."""
+    in_dimension = [record for record in alike if record.dimension == n]
+    given = {given_limit(record, name) for record in in_dimension or alike}
+    values = {record.dimension: getattr(record.settings.cell, name) for record in alike}
+    if len(given) > 1 and not in_dimension and DEFAULT not in given:
+        for power, unit in ((1, "n"), (2, "n^2")):  # older folders have only the numbers
+            factors = {round(value / size**power, 9) for size, value in values.items()}
+            if len(factors) == 1:
+                return f"{plain(factors.pop())}{unit}"
+    if len(given) > 1:
+        raise InputError(
+            f"the folder's runs on {alike[0].problem} have the {name}s "
+            f"{' and '.join(sorted(given)[:3])}; say with --{name} which one the new runs get"
+        )
+    return None if given == {DEFAULT} else given.pop()

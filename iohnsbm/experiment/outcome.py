@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from iohnsbm.console import TextTable, aligned, counted, html_table, number, short_bits
+from iohnsbm.notebook import ShownOnce
 
 _MOST_ROWS = 40
 
@@ -28,7 +29,7 @@ class Row:
 
 
 @dataclass(frozen=True, repr=False)
-class Outcome:
+class Outcome(ShownOnce):
     folder: Path
     seed: int
     computed: int  # runs done by this call
@@ -36,6 +37,7 @@ class Outcome:
     uploads: list[Path]
     missing: int = 0  # runs that a dry run found to do
     seconds: float = 0.0  # their estimated CPU time
+    saved: Path | None = None  # the results folder with the runs that `replace` took out
 
     def __repr__(self) -> str:
         return f"{self._title()}\n{aligned(summary_of(self.rows))}"

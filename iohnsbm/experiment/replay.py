@@ -4,8 +4,7 @@ import hashlib
 import random
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -13,7 +12,8 @@ from iohnsbm import arguments, checks
 from iohnsbm.console import Console, counted
 from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import InputError
-from iohnsbm.experiment.settings import record_of, restored
+from iohnsbm.experiment.restore import restored_solver, restored_source, stored_name
+from iohnsbm.experiment.settings import record_of
 from iohnsbm.grid import algorithms, problems
 from iohnsbm.grid.cells import Cell, checked_cell, checked_scenario
 from iohnsbm.inputs import Algorithms, Numbers, Problems
@@ -150,38 +150,22 @@ def _named_sources(
             chosen[named] = None
             continue
         for source in problems.sources_from(named):
-            if not (name := _stored_name(source, stored, ledger)):
+            if not (name := stored_name(source, records, ledger)):
                 raise checks.unknown("stored problem", source.text, stored)
             chosen[name] = source
     return chosen
-
-
-def _stored_name(source: problems.Source, stored: dict[str, Record], ledger: Ledger) -> str | None:
-    for name, record in stored.items():
-        with suppress(InputError):  # this dimension or instance is another problem's
-            if source.make(record.dimension, next(ledger.runs(record.id)).instance)[1].name == name:
-                return name
-    return None
 
 
 def _cell(
     ledger: Ledger, record: Record, solver: Solver | None, source: problems.Source | None
 ) -> Cell:
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
-    settings, recorded = record.settings, record.settings.source
-    try:
-        solver = solver or restored(record.algorithm, recorded, settings.algorithm)
-        named = {recorded.label: recorded.problem} if recorded.label else recorded.problem
-        source = source or problems.sources_from(named)[0]
-    except InputError as error:
-        raise InputError(
-            f"to replay {record.algorithm} on {record.problem}, pass its rule as the algorithm or "
-            f"its factory as the problem ({error})"
-        ) from error
+    settings = record.settings
+    solver, source = solver or restored_solver(record), source or restored_source(record)
     scenario = checked_scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
     cell = checked_cell(solver, scenario, settings.cell.budget, settings.cell.target)
     cell = cell.seeded(settings.folder.seed)
-    now = record_of(cell, settings.algorithm.log_parameters)
+    now = record_of(replace(cell, log_parameters=settings.algorithm.log_parameters))
     check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
     return cell
 

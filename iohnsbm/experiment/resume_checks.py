@@ -22,12 +22,12 @@ from iohnsbm.user_errors import FAILURES
 _POINTS = 10  # stored best points that are evaluated again, for each algorithm
 
 
-def checked_against_folder(ledger: Ledger, cells: list[Cell], instances: list[int]) -> list[Cell]:
+def checked_against_folder(ledger: Ledger, kept: list[Record], cells: list[Cell]) -> list[Cell]:
     """Refuse an edited problem, or warn if that cannot be told. Give the cells as to be stored."""
     stored = defaultdict(list)
-    for record in ledger.records():
-        if record.runs:
-            stored[record.problem, record.dimension].append(record)
+    for record in kept:
+        stored[record.problem, record.dimension].append(record)
+    instances = sorted({instance for cell in cells for instance in cell.runs})
     scenarios = {(cell.plan.problem.name, cell.plan.problem.n): cell.scenario for cell in cells}
     for key in scenarios.keys() & stored.keys():
         scenarios[key] = _scenario(ledger, scenarios[key], stored[key], instances)
@@ -68,8 +68,8 @@ def _warn_of_an_edit(
     if any(was_edited(old, now) for old in earlier):
         warnings.warn(
             f"the code or data of {name} changed since its runs in {ledger.folder}; no difference "
-            "in its values was found, so they are kept. If it is another problem now, use another "
-            "folder or name",
+            "in its values was found, so they are kept. If it is another problem now, add "
+            "--replace",
             stacklevel=6,
         )
 
@@ -96,8 +96,8 @@ def _check_best_points(
                 return
             raise InputError(
                 f"{record.problem} is not the problem of the runs in {ledger.folder}: their best "
-                f"point had the value {plain(best['y'])}, and now has {plain(value)}; give it "
-                "another name, or use another folder"
+                f"point had the value {plain(best['y'])}, and now has {plain(value)}; add "
+                "--replace to do those runs again (the old ones are saved), or use another folder"
             )
 
 

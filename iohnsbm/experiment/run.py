@@ -1,21 +1,26 @@
 """`iohnsbm run`: does the runs of a grid that its folder does not have yet."""
 
+import dataclasses
 from concurrent.futures import Executor
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
-from iohnsbm.console import Console, aligned, duration
+from iohnsbm.arguments import whole_numbers
+from iohnsbm.checks import MAX_DIMENSION
+from iohnsbm.console import Console, aligned, counted, duration
 from iohnsbm.errors import InputError
+from iohnsbm.experiment import pack
+from iohnsbm.experiment.folder_grid import Changes, folder_grid
+from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.outcome import Outcome, summary_of
+from iohnsbm.experiment.replacement import with_all_it_replaces
 from iohnsbm.experiment.session import Session
 from iohnsbm.experiment.time_estimate import cpu_seconds
 from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.grid.request import Request, RunSettings
 from iohnsbm.grid.shards import Shard
 from iohnsbm.inputs import Algorithms, Numbers, Problems
-from iohnsbm.store import pack
-from iohnsbm.store.ledger import locked, opened, without_writing
+from iohnsbm.store.ledger import Ledger, is_results_folder, locked, opened, without_writing
 from iohnsbm.store.publish import check_ledger_is_complete, publish
 from iohnsbm.workers import cluster
 from iohnsbm.workers.engine_choice import EngineChoice
@@ -23,12 +28,12 @@ from iohnsbm.workers.executors import Execution, checked_jobs, cores, workers_fo
 
 
 def run(
-    algorithm: Algorithms,
-    problem: Problems,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
     dimension: Numbers | None = None,
     *,
-    instance: Numbers = 1,
-    runs: int | str = 10,
+    instance: Numbers | None = None,
+    runs: int | str | None = None,
     budget: float | str | None = None,
     target: float | str | None = None,
     seed: int | str | None = None,
@@ -41,6 +46,7 @@ def run(
     quiet: bool = False,
     dry_run: bool = False,
     shard: str | tuple[int, int] | None = None,
+    replace: bool = False,
 ) -> Outcome:
     """Run a grid of algorithms, problems, dimensions and instances into the folder `out`.
 
@@ -49,21 +55,55 @@ def run(
     ioh problem. A problem may also be a `Landscape` class, a function of `dimension` and
     `instance` that makes an ioh problem, or a dictionary that labels such. `executor` is any
     executor of `concurrent.futures`, which is left running. Stored runs are not done again.
+
+    Without an algorithm or a problem, the folder's own are taken, with their settings. Otherwise
+    there are 10 runs on instance 1 by default. With `replace`, stored runs whose code, budget or
+    target differ are saved in `removed/`, and done again.
     """
     if out == "":
         raise InputError("out is empty; name a folder, or write . for the current one")
     console, folder = Console(quiet), Path(out).expanduser()
     settings = RunSettings.read(
-        instance=instance,
-        runs=runs,
+        instance=1 if instance is None else instance,
+        runs=10 if runs is None else runs,
         budget=budget,
         target=target,
         seed=seed,
         log_parameters=log_parameters,
     )
-    grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
-    if shard is not None:
-        grid = replace(grid, shard=Shard.read(shard))
+    if algorithm is not None and problem is not None:
+        grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
+    elif is_results_folder(folder):
+        changes = Changes(
+            algorithm,
+            problem,
+            None if dimension is None else whole_numbers("dimension", dimension, MAX_DIMENSION),
+            None if instance is None else settings.instances,
+            None if runs is None else settings.runs,
+            dataclasses.replace(settings, instances=[1], runs=1),
+        )
+        with opened(folder) as ledger:
+            grid = folder_grid(ledger, changes, console)
+    else:
+        raise InputError(
+            f"give an algorithm and a problem, since {folder} is no results folder that has its own"
+        )
+    own_shard = grid.shard if shard is None else Shard.read(shard)
+    text = command_text(
+        "run",
+        algorithm=algorithm,
+        problem=problem,
+        dimension=dimension,
+        instance=instance,
+        runs=runs,
+        budget=budget,
+        target=target,
+        seed=seed,
+        log_parameters=bool(log_parameters),
+        shard=None if shard is None else str(own_shard),
+        replace=bool(replace),
+    )
+    grid = Grid(grid.cells, grid.seed, own_shard, bool(replace), text)
     execution = Execution(engine, checked_jobs(jobs), scheduler, executor)
     return (_dry_run if dry_run else run_grid)(grid, execution, folder, console)
 
@@ -86,10 +126,16 @@ def run_grid(
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder))
         check_ledger_is_complete(folder)
-        session = Session(stack.enter_context(opened(folder, create=True)), grid)
+        session = _session(stack.enter_context(opened(folder, create=True)), grid, console)
+        choice.check(session.cells)  # of which --replace may have added some
         session.begin()
+        if session.saved_in:
+            console.say(
+                f"Replacing {counted(sum(session.taken_out.values()))}. The old ones are saved in "
+                f"{session.saved_in}, which `iohnsbm report` reads."
+            )
         if session.total:
-            with workers_for(grid.cells, session.total, jobs, executor, console) as workers:
+            with workers_for(session.cells, session.total, jobs, executor, console) as workers:
                 start = (
                     f"Seed {session.seed}: {session.describe(engine)}, on {workers.description}."
                 )
@@ -98,11 +144,18 @@ def run_grid(
         else:
             console.note(f"All runs are already in {folder}.")
         publish(session.ledger)
-        rows = session.sum_up()
+        outcome = Outcome(
+            folder, session.seed, session.total, session.sum_up(), [], saved=session.saved_in
+        )
         if table:
-            console.say(aligned(summary_of(rows)))
-        uploads = pack.refresh_upload(session.ledger, console) if upload else []
-    return Outcome(folder, session.seed, session.total, rows, uploads)
+            outcome.show(console, aligned(summary_of(outcome.rows)))
+        if upload:
+            outcome.uploads.extend(pack.refresh_upload(session.ledger, console))
+    return outcome
+
+
+def _session(ledger: Ledger, grid: Grid, console: Console) -> Session:
+    return Session(ledger, with_all_it_replaces(ledger, grid, console) if grid.replace else grid)
 
 
 def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -> Outcome:
@@ -110,8 +163,10 @@ def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -
     notes = EngineChoice(engine, console).check(grid.cells)
     check_ledger_is_complete(folder)
     with without_writing(folder) as ledger:
-        session = Session(ledger, grid)
+        session = _session(ledger, grid, console)
         session.look_ahead()
+    if replaced := sum(session.taken_out.values()):
+        console.say(f"--replace would save {counted(replaced)} in removed/, and do them again.")
     if not session.total:
         console.say(f"No runs are missing: all are already in {folder}.")
         return Outcome(folder, session.seed, 0, [], [])

@@ -1,31 +1,31 @@
 """One `run` command on a ledger: it finds the missing runs, has them done, and stores them."""
 
-import platform
 import time
 import warnings
 from contextlib import suppress
-from datetime import UTC, datetime
-from importlib.metadata import version
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
 
-from iohnsbm import arguments, extras
+from iohnsbm import arguments
 from iohnsbm.console import Console, counted
 from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import Error, InputError
+from iohnsbm.experiment import pack
 from iohnsbm.experiment.findings import row_of, warnings_about
+from iohnsbm.experiment.history import command_record
 from iohnsbm.experiment.limits import warn_of_forgotten_limits
 from iohnsbm.experiment.outcome import Row
+from iohnsbm.experiment.replacement import solved_runs_stay_within
 from iohnsbm.experiment.resume_checks import checked_against_folder
 from iohnsbm.experiment.settings import record_of
 from iohnsbm.grid.cells import Grid
 from iohnsbm.iohprofiler import archive
 from iohnsbm.solvers.solver import fresh_seed
-from iohnsbm.store import pack
-from iohnsbm.store.compatibility import check_alike, unlike
+from iohnsbm.store import removed
+from iohnsbm.store.compatibility import TWINS, check_alike, outdated, twins, unlike
 from iohnsbm.store.ledger import FinishedRun, Ledger
 from iohnsbm.store.publish import check_publishable, publish, unpublish
 from iohnsbm.store.records import Record
-from iohnsbm.version import VERSION
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Job
@@ -42,14 +42,21 @@ class Session:
             raise InputError("the shards of a grid need the same seed; give one with --seed")
         seeds = (grid.seed, ledger.seed(), fresh_seed())
         self.seed = next(seed for seed in seeds if seed is not None)
-        checked = checked_against_folder(ledger, grid.cells, grid.instances)
-        cells = [cell.seeded(self.seed) for cell in checked]
-        self._records = [record_of(cell, grid.log_parameters) for cell in cells]
+        with_runs = [record for record in self._stored if record.runs]
+        wanted = list(map(record_of, grid.cells)) if grid.replace else []
+        self._outdated = outdated(with_runs, wanted)
+        replaced = {record.id for record in self._outdated}
+        self._unchanged = [record for record in with_runs if record.id not in replaced]
+        checked = checked_against_folder(ledger, self._unchanged, grid.cells)
+        self.cells = [cell.seeded(self.seed) for cell in checked]
+        self._records = list(map(record_of, self.cells))
         self._jobs = [
-            Job(place, cell, instance, (), grid.log_parameters)
-            for place, cell in enumerate(cells)
-            for instance in grid.instances
+            Job(place, cell, instance, (), cell.log_parameters)
+            for place, cell in enumerate(self.cells)
+            for instance in cell.runs
         ]
+        self.taken_out: dict[int, int] = {}  # by cell, how many runs --replace deletes
+        self.saved_in: Path | None = None
 
     def look_ahead(self) -> None:
         """Find the missing runs as `begin` does, and leave the ledger as it is."""
@@ -60,19 +67,27 @@ class Session:
             self.ledger.database.rollback()
 
     def begin(self) -> None:
-        """Enter the command in the ledger, unless it has nothing to do. A refusal undoes that."""
+        """Enter the command in the ledger, unless it has nothing to do. Save what it replaces."""
         ledger, shard = self.ledger, self._grid.shard
+        self.look_ahead()
+        is_new_shard = shard is not None and str(shard) not in ledger.shards()
+        if not (self.total or self._outdated or is_new_shard):
+            return
+        check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
+        archive.check(ledger.folder / pack.UPLOAD)
+        facts: dict[str, object] = {"runs_to_do": self.total}
+        if shard:
+            facts |= {"shard": str(shard), "runs": max(max(c.runs.values()) for c in self.cells)}
+        if losing := [record for record in self._outdated if self.taken_out[record.id]]:
+            self.saved_in = removed.save(ledger, losing)
+            unpublish(ledger, losing)
+            facts["saved_in"] = self.saved_in.relative_to(ledger.folder).as_posix()
+            facts["replaced_cells"] = [record.id for record in losing]
         with ledger.database:
             self._request()
-            self._validate()
-            is_new_shard = shard is not None and str(shard) not in ledger.shards()
-            if not (self.total or is_new_shard):
-                ledger.database.rollback()
-                return
-            check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
-            archive.check(ledger.folder / pack.UPLOAD)
-            command = _environment() | {"runs_to_do": self.total}
-            self._command = ledger.add_command(command | ({"shard": str(shard)} if shard else {}))
+            self._command = ledger.add_command(
+                command_record(self._grid.command, self.seed, **facts)
+            )
         publish(ledger, runs=False)
         self._next_publication = time.monotonic() + 15
 
@@ -81,27 +96,41 @@ class Session:
         ledger, grid = self.ledger, self._grid
         never_started = [record for record in self._stored if not record.runs]
         ledger.forget([record.id for record in unlike(never_started, self._records)])
-        runs = 0 if grid.shard else grid.runs
-        self._ids = [ledger.request(record, grid.instances, runs) for record in self._records]
+        places = {record.key: place for place, record in enumerate(self._records)}
+        for old in self._outdated:
+            place = places[old.key]
+            limit = solved_runs_stay_within(old, self._records[place], self.cells[place])
+            self.taken_out[old.id] = ledger.delete_runs(old.id, limit)
+        self._ids = [
+            # A shard asks for no runs from 1 on.
+            ledger.request(record, dict.fromkeys(cell.runs, 0) if grid.shard else cell.runs)
+            for record, cell in zip(self._records, self.cells, strict=True)
+        ]
         self.missing = self._find_missing()
         self.total = sum(each.size for each in self.missing)
         self._kept = sum(len(self._wanted(job)) for job in self._jobs) - self.total
 
     def _validate(self) -> None:
         """Refuse to mix unlike runs. Other versions only matter if there are runs to add."""
-        stored = [record for record in self._stored if record.runs]
+        folder = str(self.ledger.folder)
+        stored = [(folder, record) for record in self._unchanged]
+        # Of a cell that is replaced, only the seed and the versions must still agree.
+        for old in self._outdated[:1]:
+            settings = replace(self._records[0].settings, folder=old.settings.folder)
+            stored.append((folder, replace(self._records[0], settings=settings)))
         check_alike(
-            [(str(self.ledger.folder), record) for record in stored]
-            + [("this command", record) for record in self._records],
-            ignore=() if self.total else ("stream version", "ioh version"),
+            stored + [("this command", record) for record in self._records],
+            ignore=() if self.total or self._outdated else ("stream version", "ioh version"),
+            can_replace=True,
         )
-        warn_of_forgotten_limits(stored, self._records)
+        warn_of_forgotten_limits(self._unchanged, self._records)
+        for first, second in twins([*self._unchanged, *self._records]):
+            if {first, second} & {record.algorithm for record in self._records}:
+                warnings.warn(f"{first} and {second} {TWINS}", stacklevel=5)
 
     def _wanted(self, job: Job) -> range:
-        grid = self._grid
-        if grid.shard:
-            return grid.shard.runs(str(job.cell), job.instance, grid.runs)
-        return range(1, grid.runs + 1)
+        shard, runs = self._grid.shard, job.cell.runs[job.instance]
+        return shard.runs(str(job.cell), job.instance, runs) if shard else range(1, runs + 1)
 
     def _find_missing(self) -> list[Missing]:
         found = []
@@ -156,7 +185,7 @@ class Session:
         """Give a row for each cell that has runs, and warn of whatever is doubtful in them."""
         rows: list[Row] = []
         caveats: dict[str, None] = {}
-        for cell, cell_id in zip(self._grid.cells, self._ids, strict=True):
+        for cell, cell_id in zip(self.cells, self._ids, strict=True):
             if row := row_of(self.ledger, cell, cell_id):
                 rows.append(row)
                 caveats |= dict.fromkeys(warnings_about(self.ledger, cell, cell_id, row))
@@ -165,13 +194,3 @@ class Session:
         if len(caveats) > _MOST_WARNINGS:
             warnings.warn(f"There are {len(caveats) - _MOST_WARNINGS:,} more such.", stacklevel=4)
         return rows
-
-
-def _environment() -> dict[str, Any]:
-    packages = ["ioh", "numpy"] + ([] if extras.missing("numba") else ["numba"])
-    return {
-        "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "iohnsbm": VERSION,
-        "python": platform.python_version(),
-        "system": f"{platform.system()} {platform.machine()}",
-    } | {package: version(package) for package in packages}

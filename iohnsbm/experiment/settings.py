@@ -5,8 +5,8 @@ import json
 from iohnsbm import references
 from iohnsbm.algorithms.description import Method, describe
 from iohnsbm.checks import plain
+from iohnsbm.experiment.limits import DEFAULT
 from iohnsbm.fingerprint import coarse_fingerprint
-from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.registry import KEYS
@@ -25,21 +25,24 @@ from iohnsbm.version import STREAM_VERSION
 from iohnsbm.workers.jobs import IOH_VERSION
 
 
-def record_of(cell: Cell, log_parameters: bool) -> Record:
+def record_of(cell: Cell) -> Record:
     plan, scenario = cell.plan, cell.scenario
     inner = {name: rule.source for name, rule in rules_within(plan.method).items()}
+    budget, target = (DEFAULT if limit is None else plain(limit) for limit in cell.given_limits)
     settings = Settings(
         FolderSettings(plan.seed, STREAM_VERSION, IOH_VERSION),
-        definition(cell.solver, log_parameters),
+        definition(cell.solver, cell.log_parameters),
         ProblemSettings(scenario.function_id, plan.problem.maximise),
         scenario.identity,
         Limits(plan.budget, plan.target),
         Sources(
-            _source_of(plan.method),
-            scenario.source.text,
-            scenario.source.label,
-            inner,
-            *("default" if limit is None else plain(limit) for limit in cell.given_limits),
+            algorithm=_source_of(plan.method),
+            problem=scenario.source.text,
+            label=scenario.source.label,
+            rules=inner,
+            budget=budget,
+            target=target,
+            at_default=" ".join(plan.description.at_default),
         ),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
@@ -67,13 +70,3 @@ def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSetting
 
 def _source_of(method: Method) -> str:
     return KEYS.get(type(method)) or references.reference_to(describe(method).users_code[0])
-
-
-def restored(name: str, source: Sources, stored: AlgorithmSettings) -> Solver:
-    """Make the solver of a record again."""
-    thing = thing_named(source.algorithm)
-    kind = kind_of(thing)
-    own = {"lambda_": stored.lambda_} if kind and "lambda_" in parameter_names(kind) else {}
-    solver = solver_for(thing, own | stored.parameters | source.rules)
-    solver.name = name
-    return solver

@@ -3,8 +3,9 @@
 import copy
 import time
 import warnings
-from dataclasses import dataclass, replace
-from itertools import product
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 from iohnsbm import checks, user_errors
 from iohnsbm.console import Console
@@ -14,7 +15,7 @@ from iohnsbm.engines.run_length import likely_evaluations
 from iohnsbm.errors import InputError
 from iohnsbm.grid import problems
 from iohnsbm.grid.identity import identity_of, is_drawn_anew, values_of
-from iohnsbm.grid.request import Request
+from iohnsbm.grid.request import CellRequest, Request
 from iohnsbm.grid.seed_check import check_seeding
 from iohnsbm.grid.shards import Shard
 from iohnsbm.inputs import Number
@@ -46,9 +47,15 @@ class Cell:
     given_limits: tuple[
         Number | None, Number | None
     ]  # the budget and target, as the user gave them
+    runs: dict[int, int] = field(default_factory=dict)  # that are asked for, by instance
+    log_parameters: bool = False
 
     def __str__(self) -> str:
         return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return str(self.solver), self.plan.problem.name, self.plan.problem.n
 
     def seeded(self, seed: int) -> "Cell":
         return replace(self, plan=replace(self.plan, seed=seed))
@@ -61,31 +68,40 @@ class Cell:
 @dataclass(frozen=True)
 class Grid:
     cells: list[Cell]
-    instances: list[int]
-    runs: int
     seed: int | None
-    log_parameters: bool
     shard: Shard | None = None
+    replace: bool = False  # stored runs with other code, budgets or targets are done again
+    command: str = ""  # as it would be typed, for the folder's record
 
 
 def checked_grid(request: Request, console: Console) -> Grid:
+    seed = request.seed()
+    return Grid(checked_cells(request.cells(), console), seed)
+
+
+def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
     """Make each problem and start each algorithm once, so that a mistake shows before any work."""
-    solvers, sources, dimensions = request.solvers, request.sources, request.dimensions
-    settings, seed = request.settings, request.seed()
-    scenarios, cells = [], []
+    sources = {id(each.source): each.source for each in requests}
+    instances: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for each in requests:
+        instances[id(each.source), each.dimension].update(each.runs)
+    scenarios, cells = {}, {}
     with console.if_slow() as step:
-        for i, (source, n) in enumerate(product(sources, dimensions), 1):
-            step(f"Checking problem and dimension {i:,} of {len(sources) * len(dimensions):,}")
-            scenarios.append(checked_scenario(source, n, settings.instances))
-        for solver, each in product(solvers, _distinct(scenarios)):
-            step(f"Setting up {solver} for n = {each.traits.n:,}")
-            cells.append(checked_cell(solver, each, settings.budget, settings.target))
-        for cell in {str(cell.solver): cell for cell in reversed(cells)}.values():
+        for i, ((source, n), numbers) in enumerate(instances.items(), 1):
+            step(f"Checking problem and dimension {i:,} of {len(instances):,}")
+            scenarios[source, n] = checked_scenario(sources[source], n, sorted(numbers))
+        _check_names(scenarios.values())
+        for each in requests:
+            scenario = scenarios[id(each.source), each.dimension]
+            step(f"Setting up {each.solver} for n = {scenario.traits.n:,}")
+            cell = checked_cell(each.solver, scenario, each.budget, each.target)
+            cell = replace(cell, runs=each.runs, log_parameters=each.log_parameters)
+            cells[cell.key] = cell  # a built-in problem may have been named twice
+        for cell in {str(cell.solver): cell for cell in reversed(cells.values())}.values():
             if cell.plan.description.is_callable:
                 step(f"Trying {cell.solver}")
-                noisy = cell.scenario.identity.noisy
-                check_seeding(cell.plan, cell.scenario.source, noisy)
-    return Grid(cells, settings.instances, settings.runs, seed, settings.log_parameters)
+                check_seeding(cell.plan, cell.scenario.source, cell.scenario.identity.noisy)
+    return list(cells.values())
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
@@ -117,8 +133,8 @@ def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> S
     return Scenario(source, traits, function_id, identity, landscape_class(problem))
 
 
-def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
-    """Drop a built-in problem that was named twice. Refuse a name that two factories share."""
+def _check_names(scenarios: Iterable[Scenario]) -> None:
+    """Refuse a name that two factories share."""
     found: dict[tuple[str, int], Scenario] = {}
     for each in scenarios:
         first = found.setdefault((each.traits.name, each.traits.n), each)
@@ -127,7 +143,6 @@ def _distinct(scenarios: list[Scenario]) -> list[Scenario]:
                 f"two problems are both named {each.traits.name!r}; label them, as in "
                 'FILE.py:make:name=easy or {"easy": make}'
             )
-    return list(found.values())
 
 
 def checked_cell(

@@ -17,8 +17,13 @@ from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.problems.traits import Traits, traits_of
+from iohnsbm.problems.w_model import w_model
 
-JUMPS = {"jump": (Jump, ("k",)), "concatenated-jump": (ConcatenatedJump, ("k", "blocks"))}
+WITH_PARAMETERS: dict[str, tuple[factories.Factory, tuple[str, ...]]] = {
+    "jump": (Jump, ("k",)),
+    "concatenated-jump": (ConcatenatedJump, ("k", "blocks")),
+    "w-model": (w_model, ("base", "dummy", "epistasis", "neutrality", "ruggedness")),
+}
 _QUADRATIC = {18: 100_000, 22: 100_000, 25: 100_000}  # limits where ioh's own cost grows with n²
 
 
@@ -26,7 +31,7 @@ _QUADRATIC = {18: 100_000, 22: 100_000, 25: 100_000}  # limits where ioh's own c
 class Source:
     text: str  # gives this source again, unless it is a factory that cannot be imported
     factory: factories.Factory
-    suite: str = ""  # "PBO", "GRAPH" or "jump", or empty for a user's own
+    suite: str = ""  # "PBO", "GRAPH" or a built-in's key, or empty for a user's own
     label: str = ""  # replaces the problem's own name
 
     def make(self, n: int, instance: int) -> tuple[IohProblem, Traits]:
@@ -89,24 +94,26 @@ def _expand(problem: Any) -> list[Source]:
         return [Source(references.reference_to(problem), problem)]
     head, settings = arguments.split_spec(str(problem))
     word = _squeezed(head)
-    for key, (kind, known) in JUMPS.items():
+    for key, (kind, known) in WITH_PARAMETERS.items():
         if word == _squeezed(key):
             options: list[dict[str, Any]] = arguments.sweep(settings, known)
             return [
-                Source(arguments.spec(key, option), partial(kind, **option), "jump")
+                Source(arguments.spec(key, option), partial(kind, **option), key)
                 for option in options
             ]
     for suite in ("PBO", "GRAPH"):
         for number, name in catalog(suite).items():
             if word in (name.lower(), str(number), f"f{number}"):
                 if settings:
-                    raise InputError(f"only jumps and your own take parameters, not {head!r}")
+                    raise InputError(
+                        f"only jumps, the W-model and your own take parameters, not {head!r}"
+                    )
                 return [Source(name, partial(_from_ioh, suite, number), suite)]
     if references.is_reference(head):
         (source,) = _expand(references.load(head))
         return list(_with_settings(source, settings)) if settings else [source]
     raise checks.unknown(
-        "problem", head, [*catalog("PBO").values(), *JUMPS, *catalog("GRAPH").values()]
+        "problem", head, [*catalog("PBO").values(), *WITH_PARAMETERS, *catalog("GRAPH").values()]
     )
 
 

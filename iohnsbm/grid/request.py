@@ -1,6 +1,7 @@
 """What a command asks for, converted once from the loose forms in which people give it."""
 
 from dataclasses import dataclass
+from itertools import product
 
 from iohnsbm import arguments, checks
 from iohnsbm.errors import InputError
@@ -45,6 +46,19 @@ class RunSettings:
 
 
 @dataclass(frozen=True)
+class CellRequest:
+    """The runs that are asked of one algorithm on one problem in one dimension."""
+
+    solver: Solver
+    source: Source
+    dimension: int  # 0 if the problem has its own
+    runs: dict[int, int]  # by instance
+    budget: Number | None
+    target: Number | None
+    log_parameters: bool
+
+
+@dataclass(frozen=True)
 class Request:
     """Every combination of these solvers, problems and dimensions."""
 
@@ -76,11 +90,22 @@ class Request:
             )
         return cls(solvers, sources, dimensions, settings)
 
-    def seed(self) -> int | None:
-        """Give the one seed of the settings and the solvers, if they have any."""
-        seeds = {self.settings.seed, *(solver.seed for solver in self.solvers)} - {None}
-        if len(seeds) > 1:
-            raise InputError(
-                f"an experiment has one seed, but {len(seeds)} different ones were given"
+    def cells(self) -> list[CellRequest]:
+        settings, runs = self.settings, dict.fromkeys(self.settings.instances, self.settings.runs)
+        return [
+            CellRequest(
+                *combination, runs, settings.budget, settings.target, settings.log_parameters
             )
-        return seeds.pop() if seeds else None
+            for combination in product(self.solvers, self.sources, self.dimensions)
+        ]
+
+    def seed(self) -> int | None:
+        return one_seed(self.settings.seed, self.solvers)
+
+
+def one_seed(seed: int | None, solvers: list[Solver]) -> int | None:
+    """Give the seed of a command and its solvers, if they have any."""
+    seeds = {seed, *(solver.seed for solver in solvers)} - {None}
+    if len(seeds) > 1:
+        raise InputError(f"an experiment has one seed, but {len(seeds)} different ones were given")
+    return seeds.pop() if seeds else None

@@ -15,6 +15,8 @@ from iohnsbm.iohprofiler.read_index import Entry, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
 from iohnsbm.notes import Note
 
+REMOVED = "removed"  # the part of a results folder that is only read if it is named
+_LEDGER = "iohnsbm-ledger/ledger.sqlite"
 _DEPTH = 3  # of zips within zips
 _OTHER_KINDS = {
     ".rds": "an R object, as IOHanalyzer's repository holds them",
@@ -66,6 +68,7 @@ def read(path: Path, reading: ReadOptions) -> list[Series]:
 
 
 def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) -> Iterator[Series]:
+    tree = _without_removed(tree)
     entries, notes = _entries(tree, reading), reading.notes
     for name, entry in entries.items():
         if entry.series.cut:
@@ -92,6 +95,12 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
             with reading.guard():
                 inner = unzipper.tree(file.label, file.read())
                 yield from _series(inner, unzipper, reading, depth - 1)
+
+
+def _without_removed(tree: Tree) -> Tree:
+    folders = [name.removesuffix(_LEDGER) for name in tree if name.endswith(_LEDGER)]
+    hidden = tuple(f"{folder}{part}/" for folder in folders for part in (REMOVED, "iohnsbm-ledger"))
+    return {name: file for name, file in tree.items() if not name.startswith(hidden)}
 
 
 def _directed(entry: Entry, label: str, reading: ReadOptions) -> Entry:

@@ -10,6 +10,8 @@ from pathlib import Path
 from iohnsbm import arguments, checks, extras
 from iohnsbm.console import Console
 from iohnsbm.errors import Error, InputError
+from iohnsbm.experiment.history import command_text
+from iohnsbm.experiment.pack import refresh_upload
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.grid.request import Request, RunSettings
@@ -19,9 +21,8 @@ from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.page import write_report
 from iohnsbm.paper.paper_runs import STRENGTHS, PaperRuns
 from iohnsbm.paper.reproduce_pbo import PboReproduction, reproduce_pbo
-from iohnsbm.store.dataset import Group, groups_of
+from iohnsbm.store.dataset import groups_of, only
 from iohnsbm.store.ledger import is_results_folder, locked, opened
-from iohnsbm.store.pack import refresh_upload
 from iohnsbm.workers.executors import Execution, checked_jobs, local_pool
 from iohnsbm.workers.pool import Pool
 
@@ -107,7 +108,7 @@ def reproduce(
             console.note("\nThe remaining runs, in other dimensions, are for the figures.")
         outcome = run(main, folder=folder, console=console, table=small, upload=False)
         if published and not no_report:
-            grid = _joined(oracles, (1 if quick else 5) * main.runs, seed, console)
+            grid = _joined(oracles, (1 if quick else 5) * main.cells[0].runs[1], seed, console)
             run(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured, page = PaperRuns(folder, variant), None
@@ -158,12 +159,9 @@ def _pack_all(folder: Path, light_too: bool, console: Console) -> None:
 def _pack_light(folder: Path, console: Console) -> None:
     """Write a zip with only the tables' problems, since the whole one takes IOHanalyzer minutes."""
     with locked(folder), opened(folder) as ledger:
-        groups = [
-            Group([d for d in group.data if _is_tabled(d.record.problem, d.record.dimension)])
-            for group in groups_of([ledger])
-        ]
+        groups = only(groups_of([ledger]), lambda r: _is_tabled(r.problem, r.dimension))
         console.say("\nA light upload, with only the two problems of the paper's tables:")
-        refresh_upload(ledger, console, LIGHT_UPLOAD, [group for group in groups if group.data])
+        refresh_upload(ledger, console, LIGHT_UPLOAD, groups)
 
 
 def _is_tabled(problem: str, n: int) -> bool:
@@ -184,4 +182,5 @@ def _joined(
     """Make one grid of several (algorithms, problem, dimensions), so that no worker idles."""
     settings = RunSettings.read(runs=runs, seed=seed)
     grids = [checked_grid(Request.read(*part, settings), console) for part in parts]
-    return replace(grids[0], cells=[cell for grid in grids for cell in grid.cells])
+    cells = [cell for grid in grids for cell in grid.cells]
+    return Grid(cells, settings.seed, command=command_text("reproduce", runs=runs, seed=seed))

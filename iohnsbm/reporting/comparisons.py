@@ -11,11 +11,11 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
+from iohnsbm.grid.selection import Selection
 from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
 from iohnsbm.reporting import duplicates, statistics
-from iohnsbm.reporting.selection import selected
 from iohnsbm.reporting.sources import SourceFile, parts_in
 from iohnsbm.store.dataset import RunKey
 from iohnsbm.store.records import AlgorithmSettings
@@ -84,7 +84,8 @@ def comparisons_in(
     maximize = None if maximize is None else checks.flag("maximize", maximize)
     parts = parts_in(paths, ReadOptions(notes, maximize, skip_damaged))
     duplicates.settle_problems(parts, notes)
-    parts = selected(parts, algorithm, problem, dimension)
+    chosen = Selection(algorithm, problem, dimension).among([part.labels for part in parts])
+    parts = [part for part in parts if part.labels in chosen]
     duplicates.keep_unlike_apart(parts, notes)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)
@@ -104,6 +105,7 @@ def comparisons_in(
             )
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name], notes) for name in names]
+        duplicates.warn_of_twins(joined, notes)
         own = _own_runs(part for alike in algorithms.values() for part in alike)
         comparisons.append(Comparison(*key, joined, own))
     return comparisons

@@ -137,6 +137,22 @@ def joined(parts: list[SourceFile], notes: list[str]) -> Series:
     )
 
 
+def warn_of_twins(series: list[Series], notes: list[str]) -> None:
+    """Note two algorithms of one comparison that have the very same runs."""
+    names: dict[Hashable, str] = {}
+    for each in series:
+        # Runs with few lines can be equal by chance, so those count only all together.
+        signatures: list[Hashable] = [
+            _signature(run, each.cut) for run in each.runs[:100] if len(run.times) >= _PROOF
+        ]
+        if sum(len(run.times) for run in each.runs) >= _PROOF:
+            signatures.append(tuple(_signature(run, each.cut) for run in each.runs))
+        others = {names.setdefault(signature, each.algorithm) for signature in signatures}
+        for other in sorted(others - {each.algorithm}):
+            remark = "they have the same runs under two names, and are ranked as rivals."
+            notes.append(Note(f"{other} and {each.algorithm}", remark))
+
+
 def _keys(part: SourceFile) -> Sequence[Hashable]:
     known = part.origin and len(part.origin.keys) == len(part.series.runs)
     return part.origin.keys if part.origin and known else ()

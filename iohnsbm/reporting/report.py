@@ -5,6 +5,7 @@ from pathlib import Path
 from iohnsbm import arguments, checks, extras
 from iohnsbm.console import Console, counted
 from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.notebook import PagePath
 from iohnsbm.notes import grouped
 from iohnsbm.reporting import analysis
 from iohnsbm.reporting.comparisons import comparisons_in
@@ -108,4 +109,4 @@ def report(
     for overview in summaries:
         console.say(f"At n = {overview.dimension}: {''.join(overview.verdict())}")
     console.say(f"Report on {count}: {document.page}")
-    return document.page
+    return PagePath(document.page)

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from iohnsbm.errors import Error, InputError, NewerFormatError
+from iohnsbm.grid.selection import Labels
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read import ReadOptions, read
 from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
@@ -24,6 +25,11 @@ class SourceFile:
     series: Series
     source: str  # the folder or zip
     origin: Origin | None
+
+    @property
+    def labels(self) -> Labels:
+        series, key = self.series, self.origin.algorithm.rule if self.origin else ""
+        return Labels(series.algorithm, key, series.function_id, series.problem, series.dimension)
 
 
 def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
+from iohnsbm.grid.selection import names_problem
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.trees import File
 from iohnsbm.notes import Note
 from iohnsbm.reporting.comparisons import Comparison
-from iohnsbm.reporting.selection import names_problem
 
 _HEADINGS = {
     "function": r"(function|func|problem|f)(id|name|number)?|id|name",

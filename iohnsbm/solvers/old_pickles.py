@@ -26,7 +26,7 @@ _MOVED: dict[str, dict[str, str]] = {
     "engines.plan": {"Result": "engines.result", "Goal": "engines.goal"},
     "tuning.journal": {"Measured": "tuning.journal:Estimate"},
     "engines.search": {"Search": "engines.rule_run:RuleRun"},
-    "experiment.packing": {"*": "store.pack"},
+    "experiment.packing": {"*": "experiment.pack"},
     "experiment.replaying": {"*": "experiment.replay"},
     "experiment.running": {
         "Outcome": "experiment.outcome",
@@ -50,7 +50,7 @@ _MOVED: dict[str, dict[str, str]] = {
     "rules.two_rate": {"TwoRate": "rules.algorithm_1_two_rate"},
     "solvers.base": {"*": "solvers.solver"},
     "solvers.catalog": {"*": "solvers.built_in"},
-    "store.packing": {"*": "store.pack"},
+    "store.packing": {"*": "experiment.pack"},
     "tuning.course": {"*": "tuning.benchmark"},
     "tuning.searching": {"*": "tuning.tune"},
 }

@@ -6,6 +6,7 @@ Other modules only gather the evidence: settings, fingerprints, and values of fi
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from iohnsbm.checks import plain
@@ -14,6 +15,7 @@ from iohnsbm.parameters import defaults
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.registry import SOLVERS
 from iohnsbm.store.records import (
+    FINGERPRINT_KEYS,
     AlgorithmSettings,
     FolderSettings,
     Limits,
@@ -30,20 +32,15 @@ Group = (
     | Limits
     | dict[str, Any]
 )
-_EDITED = "it was edited, or Python's version changed; use another folder or name="
-_ANOTHER = "it is another problem; give it another name, or use another folder"
-_ADVICE = {
-    "the rule's code": _EDITED,
-    "the rule's details": _EDITED,
-    "the code": _ANOTHER,
-    "the hash of its values on fixed points": _ANOTHER,
-}
+TWINS = "are one algorithm under two names, so with one seed they have the same runs"
+_REPLACE = "add --replace to do those runs again (the old ones are saved), or use another folder"
 
 
 class Difference(NamedTuple):
     name: str
     first: Any
     second: Any
+    is_hash: bool = False  # so that the two values would tell a reader nothing
 
 
 def differences(first: Group, second: Group) -> Iterator[Difference]:
@@ -57,7 +54,7 @@ def differences(first: Group, second: Group) -> Iterator[Difference]:
     one, other = (group if isinstance(group, dict) else entries(group) for group in (first, second))
     for name in one | other:
         if one.get(name) != other.get(name):
-            yield Difference(name, one.get(name), other.get(name))
+            yield Difference(name, one.get(name), other.get(name), name in FINGERPRINT_KEYS)
 
 
 def are_alike(first: Group, second: Group) -> bool:
@@ -97,20 +94,20 @@ def _completed(algorithm: AlgorithmSettings, details: bool) -> AlgorithmSettings
 
 def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[Difference]:
     if first.w_model != second.w_model:
-        yield Difference("W-model parameters", first.w_model, second.w_model)
+        yield Difference("its W-model parameters", first.w_model, second.w_model, True)
     for name, value in first.arguments.items():
         if second.arguments.get(name, value) != value:
             yield Difference(f"the argument {name}", value, second.arguments[name])
     if instances := disagreeing(first, second):
-        hashes = (str(each.values[instances[0]])[:12] for each in (first, second))
-        yield Difference("the hash of its values on fixed points", *hashes)
+        one, other = (str(each.values[instances[0]])[:12] for each in (first, second))
+        yield Difference("its values on fixed points", one, other, True)
     # Noise hides an edit from the values, so then the code decides.
     if (
         (first.noisy or second.noisy)
         and first.python == second.python
         and first.code != second.code
     ):
-        yield Difference("the code", first.code, second.code)
+        yield Difference("the code", first.code, second.code, True)
 
 
 def disagreeing(first: ScenarioSettings, second: ScenarioSettings) -> list[str]:
@@ -128,9 +125,27 @@ def disagreeing(first: ScenarioSettings, second: ScenarioSettings) -> list[str]:
 class Conflict(NamedTuple):
     """Two records whose settings differ, where they must not."""
 
-    subject: str  # what the setting belongs to
+    scope: str  # "folder", "algorithm", "problem", "id", "scenario" or "cell"
+    subject: str  # the one that the setting belongs to
     difference: Difference
     origins: tuple[str, str]
+
+    @property
+    def is_replaceable(self) -> bool:
+        """New runs of some cells would end it. A seed or version belongs to the whole folder."""
+        return self.scope not in ("folder", "id")
+
+    def __str__(self) -> str:
+        (name, first, second, is_hash), (old, new) = self.difference, self.origins
+        if is_hash and self.scope == "algorithm":
+            return (
+                f"the code of {self.subject} was edited, or Python's version changed, between "
+                f"{old} and {new}"
+            )
+        if is_hash:
+            return f"{self.subject} is another problem in {new} than in {old}: {name} changed"
+        first, second = ("none" if value is None else plain(value) for value in (first, second))
+        return f"for {self.subject}, {name} is {first} in {old} but {second} in {new}"
 
 
 class _Seen:
@@ -149,7 +164,7 @@ class _Seen:
             for first_origin, other in self._groups[key]:
                 if other != group:
                     for difference in differences(other, group):
-                        yield Conflict(key[1], difference, (first_origin, origin))
+                        yield Conflict(*key, difference, (first_origin, origin))
 
 
 def _groups(record: Record) -> dict[tuple[str, str], Any]:
@@ -172,15 +187,51 @@ def unlike(stored: Iterable[Record], wanted: Iterable[Record]) -> list[Record]:
     return [record for record in stored if any(seen.conflicts("", record))]
 
 
-def check_alike(records: Iterable[tuple[str, Record]], ignore: Iterable[str] = ()) -> None:
+def outdated(stored: list[Record], wanted: list[Record]) -> list[Record]:
+    """Give the stored cells that `--replace` does again: those with other code or settings."""
+    seen, problems = _Seen(), {record.problem: record.settings.scenario for record in wanted}
+    for record in wanted:
+        seen.add("", record)
+
+    def is_outdated(record: Record) -> bool:
+        old, new = record.settings.scenario, problems.get(record.problem)
+        is_edited = new is not None and was_edited(old, new)  # which holds for all dimensions
+        return is_edited or any(each.is_replaceable for each in seen.conflicts("", record))
+
+    return list(filter(is_outdated, stored))
+
+
+def twins(records: list[Record]) -> Iterator[tuple[str, str]]:
+    """Yield pairs of names that stand for one algorithm, and share a problem and dimension."""
+    names: dict[str, dict[str, set[tuple[str, int]]]] = defaultdict(lambda: defaultdict(set))
+    for record in records:
+        one = record.settings.algorithm
+        code = one.details or one.coarse_fingerprint
+        # A callable object's settings are only in its details.
+        if one.details or not one.coarse_fingerprint:
+            identity = repr((one.rule, code, one.lambda_, sorted(one.parameters.items())))
+            names[identity][record.algorithm].add((record.problem, record.dimension))
+    for scenarios in names.values():
+        for first, second in combinations(scenarios, 2):
+            if scenarios[first] & scenarios[second]:
+                yield first, second
+
+
+def differ_only_in_budget(old: Record, new: Record) -> bool:
+    same_budget = replace(old.settings.cell, budget=new.settings.cell.budget)
+    return not outdated([replace(old, settings=replace(old.settings, cell=same_budget))], [new])
+
+
+def check_alike(
+    records: Iterable[tuple[str, Record]], ignore: Iterable[str] = (), can_replace: bool = False
+) -> None:
     """Refuse unlike settings under one name. Each record comes with where it is from."""
     seen = _Seen()
     for origin, record in records:
-        for subject, (name, first, second), origins in seen.conflicts(origin, record):
-            if name not in ignore:
-                advice = _ADVICE.get(name, "use the same, or keep them in separate folders")
-                raise InputError(
-                    f"unlike runs cannot be mixed: for {subject}, {name} is {plain(first)} in "
-                    f"{origins[0]} but {plain(second)} in {origins[1]}; {advice}"
-                )
+        for conflict in seen.conflicts(origin, record):
+            if conflict.difference.name not in ignore:
+                advice = "use the same, or keep them in separate folders"
+                if can_replace and conflict.is_replaceable and len(set(conflict.origins)) > 1:
+                    advice = _REPLACE
+                raise InputError(f"unlike runs cannot be mixed: {conflict}; {advice}")
         seen.add(origin, record)

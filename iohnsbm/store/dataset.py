@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -119,3 +119,8 @@ def groups_of(ledgers: list[Ledger]) -> list[Group]:
                 cells[record.problem, record.algorithm, record.dimension].append((ledger, record))
     by_group = groupby(sorted(cells), lambda key: key[:2])
     return [Group([DataFile(cells[key]) for key in keys]) for _, keys in by_group]
+
+
+def only(groups: list[Group], is_wanted: Callable[[Record], bool]) -> list[Group]:
+    kept = ([data for data in group.data if is_wanted(data.record)] for group in groups)
+    return [Group(files) for files in kept if files]

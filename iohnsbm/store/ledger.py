@@ -72,6 +72,11 @@ class _Damaged(Exception):
     """SQLite can read the ledger, but the JSON in it is damaged."""
 
 
+def check_is_results_folder(folder: Path) -> None:
+    if not is_results_folder(folder):
+        raise InputError(f"{folder} is not a results folder of `iohnsbm run`: it has no {_FILE}")
+
+
 def is_results_folder(folder: Path) -> bool:
     return (folder / _FILE).is_file()
 
@@ -79,7 +84,10 @@ def is_results_folder(folder: Path) -> bool:
 class Ledger:
     def __init__(self, folder: Path, database: sqlite3.Connection) -> None:
         self.folder, self.database = folder, database
-        # Reads stop here, so that they agree with each other while another command adds runs.
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        """Reads stop at the newest run as of now, so they agree while another command adds runs."""
         self._newest = self._one("SELECT coalesce(max(id), 0) FROM runs")
 
     def _one(self, query: str, *values: Any) -> Any:
@@ -98,9 +106,12 @@ class Ledger:
 
     def seed(self) -> int | None:
         first = self.database.execute("SELECT settings FROM cells LIMIT 1").fetchall()
-        return _settings(first[0][0]).folder.seed if first else None
+        if first:
+            return _settings(first[0][0]).folder.seed
+        # All cells may have been removed.
+        return next((command.get("folder_seed") for command in reversed(self.commands())), None)
 
-    def request(self, record: Record, instances: list[int], runs: int) -> int:
+    def request(self, record: Record, runs: dict[int, int]) -> int:
         """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
         key = record.key
         self.database.execute(
@@ -112,7 +123,8 @@ class Ledger:
             "SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)", *key
         )
         self.database.executemany(
-            "INSERT OR REPLACE INTO requests VALUES (?, ?, ?)", ((cell, i, runs) for i in instances)
+            "INSERT OR REPLACE INTO requests VALUES (?, ?, ?)",
+            ((cell, *pair) for pair in runs.items()),
         )
         return cell
 
@@ -121,6 +133,46 @@ class Ledger:
         for table, column in (("runs", "cell"), ("requests", "cell"), ("cells", "id")):
             query = f"DELETE FROM {table} WHERE {column} = ?"
             self.database.executemany(query, ((cell,) for cell in cells))
+
+    def asked_runs(self, cell: int) -> dict[int, int]:
+        """Give by instance how many runs were last asked for, or the highest stored number."""
+        rows = self.database.execute(
+            "SELECT instance, max(number) FROM (SELECT instance, runs AS number FROM requests "
+            "WHERE cell = ?1 UNION ALL SELECT instance, run FROM runs WHERE cell = ?1) "
+            "GROUP BY instance ORDER BY instance",
+            (cell,),
+        )
+        return dict(rows.fetchall())
+
+    def count_missing(self, cell: int) -> int:
+        rows = self.database.execute("SELECT instance, runs FROM requests WHERE cell = ?", (cell,))
+        return sum(runs - self.count(cell, instance, runs) for instance, runs in rows.fetchall())
+
+    def delete_runs(self, cell: int, but_solved_within: int = 0) -> int:
+        """Keep only the runs that reached their goal within so many evaluations. Count the others.
+
+        Call it in a transaction.
+        """
+        return self.database.execute(
+            "DELETE FROM runs WHERE cell = ? "
+            "AND NOT (stopped IN ('optimum', 'target') AND evaluations <= ?)",
+            (cell, but_solved_within),
+        ).rowcount
+
+    def rename(self, old: str, new: str) -> None:
+        self.database.execute("UPDATE cells SET algorithm = ? WHERE algorithm = ?", (new, old))
+
+    def copy_to(self, other: "Ledger", cells: list[int]) -> None:
+        """Copy some cells with their runs, and all commands, into an empty ledger."""
+        queries: list[tuple[str, str, list[Any]]] = [("commands", "SELECT * FROM commands", [()])]
+        for table, column in (("cells", "id"), ("requests", "cell"), ("runs", "cell")):
+            query = f"SELECT * FROM {table} WHERE {column} = ?"
+            queries.append((table, query, [(cell,) for cell in cells]))
+        with other.database:
+            for table, query, arguments in queries:
+                for rows in (self.database.execute(query, each) for each in arguments):
+                    marks = ", ".join("?" * len(rows.description))
+                    other.database.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
 
     def add_command(self, record: dict[str, Any]) -> int:
         cursor = self.database.execute(
@@ -141,7 +193,7 @@ class Ledger:
                 "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 ((cell, instance, command, *run) for run in runs),
             )
-        self._newest = self._one("SELECT coalesce(max(id), 0) FROM runs")
+        self.catch_up()
 
     def compiled_runs(self, cell: int) -> int:
         return self._one("SELECT count(*) FROM runs WHERE cell = ? AND engine = 'compiled'", cell)
@@ -168,15 +220,19 @@ class Ledger:
     def shards(self) -> set[str]:
         return {command["shard"] for command in self.commands() if "shard" in command}
 
-    def unfinished(self) -> str | None:
-        """Say how many runs were asked for and are not stored, or return None."""
-        requests = self.database.execute("SELECT * FROM requests").fetchall()
-        missing = sum(runs - self.count(cell, i, runs) for cell, i, runs in requests)
+    def count_all_missing(self) -> int:
+        """Give how many runs were asked for and are not stored."""
+        cells = self.database.execute("SELECT id FROM cells").fetchall()
+        missing = sum(self.count_missing(cell) for (cell,) in cells)
         commands = self.commands()
         if commands and "shard" in commands[-1]:  # which requests no runs from 1 on
             done = self._one("SELECT count(*) FROM runs WHERE command = ?", len(commands))
             missing += max(commands[-1]["runs_to_do"] - done, 0)
-        if missing:
+        return missing
+
+    def unfinished(self) -> str | None:
+        """Say how many runs are missing, or give None."""
+        if missing := self.count_all_missing():
             return f"{self.folder} is unfinished: {missing:,} runs are still missing."
         return None
 
@@ -246,8 +302,8 @@ def _settings(text: str) -> Settings:
 @contextmanager
 def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
     """Open a folder's ledger. Errors of the disk or the database come out as one clear line."""
-    if not (create or is_results_folder(folder)):
-        raise InputError(f"{folder} is not a results folder of `iohnsbm run`: it has no {_FILE}")
+    if not create:
+        check_is_results_folder(folder)
     try:
         with ExitStack() as stack:
             database = stack.enter_context(closing(sqlite3.connect(folder / _FILE, timeout=60)))

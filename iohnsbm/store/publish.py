@@ -33,16 +33,18 @@ def was_results_folder(folder: Path) -> bool:
 def check_ledger_is_complete(folder: Path) -> None:
     """Refuse a folder that shows runs which its ledger lacks, since writing would lose them."""
     records: list[Record] = []
+    was_emptied = False  # by `remove` or `--replace`
     if is_results_folder(folder):
         with opened(folder) as ledger:
             records = [record for record in ledger.records() if record.runs]
-    if forgotten := next(_forgotten(folder, records), None):
+            was_emptied = any("saved_in" in command for command in ledger.commands())
+    if forgotten := next(_forgotten(folder, records, was_emptied), None):
         raise InputError(
             f"the ledger of {folder} was lost or replaced: {forgotten}; {RECOVERY_ADVICE}"
         )
 
 
-def _forgotten(folder: Path, records: list[Record]) -> Iterator[str]:
+def _forgotten(folder: Path, records: list[Record], was_emptied: bool) -> Iterator[str]:
     files = OwnedFiles(folder, folder / LEDGER_FOLDER / "manifest")
     known = {f"runs/{paths_of(record).data}": record for record in records}
     for path in sorted(folder.glob(f"runs/*-{'[0-9a-f]' * 8}/data_f*/*.dat")):
@@ -56,11 +58,11 @@ def _forgotten(folder: Path, records: list[Record]) -> Iterator[str]:
                 shown = sum(line.startswith(b"evaluations") for line in lines)
             if shown > stored:
                 yield f"{path} has {counted(shown)}, and the ledger has {stored:,} of them"
-    if not records:
+    if not records and not was_emptied:
         for path in sorted(folder.glob("upload/*.zip")):
             if archive.stamp_of(path) is not None:
                 yield f"{path} has runs, and the ledger has none"
-    elif (folder / "runs").is_dir() and (folder / _PROVENANCE).is_file():
+    elif records and (folder / "runs").is_dir() and (folder / _PROVENANCE).is_file():
         seed = re.search(rb'(?m)^seed = "?(\d+)', (folder / _PROVENANCE).read_bytes())
         if seed and int(seed[1]) != records[0].settings.folder.seed:
             yield f"the runs have the seed {int(seed[1])}, and the ledger has another"

@@ -17,6 +17,7 @@ _KEYS = {  # where the stored name is not the field's
     "details": "the rule's details",
     "w_model": "W-model parameters",
 }
+FINGERPRINT_KEYS = (_KEYS["coarse_fingerprint"], _KEYS["details"])
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Sources:
     # The budget and target as they were given, such as "100n", or "default". Since version 1.2.
     budget: str = ""
     target: str = ""
+    at_default: str = ""  # the names of the algorithm's parameters that were at their defaults
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,15 @@ class Benchmark:
     notes: list[str] = field(default_factory=list)  # on the engine
     kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
 
+    @property
+    def instances(self) -> list[int]:
+        return list(self.grid.cells[0].runs)
+
+    @property
+    def runs(self) -> int:
+        """For each trial, on each problem and instance."""
+        return max(self.grid.cells[0].runs.values())
+
     def cells(self, solver: Solver, seed: int) -> list[Cell]:
         return [
             checked_cell(solver, pilot.scenario, pilot.plan.budget, pilot.plan.target).seeded(seed)
@@ -55,7 +64,7 @@ class Benchmark:
 
     def run_pilots(self, workers: Workers) -> None:
         cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
-        runs = math.ceil(_PILOT_RUNS / len(self.grid.instances))
+        runs = math.ceil(_PILOT_RUNS / len(self.instances))
         pilots = self._run(cells, runs, workers)
         self.targets = [_targets_for(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
 
@@ -73,7 +82,7 @@ class Benchmark:
         work = [
             Missing(Job(place, cell, instance, (), False), runs, [range(1, runs + 1)])
             for place, cell in enumerate(cells)
-            for instance in self.grid.instances
+            for instance in self.instances
         ]
         self._found: list[dict[tuple[int, int], Run]] = [{} for _ in cells]
         scheduler = Scheduler(workers, self.engines, self, Console(quiet=True))
@@ -180,9 +189,11 @@ def score(
         (replace(c.plan.problem, call_seconds=0), c.plan.budget, c.plan.target, c.scenario.identity)
         for c in cells
     ]
-    key = repr((pilots, grid.instances, benchmark.at))
-    with workers_for(cells, grid.runs * len(cells), checked_jobs(jobs), None, console) as workers:
+    key = repr((pilots, benchmark.instances, benchmark.at))
+    with workers_for(
+        cells, benchmark.runs * len(cells), checked_jobs(jobs), None, console
+    ) as workers:
         if key not in _known_targets:
             benchmark.run_pilots(workers)
         benchmark.targets = _known_targets.setdefault(key, benchmark.targets)
-        return benchmark.cost.value(benchmark.figures([cells], grid.runs, workers)[0])
+        return benchmark.cost.value(benchmark.figures([cells], benchmark.runs, workers)[0])

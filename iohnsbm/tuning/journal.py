@@ -42,12 +42,12 @@ class Journal:
             "algorithm": str(space),
             "algorithm's code": example.code,
             "problem": [f"{c.plan.problem.name}, n = {c.plan.problem.n}" for c in grid.cells],
-            "instance": grid.instances,
+            "instance": benchmark.instances,
             "budget": [cell.plan.budget for cell in grid.cells],
             "target": [cell.plan.target for cell in grid.cells],
             "at": list(map(plain, benchmark.at)),
             "cost": benchmark.cost.label,
-            "runs": grid.runs,
+            "runs": benchmark.runs,
             "seed": self.seed,
             "stream version": STREAM_VERSION,
         }
@@ -67,11 +67,11 @@ class Journal:
             (ScenarioSettings(**p) for p in stored["problems"]), self._problems, strict=False
         )
         for old, new in pairs:
-            for name, first, second in differences(old, new):
-                raise InputError(
-                    f"{folder} holds another tuning: {name} is {plain(first)} there but "
-                    f"{plain(second)} here; use another folder"
-                )
+            for name, first, second, is_hash in differences(old, new):
+                change = f"{name} is {plain(first)} there but {plain(second)} here"
+                if is_hash or name == "algorithm's code":
+                    change = f"{name} changed"
+                raise InputError(f"{folder} holds another tuning: {change}; use another folder")
         if "details" not in stored and self._example.plan.description.is_callable:
             warnings.warn(
                 f"{folder} does not record the constants that {self._example.solver} uses; if "

@@ -84,7 +84,7 @@ def tune(
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder, ".tuning.lock"))
         journal = Journal(folder, space, example[0], benchmark)
-        at_once = _BATCH * benchmark.grid.runs * len(example)
+        at_once = _BATCH * benchmark.runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))
         console.note(f"Seed {journal.seed}: {count} trials of {space}, on {workers.description}.")
         tuned = None
@@ -97,7 +97,7 @@ def tune(
                 continue
         with document:
             write_page(tuned, space, document)
-    console.say(str(tuned))
+    tuned.show(console)
     if tuned.is_recommended:
         console.say(f"To use it: iohnsbm run --algorithm {shlex.quote(tuned.algorithm)} ...")
     elif math.isfinite(tuned.defaults.cost):
@@ -158,7 +158,7 @@ class _Search:
             step("Running the best settings again")
             winner = self._winner(trials)
             step("Running the winner and the defaults on fresh seeds")
-            runs = max(_MORE_RUNS * benchmark.grid.runs, _FEWEST_FRESH_RUNS)
+            runs = max(_MORE_RUNS * benchmark.runs, _FEWEST_FRESH_RUNS)
             own, usual, p = self._compare(winner, runs)
         if self.failures:
             warnings.warn(
@@ -186,7 +186,7 @@ class _Search:
                 asked = [study.ask() for _ in range(min(_BATCH, count - len(done)))]
                 settings = {f"trial {each.number + 1}": self.space.suggest(each) for each in asked}
                 self.journal.check_trials([self._key(*pair) for pair in settings.items()])
-                costs = [each.cost for each in self._measure(settings, self.benchmark.grid.runs)]
+                costs = [each.cost for each in self._measure(settings, self.benchmark.runs)]
                 for trial, cost in zip(asked, costs, strict=True):
                     study.tell(trial, cost)
                 if not done and self.benchmark.notes:
@@ -203,7 +203,7 @@ class _Search:
         distinct = {self.space.text(trial.parameters): trial.parameters for trial in ranked}
         best = list(distinct.values())[:_FINALISTS]
         finalists = {f"finalist {number}": each for number, each in enumerate(best, 1)}
-        again = self._measure(finalists, _MORE_RUNS * self.benchmark.grid.runs)
+        again = self._measure(finalists, _MORE_RUNS * self.benchmark.runs)
         return best[again.index(min(again))]
 
     def _compare(self, winner: Setting, runs: int) -> tuple[Estimate, Estimate, float]:

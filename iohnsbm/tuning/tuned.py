@@ -9,6 +9,7 @@ import numpy as np
 
 from iohnsbm.checks import plain
 from iohnsbm.console import TextTable, aligned, html_table
+from iohnsbm.notebook import ShownOnce
 from iohnsbm.reporting.document import Document, Picture
 from iohnsbm.reporting.ranking import LEVEL
 from iohnsbm.reporting.table import Table, best_in_column
@@ -28,7 +29,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Tuned:
+class Tuned(ShownOnce):
     """The winner, and how it and the defaults did on runs that the search has not seen."""
 
     parameters: dict[str, Any]  # the fixed ones too

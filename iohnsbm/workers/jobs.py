@@ -56,6 +56,7 @@ class Batch:
     runs: list[FinishedRun] = field(default_factory=list)
     samples: list[Sample] = field(default_factory=list)  # of runs under a time limit
     seconds: float = 0.0  # of CPU time, on the ioh engine
+    working: float = 0.0  # seconds that the runs took, without compiling and audits
     broken_off: bool = False  # the last sample is only the start of a run
     unsupported: Unsupported | None = None  # why the compiled engine gave up
     error: RunError | None = None
@@ -178,6 +179,7 @@ class _Worker:
         self.batch.runs.append(FinishedRun(self.number, *figures, engine, lines, entry))
         if logged.warning and logged.warning not in self.batch.notes:
             self.batch.notes.append(logged.warning)
+        self.batch.working = time.monotonic() - self._start
         self._size += len(lines) + len(entry)
 
     def _is_time_to_hand_back(self) -> bool:

@@ -16,6 +16,7 @@ from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Batch, Job
+from iohnsbm.workers.progress import Progress
 
 _FEW = 4  # runs that may all show their progress; of more, one at a time does
 
@@ -72,15 +73,18 @@ class Scheduler:
             groups[choice.group(each.job)].append(each)
         self._queues = {name: _Queue(group) for name, group in groups.items()}
         self._under_way: dict[Future[Batch], Job] = {}
-        self._left = total = sum(each.size for each in work)
-        seconds = sum(each.size * choice.guessed_seconds(each.job) for each in work)
-        with self._console.progress(seconds * (1 + 1e-9)) as bar:
+        self._left = sum(each.size for each in work)
+        with self._console.progress(1 + 1e-9, own_estimate=True) as bar:
+            progress = Progress(bar)
+            for job, size, _ in work:
+                guess = choice.guessed_seconds(job)
+                progress.expect((job.place, job.instance), size, guess, bool(choice.group(job)))
             try:
                 while self._left or self._under_way:
                     self._fill_slots()
                     # Ctrl-C needs a timeout on Windows.
                     done, _ = wait(self._under_way, 1, FIRST_COMPLETED)
-                    bar.update(0)  # the clock runs on during a long run
+                    progress.refresh()  # the clock runs on during a long run
                     errors = []
                     for future in sorted(done, key=_has_failed):
                         job = self._under_way.pop(future)
@@ -88,8 +92,7 @@ class Scheduler:
                             batch = future.result()
                         if not self._take(job, batch):
                             return False
-                        bar.set_description_str(f"{total - self._left:,}/{total:,} runs", False)
-                        bar.update(len(batch.runs) * choice.guessed_seconds(job))
+                        progress.advance((job.place, job.instance), len(batch.runs), batch.working)
                         errors += [batch.error] if batch.error else []
                     if errors:
                         raise errors[0]

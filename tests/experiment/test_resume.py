@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -29,14 +30,15 @@ def attempt(arguments, fatal_line):
     def trace(frame, event, _):
         nonlocal lines
         name = os.path.basename(frame.f_code.co_filename)
-        if name not in ("owned_files.py", "ledger.py", "archive.py", "publish.py", "run.py"):
+        if name not in ("owned_files.py", "ledger.py", "archive.py", "publish.py", "run.py",
+                        "removed.py", "edit.py"):
             return None
         lines += 1
         if lines == fatal_line:
             os.kill(os.getpid(), signal.SIGKILL)
         return trace
     sys.settrace(trace)
-    iohnsbm.run(**arguments)
+    getattr(iohnsbm, arguments.pop("command", "run"))(**arguments)
     print(lines, flush=True)
 
 for arguments, fatal_line in json.load(sys.stdin):
@@ -84,6 +86,36 @@ def test_sigkill_at_many_seeded_points(grown):
         assert contents(f"{folder}/upload") == contents("whole/upload")
         assert not list(Path(folder).rglob("*.part"))
     assert len(computed) > 2  # kills came before, during and after the runs
+
+
+@unix
+@pytest.mark.parametrize(
+    ("command", "folder_is", "arguments"),
+    [
+        ("remove", "path", {"algorithm": "var", "dimension": 8}),
+        ("rename", "path", {"old": "RLS", "new": "ours"}),
+        ("run", "out", GRID | {"runs": 1, "dimension": 8, "budget": 30, "replace": True}),
+    ],
+)
+def test_sigkill_during_a_change_of_mind(command, folder_is, arguments):
+    def call(folder):
+        return arguments | {folder_is: folder, "quiet": True}
+
+    sbm.run(**GRID, out="before")
+    folders = [shutil.copytree("before", f"killed{i}") for i in range(20)]
+    lines = int(killed([(call(shutil.copytree("before", "whole")) | {"command": command}, 0)]))
+    points = random.Random(1).sample(range(1, lines), len(folders))
+    killed([(call(f) | {"command": command}, p) for f, p in zip(folders, points, strict=True)])
+    assert contents("whole/runs") != contents("before/runs")
+    for folder in folders:
+        getattr(sbm, command)(**call(folder))
+        for part in ("runs", "upload"):
+            assert contents(f"{folder}/{part}") == contents(f"whole/{part}")
+        saved = [
+            [contents(each) for each in Path(f).glob("removed/*/runs")] for f in (folder, "whole")
+        ]
+        assert saved[0] == saved[1]
+        assert not list(Path(folder).rglob("*.part"))
 
 
 @unix

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.experiment.settings import restored
+from iohnsbm.experiment.restore import restored_solver
 from iohnsbm.iohprofiler import names
 from iohnsbm.store.ledger import locked, opened
 
@@ -258,7 +258,7 @@ def test_a_folder_of_format_1_grows_to_the_bytes_of_a_fresh_one():
         instances = [sorted({run.instance for run in ledger.runs(r.id)}) for r in records]
     for record, numbers in zip(records, instances, strict=True):
         stored = record.settings
-        solver = restored(record.algorithm, stored.source, stored.algorithm)
+        solver = restored_solver(record)
         for out in ("old", "fresh"):
             sbm.run(
                 solver, stored.source.problem, record.dimension, instance=numbers, runs=7, jobs=1,

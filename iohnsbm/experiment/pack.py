@@ -9,13 +9,15 @@ from pathlib import Path
 from iohnsbm import arguments, checks
 from iohnsbm.console import Console, file_size
 from iohnsbm.errors import InputError
-from iohnsbm.inputs import PathName, Paths
+from iohnsbm.grid.selection import Labels, Selection
+from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.store import upload
 from iohnsbm.store.compatibility import check_alike
-from iohnsbm.store.dataset import DataFile, Group, groups_of
+from iohnsbm.store.dataset import DataFile, Group, groups_of, only
 from iohnsbm.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
 from iohnsbm.store.publish import check_ledger_is_complete
+from iohnsbm.store.records import Record
 
 UPLOAD = "upload/iohanalyzer.zip"
 # The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.
@@ -34,6 +36,9 @@ def pack(
     suite: str | None = None,
     out: PathName | None = None,
     quiet: bool = False,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
+    dimension: Numbers | None = None,
 ) -> list[Path]:
     """Write results folders into a zip for IOHanalyzer, or into several if one would not load.
 
@@ -45,6 +50,8 @@ def pack(
         suite: The name of the suite, such as "PBO".
         out: The zip. By default `upload/iohanalyzer.zip` in a single folder, else `upload.zip`.
         quiet: Print nothing.
+        algorithm: Only these, by name or as in `run`. Likewise `problem` and `dimension`. The zip
+            of a selection is `upload/selection.zip` by default.
 
     Returns:
         The zips.
@@ -57,7 +64,9 @@ def pack(
         prefix=prefix and checks.label("prefix", prefix),
         suite=None if suite is None else checks.label("suite", suite),
     )
-    path = arguments.destination(out, folders[0] / UPLOAD if len(folders) == 1 else "upload.zip")
+    selection = Selection(algorithm, problem, dimension)
+    usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
+    path = arguments.destination(out, usual if len(folders) == 1 else "upload.zip")
     archive.check(path)
     console = Console(quiet)
     with ExitStack() as stack:
@@ -72,6 +81,8 @@ def pack(
         groups = groups_of(ledgers)
         if not groups:
             raise InputError(f"{folders[0]} has no finished runs")
+        chosen = selection.among([labels_of(d.record) for group in groups for d in group.data])
+        groups = only(groups, lambda record: labels_of(record) in chosen)
         if len(ledgers) > 1:
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
@@ -83,6 +94,11 @@ def pack(
             )
         _announce(zips, groups, folders, console)
     return zips
+
+
+def labels_of(record: Record) -> Labels:
+    key, function_id = record.settings.algorithm.rule, record.settings.problem.function_id
+    return Labels(record.algorithm, key, function_id, record.problem, record.dimension)
 
 
 def refresh_upload(

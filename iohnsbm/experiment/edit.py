@@ -1,0 +1,131 @@
+"""`iohnsbm remove` and `iohnsbm rename`, which change a folder without computing anything.
+
+Each deletes the files that it outdates, changes the ledger in one transaction, and then writes
+the files again. After a kill, the same command does whatever is left.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from iohnsbm import checks
+from iohnsbm.console import Console, counted
+from iohnsbm.errors import InputError
+from iohnsbm.experiment.history import command_record, command_text
+from iohnsbm.experiment.pack import UPLOAD, labels_of, refresh_upload
+from iohnsbm.grid.selection import Selection
+from iohnsbm.inputs import Algorithms, Numbers, PathName, Problems
+from iohnsbm.iohprofiler import archive
+from iohnsbm.store import removed
+from iohnsbm.store.compatibility import unlike
+from iohnsbm.store.ledger import Ledger, check_is_results_folder, locked, opened
+from iohnsbm.store.publish import check_ledger_is_complete, check_publishable, publish, unpublish
+from iohnsbm.store.records import Record
+
+
+def remove(
+    path: PathName,
+    *,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
+    dimension: Numbers | None = None,
+    quiet: bool = False,
+) -> Path | None:
+    """Take runs out of a results folder, chosen as in `report`. They are first saved within it.
+
+    Returns:
+        The results folder that now holds them, or None if none of them had been run yet.
+    """
+    selection, console = Selection(algorithm, problem, dimension), Console(quiet)
+    if not selection:
+        raise InputError("say what to remove, with an algorithm, a problem or a dimension")
+    text = command_text("remove", algorithm=algorithm, problem=problem, dimension=dimension)
+    with _editing(path, console) as ledger:
+        record = _repeated(ledger, text)
+        if record:
+            console.say("These runs are already removed.")
+        else:
+            record = _remove(ledger, _selected(ledger, selection), text, console)
+        saved = ledger.folder / record["saved_in"] if record.get("saved_in") else None
+        if saved:
+            console.say(f"They are saved in {saved}, which `iohnsbm report` reads.")
+    return saved
+
+
+def _remove(ledger: Ledger, records: list[Record], text: str, console: Console) -> dict[str, Any]:
+    with_runs = [record for record in records if record.runs]
+    check_publishable(ledger, with_runs)
+    saved = removed.save(ledger, with_runs).relative_to(ledger.folder) if with_runs else None
+    record = command_record(text, ledger.seed(), saved_in=saved.as_posix() if saved else "")
+    unpublish(ledger, with_runs)
+    with ledger.database:
+        ledger.forget([each.id for each in records])
+        ledger.add_command(record)
+    names = ", ".join(dict.fromkeys(each.algorithm for each in records))
+    console.say(f"Removed {counted(sum(each.runs for each in records))} of {names}.")
+    return record
+
+
+def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
+    """Give an algorithm of a results folder another name, as if it had been run with `name=`."""
+    new, console = checks.label("the new name", new), Console(quiet)
+    text = command_text("rename", old, new)
+    with _editing(path, console) as ledger:
+        if _repeated(ledger, text):
+            console.say(f"It is already named {new}.")
+            return
+        records = _one_algorithm(ledger, old)
+        old, renamed = records[0].algorithm, [replace(each, algorithm=new) for each in records]
+        taken = [each for each in ledger.records() if each.algorithm == new != old]
+        if unlike(taken, renamed) or {each.key for each in taken} & {each.key for each in renamed}:
+            raise InputError(f"{ledger.folder} already has an algorithm named {new!r}")
+        check_publishable(ledger, [*records, *renamed, *taken])
+        if ledger.shards():
+            warnings.warn(
+                "runs are dealt to shards by the algorithm's name, so a renamed shard can be "
+                "joined with the others, but must not grow",
+                stacklevel=2,
+            )
+        unpublish(ledger, [*records, *taken])
+        with ledger.database:
+            ledger.rename(old, new)
+            ledger.add_command(command_record(text, ledger.seed()))
+        console.say(f"Renamed {old} to {new}, in {counted(sum(each.runs for each in records))}.")
+
+
+def _one_algorithm(ledger: Ledger, name: str) -> list[Record]:
+    stored = ledger.records()
+    if name in {each.problem for each in stored} - {each.algorithm for each in stored}:
+        raise InputError("only algorithms can be renamed, since a problem's name seeds its runs")
+    records = _selected(ledger, Selection(name))
+    names = list(dict.fromkeys(each.algorithm for each in records))
+    if len(names) > 1:
+        raise InputError(f"{name!r} stands for several algorithms; name one of {', '.join(names)}")
+    return records
+
+
+def _selected(ledger: Ledger, selection: Selection) -> list[Record]:
+    records = ledger.records()
+    chosen = selection.among(list(map(labels_of, records)))
+    return [record for record in records if labels_of(record) in chosen]
+
+
+def _repeated(ledger: Ledger, text: str) -> dict[str, Any] | None:
+    """Give the record of the folder's last command, if that was this very one."""
+    return next((each for each in ledger.commands()[-1:] if each.get("command") == text), None)
+
+
+@contextmanager
+def _editing(path: PathName, console: Console) -> Iterator[Ledger]:
+    folder = Path(path).expanduser()
+    check_is_results_folder(folder)
+    with locked(folder):
+        check_ledger_is_complete(folder)
+        archive.check(folder / UPLOAD)
+        with opened(folder) as ledger:
+            yield ledger
+            publish(ledger)
+            refresh_upload(ledger, console)

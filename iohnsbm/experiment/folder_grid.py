@@ -1,0 +1,180 @@
+"""The grid of a `run` without algorithms or problems: what the folder holds, with its settings."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import product
+
+from iohnsbm import arguments
+from iohnsbm.console import Console
+from iohnsbm.errors import InputError
+from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
+from iohnsbm.experiment.restore import restored_solver, restored_source, stored_name
+from iohnsbm.grid.algorithms import solvers_from
+from iohnsbm.grid.cells import Grid, checked_cells
+from iohnsbm.grid.problems import Source, catalog, sources_from
+from iohnsbm.grid.request import CellRequest, RunSettings, one_seed
+from iohnsbm.grid.shards import Shard
+from iohnsbm.inputs import Algorithms, Number, Problems
+from iohnsbm.solvers.solver import Solver
+from iohnsbm.store.ledger import Ledger
+from iohnsbm.store.records import Record
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What a command says itself. All that is None comes from the folder."""
+
+    algorithm: Algorithms | None = None
+    problem: Problems | None = None
+    dimensions: list[int] | None = None
+    instances: list[int] | None = None
+    runs: int | None = None
+    settings: RunSettings = field(default_factory=lambda: RunSettings([1], 1))  # for the others
+
+
+class StoredCells:
+    """Turns a folder's cells into requests. Users' code is only looked for when it is needed."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.records = ledger, ledger.records()
+        self.solvers: dict[str, Solver] = {}
+        self.sources: dict[str, Source] = {}
+
+    def solver(self, name: str) -> Solver:
+        if name not in self.solvers:
+            record = next(record for record in self.records if record.algorithm == name)
+            self.solvers[name] = restored_solver(record)
+        return self.solvers[name]
+
+    def source(self, name: str) -> Source:
+        if name not in self.sources:
+            record = next(record for record in self.records if record.problem == name)
+            self.sources[name] = restored_source(record)
+        return self.sources[name]
+
+    def request(self, record: Record, log_parameters: bool) -> CellRequest:
+        """Ask for a stored cell again, as it was."""
+        budget, target = (given_limit(record, name) for name in ("budget", "target"))
+        return CellRequest(
+            self.solver(record.algorithm),
+            self.source(record.problem),
+            record.dimension,
+            self.ledger.asked_runs(record.id),
+            None if budget == DEFAULT else budget,
+            None if target == DEFAULT else target,
+            log_parameters,
+        )
+
+
+def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
+    stored = StoredCells(ledger)
+    if not stored.records:
+        raise InputError(f"{ledger.folder} holds no runs; give an algorithm and a problem")
+    algorithms, problems = _algorithms(stored, changes), _problems(stored, changes)
+    shard, shard_runs = _own_shard(ledger)
+    by_pair, by_algorithm, by_problem = defaultdict(list), defaultdict(list), defaultdict(list)
+    for record in stored.records:
+        by_pair[record.algorithm, record.problem].append(record)
+        by_algorithm[record.algorithm].append(record)
+        by_problem[record.problem].append(record)
+    requests: list[CellRequest] = []
+    lost: dict[str, bool] = {}  # why code cannot be found, and whether it has runs to do
+    for algorithm, problem in product(algorithms, problems):
+        own = by_pair[algorithm, problem]
+        if not own and by_algorithm[algorithm] and by_problem[problem]:
+            continue  # the folder has both, but not together
+        try:
+            solver, source = stored.solver(algorithm), stored.source(problem)
+        except InputError as error:
+            has_work = changes != Changes() or any(ledger.count_missing(each.id) for each in own)
+            lost[str(error)] = lost.get(str(error), False) or has_work
+            continue
+        alike = own or by_problem[problem] or by_algorithm[algorithm] or stored.records
+        logs = any(
+            each.settings.algorithm.log_parameters
+            for each in by_algorithm[algorithm] or stored.records
+        )
+        for n in _dimensions(source, alike, changes):
+            runs = _runs(ledger, alike, n, changes, shard_runs)
+            budget, target = (
+                _limit(alike, name, problem, n, changes) for name in ("budget", "target")
+            )
+            logs = logs or changes.settings.log_parameters
+            requests.append(CellRequest(solver, source, n, runs, budget, target, logs))
+    if any(lost.values()) or not requests:
+        raise InputError(
+            ". Also, ".join(lost) or "none of the folder's problems has that dimension"
+        )
+    for reason in lost:
+        console.note(f"Left as it is, since {reason}.")
+    seed = one_seed(changes.settings.seed, list(stored.solvers.values()))
+    return Grid(checked_cells(requests, console), seed, shard)
+
+
+def _algorithms(stored: StoredCells, changes: Changes) -> list[str]:
+    """A command may name an algorithm as `run` does, or by the name that it has in the folder."""
+    known = list(dict.fromkeys(record.algorithm for record in stored.records))
+    given = changes.algorithm
+    if given is None:
+        return known
+    names = []
+    for each in [given] if isinstance(given, dict) else arguments.listed("algorithm", given):
+        if isinstance(each, str) and each in known:
+            names.append(each)
+        else:
+            found = {str(solver): solver for solver in solvers_from(each)}
+            stored.solvers |= found
+            names += found
+    return list(dict.fromkeys(names))
+
+
+def _problems(stored: StoredCells, changes: Changes) -> list[str]:
+    known = list(dict.fromkeys(record.problem for record in stored.records))
+    given = changes.problem
+    if given is None:
+        return known
+    names = []
+    for each in [given] if isinstance(given, dict) else arguments.listed("problem", given):
+        if isinstance(each, str) and each in known:
+            names.append(each)
+            continue
+        for source in sources_from(each):
+            name = stored_name(source, stored.records, stored.ledger) or f"new {len(names)}"
+            stored.sources[name] = source
+            names.append(name)
+    return list(dict.fromkeys(names))
+
+
+def _dimensions(source: Source, alike: list[Record], changes: Changes) -> list[int]:
+    if source.suite == "GRAPH":  # whose one dimension is its own
+        return [0] if changes.dimensions is None or changes.problem is not None else []
+    graphs = catalog("GRAPH").values()
+    stored = {record.dimension for record in alike if record.problem not in graphs}
+    return changes.dimensions or sorted(stored) or [0]
+
+
+def _runs(
+    ledger: Ledger, alike: list[Record], n: int, changes: Changes, shard_runs: int
+) -> dict[int, int]:
+    """Give the runs by instance: as the command says, or as the most like cells have them."""
+    runs: dict[int, int] = {}
+    for record in [record for record in alike if record.dimension == n] or alike:
+        for instance, count in ledger.asked_runs(record.id).items():
+            runs[instance] = max(runs.get(instance, 0), count, shard_runs, 1)
+    most = max(runs.values())
+    return {i: changes.runs or runs.get(i, most) for i in changes.instances or sorted(runs)}
+
+
+def _limit(alike: list[Record], name: str, problem: str, n: int, changes: Changes) -> Number | None:
+    if (given := getattr(changes.settings, name)) is not None:
+        return given
+    if name == "target" and alike[0].problem != problem:  # another problem's values say nothing
+        return None
+    return limit_for_new_cell(alike, name, n)
+
+
+def _own_shard(ledger: Ledger) -> tuple[Shard | None, int]:
+    """Give the shard that the folder's last `run` did, if any, and the runs that it asked for."""
+    runs = [command for command in ledger.commands() if "runs_to_do" in command]
+    last = runs[-1] if runs else {}
+    return (Shard.read(last["shard"]), last.get("runs", 0)) if "shard" in last else (None, 0)

@@ -1,0 +1,139 @@
+"""`iohnsbm status`: what a results folder holds. It only reads, so it works beside a writer."""
+
+import os
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from iohnsbm.checks import plain
+from iohnsbm.console import Console, TextTable, aligned, counted, file_size, html_table
+from iohnsbm.inputs import PathName
+from iohnsbm.notebook import ShownOnce
+from iohnsbm.store.ledger import opened
+
+_MOST_NAMED, _MOST_COMMANDS = 6, 20
+
+
+@dataclass(frozen=True)
+class CellStatus:
+    algorithm: str
+    problem: str
+    dimension: int
+    instances: tuple[int, ...]
+    done: int
+    missing: int
+    budget: int
+    target: float | None
+
+
+@dataclass(frozen=True, repr=False)
+class Status(ShownOnce):
+    folder: Path
+    seed: int | None
+    done: int
+    missing: int
+    size: int  # bytes
+    cells: list[CellStatus]
+    commands: list[dict[str, Any]]  # as in provenance.toml
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n\n{aligned(self._table())}"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._title(), self._table())
+
+    def _title(self) -> str:
+        return (
+            f"{self.folder}: {counted(self.done)} done, {self.missing:,} missing. "
+            f"Seed {self.seed}. {file_size(self.size)} on disk."
+        )
+
+    def _table(self) -> TextTable:
+        """An algorithm's problems share a line if they have the same dimensions and settings."""
+        pairs = defaultdict(list)
+        lines: dict[tuple[str, ...], list[CellStatus]] = defaultdict(list)
+        for cell in self.cells:
+            pairs[cell.algorithm, cell.problem].append(cell)
+        for (algorithm, _), cells in pairs.items():
+            columns = (
+                ", ".join(str(cell.dimension) for cell in cells),
+                _listed(sorted({instance for cell in cells for instance in cell.instances})),
+                _each_or_all([f"{cell.budget:,}" for cell in cells]),
+                _each_or_all(["-" if c.target is None else plain(c.target) for c in cells]),
+            )
+            lines[algorithm, *columns] += cells
+        rows = [
+            (
+                algorithm,
+                _listed(list(dict.fromkeys(cell.problem for cell in cells))),
+                dimensions,
+                instances,
+                f"{sum(cell.done for cell in cells):,}",
+                f"{sum(cell.missing for cell in cells):,}",
+                budgets,
+                targets,
+            )
+            for (algorithm, dimensions, instances, budgets, targets), cells in lines.items()
+        ]
+        header = "algorithm", "problem", "n", "instance", "done", "missing", "budget", "target"
+        is_text = [name not in ("done", "missing") for name in header]
+        return TextTable(header, rows, is_text, "\n".join(self._history()))
+
+    def _history(self) -> list[str]:
+        lines = ["", "Commands, with their times in UTC:"]
+        if len(self.commands) > _MOST_COMMANDS:
+            lines.append(f"  ({len(self.commands) - _MOST_COMMANDS:,} more are in provenance.toml)")
+        for each in self.commands[-_MOST_COMMANDS:]:
+            unrecorded = f"(version {each.get('iohnsbm')}: {counted(each.get('runs_to_do', 0))})"
+            time = str(each.get("started", ""))[:16].replace("T", " ")
+            saved = f"  (old runs saved in {each['saved_in']})" if each.get("saved_in") else ""
+            lines.append(f"  {time}  {each.get('command') or unrecorded}{saved}")
+        if self.missing:
+            lines += ["", f"To do the missing runs: iohnsbm run --out {self.folder}"]
+        return lines
+
+
+def status(path: PathName, *, quiet: bool = False) -> Status:
+    """Show a results folder's algorithms, problems, runs, settings, size and commands."""
+    folder = Path(path).expanduser()
+    with opened(folder) as ledger:
+        ledger.database.execute("BEGIN")  # so that all counts are of one moment
+        ledger.catch_up()
+        cells = [
+            CellStatus(
+                *record.key,
+                instances=tuple(ledger.asked_runs(record.id)),
+                done=record.runs,
+                missing=ledger.count_missing(record.id),
+                budget=record.settings.cell.budget,
+                target=record.settings.cell.target,
+            )
+            for record in ledger.records()
+        ]
+        seed, missing, commands = ledger.seed(), ledger.count_all_missing(), ledger.commands()
+    done = sum(cell.done for cell in cells)
+    found = Status(folder, seed, done, missing, _size(folder), cells, commands)
+    found.show(Console(quiet))
+    return found
+
+
+def _size(folder: Path) -> int:
+    size = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):  # another command may just have moved it
+                size += Path(parent, name).lstat().st_size
+    return size
+
+
+def _listed(values: list[Any]) -> str:
+    if len(values) <= _MOST_NAMED:
+        return ", ".join(map(str, values))
+    return f"{values[0]}, {values[1]}, ..., {values[-1]} ({len(values):,} in all)"
+
+
+def _each_or_all(texts: list[str]) -> str:
+    """Give one text if all dimensions have the same, and else one for each."""
+    return texts[0] if len(set(texts)) == 1 else " / ".join(texts)

@@ -1,0 +1,304 @@
+"""A study that changes its mind: status, run without a grid, replace, remove and rename."""
+
+import re
+import shutil
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import objectives
+import pytest
+from helpers import contents, in_process
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from IPython.core.interactiveshell import InteractiveShell
+
+import iohnsbm as sbm
+from iohnsbm.store.ledger import locked
+
+HERE = {"jobs": 1, "engine": "ioh"}
+SEEDED = HERE | {"seed": 1}
+RULE = """
+import iohnsbm
+
+class Mine(iohnsbm.Rule):
+    top: int = {top}
+
+    def sample(self, rng, i):
+        return {least} + rng.below(self.top)
+"""
+
+
+def write_rule(least=1, top=2):
+    Path("mine.py").write_text(RULE.format(least=least, top=top))
+
+
+def assert_same(folder, other):
+    assert contents(f"{folder}/runs") == contents(f"{other}/runs")
+    assert contents(f"{folder}/upload") == contents(f"{other}/upload")
+
+
+def test_status_shows_what_a_folder_holds_and_changes_nothing():
+    flags = "-a rls var -p 1 2 -d 10 20 -r 3 -b 50n -s 7 -j 1"
+    in_process("run", *flags.split())
+    Path("broken").touch()
+    with pytest.raises(sbm.RunError):
+        sbm.run("rls", objectives.fails_on_demand, 8, budget=40, **HERE)
+    before = contents("results")
+    with locked(Path("results")):
+        found = sbm.status("results")
+        printed = in_process("status", "results").stdout
+    assert (found.done, found.missing, found.seed) == (27, 7, 7)
+    assert found.size == sum(map(len, before.values()))
+    for part in (
+        "OneMax",
+        "10, 20",
+        "500 / 1,000",
+        "--algorithm rls var --problem 1 2",
+        "7 missing",
+    ):
+        assert part in printed
+    assert contents("results") == before
+
+
+def test_run_without_a_grid_takes_the_folders_own_settings():
+    write_rule()
+
+    def explicit(out, runs, dimensions):
+        sbm.run(["var:F=0.9", "mine.py:Mine"], 2, dimensions, budget="9n", target="0.5n",
+                runs=runs, log_parameters=True, out=out, **SEEDED)  # fmt: skip
+        sbm.run("sa", "jump:k=2", dimensions, budget=70, runs=runs, out=out, **SEEDED)
+        sbm.run("rls", 1, dimensions, instance=[2, 3], runs=runs, out=out, **SEEDED)
+
+    explicit("results", 2, 10)
+    assert sbm.run(**HERE).computed == 0
+    assert sbm.run(runs=3, **HERE).computed == 5
+    assert sbm.run(dimension=16, **HERE).computed == 15
+    explicit("fresh", 3, [10, 16])
+    assert_same("results", "fresh")
+    assert sbm.run("ea", **HERE).computed == 24
+    assert {cell.budget for cell in sbm.status("results").cells if "EA_>0" in cell.algorithm} == {
+        70, 90, 144, 10_000
+    }  # fmt: skip
+
+
+def test_run_without_a_grid_finishes_a_study_or_names_the_code_that_is_gone():
+    write_rule()
+    Path("broken").touch()
+    with pytest.raises(sbm.RunError):
+        sbm.run(["rls", "ea"], objectives.fails_on_demand, 8, budget=40, **SEEDED)
+    sbm.run("mine.py:Mine", 1, 8, budget=40, **HERE)
+    Path("broken").unlink()
+    Path("mine.py").unlink()
+    del sys.modules["mine"]
+    assert sbm.run(**HERE).computed == 17
+    with pytest.raises(sbm.InputError, match=r"\(1\+1\) Mine cannot be made again from .*mine.py"):
+        sbm.run(runs=11, **HERE)
+    with pytest.raises(sbm.InputError, match="give an algorithm and a problem"):
+        sbm.run(out="nowhere")
+
+
+def test_a_shard_goes_on_as_a_shard():
+    sbm.run("rls", 1, 10, runs=6, shard="1/2", **SEEDED)
+    assert (sbm.run(**HERE).computed, sbm.run(runs=10, **HERE).computed) == (0, 2)
+
+
+def reads(problem, budget, rng):
+    while True:
+        problem(rng.integers(0, 2, 8) | (problem.state.evaluations > budget / 2))
+
+
+class Hasty(sbm.Algorithm):
+    def start(self):
+        self.half = self.budget // 2
+
+    def step(self, rng, process):
+        self.x[:] = process.evaluations > self.half
+        process.evaluate(self.x)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "keeps"),
+    [("ea", True), ("p3", True), ("sa", False), (reads, False), (Hasty, False)],
+)
+def test_a_larger_budget_keeps_the_solved_runs_unless_the_algorithm_reads_it(algorithm, keeps):
+    (first,) = sbm.run(algorithm, 1, 8, budget=30, runs=20, **SEEDED).rows
+    before = contents("results/runs")
+    with pytest.raises(sbm.InputError, match=r"budget is 30 in results but 300 .*--replace"):
+        sbm.run(algorithm, 1, 8, budget=300, runs=20, **HERE)
+    outcome = sbm.run(budget=300, replace=True, **HERE)
+    assert first.successes and outcome.computed == 20 - keeps * first.successes
+    sbm.run(algorithm, 1, 8, budget=300, runs=20, out="fresh", **SEEDED)
+    assert_same("results", "fresh")
+    assert not outcome.computed or contents(outcome.saved / "runs") == before
+
+
+@pytest.mark.parametrize("edit", [{"least": 2}, {"top": 3}])
+def test_an_edited_rule_is_replaced_in_all_its_cells(edit, capsys):
+    grid, small = (["mine.py:Mine", "rls"], [1, 2], [8, 9]), SEEDED | {"budget": 60}
+    write_rule()
+    sbm.run(*grid, runs=3, **small)
+    write_rule(**edit)
+    with pytest.raises(sbm.InputError, match=r"Mine.*--replace") as refusal:
+        sbm.run("mine.py:Mine", 1, 8, runs=1, **small)
+    assert not re.search("[0-9a-f]{12}", str(refusal.value))
+    shutil.copytree("results", "gridless")
+    assert sbm.run("mine.py:Mine", 1, 8, runs=1, replace=True, dry_run=True, **small).missing == 12
+    outcome = sbm.run("mine.py:Mine", 1, 8, runs=1, replace=True, **small)
+    assert str(outcome.saved) in capsys.readouterr().out
+    assert outcome.computed == len(sbm.load(outcome.saved).runs) == 12
+    assert sbm.run(replace=True, out="gridless", **HERE).computed == 12
+    assert sbm.run(replace=True, **HERE).computed == 0
+    sbm.run(*grid, runs=3, out="fresh", **small)
+    assert_same("results", "fresh")
+    assert_same("gridless", "fresh")
+    with pytest.raises(sbm.InputError, match="seed is 1"):
+        sbm.run(seed=2, budget=70, replace=True, **HERE)
+
+
+PROBLEM = (
+    "import iohnsbm\nclass Own(iohnsbm.Landscape):\n    def value(self, x): return x.sum() * {}"
+)
+
+
+def test_an_edited_problem_is_replaced_for_all_algorithms_and_dimensions():
+    Path("own.py").write_text(PROBLEM.format(1))
+    grid, small = (["ea", "rls"], "own.py:Own", [8, 9]), SEEDED | {"budget": 30, "runs": 2}
+    sbm.run(*grid, **small)
+    Path("own.py").write_text(PROBLEM.format(2))
+    assert sbm.run("rls", "own.py:Own", 8, replace=True, **small).computed == 8
+    sbm.run(*grid, out="fresh", **small)
+    assert_same("results", "fresh")
+
+
+def test_removed_runs_are_saved_and_stay_out_of_reports():
+    write_rule()
+    sbm.run(["mine.py:Mine:top=3/4", "rls"], [1, 2], 8, runs=2, out="study/results", **SEEDED)
+    saved = sbm.remove("study/results", algorithm="mine.py:Mine")
+    assert sbm.remove("study/results", algorithm="mine.py:Mine") == saved
+    assert len(sbm.load(saved).runs) == 8
+    assert set(sbm.load("study").runs.algorithm) == {"RLS"}
+    assert sbm.run(out="study/results", **HERE).computed == 0
+    for selection, cause in (({}, "say what to remove"), ({"algorithm": "rsl"}, "did you mean")):
+        with pytest.raises(sbm.InputError, match=cause):
+            sbm.remove("study/results", **selection)
+    sbm.pack("study/results", out="study/results/upload/mine.zip")
+    sbm.remove("study/results", dimension=8)
+    assert not contents("study/results/runs")
+    assert sbm.run("ea", 1, 8, out="study/results", **HERE).seed == 1
+
+
+def test_a_file_that_the_user_changed_stops_a_removal():
+    sbm.run("rls", 1, 8, **SEEDED)
+    next(Path("results/runs").rglob("*.dat")).write_text("mine")
+    before = contents("results")
+    for edit in (
+        lambda: sbm.remove("results", problem=1),
+        lambda: sbm.rename("results", "rls", "x"),
+    ):
+        with pytest.raises(sbm.InputError, match="move it away"):
+            edit()
+    assert contents("results") == before
+
+
+def test_the_same_runs_under_two_names_are_warned_of():
+    sbm.run(["var", "ea"], 1, 40, runs=3, **SEEDED)
+    sbm.rename("results", "var", "ours")
+    for old, new, cause in (("ea", "ours", "already has"), ("OneMax", "x", "only algorithms")):
+        with pytest.raises(sbm.InputError, match=cause):
+            sbm.rename("results", old, new)
+    with warnings.catch_warnings(action="error"):
+        assert sbm.run("ours", runs=4, **HERE).computed == 1
+        sbm.load("results")
+    with pytest.warns(UserWarning, match="one algorithm under two names"):
+        sbm.run("var", 1, 40, runs=3, **HERE)
+    with pytest.warns(UserWarning, match="same runs under two names"):
+        sbm.load("results")
+
+
+def test_pack_and_report_select_alike():
+    write_rule()
+    sbm.run(
+        ["mine.py:Mine:top=3/4", "rls", reads], [1, "w-model:neutrality=2"], 8, budget=30, **SEEDED
+    )
+    whole = contents("results/upload")
+    for selection, runs in (
+        ({"algorithm": "mine.py:Mine"}, 40),
+        ({"algorithm": "mine.py:Mine:top=3", "problem": "w-model:neutrality=2"}, 10),
+        ({"algorithm": [reads, "rls"], "problem": "f1", "dimension": 8}, 20),
+    ):
+        (packed,) = sbm.pack("results", **selection)
+        assert len(sbm.load(packed).runs) == len(sbm.load("results", **selection).runs) == runs
+    assert whole.items() < contents("results/upload").items()
+
+
+def test_the_w_model_has_a_key_and_list_has_ranges():
+    (row,) = sbm.run("rls", "w-model:base=LeadingOnes,dummy=0.5,neutrality=2", 24, **SEEDED).rows
+    assert (row.problem, row.mean_best) == ("WModelLeadingOnes dummy=0.5 neutrality=2", 6)
+    assert sbm.replay("results", jobs=1)
+    with pytest.raises(sbm.InputError, match="ruggedness must be at most 45"):
+        sbm.run("rls", "w-model:ruggedness=46", 10)
+    assert "2000-2004  MaxCut" in in_process("list").stdout
+
+
+NAMES = "rls", "var", "sa"
+steps = st.one_of(
+    st.tuples(
+        st.just("run"), st.sampled_from(NAMES), st.sampled_from([6, 9]), st.integers(1, 3),
+        st.sampled_from([8, 25, 90]), st.sampled_from([None, 5]),
+    ),
+    st.tuples(st.just("remove"), st.sampled_from(NAMES), st.sampled_from([None, 6, 9])),
+    st.tuples(st.just("rename"), st.sampled_from(NAMES)),
+    st.tuples(st.just("more"), st.integers(1, 4)),
+)  # fmt: skip
+
+
+@settings(max_examples=25)
+@given(st.lists(steps, min_size=3, max_size=9))
+def test_any_sequence_of_changes_gives_the_bytes_of_a_new_folder(sequence):
+    out, fresh = tempfile.mkdtemp(dir="."), tempfile.mkdtemp(dir=".")
+    names, cells = {key: key for key in NAMES}, {}  # by key and n: runs, budget and target
+
+    def run(key, n, runs, budget, target, folder):
+        limits = {"runs": runs, "budget": budget, "target": target}
+        sbm.run(f"{key}:name={names[key]}", 1, n, **limits, replace=True, out=folder, **SEEDED)
+
+    for number, (command, key, *rest) in enumerate(sequence):
+        if command == "run":
+            n, runs, *limits = rest
+            run(key, *rest, out)
+            cells[key, n] = max(runs, cells.get((key, n), [0])[0]), *limits
+        elif command == "more" and cells:
+            sbm.run(runs=key, out=out, **HERE)
+            cells = {cell: (max(runs, key), *limits) for cell, (runs, *limits) in cells.items()}
+        elif gone := [cell for cell in cells if cell[0] == key and rest in ([], [None], [cell[1]])]:
+            if command == "rename":
+                sbm.rename(out, names[key], f"{key} {number}")
+                names[key] = f"{key} {number}"
+            else:
+                sbm.remove(out, algorithm=names[key], dimension=rest[0])
+                cells = {cell: cells[cell] for cell in cells.keys() - gone}
+    for cell, wanted in cells.items():
+        run(*cell, *wanted, fresh)
+    assert_same(out, fresh)
+
+
+def test_a_notebook_shows_a_table_once_and_an_error_without_our_frames(capsys, monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(Path.cwd()))
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+    shell = InteractiveShell.instance()
+    try:
+        shell.run_cell("import iohnsbm; iohnsbm.run('rls', 1, 8, jobs=1)", store_history=True)
+        assert capsys.readouterr().out.count("mean best value") == 1
+        for cell in ("outcome = iohnsbm.run(jobs=1)", "outcome"):
+            shell.run_cell(cell, store_history=True)
+            assert capsys.readouterr().out.count("mean best value") == 1
+        shell.run_cell("iohnsbm.run('rsl', 1, 8)", store_history=True)
+        (line,) = capsys.readouterr().out.strip().splitlines()
+        assert line.startswith("InputError: unknown algorithm")
+    finally:
+        InteractiveShell.clear_instance()
+    page = sbm.report("results", figures="none")
+    assert page == Path("results/report/index.html")
+    assert 'href="results/report/index.html"' in page._repr_html_()
