@@ -112,7 +112,7 @@ def factory_of(expression):
     [
         ("sum(x)", "sum(x) + x[3]", "values on fixed points"),
         ("sum(x)", "sum(x) + all(x)", "best point had the value 12, and now has 13"),
-        ("sum(x) + random.random()", "2 * sum(x) + random.random()", "the code is"),
+        ("sum(x) + random.random()", "2 * sum(x) + random.random()", "the code changed"),
     ],
 )
 def test_an_edited_objective_is_refused(before, after, message):
