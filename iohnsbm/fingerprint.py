@@ -58,11 +58,31 @@ def names_in(function: FunctionType) -> list[str]:
 
 def names_reached_from(functions: list[FunctionType]) -> set[str]:
     """As `names_in`, for some functions and the user's helpers that they call."""
+    return {name for function in _with_helpers(functions) for name in names_in(function)}
+
+
+def assigns_attribute(functions: list[FunctionType], name: str) -> bool:
+    """Tell whether the functions or their helpers assign to `.name`, or spell it for `setattr`."""
+    return any(
+        step.argval == name and step.opname in ("STORE_ATTR", "LOAD_CONST")
+        for function in _with_helpers(functions)
+        for part in _parts(function.__code__)
+        for step in dis.get_instructions(part)
+    )
+
+
+def functions_of(kind: type) -> list[FunctionType]:
+    """Give the methods and properties that a class itself defines."""
+    members = (getattr(member, "fget", member) for member in vars(kind).values())
+    return [member for member in members if isinstance(member, FunctionType)]
+
+
+def _with_helpers(functions: list[FunctionType]) -> list[FunctionType]:
     found = list(functions)
     for function in found:  # which grows on the way
         helpers = (value for _, value in named_by(function) if isinstance(value, FunctionType))
         found += [helper for helper in helpers if not is_library(helper) and helper not in found]
-    return {name for function in found for name in names_in(function)}
+    return found
 
 
 def _parts(code: CodeType) -> Iterator[CodeType]:

@@ -5,7 +5,6 @@ The answers are kept out of those classes, whose attribute names belong to their
 
 import math
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,14 +18,16 @@ from iohnsbm.fingerprint import (
     coarse_fingerprint,
     code_fingerprint,
     fingerprint,
+    functions_of,
     is_library,
     names_reached_from,
 )
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import changed, values_of
+from iohnsbm.problems.traits import Traits
 from iohnsbm.registry import KEYS
 from iohnsbm.rules.named_rule import rules_within
-from iohnsbm.rules.rule import Rule, fresh_copy, started
+from iohnsbm.rules.rule import Rule, changes_lambda, fresh_copy, started
 
 Method = Rule | Algorithm | UserCallable
 
@@ -41,7 +42,7 @@ class Description:
     def __init__(self, method: Any) -> None:
         self.method = method
 
-    def name(self, lambda_: int) -> str:
+    def name(self, lambda_: int, comma: bool) -> str:
         """Give its title, followed by the parameters that are not at their defaults."""
         title, rest = self._title, changed(self.method)
         for name, value in vars(self.method).items():
@@ -85,6 +86,10 @@ class Description:
         return fingerprint(self.method)
 
     @property
+    def changes_lambda(self) -> bool:
+        return changes_lambda(type(self.method))
+
+    @property
     def changes_as_it_runs(self) -> bool:
         """Running it changes its data, so that only its code identifies it."""
         return False
@@ -100,20 +105,16 @@ class Description:
         """Its run may take another course under another budget."""
         if isinstance(self.method, Annealing) and not self.method.restarts:
             return True
-        members = [
-            getattr(member, "fget", member)
-            for kind in self.users_code
-            for base in kind.__mro__
-            if not is_library(base)
-            for member in vars(base).values()
-        ]
-        functions = [member for member in members if isinstance(member, FunctionType)]
+        bases = (base for kind in self.users_code for base in kind.__mro__ if not is_library(base))
+        functions = [function for base in bases for function in functions_of(base)]
         return not {"budget", "getattr", "vars"}.isdisjoint(names_reached_from(functions))
 
-    def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
+    def started(
+        self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
+    ) -> Any:
         """Give a copy for one run. `first` gives the run's first point."""
         fresh = fresh_copy(self.method)
-        fresh.n, fresh.budget, fresh.x, fresh.y = n, budget, first(), math.nan
+        fresh.n, fresh.budget, fresh.x, fresh.y = problem.n, budget, first(), math.nan
         fresh.start()
         return fresh
 
@@ -121,10 +122,14 @@ class Description:
 class _OfRule(Description):
     kind, is_rule = "rule", True
 
-    def name(self, lambda_: int) -> str:
-        is_plain_rls = lambda_ == 1 and self._title.startswith("RLS")
-        title = self._title if is_plain_rls else f"(1+{lambda_}) {self._title}"
-        return " ".join((title, *changed(self.method)))
+    def name(self, lambda_: int, comma: bool) -> str:
+        title, sign, settings = self._title, "," if comma else "+", changed(self.method)
+        if self.changes_lambda and not self.users_code:
+            first = [f"lambda={lambda_}"] if lambda_ > 1 else []
+            return " ".join((f"(1{sign}λ) {title}", *first, *settings))
+        if lambda_ > 1 or comma or not title.startswith("RLS"):
+            title = f"(1{sign}{lambda_}) {title}"
+        return " ".join((title, *settings))
 
     @property
     def logged(self) -> tuple[str, ...]:
@@ -134,14 +139,16 @@ class _OfRule(Description):
     def reads_budget(self) -> bool:
         return False  # a rule is not told it
 
-    def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
-        return started(self.method, n, lambda_)
+    def started(
+        self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
+    ) -> Any:
+        return started(self.method, problem.n, lambda_)
 
 
 class _OfCallable(Description):
     kind, is_callable = "callable", True
 
-    def name(self, lambda_: int) -> str:
+    def name(self, lambda_: int, comma: bool) -> str:
         return self.method.name
 
     @property
@@ -173,7 +180,9 @@ class _OfCallable(Description):
     def reads_budget(self) -> bool:
         return self.method.takes_budget
 
-    def started(self, first: Callable[[], np.ndarray], n: int, lambda_: int, budget: int) -> Any:
+    def started(
+        self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
+    ) -> Any:
         return self.method  # which is copied later, once the global generators are seeded
 
 
@@ -184,9 +193,14 @@ def describe(method: Method) -> Description:
 
 
 def own_logged(method: object) -> tuple[str, ...]:
-    """Give the attributes that a method, or a class of them, asks to have logged."""
-    names = getattr(method if isinstance(method, type) else type(method), "logged", ())
+    """Give the attributes that a method, or a class of them, asks to have logged.
+
+    A λ that changes is logged without asking.
+    """
+    kind = method if isinstance(method, type) else type(method)
+    names = getattr(kind, "logged", ())
     if isinstance(names, str):  # ("r") for ("r",)
         names = (names,)
     is_list = isinstance(names, tuple | list) and all(isinstance(name, str) for name in names)
-    return tuple(names) if is_list else ()
+    asked = tuple(names) if is_list else ()
+    return (*asked, "lambda_") if changes_lambda(kind) and "lambda_" not in asked else asked

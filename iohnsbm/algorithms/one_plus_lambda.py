@@ -47,6 +47,7 @@ class OnePlusLambda(Algorithm):
 
     rule: Rule
     lambda_: int
+    comma: bool = False  # the winner always replaces the parent
 
     def start(self) -> None:
         self.rule = started(self.rule, self.n, self.lambda_)
@@ -58,7 +59,7 @@ class OnePlusLambda(Algorithm):
         if process.evaluations == 1:
             rule.parent_value = process.raw
 
-        for i in range(self.lambda_):  # line 5
+        for i in range(rule.lambda_):  # line 5
             strength = rule.sample(rng, i)  # line 6: sample ℓ, ...
             np.copyto(self.offspring, self.x)
             rng.mutate(self.offspring, strength)  # ... create y ← mut_ℓ(x), ...
@@ -68,6 +69,6 @@ class OnePlusLambda(Algorithm):
                 np.copyto(self.best, self.offspring)
 
         rule.update(rng, selection.winner)  # lines 8 and 9
-        if selection.winner.accepted:  # line 10: if f(x*) ≥ f(x) then x ← x*
+        if selection.winner.accepted or self.comma:  # line 10: if f(x*) ≥ f(x) then x ← x*
             np.copyto(self.x, self.best)
             self.y, rule.parent_value = selection.best_y, selection.winner.value

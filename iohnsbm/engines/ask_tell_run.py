@@ -8,6 +8,7 @@ import numpy as np
 from iohnsbm.algorithms.one_plus_lambda import Selection
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.rule_run import RuleState
+from iohnsbm.rules.rule import checked_lambda
 
 
 class AskTellRun(RuleState):
@@ -21,7 +22,8 @@ class AskTellRun(RuleState):
         if not self.process.evaluations:
             self.waiting = [[]]
         elif not self.waiting:
-            count = min(self.plan.lambda_, self.plan.last_evaluation - self.process.evaluations)
+            left = self.plan.last_evaluation - self.process.evaluations
+            count = min(checked_lambda(self.method), left)
             self.waiting = [
                 list(self.choose(self.method.sample(self.rng, i))) for i in range(count)
             ]
@@ -45,8 +47,9 @@ class AskTellRun(RuleState):
                 return
             if selection.takes_lead(self.rng, rule, i, y, self.parent_y):
                 selection.describe_leader(self.strength, raw, problem.maximise and raw == 0)
+        winner, comma = selection.winner, self.plan.comma
         if not is_first:
-            rule.update(self.rng, selection.winner)
-        if is_first or selection.winner.accepted:
-            self.x, self.parent_y = points[selection.winner.index].copy(), selection.best_y
-            rule.parent_value = process.best_raw
+            rule.update(self.rng, winner)
+        if is_first or winner.accepted or comma:
+            self.x, self.parent_y = points[winner.index].copy(), selection.best_y
+            rule.parent_value = winner.value if comma else process.best_raw

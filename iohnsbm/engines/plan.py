@@ -25,6 +25,7 @@ class Plan:
     run: int
     x0: np.ndarray | None = None
     cutoff: int | None = None  # ends the run early, while the algorithm still sees its budget
+    comma: bool = False  # a rule's winner replaces the parent even if it is worse
 
     @property
     def last_evaluation(self) -> int:
@@ -49,9 +50,7 @@ class Plan:
 
     def started(self) -> Any:
         """Give a fresh copy of the method, ready for the first evaluation."""
-        fresh = self.description.started(
-            self.first_parent, self.problem.n, self.lambda_, self.budget
-        )
+        fresh = self.description.started(self.first_parent, self.problem, self.lambda_, self.budget)
         for name in own_logged(fresh):
             if not isinstance(getattr(fresh, name, None), Real | np.bool_):
                 raise InputError(f"{name!r} is to be logged, but start() does not make it a number")

@@ -7,7 +7,7 @@ from iohnsbm.engines.plain_run import PlainRun
 from iohnsbm.engines.plan import Plan
 from iohnsbm.fingerprint import is_library
 from iohnsbm.iohprofiler.write import WATCHED
-from iohnsbm.rules.rule import Rule, Winner, checked_strength
+from iohnsbm.rules.rule import Rule, Winner, checked_lambda, checked_strength
 
 
 class RuleState(PlainRun):
@@ -48,8 +48,10 @@ class RuleRun(RuleState):
         signed = evaluate if process.sign > 0 else lambda point: -evaluate(point)
         sample, position, choose = rule.sample, rng.position, self.choose
         update = rule.update if type(rule).update is not Rule.update else None
-        offspring, random_ties, winner = range(self.plan.lambda_), rule.random_ties, Winner()
-        wants_raw = update and not is_library(type(rule))  # no built-in rule reads winner.value
+        offspring, random_ties, winner = range(checked_lambda(rule)), rule.random_ties, Winner()
+        comma, is_users = self.plan.comma, not is_library(type(rule))
+        wants_raw = comma or (update and is_users)  # no built-in rule reads winner.value
+        lambda_may_change = is_users or self.plan.description.changes_lambda
         evaluations, last, positive, winner_y = 1, process.next_check, self._positive, 0.0
         flips: Any
         while True:
@@ -96,13 +98,17 @@ class RuleRun(RuleState):
                 winner.improved, winner.accepted = winner_y > parent_y, successes > 0
                 winner.is_zero = winner_y == self._zero
                 update(rng, winner)
-            if successes:
+            if lambda_may_change and rule.lambda_ != offspring.stop:
+                offspring = range(checked_lambda(rule))
+            if successes or comma:
                 if winner_strength == 1:
                     x[winner_flips] = parent[winner_flips] = 1 - parent[winner_flips]
                 else:
                     for p in winner_flips:
                         x[p] = parent[p] = 1 - parent[p]
-                if winner_y > parent_y:
+                if comma:
+                    parent_y, rule.parent_value = winner_y, winner.value
+                elif winner_y > parent_y:
                     parent_y, rule.parent_value = winner_y, process.best_raw
 
     def _notice(self, y: float) -> None:

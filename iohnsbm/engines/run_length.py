@@ -9,7 +9,7 @@ def likely_evaluations(plan: Plan) -> float:
     """Guess the run's length: the budget, unless elitist search is known to finish sooner."""
     n, name = plan.problem.n, plan.problem.pbo_class
     easy = ("", "Dummy1", "Dummy2", "Neutrality", "Ruggedness1")
-    if not plan.description.is_rule:
+    if plan.comma or not plan.description.is_rule:
         return plan.budget
     if name == "Linear" or name in [f"OneMax{layer}" for layer in easy]:
         return min(plan.budget, 2 * n * math.log(n + 1) + 4 * n * math.sqrt(plan.lambda_))

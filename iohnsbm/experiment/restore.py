@@ -6,7 +6,7 @@ from contextlib import suppress
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.grid.problems import Source, sources_from
-from iohnsbm.solvers.solver import Solver
+from iohnsbm.solvers.solver import Solver, takes_survival
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import Record
 
@@ -25,6 +25,8 @@ def restored_solver(record: Record) -> Solver:
         kind = kind_of(thing)
         if kind and "lambda_" in parameter_names(kind):
             settings = {"lambda_": stored.lambda_} | settings
+        if kind and takes_survival(kind):
+            settings = {"survival": "comma" if stored.comma else "plus"} | settings
         solver = solver_for(thing, settings)
     except InputError as error:
         raise InputError(

@@ -11,7 +11,7 @@ from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.registry import KEYS
 from iohnsbm.rules.named_rule import rules_within
-from iohnsbm.solvers.solver import Solver, method_of
+from iohnsbm.solvers.solver import Solver, is_comma, method_of
 from iohnsbm.store.records import (
     AlgorithmSettings,
     FolderSettings,
@@ -65,6 +65,8 @@ def definition(solver: Solver, log_parameters: bool = False) -> AlgorithmSetting
         details=description.fingerprint.digest if has_details else "",
         columns=" ".join(logged) if log_parameters and logged != WATCHED else "",
         has_lambda=description.is_rule,
+        comma=is_comma(solver),
+        changes_lambda=description.changes_lambda,
     )
 
 

@@ -14,7 +14,7 @@ from iohnsbm.parameters import parameter_fields
 from iohnsbm.registry import SOLVERS
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.built_in import PBO_REFERENCE
-from iohnsbm.solvers.solver import BuiltIn, Solver, method_of, solver_of
+from iohnsbm.solvers.solver import BuiltIn, Solver, is_comma, loop_defaults, method_of, solver_of
 
 
 def solvers_from(algorithms: Any) -> list[Solver]:
@@ -34,7 +34,8 @@ def solvers_from(algorithms: Any) -> list[Solver]:
 
 def _settings(solver: Solver) -> str:
     rule = describe(method_of(solver)).fingerprint.digest
-    return repr((rule, getattr(solver, "lambda_", 1), solver.budget, solver.target, solver.seed))
+    loop = getattr(solver, "lambda_", 1), is_comma(solver)
+    return repr((rule, loop, solver.budget, solver.target, solver.seed))
 
 
 def _expand(algorithm: Any) -> list[Solver]:
@@ -111,8 +112,8 @@ def kind_of(thing: Any) -> type[Rule] | type[Algorithm] | None:
 
 
 def parameter_names(kind: type[Rule] | type[Algorithm]) -> list[str]:
-    """Give all that can be set, which for a rule includes its solver's λ."""
-    return [*(["lambda_"] if issubclass(kind, Rule) else []), *parameter_fields(kind)]
+    """Give all that can be set, which for a rule includes its solver's λ and survival."""
+    return [*loop_defaults(kind), *parameter_fields(kind)]
 
 
 def thing_named(named: str) -> Any:

@@ -122,6 +122,6 @@ def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
 
 def natural_order(name: str) -> list[object]:
     """Sort by family, and (1+2) before (1+50)."""
-    moved = re.sub(r"^(\(1\+\d+\)) (.*)", r"\2 \1", name)
+    moved = re.sub(r"^(\(1[+,]\d+\)) (.*)", r"\2 \1", name)
     parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", moved.casefold())
     return [[float(part) if i % 2 else part for i, part in enumerate(parts)], name]

@@ -40,6 +40,7 @@ class Data:
         import pandas as pd
 
         rows = []
+        has_comma = any(own.algorithm.comma for c in self._comparisons for own in c.own.values())
         for comparison, series, run, number in self._numbered():
             row = dict(zip(_RUN, (*_key(series), run.listed.instance, number), strict=True))
             row |= {"evaluations": run.evaluations, "best_value": run.best}
@@ -47,7 +48,11 @@ class Data:
             if own := comparison.own.get(run):
                 settings = own.algorithm
                 row |= {"seed": own.key.seed, "key": settings.rule}
-                parameters = {"lambda_": settings.lambda_} if _is_rule(series, settings) else {}
+                parameters: dict[str, Any] = {}
+                if _is_rule(series, settings):
+                    parameters["lambda_"] = settings.lambda_
+                if parameters and has_comma:
+                    parameters["survival"] = "comma" if settings.comma else "plus"
                 row |= {_free(k, row): v for k, v in (parameters | settings.parameters).items()}
             rows.append(row)
         frame = pd.DataFrame(rows)

@@ -10,7 +10,7 @@ from iohnsbm.solvers.built_in import GROUPS
 _ALL_TITLES = [solver.rule.title for group in GROUPS.values() for solver in group]
 _TITLES = sorted((title for title in _ALL_TITLES if "_" in title), key=len, reverse=True)
 _TITLE = "|".join(map(re.escape, _TITLES))
-_WHOLE_NAME = re.compile(rf"(\(1\+\d+\) |(?=RLS))({_TITLE})((?: \w+=\S+)*)")
+_WHOLE_NAME = re.compile(rf"(\(1[+,](?:\d+|λ)\) |(?=RLS))({_TITLE})((?: \w+=\S+)*)")
 
 _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "_": r"\_",

@@ -7,7 +7,7 @@ from iohnsbm import arguments, checks, references
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import changed, configure, parameter_fields
 from iohnsbm.registry import KEYS, SOLVERS
-from iohnsbm.rules.rule import Rule
+from iohnsbm.rules.rule import Rule, changes_lambda
 
 
 class NamedRule(str):
@@ -32,6 +32,10 @@ def named_rule(given: Any) -> NamedRule:
     if not isinstance(rule, Rule):
         raise InputError(f"{given} is not a rule, so it cannot choose mutation strengths")
     kind = type(rule)
+    if changes_lambda(kind):
+        raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")
+    if getattr(given, "_is_comma", kind.default_survival == "comma"):
+        raise InputError(f"{given} has comma survival, but a mutation cannot decide who survives")
     named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))
     named.rule = copy.copy(rule)
     named.source = ":".join([KEYS.get(kind) or references.reference_to(kind), *changed(rule)])

@@ -3,12 +3,15 @@
 import copy
 import dataclasses
 import math
+from functools import lru_cache
 from numbers import Real
 from typing import Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
 
+from iohnsbm.checks import MAX_LAMBDA
 from iohnsbm.errors import InputError
+from iohnsbm.fingerprint import assigns_attribute, functions_of
 from iohnsbm.parameters import declare_parameters, parameter_fields
 from iohnsbm.sampling.binomial import NO_STRENGTH
 from iohnsbm.sampling.streams import Random
@@ -24,7 +27,7 @@ class Winner:
     index: int = 0  # its place in the generation, from 0
     strength: int = 0  # how many bits it flipped
     improved: bool = False  # it is better than the parent
-    accepted: bool = False  # it is at least as good, and so replaces the parent
+    accepted: bool = False  # it is at least as good, so that it survives under plus survival
     successes: int = 0  # how many of the λ offspring were at least as good as the parent
     is_zero: bool = False  # the problem is maximised, and the winner's raw value is 0
     value: float = 0.0  # raw, as in the logs
@@ -35,12 +38,14 @@ class Rule:
     """How a (1+λ) algorithm chooses its mutation strengths.
 
     Annotated class attributes are the parameters. Whatever `start` assigns is the state of a run.
-    The engine keeps `n`, `lambda_` and `parent_value` up to date.
+    The engine keeps `n` and `parent_value` up to date. A rule may assign to `lambda_`, which takes
+    effect from the next generation.
     """
 
     title: ClassVar[str] = ""  # the name in results; the class's name if empty
     default_lambda: ClassVar[int] = 1
-    only_for: ClassVar[str] = ""  # the one ioh problem that the rule is made for
+    default_survival: ClassVar[str] = "plus"  # or "comma"
+    only_for: ClassVar[str] = ""  # the ioh problem that the rule is made for, or "A or B"
     logged: ClassVar[tuple[str, ...]] = ()  # attributes that `log_parameters` adds to the logs
 
     n: int
@@ -87,6 +92,32 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
     return fresh
+
+
+@lru_cache(maxsize=256)
+def changes_lambda(kind: type) -> bool:
+    """Tell whether this is the class of a rule whose code assigns to `lambda_`."""
+    if not issubclass(kind, Rule):
+        return False
+    owners = (base for base in kind.__mro__ if base is not Rule)
+    methods = [method for owner in owners for method in functions_of(owner)]
+    return assigns_attribute(methods, "lambda_")
+
+
+def checked_lambda(rule: Rule) -> int:
+    """Give the size of the rule's next generation."""
+    lambda_ = rule.lambda_
+    is_number = type(lambda_) is int or isinstance(lambda_, Real)  # the first test is quicker
+    if is_number and 1 <= lambda_ <= MAX_LAMBDA and lambda_ == int(lambda_):
+        return int(lambda_)
+    raise lambda_error(rule, lambda_)
+
+
+def lambda_error(rule: Rule, lambda_: object) -> InputError:
+    return InputError(
+        f"{type(rule).__name__} set lambda_ to {lambda_}, but λ must be a whole number from 1 to "
+        f"{MAX_LAMBDA:,}; keep a real-valued λ in an attribute of its own"
+    )
 
 
 def checked_strength(rule: Rule, strength: Any) -> int:

@@ -27,6 +27,7 @@ from iohnsbm.solvers.solver import Solver
 from iohnsbm.version import PICKLE_VERSION
 
 Record = dict[str, Any]
+_RUN_SETTINGS = ("budget", "target", "seed", "run", "comma")
 _SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
 
 
@@ -104,7 +105,7 @@ def _run_record(run: AskTellRun) -> Record:
         "rule": run.method,
         "name": plan.algorithm,
         "problem": asdict(plan.problem),
-        "settings": {name: getattr(plan, name) for name in ("budget", "target", "seed", "run")},
+        "settings": {name: getattr(plan, name) for name in _RUN_SETTINGS},
         "lambda": plan.lambda_,
         "drawn": run.rng.drawn,
         "bits drawn": run.rng.bits_drawn,

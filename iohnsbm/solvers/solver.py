@@ -24,6 +24,7 @@ from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import (
     configure,
     defaults,
+    parameter_fields,
     parameters_of_subclasses,
 )
 from iohnsbm.problems.traits import Traits, traits_of
@@ -42,6 +43,8 @@ class Solver:
     Args:
         rule: A subclass of `Rule` or of `Algorithm`.
         lambda_: Offspring per generation.
+        survival: "plus" keeps the parent unless the best offspring is at least as good. With
+            "comma", the best offspring always replaces the parent.
         budget: Evaluations per run, such as 5000 or "100n"; by default max(10,000, 5n²).
         target: A raw value, as in the logs, at which a run stops, such as 90 or "0.9n".
         seed: Makes runs repeatable. Without it every run draws its own.
@@ -64,11 +67,15 @@ class Solver:
         _check_kind(rule)
         if lambda_ is not None and issubclass(rule, Algorithm):
             parameters["lambda_"] = lambda_
+        survival = parameters.pop("survival", None) if takes_survival(rule) else None
         self._rule: Any = configure(rule, parameters)
         self._calls: Counter[tuple[str, int, int]] = Counter()
         self._run: PlainRun | None = None
         if issubclass(rule, Rule):
             self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
+            if takes_survival(rule):
+                self.survival = rule.default_survival if survival is None else survival
+                _warn_of_own_survival(rule, survival)
         self.budget: Any = budget
         self.target: Any = target
         self.seed, self.name = seed, name
@@ -82,7 +89,12 @@ class Solver:
             if name in vars(self):  # where it hides a subclass's default
                 vars(self)[name] = self.parameters[name]
             return
-        elif name == "lambda_" and not describe(self._rule).is_rule:
+        elif name == "survival" and takes_survival(type(self._rule)):
+            checks.choice(name, value, SURVIVALS)
+            if value == self._rule.default_survival and not hasattr(type(self), name):
+                vars(self).pop(name, None)  # since stored fingerprints cover a solver's attributes
+                return
+        elif name in ("lambda_", "survival") and not describe(self._rule).is_rule:
             raise checks.unknown("parameter", name, self.parameters)
         elif name == "lambda_" or (name in _CHECKS and value is not None):
             value = _CHECKS[name](name, value)
@@ -122,7 +134,15 @@ class Solver:
             return self.parameters[name]
         if not name.startswith("_") and name in describe(self._rule).logged:
             return self._run.watched(name) if self._run else 0.0
+        if name == "survival" and takes_survival(type(self._rule)):
+            return self._rule.default_survival
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+
+    @property
+    def _is_comma(self) -> bool:
+        if not takes_survival(type(self._rule)):
+            return False
+        return vars(self).get("survival", self._rule.default_survival) == "comma"
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -195,6 +215,32 @@ class Solver:
         return self.__getattr__(WATCHED[2])
 
 
+def takes_survival(kind: type) -> bool:
+    """Tell whether `survival` is the solver's setting. A parameter of that name is the rule's."""
+    return issubclass(kind, Rule) and "survival" not in parameter_fields(kind)
+
+
+def loop_defaults(kind: type) -> dict[str, Any]:
+    """Give the settings of the (1+λ) loop that a rule's solver has, with their defaults."""
+    if not issubclass(kind, Rule):
+        return {}
+    survival = {"survival": kind.default_survival} if takes_survival(kind) else {}
+    return {"lambda_": kind.default_lambda, **survival}
+
+
+def is_comma(solver: Solver) -> bool:
+    return solver._is_comma
+
+
+def _warn_of_own_survival(rule: type[Rule], given: str | None) -> None:
+    if given is None and getattr(rule, "survival", "") == "comma" != rule.default_survival:
+        warnings.warn(
+            f"{rule.__name__}.survival is an attribute of its own, and the solver's survival is "
+            'still "plus"; for comma survival, write default_survival = "comma"',
+            stacklevel=3,
+        )
+
+
 def _check_kind(kind: Any) -> None:
     if not (isinstance(kind, type) and issubclass(kind, Rule | Algorithm)):
         raise InputError(f"{kind!r} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
@@ -220,8 +266,9 @@ def plan_for(
     solver: Solver, problem: Traits, run: int | None = None, x0: ArrayLike | None = None
 ) -> Plan:
     """Give the plan of a solver's next run on a problem, or of the run with the given number."""
-    if (own := getattr(solver._rule, "only_for", "")) and not problem.is_plain(own):
-        raise InputError(f"{solver} only works on ioh's {own}, not on {problem.name}")
+    made_for = getattr(solver._rule, "only_for", "")
+    if made_for and not any(map(problem.is_plain, made_for.split(" or "))):
+        raise InputError(f"{solver} only works on ioh's {made_for}, not on {problem.name}")
     if x0 is not None:
         x0 = checks.bits("x0", x0, problem.n)
     if run is None:
@@ -237,6 +284,7 @@ def plan_for(
         fresh_seed() if solver.seed is None else solver.seed,
         checks.whole("run", run, 0),
         x0,
+        comma=solver._is_comma,
     )
 
 
@@ -246,9 +294,10 @@ def _setting(solver: Solver, name: str, n: int) -> Any:
 
 
 def _algorithm(solver: Solver) -> str:
-    return describe(solver._rule).name(getattr(solver, "lambda_", 1))
+    return describe(solver._rule).name(getattr(solver, "lambda_", 1), solver._is_comma)
 
 
+SURVIVALS = ("plus", "comma")
 _OWN = ("budget", "seed", "target", "name")
 _CHECKS: dict[str, Any] = {
     "lambda_": lambda name, value: checks.whole(name, value, 1, checks.MAX_LAMBDA),
@@ -277,10 +326,7 @@ class BuiltIn(Solver):
         """Register a built-in solver under its key, and let help() show the real keywords."""
         if key:
             register(key, cls)
-        usual: dict[str, Any] = dict.fromkeys(_OWN)
-        if issubclass(cls.rule, Rule):
-            usual = {"lambda_": cls.rule.default_lambda} | usual
-        usual |= defaults(cls.rule)
+        usual = loop_defaults(cls.rule) | dict.fromkeys(_OWN) | defaults(cls.rule)
         keyword = inspect.Parameter.KEYWORD_ONLY
         cls.__signature__ = inspect.Signature(
             [inspect.Parameter(name, keyword, default=value) for name, value in usual.items()]

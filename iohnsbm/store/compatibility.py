@@ -16,6 +16,7 @@ from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.registry import SOLVERS
 from iohnsbm.store.records import (
     FINGERPRINT_KEYS,
+    LAMBDA_CHANGES,
     AlgorithmSettings,
     FolderSettings,
     Limits,
@@ -142,6 +143,11 @@ class Conflict(NamedTuple):
                 f"the code of {self.subject} was edited, or Python's version changed, between "
                 f"{old} and {new}"
             )
+        if name == LAMBDA_CHANGES:
+            return (
+                f"{self.subject} changes λ, but the runs in {new if first else old} come from an "
+                "earlier iohnsbm, which ignored that and kept λ fixed"
+            )
         if is_hash:
             return f"{self.subject} is another problem in {new} than in {old}: {name} changed"
         first, second = ("none" if value is None else plain(value) for value in (first, second))
@@ -209,7 +215,9 @@ def twins(records: list[Record]) -> Iterator[tuple[str, str]]:
         code = one.details or one.coarse_fingerprint
         # A callable object's settings are only in its details.
         if one.details or not one.coarse_fingerprint:
-            identity = repr((one.rule, code, one.lambda_, sorted(one.parameters.items())))
+            identity = repr(
+                (one.rule, code, one.lambda_, one.comma, sorted(one.parameters.items()))
+            )
             names[identity][record.algorithm].add((record.problem, record.dimension))
     for scenarios in names.values():
         for first, second in combinations(scenarios, 2):

@@ -15,8 +15,11 @@ _KEYS = {  # where the stored name is not the field's
     "ioh_version": "ioh version",
     "coarse_fingerprint": "the rule's code",
     "details": "the rule's details",
+    "comma": "comma survival",
+    "changes_lambda": "λ changes",
     "w_model": "W-model parameters",
 }
+LAMBDA_CHANGES = _KEYS["changes_lambda"]
 FINGERPRINT_KEYS = (_KEYS["coarse_fingerprint"], _KEYS["details"])
 
 
@@ -37,6 +40,8 @@ class AlgorithmSettings:
     details: str = ""  # its whole fingerprint
     columns: str = ""  # the logged parameters, if they are not just a rule's usual three
     has_lambda: bool = False  # it is a rule; versions 1.0 and 1.1 did not record this
+    comma: bool = False
+    changes_lambda: bool = False  # versions 1.0 and 1.1 ignored a rule's changes of λ
 
     @property
     def logged(self) -> tuple[str, ...]:

@@ -51,6 +51,8 @@ class Journal:
             "seed": self.seed,
             "stream version": STREAM_VERSION,
         }
+        if example.plan.description.changes_lambda:  # which versions 1.0 and 1.1 ignored
+            self._settings["following the rule's changes of λ"] = True
         self._problems = [cell.scenario.identity for cell in grid.cells]
         self._folder, self._details = folder, _details(space, example)
         self._optuna = stored.get("optuna", "an earlier version")

@@ -15,7 +15,7 @@ from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_
 from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
 from iohnsbm.registry import KEYS
 from iohnsbm.rules.named_rule import named_rule
-from iohnsbm.solvers.solver import Solver, method_of
+from iohnsbm.solvers.solver import SURVIVALS, Solver, loop_defaults, method_of
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
 _DIGITS = 4  # to which suggestions are rounded, so that the winner can be typed
@@ -112,7 +112,7 @@ def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
         if type(algorithm).__call__ is not Solver.__call__:
             raise InputError("a solver with its own __call__ cannot be tuned; use a function")
         thing = type(method_of(algorithm))
-        usual = {"lambda_": getattr(thing, "default_lambda", None)} | defaults(thing)
+        usual = loop_defaults(thing) | defaults(thing)
         own = {name: getattr(algorithm, name) for name in parameter_names(cast(Any, thing))}
         fixed = {k: v for k, v in own.items() if v != usual.get(k)}
     elif not callable(thing):
@@ -143,9 +143,12 @@ def _read(thing: Any, name: str, text: str) -> Any:
     kind = kind_of(thing)
     if not kind:
         return factories.typed(thing, {name: text})[name]
-    if name not in parameter_fields(kind):
-        return checks.whole("lambda", text, 1, checks.MAX_LAMBDA)
-    return checked(kind, {name: text})[name]
+    if name in parameter_fields(kind):
+        return checked(kind, {name: text})[name]
+    if name == "survival":
+        checks.choice(name, text, SURVIVALS)
+        return text
+    return checks.whole("lambda", text, 1, checks.MAX_LAMBDA)
 
 
 def _domain(thing: Any, name: str, text: str) -> Interval | Choices:

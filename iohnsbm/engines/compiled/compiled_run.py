@@ -20,7 +20,7 @@ from iohnsbm.engines.engine import LoggedRun, Unsupported
 from iohnsbm.engines.plain_run import idle_error
 from iohnsbm.engines.plan import Plan
 from iohnsbm.iohprofiler.write import Best, run_text
-from iohnsbm.rules.rule import Rule, Winner, strength_error
+from iohnsbm.rules.rule import Rule, Winner, checked_lambda, lambda_error, strength_error
 
 _PAUSE = 0.05  # seconds between two chances for Python to see Ctrl-C
 
@@ -88,6 +88,8 @@ class CompiledRun:
     def check(self, status: int) -> None:
         if status == loops.BAD_STRENGTH:
             raise strength_error(self.method, int(self.packed.now["generation"]["bad_strength"]))
+        if status == loops.BAD_LAMBDA:
+            raise lambda_error(self.method, self.packed.now["rule"]["lambda_"])
         if status == loops.IDLE:
             raise idle_error(self.method)
 
@@ -103,13 +105,15 @@ class CompiledRuleRun(CompiledRun):
         self.first_line = [*rule.moments(), 0]
         rule.parent_value = raw = float(parent.value)
         self.run_log = RunLog(plan, raw, self.evaluator.signed_fitness(raw), self.columns, lines)
-        generation = loops.Generation(plan.lambda_, parent.lowest)
+        generation = loops.Generation(checked_lambda(rule), parent.lowest)
         self.pack("rule", parent=parent, winner=Winner(), generation=generation)
         self.kernel = kernel(
             kernel_name(plan),
             loops.follow_rule,
             self.packed.layout,
-            LEARNS=type(rule).update is not Rule.update or bool(rule.random_ties),
+            LEARNS=type(rule).update is not Rule.update or bool(rule.random_ties) or plan.comma,
+            COMMA=plan.comma,
+            CHANGES_LAMBDA=plan.description.changes_lambda,
             LOGS_STATE=bool(own_logged(rule)),
         )
 

@@ -43,7 +43,7 @@ def algorithm_code(plan: Plan) -> str:
 
 
 def kernel_name(plan: Plan) -> str:
-    return f"{algorithm_code(plan)} {own_kernel(plan)}"
+    return f"{algorithm_code(plan)} {own_kernel(plan)}{' comma' * plan.comma}"
 
 
 def seconds_to_compile(plan: Plan) -> float:

@@ -5,14 +5,15 @@ Each returns after about `work` units, so that Python can see Ctrl-C and empty t
 
 from dataclasses import dataclass
 
+from iohnsbm.checks import MAX_LAMBDA
 from iohnsbm.engines.compiled.jit import unbound
 from iohnsbm.engines.compiled.layout import Struct
 from iohnsbm.engines.compiled.record_types import integer
 from iohnsbm.engines.plain_run import MOST_IDLE_STEPS
 
 at = load = store = unbound
-LEARNS = LOGS_STATE = False  # `jit.kernel` sets these
-PAUSED, BAD_STRENGTH, IDLE = range(3)
+LEARNS = LOGS_STATE = COMMA = CHANGES_LAMBDA = False  # `jit.kernel` sets these
+PAUSED, BAD_STRENGTH, BAD_LAMBDA, IDLE = range(4)
 
 
 @dataclass
@@ -96,10 +97,18 @@ def follow_rule(address: int, work: int) -> int:
             winner.value = generation.best
             rule.update(rng, winner)
             offspring = (winner.strength, generation.last, generation.number)
-            parent.select(rng, offspring, generation.best, winner.accepted)
-            if winner.improved:
+            parent.select(rng, offspring, generation.best, winner.accepted or COMMA)
+            if COMMA:
+                parent.value = generation.best
+                rule.parent_value = float(generation.best)
+            elif winner.improved:
                 rule.parent_value = run_log.best_raw
             generation.i, generation.best, winner.successes = 0, parent.lowest, 0
+            if CHANGES_LAMBDA:
+                generation.lambda_ = int(rule.lambda_)
+                if not 1 <= generation.lambda_ == rule.lambda_ <= MAX_LAMBDA:
+                    status = BAD_LAMBDA
+                    break
 
     winner.improved = winner.accepted = winner.is_zero = False  # so unread ones cost nothing
     winner.value = 0.0
