@@ -15,7 +15,7 @@ from iohnsbm.algorithms import (
     umda,
     vga,
 )
-from iohnsbm.rules import adaptive, fast, fga, log_normal, oracles, static
+from iohnsbm.rules import adaptive, fast, fga, log_normal, oracles, static, success, success_lambda
 from iohnsbm.rules.algorithm_1_two_rate import TwoRate
 from iohnsbm.rules.algorithm_2_half import Half
 from iohnsbm.rules.algorithm_3_norm import Norm
@@ -176,6 +176,33 @@ class AdaptiveEA(BuiltIn, key="adaptive"):
     """
 
     rule = adaptive.Adaptive
+
+
+class SuccessEA(BuiltIn, key="success"):
+    """The (1+1) EA_α: its mutation rate grows after a success, and shrinks after a failure.
+
+    The rule is in rules/success.py. It also takes the settings of `Solver`.
+
+    Args:
+        A: The rate grows by this factor if the offspring is at least as good as the parent.
+        b: Otherwise it shrinks by this factor.
+    """
+
+    rule = success.Success
+
+
+class SuccessLambdaEA(BuiltIn, key="success-lambda"):
+    """The self-adjusting (1,λ) EA: λ shrinks after an improvement, and grows otherwise.
+
+    The rule is in rules/success_lambda.py. It also takes the settings of `Solver`, of which
+    `lambda_` is the first λ, and `survival` is "comma" by default.
+
+    Args:
+        F: λ is divided by this factor after an improvement.
+        s: After any other generation, λ is multiplied by F^(1/s).
+    """
+
+    rule = success_lambda.SuccessLambda
 
 
 class GA(BuiltIn, key="ga"):
@@ -389,6 +416,7 @@ GROUPS: dict[str, list[type[BuiltIn]]] = {
         OptimalRLS,
         DriftRLS,
     ],
+    "For studies of parameter control": [SuccessEA, SuccessLambdaEA],
     "Additions": [
         FastEA,
         VarFastEA,
