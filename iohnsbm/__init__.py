@@ -4,6 +4,7 @@ from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import Error, InputError, RunError
 from iohnsbm.experiment.edit import remove, rename
+from iohnsbm.experiment.exact import best_strengths, exact
 from iohnsbm.experiment.pack import pack
 from iohnsbm.experiment.replay import replay
 from iohnsbm.experiment.run import run
@@ -36,6 +37,7 @@ from iohnsbm.solvers.built_in import (
     MetaEA,
     NormEA,
     OptimalRLS,
+    OracleEA,
     Portfolio,
     RandomSearch,
     SimulatedAnnealing,
@@ -82,6 +84,7 @@ __all__ = [
     "MetaEA",
     "NormEA",
     "OptimalRLS",
+    "OracleEA",
     "Portfolio",
     "Random",
     "RandomSearch",
@@ -101,6 +104,8 @@ __all__ = [
     "VarFastEA",
     "Winner",
     "__version__",
+    "best_strengths",
+    "exact",
     "load",
     "maximize",
     "minimize",

@@ -63,7 +63,10 @@ def test_new_pickles_name_nothing_internal():
         things.append(search)
     for kind in SOLVERS.values():
         solver = kind(budget=30)
-        things += [solver, solver(pbo(getattr(kind.rule, "only_for", "") or 1, 9))]
+        things += [
+            solver,
+            solver(pbo(getattr(kind.rule, "only_for", "").partition(" ")[0] or 1, 9)),
+        ]
     for thing in things:
         texts = {text for _, text, _ in pickletools.genops(pickle.dumps(thing))}
         assert {text for text in texts if "iohnsbm" in str(text)} == {"iohnsbm"}

@@ -27,6 +27,7 @@ from iohnsbm.parameters import changed, values_of
 from iohnsbm.problems.traits import Traits
 from iohnsbm.registry import KEYS
 from iohnsbm.rules.named_rule import rules_within
+from iohnsbm.rules.oracles import BestStrength
 from iohnsbm.rules.rule import Rule, changes_lambda, fresh_copy, started
 
 Method = Rule | Algorithm | UserCallable
@@ -142,7 +143,10 @@ class _OfRule(Description):
     def started(
         self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
     ) -> Any:
-        return started(self.method, problem.n, lambda_)
+        rule = self.method
+        if isinstance(rule, BestStrength):
+            rule = rule.on(problem.pbo_class)
+        return started(rule, problem.n, lambda_)
 
 
 class _OfCallable(Description):

@@ -59,6 +59,7 @@ def parser() -> argparse.ArgumentParser:
     _rename(command("rename", iohnsbm.rename, "rename an algorithm in a results folder"))
     _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
+    _exact(command("exact", iohnsbm.exact, "compute mean times without running"))
     _tune(command("tune", iohnsbm.tune, "search for an algorithm's best parameters"))
     _replay(command("replay", iohnsbm.replay, "rerun stored runs through ioh and compare them"))
     _reproduce(command("reproduce", iohnsbm.reproduce, "run a published study and report"))
@@ -168,6 +169,19 @@ def _report(sub: _Parser) -> None:
     sub.add_argument("--skip-damaged", action="store_true", help="list such files, and go on")
     _jobs(sub)
     sub.add_argument("-o", "--out", metavar="FOLDER", help="default: one results folder's report/")
+
+
+def _exact(sub: _Parser) -> None:
+    sub.epilog = "It is for rules without memory, such as rls, ea, meta, fast, fga and oracle."
+    for name, metavar, text in (
+        ("algorithm", "KEY", "such as rls, ea:lambda=2/50 or rules.py:Mine"),
+        ("problem", "NAME", "OneMax, LeadingOnes, or a jump function such as jump:k=3"),
+        ("dimension", "N", "at most 50,000"),
+    ):
+        flags = f"-{name[0]}", f"--{name}", f"--{name}s"
+        sub.several(*flags, metavar=metavar, help=text, required=True)
+    sub.several("-t", "--target", metavar="T", help="such as 400 or 0.9n (default: the optimum)")
+    sub.set_defaults(quiet=False)
 
 
 def _tune(sub: _Parser) -> None:

@@ -1,8 +1,11 @@
 """Algorithm 5, the (1+λ) meta-algorithm that spans local and global search."""
 
+import numpy as np
+
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.rule import Rule
+from iohnsbm.sampling import probabilities
 from iohnsbm.sampling.streams import Random
 
 
@@ -23,3 +26,6 @@ class Meta(Rule):
 
     def moments(self) -> tuple[float, float]:
         return self.mean, self.variance
+
+    def strength_probabilities(self, i: int) -> np.ndarray:
+        return probabilities.rounded_normal(self.mean, self.variance, self.n, self.conditional)

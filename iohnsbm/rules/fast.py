@@ -7,6 +7,7 @@ import numpy as np
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.rule import Rule, Winner
 from iohnsbm.rules.stagnation import DetectsStagnation
+from iohnsbm.sampling import probabilities
 from iohnsbm.sampling.streams import Random
 
 
@@ -40,6 +41,9 @@ class Fast(Rule):
 
     def moments(self) -> tuple[float, float]:
         return self.fast_mean, self.fast_variance
+
+    def strength_probabilities(self, i: int) -> np.ndarray:
+        return probabilities.power_law_binomial(self.n, self.beta)
 
 
 class VarFast(Fast, DetectsStagnation):

@@ -4,6 +4,7 @@ import numpy as np
 
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.rule import Rule
+from iohnsbm.sampling import probabilities
 from iohnsbm.sampling.streams import Random
 
 
@@ -28,3 +29,6 @@ class PowerLaw(Rule):
 
     def moments(self) -> tuple[float, float]:
         return self.mean, self.variance
+
+    def strength_probabilities(self, i: int) -> np.ndarray:
+        return probabilities.power_law(self.n, self.beta)

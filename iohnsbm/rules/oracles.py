@@ -1,16 +1,34 @@
-"""The RLS variants of the paper's Figure 2, which know the best strength for their problem."""
+"""Rules that know the best strength for their problem: those of the paper's Figure 2, and ours."""
 
+import copy
+
+import numpy as np
+
+from iohnsbm.errors import InputError
+from iohnsbm.markov.oracle import oracle_strengths
 from iohnsbm.rules.rule import Rule
-from iohnsbm.sampling import theory
+from iohnsbm.sampling import probabilities, theory
 from iohnsbm.sampling.streams import Random
 
 
 class Oracle(Rule):
+    """The strength is a function of the parent's value."""
+
     def start(self) -> None:
         self.k = 0
 
+    def strength_for_parent(self) -> int:
+        raise NotImplementedError
+
+    def sample(self, rng: Random, i: int) -> int:
+        self.k = self.strength_for_parent()
+        return self.k
+
     def moments(self) -> tuple[float, float]:
         return float(self.k), 0.0
+
+    def strength_probabilities(self, i: int) -> np.ndarray:
+        return probabilities.exactly(self.strength_for_parent())
 
 
 class Optimal(Oracle):
@@ -19,9 +37,8 @@ class Optimal(Oracle):
     title = "RLS_opt"
     only_for = "LeadingOnes"
 
-    def sample(self, rng: Random, i: int) -> int:
-        self.k = theory.best_strength(self.n, int(self.parent_value))
-        return self.k
+    def strength_for_parent(self) -> int:
+        return theory.best_strength(self.n, int(self.parent_value))
 
 
 class Drift(Oracle):
@@ -34,6 +51,27 @@ class Drift(Oracle):
         super().start()
         self.strengths = theory.drift_strengths(self.n)
 
-    def sample(self, rng: Random, i: int) -> int:
-        self.k = int(self.strengths[int(self.parent_value)])
-        return self.k
+    def strength_for_parent(self) -> int:
+        return int(self.strengths[int(self.parent_value)])
+
+
+class BestStrength(Oracle):
+    """The strength that makes the remaining mean time least, for the parent's value and this λ."""
+
+    title = "EA_oracle"
+    only_for = "OneMax or LeadingOnes"
+    problem = ""
+
+    def on(self, problem: str) -> "BestStrength":
+        told = copy.copy(self)
+        told.problem = problem
+        return told
+
+    def start(self) -> None:
+        super().start()
+        if not self.problem:
+            raise InputError("the oracle's strengths are those of a (1+λ) algorithm of its own")
+        self.strengths = oracle_strengths(self.problem, self.n, self.lambda_)
+
+    def strength_for_parent(self) -> int:
+        return int(self.strengths[int(self.parent_value)])

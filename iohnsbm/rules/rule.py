@@ -3,9 +3,10 @@
 import copy
 import dataclasses
 import math
+from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Real
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from typing import Any, ClassVar, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
@@ -94,11 +95,13 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
     return fresh
 
 
-@lru_cache(maxsize=256)
 def changes_lambda(kind: type) -> bool:
     """Tell whether this is the class of a rule whose code assigns to `lambda_`."""
-    if not issubclass(kind, Rule):
-        return False
+    return issubclass(kind, Rule) and _assigns_lambda(cast(Hashable, kind))
+
+
+@lru_cache(maxsize=256)
+def _assigns_lambda(kind: Any) -> bool:
     owners = (base for base in kind.__mro__ if base is not Rule)
     methods = [method for owner in owners for method in functions_of(owner)]
     return assigns_attribute(methods, "lambda_")

@@ -1,8 +1,11 @@
 """The paper's two baselines, which do not learn: RLS and the standard EA."""
 
+import numpy as np
+
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.rule import Rule
+from iohnsbm.sampling import probabilities
 from iohnsbm.sampling.streams import Random
 
 
@@ -22,6 +25,9 @@ class LocalSearch(Rule):
     def moments(self) -> tuple[float, float]:
         return float(self.k), 0.0
 
+    def strength_probabilities(self, i: int) -> np.ndarray:
+        return probabilities.exactly(self.k)
+
 
 class Standard(Rule):
     """Standard bit mutation with probability rate/n, flipping at least one bit."""
@@ -37,3 +43,6 @@ class Standard(Rule):
 
     def moments(self) -> tuple[float, float]:
         return self.n * self.p, self.n * self.p * (1 - self.p)
+
+    def strength_probabilities(self, i: int) -> np.ndarray:
+        return probabilities.positive_binomial(self.n, self.p)

@@ -178,6 +178,15 @@ class AdaptiveEA(BuiltIn, key="adaptive"):
     rule = adaptive.Adaptive
 
 
+class OracleEA(BuiltIn, key="oracle"):
+    """Flips the best number of bits for each value and its λ. For OneMax and LeadingOnes only.
+
+    The rule is in rules/oracles.py. It also takes the settings of `Solver`.
+    """
+
+    rule = oracles.BestStrength
+
+
 class SuccessEA(BuiltIn, key="success"):
     """The (1+1) EA_α: its mutation rate grows after a success, and shrinks after a failure.
 
@@ -416,7 +425,7 @@ GROUPS: dict[str, list[type[BuiltIn]]] = {
         OptimalRLS,
         DriftRLS,
     ],
-    "For studies of parameter control": [SuccessEA, SuccessLambdaEA],
+    "For studies of parameter control": [OracleEA, SuccessEA, SuccessLambdaEA],
     "Additions": [
         FastEA,
         VarFastEA,

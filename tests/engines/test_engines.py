@@ -21,7 +21,8 @@ from iohnsbm.solvers.built_in import GROUPS
 from iohnsbm.solvers.solver import plan_for
 
 OF_THE_PAPER = GROUPS["The paper's algorithms"]
-CASES = [(kind, {}) for kind in RULED] + [
+CASES = [(kind, {}) for kind in RULED if kind is not sbm.SuccessLambdaEA] + [
+    (sbm.VarEA, {"survival": "comma"}),
     *(
         (kind, {"variant": "pseudocode"})
         for kind in (sbm.TwoRateEA, sbm.HalfEA, sbm.NormEA, sbm.VarEA)
@@ -38,7 +39,7 @@ CASES = [(kind, {}) for kind in RULED] + [
 @pytest.mark.parametrize(("kind", "parameters"), CASES)
 def test_the_runner_writes_the_bytes_of_an_attached_analyzer(kind, parameters, watch):
     solver = kind(lambda_=3, budget=700, seed=1, **parameters)
-    names = [kind.rule.only_for] if kind.rule.only_for else ["OneMax", "LeadingOnes"]
+    names = (kind.rule.only_for or "OneMax or LeadingOnes").split(" or ")
     logger = ioh.logger.Analyzer(
         root=".", folder_name="theirs", algorithm_name=str(solver), algorithm_info="iohnsbm"
     )
@@ -94,11 +95,13 @@ def test_both_engines_give_the_same_run(kind, parameters, make, lambda_, budget,
 @pytest.mark.parametrize("lambda_", [1, 5])
 def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
     solver = kind(lambda_=lambda_, budget=1200, seed=3, **parameters)
-    for name in [kind.rule.only_for] if kind.rule.only_for else ["OneMax", "LeadingOnes"]:
+    for name in (kind.rule.only_for or "OneMax or LeadingOnes").split(" or "):
         make = partial(pbo, name, 90)
         fast = compiled.CompiledEngine(make)
         plan = plan_for(solver, fast.traits, 1)
-        literal = replace(plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_))
+        literal = replace(
+            plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_, comma=plan.comma)
+        )
         expected = IohEngine(make).run(literal, False)
         assert fast.run(plan, False) == expected == IohEngine(make).run(plan, False)
 
@@ -110,12 +113,14 @@ def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
 def test_the_kernels_of_the_papers_tables_follow_the_literal_loop(kind, parameters, lambda_):
     """From n = 500, instance 1 of both problems has its own kernel."""
     solver = kind(lambda_=lambda_, budget=2500, seed=3, **parameters)
-    for name in [kind.rule.only_for] if kind.rule.only_for else ["OneMax", "LeadingOnes"]:
+    for name in (kind.rule.only_for or "OneMax or LeadingOnes").split(" or "):
         make = partial(pbo, name, 500)
         fast = compiled.CompiledEngine(make)
         plan = plan_for(solver, fast.traits, 1)
         assert type(fast.prepare(plan).parent).__name__ == f"{name}Parent"
-        literal = replace(plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_))
+        literal = replace(
+            plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_, comma=plan.comma)
+        )
         assert fast.run(plan, False) == IohEngine(make).run(literal, False)
 
 

@@ -57,6 +57,11 @@ GOLDEN = {
         "p3": [101, 339, 3302283713],
         "portfolio": [155, 327, 1898738431],
         "ga:mutation=var,crossover=uniform,selection=tournament": [1007, 731, 831412215],
+        "oracle": [289, 525],
+        "oracle:lambda=4": [388, 462],
+        "success": [381, 484, 3258009205],
+        "success-lambda": [1302, 2759, 507641585],
+        "var:lambda=10,survival=comma": [24150, 1488, 3633617037],
         "sa:restarts=True": [31050, 2924, 3631499335],
     }
 }
@@ -88,7 +93,7 @@ LOGS = {
 def outcome(algorithm):
     (solver,) = solvers_from(algorithm)
     solver.seed, own = 2019, getattr(SOLVERS[algorithm.partition(":")[0]].rule, "only_for", "")
-    cases = [case for case in (("OneMax", 100), ("LeadingOnes", 40)) if own in ("", case[0])]
+    cases = [case for case in (("OneMax", 100), ("LeadingOnes", 40)) if not own or case[0] in own]
     figures = [solver(pbo(*case)).evaluations for case in cases]
     if not own:
         solver.budget = 3000

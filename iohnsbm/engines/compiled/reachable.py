@@ -8,7 +8,12 @@ from typing import NamedTuple
 
 from iohnsbm.fingerprint import fingerprint, is_library, named_by, names_in
 
-_NEVER_COMPILED = ("start", "setup", "best_value")  # and all names like __init__
+_NEVER_COMPILED = (
+    "start",
+    "setup",
+    "best_value",
+    "strength_probabilities",
+)  # and all names like __init__
 
 
 class Reachable(NamedTuple):

@@ -1,0 +1,277 @@
+"""Exact times against published values, against brute force, and against both engines."""
+
+import itertools
+import math
+from functools import partial
+
+import numpy as np
+import pytest
+from helpers import Z, assert_follows, compiled_times, in_process, pbo, z_score
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import iohnsbm as sbm
+from iohnsbm.grid.algorithms import solvers_from
+from iohnsbm.markov.gains import gain_table
+from iohnsbm.markov.generation import Offspring
+from iohnsbm.markov.oracle import extra_time, oracle_times
+from iohnsbm.problems.jump import jump_value
+from iohnsbm.problems.traits import traits_of
+from iohnsbm.sampling.probabilities import power_law
+from iohnsbm.solvers.solver import plan_for
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "n", "target", "mean"),
+    [
+        ("oracle", 100, None, 433.357150932),  # NathanBuskulic/OneMaxOptimal, plus 1
+        ("rls", 100, None, 450.423033708),
+        ("ea", 100, None, 679.052817026),
+        ("oracle", 1000, None, 6644.96005520),
+        ("ea", 1000, None, 10683.5893392),
+        pytest.param("oracle", 10_000, None, 89497.2859439, marks=pytest.mark.slow),
+        ("oracle:lambda=8", 100, None, 574.485591),  # from an independent program
+        ("ea:lambda=8", 100, "0.9n", 323.192793),
+        ("oracle:lambda=50", 1000, None, 16280.136619),
+        ("ea:lambda=50", 10_000, None, 265523.565646),
+    ],
+)
+def test_the_published_times_on_onemax(algorithm, n, target, mean):
+    assert sbm.exact(algorithm, "OneMax", n, target).mean == pytest.approx(mean, 1e-10, 5e-7)
+
+
+def test_the_published_drift_maximiser_settles_one_tie_the_other_way():
+    class Other(sbm.DriftRLS.rule):
+        def strength_for_parent(self):
+            return 3 if self.parent_value == 66 else super().strength_for_parent()
+
+    assert sbm.exact(Other, "OneMax", 100).mean == pytest.approx(433.580653542, 1e-11)
+    assert sbm.exact("rls-drift", "OneMax", 100).mean == pytest.approx(433.609792999, 1e-11)
+
+
+def test_the_published_time_on_leadingones():
+    class Three(sbm.Rule):  # as in ndangtt/LeadingOnesDAC
+        def best(self):
+            behind = self.n - int(self.parent_value) - 1
+            return max((1, 2, 4), key=lambda k: math.comb(behind, k - 1) / math.comb(self.n, k))
+
+        def sample(self, rng, i):
+            return self.best()
+
+        def strength_probabilities(self, i):
+            return {self.best(): 1}
+
+    assert (sbm.exact(Three, 2, 50).mean - 1) / 2500 == pytest.approx(0.398219, abs=5e-7)
+    assert sbm.exact("rls", 2, 50).times == pytest.approx(1 + 25 * np.arange(51))
+
+
+class Tabled(sbm.Rule):
+    """Offspring i flips one of two numbers of bits, which depend on the parent's value."""
+
+    table: tuple = ()
+
+    def pair(self, i):
+        return self.table[(i + int(self.parent_value)) % len(self.table)]
+
+    def sample(self, rng, i):
+        return self.pair(i)[rng.uniform() < 0.25]
+
+    def strength_probabilities(self, i):
+        return np.bincount(self.pair(i), [0.75, 0.25])
+
+
+def brute_force(rule, n, value_of, target):
+    """Go through all outcomes of all offspring, for each number of ones."""
+    remaining = {}
+    for ones in sorted(range(n + 1), key=value_of, reverse=True):
+        if value_of(ones) >= target:
+            remaining[ones] = 0.0
+            continue
+        rule.parent_value, children = value_of(ones), []
+        for i in range(rule.lambda_):
+            outcomes = {}
+            for k, p in enumerate(rule.strength_probabilities(i)):
+                for zeros in range(k + 1):
+                    ways = math.comb(n - ones, zeros) * math.comb(ones, k - zeros)
+                    if p * ways:
+                        child = ones + 2 * zeros - k
+                        outcomes[child] = outcomes.get(child, 0) + p * ways / math.comb(n, k)
+            children.append(outcomes.items())
+        total = leaves = 0.0
+        for generation in itertools.product(*children):
+            values = [value_of(child) for child, _ in generation]
+            chance = math.prod(p for _, p in generation)
+            hits = [i for i, value in enumerate(values, 1) if value >= target]
+            total += chance * (hits[0] if hits else len(values))
+            if max(values) > value_of(ones):
+                leaves += chance
+                total += chance * remaining[generation[values.index(max(values))][0]]
+        remaining[ones] = total / leaves if leaves else math.inf
+    return 1 + sum(math.comb(n, ones) / 2**n * time for ones, time in remaining.items())
+
+
+@given(st.data(), st.integers(1, 8), st.integers(1, 3), st.integers(0, 4))
+def test_every_target_equals_brute_force(data, n, lambda_, k):
+    k, strength = min(k, n), st.integers(0, n)
+    table = tuple(data.draw(st.lists(st.tuples(strength, strength), min_size=1, max_size=3)))
+    solver = sbm.Solver(Tabled, table=table, lambda_=lambda_)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("iohnsbm.rules.memoryless._DRAWS", 200)
+        times = sbm.exact(solver, f"jump:k={k}" if k else "OneMax", n).times
+    rule = plan_for(solver, traits_of(pbo(1, n))).started()
+    value_of = partial(jump_value, size=n, k=k) if k else int
+    expected = [brute_force(rule, n, value_of, target) for target in range(n + k + 1)]
+    assert times.tolist() == pytest.approx(expected, 1e-10)
+
+
+def test_wide_distributions_lose_nothing_in_a_large_dimension():
+    n, k = 3000, np.arange(1, 1501)
+    group = Offspring(1, k, power_law(n, 1.1)[1:])
+    for ones in (1350, 1500, 1650, 2999):
+        row = gain_table(n, group, range(ones - 7, ones + 1))[-1]
+        gains = np.arange(1, 700, 7)[:, None]
+        expected = np.nan_to_num(stats.hypergeom.pmf((k + gains) / 2, n, n - ones, k))
+        found = np.append(row, np.zeros(700))[gains[:, 0] - 1]
+        assert found == pytest.approx(expected @ group.probabilities, 1e-9, 1e-18)
+
+
+@pytest.mark.parametrize("lambda_", [1, 2, 7, 50, 3000])
+@pytest.mark.parametrize("n", [1, 2, 3, 8, 21, 64, 75])
+def test_the_oracle_is_as_good_as_trying_every_strength(n, lambda_):
+    remaining = np.zeros(n + 1)
+    for value in reversed(range(n)):
+        times = (extra_time(n, lambda_, remaining, value, k) for k in range(1, n + 1))
+        remaining[value] = remaining[value + 1] + min(times)
+    best = 1 + stats.binom.pmf(np.arange(n + 1), n, 0.5) @ remaining
+    assert oracle_times("OneMax", n, lambda_)[-1] == pytest.approx(best, 1e-9)
+
+
+def test_best_strengths():
+    assert sbm.best_strengths("LeadingOnes", 6, lambda_=9).tolist() == [6, 3, 2, 1, 1, 1]
+    single, many = (sbm.best_strengths(1, 100, lambda_) for lambda_ in (1, 50))
+    assert (single[0], single[70], single[99]) == (100, 1, 1)
+    assert many[70] > 3
+    with pytest.raises(sbm.InputError, match="OneMax and LeadingOnes"):
+        sbm.best_strengths("LABS", 10)
+
+
+MEMORYLESS = ["ea:lambda=3", "meta:mean=2,lambda=2", "fast", "fga:beta=2"]
+
+
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        *MEMORYLESS,
+        "ea:rate=11",
+        "rls:k=2",
+        "meta:mean=0,variance=90,conditional=False",
+        "meta:variance=0",
+    ],
+)
+def test_built_in_rules_state_what_they_draw(algorithm):
+    rule = plan_for(solvers_from(algorithm)[0], traits_of(pbo(1, 14))).started()
+    rng = sbm.Random("any", 14)
+    assert_follows([rule.sample(rng, 0) for _ in range(50_000)], rule.strength_probabilities(0))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "target"),
+    [
+        *((each, "jump:k=2", None) for each in MEMORYLESS),
+        ("oracle:lambda=6", "OneMax", None),
+        ("oracle", "LeadingOnes", 9),
+        ("ea:lambda=30", "OneMax", 11),
+        ("fast", "LeadingOnes", None),
+    ],
+)
+def test_both_engines_take_the_exact_time(algorithm, problem, target):
+    mean, (solver,) = sbm.exact(algorithm, problem, 12, target).mean, solvers_from(algorithm)
+    solver.target, solver.seed = target, 1
+    made = sbm.Jump(12, 2) if "jump" in problem else pbo(problem, 12)
+    compiled, failed = compiled_times(solver, made, 1500)
+    solver.seed, plain = 2, []
+    for _ in range(500):
+        made.reset()
+        plain.append(solver(made).evaluations)
+    assert not failed
+    assert abs(z_score(compiled, mean)) < Z
+    assert abs(z_score(plain, mean)) < Z
+
+
+def test_several_offspring_on_leadingones_give_a_close_upper_bound():
+    bound = sbm.exact("ea:lambda=4", "LeadingOnes", 60)
+    times, _ = compiled_times(sbm.StandardEA(lambda_=4, seed=1), pbo(2, 60), 2000)
+    assert bound.is_upper_bound
+    assert z_score(times, bound.mean) < Z
+    assert times.mean() > 0.97 * bound.mean
+
+
+def test_a_target_that_may_never_be_reached_takes_for_ever():
+    for n in (10, 2001):
+        times = sbm.exact("rls:k=2", "OneMax", n).times
+        assert np.isfinite(times[:-1]).all()
+        assert times[-1] == math.inf
+    assert sbm.exact("rls", "jump:k=2", 20).mean == sbm.exact("rls", 1, 20, 21).mean == math.inf
+    assert sbm.exact("rls:k=1500", 1, 1500, 1000).mean == math.inf
+
+
+class Misstated(sbm.Rule):
+    def sample(self, rng, i):
+        return 1 + (rng.uniform() < 0.48)
+
+    def strength_probabilities(self, i):
+        return [0, 0.5, 0.5]
+
+
+class Alternating(Misstated):
+    def start(self):
+        self.calls = 0
+
+    def sample(self, rng, i):
+        self.calls += 1
+        return 1 + self.calls % 2
+
+
+class Unnormed(Misstated):
+    def strength_probabilities(self, i):
+        return [0, 1, 1]
+
+
+class Silent(sbm.Rule):
+    def sample(self, rng, i):
+        return 1
+
+
+class Overriding(sbm.RLS.rule):
+    def sample(self, rng, i):
+        return 2
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "n", "reason"),
+    [
+        ("var", 1, 20, "has memory"),
+        ("var-fast", 1, 20, "has memory"),
+        ("ga", 1, 20, "no rule"),
+        ("rls:survival=comma", 1, 20, "plus survival"),
+        ("rls", "LABS", 20, "OneMax, LeadingOnes and jump"),
+        ("rls", 1, 50_001, "50,000"),
+        (Misstated, 1, 20, "does not follow"),
+        (Alternating, 1, 20, "has memory"),
+        (Unnormed, 1, 20, "add up to 1"),
+        (Silent, 1, 20, "needs a method"),
+        (Overriding, 2, 20, "stated as impossible"),
+    ],
+)
+def test_what_has_no_exact_times_is_refused_with_the_reason(algorithm, problem, n, reason):
+    with pytest.raises(sbm.InputError, match=reason):
+        sbm.exact(algorithm, problem, n)
+
+
+def test_the_command_prints_a_row_for_each_case():
+    done = in_process("exact", "-a", "rls", "ea:lambda=2", "-p", 1, 2, "-d", 100, "-t", 90, "n")
+    assert done.returncode == 0
+    assert done.stdout.count("OneMax") == 4
+    assert "450.423034" in done.stdout
+    assert "upper bound" in done.stdout

@@ -1,0 +1,165 @@
+"""Rules that change λ, comma survival, and the two success rules."""
+
+import pickle
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from helpers import GENERAL, Z, assert_engines_agree, compiled_times, contents, pbo, z_score
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iohnsbm as sbm
+from iohnsbm.algorithms.one_plus_lambda import OnePlusLambda
+from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.grid.algorithms import solvers_from
+from iohnsbm.solvers.solver import plan_for
+
+
+class Growing(sbm.Rule):
+    by: int = 1
+
+    def sample(self, rng, i):
+        return 1 + (self.parent_value % 3 == 0)
+
+    def update(self, rng, winner):
+        self.lambda_ = self.lambda_ + self.by if self.lambda_ < 4 else 1
+
+
+def told(solver, problem):
+    search, sizes = solver.ask_tell(problem), []
+    while not search.done:
+        search = pickle.loads(pickle.dumps(search))
+        points = search.ask()
+        sizes.append(len(points))
+        search.tell([problem(x.tolist()) for x in points])
+    return search.result, sizes
+
+
+def test_a_new_lambda_holds_from_the_next_generation():
+    assert told(sbm.Solver(Growing, budget=14, seed=1), pbo(1, 90))[1] == [1, 1, 2, 3, 4, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("kind", "survival"),
+    [(Growing, "plus"), (Growing, "comma"), (sbm.SuccessLambdaEA.rule, "comma")],
+)
+@given(
+    st.sampled_from([(1, 40), (2, 30), (19, 30), (2, 20, 51)]),
+    st.integers(1, 5),
+    st.integers(0, 999),
+)
+def test_all_four_loops_agree(kind, survival, problem, lambda_, seed):
+    solver = sbm.Solver(kind, survival=survival, lambda_=lambda_, budget=300, seed=seed)
+    make = partial(pbo, *problem)
+    assert_engines_agree(solver, make)
+    plan = plan_for(solver, CompiledEngine(make).traits, 1)
+    literal = replace(
+        plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_, comma=plan.comma)
+    )
+    assert IohEngine(make).run(literal, False) == IohEngine(make).run(plan, False)
+    if len(problem) == 2:
+        twin = pickle.loads(pickle.dumps(solver))
+        asked, called = told(twin, make())[0], solver(make())
+        assert (asked.evaluations, asked.x.tolist()) == (called.evaluations, called.x.tolist())
+
+
+@pytest.mark.parametrize("name", ["OneMax", "LeadingOnes"])
+def test_the_inlined_problems_follow_comma_survival(name):
+    solver = sbm.SuccessLambdaEA(s=3, budget=20_000, seed=1)
+    assert_engines_agree(solver, partial(pbo, name, 500))
+
+
+@pytest.mark.parametrize("kind", GENERAL)
+def test_under_comma_survival_the_best_offspring_is_the_next_parent(kind):
+    solver, problem = kind(lambda_=2, survival="comma", budget=200, seed=1), pbo(1, 50)
+    assert str(solver).startswith("(1,")
+    search, values = solver.ask_tell(problem), []
+    while not search.done:
+        if values:
+            assert search._run.x.sum() == search._run.method.parent_value == max(values)
+        values = search.ask().sum(axis=1).tolist()
+        search.tell(values)
+    assert solver(problem, run=1).y == search.result.y
+
+
+@pytest.mark.parametrize("engine", ["ioh", "compiled"])
+def test_lambda_is_logged_and_a_bad_one_is_named(engine):
+    settings = {"runs": 3, "seed": 1, "engine": engine, "jobs": 1, "budget": 500}
+    sbm.run(Growing, 1, 60, log_parameters=True, **settings)
+    assert set(sbm.load("results").improvements["lambda_"]) == {1, 2, 3, 4}
+    with pytest.raises(sbm.Error, match="set lambda_ to 0"):
+        sbm.run(sbm.Solver(Growing, by=-1), 1, 60, out="other", **settings)
+
+
+def test_runs_in_which_lambda_was_ignored_are_not_continued():
+    settings = {"seed": 1, "jobs": 1, "budget": 99}
+    sbm.run(Growing, 1, 30, runs=2, **settings)
+    with closing(sqlite3.connect("results/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
+        mark = ', "\\u03bb changes": true'
+        ledger.execute("UPDATE cells SET settings = replace(settings, ?, '')", [mark])
+    with pytest.raises(sbm.InputError, match=r"earlier iohnsbm, which ignored.*--replace"):
+        sbm.run(Growing, 1, 30, runs=3, **settings)
+    sbm.run(Growing, 1, 30, runs=3, replace=True, **settings)
+
+
+def test_a_folder_keeps_plus_and_comma_apart_and_makes_both_again():
+    sbm.run("rls:lambda=3,survival=plus/comma", 1, 20, runs=2, seed=1, jobs=1)
+    sbm.run(runs=3, jobs=1)
+    sbm.run("rls:lambda=3,survival=plus/comma", 1, 20, runs=3, seed=1, jobs=1, out="once")
+    assert contents("results/runs") == contents("once/runs")
+    runs = sbm.load("results").runs
+    assert dict(zip(runs.algorithm, runs.survival, strict=True)) == {
+        "(1+3) RLS": "plus",
+        "(1,3) RLS": "comma",
+    }
+    sbm.run("rls:name=mine", 1, 20, runs=1, jobs=1)
+    with pytest.raises(sbm.InputError, match="comma survival"):
+        sbm.run("rls:survival=comma,name=mine", 1, 20, runs=2, jobs=1)
+
+
+def test_a_rules_own_survival_stays_its_own():
+    class Own(sbm.RLS.rule):
+        survival: str = "long"
+
+    class Unannotated(sbm.RLS.rule):
+        survival = "comma"
+
+    solver = sbm.Solver(Own, survival="comma", seed=1)
+    assert (str(solver), solver.survival) == ("(1+1) Own survival=comma", "comma")
+    assert solver(pbo(1, 80)).stopped == "optimum"
+    with pytest.warns(UserWarning, match="default_survival"):
+        sbm.Solver(Unannotated)
+
+
+@pytest.mark.parametrize("mutation", [Growing, "success-lambda", sbm.RLS(survival="comma")])
+def test_a_mutation_cannot_decide_lambda_or_survival(mutation):
+    with pytest.raises(sbm.InputError, match=r"changes λ|comma survival"):
+        sbm.GA(mutation=mutation)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "mean", "deviation"),
+    [  # from an independent program, with at least 3,000 runs each
+        ("success", 1, 457, 126),
+        ("success", 2, 4107, 757),
+        ("success-lambda", 1, 1429, 388),
+        ("success-lambda:survival=plus", 1, 1381, 391),
+        ("rls:lambda=60,survival=comma", 1, 3283, 459),
+    ],
+)
+def test_the_times_of_an_independent_program(algorithm, problem, mean, deviation):
+    (solver,) = solvers_from(algorithm)
+    solver.seed = 1
+    times, failed = compiled_times(solver, pbo(problem, 100), 2500)
+    assert not failed
+    assert abs(z_score(times, mean, deviation / np.sqrt(3000))) < Z
+
+
+def test_a_high_success_rate_makes_success_lambda_fail():
+    solver = sbm.SuccessLambdaEA(s=20, budget=100_000, seed=1)
+    assert compiled_times(solver, pbo(1, 100), 30)[1] == 30
