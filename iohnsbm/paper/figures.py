@@ -12,15 +12,15 @@ from iohnsbm.paper import design
 from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting import statistics
-from iohnsbm.reporting.document import Picture
-from iohnsbm.reporting.style import Styles, dimension_axis, label, picture
+from iohnsbm.reporting.drawing import Drawing
+from iohnsbm.reporting.style import Styles, dimension_axis, label
 from iohnsbm.reporting.typeset import Prose
 from iohnsbm.sampling import theory
 
 _PROBLEMS = (ONEMAX, LEADINGONES)
 
 
-def figures(measured: PaperRuns, strengths: dict[tuple[str, str], Series]) -> Iterator[Picture]:
+def figures(measured: PaperRuns, strengths: dict[tuple[str, str], Series]) -> Iterator[Drawing]:
     styles = Styles([*measured.algorithms, "RLS_drift", "RLS_opt"])
     large = [name for name in measured.algorithms if name.startswith("(1+50)")]
     yield _fixed_target(measured, styles, 1, "the (1+50) algorithms", large)
@@ -45,7 +45,7 @@ def _mark_single_flips(axes: Axes, problem: str, n: int) -> None:
 
 def _fixed_target(
     measured: PaperRuns, styles: Styles, number: int, who: str, algorithms: list[str]
-) -> Picture:
+) -> Drawing:
     """Draw mean times by target. The lower row divides them by those of the last algorithm."""
 
     def draw(figure: Figure, *panels: Axes) -> None:
@@ -70,10 +70,10 @@ def _fixed_target(
         f"Figure {number}. Mean fixed-target times of {who}. Right of the grey line, flipping one "
         "bit is best."
     )
-    return picture(f"figure{number}", caption, draw, rows=2, columns=2)
+    return Drawing(f"figure{number}", caption, draw, rows=2, columns=2)
 
 
-def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Picture:
+def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Drawing:
     n = design.STRENGTHS_N
 
     def draw(figure: Figure, *panels: Axes) -> None:
@@ -101,10 +101,10 @@ def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Pict
         styles.legend(figure, ["RLS", "RLS_drift", "RLS_opt"])
 
     caption = "Figure 2. The best strengths, and the mean times of RLS with and without them."
-    return picture("figure2", caption, draw, rows=2, columns=2)
+    return Drawing("figure2", caption, draw, rows=2, columns=2)
 
 
-def _scaling(measured: PaperRuns, styles: Styles, number: int, problem: str) -> Picture:
+def _scaling(measured: PaperRuns, styles: Styles, number: int, problem: str) -> Drawing:
     dimensions = measured.dimensions(problem)
     unit = "(n ln n)" if problem == ONEMAX else "n²"
     scale = np.array([n * math.log(n) if problem == ONEMAX else n * n for n in dimensions])
@@ -128,4 +128,4 @@ def _scaling(measured: PaperRuns, styles: Styles, number: int, problem: str) -> 
         f"Figure {number}. Mean optimisation times on {problem} over {unit}, with bands of two "
         f"standard errors. The numbers are for n = {dimensions[-1]}."
     )
-    return picture(f"figure{number}", caption, draw)
+    return Drawing(f"figure{number}", caption, draw)

@@ -27,8 +27,8 @@ def write_report(
         for note in dict.fromkeys(measured.notes):
             document.note(note)
         document.heading("Figures")
-        for picture in figures(measured, strengths):
-            document.figure(picture)
+        for drawing in figures(measured, strengths):
+            document.figure(drawing.picture())
         document.heading("Claims")
         document.table(checked)
         if rows:

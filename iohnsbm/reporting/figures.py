@@ -10,15 +10,15 @@ from iohnsbm.checks import plain
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.comparisons import natural_order
-from iohnsbm.reporting.document import Picture
-from iohnsbm.reporting.style import MOST_BANDS, Styles, dimension_axis, label, picture
+from iohnsbm.reporting.drawing import Drawing
+from iohnsbm.reporting.style import MOST_BANDS, Styles, dimension_axis, label
 from iohnsbm.reporting.targets import like_targets
 
 _MOST_PARAMETERS = 4
 
 
-def figures_of(analysis: Analysis, styles: Styles, name: str) -> list[Picture]:
-    pictures = [
+def figures_of(analysis: Analysis, styles: Styles, name: str) -> list[Drawing]:
+    drawings = [
         _fixed_target(analysis, styles, f"fixed-target-{name}"),
         _fixed_budget(analysis, styles, f"fixed-budget-{name}"),
         _ecdf(analysis, styles, f"ecdf-{name}"),
@@ -30,8 +30,8 @@ def figures_of(analysis: Analysis, styles: Styles, name: str) -> list[Picture]:
         if np.isfinite(values).any()
     )
     if parameters := list(dict.fromkeys(logged))[:_MOST_PARAMETERS]:
-        pictures.append(_parameters(analysis, styles, f"parameters-{name}", parameters))
-    return pictures
+        drawings.append(_parameters(analysis, styles, f"parameters-{name}", parameters))
+    return drawings
 
 
 def _has_bands(analysis: Analysis) -> bool:
@@ -50,7 +50,7 @@ def _finish(figure: Figure, axes: Axes, analysis: Analysis, styles: Styles, x: s
     styles.legend(figure, [series.algorithm for series in analysis.comparison.series])
 
 
-def _fixed_target(analysis: Analysis, styles: Styles, name: str) -> Picture:
+def _fixed_target(analysis: Analysis, styles: Styles, name: str) -> Drawing:
     def draw(figure: Figure, axes: Axes) -> None:
         targets = analysis.targets.drawn
         for series in analysis.comparison.series:
@@ -65,7 +65,7 @@ def _fixed_target(analysis: Analysis, styles: Styles, name: str) -> Picture:
     caption = "Expected running time to each target."
     if _has_bands(analysis):
         caption += " Bands: quartiles of the successful runs."
-    return picture(name, caption, draw)
+    return Drawing(name, caption, draw)
 
 
 def _budgets(analysis: Analysis) -> np.ndarray:
@@ -73,7 +73,7 @@ def _budgets(analysis: Analysis) -> np.ndarray:
     return np.unique(np.geomspace(1, max(longest, 1), 150).round())
 
 
-def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Picture:
+def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Drawing:
     def draw(figure: Figure, axes: Axes) -> None:
         budgets, sign = _budgets(analysis), analysis.comparison.sign
         easiest, hardest = analysis.targets.drawn[[0, -1]]
@@ -93,10 +93,10 @@ def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Picture:
         _finish(figure, axes, analysis, styles, "evaluations", "mean best value so far")
 
     caption = "Mean best value within each budget, in the range where runs spend their time."
-    return picture(name, caption + (" Bands: quartiles." if _has_bands(analysis) else ""), draw)
+    return Drawing(name, caption + (" Bands: quartiles." if _has_bands(analysis) else ""), draw)
 
 
-def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Picture:
+def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Drawing:
     targets = analysis.targets.tabled
 
     def draw(figure: Figure, axes: Axes) -> None:
@@ -112,10 +112,10 @@ def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Picture:
         )
 
     span = f"{plain(targets[0])} to {plain(targets[-1])}"
-    return picture(name, f"ECDF of the hitting times over the table's targets, {span}.", draw)
+    return Drawing(name, f"ECDF of the hitting times over the table's targets, {span}.", draw)
 
 
-def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[str]) -> Picture:
+def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[str]) -> Drawing:
     targets = analysis.targets.drawn
     logging = [s for s in analysis.comparison.series if any(run.parameters for run in s.runs)]
 
@@ -136,10 +136,10 @@ def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[
     caption = (
         "Logged parameters over a run: their mean at the evaluation that first reached each value."
     )
-    return picture(name, caption, draw, rows=len(parameters))
+    return Drawing(name, caption, draw, rows=len(parameters))
 
 
-def scaling(analyses: list[Analysis], styles: Styles, name: str) -> list[Picture]:
+def scaling(analyses: list[Analysis], styles: Styles, name: str) -> list[Drawing]:
     """Draw one problem over the dimensions that have like targets, if there are two."""
     offers = [like_targets(each.comparison, each.targets) for each in analyses]
     counts = Counter(kind for offer in reversed(offers) for kind in offer)
@@ -166,4 +166,4 @@ def scaling(analyses: list[Analysis], styles: Styles, name: str) -> list[Picture
         styles.legend(figure, sorted(times, key=natural_order))
 
     caption = f"Expected running time by dimension, to {kind}: {', '.join(map(plain, targets))}."
-    return [picture(name, caption, draw)]
+    return [Drawing(name, caption, draw)]

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from iohnsbm.checks import plain
-from iohnsbm.reporting.document import Picture
+from iohnsbm.reporting.drawing import Drawing
 from iohnsbm.reporting.overview import Overview
-from iohnsbm.reporting.style import Styles, label, name_ticks, picture, set_name
+from iohnsbm.reporting.style import Styles, label, name_ticks, set_name
 
 _MOST = 20  # algorithms in a figure
 
@@ -16,7 +16,7 @@ def _limit(overview: Overview) -> str:
     return f" Only the best {_MOST} algorithms are drawn." if len(overview.names) > _MOST else ""
 
 
-def ecdf(overview: Overview, styles: Styles) -> Picture:
+def ecdf(overview: Overview, styles: Styles) -> Drawing:
     names = overview.names[:_MOST]
 
     def draw(figure: Figure, axes: Axes) -> None:
@@ -31,10 +31,10 @@ def ecdf(overview: Overview, styles: Styles) -> Picture:
         styles.legend(figure, sorted(names, key=lambda name: -shares[name][-1]))
 
     caption = f"ECDF over all {len(overview.analyses)} functions, n = {overview.dimension}."
-    return picture(f"ecdf-all-n{overview.dimension}", caption + _limit(overview), draw)
+    return Drawing(f"ecdf-all-n{overview.dimension}", caption + _limit(overview), draw)
 
 
-def heat_map(overview: Overview) -> Picture:
+def heat_map(overview: Overview) -> Drawing:
     names, ranks = overview.names[:_MOST], overview.ranks[:, :_MOST]
     functions, worst = [each.comparison.label for each in overview.analyses], len(overview.names)
 
@@ -54,6 +54,7 @@ def heat_map(overview: Overview) -> Picture:
                 size=7.5,
                 color=colour,
                 weight=weight,
+                family="DejaVu Sans",  # which has a bold face
                 in_layout=False,
             )
         axes.grid(False)
@@ -69,10 +70,10 @@ def heat_map(overview: Overview) -> Picture:
         figure.set_size_inches(width, 0.4 + 0.05 * longest + 0.235 * len(functions))
 
     caption = f"Rank on each function, n = {overview.dimension}. Dark is better."
-    return picture(f"heat-map-n{overview.dimension}", caption + _limit(overview), draw)
+    return Drawing(f"heat-map-n{overview.dimension}", caption + _limit(overview), draw)
 
 
-def critical_differences(overview: Overview) -> Picture:
+def critical_differences(overview: Overview) -> Drawing:
     """Draw Demšar's diagram (2006)."""
     names, gap = overview.names[:_MOST], overview.critical_difference
     ranks = np.array([overview.mean_ranks[name] for name in names])
@@ -107,4 +108,4 @@ def critical_differences(overview: Overview) -> Picture:
         )
 
     caption = "A bar joins algorithms that Nemenyi's test does not tell apart at level 0.05."
-    return picture(f"critical-difference-n{overview.dimension}", caption + _limit(overview), draw)
+    return Drawing(f"critical-difference-n{overview.dimension}", caption + _limit(overview), draw)

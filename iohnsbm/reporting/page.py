@@ -14,6 +14,7 @@ from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting import analysis, figures, overview_figures
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.document import Document, Picture
+from iohnsbm.reporting.drawing import pictures_of
 from iohnsbm.reporting.overview import Overview
 from iohnsbm.reporting.style import Styles
 from iohnsbm.workers.executors import in_order
@@ -43,13 +44,13 @@ class Page:
             with document.block("stack"):
                 document.table(overview.ranks_table())
                 if drawn:
-                    document.figure(overview_figures.ecdf(overview, styles))
+                    document.figure(overview_figures.ecdf(overview, styles).picture())
             with document.block("stack"):
                 document.table(overview.heat_table(), shown=not drawn)
                 if drawn:
-                    document.figure(overview_figures.heat_map(overview))
+                    document.figure(overview_figures.heat_map(overview).picture())
         if several and drawn:
-            document.figure(overview_figures.critical_differences(overview))
+            document.figure(overview_figures.critical_differences(overview).picture())
         if several:
             document.table(overview.pairs_table())
         budgets = analysis.budgets_for(self.budgets, n) or [overview.budget]
@@ -61,8 +62,12 @@ class Page:
         drawn_problems = problems if self.which_figures == "all" else {}
         for stem, alike in drawn_problems.items():
             if len(alike) > 1:
-                drawings.append(partial(figures.scaling, alike, styles, f"scaling-{stem}"))
-            drawings += [partial(figures.figures_of, a, styles, _file(stem, a)) for a in alike]
+                drawings.append(
+                    partial(pictures_of, figures.scaling, alike, styles, f"scaling-{stem}")
+                )
+            drawings += [
+                partial(pictures_of, figures.figures_of, a, styles, _file(stem, a)) for a in alike
+            ]
         lines = sum(len(run.times) for each in self.analyses for run in each.comparison.runs)
         if lines > _MOST_LINES_TO_SEND:
             jobs = 1

@@ -1,23 +1,19 @@
-"""What all figures share. This module imports matplotlib, so import it only to draw."""
+"""The colours, legends and labels that all figures share. This module imports matplotlib."""
 
-import io
 import re
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from itertools import chain, count
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager, style
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import LogFormatterSciNotation, ScalarFormatter
-from PIL import Image
 
-from iohnsbm.reporting.document import Picture
 from iohnsbm.reporting.typeset import as_mathtext
 
 # Okabe and Ito's colour-blind-safe palette without its yellow, then colours of Paul Tol's.
@@ -28,13 +24,6 @@ _MARKERS = "os^Dv*P<>Xph+"
 _FAMILIES = ("RLS", "EA_>0", "EA_{r/2,2r}", "EA_half", "EA_norm.", "EA_var.", "EA_adaptive")
 _USUAL_DASHES: dict[int, Any] = {1: "-", 2: (0, (5, 1.5)), 50: (0, (1.2, 1.2))}
 _OTHER_DASHES = ((0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (10, 2)), (0, (5, 1, 1, 1, 1, 1)))
-_SUPERSCRIPTS = str.maketrans("-0123456789.", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹˙", "}")
-_SETTINGS: Any = {
-    "font.size": 9, "axes.titlesize": 10, "legend.fontsize": 8, "legend.frameon": False,
-    "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
-    "grid.color": "#e6e6e6", "axes.axisbelow": True, "axes.spines.top": False,
-    "axes.spines.right": False, "pdf.fonttype": 42, "axes.formatter.useoffset": False,
-}  # fmt: skip
 
 
 class Styles:
@@ -143,48 +132,3 @@ def dimension_axis(axes: Axes, dimensions: list[int]) -> None:
     if len(dimensions) <= 8:
         axes.set_xticks(dimensions, map(str, dimensions))
         axes.set_xticks([], minor=True)
-
-
-class _Powers(LogFormatterSciNotation):
-    """Writes 2×10³ as plain text. Typesetting such labels as mathematics is slow."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        text = super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
-        base, _, exponent = text.replace(r"\times", "×").partition("^{")
-        return self.fix_minus(base) + exponent.translate(_SUPERSCRIPTS)
-
-
-class _Factor(ScalarFormatter):
-    """Writes an axis's common factor as ×10⁶."""
-
-    def get_offset(self) -> str:
-        exponent = super().get_offset().removeprefix("1e").replace("−", "-")
-        return exponent and "×10" + exponent.translate(_SUPERSCRIPTS)
-
-
-def _plain_powers(figure: Figure) -> None:
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        if type(axis.get_major_formatter()) is ScalarFormatter:
-            axis.set_major_formatter(_Factor())
-        if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
-            axis.set_major_formatter(_Powers())
-        if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
-            axis.set_minor_formatter(_Powers())
-
-
-def picture(
-    name: str, caption: str, draw: Callable[..., None], rows: int = 1, columns: int = 1
-) -> Picture:
-    """Call `draw(figure, *axes)` under our settings, and render the figure."""
-    with style.context(["default", _SETTINGS]):
-        size = (4.9 if columns == 1 else 4.0 * columns, 3.6 if rows == 1 else 3.0 * rows)
-        figure = Figure(figsize=size, dpi=150, layout="constrained")
-        draw(figure, *figure.subplots(rows, columns, squeeze=False).flat)
-        _plain_powers(figure)
-        png, pdf = io.BytesIO(), io.BytesIO()
-        figure.savefig(png, format="png", metadata={"Software": None})
-        figure.set_layout_engine("none")  # laying it out once is enough
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    preview = io.BytesIO()
-    Image.open(png).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(preview, "png")
-    return Picture(name, caption, png.getvalue(), pdf.getvalue(), preview.getvalue())

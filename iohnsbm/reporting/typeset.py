@@ -66,7 +66,8 @@ def as_mathtext(text: str) -> str | None:
     found = pieces(text)
     if len(found) == 1 or set(text) & set("$\\"):
         return None
-    return "".join(plain + _math(subscript, "‐") for plain, subscript in found)
+    typeset = "".join(plain + _math(subscript, "‐") for plain, subscript in found)
+    return typeset.replace(r"\mathrm", r"\mathregular").replace("{>}0", r"\mathregular{{>}0}")
 
 
 def _math(subscript: str, hyphen: str = r"\mbox{\scriptsize-}") -> str:

@@ -105,7 +105,8 @@ def _cell(value: Any) -> Any:
 
 
 def _cost_against(name: str, domain: Interval | Choices, tuned: Tuned, file: str) -> Picture:
-    from iohnsbm.reporting.style import label, name_ticks, picture
+    from iohnsbm.reporting.drawing import Drawing
+    from iohnsbm.reporting.style import label, name_ticks
 
     def place(value: Any) -> float:
         return domain.values.index(value) + 0.5 if isinstance(domain, Choices) else value
@@ -126,4 +127,4 @@ def _cost_against(name: str, domain: Interval | Choices, tuned: Tuned, file: str
         label(axes, "", name.rstrip("_"), f"training cost ({tuned.measure})")
 
     caption = "Each dot is a trial, in which the other parameters vary too. The line is the winner."
-    return picture(file, caption, draw)
+    return Drawing(file, caption, draw).picture()

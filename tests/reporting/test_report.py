@@ -16,7 +16,8 @@ from iohnsbm.cli import main
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import analyse
 from iohnsbm.reporting.comparisons import Comparison, comparisons_in
-from iohnsbm.reporting.style import Styles, picture
+from iohnsbm.reporting.drawing import Drawing
+from iohnsbm.reporting.style import Styles
 from iohnsbm.reporting.targets import caveats, targets_of
 from iohnsbm.reporting.typeset import latex_text
 
@@ -182,6 +183,6 @@ def test_logarithmic_axes_are_labelled_with_their_values():
         axes.set_xticks([1e-12, 1, 1e10])
         panels.append(axes)
 
-    picture("name", "", draw)
+    Drawing("name", "", draw).picture()
     assert [text.get_text() for text in panels[0].get_xticklabels()] == ["10⁻¹²", "10⁰", "10¹⁰"]
     assert "2×10²" in [text.get_text() for text in panels[0].get_yticklabels(minor=True)]

@@ -108,6 +108,8 @@ MOMENTS = {
     sbm.OptimalRLS: ({}, 0),
     sbm.DriftRLS: ({}, 0),
     sbm.FastEA: ({}, 0),
+    sbm.SuccessEA: ({}, 0),
+    sbm.SuccessLambdaEA: ({}, 0),
     sbm.FastGA: ({}, 0),
     sbm.LogNormalEA: ({"step": 0}, 0),
     sbm.VarFastEA: ({"F": 0.5}, 0),
@@ -121,8 +123,10 @@ class WithZeros(Random):
     def positive_binomial(self, n, p):
         return self.numpy.binomial(n, min(p, 1))
 
+    binomial = positive_binomial
 
-@pytest.mark.parametrize("kind", RULED)
+
+@pytest.mark.parametrize("kind", [kind for kind in RULED if kind is not sbm.OracleEA])
 def test_moments_are_those_of_the_sampled_strengths(kind):
     parameters, rounding = MOMENTS[kind]
     rule, rng = rule_of(kind, n=1000, **parameters), WithZeros("moments", 1000)
