@@ -158,9 +158,16 @@ def _report(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="PATH", help="folders or zips")
     sub.several("--at", metavar="T", help="targets of the tables, such as 400 or 0.5n")
     sub.add_argument("--targets-from", metavar="CSV", help="with columns function and target")
-    sub.several("--budgets", metavar="B", help="of the fixed-budget table, such as 1000 or 10n")
+    sub.several(
+        "--budgets",
+        metavar="B",
+        help="of the fixed-budget tables and the areas, such as 1000 or 10n",
+    )
     _selection(sub)
     sub.add_argument("--figures", help="all (the default), summary or none")
+    sub.add_argument(
+        "--normalize", metavar="FORMULA", help="divide the scaling figures' times, such as by n^1.5"
+    )
     direction = sub.add_mutually_exclusive_group()
     for flag, value in (("--maximize", True), ("--minimize", False)):
         direction.add_argument(

@@ -1,6 +1,5 @@
 """The paper's five figures, redrawn from their captions. This module imports matplotlib."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +12,8 @@ from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.drawing import Drawing
-from iohnsbm.reporting.style import Styles, dimension_axis, label
+from iohnsbm.reporting.scaling import USUAL_UNITS, normalized_times
+from iohnsbm.reporting.style import Styles, label
 from iohnsbm.reporting.typeset import Prose
 from iohnsbm.sampling import theory
 
@@ -105,27 +105,16 @@ def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Draw
 
 
 def _scaling(measured: PaperRuns, styles: Styles, number: int, problem: str) -> Drawing:
-    dimensions = measured.dimensions(problem)
-    unit = "(n ln n)" if problem == ONEMAX else "n²"
-    scale = np.array([n * math.log(n) if problem == ONEMAX else n * n for n in dimensions])
-
-    def draw(figure: Figure, axes: Axes) -> None:
-        last = {}
-        for algorithm in measured.algorithms:
-            times = [
-                statistics.mean_and_error(measured.series(problem, n, algorithm), n)
-                for n in dimensions
-            ]
-            mean, error = np.transpose(times) / scale
-            styles.curve(axes, algorithm, dimensions, mean, (mean - 2 * error, mean + 2 * error))
-            last[algorithm] = mean[-1]
-        dimension_axis(axes, dimensions)
-        label(axes, problem, "dimension n", f"mean evaluations / {unit}")
-        names = sorted(last, key=lambda name: -last[name])
-        styles.legend(figure, names, [Prose(f"{last[name]:.3f}  {name}") for name in names])
-
+    dimensions, unit = measured.dimensions(problem), USUAL_UNITS[problem]
+    times = {
+        name: np.array(
+            [statistics.mean_and_error(measured.series(problem, n, name), n) for n in dimensions]
+        )
+        for name in measured.algorithms
+    }
     caption = (
-        f"Figure {number}. Mean optimisation times on {problem} over {unit}, with bands of two "
-        f"standard errors. The numbers are for n = {dimensions[-1]}."
+        f"Figure {number}. Mean optimisation times on {problem} over {unit}, with bars of two "
+        "standard errors."
     )
-    return Drawing(f"figure{number}", caption, draw)
+    name, measure = f"figure{number}", "mean evaluations"
+    return normalized_times(name, caption, problem, dimensions, times, measure, unit, styles)

@@ -34,6 +34,9 @@ def write_report(
         if rows:
             document.heading("Agreement")
             document.table(tables.agreement_table(rows))
+            document.table(tables.exact_table(rows))
+        document.heading("Distance to the oracle")
+        document.table(tables.oracle_table(measured))
         document.heading("Tables")
         for number, problem in enumerate(design.DIMENSIONS, 1):
             document.table(tables.paper_table(measured, problem, number))

@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import astuple, dataclass
+from typing import cast
 
+from iohnsbm.experiment.exact import ExactTimes, exact
+from iohnsbm.markov.oracle import oracle_times
 from iohnsbm.paper import design
 from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.table import Table, best_in_column
+from iohnsbm.solvers.built_in import RLS, StandardEA
 
 TOLERANCE = 4  # standard errors of the difference
 
@@ -51,6 +55,44 @@ def _agreement(row: design.Published, measured: PaperRuns) -> Agreement:
     published = row.problem, row.dimension, row.algorithm, row.target, row.mean
     z = (mean - row.mean) / error
     return Agreement(*published, mean, mean / row.mean, z, runs, runs - finished)
+
+
+def _exact_time(problem: str, n: int, algorithm: str, target: int) -> float:
+    """Give NaN for a rule with memory, which has none."""
+    solver = design.solvers()[algorithm]
+    if not isinstance(solver, RLS | StandardEA):
+        return math.nan
+    return cast(ExactTimes, exact(solver, problem, n, target)).mean
+
+
+def exact_table(rows: list[Agreement]) -> Table:
+    found = []
+    for row in rows:
+        mean = _exact_time(row.problem, row.dimension, row.algorithm, row.target)
+        if not math.isnan(mean):
+            ratios = round(row.published / mean, 3), round(row.ours / mean, 3)
+            found.append((*astuple(row)[:6], mean, *ratios))
+    header = "problem", "n", "algorithm", "target", "published", "ours", "exact"
+    caption = (
+        "The algorithms without memory have exact mean times. On LeadingOnes with λ > 1, those are "
+        "close upper bounds."
+    )
+    return Table("exact", caption, (*header, "published / exact", "ours / exact"), found)
+
+
+def oracle_table(measured: PaperRuns) -> Table:
+    def ratio(problem: str, algorithm: str) -> float:
+        n, lambda_ = measured.main_dimension(problem), design.solvers()[algorithm].lambda_
+        mean = statistics.summary(measured.series(problem, n, algorithm), n)["mean"]
+        return round(mean / float(oracle_times(problem, n, lambda_)[n]), 3)
+
+    rows = [(name, *(ratio(p, name) for p in design.DIMENSIONS)) for name in measured.algorithms]
+    header = [f"{problem}, n = {measured.main_dimension(problem)}" for problem in design.DIMENSIONS]
+    caption = (
+        "Mean optimisation times of the finished runs, over the exact time of the oracle with the "
+        "same λ. The oracle flips the best number of bits for each value."
+    )
+    return Table("oracle", caption, ("algorithm", *header), rows)
 
 
 def agreement_table(rows: list[Agreement]) -> Table:

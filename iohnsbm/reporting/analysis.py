@@ -16,8 +16,10 @@ from iohnsbm.iohprofiler.model import Series
 from iohnsbm.notes import Note
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.comparisons import Comparison
+from iohnsbm.reporting.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.table import Table, best_in_column, best_of
-from iohnsbm.reporting.targets import TargetChoice, asked_for, targets_of
+from iohnsbm.reporting.target_file import Listing, targets_by_comparison
+from iohnsbm.reporting.targets import TargetChoice, asked_for, end_of, targets_of
 
 _PROBLEM = ("function_id", "function_name", "dimension")
 _RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
@@ -33,6 +35,7 @@ class Analysis:
     targets: TargetChoice
     pairwise_tests: list[ranking.PairwiseTest]
     ranks: dict[str, float]
+    oracles: Oracles | None = None  # on OneMax and LeadingOnes, if they are wanted
 
     @property
     def key(self) -> tuple[int, str, int]:
@@ -41,6 +44,16 @@ class Analysis:
     @property
     def firsts(self) -> list[str]:
         return [name for name, rank in self.ranks.items() if rank == min(self.ranks.values())]
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Times say more than final values: the user gave the target, or most runs reach it."""
+        times = [statistics.times_to(each, self.targets.final) for each in self.comparison.series]
+        return bool(self.targets.asked) or np.isfinite(np.concatenate(times)).mean() >= 0.5
+
+    def with_oracles(self) -> "Analysis":
+        comparison = self.comparison
+        return replace(self, oracles=oracles_of(comparison)) if has_oracle(comparison) else self
 
     def among(self, algorithms: Collection[str]) -> "Analysis":
         """Rank some of the algorithms, at the same target."""
@@ -79,6 +92,17 @@ class Analysis:
 
 def analyse(comparison: Comparison, at: list[Number]) -> Analysis:
     return _ranked(comparison, targets_of(comparison, at))
+
+
+def analyse_all(
+    comparisons: list[Comparison],
+    at: list[Number],
+    listings: list[Listing] | None,
+    notes: list[str],
+) -> list[Analysis]:
+    """A problem's targets from a file take the place of `at`."""
+    listed = targets_by_comparison(listings, comparisons, notes) if listings else None
+    return [analyse(each, (listed and listed[i]) or at) for i, each in enumerate(comparisons)]
 
 
 def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
@@ -123,6 +147,15 @@ def fixed_budget(
             rows.append((each.comparison.label, budget, *means))
     caption = "Mean best value within each budget. A run that has ended keeps its last value."
     return Table(file, caption, ("function", "budget", *names), rows, bold, alike_from=2)
+
+
+def have_all_ended(analyses: list[Analysis], budget: int) -> bool:
+    """Tell whether all runs are at the optimum within a budget, so their values say nothing."""
+    for each in analyses:
+        end = end_of(each.comparison)
+        if any(run.best != end or run.times[-1] > budget for run in each.comparison.runs):
+            return False
+    return True
 
 
 def caveats(analysis: Analysis, budgets: list[Number]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
-from iohnsbm.grid.selection import Selection
+from iohnsbm.grid.selection import Labels, Selection
 from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
@@ -109,6 +109,20 @@ def comparisons_in(
         own = _own_runs(part for alike in algorithms.values() for part in alike)
         comparisons.append(Comparison(*key, joined, own))
     return comparisons
+
+
+def selected(comparisons: list[Comparison], selection: Selection) -> list[Comparison]:
+    def labels(comparison: Comparison, series: Series) -> Labels:
+        own = comparison.own.get(series.runs[0])
+        key = own.algorithm.rule if own else ""
+        return Labels(series.algorithm, key, series.function_id, series.problem, series.dimension)
+
+    kept = selection.among([labels(each, series) for each in comparisons for series in each.series])
+    narrowed = (
+        replace(each, series=[series for series in each.series if labels(each, series) in kept])
+        for each in comparisons
+    )
+    return [each for each in narrowed if each.series]
 
 
 def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:

@@ -55,6 +55,7 @@ class Document:
         self._check_page()
         self._parts: list[str] = []
         self._links: list[str] = []
+        self.labels: dict[str, str] = {}  # shown in place of algorithms' names, except in CSV
 
     def _check_page(self) -> None:
         folder, page = self.page.parent, self.page.name
@@ -82,11 +83,14 @@ class Document:
 
     def paragraph(self, *texts: str) -> None:
         """Add a paragraph. An algorithm's name is typeset if it comes as a text of its own."""
-        self._parts.append(f"<p>{''.join(map(as_html, texts))}</p>")
+        self._parts.append(f"<p>{self._typeset(texts)}</p>")
+
+    def _typeset(self, texts: Sequence[str]) -> str:
+        return "".join(as_html(self.labels.get(text, text)) for text in texts)
 
     @contextmanager
     def folded(self, *texts: str, is_open: bool = False) -> Iterator[None]:
-        title = "".join(map(as_html, texts))
+        title = self._typeset(texts)
         self._parts.append(f"<details{' open' if is_open else ''}><summary>{title}</summary>")
         yield
         self._parts.append("</details>")
@@ -111,9 +115,13 @@ class Document:
 
     def table(self, table: Table, shown: bool = True) -> None:
         self._write(f"tables/{table.name}.csv", table.csv())
-        self._write(f"tables/{table.name}.tex", table.latex())
+        self._write(f"tables/{table.name}.tex", table.labelled(self.labels).latex())
         if shown:
-            self._parts.append(table.html())
+            self.show(table)
+
+    def show(self, table: Table) -> None:
+        """Put a table on the page alone."""
+        self._parts.append(table.labelled(self.labels).html())
 
     def figure(self, picture: Picture) -> None:
         self._files.stage(f"figures/{picture.name}.png", [picture.png])

@@ -22,6 +22,7 @@ _SETTINGS: Any = {
     "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
     "grid.color": "#e6e6e6", "axes.axisbelow": True, "axes.spines.top": False,
     "axes.spines.right": False, "pdf.fonttype": 42, "axes.formatter.useoffset": False,
+    "axes.titley": 1.0,
 }  # fmt: skip
 _DPI = 150
 
@@ -133,4 +134,4 @@ def _plain_powers(figure: Figure) -> None:
 
 
 def _spans_decades(*ends: float) -> bool:
-    return max(ends) > 30 * min(ends)
+    return max(ends) > 100 * min(ends)

@@ -1,28 +1,39 @@
-"""The figures of `iohnsbm report`. This module imports matplotlib."""
+"""The figures of one problem in one dimension. This module imports matplotlib."""
 
-from collections import Counter
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from iohnsbm.checks import plain
+from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
-from iohnsbm.reporting.comparisons import natural_order
 from iohnsbm.reporting.drawing import Drawing
-from iohnsbm.reporting.style import MOST_BANDS, Styles, dimension_axis, label
-from iohnsbm.reporting.targets import like_targets
+from iohnsbm.reporting.oracle import Oracles
+from iohnsbm.reporting.style import MOST_BANDS, Styles, label
+from iohnsbm.reporting.sweep_figures import few_lines, sweep_figures
 
-_MOST_PARAMETERS = 4
+_MOST_PARAMETERS = 5
 
 
-def figures_of(analysis: Analysis, styles: Styles, name: str) -> list[Drawing]:
+def figures_of(analysis: Analysis, styles: Styles, name: str, thin: bool = True) -> list[Drawing]:
+    """If `thin`, figures with a line for each algorithm show only some settings of a sweep."""
+    sweeps, names = sweep_figures(analysis, styles, name), few_lines(analysis)
+    is_thinned = thin and len(names) < len(analysis.comparison.series)
+    if is_thinned:
+        series = [analysis.comparison[each] for each in names]
+        analysis = replace(analysis, comparison=replace(analysis.comparison, series=series))
     drawings = [
         _fixed_target(analysis, styles, f"fixed-target-{name}"),
         _fixed_budget(analysis, styles, f"fixed-budget-{name}"),
         _ecdf(analysis, styles, f"ecdf-{name}"),
     ]
+    if analysis.oracles:
+        drawings.append(_loss(analysis, analysis.oracles, styles, f"oracle-{name}"))
     logged = (
         parameter
         for run in analysis.comparison.runs
@@ -31,7 +42,10 @@ def figures_of(analysis: Analysis, styles: Styles, name: str) -> list[Drawing]:
     )
     if parameters := list(dict.fromkeys(logged))[:_MOST_PARAMETERS]:
         drawings.append(_parameters(analysis, styles, f"parameters-{name}", parameters))
-    return drawings
+    if is_thinned:
+        remark = " Of a sweep, only the best, the middle and the worst setting are drawn."
+        drawings = [replace(each, caption=each.caption + remark) for each in drawings]
+    return [*sweeps, *drawings]
 
 
 def _has_bands(analysis: Analysis) -> bool:
@@ -115,55 +129,64 @@ def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Drawing:
     return Drawing(name, f"ECDF of the hitting times over the table's targets, {span}.", draw)
 
 
+def _loss(analysis: Analysis, oracles: Oracles, styles: Styles, name: str) -> Drawing:
+    targets = analysis.targets.whole
+
+    def draw(figure: Figure, axes: Axes) -> None:
+        for series in analysis.comparison.series:
+            ert = statistics.expected_running_time(series, statistics.at_targets(series, targets))
+            loss = np.where(ert < np.inf, ert, np.nan) - oracles.time(series.algorithm, targets)
+            styles.curve(axes, series.algorithm, targets, loss)
+        axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
+        _finish(figure, axes, analysis, styles, "target value", "evaluations lost to the oracle")
+
+    caption = (
+        "ERT to each target, less the exact time of the oracle with the same λ. An algorithm loses "
+        "time where its line rises."
+    )
+    return Drawing(name, caption, draw)
+
+
+def _draw_best_strengths(
+    axes: Axes, oracles: Oracles, algorithms: list[str], values: np.ndarray
+) -> list[Line2D]:
+    lines, sizes = [], sorted({oracles.lambdas[name] for name in algorithms})
+    for size, grey in zip(sizes, np.linspace(0.8, 0.55, len(sizes)), strict=True):
+        strengths = oracles.strengths[size]
+        parents = np.arange(int(values[0]), min(int(values[-1]) + 1, len(strengths)))
+        look: dict[str, Any] = {"color": str(grey), "linewidth": 3.5, "zorder": 1.5}
+        lines += axes.step(parents, strengths[parents], where="post", **look)
+        lines[-1].set_label(f"oracle, λ = {size}")
+    return lines
+
+
 def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[str]) -> Drawing:
-    targets = analysis.targets.drawn
+    targets = analysis.targets.whole
     logging = [s for s in analysis.comparison.series if any(run.parameters for run in s.runs)]
 
     def draw(figure: Figure, *panels: Axes) -> None:
+        names, oracle_lines = [series.algorithm for series in logging], []
         for axes, parameter in zip(panels, parameters, strict=True):
+            if analysis.oracles and parameter == WATCHED[0]:
+                oracle_lines = _draw_best_strengths(axes, analysis.oracles, names, targets)
             for series in logging:
                 values = statistics.at_targets(series, targets, parameter)
                 if np.isfinite(values).any():  # a rule without moments() logs NaN
                     styles.curve(axes, series.algorithm, targets, statistics.column_means(values))
-            if (top := axes.get_ylim()[1]) > 20:
+            low, top = axes.dataLim.intervaly
+            if top > 20 and low > 0:
+                axes.set_yscale("log")
+            elif top > 20:
                 axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-                axes.set_ylim(min(0, axes.dataLim.y0), 1.2 * top)
+                axes.set_ylim(min(0, low), 1.2 * top)
             _target_axis(axes, analysis)
             title = str(analysis.comparison) if axes is panels[0] else ""
             label(axes, title, "value reached", parameter)
-        styles.legend(figure, [series.algorithm for series in logging])
+        if len(panels) > 1:
+            figure.set_figheight(2.3 * len(panels))
+        styles.legend(figure, names, more=oracle_lines)
 
     caption = (
         "Logged parameters over a run: their mean at the evaluation that first reached each value."
     )
     return Drawing(name, caption, draw, rows=len(parameters))
-
-
-def scaling(analyses: list[Analysis], styles: Styles, name: str) -> list[Drawing]:
-    """Draw one problem over the dimensions that have like targets, if there are two."""
-    offers = [like_targets(each.comparison, each.targets) for each in analyses]
-    counts = Counter(kind for offer in reversed(offers) for kind in offer)
-    if max(counts.values(), default=0) < 2:
-        return []
-    kind = max(counts, key=counts.__getitem__)
-    analyses = [each for each, offer in zip(analyses, offers, strict=True) if kind in offer]
-    targets = [offer[kind] for offer in offers if kind in offer]
-    dimensions = [each.comparison.dimension for each in analyses]
-    times: dict[str, np.ndarray] = {}
-    for i, each in enumerate(analyses):
-        for series in each.comparison.series:
-            ert = statistics.summary(series, targets[i])["ERT"]
-            times.setdefault(series.algorithm, np.full(len(analyses), np.nan))[i] = (
-                ert if ert < np.inf else np.nan
-            )
-
-    def draw(figure: Figure, axes: Axes) -> None:
-        for algorithm, erts in times.items():
-            styles.curve(axes, algorithm, dimensions, erts)
-        dimension_axis(axes, dimensions)
-        axes.set_yscale("log")
-        label(axes, analyses[0].comparison.problem, "dimension n", "ERT (evaluations)")
-        styles.legend(figure, sorted(times, key=natural_order))
-
-    caption = f"Expected running time by dimension, to {kind}: {', '.join(map(plain, targets))}."
-    return [Drawing(name, caption, draw)]

@@ -1,28 +1,34 @@
-"""`iohnsbm.load`: IOHprofiler data as pandas DataFrames."""
+"""`iohnsbm.load`: IOHprofiler data as pandas DataFrames and Matplotlib figures."""
 
 import warnings
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from iohnsbm import arguments, extras
 from iohnsbm.console import counted
+from iohnsbm.grid.selection import Selection
 from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.notes import grouped
 from iohnsbm.registry import SOLVERS
-from iohnsbm.reporting import statistics
-from iohnsbm.reporting.comparisons import Comparison, comparisons_in
+from iohnsbm.reporting import formula, statistics
+from iohnsbm.reporting.analysis import analyse_all
+from iohnsbm.reporting.comparisons import Comparison, comparisons_in, selected
+from iohnsbm.reporting.sweeps import labels_of
+from iohnsbm.reporting.target_file import read_targets
 from iohnsbm.reporting.targets import caveats, targets_of
 from iohnsbm.rules.rule import Rule
 from iohnsbm.store.records import AlgorithmSettings
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _SERIES = ("algorithm", "function_id", "function_name", "dimension")
 _RUN = (*_SERIES, "instance", "run")
@@ -95,6 +101,47 @@ class Data:
         _warn(notes)
         return pd.DataFrame(rows, columns=[*_SERIES, "target", *statistics.COLUMNS])
 
+    def plot(
+        self,
+        kind: str,
+        *,
+        algorithm: Algorithms | None = None,
+        problem: Problems | None = None,
+        dimension: Numbers | None = None,
+        at: Numbers | None = None,
+        targets_from: PathName | None = None,
+        normalize: str | None = None,
+    ) -> "Figure":
+        """Give a figure of the report as a Matplotlib figure. Its `get_label()` is the caption.
+
+        Args:
+            kind: For one problem and dimension: "fixed-target", "fixed-budget", "ecdf",
+                "parameters", "oracle" or "sweep". For one problem: "scaling". For one dimension:
+                "ecdf-all", "heat-map" or "critical-difference".
+
+        The other arguments are those of `report`.
+        """
+        extras.require("plot", "matplotlib", "scipy")
+        from iohnsbm.reporting.plot import figure_of
+        from iohnsbm.reporting.style import Styles
+
+        chosen = selected(self._comparisons, Selection(algorithm, problem, dimension))
+        at = [] if at is None else arguments.listed("at", at)
+        listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
+        notes: list[str] = []
+        analyses = analyse_all(chosen, at, listings, notes)
+        notes += [note for each in analyses for note in caveats(each.comparison, each.targets)]
+        names = (series.algorithm for each in self._comparisons for series in each.series)
+        figure = figure_of(
+            str(kind).lower().replace("_", "-"),
+            analyses,
+            Styles(names, labels_of(self._comparisons)),
+            formula.checked(normalize, [each.dimension for each in chosen]),
+            thin=algorithm is None,
+        )
+        _warn(notes)
+        return figure
+
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""
         for comparison in self._comparisons:
@@ -114,7 +161,7 @@ class Data:
             f"Algorithms: {_some({each.algorithm for each in series})}. "
             f"Problems: {_some({each.problem for each in series})}. "
             f"Dimensions: {_some({each.dimension for each in series})}. "
-            "See .runs, .improvements and .summary(at=...)."
+            "See .runs, .improvements, .summary(at=...) and .plot(kind)."
         )
 
 

@@ -12,6 +12,7 @@ from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.table import Table, best_in_column
 
+_FEWEST_TO_TEST = 3  # functions; on two, Friedman's test says nothing
 _NAMED = 6  # rivals that the verdict lists
 
 
@@ -35,6 +36,10 @@ class Overview:
     @cached_property
     def ranks(self) -> np.ndarray:
         return np.array([[each.ranks[name] for name in self.names] for each in self.analyses])
+
+    @property
+    def is_tested(self) -> bool:
+        return len(self.names) > 1 and len(self.analyses) >= _FEWEST_TO_TEST
 
     @cached_property
     def critical_difference(self) -> float:
@@ -63,8 +68,10 @@ class Overview:
         """Give the ECDF over all functions. Each weighs the same, whatever its runs and targets."""
         return np.mean([statistics.ecdf(times, budgets) for times in self._times(name)], axis=0)
 
-    def area(self, name: str) -> float:
-        areas = [statistics.ecdf_area(times, self.budget).mean() for times in self._times(name)]
+    def area(self, name: str, budget: int | None = None) -> float:
+        areas = [
+            statistics.ecdf_area(times, budget or self.budget).mean() for times in self._times(name)
+        ]
         return float(np.mean(areas))
 
     def verdict(self) -> list[str]:
@@ -73,34 +80,39 @@ class Overview:
         if len(self.names) == 1:
             return [self.names[0], f" is the only algorithm on these {count} functions."]
         firsts = [name for name in self.names if self.mean_ranks[name] == best]
+        pieces = [*_listed(firsts), " has" if len(firsts) == 1 else " share"]
+        pieces.append(f" the best mean rank ({best:.2f}) over the {count} functions.")
+        if not self.is_tested:
+            return pieces
         statistic, p = ranking.friedman(self.ranks)
         test = f"Friedman test: χ² = {statistic:.1f}, p = {p:.2g}"
-        pieces = [*_listed(firsts), " has" if len(firsts) == 1 else " share"]
-        pieces.append(f" the best mean rank on {count} functions, {best:.2f}. ")
         if p >= ranking.LEVEL:
-            return [*pieces, f"The ranks may differ by chance alone ({test})."]
+            return [*pieces, f" The ranks may differ by chance alone ({test})."]
         reach = best + self.critical_difference
         near = [name for name, rank in self.mean_ranks.items() if best < rank <= reach]
-        pieces.append(f"The algorithms differ ({test}). ")
+        pieces.append(f" The algorithms differ ({test}). ")
         if not near:
             return [*pieces, "All others are more than the critical difference behind."]
         gap = (
-            f"Within the critical difference of {self.critical_difference:.2f}, and so not clearly"
+            f"These are less than the critical difference of {self.critical_difference:.2f} behind"
         )
-        return [*pieces, f"{gap} behind: ", *_listed(near), "."]
+        return [*pieces, f"{gap}, which is not significant: ", *_listed(near), "."]
 
-    def ranks_table(self) -> Table:
+    def ranks_table(self, budget: int, remark: str = "") -> Table:
         rows = []
         for name, rank in self.mean_ranks.items():
             wins = sum(self.wins[name, rival] for rival in self.names)
             losses = sum(self.wins[rival, name] for rival in self.names)
             ties = len(self.analyses) * (len(self.names) - 1) - wins - losses
             firsts = sum(name in each.firsts for each in self.analyses)
-            rows.append((name, rank, firsts, self.area(name), wins, ties, losses))
+            rows.append((name, rank, firsts, self.area(name, budget), wins, ties, losses))
         header = "algorithm", "mean rank", "times first", "ECDF area", "wins", "ties", "losses"
         signs = {1: -1, 2: 1, 3: 1, 4: 1, 6: -1}
         bold = set().union(*(best_in_column(rows, *pair) for pair in signs.items()))
-        caption = "Wins and losses are significant differences, over all rivals and functions."
+        caption = (
+            "Wins and losses are significant differences, over all rivals and functions. The area "
+            f"is on a logarithmic axis, up to {budget:,} evaluations. {remark}"
+        ).strip()
         return Table(f"ranks-n{self.dimension}", caption, header, rows, bold)
 
     def pairs_table(self) -> Table:

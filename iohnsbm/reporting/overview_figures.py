@@ -34,8 +34,8 @@ def ecdf(overview: Overview, styles: Styles) -> Drawing:
     return Drawing(f"ecdf-all-n{overview.dimension}", caption + _limit(overview), draw)
 
 
-def heat_map(overview: Overview) -> Drawing:
-    names, ranks = overview.names[:_MOST], overview.ranks[:, :_MOST]
+def heat_map(overview: Overview, styles: Styles) -> Drawing:
+    names, ranks = list(map(styles.label_of, overview.names[:_MOST])), overview.ranks[:, :_MOST]
     functions, worst = [each.comparison.label for each in overview.analyses], len(overview.names)
 
     def draw(figure: Figure, axes: Axes) -> None:
@@ -73,7 +73,7 @@ def heat_map(overview: Overview) -> Drawing:
     return Drawing(f"heat-map-n{overview.dimension}", caption + _limit(overview), draw)
 
 
-def critical_differences(overview: Overview) -> Drawing:
+def critical_differences(overview: Overview, styles: Styles) -> Drawing:
     """Draw Demšar's diagram (2006)."""
     names, gap = overview.names[:_MOST], overview.critical_difference
     ranks = np.array([overview.mean_ranks[name] for name in names])
@@ -94,7 +94,7 @@ def critical_differences(overview: Overview) -> Drawing:
             text = axes.annotate(
                 "", (edge, row), (shift, 0), textcoords="offset points", ha=side, va="center"
             )
-            set_name(text, name, 40)
+            set_name(text, styles.label_of(name), 40)
         axes.set(xlim=(1, top), ylim=(below + half - 0.5, 0), yticks=[])
         axes.locator_params(axis="x", integer=True)
         axes.xaxis.tick_top()

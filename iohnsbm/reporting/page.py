@@ -1,9 +1,10 @@
 """Lays a report out: the summary of each dimension first, and then each problem, folded."""
 
+from collections import defaultdict
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
 from typing import Any
 
@@ -11,14 +12,18 @@ from iohnsbm.checks import plain
 from iohnsbm.console import Console
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.names import slug, tag
-from iohnsbm.reporting import analysis, figures, overview_figures
+from iohnsbm.reporting import analysis, areas, oracle, overview_figures
 from iohnsbm.reporting.analysis import Analysis
+from iohnsbm.reporting.compact import compact_table
 from iohnsbm.reporting.document import Document, Picture
 from iohnsbm.reporting.drawing import pictures_of
+from iohnsbm.reporting.figures import figures_of
 from iohnsbm.reporting.overview import Overview
+from iohnsbm.reporting.scaling import scaling
 from iohnsbm.reporting.style import Styles
 from iohnsbm.workers.executors import in_order
 
+_MOST_WITHOUT_WORKERS = 8  # sets of figures, since each worker takes seconds to start
 _MOST_LINES_TO_SEND = 3_000_000  # copies of more for the workers would double the memory
 
 
@@ -28,73 +33,94 @@ class Page:
     analyses: list[Analysis]
     budgets: list[Number]
     which_figures: str
+    normalize: str | None
 
-    @property
+    @cached_property
     def _styles(self) -> Styles:
-        return Styles(s.algorithm for each in self.analyses for s in each.comparison.series)
+        names = (name for each in self.analyses for name in each.ranks)
+        return Styles(names, self.document.labels)
 
     def add_overview(self, overview: Overview) -> None:
         document, n, styles = self.document, overview.dimension, self._styles
-        drawn, several = self.which_figures != "none", len(overview.names) > 1
+        drawn = self.which_figures != "none"
+        budgets = analysis.budgets_for(self.budgets, n) or [overview.budget]
         document.heading(f"Summary, n = {n}")
         document.paragraph(*overview.verdict())
         if overview.left_out:
             document.note(overview.left_out)
         with document.block("beside"):
             with document.block("stack"):
-                document.table(overview.ranks_table())
+                remark = areas.dependence(overview.analyses, self.budgets)
+                document.table(overview.ranks_table(budgets[-1], remark))
                 if drawn:
                     document.figure(overview_figures.ecdf(overview, styles).picture())
             with document.block("stack"):
                 document.table(overview.heat_table(), shown=not drawn)
                 if drawn:
-                    document.figure(overview_figures.heat_map(overview).picture())
-        if several and drawn:
-            document.figure(overview_figures.critical_differences(overview).picture())
-        if several:
+                    document.figure(overview_figures.heat_map(overview, styles).picture())
+        if overview.is_tested and drawn:
+            document.figure(overview_figures.critical_differences(overview, styles).picture())
+        if len(overview.names) > 1:
             document.table(overview.pairs_table())
-        budgets = analysis.budgets_for(self.budgets, n) or [overview.budget]
-        name = f"fixed-budget-n{n}"
-        document.table(analysis.fixed_budget(overview.analyses, overview.names, budgets, name))
+        self._add_fixed_budget(overview.analyses, overview.names, budgets, f"n{n}")
+
+    def add_compact_tables(self) -> None:
+        """The columns are the dimensions, or the functions if there are more of those."""
+        groups, by_dimension = self._by_problem(), defaultdict(list)
+        for each in sorted(self.analyses, key=lambda each: each.key[2]):
+            by_dimension[f"n{each.key[2]}"].append(each)
+        self.document.heading("For a paper")
+        for stem, alike in (by_dimension if len(groups) > len(by_dimension) else groups).items():
+            self.document.table(compact_table(alike, f"compact-{stem}"))
 
     def add_problems(self, jobs: int | None, console: Console) -> None:
-        problems, styles, drawings = self._by_problem(), self._styles, []
+        problems, styles = self._by_problem(), self._styles
+        work: list[Any] = []
         drawn_problems = problems if self.which_figures == "all" else {}
         for stem, alike in drawn_problems.items():
             if len(alike) > 1:
-                drawings.append(
-                    partial(pictures_of, figures.scaling, alike, styles, f"scaling-{stem}")
-                )
-            drawings += [
-                partial(pictures_of, figures.figures_of, a, styles, _file(stem, a)) for a in alike
-            ]
+                name = f"scaling-{stem}"
+                work.append(partial(pictures_of, scaling, alike, styles, name, self.normalize))
+            work += [partial(pictures_of, figures_of, a, styles, _file(stem, a)) for a in alike]
         lines = sum(len(run.times) for each in self.analyses for run in each.comparison.runs)
         if lines > _MOST_LINES_TO_SEND:
             jobs = 1
         self.document.heading("Each problem")
-        with closing(_drawn(drawings, jobs, console)) as drawn:
+        with closing(_drawn(work, jobs, console)) as drawn:
             for stem, alike in problems.items():
                 is_open = len(problems) == 1
-                scaling = next(drawn, []) if len(alike) > 1 else []
-                for picture in scaling:
-                    with self.document.folded(
-                        f"{alike[0].comparison.label}, scaling", is_open=is_open
-                    ):
+                for picture in next(drawn, []) if len(alike) > 1 else []:
+                    title = f"{alike[0].comparison.label}, scaling"
+                    with self.document.folded(title, is_open=is_open):
                         self.document.figure(picture)
                 for each in alike:
                     with self.document.folded(*_headline(each), is_open=is_open):
                         self._add_details(each, _file(stem, each), next(drawn, []))
 
     def _add_details(self, each: Analysis, file: str, pictures: list[Picture]) -> None:
-        document = self.document
+        document, comparison = self.document, each.comparison
         document.table(analysis.ranking_of(each, f"ranking-{file}"))
         for picture in pictures:
             document.figure(picture)
-        if budgets := analysis.budgets_for(self.budgets, each.comparison.dimension):
-            name = f"fixed-budget-{file}"
-            document.table(analysis.fixed_budget([each], list(each.ranks), budgets, name))
+        if each.oracles and comparison.reaches(target := each.targets.final):
+            document.table(oracle.ratios(comparison, each.oracles, target, f"oracle-{file}"))
+        document.show(areas.areas_of(each, self.budgets))
+        if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
+            self._add_fixed_budget([each], list(each.ranks), budgets, file)
         with document.folded("Times to each target"):
             document.table(analysis.summary_of(each, f"summary-{file}"))
+
+    def _add_fixed_budget(
+        self, analyses: list[Analysis], names: list[str], budgets: list[int], file: str
+    ) -> None:
+        if not analysis.have_all_ended(analyses, budgets[0]):
+            name = f"fixed-budget-{file}"
+            self.document.table(analysis.fixed_budget(analyses, names, budgets, name))
+        elif self.budgets:
+            self.document.paragraph(
+                f"There is no fixed-budget table: within {budgets[0]:,} evaluations, every run has "
+                "reached the optimum or its target."
+            )
 
     def _by_problem(self) -> dict[str, list[Analysis]]:
         """Give each problem a stem for its files."""
@@ -112,7 +138,7 @@ def _drawn(
 ) -> Generator[list[Picture], None, None]:
     if not drawings:
         return
-    work = in_order(drawings, jobs if len(drawings) > 2 else 1)  # starting workers takes a while
+    work = in_order(drawings, jobs or (None if len(drawings) > _MOST_WITHOUT_WORKERS else 1))
     with console.progress(len(drawings)) as bar, closing(work):
         bar.set_description_str("figures")
         for pictures in work:

@@ -66,16 +66,24 @@ def mann_whitney(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
     return u / (m * n), math.erfc(gap / math.sqrt(2 * variance)) if gap > 0 else 1.0
 
 
-@cache
 def _exact_p(u: int, m: int, n: int) -> float:
-    """Give the exact p-value of U.
+    orders = _orders_by_u(min(m, n), max(m, n))
+    return min(2 * sum(orders[: min(u, m * n - u) + 1]) / math.comb(m + n, m), 1.0)
 
-    It depends on U alone, so SciPy gets made-up samples with that U.
+
+@cache
+def _orders_by_u(m: int, n: int) -> list[int]:
+    """Count the orders of m and n runs for each U. Importing scipy.stats would take a second.
+
+    They are the coefficients of the product of (1 − q^(n + i)) / (1 − q^i) over i = 1..m.
     """
-    from scipy.stats import mannwhitneyu
-
-    beaten = np.clip(u - n * np.arange(m), 0, n)
-    return float(mannwhitneyu(beaten - 0.5, np.arange(n), method="exact").pvalue)
+    counts = [1] + [0] * (m * n)
+    for i in range(1, m + 1):
+        for u in range(m * n, n + i - 1, -1):
+            counts[u] -= counts[u - n - i]
+        for u in range(i, m * n + 1):
+            counts[u] += counts[u - i]
+    return counts
 
 
 def holm(p: np.ndarray) -> np.ndarray:

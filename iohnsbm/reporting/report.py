@@ -4,14 +4,16 @@ from pathlib import Path
 
 from iohnsbm import arguments, checks, extras
 from iohnsbm.console import Console, counted
+from iohnsbm.errors import InputError
 from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.notebook import PagePath
 from iohnsbm.notes import grouped
-from iohnsbm.reporting import analysis
+from iohnsbm.reporting import analysis, areas, formula
 from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.document import Document
 from iohnsbm.reporting.overview import overviews
-from iohnsbm.reporting.target_file import read_targets, targets_by_comparison
+from iohnsbm.reporting.sweeps import labels_of
+from iohnsbm.reporting.target_file import read_targets
 from iohnsbm.reporting.targets import asked_for, caveats
 from iohnsbm.store.publish import was_results_folder
 from iohnsbm.workers.executors import checked_jobs
@@ -29,6 +31,7 @@ def report(
     budgets: Numbers | None = None,
     targets_from: str | Path | None = None,
     figures: str = "all",
+    normalize: str | None = None,
     maximize: bool | None = None,
     skip_damaged: bool = False,
     jobs: int | str | None = None,
@@ -42,12 +45,14 @@ def report(
         out: The folder to write. By default `report/` in a single results folder, else `report`.
         quiet: Print nothing. Warnings about the data are still on the page.
         algorithm: Only these, by name or as in `run`. Likewise `problem` and `dimension`.
-        budgets: Those of the fixed-budget table, such as 1000 or "10n".
+        budgets: Those of the fixed-budget table, such as 1000 or "10n". Areas end at the largest.
         targets_from: A CSV file with targets for each function.
         figures: "all", "summary" or "none".
+        normalize: A formula in n, such as "n^1.5", by which scaling figures divide the times. By
+            default it is n ln n on OneMax, n² on LeadingOnes, and 1 elsewhere.
         maximize: Sets the direction, whatever the files say or suggest.
         skip_damaged: List damaged files and leave them out, instead of stopping.
-        jobs: Processes that draw the figures; by default all cores.
+        jobs: Processes that draw the figures; by default all cores, if there are many figures.
 
     Returns:
         The path of the HTML page.
@@ -76,17 +81,21 @@ def report(
         maximize=maximize,
         skip_damaged=skip_damaged,
     )
-    listed = targets_by_comparison(listings, comparisons, notes) if listings else None
-    analyses = [
-        analysis.analyse(comparison, (listed and listed[i]) or at)
-        for i, comparison in enumerate(comparisons)
-    ]
+    normalize = formula.checked(normalize, [each.dimension for each in comparisons])
+    if normalize and figures != "all":
+        raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
+    analyses = analysis.analyse_all(comparisons, at, listings, notes)
+    if figures == "all":
+        with console.if_slow() as step:
+            step("Computing the oracle's times")
+            analyses = [each.with_oracles() for each in analyses]
     for each in analyses:
         notes += caveats(each.comparison, each.targets)
         notes += analysis.caveats(each, budgets)
     overall, summaries = analysis.overall(analyses), overviews(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
+    labels = document.labels = labels_of(comparisons)
     with document:
         document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
         for summed, others in grouped(notes):
@@ -95,18 +104,23 @@ def report(
         for table in (analysis.summary, analysis.rankings, analysis.pairwise):
             document.data(table(analyses))
         document.data(analysis.runs(analyses, at))
-        page = Page(document, analyses, budgets, figures)
+        document.data(areas.areas(analyses, budgets))
+        page = Page(document, analyses, budgets, figures, normalize)
         for overview in summaries:
             page.add_overview(overview)
         if overall.rows:
-            adds_news = len({each.dimension for each in comparisons}) > 1
-            if adds_news:
+            has_several = len({each.dimension for each in comparisons}) > 1
+            if has_several:
                 document.heading("All dimensions")
-            document.table(overall, shown=adds_news)
+            document.table(overall, shown=has_several)
+        page.add_compact_tables()
         page.add_problems(jobs, console)
     if len(overall.rows) > 1:
-        overall.print(console)
+        overall.labelled(labels).print(console)
     for overview in summaries:
-        console.say(f"At n = {overview.dimension}: {''.join(overview.verdict())}")
+        verdict = "".join(labels.get(piece, piece) for piece in overview.verdict())
+        console.say(f"At n = {overview.dimension}: {verdict}")
+    if remark := areas.dependence(analyses, budgets):
+        console.say(remark)
     console.say(f"Report on {count}: {document.page}")
     return PagePath(document.page)

@@ -85,14 +85,36 @@ def mean_and_error(series: Series, target: float) -> tuple[float, float]:
     return figures["mean"], figures["sd"] / math.sqrt(figures["runs"] or 1)
 
 
+def mean_and_deviation(values: Any) -> tuple[float, float]:
+    """Either is NaN if there are too few values."""
+    with np.errstate(invalid="ignore"):  # an infinite value has no deviation
+        mean = float(np.mean(values)) if len(values) else math.nan
+        return mean, float(np.std(values, ddof=1)) if len(values) > 1 else math.nan
+
+
+def ert_and_error(series: Series, target: float) -> tuple[float, float]:
+    """Give the ERT, and its standard error as that of a ratio of two means."""
+    times = times_to(series, target)
+    ert, succeeded = float(expected_running_time(series, times)), np.isfinite(times)
+    if len(times) < 2 or not succeeded.any():
+        return ert, math.nan
+    residuals = np.nan_to_num(times, nan=longest(series)) - ert * succeeded
+    return ert, float(residuals.std(ddof=1) / math.sqrt(len(times)) / succeeded.mean())
+
+
 def ecdf(times: np.ndarray, budgets: np.ndarray) -> np.ndarray:
     """Give the share of the times that lie within each budget. NaN lies within none."""
     return np.searchsorted(np.sort(times, axis=None), budgets, "right") / times.size
 
 
-def ecdf_area(times: np.ndarray, budget: float) -> np.ndarray:
-    """Take times by run and target. Give each run's area, from 0 to 1, on a logarithmic axis."""
-    return np.nan_to_num(1 - np.log(np.maximum(times, 1)) / math.log(budget + 1)).mean(axis=1)
+def ecdf_area(times: np.ndarray, budget: float, logarithmic: bool = True) -> np.ndarray:
+    """Take times by run and target. Give each run's area under its ECDF, from 0 to 1.
+
+    The axis runs from 1 to budget + 1, so that a target reached at the last evaluation counts.
+    """
+    times = np.maximum(times, 1)
+    before = np.log(times) / math.log(budget + 1) if logarithmic else (times - 1) / budget
+    return np.where(times <= budget, 1 - before, 0).mean(axis=1)
 
 
 def column_means(table: np.ndarray) -> np.ndarray:

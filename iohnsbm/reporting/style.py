@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import chain, count
 from typing import Any
@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from iohnsbm.reporting.typeset import as_mathtext
+from iohnsbm.reporting.typeset import after, as_mathtext
 
 # Okabe and Ito's colour-blind-safe palette without its yellow, then colours of Paul Tol's.
 _COLOURS = ("#000000", "#56B4E9", "#E69F00", "#009E73", "#0072B2", "#D55E00", "#CC79A7",
@@ -29,7 +29,8 @@ _OTHER_DASHES = ((0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)), (0, (10, 2)), (0, (5, 1
 class Styles:
     """One colour and marker for each algorithm, whatever its λ, and one line style for each λ."""
 
-    def __init__(self, algorithms: Iterable[str]) -> None:
+    def __init__(self, algorithms: Iterable[str], labels: dict[str, str] | None = None) -> None:
+        self.labels = labels or {}  # where they are not the names
         split = {name: _family_and_lambda(name) for name in algorithms}
         families = dict.fromkeys(family for family, _ in split.values())
         taken = {family: i for i, family in enumerate(_FAMILIES) if family in families}
@@ -65,18 +66,36 @@ class Styles:
         if band is not None:
             axes.fill_between(x, *band, color=self[name]["color"], alpha=0.12, linewidth=0)
 
-    def legend(self, figure: Figure, names: list[str], labels: list[str] | None = None) -> None:
-        """Add a legend.
+    def with_error_bars(self, axes: Axes, name: str, x: Any, y: Any, errors: Any) -> None:
+        """The bars span two standard errors each way. An infinite y leaves a gap."""
+        bars: dict[str, Any] = {"capsize": 2, "elinewidth": 0.8, "capthick": 0.8}
+        axes.errorbar(x, np.where(np.isfinite(y), y, np.nan), 2 * errors, **self[name], **bars)
+
+    def label_of(self, name: str) -> str:
+        return self.labels.get(name, name)
+
+    def legend(
+        self,
+        figure: Figure,
+        names: list[str],
+        numbers: list[str] | None = None,
+        more: Sequence[Line2D] = (),
+    ) -> None:
+        """Add a legend, perhaps with a number before each name, and with more labelled lines.
 
         Its texts are set afterwards, as matplotlib drops those that start with `_`.
         """
-        handles = [Line2D([], [], **self[name]) for name in names]
-        columns = (len(names) + 19) // 20
+        labels = list(map(self.label_of, names))
+        if numbers:
+            labels = [after(f"{a}  ", b) for a, b in zip(numbers, labels, strict=True)]
+        labels += [str(line.get_label()) for line in more]
+        handles = [*(Line2D([], [], **self[name]) for name in names), *more]
+        columns = (len(handles) + 19) // 20
         legend = figure.legend(
-            handles, ["x"] * len(names), loc="outside right center", ncols=columns
+            handles, ["x"] * len(handles), loc="outside right center", ncols=columns
         )
-        for text, label in zip(legend.get_texts(), labels or names, strict=True):
-            set_name(text, label)
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            set_name(text, label, 40)
         width, height = figure.get_size_inches()
         extent = legend.get_window_extent()
         figure.set_size_inches(

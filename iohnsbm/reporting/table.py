@@ -4,9 +4,9 @@ import csv
 import io
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence, Set
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from iohnsbm.checks import plain
 from iohnsbm.console import Console, TextTable, aligned
@@ -25,6 +25,14 @@ class Table:
     rows: Sequence[Sequence[Any]]  # of text and numbers
     bold: Set[Place] = frozenset()
     alike_from: int | None = None  # the columns from this one on share their decimals
+
+    def labelled(self, labels: Mapping[str, str]) -> Self:
+        """Put labels in place of the algorithms' names."""
+
+        def cells(row: Sequence[Any]) -> list[Any]:
+            return [labels.get(cell, cell) if isinstance(cell, str) else cell for cell in row]
+
+        return replace(self, header=cells(self.header), rows=list(map(cells, self.rows)))
 
     def csv(self) -> str:
         """Give the table as CSV, with all digits. A missing number is an empty field."""

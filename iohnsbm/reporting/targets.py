@@ -28,6 +28,7 @@ class TargetChoice:
     final: float  # where algorithms are ranked
     tabled: list[float]
     drawn: np.ndarray  # from easy to hard
+    whole: np.ndarray  # as `drawn`, but from the runs' first values on
     logarithmic: bool  # the values span decades, as when an error is minimised
     asked: dict[str, float]  # the user's own, by their text
 
@@ -52,7 +53,8 @@ def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
     shown = reached[sign * reached >= min(sign * target for target in (start, *chosen))]
     shown = shown if len(shown) >= _FEWEST else reached[-_FEWEST:]
     asked = dict(zip(map(checks.plain, at), chosen, strict=True))
-    return TargetChoice(final, tabled, _spread(shown, _DRAWN, logarithmic), logarithmic, asked)
+    drawn, whole = (_spread(values, _DRAWN, logarithmic) for values in (shown, reached))
+    return TargetChoice(final, tabled, drawn, whole, logarithmic, asked)
 
 
 def _where_time_goes(comparison: Comparison, reached: np.ndarray, final: float) -> list[float]:
@@ -100,6 +102,12 @@ def like_targets(comparison: Comparison, targets: TargetChoice) -> dict[str, flo
     by_hardness = sorted(targets.asked.items(), key=lambda item: -comparison.sign * item[1])
     named |= dict(by_hardness) | {f"{final / n:.10g}n": final, checks.plain(final): final}
     return {name: target for name, target in named.items() if comparison.reaches(target)}
+
+
+def end_of(comparison: Comparison) -> float | None:
+    """Give the optimum if it is known, and else any value at which runs were stopped."""
+    optimum = pbo_optimum(comparison.function_name, comparison.dimension)
+    return _stop(comparison) if optimum is None else optimum
 
 
 def _reached(comparison: Comparison) -> np.ndarray:

@@ -19,6 +19,7 @@ _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
     "²": "$^2$", "·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$",
     "λ": r"$\lambda$", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}",
     "ß": r"\ss{}", "∞": r"$\infty$", "“": "``", "”": "''", "χ": r"$\chi$",
+    "†": r"$^\dagger$",
 }  # fmt: skip
 _ACCENTS = dict(
     zip(
@@ -48,6 +49,11 @@ def pieces(text: str) -> list[Piece]:
         stem, _, subscript = title.partition("_")
         found.append(Piece(before + stem, subscript.strip("{}")))
     return [*found, Piece(parts[-1])]
+
+
+def after(words: str, name: str) -> str:
+    """Put words of ours before a name, which is still typeset only if it is ours."""
+    return Prose(words + name) if _WHOLE_NAME.fullmatch(name) else words + name
 
 
 def as_html(text: str) -> str:

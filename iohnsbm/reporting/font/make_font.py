@@ -6,7 +6,7 @@ a quarter of a report's time. Run this file to make the font again.
 
 from pathlib import Path
 
-from fontTools import subset
+from fontTools import subset  # type: ignore[import-untyped]
 from matplotlib import font_manager
 
 if __name__ == "__main__":
