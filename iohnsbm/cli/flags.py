@@ -196,7 +196,12 @@ def _tune(sub: _Parser) -> None:
         "-a", "--algorithm", required=True, metavar="KEY", help="such as var, or meta:mean=1..8"
     )
     _grid(sub, required=True, first=1)
-    sub.add_argument("--trials", metavar="N", help="settings to try (default: 60)")
+    sub.add_argument(
+        "--trials", metavar="N", help="settings to try (default: 60, or as the total allows)"
+    )
+    sub.add_argument(
+        "--total-budget", metavar="N", help="a bound on all evaluations of the tuning, such as 1e6"
+    )
     sub.add_argument("--cost", help="auc (the default), ert or final")
     sub.several("--at", metavar="T", help="targets of the cost (default: chosen by pilot runs)")
     _limits(sub)

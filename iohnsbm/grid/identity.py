@@ -22,6 +22,7 @@ from iohnsbm.sampling.shared import global_random_kept
 from iohnsbm.user_errors import FAILURES
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points
+MOST_CALLS = 2 * len(_DENSITIES)  # of a problem, in `values_of`
 _SECONDS = 2.0  # after which a slow objective gets no more points
 
 

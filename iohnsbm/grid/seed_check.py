@@ -16,6 +16,7 @@ from iohnsbm.engines.plan import Plan
 from iohnsbm.grid.problems import Source
 
 _EVALUATIONS, _SECONDS = 300, 0.5
+MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
 
 
 def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:

@@ -44,15 +44,23 @@ def named_rule(given: Any) -> NamedRule:
 
 def _from_text(text: str) -> Any:
     head, settings = arguments.split_spec(text)
+    kind = class_named(head)
+    if not (isinstance(kind, type) and issubclass(kind, Rule)):
+        return kind
+    return configure(kind, inner_settings(kind, settings))
+
+
+def inner_settings(kind: type, settings: str) -> dict[str, str]:
+    """Read `F=0.9:r_init=2`, in which colons stand where an algorithm's settings have commas."""
+    return arguments.sweep(settings.replace(":", ","), parameter_fields(kind), lambda _: False)[0]
+
+
+def class_named(head: str) -> Any:
     key = head.lower().replace("_", "-")
     rules = {name: each.rule for name, each in SOLVERS.items() if issubclass(each.rule, Rule)}
     if key not in rules and not references.is_reference(head):
         raise checks.unknown("rule", head, rules)
-    kind = rules.get(key) or references.load(head)
-    if not (isinstance(kind, type) and issubclass(kind, Rule)):
-        return kind
-    known = parameter_fields(kind)
-    return configure(kind, arguments.sweep(settings.replace(":", ","), known, lambda _: False)[0])
+    return rules.get(key) or references.load(head)
 
 
 def rules_within(method: object) -> dict[str, NamedRule]:

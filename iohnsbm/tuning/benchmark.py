@@ -1,6 +1,5 @@
 """The benchmark on which settings are compared, and `iohnsbm.score`."""
 
-import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -21,13 +20,14 @@ from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.targets import asked_for, targets_of
 from iohnsbm.solvers.solver import Solver, fresh_seed
 from iohnsbm.store.ledger import FinishedRun
+from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.costs import COSTS, Cost, ProblemTargets
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
 from iohnsbm.workers.jobs import Job
 from iohnsbm.workers.scheduler import Missing, Scheduler
 
-PILOT, _PILOT_RUNS, _PILOT_SEED = "adaptive", 5, 0
+PILOT, _PILOT_SEED = "adaptive", 0
 _BEYOND = 3  # targets that are harder than the pilot's
 _known_targets: dict[str, list[ProblemTargets]] = {}  # a configurator scores again and again
 
@@ -46,6 +46,7 @@ class Benchmark:
     targets: list[ProblemTargets] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # on the engine
     kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
+    evaluations: list[int] = field(default_factory=list)  # of the latest runs, by candidate
 
     @property
     def instances(self) -> list[int]:
@@ -62,10 +63,10 @@ class Benchmark:
             for pilot in self.grid.cells
         ]
 
-    def run_pilots(self, workers: Workers) -> None:
+    def run_pilots(self, runs: int, workers: Workers) -> None:
         cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
-        runs = math.ceil(_PILOT_RUNS / len(self.instances))
         pilots = self._run(cells, runs, workers)
+        self.evaluations = [_evaluations(pilots)]
         self.targets = [_targets_for(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
 
     def figures(
@@ -76,7 +77,9 @@ class Benchmark:
         self.notes = self.engines.check(cells)
         self.engines.compile_users_code(cells)
         found = iter(self._run(cells, runs, workers))
-        return [[self.cost.of_runs(next(found), y) for y in self.targets] for _ in candidates]
+        by_candidate = [[next(found) for _ in self.targets] for _ in candidates]
+        self.evaluations = list(map(_evaluations, by_candidate))
+        return [list(map(self.cost.of_runs, own, self.targets)) for own in by_candidate]
 
     def _run(self, cells: list[Cell], runs: int, workers: Workers) -> list[Series]:
         work = [
@@ -107,6 +110,10 @@ class Benchmark:
     def withdraw(self, job: Job, culprit: Culprit) -> int:
         self.kernel_has_failed = True
         return sum(map(len, self._found))
+
+
+def _evaluations(found: list[Series]) -> int:
+    return sum(run.evaluations for series in found for run in series.runs)
 
 
 def _run_of(job: Job, finished: FinishedRun) -> Run:
@@ -194,6 +201,6 @@ def score(
         cells, benchmark.runs * len(cells), checked_jobs(jobs), None, console
     ) as workers:
         if key not in _known_targets:
-            benchmark.run_pilots(workers)
+            benchmark.run_pilots(allocate(grid.cells).pilot_runs, workers)
         benchmark.targets = _known_targets.setdefault(key, benchmark.targets)
         return benchmark.cost.value(benchmark.figures([cells], benchmark.runs, workers)[0])

@@ -16,6 +16,7 @@ from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.solvers.solver import fresh_seed
 from iohnsbm.store.compatibility import differences, fingerprints_differ, was_edited
+from iohnsbm.tuning.allocation import Allocation
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
@@ -30,7 +31,14 @@ class Estimate(NamedTuple):
 
 
 class Journal:
-    def __init__(self, folder: Path, space: Space, example: Cell, benchmark: Benchmark) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        space: Space,
+        example: Cell,
+        benchmark: Benchmark,
+        allocation: Allocation,
+    ) -> None:
         self._files, grid = OwnedFiles(folder, folder / f".{_FILE}.manifest"), benchmark.grid
         self._files.check(_FILE)
         stored = json.loads((folder / _FILE).read_bytes()) if (folder / _FILE).exists() else {}
@@ -47,10 +55,12 @@ class Journal:
             "target": [cell.plan.target for cell in grid.cells],
             "at": list(map(plain, benchmark.at)),
             "cost": benchmark.cost.label,
-            "runs": benchmark.runs,
+            "runs": allocation.trial_runs,
             "seed": self.seed,
             "stream version": STREAM_VERSION,
         }
+        if allocation.total is not None:  # more trials would need the last stages again
+            self._settings |= {"total budget": allocation.total, "trials": allocation.trials}
         if example.plan.description.changes_lambda:  # which versions 1.0 and 1.1 ignored
             self._settings["following the rule's changes of λ"] = True
         self._problems = [cell.scenario.identity for cell in grid.cells]
@@ -60,6 +70,9 @@ class Journal:
         if stored:
             self._check(stored, folder)
         self.p_values: dict[str, float] = stored.get("p values", {})  # by the winner's text
+        self.evaluations: dict[str, int] = stored.get(
+            "evaluations", {}
+        )  # by the keys of `measured`
         self.targets = [ProblemTargets(**each) for each in stored.get("yardsticks", [])]
         self.measured = {key: Estimate(*pair) for key, pair in stored.get("measured", {}).items()}
 
@@ -113,6 +126,7 @@ class Journal:
             "problems": list(map(asdict, self._problems)),
             "yardsticks": list(map(asdict, self.targets)),
             "measured": self.measured,
+            "evaluations": self.evaluations,
             "p values": self.p_values,
             "details": self._details,
             "optuna": version("optuna"),

@@ -13,8 +13,8 @@ from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
 from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
-from iohnsbm.registry import KEYS
-from iohnsbm.rules.named_rule import named_rule
+from iohnsbm.registry import KEYS, SOLVERS
+from iohnsbm.rules.named_rule import class_named, inner_settings, named_rule
 from iohnsbm.solvers.solver import SURVIVALS, Solver, loop_defaults, method_of
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
@@ -64,8 +64,16 @@ class Space:
     def suggest(self, trial: Any) -> dict[str, Any]:
         return {name: domain.suggest(trial, name) for name, domain in self.searched.items()}
 
+    def parameters(self, setting: dict[str, Any]) -> dict[str, Any]:
+        """Add the fixed ones, and write those like `mutation:rate` into their rule's text."""
+        joined = dict(self.fixed)
+        for name, value in setting.items():
+            outer, _, inner = name.partition(":")
+            joined[outer] = f"{joined[outer]}:{inner}={checks.plain(value)}" if inner else value
+        return joined
+
     def solver(self, setting: dict[str, Any]) -> Solver:
-        return solver_for(self.thing, self.fixed | setting)
+        return solver_for(self.thing, self.parameters(setting))
 
     def users_code(self) -> list[Any]:
         """Give the user's classes and functions that any setting may run."""
@@ -78,7 +86,7 @@ class Space:
         return found
 
     def text(self, setting: dict[str, Any]) -> str:
-        return arguments.spec(self.head, self.fixed | setting)
+        return arguments.spec(self.head, self.parameters(setting))
 
     def __str__(self) -> str:
         return self.text(self.searched)
@@ -92,11 +100,30 @@ def space_of(algorithm: Any, ranges: Mapping[str, Any] | None) -> Space:
     texts = _settings(thing, algorithm if isinstance(algorithm, str) else "")
     for name, value in (ranges or {}).items():
         texts |= _settings(thing, f"{head}:{name}={_as_text(value)}")
+    inner: dict[str, Interval | Choices] = {}
+    if "mutation" in texts and isinstance(thing, type) and issubclass(thing, Genetic | Sweeping):
+        texts["mutation"], inner = _ranges_within(texts["mutation"])
     searched = {name: _domain(thing, name, text) for name, text in texts.items() if _varies(text)}
+    searched |= inner
     fixed |= {name: _read(thing, name, text) for name, text in texts.items() if not _varies(text)}
     if not (searched := searched or _declared(thing, fixed)):
         raise InputError(f"{head} has nothing to tune; give a range, as in {head}:NAME=1..8")
     return Space(thing, head, {k: v for k, v in fixed.items() if k not in searched}, searched)
+
+
+def _ranges_within(mutation: str) -> tuple[str, dict[str, Interval | Choices]]:
+    """Split `var:F=0.5..1:r_init=2` into its fixed part, and the ranges in it."""
+    head, settings = arguments.split_spec(mutation)
+    alternatives = (each.partition(":")[0] for each in settings.split("/")[1:])
+    is_choice_of_rules = _varies(head) or any(each in SOLVERS for each in alternatives)
+    if is_choice_of_rules or not _varies(settings):
+        return mutation, {}
+    kind = class_named(head)
+    texts = inner_settings(kind, settings)
+    fixed = [f"{name}={text}" for name, text in texts.items() if not _varies(text)]
+    varied = {name: text for name, text in texts.items() if _varies(text)}
+    ranges = {f"mutation:{name}": _domain(kind, name, text) for name, text in varied.items()}
+    return ":".join([head, *fixed]), ranges
 
 
 def _named(text: str) -> tuple[Any, str, dict[str, Any]]:

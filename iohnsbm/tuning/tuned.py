@@ -1,7 +1,7 @@
 """What `tune` gives back, and its page."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -42,6 +42,8 @@ class Tuned(ShownOnce):
     seed: int
     report: Path
     p: float = math.nan  # of a permutation test between the two
+    evaluations: int | None = None  # in all; None if an earlier version did some of the runs
+    setting: dict[str, Any] = field(default_factory=dict)  # the winner's searched parameters
 
     @property
     def is_recommended(self) -> bool:
@@ -69,6 +71,12 @@ class Tuned(ShownOnce):
             )
         return verdict
 
+    def spending(self) -> str:
+        count = f"{len(self.trials):,} trial{'s' * (len(self.trials) != 1)}"
+        if self.evaluations is None:
+            return f"The tuning had {count}."
+        return f"The tuning had {count}, and took {self.evaluations:,} evaluations in all."
+
     def table(self) -> Table:
         rows = [("winner", *self.winner), ("defaults", *self.defaults)]
         caption = f"Cost ({self.measure}) on {self.runs:,} fresh runs a problem. Lower is better."
@@ -76,7 +84,10 @@ class Tuned(ShownOnce):
         return Table("comparison", caption, header, rows, best_in_column(rows, 1, -1))
 
     def _shown(self) -> TextTable:
-        table, footer = self.table(), f"The winner is {self.algorithm}\n{self.verdict()}"
+        table, footer = (
+            self.table(),
+            f"The winner is {self.algorithm}\n{self.verdict()}\n{self.spending()}",
+        )
         return TextTable(table.header, table.shown(), (True, False, False), footer)
 
     def __repr__(self) -> str:
@@ -88,7 +99,7 @@ class Tuned(ShownOnce):
 
 def write_page(tuned: Tuned, space: Space, document: Document) -> None:
     document.paragraph(f"{len(tuned.trials):,} trials of {space}, with seed {tuned.seed}.")
-    document.paragraph(f"The winner is {tuned.algorithm}. {tuned.verdict()}")
+    document.paragraph(f"The winner is {tuned.algorithm}. {tuned.verdict()} {tuned.spending()}")
     document.table(tuned.table())
     for number, name in enumerate(space.searched, 1):
         document.figure(_cost_against(name, space.searched[name], tuned, f"cost-{number}"))
@@ -116,7 +127,7 @@ def _cost_against(name: str, domain: Interval | Choices, tuned: Tuned, file: str
         costs = np.array([trial.cost for trial in tuned.trials])
         dots = axes.scatter(places, costs, 16, np.arange(1, len(costs) + 1), cmap="viridis_r")
         figure.colorbar(dots, label="trial")
-        axes.axvline(place(tuned.parameters[name]), color="#D55E00", lw=1)
+        axes.axvline(place(tuned.setting[name]), color="#D55E00", lw=1)
         if isinstance(domain, Choices):
             name_ticks(axes.xaxis, list(map(plain, domain.values)))
             axes.set_xlim(0, len(domain.values))

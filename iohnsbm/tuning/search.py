@@ -1,0 +1,214 @@
+"""The stages of a tuning: pilot runs, trials, the finalists again, and the final comparison."""
+
+import hashlib
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.console import Console
+from iohnsbm.errors import Error, InputError
+from iohnsbm.grid.cells import Cell
+from iohnsbm.tuning.allocation import FINALISTS, Allocation
+from iohnsbm.tuning.benchmark import Benchmark
+from iohnsbm.tuning.costs import p_value
+from iohnsbm.tuning.journal import Estimate, Journal
+from iohnsbm.tuning.space import Space
+from iohnsbm.tuning.tuned import Trial, Tuned
+from iohnsbm.workers.executors import Workers
+
+BATCH = 4  # trials at a time, whatever the number of workers, so that a seed repeats
+_PILOT_KEY = "pilot"
+Setting = dict[str, Any]
+
+
+def example_cells(space: Space, benchmark: Benchmark) -> list[Cell]:
+    """Find a valid setting before any work is done."""
+    with _study(0) as study:
+        for _ in range(100):
+            try:
+                return benchmark.cells(space.solver(space.suggest(study.ask())), 0)
+            except InputError as error:
+                reason = error
+    raise reason
+
+
+@contextmanager
+def _study(seed: int) -> Iterator[Any]:
+    import optuna
+
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            sampler = optuna.samplers.TPESampler(seed=seed % 2**32, multivariate=True)
+        yield optuna.create_study(sampler=sampler)
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+class KernelFailed(Exception):
+    """Compiled runs have proved wrong, so the search starts again."""
+
+
+@dataclass
+class Search:
+    space: Space
+    benchmark: Benchmark
+    allocation: Allocation
+    journal: Journal
+    workers: Workers
+    console: Console
+    failures: list[Error] = field(default_factory=list)
+    spent: int = 0  # evaluations so far, with those of stored runs
+    lost: int = 0  # the most that failed settings can have taken
+
+    def result(self, page: Path) -> Tuned:
+        benchmark, journal, space = self.benchmark, self.journal, self.space
+        benchmark.targets = journal.targets
+        with self.console.if_slow() as step:
+            if not benchmark.targets:
+                step("Choosing targets by pilot runs")
+                benchmark.run_pilots(self.allocation.pilot_runs, self.workers)
+                journal.evaluations[_PILOT_KEY] = benchmark.evaluations[0]
+                journal.targets = benchmark.targets
+        self.spent = journal.evaluations.get(_PILOT_KEY, 0)
+        trials, runs = self._trials(), self.allocation.fresh_runs
+        with self.console.if_slow() as step:
+            step("Running the best settings again")
+            winner = self._winner(trials)
+            step("Running the winner and the defaults on fresh seeds")
+            own, usual, p = self._compare(winner, runs)
+        if self.failures:
+            warnings.warn(
+                f"{len(self.failures)} settings failed, and count as the worst. The first: "
+                f"{self.failures[0]}",
+                stacklevel=3,
+            )
+        is_counted = {_PILOT_KEY, *journal.measured} <= journal.evaluations.keys()
+        return Tuned(
+            parameters=space.parameters(winner),
+            algorithm=space.text(winner),
+            winner=own,
+            defaults=usual,
+            runs=runs,
+            measure=benchmark.cost.label,
+            trials=trials,
+            seed=journal.seed,
+            report=page,
+            p=p,
+            evaluations=sum(journal.evaluations.values()) + self.lost if is_counted else None,
+            setting=winner,
+        )
+
+    def _trials(self) -> list[Trial]:
+        done: list[Trial] = []
+        allocation, count = self.allocation, self.allocation.trials
+        with _study(self._seed("search")) as study, self.console.progress(1) as bar:
+            while True:
+                fitting = allocation.trials_that_fit(self.spent + self.lost)
+                asked = [study.ask() for _ in range(int(min(BATCH, count - len(done), fitting)))]
+                if not asked:
+                    break
+                settings = {f"trial {each.number + 1}": self.space.suggest(each) for each in asked}
+                self.journal.check_trials([self._key(*pair) for pair in settings.items()])
+                costs = [each.cost for each in self._measure(settings, allocation.trial_runs)]
+                for trial, cost in zip(asked, costs, strict=True):
+                    study.tell(trial, cost)
+                if not done and self.benchmark.notes:
+                    self.console.note("\n" + "\n".join(self.benchmark.notes))
+                done += map(Trial, settings.values(), costs)
+                of_all = "" if allocation.total else f"/{count:,}"
+                bar.set_description_str(f"{len(done):,}{of_all} trials", refresh=False)
+                share = max(len(done) / count, self.spent / (allocation.total or math.inf))
+                bar.update(min(share, 1) - bar.n)
+                if len(done) == len(self.failures) >= 3 * BATCH:
+                    break
+        if len(done) == len(self.failures):
+            raise self.failures[0]
+        return done
+
+    def _winner(self, trials: list[Trial]) -> Setting:
+        ranked = sorted(trials, key=lambda trial: trial.cost)
+        distinct = {self.space.text(trial.parameters): trial.parameters for trial in ranked}
+        best = list(distinct.values())[:FINALISTS]
+        if not self.allocation.finalist_runs:
+            return best[0]
+        finalists = {f"finalist {number}": each for number, each in enumerate(best, 1)}
+        again = self._measure(finalists, self.allocation.finalist_runs)
+        return best[again.index(min(again))]
+
+    def _compare(self, winner: Setting, runs: int) -> tuple[Estimate, Estimate, float]:
+        key, journal = self.space.text(winner), self.journal
+        settings = {"winner": winner, "defaults": {}}
+        if key not in journal.p_values:  # the test needs the runs of both
+            for label, setting in settings.items():
+                journal.measured.pop(self._key(label, setting), None)
+        self._fresh_figures: list[list[np.ndarray]] = []
+        own, usual = self._measure(settings, runs, with_error=True)
+        if len(self._fresh_figures) == 2:
+            journal.p_values[key] = p_value(self.benchmark.cost, *self._fresh_figures)
+            journal.save()
+        return own, usual, journal.p_values.get(key, math.nan)
+
+    def _key(self, label: str, setting: Setting) -> str:
+        return f"{label}: {self.space.text(setting)}"
+
+    def _measure(
+        self, settings: dict[str, Setting], runs: int, with_error: bool = False
+    ) -> list[Estimate]:
+        """Give the costs of some settings, from the journal or from runs.
+
+        A label gives its own seed.
+        """
+        if self.allocation.total and len(settings) > 1:  # so a failure never repeats others' runs
+            return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
+        known, cost = self.journal.measured, self.benchmark.cost
+        keys = {label: self._key(label, each) for label, each in settings.items()}
+        missing = {label: settings[label] for label in keys if keys[label] not in known}
+        candidates = []
+        try:
+            candidates = [
+                self.benchmark.cells(self.space.solver(setting), self._seed(label))
+                for label, setting in missing.items()
+            ]
+            found = self.benchmark.figures(candidates, runs, self.workers) if candidates else []
+        except Error as error:
+            self._check_kernels()
+            if len(settings) == 1:
+                self.failures.append(error)
+                self.lost += len(candidates) * runs * self.allocation.longest_run
+                return [Estimate(math.inf, math.nan)]
+            return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
+        self._check_kernels()
+        spent = self.journal.evaluations
+        for i, (label, figures) in enumerate(zip(missing, found, strict=True)):
+            spent[keys[label]] = spent.get(keys[label], 0) + self.benchmark.evaluations[i]
+            uncertainty = 0.0
+            if with_error:
+                uncertainty = cost.error(figures)
+                self._fresh_figures.append(figures)
+            known[keys[label]] = Estimate(cost.value(figures), uncertainty)
+        if missing:
+            self.journal.save()
+        self.spent += sum(spent.get(key, 0) for key in keys.values())
+        return [known[key] for key in keys.values()]
+
+    def _check_kernels(self) -> None:
+        if self.benchmark.kernel_has_failed:
+            self.benchmark.kernel_has_failed = False
+            self.journal.measured.clear()
+            self.journal.evaluations.clear()
+            self.journal.p_values.clear()
+            self.journal.targets = []
+            self.journal.save()
+            raise KernelFailed
+
+    def _seed(self, label: str) -> int:
+        return int.from_bytes(hashlib.sha256(f"{self.journal.seed} {label}".encode()).digest()[:6])

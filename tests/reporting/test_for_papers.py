@@ -1,0 +1,223 @@
+"""Scaling, sweeps, areas, the compact table, the oracle's figures, and `plot`."""
+
+import math
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import in_process, rows, series
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iohnsbm as sbm
+from iohnsbm.reporting import formula, statistics
+from iohnsbm.reporting.analysis import analyse
+from iohnsbm.reporting.compact import compact_table
+from iohnsbm.reporting.comparisons import Comparison, comparisons_in
+from iohnsbm.reporting.oracle import has_oracle, oracles_of
+from iohnsbm.reporting.plot import KINDS
+from iohnsbm.reporting.sweeps import labels_of
+
+SETTINGS = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    out = tmp_path_factory.mktemp("papers") / "study"
+    algorithms = ["rls", "ea:lambda=2,rate=0.5/1/3"]
+    sbm.run(algorithms, [1, 2], [20, 40], runs=6, log_parameters=True, out=out, **SETTINGS)
+    sbm.run(algorithms, 3, 20, runs=6, log_parameters=True, out=out, **SETTINGS)
+    return out
+
+
+def legend_of(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+@pytest.mark.parametrize(
+    ("problem", "normalize", "divisor"),
+    [
+        (1, None, lambda n: n * math.log(n)),
+        (2, None, lambda n: n * n),
+        (2, "2n^1.5", lambda n: 2 * n**1.5),
+    ],
+)
+def test_scaling_is_normalised_and_has_error_bars(study, problem, normalize, divisor):
+    data = sbm.load(study, algorithm="rls", problem=problem)
+    line, _, (bars,) = data.plot("scaling", normalize=normalize).axes[0].containers[0]
+    times = data.runs.groupby("dimension").evaluations
+    divisors = np.array([divisor(20), divisor(40)])
+    assert line.get_ydata().tolist() == pytest.approx((times.mean() / divisors).tolist())
+    lengths = [bar[1, 1] - bar[0, 1] for bar in bars.get_segments()]
+    assert lengths == pytest.approx((4 * times.sem() / divisors).tolist())
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("n·ln n", 16 * math.log(16)),
+        ("n²/2", 128),
+        ("n log2(n)", 64),
+        ("3√n", 12),
+        ("1", 1),
+        ("n**-1", 1 / 16),
+    ],
+)
+def test_formulas(text, value):
+    assert formula.value_of(text, 16) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("text", ["m", "n.real", "print(n)", "n-16", "9^9^9^9", "", "ln"])
+def test_what_is_no_positive_formula_is_refused(text):
+    with pytest.raises(sbm.InputError, match="normalize must be"):
+        formula.checked(text, [16])
+
+
+def test_a_sweep_over_one_parameter_is_a_curve(study):
+    data = sbm.load(study, problem=1, dimension=40)
+    figure = data.plot("sweep")
+    line = figure.axes[0].containers[0][0]
+    assert line.get_xdata().tolist() == [0.5, 1, 3]
+    assert line.get_ydata().tolist() == pytest.approx(
+        data.runs.groupby("rate").evaluations.mean().tolist()
+    )
+    assert not any("rate" in text for text in legend_of(figure))
+    assert sum("rate=1" in text for text in legend_of(data.plot("ecdf"))) == 1
+
+
+def test_a_sweep_over_two_parameters_is_a_heat_map():
+    sbm.run("ea:lambda=1/2/4,rate=0.5/1/2/3", 1, 15, runs=3, **SETTINGS)
+    data = sbm.load("results")
+    expected = data.runs.pivot_table("evaluations", "lambda_", "rate").to_numpy()
+    assert np.allclose(data.plot("sweep").axes[0].collections[0].get_array(), expected)
+    assert len(legend_of(data.plot("fixed-target"))) == 3
+    assert len(legend_of(data.plot("fixed-target", algorithm="ea"))) == 12
+
+
+def test_labels_name_swept_defaults_but_leave_chosen_names():
+    algorithms = ["var:F=0.9/0.98", "var:F=0.5,name=mine", "rls:lambda=1/2", "ga:mu=2/3", "ea"]
+    sbm.run(algorithms, 1, 8, runs=1, budget=30, **SETTINGS)
+    assert labels_of(comparisons_in([Path("results")], [])) == {
+        "(1+1) EA_var.": "(1+1) EA_var. F=0.98",
+        "RLS": "(1+1) RLS",
+    }
+    page = sbm.report("results", figures="none").read_text(encoding="utf-8")
+    assert "F=0.98" in page
+    assert "(1+1) EA_var." in {row["algorithm"] for row in rows("results/report/ranking.csv")}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_figure_can_be_had(study, kind):
+    over_problems = kind in ("ecdf-all", "heat-map", "critical-difference")
+    chosen = {
+        "problem": None if over_problems else 1,
+        "dimension": None if kind == "scaling" else 20,
+    }
+    figure = sbm.load(study).plot(kind, **chosen)
+    figure.axes[0].set_title("Mine")
+    figure.savefig("mine.pdf")
+    assert b"/Type3" not in Path("mine.pdf").read_bytes()
+    assert figure.get_label()
+
+
+@pytest.mark.parametrize(
+    ("kind", "chosen", "advice"),
+    [
+        ("scaling", {}, "problem= among OneMax, LeadingOnes"),
+        ("ecdf", {"problem": 1}, "dimension= among 20, 40"),
+        ("oracle", {"problem": 3}, "needs runs on OneMax or LeadingOnes"),
+        ("critical-difference", {"dimension": 40}, "three problems"),
+        ("ecdf", {"normalize": "n"}, "for the scaling figure"),
+        ("scalling", {}, "scaling"),
+    ],
+)
+def test_a_figure_that_cannot_be_had_says_what_it_needs(study, kind, chosen, advice):
+    with pytest.raises(sbm.InputError, match=advice):
+        sbm.load(study).plot(kind, **chosen)
+
+
+def test_the_loss_is_to_the_oracle_of_the_algorithms_lambda(study):
+    data = sbm.load(study, algorithm="ea:lambda=2", problem=1, dimension=40)
+    loss = data.plot("oracle").axes[0].lines[0]
+    assert loss.get_ydata()[-1] == pytest.approx(
+        data.runs.evaluations.mean() - sbm.exact("oracle:lambda=2", 1, 40).mean
+    )
+    best, logged = data.plot("parameters").axes[0].lines
+    first = int(data.improvements.value.min())
+    assert logged.get_xdata()[0] == first
+    assert best.get_ydata().tolist() == sbm.best_strengths(1, 40, 2)[first:].tolist()
+
+
+def test_others_data_have_an_oracle_too():
+    found = [series(name, [5, 9]) for name in ("(1+7) EA", "(1,3)-ES", "mine")]
+    assert oracles_of(Comparison(1, "OneMax", 10, found)).lambdas == {
+        "(1+7) EA": 7,
+        "(1,3)-ES": 3,
+        "mine": 1,
+    }
+    assert has_oracle(Comparison(1, "OneMax", 10, found))
+    assert not has_oracle(Comparison(1, "OneMax", 9, found))
+    assert not has_oracle(Comparison(1121, "OneMax", 10, found))
+
+
+@given(st.lists(st.integers(1, 80) | st.just(math.nan), min_size=1, max_size=9), st.integers(1, 60))
+def test_an_area_is_the_sum_under_the_ecdf(times, budget):
+    times, steps = np.array([times], float), np.arange(1, budget + 1)
+    shares, widths = statistics.ecdf(times, steps), np.log1p(1 / steps) / math.log(budget + 1)
+    assert statistics.ecdf_area(times, budget, False)[0] == pytest.approx(shares.mean())
+    assert statistics.ecdf_area(times, budget)[0] == pytest.approx(shares @ widths)
+
+
+def test_with_targets_and_a_budget_an_area_does_not_depend_on_the_rivals(study):
+    def areas(*flags):
+        done = in_process("report", study, "-o", "report", "--figures", "none", *flags)
+        own = [row for row in rows("report/areas.csv") if row["algorithm"] == "RLS"]
+        return own, "Areas depend" in done.stdout
+
+    fixed = "--at", "0.6n", "n", "--budgets", "10n"
+    assert areas(*fixed) == areas(*fixed, "-a", "rls")
+    assert not areas(*fixed)[1]
+    assert all(0 < float(row["area_log"]) < 1 for row in areas(*fixed)[0])
+    assert areas()[0] != areas("-a", "rls")[0]
+    assert areas("--at", "n")[1]
+
+
+def test_what_says_nothing_is_left_out(study):
+    page = sbm.report(study, out="report", figures="none", dimension=40).read_text(encoding="utf-8")
+    assert "Friedman" not in page
+    assert not list(Path("report/tables").glob("fixed-budget*"))
+    page = sbm.report(study, out="report", figures="none", budgets=9).read_text(encoding="utf-8")
+    assert page.count("Friedman") == 1
+    assert Path("report/tables/fixed-budget-n40.csv").exists()
+
+
+def test_the_cells_of_the_compact_table():
+    found = [
+        series("a", range(10, 20)),
+        series("b", [*range(50, 58), "5", "5"]),
+        series("c", range(11, 21)),
+    ]
+    table = compact_table([analyse(Comparison(1, "f", 10, found), [10])], "name")
+    assert table.rows == [
+        ("", "to 10"),
+        ("a", "14.5 ± 3.0"),
+        ("b", "†53.5 ± 2.4 (2)"),
+        ("c", "15.5 ± 3.0"),
+    ]
+    assert table.bold == {(1, 1)}
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_the_compact_table_fits_a_column():
+    algorithms = ["two-rate:lambda=10,variant=pseudocode", "rls:name=50% & more_#1", "umda"]
+    sbm.run(algorithms, range(1, 10), 20, runs=12, budget=400, **SETTINGS)
+    sbm.report("results", figures="none")
+    Path("paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs}\textwidth=240pt\begin{document}\noindent"
+        r"\input{results/report/tables/compact-n20}\end{document}"
+    )
+    done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, text=True)
+    assert done.returncode == 0
+    assert "Overfull" not in done.stdout
