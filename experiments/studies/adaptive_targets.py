@@ -2,7 +2,7 @@
 
 from study import Study
 
-ADDITIONS = ["adaptive", "var-fast", "fast"]
+ADDITIONS = ["adaptive", "success", "var-fast", "fast"]
 
 if __name__ == "__main__":
     study = Study(__file__, __doc__)

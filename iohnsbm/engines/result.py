@@ -18,6 +18,7 @@ Stopped = Literal[
     "interrupt",
     "exhausted",
     "error",
+    "infeasible",
 ]
 
 

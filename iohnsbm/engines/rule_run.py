@@ -5,8 +5,8 @@ from typing import Any
 
 from iohnsbm.engines.plain_run import PlainRun
 from iohnsbm.engines.plan import Plan
-from iohnsbm.fingerprint import is_library
 from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.registry import KEYS
 from iohnsbm.rules.rule import Rule, Winner, checked_lambda, checked_strength
 
 
@@ -49,7 +49,7 @@ class RuleRun(RuleState):
         sample, position, choose = rule.sample, rng.position, self.choose
         update = rule.update if type(rule).update is not Rule.update else None
         offspring, random_ties, winner = range(checked_lambda(rule)), rule.random_ties, Winner()
-        comma, is_users = self.plan.comma, not is_library(type(rule))
+        comma, is_users = self.plan.comma, type(rule) not in KEYS
         wants_raw = comma or (update and is_users)  # no built-in rule reads winner.value
         lambda_may_change = is_users or self.plan.description.changes_lambda
         evaluations, last, positive, winner_y = 1, process.next_check, self._positive, 0.0

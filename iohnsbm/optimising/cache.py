@@ -7,7 +7,6 @@ import numpy as np
 from iohnsbm import checks
 
 _BYTES, _BYTES_OF_AN_ENTRY = 2**26, 200  # the latter besides the point's bits
-_HITS_PER_MISS = 200  # that a search may have in the long run
 
 
 class Cache:
@@ -18,7 +17,6 @@ class Cache:
         self._size = fitting if size is True else checks.whole("cache", size, 1)
         self._values: OrderedDict[bytes, float] = OrderedDict()
         self._points = 2 ** min(n, 64)
-        self._slack = self._most_slack = 20_000 + 50 * n
 
     @staticmethod
     def key(x: np.ndarray) -> bytes:
@@ -28,17 +26,14 @@ class Cache:
         return key in self._values
 
     def hit(self, key: bytes) -> float:
-        self._slack -= 1
         self._values.move_to_end(key)
         return self._values[key]
 
     def add(self, key: bytes, value: float) -> None:
-        self._slack = min(self._slack + _HITS_PER_MISS, self._most_slack)
         self._values[key] = value
         if len(self._values) > self._size:
             self._values.popitem(last=False)
 
     @property
-    def is_exhausted(self) -> bool:
-        """Tell whether all points are known, or the search hardly ever asks for a new one."""
-        return self._slack <= 0 or len(self._values) == self._points
+    def has_all_points(self) -> bool:
+        return len(self._values) == self._points

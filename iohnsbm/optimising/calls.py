@@ -14,6 +14,8 @@ from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Found, Improvement, Stopped
 from iohnsbm.engines.values import objective_value
 from iohnsbm.optimising.cache import Cache
+from iohnsbm.optimising.checkpoint import Checkpoint
+from iohnsbm.optimising.constraint import Constraint, loss_of
 
 _REFRESH = 0.1  # seconds between two updates of the progress bar
 
@@ -25,6 +27,17 @@ class Progress(NamedTuple):
     y: float
     evaluations: int
     seconds: float
+
+
+class Patience:
+    """Bounds the points that cost no call, so that a search that finds no new one ends."""
+
+    def __init__(self, n: int, has_constraint: bool) -> None:
+        self._for_each_call = 5000 if has_constraint else 200
+        self.left = self._most = (20_000 + 50 * n) * (10 if has_constraint else 1)
+
+    def earn(self) -> None:
+        self.left = min(self.left + self._for_each_call, self._most)
 
 
 class Calls:
@@ -40,9 +53,13 @@ class Calls:
         seconds: float,
         callback: Callable[[Progress], Any] | None,
         cache: Cache | None,
+        constraint: Constraint | None,
+        checkpoint: Checkpoint | None,
         bar: Any,
     ) -> None:
         self.function, self.plan, self.cache = function, plan, cache
+        self._constraint, self._checkpoint = constraint, checkpoint
+        self._patience = Patience(plan.problem.n, constraint is not None)
         self._seconds, self._callback, self._bar, self._goal = seconds, callback, bar, Goal(plan)
         self._sign = 1 if plan.problem.maximise else -1
         self.evaluations, self._last = 0, math.nan
@@ -52,15 +69,30 @@ class Calls:
         self._start = time.monotonic()
         self._next_refresh = _REFRESH
 
+    @property
+    def is_replaying(self) -> bool:
+        return bool(self._checkpoint and self._checkpoint.has_values)
+
+    def needs_call(self, x: np.ndarray) -> bool:
+        if self.cache and self.cache.key(x) in self.cache:
+            return False
+        return not (self._constraint and self._constraint.violation(x))
+
     def evaluate(self, point: Any) -> float:
-        x, cache = np.asarray(point), self.cache
-        key = cache.key(x) if cache else b""
-        is_new = not cache or key not in cache
-        if cache and not is_new:
+        x, cache, constraint = np.asarray(point), self.cache, self._constraint
+        key, is_new = cache.key(x) if cache else b"", False
+        if cache and key in cache:
             self._last = cache.hit(key)
+            self._patience.left -= 1
+        elif constraint and (violation := constraint.violation(x)):
+            self._last = -self._sign * loss_of(violation)
+            self._patience.left -= 1
+            if constraint.comes_nearer(x, violation):
+                self._patience.earn()
         else:
-            self._last = objective_value(self.function(x.astype(np.int64)), self.evaluations + 1)
+            self._last, is_new = self._call(x), True
             self._keep(x, self._last)
+            self._patience.earn()
             if cache:
                 cache.add(key, self._last)
         self.stopped = self._reason_to_stop(is_new)
@@ -74,6 +106,15 @@ class Calls:
     def penalty(self) -> float:
         return 0.0
 
+    def _call(self, x: np.ndarray) -> float:
+        checkpoint = self._checkpoint
+        if checkpoint and checkpoint.has_values:
+            return checkpoint.next_value(x)
+        value = objective_value(self.function(x.astype(np.int64)), self.evaluations + 1)
+        if checkpoint:
+            checkpoint.add(x, value)
+        return value
+
     def _keep(self, x: np.ndarray, y: float) -> None:
         self.evaluations += 1
         if not self._best or self._sign * y > self._sign * self._best[1].y:
@@ -83,9 +124,10 @@ class Calls:
             self._history.append(self._best[1])
 
     def _reason_to_stop(self, is_new: bool) -> Stopped | None:
-        assert self._best
-        x, (_, y) = self._best
         spent = time.monotonic() - self._start
+        if not self._best:
+            return "infeasible" if self._patience.left <= 0 or self._is_late(spent) else None
+        x, (_, y) = self._best
         if spent > self._next_refresh:
             self._next_refresh = spent + _REFRESH
             self._bar.set_description_str(
@@ -100,9 +142,13 @@ class Calls:
             return "callback"
         if self.evaluations >= self.plan.budget:
             return "budget"
-        if spent >= self._seconds:
+        if self._is_late(spent):
             return "seconds"
-        return "exhausted" if self.cache and self.cache.is_exhausted else None
+        is_exhausted = self._patience.left <= 0 or (self.cache and self.cache.has_all_points)
+        return "exhausted" if is_exhausted else None
+
+    def _is_late(self, spent: float) -> bool:
+        return spent >= self._seconds and not self.is_replaying
 
     def _is_told_to_stop(self, x: np.ndarray, y: float, spent: float) -> bool:
         try:
@@ -111,11 +157,16 @@ class Calls:
             return True
 
     def result(self, stopped: Stopped) -> Found | None:
+        plan = self.plan
+        if stopped == "infeasible" and self._constraint:
+            worst = -self._sign * math.inf
+            return Found(
+                self._constraint.nearest, worst, worst, 0, plan.seed, plan.run, stopped, []
+            )
         if not self._best:
             return None
         x, last = self._best
         history = [*(each for each in self._history if each != last), last]  # after Ctrl-C too
-        plan = self.plan
         return Found(
             x.copy(), last.y, last.y, self.evaluations, plan.seed, plan.run, stopped, history
         )

@@ -1,11 +1,13 @@
 """`iohnsbm.maximize` and `iohnsbm.minimize`."""
 
 import math
+import os
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -14,22 +16,32 @@ from numpy.typing import ArrayLike
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Stop
 from iohnsbm.algorithms.description import describe
-from iohnsbm.console import Console
-from iohnsbm.engines.ask_tell_run import AskTellRun
+from iohnsbm.console import Console, short_bits
 from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Found
 from iohnsbm.errors import InputError
+from iohnsbm.fingerprint import code_fingerprint
 from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.inputs import OneAlgorithm
+from iohnsbm.inputs import OneAlgorithm, PathName
+from iohnsbm.optimising import checkpoint as checkpoints
 from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.calls import Calls, Progress
-from iohnsbm.optimising.parallel import search_in_parallel
+from iohnsbm.optimising.constraint import AlongTheLimit, Constraint
+from iohnsbm.optimising.parallel import has_generations, search_in_parallel
 from iohnsbm.problems.traits import Traits
-from iohnsbm.solvers.solver import method_of, plan_for
+from iohnsbm.solvers.solver import Solver, method_of, plan_for
+from iohnsbm.version import STREAM_VERSION
 
 Function = Callable[[np.ndarray], Any]
 _LONG = 2.0  # seconds, after which a call shows its progress
+# By whether there is a constraint, and an executor. Most offspring at a limit need no call.
+_DEFAULTS: dict[tuple[bool, bool], Any] = {
+    (False, False): "portfolio",
+    (False, True): "adaptive:lambda=8",
+    (True, False): AlongTheLimit,
+    (True, True): "adaptive:lambda=32",
+}
 
 
 class Options(TypedDict, total=False):
@@ -41,6 +53,8 @@ class Options(TypedDict, total=False):
     x0: ArrayLike | None
     algorithm: OneAlgorithm | None
     cache: bool | int
+    constraint: Function | None
+    checkpoint: PathName | None
     executor: Executor | None
     quiet: bool
 
@@ -58,9 +72,15 @@ def maximize(f: Function, n: int, **options: Unpack[Options]) -> Found:
             and stops the search by returning True.
         seed: Makes the search repeatable. The result has the one that was used.
         x0: The first point; by default a random one.
-        algorithm: A key as in `run`, a solver or its class; by default "portfolio".
+        algorithm: A key as in `run`, a solver or its class. The default is "portfolio", but
+            AdaptiveEA if there is a constraint or an executor.
         cache: True, or a number of points. Known points then cost no call, and none of the budget.
-        executor: Evaluates the offspring of a (1+λ) algorithm in parallel, with the same result.
+            It is on by default only if there is a constraint.
+        constraint: A cheap function that is at most 0 on feasible points, and otherwise says by
+            how much a point fails. Infeasible points cost no call of `f`, and none of the budget.
+        checkpoint: A file that logs the values. The same call then goes on where it stopped.
+        executor: Evaluates the points of a generation in parallel. A given algorithm has the same
+            result as without it.
         quiet: Show no progress.
     """
     return _optimise(f, n, True, options)
@@ -74,47 +94,74 @@ def minimize(f: Function, n: int, **options: Unpack[Options]) -> Found:
 def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
     for name in options.keys() - Options.__annotations__.keys():
         raise checks.unknown("argument", name, Options.__annotations__)
-    callback, executor = options.get("callback"), options.get("executor")
+    callback, constraint = options.get("callback"), options.get("constraint")
+    if not callable(f) or not all(
+        each is None or callable(each) for each in (callback, constraint)
+    ):
+        raise InputError("the objective, a callback and a constraint must be functions")
+    checks.executor(options.get("executor"))
     seconds = options.get("seconds")
-    if not callable(f) or not (callback is None or callable(callback)):
-        raise InputError("the objective, and a callback, must be functions")
-    checks.executor(executor)
     limit = math.inf if seconds is None else checks.real("seconds", seconds, 0) or 1e-9
-    plan = _plan(checks.whole("n", n, 1, checks.MAX_DIMENSION), maximise, options)
-    cache = Cache(options["cache"], plan.problem.n) if options.get("cache") else None
-    unlimited = replace(plan, cutoff=10 * checks.MAX_BUDGET)  # cached points cost no budget
-    run = plain_run(unlimited) if executor is None else _generations(unlimited)
+    traits = Traits("a plain function", 1, checks.whole("n", n, 1, checks.MAX_DIMENSION), maximise)
+    solver = _solver(options)
+    plan = plan_for(solver, traits, 1, options.get("x0"))
+    if options.get("executor") is not None:
+        _check_for_executor(plan)
+    size = options.get("cache", constraint is not None)
+    cache = Cache(size, plan.problem.n) if size else None
+    feasibility = None if constraint is None else Constraint(constraint)
 
-    with Console(options.get("quiet", False)).progress(1, delay=_LONG) as bar:
-        calls = Calls(f, plan, limit, callback, cache, bar)
-        try:
-            with suppress(Stop):
-                if executor is not None and isinstance(run, AskTellRun):
-                    search_in_parallel(run, calls, executor)
-                else:
-                    run.on(calls)
-        except BaseException as error:
-            is_interrupt = isinstance(error, KeyboardInterrupt)
-            found = vars(error)["result"] = calls.result("interrupt" if is_interrupt else "error")
-            if found and is_interrupt:
-                return found
-            if found:
-                error.add_note(f"The best so far is this error's `result`: {found}")
-            raise
-    found = calls.result(calls.stopped or "returned")
-    assert found
-    if found.y == (-math.inf if maximise else math.inf):
+    with ExitStack() as stack:
+        log = None
+        if (path := options.get("checkpoint")) is not None:
+            log = stack.enter_context(checkpoints.opened(_checked_path(path)))
+            if solver.seed is None:
+                plan = replace(plan, seed=log.settings.get("seed", plan.seed))
+            log.start(_identity(plan, size, constraint is not None), code_fingerprint(f))
+        bar = stack.enter_context(Console(options.get("quiet", False)).progress(1, delay=_LONG))
+        calls = Calls(f, plan, limit, callback, cache, feasibility, log, bar)
+        found = _search(calls, options.get("executor"))
+    if feasibility and found.stopped == "infeasible":
+        warnings.warn(
+            f"none of the {feasibility.tries:,} points tried was feasible, so f was never called; "
+            f"the result's x has the least violation, {feasibility.least_violation:g}",
+            stacklevel=3,
+        )
+    elif found.y == (-math.inf if maximise else math.inf):
         warnings.warn(
             f"all {found.evaluations:,} points had the value {found.y}, so the result is no better "
-            "than any other point; a penalty that grows with the violation would guide the search",
+            "than any other point; constraint=, or a penalty that grows with the violation, would "
+            "guide the search",
             stacklevel=3,
         )
     return found
 
 
-def _plan(n: int, maximise: bool, options: Options) -> Plan:
+def _search(calls: Calls, executor: Executor | None) -> Found:
+    unlimited = replace(calls.plan, cutoff=10 * checks.MAX_BUDGET)  # `calls` keeps the budget
+    try:
+        with suppress(Stop):
+            if executor is None:
+                plain_run(unlimited).on(calls)
+            else:
+                search_in_parallel(unlimited, calls, executor)
+    except BaseException as error:
+        is_interrupt = isinstance(error, KeyboardInterrupt)
+        found = vars(error)["result"] = calls.result("interrupt" if is_interrupt else "error")
+        if found and is_interrupt:
+            return found
+        if found:
+            error.add_note(f"The best so far is this error's `result`: {found}")
+        raise
+    found = calls.result(calls.stopped or "returned")
+    assert found
+    return found
+
+
+def _solver(options: Options) -> Solver:
+    kind = options.get("constraint") is not None, options.get("executor") is not None
     algorithm = options.get("algorithm")
-    solver, *others = solvers_from("portfolio" if algorithm is None else algorithm)
+    solver, *others = solvers_from(_DEFAULTS[kind] if algorithm is None else algorithm)
     if others or describe(method_of(solver)).is_callable:
         raise InputError(
             "algorithm must be one key, solver, or subclass of iohnsbm.Rule or iohnsbm.Algorithm"
@@ -124,15 +171,36 @@ def _plan(n: int, maximise: bool, options: Options) -> Plan:
             setattr(solver, name, options.get(name))
     if solver.budget is None and options.get("seconds") is not None:
         solver.budget = checks.MAX_BUDGET
-    return plan_for(solver, Traits("a plain function", 1, n, maximise), 1, options.get("x0"))
+    return solver
 
 
-def _generations(plan: Plan) -> AskTellRun:
-    advice = 'choose a (1+λ) algorithm with enough offspring, such as algorithm="adaptive:lambda=8"'
-    if not plan.description.is_rule:
+def _check_for_executor(plan: Plan) -> None:
+    advice = 'choose one with enough offspring, such as algorithm="adaptive:lambda=8" or "ga"'
+    if not has_generations(plan):
         raise InputError(
             f"{plan.algorithm} evaluates one point at a time; for an executor, {advice}"
         )
-    if plan.lambda_ == 1:
+    if plan.description.is_rule and plan.lambda_ == 1 and not plan.description.changes_lambda:
         warnings.warn(f"with λ = 1 an executor gains nothing; {advice}", stacklevel=4)
-    return AskTellRun(plan)
+
+
+def _checked_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or path == "":
+        raise InputError(f"checkpoint must be the path of a file, not {path!r:.80}")
+    return Path(path).expanduser()
+
+
+def _identity(plan: Plan, cache: bool | int, has_constraint: bool) -> dict[str, Any]:
+    """Give all that decides which points a search asks for, besides their values."""
+    first = "random" if plan.x0 is None else short_bits("".join(map(str, plan.x0)))
+    return {
+        "n": plan.problem.n,
+        "direction": "maximize" if plan.problem.maximise else "minimize",
+        "constraint": "given" if has_constraint else "none",
+        "algorithm": plan.algorithm,
+        "seed": plan.seed,
+        "x0": first,
+        "cache": cache or False,
+        "planned budget": plan.budget if plan.description.reads_budget else None,
+        "stream version": STREAM_VERSION,
+    }

@@ -1,36 +1,121 @@
-"""Evaluates the offspring of a generation in parallel, and then counts them in order."""
+"""Evaluates the points of a generation in parallel, and then counts them in order."""
 
+import copy
+from collections.abc import Sequence
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from iohnsbm.algorithms.cga import Compact
+from iohnsbm.algorithms.ga import Genetic
+from iohnsbm.algorithms.lambda_lambda import LambdaLambda
+from iohnsbm.algorithms.umda import Marginals
+from iohnsbm.algorithms.vga import Vanilla
 from iohnsbm.engines.ask_tell_run import AskTellRun
+from iohnsbm.engines.plain_run import AlgorithmRun
+from iohnsbm.engines.plan import Plan
 from iohnsbm.optimising.calls import Calls
 
+_WITH_POPULATION = (Genetic, Vanilla, Marginals, Compact, LambdaLambda)
 
-def search_in_parallel(run: AskTellRun, calls: Calls, executor: Executor) -> None:
-    function, cache = calls.function, calls.cache
-    under_way: dict[bytes, list[Future[Any]]] = {}
 
-    def value_of(x: np.ndarray) -> Any:
-        waiting = under_way.get(x.tobytes())
-        return (waiting.pop(0) if waiting else executor.submit(function, x)).result()
+def has_generations(plan: Plan) -> bool:
+    step = getattr(type(plan.method), "step", None)
+    return plan.description.is_rule or any(step is kind.step for kind in _WITH_POPULATION)
 
-    calls.function = value_of
+
+def search_in_parallel(plan: Plan, calls: Calls, executor: Executor) -> None:
+    """This ends by Stop."""
+    batches = _Batches(calls, executor)
     try:
-        while True:
-            points, left = run.points().astype(np.int64), calls.plan.budget - calls.evaluations
-            under_way.clear()
-            for x in points:
-                if left and not (cache and (cache.key(x) in cache or x.tobytes() in under_way)):
-                    under_way.setdefault(x.tobytes(), []).append(
-                        executor.submit(function, x.copy())
-                    )
-                    left -= 1
-            values = [calls.evaluate(x) for x in points]
-            run.select(values, values)
+        if plan.description.is_rule:
+            run = AskTellRun(plan)
+            while True:
+                values = batches.values_of(list(run.points()))
+                run.select(values, values)
+        else:
+            _take_steps(AlgorithmRun(plan), batches)
     finally:
-        for futures in under_way.values():
+        batches.cancel()
+
+
+class _Batches:
+    def __init__(self, calls: Calls, executor: Executor) -> None:
+        self._calls, self._executor, self._function = calls, executor, calls.function
+        self._under_way: dict[bytes, list[Future[Any]]] = {}
+        calls.function = self._value_of
+
+    def values_of(self, points: Sequence[np.ndarray]) -> list[float]:
+        calls = self._calls
+        values: list[float] = []
+        while calls.is_replaying and len(values) < len(points):
+            values.append(calls.evaluate(points[len(values)]))
+        rest = [x.astype(np.int64) for x in points[len(values) :]]
+        left = calls.plan.budget - calls.evaluations
+        self._under_way.clear()
+        for x in rest:
+            is_twin = calls.cache is not None and x.tobytes() in self._under_way
+            if left and not is_twin and calls.needs_call(x):
+                future = self._executor.submit(self._function, x.copy())
+                self._under_way.setdefault(x.tobytes(), []).append(future)
+                left -= 1
+        return values + [calls.evaluate(x) for x in rest]
+
+    def _value_of(self, x: np.ndarray) -> Any:
+        waiting = self._under_way.get(x.tobytes())
+        return (waiting.pop(0) if waiting else self._executor.submit(self._function, x)).result()
+
+    def cancel(self) -> None:
+        for futures in self._under_way.values():
             for future in futures:
                 future.cancel()
+
+
+def _take_steps(run: AlgorithmRun, batches: _Batches) -> None:
+    """An algorithm evaluates one point at a time, so each step is first tried on a copy.
+
+    That shows the step's points. Once they have their values, the algorithm takes the real step.
+    """
+    algorithm, sign, evaluations = run.method, run.process.sign, 1
+    algorithm.y = last = sign * batches.values_of([algorithm.x])[0]
+    while True:
+        values: list[float] = []
+        for size in _batch_sizes(algorithm, is_first=evaluations == 1):
+            trial = _KnownValues(values, evaluations, last, sign)
+            with suppress(Exception):  # a user's rule may not like the made-up values
+                copy.deepcopy(algorithm).step(copy.deepcopy(run.rng), trial)
+            values += [sign * value for value in batches.values_of(trial.unknown[:size])]
+        algorithm.step(run.rng, _KnownValues(values, evaluations, last, sign))
+        evaluations, last = evaluations + len(values), values[-1]
+
+
+def _batch_sizes(algorithm: Any, is_first: bool) -> list[int | None]:
+    """No point of a batch depends on the values of the others. None is the rest of the step."""
+    if isinstance(algorithm, Genetic | Vanilla) and is_first:
+        return [algorithm.mu - 1, None]  # the first parents, and their offspring
+    if isinstance(algorithm, LambdaLambda):
+        return [int(algorithm.size + 0.5), None]  # the mutants, and their crossovers
+    return [None]
+
+
+class _KnownValues:
+    """A `process` that gives the known values in order, and then collects the points."""
+
+    def __init__(self, values: list[float], evaluations: int, last: float, sign: float) -> None:
+        self._values, self._sign = iter(values), sign
+        self.evaluations, self.raw = evaluations, sign * last
+        self.unknown: list[np.ndarray] = []
+
+    @property
+    def is_zero(self) -> bool:
+        return self._sign > 0 and self.raw == 0
+
+    def evaluate(self, x: np.ndarray) -> float:
+        y = next(self._values, None)
+        if y is None:
+            self.unknown.append(x.copy())
+            y = 0.0
+        self.evaluations, self.raw = self.evaluations + 1, self._sign * y
+        return y

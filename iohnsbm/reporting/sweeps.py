@@ -10,6 +10,7 @@ from iohnsbm.checks import plain
 from iohnsbm.reporting.comparisons import Comparison, natural_order
 from iohnsbm.store.records import AlgorithmSettings
 
+_SIZES = re.compile(r"^\([0-9]+[+,][0-9]+\) ")
 _LOOP = re.compile(r"^\(1[+,][0-9]+\) ")
 
 
@@ -18,6 +19,7 @@ class Sweep:
     """Two or more settings of the same code."""
 
     settings: dict[str, dict[str, Any]]  # all parameters, by the algorithm's name
+    code: str = ""  # a built-in's key, or the name of a user's class
 
     @property
     def swept(self) -> list[str]:
@@ -35,7 +37,9 @@ class Sweep:
     @property
     def title(self) -> str:
         """The name without the swept parameters."""
-        swept, name = self.swept, max(self.settings, key=lambda name: len(self._named_in(name)))
+        swept, name = self.swept, max(self.settings, key=self._looks_generated)
+        if not any(self._looks_generated(name)):  # all names are the user's own
+            return self.code
         title = self._without(name, swept)
         if "lambda_" in swept and self._is_rule:
             return f"(1{',' if title.startswith('(1,') else '+'}λ) {_LOOP.sub('', title)}"
@@ -66,6 +70,9 @@ class Sweep:
     def _is_rule(self) -> bool:
         return any(map(_LOOP.match, self.settings))
 
+    def _looks_generated(self, name: str) -> tuple[int, bool]:
+        return len(self._named_in(name)), bool(_SIZES.match(name))
+
     def _named_in(self, name: str) -> list[str]:
         values = self.settings[name]
         return [each for each in values if _pair(each, values[each]) + " " in name + " "]
@@ -77,7 +84,7 @@ class Sweep:
         return rest[:-1]
 
     def _stem(self, name: str) -> str:
-        return re.sub(r"^\([0-9]+[+,][0-9]+\) ", "", self._without(name, self.settings[name]))
+        return _SIZES.sub("", self._without(name, self.settings[name]))
 
 
 def _pair(parameter: str, value: Any) -> str:
@@ -96,7 +103,8 @@ def sweeps_in(comparisons: Iterable[Comparison]) -> list[Sweep]:
             if own := comparison.own.get(series.runs[0]):
                 code = own.algorithm.rule, own.algorithm.coarse_fingerprint
                 by_code[code][series.algorithm] = _parameters(own.algorithm)
-    return [sweep for sweep in map(Sweep, by_code.values()) if sweep.swept]
+    sweeps = (Sweep(settings, code) for (code, _), settings in by_code.items())
+    return [sweep for sweep in sweeps if sweep.swept]
 
 
 def _parameters(algorithm: AlgorithmSettings) -> dict[str, Any]:

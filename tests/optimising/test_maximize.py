@@ -124,7 +124,7 @@ def test_offspring_go_to_other_processes():
             np.sum, 20, **options
         )
         with pytest.raises(sbm.InputError, match="one point at a time"):
-            sbm.maximize(np.sum, 20, executor=pool)
+            sbm.maximize(np.sum, 20, executor=pool, algorithm="portfolio")
 
 
 def test_a_misspelt_argument_is_refused():

@@ -100,12 +100,12 @@ def test_labels_name_swept_defaults_but_leave_chosen_names():
     algorithms = ["var:F=0.9/0.98", "var:F=0.5,name=mine", "rls:lambda=1/2", "ga:mu=2/3", "ea"]
     sbm.run(algorithms, 1, 8, runs=1, budget=30, **SETTINGS)
     assert labels_of(comparisons_in([Path("results")], [])) == {
-        "(1+1) EA_var.": "(1+1) EA_var. F=0.98",
+        "(1+2) EA_var.": "(1+2) EA_var. F=0.98",
         "RLS": "(1+1) RLS",
     }
     page = sbm.report("results", figures="none").read_text(encoding="utf-8")
     assert "F=0.98" in page
-    assert "(1+1) EA_var." in {row["algorithm"] for row in rows("results/report/ranking.csv")}
+    assert "(1+2) EA_var." in {row["algorithm"] for row in rows("results/report/ranking.csv")}
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -179,7 +179,9 @@ def test_with_targets_and_a_budget_an_area_does_not_depend_on_the_rivals(study):
     fixed = "--at", "0.6n", "n", "--budgets", "10n"
     assert areas(*fixed) == areas(*fixed, "-a", "rls")
     assert not areas(*fixed)[1]
-    assert all(0 < float(row["area_log"]) < 1 for row in areas(*fixed)[0])
+    assert (
+        0 < float(areas(*fixed)[0][0]["area_log"]) < float(areas(*fixed)[0][0]["area_linear"]) < 1
+    )
     assert areas()[0] != areas("-a", "rls")[0]
     assert areas("--at", "n")[1]
 

@@ -65,7 +65,7 @@ def test_names_stay_text_and_only_our_files_are_replaced():
         re.sub(r"-f\d.*", "", path.stem) + path.suffix
         for path in Path("results/report/figures").iterdir()
     }
-    kinds = "fixed-target", "fixed-budget", "ecdf", "parameters", "scaling"
+    kinds = "fixed-target", "fixed-budget", "ecdf", "parameters", "scaling", "sweep"
     assert figures == {kind + suffix for kind in kinds for suffix in (".pdf", ".png")}
     if shutil.which("pdflatex"):
         inputs = "".join(

@@ -33,6 +33,7 @@ def test_the_objective_is_called_no_more_than_the_total_budget(algorithm, total,
     checks = 64 + 300 * callable(algorithm)
     assert 0.7 * total < tuned.evaluations + checks
     assert len(CALLS) - checks <= tuned.evaluations <= len(CALLS) <= total
+    CALLS.clear()
     again = sbm.tune(algorithm, counted, 20, **settings)
     assert (again.trials, again.evaluations) == (tuned.trials, tuned.evaluations)
 

@@ -1,0 +1,143 @@
+"""The log of a search's values. With the seed, they repeat the search up to where it stopped.
+
+The first line is a mark and the settings as JSON. Each further line has a value, a checksum of its
+point, and a checksum of the line.
+"""
+
+import json
+import os
+import sys
+import time
+import warnings
+import zlib
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from iohnsbm.errors import InputError, NewerFormatError
+
+_MARK, _FORMAT = b"iohnsbm checkpoint ", 1
+_SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.
+
+
+class Checkpoint:
+    def __init__(self, path: Path, file: BinaryIO) -> None:
+        self._path, self._file, self._synced = path, file, time.monotonic()
+        self._records: deque[tuple[float, bytes]] = deque()
+        self.settings: dict[str, Any] = {}  # of the stored search
+        self._end: int | None = 0  # of the whole lines
+        self._read()
+
+    def _read(self) -> None:
+        self._file.seek(0)
+        if not _MARK.startswith(self._file.read(len(_MARK))):
+            raise InputError(f"{self._path} is no checkpoint, and will not be overwritten")
+        self._file.seek(0)
+        lines = self._file.readlines()
+        if not lines or not lines[0].endswith(b"\n"):  # killed before the first value
+            return
+        try:
+            self.settings = dict(json.loads(lines[0].removeprefix(_MARK)))
+            is_newer = self.settings["format"] > _FORMAT
+        except (ValueError, TypeError, KeyError):
+            raise self._damaged(1) from None
+        if is_newer:
+            raise NewerFormatError(f"{self._path} was written by a newer iohnsbm")
+        end = len(lines[0])
+        for number, line in enumerate(lines[1:], 2):
+            record = line.rpartition(b" ")[0]
+            if line.replace(b"\r\n", b"\n") == _line(record):
+                value, point = record.split()
+                self._records.append((float(value), point))
+                end += len(line)
+            elif number < len(lines):  # only the last one can be torn
+                raise self._damaged(number)
+        self._end = end
+
+    def _damaged(self, line: int) -> InputError:
+        return InputError(
+            f"line {line} of the checkpoint {self._path} is damaged; to go on from the lines "
+            "before it, delete it and all after it"
+        )
+
+    def start(self, settings: dict[str, Any], objective: str) -> None:
+        """Refuse to go on with another search, or write the first line of a new one."""
+        if not self.settings:
+            stated = {"format": _FORMAT, **settings, "objective": objective}
+            self._write(_MARK + json.dumps(stated).encode() + b"\n")
+            return
+        for name, value in settings.items():
+            if (stored := self.settings.get(name)) != value:
+                raise self._another(f"its {name} is {stored}, not {value}")
+        if self._records and self.settings.get("objective") != objective:
+            warnings.warn(
+                f"the objective's code has changed since {self._path} was begun, and its "
+                f"{len(self._records):,} values are used as they are; if the values have changed "
+                "too, use another file",
+                stacklevel=4,
+            )
+
+    def _another(self, reason: str) -> InputError:
+        return InputError(f"{self._path} holds another search: {reason}; use another file")
+
+    @property
+    def has_values(self) -> bool:
+        return bool(self._records)
+
+    def next_value(self, x: np.ndarray) -> float:
+        value, point = self._records.popleft()
+        if point != _checksum(np.packbits(x).tobytes()):
+            raise self._another(
+                "its points are not the ones asked for now, so the constraint or the algorithm's "
+                "code has changed"
+            )
+        return value
+
+    def add(self, x: np.ndarray, value: float) -> None:
+        self._write(_line(repr(value).encode() + b" " + _checksum(np.packbits(x).tobytes())))
+
+    def _write(self, line: bytes) -> None:
+        if self._end is not None:  # the first write drops a torn line
+            self._file.truncate(self._end)
+            self._end = None
+        self._file.write(line)
+        self._file.flush()
+        if time.monotonic() - self._synced > _SYNC:
+            os.fsync(self._file.fileno())
+            self._synced = time.monotonic()
+
+
+def _checksum(data: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(data)
+
+
+def _line(record: bytes) -> bytes:
+    return record + b" " + _checksum(record) + b"\n"
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Checkpoint]:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = path.open("a+b")
+    except OSError as error:
+        raise InputError(f"cannot write the checkpoint {path}: {error.strerror}") from error
+    with file:
+        _lock(file, path)
+        yield Checkpoint(path, file)
+
+
+def _lock(file: BinaryIO, path: Path) -> None:
+    """Keep other processes out, where the system has such locks. The lock ends with ours."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError):
+            try:
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except (BlockingIOError, PermissionError):
+                raise InputError(f"another process is writing to the checkpoint {path}") from None

@@ -1,0 +1,208 @@
+"""Constraints, checkpoints, and executors for the default and for populations."""
+
+import math
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import wait_until
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iohnsbm as sbm
+from iohnsbm.registry import SOLVERS
+
+ANYWHERE = [key for key, kind in SOLVERS.items() if not getattr(kind.rule, "only_for", "")]
+POPULATIONS = [
+    "ga:mu=3,lambda=4,crossover=uniform,selection=tournament,mutation=var",
+    "ga:mu=1,lambda=3",
+    "vga:mu=4",
+    "umda:lambda=6,mu=3",
+    "cga",
+    "lambda-lambda",
+    "success-lambda",
+]
+
+
+def rugged(x):
+    return float(np.sin(x @ np.arange(1, len(x) + 1)) + x.sum() / 4)
+
+
+def at_most_five(x):
+    return x.sum() - 5
+
+
+class Recorded:
+    def __init__(self):
+        self.points = []
+
+    def __call__(self, x):
+        self.points.append(x.copy())
+        return rugged(x)
+
+
+@pytest.mark.parametrize("algorithm", [None, *ANYWHERE])
+@pytest.mark.parametrize("optimise", [sbm.maximize, sbm.minimize])
+def test_only_feasible_points_cost_a_call(algorithm, optimise):
+    options = {"budget": 25, "seed": 1, "x0": [1] * 14, "algorithm": algorithm}
+    found = optimise(f := Recorded(), 14, constraint=lambda x: abs(x.sum() - 6) - 2, **options)
+    assert 0 < len(f.points) == found.evaluations <= 25
+    assert all(4 <= x.sum() <= 8 for x in f.points)
+    assert found.y == (max if optimise is sbm.maximize else min)(map(rugged, f.points))
+
+
+def test_the_search_is_led_to_a_tiny_feasible_region_and_trades_along_its_limit():
+    weights = np.random.default_rng(1).permutation(60)
+    options = {"budget": 2000, "seed": 1, "target": 59 + 58 + 57}
+    found = sbm.maximize(weights.dot, 60, constraint=lambda x: 1e-30 * abs(x.sum() - 3), **options)
+    assert found.stopped == "target"
+
+
+def test_a_search_ends_when_all_feasible_points_are_known():
+    found = sbm.maximize(np.sum, 12, constraint=lambda x: x.sum() - 1, seed=1)
+    assert (found.stopped, found.evaluations) == ("exhausted", 13)
+
+
+def test_without_a_feasible_point_it_stops_and_says_so():
+    with pytest.warns(UserWarning, match="was feasible.*least violation, 2"):
+        found = sbm.minimize(f := Recorded(), 9, constraint=lambda x: x.sum() + 2, seed=1)
+    assert (found.stopped, found.y, found.x.sum(), f.points) == ("infeasible", math.inf, 0, [])
+
+
+@pytest.mark.parametrize(
+    ("constraint", "reason"),
+    [
+        (lambda x: x.sum() <= 3, "not True"),
+        (lambda x: math.nan, "NaN"),
+        (abs, "one number"),
+        (3, "functions"),
+    ],
+)
+def test_a_constraint_that_gives_no_violation_is_refused(constraint, reason):
+    with pytest.raises(sbm.InputError, match=reason):
+        sbm.maximize(np.sum, 8, constraint=constraint)
+
+
+@pytest.mark.parametrize("algorithm", ANYWHERE)
+def test_every_algorithm_goes_on_from_a_checkpoint(algorithm):
+    options = {"algorithm": algorithm, "budget": 150, "seed": 3}
+    first, second = Recorded(), Recorded()
+    sbm.maximize(first, 30, checkpoint="log", callback=lambda now: now.evaluations == 61, **options)
+    assert sbm.maximize(second, 30, checkpoint="log", **options) == sbm.maximize(
+        rugged, 30, **options
+    )
+    assert (len(first.points), len(second.points)) == (61, 89)
+
+
+@given(st.floats(0, 1), st.booleans(), st.booleans())
+def test_a_checkpoint_may_be_cut_at_any_byte(share, constrained, parallel):
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        path = Path(folder, "new", "log")
+        options = {"budget": 30, "seed": 1, "checkpoint": path}
+        options |= {"constraint": at_most_five} if constrained else {}
+        options |= {"executor": pool} if parallel else {}
+        whole, log = sbm.minimize(Recorded(), 14, **options), path.read_bytes()
+        path.write_bytes(kept := log[: int(share * len(log))])
+        assert sbm.minimize(f := Recorded(), 14, **options) == whole
+        assert path.read_bytes() == log
+        assert len(f.points) == 30 - max(kept.count(b"\n") - 1, 0)
+
+
+def test_a_checkpoint_keeps_its_seed_and_serves_any_budget():
+    seed = sbm.maximize(rugged, 20, budget=40, checkpoint="log").seed
+    for budget in (90, 10):
+        found = sbm.maximize(rugged, 20, budget=budget, checkpoint="log")
+        assert found == sbm.maximize(rugged, 20, budget=budget, seed=seed)
+    assert len(Path("log").read_bytes().splitlines()) == 91
+    with pytest.warns(UserWarning, match="objective's code has changed"):
+        sbm.maximize(lambda x: -rugged(x), 20, budget=5, checkpoint="log")
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"n": 21}, "n is 20, not 21"),
+        ({"seed": 2}, "seed is 1, not 2"),
+        ({"algorithm": "rls"}, "algorithm is"),
+        ({"budget": 50}, "planned budget is 40"),
+        ({"x0": [0] * 20}, "x0 is random"),
+        ({"constraint": at_most_five}, "constraint or the algorithm"),
+    ],
+)
+def test_another_search_is_refused_and_changes_nothing(change, reason):
+    options = {"n": 20, "algorithm": "sa", "budget": 40, "seed": 1, "constraint": lambda x: 0}
+    sbm.maximize(rugged, checkpoint="log", **options)
+    log = Path("log").read_bytes()
+    with pytest.raises(sbm.InputError, match=reason):
+        sbm.maximize(rugged, checkpoint="log", **options | change)
+    assert Path("log").read_bytes() == log
+
+
+def test_other_files_and_damaged_ones_are_left_alone():
+    sbm.maximize(rugged, 9, budget=5, checkpoint="log")
+    lines = Path("log").read_bytes().splitlines(keepends=True)
+    damaged = b"".join([*lines[:2], b"7" + lines[2], *lines[3:]])
+    for content, reason in ((b"my notes", "no checkpoint"), (damaged, "line 3")):
+        Path("log").write_bytes(content)
+        with pytest.raises(sbm.InputError, match=reason):
+            sbm.maximize(rugged, 9, checkpoint="log")
+        assert Path("log").read_bytes() == content
+
+
+SEARCH = """
+import time, iohnsbm
+iohnsbm.maximize(lambda x: time.sleep(0.01) or x.sum(), 300, seed=1, checkpoint="log")
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the objective's code")
+def test_a_killed_search_goes_on():
+    with subprocess.Popen([sys.executable, "-c", SEARCH]) as process:
+        try:
+            wait_until(lambda: Path("log").exists() and Path("log").stat().st_size > 1000)
+            if sys.platform != "win32":
+                with pytest.raises(sbm.InputError, match="another process"):
+                    sbm.maximize(np.sum, 300, checkpoint="log")
+        finally:
+            process.kill()
+    resumed = sbm.maximize(np.sum, 300, budget=2000, checkpoint="log")
+    assert resumed == sbm.maximize(np.sum, 300, budget=2000, seed=1)
+
+
+class Counting(ThreadPoolExecutor):
+    """It counts the most points that were sent before a value was read."""
+
+    waiting = most = 0
+
+    def submit(self, *arguments):
+        future, self.waiting = super().submit(*arguments), self.waiting + 1
+        self.most, result = max(self.most, self.waiting), future.result
+        future.result = lambda: setattr(self, "waiting", 0) or result()
+        return future
+
+
+@pytest.mark.parametrize("algorithm", POPULATIONS)
+@given(st.integers(40, 90), st.booleans(), st.booleans(), st.integers(0, 99))
+def test_a_population_is_evaluated_in_parallel_with_the_same_result(
+    algorithm, budget, cache, limited, seed
+):
+    options = {"algorithm": algorithm, "budget": budget, "cache": cache, "seed": seed}
+    options["constraint"] = (lambda x: x.sum() - 14) if limited else None
+    optimise = sbm.minimize if seed % 2 and not limited else sbm.maximize
+    with Counting(2) as pool:
+        parallel = optimise(f := Recorded(), 30, executor=pool, **options)
+    assert parallel == optimise(rugged, 30, **options)
+    assert len(f.points) == parallel.evaluations
+    assert pool.most > 1
+
+
+def test_with_an_executor_the_default_has_eight_offspring():
+    with Counting(2) as pool:
+        found = sbm.maximize(rugged, 30, budget=99, seed=1, executor=pool)
+    assert found == sbm.maximize(rugged, 30, budget=99, seed=1, algorithm="adaptive:lambda=8")
+    assert pool.most == 8
