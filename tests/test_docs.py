@@ -15,7 +15,7 @@ import iohnsbm
 from iohnsbm.cli.flags import parsed
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
-BLOCK = re.compile(r"(<!-- not run -->\n)?```(python|sh)\n(.*?)```", re.DOTALL)
+BLOCK = re.compile(r"(<!-- not run -->\n)?```(python|sh|text)\n(.*?)```", re.DOTALL)
 every_page = pytest.mark.parametrize(
     "page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}"
 )
@@ -28,16 +28,26 @@ def text_of(page):
 @pytest.mark.slow
 @every_page
 def test_the_examples_run(page, one_core):
-    """A page's Python blocks form one script, except those that start with a file's name."""
-    script = ""
+    """A page's Python blocks form one script, except those that start with a file's name.
+
+    A text block holds lines that the commands before it have printed.
+    """
+    script, printed = "", ""
     for not_run, language, code in BLOCK.findall(text_of(page)):
-        if language == "sh":
+        if language == "text":
+            lines = {" ".join(line.split()) for line in printed.splitlines()}
+            assert not_run or {" ".join(line.split()) for line in code.splitlines()} <= lines | {
+                "..."
+            }
+        elif language == "sh":
+            printed = ""
             for line in code.replace("\\\n", "").splitlines():
                 program, *arguments = shlex.split(line, comments=True)
                 if not not_run:
                     assert program == "iohnsbm"
                     done = in_process(*arguments)
                     assert done.returncode == 0, (line, done.stderr)
+                    printed += done.stdout
                 elif program == "iohnsbm":
                     options = parsed(arguments)
                     inspect.signature(options.pop("command")).bind(**options)

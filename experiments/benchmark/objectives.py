@@ -86,17 +86,21 @@ def slow_ring(x: np.ndarray) -> int:
 
 def second_core(budget: int) -> None:
     with ProcessPoolExecutor(2) as pool:
-        for name, executor in (("one core", None), ("two cores", pool)):
+        for name, executor, calls in (
+            ("one core", None, budget),
+            ("two cores", pool, budget),
+            ("two cores, for about as long as one", pool, round(1.8 * budget)),
+        ):
             start = time.perf_counter()
-            settings: dict[str, Any] = {"budget": budget, "executor": executor, "quiet": True}
-            values = [iohnsbm.maximize(slow_ring, 100, seed=s, **settings).y for s in range(3)]
-            print(f"{name}: {(time.perf_counter() - start) / 3:.1f} s, best {np.mean(values):.1f}")
+            settings: dict[str, Any] = {"budget": calls, "executor": executor, "quiet": True}
+            values = [iohnsbm.maximize(slow_ring, 100, seed=s, **settings).y for s in range(5)]
+            print(f"{name}: {(time.perf_counter() - start) / 5:.1f} s, best {np.mean(values):.1f}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--seeds", type=int, nargs=2, default=(1000, 1100), metavar=("FIRST", "END")
+        "--seeds", type=int, nargs=2, default=(2000, 2200), metavar=("FIRST", "END")
     )
     seeds = range(*parser.parse_args().seeds)
     for budget in (300, 1500):

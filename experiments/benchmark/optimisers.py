@@ -79,6 +79,5 @@ if __name__ == "__main__":
         print("Microseconds an evaluation:")
         for n, ours, theirs in ((100, 50_000, 3000), (1000, 200_000, 1000), (10_000, 300_000, 300)):
             own = microseconds(with_portfolio, n, ours)
-            print(
-                f"n = {n}: Portfolio {own:.1f}, nevergrad {microseconds(with_nevergrad, n, theirs):.0f}"
-            )
+            other = microseconds(with_nevergrad, n, theirs)
+            print(f"n = {n}: Portfolio {own:.1f}, nevergrad {other:.0f}")

@@ -61,50 +61,65 @@ def parser() -> argparse.ArgumentParser:
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
     _exact(command("exact", iohnsbm.exact, "compute mean times without running"))
     _tune(command("tune", iohnsbm.tune, "search for an algorithm's best parameters"))
-    _replay(command("replay", iohnsbm.replay, "rerun stored runs through ioh and compare them"))
-    _reproduce(command("reproduce", iohnsbm.reproduce, "run a published study and report"))
+    _replay(command("replay", iohnsbm.replay, "repeat stored runs through ioh, to confirm them"))
+    _reproduce(
+        command("reproduce", iohnsbm.reproduce, "repeat a published study, and compare the results")
+    )
     command("list", show_catalog, "show the algorithms, their parameters, and the problems")
     return top
 
 
 def _grid(sub: _Parser, required: bool, first: int = 0) -> None:
     for name, metavar, example in (
-        ("algorithm", "KEY", "rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"),
-        ("problem", "NAME", "OneMax, 2, f19, 1-25, jump:k=3 or problems.py:make:size=2"),
-        ("dimension", "N", "100 1000 1e4"),
-        ("instance", "I", "1 2 or 1-5"),
+        ("algorithm", "KEY", "algorithms, such as rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"),
+        ("problem", "NAME", "problems, such as OneMax, f19, 1-25, jump:k=3 or problems.py:make"),
+        ("dimension", "N", "numbers of bits, such as 100 1000 1e4"),
+        ("instance", "I", "ioh's instances of each problem, such as 1 2 or 1-5"),
     )[first:]:
         sub.several(
             f"-{name[0]}",
             f"--{name}",
             f"--{name}s",
             metavar=metavar,
-            help=f"such as {example}",
+            help=example,
             required=required and name in ("algorithm", "problem"),
         )
 
 
 def _jobs(sub: _Parser) -> None:
-    sub.add_argument("-j", "--jobs", metavar="N", help="processes (default: all cores)")
+    sub.add_argument(
+        "-j", "--jobs", metavar="N", help="how many processes to use (default: one for each core)"
+    )
 
 
 def _where(sub: _Parser, folder: str = "results") -> None:
     _jobs(sub)
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    sub.add_argument("--engine", help="auto (the default), ioh or compiled")
-    sub.add_argument("-o", "--out", metavar="FOLDER", help=f"default: {folder}")
+    sub.add_argument(
+        "--engine", help="how runs are computed, with equal results: auto (default), ioh, compiled"
+    )
+    sub.add_argument("-o", "--out", metavar="FOLDER", help=f"where to write (default: {folder})")
 
 
 def _limits(sub: _Parser) -> None:
-    sub.add_argument("-r", "--runs", metavar="N", help="on each instance (default: 10)")
-    sub.add_argument("-b", "--budget", help="such as 1e6, 100n or 5n^2 (default: max(1e4, 5n^2))")
-    sub.add_argument("-t", "--target", help="raw value at which a run stops, such as 400 or 0.9n")
-    sub.add_argument("-s", "--seed", help="default: the folder's, or a new one that is recorded")
+    sub.add_argument("-r", "--runs", metavar="N", help="runs on each instance (default: 10)")
+    sub.add_argument(
+        "-b",
+        "--budget",
+        help="evaluations for each run, such as 1e6 or 100n (default: max(1e4, 5n^2))",
+    )
+    sub.add_argument(
+        "-t", "--target", help="stop a run when it reaches this value, such as 400 or 0.9n"
+    )
+    sub.add_argument(
+        "-s", "--seed", help="makes the runs repeatable (default: the folder's seed, or a new one)"
+    )
 
 
 def _run(sub: _Parser) -> None:
     sub.epilog = (
-        "Without --algorithm or --problem, it takes those of the folder, with their settings."
+        "Leave out --algorithm or --problem to run all that the folder already holds. "
+        "`iohnsbm list` shows the built-in ones."
     )
     _grid(sub, required=False)
     _limits(sub)
@@ -114,10 +129,14 @@ def _run(sub: _Parser) -> None:
         help="do stored runs again if their code, budget or target differ; the old ones are saved",
     )
     sub.add_argument(
-        "--log-parameters", action="store_true", help="log the mean, variance and strength too"
+        "--log-parameters",
+        action="store_true",
+        help="also log the mutation's mean, variance and strength",
     )
     sub.add_argument(
-        "--dry-run", action="store_true", help="only say what is missing, and its time"
+        "--dry-run",
+        action="store_true",
+        help="only say how many runs are missing, and how long they take",
     )
     sub.add_argument("--shard", metavar="K/N", help="do part K of N, for a job array; needs --seed")
     _where(sub)
@@ -140,42 +159,61 @@ def _remove(sub: _Parser) -> None:
 def _rename(sub: _Parser) -> None:
     _folder(sub)
     sub.add_argument("old", metavar="OLD", help="its name as `status` shows it, or as in `run`")
-    sub.add_argument("new", metavar="NEW", help="any text")
+    sub.add_argument("new", metavar="NEW", help="its new name")
 
 
 def _pack(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="FOLDER", help="results folders")
     _selection(sub)
     sub.add_argument(
-        "--targets", metavar="N|all", help="to keep (default: enough to be within 5%%)"
+        "--targets",
+        metavar="N|all",
+        help="how many targets to keep of large logs (default: enough for mean times within 5%%)",
     )
     sub.add_argument("--prefix", metavar="TEXT", help="put this before each algorithm's name")
     sub.add_argument("--suite", metavar="NAME", help="name the suite, such as PBO")
-    sub.add_argument("-o", "--out", metavar="ZIP", help="default: in one folder's upload/")
+    sub.add_argument(
+        "-o", "--out", metavar="ZIP", help="where to write (default: upload/ in the results folder)"
+    )
 
 
 def _report(sub: _Parser) -> None:
-    sub.add_argument("paths", nargs="+", metavar="PATH", help="folders or zips")
+    sub.add_argument("paths", nargs="+", metavar="PATH", help="folders or zips of IOHprofiler data")
     sub.several("--at", metavar="T", help="targets of the tables, such as 400 or 0.5n")
-    sub.add_argument("--targets-from", metavar="CSV", help="with columns function and target")
+    sub.add_argument(
+        "--targets-from",
+        metavar="CSV",
+        help="a file of targets, with the columns function and target",
+    )
     sub.several(
         "--budgets",
         metavar="B",
-        help="of the fixed-budget tables and the areas, such as 1000 or 10n",
+        help="budgets of the fixed-budget tables, such as 1000 or 10n; areas end at the largest",
     )
     _selection(sub)
-    sub.add_argument("--figures", help="all (the default), summary or none")
+    sub.add_argument("--figures", help="which figures to draw: all (default), summary or none")
     sub.add_argument(
         "--normalize", metavar="FORMULA", help="divide the scaling figures' times, such as by n^1.5"
     )
     direction = sub.add_mutually_exclusive_group()
     for flag, value in (("--maximize", True), ("--minimize", False)):
         direction.add_argument(
-            flag, dest="maximize", action="store_const", const=value, help="whatever the files say"
+            flag,
+            dest="maximize",
+            action="store_const",
+            const=value,
+            help=f"{flag[2:]} the problems, whatever the files say",
         )
-    sub.add_argument("--skip-damaged", action="store_true", help="list such files, and go on")
+    sub.add_argument(
+        "--skip-damaged", action="store_true", help="name damaged files and leave them out"
+    )
     _jobs(sub)
-    sub.add_argument("-o", "--out", metavar="FOLDER", help="default: one results folder's report/")
+    sub.add_argument(
+        "-o",
+        "--out",
+        metavar="FOLDER",
+        help="where to write (default: report/ in the results folder)",
+    )
 
 
 def _exact(sub: _Parser) -> None:
@@ -183,27 +221,38 @@ def _exact(sub: _Parser) -> None:
     for name, metavar, text in (
         ("algorithm", "KEY", "such as rls, ea:lambda=2/50 or rules.py:Mine"),
         ("problem", "NAME", "OneMax, LeadingOnes, or a jump function such as jump:k=3"),
-        ("dimension", "N", "at most 50,000"),
+        ("dimension", "N", "numbers of bits, at most 50,000"),
     ):
         flags = f"-{name[0]}", f"--{name}", f"--{name}s"
         sub.several(*flags, metavar=metavar, help=text, required=True)
-    sub.several("-t", "--target", metavar="T", help="such as 400 or 0.9n (default: the optimum)")
+    sub.several(
+        "-t", "--target", metavar="T", help="values to reach, such as 0.9n (default: the optimum)"
+    )
     sub.set_defaults(quiet=False)
 
 
 def _tune(sub: _Parser) -> None:
     sub.add_argument(
-        "-a", "--algorithm", required=True, metavar="KEY", help="such as var, or meta:mean=1..8"
+        "-a",
+        "--algorithm",
+        required=True,
+        metavar="KEY",
+        help="one algorithm, perhaps with ranges, such as var or meta:mean=1..8",
     )
     _grid(sub, required=True, first=1)
     sub.add_argument(
-        "--trials", metavar="N", help="settings to try (default: 60, or as the total allows)"
+        "--trials",
+        metavar="N",
+        help="settings to try (default: 60, or as many as --total-budget allows)",
     )
     sub.add_argument(
         "--total-budget", metavar="N", help="a bound on all evaluations of the tuning, such as 1e6"
     )
-    sub.add_argument("--cost", help="auc (the default), ert or final")
-    sub.several("--at", metavar="T", help="targets of the cost (default: chosen by pilot runs)")
+    sub.add_argument(
+        "--cost",
+        help="judge by auc (default; the ECDF's area), ert, or final (the best value)",
+    )
+    sub.several("--at", metavar="T", help="targets for auc and ert (default: chosen by pilot runs)")
     _limits(sub)
     _where(sub, "tuned")
 
@@ -217,9 +266,11 @@ def _replay(sub: _Parser) -> None:
 
 
 def _reproduce(sub: _Parser) -> None:
-    sub.add_argument("--quick", action="store_true", help="a small version")
+    sub.add_argument("--quick", action="store_true", help="do a small version of the study")
     sub.add_argument("--study", help="paper (the default), or pbo for the PBO benchmark")
     sub.add_argument("--variant", help="published (the default), or pseudocode on OneMax only")
-    sub.add_argument("-r", "--runs", metavar="N", help="default: as published")
-    sub.add_argument("-s", "--seed", help="default: 1")
+    sub.add_argument(
+        "-r", "--runs", metavar="N", help="runs of each algorithm (default: as published)"
+    )
+    sub.add_argument("-s", "--seed", help="the seed of all runs (default: 1)")
     _where(sub)

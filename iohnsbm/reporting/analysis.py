@@ -220,9 +220,8 @@ def overall(analyses: list[Analysis]) -> Table:
         for name in ranked
     ]
     rows.sort(key=lambda row: row[1])
-    caption = (
-        f"Over the {len(full)} of {len(analyses)} problems and dimensions that every algorithm "
-        "has run."
-    )
+    caption = f"Ranks over {len(full)} combinations of problem and dimension."
+    if left_out := len(analyses) - len(full):
+        caption += f" Another {left_out} are left out, since some algorithm has no runs on them."
     header = "algorithm", "mean rank", "times first"
     return Table("overall", caption, header, rows, best_in_column(rows, 1, -1))

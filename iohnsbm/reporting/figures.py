@@ -61,7 +61,7 @@ def _target_axis(axes: Axes, analysis: Analysis) -> None:
 
 def _finish(figure: Figure, axes: Axes, analysis: Analysis, styles: Styles, x: str, y: str) -> None:
     label(axes, str(analysis.comparison), x, y)
-    styles.legend(figure, [series.algorithm for series in analysis.comparison.series])
+    styles.legend(figure, styles.in_order(each.algorithm for each in analysis.comparison.series))
 
 
 def _fixed_target(analysis: Analysis, styles: Styles, name: str) -> Drawing:
@@ -184,7 +184,7 @@ def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[
             label(axes, title, "value reached", parameter)
         if len(panels) > 1:
             figure.set_figheight(2.3 * len(panels))
-        styles.legend(figure, names, more=oracle_lines)
+        styles.legend(figure, styles.in_order(names), more=oracle_lines)
 
     caption = (
         "Logged parameters over a run: their mean at the evaluation that first reached each value."

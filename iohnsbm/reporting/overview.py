@@ -178,5 +178,5 @@ def _overview(dimension: int, analyses: list[Analysis]) -> Overview | None:
     names = max(options, key=lambda group: len(group) * len(having(group)))
     absent = sorted(everyone - names)
     absent += [each.comparison.problem for each in analyses if not names <= each.ranks.keys()]
-    left_out = f"Left out, for want of runs: {', '.join(absent)}." if absent else ""
+    left_out = f"Left out, since runs are missing: {', '.join(absent)}." if absent else ""
     return Overview(dimension, [each.among(names) for each in having(names)], left_out)

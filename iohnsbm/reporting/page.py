@@ -71,7 +71,7 @@ class Page:
             by_dimension[f"n{each.key[2]}"].append(each)
         self.document.heading("For a paper")
         for stem, alike in (by_dimension if len(groups) > len(by_dimension) else groups).items():
-            self.document.table(compact_table(alike, f"compact-{stem}"))
+            self.document.table(compact_table(alike, f"compact-{stem}", self.document.labels))
 
     def add_problems(self, jobs: int | None, console: Console) -> None:
         problems, styles = self._by_problem(), self._styles

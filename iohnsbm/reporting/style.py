@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
+from iohnsbm.reporting.comparisons import natural_order
 from iohnsbm.reporting.typeset import after, as_mathtext
 
 # Okabe and Ito's colour-blind-safe palette without its yellow, then colours of Paul Tol's.
@@ -73,6 +74,9 @@ class Styles:
 
     def label_of(self, name: str) -> str:
         return self.labels.get(name, name)
+
+    def in_order(self, names: Iterable[str]) -> list[str]:
+        return sorted(names, key=lambda name: natural_order(self.label_of(name)))
 
     def legend(
         self,

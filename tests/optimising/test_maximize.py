@@ -28,8 +28,10 @@ class Recorded:
         return self.values[-1]
 
 
-@pytest.mark.parametrize("key", [k for k, kind in SOLVERS.items() if not k.startswith("rls-")])
-def test_every_algorithm_keeps_the_books(key):
+@pytest.mark.parametrize(
+    "key", [k for k, kind in SOLVERS.items() if not getattr(kind.rule, "only_for", "")]
+)
+def test_every_algorithm_counts_its_calls(key):
     f, start = Recorded(), [1, 0] * 6
     result = sbm.minimize(f, 12, budget=400, algorithm=key, x0=start, seed=1)
     assert (len(f.values), result.evaluations, result.stopped) == (400, 400, "budget")

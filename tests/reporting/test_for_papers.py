@@ -201,9 +201,9 @@ def test_the_cells_of_the_compact_table():
         series("b", [*range(50, 58), "5", "5"]),
         series("c", range(11, 21)),
     ]
-    table = compact_table([analyse(Comparison(1, "f", 10, found), [10])], "name")
+    table = compact_table([analyse(Comparison(1, "f", 10, found), [10])], "name", {})
     assert table.rows == [
-        ("", "to 10"),
+        ("target", "10"),
         ("a", "14.5 ± 3.0"),
         ("b", "†53.5 ± 2.4 (2)"),
         ("c", "15.5 ± 3.0"),
