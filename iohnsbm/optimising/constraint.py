@@ -67,7 +67,7 @@ class AlongTheLimit(Adaptive):
 
     def sample(self, rng: Random, i: int) -> int:
         if not self.exploring and rng.uniform() < 2 * self.blocked - 0.2:
-            return rng.rounded_normal(2.0, 0.3, self.n)
+            return rng.rounded_normal(2.0, 0.15, self.n)
         return super().sample(rng, i)
 
     def update(self, rng: Random, winner: Winner) -> None:
