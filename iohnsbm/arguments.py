@@ -99,7 +99,9 @@ def sweep(
                 warnings.warn(f"{part!r} sets nothing, and is part of the name", stacklevel=2)
             values["name"] += f",{part}"
         elif "=" not in part:
-            raise InputError(f"expected key=value, not {part!r}; a sweep reads F=0.9/0.95")
+            raise InputError(
+                f"expected key=value, not {part!r}; write several values as F=0.9/0.95"
+            )
         elif key not in known:
             raise checks.unknown("parameter", key, known)
         elif key in values:

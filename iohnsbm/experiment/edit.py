@@ -99,7 +99,9 @@ def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
 def _one_algorithm(ledger: Ledger, name: str) -> list[Record]:
     stored = ledger.records()
     if name in {each.problem for each in stored} - {each.algorithm for each in stored}:
-        raise InputError("only algorithms can be renamed, since a problem's name seeds its runs")
+        raise InputError(
+            "only algorithms can be renamed, since a problem's runs depend on its name"
+        )
     records = _selected(ledger, Selection(name))
     names = list(dict.fromkeys(each.algorithm for each in records))
     if len(names) > 1:

@@ -86,7 +86,7 @@ def run(
             grid = folder_grid(ledger, changes, console)
     else:
         raise InputError(
-            f"give an algorithm and a problem, since {folder} is no results folder that has its own"
+            f"give an algorithm and a problem, since {folder} holds no runs to take them from"
         )
     own_shard = grid.shard if shard is None else Shard.read(shard)
     text = command_text(

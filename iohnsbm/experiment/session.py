@@ -192,5 +192,7 @@ class Session:
         for caveat in list(caveats)[:_MOST_WARNINGS]:
             warnings.warn(caveat, stacklevel=4)
         if len(caveats) > _MOST_WARNINGS:
-            warnings.warn(f"There are {len(caveats) - _MOST_WARNINGS:,} more such.", stacklevel=4)
+            warnings.warn(
+                f"There are {len(caveats) - _MOST_WARNINGS:,} more such warnings.", stacklevel=4
+            )
         return rows

@@ -16,7 +16,7 @@ class Shard(NamedTuple):
     def read(cls, given: object) -> "Shard":
         text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
         if not (parts := re.fullmatch(r"\s*(\d+)\s*/\s*(\d+)\s*", text)):
-            raise InputError(f"a shard reads 3/20, not {given!r}")
+            raise InputError(f"a shard is written like 3/20, for part 3 of 20, not {given!r}")
         count = checks.whole("the number of shards", parts[2], 1, checks.MAX_RUNS)
         return cls(checks.whole("the shard's number", parts[1], 1, count), count)
 

@@ -75,7 +75,9 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
             _look_up_cut(entry.series, name, tree)
         if name.endswith(".tdat"):
             notes.append(
-                Note(tree[name].label, "it logs only some times, so these may be too high.")
+                Note(
+                    tree[name].label, "it logs only some evaluations, so its times may be too high."
+                )
             )
         with reading.guard():
             read_runs(tree[name], _directed(entry, tree[name].label, reading), notes)

@@ -151,12 +151,14 @@ def _draw_best_strengths(
     axes: Axes, oracles: Oracles, algorithms: list[str], values: np.ndarray
 ) -> list[Line2D]:
     lines, sizes = [], sorted({oracles.lambdas[name] for name in algorithms})
+    is_one = all(np.array_equal(oracles.strengths[sizes[0]], oracles.strengths[s]) for s in sizes)
+    sizes = sizes[:1] if is_one else sizes
     for size, grey in zip(sizes, np.linspace(0.8, 0.55, len(sizes)), strict=True):
         strengths = oracles.strengths[size]
         parents = np.arange(int(values[0]), min(int(values[-1]) + 1, len(strengths)))
         look: dict[str, Any] = {"color": str(grey), "linewidth": 3.5, "zorder": 1.5}
         lines += axes.step(parents, strengths[parents], where="post", **look)
-        lines[-1].set_label(f"oracle, λ = {size}")
+        lines[-1].set_label("oracle" if is_one else f"oracle, λ = {size}")
     return lines
 
 

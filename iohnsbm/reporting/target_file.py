@@ -129,10 +129,13 @@ def targets_by_comparison(
             f"{unused[0].place}: the data have no {unused[0].function!r} in that dimension, nor "
             "any other function that the file lists"
         )
-    notes += [Note(each.place, "these targets are for no problem in the data.") for each in unused]
+    notes += [
+        Note(each.place, "the data have no such problem, so these targets are not used.")
+        for each in unused
+    ]
     for comparison, targets in zip(comparisons, found, strict=True):
         if not targets:
             notes.append(
-                Note(comparison, "the file has no targets for it, so the usual ones stand.")
+                Note(comparison, "the file has no targets for it, so the default targets are used.")
             )
     return found

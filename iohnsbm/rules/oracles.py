@@ -70,7 +70,7 @@ class BestStrength(Oracle):
     def start(self) -> None:
         super().start()
         if not self.problem:
-            raise InputError("the oracle's strengths are those of a (1+λ) algorithm of its own")
+            raise InputError("the oracle only works as an algorithm of its own, not as a mutation")
         self.strengths = oracle_strengths(self.problem, self.n, self.lambda_)
 
     def strength_for_parent(self) -> int:
