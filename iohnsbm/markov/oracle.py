@@ -73,10 +73,13 @@ def extra_time(n: int, lambda_: int, remaining: np.ndarray, value: int, k: int) 
     """Give the mean time from a OneMax value with k flips, less the time from the next value."""
     usual, reach = k * (n - value) // n, 5 * math.isqrt(min(k, n - k)) + 20  # then chances vanish
     least = max(k // 2 + 1, k - value, usual - reach)
-    zeros = np.arange(min(k, n - value, max(usual, least) + reach), least - 1, -1)  # that flip
+    most = min(k, n - value, max(usual, least) + reach)
+    if most < least:
+        return math.inf
+    zeros = np.arange(most, least - 1, -1)  # how many of the flips hit zeros
     ways = log_choose(n, n - value, zeros) + log_choose(n, value, k - zeros)
     one_reaches = np.exp(ways - log_choose(n, n, k)).cumsum()  # from the largest gain down
-    if not len(zeros) or one_reaches[-1] < 1e-300:
+    if one_reaches[-1] < 1e-300:
         return math.inf
     any_reaches = one_reaches
     if lambda_ > 1:

@@ -35,8 +35,9 @@ def write_report(
             document.heading("Agreement")
             document.table(tables.agreement_table(rows))
             document.table(tables.exact_table(rows))
-        document.heading("Distance to the oracle")
-        document.table(tables.oracle_table(measured))
+        if measured.runs >= design.RUNS:  # with fewer, the ratios would not repay their time
+            document.heading("Distance to the oracle")
+            document.table(tables.oracle_table(measured))
         document.heading("Tables")
         for number, problem in enumerate(design.DIMENSIONS, 1):
             document.table(tables.paper_table(measured, problem, number))

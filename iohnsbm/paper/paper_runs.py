@@ -22,6 +22,12 @@ class PaperRuns:
                 self._runs[comparison.problem][comparison.dimension] = found
         self._folder = folder
 
+    @property
+    def runs(self) -> int:
+        """The most that any algorithm has on one problem in one dimension."""
+        cells = (cell for problem in self._runs.values() for cell in problem.values())
+        return max(len(series.runs) for cell in cells for series in cell.values())
+
     def dimensions(self, problem: str) -> list[int]:
         return sorted(self._runs[problem])
 

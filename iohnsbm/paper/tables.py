@@ -2,7 +2,10 @@
 
 import math
 from dataclasses import astuple, dataclass
+from functools import cache
 from typing import cast
+
+import numpy as np
 
 from iohnsbm.experiment.exact import ExactTimes, exact
 from iohnsbm.markov.oracle import oracle_times
@@ -57,19 +60,16 @@ def _agreement(row: design.Published, measured: PaperRuns) -> Agreement:
     return Agreement(*published, mean, mean / row.mean, z, runs, runs - finished)
 
 
-def _exact_time(problem: str, n: int, algorithm: str, target: int) -> float:
-    """Give NaN for a rule with memory, which has none."""
-    solver = design.solvers()[algorithm]
-    if not isinstance(solver, RLS | StandardEA):
-        return math.nan
-    return cast(ExactTimes, exact(solver, problem, n, target)).mean
+@cache
+def _exact_times(problem: str, n: int, algorithm: str) -> np.ndarray:
+    return cast(ExactTimes, exact(design.solvers()[algorithm], problem, n)).times
 
 
 def exact_table(rows: list[Agreement]) -> Table:
-    found = []
+    found, solvers = [], design.solvers()
     for row in rows:
-        mean = _exact_time(row.problem, row.dimension, row.algorithm, row.target)
-        if not math.isnan(mean):
+        if isinstance(solvers[row.algorithm], RLS | StandardEA):  # the others have memory
+            mean = float(_exact_times(row.problem, row.dimension, row.algorithm)[row.target])
             ratios = round(row.published / mean, 3), round(row.ours / mean, 3)
             found.append((*astuple(row)[:6], mean, *ratios))
     header = "problem", "n", "algorithm", "target", "published", "ours", "exact"
