@@ -220,7 +220,7 @@ def overall(analyses: list[Analysis]) -> Table:
         for name in ranked
     ]
     rows.sort(key=lambda row: row[1])
-    caption = f"Ranks over {len(full)} combinations of problem and dimension."
+    caption = f"Mean ranks over all problems and dimensions ({len(full)} in all)."
     if left_out := len(analyses) - len(full):
         caption += f" Another {left_out} are left out, since some algorithm has no runs on them."
     header = "algorithm", "mean rank", "times first"

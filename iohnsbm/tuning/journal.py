@@ -23,6 +23,7 @@ from iohnsbm.tuning.space import Space
 from iohnsbm.version import STREAM_VERSION
 
 _FILE, _FORMAT = "tuning.json", 1
+_LAMBDA_CHANGES = "λ changes"
 
 
 class Estimate(NamedTuple):
@@ -62,7 +63,7 @@ class Journal:
         if allocation.total is not None:  # more trials would need the last stages again
             self._settings |= {"total budget": allocation.total, "trials": allocation.trials}
         if example.plan.description.changes_lambda:  # which versions 1.0 and 1.1 ignored
-            self._settings["following the rule's changes of λ"] = True
+            self._settings[_LAMBDA_CHANGES] = True
         self._problems = [cell.scenario.identity for cell in grid.cells]
         self._folder, self._details = folder, _details(space, example)
         self._optuna = stored.get("optuna", "an earlier version")
@@ -84,6 +85,8 @@ class Journal:
         for old, new in pairs:
             for name, first, second, is_hash in differences(old, new):
                 change = f"{name} is {plain(first)} there but {plain(second)} here"
+                if name == _LAMBDA_CHANGES:
+                    change = "an earlier iohnsbm made it, and ignored the rule's changes of λ"
                 if is_hash or name == "algorithm's code":
                     change = f"{name} changed"
                 raise InputError(f"{folder} holds another tuning: {change}; use another folder")

@@ -10,6 +10,9 @@ from helpers import ROOT
 
 import iohnsbm as sbm
 from iohnsbm.paper import design
+from iohnsbm.paper.design import solvers
+from iohnsbm.paper.paper_runs import PaperRuns
+from iohnsbm.paper.tables import oracle_table
 
 STUDIES = [
     path
@@ -40,6 +43,10 @@ def test_the_quick_reproduction_agrees_and_writes_the_report():
     assert verdicts["LeadingOnes: (1+50) EA_half beats (1+2) EA_half"] == "holds"
     assert verdicts["LeadingOnes: (1+2) EA_half beats RLS"] == "does not hold"
     assert len(Path("results/report/tables/table2.csv").read_text().splitlines()) == 23
+    with Path("results/report/tables/exact.csv").open(encoding="utf-8") as file:
+        exact = list(csv.DictReader(file))
+    assert len(exact) == 12
+    assert all(abs(float(row["published / exact"]) - 1) < 0.02 for row in exact)
 
 
 def test_the_pseudocode_visibly_fails():
@@ -67,3 +74,11 @@ def test_experiments_use_only_the_public_interface():
         text = path.read_text(encoding="utf-8")
         assert not re.search(r"(from|import) iohnsbm\.", text), path
         assert set(re.findall(r"\biohnsbm\.(\w+)", text)) <= set(sbm.__all__), path
+
+
+def test_the_ratios_to_the_oracle():
+    sbm.run(list(solvers().values()), [1, 2], 30, runs=3, seed=1, jobs=1, engine="ioh")
+    ratios = {row[0]: row[1:] for row in oracle_table(PaperRuns(Path("results"), "published")).rows}
+    mean = sbm.load("results", algorithm="(1+50) EA_half", problem=1).runs.evaluations.mean()
+    best = sbm.exact("oracle:lambda=50", "OneMax", 30).mean
+    assert ratios["(1+50) EA_half"][0] == round(mean / best, 3)
