@@ -40,6 +40,7 @@ def outcome(kind, thing, function):
     return thing.x.tolist(), thing.y, thing.evaluations, thing.run, thing.stopped
 
 
+@pytest.mark.slow
 def test_old_pickles_go_on_to_the_same_result(release):
     stored = pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))
     assert len(stored) > 100
@@ -80,6 +81,7 @@ def test_a_newer_pickle_is_refused():
         restore(record | {"version": 99})
 
 
+@pytest.mark.slow
 @as_recorded
 @pytest.mark.filterwarnings("error")
 def test_an_old_folder_replays_and_grows_with_its_users_code(release):
@@ -97,6 +99,7 @@ def test_an_old_folder_replays_and_grows_with_its_users_code(release):
     assert contents("results/runs") == contents("fresh/runs")
 
 
+@pytest.mark.slow
 @as_recorded
 def test_an_old_folder_takes_every_change_of_mind(release):
     here = {"jobs": 1, "engine": "ioh"}

@@ -13,7 +13,7 @@ from iohnsbm.reporting.table import Table
 from iohnsbm.reporting.typeset import as_latex
 
 # In points, at 8 pt. The narrowest column of the field's usual templates is 240 pt wide.
-_WIDTH, _LEAST_FOR_NAMES, _CHARACTER, _GAP = 238, 72, 4.3, 6
+_WIDTH, _LEAST_FOR_NAMES, _CHARACTER, _GAP = 236, 66, 4.3, 6
 _WORSE = "†"
 _METHOD = (
     "Mean ± standard deviation of the evaluations to reach the target, over the runs that did, "
@@ -76,7 +76,7 @@ class CompactTable(Table):
 def _width(text: str, is_bold: bool) -> float:
     """Guess it. Digits are as wide as `_CHARACTER`, and capitals and signs are wider."""
     wide = sum(character.isupper() or character in "±+=%&#mw" for character in text)
-    narrow = sum(map(text.count, " .,()_ilt"))
+    narrow = sum(map(text.count, ".,_ilt")) + sum(map(text.count, " ()")) / 2
     return _CHARACTER * (len(text) + 0.55 * wide - 0.4 * narrow) * (1.13 if is_bold else 1)
 
 

@@ -15,7 +15,7 @@ import iohnsbm as sbm
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.registry import SOLVERS
-from iohnsbm.rules.named_rule import named_rule
+from iohnsbm.rules.named_rule import class_named
 from iohnsbm.solvers.solver import method_of, plan_for
 
 WHOLE = [kind for kind in SOLVERS.values() if kind not in RULED]
@@ -27,6 +27,7 @@ CASES = [(kind, {}) for kind in WHOLE] + [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "parameters"), CASES)
 @settings(max_examples=30)
 @given(
@@ -53,7 +54,7 @@ def test_the_budget_is_exact_and_minimising_works(kind, n):
 
 def test_rules_have_the_same_keys_as_their_solvers():
     for key, kind in SOLVERS.items():
-        assert kind not in RULED or type(named_rule(key).rule) is kind.rule
+        assert kind not in RULED or class_named(key) is kind.rule
 
 
 @pytest.mark.parametrize("kind", SOLVERS.values())
@@ -66,6 +67,7 @@ def test_the_hill_climber_takes_the_bits_in_turn():
     assert sbm.GreedyHillClimber()(pbo(1, 9), x0=[1, 0, 1, 1, 0, 1, 1, 1, 1]).evaluations == 6
 
 
+@pytest.mark.slow
 def test_random_search_needs_two_to_the_n_points():
     solver = sbm.RandomSearch(seed=1)
     assert abs(z_score([solver(pbo(1, 5)).evaluations for _ in range(1500)], 32)) < Z
@@ -116,6 +118,7 @@ class Mine(iohnsbm.Rule):
 """
 
 
+@pytest.mark.slow
 def test_a_users_rule_in_the_ga_is_recorded_and_replayed():
     Path("inner.py").write_text(RULE)
     grid = "ga:mu=3,mutation=inner.py:Mine:k=2", 1, 20
@@ -127,6 +130,7 @@ def test_a_users_rule_in_the_ga_is_recorded_and_replayed():
         sbm.run(*grid, runs=3, engine="ioh")
 
 
+@pytest.mark.slow
 def test_a_rule_logs_its_own_state_and_sees_the_winners_raw_value():
     Path("logging_rule.py").write_text(RULE)
     for engine in ("ioh", "compiled"):

@@ -108,6 +108,7 @@ def test_the_budget_and_target_are_kept_and_runs_repeat(algorithm):
         assert (run.values >= 20).sum() == 1 and run.times[-1] == run.evaluations
 
 
+@pytest.mark.slow
 def test_processes_threads_and_growing_give_the_same_bytes():
     grid, more = (CALLABLES, 1, 30), {"budget": 300, "seed": 1}
     sbm.run(*grid, runs=4, jobs=1, **more)
@@ -167,6 +168,7 @@ class Search:
 """
 
 
+@pytest.mark.slow
 def test_a_class_by_file_with_parameters_is_swept_replayed_and_guarded_against_edits():
     Path("search.py").write_text(FILE)
     flags = "run", "-a", "search.py:Search:bias=0/0.5", "-p", 1, "-d", 20, "-b", 50
@@ -197,6 +199,7 @@ for jobs in (1, 2):
 """
 
 
+@pytest.mark.slow
 def test_code_without_a_file_runs_in_parallel():
     done = subprocess.run([sys.executable, "-c", NOTEBOOK], capture_output=True, text=True)
     assert done.returncode == 0 and "on 2 processes" in done.stderr, done.stderr

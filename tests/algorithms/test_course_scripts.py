@@ -53,6 +53,7 @@ def test_a_script_without_a_main_guard():
         sbm.run("guarded.py:Sized", 19, 30, dry_run=True, **SMALL)
 
 
+@pytest.mark.slow
 def test_files_of_one_name_keep_their_own_code_and_helpers():
     for k, name in enumerate("AB", 1):
         Path(f"v{k}").mkdir()

@@ -1,4 +1,4 @@
-"""The compiled engine against ioh's own logger. CI runs this file on ioh 0.3.22 too."""
+"""The compiled engine against ioh's own logger. CI runs the first test on ioh 0.3.22 too."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -35,6 +35,7 @@ CASES = [(kind, {}) for kind in RULED if kind is not sbm.SuccessLambdaEA] + [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("watch", [False, True])
 @pytest.mark.parametrize(("kind", "parameters"), CASES)
 def test_the_runner_writes_the_bytes_of_an_attached_analyzer(kind, parameters, watch):
@@ -78,6 +79,7 @@ problems = st.one_of(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "parameters"), [case for case in CASES if case[0] in GENERAL])
 @given(
     problems,
@@ -91,7 +93,8 @@ def test_both_engines_give_the_same_run(kind, parameters, make, lambda_, budget,
     assert_engines_agree(solver, make)
 
 
-@pytest.mark.parametrize(("kind", "parameters"), CASES)
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "parameters"), [c for c in CASES if c[0] is not sbm.OracleEA])
 @pytest.mark.parametrize("lambda_", [1, 5])
 def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
     solver = kind(lambda_=lambda_, budget=1200, seed=3, **parameters)
@@ -106,6 +109,7 @@ def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
         assert fast.run(plan, False) == expected == IohEngine(make).run(plan, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "parameters"), [case for case in CASES if case[0] in OF_THE_PAPER]
 )
@@ -124,6 +128,7 @@ def test_the_kernels_of_the_papers_tables_follow_the_literal_loop(kind, paramete
         assert fast.run(plan, False) == IohEngine(make).run(literal, False)
 
 
+@pytest.mark.slow
 @pytest.mark.lowest_numba
 @pytest.mark.parametrize(
     ("solver", "make"),

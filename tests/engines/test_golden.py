@@ -101,6 +101,7 @@ def outcome(algorithm):
     return figures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", GOLDEN[STREAM_VERSION])
 def test_a_seed_gives_the_recorded_runs(algorithm):
     assert outcome(algorithm) == GOLDEN[STREAM_VERSION][algorithm]
@@ -110,6 +111,7 @@ def test_every_solver_has_recorded_runs():
     assert SOLVERS.keys() <= GOLDEN[STREAM_VERSION].keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", LOGS[STREAM_VERSION])
 def test_a_seed_gives_the_recorded_logs(algorithm):
     settings = {"runs": 2, "budget": 1500, "seed": 2019, "log_parameters": True, "jobs": 1}

@@ -26,6 +26,7 @@ def run(algorithm, problem, n, budget, engine, out=None, **more):
     return contents(f"{settings['out']}/runs")
 
 
+@pytest.mark.slow
 @pytest.mark.lowest_numba
 def test_a_helper_is_compiled_with_its_present_globals(monkeypatch):
     case, found = (pitfalls.Widening, "jump:k=3", 20, 10_000), []
@@ -36,6 +37,7 @@ def test_a_helper_is_compiled_with_its_present_globals(monkeypatch):
     assert found[0] != found[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -51,6 +53,7 @@ def test_both_engines_agree(case):
     assert engines_used("compiled") == {"compiled"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "cause"),
     [
@@ -70,6 +73,7 @@ def test_a_refusal_names_the_class_and_the_true_cause(case, cause):
         run(*case, "compiled")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("landscape", "n"), [(pitfalls.Cliff, 100), (pitfalls.Power, 80)])
 def test_a_late_fault_is_found_without_an_audit(landscape, n):
     engine = CompiledEngine(partial(landscape, n))
@@ -79,6 +83,7 @@ def test_a_late_fault_is_found_without_an_audit(landscape, n):
         engine.run(plan, False)
 
 
+@pytest.mark.slow
 def test_no_run_of_a_faulty_kernel_stays(monkeypatch):
     """The first command's audit is made too short to see the fault, and the second one's is not."""
     with monkeypatch.context() as patch:
@@ -102,6 +107,7 @@ def test_a_stop_is_final_whatever_plain_python_catches():
         assert sbm.Solver(kind, budget=300)(problem).evaluations == problem.state.evaluations == 300
 
 
+@pytest.mark.slow
 def test_a_step_that_loops_for_ever_keeps_its_budget():
     assert_engines_agree(sbm.Solver(pitfalls.Endless, budget=30_000, seed=1), partial(pbo, 25, 30))
 
@@ -124,6 +130,7 @@ for evaluates in (True, False):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_ctrl_c_works_in_a_step_that_loops_for_ever():
     arguments = [sys.executable, "-c", INTERRUPTED]

@@ -134,6 +134,7 @@ def test_a_larger_budget_keeps_the_solved_runs_unless_the_algorithm_reads_it(alg
     assert not outcome.computed or contents(outcome.saved / "runs") == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", [{"least": 2}, {"top": 3}])
 def test_an_edited_rule_is_replaced_in_all_its_cells(edit, capsys):
     grid, small = (["mine.py:Mine", "rls"], [1, 2], [8, 9]), SEEDED | {"budget": 60}
@@ -254,6 +255,7 @@ steps = st.one_of(
 )  # fmt: skip
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.lists(steps, min_size=3, max_size=9))
 def test_any_sequence_of_changes_gives_the_bytes_of_a_new_folder(sequence):

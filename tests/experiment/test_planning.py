@@ -48,7 +48,7 @@ def test_shards_join_into_the_data_of_one_command(runs, count, capsys):
     [
         ("0/3", 1, "at least 1"),
         ("4/3", 1, "at most 3"),
-        ("3", 1, "reads 3/20"),
+        ("3", 1, "like 3/20"),
         ("1/3", None, "seed"),
     ],
 )

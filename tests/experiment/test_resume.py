@@ -69,6 +69,7 @@ def assert_no_partial_run(folder, whole):
             assert data.count(b"evaluations") == len(scenario["runs"])
 
 
+@pytest.mark.slow
 @unix
 @pytest.mark.parametrize("grown", [False, True])
 def test_sigkill_at_many_seeded_points(grown):
@@ -88,6 +89,7 @@ def test_sigkill_at_many_seeded_points(grown):
     assert len(computed) > 2  # kills came before, during and after the runs
 
 
+@pytest.mark.slow
 @unix
 @pytest.mark.parametrize(
     ("command", "folder_is", "arguments"),
@@ -118,6 +120,7 @@ def test_sigkill_during_a_change_of_mind(command, folder_is, arguments):
         assert not list(Path(folder).rglob("*.part"))
 
 
+@pytest.mark.slow
 @unix
 def test_signals_to_a_parallel_command_without_a_seed():
     arguments = ["run", "-a", "rls", "var", "-p", "2", "-d", "100", "-r", "600", "--engine", "ioh"]
@@ -142,6 +145,7 @@ def test_signals_to_a_parallel_command_without_a_seed():
     assert contents("results/runs") == contents("whole/runs")
 
 
+@pytest.mark.slow
 @unix
 @pytest.mark.parametrize("engine", ["ioh", "compiled"])
 def test_ctrl_c_stops_an_endless_run(engine):
@@ -159,6 +163,7 @@ def test_ctrl_c_stops_an_endless_run(engine):
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_replaced():
     arguments = {
         "algorithm": "rls",
@@ -179,6 +184,7 @@ def test_a_dead_worker_is_replaced():
         sbm.run(**arguments, jobs=2, runs=12)
 
 
+@pytest.mark.slow
 @unix
 @pytest.mark.parametrize("limit", [1000, 20_000, 100_000, 300_000])
 def test_a_disk_that_takes_no_more(limit):

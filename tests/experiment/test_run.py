@@ -26,6 +26,7 @@ GRID = {"algorithm": ["rls", "var"], "problem": [1, 2], "dimension": [9, 20], "i
 SMALL = GRID | {"runs": 4, "seed": 1, "jobs": 1, "engine": "ioh"}
 
 
+@pytest.mark.slow
 def test_the_output_does_not_depend_on_where_it_is_computed():
     sbm.run(**SMALL, out="one")
     sbm.run(**SMALL | {"jobs": 3, "engine": "compiled"}, out="three")
@@ -63,6 +64,7 @@ def test_a_finished_experiment_is_left_as_it_is_and_keeps_the_seed_that_it_drew(
     assert record["command"][0]["iohnsbm"] == sbm.__version__
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "named"),
     [
@@ -111,6 +113,7 @@ def test_a_second_command_on_a_folder_is_refused():
         sbm.run(**SMALL)
 
 
+@pytest.mark.slow
 def test_a_factory_runs_in_workers_and_its_name_stays_text():
     for jobs in (1, 2):
         outcome = sbm.run(
@@ -146,6 +149,7 @@ def test_an_objective_that_raises_is_named_and_finished_runs_are_kept():
     assert sbm.run(**arguments).computed == 7
 
 
+@pytest.mark.slow
 @given(st.text(min_size=1), st.text(min_size=1))
 def test_file_names_are_legal_everywhere_and_upload(one, other):
     folder = names.algorithm_folder(one)
@@ -230,6 +234,7 @@ def test_help_and_import_load_no_heavy_library():
     assert not re.search("'(numba|matplotlib|scipy|distributed)'", loaded)
 
 
+@pytest.mark.slow
 def test_a_second_compiled_run_compiles_nothing():
     code = """
 import numba.core.event as event, iohnsbm
@@ -284,6 +289,7 @@ def test_a_newer_format_or_another_stream_version_is_refused():
         sbm.pack("results")
 
 
+@pytest.mark.slow
 def test_replay_confirms_compiled_runs_and_notices_changes():
     sbm.run(**SMALL | {"engine": "compiled"})
     assert engines_used("results") == {"compiled"}

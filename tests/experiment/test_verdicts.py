@@ -81,6 +81,7 @@ def test_infeasible_points_are_called_so():
         sbm.load("results").summary()
 
 
+@pytest.mark.slow
 def test_a_winner_that_lost_is_not_recommended(capsys):
     for algorithm, out, is_good in (
         ("rls:k=4..8", "lost", False),
@@ -91,6 +92,7 @@ def test_a_winner_that_lost_is_not_recommended(capsys):
         assert tuned.p < 0.05
 
 
+@pytest.mark.slow
 def test_rare_successes_do_not_make_equal_settings_differ():
     rng, cost, count = np.random.default_rng(1), COSTS["ert"], 150
 

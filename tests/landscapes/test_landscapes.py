@@ -24,6 +24,7 @@ solvers = st.builds(
 instances = st.sampled_from([1, 2, 50, 51, 100, 101]) | st.integers(1, 300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(1, 26))
 @settings(max_examples=20)
 @given(solvers, st.integers(2, 70), instances)
@@ -33,12 +34,14 @@ def test_every_function_gives_the_bytes_of_ioh(number, solver, n, instance):
     assert_engines_agree(solver, partial(pbo, number, n, instance))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(2000, 2005))
 def test_every_max_cut_graph_does(number):
     make = partial(ioh.get_problem, number, problem_class=ioh.ProblemClass.GRAPH)
     assert_engines_agree(sbm.VarEA(budget=1500, seed=1), make)
 
 
+@pytest.mark.slow
 def test_a_wrong_copy_is_noticed_and_not_used(monkeypatch, compiling_is_free):
     monkeypatch.setitem(lookup._PBO, "IsingRing", quadratic.linear)
     with pytest.warns(UserWarning, match="takes over: IsingRing gives .* where ioh gives"):
@@ -77,6 +80,7 @@ class Slipping(Incremental):
         return self.total
 
 
+@pytest.mark.slow
 @pytest.mark.lowest_numba
 @pytest.mark.parametrize("kind", [Whole, Incremental])
 @settings(max_examples=15)
@@ -85,6 +89,7 @@ def test_a_users_landscape_gives_the_bytes_of_ioh(kind, solver, n, instance):
     assert_engines_agree(solver, partial(kind, n, instance, scale=0.3))
 
 
+@pytest.mark.slow
 def test_a_flip_that_disagrees_with_the_value_is_refused():
     with pytest.raises(sbm.InputError, match=r"Slipping.*(disagrees|where ioh gives)"):
         sbm.run("ea", Slipping, 20, engine="compiled")
@@ -113,6 +118,7 @@ def w_model(dimension, instance, mu=1):
 """
 
 
+@pytest.mark.slow
 def test_problems_by_file_with_parameters_and_labels(one_core):
     Path("mine.py").write_text(FILE)
     Path("in").mkdir()

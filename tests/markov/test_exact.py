@@ -22,6 +22,7 @@ from iohnsbm.sampling.probabilities import power_law
 from iohnsbm.solvers.solver import plan_for
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "n", "target", "mean"),
     [
@@ -125,6 +126,7 @@ def test_every_target_equals_brute_force(data, n, lambda_, k):
     assert times.tolist() == pytest.approx(expected, 1e-10)
 
 
+@pytest.mark.slow
 def test_wide_distributions_lose_nothing_in_a_large_dimension():
     n, k = 3000, np.arange(1, 1501)
     group = Offspring(1, k, power_law(n, 1.1)[1:])
@@ -136,6 +138,7 @@ def test_wide_distributions_lose_nothing_in_a_large_dimension():
         assert found == pytest.approx(expected @ group.probabilities, 1e-9, 1e-18)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lambda_", [1, 2, 7, 50, 3000])
 @pytest.mark.parametrize("n", [1, 2, 3, 8, 21, 64, 75])
 def test_the_oracle_is_as_good_as_trying_every_strength(n, lambda_):
@@ -175,6 +178,7 @@ def test_built_in_rules_state_what_they_draw(algorithm):
     assert_follows([rule.sample(rng, 0) for _ in range(50_000)], rule.strength_probabilities(0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "problem", "target"),
     [
@@ -199,6 +203,7 @@ def test_both_engines_take_the_exact_time(algorithm, problem, target):
     assert abs(z_score(plain, mean)) < Z
 
 
+@pytest.mark.slow
 def test_several_offspring_on_leadingones_give_a_close_upper_bound():
     bound = sbm.exact("ea:lambda=4", "LeadingOnes", 60)
     times, _ = compiled_times(sbm.StandardEA(lambda_=4, seed=1), pbo(2, 60), 2000)

@@ -103,6 +103,7 @@ def test_a_cache_neither_spins_nor_grows():
     assert sbm.maximize(np.sum, 30, algorithm="rls", cache=10, budget=500).stopped == "budget"
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(GENERAL),
     st.integers(2, 7),
@@ -134,6 +135,7 @@ def test_a_misspelt_argument_is_refused():
         sbm.maximize(np.sum, 5, budgt=10)
 
 
+@pytest.mark.slow
 def test_long_calls_show_progress_and_short_ones_do_not(capsys, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     sbm.maximize(np.sum, 10, budget=10)
@@ -153,6 +155,7 @@ def make(dimension):
 """
 
 
+@pytest.mark.slow
 def test_run_shows_progress_within_a_slow_run(tmp_path):
     (tmp_path / "slow.py").write_text(SLOW)
     done = command("run", "-a", "rls", "-p", "slow.py:make", "-d", 9, "-r", 1, "-b", 330)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import wait_until
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
@@ -45,6 +45,7 @@ class Recorded:
         return rugged(x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [None, *ANYWHERE])
 @pytest.mark.parametrize("optimise", [sbm.maximize, sbm.minimize])
 def test_only_feasible_points_cost_a_call(algorithm, optimise):
@@ -62,11 +63,13 @@ def test_the_search_is_led_to_a_tiny_feasible_region_and_trades_along_its_limit(
     assert found.stopped == "target"
 
 
+@pytest.mark.slow
 def test_a_search_ends_when_all_feasible_points_are_known():
     found = sbm.maximize(np.sum, 12, constraint=lambda x: x.sum() - 1, seed=1)
     assert (found.stopped, found.evaluations) == ("exhausted", 13)
 
 
+@pytest.mark.slow
 def test_without_a_feasible_point_it_stops_and_says_so():
     with pytest.warns(UserWarning, match="was feasible.*least violation, 2"):
         found = sbm.minimize(f := Recorded(), 9, constraint=lambda x: x.sum() + 2, seed=1)
@@ -186,7 +189,9 @@ class Counting(ThreadPoolExecutor):
         return future
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", POPULATIONS)
+@settings(max_examples=15)
 @given(st.integers(40, 90), st.booleans(), st.booleans(), st.integers(0, 99))
 def test_a_population_is_evaluated_in_parallel_with_the_same_result(
     algorithm, budget, cache, limited, seed

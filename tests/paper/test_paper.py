@@ -31,6 +31,7 @@ def test_the_reference_has_each_algorithm_at_four_targets():
     assert [row.algorithm for row in design.published()] == list(design.solvers()) * 4
 
 
+@pytest.mark.slow
 def test_the_quick_reproduction_agrees_and_writes_the_report():
     printed = script(ROOT / "experiments" / "reproduce_paper.py", "--quick")
     assert "44 of 44 means" in printed
@@ -49,6 +50,7 @@ def test_the_quick_reproduction_agrees_and_writes_the_report():
     assert all(abs(float(row["published / exact"]) - 1) < 0.02 for row in exact)
 
 
+@pytest.mark.slow
 def test_the_pseudocode_visibly_fails():
     outcome = sbm.reproduce(variant="pseudocode", quick=True, jobs=1)
     wrong = {row.algorithm for row in outcome.agreements if not row.holds}
@@ -57,6 +59,7 @@ def test_the_pseudocode_visibly_fails():
     assert "RLS" not in wrong
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
 def test_a_study_runs(path, monkeypatch, capsys, one_core):
     flags = "--quick", "--engine", "ioh", "--jobs", "1", "--out", "study"

@@ -17,6 +17,7 @@ def test_z_is_that_of_mann_and_whitney():
     assert pbo.rank_z(first[3:4], second[3:5]) is None
 
 
+@pytest.mark.slow
 def test_the_quick_study_agrees():
     outcome = sbm.reproduce(study="pbo", quick=True, jobs=1)
     assert outcome and len({row.algorithm for row in outcome.agreements}) == 12
@@ -35,6 +36,7 @@ class Strict(sbm.Algorithm):
             self.y = y
 
 
+@pytest.mark.slow
 def test_strict_acceptance_fails_the_check():
     sbm.run([Strict, "ea"], [1, 2, 3, 13, 15, 19, 22], 100, runs=11, budget=1e5, seed=1, jobs=1)
     assert pbo.holds(pbo.agreements(Path("results"), {"ea": "(1+1) EA_>0"}))

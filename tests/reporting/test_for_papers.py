@@ -108,6 +108,7 @@ def test_labels_name_swept_defaults_but_leave_chosen_names():
     assert "(1+2) EA_var." in {row["algorithm"] for row in rows("results/report/ranking.csv")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_figure_can_be_had(study, kind):
     over_problems = kind in ("ecdf-all", "heat-map", "critical-difference")
@@ -170,6 +171,7 @@ def test_an_area_is_the_sum_under_the_ecdf(times, budget):
     assert statistics.ecdf_area(times, budget)[0] == pytest.approx(shares @ widths)
 
 
+@pytest.mark.slow
 def test_with_targets_and_a_budget_an_area_does_not_depend_on_the_rivals(study):
     def areas(*flags):
         done = in_process("report", study, "-o", "report", "--figures", "none", *flags)
@@ -211,6 +213,7 @@ def test_the_cells_of_the_compact_table():
     assert table.bold == {(1, 1)}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_the_compact_table_fits_a_column():
     algorithms = ["two-rate:lambda=10,variant=pseudocode", "rls:name=50% & more_#1", "umda"]

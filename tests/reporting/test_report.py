@@ -22,6 +22,7 @@ from iohnsbm.reporting.targets import caveats, targets_of
 from iohnsbm.reporting.typeset import latex_text
 
 
+@pytest.mark.slow
 def test_the_summary_equals_iohanalyzers():
     assert (
         main(["report", str(DATA / "mixed-success.zip"), "--at", "15", "20", "25", "29", "n"]) == 0
@@ -50,6 +51,7 @@ def test_the_summary_equals_iohanalyzers():
 NAMES = ["my EA_>0", "<b>", "$x", "=1+1", '_a\\b{%&#^~ "é中λσ']
 
 
+@pytest.mark.slow
 def test_names_stay_text_and_only_our_files_are_replaced():
     solvers = [sbm.VarEA(name=name, F=0.9 + i / 100) for i, name in enumerate(NAMES)]
     sbm.run(solvers, objectives.zeros, [8, 12], target=0, runs=3, log_parameters=True, jobs=1)

@@ -70,6 +70,7 @@ def test_the_summary_of_a_hand_worked_suite():
     assert "by chance alone" in "".join(overview.verdict())
 
 
+@pytest.mark.slow
 def test_the_page_opens_with_the_summary(study):
     page = sbm.report(study, out="report", figures="summary", budgets=[50, "10n"], dimension=16)
     text = page.read_text(encoding="utf-8")

@@ -44,6 +44,7 @@ def test_a_new_lambda_holds_from_the_next_generation():
     assert told(sbm.Solver(Growing, budget=14, seed=1), pbo(1, 90))[1] == [1, 1, 2, 3, 4, 1, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "survival"),
     [(Growing, "plus"), (Growing, "comma"), (sbm.SuccessLambdaEA.rule, "comma")],
@@ -68,6 +69,7 @@ def test_all_four_loops_agree(kind, survival, problem, lambda_, seed):
         assert (asked.evaluations, asked.x.tolist()) == (called.evaluations, called.x.tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["OneMax", "LeadingOnes"])
 def test_the_inlined_problems_follow_comma_survival(name):
     solver = sbm.SuccessLambdaEA(s=3, budget=20_000, seed=1)
@@ -87,6 +89,7 @@ def test_under_comma_survival_the_best_offspring_is_the_next_parent(kind):
     assert solver(problem, run=1).y == search.result.y
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["ioh", "compiled"])
 def test_lambda_is_logged_and_a_bad_one_is_named(engine):
     settings = {"runs": 3, "seed": 1, "engine": engine, "jobs": 1, "budget": 500}
@@ -142,6 +145,7 @@ def test_a_mutation_cannot_decide_lambda_or_survival(mutation):
         sbm.GA(mutation=mutation)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "problem", "mean", "deviation"),
     [  # from an independent program, with at least 3,000 runs each
@@ -160,6 +164,7 @@ def test_the_times_of_an_independent_program(algorithm, problem, mean, deviation
     assert abs(z_score(times, mean, deviation / np.sqrt(3000))) < Z
 
 
+@pytest.mark.slow
 def test_a_high_success_rate_makes_success_lambda_fail():
     solver = sbm.SuccessLambdaEA(s=20, budget=100_000, seed=1)
     assert compiled_times(solver, pbo(1, 100), 30)[1] == 30

@@ -28,6 +28,7 @@ class Mine(Rule):
 RUN = "run", "-p", "onemax", "-d", 30, "-r", 4, "-s", 1, "--log-parameters"
 
 
+@pytest.mark.slow
 def test_a_rule_in_a_file_runs_in_parallel_and_compiled_and_an_edit_is_never_missed():
     def runs(engine, out, jobs, name="rules.py:Mine"):
         done = in_process(*RUN, "-a", f"{name}:top=3", "--engine", engine, "-j", jobs, "-o", out)
@@ -106,6 +107,7 @@ class Fractional(sbm.Rule):
         return 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "message"),
     [
@@ -124,6 +126,7 @@ def test_a_rule_is_compiled_or_the_reason_is_given(rule, message, compiling_is_f
     assert contents("auto/runs") == contents("ioh/runs")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["ioh", "compiled"])
 @pytest.mark.parametrize(("offset", "strength"), [(1, 501), (-501, -1)])
 def test_a_strength_out_of_range(engine, offset, strength):

@@ -126,6 +126,7 @@ class WithZeros(Random):
     binomial = positive_binomial
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in RULED if kind is not sbm.OracleEA])
 def test_moments_are_those_of_the_sampled_strengths(kind):
     parameters, rounding = MOMENTS[kind]

@@ -27,6 +27,7 @@ COLUMNS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "lambda_"), SIMULATED)
 def test_both_variants_match_the_simulation(kind, lambda_):
     for (name, n, count, variant), expected in zip(COLUMNS, SIMULATED[kind, lambda_], strict=True):
@@ -51,6 +52,7 @@ def with_k_flips(n, k, value):
     return math.comb(n - value - 1, k - 1) / math.comb(n, k)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "improves"),
     [
@@ -82,6 +84,7 @@ def test_rls_on_onemax_from_a_given_start_through_ioh():
     assert abs(z_score(times, 1 + 20 * (1 + 1 / 2 + 1 / 3))) < Z
 
 
+@pytest.mark.slow
 def test_the_drift_maximiser_reaches_two_thirds_sooner_than_rls():
     drift, rls = (
         compiled_times(kind(seed=1, target=200), pbo("OneMax", 300), 300)[0]
@@ -90,6 +93,7 @@ def test_the_drift_maximiser_reaches_two_thirds_sooner_than_rls():
     assert z_score(drift, rls.mean(), rls.std() / math.sqrt(300)) < -Z
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "runs", "limit"),
     [
@@ -105,6 +109,7 @@ def test_adaptive_is_near_the_best_on_each_kind_of_problem(problem, runs, limit)
     assert z_score(times, limit) < -Z
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lambda_", [1, 2, 7])
 def test_adaptive_does_not_lock_up_where_var_does(lambda_):
     assert compiled_times(sbm.VarEA(seed=1), pbo("OneMax", 5), 300)[1] > 0

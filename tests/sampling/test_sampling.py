@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from iohnsbm import RLS, InputError, normalized_mutation
-from iohnsbm.engines.rule_run import Search
+from iohnsbm.engines.rule_run import RuleRun
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.sampling import theory
 from iohnsbm.sampling.streams import Random
@@ -76,7 +76,7 @@ def test_truncated_normal_truncates_toward_zero_and_redraws_on_both_sides():
 
 @pytest.mark.parametrize("strength", [2, 3, 5])
 def test_every_set_of_flips_is_equally_likely(strength):
-    search = Search(plan_for(RLS(seed=1), traits_of(pbo("OneMax", 6))))
+    search = RuleRun(plan_for(RLS(seed=1), traits_of(pbo("OneMax", 6))))
     number = {frozenset(flips): i for i, flips in enumerate(combinations(range(6), strength))}
     draws = [number[frozenset(search.choose(strength))] for _ in range(30_000)]
     assert_follows(draws, np.full(len(number), 1 / len(number)))

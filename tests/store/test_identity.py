@@ -154,6 +154,7 @@ class Mine(Rule):
 """
 
 
+@pytest.mark.slow
 def test_a_rule_whose_slice_was_edited_is_refused_and_reported_apart():
     def run(out, end):
         Path("rules.py").write_text(RULE.format(end))

@@ -89,6 +89,7 @@ def errors(folder, upload):
     return max(times), max(values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "n", "budget"), [(1, 2000, None), (3, 150, 900), (objectives.zeros, 700, 3000)]
 )

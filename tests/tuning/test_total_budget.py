@@ -18,6 +18,7 @@ def walk(problem, rng, flips=1):
         problem(rng.integers(0, 2, problem.meta_data.n_variables))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "total", "more"),
     [
@@ -38,6 +39,7 @@ def test_the_objective_is_called_no_more_than_the_total_budget(algorithm, total,
     assert (again.trials, again.evaluations) == (tuned.trials, tuned.evaluations)
 
 
+@pytest.mark.slow
 def test_runs_that_end_early_leave_their_budget_to_more_trials():
     tuned = sbm.tune("ea", 1, 10, budget=1000, total_budget=12_000, seed=1, jobs=1)
     assert len(tuned.trials) > 12

@@ -35,6 +35,7 @@ def climber(problem, rng, flips=5, unused=1.0):
             x, y = child, value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [2, 4])
 def test_tuning_finds_a_mean_near_k_on_jump(k):
     tuned = sbm.tune("meta:mean=1..8,variance=0..4", f"jump:k={k}", 20, seed=1, jobs=1)
@@ -95,6 +96,7 @@ def test_settings_that_fail_count_as_the_worst():
         sbm.tune(Mine, 1, 20, ranges={"unbounded": (-2, -1)}, out="none", **SMALL)
 
 
+@pytest.mark.slow
 def test_a_killed_tuning_resumes_to_the_same_result_on_any_workers():
     flags = "tune -a ea:rate=0.5..9 -p 2 -d 60 -r 4 -s 1 --trials 40 --engine ioh -j 2"
     journal = Path("tuned/tuning.json")

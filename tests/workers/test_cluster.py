@@ -51,6 +51,7 @@ def cluster(tmp_path_factory):
         yield address, scheduler, workers
 
 
+@pytest.mark.slow
 def test_own_code_a_killed_worker_and_a_lost_scheduler(cluster):
     address, scheduler, workers = cluster
     Path("own.py").write_text(OWN_CODE)
@@ -84,6 +85,7 @@ def test_own_code_a_killed_worker_and_a_lost_scheduler(cluster):
     assert stored_runs("results") > 500
 
 
+@pytest.mark.slow
 def test_the_loss_of_the_last_worker_is_reported(cluster):
     address, _, workers = cluster
     arguments = f"run -a var -p 2 -d 100 -r 50000 --engine ioh --scheduler {address}"
@@ -101,6 +103,7 @@ def test_the_loss_of_the_last_worker_is_reported(cluster):
             process.kill()
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))  # ours, and not listening

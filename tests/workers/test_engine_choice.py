@@ -36,6 +36,7 @@ def python(code, cache):
     return done.stdout.decode(), done.stderr.decode()
 
 
+@pytest.mark.slow
 def test_small_jobs_and_dry_runs_do_not_even_import_numba():
     Path("mine.py").write_text(RULE)
     code = """
@@ -61,6 +62,7 @@ def audited(monkeypatch):
     return samples
 
 
+@pytest.mark.slow
 def test_the_runs_already_done_are_kept_and_are_the_audit(monkeypatch, capsys):
     costing(monkeypatch, 0.2)
     samples = audited(monkeypatch)
@@ -73,6 +75,7 @@ def test_the_runs_already_done_are_kept_and_are_the_audit(monkeypatch, capsys):
     assert contents("results/runs") == contents("plain/runs")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["rls", "sa"])
 def test_one_long_run_is_broken_off_and_done_compiled(algorithm, monkeypatch):
     """Simulated annealing reads its budget, which the audit of a run's start must not change."""
@@ -83,12 +86,14 @@ def test_one_long_run_is_broken_off_and_done_compiled(algorithm, monkeypatch):
     assert 1 < samples[0].evaluations < 3e6
 
 
+@pytest.mark.slow
 def test_a_sure_estimate_compiles_at_once(monkeypatch):
     costing(monkeypatch, 1.0)
     sbm.run("rls", 2, 2000, runs=10, seed=1, jobs=1)
     assert engines_used("results") == {"compiled"}
 
 
+@pytest.mark.slow
 def test_a_kernel_that_differs_from_the_plain_loop_is_not_used(monkeypatch):
     true_run = CompiledEngine.run
     monkeypatch.setattr(CompiledEngine, "run", lambda *given: true_run(*given)._replace(best=-1.0))
@@ -101,6 +106,7 @@ def test_a_kernel_that_differs_from_the_plain_loop_is_not_used(monkeypatch):
         sbm.run("var", 1, 30, runs=2, seed=1, jobs=1, engine="compiled", out="asked")
 
 
+@pytest.mark.slow
 def test_a_deadline_gives_the_start_of_the_whole_run():
     make = partial(pbo, 2, 300)
     plan = plan_for(sbm.VarEA(seed=1), CompiledEngine(make).traits)
@@ -109,6 +115,7 @@ def test_a_deadline_gives_the_start_of_the_whole_run():
     assert whole.text.lines.startswith(start.text.lines)
 
 
+@pytest.mark.slow
 def test_a_parameter_that_is_none_needs_no_second_kernel():
     engine = CompiledEngine(partial(pbo, 1, 30))
     solvers = sbm.VarEA(), sbm.VarEA(r_init=3)
@@ -131,6 +138,7 @@ def test_a_landscapes_class_is_known_without_making_it(number):
     assert landscape_class(pbo(number, 16)) == type(instance_of(pbo(number, 16)).function).__name__
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_named_and_done_without():
     Path("a-file").touch()
     code = "import iohnsbm; iohnsbm.run('ghc', 19, 9, engine='compiled', jobs=1)"

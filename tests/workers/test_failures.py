@@ -46,6 +46,7 @@ class Leaves(Rule):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize(
     "flags", ["-a rls -p own.py:leaves", "-a rls -p own.py:never_made", "-a own.py:Leaves -p 1"]
@@ -95,6 +96,7 @@ def test_a_numba_that_fails_to_import_gives_the_ioh_engine():
     assert engines_used("results") == {"ioh"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe is another error there")
 def test_a_closed_pipe_does_not_stop_the_work():
     reader, writer = os.pipe()
@@ -105,6 +107,7 @@ def test_a_closed_pipe_does_not_stop_the_work():
     assert Path("results/upload/iohanalyzer.zip").is_file()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can tie a process to its parent")
 def test_workers_stuck_in_c_code_end_with_their_parent():
     def ended(pid):
@@ -128,6 +131,7 @@ class WithoutMoments(sbm.Rule):
         return 1
 
 
+@pytest.mark.slow
 def test_a_report_on_a_rule_without_moments():
     sbm.run(WithoutMoments, 1, 300, runs=2, log_parameters=True, jobs=1, engine="ioh")
     sbm.run("var", 1, 300, runs=2, log_parameters=True, jobs=1, engine="ioh")
@@ -135,6 +139,7 @@ def test_a_report_on_a_rule_without_moments():
     assert list(Path("results/report/figures").glob("parameters*"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "message"),
     [("-a rls-drift -d 1e6", b"Setting up RLS_drift"), ("-a rls -d 9990001-10000000", b"10,000")],
