@@ -3,7 +3,8 @@
 import argparse
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -76,25 +77,39 @@ def knapsack(seed: int, budget: int, **options: Any) -> tuple[float, float]:
     return 100 * (1 - plain.y / table[-1]), 100 * (1 - ours.y / table[-1])
 
 
-def slow_ring(x: np.ndarray) -> int:
-    """The Ising ring, after 10 ms of CPU time."""
-    end = time.process_time() + 0.01
-    while time.process_time() < end:
-        pass
+def leading_ones(x: np.ndarray) -> int:
+    return int(np.append(x, 0).argmin())
+
+
+def ising_ring(x: np.ndarray) -> int:
     return int((x == np.roll(x, 1)).sum())
 
 
+def after_10_ms(objective: Function, x: np.ndarray) -> float:
+    end = time.process_time() + 0.01
+    while time.process_time() < end:
+        pass
+    return objective(x)
+
+
 def second_core(budget: int) -> None:
+    """Time the default with and without an executor. Its mean values need no slow objective."""
     with ProcessPoolExecutor(2) as pool:
-        for name, executor, calls in (
-            ("one core", None, budget),
-            ("two cores", pool, budget),
-            ("two cores, for about as long as one", pool, round(1.8 * budget)),
-        ):
-            start = time.perf_counter()
-            settings: dict[str, Any] = {"budget": calls, "executor": executor, "quiet": True}
-            values = [iohnsbm.maximize(slow_ring, 100, seed=s, **settings).y for s in range(5)]
-            print(f"{name}: {(time.perf_counter() - start) / 5:.1f} s, best {np.mean(values):.1f}")
+        seconds = []
+        executor: Executor | None
+        for executor in (None, pool):
+            start, slow = time.perf_counter(), partial(after_10_ms, ising_ring)
+            iohnsbm.maximize(slow, 100, budget=2 * budget, executor=executor, quiet=True, seed=1)
+            seconds.append((time.perf_counter() - start) / 2)
+    print(f"{budget} calls take {seconds[0]:.1f} s on one core, and {seconds[1]:.1f} s on two")
+    in_equal_time = round(budget * seconds[0] / seconds[1])
+    with ThreadPoolExecutor(1) as threads:
+        for objective in (leading_ones, ising_ring):
+            for executor, calls in ((None, budget), (threads, budget), (threads, in_equal_time)):
+                settings: dict[str, Any] = {"budget": calls, "executor": executor, "quiet": True}
+                values = [iohnsbm.maximize(objective, 100, seed=s, **settings).y for s in range(30)]
+                cores = "two cores" if executor else "one core"
+                print(f"{objective.__name__}, {cores}, {calls} calls: {np.mean(values):.1f}")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ _LONG = 2.0  # seconds, after which a call shows its progress
 # By whether there is a constraint, and an executor. Most offspring at a limit need no call.
 _DEFAULTS: dict[tuple[bool, bool], Any] = {
     (False, False): "portfolio",
-    (False, True): "adaptive:lambda=8",
+    (False, True): "adaptive:lambda=4",
     (True, False): AlongTheLimit,
     (True, True): "adaptive:lambda=32",
 }

@@ -206,8 +206,8 @@ def test_a_population_is_evaluated_in_parallel_with_the_same_result(
     assert pool.most > 1
 
 
-def test_with_an_executor_the_default_has_eight_offspring():
+def test_with_an_executor_the_default_has_four_offspring():
     with Counting(2) as pool:
         found = sbm.maximize(rugged, 30, budget=99, seed=1, executor=pool)
-    assert found == sbm.maximize(rugged, 30, budget=99, seed=1, algorithm="adaptive:lambda=8")
-    assert pool.most == 8
+    assert found == sbm.maximize(rugged, 30, budget=99, seed=1, algorithm="adaptive:lambda=4")
+    assert pool.most == 4
