@@ -43,8 +43,10 @@ class Sweep:
         title = self._without(name, swept)
         if "lambda_" in swept and self._is_rule:
             return f"(1{',' if title.startswith('(1,') else '+'}λ) {_LOOP.sub('', title)}"
-        if {"mu", "lambda_"} & set(swept):  # as in (10+10) GA
-            return re.sub(r"^\([0-9]+([+,])[0-9]+\)", r"(μ\1λ)", title)
+        if "mu" in swept:  # as in (10+10) GA
+            title = re.sub(r"^\([0-9]+(?=[+,])", "(μ", title)
+        if "lambda_" in swept:
+            title = re.sub(r"^(\(\w+[+,])[0-9]+", r"\1λ", title)
         return title
 
     def labels(self) -> Iterator[tuple[str, str]]:

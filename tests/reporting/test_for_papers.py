@@ -18,7 +18,7 @@ from iohnsbm.reporting.compact import compact_table
 from iohnsbm.reporting.comparisons import Comparison, comparisons_in
 from iohnsbm.reporting.oracle import has_oracle, oracles_of
 from iohnsbm.reporting.plot import KINDS
-from iohnsbm.reporting.sweeps import labels_of
+from iohnsbm.reporting.sweeps import labels_of, sweeps_in
 
 SETTINGS = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 
@@ -226,3 +226,9 @@ def test_the_compact_table_fits_a_column():
     done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, text=True)
     assert done.returncode == 0
     assert "Overfull" not in done.stdout
+
+
+def test_a_sweeps_title_has_symbols_for_what_varies():
+    sbm.run(["ga:mu=2/3,lambda=4", "norm:lambda=2/4"], 1, 8, runs=1, budget=30, **SETTINGS)
+    titles = {sweep.title for sweep in sweeps_in(comparisons_in([Path("results")], []))}
+    assert titles == {"(μ+4) GA", "(1+λ) EA_norm."}
