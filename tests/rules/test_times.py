@@ -30,15 +30,16 @@ COLUMNS = [
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "lambda_"), SIMULATED)
 def test_both_variants_match_the_simulation(kind, lambda_):
+    runs = 2500 if kind is sbm.TwoRateEA else 1000  # its variants differ by 3%, and others by 10%
     for (name, n, count, variant), expected in zip(COLUMNS, SIMULATED[kind, lambda_], strict=True):
         solver = kind(lambda_=lambda_, variant=variant, seed=1)
-        times, failed = compiled_times(solver, pbo(name, n), 2500 if expected else 300)
+        times, failed = compiled_times(solver, pbo(name, n), runs if expected else 300)
         if expected:
             assert abs(z_score(times, expected[0], expected[1] / math.sqrt(count))) < Z, (
                 name,
                 variant,
             )
-            assert failed < 25
+            assert failed < runs / 100
         else:
             assert abs(failed / 300 - 0.3) < Z * math.sqrt(0.3 * 0.7 / 300)
 
