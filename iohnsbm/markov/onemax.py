@@ -13,8 +13,8 @@ import numpy as np
 from iohnsbm.markov.gains import gain_table
 from iohnsbm.markov.generation import Generations, Offspring, log_choose, outcome
 
-_STRETCH = 400  # the most parents in one table of gains
-_UNLIKELY = 1e-40  # a level below n/2 ones, or in the gap, that a run starts on more rarely
+_STRETCH = 700  # the most parents in one table of gains
+_UNLIKELY = 1e-25  # a level below n/2 ones, or in the gap, that a run starts on more rarely
 
 
 def onemax_times(n: int, generations: Generations) -> np.ndarray:
