@@ -60,10 +60,11 @@ def exact(
     dimensions = arguments.whole_numbers("dimension", dimension, MAX_DIMENSION)
     targets = [None] if target is None else arguments.separated("target", target)
     problems = [source.problem(n, 1) for source in sources_from(problem) for n in dimensions]
+    solvers = solvers_from(algorithm)
     cases = [
         (solver, each, _checked_plan(solver, each), [_target(solver, each, t) for t in targets])
         for each in problems
-        for solver in solvers_from(algorithm)
+        for solver in solvers
     ]
     found = []
     for solver, each, plan, wanted in cases:

@@ -57,7 +57,7 @@ class Sweep:
         stems = {self._stem(name) for name in self.settings if self._named_in(name)}
         usually_named = {parameter for name in self.settings for parameter in self._named_in(name)}
         wanted = usually_named.intersection(self.swept)
-        has_sizes = "lambda_" in self.swept and any(map(_LOOP.match, self.settings))
+        has_sizes = "lambda_" in self.swept and self._is_rule
         for name, values in self.settings.items():
             label = name
             if self._stem(name) in stems:
