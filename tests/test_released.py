@@ -1,6 +1,7 @@
 """What users stored with each release still opens, and goes on to the same results."""
 
 import gzip
+import json
 import pickle
 import pickletools
 import sys
@@ -14,11 +15,15 @@ from helpers import DATA, GENERAL, contents, pbo
 import iohnsbm as sbm
 from iohnsbm.registry import SOLVERS
 
-RELEASES = ["79c80b9", "c0a7301"]
+RELEASES = ["79c80b9", "c0a7301", "4b09781"]
 as_recorded = pytest.mark.skipif(
     sys.version_info[:2] != (3, 11) or version("ioh") != "0.4.2",
     reason="a folder only grows with its own versions of Python and ioh",
 )
+
+
+def since(first):
+    return pytest.mark.parametrize("release", RELEASES[RELEASES.index(first) :], indirect=True)
 
 
 @pytest.fixture(params=RELEASES)
@@ -50,6 +55,30 @@ def test_old_pickles_go_on_to_the_same_result(release):
         assert repr(again) == repr(thing) or kind == "search"
         if kind != "other":
             assert outcome(kind, thing, function) == outcome(kind, again, function) == expected
+
+
+@since("4b09781")
+def test_old_pickles_that_name_modules_load(release):
+    stored = pickle.loads(gzip.decompress(Path("things.gz").read_bytes()))
+    status, times, data, *others = map(pickle.loads, stored)
+    assert (status.done, status.cells) == (3, sbm.status("changed").cells)
+    assert "(1+1) Mine" in repr(status)
+    assert times.mean == pytest.approx(sbm.exact("ea:lambda=2", "OneMax", 20).mean, rel=1e-12)
+    assert data.runs.equals(sbm.load("changed").runs)
+    assert [type(error) for error in others[:3]] == [sbm.Error, sbm.InputError, sbm.RunError]
+    today = [*(getattr(sbm, name) for name in sbm.__all__), *(s.rule for s in SOLVERS.values())]
+    assert [each for each in others[3:] if each not in today and callable(each)] == []
+
+
+@since("4b09781")
+def test_old_checkpoints_go_on(release):
+    import study
+
+    for number, options in enumerate(study.SEARCHES):
+        path = Path(f"search-{number}.log")
+        assert len(path.read_bytes().splitlines()) == 41
+        resumed = sbm.maximize(study.rugged, 20, checkpoint=path, **options)
+        assert resumed == sbm.maximize(study.rugged, 20, **options)
 
 
 def test_new_pickles_name_nothing_internal():
@@ -87,7 +116,7 @@ def test_a_newer_pickle_is_refused():
 def test_an_old_folder_replays_and_grows_with_its_users_code(release):
     algorithms = ["rls", "var:F=0.9", "study:Mine:step=2", "study:Derived"]
     problems = ["OneMax", "jump:k=2", "study:weighted"]
-    if release == "c0a7301":
+    if release != "79c80b9":
         algorithms += ["sa", "portfolio", "ga:mu=2,mutation=study.py:Mine", "study:walk:flips=2"]
         algorithms += ["study:twice", "study:holding", "study:Climber", "study:Mixture"]
         problems += ["study:Plateau:k=3"]
@@ -118,9 +147,19 @@ def test_an_old_folder_takes_every_change_of_mind(release):
 
 
 @as_recorded
-@pytest.mark.parametrize("release", ["c0a7301"], indirect=True)
+@since("c0a7301")
 def test_an_old_tuning_goes_on(release):
     old = pickle.loads(pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))[-3][2])
     settings = {"runs": 2, "budget": 120, "jobs": 1, "engine": "ioh", "trials": 8}
     grown = sbm.tune("study:Mine:step=1..3", "study:weighted", 10, **settings)
     assert (grown.seed, grown.trials[:4]) == (1, old.trials)
+
+
+@as_recorded
+@since("4b09781")
+def test_an_old_tuning_within_a_total_budget_gives_its_result_again(release):
+    before = json.loads(Path("bounded/tuning.json").read_bytes())
+    settings = {"budget": 60, "total_budget": 8000, "jobs": 1, "engine": "ioh", "out": "bounded"}
+    tuned = sbm.tune("study:walk:flips=1..3", "study:weighted", 10, **settings)
+    assert list(tuned.winner) == before["measured"][f"winner: {tuned.algorithm}"]
+    assert tuned.evaluations == sum(before["evaluations"].values())

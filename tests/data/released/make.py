@@ -4,6 +4,7 @@ import gzip
 import pickle
 import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import ioh
@@ -12,7 +13,7 @@ import study
 import iohnsbm
 
 RULES = "RLS StandardEA TwoRateEA HalfEA NormEA VarEA MetaEA FastEA VarFastEA AdaptiveEA"
-NEWER = "FastGA LogNormalEA"
+NEWER = "FastGA LogNormalEA SuccessEA SuccessLambdaEA"
 WHOLE = "GA SweepingEA CompactGA ThermostatAnnealing LINC P3 Portfolio GreedyHillClimber"
 WHOLE += " LambdaLambdaGA UMDA VanillaGA RandomSearch SimulatedAnnealing"
 
@@ -70,10 +71,51 @@ def folders():
     yield iohnsbm.replay("results", sample=1, jobs=1, quiet=True)
 
 
+def changed_folders():
+    """Shards, and folders after a change of mind."""
+    here = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
+    for shard in ("1/3", "2/3"):
+        iohnsbm.run(["rls", "ea"], 1, 12, runs=9, budget=20, shard=shard, out="shards", **here)
+    iohnsbm.rename("shards", "rls", "ours", quiet=True)
+    Path("broken").touch()
+    with suppress(iohnsbm.RunError):
+        iohnsbm.run("rls", "study:fragile", 8, budget=20, shard="1/2", out="interrupted", **here)
+    Path("broken").unlink()
+    iohnsbm.run(["rls", "study:Mine"], 1, 12, runs=3, budget=20, out="changed", **here)
+    iohnsbm.run(budget=200, replace=True, out="changed", **here)
+    iohnsbm.remove("changed", algorithm="rls", quiet=True)
+    bounded = {"budget": 60, "total_budget": 8000, "out": "bounded"}
+    iohnsbm.tune("study:walk:flips=1..3", "study:weighted", 10, **bounded, **here)
+
+
+def checkpoints():
+    for number, options in enumerate(study.SEARCHES):
+        iohnsbm.maximize(
+            study.rugged, 20, checkpoint=f"search-{number}.log", **options,
+            callback=lambda now: now.evaluations == 40,
+        )  # fmt: skip
+
+
+def other_things():
+    """Give what is pickled by the names of modules."""
+    yield iohnsbm.status("changed", quiet=True)
+    yield iohnsbm.exact("ea:lambda=2", "OneMax", 20)
+    yield iohnsbm.load("changed")
+    yield from (kind("why") for kind in (iohnsbm.Error, iohnsbm.InputError, iohnsbm.RunError))
+    yield from (getattr(iohnsbm, name) for name in iohnsbm.__all__)
+    yield from (kind.rule for kind in classes(" ".join(iohnsbm.__all__)) if hasattr(kind, "rule"))
+
+
 if __name__ == "__main__":
     stored = [*pickles(), *(("other", 0, pickle.dumps(each), None) for each in folders())]
     Path("pickles.gz").write_bytes(gzip.compress(pickle.dumps(stored)))
-    for page in ("tuned/figures", "__pycache__"):
+    if hasattr(iohnsbm, "status"):
+        changed_folders()
+        checkpoints()
+        things = [pickle.dumps(each) for each in other_things()]
+        Path("things.gz").write_bytes(gzip.compress(pickle.dumps(things)))
+    for page in ("tuned/figures", "bounded/figures", "__pycache__"):
         shutil.rmtree(page, ignore_errors=True)
-    Path("tuned/tuning.html").unlink(missing_ok=True)
+    for page in Path().glob("*/tuning.html"):
+        page.unlink()
     shutil.make_archive(sys.argv[1], "zip")

@@ -1,6 +1,7 @@
 """A user's code of each kind, with which the stored folders and pickles beside it were made."""
 
 import random
+from pathlib import Path
 
 import ioh
 
@@ -81,3 +82,33 @@ if hasattr(iohnsbm, "Landscape"):
             return x.sum() // self.k
 
     twice, holding = Twice(), Holding()
+
+    class Hasty(iohnsbm.Algorithm):
+        def step(self, rng, process):
+            rng.mutate(self.x, 1 if process.evaluations > self.budget // 4 else 3)
+            process.evaluate(self.x)
+
+    SEARCHES = [
+        {"budget": 100, "seed": 1} | options
+        for options in (
+            {},
+            {"algorithm": "sa"},
+            {"algorithm": Hasty},
+            {"constraint": lambda x: x.sum() - 8},
+        )
+    ]
+
+
+def rugged(x):
+    return float(x.sum() % 7 + x[:5].sum())
+
+
+MADE = []
+
+
+def fragile(dimension):
+    """Fails from its third run on, while a file `broken` exists."""
+    MADE.append(dimension)
+    if Path("broken").exists() and len(MADE) > 4:
+        raise RuntimeError("broken")
+    return weighted(dimension)
