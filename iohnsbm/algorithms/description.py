@@ -13,7 +13,14 @@ from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.algorithms.sa import Annealing
 from iohnsbm.checks import plain
-from iohnsbm.fingerprint import (
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.parameters import changed, values_of
+from iohnsbm.problems.traits import Traits
+from iohnsbm.registry import KEYS
+from iohnsbm.rules.named_rule import rules_within
+from iohnsbm.rules.oracles import BestStrength
+from iohnsbm.rules.rule import Rule, changes_lambda, fresh_copy, started
+from iohnsbm.user_code.fingerprint import (
     Fingerprint,
     coarse_fingerprint,
     code_fingerprint,
@@ -22,13 +29,6 @@ from iohnsbm.fingerprint import (
     is_library,
     names_reached_from,
 )
-from iohnsbm.iohprofiler.write import WATCHED
-from iohnsbm.parameters import changed, values_of
-from iohnsbm.problems.traits import Traits
-from iohnsbm.registry import KEYS
-from iohnsbm.rules.named_rule import rules_within
-from iohnsbm.rules.oracles import BestStrength
-from iohnsbm.rules.rule import Rule, changes_lambda, fresh_copy, started
 
 Method = Rule | Algorithm | UserCallable
 

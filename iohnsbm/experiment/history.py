@@ -10,8 +10,8 @@ from typing import Any
 
 from iohnsbm import extras
 from iohnsbm.checks import plain
-from iohnsbm.references import reference_to
 from iohnsbm.solvers.solver import Solver
+from iohnsbm.user_code.references import reference_to
 from iohnsbm.version import VERSION
 
 

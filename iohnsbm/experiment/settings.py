@@ -2,11 +2,9 @@
 
 import json
 
-from iohnsbm import references
 from iohnsbm.algorithms.description import Method, describe
 from iohnsbm.checks import plain
 from iohnsbm.experiment.limits import DEFAULT
-from iohnsbm.fingerprint import coarse_fingerprint
 from iohnsbm.grid.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.registry import KEYS
@@ -21,6 +19,8 @@ from iohnsbm.store.records import (
     Settings,
     Sources,
 )
+from iohnsbm.user_code import references
+from iohnsbm.user_code.fingerprint import coarse_fingerprint
 from iohnsbm.version import STREAM_VERSION
 from iohnsbm.workers.jobs import IOH_VERSION
 

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any, cast
 
-from iohnsbm import arguments, checks, references
+from iohnsbm import arguments, checks
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.algorithms.description import describe
@@ -15,6 +15,7 @@ from iohnsbm.registry import SOLVERS
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.built_in import PBO_REFERENCE
 from iohnsbm.solvers.solver import BuiltIn, Solver, is_comma, loop_defaults, method_of, solver_of
+from iohnsbm.user_code import references
 
 
 def solvers_from(algorithms: Any) -> list[Solver]:

@@ -10,7 +10,6 @@ import ioh
 import numpy as np
 
 from iohnsbm.checks import plain
-from iohnsbm.fingerprint import coarse_fingerprint, code_fingerprint, fingerprint
 from iohnsbm.grid.factories import GIVEN
 from iohnsbm.grid.problems import Source
 from iohnsbm.inputs import IohProblem
@@ -19,6 +18,7 @@ from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling import generator
 from iohnsbm.sampling.shared import global_random_kept
+from iohnsbm.user_code.fingerprint import coarse_fingerprint, code_fingerprint, fingerprint
 from iohnsbm.user_errors import FAILURES
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points

@@ -10,7 +10,7 @@ from typing import Any
 
 import ioh
 
-from iohnsbm import arguments, checks, references, user_errors
+from iohnsbm import arguments, checks, user_errors
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
 from iohnsbm.inputs import IohProblem
@@ -18,6 +18,7 @@ from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.problems.w_model import w_model
+from iohnsbm.user_code import references
 
 WITH_PARAMETERS: dict[str, tuple[factories.Factory, tuple[str, ...]]] = {
     "jump": (Jump, ("k",)),

@@ -6,12 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from iohnsbm import arguments, checks, references
+from iohnsbm import arguments, checks
 from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.problems import WITH_PARAMETERS, sources_from
 from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.solvers.solver import Solver
+from iohnsbm.user_code import references
 
 
 class Labels(NamedTuple):

@@ -6,13 +6,13 @@ from typing import Any
 
 import ioh
 
-from iohnsbm.fingerprint import fingerprint
 from iohnsbm.inputs import IohProblem
 from iohnsbm.landscapes import layered, quadratic, terms
 from iohnsbm.landscapes.instance import Instance
 from iohnsbm.landscapes.labs import Labs
 from iohnsbm.landscapes.landscape import BitFunction, Landscape
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
+from iohnsbm.user_code.fingerprint import fingerprint
 
 _LAYERS: dict[str, Callable[[int], layered.Layer]] = {
     "": layered.plain,

@@ -21,7 +21,6 @@ from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.result import Found
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import code_fingerprint
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.inputs import OneAlgorithm, PathName
 from iohnsbm.optimising import checkpoint as checkpoints
@@ -31,6 +30,7 @@ from iohnsbm.optimising.constraint import AlongTheLimit, Constraint
 from iohnsbm.optimising.parallel import has_generations, search_in_parallel
 from iohnsbm.problems.traits import Traits
 from iohnsbm.solvers.solver import Solver, method_of, plan_for
+from iohnsbm.user_code.fingerprint import code_fingerprint
 from iohnsbm.version import STREAM_VERSION
 
 Function = Callable[[np.ndarray], Any]

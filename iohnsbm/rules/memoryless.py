@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import is_library
 from iohnsbm.markov.generation import Offspring
 from iohnsbm.rules.rule import Rule, changes_lambda, checked_strength, fresh_copy
 from iohnsbm.sampling.streams import Random
+from iohnsbm.user_code.fingerprint import is_library
 
 METHOD = "strength_probabilities"
 _DRAWS = 200_000  # in the check of a user's rule

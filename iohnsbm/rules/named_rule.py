@@ -3,11 +3,12 @@
 import copy
 from typing import Any
 
-from iohnsbm import arguments, checks, references
+from iohnsbm import arguments, checks
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import changed, configure, parameter_fields
 from iohnsbm.registry import KEYS, SOLVERS
 from iohnsbm.rules.rule import Rule, changes_lambda
+from iohnsbm.user_code import references
 
 
 class NamedRule(str):

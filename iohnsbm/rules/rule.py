@@ -12,10 +12,10 @@ import numpy as np
 
 from iohnsbm.checks import MAX_LAMBDA
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import assigns_attribute, functions_of
 from iohnsbm.parameters import declare_parameters, parameter_fields
 from iohnsbm.sampling.binomial import NO_STRENGTH
 from iohnsbm.sampling.streams import Random
+from iohnsbm.user_code.fingerprint import assigns_attribute, functions_of
 
 T = TypeVar("T")
 _RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError, NewerFormatError
-from iohnsbm.fingerprint import fingerprint
 from iohnsbm.grid.cells import Cell
 from iohnsbm.grid.seed_check import check_seeding
 from iohnsbm.owned_files import OwnedFiles
@@ -20,6 +19,7 @@ from iohnsbm.tuning.allocation import Allocation
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
+from iohnsbm.user_code.fingerprint import fingerprint
 from iohnsbm.version import STREAM_VERSION
 
 _FILE, _FORMAT = "tuning.json", 1

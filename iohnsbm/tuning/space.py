@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
-from iohnsbm import arguments, checks, references
+from iohnsbm import arguments, checks
 from iohnsbm.algorithms.ga import Genetic
 from iohnsbm.algorithms.sweeps import Sweeping
 from iohnsbm.errors import InputError
@@ -16,6 +16,7 @@ from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, ty
 from iohnsbm.registry import KEYS, SOLVERS
 from iohnsbm.rules.named_rule import class_named, inner_settings, named_rule
 from iohnsbm.solvers.solver import SURVIVALS, Solver, loop_defaults, method_of
+from iohnsbm.user_code import references
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
 _DIGITS = 4  # to which suggestions are rounded, so that the winner can be typed

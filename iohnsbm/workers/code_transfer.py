@@ -12,9 +12,9 @@ from typing import Any, Literal
 
 from iohnsbm import extras
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import is_installed, is_library
 from iohnsbm.grid.cells import Cell
 from iohnsbm.landscapes.landscape import Landscape
+from iohnsbm.user_code.fingerprint import is_installed, is_library
 
 Way = Literal["by name", "with the script", "by value"]
 

@@ -11,9 +11,9 @@ import pytest
 from helpers import pbo
 
 import iohnsbm as sbm
-from iohnsbm.fingerprint import coarse_fingerprint
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.registry import SOLVERS
+from iohnsbm.user_code.fingerprint import coarse_fingerprint
 from iohnsbm.version import STREAM_VERSION
 
 # For each algorithm: the evaluations on OneMax 100 and LeadingOnes 40, and a checksum of the

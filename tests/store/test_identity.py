@@ -19,8 +19,8 @@ import pytest
 from helpers import command, contents, wrapped
 
 import iohnsbm as sbm
-from iohnsbm.fingerprint import fingerprint
 from iohnsbm.reporting.comparisons import comparisons_in
+from iohnsbm.user_code.fingerprint import fingerprint
 
 SMALL = {"runs": 3, "budget": 200, "seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 LEDGER = Path("results/iohnsbm-ledger/ledger.sqlite")

@@ -6,8 +6,8 @@ from functools import cache
 
 from iohnsbm.engines.compiled import cache_folder
 from iohnsbm.engines.plan import Plan
-from iohnsbm.fingerprint import fingerprint, is_library
 from iohnsbm.landscapes.lookup import is_users_landscape
+from iohnsbm.user_code.fingerprint import fingerprint, is_library
 
 OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 

@@ -18,11 +18,11 @@ from iohnsbm.engines.compiled.reachable import (
     reachable_hash,
 )
 from iohnsbm.engines.goal import Goal
-from iohnsbm.fingerprint import is_library
 from iohnsbm.landscapes.instance import Instance
 from iohnsbm.landscapes.landscape import BitFunction
 from iohnsbm.parameters import parameter_fields, type_name
 from iohnsbm.rules.rule import Rule, Winner
+from iohnsbm.user_code.fingerprint import is_library
 
 
 class Struct:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from types import FunctionType
 from typing import NamedTuple
 
-from iohnsbm.fingerprint import fingerprint, is_library, named_by, names_in
+from iohnsbm.user_code.fingerprint import fingerprint, is_library, named_by, names_in
 
 _NEVER_COMPILED = (
     "start",

@@ -18,7 +18,7 @@ from numba.core.typing import templates
 from iohnsbm.engines.compiled import user_compiler
 from iohnsbm.engines.compiled.layout import Array, Layout
 from iohnsbm.engines.compiled.reachable import compiled_members, function_of, is_ours
-from iohnsbm.fingerprint import is_library, named_by
+from iohnsbm.user_code.fingerprint import is_library, named_by
 
 # Inlined, so that records live in registers, and cached kernels share no symbols.
 _OURS = {"forceinline": True, "error_model": "numpy"}

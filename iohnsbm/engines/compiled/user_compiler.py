@@ -19,7 +19,7 @@ from numba.core.unsafe import eh
 
 from iohnsbm.engines.compiled.reachable import reachable_hash
 from iohnsbm.engines.engine import Unsupported
-from iohnsbm.fingerprint import is_library, names_in
+from iohnsbm.user_code.fingerprint import is_library, names_in
 
 _TOO_LARGE = "an integer needs more than 64 bits"
 _ITERATIONS_PER_POLL = 4096

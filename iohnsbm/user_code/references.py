@@ -5,8 +5,8 @@ from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.errors import Error, InputError
+from iohnsbm.user_code.modules import module_at
 from iohnsbm.user_errors import FAILURES, explain
-from iohnsbm.user_modules import module_at
 
 
 def is_reference(text: str) -> bool:

@@ -16,7 +16,7 @@ from typing import Any
 import ioh
 
 from iohnsbm.errors import InputError
-from iohnsbm.fingerprint import is_installed, is_library
+from iohnsbm.user_code.fingerprint import is_installed, is_library
 
 _BY_PATH = "_file_"  # starts the name of a module whose own name belongs to another file
 _SLOW = 2.0  # seconds

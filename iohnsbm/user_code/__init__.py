@@ -1,0 +1,1 @@
+"""Users' code: naming, importing, fingerprinting and keeping it."""
