@@ -39,11 +39,6 @@ class UserCallable:
             ) from None
 
     @property
-    def takes_budget(self) -> bool:
-        takers = [self.thing, self.thing.__call__] if _is_class(self.thing) else [self.thing]
-        return any("budget" in _asked(taker, self.keywords) for taker in takers)
-
-    @property
     def advice(self) -> str:
         """Show the wrapper that a class needs if it is not started by calling it."""
         if not isinstance(self.thing, type) or _is_class(self.thing):

@@ -25,9 +25,6 @@ from iohnsbm.user_code.fingerprint import (
     coarse_fingerprint,
     code_fingerprint,
     fingerprint,
-    functions_of,
-    is_library,
-    names_reached_from,
 )
 
 Method = Rule | Algorithm | UserCallable
@@ -102,13 +99,10 @@ class Description:
         return [name for name in self.parameters if name not in given]
 
     @property
-    def reads_budget(self) -> bool:
-        """Its run may take another course under another budget."""
-        if isinstance(self.method, Annealing) and not self.method.restarts:
-            return True
-        bases = (base for kind in self.users_code for base in kind.__mro__ if not is_library(base))
-        functions = [function for base in bases for function in functions_of(base)]
-        return not {"budget", "getattr", "vars"}.isdisjoint(names_reached_from(functions))
+    def may_read_budget(self) -> bool:
+        """Its run may take another course under another budget. A rule is not told the budget."""
+        is_built_in = type(self.method) in KEYS
+        return plans_with_budget(self.method) or not (self.is_rule or is_built_in)
 
     def started(
         self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
@@ -135,10 +129,6 @@ class _OfRule(Description):
     @property
     def logged(self) -> tuple[str, ...]:
         return (*WATCHED, *own_logged(self.method))
-
-    @property
-    def reads_budget(self) -> bool:
-        return False  # a rule is not told it
 
     def started(
         self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
@@ -180,10 +170,6 @@ class _OfCallable(Description):
     def at_default(self) -> list[str]:
         return []
 
-    @property
-    def reads_budget(self) -> bool:
-        return self.method.takes_budget
-
     def started(
         self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
     ) -> Any:
@@ -194,6 +180,11 @@ def describe(method: Method) -> Description:
     if isinstance(method, UserCallable):
         return _OfCallable(method)
     return _OfRule(method) if isinstance(method, Rule) else Description(method)
+
+
+def plans_with_budget(method: Method) -> bool:
+    """Tell the one built-in algorithm that reads its budget."""
+    return type(method) is Annealing and not method.restarts
 
 
 def own_logged(method: object) -> tuple[str, ...]:

@@ -64,5 +64,5 @@ def _request(
 
 def solved_runs_stay_within(old: Record, new: Record, cell: Cell) -> int:
     """A run that reached its goal is the same under any budget that it fits into. Give that."""
-    is_same_run = differ_only_in_budget(old, new) and not cell.plan.description.reads_budget
+    is_same_run = differ_only_in_budget(old, new) and not cell.plan.description.may_read_budget
     return cell.plan.budget if is_same_run else 0

@@ -68,6 +68,7 @@ class Calls:
         self.stopped: Stopped | None = None
         self._start = time.monotonic()
         self._next_refresh = _REFRESH
+        self._is_unchecked = self.is_replaying
 
     @property
     def is_replaying(self) -> bool:
@@ -90,12 +91,13 @@ class Calls:
             if constraint.comes_nearer(x, violation):
                 self._patience.earn()
         else:
-            self._last, is_new = self._call(x), True
-            self._keep(x, self._last)
+            self._last, is_new = self._new_value(x), True
             self._patience.earn()
             if cache:
                 cache.add(key, self._last)
         self.stopped = self._reason_to_stop(is_new)
+        if self.stopped or not self.is_replaying:
+            self.check_stored_values()
         if self.stopped:
             raise Stop
         return self._last
@@ -106,14 +108,25 @@ class Calls:
     def penalty(self) -> float:
         return 0.0
 
-    def _call(self, x: np.ndarray) -> float:
+    def check_stored_values(self) -> None:
+        """Evaluate the best of the values that were read back, once and outside the budget."""
+        if self._is_unchecked and self._checkpoint and self._best:
+            self._is_unchecked = False
+            x, best = self._best
+            self._checkpoint.check_best(best.y, lambda: self._call(x, best.evaluations))
+
+    def _new_value(self, x: np.ndarray) -> float:
         checkpoint = self._checkpoint
         if checkpoint and checkpoint.has_values:
-            return checkpoint.next_value(x)
-        value = objective_value(self.function(x.astype(np.int64)), self.evaluations + 1)
+            self._keep(x, value := checkpoint.next_value(x))
+            return value
+        self._keep(x, value := self._call(x, self.evaluations + 1))
         if checkpoint:
             checkpoint.add(x, value)
         return value
+
+    def _call(self, x: np.ndarray, evaluation: int) -> float:
+        return objective_value(self.function(x.astype(np.int64)), evaluation)
 
     def _keep(self, x: np.ndarray, y: float) -> None:
         self.evaluations += 1

@@ -4,24 +4,32 @@ The first line is a mark and the settings as JSON. Each further line has a value
 point, and a checksum of the line.
 """
 
+import io
 import json
+import math
 import os
 import sys
 import time
 import warnings
 import zlib
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from iohnsbm.checks import plain
 from iohnsbm.errors import InputError, NewerFormatError
 
 _MARK, _FORMAT = b"iohnsbm checkpoint ", 1
 _SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.
+_FEWEST_TRIES, _MOST_TRIES, _SECONDS = 2, 200, 2.0  # for finding noise behind a changed value
+
+
+class AnotherSearch(InputError):
+    """The checkpoint's values are not those of this search."""
 
 
 class Checkpoint:
@@ -30,6 +38,7 @@ class Checkpoint:
         self._records: deque[tuple[float, bytes]] = deque()
         self.settings: dict[str, Any] = {}  # of the stored search
         self._end: int | None = 0  # of the whole lines
+        self._was_edited = False  # the objective's code
         self._read()
 
     def _read(self) -> None:
@@ -37,7 +46,7 @@ class Checkpoint:
         if not _MARK.startswith(self._file.read(len(_MARK))):
             raise InputError(f"{self._path} is no checkpoint, and will not be overwritten")
         self._file.seek(0)
-        lines = self._file.readlines()
+        lines = io.BytesIO(self._file.read()).readlines()
         if not lines or not lines[0].endswith(b"\n"):  # killed before the first value
             return
         try:
@@ -73,16 +82,35 @@ class Checkpoint:
         for name, value in settings.items():
             if (stored := self.settings.get(name)) != value:
                 raise self._another(f"its {name} is {stored}, not {value}")
-        if self._records and self.settings.get("objective") != objective:
-            warnings.warn(
-                f"the objective's code has changed since {self._path} was begun, and its "
-                f"{len(self._records):,} values are used as they are; if the values have changed "
-                "too, use another file",
-                stacklevel=4,
-            )
+        self._was_edited = self.settings.get("objective") != objective
 
-    def _another(self, reason: str) -> InputError:
-        return InputError(f"{self._path} holds another search: {reason}; use another file")
+    def check_best(self, stored: float, evaluate: Callable[[], float]) -> None:
+        """Refuse a steady objective that now gives the best stored point another value."""
+        start, now = time.monotonic(), evaluate()
+        if math.isclose(now, stored, rel_tol=1e-9):  # another machine may round differently
+            if self._was_edited:
+                warnings.warn(
+                    f"the objective's code has changed since {self._path} was begun. Its best "
+                    "point has the same value, so the stored values are used; if others have "
+                    "changed, use another file",
+                    stacklevel=2,
+                )
+            return
+        change = f"best point had the value {plain(stored)}, and now has {plain(now)}"
+        for tries in range(1, _MOST_TRIES + 1):
+            if not math.isclose(evaluate(), now, rel_tol=1e-9):
+                warnings.warn(
+                    f"the objective is noisy: in {self._path}, the {change}. The stored values are "
+                    "used unchecked; if the objective has changed too, use another file",
+                    stacklevel=2,
+                )
+                return
+            if tries >= _FEWEST_TRIES and time.monotonic() - start > _SECONDS:
+                break
+        raise self._another(f"its {change}, so the objective or its data have changed")
+
+    def _another(self, reason: str) -> AnotherSearch:
+        return AnotherSearch(f"{self._path} holds another search: {reason}; use another file")
 
     @property
     def has_values(self) -> bool:
@@ -93,7 +121,7 @@ class Checkpoint:
         if point != _checksum(np.packbits(x).tobytes()):
             raise self._another(
                 "its points are not the ones asked for now, so the constraint or the algorithm's "
-                "code has changed"
+                "code has changed, or the budget of an algorithm that reads it"
             )
         return value
 
@@ -104,8 +132,8 @@ class Checkpoint:
         if self._end is not None:  # the first write drops a torn line
             self._file.truncate(self._end)
             self._end = None
-        self._file.write(line)
-        self._file.flush()
+        while line:  # a full disk first takes a part of it
+            line = line[self._file.write(line) :]
         if time.monotonic() - self._synced > _SYNC:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
@@ -123,7 +151,7 @@ def _line(record: bytes) -> bytes:
 def opened(path: Path) -> Iterator[Checkpoint]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        file = path.open("a+b")
+        file = path.open("a+b", buffering=0)  # or closing it would fail again on a full disk
     except OSError as error:
         raise InputError(f"cannot write the checkpoint {path}: {error.strerror}") from error
     with file:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.algorithms.description import describe
+from iohnsbm.algorithms.description import describe, plans_with_budget
 from iohnsbm.console import Console, short_bits
 from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plan import Plan
@@ -145,6 +145,8 @@ def _search(calls: Calls, executor: Executor | None) -> Found:
                 plain_run(unlimited).on(calls)
             else:
                 search_in_parallel(unlimited, calls, executor)
+    except checkpoints.AnotherSearch:  # whose values are no result
+        raise
     except BaseException as error:
         is_interrupt = isinstance(error, KeyboardInterrupt)
         found = vars(error)["result"] = calls.result("interrupt" if is_interrupt else "error")
@@ -201,6 +203,7 @@ def _identity(plan: Plan, cache: bool | int, has_constraint: bool) -> dict[str, 
         "seed": plan.seed,
         "x0": first,
         "cache": cache or False,
-        "planned budget": plan.budget if plan.description.reads_budget else None,
+        # If a user's algorithm reads its budget, the points that it asks for show that.
+        **({"planned budget": plan.budget} if plans_with_budget(plan.method) else {}),
         "stream version": STREAM_VERSION,
     }

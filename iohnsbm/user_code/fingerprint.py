@@ -56,11 +56,6 @@ def names_in(function: FunctionType) -> list[str]:
     return sorted({name for part in _parts(function.__code__) for name in part.co_names})
 
 
-def names_reached_from(functions: list[FunctionType]) -> set[str]:
-    """As `names_in`, for some functions and the user's helpers that they call."""
-    return {name for function in _with_helpers(functions) for name in names_in(function)}
-
-
 def assigns_attribute(functions: list[FunctionType], name: str) -> bool:
     """Tell whether the functions or their helpers assign to `.name`, or spell it for `setattr`."""
     return any(

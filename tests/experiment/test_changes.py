@@ -5,6 +5,7 @@ import shutil
 import sys
 import tempfile
 import warnings
+from functools import cached_property
 from pathlib import Path
 
 import objectives
@@ -110,19 +111,36 @@ def reads(problem, budget, rng):
 
 
 class Hasty(sbm.Algorithm):
-    def start(self):
-        self.half = self.budget // 2
+    @cached_property
+    def half(self):
+        return self.budget // 2
 
     def step(self, rng, process):
         self.x[:] = process.evaluations > self.half
         process.evaluate(self.x)
 
 
+class Clock:
+    def __init__(self, algorithm):
+        self.half = algorithm.budget // 2
+
+
+class WithHelper(Hasty):
+    def start(self):
+        self.half = Clock(self).half
+
+
+class Steady(sbm.Rule):
+    def sample(self, rng, i):
+        return 1
+
+
 @pytest.mark.parametrize(
     ("algorithm", "keeps"),
-    [("ea", True), ("p3", True), ("sa", False), (reads, False), (Hasty, False)],
+    [(each, True) for each in ("ea", "p3", "portfolio", "sa:restarts=true", Steady)]
+    + [(each, False) for each in ("sa", reads, Hasty, WithHelper)],
 )
-def test_a_larger_budget_keeps_the_solved_runs_unless_the_algorithm_reads_it(algorithm, keeps):
+def test_a_larger_budget_keeps_the_solved_runs_unless_the_algorithm_may_read_it(algorithm, keeps):
     (first,) = sbm.run(algorithm, 1, 8, budget=30, runs=20, **SEEDED).rows
     before = contents("results/runs")
     with pytest.raises(sbm.InputError, match=r"budget is 30 in results but 300 .*--replace"):

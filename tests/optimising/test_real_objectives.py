@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -98,7 +99,7 @@ def test_every_algorithm_goes_on_from_a_checkpoint(algorithm):
     assert sbm.maximize(second, 30, checkpoint="log", **options) == sbm.maximize(
         rugged, 30, **options
     )
-    assert (len(first.points), len(second.points)) == (61, 89)
+    assert (len(first.points), len(second.points)) == (61, 1 + 89)
 
 
 @given(st.floats(0, 1), st.booleans(), st.booleans())
@@ -112,7 +113,8 @@ def test_a_checkpoint_may_be_cut_at_any_byte(share, constrained, parallel):
         path.write_bytes(kept := log[: int(share * len(log))])
         assert sbm.minimize(f := Recorded(), 14, **options) == whole
         assert path.read_bytes() == log
-        assert len(f.points) == 30 - max(kept.count(b"\n") - 1, 0)
+        stored = max(kept.count(b"\n") - 1, 0)
+        assert len(f.points) == 30 - stored + (stored > 0)  # the best is evaluated again
 
 
 def test_a_checkpoint_keeps_its_seed_and_serves_any_budget():
@@ -122,7 +124,92 @@ def test_a_checkpoint_keeps_its_seed_and_serves_any_budget():
         assert found == sbm.maximize(rugged, 20, budget=budget, seed=seed)
     assert len(Path("log").read_bytes().splitlines()) == 91
     with pytest.warns(UserWarning, match="objective's code has changed"):
-        sbm.maximize(lambda x: -rugged(x), 20, budget=5, checkpoint="log")
+        sbm.maximize(lambda x: 1 * rugged(x), 20, budget=5, checkpoint="log")
+
+
+def scaled(x, factor=1):
+    return factor * CONSTANT * rugged(x)
+
+
+CONSTANT = 1
+
+
+@pytest.mark.parametrize("budget", [10, 40, 90])
+@pytest.mark.parametrize("parallel", [False, True])
+@pytest.mark.parametrize("changed", ["constant", "default", "partial"])
+def test_a_checkpoint_refuses_a_changed_objective(changed, parallel, budget, monkeypatch):
+    with ThreadPoolExecutor(2) as pool:
+        options = {"checkpoint": "log", "seed": 1, "executor": pool if parallel else None}
+        f = partial(scaled, factor=1) if changed == "partial" else scaled
+        sbm.maximize(f, 20, budget=40, **options)
+        log = Path("log").read_bytes()
+        if changed == "constant":
+            monkeypatch.setitem(globals(), "CONSTANT", -1)
+        elif changed == "default":
+            monkeypatch.setattr(scaled, "__defaults__", (2,))
+        else:
+            f = partial(scaled, factor=1.000001)
+        with pytest.raises(sbm.InputError, match="best point had the value") as refusal:
+            sbm.maximize(f, 20, budget=budget, **options)
+    assert not hasattr(refusal.value, "result")
+    assert Path("log").read_bytes() == log
+
+
+@pytest.mark.parametrize("chance", [1, 0.05])
+def test_a_noisy_objective_goes_on_from_a_checkpoint_with_a_warning(chance):
+    rng = np.random.default_rng(1)
+
+    def noisy(x):
+        return x.sum() + (rng.random() < chance) * rng.uniform(20, 30)
+
+    sbm.maximize(noisy, 20, budget=100, seed=1, checkpoint="log")
+    with pytest.warns(UserWarning, match="objective is noisy"):
+        assert sbm.maximize(noisy, 20, budget=150, checkpoint="log").evaluations == 150
+    assert len(Path("log").read_bytes().splitlines()) == 151
+
+
+class Late(sbm.Algorithm):
+    @cached_property
+    def switch(self):
+        return self.budget // self.share
+
+    share: int = 10
+
+    def step(self, rng, process):
+        rng.mutate(self.x, 1 if process.evaluations > self.switch else 5)
+        process.evaluate(self.x)
+
+
+def test_the_stored_points_show_whether_an_algorithm_reads_its_budget():
+    def search(share, budget, path):
+        return sbm.maximize(
+            rugged, 20, algorithm=sbm.Solver(Late, share=share), budget=budget, seed=1,
+            checkpoint=path,
+        )  # fmt: skip
+
+    search(10, 50, "early"), search(1, 50, "never")
+    with pytest.raises(sbm.InputError, match="budget of an algorithm that reads it"):
+        search(10, 200, "early")
+    assert search(1, 200, "never") == search(1, 200, None)
+
+
+FULL_DISK = """
+import resource, signal, iohnsbm
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+values = []
+try:
+    iohnsbm.maximize(lambda x: values.append(len(values)) or values[-1], 20, checkpoint="log")
+except OSError as error:
+    assert error.result.y == values[-1] > 10
+else:
+    assert False
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs resource limits")
+def test_a_full_disk_gives_the_best_so_far():
+    subprocess.run([sys.executable, "-B", "-c", FULL_DISK], check=True)
 
 
 @pytest.mark.parametrize(
