@@ -54,8 +54,9 @@ def differences(first: Group, second: Group) -> Iterator[Difference]:
         first, second = _completed(first, details), _completed(second, details)
     one, other = (group if isinstance(group, dict) else entries(group) for group in (first, second))
     for name in one | other:
-        if one.get(name) != other.get(name):
-            yield Difference(name, one.get(name), other.get(name), name in FINGERPRINT_KEYS)
+        old, new = one.get(name), other.get(name)
+        if old != new and repr(old) != repr(new):  # NaN does not equal itself
+            yield Difference(name, old, new, name in FINGERPRINT_KEYS)
 
 
 def are_alike(first: Group, second: Group) -> bool:

@@ -142,9 +142,21 @@ def _provenance(ledger: Ledger) -> Iterator[str]:
 def _table(values: dict[str, Any]) -> Iterator[str]:
     for name, value in values.items():
         if value is not None and value != "":
-            simple = isinstance(value, str | float) or (
-                isinstance(value, int) and abs(value) < 2**63
-            )
             key = name.removeprefix("the ").replace("'s", "").replace(" ", "_")
-            text = json.dumps(value if simple else json.dumps(value), ensure_ascii=False)
-            yield f"{key if key.isascii() else json.dumps(key)} = {text}\n"
+            is_bare = re.fullmatch(r"[A-Za-z0-9_-]+", key)
+            yield f"{key if is_bare else _quoted(key)} = {_toml(value)}\n"
+
+
+def _toml(value: Any) -> str:
+    """Write a text, truth value or number as such, and anything else as a text of JSON."""
+    if isinstance(value, float):
+        return repr(float(value))
+    if isinstance(value, int) and abs(value) < 2**63:
+        return json.dumps(value)
+    return _quoted(value if isinstance(value, str) else json.dumps(value))
+
+
+def _quoted(text: str) -> str:
+    """TOML's strings are JSON's, but for the character DEL and for halves of surrogate pairs."""
+    text = text.encode(errors="backslashreplace").decode()
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,8 +1,10 @@
 import json
+import math
 import re
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import tomllib
 import zipfile
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -13,7 +15,7 @@ from pathlib import Path
 import objectives
 import pytest
 from helpers import DATA, contents, engines_used
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
@@ -310,3 +312,24 @@ def test_replay_confirms_compiled_runs_and_notices_changes():
     ledger.close()
     assert any("came out differently" in line for line in sbm.replay("results", jobs=1).differences)
     assert main(["replay", "results", "-j", "1"]) == 1
+
+
+class Holds(sbm.Rule):
+    value: object = None
+
+    def sample(self, rng, i):
+        return 1
+
+
+@settings(max_examples=20)
+@given(st.floats() | st.integers() | st.text(st.characters(codec=None)) | st.lists(st.floats()))
+@example(math.inf)
+@example(-math.inf)
+@example(math.nan)
+@example("\x7f")
+def test_any_parameter_gives_valid_provenance_and_a_folder_that_grows(value):
+    out, solver = tempfile.mkdtemp(dir="."), sbm.Solver(Holds, value=value, name="held")
+    for runs in (1, 2):
+        assert sbm.run(solver, 1, 5, runs=runs, jobs=1, engine="ioh", out=out).computed == 1
+    (cell,) = tomllib.loads(Path(out, "provenance.toml").read_text(encoding="utf-8"))["cell"]
+    assert not isinstance(value, float) or repr(cell["parameter_value"]) == repr(value)
