@@ -1,10 +1,11 @@
 """Saves cells in `removed/` before runs of them are taken out of a folder."""
 
+import hashlib
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
-from iohnsbm.errors import InputError
-from iohnsbm.iohprofiler.names import tag
+from iohnsbm.errors import Error, InputError
 from iohnsbm.iohprofiler.read import REMOVED
 from iohnsbm.store.ledger import LEDGER_FOLDER, Ledger, opened
 from iohnsbm.store.publish import publish
@@ -14,17 +15,15 @@ from iohnsbm.store.records import Record
 def save(ledger: Ledger, records: list[Record]) -> Path:
     """Copy the cells, whole, into a results folder of their own. Hold the folder's lock for this.
 
-    The copy is named by its content, so a command that is repeated after a kill makes no second.
+    A copy is known by its runs' bytes, so a command that is repeated after a kill makes no second.
     """
-    content = [
-        (record.key, record.settings, [run[:2] for run in ledger.runs(record.id)])
-        for record in records
-    ]
-    removed, suffix = ledger.folder / REMOVED, tag(repr(content))
+    removed, content = ledger.folder / REMOVED, _content(ledger, records)
     if removed.is_file():
         raise InputError(f"{removed} is a file, where a folder is needed")
-    if earlier := next(removed.glob(f"*-{suffix}/{LEDGER_FOLDER}"), None):
-        return earlier.parent
+    for earlier in sorted(removed.glob(f"*-{content[:8]}")):
+        with suppress(Error), opened(earlier) as copy:  # its user may have changed it since
+            if _content(copy, copy.records()) == content:
+                return earlier
     draft = ledger.folder / LEDGER_FOLDER / "removed.part"
     shutil.rmtree(draft, ignore_errors=True)
     (draft / LEDGER_FOLDER).mkdir(parents=True)
@@ -33,4 +32,16 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
     with opened(draft) as copy:
         publish(copy)
     removed.mkdir(exist_ok=True)
-    return draft.rename(removed / f"{len(list(removed.iterdir())) + 1}-{suffix}")
+    numbers = (path.name.partition("-")[0] for path in removed.iterdir())
+    last = max((int(number) for number in numbers if number.isdecimal()), default=0)
+    return draft.rename(removed / f"{last + 1}-{content[:8]}")
+
+
+def _content(ledger: Ledger, records: list[Record]) -> str:
+    digest = hashlib.sha256()
+    for record in sorted(records, key=lambda record: record.key):
+        digest.update(repr((record.key, record.settings)).encode())
+        for run in ledger.runs(record.id):
+            digest.update(repr((run.instance, run.run)).encode())
+            digest.update(ledger.text(run.id, "lines") + ledger.text(run.id, "entry"))
+    return digest.hexdigest()

@@ -208,6 +208,23 @@ def test_removed_runs_are_saved_and_stay_out_of_reports():
     assert sbm.run("ea", 1, 8, out="study/results", **HERE).seed == 1
 
 
+def test_a_saved_copy_is_known_by_its_runs():
+    Path("mine.py").write_text(RULE.format(least="int(open('k.txt').read())", top=1))
+
+    def run_and_remove(k):
+        Path("k.txt").write_text(k)
+        sbm.run("mine.py:Mine", 1, 20, budget=500, **SEEDED)
+        runs, saved = contents("results/runs"), sbm.remove("results", algorithm="mine.py:Mine")
+        assert contents(saved / "runs") == runs
+        return saved
+
+    first, second, third = map(run_and_remove, "131")
+    assert first == third != second
+    assert [(sbm.load(each).runs.best_value == 20).sum() for each in (first, second)] == [10, 0]
+    sbm.remove(first, dimension=20)
+    assert run_and_remove("1") != first
+
+
 def test_a_file_that_the_user_changed_stops_a_removal():
     sbm.run("rls", 1, 8, **SEEDED)
     next(Path("results/runs").rglob("*.dat")).write_text("mine")
