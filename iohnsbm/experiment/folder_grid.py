@@ -13,8 +13,8 @@ from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.cells import Grid, checked_cells
 from iohnsbm.grid.problems import Source, catalog, sources_from
 from iohnsbm.grid.request import CellRequest, RunSettings, one_seed
-from iohnsbm.grid.shards import Shard
 from iohnsbm.inputs import Algorithms, Number, Problems
+from iohnsbm.shards import Shard
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import Record

@@ -18,8 +18,8 @@ from iohnsbm.experiment.session import Session
 from iohnsbm.experiment.time_estimate import cpu_seconds
 from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.grid.request import Request, RunSettings
-from iohnsbm.grid.shards import Shard
 from iohnsbm.inputs import Algorithms, Numbers, Problems
+from iohnsbm.shards import Shard
 from iohnsbm.store.ledger import Ledger, is_results_folder, locked, opened, without_writing
 from iohnsbm.store.publish import check_ledger_is_complete, publish
 from iohnsbm.workers import cluster

@@ -17,11 +17,11 @@ from iohnsbm.grid import problems
 from iohnsbm.grid.identity import identity_of, is_drawn_anew, values_of
 from iohnsbm.grid.request import CellRequest, Request
 from iohnsbm.grid.seed_check import check_seeding
-from iohnsbm.grid.shards import Shard
 from iohnsbm.inputs import Number
 from iohnsbm.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
+from iohnsbm.shards import Shard
 from iohnsbm.solvers.solver import Solver, plan_for
 
 
