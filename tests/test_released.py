@@ -147,6 +147,23 @@ def test_an_old_folder_takes_every_change_of_mind(release):
 
 
 @as_recorded
+@since("4b09781")
+@pytest.mark.filterwarnings("ignore:new runs are dealt")
+def test_old_shards_keep_what_they_were_asked_for(release):
+    here, before = {"jobs": 1, "engine": "ioh"}, contents("interrupted")
+    found = sbm.status("interrupted")
+    assert (found.done, found.missing, contents("interrupted")) == (2, 3, before)
+    assert sbm.run(out="interrupted", **here).computed == 3
+    sbm.run(budget=200, replace=True, out="shards", **here)
+    assert b"format_version = 2" in contents("shards")["provenance.toml"]
+    for shard in ("1/3", "2/3"):
+        sbm.run(["rls", "ea"], 1, 12, runs=9, budget=200, seed=1, shard=shard, out="new", **here)
+    sbm.rename("new", "rls", "ours")
+    assert contents("shards/runs") == contents("new/runs")
+    assert sbm.run(shard="3/3", out="shards", **here).computed == 6
+
+
+@as_recorded
 @since("c0a7301")
 def test_an_old_tuning_goes_on(release):
     old = pickle.loads(pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))[-3][2])

@@ -85,8 +85,8 @@ def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
         check_publishable(ledger, [*records, *renamed, *taken])
         if ledger.shards():
             warnings.warn(
-                "runs are dealt to shards by the algorithm's name, so a renamed shard can be "
-                "joined with the others, but must not grow",
+                "new runs are dealt to shards by the algorithm's name, so rename it in all shards "
+                "before any of them gets a new problem or dimension",
                 stacklevel=2,
             )
         unpublish(ledger, [*records, *taken])

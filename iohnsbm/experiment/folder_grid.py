@@ -14,7 +14,7 @@ from iohnsbm.grid.cells import Grid, checked_cells
 from iohnsbm.grid.problems import Source, catalog, sources_from
 from iohnsbm.grid.request import CellRequest, RunSettings, one_seed
 from iohnsbm.inputs import Algorithms, Number, Problems
-from iohnsbm.shards import Shard
+from iohnsbm.shards import Asked, Shard, merged
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import Record
@@ -29,6 +29,7 @@ class Changes:
     dimensions: list[int] | None = None
     instances: list[int] | None = None
     runs: int | None = None
+    shard: Shard | None = None
     settings: RunSettings = field(default_factory=lambda: RunSettings([1], 1))  # for the others
 
 
@@ -59,7 +60,7 @@ class StoredCells:
             self.solver(record.algorithm),
             self.source(record.problem),
             record.dimension,
-            self.ledger.asked_runs(record.id),
+            self.ledger.asked(record.id),
             None if budget == DEFAULT else budget,
             None if target == DEFAULT else target,
             log_parameters,
@@ -71,7 +72,6 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
     if not stored.records:
         raise InputError(f"{ledger.folder} holds no runs; give an algorithm and a problem")
     algorithms, problems = _algorithms(stored, changes), _problems(stored, changes)
-    shard, shard_runs = _own_shard(ledger)
     by_pair, by_algorithm, by_problem = defaultdict(list), defaultdict(list), defaultdict(list)
     for record in stored.records:
         by_pair[record.algorithm, record.problem].append(record)
@@ -95,7 +95,7 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
             for each in by_algorithm[algorithm] or stored.records
         )
         for n in _dimensions(source, alike, changes):
-            runs = _runs(ledger, alike, n, changes, shard_runs)
+            runs = _runs(ledger, alike, n, changes)
             budget, target = (
                 _limit(alike, name, problem, n, changes) for name in ("budget", "target")
             )
@@ -108,7 +108,7 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
     for reason in lost:
         console.note(f"Left as it is, since {reason}.")
     seed = one_seed(changes.settings.seed, list(stored.solvers.values()))
-    return Grid(checked_cells(requests, console), seed, shard)
+    return Grid(checked_cells(requests, console), seed)
 
 
 def _algorithms(stored: StoredCells, changes: Changes) -> list[str]:
@@ -153,16 +153,18 @@ def _dimensions(source: Source, alike: list[Record], changes: Changes) -> list[i
     return changes.dimensions or sorted(stored) or [0]
 
 
-def _runs(
-    ledger: Ledger, alike: list[Record], n: int, changes: Changes, shard_runs: int
-) -> dict[int, int]:
-    """Give the runs by instance: as the command says, or as the most like cells have them."""
-    runs: dict[int, int] = {}
-    for record in [record for record in alike if record.dimension == n] or alike:
-        for instance, count in ledger.asked_runs(record.id).items():
-            runs[instance] = max(runs.get(instance, 0), count, shard_runs, 1)
-    most = max(runs.values())
-    return {i: changes.runs or runs.get(i, most) for i in changes.instances or sorted(runs)}
+def _runs(ledger: Ledger, alike: list[Record], n: int, changes: Changes) -> Asked:
+    """Ask for what the command says, and else for what the most like cells were asked."""
+    nearest = [record for record in alike if record.dimension == n] or alike
+    stored = merged(*(ledger.asked(record.id) for record in nearest))
+    on_any_instance = merged(*({0: by_shard} for by_shard in stored.values()))[0]
+    asked: Asked = {}
+    for instance in changes.instances or stored:
+        by_shard = stored.get(instance, on_any_instance)
+        if changes.shard:
+            by_shard = {changes.shard: max(by_shard.values())}
+        asked[instance] = {shard: changes.runs or max(runs, 1) for shard, runs in by_shard.items()}
+    return asked
 
 
 def _limit(alike: list[Record], name: str, problem: str, n: int, changes: Changes) -> Number | None:
@@ -171,10 +173,3 @@ def _limit(alike: list[Record], name: str, problem: str, n: int, changes: Change
     if name == "target" and alike[0].problem != problem:  # another problem's values say nothing
         return None
     return limit_for_new_cell(alike, name, n)
-
-
-def _own_shard(ledger: Ledger) -> tuple[Shard | None, int]:
-    """Give the shard that the folder's last `run` did, if any, and the runs that it asked for."""
-    runs = [command for command in ledger.commands() if "runs_to_do" in command]
-    last = runs[-1] if runs else {}
-    return (Shard.read(last["shard"]), last.get("runs", 0)) if "shard" in last else (None, 0)

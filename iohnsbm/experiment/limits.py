@@ -1,13 +1,16 @@
-"""The budgets and targets that a folder's runs were asked for with."""
+"""The budgets, targets and numbers of runs that a folder's runs were asked for with."""
 
 import warnings
 from contextlib import suppress
 
 from iohnsbm.arguments import split_spec
 from iohnsbm.checks import plain
+from iohnsbm.console import counted
 from iohnsbm.errors import InputError
+from iohnsbm.grid.cells import Cell
 from iohnsbm.grid.problems import WITH_PARAMETERS, sources_from
 from iohnsbm.problems.traits import Traits
+from iohnsbm.shards import Asked, merged, most_runs
 from iohnsbm.store.records import Record
 
 DEFAULT = "default"
@@ -53,6 +56,31 @@ def warn_of_forgotten_limits(stored: list[Record], wanted: list[Record]) -> None
                 f"n = {first.dimension}, gets {gets}",
                 stacklevel=5,
             )
+
+
+def warn_of_forgotten_runs(
+    stored: dict[tuple[str, str, int], Asked], cells: list[Cell], defaults: tuple[str, ...]
+) -> None:
+    """Warn if new cells get the default runs or instance, where the stored ones have others."""
+    new = [cell for cell in cells if cell.key not in stored]
+    problems = {cell.plan.problem.name for cell in new}
+    alike = [asked for key, asked in stored.items() if key[1] in problems] or list(stored.values())
+    if not (new and alike):
+        return
+    theirs, own = merged(*alike), new[0].runs
+    if "runs" in defaults and most_runs(theirs) != most_runs(own):
+        warnings.warn(
+            f"the folder has {counted(most_runs(theirs))} on an instance, but this command gives "
+            f"no --runs, so {new[0]}, gets the default, {most_runs(own)}",
+            stacklevel=5,
+        )
+    if "instance" in defaults and list(theirs) != list(own):
+        named = ", ".join(map(str, list(theirs)[:5])) + (", ..." if len(theirs) > 5 else "")
+        warnings.warn(
+            f"the folder has runs on the instances {named}, but this command gives no --instance, "
+            f"so {new[0]}, gets only instance 1",
+            stacklevel=5,
+        )
 
 
 def limit_for_new_cell(alike: list[Record], name: str, n: int) -> str | None:

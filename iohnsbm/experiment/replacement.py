@@ -9,6 +9,7 @@ from iohnsbm.experiment.folder_grid import StoredCells
 from iohnsbm.experiment.settings import record_of
 from iohnsbm.grid.cells import Cell, Grid, checked_cells
 from iohnsbm.grid.request import CellRequest
+from iohnsbm.shards import merged
 from iohnsbm.store.compatibility import differ_only_in_budget, outdated
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import Record
@@ -57,7 +58,7 @@ def _request(
         solver.budget = solver.target = None
         return replace(request, solver=solver)
     cell = cells[record.key]
-    runs = {i: max(cell.runs.get(i, 0), request.runs.get(i, 0)) for i in request.runs | cell.runs}
+    runs = merged(request.runs, cell.runs)
     budget, target = cell.given_limits
     return replace(request, solver=cell.solver, runs=runs, budget=budget, target=target)
 

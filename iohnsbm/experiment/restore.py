@@ -52,6 +52,6 @@ def stored_name(source: Source, records: list[Record], ledger: Ledger) -> str | 
     """Give the name under which the cells hold a problem, if they do."""
     for name, record in {record.problem: record for record in records}.items():
         with suppress(InputError):  # this dimension or instance is another problem's
-            if source.make(record.dimension, min(ledger.asked_runs(record.id)))[1].name == name:
+            if source.make(record.dimension, min(ledger.asked(record.id)))[1].name == name:
                 return name
     return None

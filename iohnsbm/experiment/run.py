@@ -19,7 +19,7 @@ from iohnsbm.experiment.time_estimate import cpu_seconds
 from iohnsbm.grid.cells import Grid, checked_grid
 from iohnsbm.grid.request import Request, RunSettings
 from iohnsbm.inputs import Algorithms, Numbers, Problems
-from iohnsbm.shards import Shard
+from iohnsbm.shards import WHOLE
 from iohnsbm.store.ledger import Ledger, is_results_folder, locked, opened, without_writing
 from iohnsbm.store.publish import check_ledger_is_complete, publish
 from iohnsbm.workers import cluster
@@ -70,25 +70,9 @@ def run(
         target=target,
         seed=seed,
         log_parameters=log_parameters,
+        shard=shard,
     )
-    if algorithm is not None and problem is not None:
-        grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
-    elif is_results_folder(folder):
-        changes = Changes(
-            algorithm,
-            problem,
-            None if dimension is None else whole_numbers("dimension", dimension, MAX_DIMENSION),
-            None if instance is None else settings.instances,
-            None if runs is None else settings.runs,
-            dataclasses.replace(settings, instances=[1], runs=1),
-        )
-        with opened(folder) as ledger:
-            grid = folder_grid(ledger, changes, console)
-    else:
-        raise InputError(
-            f"give an algorithm and a problem, since {folder} holds no runs to take them from"
-        )
-    own_shard = grid.shard if shard is None else Shard.read(shard)
+    own_shard = None if shard is None else settings.shard
     text = command_text(
         "run",
         algorithm=algorithm,
@@ -103,9 +87,35 @@ def run(
         shard=None if shard is None else str(own_shard),
         replace=bool(replace),
     )
-    grid = Grid(grid.cells, grid.seed, own_shard, bool(replace), text)
     execution = Execution(engine, checked_jobs(jobs), scheduler, executor)
-    return (_dry_run if dry_run else run_grid)(grid, execution, folder, console)
+    with ExitStack() as stack:
+        is_locked = False
+        if algorithm is not None and problem is not None:
+            grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
+            given = {"runs": runs, "instance": instance}
+            defaults = tuple(name for name, value in given.items() if value is None)
+        elif is_results_folder(folder):
+            changes = Changes(
+                algorithm,
+                problem,
+                None if dimension is None else whole_numbers("dimension", dimension, MAX_DIMENSION),
+                None if instance is None else settings.instances,
+                None if runs is None else settings.runs,
+                own_shard,
+                dataclasses.replace(settings, instances=[1], runs=1, shard=WHOLE),
+            )
+            if is_locked := not dry_run:  # or another command could change what is read here
+                stack.enter_context(locked(folder))
+            with opened(folder) as ledger:
+                grid, defaults = folder_grid(ledger, changes, console), ()
+        else:
+            raise InputError(
+                f"give an algorithm and a problem, since {folder} holds no runs to take them from"
+            )
+        grid = Grid(grid.cells, grid.seed, own_shard, bool(replace), text, defaults)
+        if dry_run:
+            return _dry_run(grid, execution, folder, console)
+        return run_grid(grid, execution, folder, console, is_locked=is_locked)
 
 
 def run_grid(
@@ -116,6 +126,7 @@ def run_grid(
     *,
     table: bool = True,
     upload: bool = True,
+    is_locked: bool = False,
 ) -> Outcome:
     engine, jobs = execution.engine, execution.jobs
     connection = cluster.or_executor(execution.scheduler, execution.executor)
@@ -124,7 +135,8 @@ def run_grid(
     choice.compile_users_code(grid.cells)
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
-        stack.enter_context(locked(folder))
+        if not is_locked:
+            stack.enter_context(locked(folder))
         check_ledger_is_complete(folder)
         session = _session(stack.enter_context(opened(folder, create=True)), grid, console)
         choice.check(session.cells)  # of which --replace may have added some

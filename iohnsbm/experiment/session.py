@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,13 +14,14 @@ from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment import pack
 from iohnsbm.experiment.findings import row_of, warnings_about
 from iohnsbm.experiment.history import command_record
-from iohnsbm.experiment.limits import warn_of_forgotten_limits
+from iohnsbm.experiment.limits import warn_of_forgotten_limits, warn_of_forgotten_runs
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.replacement import solved_runs_stay_within
 from iohnsbm.experiment.resume_checks import checked_against_folder
 from iohnsbm.experiment.settings import record_of
 from iohnsbm.grid.cells import Grid
 from iohnsbm.iohprofiler import archive
+from iohnsbm.shards import WHOLE, Asked, merged, most_runs
 from iohnsbm.solvers.solver import fresh_seed
 from iohnsbm.store import removed
 from iohnsbm.store.compatibility import TWINS, check_alike, outdated, twins, unlike
@@ -55,6 +57,7 @@ class Session:
             for place, cell in enumerate(self.cells)
             for instance in cell.runs
         ]
+        self._asked_before = {record.key: ledger.asked(record.id) for record in with_runs}
         self.taken_out: dict[int, int] = {}  # by cell, how many runs --replace deletes
         self.saved_in: Path | None = None
 
@@ -70,14 +73,13 @@ class Session:
         """Enter the command in the ledger, unless it has nothing to do. Save what it replaces."""
         ledger, shard = self.ledger, self._grid.shard
         self.look_ahead()
-        is_new_shard = shard is not None and str(shard) not in ledger.shards()
-        if not (self.total or self._outdated or is_new_shard):
+        if not (self.total or self._outdated or self._asks_more_of_shards):
             return
         check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
         archive.check(ledger.folder / pack.UPLOAD)
         facts: dict[str, object] = {"runs_to_do": self.total}
         if shard:
-            facts |= {"shard": str(shard), "runs": max(max(c.runs.values()) for c in self.cells)}
+            facts |= {"shard": str(shard), "runs": max(most_runs(c.runs) for c in self.cells)}
         if losing := [record for record in self._outdated if self.taken_out[record.id]]:
             self.saved_in = removed.save(ledger, losing)
             unpublish(ledger, losing)
@@ -93,7 +95,7 @@ class Session:
 
     def _request(self) -> None:
         """Write down which runs are asked for, and count those that are missing."""
-        ledger, grid = self.ledger, self._grid
+        ledger = self.ledger
         never_started = [record for record in self._stored if not record.runs]
         ledger.forget([record.id for record in unlike(never_started, self._records)])
         places = {record.key: place for place, record in enumerate(self._records)}
@@ -101,11 +103,14 @@ class Session:
             place = places[old.key]
             limit = solved_runs_stay_within(old, self._records[place], self.cells[place])
             self.taken_out[old.id] = ledger.delete_runs(old.id, limit)
-        self._ids = [
-            # A shard asks for no runs from 1 on.
-            ledger.request(record, dict.fromkeys(cell.runs, 0) if grid.shard else cell.runs)
-            for record, cell in zip(self._records, self.cells, strict=True)
-        ]
+        ids = {record.key: record.id for record in self._stored}
+        # A shard that is dealt none of the new runs must still know them, to grow as the others do.
+        self._asks_more_of_shards = any(
+            _asks_more_of_shards(cell.runs, ledger.requested(ids.get(cell.key, 0)))
+            for cell in self.cells
+        )
+        pairs = zip(self._records, self.cells, strict=True)
+        self._ids = [ledger.request(record, cell.runs) for record, cell in pairs]
         self.missing = self._find_missing()
         self.total = sum(each.size for each in self.missing)
         self._kept = sum(len(self._wanted(job)) for job in self._jobs) - self.total
@@ -124,24 +129,20 @@ class Session:
             can_replace=True,
         )
         warn_of_forgotten_limits(self._unchanged, self._records)
+        warn_of_forgotten_runs(self._asked_before, self.cells, self._grid.defaults)
         for first, second in twins([*self._unchanged, *self._records]):
             if {first, second} & {record.algorithm for record in self._records}:
                 warnings.warn(f"{first} and {second} {TWINS}", stacklevel=5)
 
-    def _wanted(self, job: Job) -> range:
-        shard, runs = self._grid.shard, job.cell.runs[job.instance]
-        return shard.runs(str(job.cell), job.instance, runs) if shard else range(1, runs + 1)
+    def _wanted(self, job: Job) -> Sequence[int]:
+        return self.ledger.numbers(self._ids[job.place], job.instance, job.cell.runs[job.instance])
 
     def _find_missing(self) -> list[Missing]:
         found = []
         for job in self._jobs:
-            cell, wanted = self._ids[job.place], self._wanted(job)
-            if self._grid.shard:
-                size = sum(map(len, self.ledger.missing(cell, job.instance, wanted)))
-            else:
-                size = len(wanted) - self.ledger.count(cell, job.instance, len(wanted))
-            if size:
-                found.append(Missing(job, size, self.ledger.missing(cell, job.instance, wanted)))
+            wanted = self._ids[job.place], job.instance, self._wanted(job)
+            if size := self.ledger.count_absent(*wanted):
+                found.append(Missing(job, size, self.ledger.missing(*wanted)))
         return found
 
     def describe(self, engine: str) -> str:
@@ -196,3 +197,8 @@ class Session:
                 f"There are {len(caveats) - _MOST_WARNINGS:,} more such warnings.", stacklevel=4
             )
         return rows
+
+
+def _asks_more_of_shards(asked: Asked, before: Asked) -> bool:
+    has_shards = any(list(by_shard) != [WHOLE] for by_shard in asked.values())
+    return has_shards and merged(asked, before) != before

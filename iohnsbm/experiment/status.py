@@ -104,7 +104,7 @@ def status(path: PathName, *, quiet: bool = False) -> Status:
         cells = [
             CellStatus(
                 *record.key,
-                instances=tuple(ledger.asked_runs(record.id)),
+                instances=tuple(ledger.asked(record.id)),
                 done=record.runs,
                 missing=ledger.count_missing(record.id),
                 budget=record.settings.cell.budget,

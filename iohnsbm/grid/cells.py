@@ -21,7 +21,7 @@ from iohnsbm.inputs import Number
 from iohnsbm.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
-from iohnsbm.shards import Shard
+from iohnsbm.shards import Asked, Shard
 from iohnsbm.solvers.solver import Solver, plan_for
 
 
@@ -47,7 +47,7 @@ class Cell:
     given_limits: tuple[
         Number | None, Number | None
     ]  # the budget and target, as the user gave them
-    runs: dict[int, int] = field(default_factory=dict)  # that are asked for, by instance
+    runs: Asked = field(default_factory=dict)
     log_parameters: bool = False
 
     def __str__(self) -> str:
@@ -69,9 +69,10 @@ class Cell:
 class Grid:
     cells: list[Cell]
     seed: int | None
-    shard: Shard | None = None
+    shard: Shard | None = None  # that the command named
     replace: bool = False  # stored runs with other code, budgets or targets are done again
     command: str = ""  # as it would be typed, for the folder's record
+    defaults: tuple[str, ...] = ()  # which of "runs" and "instance" nothing has set
 
 
 def checked_grid(request: Request, console: Console) -> Grid:

@@ -8,6 +8,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.problems import Source, sources_from
 from iohnsbm.inputs import Algorithms, Number, Numbers, Problems
+from iohnsbm.shards import WHOLE, Asked, Shard
 from iohnsbm.solvers.solver import Solver
 
 MAX_CELLS = 100_000
@@ -23,6 +24,7 @@ class RunSettings:
     target: Number | None = None
     seed: int | None = None
     log_parameters: bool = False
+    shard: Shard = WHOLE
 
     @classmethod
     def read(
@@ -34,6 +36,7 @@ class RunSettings:
         target: Number | None = None,
         seed: Number | None = None,
         log_parameters: bool = False,
+        shard: object = None,
     ) -> "RunSettings":
         return cls(
             instances=arguments.whole_numbers("instance", instance, checks.MAX_INSTANCE),
@@ -42,6 +45,7 @@ class RunSettings:
             target=target,
             seed=None if seed is None else checks.whole("seed", seed, 0, checks.MAX_SEED),
             log_parameters=bool(log_parameters),
+            shard=WHOLE if shard is None else Shard.read(shard),
         )
 
 
@@ -52,7 +56,7 @@ class CellRequest:
     solver: Solver
     source: Source
     dimension: int  # 0 if the problem has its own
-    runs: dict[int, int]  # by instance
+    runs: Asked
     budget: Number | None
     target: Number | None
     log_parameters: bool
@@ -91,7 +95,8 @@ class Request:
         return cls(solvers, sources, dimensions, settings)
 
     def cells(self) -> list[CellRequest]:
-        settings, runs = self.settings, dict.fromkeys(self.settings.instances, self.settings.runs)
+        settings = self.settings
+        runs = {instance: {settings.shard: settings.runs} for instance in settings.instances}
         return [
             CellRequest(
                 *combination, runs, settings.budget, settings.target, settings.log_parameters

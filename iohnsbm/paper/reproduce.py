@@ -21,6 +21,7 @@ from iohnsbm.paper.design import LEADINGONES, ONEMAX
 from iohnsbm.paper.page import write_report
 from iohnsbm.paper.paper_runs import STRENGTHS, PaperRuns
 from iohnsbm.paper.reproduce_pbo import PboReproduction, reproduce_pbo
+from iohnsbm.shards import most_runs
 from iohnsbm.store.dataset import groups_of, only
 from iohnsbm.store.ledger import is_results_folder, locked, opened
 from iohnsbm.workers.executors import Execution, checked_jobs, local_pool
@@ -108,7 +109,9 @@ def reproduce(
             console.note("\nThe remaining runs, in other dimensions, are for the figures.")
         outcome = run(main, folder=folder, console=console, table=small, upload=False)
         if published and not no_report:
-            grid = _joined(oracles, (1 if quick else 5) * main.cells[0].runs[1], seed, console)
+            grid = _joined(
+                oracles, (1 if quick else 5) * most_runs(main.cells[0].runs), seed, console
+            )
             run(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured, page = PaperRuns(folder, variant), None

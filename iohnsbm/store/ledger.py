@@ -14,6 +14,9 @@ from typing import Any, NamedTuple
 
 from iohnsbm import lock
 from iohnsbm.errors import InputError, NewerFormatError, RunError, describe_os_error
+from iohnsbm.shards import WHOLE, Asked, Shard, merged, offset_of
+from iohnsbm.store import migration
+from iohnsbm.store.migration import TABLES_OF_FORMAT_2
 from iohnsbm.store.records import Record, Settings
 from iohnsbm.version import FORMAT_VERSION
 
@@ -24,6 +27,7 @@ RECOVERY_ADVICE = (
     "still reads this one, also together with others"
 )
 _PAGE = 1000
+_BY_CELL = {"cells": "id", "requests": "cell", "shards": "cell", "runs": "cell"}  # with that column
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE commands (id INTEGER PRIMARY KEY, record TEXT NOT NULL);
@@ -35,6 +39,7 @@ CREATE TABLE runs (
     id INTEGER PRIMARY KEY, cell INTEGER, instance INTEGER, command INTEGER, run INTEGER,
     evaluations INTEGER, best REAL, stopped TEXT, engine TEXT, lines BLOB, entry BLOB,
     UNIQUE (cell, instance, run));
+{"".join(f"CREATE TABLE {name} {columns};" for name, columns in TABLES_OF_FORMAT_2.items())}
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
@@ -84,7 +89,13 @@ def is_results_folder(folder: Path) -> bool:
 class Ledger:
     def __init__(self, folder: Path, database: sqlite3.Connection) -> None:
         self.folder, self.database = folder, database
+        if self.format_version == 1:
+            migration.complete(database, self.commands())
         self.catch_up()
+
+    @property
+    def format_version(self) -> int:
+        return self._one("PRAGMA user_version")
 
     def catch_up(self) -> None:
         """Reads stop at the newest run as of now, so they agree while another command adds runs."""
@@ -111,7 +122,7 @@ class Ledger:
         # All cells may have been removed.
         return next((command.get("folder_seed") for command in reversed(self.commands())), None)
 
-    def request(self, record: Record, runs: dict[int, int]) -> int:
+    def request(self, record: Record, asked: Asked) -> int:
         """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
         key = record.key
         self.database.execute(
@@ -122,31 +133,72 @@ class Ledger:
         cell = self._one(
             "SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)", *key
         )
-        self.database.executemany(
-            "INSERT OR REPLACE INTO requests VALUES (?, ?, ?)",
-            ((cell, *pair) for pair in runs.items()),
-        )
+        for instance, by_shard in asked.items():
+            for shard, runs in by_shard.items():
+                if shard == WHOLE:
+                    query, row = "requests VALUES (?, ?, ?)", [cell, instance, runs]
+                else:
+                    query = "shards VALUES (?, ?, ?, ?, ?)"
+                    row = [cell, instance, str(shard), runs, self._offset(cell, shard)]
+                self.database.execute(f"INSERT OR REPLACE INTO {query}", row)
         return cell
 
     def forget(self, cells: list[int]) -> None:
         """Delete cells with their runs, and what was asked of them. Call it in a transaction."""
-        for table, column in (("runs", "cell"), ("requests", "cell"), ("cells", "id")):
+        for table, column in _BY_CELL.items():
             query = f"DELETE FROM {table} WHERE {column} = ?"
             self.database.executemany(query, ((cell,) for cell in cells))
 
-    def asked_runs(self, cell: int) -> dict[int, int]:
-        """Give by instance how many runs were last asked for, or the highest stored number."""
+    def requested(self, cell: int) -> Asked:
+        """Give how many runs were last asked for."""
         rows = self.database.execute(
-            "SELECT instance, max(number) FROM (SELECT instance, runs AS number FROM requests "
-            "WHERE cell = ?1 UNION ALL SELECT instance, run FROM runs WHERE cell = ?1) "
-            "GROUP BY instance ORDER BY instance",
-            (cell,),
+            "SELECT instance, ?2, runs FROM requests WHERE cell = ?1 AND runs > 0 "
+            "UNION ALL SELECT instance, shard, runs FROM shards WHERE cell = ?1",
+            (cell, str(WHOLE)),
         )
-        return dict(rows.fetchall())
+        return merged(*({instance: {Shard.read(shard): runs}} for instance, shard, runs in rows))
+
+    def asked(self, cell: int) -> Asked:
+        """As `requested`, raised so that it includes every stored run."""
+        asked = self.requested(cell)
+        query = "SELECT instance, max(run) FROM runs WHERE cell = ? GROUP BY instance"
+        highest = dict(self.database.execute(query, (cell,)))
+        if all(list(by_shard) == [WHOLE] for by_shard in asked.values()):
+            return merged(asked, {instance: {WHOLE: run} for instance, run in highest.items()})
+        dealt = {
+            instance: {
+                shard: self._dealt(cell, instance, shard, run) for shard in asked.get(instance, {})
+            }
+            for instance, run in highest.items()
+        }
+        for instance, run, *_ in self.runs(cell):
+            owners = [shard for shard, runs in dealt[instance].items() if run in runs]
+            counts = asked.setdefault(instance, {})
+            if not any(run <= counts[shard] for shard in owners):
+                counts[max(owners, key=lambda shard: shard.of, default=WHOLE)] = run
+        return asked
+
+    def numbers(self, cell: int, instance: int, by_shard: dict[Shard, int]) -> Sequence[int]:
+        """Give the numbers of the runs that belong to some shards."""
+        dealt = [self._dealt(cell, instance, shard, runs) for shard, runs in by_shard.items()]
+        return dealt[0] if len(dealt) == 1 else sorted(set().union(*dealt))
+
+    def _dealt(self, cell: int, instance: int, shard: Shard, runs: int) -> range:
+        return shard.runs(0 if shard == WHOLE else self._offset(cell, shard), instance, runs)
+
+    def _offset(self, cell: int, shard: Shard) -> int:
+        """A cell is dealt as it was the first time, also after its algorithm was renamed."""
+        query = "SELECT offset FROM shards WHERE cell = ? ORDER BY shard LIKE ? DESC LIMIT 1"
+        if rows := self.database.execute(query, (cell, f"%/{shard.of}")).fetchall():
+            return rows[0][0]
+        query = "SELECT algorithm, problem, dimension FROM cells WHERE id = ?"
+        return offset_of(*self.database.execute(query, (cell,)).fetchall()[0])
 
     def count_missing(self, cell: int) -> int:
-        rows = self.database.execute("SELECT instance, runs FROM requests WHERE cell = ?", (cell,))
-        return sum(runs - self.count(cell, instance, runs) for instance, runs in rows.fetchall())
+        return sum(
+            self.count_absent(cell, instance, self.numbers(cell, instance, by_shard))
+            for instance, by_shard in self.requested(cell).items()
+        )
 
     def delete_runs(self, cell: int, but_solved_within: int = 0) -> int:
         """Keep only the runs that reached their goal within so many evaluations. Count the others.
@@ -165,7 +217,7 @@ class Ledger:
     def copy_to(self, other: "Ledger", cells: list[int]) -> None:
         """Copy some cells with their runs, and all commands, into an empty ledger."""
         queries: list[tuple[str, str, list[Any]]] = [("commands", "SELECT * FROM commands", [()])]
-        for table, column in (("cells", "id"), ("requests", "cell"), ("runs", "cell")):
+        for table, column in _BY_CELL.items():
             query = f"SELECT * FROM {table} WHERE {column} = ?"
             queries.append((table, query, [(cell,) for cell in cells]))
         with other.database:
@@ -175,9 +227,12 @@ class Ledger:
                     other.database.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
 
     def add_command(self, record: dict[str, Any]) -> int:
+        """Every change of a folder's cells has this in its transaction."""
         cursor = self.database.execute(
             "INSERT INTO commands VALUES (NULL, ?)", (json.dumps(record),)
         )
+        if self.format_version == 1:
+            migration.make_lasting(self.database)
         return cursor.lastrowid or 0
 
     def commands(self) -> list[dict[str, Any]]:
@@ -203,11 +258,13 @@ class Ledger:
             query = "DELETE FROM runs WHERE cell = ? AND engine = 'compiled'"
             self.database.executemany(query, ((cell,) for cell in cells))
 
-    def count(self, cell: int, instance: int, up_to: int) -> int:
+    def count_absent(self, cell: int, instance: int, wanted: Sequence[int]) -> int:
+        if wanted != range(1, len(wanted) + 1):
+            return sum(map(len, self.missing(cell, instance, wanted)))
         query = "SELECT count(*) FROM runs WHERE cell = ? AND instance = ? AND run <= ?"
-        return self._one(query, cell, instance, up_to)
+        return len(wanted) - self._one(query, cell, instance, len(wanted))
 
-    def missing(self, cell: int, instance: int, wanted: range) -> Iterator[Sequence[int]]:
+    def missing(self, cell: int, instance: int, wanted: Sequence[int]) -> Iterator[Sequence[int]]:
         """Yield the numbers of the runs that are not stored, a page at a time."""
         query = "SELECT run FROM runs WHERE cell = ? AND instance = ? AND run BETWEEN ? AND ?"
         for first in range(0, len(wanted), _PAGE):
@@ -225,7 +282,7 @@ class Ledger:
         cells = self.database.execute("SELECT id FROM cells").fetchall()
         missing = sum(self.count_missing(cell) for (cell,) in cells)
         commands = self.commands()
-        if commands and "shard" in commands[-1]:  # which requests no runs from 1 on
+        if commands and "shard" in commands[-1] and "runs" not in commands[-1]:  # version 1.1
             done = self._one("SELECT count(*) FROM runs WHERE command = ?", len(commands))
             missing += max(commands[-1]["runs_to_do"] - done, 0)
         return missing

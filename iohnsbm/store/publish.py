@@ -14,7 +14,6 @@ from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.store.dataset import groups_of, paths_of
 from iohnsbm.store.ledger import LEDGER_FOLDER, RECOVERY_ADVICE, Ledger, is_results_folder, opened
 from iohnsbm.store.records import Record, entries
-from iohnsbm.version import FORMAT_VERSION
 
 _PROVENANCE = "provenance.toml"
 _USUAL_ZIP = re.compile(r"iohanalyzer(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
@@ -121,7 +120,7 @@ def is_published(ledger: Ledger) -> bool:
 def _provenance(ledger: Ledger) -> Iterator[str]:
     records = ledger.records()
     yield "# Written by iohnsbm from its ledger, for reading only.\n"
-    yield from _table({"format version": FORMAT_VERSION})
+    yield from _table({"format version": ledger.format_version})
     yield from _table(entries(records[0].settings.folder) if records else {})
     for command in ledger.commands():
         yield "\n[[command]]\n"

@@ -18,6 +18,7 @@ from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.targets import asked_for, targets_of
+from iohnsbm.shards import most_runs
 from iohnsbm.solvers.solver import Solver, fresh_seed
 from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.tuning.allocation import allocate
@@ -55,7 +56,7 @@ class Benchmark:
     @property
     def runs(self) -> int:
         """For each trial, on each problem and instance."""
-        return max(self.grid.cells[0].runs.values())
+        return most_runs(self.grid.cells[0].runs)
 
     def cells(self, solver: Solver, seed: int) -> list[Cell]:
         return [

@@ -5,6 +5,7 @@ import shutil
 import sys
 import tempfile
 import warnings
+import zipfile
 from functools import cached_property
 from pathlib import Path
 
@@ -103,6 +104,87 @@ def test_run_without_a_grid_finishes_a_study_or_names_the_code_that_is_gone():
 def test_a_shard_goes_on_as_a_shard():
     sbm.run("rls", 1, 10, runs=6, shard="1/2", **SEEDED)
     assert (sbm.run(**HERE).computed, sbm.run(runs=10, **HERE).computed) == (0, 2)
+
+
+def shard_bytes(folder, shards, *grid, **options):
+    for shard in shards:
+        sbm.run(*grid, shard=shard, out=folder, **options, **SEEDED)
+    return contents(f"{folder}/runs")
+
+
+@pytest.mark.parametrize("again", [{}, {"algorithm": "rls", "problem": 1, "dimension": 20}])
+def test_a_replacement_does_the_runs_of_all_the_folders_shards_again(again):
+    shard_bytes("results", ["1/3", "2/3"], "rls", 1, 20, runs=9, budget=20)
+    own = {"shard": "1/3", "runs": 9} if again else {}
+    assert sbm.run(**again, **own, budget=500, replace=True, **HERE).computed == 6
+    fresh = shard_bytes("fresh", ["1/3", "2/3"], "rls", 1, 20, runs=9, budget=500)
+    assert contents("results/runs") == fresh
+    assert sbm.run(shard="3/3", **HERE).computed == 3
+
+
+def test_an_interrupted_shard_knows_its_missing_runs_after_a_removal_and_a_new_name():
+    grid = ["rls", "ea", "var"], objectives.fails_on_demand, 8
+    Path("broken").touch()
+    with pytest.raises(sbm.RunError):
+        sbm.run(*grid, budget=40, runs=20, shard="1/2", **SEEDED)
+    Path("broken").unlink()
+    sbm.remove("results", algorithm="var")
+    with pytest.warns(UserWarning, match="rename it in all shards"):
+        sbm.rename("results", "rls", "ours")
+    found = sbm.status("results")
+    assert found.missing == sum(cell.missing for cell in found.cells) == 20 - found.done > 0
+    assert sbm.run(**HERE).computed == found.missing
+    sbm.run(["rls", "ea"], *grid[1:], budget=40, runs=20, shard="1/2", out="fresh", **SEEDED)
+    with pytest.warns(UserWarning, match="rename it in all shards"):
+        sbm.rename("fresh", "rls", "ours")
+    assert_same("results", "fresh")
+
+
+@pytest.mark.filterwarnings("ignore:new runs are dealt")
+def test_renamed_shards_grow_into_the_whole():
+    parts = [f"part-{k}" for k in (1, 2, 3)]
+    for k, part in enumerate(parts, 1):
+        for n in (8, 9):  # of which a shard may get no run
+            sbm.run("rls", 1, n, runs=1, budget=9, shard=(k, 3), out=part, **SEEDED)
+        sbm.rename(part, "rls", "ours")
+        sbm.run(runs=7, out=part, **HERE)
+    sbm.run("rls:name=ours", 1, [8, 9], runs=7, budget=9, **SEEDED)
+    for path, out in ((parts, "joined"), ("results", "whole")):
+        zipfile.ZipFile(sbm.pack(path)[0]).extractall(out)
+    assert contents("joined") == contents("whole")
+
+
+MEANWHILE = """
+import pathlib
+try:
+    iohnsbm.{}
+except iohnsbm.Error as error:
+    pathlib.Path("refused").write_text(str(error))
+"""
+
+
+@pytest.mark.parametrize(
+    "change", ["remove('results', algorithm='rls')", "rename('results', 'rls', 'x')"]
+)
+def test_run_reads_the_folder_under_its_lock(change):
+    write_rule()
+    sbm.run(["rls", "mine.py:Mine"], 1, 8, runs=1, **SEEDED)
+    Path("mine.py").write_text(RULE.format(least=1, top=2) + MEANWHILE.format(change))
+    assert sbm.run(runs=2, **HERE).computed == 2
+    assert "another iohnsbm command is writing" in Path("refused").read_text()
+
+
+def test_default_runs_and_instances_beside_others_are_warned_of():
+    sbm.run("rls", 1, 8, runs=3, instance=[1, 2], **SEEDED)
+    with pytest.warns(UserWarning) as caught:
+        sbm.run("var", 1, 8, **HERE)
+    first, second = (str(each.message) for each in caught)
+    assert re.search("has 3 runs .* no --runs, .* gets the default, 10", first)
+    assert re.search("instances 1, 2, .* no --instance", second)
+    with warnings.catch_warnings(action="error"):
+        sbm.run("var", 1, 8, **HERE)
+        sbm.run("ea", 1, 8, runs=10, instance=1, **HERE)
+        sbm.run("half", **HERE)
 
 
 def reads(problem, budget, rng):
