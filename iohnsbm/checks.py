@@ -148,4 +148,6 @@ def plain(number: object) -> str:
         number = number.tolist()
     if isinstance(number, float) and number.is_integer() and abs(number) < 1e16:
         return str(int(number))
+    if isinstance(number, set | frozenset) and any(isinstance(each, str) for each in number):
+        return f"{{{', '.join(sorted(map(repr, number)))}}}"  # whose order differs by process
     return str(number)

@@ -100,10 +100,12 @@ class OwnedFiles:
 
     def _remove_all_but(self, kept: Iterable[str]) -> None:
         for name in self._known.keys() - kept:
-            is_inside = (self._root / name).resolve().is_relative_to(self._root.resolve())
-            if is_inside and self._is_ours(name):
+            if self._is_inside(name) and self._is_ours(name):
                 (self._root / name).unlink()
                 del self._known[name]
+
+    def _is_inside(self, name: str) -> bool:
+        return (self._root / name).resolve().is_relative_to(self._root.resolve())
 
     def remove(self, names: list[str]) -> None:
         """Delete files in the given order, and the folders that this leaves empty."""
@@ -116,6 +118,12 @@ class OwnedFiles:
                     (self._root / folder).rmdir()
             self._known.pop(name, None)
         self._save()
+
+    def remove_within(self, folder: str, kept: Iterable[str]) -> None:
+        """Delete our other files in a folder, but none that someone has changed."""
+        others = [name for name in self._known.keys() - kept if name.startswith(f"{folder}/")]
+        if names := [name for name in others if self._is_inside(name) and self._is_ours(name)]:
+            self.remove(names)
 
     def discard(self) -> None:
         """Remove staged files, also those that a killed command left."""

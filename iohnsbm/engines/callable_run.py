@@ -53,14 +53,14 @@ class EvaluationGuard:
     def __init__(self, problem: IohProblem, process: Process) -> None:
         self.problem, self._process, self.sign = problem, process, process.sign
         self._objective = IohObjective(problem, process.plan.problem.penalised)
-        self._evaluate, self.used, self.limit = problem.__call__, 0, process.plan.last_evaluation
+        self._evaluate, self.used, self.limit = problem.__call__, 0, process.next_check
         self._best, self.refusals, self._late_reads = math.nan, 0, 0
         self._restart: Restart | None = None
         self.fault: InputError | None = None
         self.has_restarted = False  # it has evaluated a point after a reset
 
     def evaluate(self, x: Any) -> Any:
-        if self.used >= self.limit:
+        if self.used >= self.limit and self._is_over():
             self._refuse()
         if x.ndim == 2 if type(x) is np.ndarray else len(x) and hasattr(x[0], "__len__"):
             return list(map(self.evaluate, x))
@@ -88,13 +88,21 @@ class EvaluationGuard:
         if process.stopped:
             self.limit = 0
 
+    def _is_over(self) -> bool:
+        """The limit is that of the run, or only the next look at its deadline."""
+        self._process.evaluations = self.used
+        if self.fault or self._process.is_over():
+            return True
+        self.limit = self._process.next_check
+        return False
+
     def _refuse(self) -> NoReturn:
         self.refusals += 1
         self._process.stop_again()
 
     @property
     def state(self) -> Any:
-        if self.used >= self.limit:
+        if self.used >= self.limit and self._is_over():
             self._late_reads += 1
             if self._late_reads > MOST_IGNORED_STOPS:
                 self._refuse()

@@ -50,7 +50,8 @@ class Process:
     objective: Objective  # only while the run goes on, since an ioh problem cannot be pickled
 
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
-        """At the `deadline`, a time of `time.thread_time`, the run ends as if at its budget."""
+        """At the `deadline`, a time of `clock`, the run ends as if at its budget."""
+        self.clock: Callable[[], float] = time.thread_time
         self.plan, self._goal, self._deadline = plan, Goal(plan), deadline
         self.next_check = plan.last_evaluation if deadline == math.inf else 1  # of both limits
         self._ignored_stops = 0
@@ -96,9 +97,9 @@ class Process:
     def is_over(self) -> bool:
         if self.evaluations >= self.next_check:
             last = self.plan.last_evaluation
-            if self.evaluations >= last or time.thread_time() >= self._deadline:
+            if self.evaluations >= last or self.clock() >= self._deadline:
                 self.stopped = self.stopped or "budget"
-            self.next_check = min(self.evaluations + self.evaluations // 8 + 16, last)
+            self.next_check = min(self.evaluations + self.evaluations // 8 + 1, last)
         return self.stopped is not None
 
     def stop_again(self) -> NoReturn:

@@ -63,6 +63,7 @@ def _remove(ledger: Ledger, records: list[Record], text: str, console: Console) 
     unpublish(ledger, with_runs)
     with ledger.database:
         ledger.forget([each.id for each in records])
+        ledger.keep_code({})
         ledger.add_command(record)
     names = ", ".join(dict.fromkeys(each.algorithm for each in records))
     console.say(f"Removed {counted(sum(each.runs for each in records))} of {names}.")

@@ -8,7 +8,7 @@ from iohnsbm import arguments
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
 from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
-from iohnsbm.experiment.restore import restored_solver, restored_source, stored_name
+from iohnsbm.experiment.restore import Restorer, stored_name
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.grid.cells import Grid, checked_cells
 from iohnsbm.grid.problems import Source, catalog, sources_from
@@ -33,42 +33,23 @@ class Changes:
     settings: RunSettings = field(default_factory=lambda: RunSettings([1], 1))  # for the others
 
 
-class StoredCells:
-    """Turns a folder's cells into requests. Users' code is only looked for when it is needed."""
-
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.records = ledger, ledger.records()
-        self.solvers: dict[str, Solver] = {}
-        self.sources: dict[str, Source] = {}
-
-    def solver(self, name: str) -> Solver:
-        if name not in self.solvers:
-            record = next(record for record in self.records if record.algorithm == name)
-            self.solvers[name] = restored_solver(record)
-        return self.solvers[name]
-
-    def source(self, name: str) -> Source:
-        if name not in self.sources:
-            record = next(record for record in self.records if record.problem == name)
-            self.sources[name] = restored_source(record)
-        return self.sources[name]
-
-    def request(self, record: Record, log_parameters: bool) -> CellRequest:
-        """Ask for a stored cell again, as it was."""
-        budget, target = (given_limit(record, name) for name in ("budget", "target"))
-        return CellRequest(
-            self.solver(record.algorithm),
-            self.source(record.problem),
-            record.dimension,
-            self.ledger.asked(record.id),
-            None if budget == DEFAULT else budget,
-            None if target == DEFAULT else target,
-            log_parameters,
-        )
+def request_as_stored(
+    ledger: Ledger, record: Record, solver: Solver, source: Source, log_parameters: bool
+) -> CellRequest:
+    budget, target = (given_limit(record, name) for name in ("budget", "target"))
+    return CellRequest(
+        solver,
+        source,
+        record.dimension,
+        ledger.asked(record.id),
+        None if budget == DEFAULT else budget,
+        None if target == DEFAULT else target,
+        log_parameters,
+    )
 
 
 def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
-    stored = StoredCells(ledger)
+    stored = Restorer(ledger, console)
     if not stored.records:
         raise InputError(f"{ledger.folder} holds no runs; give an algorithm and a problem")
     algorithms, problems = _algorithms(stored, changes), _problems(stored, changes)
@@ -79,22 +60,26 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
         by_problem[record.problem].append(record)
     requests: list[CellRequest] = []
     lost: dict[str, bool] = {}  # why code cannot be found, and whether it has runs to do
-    for algorithm, problem in product(algorithms, problems):
+    for algorithm, (problem, given) in product(algorithms, problems.items()):
         own = by_pair[algorithm, problem]
         if not own and by_algorithm[algorithm] and by_problem[problem]:
             continue  # the folder has both, but not together
+        alike = own or by_problem[problem] or by_algorithm[algorithm] or stored.records
         try:
-            solver, source = stored.solver(algorithm), stored.source(problem)
+            solver = stored.solver(algorithm)
+            dimensions = _dimensions(
+                given.suite == "GRAPH" if given else _is_graph(alike[0]), alike, changes
+            )
+            sources = {n: given or stored.source(problem, n) for n in dimensions}
         except InputError as error:
             has_work = changes != Changes() or any(ledger.count_missing(each.id) for each in own)
             lost[str(error)] = lost.get(str(error), False) or has_work
             continue
-        alike = own or by_problem[problem] or by_algorithm[algorithm] or stored.records
         logs = any(
             each.settings.algorithm.log_parameters
             for each in by_algorithm[algorithm] or stored.records
         )
-        for n in _dimensions(source, alike, changes):
+        for n, source in sources.items():
             runs = _runs(ledger, alike, n, changes)
             budget, target = (
                 _limit(alike, name, problem, n, changes) for name in ("budget", "target")
@@ -111,7 +96,7 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
     return Grid(checked_cells(requests, console), seed)
 
 
-def _algorithms(stored: StoredCells, changes: Changes) -> list[str]:
+def _algorithms(stored: Restorer, changes: Changes) -> list[str]:
     """A command may name an algorithm as `run` does, or by the name that it has in the folder."""
     known = list(dict.fromkeys(record.algorithm for record in stored.records))
     given = changes.algorithm
@@ -128,25 +113,31 @@ def _algorithms(stored: StoredCells, changes: Changes) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _problems(stored: StoredCells, changes: Changes) -> list[str]:
-    known = list(dict.fromkeys(record.problem for record in stored.records))
+def _problems(stored: Restorer, changes: Changes) -> dict[str, Source | None]:
+    """Give them by name, each with its source if the command brought one."""
+    known: dict[str, Source | None] = dict.fromkeys(record.problem for record in stored.records)
     given = changes.problem
     if given is None:
         return known
-    names = []
+    named: dict[str, Source | None] = {}
     for each in [given] if isinstance(given, dict) else arguments.listed("problem", given):
         if isinstance(each, str) and each in known:
-            names.append(each)
+            named.setdefault(each)
             continue
         for source in sources_from(each):
-            name = stored_name(source, stored.records, stored.ledger) or f"new {len(names)}"
-            stored.sources[name] = source
-            names.append(name)
-    return list(dict.fromkeys(names))
+            named[stored_name(source, stored.records, stored.ledger) or f"new {len(named)}"] = (
+                source
+            )
+    return named
 
 
-def _dimensions(source: Source, alike: list[Record], changes: Changes) -> list[int]:
-    if source.suite == "GRAPH":  # whose one dimension is its own
+def _is_graph(record: Record) -> bool:
+    source = record.settings.source
+    return source.problem in catalog("GRAPH").values() and not source.label
+
+
+def _dimensions(is_graph: bool, alike: list[Record], changes: Changes) -> list[int]:
+    if is_graph:  # whose one dimension is its own
         return [0] if changes.dimensions is None or changes.problem is not None else []
     graphs = catalog("GRAPH").values()
     stored = {record.dimension for record in alike if record.problem not in graphs}

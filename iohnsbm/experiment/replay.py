@@ -12,10 +12,12 @@ from iohnsbm import arguments, checks
 from iohnsbm.console import Console, counted
 from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import InputError
-from iohnsbm.experiment.restore import restored_solver, restored_source, stored_name
-from iohnsbm.experiment.settings import record_of
+from iohnsbm.experiment.code_notes import places_in, sentences
+from iohnsbm.experiment.code_records import CodeRecords
+from iohnsbm.experiment.restore import Restorer, stored_name
 from iohnsbm.grid import algorithms, problems
 from iohnsbm.grid.cells import Cell, checked_cell, checked_scenario
+from iohnsbm.grid.repeats import Allowance
 from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.owned_files import digest
 from iohnsbm.solvers.solver import Solver
@@ -55,8 +57,9 @@ def replay(
     """Rerun a results folder's runs on the ioh engine, and check them and the files in `runs/`.
 
     `algorithm`, `problem`, `dimension`, `instance` and `run` narrow the choice, and `sample`
-    picks that many runs of it at random. A rule or factory that cannot be imported by its
-    recorded name must be passed as `algorithm` or `problem`.
+    picks that many runs of it at random. Users' code is imported from its file, or from the
+    folder's copy if that is gone. What the folder could not keep must be passed as `algorithm` or
+    `problem`.
     """
     console, size = Console(quiet), checked_jobs(jobs)
     dimensions, instances, numbers = (
@@ -81,10 +84,13 @@ def replay(
             keys = sorted(
                 random.Random().sample(keys, min(checks.whole("sample", sample, 1), len(keys)))
             )
-        cells = {}
+        cells, restorer = {}, Restorer(ledger, console)
+        code = CodeRecords(restorer, Allowance())
         for place in {key[0] for key in keys}:
             record = records[place]
-            cells[place] = _cell(ledger, record, solvers[record.algorithm], sources[record.problem])
+            solver = solvers[record.algorithm] or restorer.solver(record.algorithm)
+            source = sources[record.problem] or restorer.source(record.problem, record.dimension)
+            cells[place] = _cell(ledger, code, record, solver, source)
         comparison = _Comparison(ledger, stored, list(_changed_files(ledger)))
         with workers_for(list(cells.values()), len(keys), size, None, console) as workers:
             scheduler = Scheduler(workers, EngineChoice("ioh", console), comparison, console)
@@ -157,17 +163,20 @@ def _named_sources(
 
 
 def _cell(
-    ledger: Ledger, record: Record, solver: Solver | None, source: problems.Source | None
+    ledger: Ledger, code: CodeRecords, record: Record, solver: Solver, source: problems.Source
 ) -> Cell:
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
     settings = record.settings
-    solver, source = solver or restored_solver(record), source or restored_source(record)
     scenario = checked_scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
     cell = checked_cell(solver, scenario, settings.cell.budget, settings.cell.target)
     cell = cell.seeded(settings.folder.seed)
-    now = record_of(replace(cell, log_parameters=settings.algorithm.log_parameters))
-    check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
-    return cell
+    (now,) = code.records([replace(cell, log_parameters=settings.algorithm.log_parameters)])
+    try:
+        check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
+    except InputError as error:
+        places = sentences(places_in(ledger.folder, [record]))
+        raise InputError(". ".join([str(error), *places])) from None
+    return code.for_workers(cell)
 
 
 def _work(

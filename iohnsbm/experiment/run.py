@@ -10,6 +10,7 @@ from iohnsbm.checks import MAX_DIMENSION
 from iohnsbm.console import Console, aligned, counted, duration
 from iohnsbm.errors import InputError
 from iohnsbm.experiment import pack
+from iohnsbm.experiment.evidence import Evidence
 from iohnsbm.experiment.folder_grid import Changes, folder_grid
 from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.outcome import Outcome, summary_of
@@ -167,7 +168,10 @@ def run_grid(
 
 
 def _session(ledger: Ledger, grid: Grid, console: Console) -> Session:
-    return Session(ledger, with_all_it_replaces(ledger, grid, console) if grid.replace else grid)
+    evidence = Evidence(ledger, console)
+    return Session(
+        evidence, with_all_it_replaces(evidence, grid, console) if grid.replace else grid
+    )
 
 
 def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -> Outcome:

@@ -12,20 +12,21 @@ from iohnsbm.console import Console, counted
 from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import Error, InputError
 from iohnsbm.experiment import pack
+from iohnsbm.experiment.code_notes import UNREPEATABLE, gaps_in, sentences
+from iohnsbm.experiment.evidence import Evidence
 from iohnsbm.experiment.findings import row_of, warnings_about
 from iohnsbm.experiment.history import command_record
 from iohnsbm.experiment.limits import warn_of_forgotten_limits, warn_of_forgotten_runs
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.replacement import solved_runs_stay_within
-from iohnsbm.experiment.resume_checks import checked_against_folder
-from iohnsbm.experiment.settings import record_of
+from iohnsbm.experiment.resume_checks import with_stored_values
 from iohnsbm.grid.cells import Grid
 from iohnsbm.iohprofiler import archive
 from iohnsbm.shards import WHOLE, Asked, merged, most_runs
 from iohnsbm.solvers.solver import fresh_seed
 from iohnsbm.store import removed
-from iohnsbm.store.compatibility import TWINS, check_alike, outdated, twins, unlike
-from iohnsbm.store.ledger import FinishedRun, Ledger
+from iohnsbm.store.compatibility import TWINS, check_alike, twins, unlike
+from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.store.publish import check_publishable, publish, unpublish
 from iohnsbm.store.records import Record
 from iohnsbm.workers.engine_choice import EngineChoice
@@ -37,21 +38,21 @@ _MOST_WARNINGS = 8
 
 
 class Session:
-    def __init__(self, ledger: Ledger, grid: Grid) -> None:
+    def __init__(self, evidence: Evidence, grid: Grid) -> None:
         """Settle the seed, and what will be recorded of each cell. This writes nothing."""
-        self.ledger, self._grid, self._stored = ledger, grid, ledger.records()
+        self.ledger = ledger = evidence.stored.ledger
+        self._evidence, self._grid, self._stored = evidence, grid, evidence.stored.records
         if grid.shard and grid.seed is None and ledger.seed() is None:
             raise InputError("the shards of a grid need the same seed; give one with --seed")
         seeds = (grid.seed, ledger.seed(), fresh_seed())
         self.seed = next(seed for seed in seeds if seed is not None)
         with_runs = [record for record in self._stored if record.runs]
-        wanted = list(map(record_of, grid.cells)) if grid.replace else []
-        self._outdated = outdated(with_runs, wanted)
+        self._outdated = evidence.outdated(grid.cells) if grid.replace else []
         replaced = {record.id for record in self._outdated}
         self._unchanged = [record for record in with_runs if record.id not in replaced]
-        checked = checked_against_folder(ledger, self._unchanged, grid.cells)
-        self.cells = [cell.seeded(self.seed) for cell in checked]
-        self._records = list(map(record_of, self.cells))
+        cells = [cell.seeded(self.seed) for cell in with_stored_values(self._unchanged, grid.cells)]
+        self._records = self._to_store(evidence.code.records(cells))
+        self.cells = list(map(evidence.code.for_workers, cells))
         self._jobs = [
             Job(place, cell, instance, (), cell.log_parameters)
             for place, cell in enumerate(self.cells)
@@ -68,12 +69,31 @@ class Session:
             self._validate()
         finally:
             self.ledger.database.rollback()
+        self._evidence.check(self.cells, self._unchanged)
+        self._records = self._to_store(self._records)
+        self._warn()
+
+    def _to_store(self, records: list[Record]) -> list[Record]:
+        kept = {record.key: record for record in self._unchanged}
+        return [self._evidence.to_store(record, kept.get(record.key)) for record in records]
+
+    @property
+    def _has_work(self) -> bool:
+        return bool(self.total or self._outdated or self._asks_more_of_shards)
+
+    @property
+    def _knows_more_of_code(self) -> bool:
+        """A command without work still saves the code that a folder lacks."""
+        keys, folder = {record.key for record in self._records}, self._records[0].settings.folder
+        stored = [record for record in self._unchanged if record.key in keys]
+        is_other = set(gaps_in(stored)) != set(gaps_in(self._records))
+        return is_other and all(record.settings.folder == folder for record in stored)
 
     def begin(self) -> None:
         """Enter the command in the ledger, unless it has nothing to do. Save what it replaces."""
         ledger, shard = self.ledger, self._grid.shard
         self.look_ahead()
-        if not (self.total or self._outdated or self._asks_more_of_shards):
+        if not (self._has_work or self._knows_more_of_code):
             return
         check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
         archive.check(ledger.folder / pack.UPLOAD)
@@ -87,6 +107,7 @@ class Session:
             facts["replaced_cells"] = [record.id for record in losing]
         with ledger.database:
             self._request()
+            ledger.keep_code(self._evidence.code.contents)
             self._command = ledger.add_command(
                 command_record(self._grid.command, self.seed, **facts)
             )
@@ -102,7 +123,8 @@ class Session:
         for old in self._outdated:
             place = places[old.key]
             limit = solved_runs_stay_within(old, self._records[place], self.cells[place])
-            self.taken_out[old.id] = ledger.delete_runs(old.id, limit)
+            has_changed = self._evidence.has_changed(old)
+            self.taken_out[old.id] = ledger.delete_runs(old.id, 0 if has_changed else limit)
         ids = {record.key: record.id for record in self._stored}
         # A shard that is dealt none of the new runs must still know them, to grow as the others do.
         self._asks_more_of_shards = any(
@@ -125,9 +147,16 @@ class Session:
             stored.append((folder, replace(self._records[0], settings=settings)))
         check_alike(
             stored + [("this command", record) for record in self._records],
-            ignore=() if self.total or self._outdated else ("stream version", "ioh version"),
+            ignore=() if self._has_work else ("stream version", "ioh version"),
             can_replace=True,
         )
+
+    def _warn(self) -> None:
+        known = {gap for gap in gaps_in(self._unchanged) if gap[1] != UNREPEATABLE}
+        for text in sentences(gap for gap in gaps_in(self._records) if gap not in known):
+            warnings.warn(text, stacklevel=5)
+        for text in self._evidence.stored.mixed_versions(self._records, self.cells):
+            warnings.warn(text, stacklevel=5)
         warn_of_forgotten_limits(self._unchanged, self._records)
         warn_of_forgotten_runs(self._asked_before, self.cells, self._grid.defaults)
         for first, second in twins([*self._unchanged, *self._records]):

@@ -9,6 +9,7 @@ from typing import Any
 
 from iohnsbm.checks import plain
 from iohnsbm.console import Console, TextTable, aligned, counted, file_size, html_table
+from iohnsbm.experiment.code_notes import gaps_in, places_in, sentences
 from iohnsbm.inputs import PathName
 from iohnsbm.notebook import ShownOnce
 from iohnsbm.store.ledger import opened
@@ -37,6 +38,7 @@ class Status(ShownOnce):
     size: int  # bytes
     cells: list[CellStatus]
     commands: list[dict[str, Any]]  # as in provenance.toml
+    code: tuple[str, ...] = ()  # sentences on where users' code is, and on what the folder lacks
 
     def __repr__(self) -> str:
         return f"{self._title()}\n\n{aligned(self._table())}"
@@ -82,7 +84,8 @@ class Status(ShownOnce):
         return TextTable(header, rows, is_text, "\n".join(self._history()))
 
     def _history(self) -> list[str]:
-        lines = ["", "Commands, with their times in UTC:"]
+        lines = ["", "Code:", *(f"  {sentence}" for sentence in self.code)] if self.code else []
+        lines += ["", "Commands, with their times in UTC:"]
         if len(self.commands) > _MOST_COMMANDS:
             lines.append(f"  ({len(self.commands) - _MOST_COMMANDS:,} more are in provenance.toml)")
         for each in self.commands[-_MOST_COMMANDS:]:
@@ -101,6 +104,7 @@ def status(path: PathName, *, quiet: bool = False) -> Status:
     with opened(folder) as ledger:
         ledger.database.execute("BEGIN")  # so that all counts are of one moment
         ledger.catch_up()
+        records = ledger.records()
         cells = [
             CellStatus(
                 *record.key,
@@ -110,11 +114,12 @@ def status(path: PathName, *, quiet: bool = False) -> Status:
                 budget=record.settings.cell.budget,
                 target=record.settings.cell.target,
             )
-            for record in ledger.records()
+            for record in records
         ]
         seed, missing, commands = ledger.seed(), ledger.count_all_missing(), ledger.commands()
     done = sum(cell.done for cell in cells)
-    found = Status(folder, seed, done, missing, _size(folder), cells, commands)
+    code = tuple(sentences([*places_in(folder, records), *gaps_in(records)]))
+    found = Status(folder, seed, done, missing, _size(folder), cells, commands, code)
     found.show(Console(quiet))
     return found
 

@@ -23,6 +23,8 @@ from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.shards import Asked, Shard
 from iohnsbm.solvers.solver import Solver, plan_for
+from iohnsbm.user_code import data_files
+from iohnsbm.user_code.snapshots import Snapshot
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Scenario:
     function_id: int
     identity: ScenarioSettings
     landscape: str  # the class that evaluates it when compiled; "" if there is none
+    data: frozenset[str] = frozenset()  # the files that making and evaluating it has read
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Cell:
     ]  # the budget and target, as the user gave them
     runs: Asked = field(default_factory=dict)
     log_parameters: bool = False
+    snapshots: tuple[Snapshot, ...] = ()  # that its code was imported from
+    differs_from_files: bool = False  # so that a worker would import other code
 
     def __str__(self) -> str:
         return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
@@ -106,6 +111,14 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
+    if not source.is_users:
+        return _scenario(source, n, instances)
+    with data_files.watched() as read:
+        scenario = _scenario(source, n, instances)
+    return replace(scenario, data=frozenset(read))
+
+
+def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
     problem, traits = source.make(n, instances[0])
     values = {}
     to_check = [] if source.suite == "PBO" else instances  # ioh's suite has every instance
@@ -123,7 +136,7 @@ def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> S
         warnings.warn(
             f"{traits.name} is another problem each time that it is made, so each run gets its own "
             "under one name; seed the random numbers that make it, for example by the instance",
-            stacklevel=4,
+            stacklevel=5,
         )
     if traits.inverted:
         raise InputError(

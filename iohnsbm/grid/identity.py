@@ -3,6 +3,7 @@
 import inspect
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
@@ -71,18 +72,22 @@ def _is_plain(value: Any) -> bool:
     return value is None or isinstance(value, str | int | float | np.number | PurePath)
 
 
+def fixed_points(n: int) -> Iterator[list[int]]:
+    """Yield each point twice, so that noise shows."""
+    for i, density in enumerate(_DENSITIES):
+        chances = generator.uniform(generator.words(generator.stream_key("fixed", str(i)), 0, n))
+        x = (chances < density).astype(np.int32)
+        x[[chances.argmax(), chances.argmin()]] = 0, 1  # the two extremes are often special
+        yield from (x.tolist(), x.tolist())
+
+
 def values_of(problem: IohProblem) -> str:
     """Hash the value of each fixed point. Give "" if a point does not keep its value."""
-    n, hashes, start = problem.meta_data.n_variables, "", time.monotonic()
+    hashes, start = "", time.monotonic()
+    values = (value_at(problem, x) for x in fixed_points(problem.meta_data.n_variables))
     with global_random_kept():
-        for i, density in enumerate(_DENSITIES):
-            chances = generator.uniform(
-                generator.words(generator.stream_key("fixed", str(i)), 0, n)
-            )
-            x = (chances < density).astype(np.int32)
-            x[[chances.argmax(), chances.argmin()]] = 0, 1  # the two extremes are often special
-            first, second = (_value(problem, x.tolist()) for _ in range(2))
-            if first != second:
+        for first in values:
+            if first != next(values):
                 return ""
             hashes += tag(first)[:4]
             if time.monotonic() - start > _SECONDS:
@@ -97,7 +102,7 @@ def is_drawn_anew(source: Source, n: int, instance: int, values: dict[str, str])
     return not (first.startswith(second) or second.startswith(first))
 
 
-def _value(problem: IohProblem, x: list[int]) -> str:
+def value_at(problem: IohProblem, x: list[int]) -> str:
     """Give a value to nine digits, since another machine may round a sum differently."""
     try:
         return f"{problem(x):.9g}"

@@ -34,6 +34,7 @@ class Source:
     factory: factories.Factory
     suite: str = ""  # "PBO", "GRAPH" or a built-in's key, or empty for a user's own
     label: str = ""  # replaces the problem's own name
+    is_users: bool = False  # the factory was given, and not looked up by its key
 
     def make(self, n: int, instance: int) -> tuple[IohProblem, Traits]:
         """Make a fresh problem, and check that it is the one asked for. With n = 0, any will do."""
@@ -92,7 +93,7 @@ def _expand(problem: Any) -> list[Source]:
     if isinstance(problem, Mapping):
         return [_labelled(each, label) for label in problem for each in _expand(problem[label])]
     if callable(problem):
-        return [Source(references.reference_to(problem), problem)]
+        return [Source(references.reference_to(problem), problem, is_users=True)]
     head, settings = arguments.split_spec(str(problem))
     word = _squeezed(head)
     for key, (kind, known) in WITH_PARAMETERS.items():
@@ -133,7 +134,7 @@ def _with_settings(source: Source, settings: str) -> Iterator[Source]:
             stem = label or option.get("name") or source.text.rpartition(":")[2]
             label = " ".join([stem, *(f"{key}={option[key]}" for key in swept)])
         bound = partial(factory, **factories.typed(factory, option))
-        made = Source(arguments.spec(source.text, option), bound)
+        made = Source(arguments.spec(source.text, option), bound, is_users=True)
         yield _labelled(made, label) if label else made
 
 

@@ -23,7 +23,8 @@ def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
     method = cast(UserCallable, plan.method)
     before = plan.description.fingerprint
     count = min(_EVALUATIONS, int(_SECONDS / plan.problem.call_seconds) + 2)
-    first, again, other = (_points(replace(plan, run=run), source, count) for run in (1, 1, 2))
+    short = replace(plan, cutoff=min(count, plan.budget))
+    first, again, other = (_points(replace(short, run=run), source) for run in (1, 1, 2))
     method.volatile = plan.description.fingerprint != before
     if first != again and not noisy:
         warnings.warn(
@@ -40,12 +41,11 @@ def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
         )
 
 
-def _points(plan: Plan, source: Source, count: int) -> list[int]:
+def _points(plan: Plan, source: Source) -> list[int]:
     points: list[int] = []
 
     class Recording(EvaluationGuard):
         def evaluate(self, x: Any) -> Any:
-            self.limit = min(self.limit, count)
             y = super().evaluate(x)
             points.append(zlib.crc32(np.array(x, np.int8).tobytes()))
             return y

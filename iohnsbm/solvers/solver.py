@@ -2,6 +2,7 @@
 
 import copyreg
 import inspect
+import re
 import secrets
 import warnings
 from collections import Counter
@@ -31,6 +32,7 @@ from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.registry import register
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.ask_tell import AskTell
+from iohnsbm.user_code.fingerprint import without_prefix
 
 
 def fresh_seed() -> int:
@@ -277,7 +279,7 @@ def plan_for(
     return Plan(
         solver._rule,
         getattr(solver, "lambda_", 1),
-        _algorithm(solver),
+        stream_name(solver),
         problem,
         _setting(solver, "budget", problem.n) or problem.default_budget,
         _setting(solver, "target", problem.n),
@@ -288,15 +290,28 @@ def plan_for(
     )
 
 
+def stream_name(solver: Solver) -> str:
+    """Give the text for an algorithm from which the random numbers of its runs are derived."""
+    return _ADDRESS.sub("", _algorithm(solver))
+
+
+def has_address_in_name(solver: Solver) -> bool:
+    """Up to version 1.2, the runs of such a solver depended on that address."""
+    return stream_name(solver) != _algorithm(solver)
+
+
 def _setting(solver: Solver, name: str, n: int) -> Any:
     value = getattr(solver, name)
     return None if value is None else _CHECKS[name](name, checks.scaled(name, value, n))
 
 
 def _algorithm(solver: Solver) -> str:
-    return describe(solver._rule).name(getattr(solver, "lambda_", 1), solver._is_comma)
+    name = describe(solver._rule).name(getattr(solver, "lambda_", 1), solver._is_comma)
+    return without_prefix(name)
 
 
+# Python prints a function with its address, on which a run's random numbers must not depend.
+_ADDRESS = re.compile(r" at 0x[0-9A-Fa-f]+(?=>)")
 SURVIVALS = ("plus", "comma")
 _OWN = ("budget", "seed", "target", "name")
 _CHECKS: dict[str, Any] = {

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from iohnsbm.arguments import split_spec
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import defaults
@@ -34,7 +35,9 @@ Group = (
     | dict[str, Any]
 )
 TWINS = "are one algorithm under two names, so with one seed they have the same runs"
-_REPLACE = "add --replace to do those runs again (the old ones are saved), or use another folder"
+REPLACE_ADVICE = (
+    "add --replace to do those runs again (the old ones are saved), or use another folder"
+)
 
 
 class Difference(NamedTuple):
@@ -68,11 +71,6 @@ def are_one_algorithm(first: AlgorithmSettings, second: AlgorithmSettings) -> bo
     return are_alike(
         first, replace(second, log_parameters=first.log_parameters, columns=first.columns)
     )
-
-
-def may_have_changed(old: ScenarioSettings, new: ScenarioSettings) -> bool:
-    """A problem's fingerprints differ, so that its stored best points must be tried again."""
-    return (old.code, old.data) != (new.code, new.data)
 
 
 def was_edited(old: ScenarioSettings, new: ScenarioSettings) -> bool:
@@ -195,17 +193,32 @@ def unlike(stored: Iterable[Record], wanted: Iterable[Record]) -> list[Record]:
 
 
 def outdated(stored: list[Record], wanted: list[Record]) -> list[Record]:
-    """Give the stored cells that `--replace` does again: those with other code or settings."""
-    seen, problems = _Seen(), {record.problem: record.settings.scenario for record in wanted}
+    """Give the stored cells whose settings differ in what `--replace` can change."""
+    seen = _Seen()
     for record in wanted:
         seen.add("", record)
+    return [old for old in stored if any(each.is_replaceable for each in seen.conflicts("", old))]
 
-    def is_outdated(record: Record) -> bool:
-        old, new = record.settings.scenario, problems.get(record.problem)
-        is_edited = new is not None and was_edited(old, new)  # which holds for all dimensions
-        return is_edited or any(each.is_replaceable for each in seen.conflicts("", record))
 
-    return list(filter(is_outdated, stored))
+def is_same_call(old: Record, new: Record) -> bool:
+    """Tell whether two cells got their problem from one factory, with the same arguments.
+
+    One name may also stand for a file, or a closure, in each dimension.
+    """
+    first, second = old.settings.problem_code, new.settings.problem_code
+    if first and second and first.is_saved and second.is_saved:
+        return first.call == second.call
+    one, other = old.settings.scenario, new.settings.scenario
+    texts = {_without_place(each.settings.source.problem) for each in (old, new)}
+    if len(texts) > 1 or one.arguments != other.arguments:
+        return False
+    is_in_files = bool(second and second.is_saved) and "<" not in min(texts)  # as in <unnamed>
+    return is_in_files or one.code != other.code or one.data == other.data
+
+
+def _without_place(source: str) -> str:
+    head, settings = split_spec(source)
+    return f"{head.rpartition(':')[2]}:{settings}"
 
 
 def twins(records: list[Record]) -> Iterator[tuple[str, str]]:
@@ -241,6 +254,8 @@ def check_alike(
             if conflict.difference.name not in ignore:
                 advice = "use the same, or keep them in separate folders"
                 if can_replace and conflict.is_replaceable and len(set(conflict.origins)) > 1:
-                    advice = _REPLACE
+                    advice = REPLACE_ADVICE
+                    if conflict.scope == "algorithm" and conflict.difference.is_hash:
+                        advice = f"give the new version another name=, {advice}"
                 raise InputError(f"unlike runs cannot be mixed: {conflict}; {advice}")
         seen.add(origin, record)

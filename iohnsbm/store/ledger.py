@@ -18,6 +18,7 @@ from iohnsbm.shards import WHOLE, Asked, Shard, merged, offset_of
 from iohnsbm.store import migration
 from iohnsbm.store.migration import TABLES_OF_FORMAT_2
 from iohnsbm.store.records import Record, Settings
+from iohnsbm.user_code.kept import sha256
 from iohnsbm.version import FORMAT_VERSION
 
 LEDGER_FOLDER = "iohnsbm-ledger"
@@ -220,11 +221,29 @@ class Ledger:
         for table, column in _BY_CELL.items():
             query = f"SELECT * FROM {table} WHERE {column} = ?"
             queries.append((table, query, [(cell,) for cell in cells]))
+        queries.append(("code", "SELECT * FROM code", [()]))
         with other.database:
             for table, query, arguments in queries:
                 for rows in (self.database.execute(query, each) for each in arguments):
                     marks = ", ".join("?" * len(rows.description))
                     other.database.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
+            other.keep_code({})
+
+    def code(self, digest: str) -> bytes:
+        """Give a kept file or recipe by its SHA-256."""
+        rows = self.database.execute("SELECT content FROM code WHERE sha256 = ?", (digest,))
+        content = next((content for (content,) in rows.fetchall()), None)
+        if not isinstance(content, bytes) or sha256(content) != digest:
+            raise _Damaged("some of its saved code is lost")
+        return content
+
+    def keep_code(self, new: dict[str, bytes]) -> None:
+        """Add files and recipes, and delete those that no cell has. Call it in a transaction."""
+        self.database.executemany("INSERT OR IGNORE INTO code VALUES (?, ?)", new.items())
+        if unused := {digest for (digest,) in self.database.execute("SELECT sha256 FROM code")}:
+            for code in (code for record in self.records() for code in record.codes):
+                unused -= {code.recipe, *code.hashes.values()}
+            self.database.executemany("DELETE FROM code WHERE sha256 = ?", zip(unused))
 
     def add_command(self, record: dict[str, Any]) -> int:
         """Every change of a folder's cells has this in its transaction."""
@@ -306,6 +325,15 @@ class Ledger:
         ).fetchall():
             yield from map(StoredRun._make, rows)
             last = StoredRun(*rows[-1])
+
+    def run_at(self, cell: int, place: int) -> tuple[int, FinishedRun]:
+        """Give a run with its instance. Places count from 0, and the instances take turns."""
+        ((instance, *run),) = self.database.execute(
+            "SELECT instance, run, evaluations, best, stopped, engine, lines, entry FROM runs "
+            "WHERE id = (SELECT id FROM runs WHERE cell = ? ORDER BY run, instance LIMIT ?, 1)",
+            (cell, place),
+        ).fetchall()
+        return instance, FinishedRun(*run)
 
     def text(self, run_id: int, part: str) -> bytes:
         """Give a run's "lines" or its "entry"."""

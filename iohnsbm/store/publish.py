@@ -1,4 +1,4 @@
-"""Brings `runs/` and `provenance.toml` up to date with the ledger."""
+"""Brings `runs/`, `code/` and `provenance.toml` up to date with the ledger."""
 
 import json
 import re
@@ -13,7 +13,8 @@ from iohnsbm.iohprofiler.names import tag
 from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.store.dataset import groups_of, paths_of
 from iohnsbm.store.ledger import LEDGER_FOLDER, RECOVERY_ADVICE, Ledger, is_results_folder, opened
-from iohnsbm.store.records import Record, entries
+from iohnsbm.store.records import PARTS, Record, entries
+from iohnsbm.user_code.kept import CODE_FOLDER
 
 _PROVENANCE = "provenance.toml"
 _USUAL_ZIP = re.compile(r"iohanalyzer(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
@@ -72,6 +73,9 @@ def check_publishable(ledger: Ledger, records: list[Record]) -> None:
     files = _files(ledger)
     for name in {f"runs/{path}" for record in records for path in paths_of(record)}:
         files.check(name)
+    for name in _code_files(records):
+        if not (ledger.folder / name).exists():
+            files.check(name)
     files.check(_PROVENANCE)
 
 
@@ -87,12 +91,22 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
             for path, content, stamp in group.files():
                 if not files.is_current(f"runs/{path}", stamp):
                     files.stage(f"runs/{path}", content, stamp)
+        code = _code_files(ledger.records())
+        for name, digest in code.items():
+            if not (ledger.folder / name).exists():
+                files.stage(name, [ledger.code(digest)])
         text = "".join(_provenance(ledger))
         if not files.is_current(_PROVENANCE, tag(text)):
             files.stage(_PROVENANCE, [text.encode()], tag(text))
         files.commit(last=".json")
+        files.remove_within(CODE_FOLDER, code)
     finally:
         files.discard()
+
+
+def _code_files(records: list[Record]) -> dict[str, str]:
+    codes = (code for record in records for code in record.codes)
+    return {f"{code.folder}/{path}": each for code in codes for path, each in code.hashes.items()}
 
 
 def unpublish(ledger: Ledger, records: list[Record]) -> None:
@@ -134,6 +148,9 @@ def _provenance(ledger: Ledger) -> Iterator[str]:
         settings = record.settings
         for group in (settings.cell, settings.algorithm, settings.problem):
             yield from _table(entries(group))
+        for part in PARTS:
+            if (code := record.code(part)) and code.files:
+                yield from _table({f"{part} code": str(code.folder)})
         arguments = settings.scenario.arguments
         yield from _table({f"problem argument {name}": arguments[name] for name in arguments})
 

@@ -1,12 +1,17 @@
 """The settings of a stored cell, and their JSON in the ledger."""
 
 import json
-from dataclasses import MISSING, Field, dataclass, field, fields
-from typing import Any, get_origin
+from dataclasses import MISSING, Field, dataclass, field, fields, replace
+from typing import Any, Literal, get_origin
 
+from iohnsbm.arguments import split_spec
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.user_code.kept import KeptCode
+from iohnsbm.user_code.references import is_reference
 
+Part = Literal["algorithm", "problem"]
+PARTS: tuple[Part, Part] = ("algorithm", "problem")
 _PARAMETER = "parameter "
 
 
@@ -84,9 +89,12 @@ class Settings:
     scenario: ScenarioSettings
     cell: Limits
     source: Sources
+    # Only for users' code, and since format 2.
+    algorithm_code: KeptCode | None = None
+    problem_code: KeptCode | None = None
 
     def to_json(self) -> str:
-        return json.dumps({name: entries(group) for name, group in vars(self).items()})
+        return json.dumps({name: entries(group) for name, group in vars(self).items() if group})
 
     @classmethod
     def from_json(cls, text: str) -> "Settings":
@@ -94,7 +102,9 @@ class Settings:
         stored = json.loads(text) if isinstance(text, str) else None
         if not isinstance(stored, dict):
             raise ValueError("they are not a JSON object")
-        return cls(*(from_entries(group.type, stored.get(group.name)) for group in fields(cls)))
+        groups = {each.name: each.type for each in fields(cls) if not _is_optional(each)}
+        groups |= {name: KeptCode for name in ("algorithm_code", "problem_code") if name in stored}
+        return cls(**{name: from_entries(kind, stored.get(name)) for name, kind in groups.items()})
 
 
 @dataclass(frozen=True)
@@ -111,6 +121,28 @@ class Record:
     @property
     def key(self) -> tuple[str, str, int]:
         return self.algorithm, self.problem, self.dimension
+
+    def name(self, part: Part) -> str:
+        return self.algorithm if part == "algorithm" else self.problem
+
+    def code(self, part: Part) -> KeptCode | None:
+        return self.settings.algorithm_code if part == "algorithm" else self.settings.problem_code
+
+    @property
+    def codes(self) -> list[KeptCode]:
+        return [code for part in PARTS if (code := self.code(part))]
+
+    def with_code(self, part: Part, code: KeptCode | None) -> "Record":
+        if part == "algorithm":
+            return replace(self, settings=replace(self.settings, algorithm_code=code))
+        return replace(self, settings=replace(self.settings, problem_code=code))
+
+    def is_users(self, part: Part) -> bool:
+        """This also holds for the records of format 1, which have no code."""
+        if part == "algorithm":
+            return bool(self.settings.algorithm.coarse_fingerprint)
+        head = split_spec(self.settings.source.problem)[0]
+        return self.code(part) is not None or ":" in head or is_reference(head)
 
 
 def _key(setting: Field[Any]) -> str:
@@ -139,7 +171,8 @@ def from_entries(kind: Any, stored: Any) -> Any:
     values: dict[str, Any] = {}
     for setting in fields(kind):
         key = _key(setting)
-        expected: Any = dict if get_origin(setting.type) is dict else setting.type
+        origin = get_origin(setting.type)
+        expected: Any = origin if origin in (dict, list) else setting.type
         if setting.name == "parameters":
             named = (name for name in stored if name.startswith(_PARAMETER))
             values[setting.name] = {name.removeprefix(_PARAMETER): stored[name] for name in named}

@@ -3,6 +3,7 @@
 import hashlib
 import shutil
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from iohnsbm.errors import Error, InputError
@@ -40,7 +41,9 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
 def _content(ledger: Ledger, records: list[Record]) -> str:
     digest = hashlib.sha256()
     for record in sorted(records, key=lambda record: record.key):
-        digest.update(repr((record.key, record.settings)).encode())
+        settings = replace(record.settings, algorithm_code=None, problem_code=None)
+        code = [(each.call, each.hashes) for each in record.codes]
+        digest.update(repr((record.key, settings, code)).encode())
         for run in ledger.runs(record.id):
             digest.update(repr((run.instance, run.run)).encode())
             digest.update(ledger.text(run.id, "lines") + ledger.text(run.id, "entry"))

@@ -8,6 +8,7 @@ import copyreg
 import dis
 import hashlib
 import random
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+SNAPSHOT_PREFIX = re.compile(r"_snapshot_[0-9a-f]{12}_")  # of the modules of `snapshots.py`
 _LIBRARIES = {"numpy", "scipy", "numba", "ioh", "iohnsbm", *sys.stdlib_module_names}
 _GENERATED = {"__repr__", "__replace__", "__annotate__", "__annotate_func__", "_abc_impl"}
 
@@ -27,10 +29,14 @@ def is_library(thing: Any) -> bool:
     return module != "__main__" and str(module).partition(".")[0] in _LIBRARIES
 
 
-def is_installed(thing: Any) -> bool:
-    """As `is_library`, and also for any other package that pip has put in place."""
-    module = thing if isinstance(thing, ModuleType) else sys.modules.get(thing.__module__)
-    return is_library(thing) or "-packages" in str(getattr(module, "__file__", ""))
+def is_followed(file: object) -> bool:
+    """Tell whether fingerprints cover the helpers in a file. Stored ones depend on this guess."""
+    return "-packages" not in str(file)
+
+
+def without_prefix(text: str) -> str:
+    """Let a module of a snapshot have the name that it has elsewhere."""
+    return SNAPSHOT_PREFIX.sub("", text)
 
 
 def named_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
@@ -122,7 +128,8 @@ class _Coarse:
         self.seen: dict[int, Any] = {}
 
     def digest(self, thing: Any) -> str:
-        return hashlib.sha256("\n".join(self.describe(thing)).encode()).hexdigest()[:20]
+        text = without_prefix("\n".join(self.describe(thing)))
+        return hashlib.sha256(text.encode()).hexdigest()[:20]
 
     def describe(self, thing: Any) -> Iterator[str]:
         thing = getattr(thing, "py_func", thing)  # a numba function
@@ -176,7 +183,9 @@ class _Whole(_Coarse):
         self._package = "" if is_library(own) else own.__module__.partition(".")[0]
 
     def _is_foreign(self, thing: Any) -> bool:
-        return is_installed(thing) and str(thing.__module__).partition(".")[0] != self._package
+        file = getattr(sys.modules.get(thing.__module__), "__file__", "")
+        is_installed = is_library(thing) or not is_followed(file)
+        return is_installed and str(thing.__module__).partition(".")[0] != self._package
 
     def describe(self, thing: Any) -> Iterator[str]:
         if isinstance(thing, type | FunctionType) and self._is_foreign(thing):

@@ -16,11 +16,14 @@ from typing import Any
 import ioh
 
 from iohnsbm.errors import InputError
-from iohnsbm.user_code.fingerprint import is_installed, is_library
+from iohnsbm.user_code import data_files
+from iohnsbm.user_code.files import OwnFile, own_file, with_imports
+from iohnsbm.user_code.fingerprint import is_library
 
 _BY_PATH = "_file_"  # starts the name of a module whose own name belongs to another file
 _SLOW = 2.0  # seconds
-_sources: dict[str, tuple[str, bytes]] = {}  # by module name: its path, and what was run
+# By module name: its files as they were imported, and the count of changed data files then.
+_imported: dict[str, tuple[dict[str, OwnFile], int]] = {}
 
 
 def module_at(place: str) -> ModuleType:
@@ -43,14 +46,43 @@ def module_at(place: str) -> ModuleType:
     if is_library(fresh) or not str(spec.origin).endswith(".py"):
         return importlib.import_module(spec.name)
     # Run the source itself. sys.modules and Python's .pyc files can both miss a recent edit.
-    source = str(spec.origin), Path(str(spec.origin)).read_bytes()
-    if _sources.get(spec.name) != source or spec.name not in sys.modules:
-        _sources.pop(spec.name, None)
+    path = Path(str(spec.origin))
+    files = with_imports({spec.name: path}, beside_first=is_by_path(spec.name))
+    state = files, data_files.changes_so_far()
+    if _imported.get(spec.name) != state or spec.name not in sys.modules:
+        _forget_helpers(state)
+        source = str(path), files[spec.name].content
         sys.modules[spec.name] = fresh
-        with _warning_of_work(*source):
+        with _warning_of_work(*source), data_files.watched(), _without_bytecode():
             _execute(fresh, *source)
-        _sources[spec.name] = source
+        _imported[spec.name] = state
     return sys.modules[spec.name]
+
+
+def is_by_path(module: str) -> bool:
+    return module.startswith(_BY_PATH)
+
+
+def _forget_helpers(state: tuple[dict[str, OwnFile], int]) -> None:
+    """Let the helpers of an earlier import be imported anew, if they or any data have changed."""
+    now, changes = state
+    for name, (files, changes_then) in list(_imported.items()):
+        helpers = (files.keys() & now.keys()) - {name}
+        if changes_then != changes or any(files[each] != now[each] for each in helpers):
+            del _imported[name]
+            for helper in files.keys() - {name}:
+                if own_file(sys.modules.get(helper)) == files[helper].location:
+                    del sys.modules[helper]
+
+
+@contextmanager
+def _without_bytecode() -> Iterator[None]:
+    """A helper's .pyc file would miss an edit that keeps its size, and comes within a second."""
+    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = before
 
 
 def _spec_of(file: Path) -> ModuleSpec | None:
@@ -86,7 +118,7 @@ sys.meta_path.append(_ByPath)
 def _execute(module: ModuleType, path: str, source: bytes) -> None:
     """A file whose name is taken must still get the helper modules that lie beside it."""
     code, folder = compile(source, path, "exec"), Path(path).parent
-    if not module.__name__.startswith(_BY_PATH):
+    if not is_by_path(module.__name__):
         exec(code, vars(module))
         return
     beside = [file.stem for file in folder.glob("*.py") if not is_library(ModuleType(file.stem))]
@@ -103,7 +135,7 @@ def _execute(module: ModuleType, path: str, source: bytes) -> None:
 
 
 def _is_a_package(name: str) -> bool:
-    return name in sys.modules and is_installed(sys.modules[name])
+    return name in sys.modules and not own_file(sys.modules[name])
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.errors import Error, InputError
+from iohnsbm.user_code.fingerprint import without_prefix
 from iohnsbm.user_code.modules import module_at
 from iohnsbm.user_errors import FAILURES, explain
 
@@ -22,7 +23,7 @@ def reference_to(thing: Any) -> str:
         name = next((key for key, held in vars(sys.modules[module]).items() if held is thing), name)
     file = getattr(sys.modules.get(module), "__file__", None)
     by_file = file and "." not in module and module != "__main__"
-    return f"{file if by_file else module}:{name}"
+    return f"{file if by_file else without_prefix(str(module))}:{name}"
 
 
 def load(reference: str) -> Any:

@@ -2,7 +2,6 @@
 
 import io
 import pickle
-import re
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -14,18 +13,21 @@ from iohnsbm import extras
 from iohnsbm.errors import InputError
 from iohnsbm.grid.cells import Cell
 from iohnsbm.landscapes.landscape import Landscape
-from iohnsbm.user_code.fingerprint import is_installed, is_library
+from iohnsbm.user_code.files import MAIN, is_guarded, own_file
+from iohnsbm.user_code.fingerprint import is_library
+from iohnsbm.user_code.snapshots import snapshot_with
 
 Way = Literal["by name", "with the script", "by value"]
 
 
 def way_for(cells: list[Cell]) -> Way:
     """Say how local workers get the code. Refuse if they cannot."""
+    if changed := next((cell for cell in cells if cell.differs_from_files), None):
+        raise InputError(f"workers would import other code for {changed} than this process has")
     with suppress(Exception):  # pickle raises several kinds
-        if b"__main__" not in pickle.dumps(cells):
+        if not _needs_script(cells):
             return "by name"
-        script = Path(sys.modules["__main__"].__file__ or "").read_bytes()
-        if re.search(rb"(?m)^if __name__ *== *.__main__.", script):
+        if is_guarded(Path(sys.modules[MAIN].__file__ or "").read_bytes()):
             return "with the script"
     if reason := extras.missing("cloudpickle"):
         raise InputError(f"workers cannot import the factory or algorithm, and {reason}")
@@ -34,6 +36,18 @@ def way_for(cells: list[Cell]) -> Way:
     except Exception as error:
         raise InputError(f"the factory or algorithm cannot be sent to workers ({error})") from None
     return "by value"
+
+
+def _needs_script(cells: list[Cell]) -> bool:
+    found = []
+
+    class Pickler(pickle.Pickler):
+        def reducer_override(self, part: Any) -> Any:
+            found.append(getattr(part, "__module__", "") == MAIN)
+            return NotImplemented
+
+    Pickler(io.BytesIO()).dump(cells)
+    return any(found)
 
 
 def submit_by_value(
@@ -74,9 +88,10 @@ def _modules(cell: Cell) -> set[Any]:
     for thing in (*cell.plan.description.users_code, factory):
         thing = getattr(thing, "func", thing)
         kind = thing if isinstance(thing, type) else type(thing)
-        things += [thing, *(base for base in kind.__mro__ if not is_installed(base))]
+        things += [thing, *(b for b in kind.__mro__ if own_file(sys.modules.get(b.__module__)))]
     modules = {sys.modules.get(getattr(thing, "__module__", "")) for thing in things}
-    return {module for module in modules if module and not is_library(module)}
+    theirs = (module for module in modules if module and not is_library(module))
+    return {module for module in theirs if not snapshot_with(module.__name__)}  # which jobs bring
 
 
 def _call(message: bytes) -> Any:

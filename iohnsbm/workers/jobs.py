@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from itertools import chain
+from typing import Any
 
 from iohnsbm import user_errors
 from iohnsbm.console import Console
@@ -47,6 +48,14 @@ class Job:
 
     def name(self, run: int) -> str:
         return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Snapshots go first, since a worker needs them to find the classes in the rest."""
+        return _received, (self.cell.snapshots, vars(self))
+
+
+def _received(_: object, fields: dict[str, Any]) -> Job:
+    return Job(**fields)
 
 
 @dataclass

@@ -26,7 +26,7 @@ def test_returning_early_is_warned_of():
         sbm.run(course_scripts.own_budget, 25, 30, **SMALL)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:sized cannot be made again")
 def test_a_reset_at_the_very_end_and_a_dimension_are_no_trouble():
     def sized(problem, n, dimension, dim=7):
         assert (n, dimension, dim) == (30, 30, 7)
@@ -172,4 +172,5 @@ def test_a_reversed_w_model_is_named_as_the_cause():
         sbm.load("results")
     assert not any("soft constraint" in str(each.message) for each in caught)
     with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", "WModelOneMax cannot be made again")
         assert sbm.run("rls", make, 40, instance=3, **SMALL, out="fine").rows[0].successes == 2

@@ -94,8 +94,11 @@ def test_run_without_a_grid_finishes_a_study_or_names_the_code_that_is_gone():
     Path("broken").unlink()
     Path("mine.py").unlink()
     del sys.modules["mine"]
+    with pytest.warns(UserWarning, match="cannot be made again from the folder"):
+        sbm.run(lambda problem: problem([0] * 8), 1, 8, budget=1, **HERE)
     assert sbm.run(**HERE).computed == 17
-    with pytest.raises(sbm.InputError, match=r"\(1\+1\) Mine cannot be made again from .*mine.py"):
+    assert sbm.run("(1+1) Mine", runs=11, **HERE).computed == 1
+    with pytest.raises(sbm.InputError, match=r"<lambda> cannot be made again from .*closure"):
         sbm.run(runs=11, **HERE)
     with pytest.raises(sbm.InputError, match="give an algorithm and a problem"):
         sbm.run(out="nowhere")

@@ -20,7 +20,8 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.experiment.restore import restored_solver
+from iohnsbm.console import Console
+from iohnsbm.experiment.restore import Restorer
 from iohnsbm.iohprofiler import names
 from iohnsbm.store.ledger import locked, opened
 
@@ -263,9 +264,9 @@ def test_a_folder_of_format_1_grows_to_the_bytes_of_a_fresh_one():
     with opened(Path("old")) as ledger:
         records, seed = ledger.records(), ledger.seed()
         instances = [sorted({run.instance for run in ledger.runs(r.id)}) for r in records]
-    for record, numbers in zip(records, instances, strict=True):
+        solvers = [Restorer(ledger, Console()).solver(record.algorithm) for record in records]
+    for record, numbers, solver in zip(records, instances, solvers, strict=True):
         stored = record.settings
-        solver = restored_solver(record)
         for out in ("old", "fresh"):
             sbm.run(
                 solver, stored.source.problem, record.dimension, instance=numbers, runs=7, jobs=1,

@@ -90,11 +90,13 @@ def test_other_arguments_or_data_are_another_problem(older):
     if older:
         edit_ledger(
             "UPDATE cells SET settings = "
-            """json_set(settings, '$.scenario', json('{"W-model parameters": ""}'))"""
+            """json_set(json_remove(settings, '$.problem_code'), '$.scenario', """
+            """json('{"W-model parameters": ""}'))"""
         )
     with pytest.raises(sbm.InputError, match="best point" if older else "argument file is a"):
         sbm.run("rls", partial(weighted, file="b"), 12, **SMALL)
     with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", "weighted reads a, which the folder does not keep")
         assert sbm.run("rls", partial(weighted, file="a"), 12, **SMALL | {"runs": 4}).computed == 1
     shutil.copy("b", "a")
     with pytest.raises(sbm.InputError, match="values on fixed points"):
@@ -201,15 +203,16 @@ def test_a_generators_state_is_no_part_of_a_fingerprint():
     assert fingerprint(np.random.default_rng(1)) == fingerprint(np.random.default_rng(2))
 
 
-def test_what_cannot_be_described_does_not_pass_as_unchanged():
+def test_what_no_fingerprint_can_describe_shows_in_the_runs():
     class Locks(sbm.Rule):
         lock = threading.Lock()
 
         def sample(self, rng, i):
-            return 1
+            return 1 + self.lock.locked()
 
     sbm.run(Locks, 1, 9, **SMALL)
-    with pytest.warns(UserWarning, match="uses a lock, whose content cannot be checked"):
+    assert sbm.run(Locks, 1, 9, **SMALL | {"runs": 4}).computed == 1
+    with Locks.lock, pytest.raises(sbm.InputError, match="comes out differently"):
         sbm.run(Locks, 1, 9, **SMALL)
 
 

@@ -1,6 +1,7 @@
 """A user's own problems, in a module that workers can import."""
 
 import os
+from multiprocessing import parent_process
 from pathlib import Path
 
 from helpers import wrapped
@@ -14,15 +15,15 @@ def fails_on_demand(dimension):
     """Raises from its fourth run on, while a file `broken` exists."""
     calls = Path("calls")
     calls.write_text(count := (calls.read_text() if calls.exists() else "") + "x")
-    broken = Path("broken").exists() and len(count) > 5  # two calls check the grid
+    broken = Path("broken").exists() and len(count) > 7  # four calls check it
     return wrapped(lambda x: 1 / 0 if broken else float(sum(x)), "fragile", dimension)
 
 
 def kills_its_worker(dimension):
-    """Ends the process that evaluates it, once for each file `bomb*` that it can take away."""
+    """Ends the worker that evaluates it, once for each file `bomb*` that it can take away."""
 
     def evaluate(x):
-        for bomb in Path().glob("bomb*") if sum(x) == dimension else ():
+        for bomb in Path().glob("bomb*") if sum(x) == dimension and parent_process() else ():
             try:
                 bomb.unlink()
             except FileNotFoundError:

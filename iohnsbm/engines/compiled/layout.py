@@ -22,7 +22,7 @@ from iohnsbm.landscapes.instance import Instance
 from iohnsbm.landscapes.landscape import BitFunction
 from iohnsbm.parameters import parameter_fields, type_name
 from iohnsbm.rules.rule import Rule, Winner
-from iohnsbm.user_code.fingerprint import is_library
+from iohnsbm.user_code.fingerprint import is_library, without_prefix
 
 
 class Struct:
@@ -56,7 +56,7 @@ class Layout:
     def name(self) -> str:
         """A hash of all that its compiled methods depend on."""
         fields = [(name, getattr(held, "name", held)) for name, held in self.fields]
-        text = f"{self.cls.__module__}.{self.cls.__qualname__}{self.code}{fields}"
+        text = f"{without_prefix(self.cls.__module__)}.{self.cls.__qualname__}{self.code}{fields}"
         return "S" + hashlib.sha256(text.encode()).hexdigest()[:20]
 
     @cached_property

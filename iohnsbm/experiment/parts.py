@@ -1,0 +1,49 @@
+"""Takes a user's algorithm or problem apart into values for a recipe, and puts it together again.
+
+Folders hold these values, so their keys must not change.
+"""
+
+from typing import Any
+
+from iohnsbm.algorithms.description import describe
+from iohnsbm.grid.algorithms import solver_for
+from iohnsbm.grid.problems import Source
+from iohnsbm.parameters import configure
+from iohnsbm.rules.named_rule import named_rule, rules_within
+from iohnsbm.solvers.solver import Solver, loop_defaults, method_of
+from iohnsbm.store.records import Sources
+
+Values = dict[str, Any]
+
+
+def values_of_solver(solver: Solver) -> Values:
+    """Parameters at their defaults are left out, so that they follow an edited default."""
+    method = method_of(solver)
+    if describe(method).is_callable:
+        return {"code": describe(method).users_code[0], "settings": solver.parameters, "rules": {}}
+    rules = rules_within(method)
+    settings = {name: value for name, value in _given(method).items() if name not in rules}
+    settings |= {name: getattr(solver, name) for name in loop_defaults(type(method))}
+    inner = {name: (type(named.rule), _given(named.rule)) for name, named in rules.items()}
+    return {"code": type(method), "settings": settings, "rules": inner}
+
+
+def _given(method: Any) -> Values:
+    description = describe(method)
+    usual = description.at_default
+    return {name: value for name, value in description.parameters.items() if name not in usual}
+
+
+def solver_from(values: Values, name: str) -> Solver:
+    rules = {key: named_rule(configure(*rule)) for key, rule in values["rules"].items()}
+    solver = solver_for(values["code"], values["settings"] | rules)
+    solver.name = name
+    return solver
+
+
+def values_of_source(source: Source) -> Values:
+    return {"code": source.factory}
+
+
+def source_from(values: Values, texts: Sources) -> Source:
+    return Source(texts.problem, values["code"], label=texts.label, is_users=True)
