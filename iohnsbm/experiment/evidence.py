@@ -254,7 +254,7 @@ class Evidence:
             known = [each for each in own if each.is_unrepeatable]
             self._noisy |= {(each.part, each.name) for each in known or own}
         elif finding.verdict == "fails" and not self._failures:
-            self._failures.append(f"{name} could not be repeated as a check: {finding.detail}")
+            self._failures.append(f"{name} {finding.detail}")
 
     def _blame(self, old: Record, finding: str) -> None:
         """If both sides are a user's and nothing tells them apart, both are blamed."""

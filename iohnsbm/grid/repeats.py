@@ -94,7 +94,7 @@ def repeated(
             if time.monotonic() > end:
                 break
     except user_errors.FAILURES as error:
-        return Finding("fails", user_errors.explain(error))
+        return Finding("fails", f"could not be repeated as a check: {user_errors.explain(error)}")
     return Finding("differs", change)
 
 

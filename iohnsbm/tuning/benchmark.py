@@ -48,6 +48,8 @@ class Benchmark:
     notes: list[str] = field(default_factory=list)  # on the engine
     kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
     evaluations: list[int] = field(default_factory=list)  # of the latest runs, by candidate
+    # Of the latest runs, the first ones: by cell and instance.
+    first_runs: list[dict[int, FinishedRun]] = field(default_factory=list)
 
     @property
     def instances(self) -> list[int]:
@@ -64,8 +66,12 @@ class Benchmark:
             for pilot in self.grid.cells
         ]
 
+    @property
+    def pilot_cells(self) -> list[Cell]:
+        return [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
+
     def run_pilots(self, runs: int, workers: Workers) -> None:
-        cells = [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
+        cells = self.pilot_cells
         pilots = self._run(cells, runs, workers)
         self.evaluations = [_evaluations(pilots)]
         self.targets = [_targets_for(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
@@ -89,6 +95,7 @@ class Benchmark:
             for instance in self.instances
         ]
         self._found: list[dict[tuple[int, int], Run]] = [{} for _ in cells]
+        self.first_runs = [{} for _ in cells]
         scheduler = Scheduler(workers, self.engines, self, Console(quiet=True))
         while not scheduler.run(work):
             self._found = [{} for _ in cells]
@@ -107,6 +114,8 @@ class Benchmark:
 
     def keep(self, job: Job, runs: list[FinishedRun]) -> None:
         self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
+        if runs and runs[0].run == 1:
+            self.first_runs[job.place][job.instance] = runs[0]
 
     def withdraw(self, job: Job, culprit: Culprit) -> int:
         self.kernel_has_failed = True

@@ -15,10 +15,12 @@ from iohnsbm.owned_files import OwnedFiles
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.solvers.solver import fresh_seed
 from iohnsbm.store.compatibility import differences, fingerprints_differ, was_edited
+from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.tuning.allocation import Allocation
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
+from iohnsbm.tuning.stored_runs import StoredRun, findings, worth_storing
 from iohnsbm.user_code.fingerprint import fingerprint
 from iohnsbm.version import STREAM_VERSION
 
@@ -68,8 +70,11 @@ class Journal:
         self._folder, self._details = folder, _details(space, example)
         self._optuna = stored.get("optuna", "an earlier version")
         self._example, self._has_diverged = example, False
+        self.runs = list(map(StoredRun.from_list, stored.get("runs", [])))
+        self._unrepeatable = stored.get("unrepeatable", False)
         if stored:
             self._check(stored, folder)
+        self._repeat_runs(stored, space, benchmark)
         self.p_values: dict[str, float] = stored.get("p values", {})  # by the winner's text
         self.evaluations: dict[str, int] = stored.get(
             "evaluations", {}
@@ -101,13 +106,41 @@ class Journal:
                 f"{folder} holds another tuning: the algorithm's code, or a constant that it uses, "
                 "was edited; use another folder"
             )
-        for old, new in pairs[1:]:
-            if was_edited(old, new):
-                warnings.warn(
-                    f"the code or data of a problem changed since the trials in {folder}; no "
-                    "difference in its values was found, so they are kept",
-                    stacklevel=4,
+
+    def _repeat_runs(self, stored: dict[str, Any], space: Space, benchmark: Benchmark) -> None:
+        """Refuse if users' code no longer gives the stored runs."""
+        folder, earlier = self._folder, [ScenarioSettings(**p) for p in stored.get("problems", [])]
+        is_edited = any(map(was_edited, earlier, self._problems))
+        became_noisy = is_edited and not any(each.noisy for each in earlier)
+        runs = [] if self._unrepeatable else self.runs
+        for verdict, detail in findings(runs, space, benchmark.grid.cells):
+            if verdict == "differs" or (verdict == "noisy" and became_noisy):
+                raise InputError(
+                    f"{folder} holds another tuning: {detail}, so the code or its data changed; "
+                    "use another folder"
                 )
+            if verdict == "fails":
+                warnings.warn(detail, stacklevel=4)
+            if verdict != "same":
+                self._unrepeatable = verdict == "noisy"
+                break
+        if self._unrepeatable or (not stored and any(each.noisy for each in self._problems)):
+            warnings.warn(
+                "the problem or the algorithm is noisy, so stored runs cannot always show whether "
+                f"it has changed since the trials in {folder}",
+                stacklevel=4,
+            )
+        if is_edited:
+            warnings.warn(
+                f"the code or data of a problem changed since the trials in {folder}; no "
+                "difference in its values was found, so they are kept",
+                stacklevel=4,
+            )
+
+    def keep_runs(
+        self, setting: dict[str, Any] | None, cells: list[Cell], runs: list[dict[int, FinishedRun]]
+    ) -> None:
+        self.runs += list(worth_storing(self.runs, setting, cells, runs))
 
     def check_trials(self, keys: list[str]) -> None:
         """Warn if Optuna suggests other settings than it did for the stored trials."""
@@ -132,6 +165,8 @@ class Journal:
             "evaluations": self.evaluations,
             "p values": self.p_values,
             "details": self._details,
+            "runs": self.runs,
+            "unrepeatable": self._unrepeatable,
             "optuna": version("optuna"),
         }
         self._files.stage(_FILE, [json.dumps(content, indent=1).encode()])

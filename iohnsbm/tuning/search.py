@@ -78,6 +78,7 @@ class Search:
                 benchmark.run_pilots(self.allocation.pilot_runs, self.workers)
                 journal.evaluations[_PILOT_KEY] = benchmark.evaluations[0]
                 journal.targets = benchmark.targets
+                journal.keep_runs(None, benchmark.pilot_cells, benchmark.first_runs)
         self.spent = journal.evaluations.get(_PILOT_KEY, 0)
         trials, runs = self._trials(), self.allocation.fresh_runs
         with self.console.if_slow() as step:
@@ -190,6 +191,8 @@ class Search:
         spent = self.journal.evaluations
         for i, (label, figures) in enumerate(zip(missing, found, strict=True)):
             spent[keys[label]] = spent.get(keys[label], 0) + self.benchmark.evaluations[i]
+            first_runs = self.benchmark.first_runs[i * len(figures) : (i + 1) * len(figures)]
+            self.journal.keep_runs(missing[label], candidates[i], first_runs)
             uncertainty = 0.0
             if with_error:
                 uncertainty = cost.error(figures)
@@ -206,7 +209,7 @@ class Search:
             self.journal.measured.clear()
             self.journal.evaluations.clear()
             self.journal.p_values.clear()
-            self.journal.targets = []
+            self.journal.targets, self.journal.runs = [], []
             self.journal.save()
             raise KernelFailed
 

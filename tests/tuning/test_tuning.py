@@ -1,6 +1,7 @@
 import json
 import math
 import subprocess
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -136,3 +137,56 @@ def test_scores_are_those_of_the_same_runs_in_a_folder():
 def test_a_setting_that_never_succeeds_costs_more(cost):
     good, bad = (sbm.score(f"rls:k={k}", [1, 2], 16, cost=cost, runs=4, seed=1) for k in (1, 8))
     assert good < bad < math.inf
+
+
+READS = """
+import random
+import iohnsbm
+
+class Mine(iohnsbm.Rule):
+    top: int = 1
+    def start(self):
+        self.least = int(open("least.txt").read())
+    def sample(self, rng, i):
+        return self.least + rng.below(self.top)
+
+class Unseeded(Mine):
+    def sample(self, rng, i):
+        return random.SystemRandom().randint(1, self.top + 1)
+
+class Late(iohnsbm.Landscape):
+    def setup(self):
+        self.bonus = int(open("bonus.txt").read())
+    def value(self, x):
+        return x.sum() + self.bonus * x.all()
+"""
+SHORT = {"runs": 2, "budget": 300, "seed": 1, "jobs": 1, "engine": "ioh"}
+
+
+def write_code_and_data():
+    for name, text in (("mine.py", READS), ("least.txt", "1"), ("bonus.txt", "0")):
+        Path(name).write_text(text)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("file", ["least.txt", "bonus.txt"])
+def test_a_tuning_repeats_its_runs_and_so_notices_changed_data(file):
+    write_code_and_data()
+    grid = "mine.py:Mine:top=1..3", "mine.py:Late", 30
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        first = sbm.tune(*grid, trials=4, **SHORT)
+        assert sbm.tune(*grid, trials=5, **SHORT).trials[:4] == first.trials
+    before = Path("tuned/tuning.json").read_bytes()
+    Path(file).write_text("2")
+    with pytest.raises(sbm.InputError, match="comes out differently now"):
+        sbm.tune(*grid, trials=8, **SHORT)
+    assert Path("tuned/tuning.json").read_bytes() == before
+
+
+@pytest.mark.slow
+def test_a_tuning_that_cannot_repeat_its_runs_goes_on_with_a_warning():
+    write_code_and_data()
+    sbm.tune("mine.py:Unseeded:top=1..3", 1, 30, trials=4, **SHORT)
+    with pytest.warns(UserWarning, match="is noisy"):
+        assert len(sbm.tune("mine.py:Unseeded:top=1..3", 1, 30, trials=5, **SHORT).trials) == 5
+    assert json.loads(Path("tuned/tuning.json").read_bytes())["unrepeatable"]
