@@ -112,8 +112,9 @@ def _one_algorithm(ledger: Ledger, name: str) -> list[Record]:
 
 def _selected(ledger: Ledger, selection: Selection) -> list[Record]:
     records = ledger.records()
-    chosen = selection.among(list(map(labels_of, records)))
-    return [record for record in records if labels_of(record) in chosen]
+    labels = [labels_of(ledger, record) for record in records]
+    chosen = selection.among(labels)
+    return [record for record, own in zip(records, labels, strict=True) if own in chosen]
 
 
 def _repeated(ledger: Ledger, text: str) -> dict[str, Any] | None:

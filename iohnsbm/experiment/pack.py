@@ -81,8 +81,9 @@ def pack(
         groups = groups_of(ledgers)
         if not groups:
             raise InputError(f"{folders[0]} has no finished runs")
-        chosen = selection.among([labels_of(d.record) for group in groups for d in group.data])
-        groups = only(groups, lambda record: labels_of(record) in chosen)
+        labels = {d.record.key: labels_of(*d.parts[0]) for group in groups for d in group.data}
+        chosen = selection.among(list(labels.values()))
+        groups = only(groups, lambda record: labels[record.key] in chosen)
         if len(ledgers) > 1:
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
@@ -96,9 +97,10 @@ def pack(
     return zips
 
 
-def labels_of(record: Record) -> Labels:
+def labels_of(ledger: Ledger, record: Record) -> Labels:
     key, function_id = record.settings.algorithm.rule, record.settings.problem.function_id
-    return Labels(record.algorithm, key, function_id, record.problem, record.dimension)
+    sources = record.sources(ledger.folder)
+    return Labels(record.algorithm, key, function_id, record.problem, record.dimension, *sources)
 
 
 def refresh_upload(

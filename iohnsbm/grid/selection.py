@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from types import FunctionType
 from typing import Any, NamedTuple
 
 from iohnsbm import arguments, checks
@@ -13,6 +14,7 @@ from iohnsbm.grid.problems import WITH_PARAMETERS, sources_from
 from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.user_code import references
+from iohnsbm.user_code.fingerprint import is_library
 
 
 class Labels(NamedTuple):
@@ -23,6 +25,8 @@ class Labels(NamedTuple):
     function_id: int
     problem: str
     dimension: int
+    algorithm_source: str = ""  # a key or `file.py:Name`; "" if the data do not say
+    problem_source: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,13 +81,32 @@ def _by_algorithm(stored: Sequence[Labels], given: Any) -> list[Labels]:
     if isinstance(given, str) and references.is_reference(head) and not settings:
         own_name = re.split("[:.]", head)[-1]  # which needs no import, as the file may be gone
     named = re.compile(rf"(\(1[+,]\w+\) )?{re.escape(own_name)}( \w+=.*)?")
-    found = [each for each in stored if own_name == each.key or named.fullmatch(each.algorithm)]
-    if own_name and found:
+    found = [
+        each
+        for each in stored
+        if own_name in (each.key, each.algorithm_source.rpartition(":")[2])
+        or named.fullmatch(each.algorithm)
+    ]
+    if own_name and (found := _from_its_file(found, "algorithm_source", given)):
         return found
     with suppress(InputError):
         names = set(map(str, solvers_from(given)))
-        return [each for each in stored if each.algorithm in names]
+        found = [each for each in stored if each.algorithm in names]
+        return _from_its_file(found, "algorithm_source", given)
     return []
+
+
+def _from_its_file(found: list[Labels], source: str, given: Any) -> list[Labels]:
+    """If users' code is given, drop the runs that are known to come from another file."""
+    if isinstance(given, str):
+        reference = arguments.split_spec(given)[0]
+    else:
+        is_users = isinstance(given, type | FunctionType) and not is_library(given)
+        reference = references.reference_to(given) if is_users else ""
+    if not references.is_reference(reference):
+        return found
+    kept = references.from_file_of(reference, {getattr(each, source) for each in found})
+    return [each for each in found if getattr(each, source) in kept]
 
 
 def _by_problem(stored: Sequence[Labels], given: Any) -> list[Labels]:
@@ -100,7 +123,7 @@ def _by_problem(stored: Sequence[Labels], given: Any) -> list[Labels]:
             for n in {each.dimension for each in stored}:
                 with suppress(InputError):  # that dimension is another problem's
                     names.add(source.make(n, 1)[1].name)
-    return [each for each in stored if each.problem in names]
+    return _from_its_file([e for e in stored if e.problem in names], "problem_source", given)
 
 
 def _by_dimension(stored: Sequence[Labels], given: Any) -> list[Labels]:

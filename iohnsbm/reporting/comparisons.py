@@ -26,6 +26,7 @@ class OwnRun(NamedTuple):
 
     key: RunKey
     algorithm: AlgorithmSettings
+    sources: tuple[str, str] = ("", "")
 
 
 @dataclass(frozen=True)
@@ -114,8 +115,9 @@ def comparisons_in(
 def selected(comparisons: list[Comparison], selection: Selection) -> list[Comparison]:
     def labels(comparison: Comparison, series: Series) -> Labels:
         own = comparison.own.get(series.runs[0])
-        key = own.algorithm.rule if own else ""
-        return Labels(series.algorithm, key, series.function_id, series.problem, series.dimension)
+        key, sources = (own.algorithm.rule, own.sources) if own else ("", ("", ""))
+        scenario = series.function_id, series.problem, series.dimension
+        return Labels(series.algorithm, key, *scenario, *sources)
 
     kept = selection.among([labels(each, series) for each in comparisons for series in each.series])
     narrowed = (
@@ -127,7 +129,7 @@ def selected(comparisons: list[Comparison], selection: Selection) -> list[Compar
 
 def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
     return {
-        run: OwnRun(key, part.origin.algorithm)
+        run: OwnRun(key, part.origin.algorithm, part.origin.sources)
         for part in parts
         if part.origin and len(part.origin.keys) == len(part.series.runs)
         for run, key in zip(part.series.runs, part.origin.keys, strict=True)

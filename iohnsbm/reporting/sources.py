@@ -29,7 +29,9 @@ class SourceFile:
     @property
     def labels(self) -> Labels:
         series, key = self.series, self.origin.algorithm.rule if self.origin else ""
-        return Labels(series.algorithm, key, series.function_id, series.problem, series.dimension)
+        sources = self.origin.sources if self.origin else ("", "")
+        scenario = series.function_id, series.problem, series.dimension
+        return Labels(series.algorithm, key, *scenario, *sources)
 
 
 def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:

@@ -18,6 +18,7 @@ class Origin:
     scenario: ScenarioSettings
     keys: list[RunKey]
     penalised_best: list[float]  # of each run, if the problem has a soft constraint
+    sources: tuple[str, str] = ("", "")  # as `Record` gives them; a zip does not have users' paths
 
     @classmethod
     def of(cls, data: DataFile) -> "Origin":
@@ -26,7 +27,8 @@ class Origin:
             keys.append(run.key)
             if settings.scenario.penalised:
                 best.append(run.stored.best)
-        return cls(settings.algorithm, settings.scenario, keys, best)
+        sources = data.record.sources(data.parts[0][0].folder)
+        return cls(settings.algorithm, settings.scenario, keys, best, sources)
 
     def to_bytes(self) -> bytes:
         ordered = sorted((key.seed, key.instance, key.run) for key in self.keys)
@@ -54,11 +56,13 @@ class Origin:
                 for seed, instance, first, count in described["runs"]
                 for run in range(first, first + count)
             ]
+            algorithm = from_entries(AlgorithmSettings, described["algorithm"])
             return cls(
-                from_entries(AlgorithmSettings, described["algorithm"]),
+                algorithm,
                 from_entries(ScenarioSettings, described["scenario"]),
                 sorted(keys),
                 [float(value) for value in described["best"]],
+                ("" if algorithm.coarse_fingerprint else algorithm.rule, ""),
             )
         except (ValueError, TypeError, KeyError):
             return None

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import MISSING, Field, dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any, Literal, get_origin
 
 from iohnsbm.arguments import split_spec
@@ -136,6 +137,15 @@ class Record:
         if part == "algorithm":
             return replace(self, settings=replace(self.settings, algorithm_code=code))
         return replace(self, settings=replace(self.settings, problem_code=code))
+
+    def sources(self, folder: Path) -> tuple[str, str]:
+        """Give the key or `file.py:Name` of the algorithm and of the problem, as they are now."""
+        texts = self.settings.source.algorithm, split_spec(self.settings.source.problem)[0]
+        algorithm, problem = (
+            code.source(folder) if (code := self.code(part)) and code.roots else text
+            for part, text in zip(PARTS, texts, strict=True)
+        )
+        return algorithm, problem
 
     def is_users(self, part: Part) -> bool:
         """This also holds for the records of format 1, which have no code."""

@@ -69,6 +69,11 @@ class KeptCode:
         """The files that the recipe names."""
         return {module: self.files[module] for module, _ in self.references if module in self.files}
 
+    def source(self, folder: Path) -> str:
+        """Give `file.py:Name` for the first thing that the recipe takes from a file."""
+        module, name = next(each for each in self.references if each[0] in self.files)
+        return f"{self.files[module].place(folder)}:{name}"
+
     def is_other_version_than(self, other: "KeptCode") -> bool:
         """Ask this of two names with the same class or function.
 

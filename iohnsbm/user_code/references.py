@@ -1,10 +1,13 @@
 """References such as `rules.py:Mine`, which name a user's class or function."""
 
 import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.errors import Error, InputError
+from iohnsbm.user_code.files import MAIN
 from iohnsbm.user_code.fingerprint import without_prefix
 from iohnsbm.user_code.modules import module_at
 from iohnsbm.user_errors import FAILURES, explain
@@ -27,7 +30,7 @@ def reference_to(thing: Any) -> str:
 
 
 def load(reference: str) -> Any:
-    place, _, name = reference.rpartition(":" if ":" in reference else ".")
+    place, name = _split(reference)
     if name == "py":
         raise InputError(f"name a class or function in the file too, as in {reference}:MyRule")
     try:
@@ -41,3 +44,41 @@ def load(reference: str) -> Any:
             raise checks.unknown(f"name in {place}:", part, (n for n in dir(thing) if n[0] != "_"))
         thing = getattr(thing, part)
     return thing
+
+
+def from_file_of(reference: str, others: set[str]) -> set[str]:
+    """Give those of some recorded references that may name the same file. "" may name any."""
+    unknown = {other for other in others if not other or other.startswith(f"{MAIN}:")}
+    files = {other: _file_of(other) for other in others - unknown if is_reference(other)}
+    if _split(reference)[0] == MAIN:
+        reference = f"{getattr(sys.modules[MAIN], '__file__', MAIN)}:"
+    found = _alike(_file_of(reference), files)
+    is_gone = _split(reference)[0].endswith(".py") and not _file_of(reference).is_file()
+    if files and not found and not is_gone:  # the file may have imported it from another
+        with suppress(InputError):
+            found = _alike(_file_of(reference_to(load(reference))), files)
+    return unknown | found
+
+
+def _alike(given: Path, files: dict[str, Path]) -> set[str]:
+    """A file that has been moved or copied is known by its name."""
+    if same := {reference for reference, file in files.items() if file == given}:
+        return same
+    return {
+        reference
+        for reference, file in files.items()
+        if file.name == given.name
+        and (not file.is_file() or (given.is_file() and file.read_bytes() == given.read_bytes()))
+    }
+
+
+def _file_of(reference: str) -> Path:
+    place = _split(reference)[0]
+    if not place.endswith(".py"):
+        place = getattr(sys.modules.get(place), "__file__", None) or f"{place.replace('.', '/')}.py"
+    return Path(place).expanduser().resolve()
+
+
+def _split(reference: str) -> tuple[str, str]:
+    place, _, name = reference.rpartition(":" if ":" in reference else ".")
+    return place, name

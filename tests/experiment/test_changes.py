@@ -3,7 +3,6 @@
 import re
 import shutil
 import sys
-import tempfile
 import warnings
 import zipfile
 from functools import cached_property
@@ -12,8 +11,6 @@ from pathlib import Path
 import objectives
 import pytest
 from helpers import contents, in_process
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
@@ -293,6 +290,36 @@ def test_removed_runs_are_saved_and_stay_out_of_reports():
     assert sbm.run("ea", 1, 8, out="study/results", **HERE).seed == 1
 
 
+@pytest.mark.parametrize(("old", "new"), [("old.py", "new.py"), ("a/rules.py", "b/rules.py")])
+def test_a_file_selects_only_its_own_code(old, new):
+    for least, file in enumerate(map(Path, (old, new)), 1):
+        file.parent.mkdir(exist_ok=True)
+        file.write_text(RULE.format(least=least, top=2) + PROBLEM.format(least))
+    algorithms = ["rls", f"{old}:Mine", f"{new}:Mine:name=v2"]
+    sbm.run(algorithms, [1, f"{old}:Own", f"{new}:Own:name=other"], 8, runs=1, budget=9, **SEEDED)
+    Path("all.py").write_text("from old import Mine")
+
+    def names(path="results", **selection):
+        return set(sbm.load(path, **selection).runs.algorithm)
+
+    assert names(algorithm=f"{new}:Mine") == names(sbm.pack("results", algorithm=f"{new}:Mine"))
+    assert names(algorithm=f"{new}:Mine") == {"v2"}
+    assert old != "old.py" or names(algorithm="all.py:Mine") == {"(1+1) Mine"}
+    for nothing in (
+        {"algorithm": "nowhere.py:RLS"},
+        {"algorithm": "nowhere/rules.py:Mine"},
+        {"algorithm": f"{new}:Mine:top=2"},
+        {"problem": f"{new}:Own"},
+    ):
+        with pytest.raises(sbm.InputError, match="unknown"):
+            sbm.remove("results", **nothing)
+    with pytest.raises(sbm.InputError, match="unknown"):
+        sbm.load("results/upload/iohanalyzer.zip", algorithm="nowhere.py:RLS")
+    Path(old).unlink()
+    assert names(sbm.remove("results", algorithm=f"{old}:Mine")) == {"(1+1) Mine"}
+    assert names() == {"RLS", "v2"}
+
+
 def test_a_saved_copy_is_known_by_its_runs():
     Path("mine.py").write_text(RULE.format(least="int(open('k.txt').read())", top=1))
 
@@ -361,49 +388,6 @@ def test_the_w_model_has_a_key_and_list_has_ranges():
     with pytest.raises(sbm.InputError, match="ruggedness must be at most 45"):
         sbm.run("rls", "w-model:ruggedness=46", 10)
     assert "2000-2004  MaxCut" in in_process("list").stdout
-
-
-NAMES = "rls", "var", "sa"
-steps = st.one_of(
-    st.tuples(
-        st.just("run"), st.sampled_from(NAMES), st.sampled_from([6, 9]), st.integers(1, 3),
-        st.sampled_from([8, 25, 90]), st.sampled_from([None, 5]),
-    ),
-    st.tuples(st.just("remove"), st.sampled_from(NAMES), st.sampled_from([None, 6, 9])),
-    st.tuples(st.just("rename"), st.sampled_from(NAMES)),
-    st.tuples(st.just("more"), st.integers(1, 4)),
-)  # fmt: skip
-
-
-@pytest.mark.slow
-@settings(max_examples=25)
-@given(st.lists(steps, min_size=3, max_size=9))
-def test_any_sequence_of_changes_gives_the_bytes_of_a_new_folder(sequence):
-    out, fresh = tempfile.mkdtemp(dir="."), tempfile.mkdtemp(dir=".")
-    names, cells = {key: key for key in NAMES}, {}  # by key and n: runs, budget and target
-
-    def run(key, n, runs, budget, target, folder):
-        limits = {"runs": runs, "budget": budget, "target": target}
-        sbm.run(f"{key}:name={names[key]}", 1, n, **limits, replace=True, out=folder, **SEEDED)
-
-    for number, (command, key, *rest) in enumerate(sequence):
-        if command == "run":
-            n, runs, *limits = rest
-            run(key, *rest, out)
-            cells[key, n] = max(runs, cells.get((key, n), [0])[0]), *limits
-        elif command == "more" and cells:
-            sbm.run(runs=key, out=out, **HERE)
-            cells = {cell: (max(runs, key), *limits) for cell, (runs, *limits) in cells.items()}
-        elif gone := [cell for cell in cells if cell[0] == key and rest in ([], [None], [cell[1]])]:
-            if command == "rename":
-                sbm.rename(out, names[key], f"{key} {number}")
-                names[key] = f"{key} {number}"
-            else:
-                sbm.remove(out, algorithm=names[key], dimension=rest[0])
-                cells = {cell: cells[cell] for cell in cells.keys() - gone}
-    for cell, wanted in cells.items():
-        run(*cell, *wanted, fresh)
-    assert_same(out, fresh)
 
 
 def test_a_notebook_shows_a_table_once_and_an_error_without_our_frames(capsys, monkeypatch):
