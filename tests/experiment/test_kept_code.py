@@ -1,0 +1,447 @@
+"""A folder keeps users' code, makes it again by itself, and says what it cannot keep."""
+
+import functools
+import re
+import shutil
+import sqlite3
+import subprocess
+import sys
+import warnings
+import zipfile
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from importlib import import_module
+from importlib.metadata import version
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import DATA, command, contents, engines_used, in_process
+
+import iohnsbm as sbm
+
+HERE = {"jobs": 1, "engine": "ioh"}
+SEEDED = HERE | {"seed": 1}
+STEP = """
+from iohnsbm import Rule
+{}
+class Step(Rule):
+    k: int = 1
+    def sample(self, rng, i):
+        return {}
+"""
+PROJECT = {
+    "study.py": """
+import functools, logging
+import iohnsbm
+import tools.steps
+from shape import weight
+
+log = logging.getLogger(__name__)
+
+class Mine(iohnsbm.Rule):
+    def sample(self, rng, i):
+        return 1 + rng.below(tools.steps.widest())
+
+class Own(iohnsbm.Landscape):
+    def value(self, x):
+        return x.sum() + weight() * x[0]
+
+def walk(problem, rng, bias=0.5):
+    from loose.late import points
+    log.debug("starting")
+    for x in points(rng, problem.meta_data.n_variables, bias):
+        problem(x)
+
+biased = functools.partial(walk, bias=0.8)
+""",
+    "shape.py": "def weight(): return 3",
+    "tools/__init__.py": "",
+    "tools/steps.py": "from . import top\ndef widest(): return top.TOP",
+    "tools/top.py": "TOP = 3",
+    "loose/late.py": (
+        "def points(rng, n, p):\n    while True: yield (rng.random(n) < p).astype(int)"
+    ),
+    "unrelated.py": "SECRET = 1",
+}
+ALGORITHMS = ["study.py:Mine", "study.py:biased", "ga:mu=2,mutation=study.py:Mine"]
+GRID = ALGORITHMS, ["OneMax", "study.py:Own"]
+
+
+def write(files, folder="."):
+    for name, text in files.items():
+        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+        Path(folder, name).write_text(text)
+
+
+def write_step(strength="1", top=""):
+    write({"r.py": STEP.format(top, strength)})
+
+
+def imported(name):
+    sys.path.insert(0, str(Path.cwd()))
+    return import_module(name)
+
+
+def send_away(monkeypatch, *folders):
+    """Leave nothing of the user's files: not on disk, and not in this process."""
+    home, away = Path.cwd(), Path.cwd().parent / "away"
+    away.mkdir()
+    for folder in folders:
+        shutil.move(folder, away)
+    monkeypatch.chdir(away)
+    shutil.rmtree(home)
+    for name, module in list(sys.modules.items()):
+        if str(home) in str(vars(module).get("__file__") or vars(module).get("__path__")):
+            del sys.modules[name]
+    monkeypatch.setattr("iohnsbm.user_code.snapshots._by_content", {})
+
+
+@pytest.fixture(autouse=True)
+def at_home(in_an_empty_folder, monkeypatch):
+    Path("home").mkdir()
+    monkeypatch.chdir("home")
+    yield
+    sys.modules.pop("loose", None)
+
+
+@pytest.fixture
+def moved(monkeypatch):
+    """A folder that was sent away, and in `fresh` what it should grow into."""
+    write(PROJECT)
+    with warnings.catch_warnings(action="error"):
+        sbm.run(*GRID, 8, runs=2, budget=40, **SEEDED)
+    sbm.run(*GRID, [8, 9], runs=3, budget=40, out="fresh", **SEEDED)
+    send_away(monkeypatch, "results", "fresh")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_moved_folder_replays_and_grows_by_itself(moved, capsys):
+    kept = {name.split("/", 1)[1] for name in contents("results/code")}
+    assert kept == PROJECT.keys() - {"unrelated.py"}
+    for action in (lambda: sbm.replay("results", jobs=1), lambda: sbm.run(runs=3, **HERE).computed):
+        capsys.readouterr()
+        assert action()
+        (file,) = re.findall(r"Importing the saved code (\S+)\.\n", capsys.readouterr().err)
+        assert Path(file).read_text() == PROJECT["study.py"]
+    sbm.run(dimension=9, **HERE)
+    assert contents("results/runs") == contents("fresh/runs")
+    assert contents("results/upload") == contents("fresh/upload")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("where", ["workers", "executor", "dask", "compiled"])
+def test_saved_code_runs_everywhere(moved, where):
+    grow = functools.partial(sbm.run, dimension=[8, 9], runs=3)
+    if where == "workers":
+        assert command("run", "-d", 8, 9, "-r", 3, "-j", 2, "--engine", "ioh").returncode == 0
+    elif where == "executor":
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            grow(executor=pool, engine="ioh")
+    elif where == "dask":
+        from distributed import Client
+
+        with Client(n_workers=1, threads_per_worker=1, dashboard_address=None) as client:
+            grow(executor=client.get_executor(), engine="ioh")
+    else:
+        grow("(1+1) Mine", jobs=1, engine="compiled")
+        assert "compiled" in engines_used("results")
+        grow(**HERE)
+    assert contents("results/runs") == contents("fresh/runs")
+
+
+@pytest.mark.skipif(version("ioh") != "0.4.2", reason="a folder only grows with its own ioh")
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("with_files", [False, True])
+def test_a_folder_of_another_python_grows_and_still_notices_an_edit(with_files):
+    """The zip has GRID from Python 3.13, with n = 8, 2 runs, the budget 40 and the seed 1."""
+    zipfile.ZipFile(DATA / "python-3.13.zip").extractall()
+    shutil.copytree("results", "original")
+    write(PROJECT | {"study.py": PROJECT["study.py"] + "# a remark"} if with_files else {})
+    assert sbm.replay("results", jobs=1)
+    sbm.run(dimension=[8, 9], runs=3, **HERE)
+    write(PROJECT)
+    assert sbm.run(*GRID, [8, 9], runs=3, budget=40, **HERE).computed == 0
+    sbm.run(*GRID, [8, 9], runs=3, budget=40, out="fresh", **SEEDED)
+    assert contents("results/runs") == contents("fresh/runs")
+    with warnings.catch_warnings(action="ignore"):  # that some runs are in both
+        both = sbm.load("results", "original").runs
+    assert (len(both), both.algorithm.nunique(), both.function_name.nunique()) == (36, 3, 2)
+    write({"tools/steps.py": "def widest(): return 3 if True else 4"})
+    with pytest.raises(sbm.InputError, match="was edited"):
+        sbm.run(runs=4, **HERE)
+
+
+def test_only_run_and_replay_import_saved_code_and_no_zip_has_it(monkeypatch):
+    write_step(top="open('imported', 'w').close()")
+    sbm.run(["r.py:Step", "rls"], 1, [8, 9], runs=2, **SEEDED)
+    send_away(monkeypatch, "results")
+    sbm.status("results"), sbm.load("results"), sbm.report("results", figures="none")
+    sbm.remove("results", algorithm="r.py:Step", dimension=9)
+    sbm.rename("results", "r.py:Step", "ours")
+    zips = [*sbm.pack("results", targets="all", out="all.zip"), *Path().rglob("upload/*.zip")]
+    assert not Path("imported").exists()
+    for archive in map(zipfile.ZipFile, zips):
+        texts = (each.comment + archive.read(each) for each in archive.infolist())
+        assert not any(b"sample" in text or b"r.py" in text for text in texts)
+    assert sbm.replay("results", jobs=1)
+    assert Path("imported").exists()
+
+
+def test_what_is_run_is_what_a_reader_sees(monkeypatch):
+    write_step()
+    sbm.run("r.py:Step", 1, 8, runs=2, **SEEDED)
+    send_away(monkeypatch, "results")
+    (copy,) = Path("results/code").rglob("r.py")
+    original = copy.read_bytes()
+    copy.write_bytes(original.replace(b"return 1", b"return 2"))
+    with pytest.raises(sbm.InputError, match="not the file that was saved"):
+        sbm.run(runs=3, **HERE)
+    copy.unlink()
+    assert sbm.run(runs=3, **HERE).computed == 1
+    assert copy.read_bytes() == original
+    copy.write_text("mine now")
+    saved = sbm.remove("results", problem=1)
+    assert list(contents("results/code").values()) == [b"mine now"]
+    assert list(contents(saved / "code").values()) == [original]
+
+
+def test_a_record_cannot_put_files_outside_the_folder():
+    write_step()
+    sbm.run("r.py:Step", 1, 8, runs=1, **SEEDED)
+    with closing(sqlite3.connect("results/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
+        change = "json_set(settings, '$.algorithm_code.files.r[0]', '../../../other.py')"
+        ledger.execute(f"UPDATE cells SET settings = {change}")
+    with pytest.raises(sbm.InputError, match="damaged"):
+        sbm.rename("results", "r.py:Step", "x")
+
+
+@pytest.mark.parametrize("edited", ["rule", "helper"])
+def test_two_versions_each_go_on_with_their_own_code(edited):
+    def write_version(top):
+        lazy = "import helper; return 1 + rng.below(helper.TOP)"
+        text = STEP.format("", f"1 + rng.below({top})" if edited == "rule" else "0")
+        write({"r.py": text.replace("return 0", lazy), "helper.py": f"TOP = {top}"})
+
+    def alone(name, top):
+        write_version(top)
+        sbm.run(f"r.py:Step:name={name}", 2, 20, runs=3, budget=900, out=name + str(top), **SEEDED)
+        return contents(f"{name}{top}/runs")
+
+    first, second, third = alone("v1", 1), alone("v2", 2), alone("v2", 3)
+    for name, top in (("v1", 1), ("v2", 2)):
+        write_version(top)
+        sbm.run(f"r.py:Step:name={name}", 2, 20, runs=2, budget=50, **SEEDED)
+    sbm.run(budget=900, replace=True, **HERE)
+    write_version(1)  # going back to the first version edits neither
+    assert sbm.run(runs=3, replace=True, **HERE).computed == 2
+    assert contents("results/runs") == first | second
+    assert sbm.replay("results", jobs=1)
+    write_version(3)
+    for algorithm in (None, "r.py:Step:name=v1"):
+        with pytest.raises(sbm.InputError, match="--replace"):
+            sbm.run(algorithm, **HERE)
+    outcome = sbm.run(replace=True, **HERE)
+    assert contents("results/runs") == first | third
+    assert sbm.replay(outcome.saved, jobs=1).replayed == 3 and sbm.replay(outcome.saved, jobs=1)
+
+
+def test_an_edit_elsewhere_in_the_file_makes_no_second_version():
+    for k in (1, 2):
+        write_step("self.k", top=f"OTHER = {k}")
+        with warnings.catch_warnings(action="error"):
+            sbm.run(f"r.py:Step:k={k}", 1, 8, runs=2, budget=30, **SEEDED)
+    write_step("self.k + 1")
+    assert sbm.run(replace=True, **HERE).computed == 4
+    write_step("self.k + 2")
+    with pytest.warns(UserWarning, match="k=3 has another version of the code than"):
+        sbm.run("r.py:Step:k=3", 1, 8, runs=2, budget=30, **SEEDED)
+
+
+def test_a_copied_project_follows_its_own_files(monkeypatch):
+    write_step(
+        "int(HERE.with_name('k').read_text())", "import pathlib\nHERE = pathlib.Path(__file__)"
+    )
+    write({"k": "1"})
+    with pytest.warns(UserWarning, match="reads .*k, which the folder does not keep"):
+        sbm.run("r.py:Step", 1, 8, runs=2, **SEEDED)
+    monkeypatch.chdir(shutil.copytree(Path.cwd(), Path.cwd().with_name("copy")))
+    assert sbm.run(runs=3, **HERE).computed == 1
+    write_step("2")
+    with pytest.raises(sbm.InputError, match="was edited"):
+        sbm.run(runs=4, **HERE)
+
+
+def test_a_file_that_no_longer_imports_gives_way_to_the_saved_one_with_a_warning():
+    write_step()
+    sbm.run("r.py:Step", 1, 8, runs=2, **SEEDED)
+    write_step("(")
+    with pytest.warns(UserWarning, match="goes on with its saved code.*SyntaxError"):
+        assert sbm.run(runs=3, **HERE).computed == 1
+
+
+TYPED = """
+import enum, functools
+import iohnsbm
+
+class Size(enum.Enum):
+    SMALL = 1
+
+def strength(value, times=1):
+    return times
+
+def doubled(function):
+    @functools.wraps(function)
+    def wrapper(*arguments, **keywords):
+        return 2 * function(*arguments, **keywords)
+    return wrapper
+
+twice = doubled(strength)
+
+class Typed(iohnsbm.Rule):
+    given: object = None
+    def sample(self, rng, i):
+        if callable(self.given):
+            return self.given(self.parent_value)
+        return 1 + rng.below(1 + len(repr(self.given).rpartition(".")[2]) % 7)
+"""
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "argument",
+    [
+        lambda _: dict.fromkeys(range(3), 3),
+        lambda _: (1, (2, 3)),
+        lambda _: {"a", "b", "c"},
+        lambda _: np.arange(3, dtype=np.int8),
+        lambda _: Path("data"),
+        lambda typed: typed.Size.SMALL,
+        lambda typed: typed.twice,
+        lambda typed: functools.partial(typed.strength, times=3),
+    ],
+)
+def test_arguments_come_back_in_their_true_types(argument, monkeypatch):
+    write({"typed.py": TYPED})
+    typed = imported("typed")
+    solver = sbm.Solver(typed.Typed, given=argument(typed), name="typed")
+    sbm.run(solver, 1, 20, runs=3, budget=30, **SEEDED)
+    sbm.run(solver, 1, 20, runs=4, budget=300, out="fresh", **SEEDED)
+    shutil.copytree("results", "here")
+    sbm.run(runs=4, budget=300, replace=True, out="here", **HERE)
+    assert contents("here/runs") == contents("fresh/runs")
+    send_away(monkeypatch, "results", "fresh")
+    sbm.run(runs=4, budget=300, replace=True, **HERE)
+    assert contents("results/runs") == contents("fresh/runs")
+
+
+WEIGHTED = """
+import ioh
+def make(dimension, weights, name="W"):
+    return ioh.wrap_problem(
+        lambda x: float(sum(w * bit for w, bit in zip(weights, x))), name, ioh.ProblemClass.INTEGER,
+        dimension, optimization_type=ioh.OptimizationType.MAX, lb=0, ub=1,
+    )
+"""
+
+
+def test_each_dimension_keeps_the_arguments_of_its_problem():
+    write({"weighted.py": WEIGHTED})
+    make = imported("weighted").make
+
+    def run(n, out, **more):
+        factory = functools.partial(make, weights=np.arange(n) * n)
+        return sbm.run("rls", factory, n, out=out, **more, **SEEDED)
+
+    for out, settings in (
+        ("results", {"runs": 2, "budget": 20}),
+        ("fresh", {"runs": 3, "budget": 30}),
+    ):
+        run(6, out, **settings)
+        with pytest.warns(UserWarning, match="W has other arguments.* n = 6"):
+            run(8, out, **settings)
+    assert run(8, "results", runs=2, budget=25, replace=True).computed == 2
+    sbm.run(runs=3, budget=30, replace=True, **HERE)
+    assert contents("results/runs") == contents("fresh/runs")
+
+
+def closure():
+    return lambda problem: [problem([bit] * 8) for bit in (0, 1)]
+
+
+def with_a_global_set():
+    write_step("TOP", top="TOP = 1")
+    module = imported("r")
+    module.TOP = 2
+    return module.Step
+
+
+def with_a_data_file():
+    write_step("int(np.loadtxt('k.txt'))", top="import numpy as np")
+    write({"k.txt": "1"})
+    return "r.py:Step"
+
+
+def with_data_at_its_import():
+    write_step("K", top="K = int(open('k.txt').read())")
+    write({"k.txt": "1"})
+    return "r.py:Step"
+
+
+def installed():
+    write({"site-packages/theirs.py": STEP.format("", 1)})
+    sys.path.insert(0, str(Path("site-packages").resolve()))
+    return "theirs:Step"
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "gap"),
+    [
+        (closure, "is a closure or lambda"),
+        (with_a_global_set, "importing its files gives other code or data"),
+        (with_a_data_file, "reads k.txt, which the folder does not keep"),
+        (with_data_at_its_import, "reads k.txt, which the folder does not keep"),
+        (installed, "comes from the installed package theirs"),
+    ],
+)
+def test_what_cannot_be_kept_is_named_at_first_and_by_status(algorithm, gap):
+    grid = algorithm(), 1, 8
+    with pytest.warns(UserWarning, match=gap):
+        sbm.run(*grid, runs=2, budget=20, **SEEDED)
+    assert gap in in_process("status", "results").stdout
+    with warnings.catch_warnings(action="error"):
+        assert sbm.run(*grid, runs=3, budget=20, **HERE).computed == 1
+
+
+def test_code_that_its_file_does_not_give_is_never_taken_from_there(capsys):
+    rule = with_a_global_set()
+    with pytest.warns(UserWarning, match="cannot be made again"):
+        sbm.run(rule, 1, 8, runs=2, budget=20, seed=1, jobs=2, engine="ioh")
+    assert "Using one process: workers would import other code" in capsys.readouterr().err
+    with pytest.raises(sbm.InputError, match="pass it as the algorithm"):
+        sbm.run(budget=30, replace=True, **HERE)
+
+
+SCRIPT = """
+def main():
+    print("started")
+    import iohnsbm
+    iohnsbm.run(Step, 1, 8, runs=2, seed=1, jobs=1, engine="ioh", quiet=True)
+    print(iohnsbm.run(runs=3, jobs=1, engine="ioh", quiet=True).computed)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("guarded", [False, True])
+def test_a_script_is_kept_if_importing_it_runs_nothing(guarded):
+    start = 'if __name__ == "__main__":\n    main()' if guarded else "main()"
+    write({"my study.py": STEP.format("", 2) + SCRIPT + start})
+    done = subprocess.run([sys.executable, "my study.py"], capture_output=True, text=True)
+    assert done.stdout == "started\n1\n", done.stderr
+    assert ("has no `if __name__" in done.stderr) != guarded
+    assert in_process("run", "-r", 4, "-j", 1).returncode == (0 if guarded else 2)
+    Path("my study.py").unlink()
+    replayed = in_process("replay", "results", "-j", 2)
+    assert replayed.returncode == (0 if guarded else 2)
+    assert "started" not in replayed.stdout
