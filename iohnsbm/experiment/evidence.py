@@ -20,7 +20,7 @@ from iohnsbm.experiment.code_records import CodeRecords
 from iohnsbm.experiment.restore import Restorer
 from iohnsbm.grid.cells import Cell
 from iohnsbm.grid.problems import Source
-from iohnsbm.grid.repeats import MOST_RUNS, Allowance, Finding, Start, repeated
+from iohnsbm.grid.repeats import MOST_RUNS, Allowance, Finding, Start, repeated, tries
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling.shared import global_random_kept
 from iohnsbm.solvers.solver import Solver, has_address_in_name, is_comma, method_of, stream_name
@@ -333,7 +333,7 @@ def _other_best_value(
     value = next(values)
     if math.isnan(value) or math.isclose(value, best["y"], rel_tol=1e-9):
         return ""
-    if any(other != value for other in islice(values, 5)):
+    if any(next(values) != value for _ in tries()):
         return ""
     return (
         f"{old.problem} is not the problem of the runs in {folder}: their best point had the "

@@ -175,7 +175,8 @@ def _cell(
         check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
     except InputError as error:
         places = sentences(places_in(ledger.folder, [record]))
-        raise InputError(". ".join([str(error), *places])) from None
+        advice = [f"{place}, which can be passed instead" for place in places]
+        raise InputError(". ".join([str(error), *advice])) from None
     return code.for_workers(cell)
 
 

@@ -36,7 +36,7 @@ class SavedCode:
             files[module], shown[module] = OwnFile(self._location(file), content), copy
         for file in code.roots.values():
             path = self._ledger.folder / code.folder / file.path
-            self._say(f"Importing the saved code {path}{f': {reason}' if reason else ''}.")
+            self._say(f"the saved code {path}", f": {reason}" if reason else "")
         return made_from(self._ledger.code(code.recipe), snapshot_of(files, shown).module)
 
     def has_present_files(self, code: KeptCode) -> bool:
@@ -50,7 +50,7 @@ class SavedCode:
         if MAIN in files and not is_guarded(files[MAIN].content):
             raise InputError(f"{places[MAIN]} would run its experiment if it were imported")
         for module in code.roots:
-            self._say(f"Importing {places[module]}.")
+            self._say(str(places[module]))
         return made_from(self._ledger.code(code.recipe), snapshot_of(files).module)
 
     def is_in_this_script(self, code: KeptCode) -> bool:
@@ -64,7 +64,7 @@ class SavedCode:
             if name == MAIN:
                 return sys.modules[MAIN]
             path = self._location(code.files[name])
-            self._say(f"Importing {path}.")
+            self._say(str(path))
             return module_at(name if "." in name or path.stem == "__init__" else str(path))
 
         try:
@@ -102,7 +102,7 @@ class SavedCode:
     def _location(self, file: KeptFile) -> Path:
         return file.place(self._folder)
 
-    def _say(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
-            self._console.note(text)
+    def _say(self, file: str, remark: str = "") -> None:
+        if file not in self._said:
+            self._said.add(file)
+            self._console.note(f"Importing {file}{remark}.")

@@ -17,7 +17,7 @@ from iohnsbm.sampling.shared import global_random_kept
 
 SECONDS = 2.0  # for all the checks of a command
 MOST_RUNS = 20  # unless it has more algorithms and problems than that
-_MOST_TRIES, _SECONDS_FOR_TRIES = 100, 0.5  # for finding noise behind a difference
+_MOST_TRIES, _SECONDS_FOR_TRIES = 100, 0.5
 
 
 class Allowance:
@@ -86,16 +86,22 @@ def repeated(
         if not (evaluation := first_difference(stored, now)):
             return Finding("same")
         change = f"comes out differently now, by evaluation {evaluation:,}"
-        plan, end = replace(plan, cutoff=now.evaluations), time.monotonic() + _SECONDS_FOR_TRIES
-        for attempt in range(1, _MOST_TRIES + 1):
-            again = start_of(plan, source, log_parameters, attempt=attempt)
-            if first_difference(now, again):
-                return Finding("noisy", change)
-            if time.monotonic() > end:
-                break
+        plan = replace(plan, cutoff=now.evaluations)
+        again = (start_of(plan, source, log_parameters, attempt=attempt) for attempt in tries())
+        if any(first_difference(now, each) for each in again):
+            return Finding("noisy", change)
     except user_errors.FAILURES as error:
         return Finding("fails", f"could not be repeated as a check: {user_errors.explain(error)}")
     return Finding("differs", change)
+
+
+def tries() -> Iterator[int]:
+    """Count from 1 while there is time to look for noise behind a difference."""
+    end = time.monotonic() + _SECONDS_FOR_TRIES
+    for attempt in range(1, _MOST_TRIES + 1):
+        yield attempt
+        if time.monotonic() > end:
+            return
 
 
 def first_difference(one: Start, other: Start) -> int:
