@@ -1,7 +1,6 @@
 """Reads what people type: lists, ranges, `5n^2`, and `key:name=value,...`."""
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Iterable
 from itertools import product
 from pathlib import Path, PurePath
@@ -9,6 +8,7 @@ from typing import Any
 
 from iohnsbm import checks
 from iohnsbm.errors import InputError
+from iohnsbm.warning import warn
 
 _ALIASES = {"λ": "lambda_", "lambda": "lambda_", "σ": "sigma", "β": "beta"}
 _MAX_LIST = 10_000
@@ -34,7 +34,7 @@ def paths(name: str, first: Any, *more: Any) -> list[Path]:
 def destination(out: Any, usual: str | Path) -> Path:
     """Give the path to write. An empty one is most often a shell variable that was not set."""
     if out == "":
-        warnings.warn(f"out is empty, so {usual} is used", stacklevel=3)
+        warn(f"out is empty, so {usual} is used")
     return Path(out or usual).expanduser()
 
 
@@ -96,7 +96,7 @@ def sweep(
             if "=" in part and checks.near_miss(key, known):
                 raise checks.unknown("parameter", key, known)
             if "=" in part:
-                warnings.warn(f"{part!r} sets nothing, and is part of the name", stacklevel=2)
+                warn(f"{part!r} sets nothing, and is part of the name")
             values["name"] += f",{part}"
         elif "=" not in part:
             raise InputError(

@@ -4,7 +4,6 @@ import difflib
 import math
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.errors import InputError
+from iohnsbm.warning import warn
 
 MAX_DIMENSION = 10_000_000
 MAX_LAMBDA = 1_000_000
@@ -57,7 +57,7 @@ def whole(name: str, value: object, low: int = -(2**63), high: int = 2**63 - 1) 
         raise InputError(f"{name} must be a whole number, not {value}")
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value):
         thousands = value.replace(".", "")
-        warnings.warn(f"{name} {value} is read as {number:.0f}, not as {thousands}", stacklevel=2)
+        warn(f"{name} {value} is read as {number:.0f}, not as {thousands}")
     return int(number)
 
 

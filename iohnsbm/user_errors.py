@@ -4,6 +4,7 @@ import traceback
 from pathlib import Path
 
 from iohnsbm.errors import Error
+from iohnsbm.warning import PACKAGE
 
 # What a user's code may raise. sys.exit() in it must not end the command as if all went well.
 FAILURES = (Exception, SystemExit)
@@ -16,8 +17,7 @@ def explain(error: BaseException) -> str:
         return text
     if isinstance(error, SystemExit):
         text = f"the code called sys.exit({text})"
-    package = str(Path(__file__).parent)
     frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if not frame.filename.startswith((package, "<frozen"))]
+    theirs = [frame for frame in frames if not frame.filename.startswith((str(PACKAGE), "<frozen"))]
     where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
     return f"{type(error).__name__}: {text}{where}"

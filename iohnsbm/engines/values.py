@@ -1,11 +1,11 @@
 """Reads what a user's objective gives back, outside ioh."""
 
-import warnings
 from numbers import Integral
 
 import numpy as np
 
 from iohnsbm.errors import InputError
+from iohnsbm.warning import warn
 
 
 def objective_value(value: object, evaluation: int) -> float:
@@ -20,10 +20,9 @@ def objective_value(value: object, evaluation: int) -> float:
     if y != y:
         raise nan_error(evaluation)
     if abs(y) >= 2**53 and isinstance(number, Integral) and int(y) != number:
-        warnings.warn(
+        warn(
             "the objective's values are compared as floats, with 16 digits, so integers this "
-            "large may be taken as equal; subtract a constant from them",
-            stacklevel=1,
+            "large may be taken as equal; subtract a constant from them"
         )
     return y
 

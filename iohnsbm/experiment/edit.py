@@ -4,7 +4,6 @@ Each deletes the files that it outdates, changes the ledger in one transaction, 
 the files again. After a kill, the same command does whatever is left.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,6 +23,7 @@ from iohnsbm.store.compatibility import unlike
 from iohnsbm.store.ledger import Ledger, check_is_results_folder, locked, opened
 from iohnsbm.store.publish import check_ledger_is_complete, check_publishable, publish, unpublish
 from iohnsbm.store.records import Record
+from iohnsbm.warning import warn
 
 
 def remove(
@@ -85,10 +85,9 @@ def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
             raise InputError(f"{ledger.folder} already has an algorithm named {new!r}")
         check_publishable(ledger, [*records, *renamed, *taken])
         if ledger.shards():
-            warnings.warn(
+            warn(
                 "new runs are dealt to shards by the algorithm's name, so rename it in all shards "
-                "before any of them gets a new problem or dimension",
-                stacklevel=2,
+                "before any of them gets a new problem or dimension"
             )
         unpublish(ledger, [*records, *taken])
         with ledger.database:

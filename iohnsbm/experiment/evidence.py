@@ -5,7 +5,6 @@ Fingerprints and hashes only raise a doubt, since they cannot say whether a chan
 
 import json
 import math
-import warnings
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -35,6 +34,7 @@ from iohnsbm.store.ledger import FinishedRun, Ledger
 from iohnsbm.store.records import PARTS, Part, Record
 from iohnsbm.user_code.data_files import state_of
 from iohnsbm.user_errors import FAILURES
+from iohnsbm.warning import warn
 
 
 @dataclass(eq=False)
@@ -109,7 +109,7 @@ class Evidence:
             if subject.doubt
         ]
         for text in dict.fromkeys([*doubts, *self._failures, *self._namesakes(records, kept)]):
-            warnings.warn(text, stacklevel=2)
+            warn(text)
 
     def to_store(self, record: Record, old: Record | None) -> Record:
         """Add what the checks have found, and what holds for the runs that a cell already has."""

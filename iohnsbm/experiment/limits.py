@@ -1,6 +1,5 @@
 """The budgets, targets and numbers of runs that a folder's runs were asked for with."""
 
-import warnings
 from contextlib import suppress
 
 from iohnsbm.arguments import split_spec
@@ -12,6 +11,7 @@ from iohnsbm.grid.problems import WITH_PARAMETERS, sources_from
 from iohnsbm.problems.traits import Traits
 from iohnsbm.shards import Asked, merged, most_runs
 from iohnsbm.store.records import Record
+from iohnsbm.warning import warn
 
 DEFAULT = "default"
 
@@ -50,11 +50,10 @@ def warn_of_forgotten_limits(stored: list[Record], wanted: list[Record]) -> None
         if new and given:
             first = new[0]
             gets = f"the default, {first.settings.cell.budget:,}" if name == "budget" else "none"
-            warnings.warn(
+            warn(
                 f"the folder's runs have the {name} {' or '.join(given[:3])}, but this command "
                 f"gives no --{name}, so {first.algorithm} on {first.problem}, "
-                f"n = {first.dimension}, gets {gets}",
-                stacklevel=5,
+                f"n = {first.dimension}, gets {gets}"
             )
 
 
@@ -69,17 +68,15 @@ def warn_of_forgotten_runs(
         return
     theirs, own = merged(*alike), new[0].runs
     if "runs" in defaults and most_runs(theirs) != most_runs(own):
-        warnings.warn(
+        warn(
             f"the folder has {counted(most_runs(theirs))} on an instance, but this command gives "
-            f"no --runs, so {new[0]}, gets the default, {most_runs(own)}",
-            stacklevel=5,
+            f"no --runs, so {new[0]}, gets the default, {most_runs(own)}"
         )
     if "instance" in defaults and list(theirs) != list(own):
         named = ", ".join(map(str, list(theirs)[:5])) + (", ..." if len(theirs) > 5 else "")
-        warnings.warn(
+        warn(
             f"the folder has runs on the instances {named}, but this command gives no --instance, "
-            f"so {new[0]}, gets only instance 1",
-            stacklevel=5,
+            f"so {new[0]}, gets only instance 1"
         )
 
 

@@ -18,6 +18,7 @@ from iohnsbm.store.dataset import DataFile, Group, groups_of, only
 from iohnsbm.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
 from iohnsbm.store.publish import check_ledger_is_complete
 from iohnsbm.store.records import Record
+from iohnsbm.warning import summed_up, warn
 
 UPLOAD = "upload/iohanalyzer.zip"
 # The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.
@@ -70,14 +71,15 @@ def pack(
     archive.check(path)
     console = Console(quiet)
     with ExitStack() as stack:
+        stack.enter_context(summed_up(console))
         ledgers = []
         for folder in folders:
             check_ledger_is_complete(folder)
             ledgers.append(stack.enter_context(opened(folder)))
             if warning := ledgers[-1].unfinished():
-                console.note(warning)
+                warn(warning)
         for warning in absent_shards({shard for ledger in ledgers for shard in ledger.shards()}):
-            console.note(warning)
+            warn(warning)
         groups = groups_of(ledgers)
         if not groups:
             raise InputError(f"{folders[0]} has no finished runs")
@@ -88,7 +90,7 @@ def pack(
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
         if name := _name_in_repository(groups, options.prefix):
-            console.note(
+            warn(
                 f"IOHanalyzer's repository has PBO runs named {name!r} too. Loaded beside those, "
                 "yours would be pooled with them, or break the page. To compare with them, add: "
                 '--prefix "our " --suite PBO'

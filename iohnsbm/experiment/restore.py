@@ -1,7 +1,6 @@
 """Makes the algorithms and problems of a folder's cells again, from what the folder records."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,6 +19,7 @@ from iohnsbm.store.compatibility import fingerprints_differ
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import PARTS, Part, Record
 from iohnsbm.user_errors import FAILURES, explain
+from iohnsbm.warning import warn
 
 
 class Restorer:
@@ -116,10 +116,9 @@ class Restorer:
         try:
             return self.code.present(code)
         except FAILURES as error:
-            warnings.warn(
+            warn(
                 f"{name} goes on with its saved code, since the present files do not give it "
-                f"({explain(error)})",
-                stacklevel=2,
+                f"({explain(error)})"
             )
             return self.code.saved(code)
 

@@ -1,7 +1,6 @@
 """One `run` command on a ledger: it finds the missing runs, has them done, and stores them."""
 
 import time
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -29,6 +28,7 @@ from iohnsbm.store.compatibility import TWINS, check_alike, twins, unlike
 from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.store.publish import check_publishable, publish, unpublish
 from iohnsbm.store.records import Record
+from iohnsbm.warning import warn
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Job
@@ -154,14 +154,14 @@ class Session:
     def _warn(self) -> None:
         known = {gap for gap in gaps_in(self._unchanged) if gap[1] != UNREPEATABLE}
         for text in sentences(gap for gap in gaps_in(self._records) if gap not in known):
-            warnings.warn(text, stacklevel=5)
+            warn(text)
         for text in self._evidence.stored.mixed_versions(self._records, self.cells):
-            warnings.warn(text, stacklevel=5)
+            warn(text)
         warn_of_forgotten_limits(self._unchanged, self._records)
         warn_of_forgotten_runs(self._asked_before, self.cells, self._grid.defaults)
         for first, second in twins([*self._unchanged, *self._records]):
             if {first, second} & {record.algorithm for record in self._records}:
-                warnings.warn(f"{first} and {second} {TWINS}", stacklevel=5)
+                warn(f"{first} and {second} {TWINS}")
 
     def _wanted(self, job: Job) -> Sequence[int]:
         return self.ledger.numbers(self._ids[job.place], job.instance, job.cell.runs[job.instance])
@@ -220,11 +220,9 @@ class Session:
                 rows.append(row)
                 caveats |= dict.fromkeys(warnings_about(self.ledger, cell, cell_id, row))
         for caveat in list(caveats)[:_MOST_WARNINGS]:
-            warnings.warn(caveat, stacklevel=4)
+            warn(caveat)
         if len(caveats) > _MOST_WARNINGS:
-            warnings.warn(
-                f"There are {len(caveats) - _MOST_WARNINGS:,} more such warnings.", stacklevel=4
-            )
+            warn(f"There are {len(caveats) - _MOST_WARNINGS:,} more such warnings.")
         return rows
 
 

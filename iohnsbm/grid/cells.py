@@ -2,7 +2,6 @@
 
 import copy
 import time
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -25,6 +24,7 @@ from iohnsbm.shards import Asked, Shard
 from iohnsbm.solvers.solver import Solver, plan_for
 from iohnsbm.user_code import data_files
 from iohnsbm.user_code.snapshots import Snapshot
+from iohnsbm.warning import warn
 
 
 @dataclass(frozen=True)
@@ -133,10 +133,9 @@ def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario
                 seconds = (time.perf_counter() - start) / calls - 30e-6
                 traits = replace(traits, call_seconds=max(seconds, traits.call_seconds))
     if not source.suite and is_drawn_anew(source, traits.n, instances[0], values):
-        warnings.warn(
+        warn(
             f"{traits.name} is another problem each time that it is made, so each run gets its own "
-            "under one name; seed the random numbers that make it, for example by the instance",
-            stacklevel=5,
+            "under one name; seed the random numbers that make it, for example by the instance"
         )
     if traits.inverted:
         raise InputError(

@@ -1,6 +1,5 @@
 """Tries a user's callable for a few evaluations, to see whether seeds control it."""
 
-import warnings
 import zlib
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +13,7 @@ from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.engines.callable_run import CallableRun, EvaluationGuard
 from iohnsbm.engines.plan import Plan
 from iohnsbm.grid.problems import Source
+from iohnsbm.warning import warn
 
 _EVALUATIONS, _SECONDS = 300, 0.5
 MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
@@ -27,17 +27,15 @@ def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
     first, again, other = (_points(replace(short, run=run), source) for run in (1, 1, 2))
     method.volatile = plan.description.fingerprint != before
     if first != again and not noisy:
-        warnings.warn(
+        warn(
             f"{method.name} is not repeatable: one seed gave two different runs, so `replay` "
             "cannot confirm them. Draw from `random` or `numpy.random`, or take an argument `seed` "
-            "or `rng`, and keep no state outside the object",
-            stacklevel=4,
+            "or `rng`, and keep no state outside the object"
         )
     elif first and first == other and plan.problem.n >= 16:
-        warnings.warn(
+        warn(
             f"two runs of {method.name} began with the same {len(first)} points. If it sets a "
-            "seed of its own, all its runs are the same",
-            stacklevel=4,
+            "seed of its own, all its runs are the same"
         )
 
 

@@ -4,7 +4,7 @@ import posixpath
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from iohnsbm.errors import InputError
@@ -13,7 +13,7 @@ from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read_data import read_runs
 from iohnsbm.iohprofiler.read_index import Entry, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
-from iohnsbm.notes import Note
+from iohnsbm.warning import latest, warn
 
 REMOVED = "removed"  # the part of a results folder that is only read if it is named
 _LEDGER = "iohnsbm-ledger/ledger.sqlite"
@@ -32,9 +32,6 @@ _WANTED = "pass the folder or zip with the logs, which are .json or .info files 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read, and the notes on whatever is left out or in doubt."""
-
-    notes: list[str] = field(default_factory=list)
     maximise: bool | None = None  # overrides what the files say or suggest
     skip_damaged: bool = False
 
@@ -45,12 +42,11 @@ class ReadOptions:
         except (InputError, OSError) as error:
             if not self.skip_damaged:
                 raise
-            self.notes.append(f"Skipped as damaged: {error}")
+            warn(f"Skipped as damaged: {error}")
 
 
 def read(path: Path, reading: ReadOptions) -> list[Series]:
     """Give one series for each .dat file."""
-    notes = reading.notes
     if not path.exists():
         raise InputError(f"{path} does not exist")
     if path.is_file() and path.suffix.lower() in _OTHER_KINDS and not zipfile.is_zipfile(path):
@@ -59,9 +55,9 @@ def read(path: Path, reading: ReadOptions) -> list[Series]:
         tree = folder_tree(path) if path.is_dir() else unzipper.tree(str(path), path)
         found = [series for series in _series(tree, unzipper, reading, _DEPTH) if series.runs]
     if not found:
-        why = " ".join(notes[-1:]) or "It has no .json or .info file that lists any."
+        why = latest() or "It has no .json or .info file that lists any."
         others = [name for name in tree if name.lower().endswith((".rds", ".rda", ".csv"))]
-        if others and not notes:
+        if others and not latest():
             why = f"{others[0]} is {_OTHER_KINDS[others[0][-4:].lower()]}; {_WANTED}."
         raise InputError(f"{path} holds no finished IOHprofiler runs. {why}")
     return found
@@ -69,30 +65,26 @@ def read(path: Path, reading: ReadOptions) -> list[Series]:
 
 def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) -> Iterator[Series]:
     tree = _without_removed(tree)
-    entries, notes = _entries(tree, reading), reading.notes
+    entries = _entries(tree, reading)
     for name, entry in entries.items():
         if entry.series.cut:
             _look_up_cut(entry.series, name, tree)
         if name.endswith(".tdat"):
-            notes.append(
-                Note(
-                    tree[name].label, "it logs only some evaluations, so its times may be too high."
-                )
+            warn(
+                "it logs only some evaluations, so its times may be too high.",
+                about=tree[name].label,
             )
         with reading.guard():
-            read_runs(tree[name], _directed(entry, tree[name].label, reading), notes)
+            read_runs(tree[name], _directed(entry, tree[name].label, reading))
             yield entry.series
     for name, file in sorted(tree.items()):
         if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:
-            notes.append(
-                Note(
-                    file.label,
-                    "no index lists it, as when its first run was cut off by a kill. "
-                    "It is left out.",
-                )
+            warn(
+                "no index lists it, as when its first run was cut off by a kill. It is left out.",
+                about=file.label,
             )
         elif name.lower().endswith(".zip") and entries:  # most often a copy of what lies beside it
-            notes.append(Note(file.label, "it was not opened; name it too if it holds other runs."))
+            warn("it was not opened; name it too if it holds other runs.", about=file.label)
         elif name.lower().endswith(".zip") and depth:
             with reading.guard():
                 inner = unzipper.tree(file.label, file.read())
@@ -111,12 +103,10 @@ def _directed(entry: Entry, label: str, reading: ReadOptions) -> Entry:
     stated, entry.series.maximise = entry.series.maximise, reading.maximise
     if stated in (None, reading.maximise):
         return entry
-    reading.notes.append(
-        Note(
-            label,
-            "it was logged for the other direction, so unless it has every evaluation, "
-            "its figures mean nothing in this one.",
-        )
+    warn(
+        "it was logged for the other direction, so unless it has every evaluation, "
+        "its figures mean nothing in this one.",
+        about=label,
     )
     listed = [replace(run, best_time=None, best_value=None) for run in entry.listed]
     return entry._replace(listed=listed)

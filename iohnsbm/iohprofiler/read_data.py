@@ -14,7 +14,7 @@ from iohnsbm.iohprofiler.blocks import Block, blocks_of
 from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, ListedRun, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
-from iohnsbm.notes import Note
+from iohnsbm.warning import warn
 
 _VALUE_COLUMNS = (
     "raw_y",
@@ -40,10 +40,10 @@ class _Table(NamedTuple):
     last_row: np.ndarray
 
 
-def read_runs(file: File, entry: Entry, notes: list[str]) -> None:
+def read_runs(file: File, entry: Entry) -> None:
     """Add the listed runs to the entry's series."""
     series = entry.series
-    pairs = list(_listed_tables(file, entry.listed, notes))
+    pairs = list(_listed_tables(file, entry.listed))
     tables = [table for _, table in pairs]
     if series.maximise is None:
         series.maximise = _direction(tables)
@@ -57,13 +57,13 @@ def read_runs(file: File, entry: Entry, notes: list[str]) -> None:
             run, penalised = ending_at(run, series.sign, listed.best_value or 0.0), True
         series.runs.append(run)
     is_w_model = "wmodel" in series.function_name.lower()
-    caveats = [REVERSED if is_w_model and series.maximise else PENALISED] if penalised else []
-    notes += [Note(file.label, caveat) for caveat in [*caveats, *_caveats(series, pairs)]]
+    if penalised:
+        warn(REVERSED if is_w_model and series.maximise else PENALISED, about=file.label)
+    for caveat in _caveats(series, pairs):
+        warn(caveat, about=file.label)
 
 
-def _listed_tables(
-    file: File, listed: list[ListedRun], notes: list[str]
-) -> Iterator[tuple[ListedRun, _Table]]:
+def _listed_tables(file: File, listed: list[ListedRun]) -> Iterator[tuple[ListedRun, _Table]]:
     content = file.text()
     blocks, done = list(blocks_of(file, content)), 0
     for place, block in enumerate(blocks):
@@ -76,18 +76,14 @@ def _listed_tables(
                 table,
             )
         elif not remaining:
-            notes.append(
-                Note(
-                    f"{file.label}, line {block.line}",
-                    "the last run was cut off before the index "
-                    "listed it, as by a kill. What is not listed is left out.",
-                )
+            warn(
+                "the last run was cut off before the index "
+                "listed it, as by a kill. What is not listed is left out.",
+                about=f"{file.label}, line {block.line}",
             )
             break
         elif not (block.body.strip() or listed[done].evaluations):
-            notes.append(
-                Note(f"{file.label}, line {block.line}", "a run with no lines is left out.")
-            )
+            warn("a run with no lines is left out.", about=f"{file.label}, line {block.line}")
             done += 1
         else:
             yield listed[done], _table(block)

@@ -10,7 +10,6 @@ import math
 import os
 import sys
 import time
-import warnings
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -22,6 +21,7 @@ import numpy as np
 
 from iohnsbm.checks import plain
 from iohnsbm.errors import InputError, NewerFormatError
+from iohnsbm.warning import warn
 
 _MARK, _FORMAT = b"iohnsbm checkpoint ", 1
 _SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.
@@ -89,20 +89,18 @@ class Checkpoint:
         start, now = time.monotonic(), evaluate()
         if math.isclose(now, stored, rel_tol=1e-9):  # another machine may round differently
             if self._was_edited:
-                warnings.warn(
+                warn(
                     f"the objective's code has changed since {self._path} was begun. Its best "
                     "point has the same value, so the stored values are used; if others have "
-                    "changed, use another file",
-                    stacklevel=2,
+                    "changed, use another file"
                 )
             return
         change = f"best point had the value {plain(stored)}, and now has {plain(now)}"
         for tries in range(1, _MOST_TRIES + 1):
             if not math.isclose(evaluate(), now, rel_tol=1e-9):
-                warnings.warn(
+                warn(
                     f"the objective is noisy: in {self._path}, the {change}. The stored values are "
-                    "used unchecked; if the objective has changed too, use another file",
-                    stacklevel=2,
+                    "used unchecked; if the objective has changed too, use another file"
                 )
                 return
             if tries >= _FEWEST_TRIES and time.monotonic() - start > _SECONDS:

@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
@@ -32,6 +31,7 @@ from iohnsbm.problems.traits import Traits
 from iohnsbm.solvers.solver import Solver, method_of, plan_for
 from iohnsbm.user_code.fingerprint import code_fingerprint
 from iohnsbm.version import STREAM_VERSION
+from iohnsbm.warning import warn
 
 Function = Callable[[np.ndarray], Any]
 _LONG = 2.0  # seconds, after which a call shows its progress
@@ -122,17 +122,15 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
         calls = Calls(f, plan, limit, callback, cache, feasibility, log, bar)
         found = _search(calls, options.get("executor"))
     if feasibility and found.stopped == "infeasible":
-        warnings.warn(
+        warn(
             f"none of the {feasibility.tries:,} points tried was feasible, so f was never called; "
-            f"the result's x has the least violation, {feasibility.least_violation:g}",
-            stacklevel=3,
+            f"the result's x has the least violation, {feasibility.least_violation:g}"
         )
     elif found.y == (-math.inf if maximise else math.inf):
-        warnings.warn(
+        warn(
             f"all {found.evaluations:,} points had the value {found.y}, so the result is no better "
             "than any other point; constraint=, or a penalty that grows with the violation, would "
-            "guide the search",
-            stacklevel=3,
+            "guide the search"
         )
     return found
 
@@ -183,7 +181,7 @@ def _check_for_executor(plan: Plan) -> None:
             f"{plan.algorithm} evaluates one point at a time; for an executor, {advice}"
         )
     if plan.description.is_rule and plan.lambda_ == 1 and not plan.description.changes_lambda:
-        warnings.warn(f"with λ = 1 an executor gains nothing; {advice}", stacklevel=4)
+        warn(f"with λ = 1 an executor gains nothing; {advice}")
 
 
 def _checked_path(path: object) -> Path:

@@ -6,6 +6,7 @@ from iohnsbm.paper import design, tables
 from iohnsbm.paper.claims import HOLDS, claims
 from iohnsbm.paper.paper_runs import PaperRuns
 from iohnsbm.reporting.document import Document
+from iohnsbm.warning import grouped
 
 
 def write_report(
@@ -24,8 +25,8 @@ def write_report(
             f"The experiment of Ye, Doerr and Bäck (2019), run by iohnsbm with seed {seed}. "
             f"{tables.verdict(rows)} {holding}"
         )
-        for note in dict.fromkeys(measured.notes):
-            document.note(note)
+        for summed, others in grouped(measured.notes):
+            document.note(summed, others)
         document.heading("Figures")
         for drawing in figures(measured, strengths):
             document.figure(drawing.picture())

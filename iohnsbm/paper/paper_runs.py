@@ -6,17 +6,19 @@ from pathlib import Path
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.paper import design
 from iohnsbm.reporting.comparisons import comparisons_in
+from iohnsbm.warning import collected
 
 STRENGTHS = "strengths"  # the results folder of Figure 2, inside the main one
 
 
 class PaperRuns:
     def __init__(self, folder: Path, variant: str) -> None:
-        self.notes: list[str] = []
         names = {str(solver): name for name, solver in design.solvers(variant).items()}
         self.algorithms = list(names.values())
         self._runs: dict[str, dict[int, dict[str, Series]]] = defaultdict(dict)
-        for comparison in comparisons_in([folder], self.notes):
+        with collected() as self.notes:
+            comparisons = comparisons_in([folder])
+        for comparison in comparisons:
             found = {names[s.algorithm]: s for s in comparison.series if s.algorithm in names}
             if len(found) == len(names):
                 self._runs[comparison.problem][comparison.dimension] = found
@@ -41,5 +43,7 @@ class PaperRuns:
 
     def strengths(self) -> dict[tuple[str, str], Series]:
         """Read the runs of Figure 2, by problem and algorithm."""
-        comparisons = comparisons_in([self._folder / STRENGTHS], self.notes)
+        with collected() as notes:
+            comparisons = comparisons_in([self._folder / STRENGTHS])
+        self.notes += notes
         return {(c.problem, s.algorithm): s for c in comparisons for s in c.series}  # the largest n

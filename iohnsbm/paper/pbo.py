@@ -15,6 +15,7 @@ from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.ranking import mid_ranks
 from iohnsbm.reporting.table import Table
 from iohnsbm.solvers.built_in import PBO_REFERENCE
+from iohnsbm.warning import collected
 
 N, RUNS, BUDGET = 100, 11, 1_000_000
 MOST_RMS, MOST_Z = 1.25, 4.0
@@ -39,9 +40,11 @@ class RankAgreement:
 def agreements(folder: Path, names: dict[str, str] | None = None) -> list[RankAgreement]:
     """Compare a folder's runs. `names` says which stand for the published algorithms' keys."""
     names = names or {key: str(solvers_from(key)[0]) for key in PBO_REFERENCE}
+    with collected():  # the report has these warnings
+        comparisons = comparisons_in([folder])
     ours = {
         (series.algorithm, series.function_id): series
-        for comparison in comparisons_in([folder], [])
+        for comparison in comparisons
         for series in comparison.series
         if series.dimension == N
     }

@@ -1,7 +1,6 @@
 """What a run needs to know about a problem, corrected where ioh's own statements are wrong."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -13,6 +12,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.model import REVERSED
 from iohnsbm.problems.jump import ConcatenatedJump
+from iohnsbm.warning import warn
 
 _HARD = {ioh.ConstraintEnforcement.HARD, ioh.ConstraintEnforcement.OVERRIDE}
 
@@ -58,7 +58,7 @@ def traits_of(problem: IohProblem) -> Traits:
     if not benchmark:
         _check_bounds(problem)
     if isinstance(problem, ioh.problem.AbstractWModel) and maximise and _is_reversed(meta.instance):
-        warnings.warn(f"{meta.name}, instance {meta.instance}: {REVERSED}", stacklevel=3)
+        warn(f"{meta.name}, instance {meta.instance}: {REVERSED}")
     enforcements = {problem.constraints[i].enforced for i in range(problem.constraints.n())}
     return Traits(
         meta.name,
@@ -102,7 +102,7 @@ def is_infeasible(problem: IohProblem, x: list[int]) -> bool:
 def _check_bounds(problem: IohProblem) -> None:
     name, low, high = problem.meta_data.name, problem.bounds.lb, problem.bounds.ub
     if np.all(low == -(2**31)) and np.all(high == 2**31 - 1):
-        warnings.warn(f"{name} declares no bounds, and is taken to be binary", stacklevel=5)
+        warn(f"{name} declares no bounds, and is taken to be binary")
     elif np.any(low != 0) or np.any(high != 1):
         raise InputError(
             f"{name} is not a binary problem: its variables range from {min(low)} to {max(high)}"

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,13 +13,13 @@ from iohnsbm import checks
 from iohnsbm.checks import plain
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.notes import Note
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.table import Table, best_in_column, best_of
 from iohnsbm.reporting.target_file import Listing, targets_by_comparison
-from iohnsbm.reporting.targets import TargetChoice, asked_for, end_of, targets_of
+from iohnsbm.reporting.targets import TargetChoice, asked_for, end_of, targets_of, warn_of_caveats
+from iohnsbm.warning import warn
 
 _PROBLEM = ("function_id", "function_name", "dimension")
 _RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
@@ -98,11 +98,13 @@ def analyse_all(
     comparisons: list[Comparison],
     at: list[Number],
     listings: list[Listing] | None,
-    notes: list[str],
 ) -> list[Analysis]:
     """A problem's targets from a file take the place of `at`."""
-    listed = targets_by_comparison(listings, comparisons, notes) if listings else None
-    return [analyse(each, (listed and listed[i]) or at) for i, each in enumerate(comparisons)]
+    listed = targets_by_comparison(listings, comparisons) if listings else [[]] * len(comparisons)
+    analyses = [analyse(each, own or at) for each, own in zip(comparisons, listed, strict=True)]
+    for each in analyses:
+        warn_of_caveats(each.comparison, each.targets)
+    return analyses
 
 
 def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
@@ -158,15 +160,15 @@ def have_all_ended(analyses: list[Analysis], budget: int) -> bool:
     return True
 
 
-def caveats(analysis: Analysis, budgets: list[Number]) -> Iterator[str]:
+def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:
     comparison = analysis.comparison
     sizes = sorted(len(series.runs) for series in comparison.series)[-2:]
     least_p = 2 * len(analysis.pairwise_tests) / math.comb(sum(sizes), sizes[0])
     if least_p >= ranking.LEVEL and not any(test.winner for test in analysis.pairwise_tests):
-        yield Note(comparison, "with so few runs, tests can hardly tell any algorithms apart.")
+        warn("with so few runs, tests can hardly tell any algorithms apart.", about=comparison)
     short = [run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations]
     if short and min(short) < max(budgets_for(budgets, comparison.dimension), default=0):
-        yield Note(comparison, "some runs ended before --budgets, and keep their last value.")
+        warn("some runs ended before --budgets, and keep their last value.", about=comparison)
 
 
 def summary(analyses: list[Analysis]) -> Table:

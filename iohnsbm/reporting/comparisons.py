@@ -74,7 +74,6 @@ class Comparison:
 
 def comparisons_in(
     paths: Iterable[Path],
-    notes: list[str],
     *,
     algorithm: Algorithms | None = None,
     problem: Problems | None = None,
@@ -83,11 +82,11 @@ def comparisons_in(
     skip_damaged: bool = False,
 ) -> list[Comparison]:
     maximize = None if maximize is None else checks.flag("maximize", maximize)
-    parts = parts_in(paths, ReadOptions(notes, maximize, skip_damaged))
-    duplicates.settle_problems(parts, notes)
+    parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
+    duplicates.settle_problems(parts)
     chosen = Selection(algorithm, problem, dimension).among([part.labels for part in parts])
     parts = [part for part in parts if part.labels in chosen]
-    duplicates.keep_unlike_apart(parts, notes)
+    duplicates.keep_unlike_apart(parts)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)
     )
@@ -105,8 +104,8 @@ def comparisons_in(
                 "say which with --maximize or --minimize"
             )
         names = sorted(algorithms, key=natural_order)
-        joined = [duplicates.joined(algorithms[name], notes) for name in names]
-        duplicates.warn_of_twins(joined, notes)
+        joined = [duplicates.joined(algorithms[name]) for name in names]
+        duplicates.warn_of_twins(joined)
         own = _own_runs(part for alike in algorithms.values() for part in alike)
         comparisons.append(Comparison(*key, joined, own))
     return comparisons

@@ -8,21 +8,21 @@ from itertools import combinations
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.notes import Note
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.sources import SourceFile
 from iohnsbm.store.compatibility import are_alike, are_one_algorithm
 from iohnsbm.store.origin import Origin
+from iohnsbm.warning import warn
 
 _PROOF = 10  # logged lines; fewer can well be equal by chance
 
 
-def settle_problems(parts: list[SourceFile], notes: list[str]) -> None:
+def settle_problems(parts: list[SourceFile]) -> None:
     """Give all files of one problem the same id, name and direction."""
     every = [part.series for part in parts]
     _direct_problems(every)
     _name_problems(every)
-    _number_problems(every, notes)
+    _number_problems(every)
 
 
 def _direct_problems(parts: list[Series]) -> None:
@@ -45,7 +45,7 @@ def _name_problems(parts: list[Series]) -> None:
             (part.function_name,) = known
 
 
-def _number_problems(parts: list[Series], notes: list[str]) -> None:
+def _number_problems(parts: list[Series]) -> None:
     """ioh numbers wrapped problems as they come, so that programs disagree on their ids.
 
     One name is one problem, unless an algorithm has it under two ids.
@@ -56,13 +56,13 @@ def _number_problems(parts: list[Series], notes: list[str]) -> None:
     for name, by_algorithm in ids.items():
         every = sorted(set().union(*by_algorithm.values()))
         if name and len(every) > 1 and all(len(own) == 1 for own in by_algorithm.values()):
-            notes.append(Note(f"{name}, with the ids {every}", "it is taken to be one problem."))
+            warn("it is taken to be one problem.", about=f"{name}, with the ids {every}")
             for part in parts:
                 if part.function_name == name:
                     part.function_id = every[0]
 
 
-def keep_unlike_apart(parts: list[SourceFile], notes: list[str]) -> None:
+def keep_unlike_apart(parts: list[SourceFile]) -> None:
     """Where our records show that one name stands for different things, add the source to it."""
     problems, algorithms = defaultdict(list), defaultdict(list)
     for part in parts:
@@ -71,13 +71,13 @@ def keep_unlike_apart(parts: list[SourceFile], notes: list[str]) -> None:
     for (name, _), named in problems.items():
         for part, label in _labelled(named, lambda a, b: are_alike(a.scenario, b.scenario)):
             part.series.function_name = f"{name} [{label}]"
-            notes.append(Note(name, "different problems have this name, and are kept apart."))
+            warn("different problems have this name, and are kept apart.", about=name)
     for name, named in algorithms.items():
         for part, label in _labelled(
             named, lambda a, b: are_one_algorithm(a.algorithm, b.algorithm)
         ):
             part.series.algorithm = f"{name} [{label}]"
-            notes.append(Note(name, "different algorithms have this name, and are kept apart."))
+            warn("different algorithms have this name, and are kept apart.", about=name)
 
 
 def _labelled(
@@ -96,12 +96,12 @@ def _labelled(
     return labelled if len(kinds) > 1 else []
 
 
-def joined(parts: list[SourceFile], notes: list[str]) -> Series:
+def joined(parts: list[SourceFile]) -> Series:
     """Pool the files of one algorithm. Of two copies of a run, keep the longer or the uncut."""
     parts = sorted(parts, key=lambda part: (part.series.cut, -statistics.longest(part.series)))
     dropped: dict[Run, Run] = {}  # each with the run that stands for it
     for first_part, later in combinations(parts, 2):
-        for run, copy in _copies(later, first_part, notes).items():
+        for run, copy in _copies(later, first_part).items():
             is_longer = run.evaluations > copy.evaluations
             dropped.setdefault(*((copy, run) if is_longer else (run, copy)))
     used: list[tuple[Series, list[Run]]] = []
@@ -109,24 +109,18 @@ def joined(parts: list[SourceFile], notes: list[str]) -> Series:
         runs, file = part.series.runs, part.series.runs[0].file
         repeated = [run for run in runs if run in dropped]
         if any(run.evaluations < dropped[run].evaluations for run in repeated):
-            notes.append(
-                Note(
-                    file,
-                    "another file has longer runs with the same seeds, from a larger budget "
-                    "or a harder target. Only those are counted.",
-                )
+            warn(
+                "another file has longer runs with the same seeds, from a larger budget "
+                "or a harder target. Only those are counted.",
+                about=file,
             )
         elif repeated:
-            notes.append(
-                Note(file, "some of its runs are in another file too, and are counted once.")
-            )
+            warn("some of its runs are in another file too, and are counted once.", about=file)
         if fresh := [run for run in runs if run not in dropped]:
             used.append((part.series, fresh))
     first = parts[0].series
     if len(used) > 1:
-        notes.append(
-            Note(first.algorithm, "runs of this name come from several files, and are pooled.")
-        )
+        warn("runs of this name come from several files, and are pooled.", about=first.algorithm)
     kept = [series.kept_targets for series, _ in used if series.cut]
     return replace(
         first,
@@ -137,7 +131,7 @@ def joined(parts: list[SourceFile], notes: list[str]) -> Series:
     )
 
 
-def warn_of_twins(series: list[Series], notes: list[str]) -> None:
+def warn_of_twins(series: list[Series]) -> None:
     """Note two algorithms of one comparison that have the very same runs."""
     names: dict[Hashable, str] = {}
     for each in series:
@@ -150,7 +144,7 @@ def warn_of_twins(series: list[Series], notes: list[str]) -> None:
         others = {names.setdefault(signature, each.algorithm) for signature in signatures}
         for other in sorted(others - {each.algorithm}):
             remark = "they have the same runs under two names, and are ranked as rivals."
-            notes.append(Note(f"{other} and {each.algorithm}", remark))
+            warn(remark, about=f"{other} and {each.algorithm}")
 
 
 def _keys(part: SourceFile) -> Sequence[Hashable]:
@@ -158,7 +152,7 @@ def _keys(part: SourceFile) -> Sequence[Hashable]:
     return part.origin.keys if part.origin and known else ()
 
 
-def _copies(part: SourceFile, other: SourceFile, notes: list[str]) -> dict[Run, Run]:
+def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
     """Give the runs of `part` that `other` has too, each with its copy there.
 
     Go by seed, instance and number where both files have them, and else by the lines.
@@ -193,12 +187,10 @@ def _copies(part: SourceFile, other: SourceFile, notes: list[str]) -> dict[Run, 
     if sum(len(run.times) for run in doubtful) >= _PROOF:
         return certain | doubtful
     if doubtful:
-        notes.append(
-            Note(
-                part.series.runs[0].file,
-                "some of its runs equal runs in another file. They are "
-                "so short that this may be chance, and both count.",
-            )
+        warn(
+            "some of its runs equal runs in another file. They are "
+            "so short that this may be chance, and both count.",
+            about=part.series.runs[0].file,
         )
     return certain
 

@@ -1,6 +1,5 @@
 """`iohnsbm.load`: IOHprofiler data as pandas DataFrames and Matplotlib figures."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
@@ -15,16 +14,16 @@ from iohnsbm.grid.selection import Selection
 from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.notes import grouped
 from iohnsbm.registry import SOLVERS
 from iohnsbm.reporting import formula, statistics
 from iohnsbm.reporting.analysis import analyse_all
 from iohnsbm.reporting.comparisons import Comparison, comparisons_in, selected
 from iohnsbm.reporting.sweeps import labels_of
 from iohnsbm.reporting.target_file import read_targets
-from iohnsbm.reporting.targets import caveats, targets_of
+from iohnsbm.reporting.targets import targets_of, warn_of_caveats
 from iohnsbm.rules.rule import Rule
 from iohnsbm.store.records import AlgorithmSettings
+from iohnsbm.warning import summed_up, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,17 +87,16 @@ class Data:
         import pandas as pd
 
         at = [] if at is None else arguments.listed("at", at)
-        notes: list[str] = []
-        rows = []
-        for comparison in self._comparisons:
-            targets = targets_of(comparison, at)
-            notes += caveats(comparison, targets)
-            for series in comparison.series:
-                for target in targets.tabled:
-                    rows.append(
-                        (*_key(series), target, *statistics.summary(series, target).values())
-                    )
-        _warn(notes)
+        with summed_up():
+            chosen = [(each, targets_of(each, at)) for each in self._comparisons]
+            for comparison, targets in chosen:
+                warn_of_caveats(comparison, targets)
+        rows = [
+            (*_key(series), target, *statistics.summary(series, target).values())
+            for comparison, targets in chosen
+            for series in comparison.series
+            for target in targets.tabled
+        ]
         return pd.DataFrame(rows, columns=[*_SERIES, "target", *statistics.COLUMNS])
 
     def plot(
@@ -128,19 +126,16 @@ class Data:
         chosen = selected(self._comparisons, Selection(algorithm, problem, dimension))
         at = [] if at is None else arguments.listed("at", at)
         listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
-        notes: list[str] = []
-        analyses = analyse_all(chosen, at, listings, notes)
-        notes += [note for each in analyses for note in caveats(each.comparison, each.targets)]
+        with summed_up():
+            analyses = analyse_all(chosen, at, listings)
         names = (series.algorithm for each in self._comparisons for series in each.series)
-        figure = figure_of(
+        return figure_of(
             str(kind).lower().replace("_", "-"),
             analyses,
             Styles(names, labels_of(self._comparisons)),
             formula.checked(normalize, [each.dimension for each in chosen]),
             thin=algorithm is None,
         )
-        _warn(notes)
-        return figure
 
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""
@@ -176,19 +171,17 @@ def load(
 ) -> Data:
     """Read anything that `report` reads, with the same arguments, and give its warnings too."""
     extras.require("load", "pandas")
-    notes: list[str] = []
-    comparisons = comparisons_in(
-        arguments.paths("path", paths, *more),
-        notes,
-        algorithm=algorithm,
-        problem=problem,
-        dimension=dimension,
-        maximize=maximize,
-        skip_damaged=skip_damaged,
-    )
-    if any(series.cut for comparison in comparisons for series in comparison.series):
-        notes.append(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
-    _warn(notes)
+    with summed_up():
+        comparisons = comparisons_in(
+            arguments.paths("path", paths, *more),
+            algorithm=algorithm,
+            problem=problem,
+            dimension=dimension,
+            maximize=maximize,
+            skip_damaged=skip_damaged,
+        )
+        if any(series.cut for comparison in comparisons for series in comparison.series):
+            warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
     return Data(comparisons)
 
 
@@ -210,8 +203,3 @@ def _free(name: str, taken: Any) -> str:
 
 def _some(values: set[Any]) -> str:
     return ", ".join(map(str, sorted(values))) if len(values) <= 6 else f"{len(values):,} in all"
-
-
-def _warn(notes: list[str]) -> None:
-    for summed, _ in grouped(notes):
-        warnings.warn(summed, stacklevel=3)

@@ -7,15 +7,15 @@ from iohnsbm.console import Console, counted
 from iohnsbm.errors import InputError
 from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.notebook import PagePath
-from iohnsbm.notes import grouped
 from iohnsbm.reporting import analysis, areas, formula
 from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.document import Document
 from iohnsbm.reporting.overview import overviews
 from iohnsbm.reporting.sweeps import labels_of
 from iohnsbm.reporting.target_file import read_targets
-from iohnsbm.reporting.targets import asked_for, caveats
+from iohnsbm.reporting.targets import asked_for
 from iohnsbm.store.publish import was_results_folder
+from iohnsbm.warning import grouped, summed_up
 from iohnsbm.workers.executors import checked_jobs
 
 
@@ -71,27 +71,25 @@ def report(
     folder = arguments.destination(out, sources[0] / "report" if own else "report")
     document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
 
-    notes: list[str] = []
-    comparisons = comparisons_in(
-        sources,
-        notes,
-        algorithm=algorithm,
-        problem=problem,
-        dimension=dimension,
-        maximize=maximize,
-        skip_damaged=skip_damaged,
-    )
-    normalize = formula.checked(normalize, [each.dimension for each in comparisons])
-    if normalize and figures != "all":
-        raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
-    analyses = analysis.analyse_all(comparisons, at, listings, notes)
+    with summed_up(console) as notes:
+        comparisons = comparisons_in(
+            sources,
+            algorithm=algorithm,
+            problem=problem,
+            dimension=dimension,
+            maximize=maximize,
+            skip_damaged=skip_damaged,
+        )
+        normalize = formula.checked(normalize, [each.dimension for each in comparisons])
+        if normalize and figures != "all":
+            raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
+        analyses = analysis.analyse_all(comparisons, at, listings)
+        for each in analyses:
+            analysis.warn_of_few_runs(each, budgets)
     if figures == "all":
         with console.if_slow() as step:
             step("Computing the oracle's times")
             analyses = [each.with_oracles() for each in analyses]
-    for each in analyses:
-        notes += caveats(each.comparison, each.targets)
-        notes += analysis.caveats(each, budgets)
     overall, summaries = analysis.overall(analyses), overviews(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
@@ -100,7 +98,6 @@ def report(
         document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
         for summed, others in grouped(notes):
             document.note(summed, others)
-            console.note(f"warning: {summed}")
         for table in (analysis.summary, analysis.rankings, analysis.pairwise):
             document.data(table(analyses))
         document.data(analysis.runs(analyses, at))

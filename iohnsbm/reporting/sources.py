@@ -11,11 +11,11 @@ from iohnsbm.grid.selection import Labels
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read import ReadOptions, read
 from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
-from iohnsbm.notes import Note
 from iohnsbm.store.dataset import groups_of
 from iohnsbm.store.ledger import is_results_folder, opened
 from iohnsbm.store.origin import Origin
 from iohnsbm.store.publish import check_ledger_is_complete, is_published, was_results_folder
+from iohnsbm.warning import latest, warn
 
 
 @dataclass(eq=False)
@@ -35,12 +35,12 @@ class SourceFile:
 
 
 def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
-    origins_in, notes, parts = cache(_origins_in), reading.notes, []
+    origins_in, parts = cache(_origins_in), []
     distinct = {path.resolve(): path for path in sorted(paths)}
     for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
         found = []
         with reading.guard() if path.exists() else nullcontext():
-            found = read(_data_of(path, notes), reading)
+            found = read(_data_of(path), reading)
         for series in found:
             part = SourceFile(series, str(path), Origin.from_bytes(series.comment))
             file = Path(series.runs[0].file)
@@ -51,14 +51,14 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
                     part.source = str(path / folder.relative_to(path.resolve()))
             if part.origin and part.origin.scenario.penalised:
                 _apply_penalties(series, part.origin)
-                notes.append(Note(series.runs[0].file, PENALISED))
+                warn(PENALISED, about=series.runs[0].file)
             parts.append(part)
     if not parts:
-        raise InputError(f"no runs are left. {notes[0]}")
+        raise InputError(f"no runs are left. {latest()}")
     return parts
 
 
-def _data_of(path: Path, notes: list[str]) -> Path:
+def _data_of(path: Path) -> Path:
     if not was_results_folder(path):
         return path
     try:
@@ -68,17 +68,15 @@ def _data_of(path: Path, notes: list[str]) -> Path:
     except InputError as error:
         if isinstance(error, NewerFormatError) or not (path / "runs").is_dir():
             raise
-        notes.append(
-            Note(path, "its ledger is lost or damaged, so only the files in runs/ are read.")
-        )
+        warn("its ledger is lost or damaged, so only the files in runs/ are read.", about=path)
         return path / "runs"
     if unfinished:
-        notes.append(unfinished)
+        warn(unfinished)
     if not published:
         advice = f"{path / 'runs'} lacks some finished runs; repeat the `iohnsbm run` command."
         if not (path / "runs").is_dir():
             raise InputError(advice)
-        notes.append(advice)
+        warn(advice)
     return path / "runs"
 
 

@@ -12,8 +12,8 @@ from iohnsbm.errors import InputError
 from iohnsbm.grid.selection import names_problem
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.trees import File
-from iohnsbm.notes import Note
 from iohnsbm.reporting.comparisons import Comparison
+from iohnsbm.warning import warn
 
 _HEADINGS = {
     "function": r"(function|func|problem|f)(id|name|number)?|id|name",
@@ -117,7 +117,7 @@ def _number(text: str) -> str:
 
 
 def targets_by_comparison(
-    listings: list[Listing], comparisons: list[Comparison], notes: list[str]
+    listings: list[Listing], comparisons: list[Comparison]
 ) -> list[list[Number]]:
     found: list[list[Number]] = [
         [target for listing in listings if listing.is_for(each) for target in listing.targets]
@@ -129,13 +129,11 @@ def targets_by_comparison(
             f"{unused[0].place}: the data have no {unused[0].function!r} in that dimension, nor "
             "any other function that the file lists"
         )
-    notes += [
-        Note(each.place, "the data have no such problem, so these targets are not used.")
-        for each in unused
-    ]
+    for each in unused:
+        warn("the data have no such problem, so these targets are not used.", about=each.place)
     for comparison, targets in zip(comparisons, found, strict=True):
         if not targets:
-            notes.append(
-                Note(comparison, "the file has no targets for it, so the default targets are used.")
+            warn(
+                "the file has no targets for it, so the default targets are used.", about=comparison
             )
     return found

@@ -11,10 +11,10 @@ from iohnsbm import checks
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
-from iohnsbm.notes import Note
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.comparisons import Comparison
+from iohnsbm.warning import warn
 
 _CONSTRAINED = re.compile(r"(MaxCoverage|MaxInfluence|PackWhileTravel)\d+$")
 _TABLED, _DRAWN = 10, 200
@@ -183,43 +183,40 @@ def _passed(runs: list[Run], sign: int) -> float:
     return float(np.append(sign * values, -np.inf).max())
 
 
-def caveats(comparison: Comparison, targets: TargetChoice) -> Iterator[str]:
-    """Yield warnings about numbers that could be misread."""
+def warn_of_caveats(comparison: Comparison, targets: TargetChoice) -> None:
+    """Warn of numbers that could be misread."""
     failed_lengths = set()
     rounded = any(series.ten_decimals for series in comparison.series)
     if rounded and any(0 < abs(target) < 1e-10 for target in targets.tabled):
-        yield Note(comparison, f"a target is very small. {TEN_DECIMALS}")
+        warn(f"a target is very small. {TEN_DECIMALS}", about=comparison)
     if _CONSTRAINED.match(comparison.function_name) and any(r.best < 0 for r in comparison.runs):
-        yield (
-            Note(
-                comparison,
-                "some runs end below 0. ioh gives such values to infeasible points, as "
-                "penalties. Only on PackWhileTravel can a feasible point have one too.",
-            )
+        warn(
+            "some runs end below 0. ioh gives such values to infeasible points, as "
+            "penalties. Only on PackWhileTravel can a feasible point have one too.",
+            about=comparison,
         )
     for series in comparison.series:
         if series.cut:
-            yield f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}"
+            warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
             if inexact := [checks.plain(t) for t in targets.tabled if t not in series.kept_targets]:
-                yield Note(
-                    comparison, f"the cut data may give too high times at {', '.join(inexact)}."
+                warn(
+                    f"the cut data may give too high times at {', '.join(inexact)}.",
+                    about=comparison,
                 )
         failed = np.isnan(statistics.times_to(series, targets.final))
         lengths = {run.evaluations for run, lost in zip(series.runs, failed, strict=True) if lost}
         failed_lengths |= lengths
         if lengths - {statistics.longest(series)} and not failed.all():
-            yield (
-                Note(
-                    series,
-                    "some failed runs are shorter than the longest run. ERT charges them "
-                    "its length, as IOHanalyzer does.",
-                )
+            warn(
+                "some failed runs are shorter than the longest run. ERT charges them "
+                "its length, as IOHanalyzer does.",
+                about=series,
             )
     if (
         failed_lengths
         and len(comparison.series) > 1
         and 1.01 * min(failed_lengths) < max(map(statistics.longest, comparison.series))
     ):
-        yield Note(comparison, "budgets differ, and the ranking does not allow for that.")
+        warn("budgets differ, and the ranking does not allow for that.", about=comparison)
     if len({frozenset(run.listed.instance for run in s.runs) for s in comparison.series}) > 1:
-        yield Note(comparison, "the algorithms did not all run on the same instances.")
+        warn("the algorithms did not all run on the same instances.", about=comparison)

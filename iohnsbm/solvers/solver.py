@@ -4,7 +4,6 @@ import copyreg
 import inspect
 import re
 import secrets
-import warnings
 from collections import Counter
 from typing import Any, ClassVar, SupportsIndex
 
@@ -33,6 +32,7 @@ from iohnsbm.registry import register
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.ask_tell import AskTell
 from iohnsbm.user_code.fingerprint import without_prefix
+from iohnsbm.warning import warn
 
 
 def fresh_seed() -> int:
@@ -110,9 +110,9 @@ class Solver:
         Others are allowed, for ioh.Experiment to log.
         """
         if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
-            warnings.warn(f"{name} is no setting of {self}; did you mean {meant}?", stacklevel=3)
+            warn(f"{name} is no setting of {self}; did you mean {meant}?")
         elif name in parameters_of_subclasses(Rule):
-            warnings.warn(f"{name} is no setting of {self}, and changes nothing", stacklevel=3)
+            warn(f"{name} is no setting of {self}, and changes nothing")
 
     def __copy__(self) -> "Solver":
         """Give a solver that numbers its further runs on its own."""
@@ -160,10 +160,9 @@ class Solver:
         """
         plan = plan_for(self, traits_of(problem), run, x0)
         if done := problem.state.evaluations:
-            warnings.warn(
+            warn(
                 f"{plan.problem.name} was not reset after {done} evaluations, so a logger will "
-                "join this run to the last one; call problem.reset() between runs",
-                stacklevel=2,
+                "join this run to the last one; call problem.reset() between runs"
             )
         self._run = plain_run(plan)
         return self._run.on_ioh(problem)
@@ -236,10 +235,9 @@ def is_comma(solver: Solver) -> bool:
 
 def _warn_of_own_survival(rule: type[Rule], given: str | None) -> None:
     if given is None and getattr(rule, "survival", "") == "comma" != rule.default_survival:
-        warnings.warn(
+        warn(
             f"{rule.__name__}.survival is an attribute of its own, and the solver's survival is "
-            'still "plus"; for comma survival, write default_survival = "comma"',
-            stacklevel=3,
+            'still "plus"; for comma survival, write default_survival = "comma"'
         )
 
 

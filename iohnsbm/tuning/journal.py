@@ -1,7 +1,6 @@
 """Stores the costs that a tuning has measured. The search is seeded, so it can resume from them."""
 
 import json
-import warnings
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -23,6 +22,7 @@ from iohnsbm.tuning.space import Space
 from iohnsbm.tuning.stored_runs import StoredRun, findings, worth_storing
 from iohnsbm.user_code.fingerprint import fingerprint
 from iohnsbm.version import STREAM_VERSION
+from iohnsbm.warning import warn
 
 _FILE, _FORMAT = "tuning.json", 1
 _LAMBDA_CHANGES = "λ changes"
@@ -96,10 +96,9 @@ class Journal:
                     change = f"{name} changed"
                 raise InputError(f"{folder} holds another tuning: {change}; use another folder")
         if "details" not in stored and self._example.plan.description.is_callable:
-            warnings.warn(
+            warn(
                 f"{folder} does not record the constants that {self._example.solver} uses; if "
-                "they have changed, use another folder",
-                stacklevel=4,
+                "they have changed, use another folder"
             )
         elif fingerprints_differ(stored.get("details", ""), self._details):
             raise InputError(
@@ -120,21 +119,19 @@ class Journal:
                     "use another folder"
                 )
             if verdict == "fails":
-                warnings.warn(detail, stacklevel=4)
+                warn(detail)
             if verdict != "same":
                 self._unrepeatable = verdict == "noisy"
                 break
         if self._unrepeatable or (not stored and any(each.noisy for each in self._problems)):
-            warnings.warn(
+            warn(
                 "the problem or the algorithm is noisy, so stored runs cannot always show whether "
-                f"it has changed since the trials in {folder}",
-                stacklevel=4,
+                f"it has changed since the trials in {folder}"
             )
         if is_edited:
-            warnings.warn(
+            warn(
                 f"the code or data of a problem changed since the trials in {folder}; no "
-                "difference in its values was found, so they are kept",
-                stacklevel=4,
+                "difference in its values was found, so they are kept"
             )
 
     def keep_runs(
@@ -148,11 +145,10 @@ class Journal:
         others = [k for k in keys if k not in self.measured and k.partition(": ")[0] in stored]
         if others and not self._has_diverged:
             self._has_diverged = True
-            warnings.warn(
+            warn(
                 f"from {others[0].partition(': ')[0]} on, Optuna {version('optuna')} suggests "
                 f"other settings than {self._optuna} did in {self._folder}, so the search goes on "
-                "with new trials and may find another winner",
-                stacklevel=5,
+                "with new trials and may find another winner"
             )
 
     def save(self) -> None:

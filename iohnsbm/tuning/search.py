@@ -20,6 +20,7 @@ from iohnsbm.tuning.costs import p_value
 from iohnsbm.tuning.journal import Estimate, Journal
 from iohnsbm.tuning.space import Space
 from iohnsbm.tuning.tuned import Trial, Tuned
+from iohnsbm.warning import warn
 from iohnsbm.workers.executors import Workers
 
 BATCH = 4  # trials at a time, whatever the number of workers, so that a seed repeats
@@ -87,10 +88,9 @@ class Search:
             step("Running the winner and the defaults on fresh seeds")
             own, usual, p = self._compare(winner, runs)
         if self.failures:
-            warnings.warn(
+            warn(
                 f"{len(self.failures)} settings failed, and count as the worst. The first: "
-                f"{self.failures[0]}",
-                stacklevel=3,
+                f"{self.failures[0]}"
             )
         is_counted = {_PILOT_KEY, *journal.measured} <= journal.evaluations.keys()
         return Tuned(

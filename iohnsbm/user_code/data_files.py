@@ -11,9 +11,8 @@ from types import FrameType
 from typing import Any
 
 from iohnsbm.owned_files import digest
-from iohnsbm.user_code.files import is_installed
+from iohnsbm.warning import PACKAGE, is_installed
 
-_PACKAGE = str(Path(__file__).parents[1])
 _SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/")
 _MOST_HASHED = 2**26  # bytes
 _watchers: ContextVar[tuple[list[tuple[str, bool]], ...]] = ContextVar("watchers", default=())
@@ -74,7 +73,7 @@ def _is_asked_for_by_the_user(frame: FrameType | None) -> bool:
     """Look past libraries, such as NumPy's `loadtxt`, for who wants the file."""
     while frame:
         file = frame.f_code.co_filename
-        if file.startswith((_PACKAGE + os.sep, "<frozen importlib")):
+        if file.startswith((f"{PACKAGE}{os.sep}", "<frozen importlib")):
             return False
         if not (file.startswith("<frozen") or is_installed(Path(file))):
             return True

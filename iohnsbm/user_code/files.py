@@ -3,7 +3,6 @@
 import ast
 import importlib.util
 import re
-import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
@@ -12,19 +11,14 @@ from types import ModuleType
 from typing import NamedTuple
 
 from iohnsbm.user_code.fingerprint import is_library
+from iohnsbm.warning import is_installed
 
 MAIN = "__main__"
-_INSTALLED = {"site-packages", "dist-packages"}
-_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 
 
 class OwnFile(NamedTuple):
     location: Path
     content: bytes
-
-
-def is_installed(path: Path) -> bool:
-    return not _INSTALLED.isdisjoint(path.parts) or path.is_relative_to(_STANDARD_LIBRARY)
 
 
 def own_file(module: ModuleType | None) -> Path | None:

@@ -5,7 +5,6 @@ import importlib
 import importlib.util
 import sys
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -19,6 +18,7 @@ from iohnsbm.errors import InputError
 from iohnsbm.user_code import data_files
 from iohnsbm.user_code.files import OwnFile, own_file, with_imports
 from iohnsbm.user_code.fingerprint import is_library
+from iohnsbm.warning import warn
 
 _BY_PATH = "_file_"  # starts the name of a module whose own name belongs to another file
 _SLOW = 2.0  # seconds
@@ -157,10 +157,9 @@ def _warning_of_work(path: str, source: bytes) -> Iterator[None]:
     seconds = time.monotonic() - start
     if evaluated or (seconds > _SLOW and any(map(_is_work, ast.parse(source).body))):
         did = "evaluated problems" if evaluated else f"took {seconds:.0f} s"
-        warnings.warn(
+        warn(
             f"importing {Path(path).name} {did}, and each worker imports it again. If it runs an "
-            'experiment of its own, put that under `if __name__ == "__main__":`',
-            stacklevel=2,
+            'experiment of its own, put that under `if __name__ == "__main__":`'
         )
 
 

@@ -6,7 +6,6 @@ kernel must then give the same bytes for the runs that are already done.
 """
 
 import math
-import warnings
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -24,6 +23,7 @@ from iohnsbm.engines.run_length import least_evaluations
 from iohnsbm.errors import InputError
 from iohnsbm.grid.cells import Cell
 from iohnsbm.landscapes.lookup import is_users_landscape
+from iohnsbm.warning import warn
 from iohnsbm.workers.jobs import Batch, Job
 
 ENGINES = ("auto", "ioh", "compiled")
@@ -197,7 +197,7 @@ class EngineChoice:
     def _warn(self, text: str) -> None:
         if text not in self._said:
             self._said.add(text)
-            warnings.warn(text, stacklevel=2)
+            warn(text)
 
     def _may_compile(self, job: Job) -> bool:
         return job.place in self._names and self._faulty.isdisjoint(self._names[job.place][1:])

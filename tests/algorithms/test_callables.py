@@ -14,10 +14,9 @@ from pathlib import Path
 import ioh
 import numpy as np
 import pytest
-from helpers import command, contents
+from helpers import command, comparisons_in, contents
 
 import iohnsbm as sbm
-from iohnsbm.reporting.comparisons import comparisons_in
 
 
 def point(problem):

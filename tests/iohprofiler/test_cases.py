@@ -5,11 +5,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import DATA
+from helpers import DATA, comparisons_in
 
 import iohnsbm as sbm
 from iohnsbm.reporting import analysis
-from iohnsbm.reporting.comparisons import comparisons_in
 
 CASES = DATA / "cases"
 

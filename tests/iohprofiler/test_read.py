@@ -7,14 +7,13 @@ from pathlib import Path
 import ioh
 import numpy as np
 import pytest
-from helpers import DATA, contents, pbo
+from helpers import DATA, comparisons_in, contents, pbo
 from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import trees
 from iohnsbm.reporting import statistics
-from iohnsbm.reporting.comparisons import comparisons_in
 
 DAT, JSON = "rls/data_f1_OneMax/IOHprofiler_f1_DIM30.dat", "rls/IOHprofiler_f1_OneMax.json"
 with zipfile.ZipFile(DATA / "mixed-success.zip") as packed:

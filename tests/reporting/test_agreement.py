@@ -5,11 +5,10 @@ from pathlib import Path
 import ioh
 import numpy as np
 import pytest
-from helpers import wrapped
+from helpers import comparisons_in, wrapped
 
 import iohnsbm as sbm
 from iohnsbm.reporting import analysis, statistics
-from iohnsbm.reporting.comparisons import comparisons_in
 
 SMALL = {"runs": 5, "seed": 1, "jobs": 1, "quiet": True}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import in_process, rows, series
+from helpers import comparisons_in, in_process, rows, series
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -15,7 +15,7 @@ import iohnsbm as sbm
 from iohnsbm.reporting import formula, statistics
 from iohnsbm.reporting.analysis import analyse
 from iohnsbm.reporting.compact import compact_table
-from iohnsbm.reporting.comparisons import Comparison, comparisons_in
+from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.oracle import has_oracle, oracles_of
 from iohnsbm.reporting.plot import KINDS
 from iohnsbm.reporting.sweeps import labels_of, sweeps_in

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import objectives
 import pytest
-from helpers import DATA, contents, rows, series
+from helpers import DATA, comparisons_in, contents, rows, series
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -15,11 +15,12 @@ import iohnsbm as sbm
 from iohnsbm.cli import main
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import analyse
-from iohnsbm.reporting.comparisons import Comparison, comparisons_in
+from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.drawing import Drawing
 from iohnsbm.reporting.style import Styles
-from iohnsbm.reporting.targets import caveats, targets_of
+from iohnsbm.reporting.targets import targets_of, warn_of_caveats
 from iohnsbm.reporting.typeset import latex_text
+from iohnsbm.warning import collected
 
 
 @pytest.mark.slow
@@ -148,7 +149,9 @@ def test_overshooting_a_target_does_not_make_other_runs_failures():
 
 def test_warnings_about_budgets_cut_data_and_unfinished_folders(small_data_are_cut):
     def warned(comparison, at):
-        return " ".join(caveats(comparison, targets_of(comparison, at)))
+        with collected() as notes:
+            warn_of_caveats(comparison, targets_of(comparison, at))
+        return " ".join(map(str, notes))
 
     assert "budgets differ" in warned(
         Comparison(1, "f", 10, [series("a", "5"), series("b", [500])]), []

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, rows, series
+from helpers import DATA, comparisons_in, rows, series
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -15,7 +15,7 @@ import iohnsbm as sbm
 from iohnsbm.cli import main
 from iohnsbm.reporting import ranking, statistics
 from iohnsbm.reporting.analysis import analyse
-from iohnsbm.reporting.comparisons import Comparison, comparisons_in
+from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.overview import overviews
 from iohnsbm.reporting.table import Table, best_in_column
 from iohnsbm.reporting.target_file import read_targets

@@ -16,10 +16,9 @@ from pathlib import Path
 import ioh
 import numpy as np
 import pytest
-from helpers import command, contents, wrapped
+from helpers import command, comparisons_in, contents, wrapped
 
 import iohnsbm as sbm
-from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.user_code.fingerprint import fingerprint
 
 SMALL = {"runs": 3, "budget": 200, "seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}

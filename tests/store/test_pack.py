@@ -8,7 +8,7 @@ import iohinspector
 import numpy as np
 import objectives
 import pytest
-from helpers import contents
+from helpers import comparisons_in, contents
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -16,7 +16,6 @@ import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.curves import Times
 from iohnsbm.iohprofiler.cut import Cutter
-from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.statistics import at_budgets, at_targets, column_means
 
 

@@ -22,7 +22,9 @@ from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.registry import SOLVERS
+from iohnsbm.reporting import comparisons
 from iohnsbm.solvers.solver import plan_for
+from iohnsbm.warning import collected
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
@@ -138,3 +140,12 @@ def stored_runs(folder):
         if not ledger.execute("PRAGMA user_version").fetchall()[0][0]:
             return 0
         return ledger.execute("SELECT count(*) FROM runs").fetchall()[0][0]
+
+
+def comparisons_in(paths, notes, **options):
+    """Read data, and add the texts of their warnings to `notes`."""
+    with collected() as found:
+        try:
+            return comparisons.comparisons_in(paths, **options)
+        finally:
+            notes += map(str, found)
