@@ -7,7 +7,6 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 
@@ -59,27 +58,6 @@ def whole(name: str, value: object, low: int = -(2**63), high: int = 2**63 - 1) 
         thousands = value.replace(".", "")
         warn(f"{name} {value} is read as {number:.0f}, not as {thousands}")
     return int(number)
-
-
-def scaled(name: str, value: Any, n: int) -> Any:
-    """Work out `100n` or `5n^2` for a dimension. Leave anything else as it is."""
-    formula = _formula(value)
-    if not formula:
-        return value
-    factor = Decimal(str(real(name, formula[1] or 1)))
-    amount = factor * Decimal(n) ** Decimal(formula[2] or 1)
-    return int(amount) if name == "budget" else float(amount)
-
-
-def is_formula(value: object) -> bool:
-    return _formula(value) is not None
-
-
-def _formula(value: object) -> re.Match[str] | None:
-    if not isinstance(value, str):
-        return None
-    text = value.replace(" ", "").replace("²", "^2").replace("³", "^3").replace("**", "^")
-    return re.fullmatch(r"([^n*·]*)[*·]?n(?:\^(\d(?:\.\d+)?))?", text)
 
 
 def above(name: str, value: float, low: float) -> None:

@@ -47,7 +47,7 @@ class AskTellRun(RuleState):
                 return
             if selection.takes_lead(self.rng, rule, i, y, self.parent_y):
                 selection.describe_leader(self.strength, raw, problem.maximise and raw == 0)
-        winner, comma = selection.winner, self.plan.comma
+        winner, comma = selection.winner, self.plan.algorithm.comma
         if not is_first:
             rule.update(self.rng, winner)
         if is_first or winner.accepted or comma:

@@ -36,10 +36,10 @@ class CallableRun(PlainRun):
         process.evaluations = guard.used
         if not process.evaluations:
             advice = self.method.advice
-            raise InputError(f"{plan.algorithm} returned without evaluating a point{advice}")
+            raise InputError(f"{plan.name} returned without evaluating a point{advice}")
         if guard.has_restarted:
             self.warning = (
-                f"{plan.algorithm} resets the problem and goes on, and all of that is stored as "
+                f"{plan.name} resets the problem and goes on, and all of that is stored as "
                 "one run. If these are repetitions, take the loop out and use --runs."
             )
         if not process.is_over():

@@ -32,21 +32,22 @@ class IohEngine:
 
     @staticmethod
     def seconds(plan: Plan, evaluations: float) -> float:
-        own = 1e-6 if plan.description.is_rule else 6e-6
+        own = 1e-6 if plan.algorithm.is_rule else 6e-6
         return 2e-3 + evaluations * (own + plan.problem.call_seconds)
 
-    def run(self, plan: Plan, log_parameters: bool, deadline: float = math.inf) -> LoggedRun:
+    def run(self, plan: Plan, deadline: float = math.inf) -> LoggedRun:
         """Each run has a fresh problem, so that no state of it depends on the scheduling.
 
         At the `deadline`, a time of `time.thread_time`, the run ends as if at its budget.
         """
         self._problem = self._make_problem()
-        return logged_run(plain_run(plan, deadline), self._problem, log_parameters)
+        return logged_run(plain_run(plan, deadline), self._problem)
 
 
 def plain_run(plan: Plan, deadline: float = math.inf) -> PlainRun:
-    kinds = {"rule": RuleRun, "algorithm": AlgorithmRun, "callable": CallableRun}
-    return kinds[plan.description.kind](plan, deadline)
+    if plan.algorithm.is_rule:
+        return RuleRun(plan, deadline)
+    return (CallableRun if plan.algorithm.is_callable else AlgorithmRun)(plan, deadline)
 
 
 class _Watched:
@@ -57,15 +58,15 @@ class _Watched:
         return self.__run.watched(name)
 
 
-def logged_run(run: PlainRun, problem: IohProblem, log_parameters: bool) -> LoggedRun:
+def logged_run(run: PlainRun, problem: IohProblem) -> LoggedRun:
     """Each run gets its own logger, since ioh rewrites the whole .json file at every reset."""
     plan, watched = run.plan, _Watched(run)
     with tempfile.TemporaryDirectory(prefix="iohnsbm-") as root:
         # On ioh 0.3.22 all threads share the default trigger. Ours must outlive the run.
         trigger = ioh.logger.trigger.OnDeltaImprovement()
         logger = ioh.logger.Analyzer([trigger], root=root, folder_name="run")
-        if log_parameters and plan.description.logged:
-            logger.watch(watched, list(plan.description.logged))
+        if plan.logged:
+            logger.watch(watched, list(plan.logged))
         problem.reset()
         problem.set_name("problem")  # ioh puts the name into paths and JSON unescaped
         try:

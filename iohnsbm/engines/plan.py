@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.algorithms.description import Description, Method, describe, own_logged
+from iohnsbm.algorithms.configuration import Configuration, own_logged
 from iohnsbm.errors import InputError
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling.streams import random_bits
@@ -15,9 +15,8 @@ from iohnsbm.sampling.streams import random_bits
 
 @dataclass(frozen=True)
 class Plan:
-    method: Method  # configured, and never changed
-    lambda_: int  # of a rule
-    algorithm: str  # the method with its parameters, as text
+    algorithm: Configuration
+    name: str  # of the algorithm, for the random numbers; a user's label is no part of it
     problem: Traits
     budget: int
     target: float | None
@@ -25,7 +24,7 @@ class Plan:
     run: int
     x0: np.ndarray | None = None
     cutoff: int | None = None  # ends the run early, while the algorithm still sees its budget
-    comma: bool = False  # a rule's winner replaces the parent even if it is worse
+    log_parameters: bool = False
 
     @property
     def last_evaluation(self) -> int:
@@ -36,7 +35,7 @@ class Plan:
         """The text from which all of the run's random numbers are derived."""
         problem = self.problem
         return json.dumps(
-            [self.seed, self.algorithm, problem.name, problem.instance, problem.n, self.run]
+            [self.seed, self.name, problem.name, problem.instance, problem.n, self.run]
         )
 
     def first_parent(self) -> np.ndarray:
@@ -45,12 +44,13 @@ class Plan:
         return random_bits(self.key, self.problem.n)
 
     @property
-    def description(self) -> Description:
-        return describe(self.method)
+    def logged(self) -> tuple[str, ...]:
+        """The columns of the log, after the evaluation and the value."""
+        return self.algorithm.logged if self.log_parameters else ()
 
     def started(self) -> Any:
         """Give a fresh copy of the method, ready for the first evaluation."""
-        fresh = self.description.started(self.first_parent, self.problem, self.lambda_, self.budget)
+        fresh = self.algorithm.started(self.first_parent, self.problem, self.budget)
         for name in own_logged(fresh):
             if not isinstance(getattr(fresh, name, None), Real | np.bool_):
                 raise InputError(f"{name!r} is to be logged, but start() does not make it a number")

@@ -49,9 +49,9 @@ class RuleRun(RuleState):
         sample, position, choose = rule.sample, rng.position, self.choose
         update = rule.update if type(rule).update is not Rule.update else None
         offspring, random_ties, winner = range(checked_lambda(rule)), rule.random_ties, Winner()
-        comma, is_users = self.plan.comma, type(rule) not in KEYS
+        comma, is_users = self.plan.algorithm.comma, type(rule) not in KEYS
         wants_raw = comma or (update and is_users)  # no built-in rule reads winner.value
-        lambda_may_change = is_users or self.plan.description.changes_lambda
+        lambda_may_change = is_users or self.plan.algorithm.changes_lambda
         evaluations, last, positive, winner_y = 1, process.next_check, self._positive, 0.0
         flips: Any
         while True:

@@ -10,6 +10,7 @@ from iohnsbm.experiment.settings import definition, record_of
 from iohnsbm.experiment.trials import AlgorithmTrial, ProblemTrial
 from iohnsbm.grid.cells import Cell
 from iohnsbm.grid.repeats import Allowance
+from iohnsbm.solvers.solver import configuration_of
 from iohnsbm.store.compatibility import are_one_algorithm, is_same_call
 from iohnsbm.store.records import Part, Record
 from iohnsbm.user_code.fingerprint import fingerprint
@@ -107,7 +108,9 @@ class CodeRecords:
             return new
         if new.algorithm not in self._is_as_saved:
             saved = self._stored.as_saved(old, "algorithm")
-            is_same = saved is not None and are_one_algorithm(definition(saved), now)
+            is_same = saved is not None and are_one_algorithm(
+                definition(configuration_of(saved)), now
+            )
             self._is_as_saved[new.algorithm] = is_same
         if not self._is_as_saved[new.algorithm]:
             return new

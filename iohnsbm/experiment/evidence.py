@@ -22,7 +22,7 @@ from iohnsbm.grid.problems import Source
 from iohnsbm.grid.repeats import MOST_RUNS, Allowance, Finding, Start, repeated, tries
 from iohnsbm.problems.traits import Traits
 from iohnsbm.sampling.shared import global_random_kept
-from iohnsbm.solvers.solver import Solver, has_address_in_name, is_comma, method_of, stream_name
+from iohnsbm.solvers.solver import Solver, configuration_of, stream_name
 from iohnsbm.store.compatibility import (
     REPLACE_ADVICE,
     differ_only_in_budget,
@@ -213,11 +213,9 @@ class Evidence:
         """With another version of ioh, runs differ anyway, and cannot be added to."""
         subject = self._subjects_of(old)[0]
         now = replace(subject.record.settings.folder, seed=old.settings.folder.seed)
-        if (
-            subject.part == "algorithm"
-            and not old.codes
-            and has_address_in_name(subject.cell.solver)
-        ):
+        plan = subject.cell.plan
+        # Up to version 1.2, runs depended on the address of a function among the parameters.
+        if subject.part == "algorithm" and not old.codes and plan.name != plan.algorithm.name:
             self._noisy.add((subject.part, subject.name))
         return old.settings.folder == now and not any(code.unrepeatable for code in old.codes)
 
@@ -309,19 +307,19 @@ def _finding(
 ) -> Finding:
     settings, lines, entry = old.settings, zlib.decompress(run.lines), zlib.decompress(run.entry)
     traits = Traits(old.problem, instance, old.dimension, settings.problem.maximise)
+    algorithm, limits = configuration_of(solver), settings.cell
     plan = Plan(
-        method_of(solver),
-        settings.algorithm.lambda_,
-        stream_name(solver),
+        algorithm,
+        stream_name(algorithm),
         traits,
-        settings.cell.budget,
-        settings.cell.target,
+        limits.budget,
+        limits.target,
         settings.folder.seed,
         run.run,
-        comma=is_comma(solver),
+        log_parameters=settings.algorithm.log_parameters,
     )
     stored = Start.of_whole_run(lines, entry, run.evaluations, run.stopped)
-    return repeated(plan, source, settings.algorithm.log_parameters, stored, seconds)
+    return repeated(plan, source, stored, seconds)
 
 
 def _other_best_value(

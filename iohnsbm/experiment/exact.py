@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from iohnsbm import arguments, checks, user_errors
+from iohnsbm import arguments, checks, formulas, user_errors
 from iohnsbm.console import Console, TextTable, aligned
 from iohnsbm.engines.plan import Plan
 from iohnsbm.errors import InputError
@@ -99,10 +99,10 @@ def _checked_plan(solver: Solver, problem: IohProblem) -> Plan:
         )
     plan = plan_for(solver, traits, 1)
     try:
-        if not plan.description.is_rule:
+        if not plan.algorithm.is_rule:
             raise InputError("it is no rule in the (1+λ) loop; measure it with `run` instead")
-        memoryless.check_memoryless(plan.method)  # type: ignore[arg-type]
-        if plan.comma:
+        memoryless.check_memoryless(plan.algorithm.method)
+        if plan.algorithm.comma:
             raise InputError("they are only known for plus survival")
         if solver.budget is not None:
             raise InputError("they are those of runs without a budget, and it has one")
@@ -120,7 +120,7 @@ def _gap(problem: IohProblem) -> int:
 def _target(solver: Solver, problem: IohProblem, given: Number | None) -> float | None:
     n = problem.meta_data.n_variables
     own, asked = (
-        None if each is None else checks.real("target", checks.scaled("target", each, n))
+        None if each is None else checks.real("target", formulas.scaled("target", each, n))
         for each in (solver.target, given)
     )
     if None not in (own, asked) and own != asked:
@@ -132,7 +132,7 @@ def _times(plan: Plan, problem: IohProblem) -> np.ndarray:
     n, k = plan.problem.n, _gap(problem)
     values = range(1, n + 1) if k else range(n)  # that a parent can have
     generations = memoryless.generations_of(plan.started(), values)
-    if plan.description.users_code:
+    if plan.algorithm.users_code:
         memoryless.check_against_sample(plan.started(), generations)
     if k:
         return jump_times(n, k, generations.__getitem__)
@@ -144,7 +144,7 @@ def _result(name: str, plan: Plan, times: np.ndarray, target: float | None) -> E
     problem, target = plan.problem, len(times) - 1 if target is None else target
     value = max(math.ceil(target - 1e-15 * abs(target)), 0)  # as a run's goal compares them
     mean = float(times[value]) if value < len(times) else math.inf
-    is_bound = problem.is_plain("LeadingOnes") and plan.lambda_ > 1
+    is_bound = problem.is_plain("LeadingOnes") and plan.algorithm.lambda_ > 1
     return ExactTimes(name, problem.name, problem.n, target, mean, times[: value + 1], is_bound)
 
 

@@ -4,15 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import product
 
-from iohnsbm import arguments
 from iohnsbm.console import Console
 from iohnsbm.errors import InputError
 from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
-from iohnsbm.experiment.restore import Restorer, stored_name
-from iohnsbm.grid.algorithms import solvers_from
+from iohnsbm.experiment.pack import labels_of
+from iohnsbm.experiment.restore import Restorer
 from iohnsbm.grid.cells import Grid, checked_cells
-from iohnsbm.grid.problems import Source, catalog, sources_from
+from iohnsbm.grid.problems import Source, catalog
 from iohnsbm.grid.request import CellRequest, RunSettings, one_seed
+from iohnsbm.grid.selection import Selection
 from iohnsbm.inputs import Algorithms, Number, Problems
 from iohnsbm.shards import Asked, Shard, merged
 from iohnsbm.solvers.solver import Solver
@@ -52,7 +52,11 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
     stored = Restorer(ledger, console)
     if not stored.records:
         raise InputError(f"{ledger.folder} holds no runs; give an algorithm and a problem")
-    algorithms, problems = _algorithms(stored, changes), _problems(stored, changes)
+    labels = [labels_of(ledger, record) for record in stored.records]
+    selection = Selection(changes.algorithm, changes.problem)
+    algorithms = selection.algorithms(labels, all_settings=False)
+    problems = selection.problems(labels, may_be_new=True)
+    stored.solvers |= {name: solver for name, solver in algorithms.items() if solver}
     by_pair, by_algorithm, by_problem = defaultdict(list), defaultdict(list), defaultdict(list)
     for record in stored.records:
         by_pair[record.algorithm, record.problem].append(record)
@@ -64,7 +68,9 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
         own = by_pair[algorithm, problem]
         if not own and by_algorithm[algorithm] and by_problem[problem]:
             continue  # the folder has both, but not together
-        alike = own or by_problem[problem] or by_algorithm[algorithm] or stored.records
+        # Settings come from the cells that are most like these.
+        candidates = own, by_problem[problem], by_algorithm[algorithm], stored.records
+        alike = next(records for records in candidates if records)
         try:
             solver = stored.solver(algorithm)
             dimensions = _dimensions(
@@ -94,41 +100,6 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
         console.note(f"Left as it is, since {reason}.")
     seed = one_seed(changes.settings.seed, list(stored.solvers.values()))
     return Grid(checked_cells(requests, console), seed)
-
-
-def _algorithms(stored: Restorer, changes: Changes) -> list[str]:
-    """A command may name an algorithm as `run` does, or by the name that it has in the folder."""
-    known = list(dict.fromkeys(record.algorithm for record in stored.records))
-    given = changes.algorithm
-    if given is None:
-        return known
-    names = []
-    for each in [given] if isinstance(given, dict) else arguments.listed("algorithm", given):
-        if isinstance(each, str) and each in known:
-            names.append(each)
-        else:
-            found = {str(solver): solver for solver in solvers_from(each)}
-            stored.solvers |= found
-            names += found
-    return list(dict.fromkeys(names))
-
-
-def _problems(stored: Restorer, changes: Changes) -> dict[str, Source | None]:
-    """Give them by name, each with its source if the command brought one."""
-    known: dict[str, Source | None] = dict.fromkeys(record.problem for record in stored.records)
-    given = changes.problem
-    if given is None:
-        return known
-    named: dict[str, Source | None] = {}
-    for each in [given] if isinstance(given, dict) else arguments.listed("problem", given):
-        if isinstance(each, str) and each in known:
-            named.setdefault(each)
-            continue
-        for source in sources_from(each):
-            named[stored_name(source, stored.records, stored.ledger) or f"new {len(named)}"] = (
-                source
-            )
-    return named
 
 
 def _is_graph(record: Record) -> bool:

@@ -102,7 +102,10 @@ def pack(
 def labels_of(ledger: Ledger, record: Record) -> Labels:
     key, function_id = record.settings.algorithm.rule, record.settings.problem.function_id
     sources = record.sources(ledger.folder)
-    return Labels(record.algorithm, key, function_id, record.problem, record.dimension, *sources)
+    scenario = function_id, record.problem, record.dimension
+    return Labels(
+        record.algorithm, key, *scenario, *sources, min(ledger.asked(record.id), default=1)
+    )
 
 
 def refresh_upload(

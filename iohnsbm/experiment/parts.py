@@ -5,12 +5,12 @@ Folders hold these values, so their keys must not change.
 
 from typing import Any
 
-from iohnsbm.algorithms.description import describe
+from iohnsbm.algorithms.configuration import Configuration, configured
 from iohnsbm.grid.algorithms import solver_for
 from iohnsbm.grid.problems import Source
 from iohnsbm.parameters import configure
 from iohnsbm.rules.named_rule import named_rule, rules_within
-from iohnsbm.solvers.solver import Solver, loop_defaults, method_of
+from iohnsbm.solvers.solver import Solver, configuration_of, loop_defaults
 from iohnsbm.store.records import Sources
 
 Values = dict[str, Any]
@@ -18,20 +18,19 @@ Values = dict[str, Any]
 
 def values_of_solver(solver: Solver) -> Values:
     """Parameters at their defaults are left out, so that they follow an edited default."""
-    method = method_of(solver)
-    if describe(method).is_callable:
-        return {"code": describe(method).users_code[0], "settings": solver.parameters, "rules": {}}
-    rules = rules_within(method)
-    settings = {name: value for name, value in _given(method).items() if name not in rules}
-    settings |= {name: getattr(solver, name) for name in loop_defaults(type(method))}
-    inner = {name: (type(named.rule), _given(named.rule)) for name, named in rules.items()}
-    return {"code": type(method), "settings": settings, "rules": inner}
+    algorithm = configuration_of(solver)
+    if algorithm.is_callable:
+        return {"code": algorithm.users_code[0], "settings": algorithm.parameters, "rules": {}}
+    kind, rules = type(algorithm.method), rules_within(algorithm.method)
+    settings = {name: value for name, value in _given(algorithm).items() if name not in rules}
+    settings |= {name: getattr(solver, name) for name in loop_defaults(kind)}
+    inner = {name: (type(each.rule), _given(configured(each.rule))) for name, each in rules.items()}
+    return {"code": kind, "settings": settings, "rules": inner}
 
 
-def _given(method: Any) -> Values:
-    description = describe(method)
-    usual = description.at_default
-    return {name: value for name, value in description.parameters.items() if name not in usual}
+def _given(algorithm: Configuration) -> Values:
+    usual = algorithm.at_default
+    return {name: value for name, value in algorithm.parameters.items() if name not in usual}
 
 
 def solver_from(values: Values, name: str) -> Solver:

@@ -32,7 +32,7 @@ def with_all_it_replaces(evidence: Evidence, grid: Grid, console: Console) -> Gr
             return grid
         done |= {record.key for record in redone}
         cells = {cell.key: cell for cell in grid.cells}
-        logs = {cell.key[0]: cell.log_parameters for cell in grid.cells}
+        logs = {cell.key[0]: cell.plan.log_parameters for cell in grid.cells}
         requests = []
         for record in redone:
             asked, cell = ledger.asked(record.id), cells.get(record.key)
@@ -48,7 +48,7 @@ def with_all_it_replaces(evidence: Evidence, grid: Grid, console: Console) -> Gr
 
 def _with_runs(cell: Cell, runs: Asked) -> CellRequest:
     source, n = cell.scenario.source, cell.plan.problem.n
-    return CellRequest(cell.solver, source, n, runs, *cell.given_limits, cell.log_parameters)
+    return CellRequest(cell.solver, source, n, runs, *cell.given_limits, cell.plan.log_parameters)
 
 
 def _request(evidence: Evidence, record: Record, logs: dict[str, bool]) -> CellRequest:
@@ -73,5 +73,5 @@ def solved_runs_stay_within(old: Record, new: Record, cell: Cell) -> int:
     With noise, keeping the solved runs would give only the others a second chance.
     """
     is_noisy = any(code.unrepeatable for code in (*old.codes, *new.codes))
-    is_same_run = differ_only_in_budget(old, new) and not cell.plan.description.may_read_budget
+    is_same_run = differ_only_in_budget(old, new) and not cell.plan.algorithm.may_read_budget
     return cell.plan.budget if is_same_run and not is_noisy else 0

@@ -4,7 +4,7 @@ import hashlib
 import random
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
@@ -14,10 +14,12 @@ from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import InputError
 from iohnsbm.experiment.code_notes import places_in, sentences
 from iohnsbm.experiment.code_records import CodeRecords
-from iohnsbm.experiment.restore import Restorer, stored_name
-from iohnsbm.grid import algorithms, problems
+from iohnsbm.experiment.pack import labels_of
+from iohnsbm.experiment.restore import Restorer
+from iohnsbm.grid import problems
 from iohnsbm.grid.cells import Cell, checked_cell, checked_scenario
 from iohnsbm.grid.repeats import Allowance
+from iohnsbm.grid.selection import Selection
 from iohnsbm.inputs import Algorithms, Numbers, Problems
 from iohnsbm.owned_files import digest
 from iohnsbm.solvers.solver import Solver
@@ -25,6 +27,7 @@ from iohnsbm.store.compatibility import check_alike
 from iohnsbm.store.dataset import groups_of
 from iohnsbm.store.ledger import FinishedRun, Ledger, opened
 from iohnsbm.store.records import Record
+from iohnsbm.warning import warn
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import checked_jobs, workers_for
 from iohnsbm.workers.jobs import Job
@@ -62,15 +65,24 @@ def replay(
     `problem`.
     """
     console, size = Console(quiet), checked_jobs(jobs)
-    dimensions, instances, numbers = (
+    instances, numbers = (
         None if values is None else set(arguments.whole_numbers(name, values, checks.MAX_RUNS))
-        for name, values in (("dimension", dimension), ("instance", instance), ("run", run))
+        for name, values in (("instance", instance), ("run", run))
     )
+    selection = Selection(algorithm, problem, dimension)
     with opened(Path(path).expanduser()) as ledger:
-        records = [r for r in ledger.records() if r.runs and _among(r.dimension, dimensions)]
-        solvers = _named_solvers(algorithm, records)
-        sources = _named_sources(problem, records, ledger)
-        records = [r for r in records if r.algorithm in solvers and r.problem in sources]
+        labelled = {labels_of(ledger, each): each for each in ledger.records() if each.runs}
+        if not (labels := list(labelled)):
+            raise InputError(f"no run in {path} matches")
+        solvers = selection.algorithms(labels, with_code=True)
+        sources = selection.problems(labels, with_code=True)
+        chosen = selection.of(labels, solvers, sources)
+        restorer = Restorer(ledger, console)
+        records = [labelled[each] for each in labels if each in chosen]
+        if any(solvers.values()):
+            records = [
+                each for each in records if solvers[each.algorithm] or _can_be_made(restorer, each)
+            ]
         stored = {
             (place, each.instance, each.run): each.id
             for place, record in enumerate(records)
@@ -84,7 +96,7 @@ def replay(
             keys = sorted(
                 random.Random().sample(keys, min(checks.whole("sample", sample, 1), len(keys)))
             )
-        cells, restorer = {}, Restorer(ledger, console)
+        cells = {}
         code = CodeRecords(restorer, Allowance())
         for place in {key[0] for key in keys}:
             record = records[place]
@@ -94,7 +106,7 @@ def replay(
         comparison = _Comparison(ledger, stored, list(_changed_files(ledger)))
         with workers_for(list(cells.values()), len(keys), size, None, console) as workers:
             scheduler = Scheduler(workers, EngineChoice("ioh", console), comparison, console)
-            scheduler.run(list(_work(keys, cells, records)))
+            scheduler.run(list(_work(keys, cells)))
     differences = comparison.differences
     for difference in differences:
         console.say(f"DIFFERENT: {difference}")
@@ -126,40 +138,14 @@ def _among(value: int, chosen: set[int] | None) -> bool:
     return chosen is None or value in chosen
 
 
-def _named_solvers(algorithm: Algorithms | None, records: list[Record]) -> dict[str, Solver | None]:
-    """Give the chosen algorithms by name, each with its solver if the caller brought one."""
-    stored: dict[str, Solver | None] = dict.fromkeys(record.algorithm for record in records)
-    if algorithm is None:
-        return stored
-    chosen: dict[str, Solver | None] = {}
-    for named in (
-        [algorithm] if isinstance(algorithm, dict) else arguments.listed("algorithm", algorithm)
-    ):
-        if isinstance(named, str) and named in stored:
-            chosen[named] = None
-        else:
-            chosen |= {str(solver): solver for solver in algorithms.solvers_from(named)}
-    if absent := chosen.keys() - stored.keys():
-        raise checks.unknown("stored algorithm", min(absent), stored)
-    return chosen
-
-
-def _named_sources(
-    problem: Problems | None, records: list[Record], ledger: Ledger
-) -> dict[str, problems.Source | None]:
-    stored = {record.problem: record for record in records}
-    if problem is None:
-        return dict.fromkeys(stored)
-    chosen: dict[str, problems.Source | None] = {}
-    for named in [problem] if isinstance(problem, dict) else arguments.listed("problem", problem):
-        if isinstance(named, str) and named in stored:
-            chosen[named] = None
-            continue
-        for source in problems.sources_from(named):
-            if not (name := stored_name(source, records, ledger)):
-                raise checks.unknown("stored problem", source.text, stored)
-            chosen[name] = source
-    return chosen
+def _can_be_made(restorer: Restorer, record: Record) -> bool:
+    """A class that was passed selects all its settings, but makes only the default one."""
+    try:
+        restorer.solver(record.algorithm)
+    except InputError as error:
+        warn(f"left out, since {error}")
+        return False
+    return True
 
 
 def _cell(
@@ -168,9 +154,15 @@ def _cell(
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
     settings = record.settings
     scenario = checked_scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
-    cell = checked_cell(solver, scenario, settings.cell.budget, settings.cell.target)
+    cell = checked_cell(
+        solver,
+        scenario,
+        settings.cell.budget,
+        settings.cell.target,
+        settings.algorithm.log_parameters,
+    )
     cell = cell.seeded(settings.folder.seed)
-    (now,) = code.records([replace(cell, log_parameters=settings.algorithm.log_parameters)])
+    (now,) = code.records([cell])
     try:
         check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
     except InputError as error:
@@ -180,14 +172,11 @@ def _cell(
     return code.for_workers(cell)
 
 
-def _work(
-    keys: list[tuple[int, int, int]], cells: dict[int, Cell], records: list[Record]
-) -> Iterator[Missing]:
+def _work(keys: list[tuple[int, int, int]], cells: dict[int, Cell]) -> Iterator[Missing]:
     for (place, instance), alike in groupby(keys, lambda key: key[:2]):
-        log_parameters = records[place].settings.algorithm.log_parameters
         numbers = [key[2] for key in alike]
         pages = [numbers[first : first + 1000] for first in range(0, len(numbers), 1000)]
-        yield Missing(Job(place, cells[place], instance, (), log_parameters), len(numbers), pages)
+        yield Missing(Job(place, cells[place], instance, ()), len(numbers), pages)
 
 
 def _changed_files(ledger: Ledger) -> Iterator[str]:

@@ -14,7 +14,7 @@ from iohnsbm.experiment.settings import definition
 from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.grid.cells import Cell
 from iohnsbm.grid.problems import Source, sources_from
-from iohnsbm.solvers.solver import Solver, takes_survival
+from iohnsbm.solvers.solver import Solver, configuration_of, takes_survival
 from iohnsbm.store.compatibility import fingerprints_differ
 from iohnsbm.store.ledger import Ledger
 from iohnsbm.store.records import PARTS, Part, Record
@@ -145,7 +145,7 @@ class Restorer:
 
     def _refuse_a_guess(self, record: Record, solver: Solver, settings: dict[str, Any]) -> None:
         """Other code is taken for an edit, unless the folder itself may be the cause."""
-        stored, now = record.settings.algorithm, definition(solver)
+        stored, now = record.settings.algorithm, definition(configuration_of(solver))
         code = now.coarse_fingerprint
         if code == stored.coarse_fingerprint and not fingerprints_differ(
             stored.details, now.details
@@ -180,12 +180,3 @@ def _put_together(values: parts.Values, record: Record, part: Part) -> Solver | 
 def _source_by_text(record: Record) -> Source:
     source = record.settings.source
     return sources_from({source.label: source.problem} if source.label else source.problem)[0]
-
-
-def stored_name(source: Source, records: list[Record], ledger: Ledger) -> str | None:
-    """Give the name under which the cells hold a problem, if they do."""
-    for name, record in {record.problem: record for record in records}.items():
-        with suppress(InputError):  # this dimension or instance is another problem's
-            if source.make(record.dimension, min(ledger.asked(record.id)))[1].name == name:
-                return name
-    return None

@@ -54,7 +54,7 @@ class Session:
         self._records = self._to_store(evidence.code.records(cells))
         self.cells = list(map(evidence.code.for_workers, cells))
         self._jobs = [
-            Job(place, cell, instance, (), cell.log_parameters)
+            Job(place, cell, instance, ())
             for place, cell in enumerate(self.cells)
             for instance in cell.runs
         ]

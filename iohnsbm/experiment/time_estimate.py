@@ -50,7 +50,7 @@ def _pilot(job: Job) -> tuple[float, float]:
         plan, cutoff = replace(job.cell.plan, problem=traits), 16
         while True:
             start, short = time.perf_counter(), replace(plan, cutoff=min(cutoff, plan.budget))
-            logged = IohEngine(lambda: problem).run(short, job.log_parameters)
+            logged = IohEngine(lambda: problem).run(short)
             seconds = time.perf_counter() - start
             if logged.stopped != "budget" or logged.evaluations == plan.budget:
                 return logged.evaluations, seconds

@@ -11,7 +11,7 @@ from iohnsbm.grid.cells import Cell
 from iohnsbm.grid.problems import Source
 from iohnsbm.grid.repeats import Start, first_difference, start_of
 from iohnsbm.sampling.shared import global_random_kept
-from iohnsbm.solvers.solver import method_of, plan_for
+from iohnsbm.solvers.solver import configuration_of, stream_name
 from iohnsbm.user_errors import FAILURES
 
 _EVALUATIONS = 200
@@ -33,7 +33,7 @@ class AlgorithmTrial:
         self._first: Start | None = None
         if cell.plan.problem.call_seconds < seconds:
             with suppress(*FAILURES):  # which its runs will say
-                first = start_of(self._plan, self._source, False, seconds)
+                first = start_of(self._plan, self._source, seconds)
                 self._first = None if is_noisy else first
 
     def repeats_itself(self) -> bool:
@@ -49,9 +49,9 @@ class AlgorithmTrial:
         with suppress(*FAILURES):
             if copy:
                 solver = parts.solver_from(copy, "copy")
-                name = plan_for(solver, plan.problem, 1).algorithm
-                plan = replace(plan, method=method_of(solver), algorithm=name)
-            again = start_of(plan, self._source, False, attempt=1)
+                algorithm = configuration_of(solver)
+                plan = replace(plan, algorithm=algorithm, name=stream_name(algorithm))
+            again = start_of(plan, self._source, attempt=1)
             return not first_difference(self._first, again)
         return False
 

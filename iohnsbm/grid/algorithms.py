@@ -7,14 +7,13 @@ from typing import Any, cast
 from iohnsbm import arguments, checks
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
-from iohnsbm.algorithms.description import describe
 from iohnsbm.errors import InputError
 from iohnsbm.grid import factories
 from iohnsbm.parameters import parameter_fields
 from iohnsbm.registry import SOLVERS
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.built_in import PBO_REFERENCE
-from iohnsbm.solvers.solver import BuiltIn, Solver, is_comma, loop_defaults, method_of, solver_of
+from iohnsbm.solvers.solver import BuiltIn, Solver, configuration_of, loop_defaults, solver_of
 from iohnsbm.user_code import references
 
 
@@ -34,9 +33,9 @@ def solvers_from(algorithms: Any) -> list[Solver]:
 
 
 def _settings(solver: Solver) -> str:
-    rule = describe(method_of(solver)).fingerprint.digest
-    loop = getattr(solver, "lambda_", 1), is_comma(solver)
-    return repr((rule, loop, solver.budget, solver.target, solver.seed))
+    algorithm = configuration_of(solver)
+    loop = algorithm.lambda_, algorithm.comma
+    return repr((algorithm.fingerprint.digest, loop, solver.budget, solver.target, solver.seed))
 
 
 def _expand(algorithm: Any) -> list[Solver]:

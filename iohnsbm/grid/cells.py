@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from iohnsbm import checks, user_errors
+from iohnsbm import formulas, user_errors
 from iohnsbm.console import Console
 from iohnsbm.engines.engine import Engine
 from iohnsbm.engines.plan import Plan
@@ -51,7 +51,6 @@ class Cell:
         Number | None, Number | None
     ]  # the budget and target, as the user gave them
     runs: Asked = field(default_factory=dict)
-    log_parameters: bool = False
     snapshots: tuple[Snapshot, ...] = ()  # that its code was imported from
     differs_from_files: bool = False  # so that a worker would import other code
 
@@ -100,11 +99,14 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
         for each in requests:
             scenario = scenarios[id(each.source), each.dimension]
             step(f"Setting up {each.solver} for n = {scenario.traits.n:,}")
-            cell = checked_cell(each.solver, scenario, each.budget, each.target)
-            cell = replace(cell, runs=each.runs, log_parameters=each.log_parameters)
-            cells[cell.key] = cell  # a built-in problem may have been named twice
+            cell = checked_cell(
+                each.solver, scenario, each.budget, each.target, each.log_parameters
+            )
+            cells[cell.key] = replace(
+                cell, runs=each.runs
+            )  # a built-in problem may have been named twice
         for cell in {str(cell.solver): cell for cell in reversed(cells.values())}.values():
-            if cell.plan.description.is_callable:
+            if cell.plan.algorithm.is_callable:
                 step(f"Trying {cell.solver}")
                 check_seeding(cell.plan, cell.scenario.source, cell.scenario.identity.noisy)
     return list(cells.values())
@@ -159,18 +161,22 @@ def _check_names(scenarios: Iterable[Scenario]) -> None:
 
 
 def checked_cell(
-    solver: Solver, scenario: Scenario, budget: Number | None, target: Number | None
+    solver: Solver,
+    scenario: Scenario,
+    budget: Number | None,
+    target: Number | None,
+    log_parameters: bool = False,
 ) -> Cell:
     solver, n = copy.copy(solver), scenario.traits.n
     given = solver.budget if budget is None else budget, solver.target if target is None else target
     for name, value in (("budget", budget), ("target", target)):
-        own = checks.scaled(name, getattr(solver, name), n)
-        setattr(solver, name, own if value is None else checks.scaled(name, value, n))
+        own = formulas.scaled(name, getattr(solver, name), n)
+        setattr(solver, name, own if value is None else formulas.scaled(name, value, n))
         if own not in (None, getattr(solver, name)):
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
-    plan = plan_for(solver, scenario.traits, 1)
+    plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
     try:
         plan.started()
     except user_errors.FAILURES as error:
         raise InputError(f"{solver}: {user_errors.explain(error)}") from error
-    return Cell(solver, scenario, plan, plan.description.code, given)
+    return Cell(solver, scenario, plan, plan.algorithm.code, given)

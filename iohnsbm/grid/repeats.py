@@ -61,33 +61,29 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def start_of(
-    plan: Plan, source: Source, log_parameters: bool, seconds: float = math.inf, attempt: int = 0
-) -> Start:
+def start_of(plan: Plan, source: Source, seconds: float = math.inf, attempt: int = 0) -> Start:
     """Run for at most that long. Each attempt finds the global generators in another state."""
     deadline = time.monotonic() + seconds
     with global_random_kept(attempt):
         problem, traits = source.make(plan.problem.n, plan.problem.instance)
         run = plain_run(replace(plan, problem=traits), deadline)
         run.process.clock = time.monotonic  # an objective may wait without using the CPU
-        logged = logged_run(run, problem, log_parameters)
+        logged = logged_run(run, problem)
     if logged.stopped == "budget" and logged.evaluations < plan.budget:
         return Start(logged.text.lines.decode(), logged.evaluations)
     return Start.of_whole_run(*logged.text, logged.evaluations, logged.stopped)
 
 
-def repeated(
-    plan: Plan, source: Source, log_parameters: bool, stored: Start, seconds: float
-) -> Finding:
+def repeated(plan: Plan, source: Source, stored: Start, seconds: float) -> Finding:
     """Compare a stored run with what the code does now, and that with itself if they differ."""
     try:
         plan = replace(plan, cutoff=min(stored.evaluations + bool(stored.stopped), plan.budget))
-        now = start_of(plan, source, log_parameters, seconds)
+        now = start_of(plan, source, seconds)
         if not (evaluation := first_difference(stored, now)):
             return Finding("same")
         change = f"comes out differently now, by evaluation {evaluation:,}"
         plan = replace(plan, cutoff=now.evaluations)
-        again = (start_of(plan, source, log_parameters, attempt=attempt) for attempt in tries())
+        again = (start_of(plan, source, attempt=attempt) for attempt in tries())
         if any(first_difference(now, each) for each in again):
             return Finding("noisy", change)
     except user_errors.FAILURES as error:

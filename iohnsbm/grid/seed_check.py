@@ -3,13 +3,12 @@
 import zlib
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from iohnsbm import user_errors
 from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.algorithms.callables import UserCallable
 from iohnsbm.engines.callable_run import CallableRun, EvaluationGuard
 from iohnsbm.engines.plan import Plan
 from iohnsbm.grid.problems import Source
@@ -20,12 +19,12 @@ MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
 
 
 def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
-    method = cast(UserCallable, plan.method)
-    before = plan.description.fingerprint
+    method = plan.algorithm.method
+    before = plan.algorithm.fingerprint
     count = min(_EVALUATIONS, int(_SECONDS / plan.problem.call_seconds) + 2)
     short = replace(plan, cutoff=min(count, plan.budget))
     first, again, other = (_points(replace(short, run=run), source) for run in (1, 1, 2))
-    method.volatile = plan.description.fingerprint != before
+    method.volatile = plan.algorithm.fingerprint != before
     if first != again and not noisy:
         warn(
             f"{method.name} is not repeatable: one seed gave two different runs, so `replay` "

@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 
 from iohnsbm import checks
 from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.algorithms.description import describe, plans_with_budget
 from iohnsbm.console import Console, short_bits
 from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plan import Plan
@@ -28,7 +27,7 @@ from iohnsbm.optimising.calls import Calls, Progress
 from iohnsbm.optimising.constraint import AlongTheLimit, Constraint
 from iohnsbm.optimising.parallel import has_generations, search_in_parallel
 from iohnsbm.problems.traits import Traits
-from iohnsbm.solvers.solver import Solver, method_of, plan_for
+from iohnsbm.solvers.solver import Solver, configuration_of, plan_for
 from iohnsbm.user_code.fingerprint import code_fingerprint
 from iohnsbm.version import STREAM_VERSION
 from iohnsbm.warning import warn
@@ -162,7 +161,7 @@ def _solver(options: Options) -> Solver:
     kind = options.get("constraint") is not None, options.get("executor") is not None
     algorithm = options.get("algorithm")
     solver, *others = solvers_from(_DEFAULTS[kind] if algorithm is None else algorithm)
-    if others or describe(method_of(solver)).is_callable:
+    if others or configuration_of(solver).is_callable:
         raise InputError(
             "algorithm must be one key, solver, or subclass of iohnsbm.Rule or iohnsbm.Algorithm"
         )
@@ -177,10 +176,8 @@ def _solver(options: Options) -> Solver:
 def _check_for_executor(plan: Plan) -> None:
     advice = 'choose one with enough offspring, such as algorithm="adaptive:lambda=8" or "ga"'
     if not has_generations(plan):
-        raise InputError(
-            f"{plan.algorithm} evaluates one point at a time; for an executor, {advice}"
-        )
-    if plan.description.is_rule and plan.lambda_ == 1 and not plan.description.changes_lambda:
+        raise InputError(f"{plan.name} evaluates one point at a time; for an executor, {advice}")
+    if plan.algorithm.is_rule and plan.algorithm.lambda_ == 1 and not plan.algorithm.changes_lambda:
         warn(f"with λ = 1 an executor gains nothing; {advice}")
 
 
@@ -197,11 +194,11 @@ def _identity(plan: Plan, cache: bool | int, has_constraint: bool) -> dict[str, 
         "n": plan.problem.n,
         "direction": "maximize" if plan.problem.maximise else "minimize",
         "constraint": "given" if has_constraint else "none",
-        "algorithm": plan.algorithm,
+        "algorithm": plan.name,
         "seed": plan.seed,
         "x0": first,
         "cache": cache or False,
         # If a user's algorithm reads its budget, the points that it asks for show that.
-        **({"planned budget": plan.budget} if plans_with_budget(plan.method) else {}),
+        **({"planned budget": plan.budget} if plan.algorithm.plans_with_budget else {}),
         "stream version": STREAM_VERSION,
     }

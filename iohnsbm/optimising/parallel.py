@@ -22,15 +22,15 @@ _WITH_POPULATION = (Genetic, Vanilla, Marginals, Compact, LambdaLambda)
 
 
 def has_generations(plan: Plan) -> bool:
-    step = getattr(type(plan.method), "step", None)
-    return plan.description.is_rule or any(step is kind.step for kind in _WITH_POPULATION)
+    step = getattr(type(plan.algorithm.method), "step", None)
+    return plan.algorithm.is_rule or any(step is kind.step for kind in _WITH_POPULATION)
 
 
 def search_in_parallel(plan: Plan, calls: Calls, executor: Executor) -> None:
     """This ends by Stop."""
     batches = _Batches(calls, executor)
     try:
-        if plan.description.is_rule:
+        if plan.algorithm.is_rule:
             run = AskTellRun(plan)
             while True:
                 values = batches.values_of(list(run.points()))

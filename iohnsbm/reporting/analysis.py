@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm import checks
+from iohnsbm import checks, formulas
 from iohnsbm.checks import plain
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.model import Series
@@ -131,7 +131,7 @@ def ranking_of(analysis: Analysis, name: str) -> Table:
 
 
 def budgets_for(budgets: list[Number], n: int) -> list[int]:
-    scaled = (checks.scaled("budget", budget, n) for budget in budgets)
+    scaled = (formulas.scaled("budget", budget, n) for budget in budgets)
     return sorted({checks.whole("budgets", budget, 1, checks.MAX_BUDGET) for budget in scaled})
 
 

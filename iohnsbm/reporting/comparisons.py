@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm import checks
+from iohnsbm.algorithms.name import AlgorithmName
 from iohnsbm.errors import InputError
 from iohnsbm.grid.selection import Labels, Selection
 from iohnsbm.inputs import Algorithms, Numbers, Problems
@@ -137,6 +138,6 @@ def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
 
 def natural_order(name: str) -> list[object]:
     """Sort by family, and (1+2) before (1+50)."""
-    moved = re.sub(r"^(\(1[+,]\d+\)) (.*)", r"\2 \1", name)
-    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", moved.casefold())
-    return [[float(part) if i % 2 else part for i, part in enumerate(parts)], name]
+    read = AlgorithmName.read(name)
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", read.family.casefold())
+    return [[float(part) if i % 2 else part for i, part in enumerate(parts)], read.lambda_, name]

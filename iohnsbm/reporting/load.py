@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iohnsbm import arguments, extras
+from iohnsbm import arguments, extras, formulas
+from iohnsbm.algorithms.name import AlgorithmName
 from iohnsbm.console import counted
 from iohnsbm.grid.selection import Selection
 from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.registry import SOLVERS
-from iohnsbm.reporting import formula, statistics
+from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import analyse_all
 from iohnsbm.reporting.comparisons import Comparison, comparisons_in, selected
 from iohnsbm.reporting.sweeps import labels_of
@@ -133,7 +134,7 @@ class Data:
             str(kind).lower().replace("_", "-"),
             analyses,
             Styles(names, labels_of(self._comparisons)),
-            formula.checked(normalize, [each.dimension for each in chosen]),
+            formulas.checked_divisor(normalize, [each.dimension for each in chosen]),
             thin=algorithm is None,
         )
 
@@ -189,7 +190,8 @@ def _is_rule(series: Series, settings: AlgorithmSettings) -> bool:
     """Older folders do not record this of users' code, but its name or its λ may show it."""
     if settings.rule in SOLVERS:
         return issubclass(SOLVERS[settings.rule].rule, Rule)
-    has_a_rules_name = series.algorithm.startswith(f"(1+1) {settings.rule}")
+    name = AlgorithmName.read(series.algorithm)
+    has_a_rules_name = name.parents == "1" and name.title == settings.rule
     return settings.has_lambda or settings.lambda_ > 1 or has_a_rules_name
 
 

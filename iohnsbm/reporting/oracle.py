@@ -1,10 +1,10 @@
 """How far the algorithms on OneMax or LeadingOnes are from the oracle of their λ."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
+from iohnsbm.algorithms.name import AlgorithmName
 from iohnsbm.checks import MAX_LAMBDA
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.markov.generation import MAX_DIMENSION
@@ -52,8 +52,8 @@ def _lambda_of(series: Series, comparison: Comparison) -> int:
     """Our records know it. In other data, a name such as "(1+10) EA" tells it."""
     if own := comparison.own.get(series.runs[0]):
         return 1 if own.algorithm.changes_lambda else own.algorithm.lambda_
-    named = re.search(r"\(1 ?[+,] ?([1-9][0-9]{0,6})\)", series.algorithm)
-    return int(named[1]) if named and int(named[1]) <= MAX_LAMBDA else 1
+    named = AlgorithmName.read(series.algorithm).lambda_
+    return named if named <= MAX_LAMBDA else 1
 
 
 def ratios(comparison: Comparison, oracles: Oracles, target: float, file: str) -> Table:

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from iohnsbm import arguments, checks, extras
+from iohnsbm import arguments, checks, extras, formulas
 from iohnsbm.console import Console, counted
 from iohnsbm.errors import InputError
 from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.notebook import PagePath
-from iohnsbm.reporting import analysis, areas, formula
+from iohnsbm.reporting import analysis, areas
 from iohnsbm.reporting.comparisons import comparisons_in
 from iohnsbm.reporting.document import Document
 from iohnsbm.reporting.overview import overviews
@@ -63,8 +63,8 @@ def report(
     sources, jobs = arguments.paths("path", paths, *more), checked_jobs(jobs)
     at = [] if at is None else arguments.listed("at", at)
     budgets = [] if budgets is None else arguments.separated("budgets", budgets)
-    asked_for(at, 1)
-    analysis.budgets_for(budgets, 1000)
+    asked_for(at, formulas.ANY_DIMENSION)
+    analysis.budgets_for(budgets, formulas.ANY_DIMENSION)
     checks.choice("figures", figures, ("all", "summary", "none"))
     listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
     own = len(sources) == 1 and was_results_folder(sources[0])
@@ -80,7 +80,7 @@ def report(
             maximize=maximize,
             skip_damaged=skip_damaged,
         )
-        normalize = formula.checked(normalize, [each.dimension for each in comparisons])
+        normalize = formulas.checked_divisor(normalize, [each.dimension for each in comparisons])
         if normalize and figures != "all":
             raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
         analyses = analysis.analyse_all(comparisons, at, listings)

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from iohnsbm import formulas
 from iohnsbm.checks import plain
-from iohnsbm.reporting import formula, statistics
+from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.drawing import Drawing
 from iohnsbm.reporting.style import Styles, dimension_axis, label
@@ -55,7 +56,7 @@ def normalized_times(
     styles: Styles,
 ) -> Drawing:
     """Divide the times by the formula `unit`. The legend gives them in the largest dimension."""
-    divisors = np.array([formula.value_of(unit, n) for n in dimensions])
+    divisors = np.array([formulas.divisor(unit, n) for n in dimensions])
     scaled = {algorithm: own.T / divisors for algorithm, own in times.items()}
     last = {algorithm: own[0, -1] for algorithm, own in scaled.items()}
 

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
+from iohnsbm.algorithms.name import AlgorithmName
 from iohnsbm.reporting.comparisons import natural_order
 from iohnsbm.reporting.typeset import after, as_mathtext
 
@@ -32,7 +33,8 @@ class Styles:
 
     def __init__(self, algorithms: Iterable[str], labels: dict[str, str] | None = None) -> None:
         self.labels = labels or {}  # where they are not the names
-        split = {name: _family_and_lambda(name) for name in algorithms}
+        read = {name: AlgorithmName.read(name) for name in algorithms}
+        split = {name: (each.family, each.lambda_) for name, each in read.items()}
         families = dict.fromkeys(family for family, _ in split.values())
         taken = {family: i for i, family in enumerate(_FAMILIES) if family in families}
         unnamed = range(len(_FAMILIES), len(_COLOURS))
@@ -105,11 +107,6 @@ class Styles:
         figure.set_size_inches(
             width + extent.width / figure.dpi, max(height, extent.height / figure.dpi + 0.2)
         )
-
-
-def _family_and_lambda(name: str) -> tuple[str, int]:
-    named = re.fullmatch(r"\(1\+([0-9]{1,9})\)[ -]?(.+)", name)
-    return (named[2], int(named[1])) if named else (name, 1)
 
 
 @cache

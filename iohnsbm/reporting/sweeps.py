@@ -1,17 +1,14 @@
 """Finds the algorithms that are settings of one rule or algorithm, and labels them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from iohnsbm.algorithms.name import AlgorithmName
 from iohnsbm.checks import plain
 from iohnsbm.reporting.comparisons import Comparison, natural_order
 from iohnsbm.store.records import AlgorithmSettings
-
-_SIZES = re.compile(r"^\([0-9]+[+,][0-9]+\) ")
-_LOOP = re.compile(r"^\(1[+,][0-9]+\) ")
 
 
 @dataclass(frozen=True)
@@ -40,14 +37,12 @@ class Sweep:
         swept, name = self.swept, max(self.settings, key=self._looks_generated)
         if not any(self._looks_generated(name)):  # all names are the user's own
             return self.code
-        title = self._without(name, swept)
-        if "lambda_" in swept and self._is_rule:
-            return f"(1{',' if title.startswith('(1,') else '+'}λ) {_LOOP.sub('', title)}"
-        if "mu" in swept:  # as in (10+10) GA
-            title = re.sub(r"^\([0-9]+(?=[+,])", "(μ", title)
-        if "lambda_" in swept:
-            title = re.sub(r"^(\(\w+[+,])[0-9]+", r"\1λ", title)
-        return title
+        title = AlgorithmName.read(self._without(name, swept))
+        if "mu" in swept and title.parents:  # as in (10+10) GA
+            title = replace(title, parents="μ")
+        if "lambda_" in swept and (title.parents or self._is_rule):
+            title = replace(title, parents=title.parents or "1", offspring="λ")
+        return str(title)
 
     def labels(self) -> Iterator[tuple[str, str]]:
         """Yield names with labels that also give the swept parameters that are at their default.
@@ -64,16 +59,17 @@ class Sweep:
                 shown = [each for each in values if each in wanted or each in self._named_in(name)]
                 pairs = (_pair(each, values[each]) for each in shown)
                 label = self._without(name, values) + "".join(pairs)
-            if has_sizes and re.match(r"RLS(_opt|_drift)?( \w+=|$)", label):
-                label = f"(1+1) {label}"
+            read = AlgorithmName.read(label)
+            if has_sizes and not read.parents and read.title in ("RLS", "RLS_opt", "RLS_drift"):
+                label = str(replace(read, parents="1", offspring="1"))
             yield name, label
 
     @property
     def _is_rule(self) -> bool:
-        return any(map(_LOOP.match, self.settings))
+        return any(AlgorithmName.read(name).parents == "1" for name in self.settings)
 
     def _looks_generated(self, name: str) -> tuple[int, bool]:
-        return len(self._named_in(name)), bool(_SIZES.match(name))
+        return len(self._named_in(name)), bool(AlgorithmName.read(name).parents)
 
     def _named_in(self, name: str) -> list[str]:
         values = self.settings[name]
@@ -86,7 +82,9 @@ class Sweep:
         return rest[:-1]
 
     def _stem(self, name: str) -> str:
-        return _SIZES.sub("", self._without(name, self.settings[name]))
+        return str(
+            replace(AlgorithmName.read(self._without(name, self.settings[name])), parents="")
+        )
 
 
 def _pair(parameter: str, value: Any) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from iohnsbm import checks
+from iohnsbm import checks, formulas
 from iohnsbm.errors import InputError
 from iohnsbm.grid.selection import names_problem
 from iohnsbm.inputs import Number
@@ -98,7 +98,7 @@ def _listing(row: list[str], roles: list[str], headed: bool, place: str) -> List
     dimensions = [checks.whole("dimension", _number(cell), 1) for cell in cells("dimension")]
     targets = list(map(_number, cells("target")))
     for target in targets:
-        checks.real("target", checks.scaled("target", target, 1))
+        checks.real("target", formulas.scaled("target", target, formulas.ANY_DIMENSION))
     return Listing(
         cells("function")[0].removesuffix(".0"), next(iter(dimensions), None), targets, place
     )

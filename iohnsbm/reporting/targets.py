@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iohnsbm import checks
+from iohnsbm import checks, formulas
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
@@ -34,7 +34,7 @@ class TargetChoice:
 
 
 def asked_for(at: list[Number], n: int) -> list[float]:
-    return [checks.real("at", checks.scaled("at", target, n)) for target in at]
+    return [checks.real("at", formulas.scaled("at", target, n)) for target in at]
 
 
 def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:

@@ -5,12 +5,12 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from iohnsbm.algorithms.name import AlgorithmName
 from iohnsbm.solvers.built_in import GROUPS
 
 _ALL_TITLES = [solver.rule.title for group in GROUPS.values() for solver in group]
 _TITLES = sorted((title for title in _ALL_TITLES if "_" in title), key=len, reverse=True)
 _TITLE = "|".join(map(re.escape, _TITLES))
-_WHOLE_NAME = re.compile(rf"(\(1[+,](?:\d+|λ)\) |(?=RLS))({_TITLE})((?: \w+=\S+)*)")
 
 _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "_": r"\_",
@@ -39,9 +39,16 @@ class Piece(NamedTuple):
     subscript: str = ""
 
 
+def _is_ours(text: str) -> bool:
+    name = AlgorithmName.read(text)
+    has_sizes = name.parents == "1" or (not name.parents and name.title.startswith("RLS"))
+    is_generated = has_sizes and str(name) == text and " " not in "".join(name.settings)
+    return is_generated and name.title in _TITLES
+
+
 def pieces(text: str) -> list[Piece]:
     """Split a text after each subscript. Only prose and our own whole names have any."""
-    if not (isinstance(text, Prose) or _WHOLE_NAME.fullmatch(text)):
+    if not (isinstance(text, Prose) or _is_ours(text)):
         return [Piece(text)]
     parts = re.split(f"({_TITLE})", text, maxsplit=0 if isinstance(text, Prose) else 1)
     found = []
@@ -53,7 +60,7 @@ def pieces(text: str) -> list[Piece]:
 
 def after(words: str, name: str) -> str:
     """Put words of ours before a name, which is still typeset only if it is ours."""
-    return Prose(words + name) if _WHOLE_NAME.fullmatch(name) else words + name
+    return Prose(words + name) if _is_ours(name) else words + name
 
 
 def as_html(text: str) -> str:

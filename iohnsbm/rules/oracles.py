@@ -1,12 +1,10 @@
 """Rules that know the best strength for their problem: those of the paper's Figure 2, and ours."""
 
-import copy
-
 import numpy as np
 
 from iohnsbm.errors import InputError
 from iohnsbm.markov.oracle import oracle_strengths
-from iohnsbm.rules.rule import Rule
+from iohnsbm.rules.rule import Rule, ToldItsProblem
 from iohnsbm.sampling import probabilities, theory
 from iohnsbm.sampling.streams import Random
 
@@ -55,17 +53,11 @@ class Drift(Oracle):
         return int(self.strengths[int(self.parent_value)])
 
 
-class BestStrength(Oracle):
+class BestStrength(Oracle, ToldItsProblem):
     """The strength that makes the remaining mean time least, for the parent's value and this λ."""
 
     title = "EA_oracle"
     only_for = "OneMax or LeadingOnes"
-    problem = ""
-
-    def on(self, problem: str) -> "BestStrength":
-        told = copy.copy(self)
-        told.problem = problem
-        return told
 
     def start(self) -> None:
         super().start()

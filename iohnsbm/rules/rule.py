@@ -79,6 +79,17 @@ class Rule:
         return math.nan, math.nan
 
 
+class ToldItsProblem(Rule):
+    """A built-in rule that needs the name of its PBO function before it starts."""
+
+    problem = ""
+
+    def on(self, problem: str) -> Rule:
+        told = copy.copy(self)
+        told.problem = problem
+        return told
+
+
 def fresh_copy(configured: T) -> T:
     fresh = object.__new__(type(configured))
     # One by one, since Python reads such attributes faster than those of a copied __dict__.

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import asdict, fields
 from typing import Any
 
-from iohnsbm.algorithms.description import describe
+from iohnsbm.algorithms.configuration import configured
 from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.process import Process
@@ -27,7 +27,7 @@ from iohnsbm.solvers.solver import Solver
 from iohnsbm.version import PICKLE_VERSION
 
 Record = dict[str, Any]
-_RUN_SETTINGS = ("budget", "target", "seed", "run", "comma")
+_RUN_SETTINGS = ("budget", "target", "seed", "run")
 _SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
 
 
@@ -44,7 +44,7 @@ def _solver_record(solver: Solver) -> Record:
     settings = dict(solver.__getstate__())  # type: ignore[call-overload]
     method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
     if run is not None and not isinstance(run, AskTellRun):
-        run = {name: run.watched(name) for name in describe(method).logged}
+        run = {name: run.watched(name) for name in configured(method).logged}
     return {
         "kind": "solver",
         "class": _SOLVER_KEYS.get(type(solver), type(solver)),
@@ -103,10 +103,11 @@ def _run_record(run: AskTellRun) -> Record:
     return {
         "kind": "run",
         "rule": run.method,
-        "name": plan.algorithm,
+        "name": plan.name,
         "problem": asdict(plan.problem),
-        "settings": {name: getattr(plan, name) for name in _RUN_SETTINGS},
-        "lambda": plan.lambda_,
+        "settings": {name: getattr(plan, name) for name in _RUN_SETTINGS}
+        | {"comma": plan.algorithm.comma},
+        "lambda": plan.algorithm.lambda_,
         "drawn": run.rng.drawn,
         "bits drawn": run.rng.bits_drawn,
         "evaluations": process.evaluations,
@@ -121,7 +122,9 @@ def _run_record(run: AskTellRun) -> Record:
 def restored_run(record: Record) -> AskTellRun:
     rule, problem = record["rule"], Traits(**record["problem"])
     run = object.__new__(AskTellRun)
-    plan = run.plan = Plan(rule, record["lambda"], record["name"], problem, **record["settings"])
+    settings = dict(record["settings"])
+    algorithm = configured(rule, record["lambda"], settings.pop("comma", False))
+    plan = run.plan = Plan(algorithm, record["name"], problem, **settings)
     process = run.process = Process(plan)
     process.evaluations, process.stopped = record["evaluations"], record["stopped"]
     process.best_x, process.best_y, process.best_raw, process.best_penalty = record["best"]

@@ -9,10 +9,10 @@ from typing import Any, ClassVar, SupportsIndex
 
 from numpy.typing import ArrayLike
 
-from iohnsbm import checks
+from iohnsbm import checks, formulas
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
-from iohnsbm.algorithms.description import Method, describe
+from iohnsbm.algorithms.configuration import Configuration, configured
 from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.ioh_engine import plain_run
 from iohnsbm.engines.plain_run import PlainRun
@@ -31,7 +31,6 @@ from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.registry import register
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.ask_tell import AskTell
-from iohnsbm.user_code.fingerprint import without_prefix
 from iohnsbm.warning import warn
 
 
@@ -84,31 +83,45 @@ class Solver:
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
-        if name in ("budget", "target") and checks.is_formula(value):
-            _CHECKS[name](name, abs(checks.scaled(name, value, 1)) or 1)
-        elif not name.startswith("_") and name not in _OWN and name in self.parameters:
-            self._rule = configure(type(self._rule), self.parameters | {name: value})
-            if name in vars(self):  # where it hides a subclass's default
-                vars(self)[name] = self.parameters[name]
-            return
-        elif name == "survival" and takes_survival(type(self._rule)):
-            checks.choice(name, value, SURVIVALS)
-            if value == self._rule.default_survival and not hasattr(type(self), name):
-                vars(self).pop(name, None)  # since stored fingerprints cover a solver's attributes
-                return
-        elif name in ("lambda_", "survival") and not describe(self._rule).is_rule:
-            raise checks.unknown("parameter", name, self.parameters)
-        elif name == "lambda_" or (name in _CHECKS and value is not None):
-            value = _CHECKS[name](name, value)
-        elif not (name.startswith("_") or name in _CHECKS or hasattr(self, name)):
+        if name.startswith("_"):
+            super().__setattr__(name, value)
+        elif name in _OWN:
+            super().__setattr__(name, _checked(name, value))
+        elif name in self.parameters:
+            self._set_parameter(name, value)
+        elif name in ("lambda_", "survival"):
+            self._set_for_loop(name, value)
+        else:
             self._warn_if_misspelt(name)
+            super().__setattr__(name, value)
+
+    def _set_parameter(self, name: str, value: object) -> None:
+        self._rule = configure(type(self._rule), self.parameters | {name: value})
+        if name in vars(self):  # where it hides a subclass's default
+            vars(self)[name] = self.parameters[name]
+
+    def _set_for_loop(self, name: str, value: object) -> None:
+        if not isinstance(self._rule, Rule):
+            raise checks.unknown("parameter", name, self.parameters)
+        if name == "lambda_":
+            value = _CHECKS[name](name, value)
+        else:
+            checks.choice(name, value, SURVIVALS)
         super().__setattr__(name, value)
+        if (
+            name == "survival"
+            and value == self._rule.default_survival
+            and not hasattr(type(self), name)
+        ):
+            del vars(self)[name]  # since stored fingerprints cover a solver's attributes
 
     def _warn_if_misspelt(self, name: str) -> None:
         """Warn of a name that looks like a setting.
 
         Others are allowed, for ioh.Experiment to log.
         """
+        if hasattr(self, name):
+            return
         if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
             warn(f"{name} is no setting of {self}; did you mean {meant}?")
         elif name in parameters_of_subclasses(Rule):
@@ -134,7 +147,7 @@ class Solver:
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name in self.parameters:
             return self.parameters[name]
-        if not name.startswith("_") and name in describe(self._rule).logged:
+        if not name.startswith("_") and name in configured(self._rule).logged:
             return self._run.watched(name) if self._run else 0.0
         if name == "survival" and takes_survival(type(self._rule)):
             return self._rule.default_survival
@@ -149,7 +162,7 @@ class Solver:
     @property
     def parameters(self) -> dict[str, Any]:
         """The rule's parameters, defaults included."""
-        return describe(self._rule).parameters
+        return configured(self._rule).parameters
 
     def __call__(
         self, problem: IohProblem, *, run: int | None = None, x0: ArrayLike | None = None
@@ -180,7 +193,7 @@ class Solver:
         `problem` is a dimension, with `maximize` saying which way is better, or an ioh problem.
         The problem is never called: it only makes the run the one that `solver(problem)` gives.
         """
-        if not describe(self._rule).is_rule:
+        if not isinstance(self._rule, Rule):
             raise InputError(f"ask/tell is for (1+λ) solvers; call {self} on a problem instead")
         if not hasattr(problem, "meta_data"):
             if maximize is None:
@@ -195,7 +208,7 @@ class Solver:
         return AskTell(self._run)
 
     def __str__(self) -> str:
-        return self.name or _algorithm(self)
+        return self.name or configuration_of(self).name
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self}>"
@@ -229,10 +242,6 @@ def loop_defaults(kind: type) -> dict[str, Any]:
     return {"lambda_": kind.default_lambda, **survival}
 
 
-def is_comma(solver: Solver) -> bool:
-    return solver._is_comma
-
-
 def _warn_of_own_survival(rule: type[Rule], given: str | None) -> None:
     if given is None and getattr(rule, "survival", "") == "comma" != rule.default_survival:
         warn(
@@ -258,8 +267,13 @@ def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
     return solver
 
 
-def method_of(solver: Solver) -> Method:
-    return solver._rule
+def configuration_of(solver: Solver) -> Configuration:
+    return configured(solver._rule, getattr(solver, "lambda_", 1), solver._is_comma)
+
+
+def stream_name(algorithm: Configuration) -> str:
+    """Python prints a function with its address, on which no random number may depend."""
+    return re.sub(r" at 0x[0-9A-Fa-f]+(?=>)", "", algorithm.name)
 
 
 def plan_for(
@@ -275,41 +289,30 @@ def plan_for(
         counter = (problem.name, problem.instance, problem.n)
         run = solver._calls[counter] = solver._calls[counter] + 1
     return Plan(
-        solver._rule,
-        getattr(solver, "lambda_", 1),
-        stream_name(solver),
+        algorithm := configuration_of(solver),
+        stream_name(algorithm),
         problem,
         _setting(solver, "budget", problem.n) or problem.default_budget,
         _setting(solver, "target", problem.n),
         fresh_seed() if solver.seed is None else solver.seed,
         checks.whole("run", run, 0),
         x0,
-        comma=solver._is_comma,
     )
 
 
-def stream_name(solver: Solver) -> str:
-    """Give the text for an algorithm from which the random numbers of its runs are derived."""
-    return _ADDRESS.sub("", _algorithm(solver))
-
-
-def has_address_in_name(solver: Solver) -> bool:
-    """Up to version 1.2, the runs of such a solver depended on that address."""
-    return stream_name(solver) != _algorithm(solver)
+def _checked(name: str, value: object) -> object:
+    """A formula stays as it is, until the dimension is known."""
+    if name in ("budget", "target") and formulas.is_formula(value):
+        formulas.scaled(name, value, formulas.ANY_DIMENSION)
+        return value
+    return None if value is None else _CHECKS[name](name, value)
 
 
 def _setting(solver: Solver, name: str, n: int) -> Any:
     value = getattr(solver, name)
-    return None if value is None else _CHECKS[name](name, checks.scaled(name, value, n))
+    return None if value is None else _CHECKS[name](name, formulas.scaled(name, value, n))
 
 
-def _algorithm(solver: Solver) -> str:
-    name = describe(solver._rule).name(getattr(solver, "lambda_", 1), solver._is_comma)
-    return without_prefix(name)
-
-
-# Python prints a function with its address, on which a run's random numbers must not depend.
-_ADDRESS = re.compile(r" at 0x[0-9A-Fa-f]+(?=>)")
 SURVIVALS = ("plus", "comma")
 _OWN = ("budget", "seed", "target", "name")
 _CHECKS: dict[str, Any] = {

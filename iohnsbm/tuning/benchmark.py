@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from iohnsbm import arguments, checks
+from iohnsbm import arguments, checks, formulas
 from iohnsbm.console import Console
 from iohnsbm.engines.engine import Culprit
 from iohnsbm.errors import InputError
@@ -90,7 +90,7 @@ class Benchmark:
 
     def _run(self, cells: list[Cell], runs: int, workers: Workers) -> list[Series]:
         work = [
-            Missing(Job(place, cell, instance, (), False), runs, [range(1, runs + 1)])
+            Missing(Job(place, cell, instance, ()), runs, [range(1, runs + 1)])
             for place, cell in enumerate(cells)
             for instance in self.instances
         ]
@@ -164,7 +164,7 @@ def checked_benchmark(
 ) -> Benchmark:
     checks.choice("cost", cost, COSTS)
     at = [] if at is None else arguments.listed("at", at)
-    asked_for(at, 1)
+    asked_for(at, formulas.ANY_DIMENSION)
     grid = checked_grid(pilot, console)
     for problem in (cell.plan.problem for cell in grid.cells):
         if problem.penalised:

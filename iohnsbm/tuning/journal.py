@@ -64,7 +64,7 @@ class Journal:
         }
         if allocation.total is not None:  # more trials would need the last stages again
             self._settings |= {"total budget": allocation.total, "trials": allocation.trials}
-        if example.plan.description.changes_lambda:  # which versions 1.0 and 1.1 ignored
+        if example.plan.algorithm.changes_lambda:  # which versions 1.0 and 1.1 ignored
             self._settings[_LAMBDA_CHANGES] = True
         self._problems = [cell.scenario.identity for cell in grid.cells]
         self._folder, self._details = folder, _details(space, example)
@@ -95,7 +95,7 @@ class Journal:
                 if is_hash or name == "algorithm's code":
                     change = f"{name} changed"
                 raise InputError(f"{folder} holds another tuning: {change}; use another folder")
-        if "details" not in stored and self._example.plan.description.is_callable:
+        if "details" not in stored and self._example.plan.algorithm.is_callable:
             warn(
                 f"{folder} does not record the constants that {self._example.solver} uses; if "
                 "they have changed, use another folder"
@@ -171,9 +171,9 @@ class Journal:
 
 def _details(space: Space, example: Cell) -> str:
     """Fingerprint users' code with its constants. Give "" if running it changes those."""
-    if example.plan.description.is_callable:
+    if example.plan.algorithm.is_callable:
         check_seeding(example.plan, example.scenario.source, example.scenario.identity.noisy)
-    if example.plan.description.changes_as_it_runs:
+    if example.plan.algorithm.changes_as_it_runs:
         return ""
     theirs = space.users_code()
     return " ".join(fingerprint(thing).digest for thing in theirs)

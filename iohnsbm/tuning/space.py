@@ -15,7 +15,7 @@ from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_
 from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
 from iohnsbm.registry import KEYS, SOLVERS
 from iohnsbm.rules.named_rule import class_named, inner_settings, named_rule
-from iohnsbm.solvers.solver import SURVIVALS, Solver, loop_defaults, method_of
+from iohnsbm.solvers.solver import SURVIVALS, Solver, configuration_of, loop_defaults
 from iohnsbm.user_code import references
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
@@ -139,7 +139,7 @@ def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
     if isinstance(algorithm, Solver):
         if type(algorithm).__call__ is not Solver.__call__:
             raise InputError("a solver with its own __call__ cannot be tuned; use a function")
-        thing = type(method_of(algorithm))
+        thing = type(configuration_of(algorithm).method)
         usual = loop_defaults(thing) | defaults(thing)
         own = {name: getattr(algorithm, name) for name in parameter_names(cast(Any, thing))}
         fixed = {k: v for k, v in own.items() if v != usual.get(k)}

@@ -66,5 +66,5 @@ def findings(stored: list[StoredRun], space: Space, pilots: list[Cell]) -> Itera
         problem = replace(cell.plan.problem, instance=each.instance)
         plan = replace(cell.plan, problem=problem, seed=each.seed, run=each.run)
         with allowance.share(len(first) - done) as seconds:
-            finding = repeated(plan, pilot.scenario.source, False, each.start, seconds)
+            finding = repeated(plan, pilot.scenario.source, each.start, seconds)
         yield finding._replace(detail=f"a run of {cell} {finding.detail}")

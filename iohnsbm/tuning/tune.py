@@ -80,7 +80,7 @@ def tune(
     connection = cluster.or_executor(scheduler, executor)
     document, example = Document(folder, PAGE, "Tuning"), example_cells(space, benchmark)
     given_runs = None if runs is None else benchmark.runs
-    is_callable = example[0].plan.description.is_callable
+    is_callable = example[0].plan.algorithm.is_callable
     allocation = allocate(benchmark.grid.cells, count, given_runs, total, is_callable)
     with ExitStack() as stack:
         executor = stack.enter_context(connection)

@@ -85,7 +85,7 @@ def _by_value(thing: Any) -> bytes:
 def _modules(cell: Cell) -> set[Any]:
     """Give the modules to send: those of the user's rule and factory, even if installed."""
     factory, things = cell.scenario.source.factory, []
-    for thing in (*cell.plan.description.users_code, factory):
+    for thing in (*cell.plan.algorithm.users_code, factory):
         thing = getattr(thing, "func", thing)
         kind = thing if isinstance(thing, type) else type(thing)
         things += [thing, *(b for b in kind.__mro__ if own_file(sys.modules.get(b.__module__)))]

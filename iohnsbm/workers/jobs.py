@@ -37,7 +37,6 @@ class Job:
     cell: Cell
     instance: int
     runs: Sequence[int]
-    log_parameters: bool
     engine: type[Engine] = IohEngine
     time_limit: float = math.inf  # CPU seconds, after which a run on ioh is broken off
     samples: Sequence[Sample] = ()  # to redo compiled before any run
@@ -91,7 +90,7 @@ def work(job: Job) -> Batch:
 def _check_setup(job: Job) -> None:
     if job.versions != (here := (STREAM_VERSION, IOH_VERSION)):
         raise RunError(f"a worker has (stream version, ioh) {here}, but this has {job.versions}")
-    if job.cell.plan.description.code != job.cell.code:
+    if job.cell.plan.algorithm.code != job.cell.code:
         raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
 
 
@@ -150,14 +149,14 @@ class _Worker:
         seconds = max(job.audit_seconds, 0 if kernel in _audited_kernels else _SHORTEST_AUDIT)
         for sample in chain(job.samples, self._new_samples(seconds)):
             self.number, self._engine = sample.run, engine
-            audit(engine, self._make_problem, plan, job.log_parameters, sample)
+            audit(engine, self._make_problem, plan, sample)
         _audited_kernels.add(kernel)
         if job.only_audit:
             return
         self._engine, self._start = engine, time.monotonic()
         for number in job.runs:
             self.number = number
-            self._keep(engine.run(replace(plan, run=self.number), job.log_parameters), engine.name)
+            self._keep(engine.run(replace(plan, run=self.number)), engine.name)
             if self._is_time_to_hand_back():
                 return
 
@@ -173,7 +172,7 @@ class _Worker:
         problem, traits = job.cell.scenario.source.make(job.cell.plan.problem.n, job.instance)
         engine = self._engine = IohEngine(lambda: problem)
         plan, start = replace(job.cell.plan, run=self.number, problem=traits), time.thread_time()
-        logged = engine.run(plan, job.log_parameters, start + time_limit)
+        logged = engine.run(plan, start + time_limit)
         self.batch.seconds += time.thread_time() - start
         return logged
 

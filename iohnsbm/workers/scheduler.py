@@ -127,7 +127,7 @@ class Scheduler:
 
     def _queue_again(self, job: Job, runs: Sequence[int]) -> None:
         if runs:
-            rest = Job(job.place, job.cell, job.instance, runs, job.log_parameters)
+            rest = Job(job.place, job.cell, job.instance, runs)
             self._queues[self._choice.group(job)].waiting.appendleft(rest)
 
     def _take(self, job: Job, batch: Batch) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import RULED, Z, assert_engines_agree, contents, pbo, wrapped, z_score
+from helpers import RULED, Z, assert_engines_agree, contents, logging, pbo, wrapped, z_score
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -16,7 +16,7 @@ from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.registry import SOLVERS
 from iohnsbm.rules.named_rule import class_named
-from iohnsbm.solvers.solver import method_of, plan_for
+from iohnsbm.solvers.solver import configuration_of, plan_for
 
 WHOLE = [kind for kind in SOLVERS.values() if kind not in RULED]
 CASES = [(kind, {}) for kind in WHOLE] + [
@@ -84,8 +84,8 @@ def test_annealing_cools_from_the_first_temperature_to_the_last():
 def test_a_ga_with_one_parent_is_the_rules_own_loop(key):
     make = partial(pbo, 2, 60)
     plan = plan_for(SOLVERS[key](lambda_=4, seed=1), traits_of(make()))
-    ga = replace(plan, method=method_of(sbm.GA(mu=1, lambda_=4, mutation=key)))
-    assert IohEngine(make).run(ga, True) == IohEngine(make).run(plan, True)
+    ga = replace(plan, algorithm=configuration_of(sbm.GA(mu=1, lambda_=4, mutation=key)))
+    assert IohEngine(make).run(logging(ga)) == IohEngine(make).run(logging(plan))
 
 
 def test_the_gas_names_and_refusals():

@@ -2,17 +2,24 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 
 import ioh
 import pytest
-from helpers import GENERAL, RULED, assert_engines_agree, contents, engines_used, pbo, wrapped
+from helpers import (
+    GENERAL,
+    RULED,
+    assert_engines_agree,
+    contents,
+    engines_used,
+    literal_loop,
+    pbo,
+    wrapped,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.algorithms.one_plus_lambda import OnePlusLambda
 from iohnsbm.engines.compiled import compiled_engine as compiled
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.iohprofiler.write import WATCHED
@@ -102,11 +109,9 @@ def test_both_fast_loops_follow_the_literal_one(kind, parameters, lambda_):
         make = partial(pbo, name, 90)
         fast = compiled.CompiledEngine(make)
         plan = plan_for(solver, fast.traits, 1)
-        literal = replace(
-            plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_, comma=plan.comma)
-        )
-        expected = IohEngine(make).run(literal, False)
-        assert fast.run(plan, False) == expected == IohEngine(make).run(plan, False)
+        literal = literal_loop(plan)
+        expected = IohEngine(make).run(literal)
+        assert fast.run(plan) == expected == IohEngine(make).run(plan)
 
 
 @pytest.mark.slow
@@ -122,10 +127,8 @@ def test_the_kernels_of_the_papers_tables_follow_the_literal_loop(kind, paramete
         fast = compiled.CompiledEngine(make)
         plan = plan_for(solver, fast.traits, 1)
         assert type(fast.prepare(plan).parent).__name__ == f"{name}Parent"
-        literal = replace(
-            plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_, comma=plan.comma)
-        )
-        assert fast.run(plan, False) == IohEngine(make).run(literal, False)
+        literal = literal_loop(plan)
+        assert fast.run(plan) == IohEngine(make).run(literal)
 
 
 @pytest.mark.slow

@@ -80,7 +80,7 @@ def test_a_late_fault_is_found_without_an_audit(landscape, n):
     plan = plan_for(sbm.StandardEA(budget=200_000, seed=1), engine.traits, 1)
     engine.prepare(plan)
     with pytest.raises(Mismatch, match=landscape.__name__):
-        engine.run(plan, False)
+        engine.run(plan)
 
 
 @pytest.mark.slow
@@ -124,7 +124,7 @@ for evaluates in (True, False):
     engine.prepare(plan)
     try:
         print("running", flush=True)
-        engine.run(plan, False)
+        engine.run(plan)
     except KeyboardInterrupt:
         print("interrupted", flush=True)
 """

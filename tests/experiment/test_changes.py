@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+import tempfile
 import warnings
 import zipfile
 from functools import cached_property
@@ -365,19 +366,28 @@ def test_the_same_runs_under_two_names_are_warned_of():
         sbm.load("results")
 
 
-def test_pack_and_report_select_alike():
+def test_every_command_selects_alike():
     write_rule()
     sbm.run(
-        ["mine.py:Mine:top=3/4", "rls", reads], [1, "w-model:neutrality=2"], 8, budget=30, **SEEDED
+        ["mine.py:Mine:top=3/4", "rls", "ea:lambda=1/2", reads],
+        [1, "w-model:neutrality=2"],
+        8,
+        budget=30,
+        **SEEDED,
     )
     whole = contents("results/upload")
     for selection, runs in (
         ({"algorithm": "mine.py:Mine"}, 40),
         ({"algorithm": "mine.py:Mine:top=3", "problem": "w-model:neutrality=2"}, 10),
+        ({"algorithm": "ea", "problem": "onemax"}, 20),
+        ({"algorithm": ["RLS", "(1+2) EA_>0"], "dimension": "8-9"}, 40),
         ({"algorithm": [reads, "rls"], "problem": "f1", "dimension": 8}, 20),
     ):
         (packed,) = sbm.pack("results", **selection)
         assert len(sbm.load(packed).runs) == len(sbm.load("results", **selection).runs) == runs
+        assert sbm.replay("results", **selection, jobs=1).replayed == runs
+        copy = shutil.copytree("results", tempfile.mkdtemp(dir=".") + "/results")
+        assert sbm.status(sbm.remove(copy, **selection)).done == runs
     assert whole.items() < contents("results/upload").items()
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from helpers import contents, in_process, pbo, wrapped
+from helpers import contents, in_process, logging, pbo, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -220,9 +220,9 @@ def test_the_checks_of_an_expensive_objective_end_after_two_seconds(algorithm, c
 @given(st.sampled_from([sbm.RLS, sbm.VarEA, sbm.SuccessLambdaEA, sbm.GA]), st.integers(1, 150))
 def test_the_start_of_a_run_matches_it_and_no_other(kind, cutoff):
     (source,) = sources_from("OneMax")
-    plan = plan_for(kind(seed=1, budget=120), traits_of(pbo(1, 30)), 1)
-    whole, other = (start_of(replace(plan, run=run), source, True) for run in (1, 2))
-    start = start_of(replace(plan, cutoff=min(cutoff, 120)), source, True)
+    plan = logging(plan_for(kind(seed=1, budget=120), traits_of(pbo(1, 30)), 1))
+    whole, other = (start_of(replace(plan, run=run), source) for run in (1, 2))
+    start = start_of(replace(plan, cutoff=min(cutoff, 120)), source)
     assert not first_difference(whole, start) and not first_difference(start, whole)
     assert not first_difference(whole.shortened(1 + cutoff // 10 + 1), start)
     assert cutoff < 20 or 0 < first_difference(other, start) <= cutoff

@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.reporting import formula, statistics
+from iohnsbm import formulas
+from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import analyse
 from iohnsbm.reporting.compact import compact_table
 from iohnsbm.reporting.comparisons import Comparison
@@ -66,13 +67,13 @@ def test_scaling_is_normalised_and_has_error_bars(study, problem, normalize, div
     ],
 )
 def test_formulas(text, value):
-    assert formula.value_of(text, 16) == pytest.approx(value)
+    assert formulas.divisor(text, 16) == pytest.approx(value)
 
 
 @pytest.mark.parametrize("text", ["m", "n.real", "print(n)", "n-16", "9^9^9^9", "", "ln"])
 def test_what_is_no_positive_formula_is_refused(text):
     with pytest.raises(sbm.InputError, match="normalize must be"):
-        formula.checked(text, [16])
+        formulas.checked_divisor(text, [16])
 
 
 def test_a_sweep_over_one_parameter_is_a_curve(study):

@@ -3,17 +3,24 @@
 import pickle
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
-from helpers import GENERAL, Z, assert_engines_agree, compiled_times, contents, pbo, z_score
+from helpers import (
+    GENERAL,
+    Z,
+    assert_engines_agree,
+    compiled_times,
+    contents,
+    literal_loop,
+    pbo,
+    z_score,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.algorithms.one_plus_lambda import OnePlusLambda
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.ioh_engine import IohEngine
 from iohnsbm.grid.algorithms import solvers_from
@@ -59,10 +66,8 @@ def test_all_four_loops_agree(kind, survival, problem, lambda_, seed):
     make = partial(pbo, *problem)
     assert_engines_agree(solver, make)
     plan = plan_for(solver, CompiledEngine(make).traits, 1)
-    literal = replace(
-        plan, method=OnePlusLambda(rule=plan.method, lambda_=lambda_, comma=plan.comma)
-    )
-    assert IohEngine(make).run(literal, False) == IohEngine(make).run(plan, False)
+    literal = literal_loop(plan)
+    assert IohEngine(make).run(literal) == IohEngine(make).run(plan)
     if len(problem) == 2:
         twin = pickle.loads(pickle.dumps(solver))
         asked, called = told(twin, make())[0], solver(make())

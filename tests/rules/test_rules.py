@@ -8,11 +8,11 @@ from scipy import stats
 import iohnsbm as sbm
 from iohnsbm.rules.rule import started
 from iohnsbm.sampling.streams import Random
-from iohnsbm.solvers.solver import method_of
+from iohnsbm.solvers.solver import configuration_of
 
 
 def rule_of(kind, n=100, lambda_=4, **parameters):
-    return started(method_of(kind(**parameters)), n, lambda_)
+    return started(configuration_of(kind(**parameters)).method, n, lambda_)
 
 
 class Told:

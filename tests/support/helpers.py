@@ -17,6 +17,8 @@ import numpy as np
 from scipy import stats
 
 from iohnsbm import Rule
+from iohnsbm.algorithms.configuration import configured
+from iohnsbm.algorithms.one_plus_lambda import OnePlusLambda
 from iohnsbm.cli import main
 from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.engines.ioh_engine import IohEngine
@@ -49,7 +51,7 @@ def compiled_times(solver, problem, runs):
     """Give the times of the runs that finish, and the number that do not."""
     engine = CompiledEngine(lambda: problem)
     plan = plan_for(solver, engine.traits, 1)
-    results = [engine.run(replace(plan, run=run), False) for run in range(runs)]
+    results = [engine.run(replace(plan, run=run)) for run in range(runs)]
     times = np.array([result.evaluations for result in results if result.stopped != "budget"])
     return times, runs - len(times)
 
@@ -58,7 +60,7 @@ def assert_engines_agree(solver, make_problem):
     """The compiled engine raises an error where it would fall back."""
     engine = CompiledEngine(make_problem)
     plan = plan_for(solver, engine.traits, 1)
-    assert engine.run(plan, True) == IohEngine(make_problem).run(plan, True)
+    assert engine.run(logging(plan)) == IohEngine(make_problem).run(logging(plan))
 
 
 def z_score(sample, mean, error=0.0):
@@ -149,3 +151,14 @@ def comparisons_in(paths, notes, **options):
             return comparisons.comparisons_in(paths, **options)
         finally:
             notes += map(str, found)
+
+
+def logging(plan):
+    return replace(plan, log_parameters=True)
+
+
+def literal_loop(plan):
+    """Give the same run by the (1+λ) loop that is written to be read."""
+    rule = plan.algorithm
+    loop = OnePlusLambda(rule=rule.method, lambda_=rule.lambda_, comma=rule.comma)
+    return replace(plan, algorithm=configured(loop))

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from helpers import contents, engines_used, pbo
+from helpers import contents, engines_used, logging, pbo
 
 import iohnsbm as sbm
 from iohnsbm.engines.compiled import cache_folder, costs
@@ -110,7 +110,9 @@ def test_a_kernel_that_differs_from_the_plain_loop_is_not_used(monkeypatch):
 def test_a_deadline_gives_the_start_of_the_whole_run():
     make = partial(pbo, 2, 300)
     plan = plan_for(sbm.VarEA(seed=1), CompiledEngine(make).traits)
-    start, whole = (IohEngine(make).run(plan, True, deadline) for deadline in (0.0, float("inf")))
+    start, whole = (
+        IohEngine(make).run(logging(plan), deadline) for deadline in (0.0, float("inf"))
+    )
     assert start.evaluations < whole.evaluations
     assert whole.text.lines.startswith(start.text.lines)
 

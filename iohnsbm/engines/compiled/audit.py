@@ -40,13 +40,12 @@ def audit(
     engine: CompiledEngine,
     make_problem: Callable[[], IohProblem],
     plan: Plan,
-    log_parameters: bool,
     sample: Sample,
 ) -> None:
     """Raise Mismatch unless the compiled engine gives the same bytes."""
     plan = replace(plan, run=sample.run, cutoff=sample.evaluations)
     try:
-        logged = engine.run(plan, log_parameters)
+        logged = engine.run(plan)
     except Unsupported as error:
         if error.culprit == "run":  # which the ioh engine will do in any case
             return
@@ -55,7 +54,7 @@ def audit(
         reason = f"fails only when compiled: {user_errors.explain(error)}"
         raise Mismatch(f"{engine.name_of('algorithm', plan)} {reason}", "algorithm") from error
     if Sample.of(sample.run, logged) != sample:
-        again = IohEngine(make_problem).run(plan, log_parameters)
+        again = IohEngine(make_problem).run(plan)
         culprit, reason = _problem_at_fault(engine, make_problem, plan) or _algorithm_at_fault(
             engine, plan, is_repeatable=Sample.of(sample.run, again) == sample
         )
@@ -68,7 +67,7 @@ def _algorithm_at_fault(
     engine: CompiledEngine, plan: Plan, is_repeatable: bool
 ) -> tuple[Culprit, str]:
     culprit: Culprit = "algorithm"
-    if not plan.description.users_code and isinstance(engine.problem, Landscape):
+    if not plan.algorithm.users_code and isinstance(engine.problem, Landscape):
         culprit = "problem"
     if is_repeatable:
         return culprit, "gives another run when compiled"

@@ -25,7 +25,7 @@ _WITHOUT_NUMBA = "which makes large runs some 50 to 500 times slower"
 
 def obstacle(plan: Plan, landscape: str) -> str | None:
     """Say why a plan cannot run compiled, as far as that is clear without importing numba."""
-    if plan.description.is_callable:
+    if plan.algorithm.is_callable:
         return "it only runs subclasses of Rule and Algorithm"
     if not landscape:
         return "it only evaluates the PBO, MaxCut and jump functions, and subclasses of Landscape"
@@ -49,7 +49,7 @@ class CompiledEngine:
     @staticmethod
     def seconds(plan: Plan, evaluations: float) -> float:
         n, nanoseconds = plan.problem.n, 25.0
-        if not plan.description.is_rule:
+        if not plan.algorithm.is_rule:
             nanoseconds += 50 + n
         if plan.problem.is_plain("LABS"):
             nanoseconds += 0.3 * n
@@ -65,12 +65,12 @@ class CompiledEngine:
         with self._errors_explained(plan, "algorithm"):
             return compiled_run(plan, evaluator, lines)
 
-    def run(self, plan: Plan, log_parameters: bool) -> LoggedRun:
+    def run(self, plan: Plan) -> LoggedRun:
         done, lines = None, 4096
         while not done:
             self._current = self.prepare(plan, lines)
             with self._errors_explained(plan, "run"):
-                done = self._current.finish(log_parameters)
+                done = self._current.finish()
             lines *= 8
         from iohnsbm.engines.compiled.landscape_check import confirm
 
@@ -95,8 +95,8 @@ class CompiledEngine:
         if culprit == "problem" or plan is None:
             is_users = isinstance(self.problem, Landscape)
             return type(self.problem).__name__ if is_users else self.traits.name
-        theirs = [kind.__name__ for kind in plan.description.users_code]
-        return " or ".join(theirs) or plan.algorithm
+        theirs = [kind.__name__ for kind in plan.algorithm.users_code]
+        return " or ".join(theirs) or plan.name
 
     @contextmanager
     def _errors_explained(self, plan: Plan | None, culprit: Culprit) -> Iterator[None]:

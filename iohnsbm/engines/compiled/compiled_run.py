@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.algorithms.description import own_logged
+from iohnsbm.algorithms.configuration import own_logged
 from iohnsbm.engines.compiled import kernel as loops
 from iohnsbm.engines.compiled.costs import kernel_name, own_kernel
 from iohnsbm.engines.compiled.evaluator import Evaluator
@@ -32,7 +32,7 @@ class CompiledRun:
     def __init__(self, plan: Plan, evaluator: Evaluator, lines: int = 4096) -> None:
         self.plan, self.evaluator, self.method = plan, evaluator, plan.started()
         self.rng = CompiledRandom(plan.key, plan.problem.n)
-        self.columns = 2 + len(plan.description.logged)
+        self.columns = 2 + len(plan.algorithm.logged)
         self.first_line: list[float] = []  # after the evaluation and the value
         self.set_up(lines)
 
@@ -56,7 +56,7 @@ class CompiledRun:
                 raise Unsupported(f"logs {name}, which is no plain attribute") from None
             run_log.kinds[j] = ord(dtype.kind)
 
-    def finish(self, log_parameters: bool) -> tuple[LoggedRun, Best] | None:
+    def finish(self) -> tuple[LoggedRun, Best] | None:
         """Run to the end.
 
         Give None if one step filled the log, so that the run needs a larger one.
@@ -75,7 +75,7 @@ class CompiledRun:
             work = (
                 min(4 * work, 2**40) if time.perf_counter() - start < _PAUSE / 4 else work // 2 + 1
             )
-        names = plan.description.logged if log_parameters else ()
+        names = plan.logged
         log = np.concatenate(lines).reshape(-1, self.columns)[:, : 2 + len(names)]
         if np.isinf(log).any() or np.isnan(log[:, 1]).any() or np.signbit(log[np.isnan(log)]).any():
             raise Unsupported("logs a value that is not finite")
@@ -111,9 +111,11 @@ class CompiledRuleRun(CompiledRun):
             kernel_name(plan),
             loops.follow_rule,
             self.packed.layout,
-            LEARNS=type(rule).update is not Rule.update or bool(rule.random_ties) or plan.comma,
-            COMMA=plan.comma,
-            CHANGES_LAMBDA=plan.description.changes_lambda,
+            LEARNS=type(rule).update is not Rule.update
+            or bool(rule.random_ties)
+            or plan.algorithm.comma,
+            COMMA=plan.algorithm.comma,
+            CHANGES_LAMBDA=plan.algorithm.changes_lambda,
             LOGS_STATE=bool(own_logged(rule)),
         )
 
@@ -136,6 +138,6 @@ class CompiledAlgorithmRun(CompiledRun):
 
 
 def compiled_run(plan: Plan, evaluator: Evaluator, lines: int = 4096) -> CompiledRun:
-    return (CompiledRuleRun if plan.description.is_rule else CompiledAlgorithmRun)(
+    return (CompiledRuleRun if plan.algorithm.is_rule else CompiledAlgorithmRun)(
         plan, evaluator, lines
     )

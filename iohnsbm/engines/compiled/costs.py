@@ -31,24 +31,24 @@ def own_kernel(plan: Plan) -> str:
     problem = plan.problem
     is_plain = problem.is_plain("OneMax") or problem.is_plain("LeadingOnes")
     is_large = problem.instance == 1 and problem.n >= OWN_KERNEL_FROM
-    return problem.pbo_class if plan.description.is_rule and is_plain and is_large else ""
+    return problem.pbo_class if plan.algorithm.is_rule and is_plain and is_large else ""
 
 
 def algorithm_code(plan: Plan) -> str:
     """Name an algorithm's code, whatever its parameters."""
     return " ".join(
         kind.__qualname__ if is_library(kind) else f"{kind.__qualname__} {fingerprint(kind).digest}"
-        for kind in plan.description.classes
+        for kind in plan.algorithm.classes
     )
 
 
 def kernel_name(plan: Plan) -> str:
-    return f"{algorithm_code(plan)} {own_kernel(plan)}{' comma' * plan.comma}"
+    return f"{algorithm_code(plan)} {own_kernel(plan)}{' comma' * plan.algorithm.comma}"
 
 
 def seconds_to_compile(plan: Plan) -> float:
     """Guess the time for the algorithm's kernel alone."""
-    titles = (getattr(kind, "title", "") for kind in type(plan.method).__mro__)
+    titles = (getattr(kind, "title", "") for kind in type(plan.algorithm.method).__mro__)
     return next((_BY_TITLE[title] for title in titles if title in _BY_TITLE), _USUAL) * slowness()
 
 
@@ -70,7 +70,7 @@ def seconds_to_prepare(plan: Plan, landscapes: set[str], is_first: bool) -> tupl
 
 def seconds_to_audit(plan: Plan, landscape: str) -> float:
     """Users' code is audited for as long as it takes to compile. Ours is tested, and needs less."""
-    if plan.description.users_code:
+    if plan.algorithm.users_code:
         return seconds_to_compile(plan) + _FIRST_KERNEL * slowness()
     if is_users_landscape(landscape):
         return (_USUAL + _LANDSCAPE) * slowness()

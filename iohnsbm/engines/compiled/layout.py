@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm
-from iohnsbm.algorithms.description import own_logged
+from iohnsbm.algorithms.configuration import own_logged
 from iohnsbm.algorithms.one_plus_lambda import Selection
 from iohnsbm.engines.compiled.reachable import (
     Reachable,

@@ -1,61 +1,78 @@
-"""The questions that rules, whole algorithms and users' callables all answer.
+"""A configured algorithm: a rule, a whole algorithm or a user's callable, with all its settings.
 
-The answers are kept out of those classes, whose attribute names belong to their users.
+What is known of them is kept out of their own classes, whose attribute names belong to their users.
 """
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.callables import UserCallable
-from iohnsbm.algorithms.sa import Annealing
+from iohnsbm.algorithms.name import AlgorithmName
 from iohnsbm.checks import plain
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.parameters import changed, values_of
 from iohnsbm.problems.traits import Traits
 from iohnsbm.registry import KEYS
 from iohnsbm.rules.named_rule import rules_within
-from iohnsbm.rules.oracles import BestStrength
-from iohnsbm.rules.rule import Rule, changes_lambda, fresh_copy, started
+from iohnsbm.rules.rule import Rule, ToldItsProblem, changes_lambda, fresh_copy, started
 from iohnsbm.user_code.fingerprint import (
     Fingerprint,
     coarse_fingerprint,
     code_fingerprint,
     fingerprint,
+    without_prefix,
 )
 
 Method = Rule | Algorithm | UserCallable
 
 
-class Description:
-    """What is known of a configured method. As it stands, this describes a whole algorithm."""
+@dataclass(frozen=True)
+class Configuration:
+    """As it stands, this is that of a whole algorithm. `configured` gives the right kind."""
 
-    kind: ClassVar[str] = "algorithm"
-    is_rule: ClassVar[bool] = False  # it runs in the (1+λ) loop
+    method: Any  # with its parameters, and never changed
+    lambda_: int = 1  # of a rule's (1+λ) loop
+    comma: bool = False  # in that loop, the winner replaces the parent even if it is worse
+
+    is_rule: ClassVar[bool] = False
     is_callable: ClassVar[bool] = False  # it calls the ioh problem itself, so it cannot be compiled
 
-    def __init__(self, method: Any) -> None:
-        self.method = method
+    @property
+    def name(self) -> str:
+        """Its title, followed by the parameters that are not at their defaults."""
+        return without_prefix(str(self._name()))
 
-    def name(self, lambda_: int, comma: bool) -> str:
-        """Give its title, followed by the parameters that are not at their defaults."""
+    def _name(self) -> AlgorithmName:
         title, rest = self._title, changed(self.method)
         for name, value in vars(self.method).items():
             if f"{{{name}}}" in title:
                 title = title.replace(f"{{{name}}}", plain(value))
                 rest = [setting for setting in rest if not setting.startswith(f"{name}=")]
-        return " ".join((title, *rest))
+        return AlgorithmName(title, tuple(rest))
 
     @property
     def _title(self) -> str:
         return vars(type(self.method)).get("title") or type(self.method).__name__
 
     @property
+    def key(self) -> str:
+        """Empty unless it is built in."""
+        return KEYS.get(type(self.method), "")
+
+    @property
     def parameters(self) -> dict[str, Any]:
         return values_of(self.method)
+
+    @property
+    def at_default(self) -> list[str]:
+        """The names of the parameters that have their default values."""
+        given = {setting.partition("=")[0] for setting in changed(self.method)}
+        return [name for name in self.parameters if name not in given]
 
     @property
     def logged(self) -> tuple[str, ...]:
@@ -90,64 +107,62 @@ class Description:
     @property
     def changes_as_it_runs(self) -> bool:
         """Running it changes its data, so that only its code identifies it."""
-        return False
+        return self.is_callable and self.method.volatile
 
     @property
-    def at_default(self) -> list[str]:
-        """The names of the parameters that have their default values."""
-        given = {setting.partition("=")[0] for setting in changed(self.method)}
-        return [name for name in self.parameters if name not in given]
+    def plans_with_budget(self) -> bool:
+        """It is the one built-in algorithm that reads its budget."""
+        return self.key == "sa" and not self.method.restarts
 
     @property
     def may_read_budget(self) -> bool:
         """Its run may take another course under another budget. A rule is not told the budget."""
-        is_built_in = type(self.method) in KEYS
-        return plans_with_budget(self.method) or not (self.is_rule or is_built_in)
+        return self.plans_with_budget or not (self.is_rule or self.key)
 
-    def started(
-        self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
-    ) -> Any:
-        """Give a copy for one run. `first` gives the run's first point."""
+    def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
+        """Give a copy of the method for one run. `first` gives the run's first point."""
         fresh = fresh_copy(self.method)
         fresh.n, fresh.budget, fresh.x, fresh.y = problem.n, budget, first(), math.nan
         fresh.start()
         return fresh
 
 
-class _OfRule(Description):
-    kind, is_rule = "rule", True
+class _OfRule(Configuration):
+    is_rule = True
 
-    def name(self, lambda_: int, comma: bool) -> str:
-        title, sign, settings = self._title, "," if comma else "+", changed(self.method)
-        if self.changes_lambda and not self.users_code:
-            first = [f"lambda={lambda_}"] if lambda_ > 1 else []
-            return " ".join((f"(1{sign}λ) {title}", *first, *settings))
-        if lambda_ > 1 or comma or not title.startswith("RLS"):
-            title = f"(1{sign}{lambda_}) {title}"
-        return " ".join((title, *settings))
+    def _name(self) -> AlgorithmName:
+        settings = tuple(changed(self.method))
+        name = AlgorithmName(self._title, settings, "1", self.comma, str(self.lambda_))
+        if self.changes_lambda and self.key:
+            first = (f"lambda={self.lambda_}",) if self.lambda_ > 1 else ()
+            return replace(name, offspring="λ", settings=first + settings)
+        is_plain_rls = name.title.startswith("RLS") and self.lambda_ == 1 and not self.comma
+        return replace(name, parents="") if is_plain_rls else name
 
     @property
     def logged(self) -> tuple[str, ...]:
         return (*WATCHED, *own_logged(self.method))
 
-    def started(
-        self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
-    ) -> Any:
+    def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Rule:
         rule = self.method
-        if isinstance(rule, BestStrength):
+        if isinstance(rule, ToldItsProblem):
             rule = rule.on(problem.pbo_class)
-        return started(rule, problem.n, lambda_)
+        return started(rule, problem.n, self.lambda_)
 
 
-class _OfCallable(Description):
-    kind, is_callable = "callable", True
+class _OfCallable(Configuration):
+    is_callable = True
 
-    def name(self, lambda_: int, comma: bool) -> str:
-        return self.method.name
+    def _name(self) -> AlgorithmName:
+        return AlgorithmName(self.method.name)
 
     @property
     def parameters(self) -> dict[str, Any]:
         return dict(self.method.keywords)
+
+    @property
+    def at_default(self) -> list[str]:
+        return []
 
     @property
     def users_code(self) -> list[Any]:
@@ -162,29 +177,14 @@ class _OfCallable(Description):
         digest, undescribed = fingerprint(self.method.thing)
         return Fingerprint(digest + fingerprint(self.method.keywords).digest, undescribed)
 
-    @property
-    def changes_as_it_runs(self) -> bool:
-        return self.method.volatile
-
-    @property
-    def at_default(self) -> list[str]:
-        return []
-
-    def started(
-        self, first: Callable[[], np.ndarray], problem: Traits, lambda_: int, budget: int
-    ) -> Any:
+    def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         return self.method  # which is copied later, once the global generators are seeded
 
 
-def describe(method: Method) -> Description:
-    if isinstance(method, UserCallable):
-        return _OfCallable(method)
-    return _OfRule(method) if isinstance(method, Rule) else Description(method)
-
-
-def plans_with_budget(method: Method) -> bool:
-    """Tell the one built-in algorithm that reads its budget."""
-    return type(method) is Annealing and not method.restarts
+def configured(method: Method, lambda_: int = 1, comma: bool = False) -> Configuration:
+    if isinstance(method, Rule):
+        return _OfRule(method, lambda_, comma)
+    return _OfCallable(method) if isinstance(method, UserCallable) else Configuration(method)
 
 
 def own_logged(method: object) -> tuple[str, ...]:
