@@ -1,8 +1,8 @@
 """The files of a folder or a zip, as people really have them. A zip is never unpacked to disk."""
 
-import codecs
 import io
 import lzma
+import math
 import os
 import posixpath
 import unicodedata
@@ -14,12 +14,12 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import charset_normalizer
+
 from iohnsbm.errors import InputError
 
-FILE_LIMIT, ZIP_LIMIT = (
-    2**30,
-    2**32,
-)  # unpacked bytes: of one file in a zip, and of all that is read
+FILE_LIMIT, ZIP_LIMIT = 2**30, 2**32  # unpacked bytes: of one file in a zip, and of all
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "cp1252", "latin_1"]  # the first that fits counts
 _ZIP_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -39,20 +39,11 @@ class File:
 
     def text(self) -> bytes:
         """Give the content as UTF-8 without a byte-order mark, with LF line ends."""
-        content = self.read()
-        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            content = content.decode("utf-16", "replace").encode()
-        content = content.removeprefix(codecs.BOM_UTF8)
-        if not content.isascii():
-            try:
-                content.decode()
-            except UnicodeDecodeError:
-                content = content.decode("cp1252", "replace").encode()
-        if b"\r" in content:
-            content = (
-                content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            )
-        return content
+        readings = charset_normalizer.from_bytes(
+            self.read(), cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+        )
+        text = str(min(readings, key=lambda reading: _ENCODINGS.index(reading.encoding)))
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").encode()
 
     def damaged(self, line: int, what: str) -> InputError:
         return InputError(f"{self.label}, line {line}: {what}")

@@ -1,8 +1,8 @@
 """Ranks algorithms by pairwise tests in which failed runs count against them."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -11,6 +11,7 @@ from iohnsbm.reporting.comparisons import Comparison
 from iohnsbm.reporting.statistics import times_to
 
 LEVEL = 0.05
+_MOST_AT_ONCE = 10**6  # runs in one call of SciPy
 
 
 @dataclass(frozen=True)
@@ -26,64 +27,44 @@ class PairwiseTest:
         return None if self.p_holm >= LEVEL else self.first if self.chance > 0.5 else self.second
 
 
-def _places(comparison: Comparison, target: float) -> np.ndarray:
+def _places(comparison: Comparison, target: float) -> list[np.ndarray]:
     """Order all runs: the successful ones by time, and then the others by their best value.
 
-    Count for each algorithm how many of its runs are in each place.
+    Give the places of each algorithm's runs.
     """
     times = np.concatenate([times_to(series, target) for series in comparison.series])
     failed = np.isnan(times)
     badness = np.array([-comparison.sign * run.best for run in comparison.runs])
     keys = np.column_stack([failed, np.where(failed, badness, times)])
     order = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    ends = np.cumsum([len(series.runs) for series in comparison.series])[:-1]
-    size = order.max() + 1
-    return np.array([np.bincount(own, minlength=size) for own in np.split(order, ends)], float)
+    return np.split(order, np.cumsum([len(series.runs) for series in comparison.series])[:-1])
 
 
 def pairwise_tests(comparison: Comparison, target: float) -> list[PairwiseTest]:
     """Test each pair by a two-sided Mann–Whitney U test, with Holm's correction over the pairs."""
-    places, tests = _places(comparison, target), []
-    for a, b in combinations(range(len(places)), 2):
-        names = comparison.series[a].algorithm, comparison.series[b].algorithm
-        tests.append((*names, *mann_whitney(places[a], places[b])))
-    corrected = holm(np.array([test[3] for test in tests]))
-    return [PairwiseTest(*test, float(p)) for test, p in zip(tests, corrected, strict=True)]
+    names = combinations([series.algorithm for series in comparison.series], 2)
+    chances, p = mann_whitney(list(combinations(_places(comparison, target), 2)))
+    figures = zip(chances.tolist(), p.tolist(), holm(p).tolist(), strict=True)
+    return [PairwiseTest(*pair, *own) for pair, own in zip(names, figures, strict=True)]
 
 
-def mann_whitney(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
-    """Take the counts in each place. Give the first's chance to come earlier, and SciPy's p.
+def mann_whitney(pairs: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """Give the chances that the first of each pair comes earlier, and the p values.
 
-    SciPy's own call would take most of the time of a report on many algorithms.
+    One call of SciPy is slow, so pairs of the same sizes share one.
     """
-    m, n, both = int(first.sum()), int(second.sum()), first + second
-    u = float(second @ (np.cumsum(first) - first / 2))
-    ties = float((both**3 - both).sum())
-    if not ties and min(m, n) <= 8:
-        return u / (m * n), _exact_p(int(u), m, n)
-    variance = m * n / 12 * (m + n + 1 - ties / ((m + n) * (m + n - 1)))
-    gap = abs(u - m * n / 2) - 0.5
-    return u / (m * n), math.erfc(gap / math.sqrt(2 * variance)) if gap > 0 else 1.0
+    found, alike = np.empty((2, len(pairs))), defaultdict(list)
+    for i, (first, second) in enumerate(pairs):
+        m, n = len(first), len(second)
+        is_exact = min(m, n) <= 8 and len({*first, *second}) == m + n  # as SciPy decides for one
+        alike[m, n, is_exact, i * (m + n) // _MOST_AT_ONCE].append(i)
+    for (m, n, is_exact, _), chosen in alike.items():
+        from scipy.stats import mannwhitneyu
 
-
-def _exact_p(u: int, m: int, n: int) -> float:
-    orders = _orders_by_u(min(m, n), max(m, n))
-    return min(2 * sum(orders[: min(u, m * n - u) + 1]) / math.comb(m + n, m), 1.0)
-
-
-@cache
-def _orders_by_u(m: int, n: int) -> list[int]:
-    """Count the orders of m and n runs for each U. Importing scipy.stats would take a second.
-
-    They are the coefficients of the product of (1 − q^(n + i)) / (1 − q^i) over i = 1..m.
-    """
-    counts = [1] + [0] * (m * n)
-    for i in range(1, m + 1):
-        for u in range(m * n, n + i - 1, -1):
-            counts[u] -= counts[u - n - i]
-        for u in range(i, m * n + 1):
-            counts[u] += counts[u - i]
-    return counts
+        samples = (np.array([pairs[i][side] for i in chosen]) for side in (1, 0))
+        u, p = mannwhitneyu(*samples, axis=1, method="exact" if is_exact else "asymptotic")
+        found[:, chosen] = u / (m * n), np.nan_to_num(p, nan=1.0)  # which all ties may give
+    return found
 
 
 def holm(p: np.ndarray) -> np.ndarray:

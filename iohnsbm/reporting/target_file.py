@@ -20,6 +20,7 @@ _HEADINGS = {
     "dimension": r"dim(ension)?|n|d|nvariables",
     "target": r"(target|value|t)s?(values?)?\d*",
 }
+_SEPARATORS = "\t;|, "
 _EXAMPLE = "expected the columns function and target, and perhaps dimension"
 
 
@@ -65,10 +66,13 @@ def read_targets(path: Path) -> list[Listing]:
 
 def _rows(file: File, text: str) -> Iterator[tuple[int, list[str]]]:
     lines = ["" if re.match(r'"?(#|sep=.)', line) else line for line in text.split("\n")]
-    filled = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()]
-    delimiter = max("\t;|,", key=lambda mark: sum(mark in line for line in filled))
-    if not any(delimiter in line for line in filled):
-        delimiter = " "
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(_SEPARATORS)  # beside any other, a comma marks decimals
+    try:  # on the last row of data, since titles and rows of other lengths would mislead it
+        last = [line for line in lines if re.search(r"\d|\bn\b", line)][-1]
+        delimiter = sniffer.sniff(re.sub(r'"[^"]*"|\'', "x", last).strip(), _SEPARATORS).delimiter
+    except (csv.Error, IndexError):
+        raise InputError(f"{file.label} lists no targets; {_EXAMPLE}") from None
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:

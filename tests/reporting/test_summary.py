@@ -39,12 +39,13 @@ def reported(study, *flags):
 samples = st.lists(st.integers(0, 40), min_size=1, max_size=14)
 
 
-@given(samples, samples)
-def test_the_rank_test_is_scipys(first, second):
-    chance, p = ranking.mann_whitney(*(np.bincount(s, minlength=41) for s in (first, second)))
-    expected = stats.mannwhitneyu(second, first)
-    assert chance == pytest.approx(expected.statistic / len(first) / len(second))
-    assert p == pytest.approx(1 if math.isnan(expected.pvalue) else expected.pvalue)
+@given(st.lists(st.tuples(samples, samples), max_size=12))
+def test_many_rank_tests_at_once_are_scipys_single_ones(pairs):
+    chances, p_values = ranking.mann_whitney([tuple(map(np.array, pair)) for pair in pairs])
+    for (first, second), chance, p in zip(pairs, chances, p_values, strict=True):
+        expected = stats.mannwhitneyu(second, first)
+        assert chance == pytest.approx(expected.statistic / len(first) / len(second))
+        assert p == pytest.approx(1 if math.isnan(expected.pvalue) else expected.pvalue)
 
 
 def test_friedmans_test_and_the_critical_difference():
