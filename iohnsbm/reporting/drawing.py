@@ -70,11 +70,6 @@ class Drawing:
         return figure
 
 
-def pictures_of(drawings: Callable[..., list[Drawing]], *arguments: Any) -> list[Picture]:
-    """This can be sent to a worker, which a drawing cannot."""
-    return [drawing.picture() for drawing in drawings(*arguments)]
-
-
 class _UsersFigure(Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # publishers refuse Type 3

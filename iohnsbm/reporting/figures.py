@@ -1,6 +1,5 @@
 """The figures of one problem in one dimension. This module imports matplotlib."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,38 +13,10 @@ from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.drawing import Drawing
 from iohnsbm.reporting.oracle import Oracles
-from iohnsbm.reporting.style import MOST_BANDS, Styles, label
-from iohnsbm.reporting.sweep_figures import few_lines, sweep_figures
+from iohnsbm.reporting.style import MOST_BANDS, View, label
 
+LOGGED = "runs with logged parameters; see --log-parameters"
 _MOST_PARAMETERS = 5
-
-
-def figures_of(analysis: Analysis, styles: Styles, name: str, thin: bool = True) -> list[Drawing]:
-    """If `thin`, figures with a line for each algorithm show only some settings of a sweep."""
-    sweeps, names = sweep_figures(analysis, styles, name), few_lines(analysis)
-    is_thinned = thin and len(names) < len(analysis.comparison.series)
-    if is_thinned:
-        series = [analysis.comparison[each] for each in names]
-        analysis = replace(analysis, comparison=replace(analysis.comparison, series=series))
-    drawings = [
-        _fixed_target(analysis, styles, f"fixed-target-{name}"),
-        _fixed_budget(analysis, styles, f"fixed-budget-{name}"),
-        _ecdf(analysis, styles, f"ecdf-{name}"),
-    ]
-    if analysis.oracles:
-        drawings.append(_loss(analysis, analysis.oracles, styles, f"oracle-{name}"))
-    logged = (
-        parameter
-        for run in analysis.comparison.runs
-        for parameter, values in run.parameters.items()
-        if np.isfinite(values).any()
-    )
-    if parameters := list(dict.fromkeys(logged))[:_MOST_PARAMETERS]:
-        drawings.append(_parameters(analysis, styles, f"parameters-{name}", parameters))
-    if is_thinned:
-        remark = " Of a sweep, only the best, the middle and the worst setting are drawn."
-        drawings = [replace(each, caption=each.caption + remark) for each in drawings]
-    return [*sweeps, *drawings]
 
 
 def _has_bands(analysis: Analysis) -> bool:
@@ -59,27 +30,31 @@ def _target_axis(axes: Axes, analysis: Analysis) -> None:
         axes.invert_xaxis()  # harder targets lie to the right
 
 
-def _finish(figure: Figure, axes: Axes, analysis: Analysis, styles: Styles, x: str, y: str) -> None:
+def _finish(figure: Figure, axes: Axes, analysis: Analysis, view: View, x: str, y: str) -> None:
     label(axes, str(analysis.comparison), x, y)
-    styles.legend(figure, styles.in_order(each.algorithm for each in analysis.comparison.series))
+    view.styles.legend(
+        figure, view.styles.in_order(each.algorithm for each in analysis.comparison.series)
+    )
 
 
-def _fixed_target(analysis: Analysis, styles: Styles, name: str) -> Drawing:
+def fixed_target(analysis: Analysis, view: View) -> list[Drawing]:
     def draw(figure: Figure, axes: Axes) -> None:
         targets = analysis.targets.drawn
         for series in analysis.comparison.series:
             times = statistics.at_targets(series, targets)
             ert = statistics.expected_running_time(series, times)
             band = statistics.quartiles(times) if _has_bands(analysis) else None
-            styles.curve(axes, series.algorithm, targets, np.where(ert < np.inf, ert, np.nan), band)
+            view.styles.curve(
+                axes, series.algorithm, targets, np.where(ert < np.inf, ert, np.nan), band
+            )
         axes.set_yscale("log", nonpositive="mask")
         _target_axis(axes, analysis)
-        _finish(figure, axes, analysis, styles, "target value", "ERT (evaluations)")
+        _finish(figure, axes, analysis, view, "target value", "ERT (evaluations)")
 
     caption = "Expected running time to each target."
     if _has_bands(analysis):
         caption += " Bands: quartiles of the successful runs."
-    return Drawing(name, caption, draw)
+    return [Drawing(view.name, caption, draw)]
 
 
 def _budgets(analysis: Analysis) -> np.ndarray:
@@ -87,7 +62,7 @@ def _budgets(analysis: Analysis) -> np.ndarray:
     return np.unique(np.geomspace(1, max(longest, 1), 150).round())
 
 
-def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Drawing:
+def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
     def draw(figure: Figure, axes: Axes) -> None:
         budgets, sign = _budgets(analysis), analysis.comparison.sign
         easiest, hardest = analysis.targets.drawn[[0, -1]]
@@ -98,19 +73,21 @@ def _fixed_budget(analysis: Analysis, styles: Styles, name: str) -> Drawing:
         shown = budgets >= budgets[in_view.argmax()] / 2
         for algorithm, own in values.items():
             band = statistics.quartiles(own[:, shown]) if _has_bands(analysis) else None
-            styles.curve(axes, algorithm, budgets[shown], own.mean(axis=0)[shown], band)
+            view.styles.curve(axes, algorithm, budgets[shown], own.mean(axis=0)[shown], band)
         axes.set_xscale("log")
         if analysis.targets.logarithmic:
             axes.set_yscale("log", nonpositive="mask")
         elif easiest != hardest and in_view.any():
             axes.set_ylim(*sorted((easiest, hardest + 0.04 * (hardest - easiest))))
-        _finish(figure, axes, analysis, styles, "evaluations", "mean best value so far")
+        _finish(figure, axes, analysis, view, "evaluations", "mean best value so far")
 
     caption = "Mean best value within each budget, in the range where runs spend their time."
-    return Drawing(name, caption + (" Bands: quartiles." if _has_bands(analysis) else ""), draw)
+    return [
+        Drawing(view.name, caption + (" Bands: quartiles." if _has_bands(analysis) else ""), draw)
+    ]
 
 
-def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Drawing:
+def ecdf(analysis: Analysis, view: View) -> list[Drawing]:
     targets = analysis.targets.tabled
 
     def draw(figure: Figure, axes: Axes) -> None:
@@ -119,32 +96,34 @@ def _ecdf(analysis: Analysis, styles: Styles, name: str) -> Drawing:
         budgets = _budgets(analysis)
         budgets = budgets[budgets >= first / 2]
         for algorithm, own in times.items():
-            styles.curve(axes, algorithm, budgets, statistics.ecdf(own, budgets))
+            view.styles.curve(axes, algorithm, budgets, statistics.ecdf(own, budgets))
         axes.set(xscale="log", ylim=(-0.02, 1.02))
-        _finish(
-            figure, axes, analysis, styles, "evaluations", "share of (run, target) pairs reached"
-        )
+        _finish(figure, axes, analysis, view, "evaluations", "share of (run, target) pairs reached")
 
     span = f"{plain(targets[0])} to {plain(targets[-1])}"
-    return Drawing(name, f"ECDF of the hitting times over the table's targets, {span}.", draw)
+    return [
+        Drawing(view.name, f"ECDF of the hitting times over the table's targets, {span}.", draw)
+    ]
 
 
-def _loss(analysis: Analysis, oracles: Oracles, styles: Styles, name: str) -> Drawing:
+def loss(analysis: Analysis, view: View) -> list[Drawing]:
+    if not (oracles := analysis.oracles):
+        return []
     targets = analysis.targets.whole
 
     def draw(figure: Figure, axes: Axes) -> None:
         for series in analysis.comparison.series:
             ert = statistics.expected_running_time(series, statistics.at_targets(series, targets))
             loss = np.where(ert < np.inf, ert, np.nan) - oracles.time(series.algorithm, targets)
-            styles.curve(axes, series.algorithm, targets, loss)
+            view.styles.curve(axes, series.algorithm, targets, loss)
         axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
-        _finish(figure, axes, analysis, styles, "target value", "evaluations lost to the oracle")
+        _finish(figure, axes, analysis, view, "target value", "evaluations lost to the oracle")
 
     caption = (
         "ERT to each target, less the exact time of the oracle with the same λ. An algorithm loses "
         "time where its line rises."
     )
-    return Drawing(name, caption, draw)
+    return [Drawing(view.name, caption, draw)]
 
 
 def _draw_best_strengths(
@@ -162,19 +141,25 @@ def _draw_best_strengths(
     return lines
 
 
-def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[str]) -> Drawing:
+def parameters(analysis: Analysis, view: View) -> list[Drawing]:
+    logged = (each for run in analysis.comparison.runs for each in run.parameters.items())
+    finite = dict.fromkeys(parameter for parameter, values in logged if np.isfinite(values).any())
+    if not (shown := list(finite)[:_MOST_PARAMETERS]):
+        return []
     targets = analysis.targets.whole
     logging = [s for s in analysis.comparison.series if any(run.parameters for run in s.runs)]
 
     def draw(figure: Figure, *panels: Axes) -> None:
         names, oracle_lines = [series.algorithm for series in logging], []
-        for axes, parameter in zip(panels, parameters, strict=True):
+        for axes, parameter in zip(panels, shown, strict=True):
             if analysis.oracles and parameter == WATCHED[0]:
                 oracle_lines = _draw_best_strengths(axes, analysis.oracles, names, targets)
             for series in logging:
                 values = statistics.at_targets(series, targets, parameter)
                 if np.isfinite(values).any():  # a rule without moments() logs NaN
-                    styles.curve(axes, series.algorithm, targets, statistics.column_means(values))
+                    view.styles.curve(
+                        axes, series.algorithm, targets, statistics.column_means(values)
+                    )
             low, top = axes.dataLim.intervaly
             if top > 20 and low > 0:
                 axes.set_yscale("log")
@@ -186,9 +171,9 @@ def _parameters(analysis: Analysis, styles: Styles, name: str, parameters: list[
             label(axes, title, "value reached", parameter)
         if len(panels) > 1:
             figure.set_figheight(2.3 * len(panels))
-        styles.legend(figure, styles.in_order(names), more=oracle_lines)
+        view.styles.legend(figure, view.styles.in_order(names), more=oracle_lines)
 
     caption = (
         "Logged parameters over a run: their mean at the evaluation that first reached each value."
     )
-    return Drawing(name, caption, draw, rows=len(parameters))
+    return [Drawing(view.name, caption, draw, rows=len(shown))]

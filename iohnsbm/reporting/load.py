@@ -121,8 +121,8 @@ class Data:
         The other arguments are those of `report`.
         """
         extras.require("plot", "matplotlib", "scipy")
-        from iohnsbm.reporting.plot import figure_of
-        from iohnsbm.reporting.style import Styles
+        from iohnsbm.reporting.figure_kinds import figure_of
+        from iohnsbm.reporting.style import Styles, View
 
         chosen = selected(self._comparisons, Selection(algorithm, problem, dimension))
         at = [] if at is None else arguments.listed("at", at)
@@ -130,13 +130,11 @@ class Data:
         with summed_up():
             analyses = analyse_all(chosen, at, listings)
         names = (series.algorithm for each in self._comparisons for series in each.series)
-        return figure_of(
-            str(kind).lower().replace("_", "-"),
-            analyses,
+        view = View(
             Styles(names, labels_of(self._comparisons)),
-            formulas.checked_divisor(normalize, [each.dimension for each in chosen]),
-            thin=algorithm is None,
+            normalize=formulas.checked_divisor(normalize, [each.dimension for each in chosen]),
         )
+        return figure_of(str(kind).lower().replace("_", "-"), analyses, view, algorithm is None)
 
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""

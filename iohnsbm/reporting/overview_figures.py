@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 from iohnsbm.checks import plain
 from iohnsbm.reporting.drawing import Drawing
 from iohnsbm.reporting.overview import Overview
-from iohnsbm.reporting.style import Styles, label, name_ticks, set_name
+from iohnsbm.reporting.style import View, label, name_ticks, set_name
 
+TESTED = "three problems that two or more algorithms have run"
 _MOST = 20  # algorithms in a figure
 
 
@@ -16,7 +17,7 @@ def _limit(overview: Overview) -> str:
     return f" Only the best {_MOST} algorithms are drawn." if len(overview.names) > _MOST else ""
 
 
-def ecdf(overview: Overview, styles: Styles) -> Drawing:
+def ecdf(overview: Overview, view: View) -> list[Drawing]:
     names = overview.names[:_MOST]
 
     def draw(figure: Figure, axes: Axes) -> None:
@@ -24,18 +25,21 @@ def ecdf(overview: Overview, styles: Styles) -> Drawing:
         shares = {name: overview.ecdf(name, budgets) for name in names}
         start = max(int(np.argmax(np.max(list(shares.values()), axis=0) > 0.02)) - 1, 0)
         for name, share in shares.items():
-            styles.curve(axes, name, budgets[start:], share[start:])
+            view.styles.curve(axes, name, budgets[start:], share[start:])
         axes.set(xscale="log", ylim=(-0.02, 1.02))
         label(axes, "", "evaluations", "share of targets reached")
         figure.set_size_inches(5.4, 3.2)
-        styles.legend(figure, sorted(names, key=lambda name: -shares[name][-1]))
+        view.styles.legend(figure, sorted(names, key=lambda name: -shares[name][-1]))
 
     caption = f"ECDF over all {len(overview.analyses)} functions, n = {overview.dimension}."
-    return Drawing(f"ecdf-all-n{overview.dimension}", caption + _limit(overview), draw)
+    return [Drawing(view.name, caption + _limit(overview), draw)]
 
 
-def heat_map(overview: Overview, styles: Styles) -> Drawing:
-    names, ranks = list(map(styles.label_of, overview.names[:_MOST])), overview.ranks[:, :_MOST]
+def heat_map(overview: Overview, view: View) -> list[Drawing]:
+    names, ranks = (
+        list(map(view.styles.label_of, overview.names[:_MOST])),
+        overview.ranks[:, :_MOST],
+    )
     functions, worst = [each.comparison.label for each in overview.analyses], len(overview.names)
 
     def draw(figure: Figure, axes: Axes) -> None:
@@ -70,11 +74,13 @@ def heat_map(overview: Overview, styles: Styles) -> Drawing:
         figure.set_size_inches(width, 0.4 + 0.05 * longest + 0.235 * len(functions))
 
     caption = f"Rank on each function, n = {overview.dimension}. Dark is better."
-    return Drawing(f"heat-map-n{overview.dimension}", caption + _limit(overview), draw)
+    return [Drawing(view.name, caption + _limit(overview), draw)]
 
 
-def critical_differences(overview: Overview, styles: Styles) -> Drawing:
+def differences(overview: Overview, view: View) -> list[Drawing]:
     """Draw Demšar's diagram (2006)."""
+    if not overview.is_tested:
+        return []
     names, gap = overview.names[:_MOST], overview.critical_difference
     ranks = np.array([overview.mean_ranks[name] for name in names])
     ends = np.searchsorted(ranks, ranks + gap, "right") - 1
@@ -94,7 +100,7 @@ def critical_differences(overview: Overview, styles: Styles) -> Drawing:
             text = axes.annotate(
                 "", (edge, row), (shift, 0), textcoords="offset points", ha=side, va="center"
             )
-            set_name(text, styles.label_of(name), 40)
+            set_name(text, view.styles.label_of(name), 40)
         axes.set(xlim=(1, top), ylim=(below + half - 0.5, 0), yticks=[])
         axes.locator_params(axis="x", integer=True)
         axes.xaxis.tick_top()
@@ -108,4 +114,4 @@ def critical_differences(overview: Overview, styles: Styles) -> Drawing:
         )
 
     caption = "A bar joins algorithms that Nemenyi's test does not tell apart at level 0.05."
-    return Drawing(f"critical-difference-n{overview.dimension}", caption + _limit(overview), draw)
+    return [Drawing(view.name, caption + _limit(overview), draw)]

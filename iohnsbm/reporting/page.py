@@ -1,26 +1,23 @@
 """Lays a report out: the summary of each dimension first, and then each problem, folded."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import groupby
-from typing import Any
 
 from iohnsbm.checks import plain
 from iohnsbm.console import Console
 from iohnsbm.inputs import Number
 from iohnsbm.iohprofiler.names import slug, tag
-from iohnsbm.reporting import analysis, areas, oracle, overview_figures
+from iohnsbm.reporting import analysis, areas, oracle
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.compact import compact_table
 from iohnsbm.reporting.document import Document, Picture
-from iohnsbm.reporting.drawing import pictures_of
-from iohnsbm.reporting.figures import figures_of
+from iohnsbm.reporting.figure_kinds import pictures
 from iohnsbm.reporting.overview import Overview
-from iohnsbm.reporting.scaling import scaling
-from iohnsbm.reporting.style import Styles
+from iohnsbm.reporting.style import Styles, View
 from iohnsbm.workers.executors import in_order
 
 _MOST_WITHOUT_WORKERS = 8  # sets of figures, since each worker takes seconds to start
@@ -40,9 +37,13 @@ class Page:
         names = (name for each in self.analyses for name in each.ranks)
         return Styles(names, self.document.labels)
 
+    def _view(self, name: str) -> View:
+        return View(self._styles, name, self.normalize)
+
     def add_overview(self, overview: Overview) -> None:
-        document, n, styles = self.document, overview.dimension, self._styles
-        drawn = self.which_figures != "none"
+        document, n = self.document, overview.dimension
+        has_figures = self.which_figures != "none"
+        drawn = pictures("dimension", overview, self._view(f"n{n}")) if has_figures else []
         budgets = analysis.budgets_for(self.budgets, n) or [overview.budget]
         document.heading(f"Summary, n = {n}")
         document.paragraph(*overview.verdict())
@@ -53,13 +54,13 @@ class Page:
                 remark = areas.dependence(overview.analyses, self.budgets)
                 document.table(overview.ranks_table(budgets[-1], remark))
                 if drawn:
-                    document.figure(overview_figures.ecdf(overview, styles).picture())
+                    document.figure(drawn[0])
             with document.block("stack"):
                 document.table(overview.heat_table(), shown=not drawn)
                 if drawn:
-                    document.figure(overview_figures.heat_map(overview, styles).picture())
-        if overview.is_tested and drawn:
-            document.figure(overview_figures.critical_differences(overview, styles).picture())
+                    document.figure(drawn[1])
+        for picture in drawn[2:]:
+            document.figure(picture)
         if len(overview.names) > 1:
             document.table(overview.pairs_table())
         self._add_fixed_budget(overview.analyses, overview.names, budgets, f"n{n}")
@@ -74,14 +75,13 @@ class Page:
             self.document.table(compact_table(alike, f"compact-{stem}", self.document.labels))
 
     def add_problems(self, jobs: int | None, console: Console) -> None:
-        problems, styles = self._by_problem(), self._styles
-        work: list[Any] = []
+        problems = self._by_problem()
+        work: list[Callable[[], list[Picture]]] = []
         drawn_problems = problems if self.which_figures == "all" else {}
         for stem, alike in drawn_problems.items():
             if len(alike) > 1:
-                name = f"scaling-{stem}"
-                work.append(partial(pictures_of, scaling, alike, styles, name, self.normalize))
-            work += [partial(pictures_of, figures_of, a, styles, _file(stem, a)) for a in alike]
+                work.append(partial(pictures, "problem", alike, self._view(stem)))
+            work += [partial(pictures, "comparison", a, self._view(_file(stem, a))) for a in alike]
         lines = sum(len(run.times) for each in self.analyses for run in each.comparison.runs)
         if lines > _MOST_LINES_TO_SEND:
             jobs = 1
@@ -97,10 +97,10 @@ class Page:
                     with self.document.folded(*_headline(each), is_open=is_open):
                         self._add_details(each, _file(stem, each), next(drawn, []))
 
-    def _add_details(self, each: Analysis, file: str, pictures: list[Picture]) -> None:
+    def _add_details(self, each: Analysis, file: str, drawn: list[Picture]) -> None:
         document, comparison = self.document, each.comparison
         document.table(analysis.ranking_of(each, f"ranking-{file}"))
-        for picture in pictures:
+        for picture in drawn:
             document.figure(picture)
         if each.oracles and comparison.reaches(target := each.targets.final):
             document.table(oracle.ratios(comparison, each.oracles, target, f"oracle-{file}"))
@@ -134,16 +134,16 @@ class Page:
 
 
 def _drawn(
-    drawings: list[Any], jobs: int | None, console: Console
+    drawings: list[Callable[[], list[Picture]]], jobs: int | None, console: Console
 ) -> Generator[list[Picture], None, None]:
     if not drawings:
         return
     work = in_order(drawings, jobs or (None if len(drawings) > _MOST_WITHOUT_WORKERS else 1))
     with console.progress(len(drawings)) as bar, closing(work):
         bar.set_description_str("figures")
-        for pictures in work:
+        for drawn in work:
             bar.update()
-            yield pictures
+            yield drawn
 
 
 def _file(stem: str, each: Analysis) -> str:

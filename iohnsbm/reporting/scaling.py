@@ -12,16 +12,15 @@ from iohnsbm.checks import plain
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.drawing import Drawing
-from iohnsbm.reporting.style import Styles, dimension_axis, label
+from iohnsbm.reporting.style import Styles, View, dimension_axis, label
 from iohnsbm.reporting.targets import like_targets
 
+NEEDS = "two dimensions with like targets: the optimum, one value, or one multiple of n"
 USUAL_UNITS = {"OneMax": "n ln n", "LeadingOnes": "n²"}
 Times = dict[str, np.ndarray]  # by algorithm: a time and its standard error for each dimension
 
 
-def scaling(
-    analyses: list[Analysis], styles: Styles, name: str, normalize: str | None
-) -> list[Drawing]:
+def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
     """Draw one problem over the dimensions that have like targets, if there are two."""
     offers = [like_targets(each.comparison, each.targets) for each in analyses]
     counts = Counter(kind for offer in reversed(offers) for kind in offer)
@@ -36,13 +35,15 @@ def scaling(
             own = times.setdefault(series.algorithm, np.full((len(analyses), 2), np.nan))
             own[i] = statistics.ert_and_error(series, targets[i])
     problem = analyses[0].comparison.problem
-    unit = normalize or USUAL_UNITS.get(problem, "1")
+    unit = view.normalize or USUAL_UNITS.get(problem, "1")
     caption = (
         f"Expected running time by dimension, to {kind}: {', '.join(map(plain, targets))}. "
         "The bars span two standard errors each way."
     )
     dimensions = [each.comparison.dimension for each in analyses]
-    return [normalized_times(name, caption, problem, dimensions, times, "ERT", unit, styles)]
+    return [
+        normalized_times(view.name, caption, problem, dimensions, times, "ERT", unit, view.styles)
+    ]
 
 
 def normalized_times(

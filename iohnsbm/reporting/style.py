@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import chain, count
 from typing import Any
@@ -107,6 +108,15 @@ class Styles:
         figure.set_size_inches(
             width + extent.width / figure.dpi, max(height, extent.height / figure.dpi + 0.2)
         )
+
+
+@dataclass(frozen=True)
+class View:
+    """What a figure gets besides its data."""
+
+    styles: Styles
+    name: str = ""  # of its files
+    normalize: str | None = None
 
 
 @cache

@@ -14,9 +14,10 @@ from iohnsbm.iohprofiler.names import slug
 from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import Analysis
 from iohnsbm.reporting.drawing import Drawing
-from iohnsbm.reporting.style import Styles, label, name_ticks
+from iohnsbm.reporting.style import Styles, View, label, name_ticks
 from iohnsbm.reporting.sweeps import Sweep, is_number, sweeps_in
 
+NEEDS = "three or more settings of one algorithm, from our own results folder or zip"
 _FEWEST_SETTINGS = 3
 _MOST_RIVALS = 4  # algorithms outside the sweeps that are drawn as level lines
 _MOST_LINES = 8  # beyond which the other figures show only a few settings of a sweep
@@ -37,22 +38,22 @@ def few_lines(analysis: Analysis) -> list[str]:
     return [name for name in names if name not in left_out]
 
 
-def sweep_figures(analysis: Analysis, styles: Styles, file: str) -> list[Drawing]:
+def sweeps(analysis: Analysis, view: View) -> list[Drawing]:
     by_parameter = defaultdict(list)
     drawings: list[Drawing] = []
     for sweep in _drawn_sweeps(analysis):
         if len(sweep.swept) == 1:
             by_parameter[sweep.swept[0]].append(sweep)
         else:
-            drawings.append(_heat_map(analysis, sweep, _name(file, sweep.swept, drawings)))
-    for parameter, sweeps in by_parameter.items():
-        name = _name(file, [parameter], drawings)
-        drawings.append(_curves(analysis, parameter, sweeps, styles, name))
+            drawings.append(_heat_map(analysis, sweep, _name(view.name, sweep.swept, drawings)))
+    for parameter, alike in by_parameter.items():
+        name = _name(view.name, [parameter], drawings)
+        drawings.append(_curves(analysis, parameter, alike, view.styles, name))
     return drawings
 
 
 def _name(file: str, parameters: list[str], others: list[Drawing]) -> str:
-    name = f"sweep-{file}-{slug('-'.join(each.rstrip('_') for each in parameters))}"
+    name = f"{file}-{slug('-'.join(each.rstrip('_') for each in parameters))}"
     is_taken = any(name.lower() == other.name.lower() for other in others)
     return f"{name}-{len(others) + 1}" if is_taken else name
 

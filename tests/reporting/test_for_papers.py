@@ -17,8 +17,8 @@ from iohnsbm.reporting import statistics
 from iohnsbm.reporting.analysis import analyse
 from iohnsbm.reporting.compact import compact_table
 from iohnsbm.reporting.comparisons import Comparison
+from iohnsbm.reporting.figure_kinds import KINDS
 from iohnsbm.reporting.oracle import has_oracle, oracles_of
-from iohnsbm.reporting.plot import KINDS
 from iohnsbm.reporting.sweeps import labels_of, sweeps_in
 
 SETTINGS = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
@@ -110,7 +110,7 @@ def test_labels_name_swept_defaults_but_leave_chosen_names():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind.name for kind in KINDS])
 def test_every_kind_of_figure_can_be_had(study, kind):
     over_problems = kind in ("ecdf-all", "heat-map", "critical-difference")
     chosen = {
