@@ -92,7 +92,8 @@ def sweep(
     parts = settings.split(",") if settings else []
     for part in parts:
         key = key_of(part)
-        if list(values)[-1:] == ["name"] and ("=" not in part or key not in known):
+        follows_name = next(reversed(values), "") == "name"
+        if follows_name and ("=" not in part or key not in known):
             if "=" in part and checks.near_miss(key, known):
                 raise checks.unknown("parameter", key, known)
             if "=" in part:

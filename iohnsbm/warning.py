@@ -64,7 +64,8 @@ def collected() -> Iterator[list[Note]]:
 
 def latest() -> str:
     """Give the last warning that was held back, which may explain an error."""
-    return "".join(map(str, (_collected.get() or [])[-1:]))
+    notes = _collected.get()
+    return str(notes[-1]) if notes else ""
 
 
 def grouped(notes: list[Note]) -> Iterator[tuple[str, list[str]]]:

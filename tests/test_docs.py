@@ -6,6 +6,7 @@ import re
 import runpy
 import shlex
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -87,3 +88,11 @@ def test_imports_point_down_the_documented_list():
             imported = set(re.findall(r"(?:from|import) iohnsbm\.(\w+)", text_of(path)))
             for package in (imported & depth.keys()) - {own}:
                 assert depth[package] > depth.get(own, len(lines)), (path, package)
+
+
+def test_each_types_name_has_one_meaning():
+    names = Counter()
+    for path in ROOT.glob("iohnsbm/**/*.py"):
+        names.update(set(re.findall(r"(?m)^(?:class )?([A-Z]+[a-z]\w*)(?=[(:]| =)", text_of(path))))
+    assert names["VarEA"] == 1
+    assert [name for name, count in names.items() if count > 1] == []

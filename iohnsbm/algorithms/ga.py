@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm, Process, best_first
-from iohnsbm.algorithms.one_plus_lambda import Selection
+from iohnsbm.algorithms.one_plus_lambda import BestOffspring
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.named_rule import named_rule
@@ -36,7 +36,7 @@ class Genetic(Algorithm):
             raise InputError(f"comma survival needs lambda to be at least mu, {self.mu}")
 
     def start(self) -> None:
-        self.rule, self.best = started(self.mutation.rule, self.n, self.lambda_), Selection()
+        self.rule, self.best = started(self.mutation.rule, self.n, self.lambda_), BestOffspring()
         self.mutation_mean, self.mutation_variance = map(float, self.rule.moments())
         self.mutation_strength = 0
         size = self.mu + self.lambda_

@@ -31,14 +31,15 @@ class AlgorithmName:
     @property
     def lambda_(self) -> int:
         """The λ of a (1+λ) or (1,λ) algorithm, or 1 if the name gives none."""
-        return int(self.offspring) or 1 if self.parents == "1" and self.offspring != "λ" else 1
+        is_given = self.parents == "1" and self.offspring != "λ"
+        return max(int(self.offspring), 1) if is_given else 1
 
     @property
     def family(self) -> str:
         """The name without the λ of a (1+λ) or (1,λ) algorithm."""
         if self.parents != "1":
             return str(self)
-        return " ".join((self.title, *self.settings, *["comma"] * self.comma))
+        return " ".join((self.title, *self.settings)) + (" comma" if self.comma else "")
 
     def __str__(self) -> str:
         sizes = f"({self.parents}{',' if self.comma else '+'}{self.offspring}) "

@@ -12,7 +12,7 @@ from iohnsbm.rules.rule import Rule, Winner, started
 from iohnsbm.sampling.streams import Random
 
 
-class Selection:
+class BestOffspring:
     """Finds a generation's winner, x* ← arg max f(y), as its offspring are evaluated."""
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ class OnePlusLambda(Algorithm):
     def start(self) -> None:
         self.rule = started(self.rule, self.n, self.lambda_)
         self.offspring, self.best = self.x.copy(), self.x.copy()
-        self.selection = Selection()
+        self.selection = BestOffspring()
 
     def step(self, rng: Random, process: Process) -> None:
         rule, selection = self.rule, self.selection

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm, Process, draw_unused
-from iohnsbm.algorithms.one_plus_lambda import Selection
+from iohnsbm.algorithms.one_plus_lambda import BestOffspring
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.named_rule import named_rule
 from iohnsbm.rules.rule import started
@@ -23,7 +23,7 @@ class Sweeping(Algorithm):
         self.only_for = self.mutation.rule.only_for
 
     def start(self) -> None:
-        self.rule, self.selection = started(self.mutation.rule, self.n, 1), Selection()
+        self.rule, self.selection = started(self.mutation.rule, self.n, 1), BestOffspring()
         self.order, self.place, self.child = np.arange(self.n), 0, self.x.copy()
 
     def step(self, rng: Random, process: Process) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from iohnsbm.algorithms.one_plus_lambda import Selection
+from iohnsbm.algorithms.one_plus_lambda import BestOffspring
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.rule_run import RuleState
 from iohnsbm.rules.rule import checked_lambda
@@ -36,7 +36,7 @@ class AskTellRun(RuleState):
         """Take the values of `points`. Those after one that ends the run are ignored."""
         process, problem, points = self.process, self.plan.problem, self.points()
         offspring, self.waiting = self.waiting, []
-        rule, selection, is_first = self.method, Selection(), not process.evaluations
+        rule, selection, is_first = self.method, BestOffspring(), not process.evaluations
         for i, (value, raw) in enumerate(zip(values, raws, strict=True)):
             y, self.strength = process.sign * value, len(offspring[i])
             process.evaluations += 1

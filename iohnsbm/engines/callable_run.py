@@ -9,7 +9,7 @@ import numpy as np
 
 from iohnsbm import checks
 from iohnsbm.engines.plain_run import PlainRun
-from iohnsbm.engines.process import MOST_IGNORED_STOPS, IohObjective, Process, until_stopped
+from iohnsbm.engines.process import MOST_IGNORED_STOPS, IohObjective, PlainProcess, until_stopped
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
 from iohnsbm.inputs import IohProblem
@@ -50,7 +50,7 @@ class CallableRun(PlainRun):
 class EvaluationGuard:
     """Lets evaluations through to the problem. The first one after the end raises Stop."""
 
-    def __init__(self, problem: IohProblem, process: Process) -> None:
+    def __init__(self, problem: IohProblem, process: PlainProcess) -> None:
         self.problem, self._process, self.sign = problem, process, process.sign
         self._objective = IohObjective(problem, process.plan.problem.penalised)
         self._evaluate, self.used, self.limit = problem.__call__, 0, process.next_check

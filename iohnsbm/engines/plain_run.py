@@ -3,7 +3,7 @@
 import math
 
 from iohnsbm.engines.plan import Plan
-from iohnsbm.engines.process import IohObjective, Objective, Process, until_stopped
+from iohnsbm.engines.process import IohObjective, Objective, PlainProcess, until_stopped
 from iohnsbm.engines.result import Result
 from iohnsbm.errors import InputError
 from iohnsbm.inputs import IohProblem
@@ -16,7 +16,7 @@ class PlainRun:
     warning = ""  # for the user, once the run is over
 
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
-        self.plan, self.process = plan, Process(plan, deadline)
+        self.plan, self.process = plan, PlainProcess(plan, deadline)
         self.method, self.rng = plan.started(), Random(plan.key, plan.problem.n)
 
     def on_ioh(self, problem: IohProblem) -> Result:

@@ -44,7 +44,7 @@ class IohObjective:
         return self._problem.constraints.penalty() if self._penalised else 0.0
 
 
-class Process:
+class PlainProcess:
     """The `process` that an algorithm evaluates through. A `y` is signed: larger is better."""
 
     objective: Objective  # only while the run goes on, since an ioh problem cannot be pickled

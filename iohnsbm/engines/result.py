@@ -52,9 +52,11 @@ class Result:
 
     def _shown(self) -> list[tuple[str, str]]:
         raw = [] if self.raw_y == self.y else [("raw_y", plain(self.raw_y))]
-        rest = [
-            (name, str(getattr(self, name))) for name in ("evaluations", "stopped", "seed", "run")
+        rest: list[tuple[str, str]] = [
+            ("evaluations", str(self.evaluations)),
+            ("stopped", self.stopped),
         ]
+        rest += [("seed", str(self.seed)), ("run", str(self.run))]
         return [("y", plain(self.y)), *raw, *rest, ("x", short_bits("".join(map(str, self.x))))]
 
 

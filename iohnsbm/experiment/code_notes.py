@@ -60,7 +60,8 @@ def sentences(remarks: Iterable[Remark]) -> list[str]:
     for name, text in remarks:
         names[text].append(name)
     return [
-        f"{'Each of ' * (len(those) > 1)}{_listed(those)} {text}" for text, those in names.items()
+        f"{those[0]} {text}" if len(those) == 1 else f"Each of {_listed(those)} {text}"
+        for text, those in names.items()
     ]
 
 

@@ -118,7 +118,8 @@ def _selected(ledger: Ledger, selection: Selection) -> list[Record]:
 
 def _repeated(ledger: Ledger, text: str) -> dict[str, Any] | None:
     """Give the record of the folder's last command, if that was this very one."""
-    return next((each for each in ledger.commands()[-1:] if each.get("command") == text), None)
+    commands = ledger.commands()
+    return commands[-1] if commands and commands[-1].get("command") == text else None
 
 
 @contextmanager

@@ -203,9 +203,8 @@ class Evidence:
         for done, (old, place) in enumerate(islice(runs, max(MOST_RUNS, len(needed)))):
             own = self._subjects_of(old)
             is_settled = any(each.proof or (each.part, each.name) in self._noisy for each in own)
-            call = max(
-                each.cell.plan.problem.call_seconds * (each.part == "problem") for each in own
-            )
+            problem = self._subjects.get(("problem", old.id))
+            call = problem.cell.plan.problem.call_seconds if problem else 0
             if not is_settled and call < self._allowance.left:
                 self._repeat_run(old, place, len(needed) - done)
 

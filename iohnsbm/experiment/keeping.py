@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm.experiment import parts
-from iohnsbm.experiment.trials import Trial
+from iohnsbm.experiment.trials import CodeTrial
 from iohnsbm.grid.repeats import Allowance
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.sampling.shared import global_random_kept
@@ -59,7 +59,7 @@ class Keeper:
         self._folder, self._command, self._allowance = folder.resolve(), command, allowance
 
     def gathered(
-        self, values: parts.Values, stored: Sequence[KeptCode], trial: Callable[[float], Trial]
+        self, values: parts.Values, stored: Sequence[KeptCode], trial: Callable[[float], CodeTrial]
     ) -> Gathered:
         """`stored` is what the folder has under the same name. `trial` takes its seconds."""
         code = KeptCode(self._command, package=_package_of(values["code"]))
@@ -115,9 +115,11 @@ class Keeper:
     def _kept(self, module: str, files: dict[str, OwnFile]) -> KeptFile:
         location, content = files[module]
         if module == MAIN or is_by_path(module):
-            path = f"_{tag(module)}/" * (location.stem in files) + location.name
+            path = f"_{tag(module)}/{location.name}" if location.stem in files else location.name
         else:
-            path = module.replace(".", "/") + "/__init__" * (location.stem == "__init__") + ".py"
+            path = module.replace(".", "/") + (
+                "/__init__.py" if location.stem == "__init__" else ".py"
+            )
         relative = ""
         with suppress(ValueError):  # on another drive
             relative = Path(os.path.relpath(location, self._folder)).as_posix()
@@ -127,7 +129,7 @@ class Keeper:
         self,
         code: KeptCode,
         values: parts.Values,
-        trial: Callable[[float], Trial],
+        trial: Callable[[float], CodeTrial],
         make_copy: Callable[[], parts.Values] = dict,
     ) -> KeptCode:
         """Find out whether the code repeats itself, what it reads, and whether its copy is it."""

@@ -59,7 +59,7 @@ def pack(
     """
     folders = arguments.paths("results folder", paths, *more)
     whole = str(targets).lower() == "all"
-    options = upload.Options(
+    options = upload.PackOptions(
         cut=not whole,
         count=None if whole or targets is None else checks.whole("targets", targets, 2),
         prefix=prefix and checks.label("prefix", prefix),
@@ -123,7 +123,7 @@ def refresh_upload(
     if not zips:
         for left_by_a_kill in ledger_folder.glob(".*.part"):
             left_by_a_kill.unlink()
-        zips = upload.write(groups, path, upload.Options(), ledger_folder)
+        zips = upload.write(groups, path, upload.PackOptions(), ledger_folder)
     _announce(zips, groups, [ledger.folder], console)
     return zips
 

@@ -142,8 +142,8 @@ class Session:
         folder = str(self.ledger.folder)
         stored = [(folder, record) for record in self._unchanged]
         # Of a cell that is replaced, only the seed and the versions must still agree.
-        for old in self._outdated[:1]:
-            settings = replace(self._records[0].settings, folder=old.settings.folder)
+        if self._outdated:
+            settings = replace(self._records[0].settings, folder=self._outdated[0].settings.folder)
             stored.append((folder, replace(self._records[0], settings=settings)))
         check_alike(
             stored + [("this command", record) for record in self._records],

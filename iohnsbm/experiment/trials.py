@@ -17,7 +17,7 @@ from iohnsbm.user_errors import FAILURES
 _EVALUATIONS = 200
 
 
-class Trial(Protocol):
+class CodeTrial(Protocol):
     """Making one does the first trial. Each takes about the given seconds, at most."""
 
     def repeats_itself(self) -> bool: ...

@@ -37,7 +37,8 @@ def given_arguments(factory: Factory, n: int, instance: int) -> dict[str, int]:
     bound = getattr(factory, "keywords", {})
     for name, parameter in inspect.signature(factory).parameters.items():
         required = parameter.default is parameter.empty
-        if name in GIVEN and name not in bound and (required or name not in "di"):
+        is_a_short_name = name in ("d", "i")  # which with a default may mean anything
+        if name in GIVEN and name not in bound and (required or not is_a_short_name):
             if name in _DIMENSION and required and not n:
                 raise InputError("no dimension was given")
             arguments[name] = n if name in _DIMENSION else instance

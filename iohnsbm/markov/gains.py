@@ -12,12 +12,12 @@ import math
 
 import numpy as np
 
-from iohnsbm.markov.generation import Offspring, log_choose
+from iohnsbm.markov.generation import OffspringGroup, log_choose
 
 _NEGLIGIBLE = 45  # a chance that is e^45 times smaller than another does not show beside it
 
 
-def gain_table(n: int, group: Offspring, parents: range) -> np.ndarray:
+def gain_table(n: int, group: OffspringGroup, parents: range) -> np.ndarray:
     """Give the chance of each gain 1, 2, ... in a row for each parent's number of ones."""
     strengths, probabilities = _relevant(n, group, parents[0])
     largest = _largest_gain(n, strengths, parents[0])
@@ -48,7 +48,7 @@ def _scaled(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.exp(logs, where=logs > -350, out=np.zeros(logs.shape)), largest
 
 
-def _relevant(n: int, group: Offspring, ones: int) -> tuple[np.ndarray, np.ndarray]:
+def _relevant(n: int, group: OffspringGroup, ones: int) -> tuple[np.ndarray, np.ndarray]:
     """Leave out the strengths whose chance to gain, by Hoeffding, vanishes beside one flip's."""
     strengths, probabilities = group.strengths, group.probabilities
     kept = (strengths > 0) & (strengths < 2 * (n - ones))

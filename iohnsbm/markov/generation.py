@@ -10,7 +10,7 @@ import numpy as np
 MAX_DIMENSION = 50_000  # the time grows with up to n², and rounding errors with n
 
 
-class Offspring(NamedTuple):
+class OffspringGroup(NamedTuple):
     """Consecutive offspring of a generation, whose strengths have the same distribution."""
 
     number: int
@@ -18,11 +18,11 @@ class Offspring(NamedTuple):
     probabilities: np.ndarray
 
 
-Generations = Callable[[int], list[Offspring]]  # by the parent's value
+Generations = Callable[[int], list[OffspringGroup]]  # by the parent's value
 
 
-def fixed_strength(strength: int, lambda_: int) -> list[Offspring]:
-    return [Offspring(lambda_, np.array([strength]), np.ones(1))]
+def fixed_strength(strength: int, lambda_: int) -> list[OffspringGroup]:
+    return [OffspringGroup(lambda_, np.array([strength]), np.ones(1))]
 
 
 def outcome(chances: Iterable[tuple[int, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iohnsbm.markov.generation import Generations, Offspring, log_choose, outcome
+from iohnsbm.markov.generation import Generations, OffspringGroup, log_choose, outcome
 
 
 def leadingones_times(n: int, generations: Generations) -> np.ndarray:
@@ -23,7 +23,7 @@ def leadingones_times(n: int, generations: Generations) -> np.ndarray:
         return 1 + np.append(0, np.append(0, np.cumsum(passing[:-1])) + stopping)
 
 
-def _chance_to_improve(n: int, value: int, group: Offspring) -> np.ndarray:
+def _chance_to_improve(n: int, value: int, group: OffspringGroup) -> np.ndarray:
     """The first zero must flip, and all other flips must lie behind it."""
     possible = slice(*np.searchsorted(group.strengths, [1, n - value + 1]))
     k = group.strengths[possible]

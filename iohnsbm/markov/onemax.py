@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from iohnsbm.markov.gains import gain_table
-from iohnsbm.markov.generation import Generations, Offspring, log_choose, outcome
+from iohnsbm.markov.generation import Generations, OffspringGroup, log_choose, outcome
 
 _STRETCH = 700  # the most parents in one table of gains
 _UNLIKELY = 1e-25  # a level below n/2 ones, or in the gap, that a run starts on more rarely
@@ -57,7 +57,7 @@ def _times_to_levels(n: int, k: int, generations: Generations) -> np.ndarray:
 
 def _levels(
     n: int, k: int, ones_at: np.ndarray, is_skipped: np.ndarray, generations: Generations
-) -> Iterator[tuple[int, list[Offspring], list[np.ndarray]]]:
+) -> Iterator[tuple[int, list[OffspringGroup], list[np.ndarray]]]:
     """Yield each level but the optimum, with its offspring and the chances of their gains.
 
     In the gap, it is zeros that are to be gained. Levels with the same offspring share a table.
@@ -82,7 +82,7 @@ def _better_levels(
     k: int,
     ones: int,
     level_of: np.ndarray,
-    groups: list[Offspring],
+    groups: list[OffspringGroup],
     gains: list[np.ndarray],
 ) -> tuple[np.ndarray, np.ndarray]:
     """Give the better levels within reach, and each group's chance to reach at least each.

@@ -22,8 +22,8 @@ _WITH_POPULATION = (Genetic, Vanilla, Marginals, Compact, LambdaLambda)
 
 
 def has_generations(plan: Plan) -> bool:
-    step = getattr(type(plan.algorithm.method), "step", None)
-    return plan.algorithm.is_rule or any(step is kind.step for kind in _WITH_POPULATION)
+    own = type(plan.algorithm.method)
+    return plan.algorithm.is_rule or any(own.step is kind.step for kind in _WITH_POPULATION)
 
 
 def search_in_parallel(plan: Plan, calls: Calls, executor: Executor) -> None:

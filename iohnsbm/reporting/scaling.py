@@ -17,7 +17,9 @@ from iohnsbm.reporting.targets import like_targets
 
 NEEDS = "two dimensions with like targets: the optimum, one value, or one multiple of n"
 USUAL_UNITS = {"OneMax": "n ln n", "LeadingOnes": "n²"}
-Times = dict[str, np.ndarray]  # by algorithm: a time and its standard error for each dimension
+TimesByAlgorithm = dict[
+    str, np.ndarray
+]  # by algorithm: a time and its standard error for each dimension
 
 
 def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
@@ -29,7 +31,7 @@ def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
     kind = max(counts, key=counts.__getitem__)
     analyses = [each for each, offer in zip(analyses, offers, strict=True) if kind in offer]
     targets = [offer[kind] for offer in offers if kind in offer]
-    times: Times = {}
+    times: TimesByAlgorithm = {}
     for i, each in enumerate(analyses):
         for series in each.comparison.series:
             own = times.setdefault(series.algorithm, np.full((len(analyses), 2), np.nan))
@@ -51,7 +53,7 @@ def normalized_times(
     caption: str,
     problem: str,
     dimensions: list[int],
-    times: Times,
+    times: TimesByAlgorithm,
     measure: str,
     unit: str,
     styles: Styles,

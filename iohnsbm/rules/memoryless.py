@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.errors import InputError
-from iohnsbm.markov.generation import Offspring
+from iohnsbm.markov.generation import OffspringGroup
 from iohnsbm.rules.rule import Rule, changes_lambda, checked_strength, fresh_copy
 from iohnsbm.sampling.streams import Random
 from iohnsbm.user_code.fingerprint import is_library
@@ -28,13 +28,13 @@ def check_memoryless(rule: Rule) -> None:
         raise InputError(f"it needs a method {METHOD}(self, i), which states its distribution")
 
 
-def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[Offspring]]:
+def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[OffspringGroup]]:
     """Give the offspring of a started rule for each value of the parent.
 
     Neighbouring values with the same distributions share one list.
     """
     found, last = {}, None
-    same_as_last: list[Offspring] = []
+    same_as_last: list[OffspringGroup] = []
     for value in values:
         rule.parent_value = float(value)
         stated = _stated(rule)
@@ -75,7 +75,7 @@ def _are_equal(first: list[tuple[int, np.ndarray]], second: list[tuple[int, np.n
     )
 
 
-def _offspring(rule: Rule, number: int, probabilities: np.ndarray) -> Offspring:
+def _offspring(rule: Rule, number: int, probabilities: np.ndarray) -> OffspringGroup:
     total, is_valid = probabilities.sum(), probabilities.ndim == 1 and np.all(probabilities >= 0)
     if not (is_valid and abs(total - 1) < 1e-9) or probabilities[rule.n + 1 :].any():
         raise InputError(
@@ -83,10 +83,10 @@ def _offspring(rule: Rule, number: int, probabilities: np.ndarray) -> Offspring:
             f"up to 1; at the value {rule.parent_value:g} it gave {probabilities!s:.80}"
         )
     strengths = np.flatnonzero(probabilities)
-    return Offspring(number, strengths, probabilities[strengths] / total)
+    return OffspringGroup(number, strengths, probabilities[strengths] / total)
 
 
-def check_against_sample(rule: Rule, generations: dict[int, list[Offspring]]) -> None:
+def check_against_sample(rule: Rule, generations: dict[int, list[OffspringGroup]]) -> None:
     """Draw from a fresh rule at every value, and refuse it if it does not do what it states.
 
     The draws are pooled in three ways: all, by the parent's value, and by the offspring's index.

@@ -7,13 +7,13 @@ SMALL_MEAN = 16.0  # below it, inversion is quicker than rejection
 NO_STRENGTH = -1  # what a draw gives if a parameter is NaN; the engines refuse it
 
 
-class Source(Protocol):
+class BinomialDraws(Protocol):
     def uniform(self) -> float: ...
 
     def binomial_quantile(self, n: int, p: float, u: float) -> int: ...
 
 
-def positive_binomial(rng: Source, n: int, p: float) -> int:
+def positive_binomial(rng: BinomialDraws, n: int, p: float) -> int:
     """Draw Bin>0(n, p), in bounded expected time. A p above 1 counts as 1."""
     if p <= 0.5 and n * p < SMALL_MEAN:
         return rng.binomial_quantile(n, p, rng.uniform())
@@ -35,7 +35,7 @@ def quantile(n: int, p: float, u: float) -> int:
     return k
 
 
-def draw_large(rng: Source, n: int, p: float) -> int:
+def draw_large(rng: BinomialDraws, n: int, p: float) -> int:
     """Draw Bin>0(n, p) for a large n·p, by counting the rarer outcome and redrawing a zero."""
     if p != p:
         return NO_STRENGTH
@@ -53,7 +53,7 @@ def draw_large(rng: Source, n: int, p: float) -> int:
             return count
 
 
-def _transformed_rejection(rng: Source, n: int, p: float) -> int:
+def _transformed_rejection(rng: BinomialDraws, n: int, p: float) -> int:
     """Draw Bin(n, p) for p ≤ 1/2 and np ≥ 10, by algorithm BTRS of Hörmann (1993)."""
     deviation = math.sqrt(n * p * (1.0 - p))
     b = 1.15 + 2.53 * deviation

@@ -12,14 +12,14 @@ _NEGLIGIBLE_VARIANCE = 1 / 13**2
 _FAR, _WIDE = 3.5, 1e4
 
 
-class Source(Protocol):
+class NormalDraws(Protocol):
     def uniform(self) -> float: ...
 
     def normal(self) -> float: ...
 
 
 def rounded_normal(
-    rng: Source, mean: float, variance: float, n: int, conditional: bool = True
+    rng: NormalDraws, mean: float, variance: float, n: int, conditional: bool = True
 ) -> int:
     """Draw min{N>0(mean, variance), n}: round to nearest, redraw below 1, cut at n.
 
@@ -39,7 +39,7 @@ def rounded_normal(
             return int(point) if point < n else n
 
 
-def truncated_normal(rng: Source, mean: int, variance: float, n: int) -> int:
+def truncated_normal(rng: NormalDraws, mean: int, variance: float, n: int) -> int:
     """Add to `mean` a normal deviation truncated toward zero, and redraw outside 1..n."""
     if variance < _NEGLIGIBLE_VARIANCE:
         return mean
@@ -60,7 +60,7 @@ def truncated_normal(rng: Source, mean: int, variance: float, n: int) -> int:
             return NO_STRENGTH
 
 
-def _excess(rng: Source, gap: float, width: float, deviation: float) -> float:
+def _excess(rng: NormalDraws, gap: float, width: float, deviation: float) -> float:
     """Draw by how much a normal deviation exceeds `gap`, given that it does by less than `width`.
 
     Proposals are exponential, as in Robert (1995), and cut to the width.
@@ -74,7 +74,7 @@ def _excess(rng: Source, gap: float, width: float, deviation: float) -> float:
             return excess
 
 
-def _nearly_flat(rng: Source, mean: int, variance: float, n: int) -> int:
+def _nearly_flat(rng: NormalDraws, mean: int, variance: float, n: int) -> int:
     while True:
         deviation = rng.uniform() * (n + 1) - mean
         strength = mean + math.trunc(deviation)

@@ -13,7 +13,7 @@ from typing import Any
 from iohnsbm.algorithms.configuration import configured
 from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.plan import Plan
-from iohnsbm.engines.process import Process
+from iohnsbm.engines.process import PlainProcess
 from iohnsbm.engines.result import Found, Improvement, Result
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import configure, values_of
@@ -26,12 +26,12 @@ from iohnsbm.solvers.ask_tell import AskTell
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.version import PICKLE_VERSION
 
-Record = dict[str, Any]
+Pickled = dict[str, Any]
 _RUN_SETTINGS = ("budget", "target", "seed", "run")
 _SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
 
 
-def _restore(record: Record) -> Any:
+def _restore(record: Pickled) -> Any:
     if record["version"] > PICKLE_VERSION:
         raise InputError(f"this {record['kind']} was pickled by a newer iohnsbm")
     return _RESTORERS[record["kind"]](record)
@@ -40,7 +40,7 @@ def _restore(record: Record) -> Any:
 _restore.__module__ = "iohnsbm"
 
 
-def _solver_record(solver: Solver) -> Record:
+def _solver_record(solver: Solver) -> Pickled:
     settings = dict(solver.__getstate__())  # type: ignore[call-overload]
     method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
     if run is not None and not isinstance(run, AskTellRun):
@@ -55,7 +55,7 @@ def _solver_record(solver: Solver) -> Record:
     }
 
 
-def _solver(record: Record) -> Solver:
+def _solver(record: Pickled) -> Solver:
     kind, latest = record["class"], record["latest"]
     solver: Solver = object.__new__(SOLVERS.get(kind, Solver) if isinstance(kind, str) else kind)
     run = _FinishedRun(latest) if isinstance(latest, dict) else latest
@@ -71,7 +71,7 @@ class _FinishedRun:
         self.watched = values.__getitem__
 
 
-def _method_record(method: Any) -> Record:
+def _method_record(method: Any) -> Pickled:
     """A built-in rule or algorithm. It has a state once it has been started."""
     key, parameters, is_started = (
         KEYS[type(method)],
@@ -82,23 +82,23 @@ def _method_record(method: Any) -> Record:
     return {"kind": "algorithm", "key": key, "parameters": parameters, "state": state}
 
 
-def _method(record: Record) -> Any:
+def _method(record: Pickled) -> Any:
     method = configure(SOLVERS[record["key"]].rule, record["parameters"])
     vars(method).update(record["state"])
     return method
 
 
-def _mutation_record(named: NamedRule) -> Record:
+def _mutation_record(named: NamedRule) -> Pickled:
     return {"kind": "mutation", "name": str(named), "rule": named.rule, "source": named.source}
 
 
-def _mutation(record: Record) -> NamedRule:
+def _mutation(record: Pickled) -> NamedRule:
     named = NamedRule(record["name"])
     named.rule, named.source = record["rule"], record["source"]
     return named
 
 
-def _run_record(run: AskTellRun) -> Record:
+def _run_record(run: AskTellRun) -> Pickled:
     plan, process = run.plan, run.process
     return {
         "kind": "run",
@@ -119,13 +119,13 @@ def _run_record(run: AskTellRun) -> Record:
     }
 
 
-def restored_run(record: Record) -> AskTellRun:
+def restored_run(record: Pickled) -> AskTellRun:
     rule, problem = record["rule"], Traits(**record["problem"])
     run = object.__new__(AskTellRun)
     settings = dict(record["settings"])
     algorithm = configured(rule, record["lambda"], settings.pop("comma", False))
     plan = run.plan = Plan(algorithm, record["name"], problem, **settings)
-    process = run.process = Process(plan)
+    process = run.process = PlainProcess(plan)
     process.evaluations, process.stopped = record["evaluations"], record["stopped"]
     process.best_x, process.best_y, process.best_raw, process.best_penalty = record["best"]
     run.method, run.rng = rule, Random(plan.key, problem.n, record["drawn"])
@@ -135,21 +135,21 @@ def restored_run(record: Record) -> AskTellRun:
     return run
 
 
-def _result_record(result: Result) -> Record:
+def _result_record(result: Result) -> Pickled:
     record = {"kind": "result"} | vars(result)
     if isinstance(result, Found):
         record["history"] = list(map(tuple, result.history))
     return record
 
 
-def _result(record: Record) -> Result:
+def _result(record: Pickled) -> Result:
     values = {field.name: record[field.name] for field in fields(Result)}
     if "history" in record:
         return Found(**values, history=[Improvement(*pair) for pair in record["history"]])
     return Result(**values)
 
 
-_RESTORERS: dict[str, Callable[[Record], Any]] = {
+_RESTORERS: dict[str, Callable[[Pickled], Any]] = {
     "solver": _solver,
     "algorithm": _method,
     "mutation": _mutation,
@@ -157,7 +157,7 @@ _RESTORERS: dict[str, Callable[[Record], Any]] = {
     "run": restored_run,
     "result": _result,
 }
-_RECORDERS: dict[type, Callable[[Any], Record]] = {
+_RECORDERS: dict[type, Callable[[Any], Pickled]] = {
     Solver: _solver_record,
     **dict.fromkeys(KEYS, _method_record),
     NamedRule: _mutation_record,

@@ -253,9 +253,9 @@ def _warn_of_own_survival(rule: type[Rule], given: str | None) -> None:
 def _check_kind(kind: Any) -> None:
     if not (isinstance(kind, type) and issubclass(kind, Rule | Algorithm)):
         raise InputError(f"{kind!r} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
-    if getattr(kind, "sample", None) is Rule.sample:
+    if issubclass(kind, Rule) and kind.sample is Rule.sample:
         raise InputError(f"{kind.__name__} needs a method sample(self, rng, i)")
-    if getattr(kind, "step", None) is Algorithm.step:
+    if issubclass(kind, Algorithm) and kind.step is Algorithm.step:
         raise InputError(f"{kind.__name__} needs a method step(self, rng, process)")
 
 

@@ -26,7 +26,7 @@ from iohnsbm.store.records import (
     entries,
 )
 
-Group = (
+SettingsGroup = (
     AlgorithmSettings
     | ScenarioSettings
     | FolderSettings
@@ -47,7 +47,7 @@ class Difference(NamedTuple):
     is_hash: bool = False  # so that the two values would tell a reader nothing
 
 
-def differences(first: Group, second: Group) -> Iterator[Difference]:
+def differences(first: SettingsGroup, second: SettingsGroup) -> Iterator[Difference]:
     """Compare two groups of settings. What only one of them records is no difference."""
     if isinstance(first, ScenarioSettings) and isinstance(second, ScenarioSettings):
         yield from _of_problems(first, second)
@@ -62,7 +62,7 @@ def differences(first: Group, second: Group) -> Iterator[Difference]:
             yield Difference(name, old, new, name in FINGERPRINT_KEYS)
 
 
-def are_alike(first: Group, second: Group) -> bool:
+def are_alike(first: SettingsGroup, second: SettingsGroup) -> bool:
     return not any(differences(first, second))
 
 

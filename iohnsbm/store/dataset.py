@@ -86,7 +86,7 @@ class Group:
         return [*(data.file() for data in self.data), self.index_file(self.index)]
 
 
-class Paths(NamedTuple):
+class CellFiles(NamedTuple):
     data: str
     json: str
 
@@ -103,12 +103,12 @@ def index_of(record: Record) -> Index:
     )
 
 
-def paths_of(record: Record) -> Paths:
+def paths_of(record: Record) -> CellFiles:
     """Give a cell's .dat and .json file, from the folder that holds the algorithms."""
     folder = names.algorithm_folder(record.algorithm)
     function = record.settings.problem.function_id, record.problem
     data = names.data_path(*function, record.dimension)
-    return Paths(f"{folder}/{data}", f"{folder}/{names.index_path(*function)}")
+    return CellFiles(f"{folder}/{data}", f"{folder}/{names.index_path(*function)}")
 
 
 def groups_of(ledgers: list[Ledger]) -> list[Group]:

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import dataclass
-from itertools import groupby
 
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.store.dataset import DataFile, RunKey
@@ -31,15 +30,17 @@ class Origin:
         return cls(settings.algorithm, settings.scenario, keys, best, sources)
 
     def to_bytes(self) -> bytes:
-        ordered = sorted((key.seed, key.instance, key.run) for key in self.keys)
-        ranges = []
-        for _, stretch in groupby(enumerate(ordered), lambda k: (*k[1][:2], k[1][2] - k[0])):
-            runs = [run for _, run in stretch]
-            ranges.append([*runs[0], len(runs)])
+        ranges: list[list[int]] = []  # seed, instance, first run, count
+        following = None
+        for seed, instance, run in sorted((key.seed, key.instance, key.run) for key in self.keys):
+            if (seed, instance, run) != following:
+                ranges.append([seed, instance, run, 0])
+            ranges[-1][3] += 1
+            following = seed, instance, run + 1
         described = {
             "algorithm": entries(self.algorithm),
             "scenario": entries(self.scenario),
-            "runs": ranges,  # seed, instance, first run, count
+            "runs": ranges,
             "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
         }
         return json.dumps(described).encode()

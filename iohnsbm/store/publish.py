@@ -141,10 +141,8 @@ def _provenance(ledger: Ledger) -> Iterator[str]:
         yield from _table(command)
     for record in records:
         yield "\n[[cell]]\n"
-        yield from _table(
-            {key: getattr(record, key) for key in ("algorithm", "problem", "dimension", "runs")}
-        )
-        yield from _table({"file": f"runs/{paths_of(record).data}"})
+        yield from _table(dict(zip(("algorithm", "problem", "dimension"), record.key, strict=True)))
+        yield from _table({"runs": record.runs, "file": f"runs/{paths_of(record).data}"})
         settings = record.settings
         for group in (settings.cell, settings.algorithm, settings.problem):
             yield from _table(entries(group))

@@ -18,18 +18,20 @@ from iohnsbm.store.dataset import DataFile, Group
 from iohnsbm.store.origin import Origin
 from iohnsbm.store.records import entries
 
-Scenario = tuple[int, int]  # function id and dimension
+ScenarioKey = tuple[int, int]  # function id and dimension
 
 
 @dataclass(frozen=True)
-class Options:
+class PackOptions:
     cut: bool = True
     count: int | None = None  # of targets, or None for as many as the tolerance needs
     prefix: str = ""
     suite: str | None = None
 
 
-def write(groups: list[Group], path: Path, options: Options, scratch: Path | None) -> list[Path]:
+def write(
+    groups: list[Group], path: Path, options: PackOptions, scratch: Path | None
+) -> list[Path]:
     """Write the zips. Maximised and minimised problems go apart, as IOHanalyzer cannot mix them."""
     wanted = _by_direction(groups, path)
     for name in wanted:
@@ -79,11 +81,11 @@ def _loads_easily(groups: list[Group]) -> bool:
 class _Packer:
     """Makes a zip's files. All algorithms are cut to the same targets, so they stay comparable."""
 
-    def __init__(self, groups: list[Group], options: Options) -> None:
+    def __init__(self, groups: list[Group], options: PackOptions) -> None:
         self._options, self._sign = options, 1 if groups[0].index.maximise else -1
-        self._losses: dict[Scenario, cut.Loss] = defaultdict(cut.Loss)
-        self._targets: dict[Scenario, np.ndarray] = {}
-        self._times: dict[tuple[Scenario, str], Times] = {}  # by algorithm too
+        self._losses: dict[ScenarioKey, cut.Loss] = defaultdict(cut.Loss)
+        self._targets: dict[ScenarioKey, np.ndarray] = {}
+        self._times: dict[tuple[ScenarioKey, str], Times] = {}  # by algorithm too
         alike = defaultdict(list)
         for data in (data for group in groups for data in group.data):
             alike[data.scenario].append(data)

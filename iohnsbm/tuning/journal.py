@@ -19,7 +19,7 @@ from iohnsbm.tuning.allocation import Allocation
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
-from iohnsbm.tuning.stored_runs import StoredRun, findings, worth_storing
+from iohnsbm.tuning.stored_runs import SampleRun, findings, worth_storing
 from iohnsbm.user_code.fingerprint import fingerprint
 from iohnsbm.version import STREAM_VERSION
 from iohnsbm.warning import warn
@@ -70,7 +70,7 @@ class Journal:
         self._folder, self._details = folder, _details(space, example)
         self._optuna = stored.get("optuna", "an earlier version")
         self._example, self._has_diverged = example, False
-        self.runs = list(map(StoredRun.from_list, stored.get("runs", [])))
+        self.runs = list(map(SampleRun.from_list, stored.get("runs", [])))
         self._unrepeatable = stored.get("unrepeatable", False)
         if stored:
             self._check(stored, folder)

@@ -14,7 +14,7 @@ _MOST_LINES = 500  # of each run
 _FOR_A_PROBLEM = 5  # runs of its pilot, on different instances
 
 
-class StoredRun(NamedTuple):
+class SampleRun(NamedTuple):
     """`tuning.json` holds these as lists."""
 
     setting: dict[str, Any] | None  # None for a pilot run
@@ -25,32 +25,32 @@ class StoredRun(NamedTuple):
     start: Start
 
     @classmethod
-    def from_list(cls, stored: list[Any]) -> "StoredRun":
+    def from_list(cls, stored: list[Any]) -> "SampleRun":
         setting, seed, place, instance, run, start = stored
         return cls(setting, seed, place, instance, run, Start(*start))
 
 
 def worth_storing(
-    stored: list[StoredRun],
+    stored: list[SampleRun],
     setting: dict[str, Any] | None,
     cells: list[Cell],
     first_runs: list[dict[int, FinishedRun]],
-) -> Iterator[StoredRun]:
+) -> Iterator[SampleRun]:
     """Take the pilot's runs on users' problems, and a run of each early setting of users' code."""
     of_settings = sum(each.setting is not None for each in stored)
     for place, (cell, runs) in enumerate(zip(cells, first_runs, strict=True)):
         if setting is None:
-            count = _FOR_A_PROBLEM * cell.scenario.source.is_users
+            count = _FOR_A_PROBLEM if cell.scenario.source.is_users else 0
         else:  # the problems take turns
             is_users = bool(cell.code) or cell.scenario.source.is_users
-            count = is_users and place == of_settings % len(cells) and of_settings < MOST_RUNS
+            count = int(is_users and place == of_settings % len(cells) and of_settings < MOST_RUNS)
         for instance, run in sorted(runs.items())[:count]:
             text = zlib.decompress(run.lines), zlib.decompress(run.entry)
             start = Start.of_whole_run(*text, run.evaluations, run.stopped).shortened(_MOST_LINES)
-            yield StoredRun(setting, cell.plan.seed, place, instance, run.run, start)
+            yield SampleRun(setting, cell.plan.seed, place, instance, run.run, start)
 
 
-def findings(stored: list[StoredRun], space: Space, pilots: list[Cell]) -> Iterator[Finding]:
+def findings(stored: list[SampleRun], space: Space, pilots: list[Cell]) -> Iterator[Finding]:
     """Repeat runs while there is time: first one of the algorithm, and one of each problem."""
     allowance = Allowance()
     first = {None if each.setting is not None else each.place: each for each in reversed(stored)}

@@ -72,7 +72,7 @@ class Tuned(ShownOnce):
         return verdict
 
     def spending(self) -> str:
-        count = f"{len(self.trials):,} trial{'s' * (len(self.trials) != 1)}"
+        count = "1 trial" if len(self.trials) == 1 else f"{len(self.trials):,} trials"
         if self.evaluations is None:
             return f"The tuning had {count}."
         return f"The tuning had {count}, and took {self.evaluations:,} evaluations in all."

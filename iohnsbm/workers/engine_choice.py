@@ -63,6 +63,7 @@ class _Kernel:
     """The cells that are switched to the compiled engine together."""
 
     accounts: dict[tuple[int, int], _Account] = field(default_factory=dict)
+    earlier: list[_Account] = field(default_factory=list)  # of past jobs, with samples to audit
     saving: float = 0.0  # on the runs so far
     saving_ahead: float = 0.0  # on the runs that are left
     spent: float = 0.0  # on the ioh engine
@@ -115,11 +116,9 @@ class EngineChoice:
         self._uses_numba |= is_in_this_process and costs.has_started_numba()
         self._names = {}
         for kernel in self._kernels.values():
-            kernel.accounts = {
-                (-1 - i, 0): replace(account, left=0)
-                for i, account in enumerate(kernel.accounts.values())
-                if account.samples and kernel.audits is None
-            }
+            accounts = [*kernel.earlier, *kernel.accounts.values()] if kernel.audits is None else []
+            kernel.earlier = [replace(account, left=0) for account in accounts if account.samples]
+            kernel.accounts = {}
             kernel.saving_ahead = 0.0
         for job, count in work:
             plan = job.cell.plan
@@ -208,8 +207,8 @@ class EngineChoice:
 
     def _estimate_costs(self) -> None:
         for kernel in self._kernels.values():
-            if kernel.audits is None and kernel.accounts:
-                cells = [account.job.cell for account in kernel.accounts.values()]
+            cells = [account.job.cell for account in (*kernel.earlier, *kernel.accounts.values())]
+            if kernel.audits is None and cells:
                 landscapes = {cell.scenario.landscape for cell in cells}
                 kernel.preparation, kernel.must_compile = costs.seconds_to_prepare(
                     cells[0].plan, landscapes, is_first=not self._uses_numba
@@ -243,7 +242,7 @@ class EngineChoice:
 
     def _begin_audit(self, kernel: _Kernel, job: Job) -> None:
         """Audit the cells that have samples. Then some others, from large to small."""
-        accounts = list(kernel.accounts.values())
+        accounts = [*kernel.earlier, *kernel.accounts.values()]
         unfinished = sorted(
             (a for a in accounts if a.left), key=lambda a: -a.job.cell.seconds(IohEngine)
         )

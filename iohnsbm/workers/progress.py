@@ -17,7 +17,7 @@ class _Work:
     measured: float | None = None  # the same, in its latest job
 
 
-class Progress:
+class WorkProgress:
     """Runs differ greatly in length, so the percentage is of the time, and not of the runs.
 
     Cells that have had runs are taken at their measured times. The guesses for the others are

@@ -16,7 +16,7 @@ from iohnsbm.store.ledger import FinishedRun
 from iohnsbm.workers.engine_choice import EngineChoice
 from iohnsbm.workers.executors import Workers
 from iohnsbm.workers.jobs import Batch, Job
-from iohnsbm.workers.progress import Progress
+from iohnsbm.workers.progress import WorkProgress
 
 _FEW = 4  # runs that may all show their progress; of more, one at a time does
 
@@ -75,7 +75,7 @@ class Scheduler:
         self._under_way: dict[Future[Batch], Job] = {}
         self._left = sum(each.size for each in work)
         with self._console.progress(1 + 1e-9, own_estimate=True) as bar:
-            progress = Progress(bar)
+            progress = WorkProgress(bar)
             for job, size, _ in work:
                 guess = choice.guessed_seconds(job)
                 progress.expect((job.place, job.instance), size, guess, bool(choice.group(job)))

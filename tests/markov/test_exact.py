@@ -14,7 +14,7 @@ from scipy import stats
 import iohnsbm as sbm
 from iohnsbm.grid.algorithms import solvers_from
 from iohnsbm.markov.gains import gain_table
-from iohnsbm.markov.generation import Offspring
+from iohnsbm.markov.generation import OffspringGroup
 from iohnsbm.markov.oracle import extra_time, oracle_times
 from iohnsbm.problems.jump import jump_value
 from iohnsbm.problems.traits import traits_of
@@ -68,7 +68,7 @@ def test_the_published_time_on_leadingones():
 
 
 class Tabled(sbm.Rule):
-    """Offspring i flips one of two numbers of bits, which depend on the parent's value."""
+    """OffspringGroup i flips one of two numbers of bits, which depend on the parent's value."""
 
     table: tuple = ()
 
@@ -129,7 +129,7 @@ def test_every_target_equals_brute_force(data, n, lambda_, k):
 @pytest.mark.slow
 def test_wide_distributions_lose_nothing_in_a_large_dimension():
     n, k = 3000, np.arange(1, 1501)
-    group = Offspring(1, k, power_law(n, 1.1)[1:])
+    group = OffspringGroup(1, k, power_law(n, 1.1)[1:])
     for ones in (1350, 1500, 1650, 2999):
         row = gain_table(n, group, range(ones - 7, ones + 1))[-1]
         gains = np.arange(1, 700, 7)[:, None]

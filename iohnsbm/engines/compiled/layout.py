@@ -10,7 +10,7 @@ import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm
 from iohnsbm.algorithms.configuration import own_logged
-from iohnsbm.algorithms.one_plus_lambda import Selection
+from iohnsbm.algorithms.one_plus_lambda import BestOffspring
 from iohnsbm.engines.compiled.reachable import (
     Reachable,
     compiled_members,
@@ -32,7 +32,7 @@ class Struct:
         vars(self).update(state)
 
 
-_STRUCTS = (Struct, Rule, Winner, Selection, Algorithm, BitFunction, Instance, Goal)
+_STRUCTS = (Struct, Rule, Winner, BestOffspring, Algorithm, BitFunction, Instance, Goal)
 
 
 class Array(NamedTuple):
