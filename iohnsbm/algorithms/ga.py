@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm, Process, best_first
-from iohnsbm.algorithms.one_plus_lambda import BestOffspring
+from iohnsbm.algorithms.best_offspring import BestOffspring
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import parameter
 from iohnsbm.rules.named_rule import named_rule

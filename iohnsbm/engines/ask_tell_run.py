@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from iohnsbm.algorithms.one_plus_lambda import BestOffspring
+from iohnsbm.algorithms.best_offspring import BestOffspring
 from iohnsbm.engines.plan import Plan
 from iohnsbm.engines.rule_run import RuleState
 from iohnsbm.rules.rule import checked_lambda

@@ -11,6 +11,7 @@ from iohnsbm.engines.ask_tell_run import AskTellRun
 from iohnsbm.engines.result import Result
 from iohnsbm.engines.values import objective_value
 from iohnsbm.errors import InputError
+from iohnsbm.solvers.pickled_runs import old_run_of
 
 
 class AskTell:
@@ -21,9 +22,7 @@ class AskTell:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Only the pickles of versions 1.0 and 1.1 come here."""
-        from iohnsbm.solvers.old_pickles import run_of
-
-        run = run_of(state)
+        run = old_run_of(state)
         assert run
         self._run, self._process = run, run.process
 

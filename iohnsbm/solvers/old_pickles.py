@@ -5,10 +5,6 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from iohnsbm.engines.ask_tell_run import AskTellRun
-from iohnsbm.rules.algorithm_4_var import Var
-from iohnsbm.solvers.pickles import restored_run
-
 # For each module of those versions, where its pickled names are now: as a module, or as
 # `module:name` if the name has changed too. A "*" stands for all other names.
 _MOVED: dict[str, dict[str, str]] = {
@@ -69,40 +65,3 @@ def provide_old_names() -> None:
             return getattr(import_module(f"iohnsbm.{path}"), new_name or name)
 
         module.__getattr__ = find  # type: ignore[method-assign]
-
-
-def run_of(state: dict[str, Any]) -> AskTellRun | None:
-    """Take the attributes of an old solver or search, and give its run."""
-    old = state.get("_run") or state.get("_search")
-    if old is None:
-        return None
-    run = vars(old)
-    if "process" in run:  # version 1.1
-        process = vars(run["process"])
-        rule = run["method"]
-        best = [process[f"best_{name}"] for name in ("x", "y", "raw", "penalty")]
-        parent_y, asked = run.get("_parent_y"), run.get("waiting", [])
-    else:
-        process, rule = run, run["rule"]
-        best = [run["_best_x"], run["_best_y"], run["_best_raw"], 0.0]
-        parent_y, asked = run["_best_y"], state.get("_asked", [])
-        if isinstance(rule, Var):
-            vars(rule).setdefault("c", 0)  # which only counts; the variance is stored
-    plan = vars(run["plan"])
-    return restored_run(
-        {
-            "rule": rule,
-            "name": plan["algorithm"],
-            "problem": vars(plan["problem"]),
-            "settings": {name: plan[name] for name in ("budget", "target", "seed", "run")},
-            "lambda": plan["lambda_"],
-            "drawn": run["rng"].drawn,
-            "bits drawn": vars(run["rng"]).get("_bits_drawn", 0),
-            "evaluations": process["evaluations"],
-            "stopped": process["stopped"],
-            "best": best,
-            "parent": (run.get("x"), parent_y),
-            "strength": run.get("strength", 0),
-            "asked": asked,
-        }
-    )

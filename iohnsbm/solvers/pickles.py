@@ -7,27 +7,22 @@ user's own classes. docs/development.md lists the kinds of records.
 import copyreg
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
 from iohnsbm.algorithms.configuration import configured
 from iohnsbm.engines.ask_tell_run import AskTellRun
-from iohnsbm.engines.plan import Plan
-from iohnsbm.engines.process import PlainProcess
 from iohnsbm.engines.result import Found, Improvement, Result
 from iohnsbm.errors import InputError
 from iohnsbm.parameters import configure, values_of
-from iohnsbm.problems.traits import Traits
 from iohnsbm.registry import KEYS, SOLVERS
 from iohnsbm.rules.named_rule import NamedRule
-from iohnsbm.sampling.streams import Random
 from iohnsbm.solvers import built_in  # noqa: F401  It fills the registry.
 from iohnsbm.solvers.ask_tell import AskTell
+from iohnsbm.solvers.pickled_runs import Pickled, record_of_run, restored_run
 from iohnsbm.solvers.solver import Solver
 from iohnsbm.version import PICKLE_VERSION
 
-Pickled = dict[str, Any]
-_RUN_SETTINGS = ("budget", "target", "seed", "run")
 _SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
 
 
@@ -98,43 +93,6 @@ def _mutation(record: Pickled) -> NamedRule:
     return named
 
 
-def _run_record(run: AskTellRun) -> Pickled:
-    plan, process = run.plan, run.process
-    return {
-        "kind": "run",
-        "rule": run.method,
-        "name": plan.name,
-        "problem": asdict(plan.problem),
-        "settings": {name: getattr(plan, name) for name in _RUN_SETTINGS}
-        | {"comma": plan.algorithm.comma},
-        "lambda": plan.algorithm.lambda_,
-        "drawn": run.rng.drawn,
-        "bits drawn": run.rng.bits_drawn,
-        "evaluations": process.evaluations,
-        "stopped": process.stopped,
-        "best": (process.best_x, process.best_y, process.best_raw, process.best_penalty),
-        "parent": (run.x, run.parent_y),
-        "strength": run.strength,
-        "asked": run.waiting,
-    }
-
-
-def restored_run(record: Pickled) -> AskTellRun:
-    rule, problem = record["rule"], Traits(**record["problem"])
-    run = object.__new__(AskTellRun)
-    settings = dict(record["settings"])
-    algorithm = configured(rule, record["lambda"], settings.pop("comma", False))
-    plan = run.plan = Plan(algorithm, record["name"], problem, **settings)
-    process = run.process = PlainProcess(plan)
-    process.evaluations, process.stopped = record["evaluations"], record["stopped"]
-    process.best_x, process.best_y, process.best_raw, process.best_penalty = record["best"]
-    run.method, run.rng = rule, Random(plan.key, problem.n, record["drawn"])
-    run.rng.bits_drawn = record["bits drawn"]
-    run.x, run.parent_y = record["parent"]
-    run.strength, run.waiting = record["strength"], record["asked"]
-    return run
-
-
 def _result_record(result: Result) -> Pickled:
     record = {"kind": "result"} | vars(result)
     if isinstance(result, Found):
@@ -162,7 +120,7 @@ _RECORDERS: dict[type, Callable[[Any], Pickled]] = {
     **dict.fromkeys(KEYS, _method_record),
     NamedRule: _mutation_record,
     AskTell: lambda search: {"kind": "search", "run": search._run},
-    AskTellRun: _run_record,
+    AskTellRun: record_of_run,
     Result: _result_record,
     Found: _result_record,
 }

@@ -31,6 +31,7 @@ from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.registry import register
 from iohnsbm.rules.rule import Rule
 from iohnsbm.solvers.ask_tell import AskTell
+from iohnsbm.solvers.pickled_runs import old_run_of
 from iohnsbm.warning import warn
 
 
@@ -139,9 +140,7 @@ class Solver:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Only the pickles of versions 1.0 and 1.1 come here."""
-        from iohnsbm.solvers.old_pickles import run_of
-
-        vars(self).update(state, _run=run_of(state))
+        vars(self).update(state, _run=old_run_of(state))
         vars(self).pop("_search", None)
 
     def __getattr__(self, name: str) -> Any:

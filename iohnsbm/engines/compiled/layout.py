@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from iohnsbm.algorithms.algorithm import Algorithm
+from iohnsbm.algorithms.best_offspring import BestOffspring
 from iohnsbm.algorithms.configuration import own_logged
-from iohnsbm.algorithms.one_plus_lambda import BestOffspring
 from iohnsbm.engines.compiled.reachable import (
     Reachable,
     compiled_members,
