@@ -1,25 +1,6 @@
 """Normalized standard bit mutation (Ye, Doerr and Bäck, 2019) for IOHprofiler."""
 
-from iohnsbm.algorithms.algorithm import Algorithm
-from iohnsbm.engines.result import Result
-from iohnsbm.errors import Error, InputError, RunError
-from iohnsbm.experiment.edit import remove, rename
-from iohnsbm.experiment.exact import best_strengths, exact
-from iohnsbm.experiment.pack import pack
-from iohnsbm.experiment.replay import replay
-from iohnsbm.experiment.run import run
-from iohnsbm.experiment.status import status
-from iohnsbm.landscapes.landscape import Landscape
-from iohnsbm.optimising.maximize import maximize, minimize
-from iohnsbm.paper.reproduce import reproduce
-from iohnsbm.parameters import parameter
-from iohnsbm.problems.jump import ConcatenatedJump, Jump
-from iohnsbm.reporting.load import load
-from iohnsbm.reporting.report import report
-from iohnsbm.rules.rule import Rule, Winner
-from iohnsbm.sampling.streams import Random
-from iohnsbm.solvers.ask_tell import AskTell
-from iohnsbm.solvers.built_in import (
+from iohnsbm.algorithms.catalogue import (
     GA,
     LINC,
     P3,
@@ -51,13 +32,33 @@ from iohnsbm.solvers.built_in import (
     VarEA,
     VarFastEA,
 )
-from iohnsbm.solvers.mutation import normalized_mutation
-from iohnsbm.solvers.old_pickles import provide_old_names as _provide_old_names
-from iohnsbm.solvers.pickles import _restore  # noqa: F401  Pickles call it by this name.
-from iohnsbm.solvers.solver import Solver
+from iohnsbm.core import old_pickles  # noqa: F401
+from iohnsbm.core.algorithm import Algorithm
+from iohnsbm.core.ask_tell import AskTell
+from iohnsbm.core.engines.result import Result
+from iohnsbm.core.pickles import _restore  # noqa: F401  Pickles call it by this name.
+from iohnsbm.core.rule import Rule, Winner
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import Solver
+from iohnsbm.experiment.edit import remove, rename
+from iohnsbm.experiment.exact import best_strengths, exact
+from iohnsbm.experiment.pack import pack
+from iohnsbm.experiment.replay import replay
+from iohnsbm.experiment.run import run
+from iohnsbm.experiment.status import status
+from iohnsbm.optimising.maximize import maximize, minimize
+from iohnsbm.paper.mutation import normalized_mutation
+from iohnsbm.problems.jump import ConcatenatedJump, Jump
+from iohnsbm.problems.landscapes.landscape import Landscape
+from iohnsbm.reporting.load import load
+from iohnsbm.reporting.report import report
+from iohnsbm.reproduction.reproduce import reproduce
+from iohnsbm.support import errors  # noqa: F401
+from iohnsbm.support.errors import Error, InputError, RunError
+from iohnsbm.support.parameters import parameter
+from iohnsbm.support.version import VERSION as __version__
 from iohnsbm.tuning.benchmark import score
 from iohnsbm.tuning.tune import tune
-from iohnsbm.version import VERSION as __version__
 
 __all__ = [
     "GA",
@@ -122,5 +123,3 @@ __all__ = [
     "status",
     "tune",
 ]
-
-_provide_old_names()

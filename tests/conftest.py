@@ -34,14 +34,14 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def compiling_is_free(monkeypatch):
     """Makes the default engine compile even for a small job."""
     monkeypatch.setattr(
-        "iohnsbm.engines.compiled.costs.seconds_to_prepare", lambda *_, **__: (-100, False)
+        "iohnsbm.core.engines.compiled.costs.seconds_to_prepare", lambda *_, **__: (-100, False)
     )
 
 
 @pytest.fixture
 def one_core(monkeypatch):
     """Keeps commands in this process, where starting workers would prove nothing more."""
-    monkeypatch.setattr("iohnsbm.workers.executors.cores", lambda: 1)
+    monkeypatch.setattr("iohnsbm.experiment.workers.executors.cores", lambda: 1)
 
 
 @pytest.fixture

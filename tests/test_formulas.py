@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.formulas import divisor, scaled
+from iohnsbm.support.formulas import divisor, scaled
 
 
 @pytest.mark.parametrize(

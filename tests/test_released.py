@@ -13,7 +13,7 @@ import pytest
 from helpers import DATA, GENERAL, contents, pbo
 
 import iohnsbm as sbm
-from iohnsbm.registry import SOLVERS
+from iohnsbm.support.registry import SOLVERS
 
 RELEASES = ["79c80b9", "c0a7301", "4b09781"]
 as_recorded = pytest.mark.skipif(

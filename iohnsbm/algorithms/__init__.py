@@ -1,1 +1,1 @@
-"""Whole algorithms, each written once as plain Python that numba can compile."""
+"""The built-in algorithms beyond the paper's."""

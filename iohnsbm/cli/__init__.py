@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Sequence
 
 from iohnsbm.cli.flags import parsed
-from iohnsbm.console import Console
-from iohnsbm.errors import Error, InputError, describe_os_error
 from iohnsbm.experiment.replay import Audit
-from iohnsbm.paper.reproduce import Reproduction
-from iohnsbm.paper.reproduce_pbo import PboReproduction
+from iohnsbm.reproduction.reproduce import Reproduction
+from iohnsbm.reproduction.reproduce_pbo import PboReproduction
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import Error, InputError, describe_os_error
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import iohnsbm
 from iohnsbm.cli.list_command import show_catalog
-from iohnsbm.errors import InputError
+from iohnsbm.support.errors import InputError
 
 
 class _Parser(argparse.ArgumentParser):

@@ -2,12 +2,12 @@
 
 from itertools import groupby
 
-from iohnsbm.checks import plain
-from iohnsbm.console import Console
-from iohnsbm.grid.problems import catalog
-from iohnsbm.parameters import range_of
-from iohnsbm.registry import KEYS
-from iohnsbm.solvers.built_in import GROUPS, PBO_REFERENCE
+from iohnsbm.algorithms.catalogue import GROUPS, PBO_REFERENCE
+from iohnsbm.experiment.grid.problems import catalog
+from iohnsbm.support.checks import plain
+from iohnsbm.support.console import Console
+from iohnsbm.support.parameters import range_of
+from iohnsbm.support.registry import KEYS
 
 
 def show_catalog() -> None:

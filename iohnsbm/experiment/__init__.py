@@ -1,1 +1,1 @@
-"""`run` and `replay`, which bring a grid, the workers and a store together."""
+"""The commands on a results folder, which bring a grid, the workers and a store together."""

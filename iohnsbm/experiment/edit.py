@@ -10,20 +10,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import checks
-from iohnsbm.console import Console, counted
-from iohnsbm.errors import InputError
+from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.experiment.history import command_record, command_text
 from iohnsbm.experiment.pack import UPLOAD, labels_of, refresh_upload
-from iohnsbm.grid.selection import Selection
-from iohnsbm.inputs import Algorithms, Numbers, PathName, Problems
+from iohnsbm.experiment.store import removed
+from iohnsbm.experiment.store.compatibility import unlike
+from iohnsbm.experiment.store.ledger import Ledger, check_is_results_folder, locked, opened
+from iohnsbm.experiment.store.publish import (
+    check_ledger_is_complete,
+    check_publishable,
+    publish,
+    unpublish,
+)
+from iohnsbm.experiment.store.records import Record
 from iohnsbm.iohprofiler import archive
-from iohnsbm.store import removed
-from iohnsbm.store.compatibility import unlike
-from iohnsbm.store.ledger import Ledger, check_is_results_folder, locked, opened
-from iohnsbm.store.publish import check_ledger_is_complete, check_publishable, publish, unpublish
-from iohnsbm.store.records import Record
-from iohnsbm.warning import warn
+from iohnsbm.support import checks
+from iohnsbm.support.console import Console, counted
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Problems
+from iohnsbm.support.warning import warn
 
 
 def remove(

@@ -5,21 +5,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from iohnsbm import arguments, checks, formulas, user_errors
-from iohnsbm.console import Console, TextTable, aligned
-from iohnsbm.engines.plan import Plan
-from iohnsbm.errors import InputError
-from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.grid.problems import sources_from
-from iohnsbm.inputs import Algorithms, IohProblem, Number, Numbers, Problems
-from iohnsbm.markov.generation import MAX_DIMENSION
-from iohnsbm.markov.leadingones import leadingones_times
-from iohnsbm.markov.onemax import jump_times, onemax_times
-from iohnsbm.markov.oracle import PROBLEMS, oracle_strengths
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.solver import Solver, plan_for
+from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.experiment.grid.problems import sources_from
 from iohnsbm.problems.jump import ConcatenatedJump
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.rules import memoryless
-from iohnsbm.solvers.solver import Solver, plan_for
+from iohnsbm.support import arguments, checks, formulas, user_errors
+from iohnsbm.support.console import Console, TextTable, aligned
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, IohProblem, Number, Numbers, Problems
+from iohnsbm.theory import memoryless
+from iohnsbm.theory.generation import MAX_DIMENSION
+from iohnsbm.theory.leadingones import leadingones_times
+from iohnsbm.theory.onemax import jump_times, onemax_times
+from iohnsbm.theory.oracle import PROBLEMS, oracle_strengths
 
 _BOUND = "≤ marks a close upper bound, since on LeadingOnes several offspring may improve at once."
 

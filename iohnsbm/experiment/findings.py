@@ -3,13 +3,13 @@
 import json
 from collections.abc import Iterator
 
-from iohnsbm.console import counted
+from iohnsbm.core.sampling.shared import global_random_kept
+from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.outcome import Row
-from iohnsbm.grid.cells import Cell
+from iohnsbm.experiment.store.ledger import Ledger, StoredRun
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.problems.traits import is_infeasible
-from iohnsbm.sampling.shared import global_random_kept
-from iohnsbm.store.ledger import Ledger, StoredRun
+from iohnsbm.support.console import counted
 
 
 def row_of(ledger: Ledger, cell: Cell, cell_id: int) -> Row | None:

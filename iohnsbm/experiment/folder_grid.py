@@ -4,20 +4,20 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import product
 
-from iohnsbm.console import Console
-from iohnsbm.errors import InputError
+from iohnsbm.core.solver import Solver
+from iohnsbm.experiment.grid.cells import Grid, checked_cells
+from iohnsbm.experiment.grid.problems import Source, catalog
+from iohnsbm.experiment.grid.request import CellRequest, RunSettings, one_seed
+from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
 from iohnsbm.experiment.pack import labels_of
-from iohnsbm.experiment.restore import Restorer
-from iohnsbm.grid.cells import Grid, checked_cells
-from iohnsbm.grid.problems import Source, catalog
-from iohnsbm.grid.request import CellRequest, RunSettings, one_seed
-from iohnsbm.grid.selection import Selection
-from iohnsbm.inputs import Algorithms, Number, Problems
-from iohnsbm.shards import Asked, Shard, merged
-from iohnsbm.solvers.solver import Solver
-from iohnsbm.store.ledger import Ledger
-from iohnsbm.store.records import Record
+from iohnsbm.experiment.store.ledger import Ledger
+from iohnsbm.experiment.store.records import Record
+from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Number, Problems
+from iohnsbm.support.shards import Asked, Shard, merged
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
-from iohnsbm import extras
-from iohnsbm.checks import plain
-from iohnsbm.solvers.solver import Solver
-from iohnsbm.user_code.references import reference_to
-from iohnsbm.version import VERSION
+from iohnsbm.core.solver import Solver
+from iohnsbm.support import extras
+from iohnsbm.support.checks import plain
+from iohnsbm.support.user_code.references import reference_to
+from iohnsbm.support.version import VERSION
 
 
 def command_text(name: str, *positional: object, **flags: object) -> str:

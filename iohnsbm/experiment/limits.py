@@ -2,16 +2,16 @@
 
 from contextlib import suppress
 
-from iohnsbm.arguments import split_spec
-from iohnsbm.checks import plain
-from iohnsbm.console import counted
-from iohnsbm.errors import InputError
-from iohnsbm.grid.cells import Cell
-from iohnsbm.grid.problems import WITH_PARAMETERS, sources_from
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.grid.problems import WITH_PARAMETERS, sources_from
+from iohnsbm.experiment.store.records import Record
 from iohnsbm.problems.traits import Traits
-from iohnsbm.shards import Asked, merged, most_runs
-from iohnsbm.store.records import Record
-from iohnsbm.warning import warn
+from iohnsbm.support.arguments import split_spec
+from iohnsbm.support.checks import plain
+from iohnsbm.support.console import counted
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.shards import Asked, merged, most_runs
+from iohnsbm.support.warning import warn
 
 DEFAULT = "default"
 

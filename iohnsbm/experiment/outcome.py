@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from iohnsbm.console import TextTable, aligned, counted, html_table, number, short_bits
-from iohnsbm.notebook import ShownOnce
+from iohnsbm.support.console import TextTable, aligned, counted, html_table, number, short_bits
+from iohnsbm.support.notebook import ShownOnce
 
 _MOST_ROWS = 40
 

@@ -6,19 +6,19 @@ from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
-from iohnsbm import arguments, checks
-from iohnsbm.console import Console, file_size
-from iohnsbm.errors import InputError
-from iohnsbm.grid.selection import Labels, Selection
-from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.experiment.grid.selection import Labels, Selection
+from iohnsbm.experiment.store import upload
+from iohnsbm.experiment.store.compatibility import check_alike
+from iohnsbm.experiment.store.dataset import DataFile, Group, groups_of, only
+from iohnsbm.experiment.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
+from iohnsbm.experiment.store.publish import check_ledger_is_complete
+from iohnsbm.experiment.store.records import Record
 from iohnsbm.iohprofiler import archive, cut
-from iohnsbm.store import upload
-from iohnsbm.store.compatibility import check_alike
-from iohnsbm.store.dataset import DataFile, Group, groups_of, only
-from iohnsbm.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
-from iohnsbm.store.publish import check_ledger_is_complete
-from iohnsbm.store.records import Record
-from iohnsbm.warning import summed_up, warn
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.console import Console, file_size
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.support.warning import summed_up, warn
 
 UPLOAD = "upload/iohanalyzer.zip"
 # The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.

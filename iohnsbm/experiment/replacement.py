@@ -3,15 +3,15 @@
 import copy
 from dataclasses import replace
 
-from iohnsbm.console import Console
-from iohnsbm.errors import InputError
-from iohnsbm.experiment.evidence import Evidence
 from iohnsbm.experiment.folder_grid import request_as_stored
-from iohnsbm.grid.cells import Cell, Grid, checked_cells
-from iohnsbm.grid.request import CellRequest
-from iohnsbm.shards import Asked, merged
-from iohnsbm.store.compatibility import differ_only_in_budget
-from iohnsbm.store.records import Record
+from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cells
+from iohnsbm.experiment.grid.request import CellRequest
+from iohnsbm.experiment.store.compatibility import differ_only_in_budget
+from iohnsbm.experiment.store.records import Record
+from iohnsbm.experiment.users_code.evidence import Evidence
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.shards import Asked, merged
 
 
 def with_all_it_replaces(evidence: Evidence, grid: Grid, console: Console) -> Grid:

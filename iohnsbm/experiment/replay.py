@@ -8,30 +8,30 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-from iohnsbm import arguments, checks
-from iohnsbm.console import Console, counted
-from iohnsbm.engines.engine import Culprit
-from iohnsbm.errors import InputError
-from iohnsbm.experiment.code_notes import places_in, sentences
-from iohnsbm.experiment.code_records import CodeRecords
+from iohnsbm.core.engines.engine import Culprit
+from iohnsbm.core.solver import Solver
+from iohnsbm.experiment.grid import problems
+from iohnsbm.experiment.grid.cells import Cell, checked_cell, checked_scenario
+from iohnsbm.experiment.grid.repeats import Allowance
+from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.experiment.pack import labels_of
-from iohnsbm.experiment.restore import Restorer
-from iohnsbm.grid import problems
-from iohnsbm.grid.cells import Cell, checked_cell, checked_scenario
-from iohnsbm.grid.repeats import Allowance
-from iohnsbm.grid.selection import Selection
-from iohnsbm.inputs import Algorithms, Numbers, Problems
-from iohnsbm.owned_files import digest
-from iohnsbm.solvers.solver import Solver
-from iohnsbm.store.compatibility import check_alike
-from iohnsbm.store.dataset import groups_of
-from iohnsbm.store.ledger import FinishedRun, Ledger, opened
-from iohnsbm.store.records import Record
-from iohnsbm.warning import warn
-from iohnsbm.workers.engine_choice import EngineChoice
-from iohnsbm.workers.executors import checked_jobs, workers_for
-from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduler import Missing, Scheduler
+from iohnsbm.experiment.store.compatibility import check_alike
+from iohnsbm.experiment.store.dataset import groups_of
+from iohnsbm.experiment.store.ledger import FinishedRun, Ledger, opened
+from iohnsbm.experiment.store.records import Record
+from iohnsbm.experiment.users_code.code_notes import places_in, sentences
+from iohnsbm.experiment.users_code.code_records import CodeRecords
+from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
+from iohnsbm.experiment.workers.executors import checked_jobs, workers_for
+from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.console import Console, counted
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Numbers, Problems
+from iohnsbm.support.owned_files import digest
+from iohnsbm.support.warning import warn
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from iohnsbm.grid import identity
-from iohnsbm.grid.cells import Cell, Scenario
+from iohnsbm.experiment.grid import identity
+from iohnsbm.experiment.grid.cells import Cell, Scenario
+from iohnsbm.experiment.store.compatibility import disagreeing
+from iohnsbm.experiment.store.records import Record
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.store.compatibility import disagreeing
-from iohnsbm.store.records import Record
 
 
 def with_stored_values(kept: list[Record], cells: list[Cell]) -> list[Cell]:

@@ -5,27 +5,33 @@ from concurrent.futures import Executor
 from contextlib import ExitStack
 from pathlib import Path
 
-from iohnsbm.arguments import whole_numbers
-from iohnsbm.checks import MAX_DIMENSION
-from iohnsbm.console import Console, aligned, counted, duration
-from iohnsbm.errors import InputError
 from iohnsbm.experiment import pack
-from iohnsbm.experiment.evidence import Evidence
 from iohnsbm.experiment.folder_grid import Changes, folder_grid
+from iohnsbm.experiment.grid.cells import Grid, checked_grid
+from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.outcome import Outcome, summary_of
 from iohnsbm.experiment.replacement import with_all_it_replaces
 from iohnsbm.experiment.session import Session
+from iohnsbm.experiment.store.ledger import (
+    Ledger,
+    is_results_folder,
+    locked,
+    opened,
+    without_writing,
+)
+from iohnsbm.experiment.store.publish import check_ledger_is_complete, publish
 from iohnsbm.experiment.time_estimate import cpu_seconds
-from iohnsbm.grid.cells import Grid, checked_grid
-from iohnsbm.grid.request import Request, RunSettings
-from iohnsbm.inputs import Algorithms, Numbers, Problems
-from iohnsbm.shards import WHOLE
-from iohnsbm.store.ledger import Ledger, is_results_folder, locked, opened, without_writing
-from iohnsbm.store.publish import check_ledger_is_complete, publish
-from iohnsbm.workers import cluster
-from iohnsbm.workers.engine_choice import EngineChoice
-from iohnsbm.workers.executors import Execution, checked_jobs, cores, workers_for
+from iohnsbm.experiment.users_code.evidence import Evidence
+from iohnsbm.experiment.workers import cluster
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
+from iohnsbm.experiment.workers.executors import Execution, checked_jobs, cores, workers_for
+from iohnsbm.support.arguments import whole_numbers
+from iohnsbm.support.checks import MAX_DIMENSION
+from iohnsbm.support.console import Console, aligned, counted, duration
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Numbers, Problems
+from iohnsbm.support.shards import WHOLE
 
 
 def run(

@@ -6,33 +6,33 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from iohnsbm import arguments
-from iohnsbm.console import Console, counted
-from iohnsbm.engines.engine import Culprit
-from iohnsbm.errors import Error, InputError
+from iohnsbm.core.engines.engine import Culprit
+from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment import pack
-from iohnsbm.experiment.code_notes import UNREPEATABLE, gaps_in, sentences
-from iohnsbm.experiment.evidence import Evidence
 from iohnsbm.experiment.findings import row_of, warnings_about
+from iohnsbm.experiment.grid.cells import Grid
 from iohnsbm.experiment.history import command_record
 from iohnsbm.experiment.limits import warn_of_forgotten_limits, warn_of_forgotten_runs
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.replacement import solved_runs_stay_within
 from iohnsbm.experiment.resume_checks import with_stored_values
-from iohnsbm.grid.cells import Grid
+from iohnsbm.experiment.store import removed
+from iohnsbm.experiment.store.compatibility import TWINS, check_alike, twins, unlike
+from iohnsbm.experiment.store.ledger import FinishedRun
+from iohnsbm.experiment.store.publish import check_publishable, publish, unpublish
+from iohnsbm.experiment.store.records import Record
+from iohnsbm.experiment.users_code.code_notes import UNREPEATABLE, gaps_in, sentences
+from iohnsbm.experiment.users_code.evidence import Evidence
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
+from iohnsbm.experiment.workers.executors import Workers
+from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.iohprofiler import archive
-from iohnsbm.shards import WHOLE, Asked, merged, most_runs
-from iohnsbm.solvers.solver import fresh_seed
-from iohnsbm.store import removed
-from iohnsbm.store.compatibility import TWINS, check_alike, twins, unlike
-from iohnsbm.store.ledger import FinishedRun
-from iohnsbm.store.publish import check_publishable, publish, unpublish
-from iohnsbm.store.records import Record
-from iohnsbm.warning import warn
-from iohnsbm.workers.engine_choice import EngineChoice
-from iohnsbm.workers.executors import Workers
-from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduler import Missing, Scheduler
+from iohnsbm.support import arguments
+from iohnsbm.support.console import Console, counted
+from iohnsbm.support.errors import Error, InputError
+from iohnsbm.support.shards import WHOLE, Asked, merged, most_runs
+from iohnsbm.support.warning import warn
 
 _MOST_WARNINGS = 8
 

@@ -2,13 +2,11 @@
 
 import json
 
-from iohnsbm.algorithms.configuration import Configuration
-from iohnsbm.checks import plain
+from iohnsbm.core.configuration import Configuration
+from iohnsbm.core.named_rule import rules_within
+from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.limits import DEFAULT
-from iohnsbm.grid.cells import Cell
-from iohnsbm.iohprofiler.write import WATCHED
-from iohnsbm.rules.named_rule import rules_within
-from iohnsbm.store.records import (
+from iohnsbm.experiment.store.records import (
     AlgorithmSettings,
     FolderSettings,
     Limits,
@@ -17,10 +15,12 @@ from iohnsbm.store.records import (
     Settings,
     Sources,
 )
-from iohnsbm.user_code import references
-from iohnsbm.user_code.fingerprint import coarse_fingerprint
-from iohnsbm.version import STREAM_VERSION
-from iohnsbm.workers.jobs import IOH_VERSION
+from iohnsbm.experiment.workers.jobs import IOH_VERSION
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.support.checks import plain
+from iohnsbm.support.user_code import references
+from iohnsbm.support.user_code.fingerprint import coarse_fingerprint
+from iohnsbm.support.version import STREAM_VERSION
 
 
 def record_of(cell: Cell) -> Record:

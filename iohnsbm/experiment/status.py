@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.checks import plain
-from iohnsbm.console import Console, TextTable, aligned, counted, file_size, html_table
-from iohnsbm.experiment.code_notes import gaps_in, places_in, sentences
-from iohnsbm.inputs import PathName
-from iohnsbm.notebook import ShownOnce
-from iohnsbm.store.ledger import opened
+from iohnsbm.experiment.store.ledger import opened
+from iohnsbm.experiment.users_code.code_notes import gaps_in, places_in, sentences
+from iohnsbm.support.checks import plain
+from iohnsbm.support.console import Console, TextTable, aligned, counted, file_size, html_table
+from iohnsbm.support.inputs import PathName
+from iohnsbm.support.notebook import ShownOnce
 
 _MOST_NAMED, _MOST_COMMANDS = 6, 20
 

@@ -5,14 +5,14 @@ import time
 from collections import defaultdict
 from dataclasses import replace
 
-from iohnsbm import user_errors
-from iohnsbm.engines.compiled import costs
-from iohnsbm.engines.compiled.compiled_engine import CompiledEngine, obstacle
-from iohnsbm.engines.ioh_engine import IohEngine
-from iohnsbm.engines.run_length import likely_evaluations
-from iohnsbm.errors import RunError
-from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduler import Missing
+from iohnsbm.core.engines.compiled import costs
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstacle
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.engines.run_length import likely_evaluations
+from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.scheduler import Missing
+from iohnsbm.support import user_errors
+from iohnsbm.support.errors import RunError
 
 _PILOT, _ALL_PILOTS = 0.2, 5.0  # seconds
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from iohnsbm.errors import InputError
+from iohnsbm.support.errors import InputError
 
 SIZE_LIMIT = 500 * 2**20
 _MARK = b"written by iohnsbm pack: "

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler.trees import File
+from iohnsbm.support.errors import InputError
 
 _HEADER_STARTS = (b"evaluatio", b'"function evaluatio')
 

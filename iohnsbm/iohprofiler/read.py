@@ -7,13 +7,13 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from iohnsbm.errors import InputError
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read_data import read_runs
 from iohnsbm.iohprofiler.read_index import Entry, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
-from iohnsbm.warning import latest, warn
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.warning import latest, warn
 
 REMOVED = "removed"  # the part of a results folder that is only read if it is named
 _LEDGER = "iohnsbm-ledger/ledger.sqlite"

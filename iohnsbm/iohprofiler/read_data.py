@@ -14,7 +14,7 @@ from iohnsbm.iohprofiler.blocks import Block, blocks_of
 from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, ListedRun, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
-from iohnsbm.warning import warn
+from iohnsbm.support.warning import warn
 
 _VALUE_COLUMNS = (
     "raw_y",

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import charset_normalizer
 
-from iohnsbm.errors import InputError
+from iohnsbm.support.errors import InputError
 
 FILE_LIMIT, ZIP_LIMIT = 2**30, 2**32  # unpacked bytes: of one file in a zip, and of all
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "cp1252", "latin_1"]  # the first that fits counts

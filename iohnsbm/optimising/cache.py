@@ -4,7 +4,7 @@ from collections import OrderedDict
 
 import numpy as np
 
-from iohnsbm import checks
+from iohnsbm.support import checks
 
 _BYTES, _BYTES_OF_AN_ENTRY = 2**26, 200  # the latter besides the point's bits
 

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.console import number
-from iohnsbm.engines.goal import Goal
-from iohnsbm.engines.plan import Plan
-from iohnsbm.engines.result import Found, Improvement, Stopped
-from iohnsbm.engines.values import objective_value
+from iohnsbm.core.algorithm import Stop
+from iohnsbm.core.engines.goal import Goal
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.engines.result import Found, Improvement, Stopped
+from iohnsbm.core.engines.values import objective_value
 from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.checkpoint import Checkpoint
 from iohnsbm.optimising.constraint import Constraint, loss_of
+from iohnsbm.support.console import number
 
 _REFRESH = 0.1  # seconds between two updates of the progress bar
 

@@ -19,9 +19,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from iohnsbm.checks import plain
-from iohnsbm.errors import InputError, NewerFormatError
-from iohnsbm.warning import warn
+from iohnsbm.support.checks import plain
+from iohnsbm.support.errors import InputError, NewerFormatError
+from iohnsbm.support.warning import warn
 
 _MARK, _FORMAT = b"iohnsbm checkpoint ", 1
 _SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.

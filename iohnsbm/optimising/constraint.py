@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.errors import InputError
-from iohnsbm.rules.adaptive import Adaptive
-from iohnsbm.rules.rule import Winner
-from iohnsbm.sampling.streams import Random
+from iohnsbm.algorithms.additions.adaptive import Adaptive
+from iohnsbm.core.rule import Winner
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.support.errors import InputError
 
 _WORSE_THAN_FEASIBLE = 1e100  # algorithms can still subtract and square such values
 

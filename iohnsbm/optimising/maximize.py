@@ -12,25 +12,25 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from iohnsbm import checks
-from iohnsbm.algorithms.algorithm import Stop
-from iohnsbm.console import Console, short_bits
-from iohnsbm.engines.ioh_engine import plain_run
-from iohnsbm.engines.plan import Plan
-from iohnsbm.engines.result import Found
-from iohnsbm.errors import InputError
-from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.inputs import OneAlgorithm, PathName
+from iohnsbm.core.algorithm import Stop
+from iohnsbm.core.engines.ioh_engine import plain_run
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.engines.result import Found
+from iohnsbm.core.solver import Solver, configuration_of, plan_for
+from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.optimising import checkpoint as checkpoints
 from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.calls import Calls, Progress
 from iohnsbm.optimising.constraint import AlongTheLimit, Constraint
 from iohnsbm.optimising.parallel import has_generations, search_in_parallel
 from iohnsbm.problems.traits import Traits
-from iohnsbm.solvers.solver import Solver, configuration_of, plan_for
-from iohnsbm.user_code.fingerprint import code_fingerprint
-from iohnsbm.version import STREAM_VERSION
-from iohnsbm.warning import warn
+from iohnsbm.support import checks
+from iohnsbm.support.console import Console, short_bits
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import OneAlgorithm, PathName
+from iohnsbm.support.user_code.fingerprint import code_fingerprint
+from iohnsbm.support.version import STREAM_VERSION
+from iohnsbm.support.warning import warn
 
 Function = Callable[[np.ndarray], Any]
 _LONG = 2.0  # seconds, after which a call shows its progress

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.algorithms.cga import Compact
-from iohnsbm.algorithms.ga import Genetic
-from iohnsbm.algorithms.lambda_lambda import LambdaLambda
-from iohnsbm.algorithms.umda import Marginals
-from iohnsbm.algorithms.vga import Vanilla
-from iohnsbm.engines.ask_tell_run import AskTellRun
-from iohnsbm.engines.plain_run import AlgorithmRun
-from iohnsbm.engines.plan import Plan
+from iohnsbm.algorithms.additions.cga import Compact
+from iohnsbm.algorithms.additions.ga import Genetic
+from iohnsbm.algorithms.baselines.lambda_lambda import LambdaLambda
+from iohnsbm.algorithms.baselines.umda import Marginals
+from iohnsbm.algorithms.baselines.vga import Vanilla
+from iohnsbm.core.engines.ask_tell_run import AskTellRun
+from iohnsbm.core.engines.plain_run import AlgorithmRun
+from iohnsbm.core.engines.plan import Plan
 from iohnsbm.optimising.calls import Calls
 
 _WITH_POPULATION = (Genetic, Vanilla, Marginals, Compact, LambdaLambda)

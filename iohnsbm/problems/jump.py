@@ -5,8 +5,8 @@ from typing import Any
 import ioh
 import numpy as np
 
-from iohnsbm import checks
-from iohnsbm.errors import InputError
+from iohnsbm.support import checks
+from iohnsbm.support.errors import InputError
 
 
 def jump_value(ones: int, size: int, k: int) -> int:

@@ -8,11 +8,11 @@ from typing import Any
 import ioh
 import numpy as np
 
-from iohnsbm.errors import InputError
-from iohnsbm.inputs import IohProblem
 from iohnsbm.iohprofiler.model import REVERSED
 from iohnsbm.problems.jump import ConcatenatedJump
-from iohnsbm.warning import warn
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import IohProblem
+from iohnsbm.support.warning import warn
 
 _HARD = {ioh.ConstraintEnforcement.HARD, ioh.ConstraintEnforcement.OVERRIDE}
 

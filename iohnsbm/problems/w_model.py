@@ -2,9 +2,9 @@
 
 import ioh
 
-from iohnsbm import checks
-from iohnsbm.errors import InputError
-from iohnsbm.inputs import IohProblem, Number
+from iohnsbm.support import checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import IohProblem, Number
 
 _BASES = {"onemax": ioh.problem.WModelOneMax, "leadingones": ioh.problem.WModelLeadingOnes}
 

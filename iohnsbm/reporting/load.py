@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iohnsbm import arguments, extras, formulas
-from iohnsbm.algorithms.name import AlgorithmName
-from iohnsbm.console import counted
-from iohnsbm.grid.selection import Selection
-from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.core.name import AlgorithmName
+from iohnsbm.core.rule import Rule
+from iohnsbm.experiment.grid.selection import Selection
+from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.registry import SOLVERS
-from iohnsbm.reporting import statistics
-from iohnsbm.reporting.analysis import analyse_all
-from iohnsbm.reporting.comparisons import Comparison, comparisons_in, selected
-from iohnsbm.reporting.sweeps import labels_of
-from iohnsbm.reporting.target_file import read_targets
-from iohnsbm.reporting.targets import targets_of, warn_of_caveats
-from iohnsbm.rules.rule import Rule
-from iohnsbm.store.records import AlgorithmSettings
-from iohnsbm.warning import summed_up, warn
+from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
+from iohnsbm.reporting.data.sweeps import labels_of
+from iohnsbm.reporting.data.target_file import read_targets
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.statistics.analysis import analyse_all
+from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
+from iohnsbm.support import arguments, extras, formulas
+from iohnsbm.support.console import counted
+from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.support.registry import SOLVERS
+from iohnsbm.support.warning import summed_up, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,12 +93,12 @@ class Data:
             for comparison, targets in chosen:
                 warn_of_caveats(comparison, targets)
         rows = [
-            (*_key(series), target, *statistics.summary(series, target).values())
+            (*_key(series), target, *hitting_times.summary(series, target).values())
             for comparison, targets in chosen
             for series in comparison.series
             for target in targets.tabled
         ]
-        return pd.DataFrame(rows, columns=[*_SERIES, "target", *statistics.COLUMNS])
+        return pd.DataFrame(rows, columns=[*_SERIES, "target", *hitting_times.COLUMNS])
 
     def plot(
         self,
@@ -121,8 +121,8 @@ class Data:
         The other arguments are those of `report`.
         """
         extras.require("plot", "matplotlib", "scipy")
-        from iohnsbm.reporting.figure_kinds import figure_of
-        from iohnsbm.reporting.style import Styles, View
+        from iohnsbm.reporting.figures.kinds import figure_of
+        from iohnsbm.reporting.figures.style import Styles, View
 
         chosen = selected(self._comparisons, Selection(algorithm, problem, dimension))
         at = [] if at is None else arguments.listed("at", at)

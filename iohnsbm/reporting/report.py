@@ -2,21 +2,21 @@
 
 from pathlib import Path
 
-from iohnsbm import arguments, checks, extras, formulas
-from iohnsbm.console import Console, counted
-from iohnsbm.errors import InputError
-from iohnsbm.inputs import Algorithms, Numbers, PathName, Paths, Problems
-from iohnsbm.notebook import PagePath
-from iohnsbm.reporting import analysis, areas
-from iohnsbm.reporting.comparisons import comparisons_in
-from iohnsbm.reporting.document import Document
-from iohnsbm.reporting.overview import overviews
-from iohnsbm.reporting.sweeps import labels_of
-from iohnsbm.reporting.target_file import read_targets
-from iohnsbm.reporting.targets import asked_for
-from iohnsbm.store.publish import was_results_folder
-from iohnsbm.warning import grouped, summed_up
-from iohnsbm.workers.executors import checked_jobs
+from iohnsbm.experiment.store.publish import was_results_folder
+from iohnsbm.experiment.workers.executors import checked_jobs
+from iohnsbm.reporting.data.comparisons import comparisons_in
+from iohnsbm.reporting.data.sweeps import labels_of
+from iohnsbm.reporting.data.target_file import read_targets
+from iohnsbm.reporting.pages.document import Document
+from iohnsbm.reporting.statistics import analysis, areas
+from iohnsbm.reporting.statistics.overview import overviews
+from iohnsbm.reporting.statistics.targets import asked_for
+from iohnsbm.support import arguments, checks, extras, formulas
+from iohnsbm.support.console import Console, counted
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.support.notebook import PagePath
+from iohnsbm.support.warning import grouped, summed_up
 
 
 def report(
@@ -58,7 +58,7 @@ def report(
         The path of the HTML page.
     """
     extras.require("report", "matplotlib", "scipy")
-    from iohnsbm.reporting.page import Page
+    from iohnsbm.reporting.pages.page import Page
 
     sources, jobs = arguments.paths("path", paths, *more), checked_jobs(jobs)
     at = [] if at is None else arguments.listed("at", at)

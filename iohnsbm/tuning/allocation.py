@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from iohnsbm.errors import InputError
-from iohnsbm.grid import seed_check
-from iohnsbm.grid.cells import Cell
-from iohnsbm.grid.identity import MOST_CALLS
+from iohnsbm.experiment.grid import seed_check
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.grid.identity import MOST_CALLS
+from iohnsbm.support.errors import InputError
 
 FINALISTS = 5  # the best trials run again, since the very best was partly lucky
 _TRIALS, _MOST_TRIALS, _RUNS, _PILOT_RUNS = 60, 1000, 10, 5

@@ -6,27 +6,27 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from iohnsbm import arguments, checks, formulas
-from iohnsbm.console import Console
-from iohnsbm.engines.engine import Culprit
-from iohnsbm.errors import InputError
-from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.grid.cells import Cell, Grid, checked_cell, checked_grid
-from iohnsbm.grid.request import Request, RunSettings
-from iohnsbm.inputs import Algorithms, Number, Numbers, Problems
+from iohnsbm.core.engines.engine import Culprit
+from iohnsbm.core.solver import Solver, fresh_seed
+from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cell, checked_grid
+from iohnsbm.experiment.grid.request import Request, RunSettings
+from iohnsbm.experiment.store.ledger import FinishedRun
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
+from iohnsbm.experiment.workers.executors import Workers, checked_jobs, workers_for
+from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
-from iohnsbm.reporting.comparisons import Comparison
-from iohnsbm.reporting.targets import asked_for, targets_of
-from iohnsbm.shards import most_runs
-from iohnsbm.solvers.solver import Solver, fresh_seed
-from iohnsbm.store.ledger import FinishedRun
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.statistics.targets import asked_for, targets_of
+from iohnsbm.support import arguments, checks, formulas
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Number, Numbers, Problems
+from iohnsbm.support.shards import most_runs
 from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.costs import COSTS, Cost, ProblemTargets
-from iohnsbm.workers.engine_choice import EngineChoice
-from iohnsbm.workers.executors import Workers, checked_jobs, workers_for
-from iohnsbm.workers.jobs import Job
-from iohnsbm.workers.scheduler import Missing, Scheduler
 
 PILOT, _PILOT_SEED = "adaptive", 0
 _BEYOND = 3  # targets that are harder than the pilot's

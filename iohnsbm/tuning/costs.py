@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.reporting import statistics
+from iohnsbm.reporting.statistics import hitting_times
 
 _RESAMPLES, _PERMUTATIONS = 400, 999
 
@@ -55,12 +55,12 @@ def p_value(cost: Cost, first: Sequence[np.ndarray], second: Sequence[np.ndarray
 
 
 def _missed_area(series: Series, problem: ProblemTargets) -> np.ndarray:
-    times = statistics.at_targets(series, problem.targets)
+    times = hitting_times.at_targets(series, problem.targets)
     return np.nan_to_num((times - 1) / problem.budget, nan=1).mean(axis=1, keepdims=True)
 
 
 def _time_and_success(series: Series, problem: ProblemTargets) -> np.ndarray:
-    times = statistics.times_to(series, problem.final)
+    times = hitting_times.times_to(series, problem.final)
     least = np.full(len(times), 0.5 / len(times))  # no success at all counts as half of one
     return np.column_stack([np.nan_to_num(times, nan=problem.budget), np.isfinite(times), least])
 

@@ -6,23 +6,23 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from iohnsbm.checks import plain
-from iohnsbm.errors import InputError, NewerFormatError
-from iohnsbm.grid.cells import Cell
-from iohnsbm.grid.seed_check import check_seeding
-from iohnsbm.owned_files import OwnedFiles
+from iohnsbm.core.solver import fresh_seed
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.grid.seed_check import check_seeding
+from iohnsbm.experiment.store.compatibility import differences, fingerprints_differ, was_edited
+from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.solvers.solver import fresh_seed
-from iohnsbm.store.compatibility import differences, fingerprints_differ, was_edited
-from iohnsbm.store.ledger import FinishedRun
+from iohnsbm.support.checks import plain
+from iohnsbm.support.errors import InputError, NewerFormatError
+from iohnsbm.support.owned_files import OwnedFiles
+from iohnsbm.support.user_code.fingerprint import fingerprint
+from iohnsbm.support.version import STREAM_VERSION
+from iohnsbm.support.warning import warn
 from iohnsbm.tuning.allocation import Allocation
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
 from iohnsbm.tuning.stored_runs import SampleRun, findings, worth_storing
-from iohnsbm.user_code.fingerprint import fingerprint
-from iohnsbm.version import STREAM_VERSION
-from iohnsbm.warning import warn
 
 _FILE, _FORMAT = "tuning.json", 1
 _LAMBDA_CHANGES = "λ changes"
@@ -31,6 +31,9 @@ _LAMBDA_CHANGES = "λ changes"
 class Estimate(NamedTuple):
     cost: float
     error: float  # its standard error, if that was asked for
+
+
+Measured = Estimate  # as the pickles of version 1.1 name it
 
 
 class Journal:

@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.console import Console
-from iohnsbm.errors import Error, InputError
-from iohnsbm.grid.cells import Cell
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.workers.executors import Workers
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import Error, InputError
+from iohnsbm.support.warning import warn
 from iohnsbm.tuning.allocation import FINALISTS, Allocation
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import p_value
 from iohnsbm.tuning.journal import Estimate, Journal
 from iohnsbm.tuning.space import Space
 from iohnsbm.tuning.tuned import Trial, Tuned
-from iohnsbm.warning import warn
-from iohnsbm.workers.executors import Workers
 
 BATCH = 4  # trials at a time, whatever the number of workers, so that a seed repeats
 _PILOT_KEY = "pilot"

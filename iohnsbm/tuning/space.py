@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
-from iohnsbm import arguments, checks
-from iohnsbm.algorithms.ga import Genetic
-from iohnsbm.algorithms.sweeps import Sweeping
-from iohnsbm.errors import InputError
-from iohnsbm.grid import factories
-from iohnsbm.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
-from iohnsbm.parameters import checked, defaults, parameter_fields, range_of, type_name
-from iohnsbm.registry import KEYS, SOLVERS
-from iohnsbm.rules.named_rule import class_named, inner_settings, named_rule
-from iohnsbm.solvers.solver import SURVIVALS, Solver, configuration_of, loop_defaults
-from iohnsbm.user_code import references
+from iohnsbm.algorithms.additions.ga import Genetic
+from iohnsbm.algorithms.additions.sweeps import Sweeping
+from iohnsbm.core.named_rule import class_named, inner_settings, named_rule
+from iohnsbm.core.solver import SURVIVALS, Solver, configuration_of, loop_defaults
+from iohnsbm.experiment.grid import factories
+from iohnsbm.experiment.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.parameters import checked, defaults, parameter_fields, range_of, type_name
+from iohnsbm.support.registry import KEYS, SOLVERS
+from iohnsbm.support.user_code import references
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
 _DIGITS = 4  # to which suggestions are rounded, so that the winner can be typed

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from iohnsbm.grid.cells import Cell, checked_cell
-from iohnsbm.grid.repeats import MOST_RUNS, Allowance, Finding, Start, repeated
-from iohnsbm.store.ledger import FinishedRun
+from iohnsbm.experiment.grid.cells import Cell, checked_cell
+from iohnsbm.experiment.grid.repeats import MOST_RUNS, Allowance, Finding, Start, repeated
+from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.tuning.space import Space
 
 _MOST_LINES = 500  # of each run

@@ -8,21 +8,21 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from iohnsbm import arguments, checks, extras
-from iohnsbm.console import Console
-from iohnsbm.grid.request import Request, RunSettings
-from iohnsbm.inputs import Numbers, OneAlgorithm, Problems
-from iohnsbm.lock import locked
-from iohnsbm.reporting.document import Document
+from iohnsbm.experiment.grid.request import Request, RunSettings
+from iohnsbm.experiment.workers import cluster
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
+from iohnsbm.experiment.workers.executors import checked_jobs, workers_for
+from iohnsbm.reporting.pages.document import Document
+from iohnsbm.support import arguments, checks, extras
+from iohnsbm.support.console import Console
+from iohnsbm.support.inputs import Numbers, OneAlgorithm, Problems
+from iohnsbm.support.lock import locked
 from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.benchmark import PILOT, checked_benchmark, own_settings
 from iohnsbm.tuning.journal import Journal
 from iohnsbm.tuning.search import BATCH, KernelFailed, Search, example_cells
 from iohnsbm.tuning.space import space_of
 from iohnsbm.tuning.tuned import PAGE, Tuned, write_page
-from iohnsbm.workers import cluster
-from iohnsbm.workers.engine_choice import EngineChoice
-from iohnsbm.workers.executors import checked_jobs, workers_for
 
 
 def tune(

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from iohnsbm.checks import plain
-from iohnsbm.console import TextTable, aligned, html_table
-from iohnsbm.notebook import ShownOnce
-from iohnsbm.reporting.document import Document, Picture
-from iohnsbm.reporting.ranking import LEVEL
-from iohnsbm.reporting.table import Table, best_in_column
+from iohnsbm.reporting.pages.document import Document, Picture
+from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.statistics.ranking import LEVEL
+from iohnsbm.support.checks import plain
+from iohnsbm.support.console import TextTable, aligned, html_table
+from iohnsbm.support.notebook import ShownOnce
 from iohnsbm.tuning.journal import Estimate
 from iohnsbm.tuning.space import Choices, Interval, Space
 
@@ -116,8 +116,8 @@ def _cell(value: Any) -> Any:
 
 
 def _cost_against(name: str, domain: Interval | Choices, tuned: Tuned, file: str) -> Picture:
-    from iohnsbm.reporting.drawing import Drawing
-    from iohnsbm.reporting.style import label, name_ticks
+    from iohnsbm.reporting.figures.drawing import Drawing
+    from iohnsbm.reporting.figures.style import label, name_ticks
 
     def place(value: Any) -> float:
         return domain.values.index(value) + 0.5 if isinstance(domain, Choices) else value

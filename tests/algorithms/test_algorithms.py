@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.named_rule import class_named
+from iohnsbm.core.solver import configuration_of, plan_for
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.registry import SOLVERS
-from iohnsbm.rules.named_rule import class_named
-from iohnsbm.solvers.solver import configuration_of, plan_for
+from iohnsbm.support.registry import SOLVERS
 
 WHOLE = [kind for kind in SOLVERS.values() if kind not in RULED]
 CASES = [(kind, {}) for kind in WHOLE] + [

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.algorithms.name import AlgorithmName
-from iohnsbm.registry import SOLVERS
+from iohnsbm.core.name import AlgorithmName
+from iohnsbm.support.registry import SOLVERS
 
 
 @pytest.mark.parametrize(

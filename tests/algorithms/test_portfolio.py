@@ -12,9 +12,9 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
 import iohnsbm as sbm
-from iohnsbm.algorithms import linkage
+from iohnsbm.algorithms.additions import linkage
+from iohnsbm.core.solver import plan_for
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.solvers.solver import plan_for
 
 BLOCKS = np.random.default_rng(5).permutation(40).reshape(10, 4)
 

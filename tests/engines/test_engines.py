@@ -20,12 +20,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.engines.compiled import compiled_engine as compiled
-from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.algorithms.catalogue import GROUPS
+from iohnsbm.core.engines.compiled import compiled_engine as compiled
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.solver import plan_for
 from iohnsbm.iohprofiler.write import WATCHED
-from iohnsbm.landscapes.lookup import has_landscape
-from iohnsbm.solvers.built_in import GROUPS
-from iohnsbm.solvers.solver import plan_for
+from iohnsbm.problems.landscapes.lookup import has_landscape
 
 OF_THE_PAPER = GROUPS["The paper's algorithms"]
 CASES = [(kind, {}) for kind in RULED if kind is not sbm.SuccessLambdaEA] + [

@@ -11,10 +11,10 @@ import pytest
 from helpers import pbo
 
 import iohnsbm as sbm
-from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.registry import SOLVERS
-from iohnsbm.user_code.fingerprint import coarse_fingerprint
-from iohnsbm.version import STREAM_VERSION
+from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.support.registry import SOLVERS
+from iohnsbm.support.user_code.fingerprint import coarse_fingerprint
+from iohnsbm.support.version import STREAM_VERSION
 
 # For each algorithm: the evaluations on OneMax 100 and LeadingOnes 40, and a checksum of the
 # best point after 3,000 evaluations on IsingRing 200.

@@ -12,10 +12,10 @@ import pytest
 from helpers import ROOT, assert_engines_agree, contents, engines_used, pbo, with_ctrl_c
 
 import iohnsbm as sbm
-from iohnsbm.engines.compiled import costs
-from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
-from iohnsbm.engines.engine import Mismatch
-from iohnsbm.solvers.solver import plan_for
+from iohnsbm.core.engines.compiled import costs
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.core.engines.engine import Mismatch
+from iohnsbm.core.solver import plan_for
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
 
@@ -88,8 +88,8 @@ def test_no_run_of_a_faulty_kernel_stays(monkeypatch):
     """The first command's audit is made too short to see the fault, and the second one's is not."""
     with monkeypatch.context() as patch:
         patch.setattr(costs, "seconds_to_audit", lambda *_: 0)
-        patch.setattr("iohnsbm.workers.engine_choice._AUDIT_OF_A_CELL", 0)
-        patch.setattr("iohnsbm.workers.jobs._SHORTEST_AUDIT", 0)
+        patch.setattr("iohnsbm.experiment.workers.engine_choice._AUDIT_OF_A_CELL", 0)
+        patch.setattr("iohnsbm.experiment.workers.jobs._SHORTEST_AUDIT", 0)
         wrong = run(pitfalls.Wraps, 2, [140, 150], 9000, "compiled", "results")
     assert wrong != run(pitfalls.Wraps, 2, [140, 150], 9000, "ioh")
     monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: (-100, False))

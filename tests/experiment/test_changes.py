@@ -15,7 +15,7 @@ from helpers import contents, in_process
 from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
-from iohnsbm.store.ledger import locked
+from iohnsbm.experiment.store.ledger import locked
 
 HERE = {"jobs": 1, "engine": "ioh"}
 SEEDED = HERE | {"seed": 1}

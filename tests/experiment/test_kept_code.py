@@ -95,7 +95,7 @@ def send_away(monkeypatch, *folders):
     for name, module in list(sys.modules.items()):
         if str(home) in str(vars(module).get("__file__") or vars(module).get("__path__")):
             del sys.modules[name]
-    monkeypatch.setattr("iohnsbm.user_code.snapshots._by_content", {})
+    monkeypatch.setattr("iohnsbm.support.user_code.snapshots._by_content", {})
 
 
 @pytest.fixture(autouse=True)

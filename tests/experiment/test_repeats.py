@@ -13,10 +13,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.grid.problems import sources_from
-from iohnsbm.grid.repeats import first_difference, start_of
+from iohnsbm.core.solver import plan_for
+from iohnsbm.experiment.grid.problems import sources_from
+from iohnsbm.experiment.grid.repeats import first_difference, start_of
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.solvers.solver import plan_for
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*which the folder does not keep")
 HERE = {"jobs": 1, "engine": "ioh"}
@@ -203,15 +203,15 @@ def test_the_checks_of_an_expensive_objective_end_after_two_seconds(algorithm, c
     monkeypatch.setenv("COST", str(cost))
     clock = types.SimpleNamespace(monotonic=lambda: sum(WAITED), perf_counter=lambda: sum(WAITED))
     for module in ("repeats", "cells", "identity"):
-        monkeypatch.setattr(sys.modules[f"iohnsbm.grid.{module}"], "time", clock)
-    spent, check = [], sbm.experiment.evidence.Evidence.check
+        monkeypatch.setattr(sys.modules[f"iohnsbm.experiment.grid.{module}"], "time", clock)
+    spent, check = [], sbm.experiment.users_code.evidence.Evidence.check
 
     def timed(*arguments):
         start = sum(WAITED)
         check(*arguments)
         spent.append(sum(WAITED) - start)
 
-    monkeypatch.setattr(sbm.experiment.evidence.Evidence, "check", timed)
+    monkeypatch.setattr(sbm.experiment.users_code.evidence.Evidence, "check", timed)
     with warnings.catch_warnings(action="ignore"):  # WAITED is among the problem's data
         sbm.run(algorithm, expensive, 8, **SMALL | {"runs": 5, "budget": 300})
     assert 1 <= spent[0] <= 2 + cost if cost < 2 else spent == [0]

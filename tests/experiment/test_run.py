@@ -20,10 +20,10 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.console import Console
-from iohnsbm.experiment.restore import Restorer
+from iohnsbm.experiment.store.ledger import locked, opened
+from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.iohprofiler import names
-from iohnsbm.store.ledger import locked, opened
+from iohnsbm.support.console import Console
 
 GRID = {"algorithm": ["rls", "var"], "problem": [1, 2], "dimension": [9, 20], "instance": [1, 2]}
 SMALL = GRID | {"runs": 4, "seed": 1, "jobs": 1, "engine": "ioh"}

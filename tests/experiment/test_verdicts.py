@@ -14,10 +14,10 @@ import pytest
 from helpers import Z, contents
 
 import iohnsbm as sbm
-from iohnsbm import lock
 from iohnsbm.cli import main
-from iohnsbm.console import Console
-from iohnsbm.owned_files import OwnedFiles
+from iohnsbm.support import lock
+from iohnsbm.support.console import Console
+from iohnsbm.support.owned_files import OwnedFiles
 from iohnsbm.tuning.costs import COSTS, p_value
 
 SMALL = {"seed": 1, "jobs": 1, "engine": "ioh"}

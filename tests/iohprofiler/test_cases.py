@@ -8,7 +8,7 @@ import pytest
 from helpers import DATA, comparisons_in
 
 import iohnsbm as sbm
-from iohnsbm.reporting import analysis
+from iohnsbm.reporting.statistics import analysis
 
 CASES = DATA / "cases"
 

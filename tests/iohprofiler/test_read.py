@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import trees
-from iohnsbm.reporting import statistics
+from iohnsbm.reporting.statistics import hitting_times
 
 DAT, JSON = "rls/data_f1_OneMax/IOHprofiler_f1_DIM30.dat", "rls/IOHprofiler_f1_OneMax.json"
 with zipfile.ZipFile(DATA / "mixed-success.zip") as packed:
@@ -38,10 +38,12 @@ def assert_equals_iohanalyzer(comparisons):
     by_id = {comparison.function_id: comparison for comparison in comparisons}
     with (DATA / "mixed-success.expected.csv").open() as file:
         for row in csv.DictReader(file):
-            ours = statistics.summary(
+            ours = hitting_times.summary(
                 by_id[int(row["function_id"])][row["ID"]], float(row["target"])
             )
-            assert ours == pytest.approx({c: float(row[c]) for c in statistics.COLUMNS}, rel=1e-12)
+            assert ours == pytest.approx(
+                {c: float(row[c]) for c in hitting_times.COLUMNS}, rel=1e-12
+            )
 
 
 def older_format():
@@ -223,5 +225,5 @@ def test_iohs_own_logs_of_every_evaluation_minimised_or_maximised():
             comparison.series for comparison in comparisons_in([Path(str(sign))], notes)
         )
         best = sign * np.maximum.accumulate(sign * np.array(values))
-        assert statistics.at_budgets(series, np.arange(1, 201))[0] == pytest.approx(best)
+        assert hitting_times.at_budgets(series, np.arange(1, 201))[0] == pytest.approx(best)
         assert not (notes or series.runs[0].parameters)

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.landscapes import lookup, quadratic
+from iohnsbm.problems.landscapes import lookup, quadratic
 
 solvers = st.builds(
     lambda kind, **more: kind(**more),

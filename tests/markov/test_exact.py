@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import iohnsbm as sbm
-from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.markov.gains import gain_table
-from iohnsbm.markov.generation import OffspringGroup
-from iohnsbm.markov.oracle import extra_time, oracle_times
+from iohnsbm.core.sampling.probabilities import power_law
+from iohnsbm.core.solver import plan_for
+from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.problems.jump import jump_value
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.sampling.probabilities import power_law
-from iohnsbm.solvers.solver import plan_for
+from iohnsbm.theory.gains import gain_table
+from iohnsbm.theory.generation import OffspringGroup
+from iohnsbm.theory.oracle import extra_time, oracle_times
 
 
 @pytest.mark.slow
@@ -118,7 +118,7 @@ def test_every_target_equals_brute_force(data, n, lambda_, k):
     table = tuple(data.draw(st.lists(st.tuples(strength, strength), min_size=1, max_size=3)))
     solver = sbm.Solver(Tabled, table=table, lambda_=lambda_)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("iohnsbm.rules.memoryless._DRAWS", 200)
+        patch.setattr("iohnsbm.theory.memoryless._DRAWS", 200)
         times = sbm.exact(solver, f"jump:k={k}" if k else "OneMax", n).times
     rule = plan_for(solver, traits_of(pbo(1, n))).started()
     value_of = partial(jump_value, size=n, k=k) if k else int

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.registry import SOLVERS
+from iohnsbm.support.registry import SOLVERS
 
 
 def rugged(x):

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.registry import SOLVERS
+from iohnsbm.support.registry import SOLVERS
 
 ANYWHERE = [key for key, kind in SOLVERS.items() if not getattr(kind.rule, "only_for", "")]
 POPULATIONS = [

@@ -9,10 +9,10 @@ import pytest
 from helpers import ROOT
 
 import iohnsbm as sbm
-from iohnsbm.paper import design
-from iohnsbm.paper.design import solvers
-from iohnsbm.paper.paper_runs import PaperRuns
-from iohnsbm.paper.tables import oracle_table
+from iohnsbm.reproduction import design
+from iohnsbm.reproduction.design import solvers
+from iohnsbm.reproduction.paper_runs import PaperRuns
+from iohnsbm.reproduction.tables import oracle_table
 
 STUDIES = [
     path

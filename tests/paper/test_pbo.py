@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import iohnsbm as sbm
-from iohnsbm.paper import pbo
+from iohnsbm.reproduction import pbo
 
 
 def test_z_is_that_of_mann_and_whitney():

@@ -8,7 +8,7 @@ import pytest
 from helpers import comparisons_in, wrapped
 
 import iohnsbm as sbm
-from iohnsbm.reporting import analysis, statistics
+from iohnsbm.reporting.statistics import analysis, hitting_times
 
 SMALL = {"runs": 5, "seed": 1, "jobs": 1, "quiet": True}
 
@@ -23,7 +23,7 @@ def test_targets_with_more_than_ten_decimals(target, solved, sign):
 
     (row,) = sbm.run("rls", thirds, 31, target=sign * target, budget=900, **SMALL).rows
     (comparison,) = comparisons_in([Path("results")], [])
-    figures = statistics.summary(comparison.series[0], sign * target)
+    figures = hitting_times.summary(comparison.series[0], sign * target)
     assert row.successes == figures["runs"] == solved
     assert not solved or row.mean_time == figures["mean"]
 

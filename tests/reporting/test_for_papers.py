@@ -12,14 +12,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm import formulas
-from iohnsbm.reporting import statistics
-from iohnsbm.reporting.analysis import analyse
-from iohnsbm.reporting.compact import compact_table
-from iohnsbm.reporting.comparisons import Comparison
-from iohnsbm.reporting.figure_kinds import KINDS
-from iohnsbm.reporting.oracle import has_oracle, oracles_of
-from iohnsbm.reporting.sweeps import labels_of, sweeps_in
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.data.sweeps import labels_of, sweeps_in
+from iohnsbm.reporting.figures.kinds import KINDS
+from iohnsbm.reporting.pages.compact import compact_table
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.statistics.analysis import analyse
+from iohnsbm.reporting.statistics.oracle import has_oracle, oracles_of
+from iohnsbm.support import formulas
 
 SETTINGS = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 
@@ -167,9 +167,9 @@ def test_others_data_have_an_oracle_too():
 @given(st.lists(st.integers(1, 80) | st.just(math.nan), min_size=1, max_size=9), st.integers(1, 60))
 def test_an_area_is_the_sum_under_the_ecdf(times, budget):
     times, steps = np.array([times], float), np.arange(1, budget + 1)
-    shares, widths = statistics.ecdf(times, steps), np.log1p(1 / steps) / math.log(budget + 1)
-    assert statistics.ecdf_area(times, budget, False)[0] == pytest.approx(shares.mean())
-    assert statistics.ecdf_area(times, budget)[0] == pytest.approx(shares @ widths)
+    shares, widths = hitting_times.ecdf(times, steps), np.log1p(1 / steps) / math.log(budget + 1)
+    assert hitting_times.ecdf_area(times, budget, False)[0] == pytest.approx(shares.mean())
+    assert hitting_times.ecdf_area(times, budget)[0] == pytest.approx(shares @ widths)
 
 
 @pytest.mark.slow

@@ -13,14 +13,14 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.reporting import ranking, statistics
-from iohnsbm.reporting.analysis import analyse
-from iohnsbm.reporting.comparisons import Comparison
-from iohnsbm.reporting.drawing import Drawing
-from iohnsbm.reporting.style import Styles
-from iohnsbm.reporting.targets import targets_of, warn_of_caveats
-from iohnsbm.reporting.typeset import latex_text
-from iohnsbm.warning import collected
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.figures.drawing import Drawing
+from iohnsbm.reporting.figures.style import Styles
+from iohnsbm.reporting.pages.typeset import latex_text
+from iohnsbm.reporting.statistics import hitting_times, ranking
+from iohnsbm.reporting.statistics.analysis import analyse
+from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
+from iohnsbm.support.warning import collected
 
 
 @pytest.mark.slow
@@ -35,14 +35,14 @@ def test_the_summary_equals_iohanalyzers():
         "function_name",
         "dimension",
         "target",
-        *statistics.COLUMNS,
+        *hitting_times.COLUMNS,
     ]
     by_key = {(row["algorithm"], row["function_id"], row["target"]): row for row in ours}
     expected = rows(DATA / "mixed-success.expected.csv")
     assert len(ours) == len(expected)
     for row in expected:
         found = by_key[row["ID"], row["function_id"], row["target"]]
-        for column in statistics.COLUMNS:
+        for column in hitting_times.COLUMNS:
             assert float(found[column]) == pytest.approx(float(row[column]), rel=1e-12)
     runs = rows("report/runs.csv")
     assert len(runs) == 60
@@ -121,15 +121,15 @@ def test_holms_correction():
     assert ranking.holm(np.array([0.04, 0.01, 0.03, 0.6])) == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
 
-@given(st.integers(1, 300), st.sampled_from(statistics.PERCENTS))
+@given(st.integers(1, 300), st.sampled_from(hitting_times.PERCENTS))
 def test_quantiles_are_rs_type_3(count, percent):
     j, rest = divmod(count * percent - 50, 100)  # Hyndman and Fan's definition, in whole numbers
     expected = max(j + (rest != 0 or j % 2), 1)
-    assert statistics.quantile(np.arange(1, count + 1), percent) == expected
+    assert hitting_times.quantile(np.arange(1, count + 1), percent) == expected
 
 
 def test_a_target_that_nobody_reaches():
-    figures = statistics.summary(series("a", "55"), 10)
+    figures = hitting_times.summary(series("a", "55"), 10)
     assert (figures["ERT"], figures["runs"], figures["ps"]) == (np.inf, 0, 0)
     assert np.isnan([figures["mean"], figures["sd"], figures["50%"]]).all()
 

@@ -13,14 +13,14 @@ from scipy import stats
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.reporting import ranking, statistics
-from iohnsbm.reporting.analysis import analyse
-from iohnsbm.reporting.comparisons import Comparison
-from iohnsbm.reporting.overview import overviews
-from iohnsbm.reporting.table import Table, best_in_column
-from iohnsbm.reporting.target_file import read_targets
-from iohnsbm.reporting.targets import like_targets, targets_of
-from iohnsbm.reporting.typeset import as_html, as_latex, as_mathtext
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.data.target_file import read_targets
+from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.pages.typeset import as_html, as_latex, as_mathtext
+from iohnsbm.reporting.statistics import hitting_times, ranking
+from iohnsbm.reporting.statistics.analysis import analyse
+from iohnsbm.reporting.statistics.overview import overviews
+from iohnsbm.reporting.statistics.targets import like_targets, targets_of
 
 
 @pytest.fixture(scope="module")
@@ -203,5 +203,5 @@ def test_the_summary_frame_equals_iohanalyzers():
     ours = ours.set_index(["algorithm", "function_id", "target"])
     for row in rows(DATA / "mixed-success.expected.csv"):
         found = ours.loc[row["ID"], int(row["function_id"]), float(row["target"])]
-        expected = [float(row[column]) for column in statistics.COLUMNS]
-        assert found[list(statistics.COLUMNS)].tolist() == pytest.approx(expected)
+        expected = [float(row[column]) for column in hitting_times.COLUMNS]
+        assert found[list(hitting_times.COLUMNS)].tolist() == pytest.approx(expected)

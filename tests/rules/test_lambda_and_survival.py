@@ -21,10 +21,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
-from iohnsbm.engines.ioh_engine import IohEngine
-from iohnsbm.grid.algorithms import solvers_from
-from iohnsbm.solvers.solver import plan_for
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.solver import plan_for
+from iohnsbm.experiment.grid.algorithms import solvers_from
 
 
 class Growing(sbm.Rule):

@@ -6,9 +6,9 @@ from helpers import RULED, Z
 from scipy import stats
 
 import iohnsbm as sbm
-from iohnsbm.rules.rule import started
-from iohnsbm.sampling.streams import Random
-from iohnsbm.solvers.solver import configuration_of
+from iohnsbm.core.rule import started
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import configuration_of
 
 
 def rule_of(kind, n=100, lambda_=4, **parameters):

@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from iohnsbm import RLS, InputError, normalized_mutation
-from iohnsbm.engines.rule_run import RuleRun
+from iohnsbm.core.engines.rule_run import RuleRun
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import plan_for
 from iohnsbm.problems.traits import traits_of
-from iohnsbm.sampling import theory
-from iohnsbm.sampling.streams import Random
-from iohnsbm.solvers.solver import plan_for
+from iohnsbm.theory import best_flips
 
 
 def test_normal_deviates_are_exact_into_the_tails():
@@ -99,10 +99,10 @@ def test_a_pickled_stream_carries_on(drawn):
 
 
 def test_known_best_strengths_and_times():
-    table = theory.drift_strengths(1000)
+    table = best_flips.drift_strengths(1000)
     assert [table[v] for v in (510, 550, 600, 650, 665)] == [239, 31, 7, 3, 3]
     assert set(table[666:]) == {1}
-    strengths = [theory.best_strength(1000, value) for value in range(1000)]
+    strengths = [best_flips.best_strength(1000, value) for value in range(1000)]
     chances = [comb(999 - value, k - 1) / comb(1000, k) for value, k in enumerate(strengths)]
     times = 0.5 / np.array(chances)  # a value is visited with probability 1/2
     assert round(times.sum() / 1000**2, 5) == 0.38843
@@ -117,7 +117,7 @@ def test_drift_strengths_equal_an_exact_search(n):
         )
         return Fraction(sum(gains), comb(n, k))
 
-    for value, k in enumerate(theory.drift_strengths(n)[:n].tolist()):
+    for value, k in enumerate(best_flips.drift_strengths(n)[:n].tolist()):
         assert drift(value, k) == max(drift(value, other) for other in range(1, n + 1))
 
 

@@ -19,7 +19,7 @@ import pytest
 from helpers import command, comparisons_in, contents, wrapped
 
 import iohnsbm as sbm
-from iohnsbm.user_code.fingerprint import fingerprint
+from iohnsbm.support.user_code.fingerprint import fingerprint
 
 SMALL = {"runs": 3, "budget": 200, "seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 LEDGER = Path("results/iohnsbm-ledger/ledger.sqlite")

@@ -16,7 +16,7 @@ import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.curves import Times
 from iohnsbm.iohprofiler.cut import Cutter
-from iohnsbm.reporting.statistics import at_budgets, at_targets, column_means
+from iohnsbm.reporting.statistics.hitting_times import at_budgets, at_targets, column_means
 
 
 def unzipped(*paths):

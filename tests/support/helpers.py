@@ -17,16 +17,16 @@ import numpy as np
 from scipy import stats
 
 from iohnsbm import Rule
-from iohnsbm.algorithms.configuration import configured
-from iohnsbm.algorithms.one_plus_lambda import OnePlusLambda
 from iohnsbm.cli import main
-from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
-from iohnsbm.engines.ioh_engine import IohEngine
+from iohnsbm.core.configuration import configured
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.solver import plan_for
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
-from iohnsbm.registry import SOLVERS
-from iohnsbm.reporting import comparisons
-from iohnsbm.solvers.solver import plan_for
-from iohnsbm.warning import collected
+from iohnsbm.paper.one_plus_lambda import OnePlusLambda
+from iohnsbm.reporting.data import comparisons
+from iohnsbm.support.registry import SOLVERS
+from iohnsbm.support.warning import collected
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"

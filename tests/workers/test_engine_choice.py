@@ -10,13 +10,13 @@ import pytest
 from helpers import contents, engines_used, logging, pbo
 
 import iohnsbm as sbm
-from iohnsbm.engines.compiled import cache_folder, costs
-from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
-from iohnsbm.engines.compiled.reachable import reachable_hash
-from iohnsbm.engines.ioh_engine import IohEngine
-from iohnsbm.landscapes.lookup import instance_of, landscape_class
-from iohnsbm.solvers.solver import plan_for
-from iohnsbm.workers import jobs
+from iohnsbm.core.engines.compiled import cache_folder, costs
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.core.engines.compiled.reachable import reachable_hash
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.solver import plan_for
+from iohnsbm.experiment.workers import jobs
+from iohnsbm.problems.landscapes.lookup import instance_of, landscape_class
 
 RULE = """
 import iohnsbm

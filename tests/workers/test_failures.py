@@ -10,9 +10,9 @@ import pytest
 from helpers import COMMAND, DATA, command, engines_used, in_process, wait_until
 
 import iohnsbm as sbm
-from iohnsbm.engines.compiled import jit
-from iohnsbm.engines.compiled.layout import Packed, Struct
-from iohnsbm.reporting.document import Document
+from iohnsbm.core.engines.compiled import jit
+from iohnsbm.core.engines.compiled.layout import Packed, Struct
+from iohnsbm.reporting.pages.document import Document
 
 ALWAYS_COMPILE = """
 from iohnsbm.engines.compiled import costs

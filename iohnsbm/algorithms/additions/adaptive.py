@@ -1,0 +1,80 @@
+"""AdaptiveEA, our answer to the open problems of the paper's last section."""
+
+import math
+
+from iohnsbm.algorithms.additions.stagnation import DetectsStagnation
+from iohnsbm.core.rule import Winner
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.support.parameters import parameter
+
+_VISITS = 4  # a radius is given up after this many draws for each point at that distance
+_STEP_BACK = 0.25  # the chance of trying a radius one smaller, and again one smaller, and so on
+_RADIUS_VARIANCE = 0.5
+
+
+class Adaptive(DetectsStagnation):
+    """Normalized mutation with a slowly learned mean, and a search of growing radius when stuck.
+
+    The mean r follows a success rule: it settles where `success_rate` of the offspring are no
+    worse than the parent. The spread shrinks by `F` whenever the strength r itself improves. On
+    stagnation it is restored, and a `share` of the generations explores a growing radius.
+    """
+
+    title = "EA_adaptive"
+    step: float = parameter(0.03, above=0, high=1, tune=(0.003, 0.3))
+    success_rate: float = parameter(0.37, above=0, high=1, tune=(0.05, 0.8))
+    F: float = parameter(0.7, above=0, high=1, tune=(0.3, 1))
+    share: float = parameter(0.7, above=0, high=1, tune=(0.1, 1))
+
+    def start(self) -> None:
+        super().start()
+        self.r, self.spread, self.exploring = 1.0, 1.0, False
+        self.pace = min(self.step * self.lambda_, 0.5)
+        self.restart_radius()
+        self.aim(self.r, self.spread)
+
+    def sample(self, rng: Random, i: int) -> int:
+        return rng.rounded_normal(self.mean, self.variance, self.n)
+
+    def update(self, rng: Random, winner: Winner) -> None:
+        if winner.improved:
+            if abs(winner.strength - self.r) <= 0.5:
+                self.spread = max(self.spread * self.F, 1e-100)
+            self.restart_radius()
+        elif not self.exploring:
+            surplus = winner.successes / self.lambda_ - self.success_rate
+            r = self.r * (1 + self.pace * surplus)
+            self.r = 1.0 if r < 1.0 else float(self.n) if r > self.n else r
+        self.exploring = False
+        if self.stagnates(winner):
+            self.spread, self.exploring = 1.0, rng.uniform() < self.share
+        if self.exploring:
+            radius = self.next_radius(rng)
+            self.aim(float(radius), _RADIUS_VARIANCE / radius)
+        else:
+            self.aim(self.r, self.spread)
+
+    def aim(self, mean: float, spread: float) -> None:
+        self.mean, self.variance = mean, spread * mean * (1 - mean / self.n)
+
+    def restart_radius(self) -> None:
+        """Start the growing radius anew.
+
+        Radius 1 is skipped, as stagnation shows that it has failed.
+        """
+        self.radius, self.points, self.tried = 1, float(self.n), math.inf
+
+    def next_radius(self, rng: Random) -> int:
+        if self.tried > _VISITS * self.points:
+            if self.radius == self.n:  # all have failed, so go round again
+                self.radius, self.points = 0, 1.0
+            self.points *= (self.n - self.radius) / (self.radius + 1)  # C(n, radius + 1)
+            self.radius, self.tried = self.radius + 1, 0.0
+        self.tried += self.lambda_
+        radius = self.radius
+        while radius > 2 and rng.uniform() < _STEP_BACK:
+            radius -= 1
+        return radius
+
+    def moments(self) -> tuple[float, float]:
+        return self.mean, self.variance

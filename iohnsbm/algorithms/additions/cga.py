@@ -1,0 +1,41 @@
+"""The compact GA (Harik, Lobo and Goldberg, 1999), with Doerr and Zheng's restarts (2020)."""
+
+import math
+
+import numpy as np
+
+from iohnsbm.core.algorithm import Algorithm, Process
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.support.parameters import parameter
+
+
+class Compact(Algorithm):
+    """Samples two points, and moves each bit's chance by 1/K towards the better one."""
+
+    title = "cGA"
+    size: float = parameter(2.0, above=0, tune=(0.5, 8))  # the first K, in units of √n
+    patience: float = parameter(4.0, above=0, tune=(1, 16))  # generations, in units of K·√n
+
+    def start(self) -> None:
+        self.chances, self.rival = np.full(self.n, 0.5), self.x.copy()
+        self.margin = min(1 / self.n, 0.5)
+        self.K, self.generations = self.size * math.sqrt(self.n), 0
+
+    def step(self, rng: Random, process: Process) -> None:
+        x, rival, chances = self.x, self.rival, self.chances
+        rng.bits(x, chances)
+        self.y = process.evaluate(x)
+        rng.bits(rival, chances)
+        rival_y = process.evaluate(rival)
+        if rival_y != self.y:
+            pace = 1 / self.K if self.y > rival_y else -1 / self.K
+            moved = np.maximum(chances + pace * (x - rival), self.margin)
+            np.copyto(chances, np.minimum(moved, 1 - self.margin))
+        if rival_y > self.y:
+            np.copyto(x, rival)
+            self.y = rival_y
+
+        self.generations += 1
+        if self.generations > self.patience * self.K * math.sqrt(self.n):
+            chances.fill(0.5)
+            self.K, self.generations = 2 * self.K, 0

@@ -1,0 +1,1 @@
+"""Baselines: the PBO benchmark's other algorithms, random search and annealing."""

@@ -1,0 +1,1 @@
+"""Rules for studies of parameter control."""

@@ -1,0 +1,1 @@
+"""What all algorithms share: their interfaces, solvers, engines and random numbers."""

@@ -1,0 +1,141 @@
+"""Any callable that takes an ioh problem, as ioh.Experiment does, and how to set one up."""
+
+import copy
+import inspect
+import random
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.support.checks import plain
+from iohnsbm.support.errors import InputError
+
+OFFERED = ("seed", "rng", "budget")  # the arguments that the runner fills in
+DIMENSION = ("dim", "n", "dimension", "n_variables")  # and these, unless they have a default
+_STARTERS = ("run", "solve", "optimize", "optimise")
+
+
+class UserCallable:
+    """A function, an object, or a class of such objects; and the keywords to give it."""
+
+    def __init__(self, thing: Any, keywords: dict[str, Any], written: object = None) -> None:
+        """If `thing` is a wrapper of ours, `written` is the user's object within it."""
+        self.thing, self.keywords, self.written = (
+            thing,
+            keywords,
+            thing if written is None else written,
+        )
+        self.volatile = False  # running it changes its data, so that only its code identifies it
+        self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
+        try:
+            made = dict.fromkeys(_asked(thing, self.keywords)) | self.keywords
+            _bind(thing, *(() if _is_class(thing) else [None]), **made)
+        except TypeError as error:
+            raise InputError(
+                f"{self.name} cannot be called with just a problem: {error}{self.advice}"
+            ) from None
+
+    @property
+    def advice(self) -> str:
+        """Show the wrapper that a class needs if it is not started by calling it."""
+        if not isinstance(self.thing, type) or _is_class(self.thing):
+            return ""
+        public = [name for name in dir(self.thing) if name[0] != "_"]
+        methods = [name for name in public if callable(getattr(self.thing, name))]
+        method = next(iter(sorted(methods, key=lambda name: name not in _STARTERS)), "run")
+        made, started = ("problem", "") if _signature_size(self.thing) else ("", "problem")
+        wrapper = f"def solve(problem): {self.thing.__name__}({made}).{method}({started})"
+        return f"; name a function that starts it instead, such as `{wrapper}`"
+
+    def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
+        """Give a copy for one run.
+
+        The global generators must be seeded before, for its constructor.
+        """
+        offered = {"seed": seed, "rng": np.random.default_rng(seed), "budget": budget}
+        offered |= dict.fromkeys(DIMENSION, n)
+
+        def asked(thing: Any, given: dict[str, Any]) -> dict[str, Any]:
+            return {name: offered[name] for name in _asked(thing, given)} | given
+
+        thing, keywords = copy.deepcopy((self.thing, self.keywords))
+        if _is_class(thing):
+            thing, keywords = thing(**asked(thing, keywords)), {}
+        _reseed(thing, np.random.default_rng([seed, 1]), 2)
+        return partial(thing, **asked(thing, keywords))
+
+
+def signature_of(thing: Any) -> inspect.Signature | None:
+    try:
+        return inspect.signature(thing)
+    except ValueError:  # as for some functions in C
+        return None
+
+
+def _signature_size(thing: Any) -> int:
+    signature = signature_of(thing)
+    return len(signature.parameters) if signature else 0
+
+
+def _bind(thing: Any, /, *arguments: Any, **keywords: Any) -> None:
+    if signature := signature_of(thing):
+        signature.bind(*arguments, **keywords)
+
+
+def _asked(thing: Any, given: dict[str, Any]) -> list[str]:
+    signature, fixed = signature_of(thing), {*given, *getattr(thing, "keywords", ())}
+    parameters = list(signature.parameters.values()) if signature else []
+    takes_problem = not _is_class(thing)
+    return [
+        each.name
+        for place, each in enumerate(parameters)
+        if each.name not in fixed
+        and (
+            each.name in OFFERED
+            or (each.name in DIMENSION and each.default is each.empty and place >= takes_problem)
+        )
+    ]
+
+
+def _is_class(thing: Any) -> bool:
+    """Tell a class whose objects take the problem from one that takes it itself."""
+    return isinstance(thing, type) and any("__call__" in vars(base) for base in thing.__mro__)
+
+
+def _reseed(holder: Any, source: np.random.Generator, depth: int) -> None:
+    """Seed the generators within an object. Plain copies would make all of its runs the same."""
+    holder = getattr(holder, "__self__", holder)
+    parts = holder.keywords if isinstance(holder, partial) else getattr(holder, "__dict__", {})
+    for part in list(parts.values()):
+        if isinstance(part, np.random.Generator):
+            part.bit_generator.state = type(part.bit_generator)(source.integers(2**32)).state
+        elif isinstance(part, np.random.RandomState | random.Random):
+            part.seed(int(source.integers(2**32)))
+        elif depth and not (
+            inspect.ismodule(part) or inspect.isroutine(part) or inspect.isclass(part)
+        ):
+            _reseed(part, source, depth - 1)
+
+
+def _name(thing: Any) -> str:
+    """Name a callable. An object is named by its `str`, or else by its class and arguments."""
+    if isinstance(thing, partial):
+        given = [f"{name}={value}" for name, value in _plain_values(thing.keywords).items()]
+        return " ".join([_name(thing.func), *given])
+    if inspect.isroutine(thing) or isinstance(thing, type):
+        return thing.__name__
+    text = str(thing)
+    if text.strip() and len(text) < 200 and not re.search(r" at 0x|\n", text):
+        return text
+    signature = signature_of(type(thing))
+    usual = {name: each.default for name, each in signature.parameters.items()} if signature else {}
+    held = _plain_values({name: getattr(thing, name) for name in usual if hasattr(thing, name)})
+    given = [f"{name}={value}" for name, value in held.items() if value != plain(usual[name])]
+    return " ".join([type(thing).__name__, *given])
+
+
+def _plain_values(values: dict[str, Any]) -> dict[str, str]:
+    return {k: plain(v) for k, v in values.items() if isinstance(v, str | int | float | np.number)}

@@ -1,0 +1,153 @@
+"""Lays an object's state out in memory: numbers by value, arrays by address, parts within."""
+
+import hashlib
+from dataclasses import dataclass, is_dataclass
+from functools import cache, cached_property
+from inspect import isfunction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from iohnsbm.core.algorithm import Algorithm
+from iohnsbm.core.best_offspring import BestOffspring
+from iohnsbm.core.configuration import own_logged
+from iohnsbm.core.engines.compiled.reachable import (
+    Reachable,
+    compiled_members,
+    function_of,
+    reachable_hash,
+)
+from iohnsbm.core.engines.goal import Goal
+from iohnsbm.core.rule import Rule, Winner
+from iohnsbm.problems.landscapes.instance import Instance
+from iohnsbm.problems.landscapes.landscape import BitFunction
+from iohnsbm.support.parameters import parameter_fields, type_name
+from iohnsbm.support.user_code.fingerprint import is_library, without_prefix
+
+
+class Struct:
+    """An object that compiled code can hold inside another."""
+
+    def __init__(self, **state: Any) -> None:
+        vars(self).update(state)
+
+
+_STRUCTS = (Struct, Rule, Winner, BestOffspring, Algorithm, BitFunction, Instance, Goal)
+
+
+class Array(NamedTuple):
+    dtype: str
+    ndim: int
+
+    def columns(self, name: str) -> list[str]:
+        return [f"{name}__address", *(f"{name}__size{axis}" for axis in range(self.ndim))]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """There is one object for each distinct layout, so they compare by identity."""
+
+    cls: type
+    code: str  # the hash of all that its compiled methods can reach
+    cacheable: bool  # the hash covers everything, so its kernels may be kept on disk
+    fields: tuple[tuple[str, "str | Array | Layout"], ...]
+
+    @cached_property
+    def name(self) -> str:
+        """A hash of all that its compiled methods depend on."""
+        fields = [(name, getattr(held, "name", held)) for name, held in self.fields]
+        text = f"{without_prefix(self.cls.__module__)}.{self.cls.__qualname__}{self.code}{fields}"
+        return "S" + hashlib.sha256(text.encode()).hexdigest()[:20]
+
+    @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        columns: list[Any] = []
+        for name, held in self.fields:
+            if isinstance(held, Array):
+                columns += [(column, "i8") for column in held.columns(name)]
+            else:
+                columns.append((name, held.dtype if isinstance(held, Layout) else held))
+        return np.dtype(columns or [("_nothing", "i8")], align=True)
+
+
+class Packed:
+    """An object's state in memory. It keeps the arrays alive whose addresses it holds."""
+
+    def __init__(self, thing: object) -> None:
+        self._arrays: list[np.ndarray] = []
+        self.layout, values = _laid_out(thing, self._arrays)
+        self.memory = np.array([values], self.layout.dtype)
+        self.address = self.memory.ctypes.data
+        self.now = self.memory[0]
+
+    def offset(self, path: list[str]) -> tuple[int, np.dtype[Any]]:
+        """Give where in memory a number is, and its type."""
+        offset, dtype = 0, self.layout.dtype
+        for name in path:
+            dtype, within = dtype.fields[name][:2]  # type: ignore[index]
+            offset += within
+        return offset, dtype
+
+
+def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[Any, ...]]:
+    """Give an object's layout and values, without attributes that compiled code cannot hold."""
+    kind: Any = type(thing)
+    code, class_state, unused = (_our_class if is_library(kind) else _describe_class)(kind)
+    fields: list[Any] = []
+    values: list[Any] = []
+    cacheable = code.is_complete
+    state = class_state | vars(thing)
+    for name, dtype in _sorted_with_dtypes(tuple(state), tuple(map(type, state.values())), unused):
+        value = state[name]
+        if dtype:
+            fields.append((name, dtype))
+            values.append(value)
+        elif isinstance(value, np.ndarray):
+            if value.ndim and value.flags.c_contiguous and value.dtype.kind in "biuf":
+                fields.append((name, Array(value.dtype.str, value.ndim)))
+                values += [value.ctypes.data, *value.shape]
+                arrays.append(value)
+        elif isinstance(value, _STRUCTS):
+            layout, inner = _laid_out(value, arrays)
+            fields.append((name, layout))
+            values.append(inner)
+            cacheable &= layout.cacheable
+    return _shared(kind, code.digest, cacheable, tuple(fields)), tuple(values or [0])
+
+
+_shared: Any = cache(Layout)
+
+
+def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], frozenset[str]]:
+    """Give its compiled code, its class attributes, and the optional parameters to leave out.
+
+    Such a parameter may be None or a number. Leaving it out lets one kernel serve both.
+    """
+    code = reachable_hash(map(function_of, compiled_members(kind).values()))
+    state: dict[str, Any] = {}
+    for owner in reversed(kind.__mro__[:-1]):
+        state.update(vars(owner))
+    state = {k: v for k, v in state.items() if not (k.startswith("__") or isfunction(v))}
+    parameters = parameter_fields(kind) if is_dataclass(kind) else {}
+    optional = {
+        name
+        for name, field in parameters.items()
+        if field.default is None or type_name(field).endswith("None")
+    }
+    return code, state, frozenset(optional - code.names - set(own_logged(kind)))
+
+
+_our_class = cache(_describe_class)  # a user's class may change between two runs
+
+
+@cache
+def _sorted_with_dtypes(
+    names: tuple[str, ...], types: tuple[type, ...], unused: frozenset[str]
+) -> list[tuple[str, str | None]]:
+    pairs = zip(names, types, strict=True)
+    return sorted((name, _scalar_dtype(held)) for name, held in pairs if name not in unused)
+
+
+def _scalar_dtype(held: type) -> str | None:
+    kinds = ((bool | np.bool_, "?"), (np.uint64, "u8"), (int | np.integer, "i8"), (float, "f8"))
+    return next((code for kind, code in kinds if issubclass(held, kind)), None)

@@ -1,0 +1,72 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from iohnsbm.support.checks import plain
+from iohnsbm.support.console import TextTable, html_table, short_bits
+
+Stopped = Literal[
+    "optimum",
+    "target",
+    "budget",
+    "returned",
+    "seconds",
+    "callback",
+    "interrupt",
+    "exhausted",
+    "error",
+    "infeasible",
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The best point of a run, and how the run ended.
+
+    `y` is what the problem returned, and `raw_y` the value before the instance's transformation.
+    The same solver with this `seed`, called with this `run`, repeats the run.
+    """
+
+    x: np.ndarray
+    y: float
+    raw_y: float
+    evaluations: int
+    seed: int
+    run: int
+    stopped: Stopped
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(
+            np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
+        )
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={value}" for name, value in self._shown())
+        return f"Result({shown})"
+
+    def _repr_html_(self) -> str:
+        return html_table("Result", TextTable((), self._shown(), (True, True)))
+
+    def _shown(self) -> list[tuple[str, str]]:
+        raw = [] if self.raw_y == self.y else [("raw_y", plain(self.raw_y))]
+        rest: list[tuple[str, str]] = [
+            ("evaluations", str(self.evaluations)),
+            ("stopped", self.stopped),
+        ]
+        rest += [("seed", str(self.seed)), ("run", str(self.run))]
+        return [("y", plain(self.y)), *raw, *rest, ("x", short_bits("".join(map(str, self.x))))]
+
+
+class Improvement(NamedTuple):
+    evaluations: int
+    y: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Found(Result):
+    """The result of `maximize` or `minimize`."""
+
+    history: list[Improvement]  # the first evaluation, and each one that was better than all before

@@ -1,0 +1,68 @@
+"""A rule as the value of an algorithm's parameter."""
+
+import copy
+from typing import Any
+
+from iohnsbm.core.rule import Rule, changes_lambda
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.parameters import changed, configure, parameter_fields
+from iohnsbm.support.registry import KEYS, SOLVERS
+from iohnsbm.support.user_code import references
+
+
+class NamedRule(str):
+    """A configured rule, which names and records show as text, such as `var:F=0.9`."""
+
+    rule: Rule
+    source: str  # gives it again, if its class can be imported
+
+    @property
+    def is_users(self) -> bool:
+        return type(self.rule) not in KEYS
+
+
+def named_rule(given: Any) -> NamedRule:
+    """Take a key or `file.py:Name` with settings after colons, a rule, a solver, or their class."""
+    if isinstance(given, NamedRule):
+        return given
+    rule = _from_text(given) if isinstance(given, str) else getattr(given, "_rule", given)
+    if isinstance(rule, type):
+        rule = getattr(rule, "rule", rule)
+        rule = configure(rule, {}) if issubclass(rule, Rule) else rule
+    if not isinstance(rule, Rule):
+        raise InputError(f"{given} is not a rule, so it cannot choose mutation strengths")
+    kind = type(rule)
+    if changes_lambda(kind):
+        raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")
+    if getattr(given, "_is_comma", kind.default_survival == "comma"):
+        raise InputError(f"{given} has comma survival, but a mutation cannot decide who survives")
+    named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))
+    named.rule = copy.copy(rule)
+    named.source = ":".join([KEYS.get(kind) or references.reference_to(kind), *changed(rule)])
+    return named
+
+
+def _from_text(text: str) -> Any:
+    head, settings = arguments.split_spec(text)
+    kind = class_named(head)
+    if not (isinstance(kind, type) and issubclass(kind, Rule)):
+        return kind
+    return configure(kind, inner_settings(kind, settings))
+
+
+def inner_settings(kind: type, settings: str) -> dict[str, str]:
+    """Read `F=0.9:r_init=2`, in which colons stand where an algorithm's settings have commas."""
+    return arguments.sweep(settings.replace(":", ","), parameter_fields(kind), lambda _: False)[0]
+
+
+def class_named(head: str) -> Any:
+    key = head.lower().replace("_", "-")
+    rules = {name: each.rule for name, each in SOLVERS.items() if issubclass(each.rule, Rule)}
+    if key not in rules and not references.is_reference(head):
+        raise checks.unknown("rule", head, rules)
+    return rules.get(key) or references.load(head)
+
+
+def rules_within(method: object) -> dict[str, NamedRule]:
+    return {name: value for name, value in vars(method).items() if isinstance(value, NamedRule)}

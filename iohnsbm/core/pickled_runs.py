@@ -1,0 +1,89 @@
+"""The state of a run that is under way, as pickles hold it."""
+
+from dataclasses import asdict
+from typing import Any
+
+from iohnsbm.core.configuration import configured
+from iohnsbm.core.engines.ask_tell_run import AskTellRun
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.engines.process import PlainProcess
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.problems.traits import Traits
+from iohnsbm.support.registry import SOLVERS
+
+Pickled = dict[str, Any]
+_RUN_SETTINGS = ("budget", "target", "seed", "run")
+
+
+def record_of_run(run: AskTellRun) -> Pickled:
+    plan, process = run.plan, run.process
+    return {
+        "kind": "run",
+        "rule": run.method,
+        "name": plan.name,
+        "problem": asdict(plan.problem),
+        "settings": {name: getattr(plan, name) for name in _RUN_SETTINGS}
+        | {"comma": plan.algorithm.comma},
+        "lambda": plan.algorithm.lambda_,
+        "drawn": run.rng.drawn,
+        "bits drawn": run.rng.bits_drawn,
+        "evaluations": process.evaluations,
+        "stopped": process.stopped,
+        "best": (process.best_x, process.best_y, process.best_raw, process.best_penalty),
+        "parent": (run.x, run.parent_y),
+        "strength": run.strength,
+        "asked": run.waiting,
+    }
+
+
+def restored_run(record: Pickled) -> AskTellRun:
+    rule, problem = record["rule"], Traits(**record["problem"])
+    run = object.__new__(AskTellRun)
+    settings = dict(record["settings"])
+    algorithm = configured(rule, record["lambda"], settings.pop("comma", False))
+    plan = run.plan = Plan(algorithm, record["name"], problem, **settings)
+    process = run.process = PlainProcess(plan)
+    process.evaluations, process.stopped = record["evaluations"], record["stopped"]
+    process.best_x, process.best_y, process.best_raw, process.best_penalty = record["best"]
+    run.method, run.rng = rule, Random(plan.key, problem.n, record["drawn"])
+    run.rng.bits_drawn = record["bits drawn"]
+    run.x, run.parent_y = record["parent"]
+    run.strength, run.waiting = record["strength"], record["asked"]
+    return run
+
+
+def old_run_of(state: dict[str, Any]) -> AskTellRun | None:
+    """Take the attributes of a solver or search of version 1.0 or 1.1, and give its run."""
+    old = state.get("_run") or state.get("_search")
+    if old is None:
+        return None
+    run = vars(old)
+    if "process" in run:  # version 1.1
+        process = vars(run["process"])
+        rule = run["method"]
+        best = [process[f"best_{name}"] for name in ("x", "y", "raw", "penalty")]
+        parent_y, asked = run.get("_parent_y"), run.get("waiting", [])
+    else:
+        process, rule = run, run["rule"]
+        best = [run["_best_x"], run["_best_y"], run["_best_raw"], 0.0]
+        parent_y, asked = run["_best_y"], state.get("_asked", [])
+        if isinstance(rule, SOLVERS["var"].rule):
+            vars(rule).setdefault("c", 0)  # which only counts; the variance is stored
+    plan = vars(run["plan"])
+    return restored_run(
+        {
+            "rule": rule,
+            "name": plan["algorithm"],
+            "problem": vars(plan["problem"]),
+            "settings": {name: plan[name] for name in ("budget", "target", "seed", "run")},
+            "lambda": plan["lambda_"],
+            "drawn": run["rng"].drawn,
+            "bits drawn": vars(run["rng"]).get("_bits_drawn", 0),
+            "evaluations": process["evaluations"],
+            "stopped": process["stopped"],
+            "best": best,
+            "parent": (run.get("x"), parent_y),
+            "strength": run.get("strength", 0),
+            "asked": asked,
+        }
+    )

@@ -1,0 +1,135 @@
+"""Pickles solvers, searches and results as records that do not depend on the package's layout.
+
+Such a pickle calls `iohnsbm._restore` with a dictionary of plain values, NumPy arrays and the
+user's own classes. docs/development.md lists the kinds of records.
+"""
+
+import copyreg
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from iohnsbm.algorithms import catalogue  # noqa: F401  It fills the registry.
+from iohnsbm.core.ask_tell import AskTell
+from iohnsbm.core.configuration import configured
+from iohnsbm.core.engines.ask_tell_run import AskTellRun
+from iohnsbm.core.engines.result import Found, Improvement, Result
+from iohnsbm.core.named_rule import NamedRule
+from iohnsbm.core.pickled_runs import Pickled, record_of_run, restored_run
+from iohnsbm.core.solver import Solver
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.parameters import configure, values_of
+from iohnsbm.support.registry import KEYS, SOLVERS
+from iohnsbm.support.version import PICKLE_VERSION
+
+_SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
+
+
+def _restore(record: Pickled) -> Any:
+    if record["version"] > PICKLE_VERSION:
+        raise InputError(f"this {record['kind']} was pickled by a newer iohnsbm")
+    return _RESTORERS[record["kind"]](record)
+
+
+_restore.__module__ = "iohnsbm"
+
+
+def _solver_record(solver: Solver) -> Pickled:
+    settings = dict(solver.__getstate__())  # type: ignore[call-overload]
+    method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
+    if run is not None and not isinstance(run, AskTellRun):
+        run = {name: run.watched(name) for name in configured(method).logged}
+    return {
+        "kind": "solver",
+        "class": _SOLVER_KEYS.get(type(solver), type(solver)),
+        "algorithm": method,
+        "settings": settings,
+        "runs": dict(calls),
+        "latest": run,
+    }
+
+
+def _solver(record: Pickled) -> Solver:
+    kind, latest = record["class"], record["latest"]
+    solver: Solver = object.__new__(SOLVERS.get(kind, Solver) if isinstance(kind, str) else kind)
+    run = _FinishedRun(latest) if isinstance(latest, dict) else latest
+    vars(solver).update(record["settings"], _rule=record["algorithm"], _run=run)
+    vars(solver)["_calls"] = Counter(record["runs"])
+    return solver
+
+
+class _FinishedRun:
+    """All that a solver still needs of its latest run: the values that a logger can watch."""
+
+    def __init__(self, values: dict[str, float]) -> None:
+        self.watched = values.__getitem__
+
+
+def _method_record(method: Any) -> Pickled:
+    """A built-in rule or algorithm. It has a state once it has been started."""
+    key, parameters, is_started = (
+        KEYS[type(method)],
+        values_of(method),
+        hasattr(method, "n"),
+    )
+    state = {k: v for k, v in vars(method).items() if is_started and k not in parameters}
+    return {"kind": "algorithm", "key": key, "parameters": parameters, "state": state}
+
+
+def _method(record: Pickled) -> Any:
+    method = configure(SOLVERS[record["key"]].rule, record["parameters"])
+    vars(method).update(record["state"])
+    return method
+
+
+def _mutation_record(named: NamedRule) -> Pickled:
+    return {"kind": "mutation", "name": str(named), "rule": named.rule, "source": named.source}
+
+
+def _mutation(record: Pickled) -> NamedRule:
+    named = NamedRule(record["name"])
+    named.rule, named.source = record["rule"], record["source"]
+    return named
+
+
+def _result_record(result: Result) -> Pickled:
+    record = {"kind": "result"} | vars(result)
+    if isinstance(result, Found):
+        record["history"] = list(map(tuple, result.history))
+    return record
+
+
+def _result(record: Pickled) -> Result:
+    values = {field.name: record[field.name] for field in fields(Result)}
+    if "history" in record:
+        return Found(**values, history=[Improvement(*pair) for pair in record["history"]])
+    return Result(**values)
+
+
+_RESTORERS: dict[str, Callable[[Pickled], Any]] = {
+    "solver": _solver,
+    "algorithm": _method,
+    "mutation": _mutation,
+    "search": lambda record: AskTell(record["run"]),
+    "run": restored_run,
+    "result": _result,
+}
+_RECORDERS: dict[type, Callable[[Any], Pickled]] = {
+    Solver: _solver_record,
+    **dict.fromkeys(KEYS, _method_record),
+    NamedRule: _mutation_record,
+    AskTell: lambda search: {"kind": "search", "run": search._run},
+    AskTellRun: record_of_run,
+    Result: _result_record,
+    Found: _result_record,
+}
+
+
+def _reduced(thing: object) -> tuple[Any, ...]:
+    record = _RECORDERS[Solver if isinstance(thing, Solver) else type(thing)](thing)
+    return _restore, ({"version": PICKLE_VERSION} | record,)
+
+
+for _kind in _RECORDERS:
+    copyreg.pickle(_kind, _reduced)

@@ -1,0 +1,150 @@
+"""The interface of every rule, built-in or a user's."""
+
+import copy
+import dataclasses
+import math
+from collections.abc import Hashable
+from functools import lru_cache
+from numbers import Real
+from typing import Any, ClassVar, TypeVar, cast, dataclass_transform
+
+import numpy as np
+
+from iohnsbm.core.sampling.binomial import NO_STRENGTH
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.support.checks import MAX_LAMBDA
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.parameters import declare_parameters, parameter_fields
+from iohnsbm.support.user_code.fingerprint import assigns_attribute, functions_of
+
+T = TypeVar("T")
+_RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}
+
+
+@dataclasses.dataclass
+class Winner:
+    """The best offspring of a generation."""
+
+    index: int = 0  # its place in the generation, from 0
+    strength: int = 0  # how many bits it flipped
+    improved: bool = False  # it is better than the parent
+    accepted: bool = False  # it is at least as good, so that it survives under plus survival
+    successes: int = 0  # how many of the λ offspring were at least as good as the parent
+    is_zero: bool = False  # the problem is maximised, and the winner's raw value is 0
+    value: float = 0.0  # raw, as in the logs
+
+
+@dataclass_transform(kw_only_default=True)
+class Rule:
+    """How a (1+λ) algorithm chooses its mutation strengths.
+
+    Annotated class attributes are the parameters. Whatever `start` assigns is the state of a run.
+    The engine keeps `n` and `parent_value` up to date. A rule may assign to `lambda_`, which takes
+    effect from the next generation.
+    """
+
+    title: ClassVar[str] = ""  # the name in results; the class's name if empty
+    default_lambda: ClassVar[int] = 1
+    default_survival: ClassVar[str] = "plus"  # or "comma"
+    only_for: ClassVar[str] = ""  # the ioh problem that the rule is made for, or "A or B"
+    logged: ClassVar[tuple[str, ...]] = ()  # attributes that `log_parameters` adds to the logs
+
+    n: int
+    lambda_: int
+    parent_value: float  # raw; 0 until the first parent has been evaluated
+    random_ties: bool = False  # the winner among equals is random instead of the first
+
+    def __init_subclass__(cls) -> None:
+        declare_parameters(cls)
+        if clash := _RESERVED.intersection(parameter_fields(cls)):
+            raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+        if isinstance(vars(cls).get("lambda_"), int) and "default_lambda" not in vars(cls):
+            cls.default_lambda = vars(cls)["lambda_"]
+
+    def __post_init__(self) -> None:
+        """Check what ranges cannot say about the parameters."""
+
+    def start(self) -> None:
+        """Set up the state of a run. This always runs in plain Python."""
+
+    def sample(self, rng: Random, i: int) -> int:
+        """Draw how many bits, from 0 to n, offspring i (from 0) of the generation flips."""
+        raise NotImplementedError
+
+    def update(self, rng: Random, winner: Winner) -> None:
+        """Learn from a generation, before its winner replaces the parent."""
+
+    def moments(self) -> tuple[float, float]:
+        """Give the mean and variance of the strength, for loggers."""
+        return math.nan, math.nan
+
+
+class ToldItsProblem(Rule):
+    """A built-in rule that needs the name of its PBO function before it starts."""
+
+    problem = ""
+
+    def on(self, problem: str) -> Rule:
+        told = copy.copy(self)
+        told.problem = problem
+        return told
+
+
+def fresh_copy(configured: T) -> T:
+    fresh = object.__new__(type(configured))
+    # One by one, since Python reads such attributes faster than those of a copied __dict__.
+    for name, value in copy.deepcopy(vars(configured)).items():
+        setattr(fresh, name, value)
+    return fresh
+
+
+def started(rule: Rule, n: int, lambda_: int) -> Rule:
+    """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
+    fresh = fresh_copy(rule)
+    fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
+    fresh.start()
+    return fresh
+
+
+def changes_lambda(kind: type) -> bool:
+    """Tell whether this is the class of a rule whose code assigns to `lambda_`."""
+    return issubclass(kind, Rule) and _assigns_lambda(cast(Hashable, kind))
+
+
+@lru_cache(maxsize=256)
+def _assigns_lambda(kind: Any) -> bool:
+    owners = (base for base in kind.__mro__ if base is not Rule)
+    methods = [method for owner in owners for method in functions_of(owner)]
+    return assigns_attribute(methods, "lambda_")
+
+
+def checked_lambda(rule: Rule) -> int:
+    """Give the size of the rule's next generation."""
+    lambda_ = rule.lambda_
+    is_number = type(lambda_) is int or isinstance(lambda_, Real)  # the first test is quicker
+    if is_number and 1 <= lambda_ <= MAX_LAMBDA and lambda_ == int(lambda_):
+        return int(lambda_)
+    raise lambda_error(rule, lambda_)
+
+
+def lambda_error(rule: Rule, lambda_: object) -> InputError:
+    return InputError(
+        f"{type(rule).__name__} set lambda_ to {lambda_}, but λ must be a whole number from 1 to "
+        f"{MAX_LAMBDA:,}; keep a real-valued λ in an attribute of its own"
+    )
+
+
+def checked_strength(rule: Rule, strength: Any) -> int:
+    """Take a whole number of any type, such as 2.0."""
+    number = float(strength) if isinstance(strength, Real | np.bool_) else math.nan
+    if 0 <= number <= rule.n and number.is_integer():
+        return int(number)
+    raise strength_error(rule, strength)
+
+
+def strength_error(rule: Rule, strength: object) -> InputError:
+    hint = " (rng gives that if a parameter is NaN)" if str(strength) == str(NO_STRENGTH) else ""
+    return InputError(
+        f"{type(rule).__name__}.sample returned {strength!r}, "
+        f"but a strength must be an integer from 0 to n = {rule.n}{hint}"
+    )

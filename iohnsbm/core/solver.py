@@ -1,0 +1,348 @@
+"""A rule or algorithm with its settings, callable on an ioh problem."""
+
+import copyreg
+import inspect
+import re
+import secrets
+from collections import Counter
+from typing import Any, ClassVar, SupportsIndex
+
+from numpy.typing import ArrayLike
+
+from iohnsbm.core.algorithm import Algorithm
+from iohnsbm.core.ask_tell import AskTell
+from iohnsbm.core.callables import UserCallable
+from iohnsbm.core.configuration import Configuration, configured
+from iohnsbm.core.engines.ask_tell_run import AskTellRun
+from iohnsbm.core.engines.ioh_engine import plain_run
+from iohnsbm.core.engines.plain_run import PlainRun
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.engines.result import Result
+from iohnsbm.core.pickled_runs import old_run_of
+from iohnsbm.core.rule import Rule
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.problems.traits import Traits, traits_of
+from iohnsbm.support import checks, formulas
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import IohProblem
+from iohnsbm.support.parameters import (
+    configure,
+    defaults,
+    parameter_fields,
+    parameters_of_subclasses,
+)
+from iohnsbm.support.registry import register
+from iohnsbm.support.warning import warn
+
+
+def fresh_seed() -> int:
+    return secrets.randbits(52)  # exact as a double, which is how ioh logs run attributes
+
+
+class Solver:
+    """A (1+λ) algorithm that follows a rule, or a whole algorithm. Call it on an ioh problem.
+
+    Args:
+        rule: A subclass of `Rule` or of `Algorithm`.
+        lambda_: Offspring per generation.
+        survival: "plus" keeps the parent unless the best offspring is at least as good. With
+            "comma", the best offspring always replaces the parent.
+        budget: Evaluations per run, such as 5000 or "100n"; by default max(10,000, 5n²).
+        target: A raw value, as in the logs, at which a run stops, such as 90 or "0.9n".
+        seed: Makes runs repeatable. Without it every run draws its own.
+        name: What `str(solver)` gives, and so the name in logs.
+        parameters: The rule's or algorithm's own.
+    """
+
+    def __init__(
+        self,
+        rule: type[Rule] | type[Algorithm],
+        /,
+        *,
+        lambda_: int | None = None,
+        budget: float | str | None = None,
+        target: float | str | None = None,
+        seed: int | None = None,
+        name: str | None = None,
+        **parameters: Any,
+    ) -> None:
+        _check_kind(rule)
+        if lambda_ is not None and issubclass(rule, Algorithm):
+            parameters["lambda_"] = lambda_
+        survival = parameters.pop("survival", None) if takes_survival(rule) else None
+        self._rule: Any = configure(rule, parameters)
+        self._calls: Counter[tuple[str, int, int]] = Counter()
+        self._run: PlainRun | None = None
+        if issubclass(rule, Rule):
+            self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
+            if takes_survival(rule):
+                self.survival = rule.default_survival if survival is None else survival
+                _warn_of_own_survival(rule, survival)
+        self.budget: Any = budget
+        self.target: Any = target
+        self.seed, self.name = seed, name
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Check a setting whenever it is set, also after construction."""
+        if name.startswith("_"):
+            super().__setattr__(name, value)
+        elif name in _OWN:
+            super().__setattr__(name, _checked(name, value))
+        elif name in self.parameters:
+            self._set_parameter(name, value)
+        elif name in ("lambda_", "survival"):
+            self._set_for_loop(name, value)
+        else:
+            self._warn_if_misspelt(name)
+            super().__setattr__(name, value)
+
+    def _set_parameter(self, name: str, value: object) -> None:
+        self._rule = configure(type(self._rule), self.parameters | {name: value})
+        if name in vars(self):  # where it hides a subclass's default
+            vars(self)[name] = self.parameters[name]
+
+    def _set_for_loop(self, name: str, value: object) -> None:
+        if not isinstance(self._rule, Rule):
+            raise checks.unknown("parameter", name, self.parameters)
+        if name == "lambda_":
+            value = _CHECKS[name](name, value)
+        else:
+            checks.choice(name, value, SURVIVALS)
+        super().__setattr__(name, value)
+        if (
+            name == "survival"
+            and value == self._rule.default_survival
+            and not hasattr(type(self), name)
+        ):
+            del vars(self)[name]  # since stored fingerprints cover a solver's attributes
+
+    def _warn_if_misspelt(self, name: str) -> None:
+        """Warn of a name that looks like a setting.
+
+        Others are allowed, for ioh.Experiment to log.
+        """
+        if hasattr(self, name):
+            return
+        if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
+            warn(f"{name} is no setting of {self}; did you mean {meant}?")
+        elif name in parameters_of_subclasses(Rule):
+            warn(f"{name} is no setting of {self}, and changes nothing")
+
+    def __copy__(self) -> "Solver":
+        """Give a solver that numbers its further runs on its own."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _calls=self._calls.copy())
+        return twin
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Let subclasses be pickled as `core/pickles.py` has it for this class."""
+        return copyreg.dispatch_table[Solver](self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Only the pickles of versions 1.0 and 1.1 come here."""
+        vars(self).update(state, _run=old_run_of(state))
+        vars(self).pop("_search", None)
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name in self.parameters:
+            return self.parameters[name]
+        if not name.startswith("_") and name in configured(self._rule).logged:
+            return self._run.watched(name) if self._run else 0.0
+        if name == "survival" and takes_survival(type(self._rule)):
+            return self._rule.default_survival
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+
+    @property
+    def _is_comma(self) -> bool:
+        if not takes_survival(type(self._rule)):
+            return False
+        return vars(self).get("survival", self._rule.default_survival) == "comma"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The rule's parameters, defaults included."""
+        return configured(self._rule).parameters
+
+    def __call__(
+        self, problem: IohProblem, *, run: int | None = None, x0: ArrayLike | None = None
+    ) -> Result:
+        """Do one run, from the point `x0` or a random one.
+
+        Without `run`, the solver numbers its calls on each problem from 1.
+        """
+        plan = plan_for(self, traits_of(problem), run, x0)
+        if done := problem.state.evaluations:
+            warn(
+                f"{plan.problem.name} was not reset after {done} evaluations, so a logger will "
+                "join this run to the last one; call problem.reset() between runs"
+            )
+        self._run = plain_run(plan)
+        return self._run.on_ioh(problem)
+
+    def ask_tell(
+        self,
+        problem: IohProblem | int,
+        *,
+        maximize: bool | None = None,
+        run: int | None = None,
+        x0: ArrayLike | None = None,
+    ) -> AskTell:
+        """Start a run that the caller evaluates.
+
+        `problem` is a dimension, with `maximize` saying which way is better, or an ioh problem.
+        The problem is never called: it only makes the run the one that `solver(problem)` gives.
+        """
+        if not isinstance(self._rule, Rule):
+            raise InputError(f"ask/tell is for (1+λ) solvers; call {self} on a problem instead")
+        if not hasattr(problem, "meta_data"):
+            if maximize is None:
+                raise InputError("with a dimension, say maximize=True or maximize=False")
+            n = checks.whole("dimension", problem, 1, checks.MAX_DIMENSION)
+            traits = Traits("", 1, n, checks.flag("maximize", maximize))
+        else:
+            traits = traits_of(problem)
+            if maximize not in (None, traits.maximise):
+                raise InputError(f"maximize={maximize} contradicts the problem {traits.name}")
+        self._run = AskTellRun(plan_for(self, traits, run, x0))
+        return AskTell(self._run)
+
+    def __str__(self) -> str:
+        return self.name or configuration_of(self).name
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self}>"
+
+    @property
+    def mutation_mean(self) -> float:
+        """The centre of the distribution that the current offspring's strength came from."""
+        return self.__getattr__(WATCHED[0])
+
+    @property
+    def mutation_variance(self) -> float:
+        """That distribution's variance, before draws are rounded and kept within 1..n."""
+        return self.__getattr__(WATCHED[1])
+
+    @property
+    def mutation_strength(self) -> float:
+        """How many bits the current offspring flipped; 0 for the first parent."""
+        return self.__getattr__(WATCHED[2])
+
+
+def takes_survival(kind: type) -> bool:
+    """Tell whether `survival` is the solver's setting. A parameter of that name is the rule's."""
+    return issubclass(kind, Rule) and "survival" not in parameter_fields(kind)
+
+
+def loop_defaults(kind: type) -> dict[str, Any]:
+    """Give the settings of the (1+λ) loop that a rule's solver has, with their defaults."""
+    if not issubclass(kind, Rule):
+        return {}
+    survival = {"survival": kind.default_survival} if takes_survival(kind) else {}
+    return {"lambda_": kind.default_lambda, **survival}
+
+
+def _warn_of_own_survival(rule: type[Rule], given: str | None) -> None:
+    if given is None and getattr(rule, "survival", "") == "comma" != rule.default_survival:
+        warn(
+            f"{rule.__name__}.survival is an attribute of its own, and the solver's survival is "
+            'still "plus"; for comma survival, write default_survival = "comma"'
+        )
+
+
+def _check_kind(kind: Any) -> None:
+    if not (isinstance(kind, type) and issubclass(kind, Rule | Algorithm)):
+        raise InputError(f"{kind!r} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
+    if issubclass(kind, Rule) and kind.sample is Rule.sample:
+        raise InputError(f"{kind.__name__} needs a method sample(self, rng, i)")
+    if issubclass(kind, Algorithm) and kind.step is Algorithm.step:
+        raise InputError(f"{kind.__name__} needs a method step(self, rng, process)")
+
+
+def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
+    """Give a callable the settings that every solver has."""
+    solver = object.__new__(Solver)
+    vars(solver).update(dict.fromkeys(_OWN), _rule=user_callable, _calls=Counter(), _run=None)
+    solver.name = name
+    return solver
+
+
+def configuration_of(solver: Solver) -> Configuration:
+    return configured(solver._rule, getattr(solver, "lambda_", 1), solver._is_comma)
+
+
+def stream_name(algorithm: Configuration) -> str:
+    """Python prints a function with its address, on which no random number may depend."""
+    return re.sub(r" at 0x[0-9A-Fa-f]+(?=>)", "", algorithm.name)
+
+
+def plan_for(
+    solver: Solver, problem: Traits, run: int | None = None, x0: ArrayLike | None = None
+) -> Plan:
+    """Give the plan of a solver's next run on a problem, or of the run with the given number."""
+    made_for = getattr(solver._rule, "only_for", "")
+    if made_for and not any(map(problem.is_plain, made_for.split(" or "))):
+        raise InputError(f"{solver} only works on ioh's {made_for}, not on {problem.name}")
+    if x0 is not None:
+        x0 = checks.bits("x0", x0, problem.n)
+    if run is None:
+        counter = (problem.name, problem.instance, problem.n)
+        run = solver._calls[counter] = solver._calls[counter] + 1
+    return Plan(
+        algorithm := configuration_of(solver),
+        stream_name(algorithm),
+        problem,
+        _setting(solver, "budget", problem.n) or problem.default_budget,
+        _setting(solver, "target", problem.n),
+        fresh_seed() if solver.seed is None else solver.seed,
+        checks.whole("run", run, 0),
+        x0,
+    )
+
+
+def _checked(name: str, value: object) -> object:
+    """A formula stays as it is, until the dimension is known."""
+    if name in ("budget", "target") and formulas.is_formula(value):
+        formulas.scaled(name, value, formulas.ANY_DIMENSION)
+        return value
+    return None if value is None else _CHECKS[name](name, value)
+
+
+def _setting(solver: Solver, name: str, n: int) -> Any:
+    value = getattr(solver, name)
+    return None if value is None else _CHECKS[name](name, formulas.scaled(name, value, n))
+
+
+SURVIVALS = ("plus", "comma")
+_OWN = ("budget", "seed", "target", "name")
+_CHECKS: dict[str, Any] = {
+    "lambda_": lambda name, value: checks.whole(name, value, 1, checks.MAX_LAMBDA),
+    "budget": lambda name, value: checks.whole(name, value, 1, checks.MAX_BUDGET),
+    "seed": lambda name, value: checks.whole(name, value, 0, checks.MAX_SEED),
+    "target": checks.real,
+    "name": checks.label,
+}
+
+
+class BuiltIn(Solver):
+    """A solver whose class fixes the rule."""
+
+    rule: ClassVar[Any]  # or the algorithm
+    __signature__: ClassVar[inspect.Signature]
+
+    def __init__(self, **settings: Any) -> None:
+        kind = type(self)  # a subclass may set defaults as class attributes
+        names = [name for name in kind.__signature__.parameters if hasattr(kind, name)]
+        own = {name: getattr(kind, name) for name in names}
+        own = {name: value for name, value in own.items() if not isinstance(value, property)}
+        super().__init__(self.rule, **own | settings)
+        vars(self).update({name: self.parameters[name] for name in own.keys() & self.parameters})
+
+    def __init_subclass__(cls, key: str = "") -> None:
+        """Register a built-in solver under its key, and let help() show the real keywords."""
+        if key:
+            register(key, cls)
+        usual = loop_defaults(cls.rule) | dict.fromkeys(_OWN) | defaults(cls.rule)
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        cls.__signature__ = inspect.Signature(
+            [inspect.Parameter(name, keyword, default=value) for name, value in usual.items()]
+        )

@@ -1,0 +1,128 @@
+"""Turns the `algorithm` argument into solvers."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any, cast
+
+from iohnsbm.algorithms.catalogue import PBO_REFERENCE
+from iohnsbm.core.algorithm import Algorithm
+from iohnsbm.core.callables import UserCallable
+from iohnsbm.core.rule import Rule
+from iohnsbm.core.solver import BuiltIn, Solver, configuration_of, loop_defaults, solver_of
+from iohnsbm.experiment.grid import factories
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.parameters import parameter_fields
+from iohnsbm.support.registry import SOLVERS
+from iohnsbm.support.user_code import references
+
+
+def solvers_from(algorithms: Any) -> list[Solver]:
+    solvers: dict[str, Solver] = {}
+    if isinstance(algorithms, Mapping) or callable(algorithms):
+        algorithms = [algorithms]
+    for algorithm in arguments.separated("algorithm", algorithms):
+        for solver in _expand(algorithm):
+            first = solvers.setdefault(checks.label("name", str(solver)), solver)
+            if first is not solver and _settings(first) != _settings(solver):
+                raise InputError(
+                    f"two different algorithms are both named {str(solver)!r}; label them with "
+                    'name=, or as in {"label": algorithm}'
+                )
+    return list(solvers.values())
+
+
+def _settings(solver: Solver) -> str:
+    algorithm = configuration_of(solver)
+    loop = algorithm.lambda_, algorithm.comma
+    return repr((algorithm.fingerprint.digest, loop, solver.budget, solver.target, solver.seed))
+
+
+def _expand(algorithm: Any) -> list[Solver]:
+    if isinstance(algorithm, Mapping):
+        labelled = [(solver, label) for label in algorithm for solver in _expand(algorithm[label])]
+        for solver, label in labelled:
+            solver.name = label
+        return [solver for solver, _ in labelled]
+    if not isinstance(algorithm, str):
+        return [solver_for(algorithm, {})]
+    head, settings = arguments.split_spec(algorithm)
+    if head.lower().replace("_", "-") == "pbo-reference":
+        if settings:
+            raise InputError("pbo-reference stands for twelve algorithms, and takes no parameters")
+        return [solver for each in PBO_REFERENCE for solver in _expand(each)]
+    thing = thing_named(head)
+    try:
+        if kind := kind_of(thing):
+            known = [*parameter_names(kind), "name"]
+            options = arguments.sweep(settings, known, lambda value: ".py:" not in value)
+            return [solver_for(kind, option) for option in options]
+        if not settings:
+            return [solver_for(thing, {})]
+        options = factories.options_of(thing, settings)
+        return [solver_for(thing, factories.typed(thing, option)) for option in options]
+    except InputError as error:
+        raise InputError(f"{head}: {error}") from error
+
+
+def solver_for(thing: Any, settings: dict[str, Any]) -> Solver:
+    if kind := kind_of(thing):
+        return Solver(kind, **settings)
+    if isinstance(thing, Solver) and not settings and type(thing).__call__ is Solver.__call__:
+        return copy.copy(thing)
+    if not callable(thing):
+        raise InputError(
+            "an algorithm must be a name, a solver, a subclass of iohnsbm.Rule or "
+            f"iohnsbm.Algorithm, or a callable that takes a problem, not {thing!r:.80}"
+        )
+    keywords = {key: value for key, value in settings.items() if key != "name"}
+    label = settings.get("name")
+    if not isinstance(thing, Solver):
+        if isinstance(thing, type) and issubclass(thing, Solver):
+            return solver_for(cast(Any, thing)(**settings), {})
+        return solver_of(UserCallable(thing, keywords), label)
+    solver = solver_of(UserCallable(_Reseeded(thing), keywords, written=thing), label)
+    solver.budget, solver.target, solver.seed = thing.budget, thing.target, thing.seed
+    return solver
+
+
+class _Reseeded:
+    """A solver with its own __call__, as a callable that takes the run's seed and budget.
+
+    Stored fingerprints hold the name of this class and of its attribute.
+    """
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+
+    def __call__(self, problem: Any, seed: int, budget: int) -> None:
+        self.solver.seed, self.solver.budget = seed, budget
+        self.solver(problem)
+
+    def __str__(self) -> str:
+        return self.solver.name or f"{type(self.solver).__name__} {self.solver}"
+
+
+def kind_of(thing: Any) -> type[Rule] | type[Algorithm] | None:
+    if not isinstance(thing, type):
+        return None
+    if issubclass(thing, BuiltIn) and thing in SOLVERS.values():
+        return thing.rule
+    return thing if issubclass(thing, Rule | Algorithm) else None
+
+
+def parameter_names(kind: type[Rule] | type[Algorithm]) -> list[str]:
+    """Give all that can be set, which for a rule includes its solver's λ and survival."""
+    return [*loop_defaults(kind), *parameter_fields(kind)]
+
+
+def thing_named(named: str) -> Any:
+    word = named.lower().replace("_", "-")
+    for key, solver in SOLVERS.items():
+        if word in (key, solver.__name__.lower()):
+            return solver
+    if named.partition(":")[0].lower() in SOLVERS:
+        raise InputError(f"expected key=value after the colon in {named!r}")
+    if not references.is_reference(named):
+        raise checks.unknown("algorithm", named, [*SOLVERS, "pbo-reference"])
+    return references.load(named)

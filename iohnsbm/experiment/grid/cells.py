@@ -1,0 +1,182 @@
+"""The grid of an experiment, checked in full before any work is done."""
+
+import copy
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from iohnsbm.core.engines.engine import Engine
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.engines.run_length import likely_evaluations
+from iohnsbm.core.solver import Solver, plan_for
+from iohnsbm.experiment.grid import problems
+from iohnsbm.experiment.grid.identity import identity_of, is_drawn_anew, values_of
+from iohnsbm.experiment.grid.request import CellRequest, Request
+from iohnsbm.experiment.grid.seed_check import check_seeding
+from iohnsbm.problems.landscapes.lookup import landscape_class
+from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.problems.traits import Traits
+from iohnsbm.support import formulas, user_errors
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Number
+from iohnsbm.support.shards import Asked, Shard
+from iohnsbm.support.user_code import data_files
+from iohnsbm.support.user_code.snapshots import Snapshot
+from iohnsbm.support.warning import warn
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A problem in one dimension."""
+
+    source: problems.Source
+    traits: Traits  # of the first instance
+    function_id: int
+    identity: ScenarioSettings
+    landscape: str  # the class that evaluates it when compiled; "" if there is none
+    data: frozenset[str] = frozenset()  # the files that making and evaluating it has read
+
+
+@dataclass(frozen=True)
+class Cell:
+    """An algorithm on a scenario: the runs of one .dat file."""
+
+    solver: Solver
+    scenario: Scenario
+    plan: Plan  # of run 1 on the first instance
+    code: str
+    given_limits: tuple[
+        Number | None, Number | None
+    ]  # the budget and target, as the user gave them
+    runs: Asked = field(default_factory=dict)
+    snapshots: tuple[Snapshot, ...] = ()  # that its code was imported from
+    differs_from_files: bool = False  # so that a worker would import other code
+
+    def __str__(self) -> str:
+        return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return str(self.solver), self.plan.problem.name, self.plan.problem.n
+
+    def seeded(self, seed: int) -> "Cell":
+        return replace(self, plan=replace(self.plan, seed=seed))
+
+    def seconds(self, engine: type[Engine]) -> float:
+        """Guess how long a run takes, to order the work and to show its progress."""
+        return engine.seconds(self.plan, likely_evaluations(self.plan))
+
+
+@dataclass(frozen=True)
+class Grid:
+    cells: list[Cell]
+    seed: int | None
+    shard: Shard | None = None  # that the command named
+    replace: bool = False  # stored runs with other code, budgets or targets are done again
+    command: str = ""  # as it would be typed, for the folder's record
+    defaults: tuple[str, ...] = ()  # which of "runs" and "instance" nothing has set
+
+
+def checked_grid(request: Request, console: Console) -> Grid:
+    seed = request.seed()
+    return Grid(checked_cells(request.cells(), console), seed)
+
+
+def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
+    """Make each problem and start each algorithm once, so that a mistake shows before any work."""
+    sources = {id(each.source): each.source for each in requests}
+    instances: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for each in requests:
+        instances[id(each.source), each.dimension].update(each.runs)
+    scenarios, cells = {}, {}
+    with console.if_slow() as step:
+        for i, ((source, n), numbers) in enumerate(instances.items(), 1):
+            step(f"Checking problem and dimension {i:,} of {len(instances):,}")
+            scenarios[source, n] = checked_scenario(sources[source], n, sorted(numbers))
+        _check_names(scenarios.values())
+        for each in requests:
+            scenario = scenarios[id(each.source), each.dimension]
+            step(f"Setting up {each.solver} for n = {scenario.traits.n:,}")
+            cell = checked_cell(
+                each.solver, scenario, each.budget, each.target, each.log_parameters
+            )
+            cells[cell.key] = replace(
+                cell, runs=each.runs
+            )  # a built-in problem may have been named twice
+        for cell in {str(cell.solver): cell for cell in reversed(cells.values())}.values():
+            if cell.plan.algorithm.is_callable:
+                step(f"Trying {cell.solver}")
+                check_seeding(cell.plan, cell.scenario.source, cell.scenario.identity.noisy)
+    return list(cells.values())
+
+
+def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
+    if not source.is_users:
+        return _scenario(source, n, instances)
+    with data_files.watched() as read:
+        scenario = _scenario(source, n, instances)
+    return replace(scenario, data=frozenset(read))
+
+
+def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
+    problem, traits = source.make(n, instances[0])
+    values = {}
+    to_check = [] if source.suite == "PBO" else instances  # ioh's suite has every instance
+    for instance in to_check:
+        each = problem if instance == instances[0] else source.problem(traits.n, instance)
+        if (name := each.meta_data.name) != traits.name:
+            raise InputError(f"{traits.name} is called {name} on instance {instance}")
+        if not source.suite:
+            start = time.perf_counter()
+            values[str(instance)] = values_of(each)
+            if calls := each.state.evaluations:  # of which 30 µs are the check's own
+                seconds = (time.perf_counter() - start) / calls - 30e-6
+                traits = replace(traits, call_seconds=max(seconds, traits.call_seconds))
+    if not source.suite and is_drawn_anew(source, traits.n, instances[0], values):
+        warn(
+            f"{traits.name} is another problem each time that it is made, so each run gets its own "
+            "under one name; seed the random numbers that make it, for example by the instance"
+        )
+    if traits.inverted:
+        raise InputError(
+            f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"
+        )
+    identity = identity_of(source, problem, traits, values)
+    function_id = problems.function_id(problem, source)
+    return Scenario(source, traits, function_id, identity, landscape_class(problem))
+
+
+def _check_names(scenarios: Iterable[Scenario]) -> None:
+    """Refuse a name that two factories share."""
+    found: dict[tuple[str, int], Scenario] = {}
+    for each in scenarios:
+        first = found.setdefault((each.traits.name, each.traits.n), each)
+        if first.source != each.source and not (first.source.suite and each.source.suite):
+            raise InputError(
+                f"two problems are both named {each.traits.name!r}; label them, as in "
+                'FILE.py:make:name=easy or {"easy": make}'
+            )
+
+
+def checked_cell(
+    solver: Solver,
+    scenario: Scenario,
+    budget: Number | None,
+    target: Number | None,
+    log_parameters: bool = False,
+) -> Cell:
+    solver, n = copy.copy(solver), scenario.traits.n
+    given = solver.budget if budget is None else budget, solver.target if target is None else target
+    for name, value in (("budget", budget), ("target", target)):
+        own = formulas.scaled(name, getattr(solver, name), n)
+        setattr(solver, name, own if value is None else formulas.scaled(name, value, n))
+        if own not in (None, getattr(solver, name)):
+            raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
+    plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
+    try:
+        plan.started()
+    except user_errors.FAILURES as error:
+        raise InputError(f"{solver}: {user_errors.explain(error)}") from error
+    return Cell(solver, scenario, plan, plan.algorithm.code, given)

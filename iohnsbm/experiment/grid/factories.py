@@ -1,0 +1,88 @@
+"""Reads the arguments of a user's factory or callable, and fills in a factory's dimension."""
+
+import inspect
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from iohnsbm.problems.landscapes.landscape import Landscape
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.parameters import parameter_fields
+
+Factory = Callable[..., Any]
+_DIMENSION, _INSTANCE = ("dimension", "dim", "n", "n_variables", "d"), ("instance", "iid", "i")
+GIVEN = _DIMENSION + _INSTANCE
+_READERS: dict[str, Callable[[str, str], Any]] = {
+    "int": checks.whole,
+    "float": checks.real,
+    "bool": checks.flag,
+    "str": lambda _, text: text,
+    "Path": lambda _, text: Path(text),
+}
+
+
+def is_landscape(factory: Factory) -> bool:
+    return isinstance(factory, type) and issubclass(factory, Landscape)
+
+
+def given_arguments(factory: Factory, n: int, instance: int) -> dict[str, int]:
+    """Give the dimension and instance under the names that the factory uses for them.
+
+    Their order would not tell, since ioh itself has both orders. A dimension of 0 means none.
+    """
+    arguments: dict[str, int] = {}
+    bound = getattr(factory, "keywords", {})
+    for name, parameter in inspect.signature(factory).parameters.items():
+        required = parameter.default is parameter.empty
+        is_a_short_name = name in ("d", "i")  # which with a default may mean anything
+        if name in GIVEN and name not in bound and (required or not is_a_short_name):
+            if name in _DIMENSION and required and not n:
+                raise InputError("no dimension was given")
+            arguments[name] = n if name in _DIMENSION else instance
+        elif parameter.kind is parameter.VAR_KEYWORD and not arguments:
+            arguments = {"dimension": n, "instance": instance}
+        elif required and parameter.kind is not parameter.VAR_KEYWORD:
+            raise InputError(
+                f"a factory is given `dimension` and `instance`, not `{name}`; "
+                f"set that as in FILE.py:NAME:{name}=..."
+            )
+    return {name: value for name, value in arguments.items() if value}
+
+
+def options_of(factory: Factory, settings: str) -> list[dict[str, str]]:
+    """Read a sweep. Only numbers are swept, so that a path keeps its slashes."""
+    parameters = inspect.signature(factory).parameters.values()
+    known = [each.name for each in parameters if each.kind is not each.VAR_KEYWORD]
+    if is_landscape(factory):
+        known = list(parameter_fields(factory))
+    elif len(known) < len(parameters):
+        known += re.findall(r"(?:^|,)\s*(\w+)\s*=", settings)
+    return arguments.sweep(settings, [*known, "name"], _are_numbers)
+
+
+def _are_numbers(text: str) -> bool:
+    return not any(isinstance(_guessed(part), str) for part in text.split("/"))
+
+
+def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
+    """Convert texts to the types of the parameters' annotations, or else to what they look like."""
+    if is_landscape(factory):  # which reads its own
+        return dict(option)
+    parameters, values = inspect.signature(factory).parameters, {}
+    for name, text in option.items():
+        kind: Any = parameters[name].annotation if name in parameters else None
+        if name == "name" or (name in parameters and isinstance(parameters[name].default, str)):
+            kind = str
+        read = _READERS.get(getattr(kind, "__name__", str(kind)))
+        values[name] = read(name, text) if read else _guessed(text)
+    return values
+
+
+def _guessed(text: str) -> Any:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)

@@ -1,0 +1,116 @@
+"""What a command asks for, converted once from the loose forms in which people give it."""
+
+from dataclasses import dataclass
+from itertools import product
+
+from iohnsbm.core.solver import Solver
+from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.experiment.grid.problems import Source, sources_from
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Number, Numbers, Problems
+from iohnsbm.support.shards import WHOLE, Asked, Shard
+
+MAX_CELLS = 100_000
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """How each combination of algorithm, problem and dimension is to be run."""
+
+    instances: list[int]
+    runs: int
+    budget: Number | None = None  # this and the target may depend on n
+    target: Number | None = None
+    seed: int | None = None
+    log_parameters: bool = False
+    shard: Shard = WHOLE
+
+    @classmethod
+    def read(
+        cls,
+        *,
+        instance: Numbers = 1,
+        runs: Number = 10,
+        budget: Number | None = None,
+        target: Number | None = None,
+        seed: Number | None = None,
+        log_parameters: bool = False,
+        shard: object = None,
+    ) -> "RunSettings":
+        return cls(
+            instances=arguments.whole_numbers("instance", instance, checks.MAX_INSTANCE),
+            runs=checks.whole("runs", runs, 1, checks.MAX_RUNS),
+            budget=budget,
+            target=target,
+            seed=None if seed is None else checks.whole("seed", seed, 0, checks.MAX_SEED),
+            log_parameters=bool(log_parameters),
+            shard=WHOLE if shard is None else Shard.read(shard),
+        )
+
+
+@dataclass(frozen=True)
+class CellRequest:
+    """The runs that are asked of one algorithm on one problem in one dimension."""
+
+    solver: Solver
+    source: Source
+    dimension: int  # 0 if the problem has its own
+    runs: Asked
+    budget: Number | None
+    target: Number | None
+    log_parameters: bool
+
+
+@dataclass(frozen=True)
+class Request:
+    """Every combination of these solvers, problems and dimensions."""
+
+    solvers: list[Solver]
+    sources: list[Source]
+    dimensions: list[int]  # just 0 if each problem has its own
+    settings: RunSettings
+
+    @classmethod
+    def read(
+        cls,
+        algorithm: Algorithms,
+        problem: Problems,
+        dimension: Numbers | None,
+        settings: RunSettings,
+    ) -> "Request":
+        solvers, sources = solvers_from(algorithm), sources_from(problem)
+        if dimension is not None:
+            dimensions = arguments.whole_numbers("dimension", dimension, checks.MAX_DIMENSION)
+        elif all(source.suite in ("GRAPH", "") for source in sources):
+            dimensions = [0]
+        else:
+            raise InputError("no dimension was given")
+        size = len(solvers) * len(sources) * len(dimensions) * len(settings.instances)
+        if size > MAX_CELLS:
+            raise InputError(
+                f"the grid has {size:,} combinations of algorithm, problem, dimension and "
+                f"instance, and at most {MAX_CELLS:,} are allowed"
+            )
+        return cls(solvers, sources, dimensions, settings)
+
+    def cells(self) -> list[CellRequest]:
+        settings = self.settings
+        runs = {instance: {settings.shard: settings.runs} for instance in settings.instances}
+        return [
+            CellRequest(
+                *combination, runs, settings.budget, settings.target, settings.log_parameters
+            )
+            for combination in product(self.solvers, self.sources, self.dimensions)
+        ]
+
+    def seed(self) -> int | None:
+        return one_seed(self.settings.seed, self.solvers)
+
+
+def one_seed(seed: int | None, solvers: list[Solver]) -> int | None:
+    """Give the seed of a command and its solvers, if they have any."""
+    seeds = {seed, *(solver.seed for solver in solvers)} - {None}
+    if len(seeds) > 1:
+        raise InputError(f"an experiment has one seed, but {len(seeds)} different ones were given")
+    return seeds.pop() if seeds else None

@@ -1,0 +1,52 @@
+"""Tries a user's callable for a few evaluations, to see whether seeds control it."""
+
+import zlib
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.core.algorithm import Stop
+from iohnsbm.core.engines.callable_run import CallableRun, EvaluationGuard
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.experiment.grid.problems import Source
+from iohnsbm.support import user_errors
+from iohnsbm.support.warning import warn
+
+_EVALUATIONS, _SECONDS = 300, 0.5
+MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
+
+
+def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
+    method = plan.algorithm.method
+    before = plan.algorithm.fingerprint
+    count = min(_EVALUATIONS, int(_SECONDS / plan.problem.call_seconds) + 2)
+    short = replace(plan, cutoff=min(count, plan.budget))
+    first, again, other = (_points(replace(short, run=run), source) for run in (1, 1, 2))
+    method.volatile = plan.algorithm.fingerprint != before
+    if first != again and not noisy:
+        warn(
+            f"{method.name} is not repeatable: one seed gave two different runs, so `replay` "
+            "cannot confirm them. Draw from `random` or `numpy.random`, or take an argument `seed` "
+            "or `rng`, and keep no state outside the object"
+        )
+    elif first and first == other and plan.problem.n >= 16:
+        warn(
+            f"two runs of {method.name} began with the same {len(first)} points. If it sets a "
+            "seed of its own, all its runs are the same"
+        )
+
+
+def _points(plan: Plan, source: Source) -> list[int]:
+    points: list[int] = []
+
+    class Recording(EvaluationGuard):
+        def evaluate(self, x: Any) -> Any:
+            y = super().evaluate(x)
+            points.append(zlib.crc32(np.array(x, np.int8).tobytes()))
+            return y
+
+    with suppress(Stop, *user_errors.FAILURES):  # if it matters, a run will say so
+        CallableRun(plan).on_ioh(source.problem(plan.problem.n, plan.problem.instance), Recording)
+    return points

@@ -1,0 +1,236 @@
+"""Picks algorithms, problems and dimensions out of stored data, by name or as `run` takes them.
+
+Every command that selects comes here.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from types import FunctionType
+from typing import Any, NamedTuple
+
+from iohnsbm.core.name import AlgorithmName
+from iohnsbm.core.solver import Solver
+from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.experiment.grid.problems import WITH_PARAMETERS, Source, sources_from
+from iohnsbm.support import arguments, checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Numbers, Problems
+from iohnsbm.support.user_code import references
+from iohnsbm.support.user_code.fingerprint import is_library
+
+
+class Labels(NamedTuple):
+    """What some stored runs can be selected by."""
+
+    algorithm: str
+    key: str  # a built-in's key, or the name of a user's class; "" if the data do not say
+    function_id: int
+    problem: str
+    dimension: int
+    algorithm_source: str = ""  # a key or `file.py:Name`; "" if the data do not say
+    problem_source: str = ""
+    instance: int = 1  # any on which there are runs
+
+
+@dataclass(frozen=True)
+class Selection:
+    algorithm: Algorithms | None = None
+    problem: Problems | None = None
+    dimension: Numbers | None = None
+
+    def __bool__(self) -> bool:
+        return any(given is not None for given in (self.algorithm, self.problem, self.dimension))
+
+    def among(self, stored: Sequence[Labels]) -> set[Labels]:
+        """A choice that selects nothing is refused, as it is likely misspelt."""
+        return self.of(stored, self.algorithms(stored), self.problems(stored))
+
+    def of(
+        self,
+        stored: Sequence[Labels],
+        algorithms: Mapping[str, object],
+        problems: Mapping[str, object],
+    ) -> set[Labels]:
+        """Give the runs of some algorithms and problems, in the chosen dimensions."""
+        known = sorted({each.dimension for each in stored})
+        dimensions = set(known)
+        if self.dimension is not None:
+            dimensions = set()
+            for given in arguments.separated("dimension", self.dimension):
+                own = arguments.whole_numbers("dimension", given, checks.MAX_BUDGET)
+                if set(known).isdisjoint(own):
+                    raise _unknown("dimension", given, list(map(str, known)))
+                dimensions.update(own)
+        kept = {
+            each for each in stored if each.algorithm in algorithms and each.problem in problems
+        }
+        if not (kept := {each for each in kept if each.dimension in dimensions}):
+            raise InputError("no runs have that algorithm, problem and dimension at once")
+        return kept
+
+    def algorithms(
+        self, stored: Sequence[Labels], *, all_settings: bool = True, with_code: bool = False
+    ) -> dict[str, Solver | None]:
+        """Give the names of the chosen algorithms.
+
+        Args:
+            all_settings: A key, a class or `rules.py:Mine` stands for all of its stored settings.
+                Otherwise it stands for its default, as in `run`, whether that is stored or not.
+            with_code: Where the choice itself makes a solver of such a name, give that too.
+        """
+        known = list(dict.fromkeys(each.algorithm for each in stored))
+        if self.algorithm is None:
+            return dict.fromkeys(known)
+        chosen: dict[str, Solver | None] = {}
+        for given in _each_of("algorithm", self.algorithm, known):
+            if isinstance(given, str) and given in known:
+                chosen.setdefault(given)
+            elif not all_settings:
+                chosen |= _solvers(given)
+            else:
+                found = dict.fromkeys(each.algorithm for each in _stored_as(stored, given))
+                with suppress(InputError):
+                    made = _solvers(given) if with_code else {}
+                    found |= {name: made[name] for name in found or known if name in made}
+                if not found:
+                    raise _unknown("algorithm", given, known)
+                chosen = found | chosen | {name: each for name, each in found.items() if each}
+        return chosen
+
+    def problems(
+        self, stored: Sequence[Labels], *, may_be_new: bool = False, with_code: bool = False
+    ) -> dict[str, Source | None]:
+        """As `algorithms`. A problem that is not stored gets a name that no stored one has."""
+        known = list(dict.fromkeys(each.problem for each in stored))
+        if self.problem is None:
+            return dict.fromkeys(known)
+        chosen: dict[str, Source | None] = {}
+        for given in _each_of("problem", self.problem, known):
+            if isinstance(given, str) and given in known:
+                chosen.setdefault(given)
+            elif may_be_new:
+                for source in sources_from(given):
+                    names = _stored_names(source, stored) or [f"\nnew {len(chosen)}"]
+                    chosen |= dict.fromkeys(names, source)
+            elif found := _problems_named(stored, given) or _problems_made(
+                stored, given, with_code
+            ):
+                chosen |= found
+            else:
+                raise _unknown("problem", given, known)
+        return chosen
+
+
+def _each_of(kind: str, given: object, known: list[str]) -> Iterator[Any]:
+    """A stored name may have a comma in it."""
+    for whole in [given] if isinstance(given, Mapping) else arguments.listed(kind, given):
+        is_one = isinstance(whole, Mapping) or whole in known
+        yield from [whole] if is_one else arguments.separated(kind, whole)
+
+
+def _unknown(kind: str, given: object, known: list[str]) -> InputError:
+    return InputError(f"in these data, {checks.unknown(kind, given, known)}")
+
+
+def _solvers(given: object) -> dict[str, Solver]:
+    return {str(solver): solver for solver in solvers_from(given)}
+
+
+def _stored_as(stored: Sequence[Labels], given: Any) -> list[Labels]:
+    """Give the runs that one choice means. The first reading that finds any counts."""
+    if found := _by_label(stored, given) or _by_name_or_key(stored, given):
+        return found
+    for reading in (_by_class, _by_settings):
+        if found := _from_its_file(reading(stored, given), given, "algorithm"):
+            return found
+    return []
+
+
+def _by_label(stored: Sequence[Labels], given: Any) -> list[Labels]:
+    """Take a solver by its name, and a dictionary by its labels."""
+    labels = given if isinstance(given, Mapping) else [str(given)]
+    return [each for each in stored if each.algorithm in labels]
+
+
+def _by_name_or_key(stored: Sequence[Labels], given: Any) -> list[Labels]:
+    text = str(given).lower()
+    return [each for each in stored if text in (each.algorithm.lower(), each.key)]
+
+
+def _by_class(stored: Sequence[Labels], given: Any) -> list[Labels]:
+    """Take a class, a function or `rules.py:Mine`. This needs no import; the file may be gone."""
+    name = getattr(given, "__name__", "")
+    if (
+        isinstance(given, str)
+        and references.is_reference(given)
+        and not arguments.split_spec(given)[1]
+    ):
+        name = re.split("[:.]", given)[-1]
+
+    def names_of(each: Labels) -> tuple[str, ...]:
+        title = AlgorithmName.read(each.algorithm).title
+        return each.key, title, each.algorithm_source.rpartition(":")[2]
+
+    return [each for each in stored if name and name in names_of(each)]
+
+
+def _by_settings(stored: Sequence[Labels], given: Any) -> list[Labels]:
+    """Take a text such as `var:F=0.9/0.95` as `run` does."""
+    with suppress(InputError):
+        names = _solvers(given)
+        return [each for each in stored if each.algorithm in names]
+    return []
+
+
+def _problems_named(stored: Sequence[Labels], given: Any) -> dict[str, Source | None]:
+    texts = {str(given), *map(str, arguments.expanded("problem", given))}
+    named = (e for e in stored if any(names_problem(t, e.function_id, e.problem) for t in texts))
+    return dict.fromkeys(each.problem for each in named if not isinstance(given, Mapping))
+
+
+def _problems_made(
+    stored: Sequence[Labels], given: Any, with_code: bool
+) -> dict[str, Source | None]:
+    head = arguments.split_spec(given)[0] if isinstance(given, str) else ""
+    is_factory = callable(given) or isinstance(given, Mapping) or references.is_reference(head)
+    found: dict[str, Source | None] = {}
+    if is_factory or head.lower() in WITH_PARAMETERS:
+        candidates = stored if with_code else _from_its_file(stored, given, "problem")
+        with suppress(InputError):
+            for source in sources_from(given):
+                found |= dict.fromkeys(_stored_names(source, candidates), source)
+    return found
+
+
+def _stored_names(source: Source, stored: Sequence[Labels]) -> list[str]:
+    """Give the names under which the data hold a problem. A name may depend on the dimension."""
+    made: dict[tuple[int, int], str] = {}
+    for each in stored:
+        if (scenario := (each.dimension, each.instance)) not in made:
+            made[scenario] = ""
+            with suppress(InputError):  # that dimension or instance is another problem's
+                made[scenario] = source.make(*scenario)[1].name
+    own = (each.problem for each in stored if made[each.dimension, each.instance] == each.problem)
+    return list(dict.fromkeys(own))
+
+
+def _from_its_file(found: Sequence[Labels], given: Any, part: str) -> list[Labels]:
+    """If users' code is given, drop the runs that are known to come from another file."""
+    if isinstance(given, str):
+        reference = arguments.split_spec(given)[0]
+    else:
+        is_users = isinstance(given, type | FunctionType) and not is_library(given)
+        reference = references.reference_to(given) if is_users else ""
+    if not (found and references.is_reference(reference)):
+        return list(found)
+    sources = [e.algorithm_source if part == "algorithm" else e.problem_source for e in found]
+    kept = references.from_file_of(reference, set(sources))
+    return [each for each, source in zip(found, sources, strict=True) if source in kept]
+
+
+def names_problem(text: str, function_id: int, function_name: str) -> bool:
+    number = re.fullmatch(r"[fF]?([0-9]{1,18})", text)
+    is_id = number is not None and int(number[1]) == function_id
+    return is_id or text.casefold() == function_name.casefold()

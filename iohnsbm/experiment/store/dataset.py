@@ -1,0 +1,126 @@
+"""The IOHprofiler files that the runs of one or more ledgers make up."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from iohnsbm.experiment.store.ledger import Ledger, StoredRun
+from iohnsbm.experiment.store.records import Record
+from iohnsbm.iohprofiler import names
+from iohnsbm.iohprofiler.write import Index, index_text
+
+
+class RunKey(NamedTuple):
+    """Identifies a run within its cell. The files list runs in this order."""
+
+    instance: int
+    run: int
+    seed: int
+
+
+class LocatedRun(NamedTuple):
+    key: RunKey
+    ledger: Ledger
+    stored: StoredRun
+
+
+class DataText(NamedTuple):
+    path: str  # from the folder that holds the algorithms
+    content: Iterator[bytes]
+    stamp: str  # changes when runs are added
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """One cell's runs, from each ledger that has some."""
+
+    parts: list[tuple[Ledger, Record]]
+
+    @property
+    def record(self) -> Record:
+        return self.parts[0][1]
+
+    @property
+    def scenario(self) -> tuple[int, int]:
+        return self.record.settings.problem.function_id, self.record.dimension
+
+    @property
+    def count(self) -> int:
+        return sum(record.runs for _, record in self.parts)
+
+    def runs(self) -> Iterator[LocatedRun]:
+        def of(ledger: Ledger, record: Record) -> Iterator[LocatedRun]:
+            for stored in ledger.runs(record.id):
+                key = RunKey(stored.instance, stored.run, record.settings.folder.seed)
+                yield LocatedRun(key, ledger, stored)
+
+        return heapq.merge(*(of(*part) for part in self.parts), key=lambda run: run.key)
+
+    def texts(self, part: str) -> Iterator[bytes]:
+        return (run.ledger.text(run.stored.id, part) for run in self.runs())
+
+    def file(self) -> DataText:
+        stamp = f"{self.record.dimension}:{self.count}"
+        return DataText(paths_of(self.record).data, self.texts("lines"), stamp)
+
+
+@dataclass(frozen=True)
+class Group:
+    """An algorithm on a problem: a .json file, and a .dat file for each dimension."""
+
+    data: list[DataFile]
+
+    @property
+    def index(self) -> Index:
+        return index_of(self.data[0].record)
+
+    def index_file(self, index: Index) -> DataText:
+        entries = [(data.record.dimension, data.texts("entry")) for data in self.data]
+        stamp = " ".join(data.file().stamp for data in self.data)
+        return DataText(paths_of(self.data[0].record).json, index_text(index, entries), stamp)
+
+    def files(self) -> list[DataText]:
+        return [*(data.file() for data in self.data), self.index_file(self.index)]
+
+
+class CellFiles(NamedTuple):
+    data: str
+    json: str
+
+
+def index_of(record: Record) -> Index:
+    settings = record.settings
+    return Index(
+        settings.folder.ioh_version,
+        settings.problem.function_id,
+        record.problem,
+        settings.problem.maximise,
+        record.algorithm,
+        settings.algorithm.logged,
+    )
+
+
+def paths_of(record: Record) -> CellFiles:
+    """Give a cell's .dat and .json file, from the folder that holds the algorithms."""
+    folder = names.algorithm_folder(record.algorithm)
+    function = record.settings.problem.function_id, record.problem
+    data = names.data_path(*function, record.dimension)
+    return CellFiles(f"{folder}/{data}", f"{folder}/{names.index_path(*function)}")
+
+
+def groups_of(ledgers: list[Ledger]) -> list[Group]:
+    cells = defaultdict(list)
+    for ledger in ledgers:
+        for record in ledger.records():
+            if record.runs:
+                cells[record.problem, record.algorithm, record.dimension].append((ledger, record))
+    by_group = groupby(sorted(cells), lambda key: key[:2])
+    return [Group([DataFile(cells[key]) for key in keys]) for _, keys in by_group]
+
+
+def only(groups: list[Group], is_wanted: Callable[[Record], bool]) -> list[Group]:
+    kept = ([data for data in group.data if is_wanted(data.record)] for group in groups)
+    return [Group(files) for files in kept if files]

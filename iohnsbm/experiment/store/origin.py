@@ -1,0 +1,69 @@
+"""The settings, seeds and numbers of a .dat file's runs. Our zips keep them in its zip comment."""
+
+import json
+from dataclasses import dataclass
+
+from iohnsbm.experiment.store.dataset import DataFile, RunKey
+from iohnsbm.experiment.store.records import AlgorithmSettings, entries, from_entries
+from iohnsbm.problems.settings import ScenarioSettings
+
+_MOST_RUNS = 10**7
+_MOST_VALUES = 2000  # that fit into a comment
+
+
+@dataclass(frozen=True)
+class Origin:
+    algorithm: AlgorithmSettings
+    scenario: ScenarioSettings
+    keys: list[RunKey]
+    penalised_best: list[float]  # of each run, if the problem has a soft constraint
+    sources: tuple[str, str] = ("", "")  # as `Record` gives them; a zip does not have users' paths
+
+    @classmethod
+    def of(cls, data: DataFile) -> "Origin":
+        settings, keys, best = data.record.settings, [], []
+        for run in data.runs():
+            keys.append(run.key)
+            if settings.scenario.penalised:
+                best.append(run.stored.best)
+        sources = data.record.sources(data.parts[0][0].folder)
+        return cls(settings.algorithm, settings.scenario, keys, best, sources)
+
+    def to_bytes(self) -> bytes:
+        ranges: list[list[int]] = []  # seed, instance, first run, count
+        following = None
+        for seed, instance, run in sorted((key.seed, key.instance, key.run) for key in self.keys):
+            if (seed, instance, run) != following:
+                ranges.append([seed, instance, run, 0])
+            ranges[-1][3] += 1
+            following = seed, instance, run + 1
+        described = {
+            "algorithm": entries(self.algorithm),
+            "scenario": entries(self.scenario),
+            "runs": ranges,
+            "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
+        }
+        return json.dumps(described).encode()
+
+    @classmethod
+    def from_bytes(cls, comment: bytes) -> "Origin | None":
+        """Read a zip comment. Give None if we did not write it."""
+        try:
+            described = json.loads(comment)
+            if sum(abs(count) for *_, count in described["runs"]) > _MOST_RUNS:
+                return None
+            keys = [
+                RunKey(int(instance), run, int(seed))
+                for seed, instance, first, count in described["runs"]
+                for run in range(first, first + count)
+            ]
+            algorithm = from_entries(AlgorithmSettings, described["algorithm"])
+            return cls(
+                algorithm,
+                from_entries(ScenarioSettings, described["scenario"]),
+                sorted(keys),
+                [float(value) for value in described["best"]],
+                ("" if algorithm.coarse_fingerprint else algorithm.rule, ""),
+            )
+        except (ValueError, TypeError, KeyError):
+            return None

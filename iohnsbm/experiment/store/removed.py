@@ -1,0 +1,50 @@
+"""Saves cells in `removed/` before runs of them are taken out of a folder."""
+
+import hashlib
+import shutil
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from iohnsbm.experiment.store.ledger import LEDGER_FOLDER, Ledger, opened
+from iohnsbm.experiment.store.publish import publish
+from iohnsbm.experiment.store.records import Record
+from iohnsbm.iohprofiler.read import REMOVED
+from iohnsbm.support.errors import Error, InputError
+
+
+def save(ledger: Ledger, records: list[Record]) -> Path:
+    """Copy the cells, whole, into a results folder of their own. Hold the folder's lock for this.
+
+    A copy is known by its runs' bytes, so a command that is repeated after a kill makes no second.
+    """
+    removed, content = ledger.folder / REMOVED, _content(ledger, records)
+    if removed.is_file():
+        raise InputError(f"{removed} is a file, where a folder is needed")
+    for earlier in sorted(removed.glob(f"*-{content[:8]}")):
+        with suppress(Error), opened(earlier) as copy:  # its user may have changed it since
+            if _content(copy, copy.records()) == content:
+                return earlier
+    draft = ledger.folder / LEDGER_FOLDER / "removed.part"
+    shutil.rmtree(draft, ignore_errors=True)
+    (draft / LEDGER_FOLDER).mkdir(parents=True)
+    with opened(draft, create=True) as copy:
+        ledger.copy_to(copy, [record.id for record in records])
+    with opened(draft) as copy:
+        publish(copy)
+    removed.mkdir(exist_ok=True)
+    numbers = (path.name.partition("-")[0] for path in removed.iterdir())
+    last = max((int(number) for number in numbers if number.isdecimal()), default=0)
+    return draft.rename(removed / f"{last + 1}-{content[:8]}")
+
+
+def _content(ledger: Ledger, records: list[Record]) -> str:
+    digest = hashlib.sha256()
+    for record in sorted(records, key=lambda record: record.key):
+        settings = replace(record.settings, algorithm_code=None, problem_code=None)
+        code = [(each.call, each.hashes) for each in record.codes]
+        digest.update(repr((record.key, settings, code)).encode())
+        for run in ledger.runs(record.id):
+            digest.update(repr((run.instance, run.run)).encode())
+            digest.update(ledger.text(run.id, "lines") + ledger.text(run.id, "entry"))
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Keeps users' code in a folder, makes it again, and holds it to the stored runs."""

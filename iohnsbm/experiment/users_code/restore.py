@@ -1,0 +1,182 @@
+"""Makes the algorithms and problems of a folder's cells again, from what the folder records."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from iohnsbm.core.solver import Solver, configuration_of, takes_survival
+from iohnsbm.experiment.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.grid.problems import Source, sources_from
+from iohnsbm.experiment.settings import definition
+from iohnsbm.experiment.store.compatibility import fingerprints_differ
+from iohnsbm.experiment.store.ledger import Ledger
+from iohnsbm.experiment.store.records import PARTS, Part, Record
+from iohnsbm.experiment.users_code import parts
+from iohnsbm.experiment.users_code.saved_code import SavedCode
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.user_errors import FAILURES, explain
+from iohnsbm.support.warning import warn
+
+
+class Restorer:
+    """Users' code is taken as it is now, so that an edit is noticed, and else as it was saved."""
+
+    def __init__(self, ledger: Ledger, console: Console) -> None:
+        self.ledger, self.records, self.code = ledger, ledger.records(), SavedCode(ledger, console)
+        self.solvers: dict[str, Solver] = {}
+        self._sources: dict[object, Source] = {}
+        self.named: dict[tuple[Part, str], list[Record]] = defaultdict(list)
+        for record in self.records:
+            for part in PARTS:
+                self.named[part, record.name(part)].append(record)
+
+    def solver(self, name: str) -> Solver:
+        if name not in self.solvers:
+            self.solvers[name] = self._made(
+                _newest(self.named["algorithm", name], "algorithm"), "algorithm"
+            )
+        return self.solvers[name]
+
+    def source(self, name: str, dimension: int) -> Source:
+        """Each dimension may have had its own arguments."""
+        records = self.named["problem", name]
+        record = _newest(
+            [each for each in records if each.dimension == dimension] or records, "problem"
+        )
+        code = record.code("problem")
+        key = name, (code.call, code.folder) if code else record.settings.source.problem
+        if key not in self._sources:
+            self._sources[key] = self._made(record, "problem")
+        return self._sources[key]
+
+    def as_saved(self, record: Record, part: Part) -> Any:
+        """Give the solver or source that made a cell's runs, or None if it was not saved."""
+        code = record.code(part)
+        if not record.is_users(part):
+            return self._made(record, part)
+        if not (code and code.is_saved):
+            return None
+        with suppress(*FAILURES):
+            return _put_together(self.code.saved(code), record, part)
+        return None
+
+    def mixed_versions(self, records: list[Record], cells: list[Cell]) -> Iterator[str]:
+        """Notice a new setting of an edited algorithm, which would pass for part of one sweep."""
+        stored = {
+            r.algorithm: code for r in self.records if r.runs and (code := r.code("algorithm"))
+        }
+        own = {record.algorithm for record in records}
+        new = {
+            r.algorithm: r for r, cell in zip(records, cells, strict=True) if not cell.solver.name
+        }
+        for name in new.keys() - stored.keys():
+            code = new[name].code("algorithm")
+            others = [
+                k
+                for k in stored
+                if k not in own and code and self.code.are_versions(code, stored[k])
+            ]
+            if others and code and all(stored[other].call != code.call for other in others):
+                yield (
+                    f"{name} has another version of the code than {others[0]} in "
+                    f"{self.ledger.folder}, and each will go on with its own"
+                )
+                return
+
+    def _made(self, record: Record, part: Part) -> Any:
+        try:
+            if record.code(part):
+                return _put_together(self._values(record, part), record, part)
+            return self._solver_by_text(record) if part == "algorithm" else _source_by_text(record)
+        except FAILURES as error:
+            texts = record.settings.source
+            raise InputError(
+                f"the {part} {record.name(part)} cannot be made again from "
+                f"{texts.algorithm if part == 'algorithm' else texts.problem} ({explain(error)}); "
+                f"pass it as the {part}"
+            ) from error
+
+    def _values(self, record: Record, part: Part) -> parts.Values:
+        name, code = record.name(part), record.code(part)
+        assert code
+        others = {r.name(part): r.code(part) for r in self.records if r.name(part) != name}
+        successor = self.code.successor(code, {key: each for key, each in others.items() if each})
+        if not code.recipe or (successor and not (code.is_saved and code.files)):
+            raise InputError(f"{successor} has its later version" if code.recipe else code.obstacle)
+        if successor:
+            return self.code.saved(code, f"{name} has its own version, and {successor} another")
+        if not code.is_saved or self.code.is_in_this_script(code):
+            return self.code.looked_up(code)
+        if not self.code.has_present_files(code):
+            return self.code.saved(code)
+        try:
+            return self.code.present(code)
+        except FAILURES as error:
+            warn(
+                f"{name} goes on with its saved code, since the present files do not give it "
+                f"({explain(error)})"
+            )
+            return self.code.saved(code)
+
+    def _solver_by_text(self, record: Record) -> Solver:
+        """Make a built-in algorithm, or a user's from a folder that kept no code."""
+        stored, source = record.settings.algorithm, record.settings.source
+        thing = thing_named(source.algorithm)
+        settings = stored.parameters | source.rules
+        if stored.coarse_fingerprint:
+            settings = {k: v for k, v in settings.items() if k not in source.at_default.split()}
+        for name, value in settings.items():
+            if re.search(r"(^|')[0-9a-f]{20}('|$)", str(value)):  # a fingerprint stands for it
+                raise InputError(f"its parameter {name} cannot be written down")
+        kind = kind_of(thing)
+        if kind and "lambda_" in parameter_names(kind):
+            settings = {"lambda_": stored.lambda_} | settings
+        if kind and takes_survival(kind):
+            settings = {"survival": "comma" if stored.comma else "plus"} | settings
+        solver = solver_for(thing, settings)
+        solver.name = record.algorithm
+        if stored.coarse_fingerprint:
+            self._refuse_a_guess(record, solver, settings)
+        return solver
+
+    def _refuse_a_guess(self, record: Record, solver: Solver, settings: dict[str, Any]) -> None:
+        """Other code is taken for an edit, unless the folder itself may be the cause."""
+        stored, now = record.settings.algorithm, definition(configuration_of(solver))
+        code = now.coarse_fingerprint
+        if code == stored.coarse_fingerprint and not fingerprints_differ(
+            stored.details, now.details
+        ):
+            return
+        for name, value in settings.items():
+            if isinstance(value, list | dict):
+                raise InputError(f"the folder has its parameter {name} only as JSON")
+        for other in self.records:
+            theirs = other.settings.algorithm
+            is_same_code = theirs.coarse_fingerprint == code != stored.coarse_fingerprint
+            if other.algorithm != record.algorithm and (
+                is_same_code or theirs.details == now.details != ""
+            ):
+                raise InputError(f"that now has the version of {other.algorithm}")
+
+
+def _newest(records: list[Record], part: Part) -> Record:
+    def rank(record: Record) -> tuple[bool, int]:
+        code = record.code(part)
+        return (code.is_saved, code.since) if code else (False, 0)
+
+    return max(records, key=rank)
+
+
+def _put_together(values: parts.Values, record: Record, part: Part) -> Solver | Source:
+    if part == "algorithm":
+        return parts.solver_from(values, record.algorithm)
+    return parts.source_from(values, record.settings.source)
+
+
+def _source_by_text(record: Record) -> Source:
+    source = record.settings.source
+    return sources_from({source.label: source.problem} if source.label else source.problem)[0]

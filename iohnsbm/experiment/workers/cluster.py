@@ -1,0 +1,50 @@
+"""Runs jobs on Dask distributed, whose workers may not have the user's files."""
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+from iohnsbm.support import checks, extras, user_errors
+from iohnsbm.support.errors import InputError
+
+_TIMEOUT = 5  # seconds
+
+
+def or_executor(scheduler: str | None, executor: Any) -> AbstractContextManager[Any]:
+    """Give a context with the executor to use, which connects to the scheduler if there is one."""
+    checks.executor(executor)
+    if scheduler and executor:
+        raise InputError("give a scheduler or an executor, not both")
+    return connected(scheduler) if scheduler else nullcontext(executor)
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Executor]:
+    extras.require("--scheduler", "distributed")
+    from distributed import Client
+    from distributed.utils import silence_logging_cmgr
+
+    try:
+        client = Client(address, timeout=_TIMEOUT, set_as_default=False)
+    except Exception as error:  # a bad address and a closed port raise different kinds
+        cause = user_errors.explain(error)
+        raise InputError(f"cannot reach the Dask scheduler at {address}: {cause}") from error
+    # Dask would print tracebacks for what our errors report in one line.
+    with silence_logging_cmgr(logging.CRITICAL), client:
+        yield client.get_executor(pure=False)
+
+
+def client_of(executor: Any) -> Any:
+    """Find the client of a Dask executor among its attributes, since no public one gives it."""
+    from distributed import Client
+
+    return next(held for held in vars(executor).values() if isinstance(held, Client))
+
+
+def threads(executor: Any) -> int:
+    try:
+        return sum(client_of(executor).nthreads().values())
+    except Exception:  # the scheduler is gone, which the jobs under way will report
+        return 0

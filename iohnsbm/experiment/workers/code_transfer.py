@@ -1,0 +1,99 @@
+"""Gets users' code to workers that cannot import it."""
+
+import io
+import pickle
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Literal
+
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.problems.landscapes.landscape import Landscape
+from iohnsbm.support import extras
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.user_code.files import MAIN, is_guarded, own_file
+from iohnsbm.support.user_code.fingerprint import is_library
+from iohnsbm.support.user_code.snapshots import snapshot_with
+
+Way = Literal["by name", "with the script", "by value"]
+
+
+def way_for(cells: list[Cell]) -> Way:
+    """Say how local workers get the code. Refuse if they cannot."""
+    if changed := next((cell for cell in cells if cell.differs_from_files), None):
+        raise InputError(f"workers would import other code for {changed} than this process has")
+    with suppress(Exception):  # pickle raises several kinds
+        if not _needs_script(cells):
+            return "by name"
+        if is_guarded(Path(sys.modules[MAIN].__file__ or "").read_bytes()):
+            return "with the script"
+    if reason := extras.missing("cloudpickle"):
+        raise InputError(f"workers cannot import the factory or algorithm, and {reason}")
+    try:
+        _by_value(cells)
+    except Exception as error:
+        raise InputError(f"the factory or algorithm cannot be sent to workers ({error})") from None
+    return "by value"
+
+
+def _needs_script(cells: list[Cell]) -> bool:
+    found = []
+
+    class Pickler(pickle.Pickler):
+        def reducer_override(self, part: Any) -> Any:
+            found.append(getattr(part, "__module__", "") == MAIN)
+            return NotImplemented
+
+    Pickler(io.BytesIO()).dump(cells)
+    return any(found)
+
+
+def submit_by_value(
+    executor: Any, function: Callable[[Any], Any], argument: Any, cell: Cell | None = None
+) -> Future[Any]:
+    """Send code of a notebook or a script along. With `cell`, send the user's files too."""
+    import cloudpickle
+
+    already = cloudpickle.list_registry_pickle_by_value()
+    modules = _modules(cell) if cell else set()
+    theirs = [module for module in modules if module.__name__ not in already]
+    for module in theirs:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        message = _by_value((function, argument))
+    finally:
+        for module in theirs:
+            cloudpickle.unregister_pickle_by_value(module)
+    return executor.submit(_call, message)
+
+
+def _by_value(thing: Any) -> bytes:
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, part: Any) -> Any:
+            if part is type(Landscape):  # ioh's metaclass cannot be imported by its name
+                return type, (Landscape,)
+            return super().reducer_override(part)
+
+    Pickler(message := io.BytesIO()).dump(thing)
+    return message.getvalue()
+
+
+def _modules(cell: Cell) -> set[Any]:
+    """Give the modules to send: those of the user's rule and factory, even if installed."""
+    factory, things = cell.scenario.source.factory, []
+    for thing in (*cell.plan.algorithm.users_code, factory):
+        thing = getattr(thing, "func", thing)
+        kind = thing if isinstance(thing, type) else type(thing)
+        things += [thing, *(b for b in kind.__mro__ if own_file(sys.modules.get(b.__module__)))]
+    modules = {sys.modules.get(getattr(thing, "__module__", "")) for thing in things}
+    theirs = (module for module in modules if module and not is_library(module))
+    return {module for module in theirs if not snapshot_with(module.__name__)}  # which jobs bring
+
+
+def _call(message: bytes) -> Any:
+    function, argument = pickle.loads(message)
+    return function(argument)

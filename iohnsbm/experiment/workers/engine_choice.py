@@ -1,0 +1,312 @@
+"""Decides, job by job, whether the ioh engine or the compiled one does it.
+
+Runs start on the ioh engine. A kernel is compiled once the time that it would have saved so far,
+or a sure estimate of what it will save, has reached its cost. This is the ski-rental rule. The
+kernel must then give the same bytes for the runs that are already done.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
+
+from iohnsbm.core.engines.compiled import costs
+from iohnsbm.core.engines.compiled.audit import Sample
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstacle
+from iohnsbm.core.engines.engine import Unsupported
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.engines.run_length import least_evaluations
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.workers.jobs import Batch, Job
+from iohnsbm.problems.landscapes.lookup import is_users_landscape
+from iohnsbm.support import checks, user_errors
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.warning import warn
+
+ENGINES = ("auto", "ioh", "compiled")
+_COMPILING = "\nCompiling. That takes seconds for each algorithm, and is kept for next time."
+_MOST_SAMPLES = 1000  # for one kernel
+_AUDITED_CELLS = 4  # that share what is left of the time for an audit
+_AUDIT_OF_A_CELL = 0.05  # seconds, for each cell with users' code
+_SHORTEST_TRY = 0.05  # seconds that a run gets on the ioh engine, if it starts there
+
+
+class Names(NamedTuple):
+    """What a cell needs compiled. Cells with the same algorithm or problem share its faults."""
+
+    kernel: str
+    algorithm: str
+    problem: str
+
+
+@dataclass(eq=False)
+class _Account:
+    """What compiling would save on one cell and instance."""
+
+    job: Job
+    left: int  # runs
+    least_saving: float  # seconds, for each run
+    started: int = 0  # runs on the ioh engine
+    saving: float = 0.0  # on those
+    samples: list[Sample] = field(default_factory=list)
+
+    @property
+    def saving_ahead(self) -> float:
+        return self.left * max(self.least_saving, self.saving / max(self.started, 1))
+
+
+@dataclass
+class _Kernel:
+    """The cells that are switched to the compiled engine together."""
+
+    accounts: dict[tuple[int, int], _Account] = field(default_factory=dict)
+    earlier: list[_Account] = field(default_factory=list)  # of past jobs, with samples to audit
+    saving: float = 0.0  # on the runs so far
+    saving_ahead: float = 0.0  # on the runs that are left
+    spent: float = 0.0  # on the ioh engine
+    samples: int = 0
+    audits: deque[_Account] | None = None  # those still to do, once compiling has been decided
+    is_being_audited: bool = False
+    preparation: float = 0.0  # seconds
+    must_compile: bool = False
+    audit_seconds: float = 0.0
+
+
+class EngineChoice:
+    """One for each command. It remembers its decisions from one list of jobs to the next."""
+
+    def __init__(self, engine: str, console: Console) -> None:
+        checks.choice("engine", engine, ENGINES)
+        self.engine, self._console = engine, console
+        self._kernels: dict[str, _Kernel] = {}
+        self._names: dict[int, Names] = {}  # by place, of the cells that may be compiled
+        self._faulty: set[str] = set()
+        self._audited: set[tuple[str, int]] = set()
+        self._said: set[str] = set()
+        self._uses_numba = False
+        self._refused: InputError | None = None
+
+    def check(self, cells: list[Cell]) -> list[str]:
+        """Say why cells cannot be compiled. If they must be, refuse them before any work."""
+        if self._refused:
+            raise self._refused
+        if self.engine == "ioh":
+            return []
+        obstacles = (obstacle(cell.plan, cell.scenario.landscape) for cell in cells)
+        reasons = list(dict.fromkeys(filter(None, obstacles)))
+        if reasons and self.engine == "compiled":
+            raise _refusal(reasons[0])
+        return [f"Not on the compiled engine: {reason}." for reason in reasons]
+
+    def compile_users_code(self, cells: list[Cell]) -> None:
+        """If it must be compiled, find out before any work whether it can be."""
+        if self.engine != "compiled":
+            return
+        theirs = {_names_of(cell): cell for cell in cells if _has_users_code(cell)}
+        with self._console.if_slow() as step:
+            for cell in theirs.values():
+                step(f"Compiling {cell}")
+                _compile(cell)
+
+    def expect(self, work: Iterable[tuple[Job, int]], is_in_this_process: bool) -> None:
+        """Take the jobs to come, each with its number of runs."""
+        self._uses_numba |= is_in_this_process and costs.has_started_numba()
+        self._names = {}
+        for kernel in self._kernels.values():
+            accounts = [*kernel.earlier, *kernel.accounts.values()] if kernel.audits is None else []
+            kernel.earlier = [replace(account, left=0) for account in accounts if account.samples]
+            kernel.accounts = {}
+            kernel.saving_ahead = 0.0
+        for job, count in work:
+            plan = job.cell.plan
+            if self.engine == "ioh" or obstacle(plan, job.cell.scenario.landscape):
+                continue
+            if job.place not in self._names:
+                self._names[job.place] = _names_of(job.cell)
+            kernel = self._kernels.setdefault(self._names[job.place].kernel, _Kernel())
+            least = IohEngine.seconds(plan, least_evaluations(plan)) * costs.slowness()
+            saving = _saving(job, least / 2, least_evaluations(plan))  # half, to be sure
+            account = _Account(job, count, max(saving, 0))
+            kernel.accounts[job.place, job.instance] = account
+            kernel.saving_ahead += account.saving_ahead
+        self._estimate_costs()
+
+    def group(self, job: Job) -> str:
+        """Jobs of one group may have to wait for the same kernel."""
+        return self._names[job.place].kernel if job.place in self._names else ""
+
+    def guessed_seconds(self, job: Job) -> float:
+        """Give a guess for one run, to order the work and to show its progress."""
+        return job.cell.seconds(CompiledEngine if job.place in self._names else IohEngine)
+
+    def assign(self, job: Job) -> Job | None:
+        """Give the job with its engine; or an audit that must come first; or None, to wait."""
+        if not self._may_compile(job):
+            return replace(job, engine=IohEngine)
+        kernel = self._kernels[self.group(job)]
+        if kernel.audits is None:
+            time_limit = self._seconds_until_it_pays(kernel, job)
+            if time_limit > 0:
+                return replace(job, time_limit=max(time_limit, _SHORTEST_TRY))
+            self._begin_audit(kernel, job)
+        if kernel.is_being_audited:
+            return None
+        if audit := self._next_audit(kernel):
+            return audit
+        is_new = _has_users_code(job.cell) and self._key(job) not in self._audited
+        self._audited.add(self._key(job))
+        return replace(job, engine=CompiledEngine, audit_seconds=_AUDIT_OF_A_CELL * is_new)
+
+    def record(self, job: Job, batch: Batch) -> None:
+        """Learn from a job that has come back."""
+        for note in batch.notes:
+            self._warn(note)
+        if batch.unsupported and batch.unsupported.culprit != "run":
+            self._faulty.add(getattr(_names_of(job.cell), batch.unsupported.culprit))
+        if job.only_audit:
+            kernel = self._kernels[_names_of(job.cell).kernel]
+            kernel.is_being_audited = False
+            kernel.spent += batch.seconds
+        elif job.time_limit < math.inf:
+            self._record_time(self._kernels[self.group(job)], job, batch)
+
+    def forget_audits_under_way(self) -> None:
+        """Their jobs were cancelled, so those kernels are audited anew."""
+        for kernel in self._kernels.values():
+            if kernel.is_being_audited:
+                kernel.audits, kernel.is_being_audited, kernel.spent = None, False, 0.0
+
+    def distrusts(self, job: Job) -> bool:
+        """Tell whether a job ran on a kernel that has failed since."""
+        return job.engine is CompiledEngine and not self._may_compile(job)
+
+    def report(self, job: Job, unsupported: Unsupported, withdrawn: int) -> None:
+        """Refuse if the compiled engine was asked for and has failed its audit. Else warn."""
+        reason = unsupported.reason
+        if withdrawn:
+            reason += f"; its compiled runs were discarded ({withdrawn:,})"
+        if self.engine == "compiled" and job.only_audit:
+            self._refused = _refusal(reason)
+            raise self._refused
+        self._warn(f"The ioh engine takes over: {reason}.")
+
+    def _warn(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            warn(text)
+
+    def _may_compile(self, job: Job) -> bool:
+        return job.place in self._names and self._faulty.isdisjoint(self._names[job.place][1:])
+
+    @staticmethod
+    def _key(job: Job) -> tuple[str, int]:
+        return str(job.cell), job.instance
+
+    def _estimate_costs(self) -> None:
+        for kernel in self._kernels.values():
+            cells = [account.job.cell for account in (*kernel.earlier, *kernel.accounts.values())]
+            if kernel.audits is None and cells:
+                landscapes = {cell.scenario.landscape for cell in cells}
+                kernel.preparation, kernel.must_compile = costs.seconds_to_prepare(
+                    cells[0].plan, landscapes, is_first=not self._uses_numba
+                )
+                kernel.audit_seconds = costs.seconds_to_audit(cells[0].plan, min(landscapes))
+
+    def _seconds_until_it_pays(self, kernel: _Kernel, job: Job) -> float:
+        """Give how long the job's next run must last to show that compiling pays."""
+        cost = kernel.preparation + max(kernel.audit_seconds - kernel.spent, 0)
+        if self.engine == "compiled" or max(kernel.saving, kernel.saving_ahead) >= cost:
+            return 0.0
+        account = kernel.accounts[job.place, job.instance]
+        if_others_are_alike = cost * (account.started + 1) / account.left - account.saving
+        return max(min(cost - kernel.saving, if_others_are_alike), 1e-9)
+
+    def _record_time(self, kernel: _Kernel, job: Job, batch: Batch) -> None:
+        account = kernel.accounts[job.place, job.instance]
+        saving = _saving(job, batch.seconds, *(sample.evaluations for sample in batch.samples))
+        kernel.saving_ahead -= account.saving_ahead
+        account.left -= len(batch.runs)
+        account.started += len(batch.samples)
+        account.saving += saving
+        kernel.saving_ahead += account.saving_ahead
+        kernel.saving += math.inf if batch.broken_off else saving
+        kernel.spent += batch.seconds
+        if kernel.samples < _MOST_SAMPLES or batch.broken_off:
+            if kernel.audits is not None and account not in kernel.audits and batch.samples:
+                kernel.audits.append(account)
+            account.samples += batch.samples
+            kernel.samples += len(batch.samples)
+
+    def _begin_audit(self, kernel: _Kernel, job: Job) -> None:
+        """Audit the cells that have samples. Then some others, from large to small."""
+        accounts = [*kernel.earlier, *kernel.accounts.values()]
+        unfinished = sorted(
+            (a for a in accounts if a.left), key=lambda a: -a.job.cell.seconds(IohEngine)
+        )
+        others = unfinished[:: math.ceil(len(unfinished) / _AUDITED_CELLS)]
+        sampled = [account for account in accounts if account.samples and account not in others]
+        kernel.audits = deque([*sampled, *others])
+        is_compiled = self.engine == "compiled" and _has_users_code(job.cell)
+        if kernel.must_compile and not is_compiled and _COMPILING not in self._said:
+            self._said.add(_COMPILING)
+            self._console.note(_COMPILING)
+        self._uses_numba = True
+        self._estimate_costs()
+
+    def _next_audit(self, kernel: _Kernel) -> Job | None:
+        while kernel.audits:
+            account = kernel.audits.popleft()
+            job, samples, account.samples = account.job, account.samples, []
+            sharing = sum(bool(each.left) for each in kernel.audits) + 1
+            seconds = max(kernel.audit_seconds - kernel.spent, 0) / sharing if account.left else 0
+            if (samples or seconds) and self._faulty.isdisjoint(_names_of(job.cell)):
+                kernel.is_being_audited = True
+                self._audited.add(self._key(job))
+                first = account.started + 1 if account.left else 1
+                return replace(
+                    job,
+                    runs=range(first, first + max(account.left, 1)),
+                    engine=CompiledEngine,
+                    samples=samples,
+                    audit_seconds=seconds,
+                    only_audit=True,
+                )
+        return None
+
+
+def _saving(job: Job, seconds: float, *evaluations: float) -> float:
+    """Take what the compiled engine would need for some runs off their time on the ioh engine."""
+    compiled = sum(CompiledEngine.seconds(job.cell.plan, count) for count in evaluations)
+    return seconds - compiled * costs.slowness()
+
+
+def _names_of(cell: Cell) -> Names:
+    landscape = cell.scenario.landscape
+    theirs = landscape if is_users_landscape(landscape) else ""
+    return Names(
+        f"{costs.kernel_name(cell.plan)} {theirs}",
+        costs.algorithm_code(cell.plan),
+        theirs or f"problem {cell.plan.problem.name}",
+    )
+
+
+def _has_users_code(cell: Cell) -> bool:
+    return bool(cell.code) or is_users_landscape(cell.scenario.landscape)
+
+
+def _compile(cell: Cell) -> None:
+    problem = cell.plan.problem
+    engine = CompiledEngine(partial(cell.scenario.source.problem, problem.n, problem.instance))
+    try:
+        engine.prepare(cell.plan)
+    except Unsupported as unsupported:
+        raise _refusal(unsupported.reason) from None
+    except user_errors.FAILURES as error:
+        raise InputError(f"{cell}: {user_errors.explain(error)}") from error
+
+
+def _refusal(reason: str) -> InputError:
+    return InputError(f"the compiled engine cannot be used: {reason}")

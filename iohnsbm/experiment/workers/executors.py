@@ -1,0 +1,137 @@
+"""Where jobs run: in this process, in local workers, on Dask, or on the caller's executor."""
+
+import multiprocessing
+import operator
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.workers import cluster, code_transfer
+from iohnsbm.experiment.workers.jobs import Batch, Job, work
+from iohnsbm.experiment.workers.pool import Pool
+from iohnsbm.support import checks
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Workers:
+    submit: Callable[[Job], Future[Batch]]
+    slots: Callable[[], int]  # how many jobs to keep under way
+    description: str
+    is_this_process: bool = False
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How and where runs are done. None of this changes a result."""
+
+    engine: str = "auto"
+    jobs: int | None = None
+    scheduler: str | None = None
+    executor: Executor | Pool | None = None
+
+
+def checked_jobs(jobs: int | str | None) -> int | None:
+    return None if jobs is None else checks.whole("jobs", jobs, 1, 10_000)
+
+
+def cores() -> int:
+    """Count the cores that this process may use, which on a cluster node are not all."""
+    if multiprocessing.current_process().daemon:  # such a worker may not start its own
+        return 1
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+@contextmanager
+def workers_for(
+    cells: list[Cell],
+    runs: int,
+    jobs: int | None,
+    executor: Executor | Pool | None,
+    console: Console,
+) -> Iterator[Workers]:
+    if executor is not None:
+        yield _on_executor(executor, jobs, console)
+        return
+    size, way = min(jobs or cores(), runs), "by name"
+    if size > 1:
+        try:
+            way = code_transfer.way_for(cells)
+        except InputError as obstacle:
+            console.note(f"Using one process: {obstacle}.")
+            size = 1
+    with local_pool(size, way == "with the script") as pool:
+        if not pool:
+            yield Workers(_here, lambda: 1, "1 process", is_this_process=True)
+        elif way == "by value":
+            submit = partial(code_transfer.submit_by_value, pool, work)
+            yield Workers(submit, lambda: 2 * size, f"{size} processes")
+        else:
+            yield _on_executor(pool, size, console)
+
+
+@contextmanager
+def local_pool(jobs: int | None, needs_main: bool = False) -> Iterator[Pool | None]:
+    """Start local workers. For one job give None, since this process can do the work itself."""
+    if (size := jobs or cores()) == 1:
+        yield None
+        return
+    with closing(Pool(size, needs_main)) as pool:
+        yield pool
+
+
+def in_order(calls: Sequence[Callable[[], T]], jobs: int | None) -> Generator[T, None, None]:
+    """Call functions of this package in parallel, and yield their results in order."""
+    with local_pool(min(jobs or cores(), len(calls) or 1)) as pool:
+        if not pool:
+            yield from map(operator.call, calls)
+            return
+        under_way: deque[Future[T]] = deque()
+        for call in calls:
+            under_way.append(pool.submit(operator.call, call))
+            if len(under_way) > 2 * pool.size:
+                yield under_way.popleft().result()
+        yield from (future.result() for future in under_way)
+
+
+def _here(job: Job) -> Future[Batch]:
+    future: Future[Batch] = Future()
+    future.set_result(work(job))
+    return future
+
+
+def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
+    waiting = False
+
+    def slots() -> int:
+        nonlocal waiting
+        threads = cluster.threads(executor)
+        if not threads and not waiting:
+            console.note("\nThe cluster has no workers. Waiting for one; Ctrl-C stops.")
+        waiting = not threads
+        return 2 * (jobs or threads or 1)
+
+    description = f"Dask, with {cluster.threads(executor)} threads so far"
+    return Workers(
+        lambda job: code_transfer.submit_by_value(executor, work, job, job.cell), slots, description
+    )
+
+
+def _on_executor(executor: Any, jobs: int | None, console: Console) -> Workers:
+    if type(executor).__module__.startswith("distributed."):
+        return _on_dask(executor, jobs, console)
+    if isinstance(executor, Pool):
+        size, name = executor.size, f"{executor.size} processes"
+    else:  # no executor tells its size, and jobs that wait in its queue do no harm
+        size, name = jobs or 4 * cores(), type(executor).__name__
+    return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, name)

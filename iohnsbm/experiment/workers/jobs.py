@@ -1,0 +1,194 @@
+"""What a worker does. It needs no access to the results folder: jobs and runs travel as values."""
+
+import math
+import time
+import traceback
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from importlib.metadata import version
+from itertools import chain
+from typing import Any
+
+from iohnsbm.core.engines.compiled import cache_folder
+from iohnsbm.core.engines.compiled.audit import Sample, audit
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.core.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
+from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.store.ledger import FinishedRun
+from iohnsbm.support import user_errors
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import RunError
+from iohnsbm.support.version import STREAM_VERSION
+
+IOH_VERSION = version("ioh")
+_SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
+_SLOW = 5.0  # seconds, after which a job says what it is doing
+_SHORTEST_AUDIT = 0.02  # seconds, for a kernel that this process uses for the first time
+_audited_kernels: set[object] = set()
+
+
+@dataclass(frozen=True)
+class Job:
+    """Some runs of one cell on one instance. The scheduler fills in the optional fields."""
+
+    place: int  # of the cell, in the caller's list
+    cell: Cell
+    instance: int
+    runs: Sequence[int]
+    engine: type[Engine] = IohEngine
+    time_limit: float = math.inf  # CPU seconds, after which a run on ioh is broken off
+    samples: Sequence[Sample] = ()  # to redo compiled before any run
+    audit_seconds: float = 0.0  # to spend on more samples, taken from the job's first runs
+    only_audit: bool = False
+    versions: tuple[int, str] = (STREAM_VERSION, IOH_VERSION)
+    shows_progress: bool = False  # of a slow run, on the worker's standard error
+
+    def name(self, run: int) -> str:
+        return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Snapshots go first, since a worker needs them to find the classes in the rest."""
+        return _received, (self.cell.snapshots, vars(self))
+
+
+def _received(_: object, fields: dict[str, Any]) -> Job:
+    return Job(**fields)
+
+
+@dataclass
+class Batch:
+    """What a worker hands back: some of a job's runs, and whatever kept it from doing more."""
+
+    runs: list[FinishedRun] = field(default_factory=list)
+    samples: list[Sample] = field(default_factory=list)  # of runs under a time limit
+    seconds: float = 0.0  # of CPU time, on the ioh engine
+    working: float = 0.0  # seconds that the runs took, without compiling and audits
+    broken_off: bool = False  # the last sample is only the start of a run
+    unsupported: Unsupported | None = None  # why the compiled engine gave up
+    error: RunError | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def work(job: Job) -> Batch:
+    worker = _Worker(job)
+    with Console(quiet=not job.shows_progress).if_slow(_SLOW) as step:
+        step(worker)
+        try:
+            _check_setup(job)
+            worker.work()
+        except user_errors.FAILURES as error:
+            failure = RunError(f"{job.name(worker.number)} failed: {user_errors.explain(error)}")
+            failure.__cause__ = error  # which pickling drops, hence the note
+            failure.add_note(traceback.format_exc())
+            worker.batch.error = failure
+    worker.batch.notes += cache_folder.take_errors()
+    return worker.batch
+
+
+def _check_setup(job: Job) -> None:
+    if job.versions != (here := (STREAM_VERSION, IOH_VERSION)):
+        raise RunError(f"a worker has (stream version, ioh) {here}, but this has {job.versions}")
+    if job.cell.plan.algorithm.code != job.cell.code:
+        raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
+
+
+class _Worker:
+    def __init__(self, job: Job) -> None:
+        self.job, self.batch, self.number = job, Batch(), job.runs[0]
+        self._engine: Engine | None = None  # that is running
+        self._start, self._size = time.monotonic(), 0
+
+    def __str__(self) -> str:
+        """Say how far the current run is, below the progress bar. Another thread asks."""
+        cell = self.job.cell
+        if self._engine is None:
+            doing = "Setting up" if self.job.engine is IohEngine else "Compiling"
+            return f"\n{doing} {cell}"
+        done = f"{self._engine.evaluations:,} of at most {cell.plan.budget:,} evaluations"
+        return (
+            f"\n{'Auditing run' if self.job.only_audit else 'Run'} {self.number} of {cell}: {done}"
+        )
+
+    def work(self) -> None:
+        if self.job.engine is IohEngine:
+            self._work_on_ioh()
+            return
+        try:
+            self._work_compiled()
+        except Unsupported as unsupported:
+            if unsupported.culprit == "run" or unsupported.__cause__:
+                # If plain Python fails too, that is the error to report.
+                logged = self._run_on_ioh(math.inf)
+                if not self.job.only_audit:
+                    self._keep(logged, IohEngine.name)
+            if isinstance(unsupported, Mismatch):
+                self.batch.runs = [run for run in self.batch.runs if run.engine == IohEngine.name]
+            self.batch.unsupported = unsupported
+
+    def _work_on_ioh(self) -> None:
+        job, batch = self.job, self.batch
+        for number in job.runs:
+            self.number = number
+            logged = self._run_on_ioh(job.time_limit)
+            if job.time_limit < math.inf:
+                batch.samples.append(Sample.of(self.number, logged))
+            if logged.stopped == "budget" and logged.evaluations < job.cell.plan.budget:
+                batch.broken_off = True
+                return
+            self._keep(logged, IohEngine.name)
+            if self._is_time_to_hand_back() or batch.seconds > job.time_limit:
+                return
+
+    def _work_compiled(self) -> None:
+        job = self.job
+        engine = CompiledEngine(self._make_problem)
+        plan = replace(job.cell.plan, problem=engine.traits)
+        kernel = engine.prepare(plan).kernel
+        seconds = max(job.audit_seconds, 0 if kernel in _audited_kernels else _SHORTEST_AUDIT)
+        for sample in chain(job.samples, self._new_samples(seconds)):
+            self.number, self._engine = sample.run, engine
+            audit(engine, self._make_problem, plan, sample)
+        _audited_kernels.add(kernel)
+        if job.only_audit:
+            return
+        self._engine, self._start = engine, time.monotonic()
+        for number in job.runs:
+            self.number = number
+            self._keep(engine.run(replace(plan, run=self.number)), engine.name)
+            if self._is_time_to_hand_back():
+                return
+
+    def _new_samples(self, seconds: float) -> Iterator[Sample]:
+        for number in self.job.runs:
+            if self.batch.seconds >= seconds:
+                return
+            self.number = number
+            yield Sample.of(self.number, self._run_on_ioh(seconds - self.batch.seconds))
+
+    def _run_on_ioh(self, time_limit: float) -> LoggedRun:
+        job = self.job
+        problem, traits = job.cell.scenario.source.make(job.cell.plan.problem.n, job.instance)
+        engine = self._engine = IohEngine(lambda: problem)
+        plan, start = replace(job.cell.plan, run=self.number, problem=traits), time.thread_time()
+        logged = engine.run(plan, start + time_limit)
+        self.batch.seconds += time.thread_time() - start
+        return logged
+
+    def _make_problem(self) -> object:
+        return self.job.cell.scenario.source.problem(
+            self.job.cell.plan.problem.n, self.job.instance
+        )
+
+    def _keep(self, logged: LoggedRun, engine: str) -> None:
+        lines, entry = (zlib.compress(part, 1) for part in logged.text)
+        figures = logged.evaluations, logged.best, logged.stopped
+        self.batch.runs.append(FinishedRun(self.number, *figures, engine, lines, entry))
+        if logged.warning and logged.warning not in self.batch.notes:
+            self.batch.notes.append(logged.warning)
+        self.batch.working = time.monotonic() - self._start
+        self._size += len(lines) + len(entry)
+
+    def _is_time_to_hand_back(self) -> bool:
+        return self._size > _BYTES or time.monotonic() - self._start > _SECONDS

@@ -1,0 +1,107 @@
+"""Local worker processes.
+
+ProcessPoolExecutor would not do: its workers share one pipe, so killing one in mid-message hangs
+all; they outlive a killed parent; and it cannot stop them at Ctrl-C.
+"""
+
+import ctypes
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from multiprocessing.connection import wait
+from types import ModuleType
+from typing import Any
+
+from iohnsbm.support.errors import RunError
+
+_TRIES = 3
+_PR_SET_PDEATHSIG = 1
+
+
+class Pool:
+    """Each thread talks to one spawned process, and replaces it if it dies."""
+
+    def __init__(self, size: int, needs_main: bool) -> None:
+        self.size, self._threads = size, ThreadPoolExecutor(size)
+        self._needs_main = needs_main
+        self._own = threading.local()
+        self._lock = threading.Lock()
+        self._processes: list[Any] = []
+        self._closed = False
+
+    def submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
+        return self._threads.submit(self._call, function, argument)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for process in self._processes:
+                process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for process in self._processes:
+            process.join()
+
+    def _call(self, function: Callable[[Any], Any], argument: Any) -> Any:
+        message = pickle.dumps((function, argument))
+        for _ in range(_TRIES):
+            if getattr(self._own, "pipe", None) is None:
+                self._own.pipe = self._spawn()
+            try:
+                self._own.pipe.send_bytes(message)
+                error, result = self._own.pipe.recv()
+            except (EOFError, OSError):
+                self._own.pipe = None
+                continue
+            if error:
+                raise RunError(error)
+            return result
+        raise RunError(
+            f"its worker died {_TRIES} times (out of memory, or a crash in the objective?)"
+        )
+
+    def _spawn(self) -> Any:
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        with self._lock, theirs:
+            if self._closed:
+                raise RunError("the workers were stopped")
+            process = context.Process(target=_serve, args=(theirs,))
+            main = sys.modules["__main__"]
+            try:
+                if not self._needs_main:  # or each worker would run the user's script again
+                    sys.modules["__main__"] = ModuleType("__main__")
+                process.start()
+            finally:
+                sys.modules["__main__"] = main
+            self._processes.append(process)
+        return ours
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
+    sys.dont_write_bytecode = True  # a .pyc of the user's rule could hide a quick edit
+    if sys.platform == "linux":  # the thread below cannot act while C code holds the interpreter
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        while True:
+            message = pipe.recv_bytes()
+            try:
+                function, argument = pickle.loads(message)
+                answer = None, function(argument)
+            except (Exception, SystemExit) as error:
+                answer = f"{type(error).__name__}: {error}", None  # type: ignore[assignment]
+            pipe.send(answer)
+    except (EOFError, OSError):
+        os._exit(0)
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        wait([parent.sentinel])
+        os._exit(0)

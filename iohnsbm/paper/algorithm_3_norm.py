@@ -1,0 +1,42 @@
+"""Algorithm 3, the (1+λ) EA_norm.: normalized standard bit mutation."""
+
+from iohnsbm.core.rule import Rule, Winner
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.parameters import parameter
+
+
+class Norm(Rule):
+    """Strengths come from N>0(r, r(1 − r/n)), where r is the last winner's strength."""
+
+    title = "EA_norm."
+    default_lambda = 2
+    variant: str = parameter("published", choices=("published", "pseudocode"), tune=False)
+    r_init: int | None = parameter(None, low=1, tune=False)
+    min_variance: float = parameter(0.0, low=0, high=10**6, tune=(0, 4))
+    distribution: str = parameter("normal", choices=("normal", "binomial"), tune=False)
+
+    def __post_init__(self) -> None:
+        if self.distribution == "binomial" and self.min_variance:
+            raise InputError("min_variance needs distribution='normal'")
+
+    def start(self) -> None:
+        self.published = self.variant == "published"
+        self.binomial = self.distribution == "binomial"
+        self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
+        self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
+
+    def sample(self, rng: Random, i: int) -> int:
+        if self.binomial:
+            return rng.positive_binomial(self.n, self.r / self.n)
+        if self.published:
+            return rng.truncated_normal(self.r, self.variance, self.n)  # line 5, as it was run
+        return rng.rounded_normal(self.r, self.variance, self.n)  # line 5, as it is printed
+
+    def update(self, rng: Random, winner: Winner) -> None:
+        if not (self.published and winner.is_zero):  # the published runs learn nothing at value 0
+            self.r = winner.strength  # line 7
+            self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
+
+    def moments(self) -> tuple[float, float]:
+        return float(self.r), self.variance

@@ -1,0 +1,42 @@
+"""Algorithm 4, the (1+λ) EA_var.: normalized standard bit mutation with variance control."""
+
+from iohnsbm.core.rule import Rule, Winner
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.support.parameters import parameter
+
+
+class Var(Rule):
+    """Strengths come from N>0(r, F^c·r(1 − r/n)), after c generations that were won with r."""
+
+    title = "EA_var."
+    default_lambda = 2
+    variant: str = parameter("published", choices=("published", "pseudocode"), tune=False)
+    r_init: int | None = parameter(None, low=1, tune=False)
+    min_variance: float = parameter(0.0, low=0, high=10**6, tune=(0, 1))
+    F: float = parameter(0.98, above=0, high=1, tune=(0.5, 1))
+
+    def start(self) -> None:
+        self.published = self.variant == "published"
+        self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
+        self.c = 0  # line 3
+        self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
+
+    def sample(self, rng: Random, i: int) -> int:
+        if self.published:
+            return rng.truncated_normal(self.r, self.variance, self.n)  # line 6, as it was run
+        return rng.rounded_normal(self.r, self.variance, self.n)  # line 6, as it is printed
+
+    def update(self, rng: Random, winner: Winner) -> None:
+        # The published runs learn nothing at value 0.
+        strength = self.r if self.published and winner.is_zero else winner.strength
+        self.c = self.c + 1 if strength == self.r else 0  # line 8
+        self.r = strength  # line 9
+
+        # Line 6's variance, F^c·r(1 − r/n), one factor F at a time.
+        if self.c == 0:
+            self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
+        elif self.variance > 1e-100:  # less makes no difference, and subnormal floats are slow
+            self.variance = max(self.F * self.variance, self.min_variance)
+
+    def moments(self) -> tuple[float, float]:
+        return float(self.r), self.variance

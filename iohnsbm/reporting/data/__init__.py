@@ -1,0 +1,1 @@
+"""Reads runs and targets, and joins them into comparisons."""

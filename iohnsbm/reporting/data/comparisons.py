@@ -1,0 +1,144 @@
+"""Joins the data of several sources into comparisons, and counts no run twice."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from iohnsbm.core.name import AlgorithmName
+from iohnsbm.experiment.grid.selection import Labels, Selection
+from iohnsbm.experiment.store.dataset import RunKey
+from iohnsbm.experiment.store.records import AlgorithmSettings
+from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.iohprofiler.read import ReadOptions
+from iohnsbm.reporting.data import duplicates
+from iohnsbm.reporting.data.sources import SourceFile, parts_in
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.support import checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Algorithms, Numbers, Problems
+
+
+class OwnRun(NamedTuple):
+    """What our records add to the format."""
+
+    key: RunKey
+    algorithm: AlgorithmSettings
+    sources: tuple[str, str] = ("", "")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """All algorithms on one problem in one dimension."""
+
+    function_id: int
+    function_name: str
+    dimension: int
+    series: list[Series]
+    own: dict[Run, OwnRun] = field(default_factory=dict)
+
+    @property
+    def sign(self) -> int:
+        return self.series[0].sign
+
+    @property
+    def problem(self) -> str:
+        return self.series[0].problem
+
+    @property
+    def label(self) -> str:
+        """The problem with its id, unless that is only a hash or ioh's count."""
+        is_known = self.function_name and self.function_id < 1000
+        return f"f{self.function_id} {self.function_name}" if is_known else self.problem
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for series in self.series for run in series.runs]
+
+    @property
+    def best(self) -> float:
+        return self.sign * max(self.sign * run.best for run in self.runs)
+
+    def reaches(self, target: float) -> bool:
+        """Tell whether any run does."""
+        return any(np.isfinite(hitting_times.times_to(each, target)).any() for each in self.series)
+
+    def __getitem__(self, algorithm: str) -> Series:
+        return {series.algorithm: series for series in self.series}[algorithm]
+
+    def __str__(self) -> str:
+        return f"{self.problem}, n = {self.dimension}"
+
+
+def comparisons_in(
+    paths: Iterable[Path],
+    *,
+    algorithm: Algorithms | None = None,
+    problem: Problems | None = None,
+    dimension: Numbers | None = None,
+    maximize: bool | None = None,
+    skip_damaged: bool = False,
+) -> list[Comparison]:
+    maximize = None if maximize is None else checks.flag("maximize", maximize)
+    parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
+    duplicates.settle_problems(parts)
+    chosen = Selection(algorithm, problem, dimension).among([part.labels for part in parts])
+    parts = [part for part in parts if part.labels in chosen]
+    duplicates.keep_unlike_apart(parts)
+    grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for part in parts:
+        series = part.series
+        key = series.function_id, series.function_name, series.dimension
+        grouped[key][series.algorithm].append(part)
+    comparisons = []
+    for key, algorithms in sorted(grouped.items()):
+        everything = [part.series for alike in algorithms.values() for part in alike]
+        if other := next((p for p in everything if p.maximise != everything[0].maximise), None):
+            files = everything[0].runs[0].file, other.runs[0].file
+            raise InputError(
+                f"{files[0]} and {files[1]} disagree on whether the problem is maximised; "
+                "say which with --maximize or --minimize"
+            )
+        names = sorted(algorithms, key=natural_order)
+        joined = [duplicates.joined(algorithms[name]) for name in names]
+        duplicates.warn_of_twins(joined)
+        own = _own_runs(part for alike in algorithms.values() for part in alike)
+        comparisons.append(Comparison(*key, joined, own))
+    return comparisons
+
+
+def selected(comparisons: list[Comparison], selection: Selection) -> list[Comparison]:
+    def labels(comparison: Comparison, series: Series) -> Labels:
+        own = comparison.own.get(series.runs[0])
+        key, sources = (own.algorithm.rule, own.sources) if own else ("", ("", ""))
+        scenario = series.function_id, series.problem, series.dimension
+        return Labels(series.algorithm, key, *scenario, *sources)
+
+    kept = selection.among([labels(each, series) for each in comparisons for series in each.series])
+    narrowed = (
+        replace(each, series=[series for series in each.series if labels(each, series) in kept])
+        for each in comparisons
+    )
+    return [each for each in narrowed if each.series]
+
+
+def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
+    return {
+        run: OwnRun(key, part.origin.algorithm, part.origin.sources)
+        for part in parts
+        if part.origin and len(part.origin.keys) == len(part.series.runs)
+        for run, key in zip(part.series.runs, part.origin.keys, strict=True)
+    }
+
+
+def natural_order(name: str) -> list[object]:
+    """Sort by family, and (1+2) before (1+50)."""
+    read = AlgorithmName.read(name)
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", read.family.casefold())
+    return [[float(part) if i % 2 else part for i, part in enumerate(parts)], read.lambda_, name]

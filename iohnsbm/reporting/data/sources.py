@@ -1,0 +1,102 @@
+"""Reads folders and zips, with what our ledgers and zips know about their runs."""
+
+from collections.abc import Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from iohnsbm.experiment.grid.selection import Labels
+from iohnsbm.experiment.store.dataset import groups_of
+from iohnsbm.experiment.store.ledger import is_results_folder, opened
+from iohnsbm.experiment.store.origin import Origin
+from iohnsbm.experiment.store.publish import (
+    check_ledger_is_complete,
+    is_published,
+    was_results_folder,
+)
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.read import ReadOptions, read
+from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
+from iohnsbm.support.errors import Error, InputError, NewerFormatError
+from iohnsbm.support.warning import latest, warn
+
+
+@dataclass(eq=False)
+class SourceFile:
+    """The runs of one .dat file."""
+
+    series: Series
+    source: str  # the folder or zip
+    origin: Origin | None
+
+    @property
+    def labels(self) -> Labels:
+        series, key = self.series, self.origin.algorithm.rule if self.origin else ""
+        sources = self.origin.sources if self.origin else ("", "")
+        scenario = series.function_id, series.problem, series.dimension
+        return Labels(series.algorithm, key, *scenario, *sources)
+
+
+def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
+    origins_in, parts = cache(_origins_in), []
+    distinct = {path.resolve(): path for path in sorted(paths)}
+    for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
+        found = []
+        with reading.guard() if path.exists() else nullcontext():
+            found = read(_data_of(path), reading)
+        for series in found:
+            part = SourceFile(series, str(path), Origin.from_bytes(series.comment))
+            file = Path(series.runs[0].file)
+            if file.is_file() and len(file.resolve().parents) > 3:
+                folder = file.resolve().parents[3]
+                part.origin = origins_in(folder).get(file.resolve())
+                if part.origin and folder.is_relative_to(path.resolve()):
+                    part.source = str(path / folder.relative_to(path.resolve()))
+            if part.origin and part.origin.scenario.penalised:
+                _apply_penalties(series, part.origin)
+                warn(PENALISED, about=series.runs[0].file)
+            parts.append(part)
+    if not parts:
+        raise InputError(f"no runs are left. {latest()}")
+    return parts
+
+
+def _data_of(path: Path) -> Path:
+    if not was_results_folder(path):
+        return path
+    try:
+        check_ledger_is_complete(path)
+        with opened(path) as ledger:
+            unfinished, published = ledger.unfinished(), is_published(ledger)
+    except InputError as error:
+        if isinstance(error, NewerFormatError) or not (path / "runs").is_dir():
+            raise
+        warn("its ledger is lost or damaged, so only the files in runs/ are read.", about=path)
+        return path / "runs"
+    if unfinished:
+        warn(unfinished)
+    if not published:
+        advice = f"{path / 'runs'} lacks some finished runs; repeat the `iohnsbm run` command."
+        if not (path / "runs").is_dir():
+            raise InputError(advice)
+        warn(advice)
+    return path / "runs"
+
+
+def _origins_in(folder: Path) -> dict[Path, Origin]:
+    if not is_results_folder(folder):
+        return {}
+    try:
+        check_ledger_is_complete(folder)
+        with opened(folder) as ledger:
+            files = (data for group in groups_of([ledger]) for data in group.data)
+            return {folder / "runs" / data.file().path: Origin.of(data) for data in files}
+    except Error:
+        return {}
+
+
+def _apply_penalties(series: Series, origin: Origin) -> None:
+    if len(origin.penalised_best) == len(series.runs):
+        pairs = zip(series.runs, origin.penalised_best, strict=True)
+        series.runs = [ending_at(run, series.sign, best) for run, best in pairs]

@@ -1,0 +1,143 @@
+"""Reads a CSV file with targets for each function, however a spreadsheet has saved it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from iohnsbm.experiment.grid.selection import names_problem
+from iohnsbm.iohprofiler.trees import File
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.support import checks, formulas
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Number
+from iohnsbm.support.warning import warn
+
+_HEADINGS = {
+    "function": r"(function|func|problem|f)(id|name|number)?|id|name",
+    "dimension": r"dim(ension)?|n|d|nvariables",
+    "target": r"(target|value|t)s?(values?)?\d*",
+}
+_SEPARATORS = "\t;|, "
+_EXAMPLE = "expected the columns function and target, and perhaps dimension"
+
+
+@dataclass(frozen=True)
+class Listing:
+    function: str
+    dimension: int | None
+    targets: list[str]
+    place: str
+
+    def is_for(self, comparison: Comparison) -> bool:
+        named = names_problem(self.function, comparison.function_id, comparison.function_name)
+        return named and self.dimension in (None, comparison.dimension)
+
+
+def read_targets(path: Path) -> list[Listing]:
+    if not path.is_file():
+        raise InputError(f"{path} is not a file")
+    file = File(str(path), path.read_bytes)
+    text = file.text().decode()
+    if text.startswith("PK") or "\0" in text or not text.strip():
+        raise InputError(f"{path} is empty or no text file; save it as CSV")
+    rows = list(_rows(file, text))
+    headed = next((i for i, (_, row) in enumerate(rows) if "function" in map(_role, row)), None)
+    if headed is None:
+        roles = ["function"]
+    else:
+        line, header = rows[headed]
+        roles, rows = list(map(_role, header)), rows[headed + 1 :]
+        if "target" not in roles:
+            raise file.damaged(line, _EXAMPLE)
+    listings = []
+    for line, row in rows:
+        if list(map(_role, row)) != roles:  # a header may come again
+            try:
+                listings.append(_listing(row, roles, headed is not None, f"{path}, line {line}"))
+            except InputError as error:
+                raise file.damaged(line, str(error)) from None
+    if not listings:
+        raise InputError(f"{path} lists no targets; {_EXAMPLE}")
+    return listings
+
+
+def _rows(file: File, text: str) -> Iterator[tuple[int, list[str]]]:
+    lines = ["" if re.match(r'"?(#|sep=.)', line) else line for line in text.split("\n")]
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(_SEPARATORS)  # beside any other, a comma marks decimals
+    try:  # on the last row of data, since titles and rows of other lengths would mislead it
+        last = [line for line in lines if re.search(r"\d|\bn\b", line)][-1]
+        delimiter = sniffer.sniff(re.sub(r'"[^"]*"|\'', "x", last).strip(), _SEPARATORS).delimiter
+    except (csv.Error, IndexError):
+        raise InputError(f"{file.label} lists no targets; {_EXAMPLE}") from None
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [re.sub(r"^'|^=\"|[\"'\ufeff\u200b\x1a]", "", cell).strip() for cell in row]
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise file.damaged(reader.line_num, str(error)) from None
+
+
+def _role(heading: str) -> str:
+    word = re.sub(r"[^a-z0-9]", "", heading.lower())
+    return next((role for role, form in _HEADINGS.items() if re.fullmatch(form, word)), "")
+
+
+def _listing(row: list[str], roles: list[str], headed: bool, place: str) -> Listing:
+    """Read one row. If the last column holds targets, any further cells are targets too."""
+    if any(row[len(roles) :]) and headed and roles[-1] != "target":
+        raise InputError("the row has more cells than the header")
+    roles = roles + ["target"] * (len(row) - len(roles))
+
+    def cells(role: str) -> list[str]:
+        return [cell for cell, own in zip(row, roles, strict=False) if own == role and cell]
+
+    if not (cells("function") and cells("target")):
+        raise InputError(f"{_EXAMPLE}, not {row!r:.60}")
+    dimensions = [checks.whole("dimension", _number(cell), 1) for cell in cells("dimension")]
+    targets = list(map(_number, cells("target")))
+    for target in targets:
+        checks.real("target", formulas.scaled("target", target, formulas.ANY_DIMENSION))
+    return Listing(
+        cells("function")[0].removesuffix(".0"), next(iter(dimensions), None), targets, place
+    )
+
+
+def _number(text: str) -> str:
+    """Take a decimal comma, and separators of thousands where they cannot be one."""
+    text = re.sub(r"\s", "", text)
+    if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f"the comma in {text} may mark decimals or thousands; write it without")
+    if re.fullmatch(r"[-−]?\d{1,3}(,\d{3})+\.\d+|[-−]?\d{1,3}(,\d{3}){2,}", text):
+        return text.replace(",", "")
+    if re.fullmatch(r"[-−]?\d{1,3}(\.\d{3})+,\d+", text):
+        text = text.replace(".", "")
+    return text.replace(",", ".")
+
+
+def targets_by_comparison(
+    listings: list[Listing], comparisons: list[Comparison]
+) -> list[list[Number]]:
+    found: list[list[Number]] = [
+        [target for listing in listings if listing.is_for(each) for target in listing.targets]
+        for each in comparisons
+    ]
+    unused = [listing for listing in listings if not any(map(listing.is_for, comparisons))]
+    if len(unused) == len(listings):
+        raise InputError(
+            f"{unused[0].place}: the data have no {unused[0].function!r} in that dimension, nor "
+            "any other function that the file lists"
+        )
+    for each in unused:
+        warn("the data have no such problem, so these targets are not used.", about=each.place)
+    for comparison, targets in zip(comparisons, found, strict=True):
+        if not targets:
+            warn(
+                "the file has no targets for it, so the default targets are used.", about=comparison
+            )
+    return found

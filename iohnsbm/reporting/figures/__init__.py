@@ -1,0 +1,1 @@
+"""The figures. `kinds.py` lists them."""

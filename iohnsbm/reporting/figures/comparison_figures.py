@@ -1,0 +1,183 @@
+"""The figures of one problem in one dimension. This module imports matplotlib."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.reporting.figures.drawing import Drawing
+from iohnsbm.reporting.figures.style import MOST_BANDS, View, label
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.oracle import Oracles
+from iohnsbm.support.checks import plain
+
+LOGGED = "runs with logged parameters; see --log-parameters"
+_MOST_PARAMETERS = 5
+
+
+def _has_bands(analysis: Analysis) -> bool:
+    return len(analysis.comparison.series) <= MOST_BANDS
+
+
+def _target_axis(axes: Axes, analysis: Analysis) -> None:
+    if analysis.targets.logarithmic:
+        axes.set_xscale("log", nonpositive="mask")
+    if analysis.comparison.sign < 0:
+        axes.invert_xaxis()  # harder targets lie to the right
+
+
+def _finish(figure: Figure, axes: Axes, analysis: Analysis, view: View, x: str, y: str) -> None:
+    label(axes, str(analysis.comparison), x, y)
+    view.styles.legend(
+        figure, view.styles.in_order(each.algorithm for each in analysis.comparison.series)
+    )
+
+
+def fixed_target(analysis: Analysis, view: View) -> list[Drawing]:
+    def draw(figure: Figure, axes: Axes) -> None:
+        targets = analysis.targets.drawn
+        for series in analysis.comparison.series:
+            times = hitting_times.at_targets(series, targets)
+            ert = hitting_times.expected_running_time(series, times)
+            band = hitting_times.quartiles(times) if _has_bands(analysis) else None
+            view.styles.curve(
+                axes, series.algorithm, targets, np.where(ert < np.inf, ert, np.nan), band
+            )
+        axes.set_yscale("log", nonpositive="mask")
+        _target_axis(axes, analysis)
+        _finish(figure, axes, analysis, view, "target value", "ERT (evaluations)")
+
+    caption = "Expected running time to each target."
+    if _has_bands(analysis):
+        caption += " Bands: quartiles of the successful runs."
+    return [Drawing(view.name, caption, draw)]
+
+
+def _budgets(analysis: Analysis) -> np.ndarray:
+    longest = max(map(hitting_times.longest, analysis.comparison.series))
+    return np.unique(np.geomspace(1, max(longest, 1), 150).round())
+
+
+def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
+    def draw(figure: Figure, axes: Axes) -> None:
+        budgets, sign = _budgets(analysis), analysis.comparison.sign
+        easiest, hardest = analysis.targets.drawn[[0, -1]]
+        values = {
+            s.algorithm: hitting_times.at_budgets(s, budgets) for s in analysis.comparison.series
+        }
+        in_view = np.any([sign * own.mean(axis=0) >= sign * easiest for own in values.values()], 0)
+        shown = budgets >= budgets[in_view.argmax()] / 2
+        for algorithm, own in values.items():
+            band = hitting_times.quartiles(own[:, shown]) if _has_bands(analysis) else None
+            view.styles.curve(axes, algorithm, budgets[shown], own.mean(axis=0)[shown], band)
+        axes.set_xscale("log")
+        if analysis.targets.logarithmic:
+            axes.set_yscale("log", nonpositive="mask")
+        elif easiest != hardest and in_view.any():
+            axes.set_ylim(*sorted((easiest, hardest + 0.04 * (hardest - easiest))))
+        _finish(figure, axes, analysis, view, "evaluations", "mean best value so far")
+
+    caption = "Mean best value within each budget, in the range where runs spend their time."
+    return [
+        Drawing(view.name, caption + (" Bands: quartiles." if _has_bands(analysis) else ""), draw)
+    ]
+
+
+def ecdf(analysis: Analysis, view: View) -> list[Drawing]:
+    targets = analysis.targets.tabled
+
+    def draw(figure: Figure, axes: Axes) -> None:
+        times = {
+            s.algorithm: hitting_times.at_targets(s, targets) for s in analysis.comparison.series
+        }
+        first = min((np.nanmin(own) for own in times.values() if np.isfinite(own).any()), default=1)
+        budgets = _budgets(analysis)
+        budgets = budgets[budgets >= first / 2]
+        for algorithm, own in times.items():
+            view.styles.curve(axes, algorithm, budgets, hitting_times.ecdf(own, budgets))
+        axes.set(xscale="log", ylim=(-0.02, 1.02))
+        _finish(figure, axes, analysis, view, "evaluations", "share of (run, target) pairs reached")
+
+    span = f"{plain(targets[0])} to {plain(targets[-1])}"
+    return [
+        Drawing(view.name, f"ECDF of the hitting times over the table's targets, {span}.", draw)
+    ]
+
+
+def loss(analysis: Analysis, view: View) -> list[Drawing]:
+    if not (oracles := analysis.oracles):
+        return []
+    targets = analysis.targets.whole
+
+    def draw(figure: Figure, axes: Axes) -> None:
+        for series in analysis.comparison.series:
+            ert = hitting_times.expected_running_time(
+                series, hitting_times.at_targets(series, targets)
+            )
+            loss = np.where(ert < np.inf, ert, np.nan) - oracles.time(series.algorithm, targets)
+            view.styles.curve(axes, series.algorithm, targets, loss)
+        axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
+        _finish(figure, axes, analysis, view, "target value", "evaluations lost to the oracle")
+
+    caption = (
+        "ERT to each target, less the exact time of the oracle with the same λ. An algorithm loses "
+        "time where its line rises."
+    )
+    return [Drawing(view.name, caption, draw)]
+
+
+def _draw_best_strengths(
+    axes: Axes, oracles: Oracles, algorithms: list[str], values: np.ndarray
+) -> list[Line2D]:
+    lines, sizes = [], sorted({oracles.lambdas[name] for name in algorithms})
+    is_one = all(np.array_equal(oracles.strengths[sizes[0]], oracles.strengths[s]) for s in sizes)
+    sizes = sizes[:1] if is_one else sizes
+    for size, grey in zip(sizes, np.linspace(0.8, 0.55, len(sizes)), strict=True):
+        strengths = oracles.strengths[size]
+        parents = np.arange(int(values[0]), min(int(values[-1]) + 1, len(strengths)))
+        look: dict[str, Any] = {"color": str(grey), "linewidth": 3.5, "zorder": 1.5}
+        lines += axes.step(parents, strengths[parents], where="post", **look)
+        lines[-1].set_label("oracle" if is_one else f"oracle, λ = {size}")
+    return lines
+
+
+def parameters(analysis: Analysis, view: View) -> list[Drawing]:
+    logged = (each for run in analysis.comparison.runs for each in run.parameters.items())
+    finite = dict.fromkeys(parameter for parameter, values in logged if np.isfinite(values).any())
+    if not (shown := list(finite)[:_MOST_PARAMETERS]):
+        return []
+    targets = analysis.targets.whole
+    logging = [s for s in analysis.comparison.series if any(run.parameters for run in s.runs)]
+
+    def draw(figure: Figure, *panels: Axes) -> None:
+        names, oracle_lines = [series.algorithm for series in logging], []
+        for axes, parameter in zip(panels, shown, strict=True):
+            if analysis.oracles and parameter == WATCHED[0]:
+                oracle_lines = _draw_best_strengths(axes, analysis.oracles, names, targets)
+            for series in logging:
+                values = hitting_times.at_targets(series, targets, parameter)
+                if np.isfinite(values).any():  # a rule without moments() logs NaN
+                    view.styles.curve(
+                        axes, series.algorithm, targets, hitting_times.column_means(values)
+                    )
+            low, top = axes.dataLim.intervaly
+            if top > 20 and low > 0:
+                axes.set_yscale("log")
+            elif top > 20:
+                axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+                axes.set_ylim(min(0, low), 1.2 * top)
+            _target_axis(axes, analysis)
+            title = str(analysis.comparison) if axes is panels[0] else ""
+            label(axes, title, "value reached", parameter)
+        if len(panels) > 1:
+            figure.set_figheight(2.3 * len(panels))
+        view.styles.legend(figure, view.styles.in_order(names), more=oracle_lines)
+
+    caption = (
+        "Logged parameters over a run: their mean at the evaluation that first reached each value."
+    )
+    return [Drawing(view.name, caption, draw, rows=len(shown))]

@@ -1,0 +1,132 @@
+"""Makes a Matplotlib figure in our style, and renders it. This module imports matplotlib."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager, rc_context, style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation, NullLocator, ScalarFormatter
+from PIL import Image
+
+from iohnsbm.reporting.pages.document import Picture
+
+_SUPERSCRIPTS = str.maketrans("-0123456789.", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹˙", "}")
+_SETTINGS: Any = {
+    "font.size": 9, "axes.titlesize": 10, "legend.fontsize": 8, "legend.frameon": False,
+    "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
+    "grid.color": "#e6e6e6", "axes.axisbelow": True, "axes.spines.top": False,
+    "axes.spines.right": False, "pdf.fonttype": 42, "axes.formatter.useoffset": False,
+    "axes.titley": 1.0,
+}  # fmt: skip
+_DPI = 150
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure that is not drawn yet."""
+
+    name: str  # of its files
+    caption: str
+    draw: Callable[..., None]  # takes the figure, and the axes of each panel
+    rows: int = 1
+    columns: int = 1
+
+    def figure(self) -> Figure:
+        """Give a figure for the user to keep."""
+        with style.context(["default", _SETTINGS]):
+            figure = self._drawn(_UsersFigure)
+            figure.draw_without_rendering()  # so that its ticks are made under our settings
+        figure.set_label(self.caption)
+        return figure
+
+    def picture(self) -> Picture:
+        """Render it for a report."""
+        with style.context(["default", _SETTINGS, {"font.family": _small_font()}]):
+            figure, pdf = self._drawn(Figure), io.BytesIO()
+            figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+            figure.set_layout_engine(None)  # or each format would lay it out and draw it twice
+            canvas: Any = figure.canvas
+            canvas.draw()
+            image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        png, preview = io.BytesIO(), io.BytesIO()
+        image.save(png, "png", dpi=(_DPI, _DPI), compress_level=3)
+        image.quantize(256, Image.Quantize.FASTOCTREE).save(preview, "png")
+        return Picture(self.name, self.caption, png.getvalue(), pdf.getvalue(), preview.getvalue())
+
+    def _drawn(self, kind: type[Figure]) -> Figure:
+        width = 4.9 if self.columns == 1 else 4.0 * self.columns
+        height = 3.6 if self.rows == 1 else 3.0 * self.rows
+        figure = kind(figsize=(width, height), dpi=_DPI, layout="constrained")
+        _Canvas(figure)
+        self.draw(figure, *figure.subplots(self.rows, self.columns, squeeze=False).flat)
+        _plain_powers(figure)
+        return figure
+
+
+class _UsersFigure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # publishers refuse Type 3
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook then shows it without pyplot."""
+        self.savefig(png := io.BytesIO(), format="png", dpi=110)
+        return png.getvalue()
+
+
+class _Canvas(FigureCanvasAgg):
+    """All figures share one parser, and so its cache: typesetting a name is slow."""
+
+    parser: Any = None
+
+    def get_renderer(self) -> Any:
+        renderer = super().get_renderer()
+        renderer.mathtext_parser = _Canvas.parser = _Canvas.parser or renderer.mathtext_parser
+        return renderer
+
+
+@cache
+def _small_font() -> list[str]:
+    """See font/make_font.py. Other characters come from DejaVu Sans itself."""
+    font_manager.fontManager.addfont(Path(__file__).parent / "font" / "figures.ttf")
+    return ["iohnsbmFigures", "DejaVu Sans"]
+
+
+class _Powers(LogFormatterSciNotation):
+    """Writes 2×10³ as plain text. Typesetting such labels as mathematics is slow."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        text = super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
+        base, _, exponent = text.replace(r"\times", "×").partition("^{")
+        return self.fix_minus(base) + exponent.translate(_SUPERSCRIPTS)
+
+
+class _Factor(ScalarFormatter):
+    """Writes an axis's common factor as ×10⁶."""
+
+    def get_offset(self) -> str:
+        exponent = super().get_offset().removeprefix("1e").replace("−", "-")
+        return exponent and "×10" + exponent.translate(_SUPERSCRIPTS)
+
+
+def _plain_powers(figure: Figure) -> None:
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if type(axis.get_major_formatter()) is ScalarFormatter:
+            axis.set_major_formatter(_Factor())
+        if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+            axis.set_major_formatter(_Powers())
+        if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
+            axis.set_minor_formatter(_Powers())
+        if axis.get_scale() in ("log", "symlog") and _spans_decades(*axis.get_view_interval()):
+            axis.set_minor_locator(NullLocator())  # they would say little, and are slow to draw
+
+
+def _spans_decades(*ends: float) -> bool:
+    return max(ends) > 100 * min(ends)

@@ -1,0 +1,101 @@
+"""Every kind of figure, for reports and for `plot`. This module imports matplotlib."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+from matplotlib.figure import Figure
+
+from iohnsbm.reporting.figures import comparison_figures, overview_figures, scaling, sweep_figures
+from iohnsbm.reporting.figures.drawing import Drawing
+from iohnsbm.reporting.figures.style import View
+from iohnsbm.reporting.pages.document import Picture
+from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.overview import Overview, overviews
+from iohnsbm.support import checks
+from iohnsbm.support.errors import InputError
+
+# What a figure is drawn from: the `Analysis` of one problem in one dimension, the list of those
+# of one problem, or the `Overview` of one dimension.
+Scope = Literal["comparison", "problem", "dimension"]
+
+
+class Kind(NamedTuple):
+    name: str  # for `plot`, and the start of its files' names
+    scope: Scope
+    draw: Callable[[Any, View], list[Drawing]]  # gives none if the data lack what it needs
+    needs: str = ""
+    has_a_line_each: bool = True  # so that it shows only some settings of a long sweep
+    uses_oracle: bool = False
+
+
+_TWO_PROBLEMS = "two problems that the same algorithms have run"
+KINDS = [  # in the order of a report
+    Kind("sweep", "comparison", sweep_figures.sweeps, sweep_figures.NEEDS, has_a_line_each=False),
+    Kind("fixed-target", "comparison", comparison_figures.fixed_target),
+    Kind("fixed-budget", "comparison", comparison_figures.fixed_budget),
+    Kind("ecdf", "comparison", comparison_figures.ecdf),
+    Kind(
+        "oracle",
+        "comparison",
+        comparison_figures.loss,
+        "runs on OneMax or LeadingOnes",
+        uses_oracle=True,
+    ),
+    Kind(
+        "parameters",
+        "comparison",
+        comparison_figures.parameters,
+        comparison_figures.LOGGED,
+        uses_oracle=True,
+    ),
+    Kind("scaling", "problem", scaling.scaling, scaling.NEEDS),
+    Kind("ecdf-all", "dimension", overview_figures.ecdf, _TWO_PROBLEMS),
+    Kind("heat-map", "dimension", overview_figures.heat_map, _TWO_PROBLEMS),
+    Kind("critical-difference", "dimension", overview_figures.differences, overview_figures.TESTED),
+]
+
+
+def pictures(scope: Scope, data: Analysis | list[Analysis] | Overview, view: View) -> list[Picture]:
+    """Render all figures of a scope. A call can be sent to a worker, which a drawing cannot."""
+    kinds = (kind for kind in KINDS if kind.scope == scope)
+    return [each.picture() for kind in kinds for each in _drawings(kind, data, view, thin=True)]
+
+
+def figure_of(name: str, analyses: list[Analysis], view: View, thin: bool) -> Figure:
+    """Give one figure to the user."""
+    checks.choice("kind", name, (kind.name for kind in KINDS))
+    kind = next(kind for kind in KINDS if kind.name == name)
+    if view.normalize and name != "scaling":
+        raise InputError(f"normalize is for the scaling figure, not for {name}")
+    if kind.scope != "dimension":
+        _check_one("problem", [each.comparison.problem for each in analyses])
+    if kind.scope != "problem":
+        _check_one("dimension", [each.comparison.dimension for each in analyses])
+    if kind.uses_oracle:
+        analyses = [each.with_oracles() for each in analyses]
+    if kind.scope == "dimension":
+        found = [each for data in overviews(analyses) for each in _drawings(kind, data, view, thin)]
+    else:
+        found = _drawings(kind, analyses if kind.scope == "problem" else analyses[0], view, thin)
+    if not found:
+        raise InputError(f"the {name} figure needs {kind.needs}")
+    if len(found) > 1:
+        raise InputError("these data hold several sweeps; choose one with algorithm=")
+    return found[0].figure()
+
+
+def _drawings(kind: Kind, data: object, view: View, thin: bool) -> list[Drawing]:
+    view, remark = replace(view, name=f"{kind.name}-{view.name}"), ""
+    if isinstance(data, Analysis) and thin and kind.has_a_line_each:
+        series = [data.comparison[name] for name in sweep_figures.few_lines(data)]
+        if len(series) < len(data.comparison.series):
+            data = replace(data, comparison=replace(data.comparison, series=series))
+            remark = " Of a sweep, only the best, the middle and the worst setting are drawn."
+    return [replace(each, caption=each.caption + remark) for each in kind.draw(data, view)]
+
+
+def _check_one(name: str, values: list[object]) -> None:
+    if len(distinct := list(dict.fromkeys(values))) > 1:
+        listed = ", ".join(map(str, distinct))
+        raise InputError(f"this figure shows one {name}; choose with {name}= among {listed}")

@@ -1,0 +1,156 @@
+"""The table for a paper: algorithms against dimensions or functions, in one column of two."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from iohnsbm.reporting.data.comparisons import natural_order
+from iohnsbm.reporting.pages.table import Table
+from iohnsbm.reporting.pages.typeset import as_latex
+from iohnsbm.reporting.statistics import hitting_times, ranking
+from iohnsbm.reporting.statistics.analysis import Analysis
+
+# In points, at 8 pt. The narrowest column of the field's usual templates is 240 pt wide.
+_WIDTH, _LEAST_FOR_NAMES, _CHARACTER, _GAP = 236, 66, 4.3, 6
+_WORSE = "†"
+_METHOD = (
+    "Mean ± standard deviation of the evaluations to reach the target, over the runs that did, "
+    "with the number of failed runs in brackets"
+)
+_VALUES = "; or of the best value, where most runs miss the target"
+_MARKS = (
+    f". The first in rank is bold, and {_WORSE} marks those that are significantly worse than it "
+    f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})."
+)
+
+
+class Figures(NamedTuple):
+    mean: float
+    deviation: float
+    failed: int
+    is_worse: bool
+
+
+@dataclass(frozen=True)
+class CompactTable(Table):
+    """Its first rows give each column's target and unit. The CSV has all digits."""
+
+    figures: Table | None = None
+    top_rows: int = 1
+
+    def csv(self) -> str:
+        assert self.figures
+        return self.figures.csv()
+
+    def latex(self) -> str:
+        """Give a tabular for booktabs. Columns that do not fit go into a further block below."""
+        rows = [[(cell, False) for cell in self.header], *self._printed()]
+        names, *widths = (
+            max(_width(*cell) for cell in column) for column in zip(*rows, strict=True)
+        )
+        count = len(widths)
+
+        def room_for_names(size: int) -> float:
+            return _WIDTH - sum(max(widths[j::size]) + _GAP for j in range(size))
+
+        sizes = (math.ceil(count / blocks) for blocks in range(1, count + 1))
+        size = next((s for s in sizes if room_for_names(s) >= min(names, _LEAST_FOR_NAMES)), 1)
+        names = min(names + _GAP, room_for_names(size))  # longer ones take two lines
+        lines = [
+            f"% {as_latex(self.caption)}",
+            r"{\footnotesize\setlength{\tabcolsep}{3pt}%",
+            rf"\begin{{tabular}}{{@{{}}p{{{names:.0f}pt}}{'r' * size}@{{}}}}",
+        ]
+        for start in range(1, count + 1, size):
+            block = [_line([row[0], *row[start : start + size]]) for row in rows]
+            block.insert(1 + self.top_rows, r"\midrule")
+            lines += [r"\toprule" if start == 1 else r"\midrule", *block]
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", ""])
+
+    def _is_text(self) -> list[bool]:
+        return [True] + [False] * (len(self.header) - 1)
+
+
+def _width(text: str, is_bold: bool) -> float:
+    """Guess it. Digits are as wide as `_CHARACTER`, and capitals and signs are wider."""
+    wide = sum(character.isupper() or character in "±+=%&#mw" for character in text)
+    narrow = sum(map(text.count, ".,_ilt")) + sum(map(text.count, " ()")) / 2
+    return _CHARACTER * (len(text) + 0.55 * wide - 0.4 * narrow) * (1.13 if is_bold else 1)
+
+
+def _line(cells: list[tuple[str, bool]]) -> str:
+    texts = (
+        rf"\textbf{{\boldmath {as_latex(text)}}}" if is_bold else as_latex(text)
+        for text, is_bold in cells
+    )
+    return (
+        r"\raggedright\hangindent=1em "
+        + " & ".join(texts).replace(" $\\pm$ ", r"\,$\pm$\,")
+        + r" \\"
+    )
+
+
+def compact_table(analyses: list[Analysis], file: str, labels: dict[str, str]) -> CompactTable:
+    """Take one problem in several dimensions, or several problems in one."""
+    everyone = {name for each in analyses for name in each.ranks}
+    order = {name: natural_order(labels.get(name, name)) for name in everyone}
+    names = sorted(order, key=order.__getitem__)
+    by_dimension = len({each.key[:2] for each in analyses}) == 1
+    header, columns, bold, digits = [""], [["target", "in units of", *names]], set(), []
+    for j, each in enumerate(analyses, 1):
+        figures = {name: _figures(each, name) for name in names if name in each.ranks}
+        header.append(f"n = {each.key[2]}" if by_dimension else _short_name(each))
+        columns.append(_column(each, [figures.get(name) for name in names]))
+        bold |= {(names.index(name), j) for name in each.firsts if len(figures) > 1}
+        measure = "evaluations" if each.is_timed else "best value"
+        for name, own in figures.items():
+            facts = *each.key, each.targets.final, measure
+            digits.append((name, *facts, *own[:3], "yes" if own.is_worse else "no"))
+    comparison = analyses[0].comparison
+    caption = f"{comparison.problem if by_dimension else f'n = {comparison.dimension}'}. {_METHOD}"
+    caption += ("" if all(each.is_timed for each in analyses) else _VALUES) + _MARKS
+    fields = "algorithm", "function_id", "function_name", "dimension", "target", "measure"
+    exact = Table(file, "", (*fields, "mean", "sd", "failed", "significantly_worse"), digits)
+    targets, units, *body = zip(*columns, strict=True)
+    top = [targets] if set(units[1:]) == {"1"} else [targets, units]
+    bold = {(len(top) + i, j) for i, j in bold}
+    return CompactTable(file, caption, header, [*top, *body], bold, None, exact, len(top))
+
+
+def _short_name(analysis: Analysis) -> str:
+    comparison = analysis.comparison
+    is_long = len(comparison.problem) > 12 and comparison.label != comparison.problem
+    return f"f{comparison.function_id}" if is_long else comparison.problem
+
+
+def _figures(analysis: Analysis, name: str) -> Figures:
+    series = analysis.comparison[name]
+    is_worse = not set(analysis.firsts).isdisjoint(analysis.record_of(name)[1])
+    if not analysis.is_timed:
+        return Figures(
+            *hitting_times.mean_and_deviation([r.best for r in series.runs]), 0, is_worse
+        )
+    times = hitting_times.times_to(series, analysis.targets.final)
+    reached = times[np.isfinite(times)]
+    return Figures(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), is_worse)
+
+
+def _column(analysis: Analysis, figures: list[Figures | None]) -> list[str]:
+    """Give the smallest mean three digits or more. Large times are in thousands or millions."""
+    means = [abs(each.mean) for each in figures if each and 0 < abs(each.mean) < math.inf]
+    power = math.floor(math.log10(min(means, default=1)))
+    if analysis.is_timed:
+        what, shift = f"{analysis.targets.final:.7g}", 3 * (power // 3) if power > 3 else 0
+        decimals = max(2 + shift - power, 0)
+    else:
+        what, shift, decimals = "best value", 0, min(max(3 - power, 0), 10)
+
+    def text(each: Figures) -> str:
+        mean, deviation = (f"{number / 10**shift:.{decimals}f}" for number in each[:2])
+        cell = mean.replace("-", "−") if math.isfinite(each.mean) else "–"
+        cell += f" ± {deviation}" if math.isfinite(each.deviation) else ""
+        return f"{_WORSE * each.is_worse}{cell}{f' ({each.failed})' * bool(each.failed)}"
+
+    return [what, f"{10**shift:,}", *(text(each) if each else "" for each in figures)]

@@ -1,0 +1,158 @@
+"""Lays a report out: the summary of each dimension first, and then each problem, folded."""
+
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import groupby
+
+from iohnsbm.experiment.workers.executors import in_order
+from iohnsbm.iohprofiler.names import slug, tag
+from iohnsbm.reporting.figures.kinds import pictures
+from iohnsbm.reporting.figures.style import Styles, View
+from iohnsbm.reporting.pages.compact import compact_table
+from iohnsbm.reporting.pages.document import Document, Picture
+from iohnsbm.reporting.statistics import analysis, areas, oracle
+from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.overview import Overview
+from iohnsbm.support.checks import plain
+from iohnsbm.support.console import Console
+from iohnsbm.support.inputs import Number
+
+_MOST_WITHOUT_WORKERS = 8  # sets of figures, since each worker takes seconds to start
+_MOST_LINES_TO_SEND = 3_000_000  # copies of more for the workers would double the memory
+
+
+@dataclass(frozen=True)
+class Page:
+    document: Document
+    analyses: list[Analysis]
+    budgets: list[Number]
+    which_figures: str
+    normalize: str | None
+
+    @cached_property
+    def _styles(self) -> Styles:
+        names = (name for each in self.analyses for name in each.ranks)
+        return Styles(names, self.document.labels)
+
+    def _view(self, name: str) -> View:
+        return View(self._styles, name, self.normalize)
+
+    def add_overview(self, overview: Overview) -> None:
+        document, n = self.document, overview.dimension
+        has_figures = self.which_figures != "none"
+        drawn = pictures("dimension", overview, self._view(f"n{n}")) if has_figures else []
+        budgets = analysis.budgets_for(self.budgets, n) or [overview.budget]
+        document.heading(f"Summary, n = {n}")
+        document.paragraph(*overview.verdict())
+        if overview.left_out:
+            document.note(overview.left_out)
+        with document.block("beside"):
+            with document.block("stack"):
+                remark = areas.dependence(overview.analyses, self.budgets)
+                document.table(overview.ranks_table(budgets[-1], remark))
+                if drawn:
+                    document.figure(drawn[0])
+            with document.block("stack"):
+                document.table(overview.heat_table(), shown=not drawn)
+                if drawn:
+                    document.figure(drawn[1])
+        for picture in drawn[2:]:
+            document.figure(picture)
+        if len(overview.names) > 1:
+            document.table(overview.pairs_table())
+        self._add_fixed_budget(overview.analyses, overview.names, budgets, f"n{n}")
+
+    def add_compact_tables(self) -> None:
+        """The columns are the dimensions, or the functions if there are more of those."""
+        groups, by_dimension = self._by_problem(), defaultdict(list)
+        for each in sorted(self.analyses, key=lambda each: each.key[2]):
+            by_dimension[f"n{each.key[2]}"].append(each)
+        self.document.heading("For a paper")
+        for stem, alike in (by_dimension if len(groups) > len(by_dimension) else groups).items():
+            self.document.table(compact_table(alike, f"compact-{stem}", self.document.labels))
+
+    def add_problems(self, jobs: int | None, console: Console) -> None:
+        problems = self._by_problem()
+        work: list[Callable[[], list[Picture]]] = []
+        drawn_problems = problems if self.which_figures == "all" else {}
+        for stem, alike in drawn_problems.items():
+            if len(alike) > 1:
+                work.append(partial(pictures, "problem", alike, self._view(stem)))
+            work += [partial(pictures, "comparison", a, self._view(_file(stem, a))) for a in alike]
+        lines = sum(len(run.times) for each in self.analyses for run in each.comparison.runs)
+        if lines > _MOST_LINES_TO_SEND:
+            jobs = 1
+        self.document.heading("Each problem")
+        with closing(_drawn(work, jobs, console)) as drawn:
+            for stem, alike in problems.items():
+                is_open = len(problems) == 1
+                for picture in next(drawn, []) if len(alike) > 1 else []:
+                    title = f"{alike[0].comparison.label}, scaling"
+                    with self.document.folded(title, is_open=is_open):
+                        self.document.figure(picture)
+                for each in alike:
+                    with self.document.folded(*_headline(each), is_open=is_open):
+                        self._add_details(each, _file(stem, each), next(drawn, []))
+
+    def _add_details(self, each: Analysis, file: str, drawn: list[Picture]) -> None:
+        document, comparison = self.document, each.comparison
+        document.table(analysis.ranking_of(each, f"ranking-{file}"))
+        for picture in drawn:
+            document.figure(picture)
+        if each.oracles and comparison.reaches(target := each.targets.final):
+            document.table(oracle.ratios(comparison, each.oracles, target, f"oracle-{file}"))
+        document.show(areas.areas_of(each, self.budgets))
+        if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
+            self._add_fixed_budget([each], list(each.ranks), budgets, file)
+        with document.folded("Times to each target"):
+            document.table(analysis.summary_of(each, f"summary-{file}"))
+
+    def _add_fixed_budget(
+        self, analyses: list[Analysis], names: list[str], budgets: list[int], file: str
+    ) -> None:
+        if not analysis.have_all_ended(analyses, budgets[0]):
+            name = f"fixed-budget-{file}"
+            self.document.table(analysis.fixed_budget(analyses, names, budgets, name))
+        elif self.budgets:
+            self.document.paragraph(
+                f"There is no fixed-budget table: within {budgets[0]:,} evaluations, every run has "
+                "reached the optimum or its target."
+            )
+
+    def _by_problem(self) -> dict[str, list[Analysis]]:
+        """Give each problem a stem for its files."""
+        problems: dict[str, list[Analysis]] = {}
+        for (number, name), group in groupby(self.analyses, lambda each: each.key[:2]):
+            stem = f"f{number}_{slug(name)}" if name else f"f{number}"
+            if stem.lower() in map(str.lower, problems):
+                stem += f"-{tag(name)}"
+            problems[stem] = list(group)
+        return problems
+
+
+def _drawn(
+    drawings: list[Callable[[], list[Picture]]], jobs: int | None, console: Console
+) -> Generator[list[Picture], None, None]:
+    if not drawings:
+        return
+    work = in_order(drawings, jobs or (None if len(drawings) > _MOST_WITHOUT_WORKERS else 1))
+    with console.progress(len(drawings)) as bar, closing(work):
+        bar.set_description_str("figures")
+        for drawn in work:
+            bar.update()
+            yield drawn
+
+
+def _file(stem: str, each: Analysis) -> str:
+    return f"{stem}_n{each.comparison.dimension}"
+
+
+def _headline(each: Analysis) -> Iterator[str]:
+    comparison, (first, *tied) = each.comparison, each.firsts
+    yield f"{comparison.label}, n = {comparison.dimension}"
+    if len(each.ranks) > 1:
+        yield from (": ", first, f" and {len(tied)} more are" if tied else " is")
+        yield f" first, at the target {plain(each.targets.final)}"

@@ -1,0 +1,1 @@
+"""Hitting times, targets, tests and ranks."""

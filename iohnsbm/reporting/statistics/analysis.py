@@ -1,0 +1,239 @@
+"""Ranks the algorithms on each problem, and lays the figures out in tables."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
+from iohnsbm.reporting.pages.table import Table, best_in_column, best_of
+from iohnsbm.reporting.statistics import hitting_times, ranking
+from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
+from iohnsbm.reporting.statistics.targets import (
+    TargetChoice,
+    asked_for,
+    end_of,
+    targets_of,
+    warn_of_caveats,
+)
+from iohnsbm.support import checks, formulas
+from iohnsbm.support.checks import plain
+from iohnsbm.support.inputs import Number
+from iohnsbm.support.warning import warn
+
+_PROBLEM = ("function_id", "function_name", "dimension")
+_RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
+_METHOD = (
+    "Runs are ordered by their time to the target, and failed runs after those, by their best "
+    f"value. “Beats” counts Mann–Whitney tests won at level {ranking.LEVEL}, Holm-corrected."
+)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    comparison: Comparison
+    targets: TargetChoice
+    pairwise_tests: list[ranking.PairwiseTest]
+    ranks: dict[str, float]
+    oracles: Oracles | None = None  # on OneMax and LeadingOnes, if they are wanted
+
+    @property
+    def key(self) -> tuple[int, str, int]:
+        return self.comparison.function_id, self.comparison.function_name, self.comparison.dimension
+
+    @property
+    def firsts(self) -> list[str]:
+        return [name for name, rank in self.ranks.items() if rank == min(self.ranks.values())]
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Times say more than final values: the user gave the target, or most runs reach it."""
+        times = [
+            hitting_times.times_to(each, self.targets.final) for each in self.comparison.series
+        ]
+        return bool(self.targets.asked) or np.isfinite(np.concatenate(times)).mean() >= 0.5
+
+    def with_oracles(self) -> "Analysis":
+        comparison = self.comparison
+        return replace(self, oracles=oracles_of(comparison)) if has_oracle(comparison) else self
+
+    def among(self, algorithms: Collection[str]) -> "Analysis":
+        """Rank some of the algorithms, at the same target."""
+        series = [each for each in self.comparison.series if each.algorithm in algorithms]
+        if len(series) == len(self.comparison.series):
+            return self
+        return _ranked(replace(self.comparison, series=series), self.targets)
+
+    def record_of(self, algorithm: str) -> tuple[int, list[str]]:
+        """Give the number of its significant wins, and the algorithms that beat it."""
+        winners = [
+            test.winner for test in self.pairwise_tests if algorithm in (test.first, test.second)
+        ]
+        rivals = [winner for winner in winners if winner is not None and winner != algorithm]
+        return winners.count(algorithm), rivals
+
+    @cached_property
+    def summary_rows(self) -> list[tuple[Any, ...]]:
+        return [
+            (series.algorithm, target, *hitting_times.summary(series, target).values())
+            for series in self.comparison.series
+            for target in self.targets.tabled
+        ]
+
+    @cached_property
+    def ranking_rows(self) -> list[tuple[Any, ...]]:
+        def row(series: Series) -> tuple[Any, ...]:
+            name, figures = series.algorithm, hitting_times.summary(series, self.targets.final)
+            wins, rivals = self.record_of(name)
+            best = float(np.mean([run.best for run in series.runs]))
+            counts = wins, len(rivals), figures["runs"], len(series.runs)
+            return name, self.ranks[name], *counts, figures["ERT"], best
+
+        return sorted(map(row, self.comparison.series), key=lambda row: row[1])
+
+
+def analyse(comparison: Comparison, at: list[Number]) -> Analysis:
+    return _ranked(comparison, targets_of(comparison, at))
+
+
+def analyse_all(
+    comparisons: list[Comparison],
+    at: list[Number],
+    listings: list[Listing] | None,
+) -> list[Analysis]:
+    """A problem's targets from a file take the place of `at`."""
+    listed = targets_by_comparison(listings, comparisons) if listings else [[]] * len(comparisons)
+    analyses = [analyse(each, own or at) for each, own in zip(comparisons, listed, strict=True)]
+    for each in analyses:
+        warn_of_caveats(each.comparison, each.targets)
+    return analyses
+
+
+def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
+    pairwise_tests = ranking.pairwise_tests(comparison, targets.final)
+    return Analysis(comparison, targets, pairwise_tests, ranking.ranks(comparison, pairwise_tests))
+
+
+def summary_of(analysis: Analysis, name: str) -> Table:
+    caption = (
+        f"{analysis.comparison}: evaluations to reach each target. “Runs” counts those that did."
+    )
+    header, rows = ("algorithm", "target", *hitting_times.COLUMNS), analysis.summary_rows
+    return Table(
+        name, caption, header, rows, best_in_column(rows, header.index("ERT"), -1, grouped_by=1)
+    )
+
+
+def ranking_of(analysis: Analysis, name: str) -> Table:
+    caption = f"{analysis.comparison}, target {plain(analysis.targets.final)}. {_METHOD}"
+    header, rows = ("algorithm", *_RANKING), analysis.ranking_rows
+    signs = {"rank": -1, "ERT": -1, "mean best value": analysis.comparison.sign}
+    bold = [best_in_column(rows, header.index(column), sign) for column, sign in signs.items()]
+    return Table(name, caption, header, rows, set().union(*bold))
+
+
+def budgets_for(budgets: list[Number], n: int) -> list[int]:
+    scaled = (formulas.scaled("budget", budget, n) for budget in budgets)
+    return sorted({checks.whole("budgets", budget, 1, checks.MAX_BUDGET) for budget in scaled})
+
+
+def fixed_budget(
+    analyses: list[Analysis], names: list[str], budgets: list[int], file: str
+) -> Table:
+    rows: list[tuple[Any, ...]] = []
+    bold = set()
+    for budget in budgets:
+        for each in analyses:
+            values = (
+                hitting_times.at_budgets(each.comparison[a], np.array([budget])) for a in names
+            )
+            means = [float(column.mean()) for column in values]
+            entries = {(len(rows), 2 + j): mean for j, mean in enumerate(means)}
+            bold |= best_of(entries, each.comparison.sign)
+            rows.append((each.comparison.label, budget, *means))
+    caption = "Mean best value within each budget. A run that has ended keeps its last value."
+    return Table(file, caption, ("function", "budget", *names), rows, bold, alike_from=2)
+
+
+def have_all_ended(analyses: list[Analysis], budget: int) -> bool:
+    """Tell whether all runs are at the optimum within a budget, so their values say nothing."""
+    for each in analyses:
+        end = end_of(each.comparison)
+        if any(run.best != end or run.times[-1] > budget for run in each.comparison.runs):
+            return False
+    return True
+
+
+def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:
+    comparison = analysis.comparison
+    sizes = sorted(len(series.runs) for series in comparison.series)[-2:]
+    least_p = 2 * len(analysis.pairwise_tests) / math.comb(sum(sizes), sizes[0])
+    if least_p >= ranking.LEVEL and not any(test.winner for test in analysis.pairwise_tests):
+        warn("with so few runs, tests can hardly tell any algorithms apart.", about=comparison)
+    short = [run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations]
+    if short and min(short) < max(budgets_for(budgets, comparison.dimension), default=0):
+        warn("some runs ended before --budgets, and keep their last value.", about=comparison)
+
+
+def summary(analyses: list[Analysis]) -> Table:
+    rows = [(row[0], *each.key, *row[1:]) for each in analyses for row in each.summary_rows]
+    return Table("summary", "", ("algorithm", *_PROBLEM, "target", *hitting_times.COLUMNS), rows)
+
+
+def rankings(analyses: list[Analysis]) -> Table:
+    rows = [(row[0], *a.key, a.targets.final, *row[1:]) for a in analyses for row in a.ranking_rows]
+    columns = [column.replace(" ", "_") for column in _RANKING]
+    return Table("ranking", "", ("algorithm", *_PROBLEM, "target", *columns), rows)
+
+
+def pairwise(analyses: list[Analysis]) -> Table:
+    header = (*_PROBLEM, "target", "first", "second", "chance_first_wins", "p", "p_holm", "winner")
+    rows = [
+        (*each.key, each.targets.final, d.first, d.second, d.chance, d.p, d.p_holm, d.winner or "")
+        for each in analyses
+        for d in each.pairwise_tests
+    ]
+    return Table("pairwise", "", header, rows)
+
+
+def runs(analyses: list[Analysis], at: list[Number]) -> Table:
+    header = ["algorithm", *_PROBLEM, "instance", "run", "evaluations", "best_value", "best_time"]
+    header += ["target", "time", *(f"time_to_{plain(target)}" for target in at), "file"]
+    rows = []
+    for each in analyses:
+        final = each.targets.final
+        for series in each.comparison.series:
+            times = hitting_times.at_targets(series, [final, *asked_for(at, series.dimension)])
+            count: dict[int, int] = defaultdict(int)
+            for run, hits in zip(series.runs, times.tolist(), strict=True):
+                count[instance := run.listed.instance] += 1
+                facts = instance, count[instance], run.evaluations, run.best, run.times[-1]
+                rows.append((series.algorithm, *each.key, *facts, final, *hits, run.file))
+    return Table("runs", "", header, rows)
+
+
+def overall(analyses: list[Analysis]) -> Table:
+    """Give mean ranks over the problems that all algorithms have run, as only those compare."""
+    names = {name for each in analyses for name in each.ranks}
+    full = [each.ranks for each in analyses if len(each.ranks) == len(names)]
+    ranked = full[0] if full else {}
+    rows = [
+        (
+            name,
+            float(np.mean([ranks[name] for ranks in full])),
+            sum(r[name] == min(r.values()) for r in full),
+        )
+        for name in ranked
+    ]
+    rows.sort(key=lambda row: row[1])
+    caption = f"Mean ranks over all problems and dimensions ({len(full)} in all)."
+    if left_out := len(analyses) - len(full):
+        caption += f" Another {left_out} are left out, since some algorithm has no runs on them."
+    header = "algorithm", "mean rank", "times first"
+    return Table("overall", caption, header, rows, best_in_column(rows, 1, -1))

@@ -1,0 +1,52 @@
+"""The area under each function's ECDF, and what it depends on."""
+
+from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.statistics.analysis import Analysis, budgets_for
+from iohnsbm.support.checks import plain
+from iohnsbm.support.inputs import Number
+
+
+def _budget(analysis: Analysis, budgets: list[Number]) -> int:
+    comparison = analysis.comparison
+    longest = max(map(hitting_times.longest, comparison.series))
+    return max(budgets_for(budgets, comparison.dimension), default=longest)
+
+
+def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, float]]:
+    budget, rows = _budget(analysis, budgets), []
+    for series in analysis.comparison.series:
+        times = hitting_times.at_targets(series, analysis.targets.tabled)
+        log, linear = (
+            hitting_times.ecdf_area(times, budget, each).mean() for each in (True, False)
+        )
+        rows.append((series.algorithm, float(log), float(linear)))
+    return rows
+
+
+def areas(analyses: list[Analysis], budgets: list[Number]) -> Table:
+    header = "algorithm", "function_id", "function_name", "dimension", "area_log", "area_linear"
+    rows = [(row[0], *each.key, *row[1:]) for each in analyses for row in _rows(each, budgets)]
+    return Table("areas", "", header, rows)
+
+
+def areas_of(analysis: Analysis, budgets: list[Number]) -> Table:
+    rows, targets = _rows(analysis, budgets), ", ".join(map(plain, analysis.targets.tabled))
+    caption = (
+        f"Area under the ECDF, from 0 to 1, for the budget {_budget(analysis, budgets):,} and the "
+        f"targets {targets}. {dependence([analysis], budgets)}"
+    )
+    bold = best_in_column(rows, 1, 1) | best_in_column(rows, 2, 1)
+    return Table("", caption, ("algorithm", "logarithmic axis", "linear axis"), rows, bold)
+
+
+def dependence(analyses: list[Analysis], budgets: list[Number]) -> str:
+    """Say if areas would change with the rivals in the report. Give "" if they would not."""
+    missing = [] if all(each.targets.asked for each in analyses) else ["--at (or --targets-from)"]
+    missing += [] if budgets else ["--budgets"]
+    if not missing:
+        return ""
+    return (
+        "Areas depend on the other algorithms in this report. For areas that can be quoted, "
+        f"give {' and '.join(missing)}."
+    )

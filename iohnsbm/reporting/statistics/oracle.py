@@ -1,0 +1,68 @@
+"""How far the algorithms on OneMax or LeadingOnes are from the oracle of their λ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iohnsbm.core.name import AlgorithmName
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.support.checks import MAX_LAMBDA
+from iohnsbm.theory.generation import MAX_DIMENSION
+from iohnsbm.theory.oracle import PROBLEMS, oracle_strengths, oracle_times
+
+METHOD = (
+    "The oracle flips the best number of bits for each value and its λ. Where λ changes or is not "
+    "known, it is taken as 1. On LeadingOnes with λ > 1, the oracle's time is a close upper bound."
+)
+
+
+@dataclass(frozen=True)
+class Oracles:
+    lambdas: dict[str, int]  # by algorithm
+    strengths: dict[int, np.ndarray]  # by λ, and then by the parent's value
+    times: dict[int, np.ndarray]  # by λ, and then by target
+
+    def time(self, algorithm: str, targets: np.ndarray | float) -> np.ndarray:
+        return self.times[self.lambdas[algorithm]][np.ceil(targets).astype(int).clip(0)]
+
+
+def has_oracle(comparison: Comparison) -> bool:
+    """Tell whether these are raw values of ioh's OneMax or LeadingOnes."""
+    name, n = comparison.function_name, comparison.dimension
+    if (comparison.function_id, name) not in enumerate(PROBLEMS, 1) or n > MAX_DIMENSION:
+        return False
+    values = np.concatenate([run.values for run in comparison.runs])
+    return comparison.sign > 0 and bool(np.all((values >= 0) & (values <= n) & (values % 1 == 0)))
+
+
+def oracles_of(comparison: Comparison) -> Oracles:
+    lambdas = {series.algorithm: _lambda_of(series, comparison) for series in comparison.series}
+    problem, sizes = (comparison.function_name, comparison.dimension), sorted(set(lambdas.values()))
+    return Oracles(
+        lambdas,
+        {size: oracle_strengths(*problem, size) for size in sizes},
+        {size: oracle_times(*problem, size) for size in sizes},
+    )
+
+
+def _lambda_of(series: Series, comparison: Comparison) -> int:
+    """Our records know it. In other data, a name such as "(1+10) EA" tells it."""
+    if own := comparison.own.get(series.runs[0]):
+        return 1 if own.algorithm.changes_lambda else own.algorithm.lambda_
+    named = AlgorithmName.read(series.algorithm).lambda_
+    return named if named <= MAX_LAMBDA else 1
+
+
+def ratios(comparison: Comparison, oracles: Oracles, target: float, file: str) -> Table:
+    rows = []
+    for series in comparison.series:
+        name, (ert, error) = series.algorithm, hitting_times.ert_and_error(series, target)
+        best = float(oracles.time(name, target))
+        rows.append((name, oracles.lambdas[name], ert, best, ert / best, error / best))
+    rows.sort(key=lambda row: row[4])
+    header = "algorithm", "λ", "ERT", "oracle", "ratio", "standard error"
+    caption = f"{comparison}: evaluations to reach {target:g}, and the oracle's. {METHOD}"
+    return Table(file, caption, header, rows, best_in_column(rows, 4, -1))

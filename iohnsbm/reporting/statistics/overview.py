@@ -1,0 +1,183 @@
+"""Sums up several problems in one dimension: which algorithm is better, and where."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.statistics import hitting_times, ranking
+from iohnsbm.reporting.statistics.analysis import Analysis
+
+_FEWEST_TO_TEST = 3  # functions; on two, Friedman's test says nothing
+_NAMED = 6  # rivals that the verdict lists
+
+
+@dataclass(frozen=True)
+class Overview:
+    dimension: int
+    analyses: list[Analysis]  # all among the same algorithms
+    left_out: str
+
+    @cached_property
+    def mean_ranks(self) -> dict[str, float]:
+        """By algorithm, from the best."""
+        names = self.analyses[0].ranks
+        means = {a: float(np.mean([each.ranks[a] for each in self.analyses])) for a in names}
+        return dict(sorted(means.items(), key=lambda item: item[1]))
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.mean_ranks)
+
+    @cached_property
+    def ranks(self) -> np.ndarray:
+        return np.array([[each.ranks[name] for name in self.names] for each in self.analyses])
+
+    @property
+    def is_tested(self) -> bool:
+        return len(self.names) > 1 and len(self.analyses) >= _FEWEST_TO_TEST
+
+    @cached_property
+    def critical_difference(self) -> float:
+        return ranking.critical_difference(*self.ranks.shape)
+
+    @cached_property
+    def budget(self) -> int:
+        return max(run.evaluations for each in self.analyses for run in each.comparison.runs)
+
+    @cached_property
+    def wins(self) -> Counter[tuple[str, str]]:
+        """Count the problems on which the first significantly beats the second."""
+        pairwise_tests = [
+            test for each in self.analyses for test in each.pairwise_tests if test.winner
+        ]
+        return Counter(
+            (d.first, d.second) if d.winner == d.first else (d.second, d.first)
+            for d in pairwise_tests
+        )
+
+    def _times(self, name: str) -> Iterator[np.ndarray]:
+        for each in self.analyses:
+            yield hitting_times.at_targets(each.comparison[name], each.targets.tabled)
+
+    def ecdf(self, name: str, budgets: np.ndarray) -> np.ndarray:
+        """Give the ECDF over all functions. Each weighs the same, whatever its runs and targets."""
+        return np.mean([hitting_times.ecdf(times, budgets) for times in self._times(name)], axis=0)
+
+    def area(self, name: str, budget: int | None = None) -> float:
+        areas = [
+            hitting_times.ecdf_area(times, budget or self.budget).mean()
+            for times in self._times(name)
+        ]
+        return float(np.mean(areas))
+
+    def verdict(self) -> list[str]:
+        """Give the verdict as pieces of text. Each name is a piece of its own, to be typeset."""
+        best, count = min(self.mean_ranks.values()), len(self.analyses)
+        if len(self.names) == 1:
+            return [self.names[0], f" is the only algorithm on these {count} functions."]
+        firsts = [name for name in self.names if self.mean_ranks[name] == best]
+        pieces = [*_listed(firsts), " has" if len(firsts) == 1 else " share"]
+        pieces.append(f" the best mean rank ({best:.2f}) over the {count} functions.")
+        if not self.is_tested:
+            return pieces
+        statistic, p = ranking.friedman(self.ranks)
+        test = f"Friedman test: χ² = {statistic:.1f}, p = {p:.2g}"
+        if p >= ranking.LEVEL:
+            return [*pieces, f" The ranks may differ by chance alone ({test})."]
+        reach = best + self.critical_difference
+        near = [name for name, rank in self.mean_ranks.items() if best < rank <= reach]
+        pieces.append(f" The algorithms differ ({test}). ")
+        if not near:
+            return [*pieces, "All others are more than the critical difference behind."]
+        gap = (
+            f"These are less than the critical difference of {self.critical_difference:.2f} behind"
+        )
+        return [*pieces, f"{gap}, which is not significant: ", *_listed(near), "."]
+
+    def ranks_table(self, budget: int, remark: str = "") -> Table:
+        rows = []
+        for name, rank in self.mean_ranks.items():
+            wins = sum(self.wins[name, rival] for rival in self.names)
+            losses = sum(self.wins[rival, name] for rival in self.names)
+            ties = len(self.analyses) * (len(self.names) - 1) - wins - losses
+            firsts = sum(name in each.firsts for each in self.analyses)
+            rows.append((name, rank, firsts, self.area(name, budget), wins, ties, losses))
+        header = "algorithm", "mean rank", "times first", "ECDF area", "wins", "ties", "losses"
+        signs = {1: -1, 2: 1, 3: 1, 4: 1, 6: -1}
+        bold = set().union(*(best_in_column(rows, *pair) for pair in signs.items()))
+        caption = (
+            "Wins and losses are significant differences, over all rivals and functions. The area "
+            f"is on a logarithmic axis, up to {budget:,} evaluations. {remark}"
+        ).strip()
+        return Table(f"ranks-n{self.dimension}", caption, header, rows, bold)
+
+    def pairs_table(self) -> Table:
+        def record(name: str, rival: str) -> str:
+            wins, losses = self.wins[name, rival], self.wins[rival, name]
+            return (
+                "" if name == rival else f"{wins} : {len(self.analyses) - wins - losses} : {losses}"
+            )
+
+        rows = [(name, *(record(name, rival) for rival in self.names)) for name in self.names]
+        bold = {
+            (i, j + 1)
+            for i, name in enumerate(self.names)
+            for j, rival in enumerate(self.names)
+            if self.wins[name, rival] > self.wins[rival, name]
+        }
+        caption = (
+            "Wins : ties : losses of the row against the column, in functions. A tie is a "
+            f"Holm-corrected Mann–Whitney test that is not significant at level {ranking.LEVEL}."
+        )
+        return Table(f"wins-n{self.dimension}", caption, ("", *self.names), rows, bold)
+
+    def heat_table(self) -> Table:
+        rows: list[Any] = [
+            (each.comparison.label, *ranks)
+            for each, ranks in zip(self.analyses, self.ranks.tolist(), strict=True)
+        ]
+        bold = {
+            (i, j) for i, row in enumerate(rows) for j in range(len(row)) if row[j] == min(row[1:])
+        }
+        header = "function", *self.names
+        return Table(
+            f"heat-map-n{self.dimension}", "Ranks on each function.", header, rows, bold, 1
+        )
+
+
+def _listed(names: list[str]) -> list[str]:
+    rest = [f"{len(names) - _NAMED} more"] if len(names) > _NAMED else []
+    *others, last = [*names[:_NAMED], *rest]
+    pieces = [piece for name in others for piece in (name, ", ")]
+    return [*pieces[:-1], " and ", last] if others else [last]
+
+
+def overviews(analyses: list[Analysis]) -> list[Overview]:
+    by_dimension = defaultdict(list)
+    for each in analyses:
+        by_dimension[each.comparison.dimension].append(each)
+    found = (_overview(*pair) for pair in sorted(by_dimension.items()))
+    return [overview for overview in found if overview]
+
+
+def _overview(dimension: int, analyses: list[Analysis]) -> Overview | None:
+    """Sum up the largest set of problems and algorithms in which each has run on each."""
+    everyone = frozenset(name for each in analyses for name in each.ranks)
+    groups = [frozenset(each.ranks) for each in analyses]
+
+    def having(names: frozenset[str]) -> list[Analysis]:
+        return [each for each in analyses if names <= each.ranks.keys()]
+
+    options = [g for g in (everyone.intersection(*groups), *groups) if g and len(having(g)) > 1]
+    if not options:
+        return None
+    names = max(options, key=lambda group: len(group) * len(having(group)))
+    absent = sorted(everyone - names)
+    absent += [each.comparison.problem for each in analyses if not names <= each.ranks.keys()]
+    left_out = f"Left out, since runs are missing: {', '.join(absent)}." if absent else ""
+    return Overview(dimension, [each.among(names) for each in having(names)], left_out)

@@ -1,0 +1,107 @@
+"""Ranks algorithms by pairwise tests in which failed runs count against them."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.statistics.hitting_times import times_to
+
+LEVEL = 0.05
+_MOST_AT_ONCE = 10**6  # runs in one call of SciPy
+
+
+@dataclass(frozen=True)
+class PairwiseTest:
+    first: str
+    second: str
+    chance: float  # that a run of the first beats a run of the second; a tie counts half
+    p: float
+    p_holm: float
+
+    @property
+    def winner(self) -> str | None:
+        return None if self.p_holm >= LEVEL else self.first if self.chance > 0.5 else self.second
+
+
+def _places(comparison: Comparison, target: float) -> list[np.ndarray]:
+    """Order all runs: the successful ones by time, and then the others by their best value.
+
+    Give the places of each algorithm's runs.
+    """
+    times = np.concatenate([times_to(series, target) for series in comparison.series])
+    failed = np.isnan(times)
+    badness = np.array([-comparison.sign * run.best for run in comparison.runs])
+    keys = np.column_stack([failed, np.where(failed, badness, times)])
+    order = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    return np.split(order, np.cumsum([len(series.runs) for series in comparison.series])[:-1])
+
+
+def pairwise_tests(comparison: Comparison, target: float) -> list[PairwiseTest]:
+    """Test each pair by a two-sided Mann–Whitney U test, with Holm's correction over the pairs."""
+    names = combinations([series.algorithm for series in comparison.series], 2)
+    chances, p = mann_whitney(list(combinations(_places(comparison, target), 2)))
+    figures = zip(chances.tolist(), p.tolist(), holm(p).tolist(), strict=True)
+    return [PairwiseTest(*pair, *own) for pair, own in zip(names, figures, strict=True)]
+
+
+def mann_whitney(pairs: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """Give the chances that the first of each pair comes earlier, and the p values.
+
+    One call of SciPy is slow, so pairs of the same sizes share one.
+    """
+    found, alike = np.empty((2, len(pairs))), defaultdict(list)
+    for i, (first, second) in enumerate(pairs):
+        m, n = len(first), len(second)
+        is_exact = min(m, n) <= 8 and len({*first, *second}) == m + n  # as SciPy decides for one
+        alike[m, n, is_exact, i * (m + n) // _MOST_AT_ONCE].append(i)
+    for (m, n, is_exact, _), chosen in alike.items():
+        from scipy.stats import mannwhitneyu
+
+        samples = (np.array([pairs[i][side] for i in chosen]) for side in (1, 0))
+        u, p = mannwhitneyu(*samples, axis=1, method="exact" if is_exact else "asymptotic")
+        found[:, chosen] = u / (m * n), np.nan_to_num(p, nan=1.0)  # which all ties may give
+    return found
+
+
+def holm(p: np.ndarray) -> np.ndarray:
+    order = np.argsort(p)
+    corrected = np.empty(len(p))
+    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return corrected.clip(max=1)
+
+
+def ranks(comparison: Comparison, tested: list[PairwiseTest]) -> dict[str, float]:
+    """Rank from 1 by the summed chances against all others. Equals share their mean rank."""
+    losses = {series.algorithm: 0.0 for series in comparison.series}
+    for test in tested:
+        losses[test.first] += 1 - test.chance
+        losses[test.second] += test.chance
+    return dict(zip(losses, mid_ranks(np.round(list(losses.values()), 12)).tolist(), strict=True))
+
+
+def mid_ranks(values: np.ndarray) -> np.ndarray:
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[which]
+
+
+def friedman(table: np.ndarray) -> tuple[float, float]:
+    """Take ranks by problem and algorithm. Give Friedman's χ², corrected for ties, and its p."""
+    from scipy.special import chdtrc
+
+    deviations, freedom = table - table.mean(), table.shape[1] - 1
+    if not deviations.any():
+        return 0.0, 1.0
+    statistic = freedom * (deviations.sum(axis=0) ** 2).sum() / (deviations**2).sum()
+    return float(statistic), float(chdtrc(freedom, statistic))
+
+
+def critical_difference(problems: int, algorithms: int) -> float:
+    """Give the gap in mean ranks from which Nemenyi's test tells two algorithms apart."""
+    from scipy.stats import studentized_range
+
+    q = studentized_range.ppf(1 - LEVEL, algorithms, math.inf) / math.sqrt(2)
+    return float(q * math.sqrt(algorithms * (algorithms + 1) / (6 * problems)))

@@ -1,0 +1,222 @@
+"""Chooses the targets of a comparison's tables and curves, and says what limits them."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from iohnsbm.iohprofiler import cut
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
+from iohnsbm.problems.traits import pbo_optimum
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.support import checks, formulas
+from iohnsbm.support.inputs import Number
+from iohnsbm.support.warning import warn
+
+_CONSTRAINED = re.compile(r"(MaxCoverage|MaxInfluence|PackWhileTravel)\d+$")
+_TABLED, _DRAWN = 10, 200
+_EARLY = 0.05  # the share of its time in which an algorithm counts as warming up
+_FEWEST = 4  # values to show, even where runs spend all their time at one
+_NARROWEST = 0.05  # the least share of an axis for the harder half of the targets
+
+
+@dataclass(frozen=True)
+class TargetChoice:
+    final: float  # where algorithms are ranked
+    tabled: list[float]
+    drawn: np.ndarray  # from easy to hard
+    whole: np.ndarray  # as `drawn`, but from the runs' first values on
+    logarithmic: bool  # the values span decades, as when an error is minimised
+    asked: dict[str, float]  # the user's own, by their text
+
+
+def asked_for(at: list[Number], n: int) -> list[float]:
+    return [checks.real("at", formulas.scaled("at", target, n)) for target in at]
+
+
+def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
+    sign, reached = comparison.sign, _reached(comparison)
+    chosen, usual = asked_for(at, comparison.dimension), _final(comparison)
+    in_reach = [target for target in chosen if comparison.reaches(target)] or chosen
+    final = max(in_reach, key=lambda target: sign * target) if at else usual
+    by_time = _where_time_goes(comparison, reached, usual)
+    tabled = sorted(set(map(float, chosen or by_time)), key=lambda target: sign * target)
+
+    positive = reached[(reached > 0) & (sign * reached >= sign * by_time[0])]
+    logarithmic = (
+        sign < 0 and reached.min() >= 0 and len(positive) > 1 and positive[0] > 1e4 * positive[-1]
+    )
+    start = by_time[0] if logarithmic else _axis_start(by_time, reached[-1])
+    shown = reached[sign * reached >= min(sign * target for target in (start, *chosen))]
+    shown = shown if len(shown) >= _FEWEST else reached[-_FEWEST:]
+    asked = dict(zip(map(checks.plain, at), chosen, strict=True))
+    drawn, whole = (_spread(values, _DRAWN, logarithmic) for values in (shown, reached))
+    return TargetChoice(final, tabled, drawn, whole, logarithmic, asked)
+
+
+def _where_time_goes(comparison: Comparison, reached: np.ndarray, final: float) -> list[float]:
+    """Pick values up to the final one, so that runs spend about equally long between them."""
+    sign = comparison.sign
+    values = reached[sign * reached < sign * final]
+    shares = np.array([_time_shares(series, values) for series in comparison.series])
+    warm = np.sort((shares.cumsum(axis=1) <= _EARLY).sum(axis=1))[(len(shares) - 1) // 2]
+    first = max(min(warm, len(values) + 1 - _FEWEST), 0)
+    values, weights = values[first:], shares.sum(axis=0)[first:] + 1e-12
+    if len(values) < _TABLED:
+        return [*values, final]
+    for _ in range(10 * _TABLED):  # a value that takes most of the time is still only one target
+        weights = np.minimum(weights, weights.sum() / (_TABLED - 1))
+    marks = np.arange(_TABLED - 1) / (_TABLED - 1) + 0.5 / _TABLED
+    return [*values[np.unique(np.searchsorted(weights.cumsum(), marks * weights.sum()))], final]
+
+
+def _time_shares(series: Series, values: np.ndarray) -> np.ndarray:
+    """Give the mean share of a run for which each of the ordered values is its best so far."""
+    shares = np.zeros(len(values) + 1)  # the first is for all that is worse
+    for run in series.runs:
+        spans = np.diff(run.times, append=run.evaluations + 1)
+        places = np.searchsorted(series.sign * values, series.sign * run.values, "right")
+        np.add.at(shares, places, spans / spans.sum() / len(series.runs))
+    shares[1:2] += shares[0]
+    return shares[1:]
+
+
+def _axis_start(targets: list[float], best: float) -> float:
+    """Leave out easy targets, such as heavily penalised ones, that would squeeze the others."""
+    harder_half = abs(best - targets[(len(targets) - 1) // 2])
+    return next(target for target in targets if harder_half >= _NARROWEST * abs(best - target))
+
+
+def like_targets(comparison: Comparison, targets: TargetChoice) -> dict[str, float]:
+    """Give each reached target under names that also hold in other dimensions, such as "0.5n"."""
+    n, final = comparison.dimension, targets.final
+    optimum = pbo_optimum(comparison.function_name, n)
+    named = {}
+    if final == optimum:
+        named["the optimum"] = final
+    elif optimum is None and not targets.asked and final == _stop(comparison):
+        named["the value at which runs stop"] = final
+    by_hardness = sorted(targets.asked.items(), key=lambda item: -comparison.sign * item[1])
+    named |= dict(by_hardness) | {f"{final / n:.10g}n": final, checks.plain(final): final}
+    return {name: target for name, target in named.items() if comparison.reaches(target)}
+
+
+def end_of(comparison: Comparison) -> float | None:
+    """Give the optimum if it is known, and else any value at which runs were stopped."""
+    optimum = pbo_optimum(comparison.function_name, comparison.dimension)
+    return _stop(comparison) if optimum is None else optimum
+
+
+def _reached(comparison: Comparison) -> np.ndarray:
+    """Give the values that runs have reached, from easy to hard; of cut data, the kept ones."""
+    values = np.unique(np.concatenate([run.values for run in comparison.runs]))
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    if kept := [series.kept_targets for series in comparison.series if series.kept_targets]:
+        exact = np.array(sorted(frozenset.intersection(*kept)))
+        exact = exact[(values[0] <= exact) & (exact <= values[-1])]
+        values = exact if len(exact) > 1 else values
+    return values[:: comparison.sign]
+
+
+def _spread(values: np.ndarray, count: int, logarithmic: bool) -> np.ndarray:
+    """Pick about `count` of the ordered values, evenly spaced, with both ends."""
+    if len(values) <= count:
+        return values
+    scale = np.log(np.maximum(values, values[values > 0].min() / 10)) if logarithmic else values
+    distance = np.abs(scale - scale[0])
+    picks = np.searchsorted(distance, np.linspace(0, distance[-1], count))
+    return values[np.unique(picks.clip(max=len(values) - 1))]
+
+
+def _final(comparison: Comparison) -> float:
+    """Give the hardest value that several runs of one algorithm reach, but none beyond a stop."""
+    sign, solid = comparison.sign, []
+    for series in comparison.series:
+        enough = min(max(math.ceil(len(series.runs) / 4), 2), 5)
+        solid += sorted((sign * run.best for run in series.runs), reverse=True)[enough - 1 : enough]
+    final = max(solid, default=sign * comparison.best)
+    if (stop := _stop(comparison)) is not None:
+        final = min(final, sign * stop)
+    if not math.isfinite(final):
+        return comparison.best if math.isfinite(comparison.best) else 0.0
+    return sign * final
+
+
+def _stop(comparison: Comparison) -> float | None:
+    """If runs were stopped at an optimum or a target, give the least value that they had.
+
+    A run that stops at a target often overshoots it, which must not make the others failures.
+    An algorithm with few runs may be a mere trial, and does not set the target for the others.
+    """
+    budgets = {run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations}
+    for series in comparison.series:
+        if len({run.evaluations for run in series.runs}) == 1 < len(series.runs):
+            budgets.add(series.runs[0].evaluations)
+    most = max(len(series.runs) for series in comparison.series)
+    stops = []
+    for series in comparison.series:
+        for stop in _stops(series, budgets):
+            is_trial = len(series.runs) < max(2, most / 2)
+            if not (is_trial and _goes_on(comparison.runs, comparison.sign, stop)):
+                stops.append(stop)
+                break
+    return comparison.sign * min(stops) if stops else None
+
+
+def _stops(series: Series, budgets: set[int]) -> Iterator[float]:
+    """Yield the signed values, least first, at which all runs that got so far were stopped."""
+    ends = {series.sign * run.best for run in series.runs if run.evaluations not in budgets}
+    passed = _passed(series.runs, series.sign)
+    return (end for end in sorted(ends) if end > passed)
+
+
+def _goes_on(runs: list[Run], sign: int, signed_target: float) -> bool:
+    return _passed(runs, sign) >= signed_target
+
+
+def _passed(runs: list[Run], sign: int) -> float:
+    """Give the best signed value after which a run still went on."""
+    values = np.concatenate([run.values[run.times < run.evaluations] for run in runs])
+    return float(np.append(sign * values, -np.inf).max())
+
+
+def warn_of_caveats(comparison: Comparison, targets: TargetChoice) -> None:
+    """Warn of numbers that could be misread."""
+    failed_lengths = set()
+    rounded = any(series.ten_decimals for series in comparison.series)
+    if rounded and any(0 < abs(target) < 1e-10 for target in targets.tabled):
+        warn(f"a target is very small. {TEN_DECIMALS}", about=comparison)
+    if _CONSTRAINED.match(comparison.function_name) and any(r.best < 0 for r in comparison.runs):
+        warn(
+            "some runs end below 0. ioh gives such values to infeasible points, as "
+            "penalties. Only on PackWhileTravel can a feasible point have one too.",
+            about=comparison,
+        )
+    for series in comparison.series:
+        if series.cut:
+            warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
+            if inexact := [checks.plain(t) for t in targets.tabled if t not in series.kept_targets]:
+                warn(
+                    f"the cut data may give too high times at {', '.join(inexact)}.",
+                    about=comparison,
+                )
+        failed = np.isnan(hitting_times.times_to(series, targets.final))
+        lengths = {run.evaluations for run, lost in zip(series.runs, failed, strict=True) if lost}
+        failed_lengths |= lengths
+        if lengths - {hitting_times.longest(series)} and not failed.all():
+            warn(
+                "some failed runs are shorter than the longest run. ERT charges them "
+                "its length, as IOHanalyzer does.",
+                about=series,
+            )
+    if (
+        failed_lengths
+        and len(comparison.series) > 1
+        and 1.01 * min(failed_lengths) < max(map(hitting_times.longest, comparison.series))
+    ):
+        warn("budgets differ, and the ranking does not allow for that.", about=comparison)
+    if len({frozenset(run.listed.instance for run in s.runs) for s in comparison.series}) > 1:
+        warn("the algorithms did not all run on the same instances.", about=comparison)

@@ -1,0 +1,1 @@
+"""The experiment of Ye, Doerr and Bäck (2019), and its report."""

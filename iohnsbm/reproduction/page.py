@@ -1,0 +1,47 @@
+"""Puts the paper's report together."""
+
+from pathlib import Path
+
+from iohnsbm.reporting.pages.document import Document
+from iohnsbm.reproduction import design, tables
+from iohnsbm.reproduction.claims import HOLDS, claims
+from iohnsbm.reproduction.paper_runs import PaperRuns
+from iohnsbm.support.warning import grouped
+
+
+def write_report(
+    measured: PaperRuns, rows: list[tables.Agreement], seed: int, folder: Path
+) -> tuple[Path, str]:
+    """Give the page, and a sentence on the paper's claims."""
+    from iohnsbm.reproduction.figures import figures
+
+    strengths = measured.strengths()
+    checked = claims(measured, strengths)
+    count = sum(row[-1] == HOLDS for row in checked.rows)
+    holding = f"{count} of the paper's {len(checked.rows)} claims hold clearly."
+    title = "Normalized standard bit mutation, reproduced"
+    with Document(folder, "paper.html", title) as document:
+        document.paragraph(
+            f"The experiment of Ye, Doerr and Bäck (2019), run by iohnsbm with seed {seed}. "
+            f"{tables.verdict(rows)} {holding}"
+        )
+        for summed, others in grouped(measured.notes):
+            document.note(summed, others)
+        document.heading("Figures")
+        for drawing in figures(measured, strengths):
+            document.figure(drawing.picture())
+        document.heading("Claims")
+        document.table(checked)
+        if rows:
+            document.heading("Agreement")
+            document.table(tables.agreement_table(rows))
+            document.table(tables.exact_table(rows))
+        if measured.runs >= design.RUNS:  # with fewer, the ratios would not repay their time
+            document.heading("Distance to the oracle")
+            document.table(tables.oracle_table(measured))
+        document.heading("Tables")
+        for number, problem in enumerate(design.DIMENSIONS, 1):
+            document.table(tables.paper_table(measured, problem, number))
+        with document.folded("Optimisation times in all dimensions"):
+            document.table(tables.mean_times(measured))
+    return document.page, holding

@@ -1,0 +1,198 @@
+"""Tables 1 and 2 from our runs, and our means beside the published ones."""
+
+import math
+from dataclasses import astuple, dataclass
+from functools import cache
+from typing import cast
+
+import numpy as np
+
+from iohnsbm.algorithms.catalogue import RLS, StandardEA
+from iohnsbm.experiment.exact import ExactTimes, exact
+from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reproduction import design
+from iohnsbm.reproduction.paper_runs import PaperRuns
+from iohnsbm.theory.oracle import oracle_times
+
+TOLERANCE = 4  # standard errors of the difference
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Our mean time to a target, over the finished runs, beside the published one."""
+
+    problem: str
+    dimension: int
+    algorithm: str
+    target: int
+    published: float
+    ours: float
+    ratio: float
+    z: float
+    runs: int
+    failed: int
+
+    @property
+    def holds(self) -> bool:
+        return abs(self.z) <= TOLERANCE
+
+
+def agreements(measured: PaperRuns) -> list[Agreement]:
+    return [
+        _agreement(row, measured)
+        for row in design.published()
+        if row.dimension in measured.dimensions(row.problem)
+    ]
+
+
+def _agreement(row: design.Published, measured: PaperRuns) -> Agreement:
+    """Compare one mean. The variance is pooled, which makes z more reliable with few runs."""
+    series = measured.series(row.problem, row.dimension, row.algorithm)
+    ours = hitting_times.summary(series, row.target)
+    finished, theirs = int(ours["runs"]), design.RUNS
+    squares = (theirs - 1) * (row.mean * row.rsd_percent / 100) ** 2
+    squares += (finished - 1) * ours["sd"] ** 2 if finished > 1 else 0
+    error = math.sqrt(squares / (theirs + finished - 2) * (1 / theirs + 1 / max(finished, 1)))
+    mean, runs = ours["mean"], len(series.runs)
+    published = row.problem, row.dimension, row.algorithm, row.target, row.mean
+    z = (mean - row.mean) / error
+    return Agreement(*published, mean, mean / row.mean, z, runs, runs - finished)
+
+
+@cache
+def _exact_times(problem: str, n: int, algorithm: str) -> np.ndarray:
+    return cast(ExactTimes, exact(design.solvers()[algorithm], problem, n)).times
+
+
+def exact_table(rows: list[Agreement]) -> Table:
+    found, solvers = [], design.solvers()
+    for row in rows:
+        if isinstance(solvers[row.algorithm], RLS | StandardEA):  # the others have memory
+            mean = float(_exact_times(row.problem, row.dimension, row.algorithm)[row.target])
+            ratios = round(row.published / mean, 3), round(row.ours / mean, 3)
+            found.append((*astuple(row)[:6], mean, *ratios))
+    header = "problem", "n", "algorithm", "target", "published", "ours", "exact"
+    caption = (
+        "The algorithms without memory have exact mean times. On LeadingOnes with λ > 1, those are "
+        "close upper bounds."
+    )
+    return Table("exact", caption, (*header, "published / exact", "ours / exact"), found)
+
+
+def oracle_table(measured: PaperRuns) -> Table:
+    def ratio(problem: str, algorithm: str) -> float:
+        n, lambda_ = measured.main_dimension(problem), design.solvers()[algorithm].lambda_
+        mean = hitting_times.summary(measured.series(problem, n, algorithm), n)["mean"]
+        return round(mean / float(oracle_times(problem, n, lambda_)[n]), 3)
+
+    rows = [(name, *(ratio(p, name) for p in design.DIMENSIONS)) for name in measured.algorithms]
+    header = [f"{problem}, n = {measured.main_dimension(problem)}" for problem in design.DIMENSIONS]
+    caption = (
+        "Mean optimisation times of the finished runs, over the exact time of the oracle with the "
+        "same λ. The oracle flips the best number of bits for each value."
+    )
+    return Table("oracle", caption, ("algorithm", *header), rows)
+
+
+def agreement_table(rows: list[Agreement]) -> Table:
+    return Table(
+        "agreement",
+        "Our mean times, over finished runs, beside the published ones. "
+        "z is the difference in standard errors.",
+        (
+            "problem",
+            "n",
+            "algorithm",
+            "target",
+            "published",
+            "ours",
+            "ratio",
+            "z",
+            "runs",
+            "failed",
+            "agrees",
+        ),
+        [
+            (
+                *astuple(r)[:6],
+                round(r.ratio, 3),
+                round(r.z, 2),
+                r.runs,
+                r.failed,
+                "yes" if r.holds else "NO",
+            )
+            for r in rows
+        ],
+    )
+
+
+def verdict(rows: list[Agreement]) -> str:
+    if not rows:
+        return "None of these dimensions has published means to compare with."
+    return (
+        f"{sum(row.holds for row in rows)} of {len(rows)} means are within {TOLERANCE} standard "
+        f"errors of the published ones. The largest |z| is {max(abs(row.z) for row in rows):.2f}, "
+        f"and the ratios range from {min(row.ratio for row in rows):.3f} to "
+        f"{max(row.ratio for row in rows):.3f}."
+    )
+
+
+def paper_table(measured: PaperRuns, problem: str, number: int) -> Table:
+    n, rows = measured.main_dimension(problem), []
+    quantiles = [f"{percent}%" for percent in design.PERCENTS]
+    for target in (design.single_flips_from(problem, n), n):
+        for algorithm in measured.algorithms:
+            series = measured.series(problem, n, algorithm)
+            figures = hitting_times.summary(series, target)
+            spread = round(100 * figures["sd"] / figures["mean"], 1)
+            failed = len(series.runs) - figures["runs"]
+            rows.append(
+                (
+                    algorithm,
+                    target,
+                    figures["mean"],
+                    spread,
+                    *(figures[q] for q in quantiles),
+                    failed,
+                )
+            )
+    caption = (
+        f"Table {number}. {problem}, n = {n}: average hitting time (AHT), relative standard "
+        "deviation and quantiles of the finished runs."
+    )
+    return Table(
+        f"table{number}",
+        caption,
+        ("algorithm", "target", "AHT", "rsd %", *quantiles, "failed"),
+        rows,
+        best_in_column(rows, 2, -1, grouped_by=1),
+    )
+
+
+def mean_times(measured: PaperRuns) -> Table:
+    rows = []
+    for problem in design.DIMENSIONS:
+        for n in measured.dimensions(problem):
+            for algorithm in measured.algorithms:
+                series = measured.series(problem, n, algorithm)
+                figures = hitting_times.summary(series, n)
+                runs = len(series.runs)
+                rows.append(
+                    (
+                        problem,
+                        n,
+                        algorithm,
+                        figures["mean"],
+                        figures["sd"],
+                        runs,
+                        runs - figures["runs"],
+                    )
+                )
+    header = ("problem", "n", "algorithm", "mean", "sd", "runs", "failed")
+    return Table(
+        "mean-times",
+        "Optimisation times of the finished runs, behind Figures 3 and 4.",
+        header,
+        rows,
+    )

@@ -1,1 +1,0 @@
-"""The solvers: algorithms with their settings, which are called on an ioh problem."""

@@ -1,0 +1,1 @@
+"""What every package needs: checks, messages, files and users' code."""

@@ -1,0 +1,124 @@
+"""Reads what people type: lists, ranges, `5n^2`, and `key:name=value,...`."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from itertools import product
+from pathlib import Path, PurePath
+from typing import Any
+
+from iohnsbm.support import checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.warning import warn
+
+_ALIASES = {"λ": "lambda_", "lambda": "lambda_", "σ": "sigma", "β": "beta"}
+_MAX_LIST = 10_000
+
+
+def listed(name: str, values: Any) -> list[Any]:
+    """Take one value or several."""
+    single = isinstance(values, str | PurePath) or not isinstance(values, Iterable)
+    found = []
+    for value in [values] if single else values:
+        found.append(value)
+        if len(found) > _MAX_LIST:
+            raise InputError(f"at most {_MAX_LIST:,} values can be given for {name}")
+    if not found:
+        raise InputError(f"no {name} was given")
+    return found
+
+
+def paths(name: str, first: Any, *more: Any) -> list[Path]:
+    return [Path(path).expanduser() for path in (*listed(name, first), *more)]
+
+
+def destination(out: Any, usual: str | Path) -> Path:
+    """Give the path to write. An empty one is most often a shell variable that was not set."""
+    if out == "":
+        warn(f"out is empty, so {usual} is used")
+    return Path(out or usual).expanduser()
+
+
+def separated(name: str, values: Any) -> list[Any]:
+    """As `listed`, with `1,2` and `rls,var` taken apart. `1,000` and settings stay whole."""
+    found = []
+    for value in listed(name, values):
+        is_list = isinstance(value, str) and re.fullmatch(r"[\w. -]+(,[\w. -]+)+", value)
+        if is_list and not re.search(r"(^|[,-])\d{1,3},\d{3}($|[,-])", value):
+            found += [part.strip() for part in value.split(",")]
+        else:
+            found.append(value)
+    return found
+
+
+def expanded(name: str, values: Any) -> list[Any]:
+    """As `separated`, with ranges such as `1-5` written out."""
+    found = []
+    for value in separated(name, values):
+        ends = (
+            re.fullmatch(r"(\d{1,9})(?:-|\.\.)(\d{1,9})", value) if isinstance(value, str) else None
+        )
+        found += (
+            listed(f"{name} in {value}", range(int(ends[1]), int(ends[2]) + 1)) if ends else [value]
+        )
+    return found
+
+
+def whole_numbers(name: str, values: Any, high: int) -> list[int]:
+    return sorted({checks.whole(name, value, 1, high) for value in expanded(name, values)})
+
+
+def split_spec(text: str) -> tuple[str, str]:
+    """Split `var:lambda=2` into what it names and its settings."""
+    head, *settings = re.split(r":(?=\s*[\w-]+\s*=)", text, maxsplit=1)
+    return head.strip(), "".join(settings)
+
+
+def sweep(
+    settings: str, known: Collection[str], is_list: Callable[[str], bool] = lambda _: True
+) -> list[dict[str, str]]:
+    """Read `F=0.9/0.95,lambda=2` as one dictionary per combination.
+
+    The value of `name` is text: it keeps its slashes, and its commas up to the next known key.
+    Other values keep their slashes where `is_list` says no.
+    """
+    spelling = {key.lower(): key for key in known} | {key: key for key in known}
+
+    def key_of(part: str) -> str:
+        key = part.partition("=")[0].strip().replace("-", "_")
+        key = key if key in known else _ALIASES.get(key.lower(), key)
+        return spelling.get(key) or spelling.get(key.lower(), key)
+
+    values: dict[str, str] = {}
+    parts = settings.split(",") if settings else []
+    for part in parts:
+        key = key_of(part)
+        follows_name = next(reversed(values), "") == "name"
+        if follows_name and ("=" not in part or key not in known):
+            if "=" in part and checks.near_miss(key, known):
+                raise checks.unknown("parameter", key, known)
+            if "=" in part:
+                warn(f"{part!r} sets nothing, and is part of the name")
+            values["name"] += f",{part}"
+        elif "=" not in part:
+            raise InputError(
+                f"expected key=value, not {part!r}; write several values as F=0.9/0.95"
+            )
+        elif key not in known:
+            raise checks.unknown("parameter", key, known)
+        elif key in values:
+            raise InputError(f"{key} is given twice")
+        else:
+            values[key] = part.partition("=")[2]
+    options = (
+        [each.strip() for each in value.split("/")] if key != "name" and is_list(value) else [value]
+        for key, value in values.items()
+    )
+    return [
+        dict(zip(values, choice, strict=True)) for choice in listed("a sweep", product(*options))
+    ]
+
+
+def spec(head: str, settings: dict[str, Any]) -> str:
+    """Write what `split_spec` and `sweep` read."""
+    pairs = (f"{key.rstrip('_')}={checks.plain(value)}" for key, value in settings.items())
+    return f"{head}:{','.join(pairs)}" if settings else head

@@ -1,0 +1,55 @@
+"""Deals the runs of a grid out to the tasks of a job array."""
+
+import re
+import zlib
+from typing import NamedTuple
+
+from iohnsbm.support import checks
+from iohnsbm.support.errors import InputError
+
+
+class Shard(NamedTuple):
+    number: int  # from 1
+    of: int
+
+    @classmethod
+    def read(cls, given: object) -> "Shard":
+        text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
+        if not (parts := re.fullmatch(r"\s*(\d+)\s*/\s*(\d+)\s*", text)):
+            raise InputError(f"a shard is written like 3/20, for part 3 of 20, not {given!r}")
+        count = checks.whole("the number of shards", parts[2], 1, checks.MAX_RUNS)
+        return cls(checks.whole("the shard's number", parts[1], 1, count), count)
+
+    def runs(self, offset: int, instance: int, up_to: int) -> range:
+        """Give this shard's run numbers in a cell.
+
+        They do not depend on the rest of the grid, which may grow.
+        """
+        return range(1 + (self.number + offset + instance * 7919) % self.of, up_to + 1, self.of)
+
+    def __str__(self) -> str:
+        return f"{self.number}/{self.of}"
+
+
+WHOLE = Shard(1, 1)
+Asked = dict[int, dict[Shard, int]]  # how many runs are asked of a cell, by instance and shard
+
+
+def offset_of(algorithm: str, problem: str, dimension: int) -> int:
+    """Give the place at which dealing starts in a cell, so that few runs are still shared out."""
+    return zlib.crc32(f"{algorithm} on {problem}, n = {dimension}".encode())
+
+
+def merged(*requests: Asked) -> Asked:
+    """Ask for all that any of the requests asks for."""
+    found: Asked = {}
+    for request in requests:
+        for instance, by_shard in request.items():
+            counts = found.setdefault(instance, {})
+            for shard, runs in by_shard.items():
+                counts[shard] = max(counts.get(shard, 0), runs)
+    return dict(sorted(found.items()))
+
+
+def most_runs(asked: Asked) -> int:
+    return max(runs for by_shard in asked.values() for runs in by_shard.values())

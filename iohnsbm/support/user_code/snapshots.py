@@ -1,0 +1,107 @@
+"""Imports a set of source files apart from all others, so that two versions can run side by side.
+
+Each module's name gets a prefix, and an `import` within the set finds the set's own module.
+"""
+
+import builtins
+import importlib
+import sys
+import uuid
+from collections.abc import Mapping, Sequence
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from iohnsbm.support.user_code import data_files
+from iohnsbm.support.user_code.files import OwnFile
+from iohnsbm.support.user_code.fingerprint import SNAPSHOT_PREFIX
+
+_by_prefix: dict[str, "Snapshot"] = {}
+_by_content: dict[object, "Snapshot"] = {}
+
+
+class Snapshot:
+    """A pickle of it holds the files. Once that is loaded, its classes can be unpickled too."""
+
+    def __init__(
+        self, prefix: str, files: Mapping[str, OwnFile], shown: Mapping[str, Path]
+    ) -> None:
+        """Use `snapshot_of` to get one."""
+        self.prefix, self.files, self._shown = prefix, files, shown
+        self.data: set[str] = set()  # the files that importing it has read
+        self._tops = {name.partition(".")[0] for name in files}
+        _by_prefix[prefix] = self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _received, (self.prefix, self.files, self._shown)
+
+    def module(self, name: str) -> ModuleType:
+        with data_files.watched() as read:
+            module = importlib.import_module(self.prefix + name)
+        self.data |= read
+        return module
+
+    def file_of(self, name: str) -> Path:
+        """Give a module's `__file__`, beside which it may look for data."""
+        location = self.files[name].location
+        return location if location.parent.is_dir() else self._shown.get(name, location)
+
+    def spec(self, name: str) -> ModuleSpec | None:
+        has_modules = any(other.startswith(f"{name}.") for other in self.files)
+        if name not in self.files and not has_modules:
+            return None
+        is_package = has_modules or self.files[name].location.stem == "__init__"
+        return ModuleSpec(self.prefix + name, self, is_package=is_package)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Leave that to Python."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        name = module.__name__.removeprefix(self.prefix)
+        if name in self.files:  # a package need not have a file
+            location, content = self.files[name]
+            module.__file__ = str(self.file_of(name))
+            vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
+            exec(compile(content, self._shown.get(name, location), "exec"), vars(module))
+
+    def _import(
+        self,
+        name: str,
+        globals: Mapping[str, object] | None = None,
+        locals: Mapping[str, object] | None = None,
+        fromlist: Sequence[str] = (),
+        level: int = 0,
+    ) -> ModuleType:
+        is_own = not level and name.partition(".")[0] in self._tops
+        return builtins.__import__(
+            self.prefix + name if is_own else name, globals, locals, fromlist, level
+        )
+
+
+def snapshot_of(files: Mapping[str, OwnFile], shown: Mapping[str, Path] | None = None) -> Snapshot:
+    """Give the snapshot of some files. `shown` says where copies of them can be read."""
+    key = tuple(files.items()), tuple((shown or {}).items()), data_files.changes_so_far()
+    if key not in _by_content:
+        _by_content[key] = Snapshot(f"_snapshot_{uuid.uuid4().hex[:12]}_", files, shown or {})
+    return _by_content[key]
+
+
+def snapshot_with(module: str) -> Snapshot | None:
+    """Give the snapshot that a module belongs to, if any."""
+    prefix = SNAPSHOT_PREFIX.match(module)
+    return _by_prefix.get(prefix[0]) if prefix else None
+
+
+def _received(prefix: str, files: Mapping[str, OwnFile], shown: Mapping[str, Path]) -> Snapshot:
+    return _by_prefix.get(prefix) or Snapshot(prefix, files, shown)
+
+
+class _Finder:
+    @staticmethod
+    def find_spec(name: str, *_: object) -> ModuleSpec | None:
+        snapshot = snapshot_with(name)
+        return snapshot.spec(name.removeprefix(snapshot.prefix)) if snapshot else None
+
+
+sys.meta_path.append(_Finder)
