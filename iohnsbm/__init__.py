@@ -1,125 +1,45 @@
 """Normalized standard bit mutation (Ye, Doerr and Bäck, 2019) for IOHprofiler."""
 
-from iohnsbm.algorithms.catalogue import (
-    GA,
-    LINC,
-    P3,
-    RLS,
-    UMDA,
-    AdaptiveEA,
-    CompactGA,
-    DriftRLS,
-    FastEA,
-    FastGA,
-    GreedyHillClimber,
-    HalfEA,
-    LambdaLambdaGA,
-    LogNormalEA,
-    MetaEA,
-    NormEA,
-    OptimalRLS,
-    OracleEA,
-    Portfolio,
-    RandomSearch,
-    SimulatedAnnealing,
-    StandardEA,
-    SuccessEA,
-    SuccessLambdaEA,
-    SweepingEA,
-    ThermostatAnnealing,
-    TwoRateEA,
-    VanillaGA,
-    VarEA,
-    VarFastEA,
-)
-from iohnsbm.core import old_pickles  # noqa: F401
-from iohnsbm.core.algorithm import Algorithm
-from iohnsbm.core.ask_tell import AskTell
-from iohnsbm.core.engines.result import Result
-from iohnsbm.core.pickles import _restore  # noqa: F401  Pickles call it by this name.
-from iohnsbm.core.rule import Rule, Winner
-from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import Solver
-from iohnsbm.experiment.edit import remove, rename
-from iohnsbm.experiment.exact import best_strengths, exact
-from iohnsbm.experiment.pack import pack
-from iohnsbm.experiment.replay import replay
-from iohnsbm.experiment.run import run
-from iohnsbm.experiment.status import status
-from iohnsbm.optimising.maximize import maximize, minimize
-from iohnsbm.paper.mutation import normalized_mutation
-from iohnsbm.problems.jump import ConcatenatedJump, Jump
-from iohnsbm.problems.landscapes.landscape import Landscape
-from iohnsbm.reporting.load import load
-from iohnsbm.reporting.report import report
-from iohnsbm.reproduction.reproduce import reproduce
-from iohnsbm.support import errors  # noqa: F401
-from iohnsbm.support.errors import Error, InputError, RunError
-from iohnsbm.support.parameters import parameter
-from iohnsbm.support.version import VERSION as __version__
-from iohnsbm.tuning.benchmark import score
-from iohnsbm.tuning.tune import tune
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__all__ = [
-    "GA",
-    "LINC",
-    "P3",
-    "RLS",
-    "UMDA",
-    "AdaptiveEA",
-    "Algorithm",
-    "AskTell",
-    "CompactGA",
-    "ConcatenatedJump",
-    "DriftRLS",
-    "Error",
-    "FastEA",
-    "FastGA",
-    "GreedyHillClimber",
-    "HalfEA",
-    "InputError",
-    "Jump",
-    "LambdaLambdaGA",
-    "Landscape",
-    "LogNormalEA",
-    "MetaEA",
-    "NormEA",
-    "OptimalRLS",
-    "OracleEA",
-    "Portfolio",
-    "Random",
-    "RandomSearch",
-    "Result",
-    "Rule",
-    "RunError",
-    "SimulatedAnnealing",
-    "Solver",
-    "StandardEA",
-    "SuccessEA",
-    "SuccessLambdaEA",
-    "SweepingEA",
-    "ThermostatAnnealing",
-    "TwoRateEA",
-    "VanillaGA",
-    "VarEA",
-    "VarFastEA",
-    "Winner",
-    "__version__",
-    "best_strengths",
-    "exact",
-    "load",
-    "maximize",
-    "minimize",
-    "normalized_mutation",
-    "pack",
-    "parameter",
-    "remove",
-    "rename",
-    "replay",
-    "report",
-    "reproduce",
-    "run",
-    "score",
-    "status",
-    "tune",
-]
+from iohnsbm.algorithms.catalogue import *  # noqa: F403
+from iohnsbm.core import old_pickles, pickles  # noqa: F401
+from iohnsbm.core.algorithm import Algorithm as Algorithm
+from iohnsbm.core.ask_tell import AskTell as AskTell
+from iohnsbm.core.engines.result import Result as Result
+from iohnsbm.core.pickles import _restore  # noqa: F401  Pickles call it by this name.
+from iohnsbm.core.rule import Rule as Rule
+from iohnsbm.core.rule import Winner as Winner
+from iohnsbm.core.sampling.streams import Random as Random
+from iohnsbm.core.solver import Solver as Solver
+from iohnsbm.experiment.edit import remove as remove
+from iohnsbm.experiment.edit import rename as rename
+from iohnsbm.experiment.exact import best_strengths as best_strengths
+from iohnsbm.experiment.exact import exact as exact
+from iohnsbm.experiment.pack import pack as pack
+from iohnsbm.experiment.replay import replay as replay
+from iohnsbm.experiment.run import run as run
+from iohnsbm.experiment.status import status as status
+from iohnsbm.optimising.maximize import maximize as maximize
+from iohnsbm.optimising.maximize import minimize as minimize
+from iohnsbm.paper.mutation import normalized_mutation as normalized_mutation
+from iohnsbm.problems.jump import ConcatenatedJump as ConcatenatedJump
+from iohnsbm.problems.jump import Jump as Jump
+from iohnsbm.problems.landscapes.landscape import Landscape as Landscape
+from iohnsbm.reporting.load import load as load
+from iohnsbm.reporting.report import report as report
+from iohnsbm.reproduction.reproduce import reproduce as reproduce
+from iohnsbm.support import errors  # noqa: F401
+from iohnsbm.support.errors import Error as Error
+from iohnsbm.support.errors import InputError as InputError
+from iohnsbm.support.errors import RunError as RunError
+from iohnsbm.support.parameters import parameter as parameter
+from iohnsbm.support.version import VERSION as _VERSION
+from iohnsbm.tuning.benchmark import score as score
+from iohnsbm.tuning.tune import tune as tune
+
+__version__ = _VERSION
+pickles.pickle_as_records()
+if not _TYPE_CHECKING:  # which goes by the imports above
+    __all__ = [name for name, value in globals().items() if callable(value) and name[0] != "_"]
+    __all__ = sorted([*__all__, "__version__"])

@@ -2,25 +2,32 @@
 
 from itertools import groupby
 
-from iohnsbm.algorithms.catalogue import GROUPS, PBO_REFERENCE
+from iohnsbm.algorithms.baselines import PBO_REFERENCE
 from iohnsbm.experiment.grid.problems import catalog
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console
 from iohnsbm.support.parameters import range_of
-from iohnsbm.support.registry import KEYS
+from iohnsbm.support.registry import KEYS, SOLVERS
+
+_GROUPS = {
+    "paper": "The paper's algorithms",
+    "parameter_control": "For studies of parameter control",
+    "additions": "Additions",
+    "baselines": "Baselines",
+}
 
 
 def show_catalog() -> None:
     console = Console()
-    for title, solvers in GROUPS.items():
+    for package, title in _GROUPS.items():
         console.say(f"{title}, with their defaults and valid ranges:")
-        for kind in solvers:
+        for kind in (each for each in SOLVERS.values() if package in each.__module__.split(".")):
             solver, summary = kind(), str(kind.__doc__).partition("\n")[0].replace("`", "")
-            console.say(f"  {KEYS[kind.rule]:<14}{kind.__name__}. {summary}")
+            console.say(f"  {KEYS[kind.rule]:<16}{kind.__name__}. {summary}")
             size = {"lambda_": solver.lambda_} if hasattr(solver, "lambda_") else {}
             for name, value in (size | solver.parameters).items():
                 setting = f"{name.rstrip('_')}={plain(value)}"
-                console.say(f"{'':<18}{setting:<24}{range_of(kind.rule, name).text}".rstrip())
+                console.say(f"{'':<20}{setting:<24}{range_of(kind.rule, name).text}".rstrip())
         console.say()
     console.say(
         "Each algorithm with a rule, such as rls or var, also takes survival=plus or comma."

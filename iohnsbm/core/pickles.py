@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from iohnsbm.algorithms import catalogue  # noqa: F401  It fills the registry.
 from iohnsbm.core.ask_tell import AskTell
 from iohnsbm.core.configuration import configured
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
@@ -22,8 +21,6 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import configure, values_of
 from iohnsbm.support.registry import KEYS, SOLVERS
 from iohnsbm.support.version import PICKLE_VERSION
-
-_SOLVER_KEYS: dict[type, str] = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
 
 
 def _restore(record: Pickled) -> Any:
@@ -40,9 +37,10 @@ def _solver_record(solver: Solver) -> Pickled:
     method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
     if run is not None and not isinstance(run, AskTellRun):
         run = {name: run.watched(name) for name in configured(method).logged}
+    keys = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
     return {
         "kind": "solver",
-        "class": _SOLVER_KEYS.get(type(solver), type(solver)),
+        "class": keys.get(type(solver), type(solver)),
         "algorithm": method,
         "settings": settings,
         "runs": dict(calls),
@@ -117,7 +115,6 @@ _RESTORERS: dict[str, Callable[[Pickled], Any]] = {
 }
 _RECORDERS: dict[type, Callable[[Any], Pickled]] = {
     Solver: _solver_record,
-    **dict.fromkeys(KEYS, _method_record),
     NamedRule: _mutation_record,
     AskTell: lambda search: {"kind": "search", "run": search._run},
     AskTellRun: record_of_run,
@@ -127,9 +124,11 @@ _RECORDERS: dict[type, Callable[[Any], Pickled]] = {
 
 
 def _reduced(thing: object) -> tuple[Any, ...]:
-    record = _RECORDERS[Solver if isinstance(thing, Solver) else type(thing)](thing)
-    return _restore, ({"version": PICKLE_VERSION} | record,)
+    record = _RECORDERS.get(Solver if isinstance(thing, Solver) else type(thing), _method_record)
+    return _restore, ({"version": PICKLE_VERSION} | record(thing),)
 
 
-for _kind in _RECORDERS:
-    copyreg.pickle(_kind, _reduced)
+def pickle_as_records() -> None:
+    """Call this once the built-in algorithms are registered."""
+    for kind in (*_RECORDERS, *KEYS):
+        copyreg.pickle(kind, _reduced)

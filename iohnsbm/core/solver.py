@@ -5,7 +5,7 @@ import inspect
 import re
 import secrets
 from collections import Counter
-from typing import Any, ClassVar, SupportsIndex
+from typing import Any, ClassVar, SupportsIndex, TypedDict
 
 from numpy.typing import ArrayLike
 
@@ -323,8 +323,19 @@ _CHECKS: dict[str, Any] = {
 }
 
 
+class LoopSettings(TypedDict, total=False):
+    """What every solver with a rule takes, for editors. `Solver` describes these."""
+
+    lambda_: int
+    survival: str
+    budget: float | str | None
+    target: float | str | None
+    seed: int | None
+    name: str | None
+
+
 class BuiltIn(Solver):
-    """A solver whose class fixes the rule."""
+    """A solver whose class fixes the rule. It takes that rule's parameters as keywords."""
 
     rule: ClassVar[Any]  # or the algorithm
     __signature__: ClassVar[inspect.Signature]
@@ -341,6 +352,7 @@ class BuiltIn(Solver):
         """Register a built-in solver under its key, and let help() show the real keywords."""
         if key:
             register(key, cls)
+            cls.__doc__ = f"{inspect.getdoc(cls)}\n\nIt also takes the settings of `Solver`."
         usual = loop_defaults(cls.rule) | dict.fromkeys(_OWN) | defaults(cls.rule)
         keyword = inspect.Parameter.KEYWORD_ONLY
         cls.__signature__ = inspect.Signature(

@@ -1,7 +1,10 @@
 """Algorithm 1, the two-rate (1+λ) EA of Doerr, Gießen, Witt and Yang."""
 
+from typing import TYPE_CHECKING, Unpack
+
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.parameters import parameter
 
 
@@ -40,3 +43,26 @@ class TwoRate(Rule):
         within = n * (share * low * (1 - low) + (1 - share) * high * (1 - high))
         gap = n * (high - low)
         return self.r, within + share * (1 - share) * gap * gap
+
+
+class TwoRateEA(BuiltIn, key="two-rate"):
+    """Algorithm 1: half of the offspring mutate below the rate r/n, and half above it.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        factor: The two rates are r/(factor·n) and factor·r/n. r changes by this factor too.
+        r_init: The first r.
+    """
+
+    rule = TwoRate
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            variant: str = ...,
+            factor: float = ...,
+            r_init: float = ...,
+            **settings: Unpack[LoopSettings],
+        ) -> None: ...

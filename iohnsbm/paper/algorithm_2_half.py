@@ -1,7 +1,10 @@
 """Algorithm 2, the (1+λ) EA_half."""
 
+from typing import TYPE_CHECKING, Unpack
+
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.parameters import parameter
 
 
@@ -39,3 +42,26 @@ class Half(Rule):
         within = n * (p - p_squared) + n * n * (p_squared - p * p)
         gap = n * p - self.r
         return float(self.r), (1 - share) * (within + share * gap * gap)
+
+
+class HalfEA(BuiltIn, key="half"):
+    """Algorithm 2: half of the offspring flip r bits, and the others draw a random rate.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        r_init: The first r. By default 1, or 2 in the "pseudocode" variant.
+        sigma: The random rate is uniform below sigma·r/n.
+    """
+
+    rule = Half
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            variant: str = ...,
+            r_init: int | None = ...,
+            sigma: float = ...,
+            **settings: Unpack[LoopSettings],
+        ) -> None: ...

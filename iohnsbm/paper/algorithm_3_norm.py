@@ -1,7 +1,10 @@
 """Algorithm 3, the (1+λ) EA_norm.: normalized standard bit mutation."""
 
+from typing import TYPE_CHECKING, Unpack
+
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
@@ -40,3 +43,28 @@ class Norm(Rule):
 
     def moments(self) -> tuple[float, float]:
         return float(self.r), self.variance
+
+
+class NormEA(BuiltIn, key="norm"):
+    """Algorithm 3: normally distributed strengths around the last winner's strength r.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        r_init: The first r. By default 1, or 2 in the "pseudocode" variant.
+        min_variance: The variance never falls below this.
+        distribution: "normal", or "binomial" for Bin>0(n, r/n).
+    """
+
+    rule = Norm
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            variant: str = ...,
+            r_init: int | None = ...,
+            min_variance: float = ...,
+            distribution: str = ...,
+            **settings: Unpack[LoopSettings],
+        ) -> None: ...

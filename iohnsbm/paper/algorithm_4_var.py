@@ -1,7 +1,10 @@
 """Algorithm 4, the (1+λ) EA_var.: normalized standard bit mutation with variance control."""
 
+from typing import TYPE_CHECKING, Unpack
+
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.parameters import parameter
 
 
@@ -40,3 +43,28 @@ class Var(Rule):
 
     def moments(self) -> tuple[float, float]:
         return float(self.r), self.variance
+
+
+class VarEA(BuiltIn, key="var"):
+    """Algorithm 4: as NormEA, with a variance that shrinks while the mean r stays the same.
+
+    Args:
+        variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.
+        r_init: The first r. By default 1, or 2 in the "pseudocode" variant.
+        min_variance: The variance never falls below this.
+        F: The variance shrinks by this factor in each generation in which r stays.
+    """
+
+    rule = Var
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            variant: str = ...,
+            r_init: int | None = ...,
+            min_variance: float = ...,
+            F: float = ...,
+            **settings: Unpack[LoopSettings],
+        ) -> None: ...

@@ -1,10 +1,13 @@
 """Algorithm 5, the (1+λ) meta-algorithm that spans local and global search."""
 
+from typing import TYPE_CHECKING, Unpack
+
 import numpy as np
 
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
@@ -29,3 +32,26 @@ class Meta(Rule):
 
     def strength_probabilities(self, i: int) -> np.ndarray:
         return probabilities.rounded_normal(self.mean, self.variance, self.n, self.conditional)
+
+
+class MetaEA(BuiltIn, key="meta"):
+    """Algorithm 5: normally distributed strengths with a fixed mean and variance.
+
+    Args:
+        mean: The mean strength.
+        variance: Its variance. With mean 1, the variance 0 gives RLS.
+        conditional: A strength below 1 is drawn again. If False, it counts as 0.
+    """
+
+    rule = Meta
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            mean: float = ...,
+            variance: float = ...,
+            conditional: bool = ...,
+            **settings: Unpack[LoopSettings],
+        ) -> None: ...

@@ -1,13 +1,14 @@
-"""Rules that know the best strength for their problem: those of the paper's Figure 2, and ours."""
+"""RLS with the best strength for each value, as in the paper's Figure 2."""
+
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from iohnsbm.core.rule import Rule, ToldItsProblem
+from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.support.errors import InputError
+from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.theory import best_flips
-from iohnsbm.theory.oracle import oracle_strengths
 
 
 class Oracle(Rule):
@@ -54,17 +55,21 @@ class Drift(Oracle):
         return int(self.strengths[int(self.parent_value)])
 
 
-class BestStrength(Oracle, ToldItsProblem):
-    """The strength that makes the remaining mean time least, for the parent's value and this λ."""
+class OptimalRLS(BuiltIn, key="rls-opt"):
+    """RLS with the best strength for each value. For LeadingOnes only."""
 
-    title = "EA_oracle"
-    only_for = "OneMax or LeadingOnes"
+    rule = Optimal
 
-    def start(self) -> None:
-        super().start()
-        if not self.problem:
-            raise InputError("the oracle only works as an algorithm of its own, not as a mutation")
-        self.strengths = oracle_strengths(self.problem, self.n, self.lambda_)
+    if TYPE_CHECKING:
 
-    def strength_for_parent(self) -> int:
-        return int(self.strengths[int(self.parent_value)])
+        def __init__(self, **settings: Unpack[LoopSettings]) -> None: ...
+
+
+class DriftRLS(BuiltIn, key="rls-drift"):
+    """RLS with the drift-maximising strength for each value. For OneMax only."""
+
+    rule = Drift
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **settings: Unpack[LoopSettings]) -> None: ...

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from iohnsbm.algorithms.catalogue import PBO_REFERENCE
+from iohnsbm.algorithms.baselines import PBO_REFERENCE
 from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.reporting.data.comparisons import comparisons_in
 from iohnsbm.reporting.pages.table import Table

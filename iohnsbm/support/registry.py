@@ -1,4 +1,4 @@
-"""The built-in algorithms by key. Each class in `solvers/built_in.py` enters itself here."""
+"""The built-in algorithms by key. Each solver class enters itself here."""
 
 from typing import Any
 

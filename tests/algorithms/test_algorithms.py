@@ -1,20 +1,35 @@
 """Whole algorithms: the baselines, the GA, and users' own."""
 
+import inspect
+import os
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import RULED, Z, assert_engines_agree, contents, logging, pbo, wrapped, z_score
+from helpers import (
+    ROOT,
+    RULED,
+    Z,
+    assert_engines_agree,
+    contents,
+    in_process,
+    logging,
+    pbo,
+    wrapped,
+    z_score,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.core.engines.ioh_engine import IohEngine
-from iohnsbm.core.named_rule import class_named
 from iohnsbm.core.solver import configuration_of, plan_for
+from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.support.registry import SOLVERS
 
@@ -52,15 +67,48 @@ def test_the_budget_is_exact_and_minimising_works(kind, n):
     assert (result.evaluations, len(seen), result.y) == (777, 777, min(seen))
 
 
-def test_rules_have_the_same_keys_as_their_solvers():
-    for key, kind in SOLVERS.items():
-        assert kind not in RULED or class_named(key) is kind.rule
+RELEASED_KEYS = """rls RLS ea StandardEA two-rate TwoRateEA half HalfEA norm NormEA var VarEA
+meta MetaEA rls-opt OptimalRLS rls-drift DriftRLS oracle OracleEA success SuccessEA
+success-lambda SuccessLambdaEA fast FastEA var-fast VarFastEA adaptive AdaptiveEA ga GA
+sweeps SweepingEA cga CompactGA thermostat ThermostatAnnealing linc LINC p3 P3 portfolio Portfolio
+ghc GreedyHillClimber fga FastGA log-normal LogNormalEA lambda-lambda LambdaLambdaGA umda UMDA
+vga VanillaGA random RandomSearch sa SimulatedAnnealing"""
+
+
+def test_each_released_key_gives_its_public_solver_and_is_listed():
+    listed = in_process("list").stdout
+    for key, name in re.findall(r"(\S+)\s(\S+)", RELEASED_KEYS):
+        (solver,) = solvers_from(key)
+        assert name in sbm.__all__
+        assert str(solver) == str(getattr(sbm, name)())
+        assert re.search(rf"(?m)^  {key} +{name}\. ", listed)
 
 
 @pytest.mark.parametrize("kind", SOLVERS.values())
-def test_a_solvers_docstring_lists_its_parameters_and_names_its_file(kind):
-    assert re.findall(r"(?m)^ {8}(\w+):", kind.__doc__) == list(kind().parameters)
-    assert kind.rule.__module__.removeprefix("iohnsbm.").replace(".", "/") + ".py" in kind.__doc__
+def test_a_solver_shares_its_rules_file_and_describes_its_parameters(kind):
+    assert re.findall(r"(?m)^ {4}(\w+):", kind.__doc__) == list(kind().parameters)
+    assert kind.__module__ == kind.rule.__module__
+
+
+@pytest.mark.slow
+def test_mypy_checks_the_keywords_of_the_papers_solvers():
+    papers = [kind for kind in SOLVERS.values() if kind.__module__.startswith("iohnsbm.paper.")]
+    lines, wrong = ["import iohnsbm", "iohnsbm.run(iohnsbm.GA(mu=2), 1, 5)"], []
+    for kind in papers:
+        usual = {name: each.default for name, each in inspect.signature(kind).parameters.items()}
+        lines.append(
+            f"iohnsbm.{kind.__name__}({', '.join(f'{k}={v!r}' for k, v in usual.items())})"
+        )
+        for mistake in ("f=0.9", "lambda_='two'", *(f"{name}=[]" for name in kind().parameters)):
+            lines.append(f"iohnsbm.{kind.__name__}({mistake})")
+            wrong.append(len(lines))
+    Path("use.py").write_text("\n".join(lines))
+    options = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy", "use.py", *options],
+        env=os.environ | {"MYPYPATH": str(ROOT)}, capture_output=True, text=True,
+    )  # fmt: skip
+    assert list(map(int, re.findall(r"(?m)^use.py:(\d+): error", done.stdout))) == wrong
 
 
 def test_the_hill_climber_takes_the_bits_in_turn():

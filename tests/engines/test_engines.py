@@ -20,14 +20,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.algorithms.catalogue import GROUPS
 from iohnsbm.core.engines.compiled import compiled_engine as compiled
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import plan_for
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.landscapes.lookup import has_landscape
 
-OF_THE_PAPER = GROUPS["The paper's algorithms"]
+OF_THE_PAPER = [kind for kind in RULED if kind.__module__.startswith("iohnsbm.paper.")]
 CASES = [(kind, {}) for kind in RULED if kind is not sbm.SuccessLambdaEA] + [
     (sbm.VarEA, {"survival": "comma"}),
     *(

@@ -5,6 +5,7 @@ import math
 from iohnsbm.algorithms.additions.stagnation import DetectsStagnation
 from iohnsbm.core.rule import Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 _VISITS = 4  # a radius is given up after this many draws for each point at that distance
@@ -78,3 +79,16 @@ class Adaptive(DetectsStagnation):
 
     def moments(self) -> tuple[float, float]:
         return self.mean, self.variance
+
+
+class AdaptiveEA(BuiltIn, key="adaptive"):
+    """Normalized mutation that learns its mean slowly, and widens its search when stuck.
+
+    Args:
+        step: How far one offspring moves the mean, relative to its size.
+        success_rate: The mean settles where this share of offspring is no worse than the parent.
+        F: The variance shrinks by this factor when the mean's own strength improves the parent.
+        share: When the search is stuck, this share of the generations tries a growing radius.
+    """
+
+    rule = Adaptive

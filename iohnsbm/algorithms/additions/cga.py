@@ -6,6 +6,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -39,3 +40,14 @@ class Compact(Algorithm):
         if self.generations > self.patience * self.K * math.sqrt(self.n):
             chances.fill(0.5)
             self.K, self.generations = 2 * self.K, 0
+
+
+class CompactGA(BuiltIn, key="cga"):
+    """The compact GA, restarted with a doubling population size K.
+
+    Args:
+        size: The first K, in units of √n.
+        patience: The generations before a restart, in units of K·√n.
+    """
+
+    rule = Compact

@@ -8,6 +8,7 @@ from iohnsbm.algorithms.additions.stagnation import DetectsStagnation
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -74,3 +75,24 @@ class VarFast(Fast, DetectsStagnation):
     def moments(self) -> tuple[float, float]:
         share, gap = self.discount, self.fast_mean - self.r
         return self.r + share * gap, share * (self.fast_variance + (1 - share) * gap * gap)
+
+
+class FastEA(BuiltIn, key="fast"):
+    """Standard bit mutation with a rate from a power law (Doerr and others, 2017).
+
+    Args:
+        beta: The exponent of the power law.
+    """
+
+    rule = Fast
+
+
+class VarFastEA(BuiltIn, key="var-fast"):
+    """As FastEA, but it more and more often repeats the strength that keeps improving.
+
+    Args:
+        beta: The exponent of the power law.
+        F: The chance of using the power law shrinks by this factor with each such improvement.
+    """
+
+    rule = VarFast

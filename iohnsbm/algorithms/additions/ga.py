@@ -10,6 +10,7 @@ from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.named_rule import named_rule
 from iohnsbm.core.rule import started
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
@@ -114,3 +115,21 @@ class Genetic(Algorithm):
         self.mutation_strength = int(strength)
         self.mutation_mean, self.mutation_variance = self.rule.moments()
         rng.mutate(child, self.mutation_strength)
+
+
+class GA(BuiltIn, key="ga"):
+    """A (μ+λ) or (μ,λ) genetic algorithm, with any rule as its mutation.
+
+    Args:
+        mu: Parents.
+        lambda_: Offspring per generation.
+        mutation: The rule that gives the strengths, such as "var:F=0.9".
+        survival: "plus" keeps the best of parents and offspring, and "comma" those of the
+            offspring.
+        selection: How parents are picked: "uniform", "tournament" or "proportional".
+        tournament: The size of a tournament.
+        crossover: "none", "uniform" or "one-point".
+        crossover_rate: The chance that an offspring has two parents.
+    """
+
+    rule = Genetic

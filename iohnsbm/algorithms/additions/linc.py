@@ -7,6 +7,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process, draw_unused
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 _ROUNDING = 1e-12  # of a value, relative to its size
@@ -84,3 +85,14 @@ class Grouping(Algorithm):
             if y >= self.y:
                 np.copyto(self.x, point)
                 self.y = y
+
+
+class LINC(BuiltIn, key="linc"):
+    """Finds small groups of interacting bits, and tries all settings of each.
+
+    Args:
+        size: The bits in the largest group.
+        checks: How many checks must find no further bit before a group is complete.
+    """
+
+    rule = Grouping

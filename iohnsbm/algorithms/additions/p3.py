@@ -5,6 +5,7 @@ import numpy as np
 from iohnsbm.algorithms.additions.linkage import cluster, distances, entropy_table
 from iohnsbm.core.algorithm import Algorithm, Process, best_first, draw_unused
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 
 _LEVELS, _CAPACITY, _BYTES = 16, 512, 2**25  # a full level forgets its oldest point
 _LINKED = 1000  # bits in a linkage tree; of more, each tree takes a random choice
@@ -101,3 +102,9 @@ class Pyramid(Algorithm):
             bits[place] = draw_unused(rng, self.order, place)
         cluster(distances(points, bits, self.table), bits, self.starts[level], self.sizes[level])
         self.added_at_tree[level] = self.added[level]
+
+
+class P3(BuiltIn, key="p3"):
+    """The parameter-less population pyramid, which learns which bits go together."""
+
+    rule = Pyramid

@@ -12,6 +12,7 @@ from iohnsbm.algorithms.additions.sweeps import Sweeping
 from iohnsbm.algorithms.additions.thermostat import Thermostat
 from iohnsbm.core.algorithm import Algorithm, Process
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
@@ -99,3 +100,18 @@ def _share(giver: Algorithm, taker: Algorithm) -> None:
     if giver.y > taker.y:
         np.copyto(taker.x, giver.x)
         taker.y = giver.y
+
+
+class Portfolio(BuiltIn, key="portfolio"):
+    """Normalized mutation, joined by four other kinds of search when it is stuck.
+
+    Args:
+        sweeps: The share of the evaluations for SweepingEA. A share of 0 leaves a part out.
+        cga: The share for CompactGA.
+        thermostat: The share for ThermostatAnnealing.
+        linc: The share for LINC.
+        p3: The share for P3.
+        patience: SweepingEA runs alone until patience·n evaluations bring no gain.
+    """
+
+    rule = Mixed

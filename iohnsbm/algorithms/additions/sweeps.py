@@ -9,6 +9,7 @@ from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.named_rule import named_rule
 from iohnsbm.core.rule import started
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -48,3 +49,13 @@ class Sweeping(Algorithm):
         if winner.accepted:
             np.copyto(self.x, self.child)
             self.y, rule.parent_value = y, winner.value
+
+
+class SweepingEA(BuiltIn, key="sweeps"):
+    """A (1+1) EA that flips bits in a shuffled order, so that each gets its turn.
+
+    Args:
+        mutation: The rule that gives the strengths, such as "var:F=0.9".
+    """
+
+    rule = Sweeping

@@ -9,6 +9,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process, draw_unused
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 _FEEDBACK = 0.3  # how much the temperature reacts to each worse point
@@ -51,3 +52,16 @@ class Thermostat(Algorithm):
         share = self.hot * math.pow(self.cold / self.hot, self.time / self.length)
         self.temperature *= math.exp(_FEEDBACK * (share - accepted))
         return accepted
+
+
+class ThermostatAnnealing(BuiltIn, key="thermostat"):
+    """Annealing that sets its temperature by the share of worse points that it accepts.
+
+    Args:
+        hot: That share at the start of a round.
+        cold: That share at its end.
+        sweeps: The length of the first round, in units of n. Each round is twice as long as the
+            last.
+    """
+
+    rule = Thermostat

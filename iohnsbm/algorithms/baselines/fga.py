@@ -5,6 +5,7 @@ import numpy as np
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -32,3 +33,13 @@ class PowerLaw(Rule):
 
     def strength_probabilities(self, i: int) -> np.ndarray:
         return probabilities.power_law(self.n, self.beta)
+
+
+class FastGA(BuiltIn, key="fga"):
+    """Flips exactly k bits, with k from a power law.
+
+    Args:
+        beta: The exponent of the power law.
+    """
+
+    rule = PowerLaw

@@ -2,6 +2,7 @@
 
 from iohnsbm.core.algorithm import Algorithm, Process
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 
 
 class Greedy(Algorithm):
@@ -20,3 +21,9 @@ class Greedy(Algorithm):
         else:
             self.x[self.i] ^= 1
         self.i = self.i + 1 if self.i + 1 < self.n else 0
+
+
+class GreedyHillClimber(BuiltIn, key="ghc"):
+    """Flips each bit in turn, and keeps a flip that is not worse."""
+
+    rule = Greedy

@@ -6,6 +6,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process, draw_unused
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -64,3 +65,14 @@ class LambdaLambda(Algorithm):
         if y >= self.best_y:  # the last best of both phases
             np.copyto(self.best, self.offspring)
             self.best_y = y
+
+
+class LambdaLambdaGA(BuiltIn, key="lambda-lambda"):
+    """The self-adjusting (1+(λ,λ)) GA.
+
+    Args:
+        F: λ shrinks by this factor after an improvement, and else grows by its fourth root.
+        lambda_init: The first λ.
+    """
+
+    rule = LambdaLambda

@@ -6,6 +6,7 @@ import numpy as np
 
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -33,3 +34,14 @@ class LogNormal(Rule):
         """Give the mean and variance for an offspring that draws the rate p itself."""
         rate = min(self.p + 1 / self.n, 1.0)
         return self.n * rate, self.n * rate * (1 - rate)
+
+
+class LogNormalEA(BuiltIn, key="log-normal"):
+    """Each offspring draws its own mutation rate, and the winner's is inherited.
+
+    Args:
+        p_init: The first rate.
+        step: The standard deviation of a change, on the scale of log odds.
+    """
+
+    rule = LogNormal

@@ -4,6 +4,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 
 
 class Uniform(Algorithm):
@@ -15,3 +16,9 @@ class Uniform(Algorithm):
     def step(self, rng: Random, process: Process) -> None:
         rng.bits(self.x, self.halves)
         process.evaluate(self.x)
+
+
+class RandomSearch(BuiltIn, key="random"):
+    """Draws every point uniformly at random."""
+
+    rule = Uniform

@@ -6,6 +6,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -46,3 +47,17 @@ class Annealing(Algorithm):
             self.y = y
         self.temperature *= self.cooling
         self.left -= 1
+
+
+class SimulatedAnnealing(BuiltIn, key="sa"):
+    """Metropolis acceptance, at a temperature that falls over the budget.
+
+    Args:
+        rate: Each bit flips with probability rate/n.
+        heat: A factor on the first temperature.
+        chill: A factor on the last temperature.
+        restarts: Cool over rounds of doubling length, instead of once over the budget.
+        first_round: The evaluations in the first such round.
+    """
+
+    rule = Annealing

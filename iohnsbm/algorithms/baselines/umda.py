@@ -4,6 +4,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process, best_first
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
@@ -35,3 +36,15 @@ class Marginals(Algorithm):
         for i in best_first(self.values)[: self.mu]:
             ones += self.points[i]
         np.copyto(self.chances, np.minimum(np.maximum(ones / self.mu, self.low), 1 - self.low))
+
+
+class UMDA(BuiltIn, key="umda"):
+    """Samples points from independent bits, and learns each bit's chance from the best points.
+
+    Args:
+        lambda_: Points per generation.
+        mu: How many of them it learns from.
+        margin: Chances stay margin/n away from 0 and 1.
+    """
+
+    rule = Marginals

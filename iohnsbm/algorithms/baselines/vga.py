@@ -6,6 +6,7 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -61,3 +62,15 @@ class Vanilla(Algorithm):
         """Spin the roulette wheel, and give the index of a parent."""
         threshold = rng.uniform() * self.total
         return min(int(np.searchsorted(self.wheel, threshold, side="right")), self.mu - 1)
+
+
+class VanillaGA(BuiltIn, key="vga"):
+    """A generational GA with proportional selection, which keeps its best point.
+
+    Args:
+        mu: The population's size.
+        crossover_rate: The chance that two parents are crossed.
+        rate: Each bit flips with probability rate/n.
+    """
+
+    rule = Vanilla

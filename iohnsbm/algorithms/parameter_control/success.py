@@ -2,6 +2,7 @@
 
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 
@@ -26,3 +27,14 @@ class Success(Rule):
 
     def moments(self) -> tuple[float, float]:
         return self.n * self.p, self.n * self.p * (1 - self.p)
+
+
+class SuccessEA(BuiltIn, key="success"):
+    """The (1+1) EA_α: its mutation rate grows after a success, and shrinks after a failure.
+
+    Args:
+        A: The rate grows by this factor if the offspring is at least as good as the parent.
+        b: Otherwise it shrinks by this factor.
+    """
+
+    rule = Success

@@ -4,6 +4,7 @@ import math
 
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.parameters import parameter
 
@@ -36,3 +37,16 @@ class SuccessLambda(Rule):
 
     def moments(self) -> tuple[float, float]:
         return 1.0, 1 - 1 / self.n
+
+
+class SuccessLambdaEA(BuiltIn, key="success-lambda"):
+    """The self-adjusting (1,λ) EA: λ shrinks after an improvement, and grows otherwise.
+
+    `lambda_` is the first λ, and `survival` is "comma" by default.
+
+    Args:
+        F: λ is divided by this factor after an improvement.
+        s: After any other generation, λ is multiplied by F^(1/s).
+    """
+
+    rule = SuccessLambda

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any, cast
 
-from iohnsbm.algorithms.catalogue import PBO_REFERENCE
+from iohnsbm.algorithms.baselines import PBO_REFERENCE
 from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.callables import UserCallable
 from iohnsbm.core.rule import Rule

@@ -5,10 +5,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from iohnsbm.algorithms.catalogue import GROUPS
 from iohnsbm.core.name import AlgorithmName
+from iohnsbm.support.registry import SOLVERS
 
-_ALL_TITLES = [solver.rule.title for group in GROUPS.values() for solver in group]
+_ALL_TITLES = [solver.rule.title for solver in SOLVERS.values()]
 _TITLES = sorted((title for title in _ALL_TITLES if "_" in title), key=len, reverse=True)
 _TITLE = "|".join(map(re.escape, _TITLES))
 

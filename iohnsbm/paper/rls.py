@@ -1,10 +1,13 @@
-"""The paper's two baselines, which do not learn: RLS and the standard EA."""
+"""Randomized local search, the paper's first baseline."""
+
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
@@ -29,20 +32,15 @@ class LocalSearch(Rule):
         return probabilities.exactly(self.k)
 
 
-class Standard(Rule):
-    """Standard bit mutation with probability rate/n, flipping at least one bit."""
+class RLS(BuiltIn, key="rls"):
+    """Randomized local search: each offspring flips exactly `k` bits.
 
-    title = "EA_>0"
-    rate: float = parameter(1.0, above=0, tune=(0.1, 8))
+    Args:
+        k: How many bits flip.
+    """
 
-    def start(self) -> None:
-        self.p = min(self.rate / self.n, 1.0)
+    rule = LocalSearch
 
-    def sample(self, rng: Random, i: int) -> int:
-        return rng.positive_binomial(self.n, self.p)
+    if TYPE_CHECKING:
 
-    def moments(self) -> tuple[float, float]:
-        return self.n * self.p, self.n * self.p * (1 - self.p)
-
-    def strength_probabilities(self, i: int) -> np.ndarray:
-        return probabilities.positive_binomial(self.n, self.p)
+        def __init__(self, *, k: int = ..., **settings: Unpack[LoopSettings]) -> None: ...
