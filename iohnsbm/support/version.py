@@ -2,7 +2,7 @@
 
 VERSION = "1.3.0"
 
-# Raised by any change that alters a seeded run. tests/engines/test_golden.py holds it.
+# Raised by any change that alters a seeded run. tests/core/test_golden.py holds it.
 STREAM_VERSION = 1
 
 # Raised by any change to a results folder's ledger, together with a migration.

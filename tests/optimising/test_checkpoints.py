@@ -1,6 +1,5 @@
-"""Constraints, checkpoints, and executors for the default and for populations."""
+"""A search goes on from its checkpoint, and only if it is the same search."""
 
-import math
 import subprocess
 import sys
 import tempfile
@@ -11,22 +10,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import wait_until
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.support.registry import SOLVERS
 
 ANYWHERE = [key for key, kind in SOLVERS.items() if not getattr(kind.rule, "only_for", "")]
-POPULATIONS = [
-    "ga:mu=3,lambda=4,crossover=uniform,selection=tournament,mutation=var",
-    "ga:mu=1,lambda=3",
-    "vga:mu=4",
-    "umda:lambda=6,mu=3",
-    "cga",
-    "lambda-lambda",
-    "success-lambda",
-]
 
 
 def rugged(x):
@@ -44,51 +34,6 @@ class Recorded:
     def __call__(self, x):
         self.points.append(x.copy())
         return rugged(x)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("algorithm", [None, *ANYWHERE])
-@pytest.mark.parametrize("optimise", [sbm.maximize, sbm.minimize])
-def test_only_feasible_points_cost_a_call(algorithm, optimise):
-    options = {"budget": 25, "seed": 1, "x0": [1] * 14, "algorithm": algorithm}
-    found = optimise(f := Recorded(), 14, constraint=lambda x: abs(x.sum() - 6) - 2, **options)
-    assert 0 < len(f.points) == found.evaluations <= 25
-    assert all(4 <= x.sum() <= 8 for x in f.points)
-    assert found.y == (max if optimise is sbm.maximize else min)(map(rugged, f.points))
-
-
-def test_the_search_is_led_to_a_tiny_feasible_region_and_trades_along_its_limit():
-    weights = np.random.default_rng(1).permutation(60)
-    options = {"budget": 2000, "seed": 1, "target": 59 + 58 + 57}
-    found = sbm.maximize(weights.dot, 60, constraint=lambda x: 1e-30 * abs(x.sum() - 3), **options)
-    assert found.stopped == "target"
-
-
-@pytest.mark.slow
-def test_a_search_ends_when_all_feasible_points_are_known():
-    found = sbm.maximize(np.sum, 12, constraint=lambda x: x.sum() - 1, seed=1)
-    assert (found.stopped, found.evaluations) == ("exhausted", 13)
-
-
-@pytest.mark.slow
-def test_without_a_feasible_point_it_stops_and_says_so():
-    with pytest.warns(UserWarning, match="was feasible.*least violation, 2"):
-        found = sbm.minimize(f := Recorded(), 9, constraint=lambda x: x.sum() + 2, seed=1)
-    assert (found.stopped, found.y, found.x.sum(), f.points) == ("infeasible", math.inf, 0, [])
-
-
-@pytest.mark.parametrize(
-    ("constraint", "reason"),
-    [
-        (lambda x: x.sum() <= 3, "not True"),
-        (lambda x: math.nan, "NaN"),
-        (abs, "one number"),
-        (3, "functions"),
-    ],
-)
-def test_a_constraint_that_gives_no_violation_is_refused(constraint, reason):
-    with pytest.raises(sbm.InputError, match=reason):
-        sbm.maximize(np.sum, 8, constraint=constraint)
 
 
 @pytest.mark.parametrize("algorithm", ANYWHERE)
@@ -262,39 +207,3 @@ def test_a_killed_search_goes_on():
             process.kill()
     resumed = sbm.maximize(np.sum, 300, budget=2000, checkpoint="log")
     assert resumed == sbm.maximize(np.sum, 300, budget=2000, seed=1)
-
-
-class Counting(ThreadPoolExecutor):
-    """It counts the most points that were sent before a value was read."""
-
-    waiting = most = 0
-
-    def submit(self, *arguments):
-        future, self.waiting = super().submit(*arguments), self.waiting + 1
-        self.most, result = max(self.most, self.waiting), future.result
-        future.result = lambda: setattr(self, "waiting", 0) or result()
-        return future
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("algorithm", POPULATIONS)
-@settings(max_examples=15)
-@given(st.integers(40, 90), st.booleans(), st.booleans(), st.integers(0, 99))
-def test_a_population_is_evaluated_in_parallel_with_the_same_result(
-    algorithm, budget, cache, limited, seed
-):
-    options = {"algorithm": algorithm, "budget": budget, "cache": cache, "seed": seed}
-    options["constraint"] = (lambda x: x.sum() - 14) if limited else None
-    optimise = sbm.minimize if seed % 2 and not limited else sbm.maximize
-    with Counting(2) as pool:
-        parallel = optimise(f := Recorded(), 30, executor=pool, **options)
-    assert parallel == optimise(rugged, 30, **options)
-    assert len(f.points) == parallel.evaluations
-    assert pool.most > 1
-
-
-def test_with_an_executor_the_default_has_four_offspring():
-    with Counting(2) as pool:
-        found = sbm.maximize(rugged, 30, budget=99, seed=1, executor=pool)
-    assert found == sbm.maximize(rugged, 30, budget=99, seed=1, algorithm="adaptive:lambda=4")
-    assert pool.most == 4
