@@ -2,11 +2,11 @@
 
 import gzip
 import json
+import os
 import pickle
 import pickletools
 import sys
 import zipfile
-from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -17,8 +17,8 @@ from iohnsbm.support.registry import SOLVERS
 
 RELEASES = ["79c80b9", "c0a7301", "4b09781"]
 as_recorded = pytest.mark.skipif(
-    sys.version_info[:2] != (3, 11) or version("ioh") != "0.4.2",
-    reason="a folder only grows with its own versions of Python and ioh",
+    sys.version_info[:2] != (3, 11) and not os.environ.get("CI"),
+    reason="a folder without saved code only grows with its own Python; CI never skips this",
 )
 
 

@@ -11,7 +11,6 @@ import zipfile
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from importlib import import_module
-from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -151,7 +150,6 @@ def test_saved_code_runs_everywhere(moved, where):
     assert contents("results/runs") == contents("fresh/runs")
 
 
-@pytest.mark.skipif(version("ioh") != "0.4.2", reason="a folder only grows with its own ioh")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("with_files", [False, True])
 def test_a_folder_of_another_python_grows_and_still_notices_an_edit(with_files):

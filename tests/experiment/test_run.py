@@ -8,7 +8,6 @@ import tempfile
 import tomllib
 import zipfile
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from importlib.metadata import version
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -258,7 +257,6 @@ def test_a_folder_of_format_1_opens_whole():
         assert {name: archive.read(name) for name in archive.namelist()} == stored
 
 
-@pytest.mark.skipif(version("ioh") != "0.4.2", reason="a folder only grows with its own ioh")
 def test_a_folder_of_format_1_grows_to_the_bytes_of_a_fresh_one():
     zipfile.ZipFile(DATA / "format-1.zip").extractall("old")
     with opened(Path("old")) as ledger:
