@@ -31,7 +31,7 @@ def attempt(arguments, fatal_line):
         nonlocal lines
         name = os.path.basename(frame.f_code.co_filename)
         if name not in ("owned_files.py", "ledger.py", "archive.py", "publish.py", "run.py",
-                        "removed.py", "edit.py"):
+                        "removed.py", "edit.py", "session.py", "migration.py"):
             return None
         lines += 1
         if lines == fatal_line:
@@ -97,13 +97,17 @@ def test_sigkill_at_many_seeded_points(grown):
         ("remove", "path", {"algorithm": "var", "dimension": 8}),
         ("rename", "path", {"old": "RLS", "new": "ours"}),
         ("run", "out", GRID | {"runs": 1, "dimension": 8, "budget": 30, "replace": True}),
+        ("run", "out", GRID | {"algorithm": "mine.py:Mine", "dimension": 8, "replace": True}),
     ],
 )
 def test_sigkill_during_a_change_of_mind(command, folder_is, arguments):
     def call(folder):
         return arguments | {folder_is: folder, "quiet": True}
 
-    sbm.run(**GRID, out="before")
+    rule = "import iohnsbm\nclass Mine(iohnsbm.Rule):\n    def sample(self, rng, i): return {}"
+    Path("mine.py").write_text(rule.format(1))
+    sbm.run(**GRID | {"algorithm": ["rls", "var", "mine.py:Mine"]}, out="before")
+    Path("mine.py").write_text(rule.format(2))
     folders = [shutil.copytree("before", f"killed{i}") for i in range(20)]
     lines = int(killed([(call(shutil.copytree("before", "whole")) | {"command": command}, 0)]))
     points = random.Random(1).sample(range(1, lines), len(folders))
@@ -111,7 +115,7 @@ def test_sigkill_during_a_change_of_mind(command, folder_is, arguments):
     assert contents("whole/runs") != contents("before/runs")
     for folder in folders:
         getattr(sbm, command)(**call(folder))
-        for part in ("runs", "upload"):
+        for part in ("runs", "upload", "code"):
             assert contents(f"{folder}/{part}") == contents(f"whole/{part}")
         saved = [
             [contents(each) for each in Path(f).glob("removed/*/runs")] for f in (folder, "whole")
