@@ -7,6 +7,7 @@ import runpy
 import shlex
 import sys
 from collections import Counter
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -78,16 +79,38 @@ def test_links_and_scripts_exist(page):
         assert (ROOT / script).is_file()
 
 
-def test_imports_point_down_the_documented_list():
-    lines = re.findall(r"(?m)^\| (`[\w`, ]+`) \|", text_of(ROOT / "docs" / "development.md"))
+def test_the_files_that_the_development_page_names_exist():
+    files = [path.as_posix() for top in ("iohnsbm", "tests") for path in (ROOT / top).rglob("*")]
+    names = re.findall(r"`([\w/]+(?:\.py|\.ttf|(?=/`)))", text_of(ROOT / "docs" / "development.md"))
+    missing = {name for name in names if not any(file.endswith(f"/{name}") for file in files)}
+    assert len(names) > 50 and missing == {"runs"}  # which is in a results folder
+
+
+def imports_of(path):
+    """Give the package's modules that a file imports, also within functions."""
+    for node in ast.walk(ast.parse(text_of(path))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("iohnsbm"):
+            for name in node.names:
+                module = ROOT.joinpath(*node.module.split("."))
+                files = (
+                    module / f"{name.name}.py",
+                    module.with_suffix(".py"),
+                    module / "__init__.py",
+                )
+                yield next(file for file in files if file.is_file())
+
+
+def test_imports_point_down_the_documented_list_and_make_no_cycle():
+    layout = text_of(ROOT / "docs" / "development.md").split("## Layout")[1].split("\n## ")[0]
+    lines = re.findall(r"(?m)^\| (`[\w`, ]+`) \|", layout)
     depth = {package: i for i, line in enumerate(lines) for package in re.findall(r"\w+", line)}
     assert set(depth) == {path.parent.name for path in ROOT.glob("iohnsbm/*/__init__.py")}
-    for path in ROOT.glob("iohnsbm/**/*.py"):
+    imported = {path: set(imports_of(path)) for path in ROOT.glob("iohnsbm/*/**/*.py")}
+    for path, others in imported.items():
         own = path.relative_to(ROOT).parts[1]
-        if own not in ("__init__.py", "__main__.py"):
-            imported = set(re.findall(r"(?:from|import) iohnsbm\.(\w+)", text_of(path)))
-            for package in (imported & depth.keys()) - {own}:
-                assert depth[package] > depth.get(own, len(lines)), (path, package)
+        for package in {other.relative_to(ROOT).parts[1] for other in others} - {own}:
+            assert depth[package] > depth[own], (path, package)
+    TopologicalSorter(imported).prepare()
 
 
 def test_each_types_name_has_one_meaning():

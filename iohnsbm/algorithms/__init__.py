@@ -1,1 +1,1 @@
-"""The built-in algorithms beyond the paper's."""
+"""The built-in algorithms beyond the paper's, and the catalogue of all."""

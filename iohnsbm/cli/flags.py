@@ -106,10 +106,10 @@ def _limits(sub: _Parser) -> None:
     sub.add_argument(
         "-b",
         "--budget",
-        help="evaluations for each run, such as 1e6 or 100n (default: max(1e4, 5n^2))",
+        help="evaluations for each run, such as 1e6 or 'n ln n' (default: max(1e4, 5n^2))",
     )
     sub.add_argument(
-        "-t", "--target", help="stop a run when it reaches this value, such as 400 or 0.9n"
+        "-t", "--target", help="stop a run when it reaches this value, such as 400 or 2n/3"
     )
     sub.add_argument(
         "-s", "--seed", help="makes the runs repeatable (default: the folder's seed, or a new one)"

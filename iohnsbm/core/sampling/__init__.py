@@ -1,1 +1,1 @@
-"""Random streams, strength distributions and theory tables."""
+"""Random streams, and the distributions of strengths."""

@@ -1,1 +1,1 @@
-"""The compiled engine. `engine`, `costs`, `audit` and `cache_folder` load without numba."""
+"""The compiled engine. Only the modules that compile import numba."""
