@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.experiment.grid.selection import Selection
+from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.history import command_record, command_text
-from iohnsbm.experiment.pack import UPLOAD, labels_of, refresh_upload
+from iohnsbm.experiment.pack import UPLOAD, refresh_upload
 from iohnsbm.experiment.store import removed
 from iohnsbm.experiment.store.compatibility import unlike
 from iohnsbm.experiment.store.ledger import Ledger, check_is_results_folder, locked, opened

@@ -8,9 +8,8 @@ from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.grid.cells import Grid, checked_cells
 from iohnsbm.experiment.grid.problems import Source, catalog
 from iohnsbm.experiment.grid.request import CellRequest, RunSettings, one_seed
-from iohnsbm.experiment.grid.selection import Selection
+from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
-from iohnsbm.experiment.pack import labels_of
 from iohnsbm.experiment.store.ledger import Ledger
 from iohnsbm.experiment.store.records import Record
 from iohnsbm.experiment.users_code.restore import Restorer

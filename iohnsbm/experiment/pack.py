@@ -6,13 +6,12 @@ from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
-from iohnsbm.experiment.grid.selection import Labels, Selection
+from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.store import upload
 from iohnsbm.experiment.store.compatibility import check_alike
 from iohnsbm.experiment.store.dataset import DataFile, Group, groups_of, only
 from iohnsbm.experiment.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
 from iohnsbm.experiment.store.publish import check_ledger_is_complete
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.console import Console, file_size
@@ -97,15 +96,6 @@ def pack(
             )
         _announce(zips, groups, folders, console)
     return zips
-
-
-def labels_of(ledger: Ledger, record: Record) -> Labels:
-    key, function_id = record.settings.algorithm.rule, record.settings.problem.function_id
-    sources = record.sources(ledger.folder)
-    scenario = function_id, record.problem, record.dimension
-    return Labels(
-        record.algorithm, key, *scenario, *sources, min(ledger.asked(record.id), default=1)
-    )
 
 
 def refresh_upload(

@@ -13,8 +13,7 @@ from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.grid import problems
 from iohnsbm.experiment.grid.cells import Cell, checked_cell, checked_scenario
 from iohnsbm.experiment.grid.repeats import Allowance
-from iohnsbm.experiment.grid.selection import Selection
-from iohnsbm.experiment.pack import labels_of
+from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.store.compatibility import check_alike
 from iohnsbm.experiment.store.dataset import groups_of
 from iohnsbm.experiment.store.ledger import FinishedRun, Ledger, opened

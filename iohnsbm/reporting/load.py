@@ -15,7 +15,7 @@ from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
-from iohnsbm.reporting.data.sweeps import labels_of
+from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import analyse_all
@@ -131,7 +131,7 @@ class Data:
             analyses = analyse_all(chosen, at, listings)
         names = (series.algorithm for each in self._comparisons for series in each.series)
         view = View(
-            Styles(names, labels_of(self._comparisons)),
+            Styles(names, sweep_labels(self._comparisons)),
             normalize=formulas.checked_divisor(normalize, [each.dimension for each in chosen]),
         )
         return figure_of(str(kind).lower().replace("_", "-"), analyses, view, algorithm is None)
@@ -170,15 +170,10 @@ def load(
 ) -> Data:
     """Read anything that `report` reads, with the same arguments, and give its warnings too."""
     extras.require("load", "pandas")
+    sources = arguments.paths("path", paths, *more)
+    selection = Selection(algorithm, problem, dimension)
     with summed_up():
-        comparisons = comparisons_in(
-            arguments.paths("path", paths, *more),
-            algorithm=algorithm,
-            problem=problem,
-            dimension=dimension,
-            maximize=maximize,
-            skip_damaged=skip_damaged,
-        )
+        comparisons = comparisons_in(sources, selection, maximize, skip_damaged)
         if any(series.cut for comparison in comparisons for series in comparison.series):
             warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
     return Data(comparisons)

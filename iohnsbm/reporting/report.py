@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.experiment.store.publish import was_results_folder
 from iohnsbm.experiment.workers.executors import checked_jobs
 from iohnsbm.reporting.data.comparisons import comparisons_in
-from iohnsbm.reporting.data.sweeps import labels_of
+from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.pages.document import Document
 from iohnsbm.reporting.statistics import analysis, areas
@@ -72,14 +73,8 @@ def report(
     document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
 
     with summed_up(console) as notes:
-        comparisons = comparisons_in(
-            sources,
-            algorithm=algorithm,
-            problem=problem,
-            dimension=dimension,
-            maximize=maximize,
-            skip_damaged=skip_damaged,
-        )
+        selection = Selection(algorithm, problem, dimension)
+        comparisons = comparisons_in(sources, selection, maximize, skip_damaged)
         normalize = formulas.checked_divisor(normalize, [each.dimension for each in comparisons])
         if normalize and figures != "all":
             raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
@@ -93,7 +88,7 @@ def report(
     overall, summaries = analysis.overall(analyses), overviews(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
-    labels = document.labels = labels_of(comparisons)
+    labels = document.labels = sweep_labels(comparisons)
     with document:
         document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
         for summed, others in grouped(notes):

@@ -9,7 +9,7 @@ from helpers import comparisons_in, rows, series
 
 import iohnsbm as sbm
 from iohnsbm.reporting.data.comparisons import Comparison
-from iohnsbm.reporting.data.sweeps import labels_of, sweeps_in
+from iohnsbm.reporting.data.sweeps import sweep_labels, sweeps_in
 from iohnsbm.reporting.figures.kinds import KINDS
 from iohnsbm.reporting.statistics.oracle import has_oracle, oracles_of
 from iohnsbm.support import formulas
@@ -93,7 +93,7 @@ def test_a_sweep_over_two_parameters_is_a_heat_map():
 def test_labels_name_swept_defaults_but_leave_chosen_names():
     algorithms = ["var:F=0.9/0.98", "var:F=0.5,name=mine", "rls:lambda=1/2", "ga:mu=2/3", "ea"]
     sbm.run(algorithms, 1, 8, runs=1, budget=30, **SETTINGS)
-    assert labels_of(comparisons_in([Path("results")], [])) == {
+    assert sweep_labels(comparisons_in([Path("results")], [])) == {
         "(1+2) EA_var.": "(1+2) EA_var. F=0.98",
         "RLS": "(1+1) RLS",
     }

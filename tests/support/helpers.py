@@ -22,6 +22,7 @@ from iohnsbm.core.configuration import configured
 from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import plan_for
+from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.paper.one_plus_lambda import OnePlusLambda
 from iohnsbm.reporting.data import comparisons
@@ -144,11 +145,11 @@ def stored_runs(folder):
         return ledger.execute("SELECT count(*) FROM runs").fetchall()[0][0]
 
 
-def comparisons_in(paths, notes, **options):
+def comparisons_in(paths, notes, **chosen):
     """Read data, and add the texts of their warnings to `notes`."""
     with collected() as found:
         try:
-            return comparisons.comparisons_in(paths, **options)
+            return comparisons.comparisons_in(paths, Selection(**chosen))
         finally:
             notes += map(str, found)
 

@@ -14,6 +14,8 @@ from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.experiment.grid.problems import WITH_PARAMETERS, Source, sources_from
+from iohnsbm.experiment.store.ledger import Ledger
+from iohnsbm.experiment.store.records import Record
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
@@ -32,6 +34,13 @@ class Labels(NamedTuple):
     algorithm_source: str = ""  # a key or `file.py:Name`; "" if the data do not say
     problem_source: str = ""
     instance: int = 1  # any on which there are runs
+
+
+def labels_of(ledger: Ledger, record: Record) -> Labels:
+    key, function_id = record.settings.algorithm.rule, record.settings.problem.function_id
+    scenario = function_id, record.problem, record.dimension
+    instance = min(ledger.asked(record.id), default=1)
+    return Labels(record.algorithm, key, *scenario, *record.sources(ledger.folder), instance)
 
 
 @dataclass(frozen=True)
@@ -121,6 +130,9 @@ class Selection:
             else:
                 raise _unknown("problem", given, known)
         return chosen
+
+
+ALL = Selection()
 
 
 def _each_of(kind: str, given: object, known: list[str]) -> Iterator[Any]:

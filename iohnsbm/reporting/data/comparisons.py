@@ -5,30 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from iohnsbm.core.name import AlgorithmName
-from iohnsbm.experiment.grid.selection import Labels, Selection
-from iohnsbm.experiment.store.dataset import RunKey
-from iohnsbm.experiment.store.records import AlgorithmSettings
+from iohnsbm.experiment.grid.selection import ALL, Labels, Selection
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
 from iohnsbm.reporting.data import duplicates
-from iohnsbm.reporting.data.sources import SourceFile, parts_in
+from iohnsbm.reporting.data.sources import OwnRun, SourceFile, parts_in, series_labels
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.inputs import Algorithms, Numbers, Problems
-
-
-class OwnRun(NamedTuple):
-    """What our records add to the format."""
-
-    key: RunKey
-    algorithm: AlgorithmSettings
-    sources: tuple[str, str] = ("", "")
 
 
 @dataclass(frozen=True)
@@ -76,17 +64,14 @@ class Comparison:
 
 def comparisons_in(
     paths: Iterable[Path],
-    *,
-    algorithm: Algorithms | None = None,
-    problem: Problems | None = None,
-    dimension: Numbers | None = None,
+    selection: Selection = ALL,
     maximize: bool | None = None,
     skip_damaged: bool = False,
 ) -> list[Comparison]:
     maximize = None if maximize is None else checks.flag("maximize", maximize)
     parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
     duplicates.settle_problems(parts)
-    chosen = Selection(algorithm, problem, dimension).among([part.labels for part in parts])
+    chosen = selection.among([part.labels for part in parts])
     parts = [part for part in parts if part.labels in chosen]
     duplicates.keep_unlike_apart(parts)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
@@ -115,10 +100,7 @@ def comparisons_in(
 
 def selected(comparisons: list[Comparison], selection: Selection) -> list[Comparison]:
     def labels(comparison: Comparison, series: Series) -> Labels:
-        own = comparison.own.get(series.runs[0])
-        key, sources = (own.algorithm.rule, own.sources) if own else ("", ("", ""))
-        scenario = series.function_id, series.problem, series.dimension
-        return Labels(series.algorithm, key, *scenario, *sources)
+        return series_labels(series, comparison.own.get(series.runs[0]))
 
     kept = selection.among([labels(each, series) for each in comparisons for series in each.series])
     narrowed = (

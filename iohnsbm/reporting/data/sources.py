@@ -5,9 +5,10 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from iohnsbm.experiment.grid.selection import Labels
-from iohnsbm.experiment.store.dataset import groups_of
+from iohnsbm.experiment.store.dataset import RunKey, groups_of
 from iohnsbm.experiment.store.ledger import is_results_folder, opened
 from iohnsbm.experiment.store.origin import Origin
 from iohnsbm.experiment.store.publish import (
@@ -15,11 +16,20 @@ from iohnsbm.experiment.store.publish import (
     is_published,
     was_results_folder,
 )
+from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read import ReadOptions, read
 from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.warning import latest, warn
+
+
+class OwnRun(NamedTuple):
+    """What our records add to the format."""
+
+    key: RunKey
+    algorithm: AlgorithmSettings
+    sources: tuple[str, str] = ("", "")
 
 
 @dataclass(eq=False)
@@ -32,10 +42,13 @@ class SourceFile:
 
     @property
     def labels(self) -> Labels:
-        series, key = self.series, self.origin.algorithm.rule if self.origin else ""
-        sources = self.origin.sources if self.origin else ("", "")
-        scenario = series.function_id, series.problem, series.dimension
-        return Labels(series.algorithm, key, *scenario, *sources)
+        return series_labels(self.series, self.origin)
+
+
+def series_labels(series: Series, own: Origin | OwnRun | None) -> Labels:
+    key, sources = (own.algorithm.rule, own.sources) if own else ("", ("", ""))
+    scenario = series.function_id, series.problem, series.dimension
+    return Labels(series.algorithm, key, *scenario, *sources)
 
 
 def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:

@@ -112,7 +112,7 @@ def _parameters(algorithm: AlgorithmSettings) -> dict[str, Any]:
     return loop | algorithm.parameters
 
 
-def labels_of(comparisons: list[Comparison]) -> dict[str, str]:
+def sweep_labels(comparisons: list[Comparison]) -> dict[str, str]:
     """Give the labels that differ from the stored names."""
     names = {series.algorithm for comparison in comparisons for series in comparison.series}
     pairs = [pair for sweep in sweeps_in(comparisons) for pair in sweep.labels()]
