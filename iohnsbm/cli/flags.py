@@ -20,16 +20,21 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
-    def several(self, *names: str, **options: Any) -> None:
-        """Add a flag that takes a list, is known in the plural too, and may be repeated."""
-        self.add_argument(*names, nargs="+", action="extend", **options)
+    def one(self, names: str, metavar: str | None, text: str, required: bool = False) -> None:
+        """Add a flag that takes a value."""
+        self.add_argument(*names.split(), metavar=metavar, help=text, required=required)
+
+    def several(self, names: str, metavar: str | None, text: str, required: bool = False) -> None:
+        """Add a flag that takes a list, and may be repeated."""
+        options: dict[str, Any] = {"nargs": "+", "action": "extend", "required": required}
+        self.add_argument(*names.split(), metavar=metavar, help=text, **options)
+
+    def switch(self, names: str, text: str) -> None:
+        self.add_argument(*names.split(), action="store_true", help=text)
 
 
 def parsed(arguments: Sequence[str] | None) -> dict[str, Any]:
-    """Parse a command line.
-
-    Negative numbers get a space before them, or argparse would see flags.
-    """
+    """Negative numbers get a space before them, or argparse would see flags."""
 
     def restored(value: Any) -> Any:
         if isinstance(value, list):
@@ -46,11 +51,11 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"iohnsbm {iohnsbm.__version__}")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, function: Callable[..., Any], purpose: str) -> Any:
+    def command(name: str, function: Callable[..., object], purpose: str) -> _Parser:
         sub = commands.add_parser(name, help=purpose, description=purpose)
         sub.set_defaults(command=function)
         if function is not show_catalog:
-            sub.add_argument("-q", "--quiet", action="store_true", help="print only errors")
+            sub.switch("-q --quiet", "print only errors")
         return sub
 
     _run(command("run", iohnsbm.run, "run, resume or grow an experiment"))
@@ -62,58 +67,44 @@ def parser() -> argparse.ArgumentParser:
     _exact(command("exact", iohnsbm.exact, "compute mean times without running"))
     _tune(command("tune", iohnsbm.tune, "search for an algorithm's best parameters"))
     _replay(command("replay", iohnsbm.replay, "repeat stored runs through ioh, to confirm them"))
-    _reproduce(
-        command("reproduce", iohnsbm.reproduce, "repeat a published study, and compare the results")
-    )
+    _reproduce(command("reproduce", iohnsbm.reproduce, "repeat a published study, and compare"))
     command("list", show_catalog, "show the algorithms, their parameters, and the problems")
     return top
 
 
-def _grid(sub: _Parser, required: bool, first: int = 0) -> None:
-    for name, metavar, example in (
-        ("algorithm", "KEY", "algorithms, such as rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"),
-        ("problem", "NAME", "problems, such as OneMax, f19, 1-25, jump:k=3 or problems.py:make"),
-        ("dimension", "N", "numbers of bits, such as 100 1000 1e4"),
-        ("instance", "I", "ioh's instances of each problem, such as 1 2 or 1-5"),
-    )[first:]:
-        sub.several(
-            f"-{name[0]}",
-            f"--{name}",
-            f"--{name}s",
-            metavar=metavar,
-            help=example,
-            required=required and name in ("algorithm", "problem"),
-        )
+def _spellings(name: str) -> str:
+    return f"-{name[0]} --{name} --{name}s"
+
+
+def _algorithms(sub: _Parser) -> None:
+    examples = "rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"
+    sub.several(_spellings("algorithm"), "KEY", f"algorithms, such as {examples}")
+
+
+def _problems(sub: _Parser, required: bool = False) -> None:
+    examples = "OneMax, f19, 1-25, jump:k=3 or problems.py:make"
+    sub.several(_spellings("problem"), "NAME", f"problems, such as {examples}", required)
+    sub.several(_spellings("dimension"), "N", "numbers of bits, such as 100 1000 1e4")
+    sub.several(_spellings("instance"), "I", "ioh's instances of each problem, such as 1 2 or 1-5")
 
 
 def _jobs(sub: _Parser) -> None:
-    sub.add_argument(
-        "-j", "--jobs", metavar="N", help="how many processes to use (default: one for each core)"
-    )
+    sub.one("-j --jobs", "N", "how many processes to use (default: one for each core)")
 
 
 def _where(sub: _Parser, folder: str = "results") -> None:
     _jobs(sub)
-    sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    sub.add_argument(
-        "--engine", help="how runs are computed, with equal results: auto (default), ioh, compiled"
-    )
-    sub.add_argument("-o", "--out", metavar="FOLDER", help=f"where to write (default: {folder})")
+    sub.one("--scheduler", "ADDRESS", "run on this Dask scheduler")
+    sub.one("--engine", None, "auto (default), ioh or compiled, which give equal results")
+    sub.one("-o --out", "FOLDER", f"where to write (default: {folder})")
 
 
 def _limits(sub: _Parser) -> None:
-    sub.add_argument("-r", "--runs", metavar="N", help="runs on each instance (default: 10)")
-    sub.add_argument(
-        "-b",
-        "--budget",
-        help="evaluations for each run, such as 1e6 or 'n ln n' (default: max(1e4, 5n^2))",
-    )
-    sub.add_argument(
-        "-t", "--target", help="stop a run when it reaches this value, such as 400 or 2n/3"
-    )
-    sub.add_argument(
-        "-s", "--seed", help="makes the runs repeatable (default: the folder's seed, or a new one)"
-    )
+    sub.one("-r --runs", "N", "runs on each instance (default: 10)")
+    budgets = "1e6, 100n or 'n ln n' (default: max(1e4, 5n^2))"
+    sub.one("-b --budget", None, f"evaluations for each run, such as {budgets}")
+    sub.one("-t --target", None, "stop a run when it reaches this value, such as 400 or 2n/3")
+    sub.one("-s --seed", None, "makes runs repeatable (default: the folder's seed, or a new one)")
 
 
 def _run(sub: _Parser) -> None:
@@ -121,24 +112,13 @@ def _run(sub: _Parser) -> None:
         "Leave out --algorithm or --problem to run all that the folder already holds. "
         "`iohnsbm list` shows the built-in ones."
     )
-    _grid(sub, required=False)
+    _algorithms(sub)
+    _problems(sub)
     _limits(sub)
-    sub.add_argument(
-        "--replace",
-        action="store_true",
-        help="do stored runs again if their code, budget or target differ; the old ones are saved",
-    )
-    sub.add_argument(
-        "--log-parameters",
-        action="store_true",
-        help="also log the mutation's mean, variance and strength",
-    )
-    sub.add_argument(
-        "--dry-run",
-        action="store_true",
-        help="only say how many runs are missing, and how long they take",
-    )
-    sub.add_argument("--shard", metavar="K/N", help="do part K of N, for a job array; needs --seed")
+    sub.switch("--replace", "save and redo stored runs whose code, budget or target differ")
+    sub.switch("--log-parameters", "also log the mutation's mean, variance and strength")
+    sub.switch("--dry-run", "only say how many runs are missing, and how long they take")
+    sub.one("--shard", "K/N", "do part K of N, for a job array; needs --seed")
     _where(sub)
 
 
@@ -148,7 +128,7 @@ def _folder(sub: _Parser) -> None:
 
 def _selection(sub: _Parser) -> None:
     for name in ("algorithm", "problem", "dimension"):
-        sub.several(f"-{name[0]}", f"--{name}", f"--{name}s", help=f"only these {name}s")
+        sub.several(_spellings(name), None, f"only these {name}s")
 
 
 def _remove(sub: _Parser) -> None:
@@ -165,55 +145,28 @@ def _rename(sub: _Parser) -> None:
 def _pack(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="FOLDER", help="results folders")
     _selection(sub)
-    sub.add_argument(
-        "--targets",
-        metavar="N|all",
-        help="how many targets to keep of large logs (default: enough for mean times within 5%%)",
-    )
-    sub.add_argument("--prefix", metavar="TEXT", help="put this before each algorithm's name")
-    sub.add_argument("--suite", metavar="NAME", help="name the suite, such as PBO")
-    sub.add_argument(
-        "-o", "--out", metavar="ZIP", help="where to write (default: upload/ in the results folder)"
-    )
+    usual = "enough for mean times within 5%%"
+    sub.one("--targets", "N|all", f"how many targets to keep of large logs (default: {usual})")
+    sub.one("--prefix", "TEXT", "put this before each algorithm's name")
+    sub.one("--suite", "NAME", "name the suite, such as PBO")
+    sub.one("-o --out", "ZIP", "where to write (default: upload/ in the results folder)")
 
 
 def _report(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="PATH", help="folders or zips of IOHprofiler data")
-    sub.several("--at", metavar="T", help="targets of the tables, such as 400 or 0.5n")
-    sub.add_argument(
-        "--targets-from",
-        metavar="CSV",
-        help="a file of targets, with the columns function and target",
-    )
-    sub.several(
-        "--budgets",
-        metavar="B",
-        help="budgets of the fixed-budget tables, such as 1000 or 10n; areas end at the largest",
-    )
+    sub.several("--at", "T", "targets of the tables, such as 400 or 0.5n")
+    sub.one("--targets-from", "CSV", "a file of targets, with the columns function and target")
+    sub.several("--budgets", "B", "of the tables, such as 1000 or 10n; areas end at the largest")
     _selection(sub)
-    sub.add_argument("--figures", help="which figures to draw: all (default), summary or none")
-    sub.add_argument(
-        "--normalize", metavar="FORMULA", help="divide the scaling figures' times, such as by n^1.5"
-    )
+    sub.one("--figures", None, "which figures to draw: all (default), summary or none")
+    sub.one("--normalize", "FORMULA", "divide the scaling figures' times, such as by n^1.5")
     direction = sub.add_mutually_exclusive_group()
     for flag, value in (("--maximize", True), ("--minimize", False)):
-        direction.add_argument(
-            flag,
-            dest="maximize",
-            action="store_const",
-            const=value,
-            help=f"{flag[2:]} the problems, whatever the files say",
-        )
-    sub.add_argument(
-        "--skip-damaged", action="store_true", help="name damaged files and leave them out"
-    )
+        text = f"{flag[2:]} the problems, whatever the files say"
+        direction.add_argument(flag, dest="maximize", action="store_const", const=value, help=text)
+    sub.switch("--skip-damaged", "name damaged files and leave them out")
     _jobs(sub)
-    sub.add_argument(
-        "-o",
-        "--out",
-        metavar="FOLDER",
-        help="where to write (default: report/ in the results folder)",
-    )
+    sub.one("-o --out", "FOLDER", "where to write (default: report/ in the results folder)")
 
 
 def _exact(sub: _Parser) -> None:
@@ -223,54 +176,36 @@ def _exact(sub: _Parser) -> None:
         ("problem", "NAME", "OneMax, LeadingOnes, or a jump function such as jump:k=3"),
         ("dimension", "N", "numbers of bits, at most 50,000"),
     ):
-        flags = f"-{name[0]}", f"--{name}", f"--{name}s"
-        sub.several(*flags, metavar=metavar, help=text, required=True)
-    sub.several(
-        "-t", "--target", metavar="T", help="values to reach, such as 0.9n (default: the optimum)"
-    )
+        sub.several(_spellings(name), metavar, text, required=True)
+    sub.several("-t --target", "T", "values to reach, such as 0.9n (default: the optimum)")
     sub.set_defaults(quiet=False)
 
 
 def _tune(sub: _Parser) -> None:
-    sub.add_argument(
-        "-a",
-        "--algorithm",
-        required=True,
-        metavar="KEY",
-        help="one algorithm, perhaps with ranges, such as var or meta:mean=1..8",
-    )
-    _grid(sub, required=True, first=1)
-    sub.add_argument(
-        "--trials",
-        metavar="N",
-        help="settings to try (default: 60, or as many as --total-budget allows)",
-    )
-    sub.add_argument(
-        "--total-budget", metavar="N", help="a bound on all evaluations of the tuning, such as 1e6"
-    )
-    sub.add_argument(
-        "--cost",
-        help="judge by auc (default; the ECDF's area), ert, or final (the best value)",
-    )
-    sub.several("--at", metavar="T", help="targets for auc and ert (default: chosen by pilot runs)")
+    text = "one algorithm, perhaps with ranges, such as var or meta:mean=1..8"
+    sub.one("-a --algorithm", "KEY", text, required=True)
+    _problems(sub, required=True)
+    sub.one("--trials", "N", "settings to try (default: 60, or as many as --total-budget allows)")
+    sub.one("--total-budget", "N", "a bound on all evaluations of the tuning, such as 1e6")
+    sub.one("--cost", None, "auc (default; the ECDF's area), ert, or final (the best value)")
+    sub.several("--at", "T", "targets for auc and ert (default: chosen by pilot runs)")
     _limits(sub)
     _where(sub, "tuned")
 
 
 def _replay(sub: _Parser) -> None:
     _folder(sub)
-    _grid(sub, required=False)
-    sub.several("-r", "--run", "--runs", metavar="K", help="run numbers, such as 7 or 1-3")
-    sub.add_argument("--sample", metavar="N", help="replay N of the matching runs, at random")
+    _algorithms(sub)
+    _problems(sub)
+    sub.several(_spellings("run"), "K", "run numbers, such as 7 or 1-3")
+    sub.one("--sample", "N", "replay N of the matching runs, at random")
     _jobs(sub)
 
 
 def _reproduce(sub: _Parser) -> None:
-    sub.add_argument("--quick", action="store_true", help="do a small version of the study")
-    sub.add_argument("--study", help="paper (the default), or pbo for the PBO benchmark")
-    sub.add_argument("--variant", help="published (the default), or pseudocode on OneMax only")
-    sub.add_argument(
-        "-r", "--runs", metavar="N", help="runs of each algorithm (default: as published)"
-    )
-    sub.add_argument("-s", "--seed", help="the seed of all runs (default: 1)")
+    sub.switch("--quick", "do a small version of the study")
+    sub.one("--study", None, "paper (the default), or pbo for the PBO benchmark")
+    sub.one("--variant", None, "published (the default), or pseudocode on OneMax only")
+    sub.one("-r --runs", "N", "runs of each algorithm (default: as published)")
+    sub.one("-s --seed", None, "the seed of all runs (default: 1)")
     _where(sub)
