@@ -29,9 +29,7 @@ def show_catalog() -> None:
                 setting = f"{name.rstrip('_')}={plain(value)}"
                 console.say(f"{'':<20}{setting:<24}{range_of(kind.rule, name).text}".rstrip())
         console.say()
-    console.say(
-        "Each algorithm with a rule, such as rls or var, also takes survival=plus or comma."
-    )
+    console.say("Each rule, such as rls or var, also takes survival=plus or comma.")
     console.say(f"pbo-reference stands for {', '.join(PBO_REFERENCE)}.\n")
     console.say("Problems, by id or name:")
     for number, name in sorted(catalog("PBO").items()):

@@ -6,6 +6,7 @@ import random
 import re
 from collections.abc import Callable
 from functools import partial
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,8 @@ class UserCallable:
 
     def __init__(self, thing: Any, keywords: dict[str, Any], written: object = None) -> None:
         """If `thing` is a wrapper of ours, `written` is the user's object within it."""
-        self.thing, self.keywords, self.written = (
-            thing,
-            keywords,
-            thing if written is None else written,
-        )
+        self.thing, self.keywords = thing, keywords
+        self.written = thing if written is None else written
         self.volatile = False  # running it changes its data, so that only its code identifies it
         self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
         try:
@@ -51,10 +49,7 @@ class UserCallable:
         return f"; name a function that starts it instead, such as `{wrapper}`"
 
     def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
-        """Give a copy for one run.
-
-        The global generators must be seeded before, for its constructor.
-        """
+        """Give a copy for one run. Seed the global generators before, for its constructor."""
         offered = {"seed": seed, "rng": np.random.default_rng(seed), "budget": budget}
         offered |= dict.fromkeys(DIMENSION, n)
 
@@ -114,9 +109,7 @@ def _reseed(holder: Any, source: np.random.Generator, depth: int) -> None:
             part.bit_generator.state = type(part.bit_generator)(source.integers(2**32)).state
         elif isinstance(part, np.random.RandomState | random.Random):
             part.seed(int(source.integers(2**32)))
-        elif depth and not (
-            inspect.ismodule(part) or inspect.isroutine(part) or inspect.isclass(part)
-        ):
+        elif depth and not (isinstance(part, ModuleType | type) or inspect.isroutine(part)):
             _reseed(part, source, depth - 1)
 
 

@@ -8,12 +8,9 @@ import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-# The modules of earlier releases that pickles may name. "*" is all of a package that is gone.
+# The modules of earlier releases that pickles may name, by package. All within them is gone too.
 _GONE = {
     "": "engines errors grid landscapes parameters rules sampling solvers store",
-    **dict.fromkeys(
-        ["engines", "grid", "landscapes", "rules", "sampling", "solvers", "store"], "*"
-    ),
     "algorithms": "algorithm annealing base callables cga compact ga genetic ghc greedy grouping "
     "lambda_lambda linc linkage one_plus_lambda p3 portfolio pyramid random_search sa sweeping "
     "sweeps thermostat umda vanilla vga",
@@ -35,9 +32,10 @@ _RENAMED = {
 class OldModules:
     """A finder for `sys.meta_path`, and the loader of what it finds."""
 
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        package, module = name.removeprefix("iohnsbm.").rpartition(".")[::2]
-        if name.startswith("iohnsbm.") and {module, "*"} & set(_GONE.get(package, "").split()):
+    def find_spec(self, name: str, *context: object) -> ModuleSpec | None:
+        package, _, module = name.removeprefix("iohnsbm.").rpartition(".")
+        is_gone = module in _GONE.get(package, "").split() or package in _GONE[""].split()
+        if is_gone and name.startswith("iohnsbm."):
             return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         return None
 

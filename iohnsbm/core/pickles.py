@@ -66,11 +66,7 @@ class _FinishedRun:
 
 def _method_record(method: Any) -> Pickled:
     """A built-in rule or algorithm. It has a state once it has been started."""
-    key, parameters, is_started = (
-        KEYS[type(method)],
-        values_of(method),
-        hasattr(method, "n"),
-    )
+    key, parameters, is_started = KEYS[type(method)], values_of(method), hasattr(method, "n")
     state = {k: v for k, v in vars(method).items() if is_started and k not in parameters}
     return {"kind": "algorithm", "key": key, "parameters": parameters, "state": state}
 

@@ -109,18 +109,12 @@ class Solver:
         else:
             checks.choice(name, value, SURVIVALS)
         super().__setattr__(name, value)
-        if (
-            name == "survival"
-            and value == self._rule.default_survival
-            and not hasattr(type(self), name)
-        ):
+        is_default = name == "survival" and value == self._rule.default_survival
+        if is_default and not hasattr(type(self), name):
             del vars(self)[name]  # since stored fingerprints cover a solver's attributes
 
     def _warn_if_misspelt(self, name: str) -> None:
-        """Warn of a name that looks like a setting.
-
-        Others are allowed, for ioh.Experiment to log.
-        """
+        """Warn of a name that looks like a setting. ioh.Experiment may log any other."""
         if hasattr(self, name):
             return
         if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):

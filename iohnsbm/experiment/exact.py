@@ -158,9 +158,7 @@ def _show(found: list[ExactTimes], console: Console) -> None:
     if any(each.is_upper_bound and each.mean < math.inf for each in found):
         console.say(_BOUND)
     if any(each.mean == math.inf for each in found):
-        console.say(
-            "∞ means that some runs never reach the target, or that the mean exceeds 1e300."
-        )
+        console.say("∞ means that some runs never reach the target, or a mean above 1e300.")
 
 
 def _mean(times: ExactTimes) -> str:

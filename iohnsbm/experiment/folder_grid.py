@@ -72,29 +72,24 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
         alike = next(records for records in candidates if records)
         try:
             solver = stored.solver(algorithm)
-            dimensions = _dimensions(
-                given.suite == "GRAPH" if given else _is_graph(alike[0]), alike, changes
-            )
+            is_graph = given.suite == "GRAPH" if given else _is_graph(alike[0])
+            dimensions = _dimensions(is_graph, alike, changes)
             sources = {n: given or stored.source(problem, n) for n in dimensions}
         except InputError as error:
             has_work = changes != Changes() or any(ledger.count_missing(each.id) for each in own)
             lost[str(error)] = lost.get(str(error), False) or has_work
             continue
-        logs = any(
-            each.settings.algorithm.log_parameters
-            for each in by_algorithm[algorithm] or stored.records
-        )
+        logging = by_algorithm[algorithm] or stored.records
+        logs = any(each.settings.algorithm.log_parameters for each in logging)
         for n, source in sources.items():
             runs = _runs(ledger, alike, n, changes)
-            budget, target = (
-                _limit(alike, name, problem, n, changes) for name in ("budget", "target")
-            )
+            budget = _limit(alike, "budget", problem, n, changes)
+            target = _limit(alike, "target", problem, n, changes)
             logs = logs or changes.settings.log_parameters
             requests.append(CellRequest(solver, source, n, runs, budget, target, logs))
     if any(lost.values()) or not requests:
-        raise InputError(
-            ". Also, ".join(lost) or "none of the folder's problems has that dimension"
-        )
+        reasons = ". Also, ".join(lost)
+        raise InputError(reasons or "none of the folder's problems has that dimension")
     for reason in lost:
         console.note(f"Left as it is, since {reason}.")
     seed = one_seed(changes.settings.seed, list(stored.solvers.values()))

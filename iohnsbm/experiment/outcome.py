@@ -90,9 +90,8 @@ def _by_algorithm(rows: list[Row]) -> TextTable:
         for name, its in own.items()
     ]
     header = "algorithm", "runs", "solved", "problems with the best mean value"
-    return TextTable(
-        header, lines, (True, False, False, False), "`iohnsbm report` shows each problem."
-    )
+    footer = "`iohnsbm report` shows each problem."
+    return TextTable(header, lines, (True, False, False, False), footer)
 
 
 def _solved(rows: list[Row]) -> str:

@@ -101,10 +101,7 @@ def pack(
 def refresh_upload(
     ledger: Ledger, console: Console, name: str = UPLOAD, groups: list[Group] | None = None
 ) -> list[Path]:
-    """Bring a folder's zip up to date, with all its runs or some `groups`.
-
-    Hold its lock for this.
-    """
+    """Under a folder's lock, bring its zip up to date, with all its runs or some `groups`."""
     path, ledger_folder = ledger.folder / name, ledger.folder / LEDGER_FOLDER
     groups = groups or groups_of([ledger])
     if not groups:  # a shard may have no runs

@@ -79,9 +79,7 @@ def replay(
         restorer = Restorer(ledger, console)
         records = [labelled[each] for each in labels if each in chosen]
         if any(solvers.values()):
-            records = [
-                each for each in records if solvers[each.algorithm] or _can_be_made(restorer, each)
-            ]
+            records = [r for r in records if solvers[r.algorithm] or _can_be_made(restorer, r)]
         stored = {
             (place, each.instance, each.run): each.id
             for place, record in enumerate(records)
@@ -92,9 +90,8 @@ def replay(
             raise InputError(f"no run in {path} matches")
         keys = list(stored)
         if sample is not None:
-            keys = sorted(
-                random.Random().sample(keys, min(checks.whole("sample", sample, 1), len(keys)))
-            )
+            count = min(checks.whole("sample", sample, 1), len(keys))
+            keys = sorted(random.Random().sample(keys, count))
         cells = {}
         code = CodeRecords(restorer, Allowance())
         for place in {key[0] for key in keys}:
@@ -153,13 +150,8 @@ def _cell(
     """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
     settings = record.settings
     scenario = checked_scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
-    cell = checked_cell(
-        solver,
-        scenario,
-        settings.cell.budget,
-        settings.cell.target,
-        settings.algorithm.log_parameters,
-    )
+    limits = settings.cell.budget, settings.cell.target
+    cell = checked_cell(solver, scenario, *limits, settings.algorithm.log_parameters)
     cell = cell.seeded(settings.folder.seed)
     (now,) = code.records([cell])
     try:

@@ -155,17 +155,14 @@ def run_grid(
             )
         if session.total:
             with workers_for(session.cells, session.total, jobs, executor, console) as workers:
-                start = (
-                    f"Seed {session.seed}: {session.describe(engine)}, on {workers.description}."
-                )
-                console.note("\n".join([*notes, start]))
+                work = f"{session.describe(engine)}, on {workers.description}"
+                console.note("\n".join([*notes, f"Seed {session.seed}: {work}."]))
                 session.work(workers, choice, console)
         else:
             console.note(f"All runs are already in {folder}.")
         publish(session.ledger)
-        outcome = Outcome(
-            folder, session.seed, session.total, session.sum_up(), [], saved=session.saved_in
-        )
+        rows = session.sum_up()
+        outcome = Outcome(folder, session.seed, session.total, rows, [], saved=session.saved_in)
         if table:
             outcome.show(console, aligned(summary_of(outcome.rows)))
         if upload:
@@ -175,9 +172,8 @@ def run_grid(
 
 def _session(ledger: Ledger, grid: Grid, console: Console) -> Session:
     evidence = Evidence(ledger, console)
-    return Session(
-        evidence, with_all_it_replaces(evidence, grid, console) if grid.replace else grid
-    )
+    whole = with_all_it_replaces(evidence, grid, console) if grid.replace else grid
+    return Session(evidence, whole)
 
 
 def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -> Outcome:

@@ -108,9 +108,8 @@ class Session:
         with ledger.database:
             self._request()
             ledger.keep_code(self._evidence.code.contents)
-            self._command = ledger.add_command(
-                command_record(self._grid.command, self.seed, **facts)
-            )
+            command = command_record(self._grid.command, self.seed, **facts)
+            self._command = ledger.add_command(command)
         publish(ledger, runs=False)
         self._next_publication = time.monotonic() + 15
 

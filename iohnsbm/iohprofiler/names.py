@@ -31,6 +31,5 @@ def index_path(function_id: int, function_name: str) -> str:
 
 
 def data_path(function_id: int, function_name: str, dimension: int) -> str:
-    return (
-        f"data_f{function_id}_{slug(function_name)}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
-    )
+    folder = f"data_f{function_id}_{slug(function_name)}"
+    return f"{folder}/IOHprofiler_f{function_id}_DIM{dimension}.dat"

@@ -58,9 +58,8 @@ def normalised(name: str) -> str:
 
 
 def _is_litter(name: str) -> bool:
-    return any(
-        part == "__MACOSX" or part.startswith(".") for part in name.split("/") if part != ".."
-    )
+    parts = [part for part in name.split("/") if part != ".."]
+    return any(part == "__MACOSX" or part.startswith(".") for part in parts)
 
 
 def folder_tree(root: Path) -> Tree:

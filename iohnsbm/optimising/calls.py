@@ -41,10 +41,7 @@ class Patience:
 
 
 class Calls:
-    """The objective that an engine is given for `maximize`.
-
-    It raises Stop at each of the limits.
-    """
+    """The objective that an engine is given for `maximize`. It raises Stop at each limit."""
 
     def __init__(
         self,
@@ -143,9 +140,8 @@ class Calls:
         x, (_, y) = self._best
         if spent > self._next_refresh:
             self._next_refresh = spent + _REFRESH
-            self._bar.set_description_str(
-                f"{self.evaluations:,} evaluations, best {number(y)}", False
-            )
+            text = f"{self.evaluations:,} evaluations, best {number(y)}"
+            self._bar.set_description_str(text, refresh=False)
             done = max(self.evaluations / self.plan.budget, spent / self._seconds)
             self._bar.update(min(done, 0.9999) - self._bar.n)
         told = is_new and self._is_told_to_stop(x, y, spent)
@@ -170,16 +166,12 @@ class Calls:
             return True
 
     def result(self, stopped: Stopped) -> Found | None:
-        plan = self.plan
+        seed, run = self.plan.seed, self.plan.run
         if stopped == "infeasible" and self._constraint:
             worst = -self._sign * math.inf
-            return Found(
-                self._constraint.nearest, worst, worst, 0, plan.seed, plan.run, stopped, []
-            )
+            return Found(self._constraint.nearest, worst, worst, 0, seed, run, stopped, [])
         if not self._best:
             return None
         x, last = self._best
         history = [*(each for each in self._history if each != last), last]  # after Ctrl-C too
-        return Found(
-            x.copy(), last.y, last.y, self.evaluations, plan.seed, plan.run, stopped, history
-        )
+        return Found(x.copy(), last.y, last.y, self.evaluations, seed, run, stopped, history)

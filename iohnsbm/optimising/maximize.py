@@ -94,9 +94,8 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
     for name in options.keys() - Options.__annotations__.keys():
         raise checks.unknown("argument", name, Options.__annotations__)
     callback, constraint = options.get("callback"), options.get("constraint")
-    if not callable(f) or not all(
-        each is None or callable(each) for each in (callback, constraint)
-    ):
+    optional = [each for each in (callback, constraint) if each is not None]
+    if not all(map(callable, [f, *optional])):
         raise InputError("the objective, a callback and a constraint must be functions")
     checks.executor(options.get("executor"))
     seconds = options.get("seconds")

@@ -6,10 +6,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class ScenarioSettings:
-    """Tells apart problems that have the same name.
-
-    Only users' problems have the optional fields.
-    """
+    """Tells apart problems that have the same name. Only users' have the optional fields."""
 
     w_model: str
     arguments: dict[str, Any] = field(default_factory=dict)

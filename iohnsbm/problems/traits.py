@@ -88,9 +88,8 @@ def _call_seconds(problem: IohProblem) -> float:
 def _is_reversed(instance: int) -> bool:
     """Tell whether ioh multiplies the W-model's values by a negative number on this instance."""
     probe = ioh.problem.WModelOneMax(instance, 3)
-    first, second = (
-        (probe(x), probe.state.current_internal.y) for x in ([0, 0, 0], [1, 1, 1])
-    )  # which differ in their raw values, since 3 is odd
+    points = [0, 0, 0], [1, 1, 1]  # which differ in their raw values, since 3 is odd
+    first, second = ((probe(x), probe.state.current_internal.y) for x in points)
     return (first[0] - second[0]) * (first[1] - second[1]) < 0
 
 

@@ -46,9 +46,8 @@ def _strength_claims(strengths: dict[tuple[str, str], Series]) -> Iterator[Claim
     ):
         series = strengths[problem, algorithm]
         n = series.dimension
-        before, total = hitting_times.at_targets(
-            series, [design.single_flips_from(problem, n), n]
-        ).T
+        targets = [design.single_flips_from(problem, n), n]
+        before, total = hitting_times.at_targets(series, targets).T
         early = before.mean() / total.mean()
         residuals = before - early * total
         error = math.sqrt(residuals @ residuals) / total.sum() if len(total) > 1 else math.nan
@@ -74,16 +73,14 @@ def _strength_claims(strengths: dict[tuple[str, str], Series]) -> Iterator[Claim
 
 def _comparisons(measured: PaperRuns) -> Iterator[Claim]:
     def ratio(problem: str, n: int, a: str, b: str, target: int) -> tuple[float, float]:
-        (x, dx), (y, dy) = (
-            hitting_times.mean_and_error(measured.series(problem, n, s), target) for s in (a, b)
-        )
+        x, dx = hitting_times.mean_and_error(measured.series(problem, n, a), target)
+        y, dy = hitting_times.mean_and_error(measured.series(problem, n, b), target)
         return x / y, x / y * math.hypot(dx / x, dy / y)
 
     def relation(words: str, low: float, high: float) -> Callable[..., Claim]:
         def claim(problem: str, a: str, b: str, everywhere: bool = False, to: float = 1) -> Claim:
-            dimensions = (
-                measured.dimensions(problem) if everywhere else [measured.main_dimension(problem)]
-            )
+            main = measured.main_dimension(problem)
+            dimensions = measured.dimensions(problem) if everywhere else [main]
             found = {n: ratio(problem, n, a, b, int(to * n)) for n in dimensions}
             verdicts = {n: _verdict(*figures, low, high) for n, figures in found.items()}
             n = min(reversed(found), key=lambda n: (FAILS, OPEN, HOLDS).index(verdicts[n]))

@@ -90,9 +90,8 @@ def reproduce(
     seed = _usual_seed(folder) if seed is None else seed
     no_report = extras.unusable("matplotlib")
 
-    main = _joined(
-        [(solvers, problem, ns) for problem, ns in dimensions.items()], runs, seed, console
-    )
+    parts = [(solvers, problem, sizes) for problem, sizes in dimensions.items()]
+    main = _joined(parts, runs, seed, console)
     n = 100 if small else design.STRENGTHS_N
     oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
     first = [cell for cell in main.cells if _is_tabled(cell.plan.problem.name, cell.plan.problem.n)]
@@ -109,9 +108,8 @@ def reproduce(
             console.note("\nThe remaining runs, in other dimensions, are for the figures.")
         outcome = run(main, folder=folder, console=console, table=small, upload=False)
         if published and not no_report:
-            grid = _joined(
-                oracles, (1 if quick else 5) * most_runs(main.cells[0].runs), seed, console
-            )
+            oracle_runs = (1 if quick else 5) * most_runs(main.cells[0].runs)
+            grid = _joined(oracles, oracle_runs, seed, console)
             run(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured, page = PaperRuns(folder, variant), None

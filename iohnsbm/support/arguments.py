@@ -1,4 +1,4 @@
-"""Reads what people type: lists, ranges, `5n^2`, and `key:name=value,...`."""
+"""Reads what people type: lists, ranges, and `key:name=value,...`."""
 
 import re
 from collections.abc import Callable, Collection, Iterable
@@ -12,6 +12,7 @@ from iohnsbm.support.warning import warn
 
 _ALIASES = {"λ": "lambda_", "lambda": "lambda_", "σ": "sigma", "β": "beta"}
 _MAX_LIST = 10_000
+_RANGE = re.compile(r"(\d{1,9})(?:-|\.\.)(\d{1,9})")
 
 
 def listed(name: str, values: Any) -> list[Any]:
@@ -54,12 +55,10 @@ def expanded(name: str, values: Any) -> list[Any]:
     """As `separated`, with ranges such as `1-5` written out."""
     found = []
     for value in separated(name, values):
-        ends = (
-            re.fullmatch(r"(\d{1,9})(?:-|\.\.)(\d{1,9})", value) if isinstance(value, str) else None
-        )
-        found += (
-            listed(f"{name} in {value}", range(int(ends[1]), int(ends[2]) + 1)) if ends else [value]
-        )
+        if isinstance(value, str) and (ends := _RANGE.fullmatch(value)):
+            found += listed(f"{name} in {value}", range(int(ends[1]), int(ends[2]) + 1))
+        else:
+            found.append(value)
     return found
 
 
@@ -113,9 +112,8 @@ def sweep(
         [each.strip() for each in value.split("/")] if key != "name" and is_list(value) else [value]
         for key, value in values.items()
     )
-    return [
-        dict(zip(values, choice, strict=True)) for choice in listed("a sweep", product(*options))
-    ]
+    combinations = listed("a sweep", product(*options))
+    return [dict(zip(values, each, strict=True)) for each in combinations]
 
 
 def spec(head: str, settings: dict[str, Any]) -> str:

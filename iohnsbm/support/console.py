@@ -35,9 +35,8 @@ def html_table(title: str, table: TextTable) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     body = row(table.header, "th") + "".join(row(cells, "td") for cells in table.rows)
-    footer = (
-        f'<p style="overflow-wrap:anywhere;white-space:pre-wrap">{html.escape(table.footer)}</p>'
-    )
+    style = "overflow-wrap:anywhere;white-space:pre-wrap"
+    footer = f'<p style="{style}">{html.escape(table.footer)}</p>'
     return f"<table><caption>{html.escape(title)}</caption>{body}</table>{footer}"
 
 

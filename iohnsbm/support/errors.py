@@ -25,8 +25,7 @@ class RunError(Error, RuntimeError):
 
 def describe_os_error(error: Exception) -> str:
     """Windows says "Access is denied" of a file that another program has open."""
-    if getattr(error, "winerror", None) in (5, 32, 33) or (
-        sys.platform == "win32" and isinstance(error, PermissionError)
-    ):
+    is_denied = sys.platform == "win32" and isinstance(error, PermissionError)
+    if is_denied or getattr(error, "winerror", None) in (5, 32, 33):
         return f"{error} (if that file is open in another program, close it)"
     return str(error)

@@ -41,9 +41,8 @@ class PagePath(type(Path())):  # type: ignore[misc]
         if self.suffix != ".html" or not self.is_file():
             return None
         is_inside = self.resolve().is_relative_to(Path.cwd())
-        address = (
-            quote(Path(os.path.relpath(self)).as_posix()) if is_inside else self.resolve().as_uri()
-        )
+        relative = quote(Path(os.path.relpath(self)).as_posix()) if is_inside else ""
+        address = relative or self.resolve().as_uri()
         link = f'<a href="{address}" target="_blank">Open {html.escape(str(self))}</a>'
         if self.stat().st_size > _MOST_EMBEDDED:
             return link

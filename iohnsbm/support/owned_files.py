@@ -46,15 +46,12 @@ class OwnedFiles:
 
     def is_current(self, name: str, stamp: str) -> bool:
         path, entry = self._root / name, self._known.get(name, {})
-        return (
-            entry.get("stamp") == stamp and path.is_file() and path.stat().st_size == entry["size"]
-        )
+        has_stamp = entry.get("stamp") == stamp
+        return has_stamp and path.is_file() and path.stat().st_size == entry["size"]
 
     def _is_ours(self, name: str) -> bool:
         path = self._root / name
-        return (
-            name in self._known and path.is_file() and digest(path) in self._known[name]["sha256"]
-        )
+        return self.knows(name) and path.is_file() and digest(path) in self._known[name]["sha256"]
 
     def check(self, name: str) -> None:
         """Refuse unless the file is absent, or just as we wrote it."""

@@ -83,9 +83,7 @@ def parameter_fields(owner: Any) -> dict[str, dataclasses.Field[Any]]:
 
 def defaults(kind: type) -> dict[str, Any]:
     fields = parameter_fields(kind).values()
-    return {
-        field.name: field.default for field in fields if field.default is not dataclasses.MISSING
-    }
+    return {each.name: each.default for each in fields if each.default is not dataclasses.MISSING}
 
 
 def values_of(owner: Any) -> dict[str, Any]:

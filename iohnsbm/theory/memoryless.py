@@ -139,9 +139,8 @@ def _check_frequencies(pool: str, drawn: np.ndarray, expected: np.ndarray) -> No
         ("at most ", drawn.cumsum(), expected.cumsum()),
     ):
         share, stated = np.clip([counts / total, means / total], 1e-12, 1 - 1e-12)
-        divergence = share * np.log(share / stated) + (1 - share) * np.log(
-            (1 - share) / (1 - stated)
-        )
+        divergence = share * np.log(share / stated)
+        divergence += (1 - share) * np.log((1 - share) / (1 - stated))
         k = int(divergence.argmax())
         if total * divergence[k] > _SURPRISE:
             raise _disagreement(

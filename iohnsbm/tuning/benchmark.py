@@ -207,9 +207,8 @@ def score(
         for c in cells
     ]
     key = repr((pilots, benchmark.instances, benchmark.at))
-    with workers_for(
-        cells, benchmark.runs * len(cells), checked_jobs(jobs), None, console
-    ) as workers:
+    count = benchmark.runs * len(cells)
+    with workers_for(cells, count, checked_jobs(jobs), None, console) as workers:
         if key not in _known_targets:
             benchmark.run_pilots(allocate(grid.cells).pilot_runs, workers)
         benchmark.targets = _known_targets.setdefault(key, benchmark.targets)

@@ -79,17 +79,14 @@ class Journal:
             self._check(stored, folder)
         self._repeat_runs(stored, space, benchmark)
         self.p_values: dict[str, float] = stored.get("p values", {})  # by the winner's text
-        self.evaluations: dict[str, int] = stored.get(
-            "evaluations", {}
-        )  # by the keys of `measured`
+        self.evaluations: dict[str, int] = stored.get("evaluations", {})  # keyed as `measured`
         self.targets = [ProblemTargets(**each) for each in stored.get("yardsticks", [])]
         self.measured = {key: Estimate(*pair) for key, pair in stored.get("measured", {}).items()}
 
     def _check(self, stored: dict[str, Any], folder: Path) -> None:
         pairs: list[tuple[Any, Any]] = [(stored["settings"], self._settings)]
-        pairs += zip(
-            (ScenarioSettings(**p) for p in stored["problems"]), self._problems, strict=False
-        )
+        problems = (ScenarioSettings(**each) for each in stored["problems"])
+        pairs += zip(problems, self._problems, strict=False)
         for old, new in pairs:
             for name, first, second, is_hash in differences(old, new):
                 change = f"{name} is {plain(first)} there but {plain(second)} here"

@@ -24,9 +24,8 @@ class AskTellRun(RuleState):
         elif not self.waiting:
             left = self.plan.last_evaluation - self.process.evaluations
             count = min(checked_lambda(self.method), left)
-            self.waiting = [
-                list(self.choose(self.method.sample(self.rng, i))) for i in range(count)
-            ]
+            strengths = (self.method.sample(self.rng, i) for i in range(count))
+            self.waiting = [list(self.choose(strength)) for strength in strengths]
         points = np.tile(self.x, (len(self.waiting), 1))
         for point, flips in zip(points, self.waiting, strict=True):
             point[flips] ^= 1

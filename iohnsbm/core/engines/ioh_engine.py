@@ -85,10 +85,8 @@ def logged_run(run: PlainRun, problem: IohProblem) -> LoggedRun:
     if not (entry and lines.endswith(b"\n") and last.startswith(b"%d " % result.evaluations)):
         # ioh does not report a failed write.
         raise OSError(f"ioh's log in {tempfile.gettempdir()} is incomplete; is that disk full?")
-    best = result.raw_y + run.process.best_penalty
-    return LoggedRun(
-        RunText(lines, entry[1]), result.evaluations, best, result.stopped, run.warning
-    )
+    text, best = RunText(lines, entry[1]), result.raw_y + run.process.best_penalty
+    return LoggedRun(text, result.evaluations, best, result.stopped, run.warning)
 
 
 def _read(root: Path, pattern: str) -> bytes:

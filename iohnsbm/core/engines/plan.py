@@ -34,9 +34,8 @@ class Plan:
     def key(self) -> str:
         """The text from which all of the run's random numbers are derived."""
         problem = self.problem
-        return json.dumps(
-            [self.seed, self.name, problem.name, problem.instance, problem.n, self.run]
-        )
+        parts = [self.seed, self.name, problem.name, problem.instance, problem.n, self.run]
+        return json.dumps(parts)
 
     def first_parent(self) -> np.ndarray:
         if self.x0 is not None:

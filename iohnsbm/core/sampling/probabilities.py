@@ -63,6 +63,5 @@ def power_law(n: int, beta: float) -> np.ndarray:
 def power_law_binomial(n: int, beta: float) -> np.ndarray:
     """Give Bin>0(n, α/n), for an α from the power law."""
     weights = power_law(n, beta)[1:]
-    return mixed_binomials(
-        n, (np.arange(1, len(weights) + 1) / n).tolist(), weights.tolist(), deviations=8
-    )
+    rates = np.arange(1, len(weights) + 1) / n
+    return mixed_binomials(n, rates.tolist(), weights.tolist(), deviations=8)

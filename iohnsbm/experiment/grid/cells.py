@@ -47,9 +47,7 @@ class Cell:
     scenario: Scenario
     plan: Plan  # of run 1 on the first instance
     code: str
-    given_limits: tuple[
-        Number | None, Number | None
-    ]  # the budget and target, as the user gave them
+    given_limits: tuple[Number | None, Number | None]  # budget and target, as the user gave them
     runs: Asked = field(default_factory=dict)
     snapshots: tuple[Snapshot, ...] = ()  # that its code was imported from
     differs_from_files: bool = False  # so that a worker would import other code
@@ -99,12 +97,9 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
         for each in requests:
             scenario = scenarios[id(each.source), each.dimension]
             step(f"Setting up {each.solver} for n = {scenario.traits.n:,}")
-            cell = checked_cell(
-                each.solver, scenario, each.budget, each.target, each.log_parameters
-            )
-            cells[cell.key] = replace(
-                cell, runs=each.runs
-            )  # a built-in problem may have been named twice
+            limits = each.budget, each.target
+            cell = checked_cell(each.solver, scenario, *limits, each.log_parameters)
+            cells[cell.key] = replace(cell, runs=each.runs)  # a problem may be named twice
         for cell in {str(cell.solver): cell for cell in reversed(cells.values())}.values():
             if cell.plan.algorithm.is_callable:
                 step(f"Trying {cell.solver}")

@@ -53,10 +53,7 @@ def _w_model(problem: IohProblem) -> str:
 
 
 def _arguments(factory: Any) -> dict[str, str]:
-    """Give a factory's immutable arguments as text.
-
-    The fingerprint of its data covers the others.
-    """
+    """Give a factory's immutable arguments as text. Its fingerprint covers the others."""
     found = {str(place): value for place, value in enumerate(getattr(factory, "args", ()), 1)}
     for name, parameter in inspect.signature(factory).parameters.items():
         if name not in GIVEN and parameter.default is not parameter.empty:

@@ -82,9 +82,8 @@ def _from_ioh(suite: str, number: int, dimension: int = 0, instance: int = 1) ->
 def sources_from(problems: Any) -> list[Source]:
     if isinstance(problems, Mapping):
         problems = [problems]
-    return [
-        source for named in arguments.expanded("problem", problems) for source in _expand(named)
-    ]
+    named = arguments.expanded("problem", problems)
+    return [source for each in named for source in _expand(each)]
 
 
 def _expand(problem: Any) -> list[Source]:

@@ -97,12 +97,9 @@ class Request:
     def cells(self) -> list[CellRequest]:
         settings = self.settings
         runs = {instance: {settings.shard: settings.runs} for instance in settings.instances}
-        return [
-            CellRequest(
-                *combination, runs, settings.budget, settings.target, settings.log_parameters
-            )
-            for combination in product(self.solvers, self.sources, self.dimensions)
-        ]
+        budget, target, logs = settings.budget, settings.target, settings.log_parameters
+        combinations = product(self.solvers, self.sources, self.dimensions)
+        return [CellRequest(*each, runs, budget, target, logs) for each in combinations]
 
     def seed(self) -> int | None:
         return one_seed(self.settings.seed, self.solvers)

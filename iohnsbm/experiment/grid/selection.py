@@ -72,10 +72,9 @@ class Selection:
                 if set(known).isdisjoint(own):
                     raise _unknown("dimension", given, list(map(str, known)))
                 dimensions.update(own)
-        kept = {
-            each for each in stored if each.algorithm in algorithms and each.problem in problems
-        }
-        if not (kept := {each for each in kept if each.dimension in dimensions}):
+        named = (each for each in stored if each.algorithm in algorithms)
+        kept = {each for each in named if each.problem in problems and each.dimension in dimensions}
+        if not kept:
             raise InputError("no runs have that algorithm, problem and dimension at once")
         return kept
 
@@ -123,9 +122,7 @@ class Selection:
                 for source in sources_from(given):
                     names = _stored_names(source, stored) or [f"\nnew {len(chosen)}"]
                     chosen |= dict.fromkeys(names, source)
-            elif found := _problems_named(stored, given) or _problems_made(
-                stored, given, with_code
-            ):
+            elif found := _problems_named(stored, given) or _made(stored, given, with_code):
                 chosen |= found
             else:
                 raise _unknown("problem", given, known)
@@ -174,11 +171,8 @@ def _by_name_or_key(stored: Sequence[Labels], given: Any) -> list[Labels]:
 def _by_class(stored: Sequence[Labels], given: Any) -> list[Labels]:
     """Take a class, a function or `rules.py:Mine`. This needs no import; the file may be gone."""
     name = getattr(given, "__name__", "")
-    if (
-        isinstance(given, str)
-        and references.is_reference(given)
-        and not arguments.split_spec(given)[1]
-    ):
+    is_reference = isinstance(given, str) and references.is_reference(given)
+    if is_reference and not arguments.split_spec(given)[1]:
         name = re.split("[:.]", given)[-1]
 
     def names_of(each: Labels) -> tuple[str, ...]:
@@ -202,9 +196,7 @@ def _problems_named(stored: Sequence[Labels], given: Any) -> dict[str, Source | 
     return dict.fromkeys(each.problem for each in named if not isinstance(given, Mapping))
 
 
-def _problems_made(
-    stored: Sequence[Labels], given: Any, with_code: bool
-) -> dict[str, Source | None]:
+def _made(stored: Sequence[Labels], given: Any, with_code: bool) -> dict[str, Source | None]:
     head = arguments.split_spec(given)[0] if isinstance(given, str) else ""
     is_factory = callable(given) or isinstance(given, Mapping) or references.is_reference(head)
     found: dict[str, Source | None] = {}

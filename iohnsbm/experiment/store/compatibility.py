@@ -68,9 +68,7 @@ def are_alike(first: SettingsGroup, second: SettingsGroup) -> bool:
 
 def are_one_algorithm(first: AlgorithmSettings, second: AlgorithmSettings) -> bool:
     """Their runs may be pooled in a report, whatever each has logged."""
-    return are_alike(
-        first, replace(second, log_parameters=first.log_parameters, columns=first.columns)
-    )
+    return are_alike(first, second.logging_as(first))
 
 
 def was_edited(old: ScenarioSettings, new: ScenarioSettings) -> bool:
@@ -102,11 +100,8 @@ def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[
         one, other = (str(each.values[instances[0]])[:12] for each in (first, second))
         yield Difference("its values on fixed points", one, other, True)
     # Noise hides an edit from the values, so then the code decides.
-    if (
-        (first.noisy or second.noisy)
-        and first.python == second.python
-        and first.code != second.code
-    ):
+    is_noisy = first.noisy or second.noisy
+    if is_noisy and first.python == second.python and first.code != second.code:
         yield Difference("the code", first.code, second.code, True)
 
 
@@ -114,9 +109,8 @@ def disagreeing(first: ScenarioSettings, second: ScenarioSettings) -> list[str]:
     """Give the instances whose values differ. A slow objective has had fewer points tried."""
     found = []
     for instance in first.values.keys() & second.values.keys():
-        shorter, longer = sorted(
-            (str(first.values[instance]), str(second.values[instance])), key=len
-        )
+        hashes = str(first.values[instance]), str(second.values[instance])
+        shorter, longer = sorted(hashes, key=len)
         if not longer.startswith(shorter):
             found.append(instance)
     return sorted(found)
@@ -156,8 +150,10 @@ class Conflict(NamedTuple):
 class _Seen:
     """The distinct settings of some records, by what they belong to."""
 
-    def __init__(self) -> None:
-        self._groups: dict[tuple[str, str], list[tuple[str, Any]]] = defaultdict(list)
+    def __init__(self, records: Iterable[Record] = ()) -> None:
+        self._groups: dict[tuple[str, str], list[tuple[str, SettingsGroup]]] = defaultdict(list)
+        for record in records:
+            self.add("", record)
 
     def add(self, origin: str, record: Record) -> None:
         for key, group in _groups(record).items():
@@ -172,7 +168,7 @@ class _Seen:
                         yield Conflict(*key, difference, (first_origin, origin))
 
 
-def _groups(record: Record) -> dict[tuple[str, str], Any]:
+def _groups(record: Record) -> dict[tuple[str, str], SettingsGroup]:
     scenario, settings = f"{record.problem}, n = {record.dimension}", record.settings
     return {
         ("folder", "the experiment"): settings.folder,
@@ -186,17 +182,13 @@ def _groups(record: Record) -> dict[tuple[str, str], Any]:
 
 def unlike(stored: Iterable[Record], wanted: Iterable[Record]) -> list[Record]:
     """Give the stored records that cannot stay in one folder with the wanted ones."""
-    seen = _Seen()
-    for record in wanted:
-        seen.add("", record)
+    seen = _Seen(wanted)
     return [record for record in stored if any(seen.conflicts("", record))]
 
 
 def outdated(stored: list[Record], wanted: list[Record]) -> list[Record]:
     """Give the stored cells whose settings differ in what `--replace` can change."""
-    seen = _Seen()
-    for record in wanted:
-        seen.add("", record)
+    seen = _Seen(wanted)
     return [old for old in stored if any(each.is_replaceable for each in seen.conflicts("", old))]
 
 
@@ -229,9 +221,8 @@ def twins(records: list[Record]) -> Iterator[tuple[str, str]]:
         code = one.details or one.coarse_fingerprint
         # A callable object's settings are only in its details.
         if one.details or not one.coarse_fingerprint:
-            identity = repr(
-                (one.rule, code, one.lambda_, one.comma, sorted(one.parameters.items()))
-            )
+            parameters = sorted(one.parameters.items())
+            identity = repr((one.rule, code, one.lambda_, one.comma, parameters))
             names[identity][record.algorithm].add((record.problem, record.dimension))
     for scenarios in names.values():
         for first, second in combinations(scenarios, 2):

@@ -131,9 +131,8 @@ class Ledger:
             "(algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",
             (*key, record.settings.to_json()),
         )
-        cell = self._one(
-            "SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)", *key
-        )
+        query = "SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)"
+        cell = self._one(query, *key)
         for instance, by_shard in asked.items():
             for shard, runs in by_shard.items():
                 if shard == WHOLE:
@@ -247,9 +246,8 @@ class Ledger:
 
     def add_command(self, record: dict[str, Any]) -> int:
         """Every change of a folder's cells has this in its transaction."""
-        cursor = self.database.execute(
-            "INSERT INTO commands VALUES (NULL, ?)", (json.dumps(record),)
-        )
+        query = "INSERT INTO commands VALUES (NULL, ?)"
+        cursor = self.database.execute(query, (json.dumps(record),))
         if self.format_version == 1:
             migration.make_lasting(self.database)
         return cursor.lastrowid or 0

@@ -53,6 +53,9 @@ class AlgorithmSettings:
     def logged(self) -> tuple[str, ...]:
         return (tuple(self.columns.split()) or WATCHED) if self.log_parameters else ()
 
+    def logging_as(self, other: "AlgorithmSettings") -> "AlgorithmSettings":
+        return replace(self, log_parameters=other.log_parameters, columns=other.columns)
+
 
 @dataclass(frozen=True)
 class ProblemSettings:

@@ -67,9 +67,7 @@ def _by_direction(groups: list[Group], path: Path) -> dict[Path, list[Group]]:
 def _stamp(groups: list[Group]) -> str:
     """Identify a zip's runs. The options are left out, so that `run` keeps a zip packed by hand."""
     records = (record for group in groups for data in group.data for _, record in data.parts)
-    held = [
-        (r.algorithm, r.problem, r.dimension, r.runs, entries(r.settings.folder)) for r in records
-    ]
+    held = [(*record.key, record.runs, entries(record.settings.folder)) for record in records]
     return tag(repr([cut.TOLERANCE, held]))
 
 

@@ -64,16 +64,10 @@ class CodeRecords:
         # An algorithm is best tried on a problem of which nothing is in doubt.
         for cell in sorted(cells, key=lambda c: (self._is_noisy(c), c.scenario.source.is_users)):
             if cell.code and not self._algorithm(cell):
-                values, stored = (
-                    parts.values_of_solver(cell.solver),
-                    self._codes("algorithm", cell.key[0]),
-                )
-                gathered = self._keeper.gathered(
-                    values, stored, partial(AlgorithmTrial, cell, self._is_noisy(cell))
-                )
-                self._algorithms[cell.key[0]] = _without_data_of(
-                    cell, self._problem(cell), gathered
-                )
+                values, name = parts.values_of_solver(cell.solver), cell.key[0]
+                tried = partial(AlgorithmTrial, cell, self._is_noisy(cell))
+                gathered = self._keeper.gathered(values, self._codes("algorithm", name), tried)
+                self._algorithms[name] = _without_data_of(cell, self._problem(cell), gathered)
 
     def _codes(self, part: Part, name: str) -> list[KeptCode]:
         return [code for record in self._stored.named[part, name] if (code := record.code(part))]
@@ -108,15 +102,11 @@ class CodeRecords:
             return new
         if new.algorithm not in self._is_as_saved:
             saved = self._stored.as_saved(old, "algorithm")
-            is_same = saved is not None and are_one_algorithm(
-                definition(configuration_of(saved)), now
-            )
-            self._is_as_saved[new.algorithm] = is_same
+            then = saved and definition(configuration_of(saved))
+            self._is_as_saved[new.algorithm] = bool(then and are_one_algorithm(then, now))
         if not self._is_as_saved[new.algorithm]:
             return new
-        stored = replace(
-            old.settings.algorithm, log_parameters=now.log_parameters, columns=now.columns
-        )
+        stored = old.settings.algorithm.logging_as(now)
         new = replace(new, settings=replace(new.settings, algorithm=stored))
         return _in_context_of(old, new, "algorithm")
 
@@ -131,9 +121,7 @@ class CodeRecords:
             self._is_as_saved[old.id, id(source)] = bool(is_same)
         if not self._is_as_saved[old.id, id(source)]:
             return new
-        stored = replace(
-            now, arguments=then.arguments, code=then.code, data=then.data, python=then.python
-        )
+        stored = replace(then, w_model=now.w_model, values=now.values, penalised=now.penalised)
         new = replace(new, settings=replace(new.settings, scenario=stored))
         return _in_context_of(old, new, "problem")
 

@@ -166,13 +166,8 @@ class Evidence:
             return
         subject.doubt = subject.doubt or _doubt(old, new, subject.part)
         then, now = old.settings.scenario, new.settings.scenario
-        is_noisy = then.noisy or now.noisy
-        if (
-            subject.part == "problem"
-            and is_noisy
-            and _is_edited(old, new)
-            and then.code != now.code
-        ):
+        is_noisy_problem = subject.part == "problem" and (then.noisy or now.noisy)
+        if is_noisy_problem and _is_edited(old, new) and then.code != now.code:
             subject.proof = f"the code of the noisy {old.problem} was edited"
 
     def _namesakes(self, records: list[Record], kept: list[Record]) -> Iterator[str]:
@@ -180,11 +175,8 @@ class Evidence:
         stored = {(old.problem, old.dimension) for old in kept}
         new = {r.problem: r for r in records if (r.problem, r.dimension) not in stored}
         for old in kept:
-            if (
-                old.problem in new
-                and new[old.problem].is_users("problem")
-                and not self.source_for(old)
-            ):
+            namesake = new.get(old.problem)
+            if namesake and namesake.is_users("problem") and not self.source_for(old):
                 yield (
                     f"{old.problem} has other arguments, data or code than its runs with "
                     f"n = {old.dimension} in {self._ledger.folder}, so it may be another problem"
@@ -223,9 +215,7 @@ class Evidence:
 
     def _inconvenience(self, old: Record) -> tuple[bool, bool, bool]:
         """A run shows most if only one side of it is a user's."""
-        is_elsewhere = any(
-            each.record.dimension != old.dimension for each in self._subjects_of(old)
-        )
+        is_elsewhere = any(old.dimension != own.record.dimension for own in self._subjects_of(old))
         return self._needs_import(old), all(map(old.is_users, PARTS)), is_elsewhere
 
     def _repeat_run(self, old: Record, place: int, sharing: int) -> None:

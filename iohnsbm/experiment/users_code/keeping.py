@@ -117,9 +117,8 @@ class Keeper:
         if module == MAIN or is_by_path(module):
             path = f"_{tag(module)}/{location.name}" if location.stem in files else location.name
         else:
-            path = module.replace(".", "/") + (
-                "/__init__.py" if location.stem == "__init__" else ".py"
-            )
+            ending = "/__init__.py" if location.stem == "__init__" else ".py"
+            path = module.replace(".", "/") + ending
         relative = ""
         with suppress(ValueError):  # on another drive
             relative = Path(os.path.relpath(location, self._folder)).as_posix()

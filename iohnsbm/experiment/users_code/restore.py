@@ -36,17 +36,15 @@ class Restorer:
 
     def solver(self, name: str) -> Solver:
         if name not in self.solvers:
-            self.solvers[name] = self._made(
-                _newest(self.named["algorithm", name], "algorithm"), "algorithm"
-            )
+            record = _newest(self.named["algorithm", name], "algorithm")
+            self.solvers[name] = self._made(record, "algorithm")
         return self.solvers[name]
 
     def source(self, name: str, dimension: int) -> Source:
         """Each dimension may have had its own arguments."""
         records = self.named["problem", name]
-        record = _newest(
-            [each for each in records if each.dimension == dimension] or records, "problem"
-        )
+        in_dimension = [each for each in records if each.dimension == dimension]
+        record = _newest(in_dimension or records, "problem")
         code = record.code("problem")
         key = name, (code.call, code.folder) if code else record.settings.source.problem
         if key not in self._sources:
@@ -66,21 +64,16 @@ class Restorer:
 
     def mixed_versions(self, records: list[Record], cells: list[Cell]) -> Iterator[str]:
         """Notice a new setting of an edited algorithm, which would pass for part of one sweep."""
-        stored = {
-            r.algorithm: code for r in self.records if r.runs and (code := r.code("algorithm"))
-        }
+        with_runs = (record for record in self.records if record.runs)
+        stored = {each.algorithm: code for each in with_runs if (code := each.code("algorithm"))}
         own = {record.algorithm for record in records}
-        new = {
-            r.algorithm: r for r, cell in zip(records, cells, strict=True) if not cell.solver.name
-        }
-        for name in new.keys() - stored.keys():
-            code = new[name].code("algorithm")
-            others = [
-                k
-                for k in stored
-                if k not in own and code and self.code.are_versions(code, stored[k])
-            ]
-            if others and code and all(stored[other].call != code.call for other in others):
+        outside = [name for name in stored if name not in own]
+        for record, cell in zip(records, cells, strict=True):
+            name, code = record.algorithm, record.code("algorithm")
+            if cell.solver.name or name in stored or not code:
+                continue
+            others = [other for other in outside if self.code.are_versions(code, stored[other])]
+            if others and all(stored[other].call != code.call for other in others):
                 yield (
                     f"{name} has another version of the code than {others[0]} in "
                     f"{self.ledger.folder}, and each will go on with its own"
@@ -147,9 +140,8 @@ class Restorer:
         """Other code is taken for an edit, unless the folder itself may be the cause."""
         stored, now = record.settings.algorithm, definition(configuration_of(solver))
         code = now.coarse_fingerprint
-        if code == stored.coarse_fingerprint and not fingerprints_differ(
-            stored.details, now.details
-        ):
+        has_other_details = fingerprints_differ(stored.details, now.details)
+        if code == stored.coarse_fingerprint and not has_other_details:
             return
         for name, value in settings.items():
             if isinstance(value, list | dict):
@@ -157,9 +149,8 @@ class Restorer:
         for other in self.records:
             theirs = other.settings.algorithm
             is_same_code = theirs.coarse_fingerprint == code != stored.coarse_fingerprint
-            if other.algorithm != record.algorithm and (
-                is_same_code or theirs.details == now.details != ""
-            ):
+            has_same_details = theirs.details == now.details != ""
+            if other.algorithm != record.algorithm and (is_same_code or has_same_details):
                 raise InputError(f"that now has the version of {other.algorithm}")
 
 

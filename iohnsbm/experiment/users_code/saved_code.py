@@ -80,10 +80,10 @@ class SavedCode:
         rivals = {name: other for name, other in others.items() if self.are_versions(code, other)}
         if not rivals or self._is_present(code):
             return ""
-        later = (
-            k for k, other in rivals.items() if other.since > code.since or self._is_present(other)
-        )
-        return next(later, "")
+        for name, other in rivals.items():
+            if other.since > code.since or self._is_present(other):
+                return name
+        return ""
 
     def are_versions(self, one: KeptCode, other: KeptCode) -> bool:
         """Tell whether they are two versions of one class or function."""

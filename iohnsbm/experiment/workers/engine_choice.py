@@ -243,9 +243,8 @@ class EngineChoice:
     def _begin_audit(self, kernel: _Kernel, job: Job) -> None:
         """Audit the cells that have samples. Then some others, from large to small."""
         accounts = [*kernel.earlier, *kernel.accounts.values()]
-        unfinished = sorted(
-            (a for a in accounts if a.left), key=lambda a: -a.job.cell.seconds(IohEngine)
-        )
+        unfinished = [account for account in accounts if account.left]
+        unfinished.sort(key=lambda account: -account.job.cell.seconds(IohEngine))
         others = unfinished[:: math.ceil(len(unfinished) / _AUDITED_CELLS)]
         sampled = [account for account in accounts if account.samples and account not in others]
         kernel.audits = deque([*sampled, *others])

@@ -107,9 +107,8 @@ class _Worker:
             doing = "Setting up" if self.job.engine is IohEngine else "Compiling"
             return f"\n{doing} {cell}"
         done = f"{self._engine.evaluations:,} of at most {cell.plan.budget:,} evaluations"
-        return (
-            f"\n{'Auditing run' if self.job.only_audit else 'Run'} {self.number} of {cell}: {done}"
-        )
+        doing = "Auditing run" if self.job.only_audit else "Run"
+        return f"\n{doing} {self.number} of {cell}: {done}"
 
     def work(self) -> None:
         if self.job.engine is IohEngine:
@@ -177,9 +176,8 @@ class _Worker:
         return logged
 
     def _make_problem(self) -> object:
-        return self.job.cell.scenario.source.problem(
-            self.job.cell.plan.problem.n, self.job.instance
-        )
+        cell = self.job.cell
+        return cell.scenario.source.problem(cell.plan.problem.n, self.job.instance)
 
     def _keep(self, logged: LoggedRun, engine: str) -> None:
         lines, entry = (zlib.compress(part, 1) for part in logged.text)

@@ -73,9 +73,8 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
             part.series.function_name = f"{name} [{label}]"
             warn("different problems have this name, and are kept apart.", about=name)
     for name, named in algorithms.items():
-        for part, label in _labelled(
-            named, lambda a, b: are_one_algorithm(a.algorithm, b.algorithm)
-        ):
+        labelled = _labelled(named, lambda a, b: are_one_algorithm(a.algorithm, b.algorithm))
+        for part, label in labelled:
             part.series.algorithm = f"{name} [{label}]"
             warn("different algorithms have this name, and are kept apart.", about=name)
 

@@ -82,9 +82,8 @@ class Sweep:
         return rest[:-1]
 
     def _stem(self, name: str) -> str:
-        return str(
-            replace(AlgorithmName.read(self._without(name, self.settings[name])), parents="")
-        )
+        without_settings = AlgorithmName.read(self._without(name, self.settings[name]))
+        return str(replace(without_settings, parents=""))
 
 
 def _pair(parameter: str, value: Any) -> str:

@@ -103,9 +103,8 @@ def _listing(row: list[str], roles: list[str], headed: bool, place: str) -> List
     targets = list(map(_number, cells("target")))
     for target in targets:
         checks.real("target", formulas.scaled("target", target, formulas.ANY_DIMENSION))
-    return Listing(
-        cells("function")[0].removesuffix(".0"), next(iter(dimensions), None), targets, place
-    )
+    function = cells("function")[0].removesuffix(".0")
+    return Listing(function, dimensions[0] if dimensions else None, targets, place)
 
 
 def _number(text: str) -> str:

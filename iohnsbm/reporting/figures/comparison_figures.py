@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import MOST_BANDS, View, label
@@ -15,7 +16,6 @@ from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.oracle import Oracles
 from iohnsbm.support.checks import plain
 
-LOGGED = "runs with logged parameters; see --log-parameters"
 _MOST_PARAMETERS = 5
 
 
@@ -32,9 +32,12 @@ def _target_axis(axes: Axes, analysis: Analysis) -> None:
 
 def _finish(figure: Figure, axes: Axes, analysis: Analysis, view: View, x: str, y: str) -> None:
     label(axes, str(analysis.comparison), x, y)
-    view.styles.legend(
-        figure, view.styles.in_order(each.algorithm for each in analysis.comparison.series)
-    )
+    view.styles.legend(figure, view.styles.in_order(analysis.ranks))
+
+
+def _finite_ert(series: Series, times: np.ndarray) -> np.ndarray:
+    ert = hitting_times.expected_running_time(series, times)
+    return np.where(ert < np.inf, ert, np.nan)
 
 
 def fixed_target(analysis: Analysis, view: View) -> list[Drawing]:
@@ -42,11 +45,9 @@ def fixed_target(analysis: Analysis, view: View) -> list[Drawing]:
         targets = analysis.targets.drawn
         for series in analysis.comparison.series:
             times = hitting_times.at_targets(series, targets)
-            ert = hitting_times.expected_running_time(series, times)
+            ert = _finite_ert(series, times)
             band = hitting_times.quartiles(times) if _has_bands(analysis) else None
-            view.styles.curve(
-                axes, series.algorithm, targets, np.where(ert < np.inf, ert, np.nan), band
-            )
+            view.styles.curve(axes, series.algorithm, targets, ert, band)
         axes.set_yscale("log", nonpositive="mask")
         _target_axis(axes, analysis)
         _finish(figure, axes, analysis, view, "target value", "ERT (evaluations)")
@@ -66,9 +67,8 @@ def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
     def draw(figure: Figure, axes: Axes) -> None:
         budgets, sign = _budgets(analysis), analysis.comparison.sign
         easiest, hardest = analysis.targets.drawn[[0, -1]]
-        values = {
-            s.algorithm: hitting_times.at_budgets(s, budgets) for s in analysis.comparison.series
-        }
+        series = analysis.comparison.series
+        values = {each.algorithm: hitting_times.at_budgets(each, budgets) for each in series}
         in_view = np.any([sign * own.mean(axis=0) >= sign * easiest for own in values.values()], 0)
         shown = budgets >= budgets[in_view.argmax()] / 2
         for algorithm, own in values.items():
@@ -82,18 +82,16 @@ def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
         _finish(figure, axes, analysis, view, "evaluations", "mean best value so far")
 
     caption = "Mean best value within each budget, in the range where runs spend their time."
-    return [
-        Drawing(view.name, caption + (" Bands: quartiles." if _has_bands(analysis) else ""), draw)
-    ]
+    caption += " Bands: quartiles." if _has_bands(analysis) else ""
+    return [Drawing(view.name, caption, draw)]
 
 
 def ecdf(analysis: Analysis, view: View) -> list[Drawing]:
     targets = analysis.targets.tabled
 
     def draw(figure: Figure, axes: Axes) -> None:
-        times = {
-            s.algorithm: hitting_times.at_targets(s, targets) for s in analysis.comparison.series
-        }
+        series = analysis.comparison.series
+        times = {each.algorithm: hitting_times.at_targets(each, targets) for each in series}
         first = min((np.nanmin(own) for own in times.values() if np.isfinite(own).any()), default=1)
         budgets = _budgets(analysis)
         budgets = budgets[budgets >= first / 2]
@@ -103,9 +101,8 @@ def ecdf(analysis: Analysis, view: View) -> list[Drawing]:
         _finish(figure, axes, analysis, view, "evaluations", "share of (run, target) pairs reached")
 
     span = f"{plain(targets[0])} to {plain(targets[-1])}"
-    return [
-        Drawing(view.name, f"ECDF of the hitting times over the table's targets, {span}.", draw)
-    ]
+    caption = f"ECDF of the hitting times over the table's targets, {span}."
+    return [Drawing(view.name, caption, draw)]
 
 
 def loss(analysis: Analysis, view: View) -> list[Drawing]:
@@ -115,10 +112,8 @@ def loss(analysis: Analysis, view: View) -> list[Drawing]:
 
     def draw(figure: Figure, axes: Axes) -> None:
         for series in analysis.comparison.series:
-            ert = hitting_times.expected_running_time(
-                series, hitting_times.at_targets(series, targets)
-            )
-            loss = np.where(ert < np.inf, ert, np.nan) - oracles.time(series.algorithm, targets)
+            ert = _finite_ert(series, hitting_times.at_targets(series, targets))
+            loss = ert - oracles.time(series.algorithm, targets)
             view.styles.curve(axes, series.algorithm, targets, loss)
         axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
         _finish(figure, axes, analysis, view, "target value", "evaluations lost to the oracle")
@@ -161,9 +156,8 @@ def parameters(analysis: Analysis, view: View) -> list[Drawing]:
             for series in logging:
                 values = hitting_times.at_targets(series, targets, parameter)
                 if np.isfinite(values).any():  # a rule without moments() logs NaN
-                    view.styles.curve(
-                        axes, series.algorithm, targets, hitting_times.column_means(values)
-                    )
+                    means = hitting_times.column_means(values)
+                    view.styles.curve(axes, series.algorithm, targets, means)
             low, top = axes.dataLim.intervaly
             if top > 20 and low > 0:
                 axes.set_yscale("log")

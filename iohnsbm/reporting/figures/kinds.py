@@ -29,26 +29,16 @@ class Kind(NamedTuple):
     uses_oracle: bool = False
 
 
+_THEORY = "runs on OneMax or LeadingOnes"
+_LOGGED = "runs with logged parameters; see --log-parameters"
 _TWO_PROBLEMS = "two problems that the same algorithms have run"
 KINDS = [  # in the order of a report
     Kind("sweep", "comparison", sweep_figures.sweeps, sweep_figures.NEEDS, has_a_line_each=False),
     Kind("fixed-target", "comparison", comparison_figures.fixed_target),
     Kind("fixed-budget", "comparison", comparison_figures.fixed_budget),
     Kind("ecdf", "comparison", comparison_figures.ecdf),
-    Kind(
-        "oracle",
-        "comparison",
-        comparison_figures.loss,
-        "runs on OneMax or LeadingOnes",
-        uses_oracle=True,
-    ),
-    Kind(
-        "parameters",
-        "comparison",
-        comparison_figures.parameters,
-        comparison_figures.LOGGED,
-        uses_oracle=True,
-    ),
+    Kind("oracle", "comparison", comparison_figures.loss, _THEORY, uses_oracle=True),
+    Kind("parameters", "comparison", comparison_figures.parameters, _LOGGED, uses_oracle=True),
     Kind("scaling", "problem", scaling.scaling, scaling.NEEDS),
     Kind("ecdf-all", "dimension", overview_figures.ecdf, _TWO_PROBLEMS),
     Kind("heat-map", "dimension", overview_figures.heat_map, _TWO_PROBLEMS),

@@ -36,16 +36,13 @@ def ecdf(overview: Overview, view: View) -> list[Drawing]:
 
 
 def heat_map(overview: Overview, view: View) -> list[Drawing]:
-    names, ranks = (
-        list(map(view.styles.label_of, overview.names[:_MOST])),
-        overview.ranks[:, :_MOST],
-    )
+    names = list(map(view.styles.label_of, overview.names[:_MOST]))
+    ranks = overview.ranks[:, :_MOST]
     functions, worst = [each.comparison.label for each in overview.analyses], len(overview.names)
 
     def draw(figure: Figure, axes: Axes) -> None:
-        axes.pcolormesh(
-            ranks, cmap="Blues_r", vmin=1, vmax=max(worst, 2), edgecolors="white", lw=0.5
-        )
+        palest = max(worst, 2)
+        axes.pcolormesh(ranks, cmap="Blues_r", vmin=1, vmax=palest, edgecolors="white", lw=0.5)
         for (i, j), rank in np.ndenumerate(ranks):
             colour = "white" if rank - 1 < 0.4 * (worst - 1) or worst == 1 else "black"
             weight = "bold" if rank == ranks[i].min() else "normal"
@@ -109,9 +106,8 @@ def differences(overview: Overview, view: View) -> list[Drawing]:
         axes.spines[:].set_visible(False)
         axes.spines["top"].set_visible(True)
         label(axes, "", f"mean rank (critical difference {gap:.2f})", "")
-        figure.set_size_inches(
-            4.6 + 0.13 * min(max(map(len, names)), 40), 0.7 + 0.19 * (below + half)
-        )
+        longest = min(max(map(len, names)), 40)
+        figure.set_size_inches(4.6 + 0.13 * longest, 0.7 + 0.19 * (below + half))
 
     caption = "A bar joins algorithms that Nemenyi's test does not tell apart at level 0.05."
     return [Drawing(view.name, caption + _limit(overview), draw)]

@@ -17,9 +17,7 @@ from iohnsbm.support.checks import plain
 
 NEEDS = "two dimensions with like targets: the optimum, one value, or one multiple of n"
 USUAL_UNITS = {"OneMax": "n ln n", "LeadingOnes": "n²"}
-TimesByAlgorithm = dict[
-    str, np.ndarray
-]  # by algorithm: a time and its standard error for each dimension
+TimesByAlgorithm = dict[str, np.ndarray]  # a time and its standard error for each dimension
 
 
 def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:

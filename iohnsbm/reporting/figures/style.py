@@ -38,12 +38,8 @@ class Styles:
         split = {name: (each.family, each.lambda_) for name, each in read.items()}
         families = dict.fromkeys(family for family, _ in split.values())
         taken = {family: i for i, family in enumerate(_FAMILIES) if family in families}
-        unnamed = range(len(_FAMILIES), len(_COLOURS))
-        free = (
-            i
-            for i in chain(range(len(_FAMILIES))[::-1], unnamed, count(len(_COLOURS)))
-            if i not in taken.values()
-        )
+        in_turn = chain(reversed(range(len(_FAMILIES))), count(len(_FAMILIES)))
+        free = (slot for slot in in_turn if slot not in taken.values())
         slots = taken | {family: next(free) for family in families if family not in taken}
         others = sorted({lambda_ for _, lambda_ in split.values()} - _USUAL_DASHES.keys())
         dashes = _USUAL_DASHES | {
@@ -98,9 +94,8 @@ class Styles:
         labels += [str(line.get_label()) for line in more]
         handles = [*(Line2D([], [], **self[name]) for name in names), *more]
         columns = (len(handles) + 19) // 20
-        legend = figure.legend(
-            handles, ["x"] * len(handles), loc="outside right center", ncols=columns
-        )
+        placeholders = ["x"] * len(handles)
+        legend = figure.legend(handles, placeholders, loc="outside right center", ncols=columns)
         for text, label in zip(legend.get_texts(), labels, strict=True):
             set_name(text, label, 40)
         width, height = figure.get_size_inches()

@@ -59,9 +59,8 @@ def _name(file: str, parameters: list[str], others: list[Drawing]) -> str:
 
 
 def _measure(analysis: Analysis) -> str:
-    return (
-        f"ERT to reach {plain(analysis.targets.final)}" if analysis.is_timed else "mean best value"
-    )
+    target = plain(analysis.targets.final)
+    return f"ERT to reach {target}" if analysis.is_timed else "mean best value"
 
 
 def _value_and_error(analysis: Analysis, algorithm: str) -> tuple[float, float]:

@@ -47,9 +47,8 @@ class CompactTable(Table):
     def latex(self) -> str:
         """Give a tabular for booktabs. Columns that do not fit go into a further block below."""
         rows = [[(cell, False) for cell in self.header], *self._printed()]
-        names, *widths = (
-            max(_width(*cell) for cell in column) for column in zip(*rows, strict=True)
-        )
+        columns = zip(*rows, strict=True)
+        names, *widths = (max(_width(*cell) for cell in column) for column in columns)
         count = len(widths)
 
         def room_for_names(size: int) -> float:
@@ -129,9 +128,8 @@ def _figures(analysis: Analysis, name: str) -> Figures:
     series = analysis.comparison[name]
     is_worse = not set(analysis.firsts).isdisjoint(analysis.record_of(name)[1])
     if not analysis.is_timed:
-        return Figures(
-            *hitting_times.mean_and_deviation([r.best for r in series.runs]), 0, is_worse
-        )
+        values = [run.best for run in series.runs]
+        return Figures(*hitting_times.mean_and_deviation(values), 0, is_worse)
     times = hitting_times.times_to(series, analysis.targets.final)
     reached = times[np.isfinite(times)]
     return Figures(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), is_worse)

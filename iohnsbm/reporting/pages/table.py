@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
+from itertools import starmap
 from typing import Any, Self
 
 from iohnsbm.reporting.pages.typeset import as_html, as_latex
@@ -59,12 +60,10 @@ class Table:
             pairs = zip(classes, cells, strict=True)
             return "<tr>" + "".join(f"<{tag}{kind}>{c}</{tag}>" for kind, c in pairs) + "</tr>\n"
 
-        body = "".join(
-            line(
-                "td", (f"<strong>{as_html(c)}</strong>" if bold else as_html(c) for c, bold in row)
-            )
-            for row in self._printed()
-        )
+        def cell(text: str, is_bold: bool) -> str:
+            return f"<strong>{as_html(text)}</strong>" if is_bold else as_html(text)
+
+        body = "".join(line("td", starmap(cell, row)) for row in self._printed())
         return (
             f'<div class="table"><div class="wide"><table><thead>'
             f"{line('th', map(as_html, self.header))}</thead><tbody>{body}</tbody></table></div>"
@@ -126,9 +125,8 @@ def _form(cells: Iterable[Any], least: int) -> str:
     """Show four digits of the middle number, and `least` of the smallest; but no needless zeros."""
     if not (sizes := _sizes(cells)):
         return ".0f"
-    middle, smallest = (
-        math.floor(math.log10(size)) + 1 for size in (sizes[len(sizes) // 2], sizes[0])
-    )
+    middle = math.floor(math.log10(sizes[len(sizes) // 2])) + 1  # digits before the point
+    smallest = math.floor(math.log10(sizes[0])) + 1
     decimals = max(4 - middle, least - smallest, 0)
     if decimals > _MOST_DECIMALS or sizes[-1] >= 1e15:
         return ".3e"

@@ -54,9 +54,8 @@ class Analysis:
     @cached_property
     def is_timed(self) -> bool:
         """Times say more than final values: the user gave the target, or most runs reach it."""
-        times = [
-            hitting_times.times_to(each, self.targets.final) for each in self.comparison.series
-        ]
+        final = self.targets.final
+        times = [hitting_times.times_to(each, final) for each in self.comparison.series]
         return bool(self.targets.asked) or np.isfinite(np.concatenate(times)).mean() >= 0.5
 
     def with_oracles(self) -> "Analysis":
@@ -72,9 +71,8 @@ class Analysis:
 
     def record_of(self, algorithm: str) -> tuple[int, list[str]]:
         """Give the number of its significant wins, and the algorithms that beat it."""
-        winners = [
-            test.winner for test in self.pairwise_tests if algorithm in (test.first, test.second)
-        ]
+        own = (test for test in self.pairwise_tests if algorithm in (test.first, test.second))
+        winners = [test.winner for test in own]
         rivals = [winner for winner in winners if winner is not None and winner != algorithm]
         return winners.count(algorithm), rivals
 
@@ -103,9 +101,7 @@ def analyse(comparison: Comparison, at: list[Number]) -> Analysis:
 
 
 def analyse_all(
-    comparisons: list[Comparison],
-    at: list[Number],
-    listings: list[Listing] | None,
+    comparisons: list[Comparison], at: list[Number], listings: list[Listing] | None
 ) -> list[Analysis]:
     """A problem's targets from a file take the place of `at`."""
     listed = targets_by_comparison(listings, comparisons) if listings else [[]] * len(comparisons)
@@ -125,9 +121,8 @@ def summary_of(analysis: Analysis, name: str) -> Table:
         f"{analysis.comparison}: evaluations to reach each target. “Runs” counts those that did."
     )
     header, rows = ("algorithm", "target", *hitting_times.COLUMNS), analysis.summary_rows
-    return Table(
-        name, caption, header, rows, best_in_column(rows, header.index("ERT"), -1, grouped_by=1)
-    )
+    bold = best_in_column(rows, header.index("ERT"), -1, grouped_by=1)
+    return Table(name, caption, header, rows, bold)
 
 
 def ranking_of(analysis: Analysis, name: str) -> Table:
@@ -150,10 +145,8 @@ def fixed_budget(
     bold = set()
     for budget in budgets:
         for each in analyses:
-            values = (
-                hitting_times.at_budgets(each.comparison[a], np.array([budget])) for a in names
-            )
-            means = [float(column.mean()) for column in values]
+            series, at = (each.comparison[name] for name in names), np.array([budget])
+            means = [float(hitting_times.at_budgets(own, at).mean()) for own in series]
             entries = {(len(rows), 2 + j): mean for j, mean in enumerate(means)}
             bold |= best_of(entries, each.comparison.sign)
             rows.append((each.comparison.label, budget, *means))
@@ -222,15 +215,10 @@ def overall(analyses: list[Analysis]) -> Table:
     """Give mean ranks over the problems that all algorithms have run, as only those compare."""
     names = {name for each in analyses for name in each.ranks}
     full = [each.ranks for each in analyses if len(each.ranks) == len(names)]
-    ranked = full[0] if full else {}
-    rows = [
-        (
-            name,
-            float(np.mean([ranks[name] for ranks in full])),
-            sum(r[name] == min(r.values()) for r in full),
-        )
-        for name in ranked
-    ]
+    rows = []
+    for name in full[0] if full else ():
+        firsts = sum(ranks[name] == min(ranks.values()) for ranks in full)
+        rows.append((name, float(np.mean([ranks[name] for ranks in full])), firsts))
     rows.sort(key=lambda row: row[1])
     caption = f"Mean ranks over all problems and dimensions ({len(full)} in all)."
     if left_out := len(analyses) - len(full):

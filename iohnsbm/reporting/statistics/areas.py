@@ -17,9 +17,8 @@ def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, f
     budget, rows = _budget(analysis, budgets), []
     for series in analysis.comparison.series:
         times = hitting_times.at_targets(series, analysis.targets.tabled)
-        log, linear = (
-            hitting_times.ecdf_area(times, budget, each).mean() for each in (True, False)
-        )
+        log = hitting_times.ecdf_area(times, budget, logarithmic=True).mean()
+        linear = hitting_times.ecdf_area(times, budget, logarithmic=False).mean()
         rows.append((series.algorithm, float(log), float(linear)))
     return rows
 

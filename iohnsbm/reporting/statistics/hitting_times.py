@@ -40,12 +40,10 @@ def times_to(series: Series, target: float) -> np.ndarray:
 
 def at_budgets(series: Series, budgets: np.ndarray) -> np.ndarray:
     """Give, by run and budget, the best value so far. A run that has ended keeps its last."""
-    return np.array(
-        [
-            np.append(np.nan, run.values)[np.searchsorted(run.times, budgets, "right")]
-            for run in series.runs
-        ]
-    )
+    table = np.empty((len(series.runs), len(budgets)))
+    for row, run in zip(table, series.runs, strict=True):
+        row[:] = np.append(np.nan, run.values)[np.searchsorted(run.times, budgets, "right")]
+    return table
 
 
 def longest(series: Series) -> int:
@@ -55,9 +53,8 @@ def longest(series: Series) -> int:
 def expected_running_time(series: Series, times: np.ndarray) -> np.ndarray:
     """Give the ERT of each column. A failed run is charged the length of the longest run."""
     with np.errstate(divide="ignore"):
-        return np.nan_to_num(times, nan=longest(series)).sum(axis=0) / np.isfinite(times).sum(
-            axis=0
-        )
+        spent = np.nan_to_num(times, nan=longest(series)).sum(axis=0)
+        return spent / np.isfinite(times).sum(axis=0)
 
 
 def quantile(ordered: np.ndarray, percent: int) -> float:

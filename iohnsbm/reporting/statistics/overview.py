@@ -52,12 +52,10 @@ class Overview:
     @cached_property
     def wins(self) -> Counter[tuple[str, str]]:
         """Count the problems on which the first significantly beats the second."""
-        pairwise_tests = [
-            test for each in self.analyses for test in each.pairwise_tests if test.winner
-        ]
+        tests = (test for each in self.analyses for test in each.pairwise_tests if test.winner)
         return Counter(
-            (d.first, d.second) if d.winner == d.first else (d.second, d.first)
-            for d in pairwise_tests
+            (test.first, test.second) if test.winner == test.first else (test.second, test.first)
+            for test in tests
         )
 
     def _times(self, name: str) -> Iterator[np.ndarray]:
@@ -69,10 +67,8 @@ class Overview:
         return np.mean([hitting_times.ecdf(times, budgets) for times in self._times(name)], axis=0)
 
     def area(self, name: str, budget: int | None = None) -> float:
-        areas = [
-            hitting_times.ecdf_area(times, budget or self.budget).mean()
-            for times in self._times(name)
-        ]
+        budget = budget or self.budget
+        areas = [hitting_times.ecdf_area(times, budget).mean() for times in self._times(name)]
         return float(np.mean(areas))
 
     def verdict(self) -> list[str]:
@@ -94,10 +90,8 @@ class Overview:
         pieces.append(f" The algorithms differ ({test}). ")
         if not near:
             return [*pieces, "All others are more than the critical difference behind."]
-        gap = (
-            f"These are less than the critical difference of {self.critical_difference:.2f} behind"
-        )
-        return [*pieces, f"{gap}, which is not significant: ", *_listed(near), "."]
+        gap = f"less than the critical difference of {self.critical_difference:.2f} behind"
+        return [*pieces, f"These are {gap}, which is not significant: ", *_listed(near), "."]
 
     def ranks_table(self, budget: int, remark: str = "") -> Table:
         rows = []
@@ -119,9 +113,8 @@ class Overview:
     def pairs_table(self) -> Table:
         def record(name: str, rival: str) -> str:
             wins, losses = self.wins[name, rival], self.wins[rival, name]
-            return (
-                "" if name == rival else f"{wins} : {len(self.analyses) - wins - losses} : {losses}"
-            )
+            ties = len(self.analyses) - wins - losses
+            return "" if name == rival else f"{wins} : {ties} : {losses}"
 
         rows = [(name, *(record(name, rival) for rival in self.names)) for name in self.names]
         bold = {
@@ -141,13 +134,10 @@ class Overview:
             (each.comparison.label, *ranks)
             for each, ranks in zip(self.analyses, self.ranks.tolist(), strict=True)
         ]
-        bold = {
-            (i, j) for i, row in enumerate(rows) for j in range(len(row)) if row[j] == min(row[1:])
-        }
-        header = "function", *self.names
-        return Table(
-            f"heat-map-n{self.dimension}", "Ranks on each function.", header, rows, bold, 1
-        )
+        is_best = self.ranks == self.ranks.min(axis=1, keepdims=True)
+        bold = {(i, j + 1) for i, j in np.argwhere(is_best).tolist()}
+        name, header = f"heat-map-n{self.dimension}", ("function", *self.names)
+        return Table(name, "Ranks on each function.", header, rows, bold, 1)
 
 
 def _listed(names: list[str]) -> list[str]:

@@ -46,9 +46,8 @@ def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
     tabled = sorted(set(map(float, chosen or by_time)), key=lambda target: sign * target)
 
     positive = reached[(reached > 0) & (sign * reached >= sign * by_time[0])]
-    logarithmic = (
-        sign < 0 and reached.min() >= 0 and len(positive) > 1 and positive[0] > 1e4 * positive[-1]
-    )
+    spans_decades = len(positive) > 1 and positive[0] > 1e4 * positive[-1]
+    logarithmic = sign < 0 and reached.min() >= 0 and spans_decades
     start = by_time[0] if logarithmic else _axis_start(by_time, reached[-1])
     shown = reached[sign * reached >= min(sign * target for target in (start, *chosen))]
     shown = shown if len(shown) >= _FEWEST else reached[-_FEWEST:]
@@ -199,10 +198,8 @@ def warn_of_caveats(comparison: Comparison, targets: TargetChoice) -> None:
         if series.cut:
             warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
             if inexact := [checks.plain(t) for t in targets.tabled if t not in series.kept_targets]:
-                warn(
-                    f"the cut data may give too high times at {', '.join(inexact)}.",
-                    about=comparison,
-                )
+                text = f"the cut data may give too high times at {', '.join(inexact)}."
+                warn(text, about=comparison)
         failed = np.isnan(hitting_times.times_to(series, targets.final))
         lengths = {run.evaluations for run, lost in zip(series.runs, failed, strict=True) if lost}
         failed_lengths |= lengths
@@ -212,11 +209,8 @@ def warn_of_caveats(comparison: Comparison, targets: TargetChoice) -> None:
                 "its length, as IOHanalyzer does.",
                 about=series,
             )
-    if (
-        failed_lengths
-        and len(comparison.series) > 1
-        and 1.01 * min(failed_lengths) < max(map(hitting_times.longest, comparison.series))
-    ):
+    longest = max(map(hitting_times.longest, comparison.series))
+    if len(comparison.series) > 1 and 1.01 * min(failed_lengths, default=longest) < longest:
         warn("budgets differ, and the ranking does not allow for that.", about=comparison)
     if len({frozenset(run.listed.instance for run in s.runs) for s in comparison.series}) > 1:
         warn("the algorithms did not all run on the same instances.", about=comparison)

@@ -74,9 +74,8 @@ class Snapshot:
         level: int = 0,
     ) -> ModuleType:
         is_own = not level and name.partition(".")[0] in self._tops
-        return builtins.__import__(
-            self.prefix + name if is_own else name, globals, locals, fromlist, level
-        )
+        name = self.prefix + name if is_own else name
+        return builtins.__import__(name, globals, locals, fromlist, level)
 
 
 def snapshot_of(files: Mapping[str, OwnFile], shown: Mapping[str, Path] | None = None) -> Snapshot:

@@ -72,9 +72,8 @@ class CompiledRun:
                 return None
             lines.append(run_log.numbers[: now["written"]].copy())
             now["written"] = 0
-            work = (
-                min(4 * work, 2**40) if time.perf_counter() - start < _PAUSE / 4 else work // 2 + 1
-            )
+            is_quick = time.perf_counter() - start < _PAUSE / 4
+            work = min(4 * work, 2**40) if is_quick else work // 2 + 1
         names = plan.logged
         log = np.concatenate(lines).reshape(-1, self.columns)[:, : 2 + len(names)]
         if np.isinf(log).any() or np.isnan(log[:, 1]).any() or np.signbit(log[np.isnan(log)]).any():
@@ -97,23 +96,20 @@ class CompiledRun:
 class CompiledRuleRun(CompiledRun):
     def set_up(self, lines: int) -> None:
         plan, rule, x = self.plan, self.method, self.plan.first_parent()
-        own = INLINED_PARENTS.get(own_kernel(plan))
-        parent = (
-            own(x, int(self.evaluator.start_at(x))) if own else LandscapeParent(x, self.evaluator)
-        )
+        own, evaluator = INLINED_PARENTS.get(own_kernel(plan)), self.evaluator
+        parent = own(x, int(evaluator.start_at(x))) if own else LandscapeParent(x, evaluator)
         self.parent = parent
         self.first_line = [*rule.moments(), 0]
         rule.parent_value = raw = float(parent.value)
-        self.run_log = RunLog(plan, raw, self.evaluator.signed_fitness(raw), self.columns, lines)
+        self.run_log = RunLog(plan, raw, evaluator.signed_fitness(raw), self.columns, lines)
         generation = loops.Generation(checked_lambda(rule), parent.lowest)
         self.pack("rule", parent=parent, winner=Winner(), generation=generation)
+        has_update = type(rule).update is not Rule.update
         self.kernel = kernel(
             kernel_name(plan),
             loops.follow_rule,
             self.packed.layout,
-            LEARNS=type(rule).update is not Rule.update
-            or bool(rule.random_ties)
-            or plan.algorithm.comma,
+            LEARNS=has_update or bool(rule.random_ties) or plan.algorithm.comma,
             COMMA=plan.algorithm.comma,
             CHANGES_LAMBDA=plan.algorithm.changes_lambda,
             LOGS_STATE=bool(own_logged(rule)),
@@ -138,6 +134,5 @@ class CompiledAlgorithmRun(CompiledRun):
 
 
 def compiled_run(plan: Plan, evaluator: Evaluator, lines: int = 4096) -> CompiledRun:
-    return (CompiledRuleRun if plan.algorithm.is_rule else CompiledAlgorithmRun)(
-        plan, evaluator, lines
-    )
+    kind = CompiledRuleRun if plan.algorithm.is_rule else CompiledAlgorithmRun
+    return kind(plan, evaluator, lines)

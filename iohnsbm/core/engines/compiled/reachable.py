@@ -8,12 +8,7 @@ from typing import NamedTuple
 
 from iohnsbm.support.user_code.fingerprint import fingerprint, is_library, named_by, names_in
 
-_NEVER_COMPILED = (
-    "start",
-    "setup",
-    "best_value",
-    "strength_probabilities",
-)  # and all names like __init__
+_NEVER_COMPILED = "start", "setup", "best_value", "strength_probabilities"  # and __init__ etc.
 
 
 class Reachable(NamedTuple):
