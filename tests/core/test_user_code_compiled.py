@@ -114,8 +114,8 @@ def test_a_step_that_loops_for_ever_keeps_its_budget():
 
 INTERRUPTED = """
 import ioh, iohnsbm, pitfalls
-from iohnsbm.engines.compiled.compiled_engine import CompiledEngine
-from iohnsbm.solvers.solver import plan_for
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.core.solver import plan_for
 
 engine = CompiledEngine(lambda: ioh.get_problem(25, 1, 30, ioh.ProblemClass.PBO))
 for evaluates in (True, False):

@@ -15,7 +15,7 @@ from iohnsbm.core.engines.compiled.layout import Packed, Struct
 from iohnsbm.reporting.pages.document import Document
 
 ALWAYS_COMPILE = """
-from iohnsbm.engines.compiled import costs
+from iohnsbm.core.engines.compiled import costs
 costs.seconds_to_prepare = lambda *_, **__: (-100, False)
 """
 OWN = """
