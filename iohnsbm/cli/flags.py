@@ -36,7 +36,7 @@ class _Parser(argparse.ArgumentParser):
 def parsed(arguments: Sequence[str] | None) -> dict[str, Any]:
     """Negative numbers get a space before them, or argparse would see flags."""
 
-    def restored(value: Any) -> Any:
+    def restored(value: object) -> Any:
         if isinstance(value, list):
             return list(map(restored, value))
         return re.sub(r"^ (?=-\.?\d)", "", value) if isinstance(value, str) else value

@@ -53,7 +53,7 @@ class UserCallable:
         offered = {"seed": seed, "rng": np.random.default_rng(seed), "budget": budget}
         offered |= dict.fromkeys(DIMENSION, n)
 
-        def asked(thing: Any, given: dict[str, Any]) -> dict[str, Any]:
+        def asked(thing: object, given: dict[str, Any]) -> dict[str, Any]:
             return {name: offered[name] for name in _asked(thing, given)} | given
 
         thing, keywords = copy.deepcopy((self.thing, self.keywords))
@@ -70,17 +70,17 @@ def signature_of(thing: Any) -> inspect.Signature | None:
         return None
 
 
-def _signature_size(thing: Any) -> int:
+def _signature_size(thing: object) -> int:
     signature = signature_of(thing)
     return len(signature.parameters) if signature else 0
 
 
-def _bind(thing: Any, /, *arguments: Any, **keywords: Any) -> None:
+def _bind(thing: object, /, *arguments: object, **keywords: object) -> None:
     if signature := signature_of(thing):
         signature.bind(*arguments, **keywords)
 
 
-def _asked(thing: Any, given: dict[str, Any]) -> list[str]:
+def _asked(thing: object, given: dict[str, Any]) -> list[str]:
     signature, fixed = signature_of(thing), {*given, *getattr(thing, "keywords", ())}
     parameters = list(signature.parameters.values()) if signature else []
     takes_problem = not _is_class(thing)
@@ -95,12 +95,12 @@ def _asked(thing: Any, given: dict[str, Any]) -> list[str]:
     ]
 
 
-def _is_class(thing: Any) -> bool:
+def _is_class(thing: object) -> bool:
     """Tell a class whose objects take the problem from one that takes it itself."""
     return isinstance(thing, type) and any("__call__" in vars(base) for base in thing.__mro__)
 
 
-def _reseed(holder: Any, source: np.random.Generator, depth: int) -> None:
+def _reseed(holder: object, source: np.random.Generator, depth: int) -> None:
     """Seed the generators within an object. Plain copies would make all of its runs the same."""
     holder = getattr(holder, "__self__", holder)
     parts = holder.keywords if isinstance(holder, partial) else getattr(holder, "__dict__", {})
@@ -113,7 +113,7 @@ def _reseed(holder: Any, source: np.random.Generator, depth: int) -> None:
             _reseed(part, source, depth - 1)
 
 
-def _name(thing: Any) -> str:
+def _name(thing: object) -> str:
     """Name a callable. An object is named by its `str`, or else by its class and arguments."""
     if isinstance(thing, partial):
         given = [f"{name}={value}" for name, value in _plain_values(thing.keywords).items()]

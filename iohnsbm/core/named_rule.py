@@ -22,7 +22,7 @@ class NamedRule(str):
         return type(self.rule) not in KEYS
 
 
-def named_rule(given: Any) -> NamedRule:
+def named_rule(given: object) -> NamedRule:
     """Take a key or `file.py:Name` with settings after colons, a rule, a solver, or their class."""
     if isinstance(given, NamedRule):
         return given

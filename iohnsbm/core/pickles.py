@@ -64,7 +64,7 @@ class _FinishedRun:
         self.watched = values.__getitem__
 
 
-def _method_record(method: Any) -> Pickled:
+def _method_record(method: object) -> Pickled:
     """A built-in rule or algorithm. It has a state once it has been started."""
     key, parameters, is_started = KEYS[type(method)], values_of(method), hasattr(method, "n")
     state = {k: v for k, v in vars(method).items() if is_started and k not in parameters}

@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Real
-from typing import Any, ClassVar, TypeVar, cast, dataclass_transform
+from typing import ClassVar, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
@@ -112,7 +112,7 @@ def changes_lambda(kind: type) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _assigns_lambda(kind: Any) -> bool:
+def _assigns_lambda(kind: type) -> bool:
     owners = (base for base in kind.__mro__ if base is not Rule)
     methods = [method for owner in owners for method in functions_of(owner)]
     return assigns_attribute(methods, "lambda_")
@@ -134,7 +134,7 @@ def lambda_error(rule: Rule, lambda_: object) -> InputError:
     )
 
 
-def checked_strength(rule: Rule, strength: Any) -> int:
+def checked_strength(rule: Rule, strength: object) -> int:
     """Take a whole number of any type, such as 2.0."""
     number = float(strength) if isinstance(strength, Real | np.bool_) else math.nan
     if 0 <= number <= rule.n and number.is_integer():

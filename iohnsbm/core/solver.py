@@ -243,7 +243,7 @@ def _warn_of_own_survival(rule: type[Rule], given: str | None) -> None:
         )
 
 
-def _check_kind(kind: Any) -> None:
+def _check_kind(kind: object) -> None:
     if not (isinstance(kind, type) and issubclass(kind, Rule | Algorithm)):
         raise InputError(f"{kind!r} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
     if issubclass(kind, Rule) and kind.sample is Rule.sample:

@@ -35,7 +35,7 @@ def _words(value: object) -> list[str]:
     return [reference_to(value) if is_code else plain(value)]
 
 
-def command_record(text: str, seed: int | None, **more: Any) -> dict[str, Any]:
+def command_record(text: str, seed: int | None, **more: object) -> dict[str, Any]:
     packages = ["ioh", "numpy"] + ([] if extras.missing("numba") else ["numba"])
     return {
         "started": datetime.now(UTC).isoformat(timespec="seconds"),

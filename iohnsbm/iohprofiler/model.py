@@ -1,9 +1,9 @@
 """IOHprofiler data in memory."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 TINY = 1e-8  # below it, ten decimals hold less than three digits
 TEN_DECIMALS = (
@@ -73,7 +73,7 @@ class Series:
     def problem(self) -> str:
         return self.function_name or f"f{self.function_id}"
 
-    def as_logged(self, targets: Any) -> np.ndarray:
+    def as_logged(self, targets: ArrayLike) -> np.ndarray:
         """Round targets as the values were, so that a run at 28/3 reaches the target 28/3."""
         wanted = np.asarray(targets, float)
         if not self.ten_decimals:

@@ -76,7 +76,7 @@ class _Wrong(Exception):
     """Carries a key of the JSON, and what is wrong with it."""
 
 
-def _get(owner: Any, key: str, kind: type, default: Any = None) -> Any:
+def _get(owner: object, key: str, kind: type, default: object = None) -> Any:
     value = owner.get(key, default) if isinstance(owner, dict) else default
     if value is None:
         raise _Wrong(key, "is missing")
@@ -108,7 +108,7 @@ def _json(index: Any, text: str) -> Iterator[Entry]:
         yield Entry(series, path, listed, _line_of(path, text), version >= [0, 3, 22])
 
 
-def _listed(run: Any) -> ListedRun:
+def _listed(run: object) -> ListedRun:
     instance, evaluations = _get(run, "instance", int), _get(run, "evals", int)
     best = _get(run, "best", dict, {})
     value = best.get("y")

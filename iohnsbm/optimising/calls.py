@@ -45,7 +45,7 @@ class Calls:
 
     def __init__(
         self,
-        function: Callable[[np.ndarray], Any],
+        function: Callable[[np.ndarray], object],
         plan: Plan,
         seconds: float,
         callback: Callable[[Progress], Any] | None,

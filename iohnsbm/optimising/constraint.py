@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ _WORSE_THAN_FEASIBLE = 1e100  # algorithms can still subtract and square such va
 
 
 class Constraint:
-    def __init__(self, function: Callable[[np.ndarray], Any]) -> None:
+    def __init__(self, function: Callable[[np.ndarray], object]) -> None:
         self._function = function
         self.least_violation, self.nearest = math.inf, np.empty(0, np.int64)
         self.tries = 0

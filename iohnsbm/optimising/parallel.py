@@ -13,6 +13,7 @@ from iohnsbm.algorithms.additions.ga import Genetic
 from iohnsbm.algorithms.baselines.lambda_lambda import LambdaLambda
 from iohnsbm.algorithms.baselines.umda import Marginals
 from iohnsbm.algorithms.baselines.vga import Vanilla
+from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.plain_run import AlgorithmRun
 from iohnsbm.core.engines.plan import Plan
@@ -91,7 +92,7 @@ def _take_steps(run: AlgorithmRun, batches: _Batches) -> None:
         evaluations, last = evaluations + len(values), values[-1]
 
 
-def _batch_sizes(algorithm: Any, is_first: bool) -> list[int | None]:
+def _batch_sizes(algorithm: Algorithm, is_first: bool) -> list[int | None]:
     """No point of a batch depends on the values of the others. None is the rest of the step."""
     if isinstance(algorithm, Genetic | Vanilla) and is_first:
         return [algorithm.mu - 1, None]  # the first parents, and their offspring

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
 
 import ioh
 import numpy as np
@@ -129,7 +128,7 @@ def pbo_optimum(name: str, n: int) -> float | None:
 
 
 @lru_cache(maxsize=256)
-def _pbo_optimum(kind: Any, n: int) -> float | None:
+def _pbo_optimum(kind: type, n: int) -> float | None:
     """Give the optimum of instance 1, whose values are raw. On others, MIS reports a wrong one."""
     if kind in (ioh.problem.LABS, ioh.problem.PBO):  # unknown; NKLandscapes has no class
         return None

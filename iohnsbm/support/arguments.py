@@ -39,7 +39,7 @@ def destination(out: Any, usual: str | Path) -> Path:
     return Path(out or usual).expanduser()
 
 
-def separated(name: str, values: Any) -> list[Any]:
+def separated(name: str, values: object) -> list[Any]:
     """As `listed`, with `1,2` and `rls,var` taken apart. `1,000` and settings stay whole."""
     found = []
     for value in listed(name, values):
@@ -51,7 +51,7 @@ def separated(name: str, values: Any) -> list[Any]:
     return found
 
 
-def expanded(name: str, values: Any) -> list[Any]:
+def expanded(name: str, values: object) -> list[Any]:
     """As `separated`, with ranges such as `1-5` written out."""
     found = []
     for value in separated(name, values):
@@ -62,7 +62,7 @@ def expanded(name: str, values: Any) -> list[Any]:
     return found
 
 
-def whole_numbers(name: str, values: Any, high: int) -> list[int]:
+def whole_numbers(name: str, values: object, high: int) -> list[int]:
     return sorted({checks.whole(name, value, 1, high) for value in expanded(name, values)})
 
 

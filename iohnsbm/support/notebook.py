@@ -4,7 +4,6 @@ import html
 import os
 import sys
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 from iohnsbm.support.console import Console
@@ -50,5 +49,5 @@ class PagePath(type(Path())):  # type: ignore[misc]
         frame = f'<iframe sandbox srcdoc="{page}" style="width: 100%; height: 40rem"></iframe>'
         return f"{link}<details><summary>Show it here</summary>{frame}</details>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Path, (str(self),)

@@ -25,7 +25,7 @@ class Range:
     choices: tuple[Any, ...] = ()
     tune: tuple[float, float] | bool = True
 
-    def check(self, name: str, value: Any) -> None:
+    def check(self, name: str, value: object) -> None:
         if self.choices:
             checks.choice(name, value, self.choices)
         elif self.text:
@@ -86,11 +86,11 @@ def defaults(kind: type) -> dict[str, Any]:
     return {each.name: each.default for each in fields if each.default is not dataclasses.MISSING}
 
 
-def values_of(owner: Any) -> dict[str, Any]:
+def values_of(owner: object) -> dict[str, Any]:
     return {name: getattr(owner, name) for name in parameter_fields(owner)}
 
 
-def changed(owner: Any) -> list[str]:
+def changed(owner: object) -> list[str]:
     """Give `name=value` for each parameter that is not at its default."""
     usual = defaults(type(owner))
     return [

@@ -58,7 +58,7 @@ def _stated(rule: Any) -> list[tuple[int, np.ndarray]]:
     return stretches
 
 
-def _as_array(stated: Any, n: int) -> np.ndarray:
+def _as_array(stated: object, n: int) -> np.ndarray:
     if not isinstance(stated, Mapping):
         return np.array(stated, float)
     if not all(k == int(k) and 0 <= k <= n for k in stated):

@@ -93,7 +93,7 @@ class Space:
         return self.text(self.searched)
 
 
-def space_of(algorithm: Any, ranges: Mapping[str, Any] | None) -> Space:
+def space_of(algorithm: object, ranges: Mapping[str, Any] | None) -> Space:
     """Search the given ranges. If there are none, search all that the parameters declare."""
     thing, head, fixed = _named(algorithm) if isinstance(algorithm, str) else _given(algorithm)
     if not isinstance(ranges or {}, Mapping):
@@ -133,7 +133,7 @@ def _named(text: str) -> tuple[Any, str, dict[str, Any]]:
     return thing, KEYS.get(thing, head) if isinstance(thing, type) else head, fixed
 
 
-def _given(algorithm: Any) -> tuple[Any, str, dict[str, Any]]:
+def _given(algorithm: object) -> tuple[Any, str, dict[str, Any]]:
     """Give the class or function, its name, and any parameters that a solver has changed."""
     thing, fixed = kind_of(algorithm) or algorithm, {}
     if isinstance(algorithm, Solver):
@@ -155,7 +155,7 @@ def _settings(thing: Any, text: str) -> dict[str, str]:
     return arguments.sweep(arguments.split_spec(text)[1], known, lambda _: False)[0]
 
 
-def _as_text(value: Any) -> str:
+def _as_text(value: object) -> str:
     """Write a pair as the range `1..8`, and a list as the choices `1/2/5`."""
     if isinstance(value, tuple) and len(value) == 2:
         return "..".join(map(checks.plain, value))

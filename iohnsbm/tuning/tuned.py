@@ -111,7 +111,7 @@ def write_page(tuned: Tuned, space: Space, document: Document) -> None:
     document.data(Table("trials", "", header, rows))
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> Any:
     return value if type(value) in (int, float) else plain(value)
 
 

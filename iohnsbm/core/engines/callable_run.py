@@ -75,7 +75,7 @@ class EvaluationGuard:
             self._improve(x, y)
         return y
 
-    def _improve(self, x: Any, y: float) -> None:
+    def _improve(self, x: np.ndarray, y: float) -> None:
         process, objective = self._process, self._objective
         self._best, process.evaluations = self.sign * y, self.used
         try:
@@ -131,7 +131,7 @@ class ProblemProxy:
         self.meta_data, self.bounds = guard.problem.meta_data, guard.problem.bounds
         self.optimum = guard.problem.optimum
 
-    def attach_logger(self, logger: Any) -> None:
+    def attach_logger(self, logger: object) -> None:
         """Ignore the callable's logger, since the runner has attached its own."""
 
     def detach_logger(self) -> None:

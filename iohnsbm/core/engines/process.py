@@ -135,7 +135,7 @@ def until_stopped(search: Callable[[], object]) -> None:
         sys.settrace(tracer)
 
 
-def _stop_at_each_line(frame: FrameType, event: str, argument: Any) -> Any:
+def _stop_at_each_line(frame: FrameType, event: str, argument: object) -> Any:
     if event == "line":
         raise Stop
     return _stop_at_each_line

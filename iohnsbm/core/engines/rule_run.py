@@ -20,7 +20,7 @@ class RuleState(PlainRun):
             return super().state(name)
         return (*self.method.moments(), self.strength)[WATCHED.index(name)]
 
-    def choose(self, strength: Any) -> set[int]:
+    def choose(self, strength: object) -> set[int]:
         if type(strength) is not int or not 0 <= strength <= self.method.n:
             strength = checked_strength(self.method, strength)
         return self.rng.flips(strength)

@@ -54,7 +54,7 @@ class Random(Distributions):
         """How many numbers each of the STREAMS has given."""
         return tuple(stream.drawn for stream in self._streams)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Random, (self._key, self._n, self.drawn), {"bits_drawn": self.bits_drawn}
 
     def flips(self, strength: int) -> set[int]:

@@ -12,12 +12,13 @@ from iohnsbm.core.solver import BuiltIn, Solver, configuration_of, loop_defaults
 from iohnsbm.experiment.grid import factories
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.parameters import parameter_fields
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.user_code import references
 
 
-def solvers_from(algorithms: Any) -> list[Solver]:
+def solvers_from(algorithms: object) -> list[Solver]:
     solvers: dict[str, Solver] = {}
     if isinstance(algorithms, Mapping) or callable(algorithms):
         algorithms = [algorithms]
@@ -38,7 +39,7 @@ def _settings(solver: Solver) -> str:
     return repr((algorithm.fingerprint.digest, loop, solver.budget, solver.target, solver.seed))
 
 
-def _expand(algorithm: Any) -> list[Solver]:
+def _expand(algorithm: object) -> list[Solver]:
     if isinstance(algorithm, Mapping):
         labelled = [(solver, label) for label in algorithm for solver in _expand(algorithm[label])]
         for solver, label in labelled:
@@ -65,7 +66,7 @@ def _expand(algorithm: Any) -> list[Solver]:
         raise InputError(f"{head}: {error}") from error
 
 
-def solver_for(thing: Any, settings: dict[str, Any]) -> Solver:
+def solver_for(thing: object, settings: dict[str, Any]) -> Solver:
     if kind := kind_of(thing):
         return Solver(kind, **settings)
     if isinstance(thing, Solver) and not settings and type(thing).__call__ is Solver.__call__:
@@ -95,7 +96,7 @@ class _Reseeded:
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
 
-    def __call__(self, problem: Any, seed: int, budget: int) -> None:
+    def __call__(self, problem: IohProblem, seed: int, budget: int) -> None:
         self.solver.seed, self.solver.budget = seed, budget
         self.solver(problem)
 
@@ -103,7 +104,7 @@ class _Reseeded:
         return self.solver.name or f"{type(self.solver).__name__} {self.solver}"
 
 
-def kind_of(thing: Any) -> type[Rule] | type[Algorithm] | None:
+def kind_of(thing: object) -> type[Rule] | type[Algorithm] | None:
     if not isinstance(thing, type):
         return None
     if issubclass(thing, BuiltIn) and thing in SOLVERS.values():

@@ -63,7 +63,7 @@ def _arguments(factory: Any) -> dict[str, str]:
     return {name: text if len(text) <= 200 else tag(text) for name, text in texts.items()}
 
 
-def _is_plain(value: Any) -> bool:
+def _is_plain(value: object) -> bool:
     if isinstance(value, tuple):
         return all(map(_is_plain, value))
     return value is None or isinstance(value, str | int | float | np.number | PurePath)

@@ -54,7 +54,7 @@ class Source:
         checks.label("a problem's name", traits.name)
         return problem, traits
 
-    def problem(self, n: int, instance: int) -> Any:
+    def problem(self, n: int, instance: int) -> IohProblem:
         return self.make(n, instance)[0]
 
 
@@ -69,7 +69,7 @@ def catalog(suite: str) -> dict[int, str]:
         return {}
 
 
-def _from_ioh(suite: str, number: int, dimension: int = 0, instance: int = 1) -> Any:
+def _from_ioh(suite: str, number: int, dimension: int = 0, instance: int = 1) -> IohProblem:
     if dimension > _QUADRATIC.get(number, dimension):
         raise InputError(f"the dimension must be at most {_QUADRATIC[number]:,}")
     if number in (21, 23) and math.isqrt(dimension) ** 2 != dimension:
@@ -79,14 +79,14 @@ def _from_ioh(suite: str, number: int, dimension: int = 0, instance: int = 1) ->
     return ioh.get_problem(number, instance, dimension or 1, ioh.ProblemClass[suite])
 
 
-def sources_from(problems: Any) -> list[Source]:
+def sources_from(problems: object) -> list[Source]:
     if isinstance(problems, Mapping):
         problems = [problems]
     named = arguments.expanded("problem", problems)
     return [source for each in named for source in _expand(each)]
 
 
-def _expand(problem: Any) -> list[Source]:
+def _expand(problem: object) -> list[Source]:
     if hasattr(problem, "meta_data") and not isinstance(problem, type):
         raise InputError("ioh problems cannot be sent to workers; pass a function that makes one")
     if isinstance(problem, Mapping):

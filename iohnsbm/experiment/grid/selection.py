@@ -147,7 +147,7 @@ def _solvers(given: object) -> dict[str, Solver]:
     return {str(solver): solver for solver in solvers_from(given)}
 
 
-def _stored_as(stored: Sequence[Labels], given: Any) -> list[Labels]:
+def _stored_as(stored: Sequence[Labels], given: object) -> list[Labels]:
     """Give the runs that one choice means. The first reading that finds any counts."""
     if found := _by_label(stored, given) or _by_name_or_key(stored, given):
         return found
@@ -157,13 +157,13 @@ def _stored_as(stored: Sequence[Labels], given: Any) -> list[Labels]:
     return []
 
 
-def _by_label(stored: Sequence[Labels], given: Any) -> list[Labels]:
+def _by_label(stored: Sequence[Labels], given: object) -> list[Labels]:
     """Take a solver by its name, and a dictionary by its labels."""
     labels = given if isinstance(given, Mapping) else [str(given)]
     return [each for each in stored if each.algorithm in labels]
 
 
-def _by_name_or_key(stored: Sequence[Labels], given: Any) -> list[Labels]:
+def _by_name_or_key(stored: Sequence[Labels], given: object) -> list[Labels]:
     text = str(given).lower()
     return [each for each in stored if text in (each.algorithm.lower(), each.key)]
 
@@ -182,7 +182,7 @@ def _by_class(stored: Sequence[Labels], given: Any) -> list[Labels]:
     return [each for each in stored if name and name in names_of(each)]
 
 
-def _by_settings(stored: Sequence[Labels], given: Any) -> list[Labels]:
+def _by_settings(stored: Sequence[Labels], given: object) -> list[Labels]:
     """Take a text such as `var:F=0.9/0.95` as `run` does."""
     with suppress(InputError):
         names = _solvers(given)
@@ -190,13 +190,13 @@ def _by_settings(stored: Sequence[Labels], given: Any) -> list[Labels]:
     return []
 
 
-def _problems_named(stored: Sequence[Labels], given: Any) -> dict[str, Source | None]:
+def _problems_named(stored: Sequence[Labels], given: object) -> dict[str, Source | None]:
     texts = {str(given), *map(str, arguments.expanded("problem", given))}
     named = (e for e in stored if any(names_problem(t, e.function_id, e.problem) for t in texts))
     return dict.fromkeys(each.problem for each in named if not isinstance(given, Mapping))
 
 
-def _made(stored: Sequence[Labels], given: Any, with_code: bool) -> dict[str, Source | None]:
+def _made(stored: Sequence[Labels], given: object, with_code: bool) -> dict[str, Source | None]:
     head = arguments.split_spec(given)[0] if isinstance(given, str) else ""
     is_factory = callable(given) or isinstance(given, Mapping) or references.is_reference(head)
     found: dict[str, Source | None] = {}
@@ -220,7 +220,7 @@ def _stored_names(source: Source, stored: Sequence[Labels]) -> list[str]:
     return list(dict.fromkeys(own))
 
 
-def _from_its_file(found: Sequence[Labels], given: Any, part: str) -> list[Labels]:
+def _from_its_file(found: Sequence[Labels], given: object, part: str) -> list[Labels]:
     """If users' code is given, drop the runs that are known to come from another file."""
     if isinstance(given, str):
         reference = arguments.split_spec(given)[0]

@@ -102,7 +102,7 @@ class Ledger:
         """Reads stop at the newest run as of now, so they agree while another command adds runs."""
         self._newest = self._one("SELECT coalesce(max(id), 0) FROM runs")
 
-    def _one(self, query: str, *values: Any) -> Any:
+    def _one(self, query: str, *values: object) -> Any:
         return self.database.execute(query, values).fetchall()[0][0]
 
     def records(self) -> list[Record]:

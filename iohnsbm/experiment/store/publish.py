@@ -167,7 +167,7 @@ def _table(values: dict[str, Any]) -> Iterator[str]:
             yield f"{key if is_bare else _quoted(key)} = {_toml(value)}\n"
 
 
-def _toml(value: Any) -> str:
+def _toml(value: object) -> str:
     """Write a text, truth value or number as such, and anything else as a text of JSON."""
     if isinstance(value, float):
         return repr(float(value))

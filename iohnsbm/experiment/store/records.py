@@ -178,7 +178,7 @@ def entries(group: Any) -> dict[str, Any]:
     return found
 
 
-def from_entries(kind: Any, stored: Any) -> Any:
+def from_entries(kind: Any, stored: object) -> Any:
     if not isinstance(stored, dict):
         raise ValueError(f"the {kind.__name__} are missing")
     values: dict[str, Any] = {}

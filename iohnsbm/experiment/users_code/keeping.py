@@ -8,7 +8,7 @@ from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.experiment.grid.repeats import Allowance
@@ -172,7 +172,7 @@ def _unseen(files: dict[str, OwnFile], roots: list[str]) -> list[str]:
     return sorted(each for each in helpers if each not in seen or not is_followed(files[each][0]))
 
 
-def _package_of(thing: Any) -> str:
+def _package_of(thing: object) -> str:
     thing = getattr(thing, "func", thing)
     module = sys.modules.get(str(getattr(thing, "__module__", "")))
     if not module or module.__name__ == MAIN or is_library(module):

@@ -12,7 +12,7 @@ from iohnsbm.support.errors import InputError
 _TIMEOUT = 5  # seconds
 
 
-def or_executor(scheduler: str | None, executor: Any) -> AbstractContextManager[Any]:
+def or_executor(scheduler: str | None, executor: object) -> AbstractContextManager[Any]:
     """Give a context with the executor to use, which connects to the scheduler if there is one."""
     checks.executor(executor)
     if scheduler and executor:
@@ -36,14 +36,14 @@ def connected(address: str) -> Iterator[Executor]:
         yield client.get_executor(pure=False)
 
 
-def client_of(executor: Any) -> Any:
+def client_of(executor: Executor) -> Any:
     """Find the client of a Dask executor among its attributes, since no public one gives it."""
     from distributed import Client
 
     return next(held for held in vars(executor).values() if isinstance(held, Client))
 
 
-def threads(executor: Any) -> int:
+def threads(executor: Executor) -> int:
     try:
         return sum(client_of(executor).nthreads().values())
     except Exception:  # the scheduler is gone, which the jobs under way will report

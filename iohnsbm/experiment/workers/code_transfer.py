@@ -69,11 +69,11 @@ def submit_by_value(
     return executor.submit(_call, message)
 
 
-def _by_value(thing: Any) -> bytes:
+def _by_value(thing: object) -> bytes:
     import cloudpickle
 
     class Pickler(cloudpickle.Pickler):
-        def reducer_override(self, part: Any) -> Any:
+        def reducer_override(self, part: object) -> object:
             if part is type(Landscape):  # ioh's metaclass cannot be imported by its name
                 return type, (Landscape,)
             return super().reducer_override(part)

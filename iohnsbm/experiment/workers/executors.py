@@ -9,7 +9,7 @@ from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.workers import cluster, code_transfer
@@ -110,7 +110,7 @@ def _here(job: Job) -> Future[Batch]:
     return future
 
 
-def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
+def _on_dask(executor: Executor, jobs: int | None, console: Console) -> Workers:
     waiting = False
 
     def slots() -> int:
@@ -127,11 +127,11 @@ def _on_dask(executor: Any, jobs: int | None, console: Console) -> Workers:
     )
 
 
-def _on_executor(executor: Any, jobs: int | None, console: Console) -> Workers:
-    if type(executor).__module__.startswith("distributed."):
-        return _on_dask(executor, jobs, console)
+def _on_executor(executor: Executor | Pool, jobs: int | None, console: Console) -> Workers:
     if isinstance(executor, Pool):
         size, name = executor.size, f"{executor.size} processes"
+    elif type(executor).__module__.startswith("distributed."):
+        return _on_dask(executor, jobs, console)
     else:  # no executor tells its size, and jobs that wait in its queue do no harm
         size, name = jobs or 4 * cores(), type(executor).__name__
     return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, name)

@@ -48,7 +48,7 @@ class Job:
     def name(self, run: int) -> str:
         return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """Snapshots go first, since a worker needs them to find the classes in the rest."""
         return _received, (self.cell.snapshots, vars(self))
 

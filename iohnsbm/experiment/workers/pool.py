@@ -34,7 +34,7 @@ class Pool:
         self._processes: list[Any] = []
         self._closed = False
 
-    def submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
+    def submit(self, function: Callable[[Any], Any], argument: object) -> Future[Any]:
         return self._threads.submit(self._call, function, argument)
 
     def close(self) -> None:
@@ -46,7 +46,7 @@ class Pool:
         for process in self._processes:
             process.join()
 
-    def _call(self, function: Callable[[Any], Any], argument: Any) -> Any:
+    def _call(self, function: Callable[[Any], Any], argument: object) -> Any:
         message = pickle.dumps((function, argument))
         for _ in range(_TRIES):
             if getattr(self._own, "pipe", None) is None:

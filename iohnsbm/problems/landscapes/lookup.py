@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import ioh
 
@@ -26,7 +25,7 @@ _LAYERS: dict[str, Callable[[int], layered.Layer]] = {
 }
 
 
-def _layered(kind: Any, layer_for: Callable[[int], layered.Layer], n: int) -> BitFunction:
+def _layered(kind: type, layer_for: Callable[[int], layered.Layer], n: int) -> BitFunction:
     layer = layer_for(n)
     return kind(layered.blocks_of(n, layer), layer.values)
 

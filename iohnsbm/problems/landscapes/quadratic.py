@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from iohnsbm.problems.landscapes.landscape import BitFunction, toggle
 
@@ -93,7 +94,7 @@ def independent_set(n: int) -> Quadratic:
     return Quadratic(0, np.arange(n) < m, np.array(edges, int).reshape(-1, 2) - 1, -m)
 
 
-def max_cut(n: int, weighted_edges: Any) -> Quadratic:
+def max_cut(n: int, weighted_edges: ArrayLike) -> Quadratic:
     """An edge is cut if a + b − 2ab is 1."""
     table = np.array(weighted_edges).astype(int)
     edges, weights = table[:, :2], table[:, 2]

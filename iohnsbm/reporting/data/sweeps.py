@@ -86,11 +86,11 @@ class Sweep:
         return str(replace(without_settings, parents=""))
 
 
-def _pair(parameter: str, value: Any) -> str:
+def _pair(parameter: str, value: object) -> str:
     return f" {parameter}={plain(value)}"
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: object) -> bool:
     return type(value) in (int, float)
 
 

@@ -30,7 +30,7 @@ class Table:
     def labelled(self, labels: Mapping[str, str]) -> Self:
         """Put labels in place of the algorithms' names."""
 
-        def cells(row: Sequence[Any]) -> list[Any]:
+        def cells(row: Sequence[object]) -> list[Any]:
             return [labels.get(cell, cell) if isinstance(cell, str) else cell for cell in row]
 
         return replace(self, header=cells(self.header), rows=list(map(cells, self.rows)))
@@ -121,7 +121,7 @@ def _sizes(cells: Iterable[Any]) -> list[float]:
     return sorted(abs(number) for number in numbers if math.isfinite(number))
 
 
-def _form(cells: Iterable[Any], least: int) -> str:
+def _form(cells: Iterable[object], least: int) -> str:
     """Show four digits of the middle number, and `least` of the smallest; but no needless zeros."""
     if not (sizes := _sizes(cells)):
         return ".0f"

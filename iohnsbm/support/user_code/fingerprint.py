@@ -23,7 +23,7 @@ _LIBRARIES = {"numpy", "scipy", "numba", "ioh", "iohnsbm", *sys.stdlib_module_na
 _GENERATED = {"__repr__", "__replace__", "__annotate__", "__annotate_func__", "_abc_impl"}
 
 
-def is_library(thing: Any) -> bool:
+def is_library(thing: object) -> bool:
     """Tell whether a module, class or function comes from Python, NumPy, this package or such."""
     module = thing.__name__ if isinstance(thing, ModuleType) else thing.__module__
     return module != "__main__" and str(module).partition(".")[0] in _LIBRARIES
@@ -98,7 +98,7 @@ class Fingerprint(NamedTuple):
     undescribed: frozenset[str]  # the types of things whose content it does not cover
 
 
-def fingerprint(thing: Any) -> Fingerprint:
+def fingerprint(thing: object) -> Fingerprint:
     """Cover code, and all the data that it holds or names."""
     walk = _Whole(thing)
     try:
@@ -107,7 +107,7 @@ def fingerprint(thing: Any) -> Fingerprint:
         return Fingerprint("", frozenset({"deeply nested object"}))
 
 
-def code_fingerprint(thing: Any) -> str:
+def code_fingerprint(thing: object) -> str:
     """Cover the code alone, and not data that can change as it runs, such as a counter."""
     try:
         return _CodeOnly(thing).digest(thing)
@@ -115,7 +115,7 @@ def code_fingerprint(thing: Any) -> str:
         return ""
 
 
-def coarse_fingerprint(thing: Any) -> str:
+def coarse_fingerprint(thing: object) -> str:
     """Give a fingerprint that covers less data.
 
     Every results folder holds it, so it must not change.
@@ -127,11 +127,11 @@ class _Coarse:
     def __init__(self) -> None:
         self.seen: dict[int, Any] = {}
 
-    def digest(self, thing: Any) -> str:
+    def digest(self, thing: object) -> str:
         text = without_prefix("\n".join(self.describe(thing)))
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
-    def describe(self, thing: Any) -> Iterator[str]:
+    def describe(self, thing: object) -> Iterator[str]:
         thing = getattr(thing, "py_func", thing)  # a numba function
         if thing is None or isinstance(thing, str | bytes | int | float | complex | np.generic):
             yield repr(thing)
@@ -146,7 +146,7 @@ class _Coarse:
             for part in self.contents(thing):
                 yield from self.describe(part)
 
-    def contents(self, thing: Any) -> Iterator[Any]:
+    def contents(self, thing: object) -> Iterator[Any]:
         yield type(thing).__name__
         if isinstance(thing, tuple | list):
             yield from thing
@@ -175,19 +175,19 @@ class _Coarse:
 class _Whole(_Coarse):
     """Also covers the content of any other object, by what pickle would store of it."""
 
-    def __init__(self, root: Any) -> None:
+    def __init__(self, root: object) -> None:
         super().__init__()
         self.undescribed: set[str] = set()
         # The package of the thing itself is followed, even if it is installed.
         own = root if isinstance(root, type | FunctionType) else type(root)
         self._package = "" if is_library(own) else own.__module__.partition(".")[0]
 
-    def _is_foreign(self, thing: Any) -> bool:
+    def _is_foreign(self, thing: object) -> bool:
         file = getattr(sys.modules.get(thing.__module__), "__file__", "")
         is_installed = is_library(thing) or not is_followed(file)
         return is_installed and str(thing.__module__).partition(".")[0] != self._package
 
-    def describe(self, thing: Any) -> Iterator[str]:
+    def describe(self, thing: object) -> Iterator[str]:
         if isinstance(thing, type | FunctionType) and self._is_foreign(thing):
             yield thing.__qualname__
         elif isinstance(thing, ModuleType):
@@ -203,7 +203,7 @@ class _Whole(_Coarse):
         else:
             yield from super().describe(thing)
 
-    def contents(self, thing: Any) -> Iterator[Any]:
+    def contents(self, thing: object) -> Iterator[Any]:
         if isinstance(thing, type):
             yield thing.__bases__
             yield from (item for item in sorted(vars(thing).items()) if _is_written(*item))
@@ -223,7 +223,7 @@ class _Whole(_Coarse):
         else:
             yield from self._pickled(thing)
 
-    def _pickled(self, thing: Any) -> list[Any]:
+    def _pickled(self, thing: object) -> list[Any]:
         try:
             special = copyreg.dispatch_table.get(type(thing))
             parts: Any
@@ -241,11 +241,11 @@ class _Whole(_Coarse):
             return [type(thing).__name__]
 
 
-def _wraps(thing: Any) -> bool:
+def _wraps(thing: object) -> bool:
     return hasattr(thing, "__wrapped__") and not isinstance(thing, partial)
 
 
-def _is_written(name: str, value: Any) -> bool:
+def _is_written(name: str, value: object) -> bool:
     """Tell a class's own members from those that Python and dataclasses add."""
     if name in _GENERATED:
         return False
@@ -255,7 +255,7 @@ def _is_written(name: str, value: Any) -> bool:
 
 
 class _CodeOnly(_Whole):
-    def contents(self, thing: Any) -> Iterator[Any]:
+    def contents(self, thing: object) -> Iterator[Any]:
         if isinstance(thing, FunctionType):
             yield thing.__code__
             yield from (value for _, value in named_by(thing) if callable(value))

@@ -144,7 +144,7 @@ def _warning_of_work(path: str, source: bytes) -> Iterator[None]:
     kind, evaluated = ioh.problem.IntegerSingleObjective, []
     true_call, start = kind.__dict__["__call__"], time.monotonic()
 
-    def first_call(problem: Any, x: Any) -> Any:
+    def first_call(problem: object, x: object) -> Any:
         kind.__call__ = true_call
         evaluated.append(True)
         return kind.__call__(problem, x)

@@ -59,7 +59,7 @@ def recipe_of(value: object) -> Recipe:
 
 def made_from(pickled: bytes, module_named: Callable[[str], ModuleType]) -> Any:
     class Unpickler(pickle.Unpickler):
-        def persistent_load(self, reference: tuple[str, str]) -> Any:
+        def persistent_load(self, reference: tuple[str, str]) -> object:
             module, name = reference
             if module == _BY_KEY:
                 return SOLVERS[name].rule
@@ -73,7 +73,7 @@ class _Pickler(pickle.Pickler):
         super().__init__(file, protocol)
         self.references: dict[int, Reference] = {}
 
-    def persistent_id(self, thing: Any) -> Any:
+    def persistent_id(self, thing: object) -> tuple[str, str] | None:
         if not callable(thing):
             return None
         if isinstance(thing, type) and thing in KEYS:
@@ -94,12 +94,12 @@ class _ForComparing(_Pickler):
         super().__init__(file, protocol)
         self.fast = True
 
-    def persistent_id(self, thing: Any) -> Any:
+    def persistent_id(self, thing: object) -> Any:
         found = super().persistent_id(thing)
         return found and found[1]
 
 
-def _reference_to(thing: Any) -> Reference | None:
+def _reference_to(thing: object) -> Reference | None:
     """Give None for what pickle itself is to store: library code, and objects without a name."""
     module = sys.modules.get(str(getattr(thing, "__module__", "")))
     name = str(getattr(thing, "__qualname__", ""))

@@ -19,7 +19,7 @@ def is_reference(text: str) -> bool:
     return bool(place) and name.isidentifier()
 
 
-def reference_to(thing: Any) -> str:
+def reference_to(thing: object) -> str:
     """Name a class or function so that `load` finds it from any folder, if it can be found."""
     name, module = getattr(thing, "__qualname__", "<unnamed>"), getattr(thing, "__module__", "")
     if name == "<unnamed>" and module in sys.modules:  # an object, perhaps beside its class

@@ -11,7 +11,6 @@ from collections.abc import Mapping, Sequence
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from iohnsbm.support.user_code import data_files
 from iohnsbm.support.user_code.files import OwnFile
@@ -33,7 +32,7 @@ class Snapshot:
         self._tops = {name.partition(".")[0] for name in files}
         _by_prefix[prefix] = self
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _received, (self.prefix, self.files, self._shown)
 
     def module(self, name: str) -> ModuleType:

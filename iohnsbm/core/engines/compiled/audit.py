@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -99,7 +99,7 @@ class _BothWays(IohObjective):
         self.evaluate, self._engine = self._compared, engine
         self._last: np.ndarray | None = None
 
-    def _compared(self, point: Any) -> float:
+    def _compared(self, point: np.ndarray) -> float:
         x, evaluator = np.array(point, np.int32), self._engine.evaluator
         y, raw = self._problem(point), self.raw()
         if self._engine.problem(point) != y:

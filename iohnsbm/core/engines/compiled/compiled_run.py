@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -42,7 +41,7 @@ class CompiledRun:
     def best_x(self) -> np.ndarray:
         raise NotImplementedError
 
-    def pack(self, role: str, **parts: Any) -> None:
+    def pack(self, role: str, **parts: object) -> None:
         names = own_logged(self.method)
         self.first_line += [getattr(self.method, name) for name in names]
         run_log = self.run_log

@@ -28,7 +28,7 @@ from iohnsbm.support.user_code.fingerprint import is_library, without_prefix
 class Struct:
     """An object that compiled code can hold inside another."""
 
-    def __init__(self, **state: Any) -> None:
+    def __init__(self, **state: object) -> None:
         vars(self).update(state)
 
 
