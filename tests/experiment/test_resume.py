@@ -34,6 +34,8 @@ def attempt(arguments, fatal_line):
                         "removed.py", "edit.py", "session.py", "migration.py"):
             return None
         lines += 1
+        if event == "return" and frame.f_code.co_qualname == "Session.keep":
+            print(lines)
         if lines == fatal_line:
             os.kill(os.getpid(), signal.SIGKILL)
         return trace
@@ -76,8 +78,9 @@ def test_sigkill_at_many_seeded_points(grown):
     folders = ["whole", *(f"killed{i}" for i in range(60))]
     for folder in folders if grown else ():
         sbm.run(**GRID | {"runs": 1, "dimension": 8}, out=folder)
-    lines = int(killed([(GRID | {"out": "whole"}, 0)]))
-    points = random.Random(1).sample(range(1, lines), 60)
+    *stored_at, lines = map(int, killed([(GRID | {"out": "whole"}, 0)]).split())
+    draw = random.Random(1).sample  # few of all lines lie between the first and the last run
+    points = draw(range(1, lines), 50) + draw(range(stored_at[0], stored_at[-1]), 10)
     killed([(GRID | {"out": f}, point) for f, point in zip(folders[1:], points, strict=True)])
     whole, computed = contents("whole/runs"), set()
     for folder in folders[1:]:
@@ -109,7 +112,8 @@ def test_sigkill_during_a_change_of_mind(command, folder_is, arguments):
     sbm.run(**GRID | {"algorithm": ["rls", "var", "mine.py:Mine"]}, out="before")
     Path("mine.py").write_text(rule.format(2))
     folders = [shutil.copytree("before", f"killed{i}") for i in range(20)]
-    lines = int(killed([(call(shutil.copytree("before", "whole")) | {"command": command}, 0)]))
+    whole = call(shutil.copytree("before", "whole")) | {"command": command}
+    lines = int(killed([(whole, 0)]).split()[-1])
     points = random.Random(1).sample(range(1, lines), len(folders))
     killed([(call(f) | {"command": command}, p) for f, p in zip(folders, points, strict=True)])
     assert contents("whole/runs") != contents("before/runs")
