@@ -93,6 +93,10 @@ def test_no_run_of_a_faulty_kernel_stays(monkeypatch):
         wrong = run(pitfalls.Wraps, 2, [140, 150], 9000, "compiled", "results")
     assert wrong != run(pitfalls.Wraps, 2, [140, 150], 9000, "ioh")
     monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: (-100, False))
+    with monkeypatch.context() as patch, pytest.raises(sbm.InputError, match="when compiled"):
+        patch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 60)
+        run(pitfalls.Wraps, 2, 150, 9000, "auto", "results", runs=4)
+    monkeypatch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 0)  # so that the audit finds it
     with pytest.warns(UserWarning, match=r"takes over: Wraps .* discarded \(6\)"):
         run(pitfalls.Wraps, 2, 150, 9000, "auto", "results", runs=4)
     assert engines_used("results") == {"ioh"}

@@ -236,14 +236,14 @@ class Evidence:
         own = self._subjects_of(old)
         was_steady = bool(old.codes) and any(each.doubt for each in own)
         if finding.verdict == "differs" or (finding.verdict == "noisy" and was_steady):
-            self._blame(old, f"{name} {finding.detail}")
+            self._blame(old, f"{name} {finding.detail}", was_compiled=run.engine == "compiled")
         elif finding.verdict == "noisy" and not self._needs_import(old):
             known = [each for each in own if each.is_unrepeatable]
             self._noisy |= {(each.part, each.name) for each in known or own}
         elif finding.verdict == "fails" and not self._failures:
             self._failures.append(f"{name} {finding.detail}")
 
-    def _blame(self, old: Record, finding: str) -> None:
+    def _blame(self, old: Record, finding: str, was_compiled: bool) -> None:
         """If both sides are a user's and nothing tells them apart, both are blamed."""
         subjects = {each.part: each for each in self._subjects_of(old)}
         doubts = {part: _changed_data(old, part) for part in PARTS if old.is_users(part)}
@@ -251,6 +251,8 @@ class Evidence:
         culprits = [part for part, doubt in doubts.items() if doubt] or list(doubts)
         causes = (doubts[part] or f"the code or data of {old.name(part)}" for part in culprits)
         proof = f"{finding}, so {' or '.join(causes)} changed"
+        if was_compiled and not any(doubts.values()):
+            proof += ", or it gives other results when compiled"
         for part in culprits:
             if part in subjects:
                 subjects[part].proof = proof
