@@ -443,3 +443,31 @@ def test_a_script_is_kept_if_importing_it_runs_nothing(guarded):
     replayed = in_process("replay", "results", "-j", 2)
     assert replayed.returncode == (0 if guarded else 2)
     assert "started" not in replayed.stdout
+
+
+def run_script(top, start="iohnsbm.run(Step, 1, 8, **SMALL)", strength=1, arguments=()):
+    small = "import iohnsbm; SMALL = dict(runs=2, seed=1, jobs=1, engine='ioh', budget=50)"
+    text = STEP.format(f"{small}\n{top}", strength)
+    write({"study.py": f'{text}\nif __name__ == "__main__":\n    {start}'})
+    done = subprocess.run([sys.executable, "study.py", *arguments], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "top",
+    [
+        "open('mine/notes', 'w').close()",
+        "import shutil; shutil.rmtree('mine', ignore_errors=True)",
+        "import os\ntry: os.remove('mine/notes')\nexcept Exception: pass",
+        "import os; os.system('echo > mine/notes')",
+    ],
+)
+def test_no_import_of_ours_changes_the_users_files(top):
+    write({"mine/notes": ""})
+    notes = "import os; os.makedirs('mine', exist_ok=True); open('mine/notes', 'w').write('hours')"
+    said = run_script(top, f"{notes}; iohnsbm.run(Step, 1, 8, **SMALL)")
+    assert "importing it again would" in said
+    assert in_process("replay", "results", "-j", 1).returncode == 2
+    assert Path("mine/notes").read_text() == "hours"

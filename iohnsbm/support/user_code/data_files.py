@@ -1,4 +1,4 @@
-"""Notices the data files that users' code reads. It sees only what is opened through Python."""
+"""Notices the files that users' code reads or changes. It sees only what goes through Python."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.owned_files import digest
 from iohnsbm.support.warning import PACKAGE, is_installed
 
@@ -18,6 +19,26 @@ _MOST_HASHED = 2**26  # bytes
 _watchers: ContextVar[tuple[list[tuple[str, bool]], ...]] = ContextVar("watchers", default=())
 _seen: dict[Path, str] = {}  # all that were read in this process, with their states then
 _changes = 0
+_is_protected = ContextVar("is_protected", default=False)
+_CHANGING = {"os.remove", "os.rmdir", "os.rename", "os.truncate", "shutil.rmtree", "shutil.move"}
+_CHANGING |= {"os.system", "subprocess.Popen"}
+
+
+class WouldChangeFiles(BaseException):
+    """This passes through the user's `except Exception`."""
+
+
+@contextmanager
+def protected() -> Iterator[None]:
+    """For an import that the user has not written: stop it before it overwrites or deletes."""
+    _listen()
+    token = _is_protected.set(True)
+    try:
+        yield
+    except WouldChangeFiles as error:
+        raise InputError(f"importing it again would {error}") from None
+    finally:
+        _is_protected.reset(token)
 
 
 @contextmanager
@@ -62,6 +83,11 @@ def _listen() -> None:
 
 
 def _notice(event: str, arguments: tuple[Any, ...]) -> None:
+    if _is_protected.get():
+        overwrites = event == "open" and arguments[2] & os.O_TRUNC and arguments[0] != os.devnull
+        if (overwrites or event in _CHANGING) and _is_asked_for_by_the_user(sys._getframe(1)):
+            what = "overwrite" if overwrites else f"call {event} on"
+            raise WouldChangeFiles(f"{what} {arguments[0]}")
     if event == "open" and _watchers.get() and not isinstance(arguments[0], int):
         path, _, flags = arguments
         if _is_asked_for_by_the_user(sys._getframe(1)):

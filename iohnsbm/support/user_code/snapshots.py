@@ -36,7 +36,7 @@ class Snapshot:
         return _received, (self.prefix, self.files, self._shown)
 
     def module(self, name: str) -> ModuleType:
-        with data_files.watched() as read:
+        with data_files.watched() as read, data_files.protected():
             module = importlib.import_module(self.prefix + name)
         self.data |= read
         return module
