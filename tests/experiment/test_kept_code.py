@@ -471,3 +471,32 @@ def test_no_import_of_ours_changes_the_users_files(top):
     assert "importing it again would" in said
     assert in_process("replay", "results", "-j", 1).returncode == 2
     assert Path("mine/notes").read_text() == "hours"
+
+
+CACHED = """
+import numba, numpy as np, iohnsbm
+@numba.njit(cache=True)
+def energy(x):
+    return (x * np.arange(len(x))).sum()
+class P(iohnsbm.Landscape):
+    def value(self, x):
+        return energy(x)
+"""
+
+
+@pytest.mark.slow
+def test_numbas_cache_of_the_users_functions_stays_usable(monkeypatch):
+    def grow(runs):
+        done = command("run", "-r", runs, "-j", 1, "--engine", "ioh")
+        assert done.returncode == 0 and "warning" not in done.stderr, done.stderr
+
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    write({"p.py": CACHED})
+    command("run", "-a", "rls", "-p", "p.py:P", "-d", 8, "-r", 1, "-b", 30, "--engine", "ioh")
+    write({"p.py": CACHED + "# a comment"})
+    grow(2)
+    subprocess.run([sys.executable, "-c", "import p; p.P(8)([1] * 8)"], check=True)
+    Path("p.py").unlink()
+    grow(3)
+    grow(4)
+    assert [Path(name).name for name in contents("results/code")] == ["p.py"]

@@ -98,8 +98,9 @@ def _notice(event: str, arguments: tuple[Any, ...]) -> None:
 def _is_asked_for_by_the_user(frame: FrameType | None) -> bool:
     """Look past libraries, such as NumPy's `loadtxt`, for who wants the file."""
     while frame:
-        file = frame.f_code.co_filename
-        if file.startswith((f"{PACKAGE}{os.sep}", "<frozen importlib")):
+        file, module = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
+        is_for_code = module.partition(".")[0] in ("numba", "linecache")  # a cache, or the source
+        if is_for_code or file.startswith((f"{PACKAGE}{os.sep}", "<frozen importlib")):
             return False
         if not (file.startswith("<frozen") or is_installed(Path(file))):
             return True

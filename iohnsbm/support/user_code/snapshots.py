@@ -7,17 +7,22 @@ import builtins
 import importlib
 import sys
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
 from importlib.machinery import ModuleSpec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
 
+from iohnsbm.support import extras
 from iohnsbm.support.user_code import data_files
 from iohnsbm.support.user_code.files import OwnFile
 from iohnsbm.support.user_code.fingerprint import SNAPSHOT_PREFIX
 
 _by_prefix: dict[str, "Snapshot"] = {}
 _by_content: dict[object, "Snapshot"] = {}
+_scratch = cache(TemporaryDirectory)
 
 
 class Snapshot:
@@ -62,7 +67,23 @@ class Snapshot:
             location, content = self.files[name]
             module.__file__ = str(self.file_of(name))
             vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-            exec(compile(content, self._shown.get(name, location), "exec"), vars(module))
+            with self._numba_cache_apart():
+                exec(compile(content, self._shown.get(name, location), "exec"), vars(module))
+
+    @contextmanager
+    def _numba_cache_apart(self) -> Iterator[None]:
+        """`cache=True` would store our module's name for the user's file, and break that file."""
+        uses_numba = any(b"numba" in file.content for file in self.files.values())
+        if not uses_numba or extras.unusable("numba"):
+            yield
+            return
+        from numba import config
+
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(Path(_scratch().name, self.prefix))
+        try:
+            yield
+        finally:
+            config.CACHE_DIR = usual
 
     def _import(
         self,
