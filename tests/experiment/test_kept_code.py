@@ -500,3 +500,14 @@ def test_numbas_cache_of_the_users_functions_stays_usable(monkeypatch):
     grow(3)
     grow(4)
     assert [Path(name).name for name in contents("results/code")] == ["p.py"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_module_that_writes_at_its_import_is_imported_once_and_kept(monkeypatch):
+    write_step(top="open('notes', 'w').close()")
+    rule = imported("r").Step
+    write({"notes": "hours"})
+    sbm.run(rule, 1, 8, runs=2, **SEEDED)
+    assert Path("notes").read_text() == "hours"
+    send_away(monkeypatch, "results")
+    assert sbm.replay("results", jobs=1)

@@ -136,7 +136,9 @@ class Keeper:
         try:
             copy = {} if code.obstacle else make_copy()
         except FAILURES as error:
-            code = replace(code, obstacle=f"a copy of its files fails ({explain(error)})")
+            # A module does the same at any import, so only a script is the worse for it.
+            if MAIN in code.files or not isinstance(error, data_files.WouldChangeFiles):
+                code = replace(code, obstacle=f"a copy of its files fails ({explain(error)})")
         before = fingerprint(values)
         with self._allowance.share(2) as seconds, data_files.watched() as read:
             first = trial(seconds / 3)
@@ -189,7 +191,7 @@ def _as_tried_before(new: KeptCode, old: KeptCode) -> KeptCode:
 
 
 def _copy(recipe: Recipe, files: dict[str, OwnFile]) -> parts.Values:
-    with global_random_kept(), redirect_stdout(io.StringIO()):
+    with global_random_kept(), redirect_stdout(io.StringIO()), data_files.protected():
         return made_from(recipe.pickled, snapshot_of(files).module)
 
 

@@ -24,19 +24,23 @@ _CHANGING = {"os.remove", "os.rmdir", "os.rename", "os.truncate", "shutil.rmtree
 _CHANGING |= {"os.system", "subprocess.Popen"}
 
 
-class WouldChangeFiles(BaseException):
+class WouldChangeFiles(InputError):
+    """An import was stopped."""
+
+
+class _Stop(BaseException):
     """This passes through the user's `except Exception`."""
 
 
 @contextmanager
 def protected() -> Iterator[None]:
-    """For an import that the user has not written: stop it before it overwrites or deletes."""
+    """Stop an import that the user does not expect, before it overwrites or deletes."""
     _listen()
     token = _is_protected.set(True)
     try:
         yield
-    except WouldChangeFiles as error:
-        raise InputError(f"importing it again would {error}") from None
+    except _Stop as error:
+        raise WouldChangeFiles(f"importing it again would {error}") from None
     finally:
         _is_protected.reset(token)
 
@@ -87,7 +91,7 @@ def _notice(event: str, arguments: tuple[Any, ...]) -> None:
         overwrites = event == "open" and arguments[2] & os.O_TRUNC and arguments[0] != os.devnull
         if (overwrites or event in _CHANGING) and _is_asked_for_by_the_user(sys._getframe(1)):
             what = "overwrite" if overwrites else f"call {event} on"
-            raise WouldChangeFiles(f"{what} {arguments[0]}")
+            raise _Stop(f"{what} {arguments[0]}")
     if event == "open" and _watchers.get() and not isinstance(arguments[0], int):
         path, _, flags = arguments
         if _is_asked_for_by_the_user(sys._getframe(1)):

@@ -8,7 +8,7 @@ import importlib
 import sys
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -17,7 +17,7 @@ from types import ModuleType
 
 from iohnsbm.support import extras
 from iohnsbm.support.user_code import data_files
-from iohnsbm.support.user_code.files import OwnFile
+from iohnsbm.support.user_code.files import MAIN, OwnFile
 from iohnsbm.support.user_code.fingerprint import SNAPSHOT_PREFIX
 
 _by_prefix: dict[str, "Snapshot"] = {}
@@ -41,7 +41,8 @@ class Snapshot:
         return _received, (self.prefix, self.files, self._shown)
 
     def module(self, name: str) -> ModuleType:
-        with data_files.watched() as read, data_files.protected():
+        guard = data_files.protected() if MAIN in self.files else nullcontext()
+        with data_files.watched() as read, guard:
             module = importlib.import_module(self.prefix + name)
         self.data |= read
         return module
