@@ -511,3 +511,39 @@ def test_a_module_that_writes_at_its_import_is_imported_once_and_kept(monkeypatc
     assert Path("notes").read_text() == "hours"
     send_away(monkeypatch, "results")
     assert sbm.replay("results", jobs=1)
+
+
+GREY_BOX = {
+    "shared.py": "info = {}",
+    "p.py": """
+import iohnsbm, shared
+class P(iohnsbm.Landscape):
+    def value(self, x): return x.sum()
+class Q(P):
+    def setup(self): shared.info["ones"] = 1
+""",
+    "a.py": """
+import shared
+from p import P
+def by_module(problem): problem([shared.info.get("ones", 0)] * 8)
+def by_class(problem): problem([int(isinstance(problem, P))] * 8)
+""",
+}
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "first", "then"),
+    [("by_module", "p.py:Q", "Q"), ("by_class", "p.py:P", "P"), ("by_class", "OneMax", "P")],
+)
+def test_an_algorithm_and_a_problem_share_their_modules(algorithm, first, then):
+    def run(*more):
+        for name in ("a", "p", "shared"):  # as in a new process
+            sys.modules.pop(name, None)
+        done = in_process("run", "-j", 1, "--engine", "ioh", *more)
+        assert done.returncode == 0, done.stderr
+
+    write(GREY_BOX)
+    run("-a", f"a.py:{algorithm}", "-p", first, "-d", 8, "-r", 1)
+    run("-p", f"p.py:{then}")
+    run("-r", 2)
+    assert sbm.load("results", problem=then).runs["best_value"].tolist() == [8, 8]

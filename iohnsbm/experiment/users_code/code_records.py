@@ -66,8 +66,10 @@ class CodeRecords:
             if cell.code and not self._algorithm(cell):
                 values, name = parts.values_of_solver(cell.solver), cell.key[0]
                 tried = partial(AlgorithmTrial, cell, self._is_noisy(cell))
-                gathered = self._keeper.gathered(values, self._codes("algorithm", name), tried)
-                self._algorithms[name] = _without_data_of(cell, self._problem(cell), gathered)
+                stored, problem = self._codes("algorithm", name), self._problem(cell)
+                modules = problem.code.files if problem else ()
+                gathered = self._keeper.gathered(values, stored, tried, modules)
+                self._algorithms[name] = _without_data_of(cell, problem, gathered)
 
     def _codes(self, part: Part, name: str) -> list[KeptCode]:
         return [code for record in self._stored.named[part, name] if (code := record.code(part))]

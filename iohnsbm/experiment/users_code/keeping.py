@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from functools import partial
@@ -33,7 +33,7 @@ from iohnsbm.support.user_code.fingerprint import (
     without_prefix,
 )
 from iohnsbm.support.user_code.kept import KeptCode, KeptFile, sha256
-from iohnsbm.support.user_code.modules import is_by_path
+from iohnsbm.support.user_code.modules import is_as_in_its_file, is_by_path
 from iohnsbm.support.user_code.recipes import NoRecipe, Recipe, made_from, recipe_of
 from iohnsbm.support.user_code.snapshots import Snapshot, snapshot_of, snapshot_with
 from iohnsbm.support.user_errors import FAILURES, explain
@@ -42,6 +42,7 @@ _DIFFERS = (
     "importing its files gives other code or data than this process has (was a global variable "
     "set, or a file edited after its import?)"
 )
+_SHARES = "it only gives the same runs in one process with its problem's modules"
 
 
 class Gathered(NamedTuple):
@@ -59,7 +60,11 @@ class Keeper:
         self._folder, self._command, self._allowance = folder.resolve(), command, allowance
 
     def gathered(
-        self, values: parts.Values, stored: Sequence[KeptCode], trial: Callable[[float], CodeTrial]
+        self,
+        values: parts.Values,
+        stored: Sequence[KeptCode],
+        trial: Callable[[float], CodeTrial],
+        problems_modules: Collection[str] = (),
     ) -> Gathered:
         """`stored` is what the folder has under the same name. `trial` takes its seconds."""
         code = KeptCode(self._command, package=_package_of(values["code"]))
@@ -75,6 +80,9 @@ class Keeper:
             code = _as_tried_before(code, tried[-1])
         else:
             code = self._tried(code, values, trial, partial(_copy, recipe, files))
+            is_shared = not files.keys().isdisjoint(problems_modules)
+            if code.obstacle == _DIFFERS and is_shared and all(map(is_as_in_its_file, code.roots)):
+                code = replace(code, obstacle=_SHARES)
             if code.is_saved:
                 code = with_data(code, snapshot_of(files).data)
             elif not _may_be_looked_up(code, recipe):

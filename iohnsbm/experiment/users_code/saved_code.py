@@ -4,7 +4,7 @@ Only `run` and `replay` come here. Each file is named before it is imported.
 """
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from types import ModuleType
 
@@ -49,6 +49,9 @@ class SavedCode:
         files = with_imports({k: path for k, path in places.items() if path.is_file()}, True)
         if MAIN in files and not is_guarded(files[MAIN].content):
             raise InputError(f"{places[MAIN]} would run its experiment if it were imported")
+        # A plain import lets an algorithm and a problem share a module, as in the user's scripts.
+        if _are_importable(files, code.roots.keys()):
+            return self.looked_up(code)
         for module in code.roots:
             self._say(str(places[module]))
         return made_from(self._ledger.code(code.recipe), snapshot_of(files).module)
@@ -106,3 +109,9 @@ class SavedCode:
         if file not in self._said:
             self._said.add(file)
             self._console.note(f"Importing {file}{remark}.")
+
+
+def _are_importable(files: dict[str, OwnFile], roots: Collection[str]) -> bool:
+    """Tell whether plain imports give these files, and no namesakes of theirs."""
+    is_plain = (name != MAIN and name == files[name].location.stem for name in roots)
+    return all(is_plain) and files == with_imports({name: files[name].location for name in roots})

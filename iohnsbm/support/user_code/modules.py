@@ -53,10 +53,18 @@ def module_at(place: str) -> ModuleType:
         _forget_helpers(state)
         source = str(path), files[spec.name].content
         sys.modules[spec.name] = fresh
+        new_helpers = files.keys() - sys.modules.keys()
         with _warning_of_work(*source), data_files.watched(), _without_bytecode():
             _execute(fresh, *source)
         _imported[spec.name] = state
+        for name in new_helpers & sys.modules.keys():  # which the same command may name next
+            _imported[name] = with_imports({name: files[name].location}), state[1]
     return sys.modules[spec.name]
+
+
+def is_as_in_its_file(module: str) -> bool:
+    """Tell whether it was imported here, and so not by a script that may then have changed it."""
+    return module in _imported
 
 
 def is_by_path(module: str) -> bool:
