@@ -547,3 +547,14 @@ def test_an_algorithm_and_a_problem_share_their_modules(algorithm, first, then):
     run("-p", f"p.py:{then}")
     run("-r", 2)
     assert sbm.load("results", problem=then).runs["best_value"].tolist() == [8, 8]
+
+
+@pytest.mark.slow
+def test_a_script_is_imported_with_the_arguments_that_it_was_run_with():
+    top = "import argparse; p = argparse.ArgumentParser(); p.add_argument('k'); A = p.parse_args()"
+    start = "iohnsbm.run({A.k: Step}, 1, 8, **SMALL)"
+    assert not any("warning" in run_script(top, start, "int(A.k)", k).lower() for k in "13")
+    assert sbm.run(runs=3, **HERE).computed == 2
+    Path("study.py").unlink()
+    replayed = sbm.replay("results", jobs=2)
+    assert replayed and replayed.replayed == 6

@@ -79,12 +79,13 @@ class Keeper:
         if tried and code.is_saved:
             code = _as_tried_before(code, tried[-1])
         else:
-            code = self._tried(code, values, trial, partial(_copy, recipe, files))
+            copy = snapshot_of(files, code.argv)
+            code = self._tried(code, values, trial, partial(_copy, recipe, copy))
             is_shared = not files.keys().isdisjoint(problems_modules)
             if code.obstacle == _DIFFERS and is_shared and all(map(is_as_in_its_file, code.roots)):
                 code = replace(code, obstacle=_SHARES)
             if code.is_saved:
-                code = with_data(code, snapshot_of(files).data)
+                code = with_data(code, copy.data)
             elif not _may_be_looked_up(code, recipe):
                 code = replace(code, recipe="")
         if files and same:
@@ -114,6 +115,7 @@ class Keeper:
             call=recipe.call,
             references=names,
             files={name: self._kept(name, files) for name in files},
+            argv=_argv(files, snapshots),
             unseen=_unseen(files, [module for module, _ in names]),
             version=fingerprint([each.thing for each in recipe.references]).digest,
             context=tag(repr((sys.version_info[:2], sorted(places.items())))),
@@ -175,6 +177,13 @@ def _files_of(recipe: Recipe) -> tuple[dict[str, OwnFile], tuple[Snapshot, ...]]
     return files, snapshots
 
 
+def _argv(files: dict[str, OwnFile], snapshots: tuple[Snapshot, ...]) -> list[str]:
+    """A script may parse its arguments at its top."""
+    if snapshots:
+        return list(snapshots[0].argv)
+    return sys.argv[1:] if MAIN in files else []
+
+
 def _unseen(files: dict[str, OwnFile], roots: list[str]) -> list[str]:
     """Give the modules that are only imported within functions, or that lie in the wrong place."""
     seen = imported_at_once(files, roots)
@@ -198,9 +207,9 @@ def _as_tried_before(new: KeptCode, old: KeptCode) -> KeptCode:
     return with_data(replace(new, files=files, data=old.data, unrepeatable=old.unrepeatable), set())
 
 
-def _copy(recipe: Recipe, files: dict[str, OwnFile]) -> parts.Values:
+def _copy(recipe: Recipe, snapshot: Snapshot) -> parts.Values:
     with global_random_kept(), redirect_stdout(io.StringIO()), data_files.protected():
-        return made_from(recipe.pickled, snapshot_of(files).module)
+        return made_from(recipe.pickled, snapshot.module)
 
 
 def _look_alike(values: parts.Values, copy: parts.Values, before: Fingerprint) -> bool:

@@ -37,7 +37,8 @@ class SavedCode:
         for file in code.roots.values():
             path = self._ledger.folder / code.folder / file.path
             self._say(f"the saved code {path}", f": {reason}" if reason else "")
-        return made_from(self._ledger.code(code.recipe), snapshot_of(files, shown).module)
+        snapshot = snapshot_of(files, code.argv, shown)
+        return made_from(self._ledger.code(code.recipe), snapshot.module)
 
     def has_present_files(self, code: KeptCode) -> bool:
         """Runs that were taken out stay with their own code."""
@@ -54,7 +55,7 @@ class SavedCode:
             return self.looked_up(code)
         for module in code.roots:
             self._say(str(places[module]))
-        return made_from(self._ledger.code(code.recipe), snapshot_of(files).module)
+        return made_from(self._ledger.code(code.recipe), snapshot_of(files, code.argv).module)
 
     def is_in_this_script(self, code: KeptCode) -> bool:
         script = code.roots.get(MAIN)

@@ -30,6 +30,7 @@ class KeptCode:
     call: str = ""
     references: list[list[str]] = field(default_factory=list)  # the recipe's modules and names
     files: dict[str, KeptFile] = field(default_factory=dict)  # by module
+    argv: list[str] = field(default_factory=list)  # the arguments of a script among the files
     unseen: list[str] = field(default_factory=list)  # modules that fingerprints do not follow
     version: str = ""  # a fingerprint of the code without its arguments
     context: str = ""  # Python's version and the files' places, on which fingerprints depend

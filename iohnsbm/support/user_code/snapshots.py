@@ -20,6 +20,8 @@ from iohnsbm.support.user_code import data_files
 from iohnsbm.support.user_code.files import MAIN, OwnFile
 from iohnsbm.support.user_code.fingerprint import SNAPSHOT_PREFIX
 
+Files = Mapping[str, OwnFile]
+Shown = Mapping[str, Path]
 _by_prefix: dict[str, "Snapshot"] = {}
 _by_content: dict[object, "Snapshot"] = {}
 _scratch = cache(TemporaryDirectory)
@@ -28,17 +30,15 @@ _scratch = cache(TemporaryDirectory)
 class Snapshot:
     """A pickle of it holds the files. Once that is loaded, its classes can be unpickled too."""
 
-    def __init__(
-        self, prefix: str, files: Mapping[str, OwnFile], shown: Mapping[str, Path]
-    ) -> None:
+    def __init__(self, prefix: str, files: Files, shown: Shown, argv: tuple[str, ...]) -> None:
         """Use `snapshot_of` to get one."""
-        self.prefix, self.files, self._shown = prefix, files, shown
+        self.prefix, self.files, self._shown, self.argv = prefix, files, shown, argv
         self.data: set[str] = set()  # the files that importing it has read
         self._tops = {name.partition(".")[0] for name in files}
         _by_prefix[prefix] = self
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _received, (self.prefix, self.files, self._shown)
+        return _received, (self.prefix, self.files, self._shown, self.argv)
 
     def module(self, name: str) -> ModuleType:
         guard = data_files.protected() if MAIN in self.files else nullcontext()
@@ -68,7 +68,7 @@ class Snapshot:
             location, content = self.files[name]
             module.__file__ = str(self.file_of(name))
             vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-            with self._numba_cache_apart():
+            with self._numba_cache_apart(), _with_argv([str(location), *self.argv]):
                 exec(compile(content, self._shown.get(name, location), "exec"), vars(module))
 
     @contextmanager
@@ -99,11 +99,21 @@ class Snapshot:
         return builtins.__import__(name, globals, locals, fromlist, level)
 
 
-def snapshot_of(files: Mapping[str, OwnFile], shown: Mapping[str, Path] | None = None) -> Snapshot:
-    """Give the snapshot of some files. `shown` says where copies of them can be read."""
-    key = tuple(files.items()), tuple((shown or {}).items()), data_files.changes_so_far()
+@contextmanager
+def _with_argv(argv: list[str]) -> Iterator[None]:
+    usual, sys.argv = sys.argv, argv
+    try:
+        yield
+    finally:
+        sys.argv = usual
+
+
+def snapshot_of(files: Files, argv: Sequence[str], shown: Shown | None = None) -> Snapshot:
+    """`argv` are a script's arguments. `shown` says where copies of the files can be read."""
+    argv, shown = tuple(argv), shown or {}
+    key = tuple(files.items()), tuple(shown.items()), argv, data_files.changes_so_far()
     if key not in _by_content:
-        _by_content[key] = Snapshot(f"_snapshot_{uuid.uuid4().hex[:12]}_", files, shown or {})
+        _by_content[key] = Snapshot(f"_snapshot_{uuid.uuid4().hex[:12]}_", files, shown, argv)
     return _by_content[key]
 
 
@@ -113,8 +123,8 @@ def snapshot_with(module: str) -> Snapshot | None:
     return _by_prefix.get(prefix[0]) if prefix else None
 
 
-def _received(prefix: str, files: Mapping[str, OwnFile], shown: Mapping[str, Path]) -> Snapshot:
-    return _by_prefix.get(prefix) or Snapshot(prefix, files, shown)
+def _received(prefix: str, files: Files, shown: Shown, argv: tuple[str, ...]) -> Snapshot:
+    return _by_prefix.get(prefix) or Snapshot(prefix, files, shown, argv)
 
 
 class _Finder:
