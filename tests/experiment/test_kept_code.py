@@ -558,3 +558,21 @@ def test_a_script_is_imported_with_the_arguments_that_it_was_run_with():
     Path("study.py").unlink()
     replayed = sbm.replay("results", jobs=2)
     assert replayed and replayed.replayed == 6
+
+
+@pytest.mark.parametrize(
+    ("form", "was_run"), [("with a counter", 0), ("imported late", 0), ("imported late", 1)]
+)
+def test_a_global_that_was_set_and_acts_late_is_noticed(form, was_run, capsys):
+    top, line = "", "from config import LATE"
+    if form == "with a counter":
+        top, line = "import config\nCALLS = [0]", "CALLS[0] += 1; LATE = config.LATE"
+    walk = f"def walk(problem):\n {line}\n for i in range(999): problem([int(i > LATE)] * 8)"
+    write({"w.py": f"{top}\n{walk}", "config.py": "LATE = 2000"})
+    walk = imported("w").walk
+    if was_run:
+        sbm.run(walk, 1, 8, runs=1, budget=20, **SEEDED)
+    imported("config").LATE = 500
+    with pytest.warns(UserWarning, match="was a global variable set"):
+        outcome = sbm.run(walk, 2, 8, runs=2, budget=999, seed=1, jobs=2, engine="ioh")
+    assert outcome.rows[0].successes == 2 and "Using one process" in capsys.readouterr().err

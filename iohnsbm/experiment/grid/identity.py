@@ -59,13 +59,13 @@ def _arguments(factory: Any) -> dict[str, str]:
         if name not in GIVEN and parameter.default is not parameter.empty:
             found[name] = parameter.default
     found |= getattr(factory, "keywords", {})
-    texts = {name: plain(value) for name, value in found.items() if _is_plain(value)}
+    texts = {name: plain(value) for name, value in found.items() if is_plain(value)}
     return {name: text if len(text) <= 200 else tag(text) for name, text in texts.items()}
 
 
-def _is_plain(value: object) -> bool:
+def is_plain(value: object) -> bool:
     if isinstance(value, tuple):
-        return all(map(_is_plain, value))
+        return all(map(is_plain, value))
     return value is None or isinstance(value, str | int | float | np.number | PurePath)
 
 

@@ -1,18 +1,17 @@
 """Gathers what a folder keeps of users' code, and checks that this makes the same thing again."""
 
-import io
 import os
 import sys
 from collections.abc import Callable, Collection, Sequence
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.experiment.grid.repeats import Allowance
 from iohnsbm.experiment.users_code import parts
+from iohnsbm.experiment.users_code.copies import Copy
 from iohnsbm.experiment.users_code.trials import CodeTrial
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.support.user_code import data_files
@@ -25,8 +24,6 @@ from iohnsbm.support.user_code.files import (
     with_imports,
 )
 from iohnsbm.support.user_code.fingerprint import (
-    Fingerprint,
-    code_fingerprint,
     fingerprint,
     is_followed,
     is_library,
@@ -34,7 +31,7 @@ from iohnsbm.support.user_code.fingerprint import (
 )
 from iohnsbm.support.user_code.kept import KeptCode, KeptFile, sha256
 from iohnsbm.support.user_code.modules import is_as_in_its_file, is_by_path
-from iohnsbm.support.user_code.recipes import NoRecipe, Recipe, made_from, recipe_of
+from iohnsbm.support.user_code.recipes import NoRecipe, Recipe, recipe_of
 from iohnsbm.support.user_code.snapshots import Snapshot, snapshot_of, snapshot_with
 from iohnsbm.support.user_errors import FAILURES, explain
 
@@ -72,20 +69,20 @@ class Keeper:
             recipe = recipe_of(values)
             files, snapshots = _files_of(recipe)
         except (NoRecipe, OSError) as error:
-            return Gathered(self._tried(replace(code, obstacle=str(error)), values, trial), {}, ())
+            return Gathered(self._tried(replace(code, obstacle=str(error)), trial), {}, ())
         code = self._described(code, recipe, files, snapshots)
         same = [old for old in stored if (old.call, old.hashes) == (code.call, code.hashes)]
         tried = [old for old in same if old.is_saved and (snapshots or old.version == code.version)]
-        if tried and code.is_saved:
+        if tried and code.is_saved and (snapshots or not code.unseen):
             code = _as_tried_before(code, tried[-1])
         else:
-            copy = snapshot_of(files, code.argv)
-            code = self._tried(code, values, trial, partial(_copy, recipe, copy))
+            snapshot = snapshot_of(files, code.argv)
+            code = self._tried(code, trial, partial(Copy, values, recipe, snapshot))
             is_shared = not files.keys().isdisjoint(problems_modules)
             if code.obstacle == _DIFFERS and is_shared and all(map(is_as_in_its_file, code.roots)):
                 code = replace(code, obstacle=_SHARES)
             if code.is_saved:
-                code = with_data(code, copy.data)
+                code = with_data(code, snapshot.data)
             elif not _may_be_looked_up(code, recipe):
                 code = replace(code, recipe="")
         if files and same:
@@ -137,24 +134,22 @@ class Keeper:
     def _tried(
         self,
         code: KeptCode,
-        values: parts.Values,
         trial: Callable[[float], CodeTrial],
-        make_copy: Callable[[], parts.Values] = dict,
+        make_copy: Callable[[], Copy] | None = None,
     ) -> KeptCode:
         """Find out whether the code repeats itself, what it reads, and whether its copy is it."""
-        copy = {}
+        copy = None
         try:
-            copy = {} if code.obstacle else make_copy()
+            copy = make_copy() if make_copy and not code.obstacle else None
         except FAILURES as error:
             # A module does the same at any import, so only a script is the worse for it.
             if MAIN in code.files or not isinstance(error, data_files.WouldChangeFiles):
                 code = replace(code, obstacle=f"a copy of its files fails ({explain(error)})")
-        before = fingerprint(values)
         with self._allowance.share(2) as seconds, data_files.watched() as read:
             first = trial(seconds / 3)
-            is_repeated = bool(copy) and first.is_repeated_by(copy)
+            is_repeated = copy and first.is_repeated_by(copy.values)
             unrepeatable = not (is_repeated or first.repeats_itself())
-        if copy and not ((is_repeated or unrepeatable) and _look_alike(values, copy, before)):
+        if copy and not ((is_repeated or unrepeatable) and copy.looks_alike()):
             code = replace(code, obstacle=_DIFFERS)
         return with_data(replace(code, unrepeatable=unrepeatable), read)
 
@@ -205,18 +200,6 @@ def _as_tried_before(new: KeptCode, old: KeptCode) -> KeptCode:
     is_there = all(Path(file.location).is_file() for file in new.files.values())
     files = new.files if is_there else old.files
     return with_data(replace(new, files=files, data=old.data, unrepeatable=old.unrepeatable), set())
-
-
-def _copy(recipe: Recipe, snapshot: Snapshot) -> parts.Values:
-    with global_random_kept(), redirect_stdout(io.StringIO()), data_files.protected():
-        return made_from(recipe.pickled, snapshot.module)
-
-
-def _look_alike(values: parts.Values, copy: parts.Values, before: Fingerprint) -> bool:
-    """Data that change as the code runs, such as a cache, cannot be compared."""
-    if code_fingerprint(values["code"]) != code_fingerprint(copy["code"]):
-        return False
-    return fingerprint(values) != before or fingerprint(copy) == before
 
 
 def _may_be_looked_up(code: KeptCode, recipe: Recipe) -> bool:

@@ -107,6 +107,15 @@ def fingerprint(thing: object) -> Fingerprint:
         return Fingerprint("", frozenset({"deeply nested object"}))
 
 
+def names_reached_from(thing: object) -> set[str]:
+    """Give the names that are used by the functions which a fingerprint covers."""
+    walk = _Whole(thing)
+    with suppress(RecursionError):
+        walk.digest(thing)
+    functions = (each for each in walk.seen.values() if isinstance(each, FunctionType))
+    return {name for function in functions for name in names_in(function)}
+
+
 def code_fingerprint(thing: object) -> str:
     """Cover the code alone, and not data that can change as it runs, such as a counter."""
     try:
