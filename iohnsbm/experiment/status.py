@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm.experiment.store.ledger import opened
-from iohnsbm.experiment.users_code.code_notes import gaps_in, places_in, sentences
+from iohnsbm.experiment.users_code.code_notes import doubts_in, gaps_in, places_in, sentences
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console, TextTable, aligned, counted, file_size, html_table
 from iohnsbm.support.inputs import PathName
@@ -118,7 +118,7 @@ def status(path: PathName, *, quiet: bool = False) -> Status:
         ]
         seed, missing, commands = ledger.seed(), ledger.count_all_missing(), ledger.commands()
     done = sum(cell.done for cell in cells)
-    code = tuple(sentences([*places_in(folder, records), *gaps_in(records)]))
+    code = tuple(sentences([*places_in(folder, records), *gaps_in(records), *doubts_in(records)]))
     found = Status(folder, seed, done, missing, _size(folder), cells, commands, code)
     found.show(Console(quiet))
     return found

@@ -226,3 +226,16 @@ def test_the_start_of_a_run_matches_it_and_no_other(kind, cutoff):
     assert not first_difference(whole, start) and not first_difference(start, whole)
     assert not first_difference(whole.shortened(1 + cutoff // 10 + 1), start)
     assert cutoff < 20 or 0 < first_difference(other, start) <= cutoff
+
+
+def test_a_change_that_was_warned_of_can_still_be_replaced_after_growing():
+    write()
+    sbm.run("rls", "own.py:Reads", 200, **SMALL)
+    write(k=0.5)
+    with pytest.warns(UserWarning, match="add --replace"):
+        sbm.run(runs=3, **HERE)
+    sbm.run(runs=4, **HERE)
+    assert "has runs from before k.txt, which Reads reads, changed" in repr(sbm.status("results"))
+    assert sbm.run(replace=True, **HERE).computed == 4
+    assert "from before" not in repr(sbm.status("results"))
+    assert sbm.run(replace=True, **HERE).computed == 0

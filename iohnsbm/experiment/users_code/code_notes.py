@@ -54,6 +54,16 @@ def places_in(folder: Path, records: Iterable[Record]) -> list[Remark]:
     return list(dict.fromkeys(found))
 
 
+def doubts_in(records: Iterable[Record]) -> list[Remark]:
+    found = (
+        (record.name(part), f"has runs from before {code.changed} changed; --replace redoes them")
+        for record in records
+        for part in PARTS
+        if (code := record.code(part)) and code.changed
+    )
+    return list(dict.fromkeys(found))
+
+
 def sentences(remarks: Iterable[Remark]) -> list[str]:
     """Give one sentence for all the names that a text follows."""
     names = defaultdict(list)

@@ -27,6 +27,7 @@ from iohnsbm.experiment.store.compatibility import (
 from iohnsbm.experiment.store.ledger import FinishedRun, Ledger
 from iohnsbm.experiment.store.records import PARTS, Part, Record
 from iohnsbm.experiment.users_code.code_records import CodeRecords
+from iohnsbm.experiment.users_code.keeping import with_data
 from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
@@ -92,7 +93,8 @@ class Evidence:
         """When in doubt, `--replace` does runs again."""
         subjects = self._subjects_of(record)
         is_blamed = any((part, record.name(part)) in self._blamed for part in PARTS)
-        return is_blamed or any(subject.doubt or subject.proof for subject in subjects)
+        was_in_doubt = bool(subjects) and any(code.changed for code in record.codes)
+        return is_blamed or was_in_doubt or any(each.doubt or each.proof for each in subjects)
 
     def check(self, cells: list[Cell], kept: list[Record]) -> None:
         """Refuse to add to or keep stored runs that the command's code does not give."""
@@ -119,6 +121,9 @@ class Evidence:
                 now = then
             if now and ((part, record.name(part)) in self._noisy or (then and then.unrepeatable)):
                 now = replace(now, unrepeatable=True)
+            if old and now:
+                changed = (then and then.changed) or _doubt(old, record, part)
+                now = replace(with_data(now, then.data if then else ()), changed=changed)
             record = record.with_code(part, now)
         return record
 

@@ -154,7 +154,7 @@ class Keeper:
         return with_data(replace(code, unrepeatable=unrepeatable), read)
 
 
-def with_data(code: KeptCode, files: set[str] | frozenset[str]) -> KeptCode:
+def with_data(code: KeptCode, files: Collection[str]) -> KeptCode:
     """Add data files, and bring the hashes of all up to date."""
     names = sorted({*code.data, *files})
     states = {name: data_files.state_of(Path(name)) or code.data.get(name, "") for name in names}

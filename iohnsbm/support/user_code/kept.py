@@ -38,6 +38,7 @@ class KeptCode:
     package: str = ""  # the installed package that it comes from
     data: dict[str, str] = field(default_factory=dict)  # the files that it reads, with their hashes
     unrepeatable: bool = False
+    changed: str = ""  # what has changed since the cell's first runs, without showing in them
 
     def __post_init__(self) -> None:
         """Raise ValueError for a damaged record, and above all for a path that leaves `code/`."""
