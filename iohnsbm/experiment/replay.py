@@ -16,14 +16,14 @@ from iohnsbm.experiment.grid.repeats import Allowance
 from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.store.compatibility import check_alike
 from iohnsbm.experiment.store.dataset import groups_of
-from iohnsbm.experiment.store.ledger import FinishedRun, Ledger, opened
+from iohnsbm.experiment.store.ledger import Ledger, opened
 from iohnsbm.experiment.store.records import Record
 from iohnsbm.experiment.users_code.code_notes import places_in, sentences
 from iohnsbm.experiment.users_code.code_records import CodeRecords
 from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import checked_jobs, workers_for
-from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.console import Console, counted
@@ -119,8 +119,8 @@ class _Comparison:
     run_ids: dict[tuple[int, int, int], int]  # by the cell's place, the instance and the number
     differences: list[str]
 
-    def keep(self, job: Job, runs: list[FinishedRun]) -> None:
-        for new in runs:
+    def keep(self, job: Job, batch: Batch) -> None:
+        for new in batch.runs:
             run_id = self.run_ids[job.place, job.instance, new.run]
             old = [self.ledger.text(run_id, part) for part in ("lines", "entry")]
             if old != [zlib.decompress(new.lines), zlib.decompress(new.entry)]:

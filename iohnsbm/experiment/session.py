@@ -18,14 +18,14 @@ from iohnsbm.experiment.replacement import solved_runs_stay_within
 from iohnsbm.experiment.resume_checks import with_stored_values
 from iohnsbm.experiment.store import removed
 from iohnsbm.experiment.store.compatibility import TWINS, check_alike, twins, unlike
-from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.experiment.store.publish import check_publishable, publish, unpublish
-from iohnsbm.experiment.store.records import Record
-from iohnsbm.experiment.users_code.code_notes import UNREPEATABLE, gaps_in, sentences
+from iohnsbm.experiment.store.records import Part, Record
+from iohnsbm.experiment.users_code.code_notes import UNREPEATABLE, Remark, gaps_in, sentences
 from iohnsbm.experiment.users_code.evidence import Evidence
+from iohnsbm.experiment.users_code.keeping import with_data
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
-from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.iohprofiler import archive
 from iohnsbm.support import arguments
@@ -61,6 +61,7 @@ class Session:
         self._asked_before = {record.key: ledger.asked(record.id) for record in with_runs}
         self.taken_out: dict[int, int] = {}  # by cell, how many runs --replace deletes
         self.saved_in: Path | None = None
+        self._named_gaps: set[Remark] = set()
 
     def look_ahead(self) -> None:
         """Find the missing runs as `begin` does, and leave the ledger as it is."""
@@ -150,10 +151,17 @@ class Session:
             can_replace=True,
         )
 
-    def _warn(self) -> None:
-        known = {gap for gap in gaps_in(self._unchanged) if gap[1] != UNREPEATABLE}
-        for text in sentences(gap for gap in gaps_in(self._records) if gap not in known):
+    def _warn_of_gaps(self) -> None:
+        """Name once what the folder lacks, but noise at every command."""
+        noise = [gap for gap in gaps_in(self._records) if gap[1] == UNREPEATABLE]
+        gaps = gaps_in([*self._unchanged, *self._records])
+        known = set(gaps_in(self._unchanged)).difference(noise) | self._named_gaps
+        self._named_gaps.update(gaps)
+        for text in sentences(gap for gap in gaps if gap not in known):
             warn(text)
+
+    def _warn(self) -> None:
+        self._warn_of_gaps()
         for text in self._evidence.stored.mixed_versions(self._records, self.cells):
             warn(text)
         warn_of_forgotten_limits(self._unchanged, self._records)
@@ -203,15 +211,27 @@ class Session:
             self.ledger.delete_compiled_runs(list(counts))
         return sum(counts.values())
 
-    def keep(self, job: Job, runs: list[FinishedRun]) -> None:
+    def keep(self, job: Job, batch: Batch) -> None:
         """Store runs. Update runs/ now and then, so seldom that it takes at most 2% of the time."""
-        self.ledger.add(self._ids[job.place], job.instance, self._command, runs)
+        self._record_data(job.place, batch.data)
+        self.ledger.add(self._ids[job.place], job.instance, self._command, batch.runs)
         if (start := time.monotonic()) > self._next_publication:
             publish(self.ledger)
             self._next_publication = start + max(15, 50 * (time.monotonic() - start))
 
+    def _record_data(self, place: int, files: set[str]) -> None:
+        """Runs may read files that no trial has, such as one for each problem."""
+        record = self._records[place]
+        part: Part = "algorithm" if record.code("algorithm") else "problem"
+        new = files.difference(*(code.data for code in record.codes))
+        if new and (code := record.code(part)):
+            self._records[place] = record.with_code(part, with_data(code, new))
+            with self.ledger.database:
+                self.ledger.request(self._records[place], {})
+
     def sum_up(self) -> list[Row]:
         """Give a row for each cell that has runs, and warn of whatever is doubtful in them."""
+        self._warn_of_gaps()
         rows: list[Row] = []
         caveats: dict[str, None] = {}
         for cell, cell_id in zip(self.cells, self._ids, strict=True):

@@ -14,7 +14,7 @@ from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers, checked_jobs, workers_for
-from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
@@ -112,7 +112,8 @@ class Benchmark:
             for cell, own in zip(cells, self._found, strict=True)
         ]
 
-    def keep(self, job: Job, runs: list[FinishedRun]) -> None:
+    def keep(self, job: Job, batch: Batch) -> None:
+        runs = batch.runs
         self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
         if runs and runs[0].run == 1:
             self.first_runs[job.place][job.instance] = runs[0]

@@ -387,6 +387,12 @@ def with_data_at_its_import():
     return "r.py:Step"
 
 
+def with_a_dynamic_import():
+    write_step("ops.K", top="import importlib\nops = importlib.import_module('ops')")
+    write({"ops.py": "K = 1"})
+    return "r.py:Step"
+
+
 def installed():
     write({"site-packages/theirs.py": STEP.format("", 1)})
     sys.path.insert(0, str(Path("site-packages").resolve()))
@@ -400,6 +406,7 @@ def installed():
         (with_a_global_set, "importing its files gives other code or data"),
         (with_a_data_file, "reads k.txt, which the folder does not keep"),
         (with_data_at_its_import, "reads k.txt, which the folder does not keep"),
+        (with_a_dynamic_import, "ops.py, which the folder does not keep"),
         (installed, "comes from the installed package theirs"),
     ],
 )

@@ -239,3 +239,27 @@ def test_a_change_that_was_warned_of_can_still_be_replaced_after_growing():
     assert sbm.run(replace=True, **HERE).computed == 4
     assert "from before" not in repr(sbm.status("results"))
     assert sbm.run(replace=True, **HERE).computed == 0
+
+
+BY_PROBLEM = """
+import os
+def climb(problem, rng):
+    number = problem.meta_data.problem_id
+    p = float(os.environ.get(f"P{number}") or open(f"f{number}.txt").read())
+    while True:
+        problem((rng.random(16) < p).astype(int))
+"""
+
+
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+def test_the_data_files_of_every_cell_are_recorded(jobs):
+    Path("a.py").write_text(BY_PROBLEM)
+    for number in (1, 2, 3):
+        Path(f"f{number}.txt").write_text("0.5")
+    with pytest.warns(UserWarning, match="reads f1.txt, f2.txt and f3.txt"):
+        sbm.run("a.py:climb", "1-3", 16, **SMALL | {"jobs": jobs})
+    with warnings.catch_warnings(action="error"):
+        sbm.run(problem=2, runs=3, **HERE)
+    Path("f2.txt").write_text("0.500000001")
+    with pytest.warns(UserWarning, match="f2.txt, which climb reads, changed"):
+        sbm.run(problem=2, runs=4, **HERE)

@@ -5,6 +5,7 @@ import time
 import traceback
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from itertools import chain
@@ -20,6 +21,7 @@ from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.support import user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError
+from iohnsbm.support.user_code import data_files
 from iohnsbm.support.version import STREAM_VERSION
 
 IOH_VERSION = version("ioh")
@@ -69,6 +71,7 @@ class Batch:
     unsupported: Unsupported | None = None  # why the compiled engine gave up
     error: RunError | None = None
     notes: list[str] = field(default_factory=list)
+    data: set[str] = field(default_factory=set)  # the files that users' code has read
 
 
 def work(job: Job) -> Batch:
@@ -77,7 +80,9 @@ def work(job: Job) -> Batch:
         step(worker)
         try:
             _check_setup(job)
-            worker.work()
+            is_users = job.cell.code or job.cell.scenario.source.is_users
+            with data_files.watched() if is_users else nullcontext(set[str]()) as worker.batch.data:
+                worker.work()
         except user_errors.FAILURES as error:
             failure = RunError(f"{job.name(worker.number)} failed: {user_errors.explain(error)}")
             failure.__cause__ = error  # which pickling drops, hence the note

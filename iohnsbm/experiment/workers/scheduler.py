@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from iohnsbm.core.engines.engine import Culprit, Mismatch
-from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
 from iohnsbm.experiment.workers.jobs import Batch, Job
@@ -32,7 +31,7 @@ class Missing(NamedTuple):
 class Destination(Protocol):
     """Takes the finished runs."""
 
-    def keep(self, job: Job, runs: list[FinishedRun]) -> None: ...
+    def keep(self, job: Job, batch: Batch) -> None: ...
 
     def withdraw(self, job: Job, culprit: Culprit) -> int:
         """Discard all compiled runs of the job's algorithm, or of its problem. Say how many."""
@@ -136,7 +135,7 @@ class Scheduler:
             batch.runs = []
         self._choice.record(job, batch)
         if not job.only_audit:
-            self._destination.keep(job, batch.runs)
+            self._destination.keep(job, batch)
             self._left -= len(batch.runs)
             finished = {run.run for run in batch.runs}
             self._queue_again(job, [run for run in job.runs if run not in finished])

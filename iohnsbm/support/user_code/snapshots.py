@@ -17,7 +17,7 @@ from types import ModuleType
 
 from iohnsbm.support import extras
 from iohnsbm.support.user_code import data_files
-from iohnsbm.support.user_code.files import MAIN, OwnFile
+from iohnsbm.support.user_code.files import MAIN, OwnFile, own_file
 from iohnsbm.support.user_code.fingerprint import SNAPSHOT_PREFIX
 
 Files = Mapping[str, OwnFile]
@@ -44,6 +44,9 @@ class Snapshot:
         guard = data_files.protected() if MAIN in self.files else nullcontext()
         with data_files.watched() as read, guard:
             module = importlib.import_module(self.prefix + name)
+        # `importlib` goes past the snapshot, so a module from there is as little kept as data are.
+        outside = filter(own_file, vars(module).values())
+        read |= {str(own_file(each)) for each in outside if not snapshot_with(each.__name__)}
         self.data |= read
         return module
 
