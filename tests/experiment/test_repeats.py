@@ -263,3 +263,24 @@ def test_the_data_files_of_every_cell_are_recorded(jobs):
     Path("f2.txt").write_text("0.500000001")
     with pytest.warns(UserWarning, match="f2.txt, which climb reads, changed"):
         sbm.run(problem=2, runs=4, **HERE)
+
+
+@pytest.mark.parametrize("is_named", [True, False])
+def test_every_cell_that_grows_is_repeated(is_named, monkeypatch):
+    monkeypatch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 600)
+    Path("a.py").write_text(BY_PROBLEM)
+    for number in range(1, 26):
+        monkeypatch.setenv(f"P{number}", "0.5")
+    sbm.run("a.py:climb", "1-25", 16, **SMALL | {"runs": 1, "budget": 20})
+    for number in (9, 24):
+        with monkeypatch.context() as patch:
+            patch.setenv(f"P{number}", "0.9")
+            refused("comes out differently", problem=number if is_named else None, runs=2)
+
+
+def test_code_for_which_no_time_was_left_is_named(monkeypatch, capsys):
+    write()
+    sbm.run("rls", "own.py:P", 8, **SMALL)
+    monkeypatch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 0)
+    sbm.run(runs=3, **HERE)
+    assert "P was not held against its stored runs" in capsys.readouterr().err

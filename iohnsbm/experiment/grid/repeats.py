@@ -16,7 +16,7 @@ from iohnsbm.experiment.grid.problems import Source
 from iohnsbm.support import user_errors
 
 SECONDS = 2.0  # for all the checks of a command
-MOST_RUNS = 20  # unless it has more algorithms and problems than that
+MOST_RUNS = 20  # unless it has more cells than that
 _MOST_TRIES, _SECONDS_FOR_TRIES = 100, 0.5
 
 

@@ -26,6 +26,7 @@ from iohnsbm.experiment.store.compatibility import (
 )
 from iohnsbm.experiment.store.ledger import FinishedRun, Ledger
 from iohnsbm.experiment.store.records import PARTS, Part, Record
+from iohnsbm.experiment.users_code.code_notes import sentences
 from iohnsbm.experiment.users_code.code_records import CodeRecords
 from iohnsbm.experiment.users_code.keeping import with_data
 from iohnsbm.experiment.users_code.restore import Restorer
@@ -36,6 +37,8 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.user_code.data_files import state_of
 from iohnsbm.support.user_errors import FAILURES
 from iohnsbm.support.warning import warn
+
+_UNCHECKED = "was not held against its stored runs, for lack of time."
 
 
 @dataclass(eq=False)
@@ -64,7 +67,7 @@ class Evidence:
     def __init__(self, ledger: Ledger, console: Console) -> None:
         self.stored, self._allowance = Restorer(ledger, console), Allowance()
         self.code = CodeRecords(self.stored, self._allowance)
-        self._ledger = ledger
+        self._ledger, self._console = ledger, console
         self._subjects: dict[tuple[Part, int], Subject] = {}  # by the id of a stored cell
         self._examined: set[Subject] = set()
         self._blamed: set[tuple[Part, str]] = set()  # outside the command
@@ -78,15 +81,13 @@ class Evidence:
         other = {record.id for record in outdated(stored, records)}
         # A cell with another budget may keep some of its runs, so those are repeated too.
         wanted = {record.key: record for record in records}
-        self._repeat(
-            [
-                old
-                for old in stored
-                if old.id not in other
-                or (old.key in wanted and differ_only_in_budget(old, wanted[old.key]))
-                if not self.has_changed(old)
-            ]
-        )
+        may_stay = [
+            old
+            for old in stored
+            if old.id not in other
+            or (old.key in wanted and differ_only_in_budget(old, wanted[old.key]))
+        ]
+        self._repeat([old for old in may_stay if not self.has_changed(old)], set(wanted))
         return [record for record in stored if record.id in other or self.has_changed(record)]
 
     def has_changed(self, record: Record) -> bool:
@@ -100,7 +101,7 @@ class Evidence:
         """Refuse to add to or keep stored runs that the command's code does not give."""
         records, folder = self.code.records(cells), self._ledger.folder
         self._find_subjects(cells, records)
-        self._repeat(kept)
+        self._repeat(kept, {record.key for record in records})
         subjects = dict.fromkeys(each for record in kept for each in self._subjects_of(record))
         if proof := next((subject.proof for subject in subjects if subject.proof), ""):
             raise InputError(f"unlike runs cannot be mixed: {proof}; {REPLACE_ADVICE}")
@@ -187,23 +188,32 @@ class Evidence:
                     f"n = {old.dimension} in {self._ledger.folder}, so it may be another problem"
                 )
 
-    def _repeat(self, stored: list[Record]) -> None:
-        """Repeat one run of each subject, and more of them while there is time."""
+    def _repeat(self, stored: list[Record], own: set[tuple[str, str, int]]) -> None:
+        """While there is time: a run of each subject, of each of the `own` cells, and of others."""
         subjects = {each for old in stored for each in self._subjects_of(old)} - self._examined
         self._examined |= subjects
         cells = [old for old in stored if subjects.intersection(self._subjects_of(old))]
-        cells = sorted(filter(self._can_repeat, cells), key=self._inconvenience)
+        cells = sorted(filter(self._can_repeat, cells), key=lambda old: old.key not in own)
+        cells.sort(key=self._inconvenience)
         first = {each: old for old in reversed(cells) for each in self._subjects_of(old)}
         needed = [old for old in cells if old in [first[each] for each in self._subjects_of(old)]]
-        cells = needed + [old for old in cells if old not in needed and not self._needs_import(old)]
-        runs = ((old, i) for i in range(MOST_RUNS) for old in cells if i < old.runs)
-        for done, (old, place) in enumerate(islice(runs, max(MOST_RUNS, len(needed)))):
-            own = self._subjects_of(old)
-            is_settled = any(each.proof or (each.part, each.name) in self._noisy for each in own)
+        others = [old for old in cells if old not in needed and not self._needs_import(old)]
+        cells = needed + sorted(others, key=lambda old: old.key not in own)
+        count = max(MOST_RUNS, len(needed) + sum(old.key in own for old in others))
+        every = ((old, i) for i in range(MOST_RUNS) for old in cells if i < old.runs)
+        runs, unchecked = list(islice(every, count)), []
+        for done, (old, place) in enumerate(runs):
+            theirs = self._subjects_of(old)
             problem = self._subjects.get(("problem", old.id))
             call = problem.cell.plan.problem.call_seconds if problem else 0
-            if not is_settled and call < self._allowance.left:
-                self._repeat_run(old, place, len(needed) - done)
+            if any(each.proof or (each.part, each.name) in self._noisy for each in theirs):
+                continue
+            if call < self._allowance.left:
+                self._repeat_run(old, place, len(needed if done < len(needed) else runs) - done)
+            elif done < len(needed):
+                unchecked += [(each.name, _UNCHECKED) for each in theirs]
+        for text in sentences(dict.fromkeys(unchecked)):
+            self._console.note(text)
 
     def _can_repeat(self, old: Record) -> bool:
         """With another version of ioh, runs differ anyway, and cannot be added to."""
