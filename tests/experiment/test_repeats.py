@@ -284,3 +284,15 @@ def test_code_for_which_no_time_was_left_is_named(monkeypatch, capsys):
     monkeypatch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 0)
     sbm.run(runs=3, **HERE)
     assert "P was not held against its stored runs" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore:.*does not repeat")
+def test_a_problems_late_noise_does_not_end_the_checks_of_a_steady_rule(monkeypatch):
+    write()
+    monkeypatch.setenv("TOP", "1")
+    sbm.run("own.py:Hidden", "own.py:RarelyNoisy", 400, **SMALL | {"budget": 5000})
+    sbm.run(runs=3, **HERE)
+    assert "does not repeat" in repr(sbm.status("results"))
+    sbm.run(problem="OneMax", **HERE)
+    monkeypatch.setenv("TOP", "5")
+    refused("comes out differently", problem="OneMax", runs=4)

@@ -72,6 +72,7 @@ class Evidence:
         self._examined: set[Subject] = set()
         self._blamed: set[tuple[Part, str]] = set()  # outside the command
         self._noisy: set[tuple[Part, str]] = set()  # that a short trial does not show to be
+        self._noisy_cells: set[int] = set()  # in which the noise may be either side's
         self._failures: list[str] = []
 
     def outdated(self, cells: list[Cell]) -> list[Record]:
@@ -120,7 +121,8 @@ class Evidence:
             then, now = old.code(part) if old else None, record.code(part)
             if then and now and then.is_saved and not now.is_saved:
                 now = then
-            if now and ((part, record.name(part)) in self._noisy or (then and then.unrepeatable)):
+            is_noisy = (part, record.name(part)) in self._noisy or (then and then.unrepeatable)
+            if now and (is_noisy or (old and old.id in self._noisy_cells)):
                 now = replace(now, unrepeatable=True)
             if old and now:
                 changed = (then and then.changed) or _doubt(old, record, part)
@@ -253,8 +255,10 @@ class Evidence:
         if finding.verdict == "differs" or (finding.verdict == "noisy" and was_steady):
             self._blame(old, f"{name} {finding.detail}", was_compiled=run.engine == "compiled")
         elif finding.verdict == "noisy" and not self._needs_import(old):
-            known = [each for each in own if each.is_unrepeatable]
-            self._noisy |= {(each.part, each.name) for each in known or own}
+            known = [each for each in own if each.is_unrepeatable or len(own) == 1]
+            self._noisy |= {(each.part, each.name) for each in known}
+            if not known:
+                self._noisy_cells.add(old.id)
         elif finding.verdict == "fails" and not self._failures:
             self._failures.append(f"{name} {finding.detail}")
 

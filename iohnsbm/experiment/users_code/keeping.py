@@ -73,6 +73,7 @@ class Keeper:
         code = self._described(code, recipe, files, snapshots)
         same = [old for old in stored if (old.call, old.hashes) == (code.call, code.hashes)]
         tried = [old for old in same if old.is_saved and (snapshots or old.version == code.version)]
+        tried = [old for old in tried if not old.unrepeatable]  # perhaps through its problem
         if tried and code.is_saved and (snapshots or not code.unseen):
             code = _as_tried_before(code, tried[-1])
         else:
@@ -199,7 +200,7 @@ def _as_tried_before(new: KeptCode, old: KeptCode) -> KeptCode:
     """Saved code on another machine goes on saying where it came from."""
     is_there = all(Path(file.location).is_file() for file in new.files.values())
     files = new.files if is_there else old.files
-    return with_data(replace(new, files=files, data=old.data, unrepeatable=old.unrepeatable), set())
+    return with_data(replace(new, files=files, data=old.data), ())
 
 
 def _may_be_looked_up(code: KeptCode, recipe: Recipe) -> bool:
