@@ -265,7 +265,9 @@ def test_a_copied_project_follows_its_own_files(monkeypatch):
     with pytest.warns(UserWarning, match="reads .*k, which the folder does not keep"):
         sbm.run("r.py:Step", 1, 8, runs=2, **SEEDED)
     monkeypatch.chdir(shutil.copytree(Path.cwd(), Path.cwd().with_name("copy")))
-    assert sbm.run(runs=3, **HERE).computed == 1
+    write({"k": "2"}, "../home")
+    with warnings.catch_warnings(action="error"):
+        assert sbm.run(runs=3, replace=True, **HERE).computed == 1
     write_step("2")
     with pytest.raises(sbm.InputError, match="was edited"):
         sbm.run(runs=4, **HERE)

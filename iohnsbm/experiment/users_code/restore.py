@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from iohnsbm.core.solver import Solver, configuration_of, takes_survival
@@ -26,7 +27,8 @@ class Restorer:
     """Users' code is taken as it is now, so that an edit is noticed, and else as it was saved."""
 
     def __init__(self, ledger: Ledger, console: Console) -> None:
-        self.ledger, self.records, self.code = ledger, ledger.records(), SavedCode(ledger, console)
+        self.ledger, self.code = ledger, SavedCode(ledger, console)
+        self.records = [_moved_with(ledger.folder, record) for record in ledger.records()]
         self.solvers: dict[str, Solver] = {}
         self._sources: dict[object, Source] = {}
         self.named: dict[tuple[Part, str], list[Record]] = defaultdict(list)
@@ -152,6 +154,13 @@ class Restorer:
             has_same_details = theirs.details == now.details != ""
             if other.algorithm != record.algorithm and (is_same_code or has_same_details):
                 raise InputError(f"that now has the version of {other.algorithm}")
+
+
+def _moved_with(folder: Path, record: Record) -> Record:
+    for part in PARTS:
+        if (code := record.code(part)) and code.data:
+            record = record.with_code(part, code.moved_with(folder))
+    return record
 
 
 def _newest(records: list[Record], part: Part) -> Record:

@@ -1,8 +1,11 @@
 """What a results folder records of a user's algorithm or problem, to make it again."""
 
 import hashlib
+import os
 import re
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -70,6 +73,18 @@ class KeptCode:
     def roots(self) -> dict[str, KeptFile]:
         """The files that the recipe names."""
         return {module: self.files[module] for module, _ in self.references if module in self.files}
+
+    def moved_with(self, folder: Path) -> "KeptCode":
+        """Let the data files that it finds by `__file__` follow a project that was copied."""
+        data = dict(self.data)
+        for file, name in product(self.roots.values(), self.data):
+            with suppress(ValueError):  # on another drive
+                way = os.path.relpath(name, Path(file.location).parent)
+                now = Path(os.path.normpath(file.place(folder).parent / way))
+                has_moved = Path(name).is_absolute() and now != Path(os.path.normpath(name))
+                if has_moved and name in data and now.is_file():
+                    data[str(now)] = data.pop(name)
+        return replace(self, data=data)
 
     def source(self, folder: Path) -> str:
         """Give `file.py:Name` for the first thing that the recipe takes from a file."""
