@@ -151,7 +151,8 @@ def run_grid(
         if session.saved_in:
             console.say(
                 f"Replacing {counted(sum(session.taken_out.values()))}. The old ones are saved in "
-                f"{session.saved_in}, which `iohnsbm report` reads."
+                f"{session.saved_in}, which `iohnsbm report` reads.",
+                *session.reasons_to_replace(),
             )
         if session.total:
             with workers_for(session.cells, session.total, jobs, executor, console) as workers:
@@ -184,11 +185,12 @@ def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -
         session = _session(ledger, grid, console)
         session.look_ahead()
     if replaced := sum(session.taken_out.values()):
-        console.say(f"--replace would save {counted(replaced)} in removed/, and do them again.")
+        text = f"--replace would save {counted(replaced)} in removed/, and do them again."
+        console.say(text, *session.reasons_to_replace())
     if not session.total:
         console.say(f"No runs are missing: all are already in {folder}.")
         return Outcome(folder, session.seed, 0, [], [])
-    console.say("\n".join([*notes, f"Missing: {session.describe(engine)}."]))
+    console.say(*notes, f"Missing: {session.describe(engine)}.")
     with console.if_slow() as step:
         step("Timing short pilot runs")
         seconds = cpu_seconds(session.missing, engine)

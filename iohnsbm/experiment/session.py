@@ -17,7 +17,7 @@ from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.replacement import solved_runs_stay_within
 from iohnsbm.experiment.resume_checks import with_stored_values
 from iohnsbm.experiment.store import removed
-from iohnsbm.experiment.store.compatibility import TWINS, check_alike, twins, unlike
+from iohnsbm.experiment.store.compatibility import TWINS, check_alike, edits, twins, unlike
 from iohnsbm.experiment.store.publish import check_publishable, publish, unpublish
 from iohnsbm.experiment.store.records import Part, Record
 from iohnsbm.experiment.users_code.code_notes import UNREPEATABLE, Remark, gaps_in, sentences
@@ -169,6 +169,12 @@ class Session:
         for first, second in twins([*self._unchanged, *self._records]):
             if {first, second} & {record.algorithm for record in self._records}:
                 warn(f"{first} and {second} {TWINS}")
+
+    def reasons_to_replace(self) -> list[str]:
+        """Whoever only asks for another budget must hear that the code is another too."""
+        found = edits(str(self.ledger.folder), self._outdated, self._records)
+        reasons = dict.fromkeys([*found, *self._evidence.changes_in(self._outdated)])
+        return [f"  Reason: {reason}." for reason in list(reasons)[:_MOST_WARNINGS]]
 
     def _wanted(self, job: Job) -> Sequence[int]:
         return self.ledger.numbers(self._ids[job.place], job.instance, job.cell.runs[job.instance])

@@ -67,9 +67,9 @@ class Console:
     def __init__(self, quiet: bool = False) -> None:
         self.quiet = quiet
 
-    def say(self, text: str = "") -> None:
+    def say(self, *lines: str) -> None:
         if not self.quiet:
-            _SafeStream(sys.stdout).write(text + "\n")
+            _SafeStream(sys.stdout).write("\n".join(lines) + "\n")
 
     def note(self, text: str) -> None:
         if not self.quiet:

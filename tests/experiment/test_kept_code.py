@@ -585,3 +585,19 @@ def test_a_global_that_was_set_and_acts_late_is_noticed(form, was_run, capsys):
     with pytest.warns(UserWarning, match="was a global variable set"):
         outcome = sbm.run(walk, 2, 8, runs=2, budget=999, seed=1, jobs=2, engine="ioh")
     assert outcome.rows[0].successes == 2 and "Using one process" in capsys.readouterr().err
+
+
+def test_replace_says_if_more_than_the_budget_has_changed(monkeypatch, capsys):
+    write_step("self.k + int(os.environ['MORE'])", "import os")
+    monkeypatch.setenv("MORE", "0")
+    sbm.run("r.py:Step:k=1,name=one-bit", 1, 20, runs=2, budget=50, **SEEDED)
+    sbm.run(budget=60, replace=True, **HERE)
+    assert "Reason" not in capsys.readouterr().out
+    monkeypatch.setenv("MORE", "2")
+    for dry_run in (True, False):
+        sbm.run(budget=70, replace=True, dry_run=dry_run, **HERE)
+        assert re.search("Reason: .* comes out differently", capsys.readouterr().out)
+    write({"r.py": Path("r.py").read_text().replace("int = 1", "int = 5")})
+    with pytest.warns(UserWarning, match="one-bit had k=1, and now follows the new default, 5"):
+        sbm.run(budget=80, replace=True, **HERE)
+    assert "parameter k is 1 in results but 5" in capsys.readouterr().out

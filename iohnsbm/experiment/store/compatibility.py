@@ -150,10 +150,10 @@ class Conflict(NamedTuple):
 class _Seen:
     """The distinct settings of some records, by what they belong to."""
 
-    def __init__(self, records: Iterable[Record] = ()) -> None:
+    def __init__(self, records: Iterable[Record] = (), origin: str = "") -> None:
         self._groups: dict[tuple[str, str], list[tuple[str, SettingsGroup]]] = defaultdict(list)
         for record in records:
-            self.add("", record)
+            self.add(origin, record)
 
     def add(self, origin: str, record: Record) -> None:
         for key, group in _groups(record).items():
@@ -190,6 +190,13 @@ def outdated(stored: list[Record], wanted: list[Record]) -> list[Record]:
     """Give the stored cells whose settings differ in what `--replace` can change."""
     seen = _Seen(wanted)
     return [old for old in stored if any(each.is_replaceable for each in seen.conflicts("", old))]
+
+
+def edits(folder: str, stored: list[Record], wanted: list[Record]) -> Iterator[str]:
+    """Say in what the stored cells' algorithms and problems differ from the wanted ones."""
+    seen = _Seen(stored, folder)
+    conflicts = (each for record in wanted for each in seen.conflicts("this command", record))
+    return (str(each) for each in conflicts if each.is_replaceable and each.scope != "cell")
 
 
 def is_same_call(old: Record, new: Record) -> bool:

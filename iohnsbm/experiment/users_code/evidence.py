@@ -98,6 +98,11 @@ class Evidence:
         was_in_doubt = bool(subjects) and any(code.changed for code in record.codes)
         return is_blamed or was_in_doubt or any(each.doubt or each.proof for each in subjects)
 
+    def changes_in(self, records: list[Record]) -> Iterator[str]:
+        for each in (subject for record in records for subject in self._subjects_of(record)):
+            if each.proof or each.doubt:
+                yield each.proof or f"{each.doubt} changed"
+
     def check(self, cells: list[Cell], kept: list[Record]) -> None:
         """Refuse to add to or keep stored runs that the command's code does not give."""
         records, folder = self.code.records(cells), self._ledger.folder

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.solver import Solver, configuration_of, takes_survival
 from iohnsbm.experiment.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.experiment.grid.cells import Cell
@@ -40,6 +41,7 @@ class Restorer:
         if name not in self.solvers:
             record = _newest(self.named["algorithm", name], "algorithm")
             self.solvers[name] = self._made(record, "algorithm")
+            _warn_of_new_defaults(record, configuration_of(self.solvers[name]))
         return self.solvers[name]
 
     def source(self, name: str, dimension: int) -> Source:
@@ -154,6 +156,17 @@ class Restorer:
             has_same_details = theirs.details == now.details != ""
             if other.algorithm != record.algorithm and (is_same_code or has_same_details):
                 raise InputError(f"that now has the version of {other.algorithm}")
+
+
+def _warn_of_new_defaults(record: Record, now: Configuration) -> None:
+    """A name of the user's own may promise a value that was also the default."""
+    then, values = record.settings.algorithm.parameters, definition(now).parameters
+    for name in record.settings.source.at_default.split() if record.algorithm != now.name else ():
+        if name in values and repr(values[name]) != repr(then.get(name)):
+            warn(
+                f"{record.algorithm} had {name}={then.get(name)}, and now follows the new default, "
+                f"{values[name]}. To keep the old value, pass the algorithm with it"
+            )
 
 
 def _moved_with(folder: Path, record: Record) -> Record:
