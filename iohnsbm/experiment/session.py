@@ -162,7 +162,7 @@ class Session:
 
     def _warn(self) -> None:
         self._warn_of_gaps()
-        for text in self._evidence.stored.mixed_versions(self._records, self.cells):
+        for text in self._evidence.stored.mixed_versions(self._records):
             warn(text)
         warn_of_forgotten_limits(self._unchanged, self._records)
         warn_of_forgotten_runs(self._asked_before, self.cells, self._grid.defaults)

@@ -245,6 +245,14 @@ def test_two_versions_each_go_on_with_their_own_code(edited):
     assert sbm.replay(outcome.saved, jobs=1).replayed == 3 and sbm.replay(outcome.saved, jobs=1)
 
 
+def test_going_back_to_the_first_version_with_a_comment_edits_neither():
+    for name, strength in (("v1", "1"), ("v2", "2")):
+        write_step(strength)
+        sbm.run(f"r.py:Step:name={name}", 1, 8, runs=2, budget=30, **SEEDED)
+    write_step("1  # as at first")
+    assert sbm.run(replace=True, **HERE).computed == 0
+
+
 def test_an_edit_elsewhere_in_the_file_makes_no_second_version():
     for k in (1, 2):
         write_step("self.k", top=f"OTHER = {k}")
@@ -601,3 +609,25 @@ def test_replace_says_if_more_than_the_budget_has_changed(monkeypatch, capsys):
     with pytest.warns(UserWarning, match="one-bit had k=1, and now follows the new default, 5"):
         sbm.run(budget=80, replace=True, **HERE)
     assert "parameter k is 1 in results but 5" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("grid", [("r.py:Step:k={}", "OneMax"), ("rls", "r.py:Scaled:k={}")])
+@pytest.mark.parametrize("first", ["2", "2/3"])
+def test_an_edit_is_one_of_all_settings_of_a_sweep(grid, first):
+    def edit(more):
+        landscape = f"class Scaled(Landscape):\n k: int = 1\n def value(self, x): return {more}"
+        write_step(f"self.k + {more}", f"from iohnsbm import Landscape\n{landscape} + x.sum()")
+
+    def run(values, **more):
+        sbm.run(*(each.format(values) for each in grid), 9, runs=2, budget=30, **SEEDED, **more)
+
+    edit(0)
+    run(first)
+    edit(1)
+    with pytest.warns(UserWarning, match="k=3 has another version of the code than .*k=2"):
+        run("3", replace=True)
+    with pytest.raises(sbm.InputError, match="--replace"):
+        sbm.run(runs=3, **HERE)
+    assert sbm.run(replace=True, **HERE).computed == 2
+    run("2/3", out="fresh")
+    assert contents("results/runs") == contents("fresh/runs")

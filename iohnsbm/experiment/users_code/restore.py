@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from iohnsbm.core.configuration import Configuration
+from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver, configuration_of, takes_survival
 from iohnsbm.experiment.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
-from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.grid.problems import Source, sources_from
 from iohnsbm.experiment.settings import definition
 from iohnsbm.experiment.store.compatibility import fingerprints_differ
@@ -66,23 +67,22 @@ class Restorer:
             return _put_together(self.code.saved(code), record, part)
         return None
 
-    def mixed_versions(self, records: list[Record], cells: list[Cell]) -> Iterator[str]:
-        """Notice a new setting of an edited algorithm, which would pass for part of one sweep."""
-        with_runs = (record for record in self.records if record.runs)
-        stored = {each.algorithm: code for each in with_runs if (code := each.code("algorithm"))}
-        own = {record.algorithm for record in records}
-        outside = [name for name in stored if name not in own]
-        for record, cell in zip(records, cells, strict=True):
-            name, code = record.algorithm, record.code("algorithm")
-            if cell.solver.name or name in stored or not code:
-                continue
-            others = [other for other in outside if self.code.are_versions(code, stored[other])]
-            if others and all(stored[other].call != code.call for other in others):
-                yield (
-                    f"{name} has another version of the code than {others[0]} in "
-                    f"{self.ledger.folder}, and each will go on with its own"
-                )
-                return
+    def mixed_versions(self, records: list[Record]) -> Iterator[str]:
+        """Notice the settings of edited code that a command leaves with their old runs."""
+        for part in PARTS:
+            own = {record.name(part): record for record in records}
+            stored = {each.name(part): each for each in self.records if each.runs}
+            left = [each for name, each in stored.items() if name not in own]
+            for new, old in product(own.values(), left):
+                now, then = new.code(part), old.code(part)
+                is_edited = now and then and self.code.are_versions(now, then)
+                if is_edited and _are_settings(new, old, part):
+                    yield (
+                        f"{new.name(part)} has another version of the code than {old.name(part)} "
+                        f"in {self.ledger.folder}; to do all with one, run again with just --out "
+                        "and --replace"
+                    )
+                    break
 
     def _made(self, record: Record, part: Part) -> Any:
         try:
@@ -100,7 +100,8 @@ class Restorer:
     def _values(self, record: Record, part: Part) -> parts.Values:
         name, code = record.name(part), record.code(part)
         assert code
-        others = {r.name(part): r.code(part) for r in self.records if r.name(part) != name}
+        rivals = (each for each in self.records if each.name(part) != name)
+        others = {r.name(part): r.code(part) for r in rivals if not _are_settings(r, record, part)}
         successor = self.code.successor(code, {key: each for key, each in others.items() if each})
         if not code.recipe or (successor and not (code.is_saved and code.files)):
             raise InputError(f"{successor} has its later version" if code.recipe else code.obstacle)
@@ -156,6 +157,16 @@ class Restorer:
             has_same_details = theirs.details == now.details != ""
             if other.algorithm != record.algorithm and (is_same_code or has_same_details):
                 raise InputError(f"that now has the version of {other.algorithm}")
+
+
+def _are_settings(one: Record, other: Record, part: Part) -> bool:
+    """Tell whether only their arguments gave them two names, as in a sweep."""
+    first, second = one.code(part), other.code(part)
+    if not (first and second) or first.call == second.call:
+        return False
+    if part == "problem":
+        return not (one.settings.source.label or other.settings.source.label)
+    return AlgorithmName.read(one.algorithm).title == AlgorithmName.read(other.algorithm).title
 
 
 def _warn_of_new_defaults(record: Record, now: Configuration) -> None:

@@ -3,8 +3,11 @@
 Only `run` and `replay` come here. Each file is named before it is imported.
 """
 
+import ast
 import sys
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
@@ -14,7 +17,7 @@ from iohnsbm.iohprofiler.read import REMOVED
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.user_code.files import MAIN, OwnFile, is_guarded, own_file, with_imports
-from iohnsbm.support.user_code.kept import KeptCode, KeptFile, sha256
+from iohnsbm.support.user_code.kept import KeptCode, KeptFile
 from iohnsbm.support.user_code.modules import module_at
 from iohnsbm.support.user_code.recipes import made_from
 from iohnsbm.support.user_code.snapshots import snapshot_of
@@ -98,10 +101,13 @@ class SavedCode:
         return {(places.get(module, module), name) for module, name in code.references}
 
     def _is_present(self, code: KeptCode) -> bool:
-        files = [(self._location(file), file.sha256) for file in code.files.values()]
-        return bool(files) and all(
-            path.is_file() and sha256(path.read_bytes()) == digest for path, digest in files
-        )
+        """Comments and layout do not count."""
+        with suppress(OSError, SyntaxError, ValueError):
+            return bool(code.files) and all(
+                _tree(self._location(file).read_bytes()) == _tree(self._ledger.code(file.sha256))
+                for file in code.files.values()
+            )
+        return False
 
     def _location(self, file: KeptFile) -> Path:
         return file.place(self._folder)
@@ -116,3 +122,8 @@ def _are_importable(files: dict[str, OwnFile], roots: Collection[str]) -> bool:
     """Tell whether plain imports give these files, and no namesakes of theirs."""
     is_plain = (name != MAIN and name == files[name].location.stem for name in roots)
     return all(is_plain) and files == with_imports({name: files[name].location for name in roots})
+
+
+@lru_cache(maxsize=256)
+def _tree(source: bytes) -> str:
+    return ast.dump(ast.parse(source))
