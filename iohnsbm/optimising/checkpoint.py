@@ -21,6 +21,7 @@ import numpy as np
 
 from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError, NewerFormatError
+from iohnsbm.support.user_code.fingerprint import code_fingerprint, fingerprint
 from iohnsbm.support.warning import warn
 
 _MARK, _FORMAT = b"iohnsbm checkpoint ", 1
@@ -38,7 +39,7 @@ class Checkpoint:
         self._records: deque[tuple[float, bytes]] = deque()
         self.settings: dict[str, Any] = {}  # of the stored search
         self._end: int | None = 0  # of the whole lines
-        self._was_edited = False  # the objective's code
+        self._objective: object = None
         self._read()
 
     def _read(self) -> None:
@@ -73,24 +74,26 @@ class Checkpoint:
             "before it, delete it and all after it"
         )
 
-    def start(self, settings: dict[str, Any], objective: str) -> None:
+    def start(self, settings: dict[str, Any], objective: object) -> None:
         """Refuse to go on with another search, or write the first line of a new one."""
+        self._objective = objective
         if not self.settings:
-            stated = {"format": _FORMAT, **settings, "objective": objective}
+            stated = {"format": _FORMAT, **settings, "objective": code_fingerprint(objective)}
+            stated["objective's data"] = fingerprint(objective).digest
             self._write(_MARK + json.dumps(stated).encode() + b"\n")
             return
         for name, value in settings.items():
             if (stored := self.settings.get(name)) != value:
                 raise self._another(f"its {name} is {stored}, not {value}")
-        self._was_edited = self.settings.get("objective") != objective
 
     def check_best(self, stored: float, evaluate: Callable[[], float]) -> None:
         """Refuse a steady objective that now gives the best stored point another value."""
+        data = fingerprint(self._objective).digest
         start, now = time.monotonic(), evaluate()
         if math.isclose(now, stored, rel_tol=1e-9):  # another machine may round differently
-            if self._was_edited:
+            if change := self._change_of_objective(data):
                 warn(
-                    f"the objective's code has changed since {self._path} was begun. Its best "
+                    f"the objective's {change} changed since {self._path} was begun. Its best "
                     "point has the same value, so the stored values are used; if others have "
                     "changed, use another file"
                 )
@@ -106,6 +109,13 @@ class Checkpoint:
             if tries >= _FEWEST_TRIES and time.monotonic() - start > _SECONDS:
                 break
         raise self._another(f"its {change}, so the objective or its data have changed")
+
+    def _change_of_objective(self, data: str) -> str:
+        """Data that a call changes, such as a counter, cannot be compared."""
+        if self.settings.get("objective") != code_fingerprint(self._objective):
+            return "code has"
+        is_other = self.settings.get("objective's data", data) != data
+        return "data have" if is_other and fingerprint(self._objective).digest == data else ""
 
     def _another(self, reason: str) -> AnotherSearch:
         return AnotherSearch(f"{self._path} holds another search: {reason}; use another file")

@@ -28,7 +28,6 @@ from iohnsbm.support import checks
 from iohnsbm.support.console import Console, short_bits
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import OneAlgorithm, PathName
-from iohnsbm.support.user_code.fingerprint import code_fingerprint
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.support.warning import warn
 
@@ -115,7 +114,7 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
             log = stack.enter_context(checkpoints.opened(_checked_path(path)))
             if solver.seed is None:
                 plan = replace(plan, seed=log.settings.get("seed", plan.seed))
-            log.start(_identity(plan, size, constraint is not None), code_fingerprint(f))
+            log.start(_identity(plan, size, constraint is not None), f)
         bar = stack.enter_context(Console(options.get("quiet", False)).progress(1, delay=_LONG))
         calls = Calls(f, plan, limit, callback, cache, feasibility, log, bar)
         found = _search(calls, options.get("executor"))

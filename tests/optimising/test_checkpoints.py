@@ -1,8 +1,10 @@
 """A search goes on from its checkpoint, and only if it is the same search."""
 
+import functools
 import subprocess
 import sys
 import tempfile
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property, partial
 from pathlib import Path
@@ -207,3 +209,20 @@ def test_a_killed_search_goes_on():
             process.kill()
     resumed = sbm.maximize(np.sum, 300, budget=2000, checkpoint="log")
     assert resumed == sbm.maximize(np.sum, 300, budget=2000, seed=1)
+
+
+def test_other_data_are_warned_of_even_if_the_best_point_keeps_its_value():
+    def knapsack(x, capacity, calls):
+        if calls is not None:
+            calls.append(1)
+        return float(x.sum() if x.sum() <= capacity else -1)
+
+    def search(capacity, calls=None):
+        objective = functools.partial(knapsack, capacity=capacity, calls=calls)
+        sbm.maximize(objective, 20, budget=50, seed=1, checkpoint=f"{calls is None}.log")
+
+    with warnings.catch_warnings(action="error"):
+        for calls in (None, None, counted := [], counted):
+            search(12, calls)
+    with pytest.warns(UserWarning, match="objective's data have changed"):
+        search(18)
