@@ -48,6 +48,7 @@ class Benchmark:
     notes: list[str] = field(default_factory=list)  # on the engine
     kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
     evaluations: list[int] = field(default_factory=list)  # of the latest runs, by candidate
+    data: set[str] = field(default_factory=set)  # the files that users' code has read
     # Of the latest runs, the first ones: by cell and instance.
     first_runs: list[dict[int, FinishedRun]] = field(default_factory=list)
 
@@ -114,6 +115,7 @@ class Benchmark:
 
     def keep(self, job: Job, batch: Batch) -> None:
         runs = batch.runs
+        self.data |= batch.data | job.cell.scenario.data
         self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
         if runs and runs[0].run == 1:
             self.first_runs[job.place][job.instance] = runs[0]

@@ -15,6 +15,7 @@ from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError, NewerFormatError
 from iohnsbm.support.owned_files import OwnedFiles
+from iohnsbm.support.user_code.data_files import changed_among, state_of
 from iohnsbm.support.user_code.fingerprint import fingerprint
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.support.warning import warn
@@ -74,6 +75,7 @@ class Journal:
         self._optuna = stored.get("optuna", "an earlier version")
         self._example, self._has_diverged = example, False
         self.runs = list(map(SampleRun.from_list, stored.get("runs", [])))
+        self._benchmark, self._data = benchmark, stored.get("data files", {})
         self._unrepeatable = stored.get("unrepeatable", False)
         if stored:
             self._check(stored, folder)
@@ -128,10 +130,13 @@ class Journal:
                 "the problem or the algorithm is noisy, so stored runs cannot always show whether "
                 f"it has changed since the trials in {folder}"
             )
+        changed = changed_among(self._data)
         if is_edited:
+            changed, self._problems = ["the code or data of a problem"], earlier  # to warn again
+        if changed:
             warn(
-                f"the code or data of a problem changed since the trials in {folder}; no "
-                "difference in its values was found, so they are kept"
+                f"{changed[0]} changed since the trials in {folder}; no difference was found in "
+                "their runs, so they are kept. If it matters, use another folder"
             )
 
     def keep_runs(
@@ -152,6 +157,8 @@ class Journal:
             )
 
     def save(self) -> None:
+        for name in sorted(self._benchmark.data - self._data.keys()):
+            self._data[name] = state_of(Path(name))
         content = {
             "format": _FORMAT,
             "settings": self._settings,
@@ -162,6 +169,7 @@ class Journal:
             "p values": self.p_values,
             "details": self._details,
             "runs": self.runs,
+            "data files": self._data,
             "unrepeatable": self._unrepeatable,
             "optuna": version("optuna"),
         }

@@ -1,8 +1,10 @@
 """A few of a tuning's runs, whose start is repeated before it goes on with users' code."""
 
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 from iohnsbm.experiment.grid.cells import Cell, checked_cell
@@ -44,7 +46,9 @@ def worth_storing(
         else:  # the problems take turns
             is_users = bool(cell.code) or cell.scenario.source.is_users
             count = int(is_users and place == of_settings % len(cells) and of_settings < MOST_RUNS)
-        for instance, run in sorted(runs.items())[:count]:
+        in_turn = deque(sorted(runs.items()))  # and so do the instances
+        in_turn.rotate(0 if setting is None else -(of_settings // len(cells)))
+        for instance, run in islice(in_turn, count):
             text = zlib.decompress(run.lines), zlib.decompress(run.entry)
             start = Start.of_whole_run(*text, run.evaluations, run.stopped).shortened(_MOST_LINES)
             yield SampleRun(setting, cell.plan.seed, place, instance, run.run, start)

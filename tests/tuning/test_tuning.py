@@ -190,3 +190,28 @@ def test_a_tuning_that_cannot_repeat_its_runs_goes_on_with_a_warning():
     with pytest.warns(UserWarning, match="is noisy"):
         assert len(sbm.tune("mine.py:Unseeded:top=1..3", 1, 30, trials=5, **SHORT).trials) == 5
     assert json.loads(Path("tuned/tuning.json").read_bytes())["unrepeatable"]
+
+
+BY_INSTANCE = """
+def walk(problem, rng, p: float = 0.5):
+    more = float(open(f"{problem.meta_data.instance}.txt").read())
+    while True:
+        problem((rng.random(20) < p + more).astype(int))
+"""
+
+
+@pytest.mark.slow
+def test_a_tuning_checks_every_instance_and_knows_its_data_files():
+    def tune(trials):
+        sbm.tune("w.py:walk:p=0.2..0.6", 1, 20, instance=[1, 2], trials=trials, **SHORT)
+
+    for name, text in {"w.py": BY_INSTANCE, "1.txt": "0", "2.txt": "0"}.items():
+        Path(name).write_text(text)
+    tune(4)
+    Path("2.txt").write_text("0.3")
+    with pytest.raises(sbm.InputError, match="comes out differently now"):
+        tune(5)
+    Path("2.txt").write_text("1e-12")
+    for trials in (5, 6):
+        with pytest.warns(UserWarning, match="2.txt changed since the trials"):
+            tune(trials)

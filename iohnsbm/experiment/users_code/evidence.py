@@ -34,7 +34,7 @@ from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.user_code.data_files import state_of
+from iohnsbm.support.user_code.data_files import changed_among
 from iohnsbm.support.user_errors import FAILURES
 from iohnsbm.support.warning import warn
 
@@ -300,10 +300,8 @@ def _doubt(old: Record, new: Record, part: Part) -> str:
 
 def _changed_data(old: Record, part: Part) -> str:
     code = old.code(part)
-    for name, state in code.data.items() if code else ():
-        if state_of(Path(name)) not in (state, ""):
-            return f"{name}, which {old.name(part)} reads,"
-    return ""
+    changed = changed_among(code.data) if code else []
+    return f"{changed[0]}, which {old.name(part)} reads," if changed else ""
 
 
 def _is_edited(old: Record, new: Record) -> bool:

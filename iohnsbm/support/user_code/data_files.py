@@ -72,6 +72,10 @@ def state_of(path: Path) -> str:
         return ""
 
 
+def changed_among(states: dict[str, str]) -> list[str]:
+    return [name for name, state in states.items() if state_of(Path(name)) not in (state, "")]
+
+
 def changes_so_far() -> int:
     """Count how often such files were found changed. Modules may still hold their old content."""
     global _changes
