@@ -296,3 +296,17 @@ def test_a_problems_late_noise_does_not_end_the_checks_of_a_steady_rule(monkeypa
     sbm.run(problem="OneMax", **HERE)
     monkeypatch.setenv("TOP", "5")
     refused("comes out differently", problem="OneMax", runs=4)
+
+
+@pytest.mark.parametrize("edit", ["k.txt", "own.py", None])
+def test_shards_that_had_other_files_are_not_joined_in_silence(edit):
+    write()
+    sbm.run("rls", "own.py:Reads", 200, shard="1/2", out="a", **SMALL)
+    text = Path("own.py").read_text() + "# a comment"
+    Path("own.py").write_text(text.replace("- 1)", "- 2)") if edit == "own.py" else text)
+    Path("k.txt").write_text("2" if edit == "k.txt" else "1")
+    sbm.run("rls", "own.py:Reads", 200, shard="2/2", out="b", **SMALL)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        sbm.load("a", "b")
+    for said in (in_process("pack", "a", "b").stderr, str([each.message for each in caught])):
+        assert f"Reads had another {edit} in b than in a" in said if edit else "unlike" not in said

@@ -6,12 +6,13 @@ Other modules only gather the evidence: settings, fingerprints, and values of fi
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 from iohnsbm.experiment.store.records import (
     FINGERPRINT_KEYS,
     LAMBDA_CHANGES,
+    PARTS,
     AlgorithmSettings,
     FolderSettings,
     Limits,
@@ -25,6 +26,8 @@ from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import defaults
 from iohnsbm.support.registry import SOLVERS
+from iohnsbm.support.user_code.kept import KeptCode
+from iohnsbm.support.warning import warn
 
 SettingsGroup = (
     AlgorithmSettings
@@ -257,3 +260,16 @@ def check_alike(
                         advice = f"give the new version another name=, {advice}"
                 raise InputError(f"unlike runs cannot be mixed: {conflict}; {advice}")
         seen.add(origin, record)
+
+
+def warn_of_other_files(kept: Iterable[tuple[str, Record]]) -> None:
+    """Take records, each with its folder. Only `run` could repeat runs to be sure."""
+    first: dict[object, tuple[str, KeptCode | None]] = {}
+    texts = []
+    for (folder, record), part in product(kept, PARTS):
+        name, code = record.name(part), record.code(part)
+        there, theirs = first.setdefault((record.key[1:], name), (folder, code))
+        if there != folder and code and theirs and (file := theirs.difference_to(code)):
+            texts.append(f"{name} had another {file} in {folder} than in {there}")
+    for text in dict.fromkeys(texts):
+        warn(f"{text}, so their runs may be unlike; `iohnsbm replay` on each would show it")

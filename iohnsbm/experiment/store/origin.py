@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 
 from iohnsbm.experiment.store.dataset import DataFile, RunKey
-from iohnsbm.experiment.store.records import AlgorithmSettings, entries, from_entries
+from iohnsbm.experiment.store.records import AlgorithmSettings, Record, entries, from_entries
 from iohnsbm.problems.settings import ScenarioSettings
 
 _MOST_RUNS = 10**7
@@ -18,6 +18,7 @@ class Origin:
     keys: list[RunKey]
     penalised_best: list[float]  # of each run, if the problem has a soft constraint
     sources: tuple[str, str] = ("", "")  # as `Record` gives them; a zip does not have users' paths
+    record: Record | None = None  # nor this
 
     @classmethod
     def of(cls, data: DataFile) -> "Origin":
@@ -27,7 +28,7 @@ class Origin:
             if settings.scenario.penalised:
                 best.append(run.stored.best)
         sources = data.record.sources(data.parts[0][0].folder)
-        return cls(settings.algorithm, settings.scenario, keys, best, sources)
+        return cls(settings.algorithm, settings.scenario, keys, best, sources, data.record)
 
     def to_bytes(self) -> bytes:
         ranges: list[list[int]] = []  # seed, instance, first run, count

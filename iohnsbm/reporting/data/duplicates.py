@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from iohnsbm.experiment.store.compatibility import are_alike, are_one_algorithm
+from iohnsbm.experiment.store.compatibility import are_alike, are_one_algorithm, warn_of_other_files
 from iohnsbm.experiment.store.origin import Origin
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.data.sources import SourceFile
@@ -77,6 +77,11 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
         for part, label in labelled:
             part.series.algorithm = f"{name} [{label}]"
             warn("different algorithms have this name, and are kept apart.", about=name)
+    warn_of_other_files(
+        (part.source, replace(record, algorithm=part.series.algorithm, problem=part.series.problem))
+        for part in parts
+        if part.origin and (record := part.origin.record)
+    )
 
 
 def _labelled(

@@ -91,6 +91,18 @@ class KeptCode:
         module, name = next(each for each in self.references if each[0] in self.files)
         return f"{self.files[module].place(folder)}:{name}"
 
+    def difference_to(self, other: "KeptCode") -> str:
+        """Name a file that two folders have seen otherwise, unless that cannot matter."""
+        by_name = {Path(name).name for name, state in other.data.items() if state}
+        for name, state in self.data.items():  # which may lie in two copies of a project
+            if state and Path(name).name in by_name and state not in other.data.values():
+                return name
+        for module in sorted(self.files.keys() & other.files.keys()):
+            may_matter = self.version != other.version or module in self.unseen
+            if may_matter and self.files[module].sha256 != other.files[module].sha256:
+                return self.files[module].path
+        return ""
+
     def is_other_version_than(self, other: "KeptCode") -> bool:
         """Ask this of two names with the same class or function.
 
