@@ -631,3 +631,12 @@ def test_an_edit_is_one_of_all_settings_of_a_sweep(grid, first):
     assert sbm.run(replace=True, **HERE).computed == 2
     run("2/3", out="fresh")
     assert contents("results/runs") == contents("fresh/runs")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_class_is_still_kept_after_a_command_has_imported_its_file_anew():
+    write_step()
+    rule = imported("r").Step
+    for out in ("first", "second"):
+        sbm.run(rule, 1, 8, runs=2, out=out, **SEEDED)
+        assert sbm.replay(out, jobs=1)

@@ -67,7 +67,7 @@ class CodeRecords:
                 values, name = parts.values_of_solver(cell.solver), cell.key[0]
                 tried = partial(AlgorithmTrial, cell, self._is_noisy(cell))
                 stored, problem = self._codes("algorithm", name), self._problem(cell)
-                modules = problem.code.files if problem else ()
+                modules = {key for _, each in self._problems.values() for key in each.code.files}
                 gathered = self._keeper.gathered(values, stored, tried, modules)
                 self._algorithms[name] = _without_data_of(cell, problem, gathered)
 

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from iohnsbm.support.registry import KEYS, SOLVERS
 from iohnsbm.support.user_code.files import MAIN, is_guarded, own_file
 from iohnsbm.support.user_code.fingerprint import without_prefix
+from iohnsbm.support.user_code.modules import is_as_in_its_file
 from iohnsbm.support.user_code.snapshots import snapshot_with
 from iohnsbm.support.user_errors import FAILURES
 
@@ -103,16 +104,19 @@ def _reference_to(thing: object) -> Reference | None:
     """Give None for what pickle itself is to store: library code, and objects without a name."""
     module = sys.modules.get(str(getattr(thing, "__module__", "")))
     name = str(getattr(thing, "__qualname__", ""))
-    if module and name and _within(module, name, None) is thing:
-        return Reference(module, name, thing) if _is_own(module) else None
     is_code = isinstance(thing, type | FunctionType)
+    held = _within(module, name, None) if module and name else None
+    if module and held is thing:
+        return Reference(module, name, thing) if _is_own(module) else None
     holders = [each for each in [module, *sys.modules.values()] if each and _is_own(each)]
     for holder in sorted(holders, key=lambda each: each.__name__ == MAIN):
         # In a script or notebook, a variable may hold something else by the next command.
         if holder.__name__ != MAIN or (is_code and _is_importable(holder)):
-            for key, held in vars(holder).items():
-                if held is thing:
+            for key, value in vars(holder).items():
+                if value is thing:
                     return Reference(holder, key, thing)
+    if module and is_code and type(held) is type(thing) and is_as_in_its_file(module.__name__):
+        return Reference(module, name, thing)  # an earlier command has imported its file anew
     if is_code:
         raise NoRecipe(f"{name} is a closure or lambda, or no module holds it at its top")
     return None
