@@ -162,6 +162,19 @@ def test_an_edited_noisy_problem_is_refused_in_a_new_dimension():
     refused("noisy Noisy was edited", dimension=9)
 
 
+@pytest.mark.filterwarnings("ignore:.*does not repeat")
+def test_a_noisy_problem_is_refused_after_an_edit_of_a_constant_but_not_of_a_comment():
+    def write_with(line):
+        Path("own.py").write_text(CODE.format(factor="FACTOR") + line)
+
+    write_with("FACTOR = 1")
+    sbm.run("rls", "own.py:Noisy", 8, **SMALL)
+    write_with("FACTOR = 1  # or more")
+    assert sbm.run(runs=3, **HERE).computed == 1
+    write_with("FACTOR = 100")
+    refused("noisy Noisy was edited", runs=4)
+
+
 def test_noise_that_only_shows_late_is_not_taken_for_an_edit():
     write()
     with warnings.catch_warnings(action="error"):

@@ -180,7 +180,9 @@ class Evidence:
         subject.doubt = subject.doubt or _doubt(old, new, subject.part)
         then, now = old.settings.scenario, new.settings.scenario
         is_noisy_problem = subject.part == "problem" and (then.noisy or now.noisy)
-        if is_noisy_problem and _is_edited(old, new) and then.code != now.code:
+        kept, present = old.code("problem"), new.code("problem")
+        has_other_files = kept and present and kept.hashes != present.hashes
+        if is_noisy_problem and _is_edited(old, new) and (has_other_files or then.code != now.code):
             subject.proof = f"the code of the noisy {old.problem} was edited"
 
     def _namesakes(self, records: list[Record], kept: list[Record]) -> Iterator[str]:
