@@ -5,8 +5,7 @@ from typing import ClassVar, Protocol, dataclass_transform
 import numpy as np
 
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.support.errors import InputError
-from iohnsbm.support.parameters import declare_parameters, parameter_fields
+from iohnsbm.support.parameters import declare_parameters
 
 _RESERVED = {"n", "x", "y", "budget", "target", "seed", "name"}
 
@@ -49,9 +48,7 @@ class Algorithm:
     y: float  # its value, from the first step on
 
     def __init_subclass__(cls) -> None:
-        declare_parameters(cls)
-        if clash := _RESERVED.intersection(parameter_fields(cls)):
-            raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+        declare_parameters(cls, _RESERVED)
 
     def __post_init__(self) -> None:
         """Check what ranges cannot say about the parameters."""

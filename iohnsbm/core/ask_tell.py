@@ -60,10 +60,7 @@ class AskTell:
         self._run.select(returned, returned if raw is None else self._numbers("raw", raw))
 
     def _numbers(self, name: str, values: Any) -> list[float]:
-        """Read the told values.
-
-        This comes before any change, so `tell` can be repeated after an error.
-        """
+        """Read the told values before any change, so `tell` can be repeated after an error."""
         try:
             given = [values] if np.isscalar(values) else values
             flat = np.ravel(given) if isinstance(given, np.ndarray) else list(given)

@@ -83,16 +83,10 @@ def _bind(thing: object, /, *arguments: object, **keywords: object) -> None:
 def _asked(thing: object, given: dict[str, Any]) -> list[str]:
     signature, fixed = signature_of(thing), {*given, *getattr(thing, "keywords", ())}
     parameters = list(signature.parameters.values()) if signature else []
-    takes_problem = not _is_class(thing)
-    return [
-        each.name
-        for place, each in enumerate(parameters)
-        if each.name not in fixed
-        and (
-            each.name in OFFERED
-            or (each.name in DIMENSION and each.default is each.empty and place >= takes_problem)
-        )
-    ]
+    after_problem = parameters if _is_class(thing) else parameters[1:]
+    sizes = [each.name for each in after_problem if each.default is each.empty]
+    offered = {*OFFERED, *set(DIMENSION).intersection(sizes)} - fixed
+    return [each.name for each in parameters if each.name in offered]
 
 
 def _is_class(thing: object) -> bool:

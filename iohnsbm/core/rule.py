@@ -14,7 +14,7 @@ from iohnsbm.core.sampling.binomial import NO_STRENGTH
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.parameters import declare_parameters, parameter_fields
+from iohnsbm.support.parameters import declare_parameters
 from iohnsbm.support.user_code.fingerprint import assigns_attribute, functions_of
 
 T = TypeVar("T")
@@ -55,9 +55,7 @@ class Rule:
     random_ties: bool = False  # the winner among equals is random instead of the first
 
     def __init_subclass__(cls) -> None:
-        declare_parameters(cls)
-        if clash := _RESERVED.intersection(parameter_fields(cls)):
-            raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+        declare_parameters(cls, _RESERVED)
         if isinstance(vars(cls).get("lambda_"), int) and "default_lambda" not in vars(cls):
             cls.default_lambda = vars(cls)["lambda_"]
 

@@ -281,16 +281,11 @@ def plan_for(
     if run is None:
         counter = (problem.name, problem.instance, problem.n)
         run = solver._calls[counter] = solver._calls[counter] + 1
-    return Plan(
-        algorithm := configuration_of(solver),
-        stream_name(algorithm),
-        problem,
-        _setting(solver, "budget", problem.n) or problem.default_budget,
-        _setting(solver, "target", problem.n),
-        fresh_seed() if solver.seed is None else solver.seed,
-        checks.whole("run", run, 0),
-        x0,
-    )
+    algorithm, run = configuration_of(solver), checks.whole("run", run, 0)
+    budget = _setting(solver, "budget", problem.n) or problem.default_budget
+    target = _setting(solver, "target", problem.n)
+    seed = fresh_seed() if solver.seed is None else solver.seed
+    return Plan(algorithm, stream_name(algorithm), problem, budget, target, seed, run, x0)
 
 
 def _checked(name: str, value: object) -> object:

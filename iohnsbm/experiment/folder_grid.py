@@ -35,16 +35,10 @@ class Changes:
 def request_as_stored(
     ledger: Ledger, record: Record, solver: Solver, source: Source, log_parameters: bool
 ) -> CellRequest:
-    budget, target = (given_limit(record, name) for name in ("budget", "target"))
-    return CellRequest(
-        solver,
-        source,
-        record.dimension,
-        ledger.asked(record.id),
-        None if budget == DEFAULT else budget,
-        None if target == DEFAULT else target,
-        log_parameters,
-    )
+    limits = given_limit(record, "budget"), given_limit(record, "target")
+    budget, target = (None if limit == DEFAULT else limit for limit in limits)
+    runs = ledger.asked(record.id)
+    return CellRequest(solver, source, record.dimension, runs, budget, target, log_parameters)
 
 
 def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:

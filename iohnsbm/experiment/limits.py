@@ -17,10 +17,7 @@ DEFAULT = "default"
 
 
 def given_limit(record: Record, name: str) -> str:
-    """Give the "budget" or "target" as its user wrote it, or DEFAULT.
-
-    Older folders have only the number that it came to.
-    """
+    """Give the "budget" or "target" as it was typed, or DEFAULT. Older folders have numbers."""
     if text := getattr(record.settings.source, name):
         return text
     value = getattr(record.settings.cell, name)

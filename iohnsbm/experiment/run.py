@@ -4,6 +4,7 @@ import dataclasses
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from iohnsbm.experiment import pack
 from iohnsbm.experiment.folder_grid import Changes, folder_grid
@@ -70,37 +71,19 @@ def run(
     if out == "":
         raise InputError("out is empty; name a folder, or write . for the current one")
     console, folder = Console(quiet), Path(out).expanduser()
-    settings = RunSettings.read(
-        instance=1 if instance is None else instance,
-        runs=10 if runs is None else runs,
-        budget=budget,
-        target=target,
-        seed=seed,
-        log_parameters=log_parameters,
-        shard=shard,
-    )
+    counts: dict[str, Any] = {"instance": instance, "runs": runs}
+    given = counts | {"budget": budget, "target": target, "seed": seed}
+    settings = RunSettings.read(**given, log_parameters=log_parameters, shard=shard)
     own_shard = None if shard is None else settings.shard
-    text = command_text(
-        "run",
-        algorithm=algorithm,
-        problem=problem,
-        dimension=dimension,
-        instance=instance,
-        runs=runs,
-        budget=budget,
-        target=target,
-        seed=seed,
-        log_parameters=bool(log_parameters),
-        shard=None if shard is None else str(own_shard),
-        replace=bool(replace),
-    )
+    named = {"algorithm": algorithm, "problem": problem, "dimension": dimension}
+    more = {"log_parameters": bool(log_parameters), "shard": own_shard and str(own_shard)}
+    text = command_text("run", **named, **given, **more, replace=bool(replace))
     execution = Execution(engine, checked_jobs(jobs), scheduler, executor)
     with ExitStack() as stack:
         is_locked = False
         if algorithm is not None and problem is not None:
             grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
-            given = {"runs": runs, "instance": instance}
-            defaults = tuple(name for name, value in given.items() if value is None)
+            defaults = tuple(name for name, count in counts.items() if count is None)
         elif is_results_folder(folder):
             changes = Changes(
                 algorithm,

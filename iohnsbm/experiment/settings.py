@@ -6,15 +6,8 @@ from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.limits import DEFAULT
-from iohnsbm.experiment.store.records import (
-    AlgorithmSettings,
-    FolderSettings,
-    Limits,
-    ProblemSettings,
-    Record,
-    Settings,
-    Sources,
-)
+from iohnsbm.experiment.store import records
+from iohnsbm.experiment.store.records import AlgorithmSettings, Record
 from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.support.checks import plain
@@ -27,13 +20,13 @@ def record_of(cell: Cell) -> Record:
     plan, scenario = cell.plan, cell.scenario
     inner = {name: rule.source for name, rule in rules_within(plan.algorithm.method).items()}
     budget, target = (DEFAULT if limit is None else plain(limit) for limit in cell.given_limits)
-    settings = Settings(
-        FolderSettings(plan.seed, STREAM_VERSION, IOH_VERSION),
+    settings = records.Settings(
+        records.FolderSettings(plan.seed, STREAM_VERSION, IOH_VERSION),
         definition(plan.algorithm, plan.log_parameters),
-        ProblemSettings(scenario.function_id, plan.problem.maximise),
+        records.ProblemSettings(scenario.function_id, plan.problem.maximise),
         scenario.identity,
-        Limits(plan.budget, plan.target),
-        Sources(
+        records.Limits(plan.budget, plan.target),
+        records.Sources(
             algorithm=plan.algorithm.key or references.reference_to(plan.algorithm.users_code[0]),
             problem=scenario.source.text,
             label=scenario.source.label,

@@ -66,19 +66,11 @@ class Status(ShownOnce):
                 _each_or_all(["-" if c.target is None else plain(c.target) for c in cells]),
             )
             lines[algorithm, *columns] += cells
-        rows = [
-            (
-                algorithm,
-                _listed(list(dict.fromkeys(cell.problem for cell in cells))),
-                dimensions,
-                instances,
-                f"{sum(cell.done for cell in cells):,}",
-                f"{sum(cell.missing for cell in cells):,}",
-                budgets,
-                targets,
-            )
-            for (algorithm, dimensions, instances, budgets, targets), cells in lines.items()
-        ]
+        rows = []
+        for (algorithm, dimensions, instances, *limits), cells in lines.items():
+            problems = _listed(list(dict.fromkeys(cell.problem for cell in cells)))
+            counts = f"{sum(c.done for c in cells):,}", f"{sum(c.missing for c in cells):,}"
+            rows.append((algorithm, problems, dimensions, instances, *counts, *limits))
         header = "algorithm", "problem", "n", "instance", "done", "missing", "budget", "target"
         is_text = [name not in ("done", "missing") for name in header]
         return TextTable(header, rows, is_text, "\n".join(self._history()))
@@ -105,17 +97,11 @@ def status(path: PathName, *, quiet: bool = False) -> Status:
         ledger.database.execute("BEGIN")  # so that all counts are of one moment
         ledger.catch_up()
         records = ledger.records()
-        cells = [
-            CellStatus(
-                *record.key,
-                instances=tuple(ledger.asked(record.id)),
-                done=record.runs,
-                missing=ledger.count_missing(record.id),
-                budget=record.settings.cell.budget,
-                target=record.settings.cell.target,
-            )
-            for record in records
-        ]
+        cells = []
+        for record in records:
+            instances, limits = tuple(ledger.asked(record.id)), record.settings.cell
+            counts = record.runs, ledger.count_missing(record.id)
+            cells.append(CellStatus(*record.key, instances, *counts, limits.budget, limits.target))
         seed, missing, commands = ledger.seed(), ledger.count_all_missing(), ledger.commands()
     done = sum(cell.done for cell in cells)
     code = tuple(sentences([*places_in(folder, records), *gaps_in(records), *doubts_in(records)]))

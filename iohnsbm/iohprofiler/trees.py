@@ -99,15 +99,12 @@ class Unzipper:
         except _ZIP_ERRORS as error:
             raise InputError(f"{label} is neither a folder nor a readable zip: {error}") from error
         self._archives.append(archive)
-        return {
-            name: File(
-                f"{label}/{name}",
-                partial(self._read, archive, member, f"{label}/{name}"),
-                member.comment,
-            )
-            for member in archive.infolist()
-            if not member.is_dir() and not _is_litter(name := _member_name(member))
-        }
+        files = {}
+        for member in archive.infolist():
+            if not member.is_dir() and not _is_litter(name := _member_name(member)):
+                path = f"{label}/{name}"
+                files[name] = File(path, partial(self._read, archive, member, path), member.comment)
+        return files
 
     def _read(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, label: str) -> bytes:
         self._left -= member.file_size

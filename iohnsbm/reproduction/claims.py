@@ -64,11 +64,8 @@ def _strength_claims(strengths: dict[tuple[str, str], Series]) -> Iterator[Claim
     ):
         first = int(np.flatnonzero(table > 1)[-1]) + 1
         verdict = HOLDS if first <= design.single_flips_from(problem, n) else FAILS
-        yield (
-            f"{problem}: strength 1 is best from {start} on",
-            f"from {first} on at n = {n}, exactly",
-            verdict,
-        )
+        claim = f"{problem}: strength 1 is best from {start} on"
+        yield claim, f"from {first} on at n = {n}, exactly", verdict
 
 
 def _comparisons(measured: PaperRuns) -> Iterator[Claim]:

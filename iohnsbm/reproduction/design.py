@@ -51,14 +51,8 @@ def data_file(name: str) -> Path:
 @cache
 def published() -> list[Published]:
     with data_file("paper_tables.csv").open(encoding="utf-8", newline="") as file:
-        return [
-            Published(
-                row["problem"],
-                int(row["dimension"]),
-                row["algorithm"],
-                int(row["target"]),
-                float(row["mean"]),
-                float(row["rsd_percent"]),
-            )
-            for row in csv.DictReader(file)
-        ]
+        found = []
+        for row in csv.DictReader(file):
+            case = row["problem"], int(row["dimension"]), row["algorithm"], int(row["target"])
+            found.append(Published(*case, float(row["mean"]), float(row["rsd_percent"])))
+        return found

@@ -92,12 +92,8 @@ def _strengths(strengths: dict[tuple[str, str], Series], styles: Styles) -> Draw
         for axes, problem in zip(panels[2:], _PROBLEMS, strict=True):
             dimension = strengths[problem, "RLS"].dimension
             _mark_single_flips(axes, problem, dimension)
-            label(
-                axes,
-                "" if dimension == n else f"n = {dimension}",
-                "target value",
-                "mean evaluations",
-            )
+            title = "" if dimension == n else f"n = {dimension}"
+            label(axes, title, "target value", "mean evaluations")
         styles.legend(figure, ["RLS", "RLS_drift", "RLS_opt"])
 
     caption = "Figure 2. The best strengths, and the mean times of RLS with and without them."

@@ -96,35 +96,15 @@ def oracle_table(measured: PaperRuns) -> Table:
 
 
 def agreement_table(rows: list[Agreement]) -> Table:
-    return Table(
-        "agreement",
-        "Our mean times, over finished runs, beside the published ones. "
-        "z is the difference in standard errors.",
-        (
-            "problem",
-            "n",
-            "algorithm",
-            "target",
-            "published",
-            "ours",
-            "ratio",
-            "z",
-            "runs",
-            "failed",
-            "agrees",
-        ),
-        [
-            (
-                *astuple(r)[:6],
-                round(r.ratio, 3),
-                round(r.z, 2),
-                r.runs,
-                r.failed,
-                "yes" if r.holds else "NO",
-            )
-            for r in rows
-        ],
-    )
+    caption = "Our mean times, over finished runs, beside the published ones. "
+    caption += "z is the difference in standard errors."
+    case = "problem", "n", "algorithm", "target"
+    header = *case, "published", "ours", "ratio", "z", "runs", "failed", "agrees"
+    lines = []
+    for row in rows:
+        figures = round(row.ratio, 3), round(row.z, 2), row.runs, row.failed
+        lines.append((*astuple(row)[:6], *figures, "yes" if row.holds else "NO"))
+    return Table("agreement", caption, header, lines)
 
 
 def verdict(rows: list[Agreement]) -> str:
@@ -146,28 +126,15 @@ def paper_table(measured: PaperRuns, problem: str, number: int) -> Table:
             series = measured.series(problem, n, algorithm)
             figures = hitting_times.summary(series, target)
             spread = round(100 * figures["sd"] / figures["mean"], 1)
+            percentiles = [figures[name] for name in quantiles]
             failed = len(series.runs) - figures["runs"]
-            rows.append(
-                (
-                    algorithm,
-                    target,
-                    figures["mean"],
-                    spread,
-                    *(figures[q] for q in quantiles),
-                    failed,
-                )
-            )
+            rows.append((algorithm, target, figures["mean"], spread, *percentiles, failed))
     caption = (
         f"Table {number}. {problem}, n = {n}: average hitting time (AHT), relative standard "
         "deviation and quantiles of the finished runs."
     )
-    return Table(
-        f"table{number}",
-        caption,
-        ("algorithm", "target", "AHT", "rsd %", *quantiles, "failed"),
-        rows,
-        best_in_column(rows, 2, -1, grouped_by=1),
-    )
+    header = "algorithm", "target", "AHT", "rsd %", *quantiles, "failed"
+    return Table(f"table{number}", caption, header, rows, best_in_column(rows, 2, -1, grouped_by=1))
 
 
 def mean_times(measured: PaperRuns) -> Table:
@@ -177,22 +144,8 @@ def mean_times(measured: PaperRuns) -> Table:
             for algorithm in measured.algorithms:
                 series = measured.series(problem, n, algorithm)
                 figures = hitting_times.summary(series, n)
-                runs = len(series.runs)
-                rows.append(
-                    (
-                        problem,
-                        n,
-                        algorithm,
-                        figures["mean"],
-                        figures["sd"],
-                        runs,
-                        runs - figures["runs"],
-                    )
-                )
+                runs, failed = len(series.runs), len(series.runs) - figures["runs"]
+                rows.append((problem, n, algorithm, figures["mean"], figures["sd"], runs, failed))
     header = ("problem", "n", "algorithm", "mean", "sd", "runs", "failed")
-    return Table(
-        "mean-times",
-        "Optimisation times of the finished runs, behind Figures 3 and 4.",
-        header,
-        rows,
-    )
+    caption = "Optimisation times of the finished runs, behind Figures 3 and 4."
+    return Table("mean-times", caption, header, rows)

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from typing import Any, TypeVar
 
 from iohnsbm.support import checks
@@ -62,7 +62,7 @@ def parameter(
     return dataclasses.field(default=default, metadata={"range": valid})
 
 
-def declare_parameters(cls: type, **options: bool) -> None:
+def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
     """Make a class's annotated attributes its parameters.
 
     An inherited parameter gets a new default by plain assignment too, which `dataclass` ignores.
@@ -75,6 +75,8 @@ def declare_parameters(cls: type, **options: bool) -> None:
             if is_assigned and name not in annotations and not isinstance(value, property):
                 cls.__annotations__ = annotations = annotations | {name: field.type}
     dataclasses.dataclass(cls, kw_only=True, eq=False, **options)
+    if clash := reserved & parameter_fields(cls).keys():
+        raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
 
 
 def parameter_fields(owner: Any) -> dict[str, dataclasses.Field[Any]]:

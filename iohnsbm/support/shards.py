@@ -21,10 +21,7 @@ class Shard(NamedTuple):
         return cls(checks.whole("the shard's number", parts[1], 1, count), count)
 
     def runs(self, offset: int, instance: int, up_to: int) -> range:
-        """Give this shard's run numbers in a cell.
-
-        They do not depend on the rest of the grid, which may grow.
-        """
+        """Give this shard's run numbers in a cell, whatever else the grid has or will have."""
         return range(1 + (self.number + offset + instance * 7919) % self.of, up_to + 1, self.of)
 
     def __str__(self) -> str:

@@ -35,10 +35,7 @@ _known_targets: dict[str, list[ProblemTargets]] = {}  # a configurator scores ag
 
 @dataclass
 class Benchmark:
-    """Problems with a cost.
-
-    Pilot runs of one fixed algorithm give the targets, so costs compare.
-    """
+    """Problems with a cost. Pilot runs of one algorithm give the targets, so costs compare."""
 
     grid: Grid  # of the pilot
     cost: Cost
@@ -100,18 +97,12 @@ class Benchmark:
         scheduler = Scheduler(workers, self.engines, self, Console(quiet=True))
         while not scheduler.run(work):
             self._found = [{} for _ in cells]
-        return [
-            Series(
-                "",
-                0,
-                "",
-                cell.plan.problem.n,
-                cell.plan.problem.maximise,
-                runs=[own[key] for key in sorted(own)],
-                ten_decimals=True,
-            )
-            for cell, own in zip(cells, self._found, strict=True)
-        ]
+        found = []
+        for cell, own in zip(cells, self._found, strict=True):
+            n, maximise = cell.plan.problem.n, cell.plan.problem.maximise
+            done = [own[key] for key in sorted(own)]
+            found.append(Series("", 0, "", n, maximise, runs=done, ten_decimals=True))
+        return found
 
     def keep(self, job: Job, batch: Batch) -> None:
         runs = batch.runs

@@ -164,10 +164,7 @@ class Search:
     def _measure(
         self, settings: dict[str, Setting], runs: int, with_error: bool = False
     ) -> list[Estimate]:
-        """Give the costs of some settings, from the journal or from runs.
-
-        A label gives its own seed.
-        """
+        """Give the costs of settings, from the journal or from runs. Each label has a seed."""
         if self.allocation.total and len(settings) > 1:  # so a failure never repeats others' runs
             return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
         known, cost = self.journal.measured, self.benchmark.cost

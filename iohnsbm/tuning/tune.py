@@ -69,11 +69,7 @@ def tune(
     total = None if total_budget is None else checks.whole("total_budget", total_budget, 1)
     folder = arguments.destination(out, "tuned")
     settings = RunSettings.read(
-        instance=instance,
-        runs=10 if runs is None else runs,
-        budget=budget,
-        target=target,
-        seed=seed,
+        instance=instance, runs=runs, budget=budget, target=target, seed=seed
     )
     pilot = Request.read(PILOT, problem, dimension, own_settings(algorithm, settings))
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)

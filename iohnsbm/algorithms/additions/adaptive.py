@@ -59,10 +59,7 @@ class Adaptive(DetectsStagnation):
         self.mean, self.variance = mean, spread * mean * (1 - mean / self.n)
 
     def restart_radius(self) -> None:
-        """Start the growing radius anew.
-
-        Radius 1 is skipped, as stagnation shows that it has failed.
-        """
+        """Start the growing radius anew, past the radius 1 that stagnation has ruled out."""
         self.radius, self.points, self.tried = 1, float(self.n), math.inf
 
     def next_radius(self, rng: Random) -> int:

@@ -14,8 +14,8 @@ class Compact(Algorithm):
     """Samples two points, and moves each bit's chance by 1/K towards the better one."""
 
     title = "cGA"
-    size: float = parameter(2.0, above=0, tune=(0.5, 8))  # the first K, in units of √n
-    patience: float = parameter(4.0, above=0, tune=(1, 16))  # generations, in units of K·√n
+    size: float = parameter(2.0, above=0, tune=(0.5, 8))
+    patience: float = parameter(4.0, above=0, tune=(1, 16))
 
     def start(self) -> None:
         self.chances, self.rival = np.full(self.n, 0.5), self.x.copy()

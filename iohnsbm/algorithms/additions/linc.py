@@ -17,8 +17,8 @@ class Grouping(Algorithm):
     """Grows a group of bits whose effects do not add up, and then tries all of its settings."""
 
     title = "LINC"
-    size: int = parameter(6, low=1, high=20, tune=(2, 10))  # of the largest group
-    checks: int = parameter(5, low=1, tune=(1, 8))  # that must find nothing, to close a group
+    size: int = parameter(6, low=1, high=20, tune=(2, 10))
+    checks: int = parameter(5, low=1, tune=(1, 8))
 
     def start(self) -> None:
         self.order, self.places = np.arange(self.n), np.arange(self.n)

@@ -34,7 +34,7 @@ class Mixed(Algorithm):
     thermostat: float = parameter(1.0, low=0, tune=(0, 4))
     linc: float = parameter(0.5, low=0, tune=(0, 4))
     p3: float = parameter(2.0, low=0, tune=(0, 4))
-    patience: float = parameter(4.0, low=0, tune=(1, 16))  # times n evaluations without a gain
+    patience: float = parameter(4.0, low=0, tune=(1, 16))
 
     def __post_init__(self) -> None:
         self.shares = np.array([self.sweeps, self.cga, self.thermostat, self.linc, self.p3])

@@ -26,7 +26,7 @@ class Thermostat(Algorithm):
     logged = ("temperature",)
     hot: float = parameter(0.1, above=0, high=1, tune=(0.01, 0.5))
     cold: float = parameter(0.002, above=0, high=1, tune=(0.0001, 0.05))
-    sweeps: int = parameter(8, low=1, high=10**9, tune=(1, 100))  # in the first round
+    sweeps: int = parameter(8, low=1, high=10**9, tune=(1, 100))
 
     def start(self) -> None:
         self.order, self.temperature = np.arange(self.n), 0.0

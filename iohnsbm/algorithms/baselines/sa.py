@@ -19,8 +19,8 @@ class Annealing(Algorithm):
     title = "SA"
     logged = ("temperature",)
     rate: float = parameter(1.0, above=0, tune=(0.1, 4))
-    heat: float = parameter(1.0, above=0, tune=(0.01, 10))  # a factor on the first temperature
-    chill: float = parameter(1.0, above=0, tune=(0.01, 10))  # and on the last
+    heat: float = parameter(1.0, above=0, tune=(0.01, 10))
+    chill: float = parameter(1.0, above=0, tune=(0.01, 10))
     restarts: bool = False
     first_round: int = parameter(1024, low=2, tune=False)
 

@@ -15,7 +15,7 @@ class Marginals(Algorithm):
     title = "UMDA"
     lambda_: int = parameter(50, low=1, high=10**6, tune=(25, 200))
     mu: int = parameter(25, low=1, tune=(2, 25))
-    margin: float = parameter(1.0, low=0, tune=(0.1, 4))  # chances stay margin/n from 0 and 1
+    margin: float = parameter(1.0, low=0, tune=(0.1, 4))
 
     def __post_init__(self) -> None:
         if self.mu > self.lambda_:

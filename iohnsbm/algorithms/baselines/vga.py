@@ -47,10 +47,7 @@ class Vanilla(Algorithm):
             self.values[i] = process.evaluate(points[i])
 
     def build_wheel(self) -> None:
-        """Build the roulette wheel.
-
-        As in the original, negative sums are shifted, but not the total.
-        """
+        """Build the roulette wheel. The original shifts negative sums, but not the total."""
         self.total, lowest, highest = 0.0, 0.0, -math.inf
         for i in range(self.mu):
             self.total += self.values[i]

@@ -35,10 +35,7 @@ class PlainRun:
         raise NotImplementedError
 
     def watched(self, name: str) -> float:
-        """Give a logged parameter.
-
-        It is stored too, since ioh 0.3.22 would else read freed memory.
-        """
+        """Give a logged parameter, and store it, or ioh 0.3.22 would read freed memory."""
         self._held = float(self.state(name))
         return self._held
 

@@ -30,14 +30,15 @@ class RunSettings:
     def read(
         cls,
         *,
-        instance: Numbers = 1,
-        runs: Number = 10,
+        instance: Numbers | None = None,
+        runs: Number | None = None,
         budget: Number | None = None,
         target: Number | None = None,
         seed: Number | None = None,
         log_parameters: bool = False,
         shard: object = None,
     ) -> "RunSettings":
+        instance, runs = 1 if instance is None else instance, 10 if runs is None else runs
         return cls(
             instances=arguments.whole_numbers("instance", instance, checks.MAX_INSTANCE),
             runs=checks.whole("runs", runs, 1, checks.MAX_RUNS),

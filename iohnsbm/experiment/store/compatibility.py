@@ -245,6 +245,10 @@ def differ_only_in_budget(old: Record, new: Record) -> bool:
     return not outdated([replace(old, settings=replace(old.settings, cell=same_budget))], [new])
 
 
+def refusal(cause: object, advice: str = REPLACE_ADVICE) -> InputError:
+    return InputError(f"unlike runs cannot be mixed: {cause}; {advice}")
+
+
 def check_alike(
     records: Iterable[tuple[str, Record]], ignore: Iterable[str] = (), can_replace: bool = False
 ) -> None:
@@ -258,7 +262,7 @@ def check_alike(
                     advice = REPLACE_ADVICE
                     if conflict.scope == "algorithm" and conflict.difference.is_hash:
                         advice = f"give the new version another name=, {advice}"
-                raise InputError(f"unlike runs cannot be mixed: {conflict}; {advice}")
+                raise refusal(conflict, advice)
         seen.add(origin, record)
 
 

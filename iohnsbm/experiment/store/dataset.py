@@ -93,14 +93,9 @@ class CellFiles(NamedTuple):
 
 def index_of(record: Record) -> Index:
     settings = record.settings
-    return Index(
-        settings.folder.ioh_version,
-        settings.problem.function_id,
-        record.problem,
-        settings.problem.maximise,
-        record.algorithm,
-        settings.algorithm.logged,
-    )
+    problem = settings.problem.function_id, record.problem, settings.problem.maximise
+    algorithm = record.algorithm, settings.algorithm.logged
+    return Index(settings.folder.ioh_version, *problem, *algorithm)
 
 
 def paths_of(record: Record) -> CellFiles:

@@ -165,12 +165,10 @@ class Ledger:
         highest = dict(self.database.execute(query, (cell,)))
         if all(list(by_shard) == [WHOLE] for by_shard in asked.values()):
             return merged(asked, {instance: {WHOLE: run} for instance, run in highest.items()})
-        dealt = {
-            instance: {
-                shard: self._dealt(cell, instance, shard, run) for shard in asked.get(instance, {})
-            }
-            for instance, run in highest.items()
-        }
+        dealt: dict[int, dict[Shard, range]] = {}
+        for instance, run in highest.items():
+            shards = asked.get(instance, {})
+            dealt[instance] = {shard: self._dealt(cell, instance, shard, run) for shard in shards}
         for instance, run, *_ in self.runs(cell):
             owners = [shard for shard, runs in dealt[instance].items() if run in runs]
             counts = asked.setdefault(instance, {})
@@ -311,10 +309,7 @@ class Ledger:
         return None
 
     def runs(self, cell: int) -> Iterator[StoredRun]:
-        """Yield a cell's runs by instance and number.
-
-        They are read in pages, so writers can go on.
-        """
+        """Yield a cell's runs by instance and number, read in pages so that writers can go on."""
         last = StoredRun(0, 0, 0, 0.0)
         while rows := self.database.execute(
             "SELECT instance, run, id, best FROM runs WHERE cell = ? AND (instance, run) > (?, ?) "

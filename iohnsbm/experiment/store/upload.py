@@ -110,11 +110,8 @@ class _Packer:
 
     def members(self, group: Group) -> Iterator[Member]:
         index = group.index
-        index = replace(
-            index,
-            algorithm=self._options.prefix + index.algorithm,
-            suite=self._options.suite or index.suite,
-        )
+        name, suite = self._options.prefix + index.algorithm, self._options.suite or index.suite
+        index = replace(index, algorithm=name, suite=suite)
         for data in group.data:
             file, comment = data.file(), Origin.of(data).to_bytes()
             if data.scenario not in self._targets:

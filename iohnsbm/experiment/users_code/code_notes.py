@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from iohnsbm.experiment.store.records import PARTS, Part, Record
+from iohnsbm.support.user_code.kept import KeptCode
 
 UNREPEATABLE = (
     "does not repeat its runs, as with noise or unseeded random numbers, so stored runs cannot "
@@ -43,31 +44,26 @@ def _gaps(record: Record, part: Part) -> Iterator[str]:
         yield UNREPEATABLE
 
 
-def places_in(folder: Path, records: Iterable[Record]) -> list[Remark]:
-    found = (
-        (record.name(part), f"has its code in {folder / code.folder / file.path}")
-        for record in records
-        for part in PARTS
-        if (code := record.code(part))
-        for file in code.roots.values()
-    )
-    return list(dict.fromkeys(found))
+def places_in(folder: Path, records: Iterable[Record]) -> Iterator[Remark]:
+    for name, code in _named_codes(records):
+        for file in code.roots.values():
+            yield name, f"has its code in {folder / code.folder / file.path}"
 
 
-def doubts_in(records: Iterable[Record]) -> list[Remark]:
-    found = (
-        (record.name(part), f"has runs from before {code.changed} changed; --replace redoes them")
-        for record in records
-        for part in PARTS
-        if (code := record.code(part)) and code.changed
-    )
-    return list(dict.fromkeys(found))
+def doubts_in(records: Iterable[Record]) -> Iterator[Remark]:
+    for name, code in _named_codes(records):
+        if code.changed:
+            yield name, f"has runs from before {code.changed} changed; --replace redoes them"
+
+
+def _named_codes(records: Iterable[Record]) -> Iterator[tuple[str, KeptCode]]:
+    return ((r.name(part), code) for r in records for part in PARTS if (code := r.code(part)))
 
 
 def sentences(remarks: Iterable[Remark]) -> list[str]:
     """Give one sentence for all the names that a text follows."""
     names = defaultdict(list)
-    for name, text in remarks:
+    for name, text in dict.fromkeys(remarks):
         names[text].append(name)
     return [
         f"{those[0]} {text}" if len(those) == 1 else f"Each of {_listed(those)} {text}"

@@ -37,11 +37,9 @@ class CodeRecords:
 
     def for_workers(self, cell: Cell) -> Cell:
         gathered = [each for each in (self._algorithm(cell), self._problem(cell)) if each]
-        return replace(
-            cell,
-            snapshots=tuple(snapshot for each in gathered for snapshot in each.snapshots),
-            differs_from_files=any(each.differs_from_files for each in gathered),
-        )
+        snapshots = tuple(snapshot for each in gathered for snapshot in each.snapshots)
+        differs = any(each.differs_from_files for each in gathered)
+        return replace(cell, snapshots=snapshots, differs_from_files=differs)
 
     def _algorithm(self, cell: Cell) -> Gathered | None:
         return self._algorithms.get(cell.key[0])

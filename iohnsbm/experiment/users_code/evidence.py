@@ -17,13 +17,8 @@ from iohnsbm.core.solver import Solver, configuration_of, stream_name
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.grid.problems import Source
 from iohnsbm.experiment.grid.repeats import MOST_RUNS, Allowance, Finding, Start, repeated, tries
-from iohnsbm.experiment.store.compatibility import (
-    REPLACE_ADVICE,
-    differ_only_in_budget,
-    is_same_call,
-    outdated,
-    was_edited,
-)
+from iohnsbm.experiment.store import compatibility
+from iohnsbm.experiment.store.compatibility import differ_only_in_budget, is_same_call
 from iohnsbm.experiment.store.ledger import FinishedRun, Ledger
 from iohnsbm.experiment.store.records import PARTS, Part, Record
 from iohnsbm.experiment.users_code.code_notes import sentences
@@ -33,7 +28,6 @@ from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console
-from iohnsbm.support.errors import InputError
 from iohnsbm.support.user_code.data_files import changed_among
 from iohnsbm.support.user_errors import FAILURES
 from iohnsbm.support.warning import warn
@@ -79,15 +73,12 @@ class Evidence:
         """Give the stored cells that `--replace` does again."""
         records, stored = self.code.records(cells), [r for r in self.stored.records if r.runs]
         self._find_subjects(cells, records)
-        other = {record.id for record in outdated(stored, records)}
+        other = {record.id for record in compatibility.outdated(stored, records)}
         # A cell with another budget may keep some of its runs, so those are repeated too.
         wanted = {record.key: record for record in records}
-        may_stay = [
-            old
-            for old in stored
-            if old.id not in other
-            or (old.key in wanted and differ_only_in_budget(old, wanted[old.key]))
-        ]
+        shared = (old for old in stored if old.id in other and old.key in wanted)
+        by_budget = {old.id for old in shared if differ_only_in_budget(old, wanted[old.key])}
+        may_stay = [old for old in stored if old.id not in other or old.id in by_budget]
         self._repeat([old for old in may_stay if not self.has_changed(old)], set(wanted))
         return [record for record in stored if record.id in other or self.has_changed(record)]
 
@@ -110,7 +101,7 @@ class Evidence:
         self._repeat(kept, {record.key for record in records})
         subjects = dict.fromkeys(each for record in kept for each in self._subjects_of(record))
         if proof := next((subject.proof for subject in subjects if subject.proof), ""):
-            raise InputError(f"unlike runs cannot be mixed: {proof}; {REPLACE_ADVICE}")
+            raise compatibility.refusal(proof)
         doubts = [
             f"{subject.doubt} changed since its runs in {folder}; no difference was found in them, "
             f"so they are kept. If it is another {subject.part} now, add --replace"
@@ -221,7 +212,7 @@ class Evidence:
                 self._repeat_run(old, place, len(needed if done < len(needed) else runs) - done)
             elif done < len(needed):
                 unchecked += [(each.name, _UNCHECKED) for each in theirs]
-        for text in sentences(dict.fromkeys(unchecked)):
+        for text in sentences(unchecked):
             self._console.note(text)
 
     def _can_repeat(self, old: Record) -> bool:
@@ -310,7 +301,7 @@ def _is_edited(old: Record, new: Record) -> bool:
     """Tell whether a problem's fingerprints differ, where they can be compared."""
     then, now = old.settings.problem_code, new.settings.problem_code
     if not (then and now and then.is_saved):
-        return was_edited(old.settings.scenario, new.settings.scenario)
+        return compatibility.was_edited(old.settings.scenario, new.settings.scenario)
     is_same_file = now.is_saved and (then.call, then.hashes) == (now.call, now.hashes)
     if is_same_file and old.dimension != new.dimension:  # a cache in it holds other points
         return False
@@ -322,17 +313,9 @@ def _finding(
 ) -> Finding:
     settings, lines, entry = old.settings, zlib.decompress(run.lines), zlib.decompress(run.entry)
     traits = Traits(old.problem, instance, old.dimension, settings.problem.maximise)
-    algorithm, limits = configuration_of(solver), settings.cell
-    plan = Plan(
-        algorithm,
-        stream_name(algorithm),
-        traits,
-        limits.budget,
-        limits.target,
-        settings.folder.seed,
-        run.run,
-        log_parameters=settings.algorithm.log_parameters,
-    )
+    algorithm, limits = configuration_of(solver), (settings.cell.budget, settings.cell.target)
+    plan = Plan(algorithm, stream_name(algorithm), traits, *limits, settings.folder.seed, run.run)
+    plan = replace(plan, log_parameters=settings.algorithm.log_parameters)
     stored = Start.of_whole_run(lines, entry, run.evaluations, run.stopped)
     return repeated(plan, source, stored, seconds)
 

@@ -265,14 +265,9 @@ class EngineChoice:
                 kernel.is_being_audited = True
                 self._audited.add(self._key(job))
                 first = account.started + 1 if account.left else 1
-                return replace(
-                    job,
-                    runs=range(first, first + max(account.left, 1)),
-                    engine=CompiledEngine,
-                    samples=samples,
-                    audit_seconds=seconds,
-                    only_audit=True,
-                )
+                runs = range(first, first + max(account.left, 1))
+                job = replace(job, runs=runs, engine=CompiledEngine, samples=samples)
+                return replace(job, audit_seconds=seconds, only_audit=True)
         return None
 
 

@@ -59,10 +59,8 @@ class Landscape(BitFunction, ioh.problem.IntegerSingleObjective):
     maximize: ClassVar[bool] = True
 
     def __init_subclass__(cls) -> None:
-        parameters.declare_parameters(cls, init=False, repr=False)
         taken = {"n", "dimension", "instance", "name", *dir(Landscape)}
-        if clash := taken.intersection(parameters.parameter_fields(cls)):
-            raise InputError(f"{cls.__name__} cannot have a parameter called {min(clash)!r}")
+        parameters.declare_parameters(cls, taken, init=False, repr=False)
 
     def __init__(self, dimension: int | None = None, instance: int = 1, **given: Any) -> None:
         kind = type(self)

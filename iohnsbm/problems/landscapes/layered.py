@@ -178,10 +178,7 @@ class Leading(Layered):
         return self.value_at(self.states, self.front)
 
     def toggle_states(self, flips: np.ndarray) -> None:
-        """Put flips into the states, or take them out.
-
-        XOR does both, as weights are powers of two.
-        """
+        """Put flips into the states, or take them out: XOR, as weights are powers of two."""
         states, block, weight = self.states, self.block, self.weight
         for j in range(len(flips)):
             states[block[flips[j]]] ^= weight[flips[j]]

@@ -8,14 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from iohnsbm.experiment.grid.selection import Labels
+from iohnsbm.experiment.store import publish
 from iohnsbm.experiment.store.dataset import RunKey, groups_of
 from iohnsbm.experiment.store.ledger import is_results_folder, opened
 from iohnsbm.experiment.store.origin import Origin
-from iohnsbm.experiment.store.publish import (
-    check_ledger_is_complete,
-    is_published,
-    was_results_folder,
-)
 from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read import ReadOptions, read
@@ -76,12 +72,12 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
 
 
 def _data_of(path: Path) -> Path:
-    if not was_results_folder(path):
+    if not publish.was_results_folder(path):
         return path
     try:
-        check_ledger_is_complete(path)
+        publish.check_ledger_is_complete(path)
         with opened(path) as ledger:
-            unfinished, published = ledger.unfinished(), is_published(ledger)
+            unfinished, published = ledger.unfinished(), publish.is_published(ledger)
     except InputError as error:
         if isinstance(error, NewerFormatError) or not (path / "runs").is_dir():
             raise
@@ -101,7 +97,7 @@ def _origins_in(folder: Path) -> dict[Path, Origin]:
     if not is_results_folder(folder):
         return {}
     try:
-        check_ledger_is_complete(folder)
+        publish.check_ledger_is_complete(folder)
         with opened(folder) as ledger:
             files = (data for group in groups_of([ledger]) for data in group.data)
             return {folder / "runs" / data.file().path: Origin.of(data) for data in files}

@@ -46,18 +46,9 @@ def heat_map(overview: Overview, view: View) -> list[Drawing]:
         for (i, j), rank in np.ndenumerate(ranks):
             colour = "white" if rank - 1 < 0.4 * (worst - 1) or worst == 1 else "black"
             weight = "bold" if rank == ranks[i].min() else "normal"
-            axes.text(
-                j + 0.5,
-                i + 0.55,
-                plain(rank),
-                ha="center",
-                va="center",
-                size=7.5,
-                color=colour,
-                weight=weight,
-                family="DejaVu Sans",  # which has a bold face
-                in_layout=False,
-            )
+            text = axes.text(j + 0.5, i + 0.55, plain(rank), ha="center", va="center", size=7.5)
+            text.set(color=colour, weight=weight, in_layout=False)
+            text.set_fontfamily("DejaVu Sans")  # which has a bold face
         axes.grid(False)
         axes.invert_yaxis()
         figure.set_layout_engine("constrained", h_pad=0.1)  # for slanted names with subscripts

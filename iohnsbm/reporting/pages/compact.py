@@ -84,11 +84,8 @@ def _line(cells: list[tuple[str, bool]]) -> str:
         rf"\textbf{{\boldmath {as_latex(text)}}}" if is_bold else as_latex(text)
         for text, is_bold in cells
     )
-    return (
-        r"\raggedright\hangindent=1em "
-        + " & ".join(texts).replace(" $\\pm$ ", r"\,$\pm$\,")
-        + r" \\"
-    )
+    row = " & ".join(texts).replace(" $\\pm$ ", r"\,$\pm$\,")
+    return rf"\raggedright\hangindent=1em {row} \\"
 
 
 def compact_table(analyses: list[Analysis], file: str, labels: dict[str, str]) -> CompactTable:

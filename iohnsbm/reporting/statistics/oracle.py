@@ -41,11 +41,8 @@ def has_oracle(comparison: Comparison) -> bool:
 def oracles_of(comparison: Comparison) -> Oracles:
     lambdas = {series.algorithm: _lambda_of(series, comparison) for series in comparison.series}
     problem, sizes = (comparison.function_name, comparison.dimension), sorted(set(lambdas.values()))
-    return Oracles(
-        lambdas,
-        {size: oracle_strengths(*problem, size) for size in sizes},
-        {size: oracle_times(*problem, size) for size in sizes},
-    )
+    strengths = {size: oracle_strengths(*problem, size) for size in sizes}
+    return Oracles(lambdas, strengths, {size: oracle_times(*problem, size) for size in sizes})
 
 
 def _lambda_of(series: Series, comparison: Comparison) -> int:

@@ -125,10 +125,7 @@ def code_fingerprint(thing: object) -> str:
 
 
 def coarse_fingerprint(thing: object) -> str:
-    """Give a fingerprint that covers less data.
-
-    Every results folder holds it, so it must not change.
-    """
+    """Cover less data. Every results folder holds this fingerprint, so it must not change."""
     return _Coarse().digest(thing)
 
 

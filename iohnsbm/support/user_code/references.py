@@ -64,12 +64,9 @@ def _alike(given: Path, files: dict[str, Path]) -> set[str]:
     """A file that has been moved or copied is known by its name."""
     if same := {reference for reference, file in files.items() if file == given}:
         return same
-    return {
-        reference
-        for reference, file in files.items()
-        if file.name == given.name
-        and (not file.is_file() or (given.is_file() and file.read_bytes() == given.read_bytes()))
-    }
+    namesakes = {reference: file for reference, file in files.items() if file.name == given.name}
+    content = given.read_bytes() if namesakes and given.is_file() else None
+    return {key for key, f in namesakes.items() if not f.is_file() or f.read_bytes() == content}
 
 
 def _file_of(reference: str) -> Path:

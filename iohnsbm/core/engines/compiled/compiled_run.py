@@ -56,10 +56,7 @@ class CompiledRun:
             run_log.kinds[j] = ord(dtype.kind)
 
     def finish(self) -> tuple[LoggedRun, Best] | None:
-        """Run to the end.
-
-        Give None if one step filled the log, so that the run needs a larger one.
-        """
+        """Run to the end. Give None if one step filled the log, which must then be larger."""
         plan, run_log, now = self.plan, self.run_log, self.packed.now["run_log"]
         lines, work = [np.array([1, run_log.best_raw, *self.first_line], float)], 2**14
         while not now["stopped"]:

@@ -11,12 +11,8 @@ import numpy as np
 from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.configuration import own_logged
-from iohnsbm.core.engines.compiled.reachable import (
-    Reachable,
-    compiled_members,
-    function_of,
-    reachable_hash,
-)
+from iohnsbm.core.engines.compiled import reachable
+from iohnsbm.core.engines.compiled.reachable import Reachable, reachable_hash
 from iohnsbm.core.engines.goal import Goal
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.problems.landscapes.instance import Instance
@@ -123,7 +119,7 @@ def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], frozenset[st
 
     Such a parameter may be None or a number. Leaving it out lets one kernel serve both.
     """
-    code = reachable_hash(map(function_of, compiled_members(kind).values()))
+    code = reachable_hash(map(reachable.function_of, reachable.compiled_members(kind).values()))
     state: dict[str, Any] = {}
     for owner in reversed(kind.__mro__[:-1]):
         state.update(vars(owner))

@@ -43,10 +43,7 @@ class Parent(Struct):
 
 
 class LandscapeParent(Parent):
-    """Evaluates through a landscape.
-
-    It caches single flips, which stuck runs try again and again.
-    """
+    """Evaluates through a landscape. It caches single flips, which stuck runs try often."""
 
     def __init__(self, x: np.ndarray, evaluator: Evaluator) -> None:
         super().__init__(x)

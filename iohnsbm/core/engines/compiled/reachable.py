@@ -21,11 +21,7 @@ def compiled_members(cls: type) -> dict[str, FunctionType | property]:
     """Give the methods and properties that compiled code may use."""
     names = (name for name in dir(cls) if not name.startswith("__") and name not in _NEVER_COMPILED)
     members = {name: inspect.getattr_static(cls, name) for name in names}
-    return {
-        name: member
-        for name, member in members.items()
-        if isinstance(function_of(member), FunctionType)
-    }
+    return {name: m for name, m in members.items() if isinstance(function_of(m), FunctionType)}
 
 
 def function_of(member: FunctionType | property) -> FunctionType:

@@ -76,10 +76,7 @@ class RunLog(Struct):
 
 
 class CompiledProcess(RunLog):
-    """The `process` of a compiled algorithm.
-
-    It evaluates a point by its flips from the last one.
-    """
+    """A compiled algorithm's `process`. It evaluates a point by its flips from the last one."""
 
     def __init__(self, plan: Plan, evaluator: Evaluator, columns: int, lines: int) -> None:
         self.evaluator, self.best_x = evaluator, plan.first_parent()
@@ -122,10 +119,7 @@ class CompiledProcess(RunLog):
         return int(count)
 
     def list_flips(self, x: np.ndarray, count: int) -> None:
-        """Find where x differs from the last point.
-
-        Equal stretches are skipped a chunk at a time.
-        """
+        """Find where x differs from the last point, skipping equal chunks."""
         last, flips, found, start = self.evaluator.x, self.evaluator.flips, 0, 0
         while found < count:
             new, old = x[start : start + _CHUNK], last[start : start + _CHUNK]
