@@ -32,7 +32,8 @@ def _target_axis(axes: Axes, analysis: Analysis) -> None:
 
 def _finish(figure: Figure, axes: Axes, analysis: Analysis, view: View, x: str, y: str) -> None:
     label(axes, str(analysis.comparison), x, y)
-    view.styles.legend(figure, view.styles.in_order(analysis.ranks))
+    drawn = (series.algorithm for series in analysis.comparison.series)
+    view.styles.legend(figure, view.styles.in_order(drawn))
 
 
 def _finite_ert(series: Series, times: np.ndarray) -> np.ndarray:
