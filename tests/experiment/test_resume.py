@@ -166,7 +166,10 @@ def test_ctrl_c_stops_an_endless_run(engine):
             process.stderr.readline()
             time.sleep(2)
             process.send_signal(signal.SIGINT)
-            assert process.wait(60) == 130
+            assert b"Stopped." in process.communicate(timeout=60)[1]
+            # If Ctrl-C hits an `exec`, as in numba's import, Python ends by the signal although it
+            # was caught. A shell shows that as 130 too.
+            assert process.returncode in (130, -signal.SIGINT)
         finally:
             process.kill()
 
