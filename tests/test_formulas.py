@@ -21,6 +21,7 @@ from iohnsbm.support.formulas import divisor, scaled
         ("n - 1", 30, 29),
         ("0.29n", 100, 29),
         ("1 000 n", 7, 7000),
+        ("10\u202f000n", 7, 70_000),
         ("n log2 n", 1024, 10_240),
         ("5 n ln n", 100, 500 * math.log(100)),
         ("ln(2n)", 5, math.log(10)),
@@ -51,6 +52,9 @@ def test_a_multiple_of_a_power_of_n_is_exact(factor, times, power, n):
     [
         ("ln 2n", "brackets"),
         ("ln n^2", "brackets"),
+        ("0. 9n", "two numbers"),
+        ("1 5 n", "two numbers"),
+        ("n^1 .5", "two numbers"),
         ("2n/", "formula in n"),
         ("1,5n", "formula in n"),
         ("n/0", "finite"),
@@ -71,3 +75,11 @@ def test_commands_and_solvers_take_any_formula():
     assert set(sbm.load("results").summary(at="2n/3").target) == {20, 40}
     assert sbm.exact("rls", 1, 30, "2n/3").mean == sbm.exact("rls", 1, 30, 20).mean
     assert sbm.RLS(seed=1, **limits)(pbo(1, 300)).y == 200
+
+
+def test_a_formula_need_only_have_a_value_in_the_dimensions_that_are_used():
+    assert sbm.RandomSearch(budget="3^n / 3^28", seed=1)(pbo(1, 30)).evaluations == 9
+    sbm.run("rls", 1, 5, runs=1, jobs=1)
+    assert "243" in sbm.report("results", budgets="3^n", figures="none").read_text("utf-8")
+    with pytest.raises(sbm.InputError, match="formula in n"):
+        sbm.RLS(budget="3^n /")

@@ -14,7 +14,7 @@ from typing import TypeVar
 from iohnsbm.support.errors import InputError
 
 T = TypeVar("T")
-ANY_DIMENSION = 1000  # for checking a formula before the dimension is known
+ANY_DIMENSION = 0  # for checking a formula before the dimension is known; it then counts as 1
 _FUNCTIONS: dict[str, Callable[[Decimal], Decimal | int]] = {
     "ln": Decimal.ln,
     "log": Decimal.ln,
@@ -35,7 +35,7 @@ _OPERATORS: dict[type, Callable[..., Decimal]] = {
     ast.USub: operator.neg,
 }
 _SIGNS = {"²": "**2", "³": "**3", "^": "**", "·": "*", "×": "*", "−": "-", "√": "sqrt "}
-_NUMBER = r"(?:\d[\d_]*(?: \d{3}(?!\d))*\.?[\d_]*|\.\d[\d_]*)(?:[eE][-+]?\d+)?"
+_NUMBER = r"(?:\d[\d_]*(?:\s\d{3}(?!\d))*\.?[\d_]*|\.\d[\d_]*)(?:[eE][-+]?\d+)?"
 _TOKEN = re.compile(rf"{'|'.join(sorted(_FUNCTIONS, key=len, reverse=True))}|{_NUMBER}|\*\*|\S")
 
 
@@ -50,6 +50,8 @@ def scaled(name: str, value: T, n: int) -> T | float:
     if not is_formula(value):
         return value
     amount = _amount(name, str(value), n)
+    if n == ANY_DIMENSION:
+        return 1
     if not math.isfinite(amount):
         raise InputError(f"{name} must be a finite number, but {value} is none for n = {n}")
     return int(amount) if name == "budget" else float(amount)
@@ -94,7 +96,9 @@ def _as_python(name: str, formula: str) -> str:
     tokens = _tokens(formula)
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
         last, is_number = written[-1] if written else "(", re.fullmatch(_NUMBER, token)
-        text = repr(token.replace(" ", "")) if is_number else token  # a float would lose digits
+        text = repr("".join(token.split())) if is_number else token  # a float would lose digits
+        if is_number and re.fullmatch(_NUMBER, following):
+            raise InputError(f"{name}: two numbers stand side by side in {formula!r}")
         if last in _FUNCTIONS and token != "(":
             if (is_number and following == "n") or (following == "**" and last != "sqrt"):
                 raise InputError(
