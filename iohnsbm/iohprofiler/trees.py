@@ -1,5 +1,6 @@
 """The files of a folder or a zip, as people really have them. A zip is never unpacked to disk."""
 
+import codecs
 import io
 import lzma
 import math
@@ -39,8 +40,9 @@ class File:
 
     def text(self) -> bytes:
         """Give the content as UTF-8 without a byte-order mark, with LF line ends."""
+        content = self.read().removeprefix(codecs.BOM_UTF8)
         readings = charset_normalizer.from_bytes(
-            self.read(), cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+            content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
         )
         text = str(min(readings, key=lambda reading: _ENCODINGS.index(reading.encoding)))
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").encode()

@@ -148,6 +148,9 @@ def test_damaged_files_are_skipped_on_request_and_listed(study):
         "\ufeffFunction ID;Target 1;Target 2\r\n1;7,5;0,9n\r\n;;\r\n".encode(),
         "f\ttargets\n1\t7.5\t0.9n".encode("utf-16"),
         b'sep=,\n"1", "7.5", "0.9n"\n',
+        b"function,target,note\n1,7.5,easy\n1,0.9n,hard; see | the\tpaper\n",
+        b'Targets, final\nfunction;target;note\n1;7,5\n1;0,9n;"see p. 3,\nand 4, too"\n',
+        b"\xef\xbb\xbf1,7.5,0.9n\n# Gr\xf6\xdfe\n",
     ],
 )
 def test_targets_are_read_as_people_save_them(content):

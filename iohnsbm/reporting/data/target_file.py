@@ -68,9 +68,10 @@ def _rows(file: File, text: str) -> Iterator[tuple[int, list[str]]]:
     lines = ["" if re.match(r'"?(#|sep=.)', line) else line for line in text.split("\n")]
     sniffer = csv.Sniffer()
     sniffer.preferred = list(_SEPARATORS)  # beside any other, a comma marks decimals
-    try:  # on the last row of data, since titles and rows of other lengths would mislead it
-        last = [line for line in lines if re.search(r"\d|\bn\b", line)][-1]
-        delimiter = sniffer.sniff(re.sub(r'"[^"]*"|\'', "x", last).strip(), _SEPARATORS).delimiter
+    try:  # on the header, or else the last row of data; titles and notes would mislead it
+        data = [line for line in lines if re.search(r"\d|\bn[²³]?\b", line)]
+        sample = next(filter(_is_header, lines), None) or data[-1]
+        delimiter = sniffer.sniff(re.sub(r'"[^"]*"|\'', "x", sample).strip(), _SEPARATORS).delimiter
     except (csv.Error, IndexError):
         raise InputError(f"{file.label} lists no targets; {_EXAMPLE}") from None
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
@@ -81,6 +82,10 @@ def _rows(file: File, text: str) -> Iterator[tuple[int, list[str]]]:
                 yield reader.line_num, cells
     except csv.Error as error:
         raise file.damaged(reader.line_num, str(error)) from None
+
+
+def _is_header(line: str) -> bool:
+    return {"function", "target"} <= set(map(_role, re.split("[\t;|,]", line)))
 
 
 def _role(heading: str) -> str:
