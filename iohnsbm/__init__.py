@@ -1,6 +1,6 @@
 """Normalized standard bit mutation (Ye, Doerr and Bäck, 2019) for IOHprofiler."""
 
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+import typing as _typing
 
 from iohnsbm.algorithms.catalogue import *  # noqa: F403
 from iohnsbm.core import old_pickles, pickles  # noqa: F401
@@ -40,6 +40,6 @@ from iohnsbm.tuning.tune import tune as tune
 
 __version__ = _VERSION
 pickles.pickle_as_records()
-if not _TYPE_CHECKING:  # which goes by the imports above
+if not _typing.TYPE_CHECKING:  # which goes by the imports above
     __all__ = [name for name, value in globals().items() if callable(value) and name[0] != "_"]
     __all__ = sorted([*__all__, "__version__"])

@@ -315,8 +315,8 @@ _CHECKS: dict[str, Any] = {
 class LoopSettings(TypedDict, total=False):
     """What every solver with a rule takes, for editors. `Solver` describes these."""
 
-    lambda_: int
-    survival: str
+    lambda_: int | None
+    survival: str | None
     budget: float | str | None
     target: float | str | None
     seed: int | None

@@ -93,7 +93,8 @@ def test_a_solver_shares_its_rules_file_and_describes_its_parameters(kind):
 @pytest.mark.slow
 def test_mypy_checks_the_keywords_of_the_papers_solvers():
     papers = [kind for kind in SOLVERS.values() if kind.__module__.startswith("iohnsbm.paper.")]
-    lines, wrong = ["import iohnsbm", "iohnsbm.run(iohnsbm.GA(mu=2), 1, 5)"], []
+    lines, wrong = ["import iohnsbm", "from iohnsbm import *", "run(GA(mu=2), 1, 5)"], []
+    lines.append("VarEA(lambda_=None, survival=None)")
     for kind in papers:
         usual = {name: each.default for name, each in inspect.signature(kind).parameters.items()}
         lines.append(
