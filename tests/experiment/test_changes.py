@@ -300,12 +300,9 @@ def test_a_file_selects_only_its_own_code(old, new):
     sbm.run(algorithms, [1, f"{old}:Own", f"{new}:Own:name=other"], 8, runs=1, budget=9, **SEEDED)
     Path("all.py").write_text("from old import Mine")
 
-    def names(path="results", **selection):
-        return set(sbm.load(path, **selection).runs.algorithm)
-
-    assert names(algorithm=f"{new}:Mine") == names(sbm.pack("results", algorithm=f"{new}:Mine"))
-    assert names(algorithm=f"{new}:Mine") == {"v2"}
-    assert old != "old.py" or names(algorithm="all.py:Mine") == {"(1+1) Mine"}
+    (packed,) = sbm.pack("results", algorithm=f"{new}:Mine")
+    assert names_of(algorithm=f"{new}:Mine") == names_of(packed) == {"v2"}
+    assert old != "old.py" or names_of(algorithm="all.py:Mine") == {"(1+1) Mine"}
     for nothing in (
         {"algorithm": "nowhere.py:RLS"},
         {"algorithm": "nowhere/rules.py:Mine"},
@@ -317,8 +314,49 @@ def test_a_file_selects_only_its_own_code(old, new):
     with pytest.raises(sbm.InputError, match="unknown"):
         sbm.load("results/upload/iohanalyzer.zip", algorithm="nowhere.py:RLS")
     Path(old).unlink()
-    assert names(sbm.remove("results", algorithm=f"{old}:Mine")) == {"(1+1) Mine"}
-    assert names() == {"RLS", "v2"}
+    assert names_of(sbm.remove("results", algorithm=f"{old}:Mine")) == {"(1+1) Mine"}
+    assert names_of() == {"RLS", "v2"}
+
+
+def names_of(path="results", **selection):
+    return set(sbm.load(path, **selection).runs.algorithm)
+
+
+def test_a_file_selects_its_runs_from_another_folder_and_under_a_new_name(monkeypatch):
+    write_rule()
+    sbm.run(["rls", "mine.py:Mine"], 1, 8, runs=1, budget=9, **SEEDED)
+    with monkeypatch.context() as patch:
+        patch.chdir("results")
+        assert names_of(".", algorithm="mine.py:Mine") == {"(1+1) Mine"}
+    Path("other.py").write_text(RULE.format(least=2, top=5))
+    with pytest.raises(sbm.InputError, match=r"came from .*mine\.py:Mine"):
+        names_of(algorithm="other.py:Mine")
+    Path("mine.py").rename("renamed.py")
+    assert names_of(algorithm="renamed.py:Mine") == {"(1+1) Mine"}
+
+
+@pytest.mark.parametrize("name", ["Sub", "tuned", "own"])
+def test_a_solver_in_a_file_selects_its_runs(name):
+    write_rule()
+    lines = "from iohnsbm import *", "from mine import Mine", "class Sub(VarEA): F = 0.5"
+    Path("all.py").write_text("\n".join([*lines, "tuned, own = VarEA(F=0.7), Solver(Mine)"]))
+    (row,) = sbm.run(f"all.py:{name}", 1, 8, runs=1, budget=9, **SEEDED).rows
+    sbm.run("var", 1, 8, runs=1, budget=9, **SEEDED)
+    assert names_of(algorithm=f"all.py:{name}") == {row.algorithm}
+
+
+def test_the_class_of_a_built_in_selects_no_other_ga():
+    Path("mine.py").write_text("def GA(problem):\n    problem([1] * 8)")
+    sbm.run(["ga", "ga:mu=4", "mine.py:GA"], 1, 8, runs=1, budget=30, **SEEDED)
+    assert names_of(algorithm=sbm.GA) == {"(10+10) GA"}
+
+
+def test_a_dimension_without_runs_is_warned_of_beside_one_that_has_some():
+    sbm.run("rls", 1, 8, runs=2, **SEEDED)
+    with pytest.warns(UserWarning, match="dimension.*20"):
+        assert sbm.replay("results", dimension=[8, 20], jobs=1).replayed == 2
+    with pytest.raises(sbm.InputError, match="unknown dimension"):
+        sbm.replay("results", dimension=[9, 20])
 
 
 def test_a_saved_copy_is_known_by_its_runs():

@@ -11,16 +11,19 @@ from types import FunctionType
 from typing import Any, NamedTuple
 
 from iohnsbm.core.name import AlgorithmName
-from iohnsbm.core.solver import Solver
+from iohnsbm.core.solver import Solver, configuration_of
 from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.experiment.grid.problems import WITH_PARAMETERS, Source, sources_from
 from iohnsbm.experiment.store.ledger import Ledger
 from iohnsbm.experiment.store.records import Record
 from iohnsbm.support import arguments, checks
+from iohnsbm.support.checks import MAX_BUDGET
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
+from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.user_code import references
 from iohnsbm.support.user_code.fingerprint import is_library
+from iohnsbm.support.warning import warn
 
 
 class Labels(NamedTuple):
@@ -66,12 +69,12 @@ class Selection:
         known = sorted({each.dimension for each in stored})
         dimensions = set(known)
         if self.dimension is not None:
-            dimensions = set()
+            dimensions &= set(arguments.whole_numbers("dimension", self.dimension, MAX_BUDGET))
             for given in arguments.separated("dimension", self.dimension):
-                own = arguments.whole_numbers("dimension", given, checks.MAX_BUDGET)
-                if set(known).isdisjoint(own):
-                    raise _unknown("dimension", given, list(map(str, known)))
-                dimensions.update(own)
+                if dimensions.isdisjoint(arguments.whole_numbers("dimension", given, MAX_BUDGET)):
+                    if not dimensions:
+                        raise _unknown("dimension", given, list(map(str, known)))
+                    warn(f"these data have no runs in dimension {given}")
         named = (each for each in stored if each.algorithm in algorithms)
         kept = {each for each in named if each.problem in problems and each.dimension in dimensions}
         if not kept:
@@ -103,7 +106,9 @@ class Selection:
                     made = _solvers(given) if with_code else {}
                     found |= {name: made[name] for name in found or known if name in made}
                 if not found:
-                    raise _unknown("algorithm", given, known)
+                    sources = sorted({each.algorithm_source for each in _by_class(stored, given)})
+                    hint = f"; the runs of that name came from {', '.join(sources)}"
+                    raise _unknown("algorithm", given, known, hint if any(sources) else "")
                 chosen = found | chosen | {name: each for name, each in found.items() if each}
         return chosen
 
@@ -139,8 +144,8 @@ def _each_of(kind: str, given: object, known: list[str]) -> Iterator[Any]:
         yield from [whole] if is_one else arguments.separated(kind, whole)
 
 
-def _unknown(kind: str, given: object, known: list[str]) -> InputError:
-    return InputError(f"in these data, {checks.unknown(kind, given, known)}")
+def _unknown(kind: str, given: object, known: list[str], hint: str = "") -> InputError:
+    return InputError(f"in these data, {checks.unknown(kind, given, known)}{hint}")
 
 
 def _solvers(given: object) -> dict[str, Solver]:
@@ -149,12 +154,12 @@ def _solvers(given: object) -> dict[str, Solver]:
 
 def _stored_as(stored: Sequence[Labels], given: object) -> list[Labels]:
     """Give the runs that one choice means. The first reading that finds any counts."""
-    if found := _by_label(stored, given) or _by_name_or_key(stored, given):
-        return found
-    for reading in (_by_class, _by_settings):
-        if found := _from_its_file(reading(stored, given), given, "algorithm"):
-            return found
-    return []
+    return (
+        _by_label(stored, given)
+        or _by_name_or_key(stored, given)
+        or _from_its_file(_by_class(stored, given), given)
+        or _by_settings(stored, given)
+    )
 
 
 def _by_label(stored: Sequence[Labels], given: object) -> list[Labels]:
@@ -176,18 +181,24 @@ def _by_class(stored: Sequence[Labels], given: Any) -> list[Labels]:
         name = re.split("[:.]", given)[-1]
 
     def names_of(each: Labels) -> tuple[str, ...]:
-        title = AlgorithmName.read(each.algorithm).title
+        read = AlgorithmName.read(each.algorithm)
+        title = read.title if read.parents in ("", "1") else ""
         return each.key, title, each.algorithm_source.rpartition(":")[2]
 
     return [each for each in stored if name and name in names_of(each)]
 
 
 def _by_settings(stored: Sequence[Labels], given: object) -> list[Labels]:
-    """Take a text such as `var:F=0.9/0.95` as `run` does."""
+    """Take a text such as `var:F=0.9/0.95` as `run` does. A file may hold a whole solver."""
+    found = []
     with suppress(InputError):
-        names = _solvers(given)
-        return [each for each in stored if each.algorithm in names]
-    return []
+        for name, solver in _solvers(given).items():
+            named = [each for each in stored if each.algorithm == name]
+            own, algorithm = _from_its_file(named, given), configuration_of(solver)
+            if not (own or algorithm.is_callable or references.is_gone(_reference(given))):
+                own = _from_its_file(named, type(algorithm.method))
+            found += own
+    return found
 
 
 def _problems_named(stored: Sequence[Labels], given: object) -> dict[str, Source | None]:
@@ -220,18 +231,21 @@ def _stored_names(source: Source, stored: Sequence[Labels]) -> list[str]:
     return list(dict.fromkeys(own))
 
 
-def _from_its_file(found: Sequence[Labels], given: object, part: str) -> list[Labels]:
+def _from_its_file(found: Sequence[Labels], given: object, part: str = "algorithm") -> list[Labels]:
     """If users' code is given, drop the runs that are known to come from another file."""
-    if isinstance(given, str):
-        reference = arguments.split_spec(given)[0]
-    else:
-        is_users = isinstance(given, type | FunctionType) and not is_library(given)
-        reference = references.reference_to(given) if is_users else ""
-    if not (found and references.is_reference(reference)):
-        return list(found)
     sources = [e.algorithm_source if part == "algorithm" else e.problem_source for e in found]
-    kept = references.from_file_of(reference, set(sources))
+    kept, reference = set(sources), _reference(given)
+    if found and references.is_reference(reference):
+        kept = references.from_file_of(reference, kept)
+    elif given in SOLVERS.values():  # such as `GA`, beside a user's function of that name
+        kept = {source for source in kept if not references.is_reference(source)}
     return [each for each, source in zip(found, sources, strict=True) if source in kept]
+
+
+def _reference(given: object) -> str:
+    if isinstance(given, type | FunctionType) and not is_library(given):
+        return references.reference_to(given)
+    return arguments.split_spec(given)[0] if isinstance(given, str) else ""
 
 
 def names_problem(text: str, function_id: int, function_name: str) -> bool:

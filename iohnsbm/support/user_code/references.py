@@ -53,11 +53,17 @@ def from_file_of(reference: str, others: set[str]) -> set[str]:
     if _split(reference)[0] == MAIN:
         reference = f"{getattr(sys.modules[MAIN], '__file__', MAIN)}:"
     found = _alike(_file_of(reference), files)
-    is_gone = _split(reference)[0].endswith(".py") and not _file_of(reference).is_file()
-    if files and not found and not is_gone:  # the file may have imported it from another
-        with suppress(InputError):
+    if not found and is_gone(reference):  # it may have been typed in another folder
+        found = {key for key, file in files.items() if file.match(_split(reference)[0])}
+    elif files and not found:
+        with suppress(InputError):  # the file may have imported it from another, or been renamed
             found = _alike(_file_of(reference_to(load(reference))), files)
+            found = found or {key for key, file in files.items() if not file.is_file()}
     return unknown | found
+
+
+def is_gone(reference: str) -> bool:
+    return _split(reference)[0].endswith(".py") and not _file_of(reference).is_file()
 
 
 def _alike(given: Path, files: dict[str, Path]) -> set[str]:
