@@ -1,4 +1,4 @@
-"""Every built-in solver. A line here gives it its key, its public name, and its place in `list`."""
+"""Every built-in solver. A line here gives it its public name, and its place in `list`."""
 
 # isort: off
 from iohnsbm.paper.rls import RLS as RLS
