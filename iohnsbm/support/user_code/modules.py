@@ -54,7 +54,8 @@ def module_at(place: str) -> ModuleType:
         source = str(path), files[spec.name].content
         sys.modules[spec.name] = fresh
         new_helpers = files.keys() - sys.modules.keys()
-        with _warning_of_work(*source), data_files.watched(), _without_bytecode():
+        # A helper's .pyc file would miss an edit that keeps its size, and comes within a second.
+        with _warning_of_work(*source), data_files.watched(), sys_with("dont_write_bytecode", True):
             _execute(fresh, *source)
         _imported[spec.name] = state
         for name in new_helpers & sys.modules.keys():  # which the same command may name next
@@ -84,13 +85,12 @@ def _forget_helpers(state: tuple[dict[str, OwnFile], int]) -> None:
 
 
 @contextmanager
-def _without_bytecode() -> Iterator[None]:
-    """A helper's .pyc file would miss an edit that keeps its size, and comes within a second."""
-    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+def sys_with(name: str, value: object) -> Iterator[None]:
+    usual, vars(sys)[name] = vars(sys)[name], value
     try:
         yield
     finally:
-        sys.dont_write_bytecode = before
+        vars(sys)[name] = usual
 
 
 def _spec_of(file: Path) -> ModuleSpec | None:

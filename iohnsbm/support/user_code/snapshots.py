@@ -19,6 +19,7 @@ from iohnsbm.support import extras
 from iohnsbm.support.user_code import data_files
 from iohnsbm.support.user_code.files import MAIN, OwnFile, own_file
 from iohnsbm.support.user_code.fingerprint import SNAPSHOT_PREFIX
+from iohnsbm.support.user_code.modules import sys_with
 
 Files = Mapping[str, OwnFile]
 Shown = Mapping[str, Path]
@@ -71,7 +72,7 @@ class Snapshot:
             location, content = self.files[name]
             module.__file__ = str(self.file_of(name))
             vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-            with self._numba_cache_apart(), _with_argv([str(location), *self.argv]):
+            with self._numba_cache_apart(), sys_with("argv", [str(location), *self.argv]):
                 exec(compile(content, self._shown.get(name, location), "exec"), vars(module))
 
     @contextmanager
@@ -100,15 +101,6 @@ class Snapshot:
         is_own = not level and name.partition(".")[0] in self._tops
         name = self.prefix + name if is_own else name
         return builtins.__import__(name, globals, locals, fromlist, level)
-
-
-@contextmanager
-def _with_argv(argv: list[str]) -> Iterator[None]:
-    usual, sys.argv = sys.argv, argv
-    try:
-        yield
-    finally:
-        sys.argv = usual
 
 
 def snapshot_of(files: Files, argv: Sequence[str], shown: Shown | None = None) -> Snapshot:
