@@ -14,6 +14,7 @@ import pytest
 from helpers import wait_until
 from hypothesis import given
 from hypothesis import strategies as st
+from objectives import Recorded, rugged
 
 import iohnsbm as sbm
 from iohnsbm.support.registry import SOLVERS
@@ -21,21 +22,8 @@ from iohnsbm.support.registry import SOLVERS
 ANYWHERE = [key for key, kind in SOLVERS.items() if not getattr(kind.rule, "only_for", "")]
 
 
-def rugged(x):
-    return float(np.sin(x @ np.arange(1, len(x) + 1)) + x.sum() / 4)
-
-
 def at_most_five(x):
     return x.sum() - 5
-
-
-class Recorded:
-    def __init__(self):
-        self.points = []
-
-    def __call__(self, x):
-        self.points.append(x.copy())
-        return rugged(x)
 
 
 @pytest.mark.parametrize("algorithm", ANYWHERE)

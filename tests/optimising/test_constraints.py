@@ -4,24 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from objectives import Recorded, rugged
 
 import iohnsbm as sbm
 from iohnsbm.support.registry import SOLVERS
 
 ANYWHERE = [key for key, kind in SOLVERS.items() if not getattr(kind.rule, "only_for", "")]
-
-
-def rugged(x):
-    return float(np.sin(x @ np.arange(1, len(x) + 1)) + x.sum() / 4)
-
-
-class Recorded:
-    def __init__(self):
-        self.points = []
-
-    def __call__(self, x):
-        self.points.append(x.copy())
-        return rugged(x)
 
 
 @pytest.mark.slow

@@ -2,10 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from objectives import Recorded, rugged
 
 import iohnsbm as sbm
 
@@ -18,19 +18,6 @@ POPULATIONS = [
     "lambda-lambda",
     "success-lambda",
 ]
-
-
-def rugged(x):
-    return float(np.sin(x @ np.arange(1, len(x) + 1)) + x.sum() / 4)
-
-
-class Recorded:
-    def __init__(self):
-        self.points = []
-
-    def __call__(self, x):
-        self.points.append(x.copy())
-        return rugged(x)
 
 
 class Counting(ThreadPoolExecutor):

@@ -4,6 +4,7 @@ import os
 from multiprocessing import parent_process
 from pathlib import Path
 
+import numpy as np
 from helpers import wrapped
 
 
@@ -32,3 +33,16 @@ def kills_its_worker(dimension):
         return float(sum(x))
 
     return wrapped(evaluate, "lethal", dimension)
+
+
+def rugged(x):
+    return float(np.sin(x @ np.arange(1, len(x) + 1)) + x.sum() / 4)
+
+
+class Recorded:
+    def __init__(self):
+        self.points = []
+
+    def __call__(self, x):
+        self.points.append(x.copy())
+        return rugged(x)
