@@ -13,15 +13,9 @@ from typing import Any
 from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.history import command_record, command_text
 from iohnsbm.experiment.pack import UPLOAD, refresh_upload
-from iohnsbm.experiment.store import removed
+from iohnsbm.experiment.store import publish, removed
 from iohnsbm.experiment.store.compatibility import unlike
 from iohnsbm.experiment.store.ledger import Ledger, check_is_results_folder, locked, opened
-from iohnsbm.experiment.store.publish import (
-    check_ledger_is_complete,
-    check_publishable,
-    publish,
-    unpublish,
-)
 from iohnsbm.experiment.store.records import Record
 from iohnsbm.iohprofiler import archive
 from iohnsbm.support import checks
@@ -62,10 +56,10 @@ def remove(
 
 def _remove(ledger: Ledger, records: list[Record], text: str, console: Console) -> dict[str, Any]:
     with_runs = [record for record in records if record.runs]
-    check_publishable(ledger, with_runs)
+    publish.check_publishable(ledger, with_runs)
     saved = removed.save(ledger, with_runs).relative_to(ledger.folder) if with_runs else None
     record = command_record(text, ledger.seed(), saved_in=saved.as_posix() if saved else "")
-    unpublish(ledger, with_runs)
+    publish.unpublish(ledger, with_runs)
     with ledger.database:
         ledger.forget([each.id for each in records])
         ledger.keep_code({})
@@ -88,13 +82,13 @@ def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
         taken = [each for each in ledger.records() if each.algorithm == new != old]
         if unlike(taken, renamed) or {each.key for each in taken} & {each.key for each in renamed}:
             raise InputError(f"{ledger.folder} already has an algorithm named {new!r}")
-        check_publishable(ledger, [*records, *renamed, *taken])
+        publish.check_publishable(ledger, [*records, *renamed, *taken])
         if ledger.shards():
             warn(
                 "new runs are dealt to shards by the algorithm's name, so rename it in all shards "
                 "before any of them gets a new problem or dimension"
             )
-        unpublish(ledger, [*records, *taken])
+        publish.unpublish(ledger, [*records, *taken])
         with ledger.database:
             ledger.rename(old, new)
             ledger.add_command(command_record(text, ledger.seed()))
@@ -132,9 +126,9 @@ def _editing(path: PathName, console: Console) -> Iterator[Ledger]:
     folder = Path(path).expanduser()
     check_is_results_folder(folder)
     with locked(folder):
-        check_ledger_is_complete(folder)
+        publish.check_ledger_is_complete(folder)
         archive.check(folder / UPLOAD)
         with opened(folder) as ledger:
             yield ledger
-            publish(ledger)
+            publish.publish(ledger)
             refresh_upload(ledger, console)

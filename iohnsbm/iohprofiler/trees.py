@@ -7,13 +7,13 @@ import math
 import os
 import posixpath
 import unicodedata
-import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 import charset_normalizer
 
@@ -21,15 +21,7 @@ from iohnsbm.support.errors import InputError
 
 FILE_LIMIT, ZIP_LIMIT = 2**30, 2**32  # unpacked bytes: of one file in a zip, and of all
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "cp1252", "latin_1"]  # the first that fits counts
-_ZIP_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    RuntimeError,
-    OSError,
-    ValueError,
-)
+_ZIP_ERRORS = BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, ValueError
 
 
 @dataclass(frozen=True)
@@ -93,11 +85,11 @@ class Unzipper:
 
     def __init__(self) -> None:
         self._left = ZIP_LIMIT
-        self._archives: list[zipfile.ZipFile] = []
+        self._archives: list[ZipFile] = []
 
     def tree(self, label: str, source: Path | bytes) -> Tree:
         try:
-            archive = zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source)
+            archive = ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source)
         except _ZIP_ERRORS as error:
             raise InputError(f"{label} is neither a folder nor a readable zip: {error}") from error
         self._archives.append(archive)
@@ -108,7 +100,7 @@ class Unzipper:
                 files[name] = File(path, partial(self._read, archive, member, path), member.comment)
         return files
 
-    def _read(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo, label: str) -> bytes:
+    def _read(self, archive: ZipFile, member: ZipInfo, label: str) -> bytes:
         self._left -= member.file_size
         if member.file_size > FILE_LIMIT or self._left < 0:
             raise InputError(
@@ -126,7 +118,7 @@ class Unzipper:
             archive.close()
 
 
-def _member_name(member: zipfile.ZipInfo) -> str:
+def _member_name(member: ZipInfo) -> str:
     name = member.filename
     if not member.flag_bits & 0x800:  # macOS writes UTF-8 without saying so
         with suppress(UnicodeError):

@@ -105,11 +105,7 @@ def check_against_sample(rule: Rule, generations: dict[int, list[OffspringGroup]
                 raise _disagreement(
                     f"at the value {value}, it drew {never[0]}, stated as impossible"
                 )
-            for pool in (
-                "overall",
-                stretch,
-                f"for offspring {i % 64}",
-            ):
+            for pool in ("overall", stretch, f"for offspring {i % 64}"):
                 np.add.at(pools[pool][0], np.array(draws, np.int64), 1)
                 pools[pool][1, group.strengths] += repeats * group.probabilities
     _check_forgets(rule, running, list(generations))

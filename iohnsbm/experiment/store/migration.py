@@ -43,8 +43,7 @@ def _request_shards(database: sqlite3.Connection, commands: dict[int, dict[str, 
     query = "SELECT id, algorithm, problem, dimension FROM cells"
     for cell, *key in database.execute(query).fetchall():
         stored = database.execute(
-            "SELECT command, instance, min(run) FROM runs WHERE cell = ? GROUP BY 1, 2",
-            (cell,),
+            "SELECT command, instance, min(run) FROM runs WHERE cell = ? GROUP BY 1, 2", (cell,)
         ).fetchall()
         stored = [row for row in stored if row[0] in commands]
         offsets = {}  # by the number of shards; the algorithm may have been renamed since

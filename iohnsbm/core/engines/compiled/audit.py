@@ -37,10 +37,7 @@ class Sample(NamedTuple):
 
 
 def audit(
-    engine: CompiledEngine,
-    make_problem: Callable[[], IohProblem],
-    plan: Plan,
-    sample: Sample,
+    engine: CompiledEngine, make_problem: Callable[[], IohProblem], plan: Plan, sample: Sample
 ) -> None:
     """Raise Mismatch unless the compiled engine gives the same bytes."""
     plan = replace(plan, run=sample.run, cutoff=sample.evaluations)
