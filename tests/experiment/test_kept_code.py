@@ -640,3 +640,17 @@ def test_a_class_is_still_kept_after_a_command_has_imported_its_file_anew():
     for out in ("first", "second"):
         sbm.run(rule, 1, 8, runs=2, out=out, **SEEDED)
         assert sbm.replay(out, jobs=1)
+
+
+@pytest.mark.filterwarnings("ignore:.*k.txt", "error:.*closure")
+def test_such_a_class_is_still_kept_after_the_data_of_other_code_have_changed():
+    reader = STEP.format("from pathlib import Path\nK = int(Path('k.txt').read_text())", "K")
+    write({"reader.py": reader, "k.txt": "1"})
+    write_step()
+    rule = imported("r").Step
+    sbm.run("r.py:Step", 1, 8, runs=2, out="anew", **SEEDED)
+    sbm.run("reader.py:Step", 1, 8, runs=2, out="first", **SEEDED)
+    write({"k.txt": "3"})
+    sbm.run("reader.py:Step", 1, 8, runs=2, out="second", **SEEDED)
+    sbm.run(rule, 1, 8, runs=2, out="third", **SEEDED)
+    assert sbm.replay("third", jobs=1)

@@ -78,7 +78,7 @@ def _forget_helpers(state: tuple[dict[str, OwnFile], int]) -> None:
     for name, (files, changes_then) in list(_imported.items()):
         helpers = (files.keys() & now.keys()) - {name}
         if changes_then != changes or any(files[each] != now[each] for each in helpers):
-            del _imported[name]
+            _imported[name] = {}, changes  # still imported here, but no files match it now
             for helper in files.keys() - {name}:
                 if own_file(sys.modules.get(helper)) == files[helper].location:
                     del sys.modules[helper]
