@@ -106,7 +106,8 @@ def growth(runs: int) -> None:
 
 def compiling(runs: int) -> None:
     def seconds(cache_folder: str) -> float:
-        flags = f"-m iohnsbm run -a {ALGORITHMS[1]} -p 1-25 -d {N} -r 1 -b 200 -j 1 -q -o".split()
+        flags = f"-m iohnsbm run -a {ALGORITHMS[1]} -p 1-25 -d {N} -r 1 -b 200 -j 1 -q".split()
+        flags += ["--engine", "compiled", "-o"]
         with tempfile.TemporaryDirectory() as out:
             before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
             environment = os.environ | {"NUMBA_CACHE_DIR": cache_folder}
