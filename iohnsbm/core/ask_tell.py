@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.result import Result
 from iohnsbm.core.engines.values import objective_value
-from iohnsbm.core.pickled_runs import old_run_of
+from iohnsbm.core.pickled_runs import run_in
 from iohnsbm.support.errors import InputError
 
 
@@ -22,8 +22,7 @@ class AskTell:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Only the pickles of versions 1.0 and 1.1 come here."""
-        run = old_run_of(state)
-        assert run
+        run = run_in(state)
         self._run, self._process = run, run.process
 
     @property

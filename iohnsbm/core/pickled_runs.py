@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from iohnsbm.core.configuration import configured
+from iohnsbm.core.configuration import Configuration, configured
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.process import PlainProcess
@@ -52,12 +52,26 @@ def restored_run(record: Pickled) -> AskTellRun:
     return run
 
 
-def old_run_of(state: dict[str, Any]) -> AskTellRun | None:
-    """Take the attributes of a solver or search of version 1.0 or 1.1, and give its run."""
-    old = state.get("_run") or state.get("_search")
-    if old is None:
-        return None
-    run = vars(old)
+class LastValues:
+    """All that a solver still needs of its latest run: the values that a logger can watch."""
+
+    def __init__(self, values: dict[str, float]) -> None:
+        self.values = values
+
+    def watched(self, name: str) -> float:
+        return self.values[name]
+
+
+def run_in(state: dict[str, Any]) -> Any:
+    """Take the unpickled attributes of a solver or search, and give its run in today's form."""
+    held: Any = state.get("_run") or state.get("_search")
+    if not hasattr(held, "plan") or isinstance(held.plan.algorithm, Configuration):
+        return held
+    return _migrated(vars(held), state)
+
+
+def _migrated(run: dict[str, Any], state: dict[str, Any]) -> AskTellRun:
+    """Take the attributes of a run of version 1.0 or 1.1, and those of its solver or search."""
     if "process" in run:  # version 1.1
         process = vars(run["process"])
         rule = run["method"]

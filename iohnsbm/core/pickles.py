@@ -11,11 +11,13 @@ from dataclasses import fields
 from typing import Any
 
 from iohnsbm.core.ask_tell import AskTell
-from iohnsbm.core.configuration import configured
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
+from iohnsbm.core.engines.callable_run import CallableRun
+from iohnsbm.core.engines.plain_run import AlgorithmRun, PlainRun
 from iohnsbm.core.engines.result import Found, Improvement, Result
+from iohnsbm.core.engines.rule_run import RuleRun
 from iohnsbm.core.named_rule import NamedRule
-from iohnsbm.core.pickled_runs import Pickled, record_of_run, restored_run
+from iohnsbm.core.pickled_runs import LastValues, Pickled, record_of_run, restored_run
 from iohnsbm.core.solver import Solver
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import configure, values_of
@@ -33,14 +35,14 @@ _restore.__module__ = "iohnsbm"
 
 
 def _solver_record(solver: Solver) -> Pickled:
-    settings = dict(solver.__getstate__())  # type: ignore[call-overload]
+    settings = dict(vars(solver))
     method, calls, run = (settings.pop(name) for name in ("_rule", "_calls", "_run"))
     if run is not None and not isinstance(run, AskTellRun):
-        run = {name: run.watched(name) for name in configured(method).logged}
+        run = _finished_record(run)["values"]
     keys = {Solver: ""} | {kind: key for key, kind in SOLVERS.items()}
     return {
         "kind": "solver",
-        "class": keys.get(type(solver), type(solver)),
+        "class": keys[type(solver)],
         "algorithm": method,
         "settings": settings,
         "runs": dict(calls),
@@ -51,17 +53,15 @@ def _solver_record(solver: Solver) -> Pickled:
 def _solver(record: Pickled) -> Solver:
     kind, latest = record["class"], record["latest"]
     solver: Solver = object.__new__(SOLVERS.get(kind, Solver) if isinstance(kind, str) else kind)
-    run = _FinishedRun(latest) if isinstance(latest, dict) else latest
-    vars(solver).update(record["settings"], _rule=record["algorithm"], _run=run)
-    vars(solver)["_calls"] = Counter(record["runs"])
+    run = LastValues(latest) if isinstance(latest, dict) else latest
+    private = {"_rule": record["algorithm"], "_calls": Counter(record["runs"]), "_run": run}
+    solver.__setstate__(private | record["settings"])
     return solver
 
 
-class _FinishedRun:
-    """All that a solver still needs of its latest run: the values that a logger can watch."""
-
-    def __init__(self, values: dict[str, float]) -> None:
-        self.watched = values.__getitem__
+def _finished_record(run: PlainRun | LastValues) -> Pickled:
+    names = run.values if isinstance(run, LastValues) else run.plan.algorithm.logged
+    return {"kind": "finished run", "values": {name: run.watched(name) for name in names}}
 
 
 def _method_record(method: object) -> Pickled:
@@ -107,24 +107,29 @@ _RESTORERS: dict[str, Callable[[Pickled], Any]] = {
     "mutation": _mutation,
     "search": lambda record: AskTell(record["run"]),
     "run": restored_run,
+    "finished run": lambda record: LastValues(record["values"]),
     "result": _result,
 }
 _RECORDERS: dict[type, Callable[[Any], Pickled]] = {
-    Solver: _solver_record,
     NamedRule: _mutation_record,
     AskTell: lambda search: {"kind": "search", "run": search._run},
     AskTellRun: record_of_run,
+    **dict.fromkeys((RuleRun, AlgorithmRun, CallableRun, LastValues), _finished_record),
     Result: _result_record,
     Found: _result_record,
 }
 
 
 def _reduced(thing: object) -> tuple[Any, ...]:
-    record = _RECORDERS.get(Solver if isinstance(thing, Solver) else type(thing), _method_record)
-    return _restore, ({"version": PICKLE_VERSION} | record(thing),)
+    if isinstance(thing, Solver):
+        record = _solver_record(thing)
+    else:
+        record = _RECORDERS.get(type(thing), _method_record)(thing)
+    return _restore, ({"version": PICKLE_VERSION} | record,)
 
 
 def pickle_as_records() -> None:
     """Call this once the built-in algorithms are registered."""
+    Solver._as_record = _reduced
     for kind in (*_RECORDERS, *KEYS):
         copyreg.pickle(kind, _reduced)

@@ -1,14 +1,15 @@
 """A rule or algorithm with its settings, callable on an ioh problem."""
 
-import copyreg
 import inspect
 import re
 import secrets
 from collections import Counter
-from typing import Any, ClassVar, SupportsIndex, TypedDict
+from collections.abc import Callable
+from typing import Any, ClassVar, Never, SupportsIndex, TypedDict
 
 from numpy.typing import ArrayLike
 
+from iohnsbm.core import no_effect
 from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.ask_tell import AskTell
 from iohnsbm.core.callables import UserCallable
@@ -18,7 +19,7 @@ from iohnsbm.core.engines.ioh_engine import plain_run
 from iohnsbm.core.engines.plain_run import PlainRun
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.result import Result
-from iohnsbm.core.pickled_runs import old_run_of
+from iohnsbm.core.pickled_runs import run_in
 from iohnsbm.core.rule import Rule
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits, traits_of
@@ -31,7 +32,7 @@ from iohnsbm.support.parameters import (
     parameter_fields,
     parameters_of_subclasses,
 )
-from iohnsbm.support.registry import register
+from iohnsbm.support.registry import SOLVERS, register
 from iohnsbm.support.warning import warn
 
 
@@ -54,6 +55,8 @@ class Solver:
         parameters: The rule's or algorithm's own.
     """
 
+    _as_record: ClassVar[Callable[..., Any]]  # which `core/pickles.py` sets
+
     def __init__(
         self,
         rule: type[Rule] | type[Algorithm],
@@ -67,6 +70,7 @@ class Solver:
         **parameters: Any,
     ) -> None:
         _check_kind(rule)
+        no_effect.check_subclass(type(self), rule)
         if lambda_ is not None and issubclass(rule, Algorithm):
             parameters["lambda_"] = lambda_
         survival = parameters.pop("survival", None) if takes_survival(rule) else None
@@ -84,10 +88,10 @@ class Solver:
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
-        if name.startswith("_"):
-            super().__setattr__(name, value)
-        elif name in _OWN:
+        if name in _OWN:
             super().__setattr__(name, _checked(name, value))
+        elif name.startswith("_") or not _is_built(self):
+            super().__setattr__(name, value)
         elif name in self.parameters:
             self._set_parameter(name, value)
         elif name in ("lambda_", "survival"):
@@ -115,9 +119,12 @@ class Solver:
 
     def _warn_if_misspelt(self, name: str) -> None:
         """Warn of a name that looks like a setting. ioh.Experiment may log any other."""
-        if hasattr(self, name):
+        is_rules = name == "rule" or no_effect.belongs_to_method(name, type(self._rule))
+        if is_rules and not no_effect.is_used_by(type(self), name):
+            warn(f"{name} is no setting of {self}; to change a rule, write a subclass of it")
+        elif hasattr(self, name):
             return
-        if meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
+        elif meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
             warn(f"{name} is no setting of {self}; did you mean {meant}?")
         elif name in parameters_of_subclasses(Rule):
             warn(f"{name} is no setting of {self}, and changes nothing")
@@ -129,21 +136,30 @@ class Solver:
         return twin
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        """Let subclasses be pickled as `core/pickles.py` has it for this class."""
-        return copyreg.dispatch_table[Solver](self)
+        """Give the record of `core/pickles.py`, unless the user has added to the solver.
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Only the pickles of versions 1.0 and 1.1 come here."""
-        vars(self).update(state, _run=old_run_of(state))
+        What users add may refer back to the solver, or have its own way to be pickled.
+        """
+        is_ours = type(self) in (Solver, *SOLVERS.values())
+        if is_ours and vars(self).keys() <= {*_CHECKS, "survival", "_rule", "_calls", "_run"}:
+            return self._as_record()
+        return super().__reduce_ex__(max(int(protocol), 2))
+
+    def __setstate__(self, state: Any) -> None:
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        vars(self).update(attributes, _run=run_in(attributes))
         vars(self).pop("_search", None)
+        for name, value in slots.items():
+            setattr(self, name, value)
 
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_") and name in self.parameters:
-            return self.parameters[name]
-        if not name.startswith("_") and name in configured(self._rule).logged:
-            return self._run.watched(name) if self._run else 0.0
-        if name == "survival" and takes_survival(type(self._rule)):
-            return self._rule.default_survival
+        if _is_built(self) and not name.startswith("_"):
+            if name in self.parameters:
+                return self.parameters[name]
+            if name in configured(self._rule).logged:
+                return self._run.watched(name) if self._run else 0.0
+            if name == "survival" and takes_survival(type(self._rule)):
+                return self._rule.default_survival
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
     @property
@@ -220,6 +236,11 @@ class Solver:
     def mutation_strength(self) -> float:
         """How many bits the current offspring flipped; 0 for the first parent."""
         return self.__getattr__(WATCHED[2])
+
+
+def _is_built(solver: Solver) -> bool:
+    """A subclass may use its attributes before `__init__` or `__setstate__` has given it a rule."""
+    return "_rule" in vars(solver)
 
 
 def takes_survival(kind: type) -> bool:
@@ -329,11 +350,19 @@ class BuiltIn(Solver):
     rule: ClassVar[Any]  # or the algorithm
     __signature__: ClassVar[inspect.Signature]
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, *mistaken: Never, **settings: Any) -> None:
         kind = type(self)  # a subclass may set defaults as class attributes
+        if mistaken:
+            name = kind.__name__
+            raise TypeError(
+                f"{name} takes its settings as keywords. Where an algorithm is to be called on "
+                f"problems, as in ioh.Experiment, pass {name}() and not the class {name}"
+            )
         names = [name for name in kind.__signature__.parameters if hasattr(kind, name)]
         own = {name: getattr(kind, name) for name in names}
         own = {name: value for name, value in own.items() if not isinstance(value, property)}
+        if not _is_built(self):  # or as attributes, before it calls this
+            own |= {k: v for k, v in vars(self).items() if k in kind.__signature__.parameters}
         super().__init__(self.rule, **own | settings)
         vars(self).update({name: self.parameters[name] for name in own.keys() & self.parameters})
 
