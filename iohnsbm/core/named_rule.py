@@ -3,6 +3,7 @@
 import copy
 from typing import Any
 
+from iohnsbm.core import no_effect
 from iohnsbm.core.rule import Rule, changes_lambda
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
@@ -37,10 +38,22 @@ def named_rule(given: object) -> NamedRule:
         raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")
     if getattr(given, "_is_comma", kind.default_survival == "comma"):
         raise InputError(f"{given} has comma survival, but a mutation cannot decide who survives")
+    _warn_of_unused(given, rule)
     named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))
     named.rule = copy.copy(rule)
     named.source = ":".join([KEYS.get(kind) or references.reference_to(kind), *changed(rule)])
     return named
+
+
+def _warn_of_unused(given: object, rule: Rule) -> None:
+    """A mutation is a rule alone, without the settings of its solver."""
+    unused = no_effect.unused_parameters(rule, lambda_=2)
+    no_effect.warn_of_unused(unused, (setting.partition("=")[0] for setting in changed(rule)))
+    if hasattr(given, "_rule"):
+        usual = {"lambda_": rule.default_lambda, "budget": None, "target": None, "seed": None}
+        lost = [name for name in usual if getattr(given, name) != usual[name]]
+        reason = f"only the rule of {given} is used as the mutation"
+        no_effect.warn_of_unused(dict.fromkeys(lost, reason), lost)
 
 
 def _from_text(text: str) -> Any:

@@ -13,12 +13,12 @@ from iohnsbm.support.registry import KEYS, SOLVERS
 from iohnsbm.support.user_code.fingerprint import functions_of, is_library
 from iohnsbm.support.warning import warn
 
-_SOLVERS_OWN = {"lambda_", "survival", "budget", "target", "seed", "name", "rule"}
+_SOLVERS_OWN = {"lambda_", "survival", "budget", "target", "seed", "name", "rule", "unused"}
 _READING = ("LOAD_ATTR", "LOAD_METHOD")
 
 
 def unused_parameters(method: object, lambda_: int) -> dict[str, str]:
-    """Give the parameters that the other settings make idle, each with the reason.
+    """Give the parameters that have no effect beside the other settings, each with the reason.
 
     A built-in class says so in its method `unused`. A user's subclass may have new uses for them.
     """

@@ -85,9 +85,12 @@ class Solver:
         self.budget: Any = budget
         self.target: Any = target
         self.seed, self.name = seed, name
+        no_effect.warn_of_unused(unused_in(self), parameters)
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
+        if isinstance(run := vars(self).get("_run"), PlainRun):
+            run.logged_settings -= {name}
         if name in _OWN:
             super().__setattr__(name, _checked(name, value))
         elif name.startswith("_") or not _is_built(self):
@@ -104,6 +107,7 @@ class Solver:
         self._rule = configure(type(self._rule), self.parameters | {name: value})
         if name in vars(self):  # where it hides a subclass's default
             vars(self)[name] = self.parameters[name]
+        no_effect.warn_of_unused(unused_in(self), [name])
 
     def _set_for_loop(self, name: str, value: object) -> None:
         if not isinstance(self._rule, Rule):
@@ -133,6 +137,8 @@ class Solver:
         """Give a solver that numbers its further runs on its own."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _calls=self._calls.copy())
+        if getattr(self._run, "logged_settings", None):  # which are the twin's settings again
+            twin._run = None
         return twin
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
@@ -151,6 +157,13 @@ class Solver:
         vars(self).pop("_search", None)
         for name, value in slots.items():
             setattr(self, name, value)
+
+    def __getattribute__(self, name: str) -> Any:
+        """A logger gets the run's value of a setting that changes in a run, such as λ."""
+        run = object.__getattribute__(self, "__dict__").get("_run")
+        if isinstance(run, PlainRun) and run.is_being_logged(name):
+            return run.state(name)
+        return object.__getattribute__(self, name)
 
     def __getattr__(self, name: str) -> Any:
         if _is_built(self) and not name.startswith("_"):
@@ -187,6 +200,7 @@ class Solver:
                 "join this run to the last one; call problem.reset() between runs"
             )
         self._run = plain_run(plan)
+        self._run.logged_settings = {*plan.algorithm.logged} & {*_CHECKS, *self.parameters}
         return self._run.on_ioh(problem)
 
     def ask_tell(
@@ -282,7 +296,18 @@ def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
 
 
 def configuration_of(solver: Solver) -> Configuration:
-    return configured(solver._rule, getattr(solver, "lambda_", 1), solver._is_comma)
+    is_rule = isinstance(solver._rule, Rule)
+    lambda_ = _as_set(solver, "lambda_") if is_rule else solver.parameters.get("lambda_", 1)
+    return configured(solver._rule, lambda_, solver._is_comma)
+
+
+def _as_set(solver: Solver, name: str) -> Any:
+    """Give a setting, and not the value that a logger would get."""
+    return object.__getattribute__(solver, name)
+
+
+def unused_in(solver: Solver) -> dict[str, str]:
+    return no_effect.unused_parameters(solver._rule, configuration_of(solver).lambda_)
 
 
 def stream_name(algorithm: Configuration) -> str:
@@ -305,7 +330,8 @@ def plan_for(
     algorithm, run = configuration_of(solver), checks.whole("run", run, 0)
     budget = _setting(solver, "budget", problem.n) or problem.default_budget
     target = _setting(solver, "target", problem.n)
-    seed = fresh_seed() if solver.seed is None else solver.seed
+    if (seed := _as_set(solver, "seed")) is None:
+        seed = fresh_seed()
     return Plan(algorithm, stream_name(algorithm), problem, budget, target, seed, run, x0)
 
 
@@ -318,7 +344,7 @@ def _checked(name: str, value: object) -> object:
 
 
 def _setting(solver: Solver, name: str, n: int) -> Any:
-    value = getattr(solver, name)
+    value = _as_set(solver, name)
     return None if value is None else _CHECKS[name](name, formulas.scaled(name, value, n))
 
 

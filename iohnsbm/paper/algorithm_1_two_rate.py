@@ -44,6 +44,9 @@ class TwoRate(Rule):
         gap = n * (high - low)
         return self.r, within + share * (1 - share) * gap * gap
 
+    def unused(self, lambda_: int) -> dict[str, str]:
+        return {"variant": "it only breaks ties, and λ is 1"} if lambda_ == 1 else {}
+
 
 class TwoRateEA(BuiltIn, key="two-rate"):
     """Algorithm 1: half of the offspring mutate below the rate r/n, and half above it.

@@ -33,6 +33,10 @@ class Meta(Rule):
     def strength_probabilities(self, i: int) -> np.ndarray:
         return probabilities.rounded_normal(self.mean, self.variance, self.n, self.conditional)
 
+    def unused(self, lambda_: int) -> dict[str, str]:
+        is_positive = self.variance == 0 and self.mean >= 1
+        return {"conditional": "with variance 0 no strength is below 1"} if is_positive else {}
+
 
 class MetaEA(BuiltIn, key="meta"):
     """Algorithm 5: normally distributed strengths with a fixed mean and variance.

@@ -1,15 +1,19 @@
 """The settings of an algorithm that `tune` searches among."""
 
+import copy
 import inspect
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, cast
 
 from iohnsbm.algorithms.additions.ga import Genetic
 from iohnsbm.algorithms.additions.sweeps import Sweeping
 from iohnsbm.core.named_rule import class_named, inner_settings, named_rule
-from iohnsbm.core.solver import SURVIVALS, Solver, configuration_of, loop_defaults
+from iohnsbm.core.no_effect import warn_of_unused
+from iohnsbm.core.solver import SURVIVALS, Solver, configuration_of, loop_defaults, unused_in
 from iohnsbm.experiment.grid import factories
 from iohnsbm.experiment.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.support import arguments, checks
@@ -17,6 +21,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import checked, defaults, parameter_fields, range_of, type_name
 from iohnsbm.support.registry import KEYS, SOLVERS
 from iohnsbm.support.user_code import references
+from iohnsbm.support.warning import collected
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
 _DIGITS = 4  # to which suggestions are rounded, so that the winner can be typed
@@ -31,6 +36,10 @@ class Interval:
     @property
     def is_logarithmic(self) -> bool:
         return 0 < _WIDE * self.low <= self.high
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        return self.low, self.high
 
     def suggest(self, trial: Any, name: str) -> float:
         if self.is_whole:
@@ -47,6 +56,10 @@ class Interval:
 @dataclass(frozen=True)
 class Choices:
     values: tuple[Any, ...]
+
+    @property
+    def extremes(self) -> tuple[Any, ...]:
+        return self.values
 
     def suggest(self, trial: Any, name: str) -> Any:
         return self.values[trial.suggest_categorical(name, range(len(self.values)))]
@@ -74,7 +87,18 @@ class Space:
         return joined
 
     def solver(self, setting: dict[str, Any]) -> Solver:
-        return solver_for(self.thing, self.parameters(setting))
+        with collected():  # a parameter without an effect here may have one in other settings
+            return solver_for(self.thing, self.parameters(setting))
+
+    def unused(self) -> dict[str, str]:
+        """Give the parameters that have no effect in any corner of the space, with the reasons."""
+        found = []
+        corners = product(*(domain.extremes for domain in self.searched.values()))
+        for corner in corners:
+            with suppress(InputError):  # such as mu above lambda
+                found.append(unused_in(self.solver(dict(zip(self.searched, corner, strict=True)))))
+        first = found[0] if found else {}
+        return {name: why for name, why in first.items() if all(name in each for each in found)}
 
     def users_code(self) -> list[Any]:
         """Give the user's classes and functions that any setting may run."""
@@ -107,9 +131,13 @@ def space_of(algorithm: object, ranges: Mapping[str, Any] | None) -> Space:
     searched = {name: _domain(thing, name, text) for name, text in texts.items() if _varies(text)}
     searched |= inner
     fixed |= {name: _read(thing, name, text) for name, text in texts.items() if not _varies(text)}
+    given = [*fixed, *searched]
     if not (searched := searched or _declared(thing, fixed)):
         raise InputError(f"{head} has nothing to tune; give a range, as in {head}:NAME=1..8")
-    return Space(thing, head, {k: v for k, v in fixed.items() if k not in searched}, searched)
+    space = Space(thing, head, {k: v for k, v in fixed.items() if k not in searched}, searched)
+    if given and isinstance(thing, type) and thing in KEYS and hasattr(thing, "unused"):
+        warn_of_unused(space.unused(), given)
+    return space
 
 
 def _ranges_within(mutation: str) -> tuple[str, dict[str, Interval | Choices]]:
@@ -141,7 +169,8 @@ def _given(algorithm: object) -> tuple[Any, str, dict[str, Any]]:
             raise InputError("a solver with its own __call__ cannot be tuned; use a function")
         thing = type(configuration_of(algorithm).method)
         usual = loop_defaults(thing) | defaults(thing)
-        own = {name: getattr(algorithm, name) for name in parameter_names(cast(Any, thing))}
+        unwatched = copy.copy(algorithm)
+        own = {name: getattr(unwatched, name) for name in parameter_names(cast(Any, thing))}
         fixed = {k: v for k, v in own.items() if v != usual.get(k)}
     elif not callable(thing):
         raise InputError(f"tune takes one algorithm, not {algorithm!r:.80}")

@@ -36,6 +36,20 @@ class Genetic(Algorithm):
         if self.survival == "comma" and self.lambda_ < self.mu:
             raise InputError(f"comma survival needs lambda to be at least mu, {self.mu}")
 
+    def unused(self, lambda_: int) -> dict[str, str]:
+        reasons = {}
+        if self.selection != "tournament":
+            reasons["tournament"] = f"selection is {self.selection}; set selection=tournament"
+        if self.crossover == "none":
+            reasons["crossover_rate"] = "crossover is none; set crossover=uniform or one-point"
+        elif self.crossover_rate == 0:
+            reasons["crossover"] = "crossover_rate is 0"
+        elif self.mu == 1:
+            reasons |= dict.fromkeys(("crossover", "crossover_rate"), "mu is 1")
+        if self.mu == 1:
+            reasons |= dict.fromkeys(("selection", "tournament"), "mu is 1")
+        return reasons
+
     def start(self) -> None:
         self.rule, self.best = started(self.mutation.rule, self.n, self.lambda_), BestOffspring()
         self.mutation_mean, self.mutation_variance = map(float, self.rule.moments())

@@ -20,6 +20,9 @@ class Grouping(Algorithm):
     size: int = parameter(6, low=1, high=20, tune=(2, 10))
     checks: int = parameter(5, low=1, tune=(1, 8))
 
+    def unused(self, lambda_: int) -> dict[str, str]:
+        return {"checks": "size is 1"} if self.size == 1 else {}
+
     def start(self) -> None:
         self.order, self.places = np.arange(self.n), np.arange(self.n)
         self.group, self.done = np.zeros(self.n, np.int32), np.ones(self.n, np.int32)

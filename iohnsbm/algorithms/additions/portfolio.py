@@ -17,6 +17,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
 A = TypeVar("A", bound=Algorithm)
+_PARTS = "sweeps", "cga", "thermostat", "linc", "p3"
 _SWEEPS, _CGA, _THERMOSTAT, _LINC, _P3 = range(5)
 _HEAD_START = 8  # times n evaluations for the cGA, which tends to succeed early or not at all
 _BONUS, _MEMORY = 3.0, 0.8  # a part that has made all recent gains has four times its share
@@ -37,9 +38,15 @@ class Mixed(Algorithm):
     patience: float = parameter(4.0, low=0, tune=(1, 16))
 
     def __post_init__(self) -> None:
-        self.shares = np.array([self.sweeps, self.cga, self.thermostat, self.linc, self.p3])
+        self.shares = np.array([getattr(self, name) for name in _PARTS])
         if not self.shares.any():
             raise InputError("at least one part needs a share above 0")
+
+    def unused(self, lambda_: int) -> dict[str, str]:
+        parts = [name for name in _PARTS if getattr(self, name)]
+        if len(parts) == 1:
+            return dict.fromkeys((*parts, "patience"), f"{parts[0]} is the only part with a share")
+        return {} if self.sweeps else {"patience": "sweeps is 0"}
 
     def start(self) -> None:
         self.climber, self.sampler = self.part(Sweeping()), self.part(Compact())

@@ -24,6 +24,9 @@ class Annealing(Algorithm):
     restarts: bool = False
     first_round: int = parameter(1024, low=2, tune=False)
 
+    def unused(self, lambda_: int) -> dict[str, str]:
+        return {} if self.restarts else {"first_round": "restarts is off; set restarts=True"}
+
     def start(self) -> None:
         self.offspring, self.halves = self.x.copy(), np.full(self.n, 0.5)
         self.begin(self.first_round if self.restarts else max(self.budget, 2))

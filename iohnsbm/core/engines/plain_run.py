@@ -1,6 +1,7 @@
 """What all runs in plain Python share, and the loop that calls an algorithm's `step`."""
 
 import math
+from collections.abc import Mapping, Set
 
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.process import IohObjective, Objective, PlainProcess, until_stopped
@@ -14,6 +15,8 @@ MOST_IDLE_STEPS = 1_000_000
 
 class PlainRun:
     warning = ""  # for the user, once the run is over
+    logged_settings: Set[str] = frozenset()  # of its solver, if they change in the run
+    _asked_at: Mapping[str, int] = {}  # the last evaluation at which a logger has asked for each
 
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
         self.plan, self.process = plan, PlainProcess(plan, deadline)
@@ -33,6 +36,18 @@ class PlainRun:
 
     def search(self) -> None:
         raise NotImplementedError
+
+    def is_being_logged(self, name: str) -> bool:
+        """Tell whether it may be the problem's logger that asks for a setting.
+
+        It asks during the run, and at the reset if it has not yet logged the last evaluation.
+        """
+        if name not in self.logged_settings:
+            return False
+        if isinstance(objective := getattr(self.process, "objective", None), IohObjective):
+            self._asked_at = {**self._asked_at, name: objective.problem.state.evaluations}
+            return True
+        return self._asked_at.get(name, math.inf) < self.process.evaluations
 
     def watched(self, name: str) -> float:
         """Give a logged parameter, and store it, or ioh 0.3.22 would read freed memory."""

@@ -35,13 +35,13 @@ class Objective(Protocol):
 
 class IohObjective:
     def __init__(self, problem: IohProblem, penalised: bool) -> None:
-        self.evaluate, self._problem, self._penalised = problem.__call__, problem, penalised
+        self.evaluate, self.problem, self._penalised = problem.__call__, problem, penalised
 
     def raw(self) -> float:
-        return self._problem.state.current_internal.y
+        return self.problem.state.current_internal.y
 
     def penalty(self) -> float:
-        return self._problem.constraints.penalty() if self._penalised else 0.0
+        return self.problem.constraints.penalty() if self._penalised else 0.0
 
 
 class PlainProcess:

@@ -22,7 +22,7 @@ from iohnsbm.experiment.users_code.saved_code import SavedCode
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.user_errors import FAILURES, explain
-from iohnsbm.support.warning import warn
+from iohnsbm.support.warning import collected, warn
 
 
 class Restorer:
@@ -135,7 +135,8 @@ class Restorer:
             settings = {"lambda_": stored.lambda_} | settings
         if kind and takes_survival(kind):
             settings = {"survival": "comma" if stored.comma else "plus"} | settings
-        solver = solver_for(thing, settings)
+        with collected():  # the record has the defaults too, which the user has not set
+            solver = solver_for(thing, settings)
         solver.name = record.algorithm
         if stored.coarse_fingerprint:
             self._refuse_a_guess(record, solver, settings)

@@ -98,7 +98,7 @@ class _BothWays(IohObjective):
 
     def _compared(self, point: np.ndarray) -> float:
         x, evaluator = np.array(point, np.int32), self._engine.evaluator
-        y, raw = self._problem(point), self.raw()
+        y, raw = self.problem(point), self.raw()
         if self._engine.problem(point) != y:
             raise Mismatch("is another problem each time that it is made; seed what setup() draws")
         by_flips = math.nan
