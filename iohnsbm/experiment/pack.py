@@ -128,7 +128,10 @@ def _announce(zips: list[Path], groups: list[Group], folders: list[Path], consol
                 f"{path.name} is cut to the targets in its {cut.TARGETS_FILE}. "
                 f"{cut.stated_error(text)} For the full data, run: {command} --targets all"
             )
-        console.say(f"Upload to IOHanalyzer: {path} ({file_size(path.stat().st_size)})")
+        console.say(
+            f"Upload to IOHanalyzer: {path} ({file_size(path.stat().st_size)}). "
+            'There, untick "Scale x axis log10" to see the optimum.'
+        )
 
 
 def _name_in_repository(groups: list[Group], prefix: str) -> str | None:

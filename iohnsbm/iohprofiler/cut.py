@@ -20,6 +20,8 @@ CUT_INFO = "iohnsbm, cut to selected targets"
 TARGETS_FILE = "kept-targets.toml"
 TOLERANCE = 0.04999  # by default no mean time is 5% too high, however it is rounded
 FEW = 200  # by default, data with at most this many values are not cut
+PLOTTED = 60  # targets in IOHanalyzer's curves
+ROOM_FOR_PLOTTED = 2 * PLOTTED  # a smaller number of targets goes to the least error alone
 EASY_LINES = 50_000  # nor is a zip with at most this many lines, which IOHanalyzer loads easily
 EFFECT = (
     "Times are exact at the kept targets. At any other target they are too high, being those of "
@@ -82,6 +84,8 @@ def choose_targets(
     values = np.unique(np.concatenate([times.values() for times in algorithms]))
     if len(values) <= (count or FEW):
         return None
+    if count is None or count >= ROOM_FOR_PLOTTED:
+        required = [*required, *_plotted(values)]
     fixed = np.unique([*(t for t in required if values[0] <= t <= values[-1]), values[-1]])
     if count is None:
         return np.array(list(_fewest(algorithms, TOLERANCE, fixed)))
@@ -94,6 +98,19 @@ def choose_targets(
         else:
             low = middle
     return best
+
+
+def _plotted(values: np.ndarray) -> np.ndarray:
+    """Give the targets that make IOHanalyzer's curves exact. Its own are evenly spaced.
+
+    Where one of those is a value of the data, rounding may make it a little harder than that.
+    """
+    even = np.linspace(values[0], values[-1], PLOTTED)[1:-1]
+    rounding = 1e-12 * np.abs(values).max()
+    around = np.concatenate([even - rounding, even + rounding])
+    if np.all(values % 1 == 0):
+        return np.append(values[0], np.ceil(around))
+    return np.append(values[0], values[values.searchsorted(around).clip(max=len(values) - 1)])
 
 
 def _fewest(algorithms: list[Times], tolerance: float, fixed: np.ndarray) -> Iterator[float]:

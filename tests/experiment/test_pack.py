@@ -8,7 +8,7 @@ import iohinspector
 import numpy as np
 import objectives
 import pytest
-from helpers import comparisons_in, contents
+from helpers import comparisons_in, contents, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -209,3 +209,39 @@ def test_iohinspector_reads_what_we_write(source):
             r.evaluations for r in ours[name].runs
         ]
         assert np.mean([run["raw_y"].max() for run in runs]) == row.mean_best
+
+
+def first_hits(series, targets):
+    """Unlike a report, IOHanalyzer does not round its targets."""
+    places = (np.searchsorted(series.sign * r.values, series.sign * targets) for r in series.runs)
+    return [np.append(r.times, 0)[p].tolist() for r, p in zip(series.runs, places, strict=True)]
+
+
+def thirds(dimension):
+    return wrapped(lambda x: sum(x) / 3, "thirds", dimension)
+
+
+@pytest.mark.parametrize(
+    ("problem", "n", "budget", "count"),
+    [(1, 1501, 9000, None), (1, 1501, 9000, 130), (2, 295, None, None), (3, 150, 900, None),
+     (objectives.zeros, 700, 2000, None), (thirds, 700, 2000, None)],
+)  # fmt: skip
+def test_the_cut_is_exact_at_all_targets_that_iohanalyzer_plots(
+    problem, n, budget, count, small_data_are_cut
+):
+    sbm.run(["rls", "ea:lambda=5"], problem, n, runs=3, budget=budget, seed=1, jobs=1, engine="ioh")
+    (upload,) = sbm.pack("results", targets=count)
+    (whole,), (cut,) = (comparisons_in([Path(path)], []) for path in ("results", upload))
+    values = np.concatenate([run.values for run in cut.runs])
+    plotted = np.linspace(values.min(), values.max(), 60)
+    # R's rounding may put a target on either side of a whole number.
+    plotted = np.concatenate([plotted, plotted[1:-1] * (1 + 1e-14), plotted[1:-1] * (1 - 1e-14)])
+    for full, short in zip(whole.series, cut.series, strict=True):
+        assert short.cut
+        assert first_hits(full, plotted) == first_hits(short, plotted)
+    assert errors("results", upload)[0] <= 0.05 or count
+
+
+def test_the_box_to_untick_is_named_beside_the_zip(capsys):
+    sbm.run("rls", 1, 10, runs=1, jobs=1)
+    assert re.search(r"iohanalyzer.zip .*untick .Scale x axis", capsys.readouterr().out)
