@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
+
+from iohnsbm.iohprofiler.digits import Digits
 
 TINY = 1e-8  # below it, ten decimals hold less than three digits
 TEN_DECIMALS = (
@@ -40,6 +41,7 @@ class Run:
     values: np.ndarray
     parameters: dict[str, np.ndarray]
     file: str
+    digits: Digits | None = None  # of its file; else its series says whether it has ten decimals
 
     @property
     def evaluations(self) -> int:
@@ -64,6 +66,7 @@ class Series:
     runs: list[Run] = field(default_factory=list)
     ten_decimals: bool = False  # its values were rounded to that many
     comment: bytes = b""  # of its file, in a zip
+    ends_at_index: bool = False  # lines that look better than a run's listed best were dropped
 
     @property
     def sign(self) -> int:
@@ -72,13 +75,6 @@ class Series:
     @property
     def problem(self) -> str:
         return self.function_name or f"f{self.function_id}"
-
-    def as_logged(self, targets: ArrayLike) -> np.ndarray:
-        """Round targets as the values were, so that a run at 28/3 reaches the target 28/3."""
-        wanted = np.asarray(targets, float)
-        if not self.ten_decimals:
-            return wanted
-        return np.array([round(target, 10) for target in wanted.tolist()])
 
     def __str__(self) -> str:
         return f"{self.algorithm} on {self.problem}, n = {self.dimension}"

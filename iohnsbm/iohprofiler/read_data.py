@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.iohprofiler.blocks import Block, blocks_of
+from iohnsbm.iohprofiler.digits import Digits, digits_of
 from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, ListedRun, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
@@ -38,6 +39,7 @@ class _Table(NamedTuple):
     values: np.ndarray
     parameters: dict[str, np.ndarray]
     last_row: np.ndarray
+    value_column: int
 
 
 def read_runs(file: File, entry: Entry) -> None:
@@ -48,14 +50,14 @@ def read_runs(file: File, entry: Entry) -> None:
     if series.maximise is None:
         series.maximise = _direction(tables)
     series.comment = file.comment
-    series.ten_decimals = any(re.match(rb"\d+ -?\d+\.\d{10}\s", t.block.body) for t in tables)
-    penalised = False
+    digits, penalised = _digits(tables), False
+    series.ten_decimals = digits.decimals == 10
     for listed, table in pairs:
         _check(table, listed)
         run = _improvements(table, listed, series.sign)
         if _beats_its_index(run, series.sign) and (entry.best_is_raw or _has_best(table, listed)):
             run, penalised = ending_at(run, series.sign, listed.best_value or 0.0), True
-        series.runs.append(run)
+        series.runs.append(replace(run, digits=digits))
     is_w_model = "wmodel" in series.function_name.lower()
     if penalised:
         warn(REVERSED if is_w_model and series.maximise else PENALISED, about=file.label)
@@ -107,7 +109,17 @@ def _table(block: Block) -> _Table:
         for i, name in enumerate(names[: numbers.shape[1]])
         if i > value and not _NOT_A_PARAMETER.fullmatch(name) and not block.header.startswith("%")
     }
-    return _Table(block, numbers[:, 0], numbers[:, value], parameters, numbers[-1, 1:])
+    return _Table(block, numbers[:, 0], numbers[:, value], parameters, numbers[-1, 1:], value)
+
+
+def _digits(tables: list[_Table]) -> Digits:
+    """Look at how the first and last values of each run are written."""
+    texts = []
+    for table in tables:
+        body = table.block.body.strip()
+        for line in (body.partition(b"\n")[0], body.rpartition(b"\n")[2]):
+            texts.append(line.split()[table.value_column].decode())
+    return digits_of(texts, np.concatenate([[], *(table.values for table in tables)]))
 
 
 def _direction(tables: list[_Table]) -> bool | None:

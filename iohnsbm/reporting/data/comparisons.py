@@ -12,7 +12,7 @@ from iohnsbm.core.name import AlgorithmName
 from iohnsbm.experiment.grid.selection import ALL, Labels, Selection
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
-from iohnsbm.reporting.data import duplicates
+from iohnsbm.reporting.data import duplicates, rounding
 from iohnsbm.reporting.data.sources import OwnRun, SourceFile, parts_in, series_labels
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.support import checks
@@ -90,6 +90,7 @@ def comparisons_in(
                 f"{files[0]} and {files[1]} disagree on whether the problem is maximised; "
                 "say which with --maximize or --minimize"
             )
+        rounding.reconcile(everything)
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name]) for name in names]
         duplicates.warn_of_twins(joined)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from iohnsbm.iohprofiler.digits import Digits
 from iohnsbm.iohprofiler.model import Run, Series
 
 PERCENTS = (2, 5, 10, 25, 50, 75, 90, 95, 98)
@@ -13,15 +14,18 @@ COLUMNS = ("mean", "median", "sd", *(f"{p}%" for p in PERCENTS), "ERT", "runs", 
 
 def at_targets(series: Series, targets: Any, parameter: str | None = None) -> np.ndarray:
     """Give, by run and target, the first hitting time or a parameter's value then; else NaN."""
-    logged = series.as_logged(targets)
-    wanted, rounded = series.sign * logged, np.flatnonzero(logged != targets)
-    table = np.full((len(series.runs), len(wanted)), np.nan)
+    targets, usual = np.asarray(targets, float), Digits(10 if series.ten_decimals else None)
+    as_logged = {each: each.as_logged(targets) for each in {r.digits or usual for r in series.runs}}
+    table = np.full((len(series.runs), len(targets)), np.nan)
     for row, run in zip(table, series.runs, strict=True):
+        digits = run.digits or usual
+        logged = as_logged[digits]
+        wanted = series.sign * logged
         column = run.times if parameter is None else run.parameters.get(parameter)
         if column is not None:
             row[:] = np.append(column, np.nan)[np.searchsorted(series.sign * run.values, wanted)]
-        for i in rounded:
-            if run.best == logged[i] and _falls_short(run, series.sign, targets[i]):
+        for i in np.flatnonzero((logged == run.best) & (logged != targets)):
+            if digits.decimals == 10 and _falls_short(run, series.sign, targets[i]):
                 row[i] = np.nan
     return table
 
@@ -30,6 +34,8 @@ def _falls_short(run: Run, sign: int, target: float) -> bool:
     """Tell whether a run only seems to reach a target, because its log rounds to ten decimals."""
     exact = run.listed.best_value
     if exact is None or run.times[-1] != run.listed.best_time or run.times[-1] == run.evaluations:
+        return False
+    if round(exact, 10) != round(target, 10):  # its index has fewer digits than its lines
         return False
     return sign * exact < sign * target and not math.isclose(exact, target, rel_tol=1e-15)
 

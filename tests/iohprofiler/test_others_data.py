@@ -1,0 +1,82 @@
+"""Logs of other loggers, with other digits, triggers and names than ours."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import DATA, rows
+from hypothesis import given
+from hypothesis import strategies as st
+
+import iohnsbm as sbm
+
+CASES = DATA / "cases"
+FORMS = ["%g", "%+10.5e", "%f", "%.10f", "%+10.9e", "%r"]
+
+
+def erts(path, at=None, **options):
+    with warnings.catch_warnings(action="ignore"):
+        summary = sbm.load(path, **options).summary(at=at)
+    return dict(summary.groupby("algorithm").last().ERT)
+
+
+def write_old(folder, name, form, runs, maximise=True):
+    """Write runs of (evaluation, value) in the older format."""
+    path = Path(folder, name, str(FORMS.index(form)))
+    (path / "data").mkdir(parents=True)
+    header = '"function evaluation" "current f(x)" "best-so-far f(x)"\n'
+    texts = (header + "".join(f"{t} {form % y} {form % y}\n" for t, y in run) for run in runs)
+    (path / "data/f18.dat").write_text("".join(texts))
+    listed = ", ".join(f"1:{run[-1][0]}|{form % run[-1][1]}" for run in runs)
+    settings = f'funcId = 18, DIM = 10, maximization = "{"FT"[maximise]}", algId = "{name}"'
+    (path / "IOHprofiler_f18.info").write_text(f"{settings}\n%\ndata/f18.dat, {listed}\n")
+
+
+@pytest.mark.parametrize("at", [None, 3.84615, 3.8461538462, 50 / 13])
+def test_six_digits_reach_a_target_of_ten_decimals(at):
+    assert erts(CASES / "six-digits", at) == {"fast": 12.5, "slow": 525}
+
+
+def test_and_so_they_win():
+    sbm.report(CASES / "six-digits", figures="none")
+    (test,) = rows("report/pairwise.csv")
+    assert (test["winner"], float(test["p"]) < 0.01) == ("fast", True)
+
+
+@given(
+    st.lists(st.sampled_from(FORMS), min_size=2, max_size=3),
+    st.integers(1, 10**4),
+    st.sampled_from([1e-3, 1, 1e4, -1, -1e4]),
+    st.booleans(),
+)
+def test_one_value_is_equal_in_any_digits(tmp_path_factory, forms, number, scale, maximise):
+    folder, best = tmp_path_factory.mktemp("forms"), scale * (1 + number / 13)
+    worse = best - (1 if maximise else -1) * abs(best) / 7
+    for i, form in enumerate(forms):
+        run = [(1, worse), (10 + i, best), (99, best)]
+        write_old(folder, f"a{i}", form, [run, run, [(1, worse), (99, worse)]], maximise)
+    expected = {f"a{i}": 10 + i + 99 / 2 for i in range(len(forms))}
+    assert erts(folder) == expected
+    with warnings.catch_warnings(action="ignore"):
+        assert sbm.load(folder).runs.best_value.nunique() == 2
+
+
+@pytest.mark.parametrize("value", [1.2345649, 1.2345651, 1234567.0])  # rounded down, and up
+def test_a_target_is_reached_within_the_digits_and_not_beyond(value):
+    write_old("data", "old", "%g", [[(1, 0.5), (7, value), (9, value)]])
+    write_old("data", "old", "%.10f", [[(1, 0.5), (5, value), (9, value)]])
+    assert erts("data", value) == {"old": 6}
+    assert erts("data", value * 1.00002) == {"old": np.inf}
+
+
+def test_whole_numbers_are_exact():
+    write_old("data", "old", "%g", [[(1, 5), (7, 100), (9, 100)]])
+    assert erts("data", 100.00001) == {"old": np.inf}
+
+
+def test_digits_that_cannot_decide_get_a_warning():
+    write_old("data", "old", "%g", [[(1, 0.5), (7, 1.234561)]])
+    write_old("data", "new", "%.10f", [[(1, 0.5), (5, y)] for y in (1.234561, 1.234562)])
+    with pytest.warns(UserWarning, match="too few digits"):
+        sbm.load("data")
