@@ -22,6 +22,7 @@ class Block:
     line: int  # of the header
     header: str
     body: bytes
+    named: tuple[str, ...] = ()  # its first columns, as the index has them
 
     def lines(self) -> list[tuple[int, bytes]]:
         numbered = enumerate(self.body.split(b"\n"), self.line + 1)
@@ -33,6 +34,8 @@ class Block:
     def columns(self) -> list[str]:
         if self.header.startswith("%"):  # as COCO writes it
             return [name.partition(" - ")[0].strip("% ") for name in self.header.split("|")]
+        if self.named and f"{self.header} ".startswith(start := " ".join(self.named) + " "):
+            return [*self.named, *self.header[len(start) :].split()]
         return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^\s"]+)', self.header)]
 
     def numbers(self) -> np.ndarray:
@@ -45,7 +48,7 @@ class Block:
             raise _first_bad_line(self) from None
 
 
-def blocks_of(file: File, content: bytes) -> Iterator[Block]:
+def blocks_of(file: File, content: bytes, named: tuple[str, ...]) -> Iterator[Block]:
     starts, at = [], content.find(b"evaluation")
     while at >= 0:
         start, end = content.rfind(b"\n", 0, at) + 1, content.find(b"\n", at)
@@ -61,7 +64,7 @@ def blocks_of(file: File, content: bytes) -> Iterator[Block]:
     line = before.count(b"\n") + 1
     for start, end in pairwise([*starts, len(content)]):
         header, _, body = content[start:end].partition(b"\n")
-        yield Block(file, line, header.decode().strip(), body)
+        yield Block(file, line, header.decode().strip(), body, named)
         line += 1 + body.count(b"\n")
 
 

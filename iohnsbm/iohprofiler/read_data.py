@@ -25,7 +25,8 @@ _VALUE_COLUMNS = (
     "raw_y_best",
     "current f(x)",
 )
-_NOT_A_PARAMETER = re.compile(r"x\d+|.*_y(_best)?|y|.*f\(x\).*|.*fitness.*|No parameters|")
+_LOGGERS_OWN = re.compile(r"x\d+|.*_y(_best)?|y|")
+_OLD_LOGGERS_OWN = re.compile(r".*f\(x\).*|.*fitness.*|No parameters")
 _OBJECTIVE = re.compile(r"(?i)(f|y|raw_y_?|obj(ective)?_?)[2-9]")
 PENALISED = (
     "its logged values leave out a penalty, as ioh does with a soft constraint. The lines cannot "
@@ -45,7 +46,7 @@ class _Table(NamedTuple):
 def read_runs(file: File, entry: Entry) -> None:
     """Add the listed runs to the entry's series."""
     series = entry.series
-    pairs = list(_listed_tables(file, entry.listed))
+    pairs = list(_listed_tables(file, entry))
     tables = [table for _, table in pairs]
     if series.maximise is None:
         series.maximise = _direction(tables)
@@ -65,9 +66,9 @@ def read_runs(file: File, entry: Entry) -> None:
         warn(caveat, about=file.label)
 
 
-def _listed_tables(file: File, listed: list[ListedRun]) -> Iterator[tuple[ListedRun, _Table]]:
-    content = file.text()
-    blocks, done = list(blocks_of(file, content)), 0
+def _listed_tables(file: File, entry: Entry) -> Iterator[tuple[ListedRun, _Table]]:
+    content, listed = file.text(), entry.listed
+    blocks, done = list(blocks_of(file, content, entry.columns)), 0
     for place, block in enumerate(blocks):
         ahead, remaining = len(blocks) - place, len(listed) - done
         if ahead > remaining and listed and _has_no_value(block):
@@ -107,9 +108,15 @@ def _table(block: Block) -> _Table:
     parameters = {
         name: numbers[:, i]
         for i, name in enumerate(names[: numbers.shape[1]])
-        if i > value and not _NOT_A_PARAMETER.fullmatch(name) and not block.header.startswith("%")
+        if i > value and _is_parameter(name, block)
     }
     return _Table(block, numbers[:, 0], numbers[:, value], parameters, numbers[-1, 1:], value)
+
+
+def _is_parameter(name: str, block: Block) -> bool:
+    if block.header.startswith("%") or _LOGGERS_OWN.fullmatch(name):  # COCO logs none
+        return False
+    return name in block.named or not _OLD_LOGGERS_OWN.fullmatch(name)
 
 
 def _digits(tables: list[_Table]) -> Digits:

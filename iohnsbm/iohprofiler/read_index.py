@@ -29,6 +29,7 @@ class Entry(NamedTuple):
     listed: list[ListedRun]
     line: int
     best_is_raw: bool = False  # we know so from the version of ioh
+    columns: tuple[str, ...] = ()  # which a header does not quote, though they may have spaces
 
 
 def read_index(name: str, file: File) -> list[Entry] | None:
@@ -36,8 +37,8 @@ def read_index(name: str, file: File) -> list[Entry] | None:
     text = file.text().decode()
     ours = name.rpartition("/")[2].startswith("IOHprofiler_f")
     if name.lower().endswith(".info"):
-        return list(_info(file, text)) if ours or "funcId" in text else None
-    if not (ours or ('"function_id"' in text and '"scenarios"' in text)):
+        return list(_info(file, text)) if ours or "funcid" in text.lower() else None
+    if not (ours or all(key in text.lower() for key in ('"function_id"', '"scenarios"'))):
         return None
     try:
         return list(_json(_parsed(text), text))
@@ -54,11 +55,17 @@ def read_index(name: str, file: File) -> list[Entry] | None:
 def _parsed(text: str) -> Any:
     """Mend what ioh itself gets wrong: texts that it does not escape, and bare nan and inf."""
     with suppress(json.JSONDecodeError):
-        return json.loads(text, strict=False)
+        return json.loads(text, strict=False, object_hook=_in_lower_case)
     for pattern in _TEXT_LINES:
         text = pattern.sub(_escaped, text)
     text = re.sub(r'(?m)^[ \t]*"experiment_attributes": \[.*\],[ \t]*$', "", text)
-    return json.loads(_BARE_WORD.sub(lambda found: found[1] or "NaN", text), strict=False)
+    text = _BARE_WORD.sub(lambda found: found[1] or "NaN", text)
+    return json.loads(text, strict=False, object_hook=_in_lower_case)
+
+
+def _in_lower_case(entries: dict[str, Any]) -> dict[str, Any]:
+    """The format's own key wins over a user's run attribute, such as "Instance"."""
+    return {key.lower(): value for key, value in entries.items()} | entries
 
 
 def _escaped(line: re.Match[str]) -> str:
@@ -94,6 +101,8 @@ def _line_of(part: str, text: str) -> int:
 def _json(index: Any, text: str) -> Iterator[Entry]:
     algorithm = _get(index, "algorithm", dict)
     version = [int(part) for part in re.findall(r"[0-9]{1,9}", str(index.get("version")))]
+    attributes = index.get("attributes")
+    columns = tuple(map(str, attributes)) if isinstance(attributes, list) else ()
     for scenario in _get(index, "scenarios", list):
         series = Series(
             _get(algorithm, "name", str),
@@ -105,7 +114,7 @@ def _json(index: Any, text: str) -> Iterator[Entry]:
         )
         path = _get(scenario, "path", str)
         listed = [_listed(run) for run in _get(scenario, "runs", list)]
-        yield Entry(series, path, listed, _line_of(path, text), version >= [0, 3, 22])
+        yield Entry(series, path, listed, _line_of(path, text), version >= [0, 3, 22], columns)
 
 
 def _listed(run: object) -> ListedRun:
@@ -124,10 +133,11 @@ def _info(file: File, text: str) -> Iterator[Entry]:
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith("%"):
             continue
-        if re.search(r"\bfuncId\s*=", line):
-            settings = {m[1]: m[3] if m[2] else m[4].strip() for m in _SETTING.finditer(line)}
-            named = "algId" in settings and settings.get("funcId")
-            if not (named and settings.get("DIM", "").isdecimal()):
+        if re.search(r"(?i)\bfuncId\s*=", line):
+            pairs = _SETTING.finditer(line)
+            settings = {m[1].lower(): m[3] if m[2] else m[4].strip() for m in pairs}
+            named = "algid" in settings and settings.get("funcid")
+            if not (named and settings.get("dim", "").isdecimal()):
                 raise file.damaged(number, "expected funcId, DIM = <number> and algId")
             continue
         path, *items = (item.strip() for item in line.rstrip(", ").split(","))
@@ -148,12 +158,12 @@ def _info(file: File, text: str) -> Iterator[Entry]:
 
 
 def _info_series(settings: dict[str, str]) -> Series:
-    function, pbo = settings["funcId"], settings.get("suite") == "PBO"
+    function, pbo = settings["funcid"], settings.get("suite", "").upper() == "PBO"
     if function.isdecimal():
         number = int(function)
-        name = settings.get("funcName", ioh.problem.PBO.problems.get(number, "") if pbo else "")
+        name = settings.get("funcname", ioh.problem.PBO.problems.get(number, "") if pbo else "")
     else:
-        number, name = id_from(function), settings.get("funcName", function)
+        number, name = id_from(function), settings.get("funcname", function)
     direction = settings.get("maximization", "T" if pbo else "")[:1].upper()
     maximise = {"T": True, "1": True, "F": False, "0": False}.get(direction)
-    return Series(settings["algId"], number, name, int(settings["DIM"]), maximise)
+    return Series(settings["algid"], number, name, int(settings["dim"]), maximise)

@@ -1,5 +1,6 @@
 """Logs of other loggers, with other digits, triggers and names than ours."""
 
+import shutil
 import warnings
 from pathlib import Path
 
@@ -80,3 +81,22 @@ def test_digits_that_cannot_decide_get_a_warning():
     write_old("data", "new", "%.10f", [[(1, 0.5), (5, y)] for y in (1.234561, 1.234562)])
     with pytest.warns(UserWarning, match="too few digits"):
         sbm.load("data")
+
+
+@pytest.mark.parametrize("case", [str, str.upper, str.lower])
+def test_keys_match_in_any_letter_case(case):
+    shutil.copytree(CASES / "capital-key", "data")
+    text = (index := Path("data/IOHprofiler_f1.info")).read_text()
+    for key in ("suite", "funcId", "DIM ", "Maximization", "algId"):
+        text = text.replace(key, case(key))
+    index.write_text(text)
+    assert erts("data", 0) == {"descent": 40}
+
+
+@pytest.mark.parametrize("name", ["step size", "mean fitness", "a  b c"])
+def test_columns_are_named_by_the_index(name):
+    shutil.copytree(CASES / "name-with-space", "data")
+    for path in (*Path("data").rglob("*.json"), *Path("data").rglob("*.dat")):
+        path.write_text(path.read_text().replace("step size", name))
+    first = sbm.load("data").improvements.iloc[0]
+    assert (first[name], first["rate"], len(first)) == (0.5, 0.07, 10)
