@@ -12,7 +12,7 @@ import numpy as np
 
 from iohnsbm.iohprofiler.blocks import Block, blocks_of
 from iohnsbm.iohprofiler.digits import Digits, digits_of
-from iohnsbm.iohprofiler.model import REVERSED, TEN_DECIMALS, ListedRun, Run, Series
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, ListedRun, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
 from iohnsbm.support.warning import warn
@@ -28,9 +28,9 @@ _VALUE_COLUMNS = (
 _LOGGERS_OWN = re.compile(r"x\d+|.*_y(_best)?|y|")
 _OLD_LOGGERS_OWN = re.compile(r".*f\(x\).*|.*fitness.*|No parameters")
 _OBJECTIVE = re.compile(r"(?i)(f|y|raw_y_?|obj(ective)?_?)[2-9]")
-PENALISED = (
-    "its logged values leave out a penalty, as ioh does with a soft constraint. The lines cannot "
-    "tell which earlier points were feasible, so times to easier targets may be wrong."
+_SPARSE = (
+    " A sparse trigger such as Each(3) does that, and its times may then be too high. But if its "
+    "values leave out a penalty or noise, the index was right."
 )
 
 
@@ -51,18 +51,16 @@ def read_runs(file: File, entry: Entry) -> None:
     if series.maximise is None:
         series.maximise = _direction(tables)
     series.comment = file.comment
-    digits, penalised = _digits(tables), False
+    digits, is_sparse = _digits(tables), _is_sparse(pairs, series.sign)
     series.ten_decimals = digits.decimals == 10
     for listed, table in pairs:
         _check(table, listed)
         run = _improvements(table, listed, series.sign)
-        if _beats_its_index(run, series.sign) and (entry.best_is_raw or _has_best(table, listed)):
-            run, penalised = ending_at(run, series.sign, listed.best_value or 0.0), True
+        trusts_index = not is_sparse and (entry.best_is_raw or _has_best(table, listed))
+        if trusts_index and _beats_its_index(run, series.sign):
+            run, series.ends_at_index = ending_at(run, series.sign, listed.best_value or 0.0), True
         series.runs.append(replace(run, digits=digits))
-    is_w_model = "wmodel" in series.function_name.lower()
-    if penalised:
-        warn(REVERSED if is_w_model and series.maximise else PENALISED, about=file.label)
-    for caveat in _caveats(series, pairs):
+    for caveat in _caveats(series, pairs, is_sparse):
         warn(caveat, about=file.label)
 
 
@@ -71,8 +69,7 @@ def _listed_tables(file: File, entry: Entry) -> Iterator[tuple[ListedRun, _Table
     blocks, done = list(blocks_of(file, content, entry.columns)), 0
     for place, block in enumerate(blocks):
         ahead, remaining = len(blocks) - place, len(listed) - done
-        if ahead > remaining and listed and _has_no_value(block):
-            # ioh does not list a run that saw no finite value.
+        if ahead > remaining and listed and _is_unlisted(block, listed, done, ahead == 1):
             table = _table(block)
             yield (
                 ListedRun(listed[min(done, len(listed) - 1)].instance, int(table.times[-1])),
@@ -96,8 +93,40 @@ def _listed_tables(file: File, entry: Entry) -> Iterator[tuple[ListedRun, _Table
         raise file.damaged(last_line, f"the file ends after {done} of its {len(listed)} runs")
 
 
-def _has_no_value(block: Block) -> bool:
-    return bool(re.fullmatch(rb"(\d+ (None|-?inf|-?nan)[^\n]*\n)+\s*", block.body))
+def _is_unlisted(block: Block, listed: list[ListedRun], done: int, is_last: bool) -> bool:
+    """ioh does not list a run in which it has logged no improvement.
+
+    Such a run saw no finite value, or a sparse trigger has passed over all its improvements.
+    """
+    if re.fullmatch(rb"(\d+ (None|-?inf|-?nan)[^\n]*\n)+\s*", block.body):
+        return True
+    is_whole = block.body.endswith(b"\n") and block.body.strip()
+    if not is_whole or block.body.startswith(b"1 ") or listed[0].best_time is None:
+        return False
+    table = _table(block)
+    if done < len(listed):
+        return not (_has_best(table, listed[done]) and table.times[-1] == listed[done].evaluations)
+    # After a kill, the last run is shorter than it would have been.
+    return (
+        not is_last or table.times[-1] > max(each.evaluations for each in listed) - table.times[0]
+    )
+
+
+def _is_sparse(pairs: list[tuple[ListedRun, _Table]], sign: int) -> bool:
+    """Tell whether a trigger such as Each(3) explains all lines that are better than the index.
+
+    The index then has the last improvement that was logged, so that no earlier line is better.
+    """
+    has_gaps = False
+    for listed, table in pairs:
+        if listed.best_time is None or listed.best_value is None:
+            continue
+        earlier = sign * table.values[table.times <= listed.best_time]
+        if not (_has_best(table, listed) and _close(np.nanmax(earlier), sign * listed.best_value)):
+            return False
+        goes_on = np.count_nonzero(table.times > listed.best_time) > 1
+        has_gaps |= table.times[0] > 1 or (goes_on and len(table.times) < table.times[-1])
+    return bool(has_gaps)
 
 
 def _table(block: Block) -> _Table:
@@ -186,16 +215,22 @@ def _has_best(table: _Table, listed: ListedRun) -> bool:
     return any(_close(value, listed.best_value or 0.0) for value in values)
 
 
-def _caveats(series: Series, pairs: list[tuple[ListedRun, _Table]]) -> Iterator[str]:
+def _caveats(
+    series: Series, pairs: list[tuple[ListedRun, _Table]], is_sparse: bool
+) -> Iterator[str]:
     runs, sign = series.runs, series.sign
     if any(math.isinf(run.best) for run in runs):
         yield "a run saw no finite value, and counts as failed. Its length may be too short."
     elif not all(np.isfinite(table.values).all() for _, table in pairs):
         yield "values that are not finite numbers were passed over."
-    if any(_misses_best(run, sign) for run in runs):
+    starts_late = is_sparse and all(table.times[0] > 1 for _, table in pairs)
+    if starts_late or any(_misses_best(run, sign) for run in runs):
         yield "it does not log every improvement, so its times may be too high."
+    if is_sparse and any(listed.best_time is None for listed, _ in pairs):
+        yield "its index leaves out runs, as with a sparse trigger. They end at their last line."
     if any(_beats_its_index(run, sign) for run in runs):
-        yield "its lines have better values than its index, which is passed over."
+        causes = _SPARSE if is_sparse else ""
+        yield f"its lines have better values than its index, which is passed over.{causes}"
     if any(_OBJECTIVE.fullmatch(name) for _, table in pairs for name in table.parameters):
         yield "it seems to have several objectives, and only raw_y is analysed."
     if _lost_its_end(pairs, sign):

@@ -1,12 +1,14 @@
 """Logs of other loggers, with other digits, triggers and names than ours."""
 
+import random
 import shutil
 import warnings
 from pathlib import Path
 
+import ioh
 import numpy as np
 import pytest
-from helpers import DATA, rows
+from helpers import DATA, comparisons_in, pbo, rows, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -81,6 +83,63 @@ def test_digits_that_cannot_decide_get_a_warning():
     write_old("data", "new", "%.10f", [[(1, 0.5), (5, y)] for y in (1.234561, 1.234562)])
     with pytest.warns(UserWarning, match="too few digits"):
         sbm.load("data")
+
+
+def test_sparse_triggers_are_not_taken_for_a_penalty():
+    with pytest.warns(UserWarning, match="sparse trigger.*penalty"):
+        summary = sbm.load(CASES / "sparse-triggers").summary(at=12)
+    assert summary[["runs", "ERT"]].values.tolist() == [[3, 24]]
+
+
+def logged(problem, triggers, runs=12, budget=60):
+    """Give the values of each run, as the solver has had them at its evaluations."""
+    logger = ioh.logger.Analyzer(triggers, root=".", folder_name="data")
+    problem.attach_logger(logger)
+    solver = sbm.RLS(seed=1, budget=budget)
+    for _ in range(runs):
+        solver(problem)
+        problem.reset()
+    logger.close()
+    problem.detach_logger()
+    blocks = next(Path("data").rglob("*.dat")).read_text().split("evaluations raw_y\n")[1:]
+    return [np.loadtxt(block.splitlines(), ndmin=2) for block in blocks]
+
+
+@pytest.mark.parametrize(
+    "trigger",
+    [lambda: ioh.logger.trigger.Each(3), lambda: ioh.logger.trigger.Each(10),
+     lambda: ioh.logger.trigger.At({1, 10, 20, 40})],
+)  # fmt: skip
+def test_every_line_of_a_sparse_log_counts(trigger):
+    tables = logged(pbo(1, 60), [trigger()])
+    (comparison,) = comparisons_in([Path("data")], notes := [])
+    assert [run.best for run in comparison.runs] == [table[:, 1].max() for table in tables]
+    assert any("sparse trigger" in note for note in notes)
+
+
+NOISE = random.Random(1)
+
+
+def noisy(dimension):
+    def with_noise(y, instance):
+        return y + NOISE.gauss(0, 2)
+
+    return wrapped(lambda x: float(sum(x)), "noisy", dimension, transform_objectives=with_noise)
+
+
+def test_noise_is_not_blamed_on_a_penalty():
+    NOISE.seed(1)
+    with pytest.warns(UserWarning, match="same seed gives other results"):
+        sbm.run("rls", lambda dimension: noisy(dimension), 20, budget=9, jobs=1, out="unnamed")
+    with pytest.warns(UserWarning, match="does not repeat its runs"):
+        outcome = sbm.run("rls", noisy, 20, budget=100, seed=1, jobs=1)
+    for path in (Path("results"), *outcome.uploads):
+        (comparison,) = comparisons_in([path], notes := [])
+        assert [("noise" in note, "penalty" in note) for note in notes] == [(True, False)]
+        assert np.mean([run.best for run in comparison.runs]) == outcome.rows[0].mean_best
+    logged(noisy(20), [ioh.logger.trigger.OnImprovement()])
+    comparisons_in([Path("data")], notes := [])
+    assert [("noise" in note, "penalty" in note) for note in notes] == [(True, True)]
 
 
 @pytest.mark.parametrize("case", [str, str.upper, str.lower])

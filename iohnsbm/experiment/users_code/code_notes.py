@@ -8,8 +8,8 @@ from iohnsbm.experiment.store.records import PARTS, Part, Record
 from iohnsbm.support.user_code.kept import KeptCode
 
 UNREPEATABLE = (
-    "does not repeat its runs, as with noise or unseeded random numbers, so stored runs cannot "
-    "show whether it has changed, and `replay` cannot confirm them"
+    "does not repeat its runs, as with noise or unseeded random numbers, so the same seed gives "
+    "other results. Stored runs cannot show whether it has changed, nor can `replay` confirm them"
 )
 _NO_CODE = "was run by an earlier iohnsbm, which kept no code; the next `run` with it saves that"
 _MOST_NAMED = 3

@@ -13,11 +13,25 @@ from iohnsbm.experiment.store.dataset import RunKey, groups_of
 from iohnsbm.experiment.store.ledger import is_results_folder, opened
 from iohnsbm.experiment.store.origin import Origin
 from iohnsbm.experiment.store.records import AlgorithmSettings
-from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.model import REVERSED, Series
 from iohnsbm.iohprofiler.read import ReadOptions, read
-from iohnsbm.iohprofiler.read_data import PENALISED, ending_at
+from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.warning import latest, warn
+
+_PENALISED = (
+    "its logged values leave out a penalty, as ioh does with a soft constraint. The lines cannot "
+    "tell which earlier points were feasible, so times to easier targets may be wrong."
+)
+_NOISY = (
+    "the problem is noisy, and ioh logs values without the noise of transform_objectives. Each run "
+    "ends at the point that looked best to it, and times to easier targets may be wrong."
+)
+_UNKNOWN = (
+    "its lines have better values than its index, so each run ends at the index's best point. The "
+    "values may leave out a soft constraint's penalty or noise, or a sparse trigger has misled the "
+    "index. The lines cannot tell, so times may be wrong."
+)
 
 
 class OwnRun(NamedTuple):
@@ -64,11 +78,19 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
                     part.source = str(path / folder.relative_to(path.resolve()))
             if part.origin and part.origin.scenario.penalised:
                 _apply_penalties(series, part.origin)
-                warn(PENALISED, about=series.runs[0].file)
+                warn(_PENALISED, about=series.runs[0].file)
+            elif series.ends_at_index:
+                warn(_why_it_ends_at_its_index(part), about=series.runs[0].file)
             parts.append(part)
     if not parts:
         raise InputError(f"no runs are left. {latest()}")
     return parts
+
+
+def _why_it_ends_at_its_index(part: SourceFile) -> str:
+    if "wmodel" in part.series.function_name.lower() and part.series.maximise:
+        return REVERSED
+    return _NOISY if part.origin and part.origin.scenario.noisy else _UNKNOWN
 
 
 def _data_of(path: Path) -> Path:
