@@ -113,8 +113,8 @@ def _finite(value: float) -> float | None:
 
 def _raw_optimum(problem: IohProblem) -> float | None:
     if isinstance(problem, ioh.problem.AbstractWModel):
-        # ioh gives this one untransformed, and without rounding its length down.
-        return float(math.floor(abs(problem.optimum.y) + 1e-9))
+        # ioh gives this one untransformed, and not rounded down: 0.57 · 100 is 56.99..., and so 56.
+        return float(math.floor(abs(problem.optimum.y)))
     return _pbo_optimum(problem.__class__, problem.meta_data.n_variables)
 
 
