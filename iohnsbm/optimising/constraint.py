@@ -11,6 +11,7 @@ from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.errors import InputError
 
 _WORSE_THAN_FEASIBLE = 1e100  # algorithms can still subtract and square such values
+SEVERAL = "for several, write constraint=lambda x: sum(max(0, g(x)) for g in constraints)"
 
 
 class Constraint:
@@ -30,10 +31,8 @@ class Constraint:
         try:
             number = float(np.asarray(value).item() + 0)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(
-                f"the constraint must give one number, not {value!r:.80}; add up the violations "
-                "of several"
-            ) from None
+            text = f"the constraint must give one number, not {value!r:.80}; {SEVERAL}"
+            raise InputError(text) from None
         if math.isnan(number):
             raise InputError("the constraint gave NaN")
         return max(number, 0.0)

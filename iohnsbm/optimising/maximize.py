@@ -21,7 +21,7 @@ from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.optimising import checkpoint as checkpoints
 from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.calls import Calls, Progress
-from iohnsbm.optimising.constraint import AlongTheLimit, Constraint
+from iohnsbm.optimising.constraint import SEVERAL, AlongTheLimit, Constraint
 from iohnsbm.optimising.parallel import has_generations, search_in_parallel
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support import checks
@@ -93,6 +93,8 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
     for name in options.keys() - Options.__annotations__.keys():
         raise checks.unknown("argument", name, Options.__annotations__)
     callback, constraint = options.get("callback"), options.get("constraint")
+    if isinstance(constraint, list | tuple):
+        raise InputError(f"the constraint must be one function; {SEVERAL}")
     optional = [each for each in (callback, constraint) if each is not None]
     if not all(map(callable, [f, *optional])):
         raise InputError("the objective, a callback and a constraint must be functions")

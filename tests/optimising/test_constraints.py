@@ -55,3 +55,9 @@ def test_without_a_feasible_point_it_stops_and_says_so():
 def test_a_constraint_that_gives_no_violation_is_refused(constraint, reason):
     with pytest.raises(sbm.InputError, match=reason):
         sbm.maximize(np.sum, 8, constraint=constraint)
+
+
+@pytest.mark.parametrize("constraint", [[sum, max], lambda x: [x.sum() - 3, x[0] - 1]])
+def test_several_constraints_are_joined_by_their_violations(constraint):
+    with pytest.raises(sbm.InputError, match=r"sum\(max\(0, g\(x\)\) for g in"):
+        sbm.maximize(sum, 9, constraint=constraint)
