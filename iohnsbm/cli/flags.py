@@ -54,8 +54,10 @@ def parser() -> argparse.ArgumentParser:
     def command(name: str, function: Callable[..., object], purpose: str) -> _Parser:
         sub = commands.add_parser(name, help=purpose, description=purpose)
         sub.set_defaults(command=function)
-        if function is not show_catalog:
+        if function in (iohnsbm.pack, iohnsbm.report):
             sub.switch("-q --quiet", "print only errors")
+        elif function is not show_catalog:
+            sub.switch("-q --quiet", "print only warnings and errors")
         return sub
 
     _run(command("run", iohnsbm.run, "run, resume or grow an experiment"))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.store.ledger import opened
 from iohnsbm.experiment.users_code.code_notes import doubts_in, gaps_in, places_in, sentences
 from iohnsbm.support.checks import plain
@@ -86,7 +87,7 @@ class Status(ShownOnce):
             saved = f"  (old runs saved in {each['saved_in']})" if each.get("saved_in") else ""
             lines.append(f"  {time}  {each.get('command') or unrecorded}{saved}")
         if self.missing:
-            lines += ["", f"To do the missing runs: iohnsbm run --out {self.folder}"]
+            lines += ["", f"To do the missing runs: {command_text('run', out=self.folder)}"]
         return lines
 
 
