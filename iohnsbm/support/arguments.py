@@ -73,12 +73,16 @@ def split_spec(text: str) -> tuple[str, str]:
 
 
 def sweep(
-    settings: str, known: Collection[str], is_list: Callable[[str], bool] = lambda _: True
+    settings: str,
+    known: Collection[str],
+    is_list: Callable[[str], bool] = lambda _: True,
+    fractional: Collection[str] = (),
 ) -> list[dict[str, str]]:
     """Read `F=0.9/0.95,lambda=2` as one dictionary per combination.
 
     The value of `name` is text: it keeps its slashes, and its commas up to the next known key.
-    Other values keep their slashes where `is_list` says no.
+    Other values keep their slashes where `is_list` says no. The keys in `fractional` take more than
+    whole numbers.
     """
     spelling = {key.lower(): key for key in known} | {key: key for key in known}
 
@@ -108,12 +112,25 @@ def sweep(
             raise InputError(f"{key} is given twice")
         else:
             values[key] = part.partition("=")[2]
+            if key in fractional:
+                _warn_of_fraction(key, values[key])
     options = (
         [each.strip() for each in value.split("/")] if key != "name" and is_list(value) else [value]
         for key, value in values.items()
     )
     combinations = listed("a sweep", product(*options))
     return [dict(zip(values, each, strict=True)) for each in combinations]
+
+
+def _warn_of_fraction(name: str, text: str) -> None:
+    if pair := re.fullmatch(r"\s*([+-]?[1-9]\d{0,8})\s*/\s*([1-9]\d{0,8}(?:e\d)?)\s*", text):
+        first, second = pair.groups()
+        if float(first) % float(second):
+            warn(
+                f"{name}={first}/{second} is a sweep of the two values {first} and {second}. For "
+                f"the fraction, write {name}={float(first) / float(second):.10g}; for the sweep "
+                f"without this warning, write {name}={first}.0/{second}"
+            )
 
 
 def spec(head: str, settings: dict[str, Any]) -> str:

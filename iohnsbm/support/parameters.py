@@ -145,3 +145,8 @@ def configure(kind: type[T], given: dict[str, Any]) -> T:
 def parameters_of_subclasses(base: type) -> set[str]:
     kinds: list[type] = base.__subclasses__()
     return set().union(*map(parameter_fields, kinds), *map(parameters_of_subclasses, kinds))
+
+
+def fractional(kind: type) -> list[str]:
+    """Give the parameters that take more than whole numbers."""
+    return [name for name, field in parameter_fields(kind).items() if "float" in type_name(field)]

@@ -122,9 +122,9 @@ def space_of(algorithm: object, ranges: Mapping[str, Any] | None) -> Space:
     thing, head, fixed = _named(algorithm) if isinstance(algorithm, str) else _given(algorithm)
     if not isinstance(ranges or {}, Mapping):
         raise InputError('ranges must be a dictionary, such as {"mean": "1..8"}')
-    texts = _settings(thing, algorithm if isinstance(algorithm, str) else "")
+    texts = _settings(thing, algorithm if isinstance(algorithm, str) else "", is_typed=True)
     for name, value in (ranges or {}).items():
-        texts |= _settings(thing, f"{head}:{name}={_as_text(value)}")
+        texts |= _settings(thing, f"{head}:{name}={_as_text(value)}", isinstance(value, str))
     inner: dict[str, Interval | Choices] = {}
     if "mutation" in texts and isinstance(thing, type) and issubclass(thing, Genetic | Sweeping):
         texts["mutation"], inner = _ranges_within(texts["mutation"])
@@ -178,10 +178,11 @@ def _given(algorithm: object) -> tuple[Any, str, dict[str, Any]]:
     return thing, key or references.reference_to(thing), fixed
 
 
-def _settings(thing: Any, text: str) -> dict[str, str]:
+def _settings(thing: Any, text: str, is_typed: bool) -> dict[str, str]:
     kind = kind_of(thing)
     known = parameter_names(kind) if kind else list(inspect.signature(thing).parameters)
-    return arguments.sweep(arguments.split_spec(text)[1], known, lambda _: False)[0]
+    fractional = factories.fractional_in(thing) if is_typed else ()
+    return arguments.sweep(arguments.split_spec(text)[1], known, lambda _: False, fractional)[0]
 
 
 def _as_text(value: object) -> str:

@@ -1,7 +1,10 @@
 """Small mistakes, which must work as meant, or be named."""
 
 import copy
+import shlex
+import sqlite3
 import warnings
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -95,3 +98,48 @@ def test_a_solvers_own_call_is_not_passed_over():
 
     (row,) = sbm.run(Restarting(budget=1), 1, 5, jobs=1).rows
     assert (row.algorithm, row.mean_best) == ("Restarting (1+2) EA_var.", 0)
+
+
+FLIP = """
+def climb(problem, p: float = 0.1, q=0.5, r=None, steps: int = 1, count=2):
+    problem([0] * problem.meta_data.n_variables)
+"""
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "advice"),
+    [
+        ("flip.py:climb:p=1/20", "p=0.05"), ("flip.py:climb:q=3/2", "q=1.5"),
+        ("flip.py:climb:r=1/4", "r=0.25"), ("ea:rate=1/2", "rate=0.5"), ("ea:rate=1.0/2", ""),
+        ("flip.py:climb:steps=1/20,count=1/3", ""), ("ea:rate=1/2/3,lambda=1/2", ""),
+    ],
+)  # fmt: skip
+def test_a_sweep_that_looks_like_a_fraction(algorithm, advice, capsys):
+    Path("flip.py").write_text(FLIP)
+    assert not main(["run", "-a", algorithm, "-p", "1", "-d", "5", "-r", "1", "-b", "1", "-j", "1"])
+    warned = [line for line in capsys.readouterr().err.splitlines() if "fraction" in line]
+    assert [f"write {advice};" in line for line in warned] == [True] * bool(advice)
+    assert len(sbm.status("results").cells) >= 2
+
+
+def test_the_command_that_status_advises_can_be_pasted(capsys):
+    sbm.run("rls", 1, 5, runs=4, seed=1, jobs=1, out="my results")
+    with closing(sqlite3.connect("my results/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
+        ledger.execute("UPDATE requests SET runs = 5")
+    advice = repr(sbm.status("my results")).partition("To do the missing runs: ")[2]
+    assert main(shlex.split(advice)[1:]) == 0
+    assert sbm.status("my results").done == 5
+
+
+@pytest.mark.parametrize(("command", "warns"), [("run", True), ("report", False), ("pack", False)])
+def test_the_help_says_what_quiet_prints(command, warns, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert ("only warnings and errors" in " ".join(capsys.readouterr().out.split())) is warns
+    run = ["run", "-q", "-a", "rls", "ga:tournament=3", "-p", "1", "-d", "16", "-r", "1", "-j", "1"]
+    main(run)
+    if command != "run":
+        capsys.readouterr()
+        main([command, "results", "-q", *["--figures", "none"] * (command == "report")])
+    printed = capsys.readouterr()
+    assert (printed.out, "warning" in printed.err) == ("", warns)

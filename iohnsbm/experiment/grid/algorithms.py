@@ -13,7 +13,7 @@ from iohnsbm.experiment.grid import factories
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
-from iohnsbm.support.parameters import parameter_fields
+from iohnsbm.support.parameters import fractional, parameter_fields
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.user_code import references
 
@@ -56,7 +56,9 @@ def _expand(algorithm: object) -> list[Solver]:
     try:
         if kind := kind_of(thing):
             known = [*parameter_names(kind), "name"]
-            options = arguments.sweep(settings, known, lambda value: ".py:" not in value)
+            options = arguments.sweep(
+                settings, known, lambda value: ".py:" not in value, fractional(kind)
+            )
             return [solver_for(kind, option) for option in options]
         if not settings:
             return [solver_for(thing, {})]

@@ -4,13 +4,14 @@ import inspect
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
 from iohnsbm.problems.landscapes.landscape import Landscape
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.parameters import parameter_fields
+from iohnsbm.support.parameters import fractional, parameter_fields
 
 Factory = Callable[..., Any]
 _DIMENSION, _INSTANCE = ("dimension", "dim", "n", "n_variables", "d"), ("instance", "iid", "i")
@@ -60,7 +61,20 @@ def options_of(factory: Factory, settings: str) -> list[dict[str, str]]:
         known = list(parameter_fields(factory))
     elif len(known) < len(parameters):
         known += re.findall(r"(?:^|,)\s*(\w+)\s*=", settings)
-    return arguments.sweep(settings, [*known, "name"], _are_numbers)
+    return arguments.sweep(settings, [*known, "name"], _are_numbers, fractional_in(factory))
+
+
+def fractional_in(factory: Factory) -> list[str]:
+    """Give the arguments that take more than whole numbers, or do not say what they take."""
+    if is_dataclass(factory) and isinstance(factory, type):
+        return fractional(factory)
+    found = []
+    for name, each in inspect.signature(factory).parameters.items():
+        if each.annotation is not each.empty:
+            found += [name] if "float" in str(each.annotation) else []
+        elif each.default is each.empty or isinstance(each.default, float | None):
+            found.append(name)
+    return found
 
 
 def _are_numbers(text: str) -> bool:
