@@ -125,8 +125,8 @@ def _is_sparse(pairs: list[tuple[ListedRun, _Table]], sign: int) -> bool:
         if not (_has_best(table, listed) and _close(np.nanmax(earlier), sign * listed.best_value)):
             return False
         goes_on = np.count_nonzero(table.times > listed.best_time) > 1
-        has_gaps |= table.times[0] > 1 or (goes_on and len(table.times) < table.times[-1])
-    return bool(has_gaps)
+        has_gaps |= bool(table.times[0] > 1 or (goes_on and len(table.times) < table.times[-1]))
+    return has_gaps
 
 
 def _table(block: Block) -> _Table:

@@ -18,6 +18,7 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.result import Found
 from iohnsbm.core.solver import Solver, configuration_of, plan_for
 from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.experiment.workers.cluster import checked_executor
 from iohnsbm.optimising import checkpoint as checkpoints
 from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.calls import Calls, Progress
@@ -98,13 +99,13 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
     optional = [each for each in (callback, constraint) if each is not None]
     if not all(map(callable, [f, *optional])):
         raise InputError("the objective, a callback and a constraint must be functions")
-    checks.executor(options.get("executor"))
+    executor = checked_executor(options.get("executor"))
     seconds = options.get("seconds")
     limit = math.inf if seconds is None else checks.real("seconds", seconds, 0) or 1e-9
     traits = Traits("a plain function", 1, checks.whole("n", n, 1, checks.MAX_DIMENSION), maximise)
     solver = _solver(options)
     plan = plan_for(solver, traits, 1, options.get("x0"))
-    if options.get("executor") is not None:
+    if executor is not None:
         _check_for_executor(plan)
     size = options.get("cache", constraint is not None)
     cache = Cache(size, plan.problem.n) if size else None
@@ -119,7 +120,7 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
             log.start(_identity(plan, size, constraint is not None), f)
         bar = stack.enter_context(Console(options.get("quiet", False)).progress(1, delay=_LONG))
         calls = Calls(f, plan, limit, callback, cache, feasibility, log, bar)
-        found = _search(calls, options.get("executor"))
+        found = _search(calls, executor)
     if feasibility and found.stopped == "infeasible":
         warn(
             f"none of the {feasibility.tries:,} points tried was feasible, so f was never called; "

@@ -17,9 +17,11 @@ from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.plain_run import AlgorithmRun
 from iohnsbm.core.engines.plan import Plan
+from iohnsbm.experiment.workers.cluster import submit
 from iohnsbm.optimising.calls import Calls
 
 _WITH_POPULATION = (Genetic, Vanilla, Marginals, Compact, LambdaLambda)
+_MOST_BITS = 2**24  # of the points that are sent together
 
 
 def has_generations(plan: Plan) -> bool:
@@ -32,10 +34,7 @@ def search_in_parallel(plan: Plan, calls: Calls, executor: Executor) -> None:
     batches = _Batches(calls, executor)
     try:
         if plan.algorithm.is_rule:
-            run = AskTellRun(plan)
-            while True:
-                values = batches.values_of(list(run.points()))
-                run.select(values, values)
+            _take_generations(AskTellRun(plan), batches, calls)
         else:
             _take_steps(AlgorithmRun(plan), batches)
     finally:
@@ -59,19 +58,31 @@ class _Batches:
         for x in rest:
             is_twin = calls.cache is not None and x.tobytes() in self._under_way
             if left and not is_twin and calls.needs_call(x):
-                future = self._executor.submit(self._function, x.copy())
+                future = submit(self._executor, self._function, x.copy())
                 self._under_way.setdefault(x.tobytes(), []).append(future)
                 left -= 1
         return values + [calls.evaluate(x) for x in rest]
 
     def _value_of(self, x: np.ndarray) -> Any:
         waiting = self._under_way.get(x.tobytes())
-        return (waiting.pop(0) if waiting else self._executor.submit(self._function, x)).result()
+        return (waiting.pop(0) if waiting else submit(self._executor, self._function, x)).result()
 
     def cancel(self) -> None:
         for futures in self._under_way.values():
             for future in futures:
                 future.cancel()
+
+
+def _take_generations(run: AskTellRun, batches: _Batches, calls: Calls) -> None:
+    """λ may be huge, so no more points are made at a time than the budget has left."""
+    most = max(_MOST_BITS // run.plan.problem.n, 1)
+    while True:
+        values: list[float] = []
+        size = run.generation_size()
+        while len(values) < size:
+            count = min(size - len(values), calls.plan.budget - calls.evaluations, most)
+            values += batches.values_of(list(run.more_points(count)))
+        run.select(values, values)
 
 
 def _take_steps(run: AlgorithmRun, batches: _Batches) -> None:

@@ -1,7 +1,9 @@
 """`maximize` with an executor, for the default and for populations."""
 
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -54,3 +56,15 @@ def test_with_an_executor_the_default_has_four_offspring():
         found = sbm.maximize(rugged, 30, budget=99, seed=1, executor=pool)
     assert found == sbm.maximize(rugged, 30, budget=99, seed=1, algorithm="adaptive:lambda=4")
     assert pool.most == 4
+
+
+@pytest.mark.parametrize("more", [{}, {"cache": True}, {"constraint": lambda x: x.sum() - 520}])
+def test_a_huge_generation_is_not_made_at_once(more):
+    options = {"algorithm": "success-lambda:s=0.01", "budget": 200, "seed": 1} | more
+    tracemalloc.start()
+    with ThreadPoolExecutor(2) as pool:
+        found = sbm.maximize(np.sum, 1000, executor=pool, **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found == sbm.maximize(np.sum, 1000, **options)
+    assert peak < 10 * 200 * 1000 * 8  # a few copies of the points that the budget allows

@@ -19,21 +19,32 @@ class AskTellRun(RuleState):
 
     def points(self) -> np.ndarray:
         """Give the first parent, and later λ offspring, or as many as the budget has left."""
-        if not self.process.evaluations:
+        if not self.waiting:
+            return self.more_points(self.generation_size())
+        return self._mutated(self.waiting)
+
+    def generation_size(self) -> int:
+        left = self.plan.last_evaluation - self.process.evaluations
+        return min(checked_lambda(self.method), left) if self.process.evaluations else 1
+
+    def more_points(self, count: int) -> np.ndarray:
+        """Give the next part of a generation."""
+        places = range(len(self.waiting), len(self.waiting) + count)
+        if self.process.evaluations:
+            self.waiting += [list(self.choose(self.method.sample(self.rng, i))) for i in places]
+        else:
             self.waiting = [[]]
-        elif not self.waiting:
-            left = self.plan.last_evaluation - self.process.evaluations
-            count = min(checked_lambda(self.method), left)
-            strengths = (self.method.sample(self.rng, i) for i in range(count))
-            self.waiting = [list(self.choose(strength)) for strength in strengths]
-        points = np.tile(self.x, (len(self.waiting), 1))
-        for point, flips in zip(points, self.waiting, strict=True):
+        return self._mutated(self.waiting[places.start :])
+
+    def _mutated(self, offspring: list[list[int]]) -> np.ndarray:
+        points = np.tile(self.x, (len(offspring), 1))
+        for point, flips in zip(points, offspring, strict=True):
             point[flips] ^= 1
         return points
 
     def select(self, values: Sequence[float], raws: Sequence[float]) -> None:
         """Take the values of `points`. Those after one that ends the run are ignored."""
-        process, problem, points = self.process, self.plan.problem, self.points()
+        process, problem = self.process, self.plan.problem
         offspring, self.waiting = self.waiting, []
         rule, selection, is_first = self.method, BestOffspring(), not process.evaluations
         for i, (value, raw) in enumerate(zip(values, raws, strict=True)):
@@ -41,7 +52,7 @@ class AskTellRun(RuleState):
             process.evaluations += 1
             if not y <= process.best_y:
                 penalty = value - raw if problem.penalised and problem.instance == 1 else 0
-                process.improve(points[i], y, raw, penalty)
+                process.improve(self._mutated([offspring[i]])[0], y, raw, penalty)
             if process.is_over():
                 return
             if selection.takes_lead(self.rng, rule, i, y, self.parent_y):
@@ -50,5 +61,5 @@ class AskTellRun(RuleState):
         if not is_first:
             rule.update(self.rng, winner)
         if is_first or winner.accepted or comma:
-            self.x, self.parent_y = points[winner.index].copy(), selection.best_y
+            self.x, self.parent_y = self._mutated([offspring[winner.index]])[0], selection.best_y
             rule.parent_value = winner.value if comma else process.best_raw
