@@ -4,11 +4,11 @@ import json
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
-from distributed import Client
+from distributed import Client, get_worker
 from helpers import COMMAND, command, contents, stored_runs, wait_until
 
 import iohnsbm as sbm
@@ -113,3 +113,43 @@ def test_an_unreachable_scheduler():
     (line,) = done.stderr.splitlines()
     assert "cannot reach the Dask scheduler" in line
     assert not Path("results").exists()
+
+
+@pytest.fixture
+def client():
+    options = {"processes": False, "dashboard_address": None, "protocol": "inproc"}
+    with Client(n_workers=2, threads_per_worker=1, set_as_default=False, **options) as client:
+        yield client
+
+
+def counting(x):
+    with Path("calls").open("a") as file:
+        file.write(".")
+    return x.sum()
+
+
+@pytest.mark.slow
+def test_dask_merges_no_equal_points(client):
+    for count, executor in enumerate((client.get_executor(), client), 1):
+        options = {"algorithm": "ea:lambda=20", "budget": 101, "seed": 1, "executor": executor}
+        found = sbm.maximize(counting, 6, **options)
+        assert len(Path("calls").read_text()) == count * found.evaluations == count * 101
+
+
+@pytest.mark.slow
+def test_a_client_serves_as_an_executor(client):
+    for out, where in (("dask", {"executor": client}), ("here", {"jobs": 1})):
+        sbm.run("rls", 1, 10, seed=1, engine="ioh", out=out, **where)
+    assert contents("dask/runs") == contents("here/runs")
+
+
+@pytest.mark.slow
+def test_a_worker_without_numba_is_named(client, monkeypatch):
+    def unusable(module):
+        with suppress(ValueError):
+            return get_worker() and f"{module} is not installed"
+        return None
+
+    monkeypatch.setattr("iohnsbm.support.extras.unusable", unusable)
+    with pytest.raises(sbm.InputError, match=r"Dask worker \d at inproc://.*not installed"):
+        sbm.run("rls", 1, 10, seed=1, engine="compiled", executor=client)

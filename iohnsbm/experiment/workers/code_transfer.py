@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.workers import cluster
 from iohnsbm.problems.landscapes.landscape import Landscape
 from iohnsbm.support import extras
 from iohnsbm.support.errors import InputError
@@ -18,6 +19,10 @@ from iohnsbm.support.user_code.fingerprint import is_library
 from iohnsbm.support.user_code.snapshots import snapshot_with
 
 Way = Literal["by name", "with the script", "by value"]
+
+
+class CannotBeSent(InputError):
+    """Users' code holds something that cannot be pickled."""
 
 
 def way_for(cells: list[Cell]) -> Way:
@@ -63,10 +68,12 @@ def submit_by_value(
         cloudpickle.register_pickle_by_value(module)
     try:
         message = _by_value((function, argument))
+    except Exception as error:  # pickle raises several kinds
+        raise CannotBeSent(f"your code cannot be sent to workers ({error})") from error
     finally:
         for module in theirs:
             cloudpickle.unregister_pickle_by_value(module)
-    return executor.submit(_call, message)
+    return cluster.submit(executor, _call, message)
 
 
 def _by_value(thing: object) -> bytes:

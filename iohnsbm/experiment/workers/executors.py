@@ -5,8 +5,8 @@ import operator
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Executor, Future
-from contextlib import closing, contextmanager
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
@@ -15,7 +15,7 @@ from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.workers import cluster, code_transfer
 from iohnsbm.experiment.workers.jobs import Batch, Job, work
 from iohnsbm.experiment.workers.pool import Pool
-from iohnsbm.support import checks
+from iohnsbm.support import checks, extras
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 
@@ -127,11 +127,21 @@ def _on_dask(executor: Executor, jobs: int | None, console: Console) -> Workers:
     )
 
 
+def _with_users_code(executor: Executor, job: Job) -> Future[Batch]:
+    """The caller's workers may lack the user's files, or have imported older ones."""
+    if (job.cell.code or job.cell.scenario.source.is_users) and not extras.missing("cloudpickle"):
+        with suppress(code_transfer.CannotBeSent):  # they may still be able to import it
+            return code_transfer.submit_by_value(executor, work, job, job.cell)
+    return executor.submit(work, job)
+
+
 def _on_executor(executor: Executor | Pool, jobs: int | None, console: Console) -> Workers:
     if isinstance(executor, Pool):
         size, name = executor.size, f"{executor.size} processes"
-    elif type(executor).__module__.startswith("distributed."):
+    elif cluster.is_dasks(executor):
         return _on_dask(executor, jobs, console)
     else:  # no executor tells its size, and jobs that wait in its queue do no harm
         size, name = jobs or 4 * cores(), type(executor).__name__
+        if not isinstance(executor, ThreadPoolExecutor):
+            return Workers(partial(_with_users_code, executor), lambda: 2 * size, name)
     return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, name)

@@ -13,12 +13,13 @@ from typing import Any
 
 from iohnsbm.core.engines.compiled import cache_folder
 from iohnsbm.core.engines.compiled.audit import Sample, audit
-from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
+from iohnsbm.core.engines.compiled.compiled_engine import WITHOUT_NUMBA, CompiledEngine
 from iohnsbm.core.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.store.ledger import FinishedRun
-from iohnsbm.support import user_errors
+from iohnsbm.experiment.workers.cluster import this_worker
+from iohnsbm.support import extras, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError
 from iohnsbm.support.user_code import data_files
@@ -94,7 +95,8 @@ def work(job: Job) -> Batch:
 
 def _check_setup(job: Job) -> None:
     if job.versions != (here := (STREAM_VERSION, IOH_VERSION)):
-        raise RunError(f"a worker has (stream version, ioh) {here}, but this has {job.versions}")
+        theirs = f"{this_worker()} has (stream version, ioh) {here}"
+        raise RunError(f"{theirs}, but this process has {job.versions}")
     if job.cell.plan.algorithm.code != job.cell.code:
         raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
 
@@ -147,6 +149,8 @@ class _Worker:
 
     def _work_compiled(self) -> None:
         job = self.job
+        if no_numba := extras.unusable("numba"):
+            raise Unsupported(f"on {this_worker()}, {no_numba}, {WITHOUT_NUMBA}", "algorithm")
         engine = CompiledEngine(self._make_problem)
         plan = replace(job.cell.plan, problem=engine.traits)
         kernel = engine.prepare(plan).kernel
