@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from iohnsbm.core.engines.compiled.evaluator import Evaluator
 
 WRONG_FLIP = "has a flip() or track() that disagrees with its value()"
-_WITHOUT_NUMBA = "which makes large runs some 50 to 500 times slower"
+WITHOUT_NUMBA = "which makes large runs some 50 to 500 times slower"
 
 
 def obstacle(plan: Plan, landscape: str) -> str | None:
@@ -30,7 +30,7 @@ def obstacle(plan: Plan, landscape: str) -> str | None:
     if not landscape:
         return "it only evaluates the PBO, MaxCut and jump functions, and subclasses of Landscape"
     if no_numba := extras.missing("numba"):
-        return f"{no_numba}, {_WITHOUT_NUMBA}"
+        return f"{no_numba}, {WITHOUT_NUMBA}"
     return None
 
 
@@ -58,7 +58,7 @@ class CompiledEngine:
     def prepare(self, plan: Plan, lines: int = 4096) -> "CompiledRun":
         """Set a run up, and compile what it needs. Raise Unsupported if that cannot be done."""
         if no_numba := extras.unusable("numba"):
-            raise Unsupported(f"{no_numba}, {_WITHOUT_NUMBA}", "algorithm")
+            raise Unsupported(f"{no_numba}, {WITHOUT_NUMBA}", "algorithm")
         from iohnsbm.core.engines.compiled.compiled_run import compiled_run
 
         evaluator = self.evaluator

@@ -1,10 +1,9 @@
 """Compiles users' functions so that they behave as in plain Python, or else fail.
 
 On its own, numba would round a float into an integer attribute, let integers wrap around, freeze
-the globals of a helper for ever, and ignore Ctrl-C. Like `binding`, this uses numba's internals.
+the globals of a helper for ever, and ignore Ctrl-C. This uses numba's internals.
 """
 
-import operator
 import random
 from collections.abc import Callable
 from types import CellType, FunctionType, ModuleType
@@ -17,11 +16,11 @@ from numba.core import cgutils, compiler, compiler_machinery, ir, ir_utils, type
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.unsafe import eh
 
+from iohnsbm.core.engines.compiled import arithmetic
 from iohnsbm.core.engines.compiled.reachable import reachable_hash
 from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.support.user_code.fingerprint import is_library, names_in
 
-_TOO_LARGE = "an integer needs more than 64 bits"
 _ITERATIONS_PER_POLL = 4096
 _WIDTHS = {types.Boolean: 0, types.Integer: 1, types.Float: 2}
 
@@ -166,9 +165,15 @@ def _with_safe_operator(state: Any, step: Any) -> list[Any]:
         if not np.can_cast(str(source), str(target), "same_kind"):
             raise Unsupported(f"{_name(state)} copies an array of {source} into {target}")
         return [_replace_by_call(state, step, _copy_to, value.args)]
-    if operation not in ("binop", "inplace_binop"):
+    if operation == "call" and not (value.kws or value.vararg):
+        function, operands = _python_function(called), list(value.args)
+    elif operation == "unary":
+        function, operands = value.fn, [value.value]
+    elif operation in ("binop", "inplace_binop"):
+        function = value.fn if operation == "binop" else value.immutable_fn
+        operands = [value.lhs, value.rhs]
+    else:
         return []
-    operands = [value.lhs, value.rhs]
     kinds = [types.unliteral(state.typemap[operand.name]) for operand in operands]
     if operation == "inplace_binop" and all(isinstance(kind, types.Array) for kind in kinds):
         # NumPy works out `a[1:] += a[:-1]` as if the right side were a copy.
@@ -176,11 +181,15 @@ def _with_safe_operator(state: Any, step: Any) -> list[Any]:
         copy = ir.Assign(operands[1], value.rhs, step.loc)
         state.typemap[value.rhs.name] = kinds[1]
         return [_replace_by_call(state, copy, _apart_from, operands[::-1]), copy]
-    checked = _CHECKED.get(value.immutable_fn if operation == "inplace_binop" else value.fn)
-    are_signed = all(isinstance(kind, types.Integer) and kind != types.uint64 for kind in kinds)
-    if checked and are_signed and state.calltypes[value].return_type == types.int64:
+    result = getattr(state.calltypes.get(value), "return_type", None)
+    if checked := arithmetic.replacement(function, kinds, result):
         return [_replace_by_call(state, step, checked, operands)]
     return []
+
+
+def _python_function(kind: Any) -> object:
+    is_int64 = isinstance(kind, types.NumberClass) and kind.instance_type == types.int64
+    return np.int64 if is_int64 else getattr(kind, "typing_key", None)
 
 
 def _replace_by_call(state: Any, step: Any, function: Any, arguments: list[Any]) -> Any:
@@ -192,63 +201,6 @@ def _replace_by_call(state: Any, step: Any, function: Any, arguments: list[Any])
     step.value = ir.Expr.call(variable, list(arguments), (), step.loc)
     state.calltypes[step.value] = state.typingctx.resolve_function_type(kind, kinds, {})
     return ir.Assign(ir.Global(function.__name__, function, step.loc), variable, step.loc)
-
-
-def _raising_on_overflow(instruction: str) -> Any:
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        result_and_flag = getattr(builder, instruction)(*values)
-        with cgutils.if_unlikely(builder, builder.extract_value(result_and_flag, 1)):
-            context.call_conv.return_user_exc(builder, OverflowError, (_TOO_LARGE,))
-        return builder.extract_value(result_and_flag, 0)
-
-    def operation(_: Any, left: Any, right: Any) -> Any:
-        return types.int64(types.int64, types.int64), generate
-
-    return extending.intrinsic(operation)
-
-
-_add = _raising_on_overflow("sadd_with_overflow")
-_subtract = _raising_on_overflow("ssub_with_overflow")
-_multiply = _raising_on_overflow("smul_with_overflow")
-
-
-@extending.register_jitable
-def _power(base: int, exponent: int) -> int:
-    if exponent < 0:
-        raise ValueError("an integer is raised to a negative power; make it a float")
-    result, factor = 1, np.int64(base)
-    while exponent:
-        if exponent & 1:
-            result = _multiply(result, factor)
-        exponent >>= 1
-        if exponent:
-            factor = _multiply(factor, factor)
-    return result
-
-
-@extending.register_jitable
-def _shift_left(number: int, places: int) -> int:
-    shifted = np.int64(number) << (places & 63)
-    if places < 0 or (number != 0 and (places > 63 or shifted >> places != number)):
-        raise OverflowError(_TOO_LARGE)
-    return shifted  # type: ignore[return-value]
-
-
-@extending.register_jitable
-def _shift_right(number: int, places: int) -> int:
-    if places < 0:
-        raise ValueError("negative shift count")
-    return number >> min(places, 63)
-
-
-_CHECKED = {
-    operator.add: _add,
-    operator.sub: _subtract,
-    operator.mul: _multiply,
-    operator.pow: _power,
-    operator.lshift: _shift_left,
-    operator.rshift: _shift_right,
-}
 
 
 @extending.register_jitable
