@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager, rc_context, style
+from matplotlib import font_manager, rc_context, rcParamsDefault, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation, NullLocator, ScalarFormatter
@@ -22,8 +22,10 @@ _SETTINGS: Any = {
     "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
     "grid.color": "#e6e6e6", "axes.axisbelow": True, "axes.spines.top": False,
     "axes.spines.right": False, "pdf.fonttype": 42, "axes.formatter.useoffset": False,
-    "axes.titley": 1.0,
+    "axes.titley": 1.0, "font.family": "DejaVu Sans",
 }  # fmt: skip
+# Matplotlib reads these whenever it draws, so the user's would apply to our labels.
+_READ_LATE = ("mathtext.", "axes.formatter.", "axes.unicode_minus", "pdf.use14", "ps.useafm")
 _DPI = 150
 
 
@@ -71,14 +73,27 @@ class Drawing:
 
 
 class _UsersFigure(Figure):
-    def savefig(self, *arguments: Any, **options: Any) -> None:
-        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):  # publishers refuse Type 3
-            super().savefig(*arguments, **options)
+    def draw(self, renderer: Any) -> None:
+        with rc_context(_for_labels()):
+            super().draw(renderer)
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """Publishers refuse Type 3 fonts. But PdfPages writes its fonts later, as rcParams say."""
+        from matplotlib.backends.backend_pdf import PdfPages
+
+        fonts = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}
+        with rc_context(_for_labels() | fonts):
+            super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
         """A notebook then shows it without pyplot."""
         self.savefig(png := io.BytesIO(), format="png", dpi=110)
         return png.getvalue()
+
+
+def _for_labels() -> Any:
+    names = (name for name in rcParamsDefault if name.startswith(_READ_LATE))
+    return {name: _SETTINGS.get(name, rcParamsDefault[name]) for name in names}
 
 
 class _Canvas(FigureCanvasAgg):
