@@ -92,3 +92,11 @@ def test_the_compact_table_fits_a_column():
     done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, text=True)
     assert done.returncode == 0
     assert "Overfull" not in done.stdout
+
+
+def test_bold_marks_the_best_number_shown():
+    found = [series("steady", [45] * 6), series("mostly quick", [40] * 5 + [99])]
+    analysis = analyse(Comparison(1, "f", 10, found), [])
+    table = compact_table([analysis], "", {})
+    assert analysis.firsts == ["mostly quick"]
+    assert [table.rows[row][0] for row, _ in table.bold] == ["steady"]

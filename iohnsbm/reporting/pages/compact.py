@@ -1,6 +1,7 @@
 """The table for a paper: algorithms against dimensions or functions, in one column of two."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,8 +22,8 @@ _METHOD = (
 )
 _VALUES = "; or of the best value, where most runs miss the target"
 _MARKS = (
-    f". The first in rank is bold, and {_WORSE} marks those that are significantly worse than it "
-    f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})."
+    f". The best mean is bold. {_WORSE} marks those that are significantly worse than the first in "
+    f"rank (Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})."
 )
 
 
@@ -99,7 +100,7 @@ def compact_table(analyses: list[Analysis], file: str, labels: dict[str, str]) -
         figures = {name: _figures(each, name) for name in names if name in each.ranks}
         header.append(f"n = {each.key[2]}" if by_dimension else _short_name(each))
         columns.append(_column(each, [figures.get(name) for name in names]))
-        bold |= {(names.index(name), j) for name in each.firsts if len(figures) > 1}
+        bold |= {(names.index(name), j) for name in _best(each, figures)}
         measure = "evaluations" if each.is_timed else "best value"
         for name, own in figures.items():
             facts = *each.key, each.targets.final, measure
@@ -132,15 +133,31 @@ def _figures(analysis: Analysis, name: str) -> Figures:
     return Figures(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), is_worse)
 
 
-def _column(analysis: Analysis, figures: list[Figures | None]) -> list[str]:
-    """Give the smallest mean three digits or more. Large times are in thousands or millions."""
+def _best(analysis: Analysis, figures: dict[str, Figures]) -> list[str]:
+    """Give the algorithms with the best mean, in the digits that are shown."""
+    shift, decimals = _rounding(analysis, figures.values())
+    sign = -1 if analysis.is_timed else analysis.comparison.sign
+    shown = {name: round(each.mean / 10**shift, decimals) for name, each in figures.items()}
+    top = max((sign * mean for mean in shown.values() if math.isfinite(mean)), default=math.nan)
+    return [name for name, mean in shown.items() if sign * mean == top and len(shown) > 1]
+
+
+def _rounding(analysis: Analysis, figures: Iterable[Figures | None]) -> tuple[int, int]:
+    """Give the unit's power of ten, and the decimals.
+
+    The smallest mean has three digits or more. Large times are in thousands or millions.
+    """
     means = [abs(each.mean) for each in figures if each and 0 < abs(each.mean) < math.inf]
     power = math.floor(math.log10(min(means, default=1)))
-    if analysis.is_timed:
-        what, shift = f"{analysis.targets.final:.7g}", 3 * (power // 3) if power > 3 else 0
-        decimals = max(2 + shift - power, 0)
-    else:
-        what, shift, decimals = "best value", 0, min(max(3 - power, 0), 10)
+    if not analysis.is_timed:
+        return 0, min(max(3 - power, 0), 10)
+    shift = 3 * (power // 3) if power > 3 else 0
+    return shift, max(2 + shift - power, 0)
+
+
+def _column(analysis: Analysis, figures: list[Figures | None]) -> list[str]:
+    what = f"{analysis.targets.final:.7g}" if analysis.is_timed else "best value"
+    shift, decimals = _rounding(analysis, figures)
 
     def text(each: Figures) -> str:
         mean, deviation = (f"{number / 10**shift:.{decimals}f}" for number in each[:2])
