@@ -13,7 +13,7 @@ from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import MOST_BANDS, View, label
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
-from iohnsbm.reporting.statistics.oracle import Oracles
+from iohnsbm.reporting.statistics.oracle import Oracles, lambda_of
 from iohnsbm.support.checks import plain
 
 _MOST_PARAMETERS = 5
@@ -141,9 +141,29 @@ def _draw_best_strengths(
     return lines
 
 
+def _means_by_parent(
+    analysis: Analysis, series: Series, parameter: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give values of the parent, and the parameter's means. The first evaluation has no parent."""
+    lambda_, pairs = lambda_of(series, analysis.comparison), [np.empty((2, 0))]
+    for run in series.runs:
+        if parameter in run.parameters:
+            times = run.times[1:]
+            before = np.searchsorted(run.times, times - (times - 2) % lambda_) - 1
+            pairs.append(np.array([run.values[before.clip(0)], run.parameters[parameter][1:]]))
+    parents, logged = np.hstack(pairs)
+    shown, sign = analysis.targets.whole, series.sign
+    # Parents between two shown values are pooled, unless they are to be held against the oracle.
+    is_kept = np.isfinite(logged) & (np.isin(parents, shown) if analysis.oracles else True)
+    parents, logged = parents[is_kept], logged[is_kept]
+    groups = np.unique(np.searchsorted(sign * shown, sign * parents), return_inverse=True)[1]
+    sizes = np.bincount(groups)
+    return np.bincount(groups, parents) / sizes, np.bincount(groups, logged) / sizes
+
+
 def parameters(analysis: Analysis, view: View) -> list[Drawing]:
     logged = (each for run in analysis.comparison.runs for each in run.parameters.items())
-    finite = dict.fromkeys(parameter for parameter, values in logged if np.isfinite(values).any())
+    finite = dict.fromkeys(name for name, values in logged if np.isfinite(values[1:]).any())
     if not (shown := list(finite)[:_MOST_PARAMETERS]):
         return []
     targets = analysis.targets.whole
@@ -155,10 +175,9 @@ def parameters(analysis: Analysis, view: View) -> list[Drawing]:
             if analysis.oracles and parameter == WATCHED[0]:
                 oracle_lines = _draw_best_strengths(axes, analysis.oracles, names, targets)
             for series in logging:
-                values = hitting_times.at_targets(series, targets, parameter)
-                if np.isfinite(values).any():  # a rule without moments() logs NaN
-                    means = hitting_times.column_means(values)
-                    view.styles.curve(axes, series.algorithm, targets, means)
+                parents, means = _means_by_parent(analysis, series, parameter)
+                if len(parents):  # a rule without moments() logs NaN
+                    view.styles.curve(axes, series.algorithm, parents, means)
             low, top = axes.dataLim.intervaly
             if top > 20 and low > 0:
                 axes.set_yscale("log")
@@ -167,12 +186,13 @@ def parameters(analysis: Analysis, view: View) -> list[Drawing]:
                 axes.set_ylim(min(0, low), 1.2 * top)
             _target_axis(axes, analysis)
             title = str(analysis.comparison) if axes is panels[0] else ""
-            label(axes, title, "value reached", parameter)
+            label(axes, title, "value of the parent", parameter)
         if len(panels) > 1:
             figure.set_figheight(2.3 * len(panels))
         view.styles.legend(figure, view.styles.in_order(names), more=oracle_lines)
 
     caption = (
-        "Logged parameters over a run: their mean at the evaluation that first reached each value."
+        "Logged parameters over a run: their mean at the improvements, by the parent's value. That "
+        "is the best value before the generation."
     )
     return [Drawing(view.name, caption, draw, rows=len(shown))]

@@ -12,18 +12,16 @@ PERCENTS = (2, 5, 10, 25, 50, 75, 90, 95, 98)
 COLUMNS = ("mean", "median", "sd", *(f"{p}%" for p in PERCENTS), "ERT", "runs", "ps")
 
 
-def at_targets(series: Series, targets: Any, parameter: str | None = None) -> np.ndarray:
-    """Give, by run and target, the first hitting time or a parameter's value then; else NaN."""
+def at_targets(series: Series, targets: Any) -> np.ndarray:
+    """Give, by run and target, the first hitting time, or NaN."""
     targets, usual = np.asarray(targets, float), Digits(10 if series.ten_decimals else None)
     as_logged = {each: each.as_logged(targets) for each in {r.digits or usual for r in series.runs}}
     table = np.full((len(series.runs), len(targets)), np.nan)
     for row, run in zip(table, series.runs, strict=True):
         digits = run.digits or usual
         logged = as_logged[digits]
-        wanted = series.sign * logged
-        column = run.times if parameter is None else run.parameters.get(parameter)
-        if column is not None:
-            row[:] = np.append(column, np.nan)[np.searchsorted(series.sign * run.values, wanted)]
+        places = np.searchsorted(series.sign * run.values, series.sign * logged)
+        row[:] = np.append(run.times, np.nan)[places]
         for i in np.flatnonzero((logged == run.best) & (logged != targets)):
             if digits.decimals == 10 and _falls_short(run, series.sign, targets[i]):
                 row[i] = np.nan

@@ -39,13 +39,13 @@ def has_oracle(comparison: Comparison) -> bool:
 
 
 def oracles_of(comparison: Comparison) -> Oracles:
-    lambdas = {series.algorithm: _lambda_of(series, comparison) for series in comparison.series}
+    lambdas = {series.algorithm: lambda_of(series, comparison) for series in comparison.series}
     problem, sizes = (comparison.function_name, comparison.dimension), sorted(set(lambdas.values()))
     strengths = {size: oracle_strengths(*problem, size) for size in sizes}
     return Oracles(lambdas, strengths, {size: oracle_times(*problem, size) for size in sizes})
 
 
-def _lambda_of(series: Series, comparison: Comparison) -> int:
+def lambda_of(series: Series, comparison: Comparison) -> int:
     """Our records know it. In other data, a name such as "(1+10) EA" tells it."""
     if own := comparison.own.get(series.runs[0]):
         return 1 if own.algorithm.changes_lambda else own.algorithm.lambda_
