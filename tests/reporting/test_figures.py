@@ -1,11 +1,16 @@
 """Figures of scaling, sweeps and the oracle, and `plot`."""
 
+import io
 import math
 from pathlib import Path
 
+import matplotlib
 import numpy as np
+import objectives
 import pytest
-from helpers import comparisons_in, rows, series
+from helpers import comparisons_in, rows, series, wrapped
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
 
 import iohnsbm as sbm
 from iohnsbm.reporting.data.comparisons import Comparison
@@ -161,3 +166,98 @@ def test_a_sweeps_title_has_symbols_for_what_varies():
     sbm.run(["ga:mu=2/3,lambda=4", "norm:lambda=2/4"], 1, 8, runs=1, budget=30, **SETTINGS)
     titles = {sweep.title for sweep in sweeps_in(comparisons_in([Path("results")], []))}
     assert titles == {"(μ+4) GA", "(1+λ) EA_norm."}
+
+
+@pytest.mark.parametrize(("problem", "n", "lambda_"), [(1, 200, 1), (1, 600, 1), (2, 40, 9)])
+def test_parameters_are_drawn_by_the_parents_value(problem, n, lambda_):
+    algorithms = [f"rls:lambda={lambda_}", f"oracle:lambda={lambda_}"]
+    sbm.run(algorithms, problem, n, runs=5, log_parameters=True, **SETTINGS)
+    best = sbm.best_strengths(problem, n, lambda_)
+    mean, _, strength = sbm.load("results").plot("parameters").axes
+    for oracle, rls in (mean.lines[1:], strength.lines):
+        assert set(rls.get_ydata()) == {1}
+        assert oracle.get_ydata().tolist() == best[oracle.get_xdata().astype(int)].tolist()
+        assert len(set(oracle.get_ydata())) > 2
+
+
+class Wild(sbm.Rule):
+    def sample(self, rng, i):
+        return self.n // 2 if rng.uniform() < self.noise else 1
+
+    noise: float = 0.995
+
+
+def heights(axes, line):
+    """Give a line's points as shares of the axis."""
+    points = axes.transLimits.transform(axes.transScale.transform(line.get_xydata()))
+    return points[np.isfinite(points[:, 1]), 1]
+
+
+def with_a_cliff(dimension):
+    def value(x):
+        return float(sum(x) - 1000 * max(0, 0.65 * dimension - sum(x)))
+
+    return wrapped(value, "cliff", dimension)
+
+
+@pytest.mark.parametrize("problem", [objectives.zeros, with_a_cliff])
+def test_an_algorithm_below_all_targets_is_drawn_too(problem):
+    sbm.run(["rls", "ea", "var", "random"], problem, 300, runs=3, budget=3000, **SETTINGS)
+    data = sbm.load("results")
+    (axes,) = data.plot("fixed-budget").axes
+    ends = sorted(heights(axes, line)[-1] for line in axes.lines[:4])
+    assert 0.01 < ends[0] < ends[-1] < 0.99
+    assert max(np.ptp(heights(axes, line).clip(0, 1)) for line in axes.lines) > 0.4
+    figure = data.plot("fixed-target")
+    has_curves = all(len(heights(figure.axes[0], line)) for line in figure.axes[0].lines)
+    assert has_curves != ("Random search reaches none" in figure.get_label())
+
+
+def test_one_very_bad_rule_does_not_flatten_the_losses():
+    sbm.run(["rls", "ea", Wild], 1, 50, runs=5, budget=10**6, **SETTINGS)
+    (axes,) = sbm.load("results").plot("oracle").axes
+    good, worse, _ = sorted(heights(axes, line)[-1] for line in axes.lines[:3])
+    assert worse - good > 0.05
+
+
+THEIR_SETTINGS = {
+    "font.family": "serif", "font.sans-serif": ["cmr10"], "mathtext.default": "tt",
+    "mathtext.fontset": "cm", "axes.formatter.use_mathtext": True, "text.usetex": True,
+    "axes.formatter.min_exponent": 9, "axes.unicode_minus": False, "text.parse_math": False,
+    "axes.formatter.use_locale": True, "font.size": 20, "pdf.use14corefonts": True,
+}  # fmt: skip
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["fixed-target", "sweep", "oracle"])
+def test_the_users_settings_change_no_label(study, kind):
+    def saved():
+        figure = sbm.load(study).plot(kind, problem=2, dimension=40)
+        files = {form: io.BytesIO() for form in ("rgba", "pdf")}
+        figure.savefig(files["rgba"], format="rgba")
+        figure.savefig(files["pdf"], format="pdf", metadata={"CreationDate": None})
+        return [file.getvalue() for file in files.values()]
+
+    with matplotlib.rc_context(THEIR_SETTINGS):
+        theirs = saved()
+    assert theirs == saved()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("font_type", [3, 42])
+def test_a_page_of_a_pdf_is_written_with_that_files_fonts(study, font_type):
+    """Text of one font type with the fonts of the other gives wrong characters."""
+
+    def written(save):
+        figure = sbm.load(study).plot("fixed-target", problem=2, dimension=40)
+        file = io.BytesIO()
+        with matplotlib.rc_context({"pdf.fonttype": font_type}):
+            with PdfPages(file, metadata={"CreationDate": None}) as pages:
+                save(pages, figure)
+            return file.getvalue()
+
+    def as_matplotlib_would(pages, figure):
+        Figure.savefig(figure, pages, format="pdf", backend="pdf")
+
+    assert written(PdfPages.savefig) == written(as_matplotlib_would)

@@ -1,11 +1,14 @@
 """The figures of one problem in one dimension. This module imports matplotlib."""
 
+import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.write import WATCHED
@@ -17,6 +20,7 @@ from iohnsbm.reporting.statistics.oracle import Oracles, lambda_of
 from iohnsbm.support.checks import plain
 
 _MOST_PARAMETERS = 5
+_FAR = 4  # a curve that is this many times as far out as the others would flatten them
 
 
 def _has_bands(analysis: Analysis) -> bool:
@@ -56,12 +60,41 @@ def fixed_target(analysis: Analysis, view: View) -> list[Drawing]:
     caption = "Expected running time to each target."
     if _has_bands(analysis):
         caption += " Bands: quartiles of the successful runs."
+    for series in analysis.comparison.series:
+        if np.isnan(hitting_times.times_to(series, analysis.targets.drawn[0])).all():
+            caption += f" {view.styles.label_of(series.algorithm)} reaches none of these targets."
     return [Drawing(view.name, caption, draw)]
 
 
 def _budgets(analysis: Analysis) -> np.ndarray:
     longest = max(map(hitting_times.longest, analysis.comparison.series))
     return np.unique(np.geomspace(1, max(longest, 1), 150).round())
+
+
+def _value_axis(axes: Axes, easiest: float, hardest: float, finals: list[float]) -> None:
+    """Show the targets' range, and the end of each curve. A long way to those ends is squeezed."""
+    span = hardest - easiest
+    way = max([0, *((easiest - final) / span for final in finals if math.isfinite(final))])
+    worst = easiest - (1.2 * way + 0.04 if way else 0) * span
+    if way > 1:
+        squeeze, ticks = 1 / (3 * way), MaxNLocator(5).tick_values(*sorted((easiest, hardest)))
+
+        def stretched(values: np.ndarray, factor: float) -> np.ndarray:
+            beyond = values - easiest
+            return easiest + np.where(beyond / span < 0, factor * beyond, beyond)
+
+        scale = partial(stretched, factor=squeeze), partial(stretched, factor=1 / squeeze)
+        axes.set_yscale("function", functions=scale)
+        axes.axhline(easiest, color="#999999", linewidth=0.8, zorder=1)
+        far = MaxNLocator(3).tick_values(*sorted((worst, easiest)))
+        is_clear = (easiest - far) / span > 0.3 * way
+        axes.set_yticks(np.sort([*ticks[(ticks - easiest) / span >= 0], *far[is_clear]]))
+        place: dict[str, Any] = {
+            "xycoords": axes.get_yaxis_transform(),
+            "va": "top" if span > 0 else "bottom",
+        }
+        axes.annotate(" another scale", (0, easiest), color="#777777", size=7, **place)
+    axes.set_ylim(*sorted((worst, hardest + 0.04 * span)))
 
 
 def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
@@ -79,7 +112,7 @@ def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
         if analysis.targets.logarithmic:
             axes.set_yscale("log", nonpositive="mask")
         elif easiest != hardest and in_view.any():
-            axes.set_ylim(*sorted((easiest, hardest + 0.04 * (hardest - easiest))))
+            _value_axis(axes, easiest, hardest, [own[:, -1].mean() for own in values.values()])
         _finish(figure, axes, analysis, view, "evaluations", "mean best value so far")
 
     caption = "Mean best value within each budget, in the range where runs spend their time."
@@ -111,11 +144,19 @@ def loss(analysis: Analysis, view: View) -> list[Drawing]:
         return []
     targets = analysis.targets.whole
 
+    losses = {}
+    for series in analysis.comparison.series:
+        ert = _finite_ert(series, hitting_times.at_targets(series, targets))
+        losses[series.algorithm] = ert - oracles.time(series.algorithm, targets)
+    sizes = sorted(np.abs(np.nan_to_num(each)).max() for each in losses.values())
+    usual = max(sizes[(len(sizes) - 1) // 2], 1)
+    linear_to = 10 ** math.floor(math.log10(usual)) if sizes[-1] > _FAR * usual else None
+
     def draw(figure: Figure, axes: Axes) -> None:
-        for series in analysis.comparison.series:
-            ert = _finite_ert(series, hitting_times.at_targets(series, targets))
-            loss = ert - oracles.time(series.algorithm, targets)
-            view.styles.curve(axes, series.algorithm, targets, loss)
+        if linear_to:
+            axes.set_yscale("symlog", linthresh=linear_to, linscale=2)
+        for algorithm, loss in losses.items():
+            view.styles.curve(axes, algorithm, targets, loss)
         axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
         _finish(figure, axes, analysis, view, "target value", "evaluations lost to the oracle")
 
@@ -123,6 +164,7 @@ def loss(analysis: Analysis, view: View) -> list[Drawing]:
         "ERT to each target, less the exact time of the oracle with the same λ. An algorithm loses "
         "time where its line rises."
     )
+    caption += f" The axis is logarithmic beyond {linear_to:,}." if linear_to else ""
     return [Drawing(view.name, caption, draw)]
 
 

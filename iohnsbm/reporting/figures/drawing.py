@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib import font_manager, rc_context, rcParamsDefault, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, NullLocator, ScalarFormatter
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullLocator, ScalarFormatter
 from PIL import Image
 
 from iohnsbm.reporting.pages.document import Picture
@@ -25,7 +25,10 @@ _SETTINGS: Any = {
     "axes.titley": 1.0, "font.family": "DejaVu Sans",
 }  # fmt: skip
 # Matplotlib reads these whenever it draws, so the user's would apply to our labels.
-_READ_LATE = ("mathtext.", "axes.formatter.", "axes.unicode_minus", "pdf.use14", "ps.useafm")
+_READ_LATE = (
+    "mathtext.", "axes.formatter.", "axes.unicode_minus", "font.size", "xtick.labelsize",
+    "ytick.labelsize", "pdf.use14corefonts", "ps.useafm",
+)  # fmt: skip
 _DPI = 150
 
 
@@ -141,6 +144,10 @@ def _plain_powers(figure: Figure) -> None:
             axis.set_minor_formatter(_Powers())
         if axis.get_scale() in ("log", "symlog") and _spans_decades(*axis.get_view_interval()):
             axis.set_minor_locator(NullLocator())  # they would say little, and are slow to draw
+    for axes in figure.axes:
+        low, high = sorted(axes.get_xlim())
+        if isinstance(axes.xaxis.get_minor_locator(), LogLocator) and high > 8 * low:
+            axes.xaxis.set_minor_locator(LogLocator(subs=(2, 4)))  # more labels would collide
 
 
 def _spans_decades(*ends: float) -> bool:
