@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from iohnsbm.experiment.grid.selection import Selection
+from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.store.publish import was_results_folder
 from iohnsbm.experiment.workers.executors import checked_jobs
+from iohnsbm.iohprofiler.archive import stamp_of
 from iohnsbm.reporting.data.comparisons import comparisons_in
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
@@ -89,8 +91,26 @@ def report(
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
     labels = document.labels = sweep_labels(comparisons)
+    document.made_by(
+        command_text(
+            "report",
+            *sorted(sources),
+            algorithm=algorithm,
+            problem=problem,
+            dimension=dimension,
+            at=at or None,
+            targets_from=targets_from,
+            budgets=budgets or None,
+            normalize=normalize,
+            figures=None if figures == "all" else figures,
+            maximize=maximize,
+            minimize=maximize is not None and not maximize,
+            skip_damaged=skip_damaged,
+        )
+    )
     with document:
         document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
+        document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
         for summed, others in grouped(notes):
             document.note(summed, others)
         for table in (analysis.summary, analysis.rankings, analysis.pairwise):
@@ -116,3 +136,10 @@ def report(
         console.say(remark)
     console.say(f"Report on {count}: {document.page}")
     return PagePath(document.page)
+
+
+def _zips_of(source: Path) -> list[Path]:
+    """Give a results folder's uploads, or the source itself if it is a zip."""
+    if source.is_file():
+        return [source]
+    return [path for path in sorted(source.glob("upload/*.zip")) if stamp_of(path) is not None]

@@ -19,7 +19,8 @@ _CLEAR = 2  # standard errors
 _CAPTION = (
     f"A claim is decided when the figure is {_CLEAR} standard errors (±) clear of its limit. "
     "We read 'around' as within 1 percentage point, 'comparable' as within 5%, and 'slightly' as "
-    "up to 10%. Ratios are of mean times, the first algorithm's over the second's."
+    "up to 10%. Ratios are of mean times, the first algorithm's over the second's. Claims "
+    "that do not hold clearly are coloured."
 )
 Claim = tuple[str, str, str]  # statement, evidence, verdict
 
@@ -27,7 +28,10 @@ Claim = tuple[str, str, str]  # statement, evidence, verdict
 def claims(measured: PaperRuns, strengths: dict[tuple[str, str], Series]) -> Table:
     found = [*_strength_claims(strengths), *_comparisons(measured)]
     rows = [(Prose(statement), *rest) for statement, *rest in found]
-    return Table("claims", _CAPTION, ("claim", "measured", "verdict"), rows)
+    unclear = {i for i, (*_, verdict) in enumerate(rows) if verdict != HOLDS}
+    failing = {(i, 2) for i in unclear if rows[i][-1] == FAILS}
+    header = "claim", "measured", "verdict"
+    return Table("claims", _CAPTION, header, rows, bold=failing, marked=unclear)
 
 
 def _verdict(value: float, error: float, low: float, high: float) -> str:

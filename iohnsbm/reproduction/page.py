@@ -4,27 +4,34 @@ from pathlib import Path
 
 from iohnsbm.reporting.pages.document import Document
 from iohnsbm.reproduction import design, tables
-from iohnsbm.reproduction.claims import HOLDS, claims
+from iohnsbm.reproduction.claims import claims
 from iohnsbm.reproduction.paper_runs import PaperRuns
 from iohnsbm.support.warning import grouped
 
 
 def write_report(
-    measured: PaperRuns, rows: list[tables.Agreement], seed: int, folder: Path
+    measured: PaperRuns,
+    rows: list[tables.Agreement],
+    seed: int,
+    folder: Path,
+    zips: list[Path],
+    command: str,
 ) -> tuple[Path, str]:
     """Give the page, and a sentence on the paper's claims."""
     from iohnsbm.reproduction.figures import figures
 
     strengths = measured.strengths()
     checked = claims(measured, strengths)
-    count = sum(row[-1] == HOLDS for row in checked.rows)
+    count = len(checked.rows) - len(checked.marked)
     holding = f"{count} of the paper's {len(checked.rows)} claims hold clearly."
     title = "Normalized standard bit mutation, reproduced"
     with Document(folder, "paper.html", title) as document:
-        document.paragraph(
-            f"The experiment of Ye, Doerr and Bäck (2019), run by iohnsbm with seed {seed}. "
-            f"{tables.verdict(rows)} {holding}"
-        )
+        document.made_by(command)
+        document.paragraph(f"The experiment of Ye, Doerr and Bäck (2019), run with seed {seed}.")
+        document.paragraph(f"Means: {tables.verdict(rows)}")
+        rest = " The others are marked in the table of claims." if checked.marked else ""
+        document.paragraph(f"Claims: {holding}{rest}")
+        document.uploads(zips)
         for summed, others in grouped(measured.notes):
             document.note(summed, others)
         document.heading("Figures")

@@ -10,7 +10,7 @@ from pathlib import Path
 from iohnsbm.experiment.grid.cells import Grid, checked_grid
 from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.history import command_text
-from iohnsbm.experiment.pack import refresh_upload
+from iohnsbm.experiment.pack import UPLOAD, refresh_upload
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.experiment.store.dataset import groups_of, only
 from iohnsbm.experiment.store.ledger import is_results_folder, locked, opened
@@ -115,7 +115,12 @@ def reproduce(
             measured, page = PaperRuns(folder, variant), None
             rows = tables.agreements(measured)
             if published and not no_report:
-                page, claims = write_report(measured, rows, outcome.seed, folder / "report")
+                zips = [folder / name for name in [LIGHT_UPLOAD] * has_light_zip + [UPLOAD]]
+                flags = {"runs": runs, "seed": outcome.seed, "engine": "ioh" if small else None}
+                command = command_text("reproduce", quick=quick, **flags)
+                page, claims = write_report(
+                    measured, rows, outcome.seed, folder / "report", zips, command
+                )
 
     if is_table_shown:
         console.say(tables.verdict(rows))

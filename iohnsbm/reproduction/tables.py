@@ -104,7 +104,8 @@ def agreement_table(rows: list[Agreement]) -> Table:
     for row in rows:
         figures = round(row.ratio, 3), round(row.z, 2), row.runs, row.failed
         lines.append((*astuple(row)[:6], *figures, "yes" if row.holds else "NO"))
-    return Table("agreement", caption, header, lines)
+    apart = {i for i, row in enumerate(rows) if not row.holds}
+    return Table("agreement", caption, header, lines, marked=apart)
 
 
 def verdict(rows: list[Agreement]) -> str:

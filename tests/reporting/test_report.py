@@ -1,13 +1,16 @@
 import html
 import re
+import shlex
 import shutil
 import subprocess
+from importlib.metadata import version
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import objectives
 import pytest
-from helpers import DATA, comparisons_in, contents, rows, series
+from helpers import DATA, comparisons_in, contents, in_process, rows, series
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -60,7 +63,8 @@ def test_names_stay_text_and_only_our_files_are_replaced():
     text = page.read_text(encoding="utf-8")
     assert all(html.escape(name) in text for name in NAMES)
     assert "<b>" not in text
-    assert set(re.findall(r'(?:src|href)="(.)', text)) - {"#"} == {"d"}  # data: and anchors only
+    assert set(re.findall('(?:src|<image [^>]*href)="(.....)', page)) == {"data:"}
+    assert not re.search('href="(?!data:)[^"]*:', page)
     assert {row["algorithm"] for row in rows("results/report/summary.csv")} == {*NAMES, "'=1+1"} - {
         "=1+1"
     }
@@ -191,3 +195,21 @@ def test_logarithmic_axes_are_labelled_with_their_values():
     Drawing("name", "", draw).picture()
     assert [text.get_text() for text in panels[0].get_xticklabels()] == ["10⁻¹²", "10⁰", "10¹⁰"]
     assert "2×10²" in [text.get_text() for text in panels[0].get_yticklabels(minor=True)]
+
+
+@pytest.mark.slow
+def test_the_page_links_to_all_its_files_and_says_how_it_was_made():
+    sbm.run(["rls", "ea"], [1, 2], 12, runs=3, seed=1, jobs=1, out="my #1 <results>")
+    page = sbm.report("my #1 <results>", at=["0.9n", "n"], figures="summary", out="the report/a")
+    text = page.read_text(encoding="utf-8")
+    links = re.findall(r'<a href="([^#"][^"]*)"', text)
+    linked = {(page.parent / unquote(link)).resolve() for link in links}
+    written = {path.resolve() for path in page.parent.rglob("*.*") if path.name[0] != "."}
+    upload = Path("my #1 <results>/upload/iohanalyzer.zip").resolve()
+    assert linked == written - {page.resolve()} | {upload}
+    assert text.index('class="caption"') < text.index("<table")
+    footer = text.partition("<footer>")[2]
+    assert f"iohnsbm {sbm.__version__}, ioh {version('ioh')}" in footer
+    command = shlex.split(html.unescape(re.search("<code>(.*)</code>", footer)[1]))
+    assert in_process(*command[1:], "--out", "the report/b").returncode == 0
+    assert contents("the report/b") == contents("the report/a")

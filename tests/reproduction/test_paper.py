@@ -38,11 +38,18 @@ def test_the_quick_reproduction_agrees_and_writes_the_report():
     assert len(list(Path("results/runs").iterdir())) == 11
     figures = {path.name for path in Path("results/report/figures").iterdir()}
     assert figures == {f"figure{i}.{kind}" for i in range(1, 6) for kind in ("pdf", "png")}
-    assert Path("results/report/paper.html").read_text(encoding="utf-8").count("<img") == 5
+    page = Path("results/report/paper.html").read_text(encoding="utf-8")
+    assert page.count("<img") == page.count('class="wide legend"') == 5
+    headline = re.sub("<[^>]*>", " ", page.partition("</nav>")[2].partition("<h2")[0])
+    assert not re.search(r"\d\.\s+\d", headline)
+    assert all(
+        Path("results/report", to).exists() for to in re.findall('<a href="([^#].*?)"', page)
+    )
     with Path("results/report/tables/claims.csv").open(encoding="utf-8") as file:
         verdicts = {row["claim"]: row["verdict"] for row in csv.DictReader(file)}
     assert verdicts["LeadingOnes: (1+50) EA_half beats (1+2) EA_half"] == "holds"
     assert verdicts["LeadingOnes: (1+2) EA_half beats RLS"] == "does not hold"
+    assert page.count('<tr class="marked">') == sum(each != "holds" for each in verdicts.values())
     assert len(Path("results/report/tables/table2.csv").read_text().splitlines()) == 23
     with Path("results/report/tables/exact.csv").open(encoding="utf-8") as file:
         exact = list(csv.DictReader(file))

@@ -71,13 +71,17 @@ def _budgets(analysis: Analysis) -> np.ndarray:
     return np.unique(np.geomspace(1, max(longest, 1), 150).round())
 
 
+def _ticks(most: int, *ends: float) -> np.ndarray:
+    return np.array(MaxNLocator(most).tick_values(min(ends), max(ends)))
+
+
 def _value_axis(axes: Axes, easiest: float, hardest: float, finals: list[float]) -> None:
     """Show the targets' range, and the end of each curve. A long way to those ends is squeezed."""
     span = hardest - easiest
     way = max([0, *((easiest - final) / span for final in finals if math.isfinite(final))])
     worst = easiest - (1.2 * way + 0.04 if way else 0) * span
     if way > 1:
-        squeeze, ticks = 1 / (3 * way), MaxNLocator(5).tick_values(*sorted((easiest, hardest)))
+        squeeze, ticks = 1 / (3 * way), _ticks(5, easiest, hardest)
 
         def stretched(values: np.ndarray, factor: float) -> np.ndarray:
             beyond = values - easiest
@@ -86,7 +90,7 @@ def _value_axis(axes: Axes, easiest: float, hardest: float, finals: list[float])
         scale = partial(stretched, factor=squeeze), partial(stretched, factor=1 / squeeze)
         axes.set_yscale("function", functions=scale)
         axes.axhline(easiest, color="#999999", linewidth=0.8, zorder=1)
-        far = MaxNLocator(3).tick_values(*sorted((worst, easiest)))
+        far = _ticks(3, worst, easiest)
         is_clear = (easiest - far) / span > 0.3 * way
         axes.set_yticks(np.sort([*ticks[(ticks - easiest) / span >= 0], *far[is_clear]]))
         place: dict[str, Any] = {

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import font_manager, rc_context, rcParamsDefault, style
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullLocator, ScalarFormatter
@@ -59,11 +60,11 @@ class Drawing:
             canvas: Any = figure.canvas
             canvas.draw()
             image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            legends = [_part_of(image, legend) for legend in figure.legends[:1]]
             figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        png, preview = io.BytesIO(), io.BytesIO()
-        image.save(png, "png", dpi=(_DPI, _DPI), compress_level=3)
-        image.quantize(256, Image.Quantize.FASTOCTREE).save(preview, "png")
-        return Picture(self.name, self.caption, png.getvalue(), pdf.getvalue(), preview.getvalue())
+        image.save(png := io.BytesIO(), "png", dpi=(_DPI, _DPI), compress_level=3)
+        files = png.getvalue(), pdf.getvalue()
+        return Picture(self.name, self.caption, *files, _preview(image), *map(_preview, legends))
 
     def _drawn(self, kind: type[Figure]) -> Figure:
         width = 4.9 if self.columns == 1 else 4.0 * self.columns
@@ -73,6 +74,16 @@ class Drawing:
         self.draw(figure, *figure.subplots(self.rows, self.columns, squeeze=False).flat)
         _plain_powers(figure)
         return figure
+
+
+def _part_of(image: Image.Image, artist: Artist) -> Image.Image:
+    left, bottom, right, top = artist.get_window_extent().extents
+    return image.crop((left, image.height - top, right, image.height - bottom))
+
+
+def _preview(image: Image.Image) -> bytes:
+    image.quantize(256, Image.Quantize.FASTOCTREE).save(png := io.BytesIO(), "png")
+    return png.getvalue()
 
 
 class _UsersFigure(Figure):

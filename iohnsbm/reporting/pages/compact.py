@@ -113,7 +113,9 @@ def compact_table(analyses: list[Analysis], file: str, labels: dict[str, str]) -
     targets, units, *body = zip(*columns, strict=True)
     top = [targets] if set(units[1:]) == {"1"} else [targets, units]
     bold = {(len(top) + i, j) for i, j in bold}
-    return CompactTable(file, caption, header, [*top, *body], bold, None, exact, len(top))
+    return CompactTable(
+        file, caption, header, [*top, *body], bold, figures=exact, top_rows=len(top)
+    )
 
 
 def _short_name(analysis: Analysis) -> str:

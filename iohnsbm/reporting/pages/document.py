@@ -1,17 +1,24 @@
 """A report: one self-contained HTML page, with its tables and figures as files beside it."""
 
 import base64
+import os
+import platform
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from html import escape
+from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import quote
 
 from iohnsbm.reporting.pages.table import Table
 from iohnsbm.reporting.pages.typeset import as_html
 from iohnsbm.support.lock import locked
 from iohnsbm.support.owned_files import OwnedFiles
+from iohnsbm.support.version import VERSION
 
+_PACKAGES = "ioh", "numpy", "scipy", "matplotlib"
 _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: white;
        max-width: 78rem; margin: 1rem auto; padding: 0 1rem; overflow-wrap: anywhere }
@@ -32,6 +39,15 @@ tr:nth-child(even) td { background: #f4f4f4 }
 .stack { flex: 1 1 30rem; min-width: 0 }
 figure { display: inline-block; vertical-align: top; margin: 0 .5rem 1rem 0; max-width: 100% }
 img { width: 100% }
+.legend { display: none }
+tr.marked td { background: #fde3d5 }
+.files a { margin-right: .5em; white-space: nowrap }
+footer { border-top: 1px solid #ccc; margin-top: 1.5rem; padding-top: .5rem; font-size: 13px }
+@media (max-width: 700px) {
+  figure img { width: calc(var(--width) * .92); max-width: none }
+  .legend { display: block }
+  .wide td.text { white-space: normal; overflow-wrap: normal; min-width: 9em }
+}
 summary { cursor: pointer; padding: .15rem 0 }
 details details { margin-left: 1rem }
 .note { background: #fff4d6; border-left: 4px solid #e69f00; padding: .3rem .8rem; margin: .4rem 0 }
@@ -45,6 +61,7 @@ class Picture:
     png: bytes
     pdf: bytes
     preview: bytes  # a PNG with fewer colours, which keeps the page small
+    legend: bytes = b""  # its part of the preview, which a narrow window shows again below
 
 
 class Document:
@@ -55,6 +72,8 @@ class Document:
         self._check_page()
         self._parts: list[str] = []
         self._links: list[str] = []
+        self._other_files: list[str] = []  # links to those that nothing on the page stands for
+        self._footer = ""
         self.labels: dict[str, str] = {}  # shown in place of algorithms' names, except in CSV
 
     def _check_page(self) -> None:
@@ -112,25 +131,52 @@ class Document:
     def data(self, table: Table) -> None:
         """Write a table that is too long for the page, as CSV alone."""
         self._write(f"{table.name}.csv", table.csv())
+        self._other_files.append(_link(f"{table.name}.csv"))
 
     def table(self, table: Table, shown: bool = True) -> None:
-        self._write(f"tables/{table.name}.csv", table.csv())
-        self._write(f"tables/{table.name}.tex", table.labelled(self.labels).latex())
+        csv, latex = (f"tables/{table.name}.{suffix}" for suffix in ("csv", "tex"))
+        self._write(csv, table.csv())
+        self._write(latex, table.labelled(self.labels).latex())
         if shown:
-            self.show(table)
+            self.show(table, _files({"CSV": csv, "LaTeX": latex}))
+        else:
+            self._other_files += [_link(csv), _link(latex)]
 
-    def show(self, table: Table) -> None:
+    def show(self, table: Table, links: str = "") -> None:
         """Put a table on the page alone."""
-        self._parts.append(table.labelled(self.labels).html())
+        self._parts.append(table.labelled(self.labels).html(links))
 
     def figure(self, picture: Picture) -> None:
-        self._files.stage(f"figures/{picture.name}.png", [picture.png])
-        self._files.stage(f"figures/{picture.name}.pdf", [picture.pdf])
-        width, caption = int.from_bytes(picture.png[16:20]) * 0.52, escape(picture.caption)
-        source = "data:image/png;base64," + base64.b64encode(picture.preview).decode()
+        pdf, png = (f"figures/{picture.name}.{suffix}" for suffix in ("pdf", "png"))
+        self._files.stage(png, [picture.png])
+        self._files.stage(pdf, [picture.pdf])
+        width, links = f"{_size(picture.png)[0] * 0.52:.0f}px", _files({"PDF": pdf, "PNG": png})
+        image = f'<img alt="{escape(picture.caption)}" src="{_source(picture.preview)}">'
         self._parts.append(
-            f'<figure style="width: {width:.0f}px"><img alt="{caption}" src="{source}">'
-            f"<figcaption>{as_html(picture.caption)}</figcaption></figure>"
+            f'<figure style="width: {width}; --width: {width}"><div class="wide">{image}</div>'
+            f"{_legend(picture.legend)}<figcaption>{as_html(picture.caption)} {links}</figcaption>"
+            "</figure>"
+        )
+
+    def uploads(self, zips: Sequence[Path]) -> None:
+        """Link to the zips for IOHanalyzer."""
+        links = []
+        for path in zips:
+            try:
+                relative = Path(os.path.relpath(path.resolve(), self.page.parent.resolve()))
+                links.append(_link(relative.as_posix(), path.name))
+            except ValueError:  # on Windows, it is on another drive
+                links.append(f'<a href="{path.resolve().as_uri()}">{escape(path.name)}</a>')
+        if links:
+            self._parts.append(f'<p class="files">For IOHanalyzer: {" ".join(links)}</p>')
+
+    def made_by(self, command: str) -> None:
+        """End the page with what is needed to make it again."""
+        used = [name for name in _PACKAGES if find_spec(name)]
+        versions = [f"iohnsbm {VERSION}", *(f"{name} {version(name)}" for name in used)]
+        self._footer = (
+            f"<p>Made by <code>{escape(command)}</code></p>"
+            f"<p>Versions: {', '.join(versions)}, Python {platform.python_version()}.</p>"
         )
 
     def _write(self, name: str, text: str) -> None:
@@ -138,9 +184,36 @@ class Document:
 
     def _html(self) -> str:
         title, links = escape(self._title), self._links if len(self._links) > 2 else []
+        files = " ".join(self._other_files)
+        footer = (f'<p class="files">More tables: {files}</p>' if files else "") + self._footer
+        body = "\n".join(self._parts) + (f"\n<footer>{footer}</footer>" if footer else "")
         return (
             '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{title}</title><style>{_CSS}</style></head>\n<body><h1>{title}</h1>\n"
-            f"<nav>{' '.join(links)}</nav>\n" + "\n".join(self._parts) + "\n</body></html>\n"
+            f"<nav>{' '.join(links)}</nav>\n{body}\n</body></html>\n"
         )
+
+
+def _link(path: str, text: str = "") -> str:
+    return f'<a href="{quote(path, errors="surrogateescape")}">{escape(text or path)}</a>'
+
+
+def _files(paths: dict[str, str]) -> str:
+    return f'<span class="files">{" ".join(_link(paths[text], text) for text in paths)}</span>'
+
+
+def _size(png: bytes) -> tuple[int, int]:
+    return int.from_bytes(png[16:20]), int.from_bytes(png[20:24])
+
+
+def _source(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode()
+
+
+def _legend(png: bytes) -> str:
+    if not png:
+        return ""
+    size = 'width="{:.0f}" height="{:.0f}"'.format(*(0.75 * side for side in _size(png)))
+    image = f'<image {size} href="{_source(png)}"/>'
+    return f'<div class="wide legend" aria-hidden="true"><svg {size}>{image}</svg></div>'

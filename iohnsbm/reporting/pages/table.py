@@ -26,6 +26,7 @@ class Table:
     rows: Sequence[Sequence[Any]]  # of text and numbers
     bold: Set[Place] = frozenset()
     alike_from: int | None = None  # the columns from this one on share their decimals
+    marked: Set[int] = frozenset()  # rows that the page colours, to catch the eye
 
     def labelled(self, labels: Mapping[str, str]) -> Self:
         """Put labels in place of the algorithms' names."""
@@ -53,21 +54,23 @@ class Table:
         top = f"% {as_latex(self.caption)}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"
         return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
 
-    def html(self) -> str:
+    def html(self, links: str = "") -> str:
         classes = [' class="text"' if text else "" for text in self._is_text()]
 
-        def line(tag: str, cells: Iterable[str]) -> str:
+        def line(tag: str, cells: Iterable[str], is_marked: bool = False) -> str:
             pairs = zip(classes, cells, strict=True)
-            return "<tr>" + "".join(f"<{tag}{kind}>{c}</{tag}>" for kind, c in pairs) + "</tr>\n"
+            start = '<tr class="marked">' if is_marked else "<tr>"
+            return start + "".join(f"<{tag}{kind}>{c}</{tag}>" for kind, c in pairs) + "</tr>\n"
 
         def cell(text: str, is_bold: bool) -> str:
             return f"<strong>{as_html(text)}</strong>" if is_bold else as_html(text)
 
-        body = "".join(line("td", starmap(cell, row)) for row in self._printed())
+        rows = enumerate(self._printed())
+        body = "".join(line("td", starmap(cell, row), i in self.marked) for i, row in rows)
         return (
-            f'<div class="table"><div class="wide"><table><thead>'
-            f"{line('th', map(as_html, self.header))}</thead><tbody>{body}</tbody></table></div>"
-            f'<p class="caption">{as_html(self.caption)}</p></div>'
+            f'<div class="table"><p class="caption">{as_html(self.caption)} {links}</p>'
+            f'<div class="wide"><table><thead>{line("th", map(as_html, self.header))}</thead>'
+            f"<tbody>{body}</tbody></table></div></div>"
         )
 
     def print(self, console: Console) -> None:
