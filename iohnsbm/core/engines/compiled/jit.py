@@ -16,7 +16,13 @@ import numba
 import numpy as np
 from numba.core import caching, compiler
 
-from iohnsbm.core.engines.compiled import arithmetic, cache_folder, record_types, user_compiler
+from iohnsbm.core.engines.compiled import (
+    arithmetic,
+    cache_folder,
+    record_types,
+    super_calls,
+    user_compiler,
+)
 from iohnsbm.core.engines.compiled.layout import Layout
 from iohnsbm.core.engines.compiled.reachable import reachable_hash
 from iohnsbm.core.engines.engine import Unsupported
@@ -93,7 +99,8 @@ def _built(
 @cache
 def _compiler_hash() -> str:
     """Cover what turns the reachable code into machine code."""
-    files = (Path(str(module.__file__)) for module in (record_types, user_compiler, arithmetic))
+    modules = record_types, user_compiler, arithmetic, super_calls
+    files = (Path(str(module.__file__)) for module in modules)
     versions = f"{sys.version_info[:2]} {numba.__version__} {np.__version__}"
     return hashlib.sha256(b"".join([versions.encode(), *map(Path.read_bytes, files)])).hexdigest()
 

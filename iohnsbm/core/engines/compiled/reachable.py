@@ -2,11 +2,18 @@
 
 import hashlib
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from enum import Enum
 from types import FunctionType
 from typing import NamedTuple
 
-from iohnsbm.support.user_code.fingerprint import fingerprint, is_library, named_by, names_in
+from iohnsbm.support.user_code.fingerprint import (
+    fingerprint,
+    functions_of,
+    is_library,
+    named_by,
+    names_in,
+)
 
 _NEVER_COMPILED = "start", "setup", "best_value", "strength_probabilities"  # and __init__ etc.
 
@@ -18,10 +25,42 @@ class Reachable(NamedTuple):
 
 
 def compiled_members(cls: type) -> dict[str, FunctionType | property]:
-    """Give the methods and properties that compiled code may use."""
-    names = (name for name in dir(cls) if not name.startswith("__") and name not in _NEVER_COMPILED)
+    """Give the methods and properties that compiled code may use, through `super()` too."""
+    names = [name for name in dir(cls) if not name.startswith("__") and name not in _NEVER_COMPILED]
     members = {name: inspect.getattr_static(cls, name) for name in names}
+    for place, owner in enumerate(cls.__mro__, 1):
+        used = [] if is_library(owner) else list(map(names_in, functions_of(owner)))
+        for name in (name for name in names if any("super" in u and name in u for u in used)):
+            later = (vars(base)[name] for base in cls.__mro__[place:] if name in vars(base))
+            members[name_after(owner, name)] = next(later, None)
     return {name: m for name, m in members.items() if isinstance(function_of(m), FunctionType)}
+
+
+def name_after(owner: type, name: str) -> str:
+    """Name the member that `super()` finds from within a class."""
+    return f"{name}__after_{id(owner)}"
+
+
+def holds_members(thing: object) -> bool:
+    """Tell whether this is a class that compiled code can only take members from.
+
+    numba has a meaning of its own for the other kinds.
+    """
+    if not isinstance(thing, type) or issubclass(thing, Enum | tuple | BaseException):
+        return False
+    is_jitclass = hasattr(thing, "class_type")
+    return not is_jitclass and (not is_library(thing) or thing.__module__.startswith("iohnsbm."))
+
+
+def _named_through_classes(function: FunctionType) -> Iterator[tuple[str, object]]:
+    """As `named_by`, and for users' code also what `VarEA.rule.update` leads through."""
+    found = list(named_by(function))
+    names = [name for name in names_in(function) if not name.startswith("__")]
+    for name, value in found:  # which grows on the way
+        yield name, value
+        if holds_members(value) and not is_ours(function):
+            members = ((each, getattr(value, each)) for each in names if each in dir(value))
+            found += [pair for pair in members if not any(pair[1] is seen for _, seen in found)]
 
 
 def function_of(member: FunctionType | property) -> FunctionType:
@@ -39,7 +78,7 @@ def reachable_hash(functions: Iterable[FunctionType]) -> Reachable:
     for function in found:  # which grows on the way
         names.update(names_in(function))
         parts = [function.__code__, function.__defaults__, function.__kwdefaults__]
-        for name, value in named_by(function):
+        for name, value in _named_through_classes(function):
             if isinstance(value, FunctionType) and (is_ours(value) or not is_library(value)):
                 if value not in found:
                     found.append(value)

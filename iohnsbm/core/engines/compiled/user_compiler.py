@@ -12,12 +12,22 @@ from typing import Any
 import numpy as np
 from llvmlite import ir as llvm
 from numba import extending
-from numba.core import cgutils, compiler, compiler_machinery, ir, ir_utils, typed_passes, types
+from numba.core import (
+    cgutils,
+    compiler,
+    compiler_machinery,
+    ir,
+    ir_utils,
+    typed_passes,
+    types,
+    untyped_passes,
+)
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.unsafe import eh
 
 from iohnsbm.core.engines.compiled import arithmetic
-from iohnsbm.core.engines.compiled.reachable import reachable_hash
+from iohnsbm.core.engines.compiled.reachable import holds_members, reachable_hash
+from iohnsbm.core.engines.compiled.super_calls import ResolveSuper
 from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.support.user_code.fingerprint import is_library, names_in
 
@@ -28,7 +38,10 @@ _WIDTHS = {types.Boolean: 0, types.Integer: 1, types.Float: 2}
 def with_present_globals(
     function: FunctionType, register_ours: Callable[[FunctionType], None]
 ) -> FunctionType:
-    """Copy a function and its helpers. The copies are new to numba, which reads their globals."""
+    """Copy a function and its helpers. The copies are new to numba, which reads their globals.
+
+    A class becomes a module of its members, so that `Base.update(self, ...)` is a helper's call.
+    """
     copies: dict[int, Any] = {}
 
     def copy_of(thing: Any, names: list[str]) -> Any:
@@ -36,16 +49,12 @@ def with_present_globals(
             register_ours(thing)
         elif isinstance(thing, FunctionType):
             return copies.get(id(thing)) or copy_function(thing)
-        elif isinstance(thing, ModuleType) and thing.__name__.startswith("iohnsbm"):
-            for member in map(vars(thing).get, names):
-                if isinstance(member, FunctionType):
-                    register_ours(member)
-        elif isinstance(thing, ModuleType) and not is_library(thing):
+        elif holds_members(thing) or _is_copied_module(thing):
             module = copies.setdefault(id(thing), ModuleType(thing.__name__))
-            for name in names:
-                if name in vars(thing) and name not in vars(module):
-                    setattr(module, name, None)  # modules may import each other
-                    setattr(module, name, copy_of(vars(thing)[name], names))
+            vars(module)["__wrapped__"] = thing
+            for name in set(names).intersection(dir(thing)).difference(vars(module), dir(object)):
+                setattr(module, name, None)  # modules may import each other
+                setattr(module, name, copy_of(getattr(thing, name), names))
             return module
         return thing
 
@@ -65,6 +74,12 @@ def with_present_globals(
         return copy
 
     return copy_function(function)
+
+
+def _is_copied_module(thing: object) -> bool:
+    if not isinstance(thing, ModuleType):
+        return False
+    return not is_library(thing) or thing.__name__.startswith("iohnsbm")
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
@@ -101,6 +116,7 @@ class _KeepPythonsMeaning(compiler_machinery.FunctionPass):
 class _Compiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(ResolveSuper, untyped_passes.IRProcessing)
         passes.add_pass_after(_KeepPythonsMeaning, typed_passes.NopythonTypeInference)
         passes.finalize()
         return [passes]
