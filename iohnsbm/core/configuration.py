@@ -80,6 +80,11 @@ class Configuration:
         return own_logged(self.method)
 
     @property
+    def watchable(self) -> tuple[str, ...]:
+        """All that a logger can read from its solver."""
+        return (*self.logged, *(self.method._watchable if self.is_rule else ()))
+
+    @property
     def classes(self) -> list[type]:
         """Its own class, and those of the rules that it holds."""
         inner = rules_within(self.method).values()

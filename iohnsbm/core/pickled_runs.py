@@ -59,7 +59,7 @@ class LastValues:
         self.values = values
 
     def watched(self, name: str) -> float:
-        return self.values[name]
+        return self.values.get(name, 0.0)  # as before a run, if an older pickle lacks it
 
 
 def run_in(state: dict[str, Any]) -> Any:

@@ -7,6 +7,7 @@ user's own classes. docs/development.md lists the kinds of records.
 import copyreg
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
@@ -60,8 +61,11 @@ def _solver(record: Pickled) -> Solver:
 
 
 def _finished_record(run: PlainRun | LastValues) -> Pickled:
-    names = run.values if isinstance(run, LastValues) else run.plan.algorithm.logged
-    return {"kind": "finished run", "values": {name: run.watched(name) for name in names}}
+    values = {}
+    for name in run.values if isinstance(run, LastValues) else run.plan.algorithm.watchable:
+        with suppress(AttributeError, TypeError):  # a subclass may have dropped its base's state
+            values[name] = run.watched(name)
+    return {"kind": "finished run", "values": values}
 
 
 def _method_record(method: object) -> Pickled:

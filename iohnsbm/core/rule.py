@@ -48,6 +48,7 @@ class Rule:
     default_survival: ClassVar[str] = "plus"  # or "comma"
     only_for: ClassVar[str] = ""  # the ioh problem that the rule is made for, or "A or B"
     logged: ClassVar[tuple[str, ...]] = ()  # attributes that `log_parameters` adds to the logs
+    _watchable: ClassVar[tuple[str, ...]] = ()  # further ones that a logger can ask a solver for
 
     n: int
     lambda_: int

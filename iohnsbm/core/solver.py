@@ -169,7 +169,7 @@ class Solver:
         if _is_built(self) and not name.startswith("_"):
             if name in self.parameters:
                 return self.parameters[name]
-            if name in configured(self._rule).logged:
+            if name in configured(self._rule).watchable:
                 return self._run.watched(name) if self._run else 0.0
             if name == "survival" and takes_survival(type(self._rule)):
                 return self._rule.default_survival

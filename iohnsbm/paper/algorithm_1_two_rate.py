@@ -13,6 +13,7 @@ class TwoRate(Rule):
 
     title = "EA_{r/2,2r}"
     default_lambda = 2
+    _watchable = ("r",)
     variant: str = parameter("published", choices=("published", "pseudocode"), tune=False)
     factor: float = parameter(2.0, above=1, tune=(1.05, 4))
     r_init: float = parameter(2.0, low=2, tune=False)

@@ -13,6 +13,7 @@ class Half(Rule):
 
     title = "EA_half"
     default_lambda = 2
+    _watchable = ("r",)
     variant: str = parameter("published", choices=("published", "pseudocode"), tune=False)
     r_init: int | None = parameter(None, low=1, tune=False)
     sigma: float = parameter(2.0, above=0, tune=(0.5, 4))

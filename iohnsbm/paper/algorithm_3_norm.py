@@ -14,6 +14,7 @@ class Norm(Rule):
 
     title = "EA_norm."
     default_lambda = 2
+    _watchable = ("r",)
     variant: str = parameter("published", choices=("published", "pseudocode"), tune=False)
     r_init: int | None = parameter(None, low=1, tune=False)
     min_variance: float = parameter(0.0, low=0, high=10**6, tune=(0, 4))

@@ -13,6 +13,7 @@ class Var(Rule):
 
     title = "EA_var."
     default_lambda = 2
+    _watchable = ("r", "c")
     variant: str = parameter("published", choices=("published", "pseudocode"), tune=False)
     r_init: int | None = parameter(None, low=1, tune=False)
     min_variance: float = parameter(0.0, low=0, high=10**6, tune=(0, 1))
