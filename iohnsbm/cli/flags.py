@@ -156,6 +156,7 @@ def _pack(sub: _Parser) -> None:
 
 def _report(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="PATH", help="folders or zips of IOHprofiler data")
+    sub.one("--baseline", "KEY", "compare each other algorithm with this one, such as var")
     sub.several("--at", "T", "targets of the tables, such as 400 or 0.5n")
     sub.one("--targets-from", "CSV", "a file of targets, with the columns function and target")
     sub.several("--budgets", "B", "of the tables, such as 1000 or 10n; areas end at the largest")

@@ -14,15 +14,17 @@ from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
 from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
+from iohnsbm.reporting.pages.verdicts import in_full
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import analyse_all
 from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
 from iohnsbm.support import arguments, extras, formulas
 from iohnsbm.support.console import counted
-from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import summed_up, warn
 
@@ -100,6 +102,18 @@ class Data:
         ]
         return pd.DataFrame(rows, columns=[*_SERIES, "target", *hitting_times.COLUMNS])
 
+    def compare(self, baseline: OneAlgorithm, at: Numbers | None = None) -> "pd.DataFrame":
+        """Hold each other algorithm against the baseline, as in a report's baseline.csv."""
+        import pandas as pd
+
+        extras.require("compare", "scipy")
+        at = [] if at is None else arguments.listed("at", at)
+        with summed_up():
+            name = baseline_in(self._comparisons, baseline)
+            comparisons = beside_baseline(self._comparisons, self._comparisons, name)
+            table = in_full([each.against(name) for each in analyse_all(comparisons, at, None)])
+        return pd.DataFrame(table.rows, columns=list(table.header))
+
     def plot(
         self,
         kind: str,
@@ -110,13 +124,14 @@ class Data:
         at: Numbers | None = None,
         targets_from: PathName | None = None,
         normalize: str | None = None,
+        baseline: OneAlgorithm | None = None,
     ) -> "Figure":
         """Give a figure of the report as a Matplotlib figure. Its `get_label()` is the caption.
 
         Args:
             kind: For one problem and dimension: "fixed-target", "fixed-budget", "ecdf",
-                "parameters", "oracle" or "sweep". For one problem: "scaling". For one dimension:
-                "ecdf-all", "heat-map" or "critical-difference".
+                "ratio", "parameters", "oracle" or "sweep". For one problem: "scaling". For one
+                dimension: "ecdf-all", "heat-map" or "critical-difference".
 
         The other arguments are those of `report`.
         """
@@ -128,7 +143,10 @@ class Data:
         at = [] if at is None else arguments.listed("at", at)
         listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
         with summed_up():
-            analyses = analyse_all(chosen, at, listings)
+            name = None if baseline is None else baseline_in(self._comparisons, baseline)
+            if name is not None:
+                chosen = beside_baseline(self._comparisons, chosen, name)
+            analyses = [each.against(name) for each in analyse_all(chosen, at, listings)]
         names = (series.algorithm for each in self._comparisons for series in each.series)
         view = View(
             Styles(names, sweep_labels(self._comparisons)),
@@ -155,7 +173,7 @@ class Data:
             f"Algorithms: {_some({each.algorithm for each in series})}. "
             f"Problems: {_some({each.problem for each in series})}. "
             f"Dimensions: {_some({each.dimension for each in series})}. "
-            "See .runs, .improvements, .summary(at=...) and .plot(kind)."
+            "See .runs, .improvements, .summary(at=...), .compare(baseline) and .plot(kind)."
         )
 
 

@@ -1,5 +1,7 @@
 """`iohnsbm report`: tables, figures and one page for any IOHprofiler data."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from iohnsbm.experiment.grid.selection import Selection
@@ -7,9 +9,11 @@ from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.store.publish import was_results_folder
 from iohnsbm.experiment.workers.executors import checked_jobs
 from iohnsbm.iohprofiler.archive import stamp_of
-from iohnsbm.reporting.data.comparisons import comparisons_in
+from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
+from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
+from iohnsbm.reporting.pages import verdicts
 from iohnsbm.reporting.pages.document import Document
 from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.overview import overviews
@@ -17,7 +21,7 @@ from iohnsbm.reporting.statistics.targets import asked_for
 from iohnsbm.support import arguments, checks, extras, formulas
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problems
+from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems
 from iohnsbm.support.notebook import PagePath
 from iohnsbm.support.warning import grouped, summed_up
 
@@ -38,6 +42,7 @@ def report(
     maximize: bool | None = None,
     skip_damaged: bool = False,
     jobs: int | str | None = None,
+    baseline: OneAlgorithm | None = None,
 ) -> Path:
     """Compare the algorithms in some folders or zips of IOHprofiler data.
 
@@ -56,6 +61,7 @@ def report(
         maximize: Sets the direction, whatever the files say or suggest.
         skip_damaged: List damaged files and leave them out, instead of stopping.
         jobs: Processes that draw the figures; by default all cores, if there are many figures.
+        baseline: An algorithm with which each other is compared, by the ratio of their ERTs.
 
     Returns:
         The path of the HTML page.
@@ -76,11 +82,12 @@ def report(
 
     with summed_up(console) as notes:
         selection = Selection(algorithm, problem, dimension)
-        comparisons = comparisons_in(sources, selection, maximize, skip_damaged)
+        read = partial(comparisons_in, sources, maximize=maximize, skip_damaged=skip_damaged)
+        comparisons, reference = _read(read, selection, baseline)
         normalize = formulas.checked_divisor(normalize, [each.dimension for each in comparisons])
         if normalize and figures != "all":
             raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
-        analyses = analysis.analyse_all(comparisons, at, listings)
+        analyses = [a.against(reference) for a in analysis.analyse_all(comparisons, at, listings)]
         for each in analyses:
             analysis.warn_of_few_runs(each, budgets)
     if figures == "all":
@@ -90,6 +97,7 @@ def report(
     overall, summaries = analysis.overall(analyses), overviews(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
+    sentences = verdicts.sentences(analyses)
     labels = document.labels = sweep_labels(comparisons)
     document.made_by(
         command_text(
@@ -98,6 +106,7 @@ def report(
             algorithm=algorithm,
             problem=problem,
             dimension=dimension,
+            baseline=baseline,
             at=at or None,
             targets_from=targets_from,
             budgets=budgets or None,
@@ -109,6 +118,8 @@ def report(
         )
     )
     with document:
+        for sentence in sentences:
+            document.paragraph(*sentence)
         document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
         document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
         for summed, others in grouped(notes):
@@ -117,7 +128,9 @@ def report(
             document.data(table(analyses))
         document.data(analysis.runs(analyses, at))
         document.data(areas.areas(analyses, budgets))
-        page = Page(document, analyses, budgets, figures, normalize)
+        page = Page(document, analyses, budgets, figures, normalize, reference)
+        if reference is not None:
+            page.add_baseline()
         for overview in summaries:
             page.add_overview(overview)
         if overall.rows:
@@ -134,8 +147,22 @@ def report(
         console.say(f"At n = {overview.dimension}: {verdict}")
     if remark := areas.dependence(analyses, budgets):
         console.say(remark)
+    for sentence in sentences:
+        console.say("".join(labels.get(piece, piece) for piece in sentence))
     console.say(f"Report on {count}: {document.page}")
     return PagePath(document.page)
+
+
+def _read(
+    read: Callable[[Selection], list[Comparison]], selection: Selection, baseline: object
+) -> tuple[list[Comparison], str | None]:
+    """Give the selected data with the baseline's runs, and the baseline's name."""
+    if baseline is None:
+        return read(selection), None
+    everything = read(selection.with_algorithm(baseline))
+    name = baseline_in(everything, baseline)
+    chosen = selected(everything, Selection(selection.algorithm))
+    return beside_baseline(everything, chosen, name), name
 
 
 def _zips_of(source: Path) -> list[Path]:

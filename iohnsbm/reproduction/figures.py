@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.figures.drawing import Drawing
+from iohnsbm.reporting.figures.ratio_figure import Curve, draw_ratios
 from iohnsbm.reporting.figures.scaling import USUAL_UNITS, normalized_times
 from iohnsbm.reporting.figures.style import Styles, label
-from iohnsbm.reporting.pages.typeset import Prose
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reproduction import design
 from iohnsbm.reproduction.design import LEADINGONES, ONEMAX
@@ -53,17 +53,16 @@ def _fixed_target(
             n = measured.main_dimension(problem)
             targets, reference = _mean_times(measured.series(problem, n, algorithms[-1]))
             late = targets >= targets[0] + 0.05 * (n - targets[0])  # earlier ratios are noise
+            curves: dict[str, Curve] = {}
             for algorithm in algorithms:
                 means = _mean_times(measured.series(problem, n, algorithm))[1]
                 styles.curve(upper, algorithm, targets, means)
-                styles.curve(lower, algorithm, targets[late], (means / reference)[late])
+                curves[algorithm] = (means / reference)[late], None
+            draw_ratios(lower, styles, targets[late], curves, algorithms[-1])
             lower.set_xlim(upper.get_xlim())
-            lower.set_yscale("log", base=2)
-            lower.yaxis.set_major_formatter("{x:g}")
             for axes in (upper, lower):
                 _mark_single_flips(axes, problem, n)
             label(upper, f"{problem}, n = {n}", "target value", "mean evaluations")
-            label(lower, "", "target value", Prose(f"relative to {algorithms[-1]}"))
         styles.legend(figure, algorithms)
 
     caption = (

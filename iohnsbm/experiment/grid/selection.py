@@ -6,7 +6,7 @@ Every command that selects comes here.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -54,6 +54,13 @@ class Selection:
 
     def __bool__(self) -> bool:
         return any(given is not None for given in (self.algorithm, self.problem, self.dimension))
+
+    def with_algorithm(self, other: Any) -> "Selection":
+        if self.algorithm is None:
+            return self
+        is_one = isinstance(self.algorithm, Mapping)
+        chosen = [self.algorithm] if is_one else arguments.listed("algorithm", self.algorithm)
+        return replace(self, algorithm=[*chosen, other])
 
     def among(self, stored: Sequence[Labels]) -> set[Labels]:
         """A choice that selects nothing is refused, as it is likely misspelt."""

@@ -30,6 +30,10 @@ class Comparison:
     own: dict[Run, OwnRun] = field(default_factory=dict)
 
     @property
+    def key(self) -> tuple[int, str, int]:
+        return self.function_id, self.function_name, self.dimension
+
+    @property
     def sign(self) -> int:
         return self.series[0].sign
 
@@ -54,6 +58,9 @@ class Comparison:
     def reaches(self, target: float) -> bool:
         """Tell whether any run does."""
         return any(np.isfinite(hitting_times.times_to(each, target)).any() for each in self.series)
+
+    def __contains__(self, algorithm: object) -> bool:
+        return any(series.algorithm == algorithm for series in self.series)
 
     def __getitem__(self, algorithm: str) -> Series:
         return {series.algorithm: series for series in self.series}[algorithm]
@@ -99,13 +106,18 @@ def comparisons_in(
     return comparisons
 
 
-def selected(comparisons: list[Comparison], selection: Selection) -> list[Comparison]:
-    def labels(comparison: Comparison, series: Series) -> Labels:
-        return series_labels(series, comparison.own.get(series.runs[0]))
+def labels_in(comparisons: list[Comparison]) -> list[Labels]:
+    return [_labels(each, series) for each in comparisons for series in each.series]
 
-    kept = selection.among([labels(each, series) for each in comparisons for series in each.series])
+
+def _labels(comparison: Comparison, series: Series) -> Labels:
+    return series_labels(series, comparison.own.get(series.runs[0]))
+
+
+def selected(comparisons: list[Comparison], selection: Selection) -> list[Comparison]:
+    kept = selection.among(labels_in(comparisons))
     narrowed = (
-        replace(each, series=[series for series in each.series if labels(each, series) in kept])
+        replace(each, series=[series for series in each.series if _labels(each, series) in kept])
         for each in comparisons
     )
     return [each for each in narrowed if each.series]

@@ -27,7 +27,7 @@ def _has_bands(analysis: Analysis) -> bool:
     return len(analysis.comparison.series) <= MOST_BANDS
 
 
-def _target_axis(axes: Axes, analysis: Analysis) -> None:
+def target_axis(axes: Axes, analysis: Analysis) -> None:
     if analysis.targets.logarithmic:
         axes.set_xscale("log", nonpositive="mask")
     if analysis.comparison.sign < 0:
@@ -54,7 +54,7 @@ def fixed_target(analysis: Analysis, view: View) -> list[Drawing]:
             band = hitting_times.quartiles(times) if _has_bands(analysis) else None
             view.styles.curve(axes, series.algorithm, targets, ert, band)
         axes.set_yscale("log", nonpositive="mask")
-        _target_axis(axes, analysis)
+        target_axis(axes, analysis)
         _finish(figure, axes, analysis, view, "target value", "ERT (evaluations)")
 
     caption = "Expected running time to each target."
@@ -230,7 +230,7 @@ def parameters(analysis: Analysis, view: View) -> list[Drawing]:
             elif top > 20:
                 axes.set_yscale("symlog", linthresh=1, linscale=0.5)
                 axes.set_ylim(min(0, low), 1.2 * top)
-            _target_axis(axes, analysis)
+            target_axis(axes, analysis)
             title = str(analysis.comparison) if axes is panels[0] else ""
             label(axes, title, "value of the parent", parameter)
         if len(panels) > 1:

@@ -6,7 +6,13 @@ from typing import Any, Literal, NamedTuple
 
 from matplotlib.figure import Figure
 
-from iohnsbm.reporting.figures import comparison_figures, overview_figures, scaling, sweep_figures
+from iohnsbm.reporting.figures import (
+    comparison_figures,
+    overview_figures,
+    ratio_figure,
+    scaling,
+    sweep_figures,
+)
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import View
 from iohnsbm.reporting.pages.document import Picture
@@ -33,6 +39,7 @@ _THEORY = "runs on OneMax or LeadingOnes"
 _LOGGED = "runs with logged parameters; see --log-parameters"
 _TWO_PROBLEMS = "two problems that the same algorithms have run"
 KINDS = [  # in the order of a report
+    Kind("ratio", "comparison", ratio_figure.ratio, ratio_figure.NEEDS),
     Kind("sweep", "comparison", sweep_figures.sweeps, sweep_figures.NEEDS, has_a_line_each=False),
     Kind("fixed-target", "comparison", comparison_figures.fixed_target),
     Kind("fixed-budget", "comparison", comparison_figures.fixed_budget),
@@ -58,6 +65,8 @@ def figure_of(name: str, analyses: list[Analysis], view: View, thin: bool) -> Fi
     kind = next(kind for kind in KINDS if kind.name == name)
     if view.normalize and name != "scaling":
         raise InputError(f"normalize is for the scaling figure, not for {name}")
+    if name != "ratio" and any(each.baseline is not None for each in analyses):
+        raise InputError(f"baseline is for the ratio figure, not for {name}")
     if kind.scope != "dimension":
         _check_one("problem", [each.comparison.problem for each in analyses])
     if kind.scope != "problem":
@@ -78,7 +87,8 @@ def figure_of(name: str, analyses: list[Analysis], view: View, thin: bool) -> Fi
 def _drawings(kind: Kind, data: object, view: View, thin: bool) -> list[Drawing]:
     view, remark = replace(view, name=f"{kind.name}-{view.name}"), ""
     if isinstance(data, Analysis) and thin and kind.has_a_line_each:
-        series = [data.comparison[name] for name in sweep_figures.few_lines(data)]
+        shown = {*sweep_figures.few_lines(data), data.baseline}
+        series = [each for each in data.comparison.series if each.algorithm in shown]
         if len(series) < len(data.comparison.series):
             data = replace(data, comparison=replace(data.comparison, series=series))
             remark = " Of a sweep, only the best, the middle and the worst setting are drawn."

@@ -146,10 +146,12 @@ def name_ticks(axis: Any, names: list[str], **options: Any) -> None:
             side.set_parse_math(text.get_parse_math())
 
 
-def label(axes: Axes, title: str, x: str, y: str) -> None:
-    set_name(axes.title, title, 55)
-    set_name(axes.xaxis.label, x, 60)
-    set_name(axes.yaxis.label, y, 45)
+def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
+    """An empty text leaves its place as it is."""
+    places = axes.title, axes.xaxis.label, axes.yaxis.label
+    for artist, text, width in zip(places, (title, x, y), (55, 60, 45), strict=True):
+        if text:
+            set_name(artist, text, width)
 
 
 def dimension_axis(axes: Axes, dimensions: list[int]) -> None:

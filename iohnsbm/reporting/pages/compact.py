@@ -15,23 +15,20 @@ from iohnsbm.reporting.statistics.analysis import Analysis
 
 # In points, at 8 pt. The narrowest column of the field's usual templates is 240 pt wide.
 _WIDTH, _LEAST_FOR_NAMES, _CHARACTER, _GAP = 236, 66, 4.3, 6
-_WORSE = "†"
+_WORSE, _BETTER = "†", "‡"
 _METHOD = (
     "Mean ± standard deviation of the evaluations to reach the target, over the runs that did, "
     "with the number of failed runs in brackets"
 )
 _VALUES = "; or of the best value, where most runs miss the target"
-_MARKS = (
-    f". The best mean is bold. {_WORSE} marks those that are significantly worse than the first in "
-    f"rank (Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})."
-)
+_TESTS = f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})"
 
 
 class Figures(NamedTuple):
     mean: float
     deviation: float
     failed: int
-    is_worse: bool
+    mark: str
 
 
 @dataclass(frozen=True)
@@ -89,27 +86,41 @@ def _line(cells: list[tuple[str, bool]]) -> str:
     return rf"\raggedright\hangindent=1em {row} \\"
 
 
-def compact_table(analyses: list[Analysis], file: str, labels: dict[str, str]) -> CompactTable:
+def compact_table(
+    analyses: list[Analysis], file: str, labels: dict[str, str], baseline: str | None = None
+) -> CompactTable:
     """Take one problem in several dimensions, or several problems in one."""
     everyone = {name for each in analyses for name in each.ranks}
     order = {name: natural_order(labels.get(name, name)) for name in everyone}
     names = sorted(order, key=order.__getitem__)
     by_dimension = len({each.key[:2] for each in analyses}) == 1
+    meanings = {_WORSE: "significantly_worse"}
+    if baseline is not None:
+        meanings[_BETTER] = "significantly_better"
     header, columns, bold, digits = [""], [["target", "in units of", *names]], set(), []
     for j, each in enumerate(analyses, 1):
-        figures = {name: _figures(each, name) for name in names if name in each.ranks}
+        figures = {name: _figures(each, name, baseline) for name in names if name in each.ranks}
         header.append(f"n = {each.key[2]}" if by_dimension else _short_name(each))
         columns.append(_column(each, [figures.get(name) for name in names]))
         bold |= {(names.index(name), j) for name in _best(each, figures)}
         measure = "evaluations" if each.is_timed else "best value"
         for name, own in figures.items():
             facts = *each.key, each.targets.final, measure
-            digits.append((name, *facts, *own[:3], "yes" if own.is_worse else "no"))
+            marks = ("yes" if own.mark == mark else "no" for mark in meanings)
+            digits.append((name, *facts, *own[:3], *marks))
     comparison = analyses[0].comparison
     caption = f"{comparison.problem if by_dimension else f'n = {comparison.dimension}'}. {_METHOD}"
-    caption += ("" if all(each.is_timed for each in analyses) else _VALUES) + _MARKS
+    caption += (
+        "" if all(each.is_timed for each in analyses) else _VALUES
+    ) + ". The best mean is bold. "
+    caption += f"{_WORSE} marks those that are significantly worse than "
+    if baseline is None:
+        caption += f"the first in rank {_TESTS}."
+    else:
+        caption += f"the baseline, {labels.get(baseline, baseline)}, "
+        caption += f"and {_BETTER} those that are significantly better {_TESTS}."
     fields = "algorithm", "function_id", "function_name", "dimension", "target", "measure"
-    exact = Table(file, "", (*fields, "mean", "sd", "failed", "significantly_worse"), digits)
+    exact = Table(file, "", (*fields, "mean", "sd", "failed", *meanings.values()), digits)
     targets, units, *body = zip(*columns, strict=True)
     top = [targets] if set(units[1:]) == {"1"} else [targets, units]
     bold = {(len(top) + i, j) for i, j in bold}
@@ -124,15 +135,23 @@ def _short_name(analysis: Analysis) -> str:
     return f"f{comparison.function_id}" if is_long else comparison.problem
 
 
-def _figures(analysis: Analysis, name: str) -> Figures:
-    series = analysis.comparison[name]
-    is_worse = not set(analysis.firsts).isdisjoint(analysis.record_of(name)[1])
+def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
+    if baseline is None:
+        return "" if set(analysis.firsts).isdisjoint(analysis.record_of(name)[1]) else _WORSE
+    contrast = analysis.final_contrasts.get(name)
+    if contrast and contrast.is_worse:
+        return _WORSE
+    return _BETTER if contrast and contrast.is_better else ""
+
+
+def _figures(analysis: Analysis, name: str, baseline: str | None) -> Figures:
+    series, mark = analysis.comparison[name], _mark(analysis, name, baseline)
     if not analysis.is_timed:
         values = [run.best for run in series.runs]
-        return Figures(*hitting_times.mean_and_deviation(values), 0, is_worse)
+        return Figures(*hitting_times.mean_and_deviation(values), 0, mark)
     times = hitting_times.times_to(series, analysis.targets.final)
     reached = times[np.isfinite(times)]
-    return Figures(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), is_worse)
+    return Figures(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), mark)
 
 
 def _best(analysis: Analysis, figures: dict[str, Figures]) -> list[str]:
@@ -165,6 +184,6 @@ def _column(analysis: Analysis, figures: list[Figures | None]) -> list[str]:
         mean, deviation = (f"{number / 10**shift:.{decimals}f}" for number in each[:2])
         cell = mean.replace("-", "−") if math.isfinite(each.mean) else "–"
         cell += f" ± {deviation}" if math.isfinite(each.deviation) else ""
-        return f"{_WORSE * each.is_worse}{cell}{f' ({each.failed})' * bool(each.failed)}"
+        return f"{each.mark}{cell}{f' ({each.failed})' * bool(each.failed)}"
 
     return [what, f"{10**shift:,}", *(text(each) if each else "" for each in figures)]

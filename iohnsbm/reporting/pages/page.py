@@ -11,6 +11,7 @@ from iohnsbm.experiment.workers.executors import in_order
 from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting.figures.kinds import pictures
 from iohnsbm.reporting.figures.style import Styles, View
+from iohnsbm.reporting.pages import verdicts
 from iohnsbm.reporting.pages.compact import compact_table
 from iohnsbm.reporting.pages.document import Document, Picture
 from iohnsbm.reporting.statistics import analysis, areas, oracle
@@ -31,6 +32,7 @@ class Page:
     budgets: list[Number]
     which_figures: str
     normalize: str | None
+    baseline: str | None
 
     @cached_property
     def _styles(self) -> Styles:
@@ -39,6 +41,11 @@ class Page:
 
     def _view(self, name: str) -> View:
         return View(self._styles, name, self.normalize)
+
+    def add_baseline(self) -> None:
+        self.document.heading("Against the baseline")
+        self.document.data(verdicts.in_full(self.analyses))
+        self.document.table(verdicts.for_reading(self.analyses))
 
     def add_overview(self, overview: Overview) -> None:
         document, n = self.document, overview.dimension
@@ -72,7 +79,8 @@ class Page:
             by_dimension[f"n{each.key[2]}"].append(each)
         self.document.heading("For a paper")
         for stem, alike in (by_dimension if len(groups) > len(by_dimension) else groups).items():
-            self.document.table(compact_table(alike, f"compact-{stem}", self.document.labels))
+            labels = self.document.labels
+            self.document.table(compact_table(alike, f"compact-{stem}", labels, self.baseline))
 
     def add_problems(self, jobs: int | None, console: Console) -> None:
         problems = self._by_problem()

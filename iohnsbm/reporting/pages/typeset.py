@@ -19,7 +19,7 @@ _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
     "²": "$^2$", "·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$",
     "λ": r"$\lambda$", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}",
     "ß": r"\ss{}", "∞": r"$\infty$", "“": "``", "”": "''", "χ": r"$\chi$",
-    "†": r"$^\dagger$",
+    "†": r"$^\dagger$", "‡": r"$^\ddagger$",
 }  # fmt: skip
 _ACCENTS = dict(
     zip(

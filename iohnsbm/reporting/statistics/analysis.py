@@ -14,6 +14,7 @@ from iohnsbm.reporting.data.comparisons import Comparison
 from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
 from iohnsbm.reporting.pages.table import Table, best_in_column, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
+from iohnsbm.reporting.statistics.baseline import Contrast, contrasts
 from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.statistics.targets import (
     TargetChoice,
@@ -42,10 +43,11 @@ class Analysis:
     pairwise_tests: list[ranking.PairwiseTest]
     ranks: dict[str, float]
     oracles: Oracles | None = None  # on OneMax and LeadingOnes, if they are wanted
+    baseline: str | None = None  # if one is given, and has runs here
 
     @property
     def key(self) -> tuple[int, str, int]:
-        return self.comparison.function_id, self.comparison.function_name, self.comparison.dimension
+        return self.comparison.key
 
     @property
     def firsts(self) -> list[str]:
@@ -57,6 +59,20 @@ class Analysis:
         final = self.targets.final
         times = [hitting_times.times_to(each, final) for each in self.comparison.series]
         return bool(self.targets.asked) or np.isfinite(np.concatenate(times)).mean() >= 0.5
+
+    @cached_property
+    def contrasts(self) -> list[Contrast]:
+        """Each other algorithm against the baseline: at the user's targets, or at the final one."""
+        targets = self.targets.tabled if self.targets.asked else [self.targets.final]
+        return [] if self.baseline is None else contrasts(self.comparison, self.baseline, targets)
+
+    @property
+    def final_contrasts(self) -> dict[str, Contrast]:
+        at_final = (each for each in self.contrasts if each.target == self.targets.final)
+        return {each.series.algorithm: each for each in at_final}
+
+    def against(self, baseline: str | None) -> "Analysis":
+        return replace(self, baseline=baseline) if baseline in self.comparison else self
 
     def with_oracles(self) -> "Analysis":
         comparison = self.comparison

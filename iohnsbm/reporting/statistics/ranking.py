@@ -42,10 +42,23 @@ def _places(comparison: Comparison, target: float) -> list[np.ndarray]:
 
 def pairwise_tests(comparison: Comparison, target: float) -> list[PairwiseTest]:
     """Test each pair by a two-sided Mann–Whitney U test, with Holm's correction over the pairs."""
-    names = combinations([series.algorithm for series in comparison.series], 2)
-    chances, p = mann_whitney(list(combinations(_places(comparison, target), 2)))
-    figures = zip(chances.tolist(), p.tolist(), holm(p).tolist(), strict=True)
-    return [PairwiseTest(*pair, *own) for pair, own in zip(names, figures, strict=True)]
+    return _tests(comparison, target, list(combinations(range(len(comparison.series)), 2)))
+
+
+def tests_against(comparison: Comparison, baseline: str, target: float) -> list[PairwiseTest]:
+    """As `pairwise_tests`, for each other algorithm and the baseline."""
+    names = [series.algorithm for series in comparison.series]
+    pairs = [(i, names.index(baseline)) for i, name in enumerate(names) if name != baseline]
+    return _tests(comparison, target, pairs)
+
+
+def _tests(
+    comparison: Comparison, target: float, pairs: list[tuple[int, int]]
+) -> list[PairwiseTest]:
+    names, places = [each.algorithm for each in comparison.series], _places(comparison, target)
+    chances, p = mann_whitney([(places[i], places[j]) for i, j in pairs])
+    figures = zip(pairs, chances.tolist(), p.tolist(), holm(p).tolist(), strict=True)
+    return [PairwiseTest(names[i], names[j], *own) for (i, j), *own in figures]
 
 
 def mann_whitney(pairs: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:

@@ -1,0 +1,42 @@
+"""Finds the algorithm that `--baseline` means."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from iohnsbm.experiment.grid.selection import Selection
+from iohnsbm.reporting.data.comparisons import Comparison, labels_in
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.warning import collected, warn
+
+
+def baseline_in(comparisons: list[Comparison], given: Any) -> str:
+    """Give its name. A key with several stored settings means its default, as in `run`."""
+    stored, selection = labels_in(comparisons), Selection(given)
+    try:
+        names = list(selection.algorithms(stored))
+    except InputError as error:
+        raise InputError(f"baseline: {error}") from None
+    if len(names) > 1:
+        with suppress(InputError), collected():
+            if set(usual := selection.algorithms(stored, all_settings=False)) < set(names):
+                names = list(usual)
+    if len(names) > 1:
+        raise InputError(f"the baseline must be one algorithm; choose among {', '.join(names)}")
+    return names[0]
+
+
+def beside_baseline(
+    everything: list[Comparison], chosen: list[Comparison], baseline: str
+) -> list[Comparison]:
+    """Give the chosen comparisons with the baseline's runs, whether or not those were chosen."""
+    whole, found = {each.key: each for each in everything}, []
+    for each in chosen:
+        names = {baseline, *(series.algorithm for series in each.series)}
+        series = [series for series in whole[each.key].series if series.algorithm in names]
+        if len(series) < len(names):
+            warn(f"{baseline} has no runs here, so nothing is compared with it.", about=each)
+        found.append(replace(each, series=series))
+    if not any(len(each.series) > 1 and baseline in each for each in found):
+        raise InputError(f"no other algorithm has run on a problem of the baseline {baseline}")
+    return found

@@ -1,0 +1,67 @@
+"""The ratio of two ERTs, with a t interval for its logarithm."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.reporting.statistics import hitting_times
+
+CONFIDENCE, PRECISION = 0.95, 0.05  # `runs_needed` is for an interval of ± the latter
+
+
+class Ratios(NamedTuple):
+    """By target. All are NaN where either algorithm has no successful run."""
+
+    ratio: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    runs_needed: np.ndarray
+
+
+def ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:
+    """With a single run of either algorithm, there is a ratio but no interval."""
+    (ours, our_variance), (theirs, their_variance) = (_ert(s, targets) for s in (series, baseline))
+    counts = np.array([[len(series.runs)], [len(baseline.runs)]])
+    variances = np.array([our_variance, their_variance])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        ratio = np.where(np.isfinite(ours + theirs), ours / theirs, np.nan)
+        variances[:, ~np.isfinite(ratio)] = np.nan
+        factor = np.exp(_half_width(variances, counts))
+        return Ratios(ratio, ratio / factor, ratio * factor, _runs_needed(variances * counts))
+
+
+def _ert(series: Series, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give the ERTs, and the jackknife variances of their logarithms."""
+    times = hitting_times.at_targets(series, targets)
+    spent, hits = np.nan_to_num(times, nan=hitting_times.longest(series)), np.isfinite(times)
+    count, successes = len(times), hits.sum(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        without_each = np.log((spent.sum(axis=0) - spent) / (successes - hits))
+        variance = (count - 1) * without_each.var(axis=0)
+    # A single success cannot be left out. The logarithm of such a count has a variance of about 1.
+    variance[successes == 1] = 1.0 if count > 1 else math.nan
+    return hitting_times.expected_running_time(series, times), variance
+
+
+def _half_width(variances: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Give Welch's half-width for a difference of two estimates, which are in the two rows."""
+    from scipy.special import stdtrit
+
+    total = variances.sum(axis=0)
+    freedom = total**2 / (variances**2 / (counts - 1)).sum(axis=0)
+    return np.where(total == 0, 0, stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(total))
+
+
+def _runs_needed(of_one_run: np.ndarray) -> np.ndarray:
+    """Give the fewest runs of each that make the interval narrow enough, if the spreads stay."""
+    from scipy.special import ndtri
+
+    widest = math.log1p(PRECISION)
+    # The normal distribution asks for a few runs too few.
+    too_few = of_one_run.sum(axis=0) * (ndtri((1 + CONFIDENCE) / 2) / widest) ** 2
+    runs = np.maximum(np.ceil(too_few), 2)
+    while np.any(is_wide := _half_width(of_one_run / runs, runs) > widest):
+        runs += is_wide
+    return runs
