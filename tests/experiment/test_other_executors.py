@@ -21,7 +21,7 @@ class Mine(iohnsbm.Rule):
 
 def make(dimension):
     return ioh.wrap_problem(lambda x: {} * sum(x), "own", ioh.ProblemClass.INTEGER, dimension,
-                            lb=0, ub=1)
+                            optimization_type=ioh.OptimizationType.MAX, lb=0, ub=1)
 """
 ON_LOKY = """
 import iohnsbm
@@ -62,3 +62,26 @@ def test_without_cloudpickle_the_cause_is_named(monkeypatch):
         pool.submit(int).result()
         with pytest.raises(sbm.RunError, match="cannot import your"):
             sbm.run(f"{file}:Mine", 1, 10, executor=pool, **SMALL)
+
+
+def test_what_a_pools_initializer_has_set_up_is_used(monkeypatch):
+    setup = "\nWEIGHT = 1\n\ndef set_up():\n    global WEIGHT\n    WEIGHT = 100\n"
+    Path("weights.py").write_text(RULES.format(1, "WEIGHT") + setup)
+    monkeypatch.syspath_prepend(Path.cwd())
+    import weights
+
+    with ProcessPoolExecutor(1, get_context("spawn"), weights.set_up) as pool:
+        (row,) = sbm.run("rls", weights.make, 10, executor=pool, **SMALL | {"budget": 1}).rows
+    assert row.mean_best >= 100
+
+
+def test_a_worker_that_has_imported_a_file_gets_its_edited_constant(monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        found = []
+        for weight in (1, 100):
+            Path("own.py").write_text(RULES.format(1, "WEIGHT") + f"\nWEIGHT = {weight}\n")
+            found += sbm.run(
+                "rls", "own.py:make", 10, executor=pool, out=f"o{weight}", **SMALL
+            ).rows
+    assert found[1].mean_best == 100 * found[0].mean_best > 0

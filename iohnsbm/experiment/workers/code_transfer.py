@@ -11,18 +11,17 @@ from typing import Any, Literal
 
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.workers import cluster
+from iohnsbm.experiment.workers.jobs import Batch, Job, work
 from iohnsbm.problems.landscapes.landscape import Landscape
 from iohnsbm.support import extras
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.owned_files import digest
 from iohnsbm.support.user_code.files import MAIN, is_guarded, own_file
-from iohnsbm.support.user_code.fingerprint import is_library
+from iohnsbm.support.user_code.fingerprint import code_fingerprint, is_library
 from iohnsbm.support.user_code.snapshots import snapshot_with
 
 Way = Literal["by name", "with the script", "by value"]
-
-
-class CannotBeSent(InputError):
-    """Users' code holds something that cannot be pickled."""
+_first_seen: dict[str, str] = {}  # in a worker: the hashes of the files that it may have imported
 
 
 def way_for(cells: list[Cell]) -> Way:
@@ -59,6 +58,38 @@ def submit_by_value(
     executor: Any, function: Callable[[Any], Any], argument: Any, cell: Cell | None = None
 ) -> Future[Any]:
     """Send code of a notebook or a script along. With `cell`, send the user's files too."""
+    return cluster.submit(executor, _call, _with_modules((function, argument), cell))
+
+
+def submit_both_ways(executor: Any, job: Job) -> Future[Batch]:
+    """The caller's workers may lack the user's files, or have imported older ones.
+
+    If they have the right ones, those are used, since an initializer may have set them up.
+    """
+    by_name = by_value = b""
+    with suppress(Exception):  # pickle raises several kinds
+        by_value = _with_modules((work, job), job.cell)
+        by_name = pickle.dumps(job)
+    if not by_value:
+        return executor.submit(work, job)
+    files = (own_file(module) for module in _modules(job.cell))
+    hashes = {str(file): digest(file) for file in files if file and file.is_file()}
+    return executor.submit(_work_either_way, by_name, by_value, _code_of(job.cell), hashes)
+
+
+def _work_either_way(by_name: bytes, by_value: bytes, code: str, hashes: dict[str, str]) -> Batch:
+    job = None
+    if all(_first_seen.setdefault(file, own) == own for file, own in hashes.items()):
+        with suppress(Exception):  # whatever importing the user's files may raise
+            job = pickle.loads(by_name)
+    return work(job) if job and _code_of(job.cell) == code else _call(by_value)
+
+
+def _code_of(cell: Cell) -> str:
+    return code_fingerprint((*cell.plan.algorithm.users_code, cell.scenario.source.factory))
+
+
+def _with_modules(thing: object, cell: Cell | None) -> bytes:
     import cloudpickle
 
     already = cloudpickle.list_registry_pickle_by_value()
@@ -67,13 +98,10 @@ def submit_by_value(
     for module in theirs:
         cloudpickle.register_pickle_by_value(module)
     try:
-        message = _by_value((function, argument))
-    except Exception as error:  # pickle raises several kinds
-        raise CannotBeSent(f"your code cannot be sent to workers ({error})") from error
+        return _by_value(thing)
     finally:
         for module in theirs:
             cloudpickle.unregister_pickle_by_value(module)
-    return cluster.submit(executor, _call, message)
 
 
 def _by_value(thing: object) -> bytes:

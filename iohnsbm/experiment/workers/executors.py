@@ -6,7 +6,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
@@ -128,10 +128,8 @@ def _on_dask(executor: Executor, jobs: int | None, console: Console) -> Workers:
 
 
 def _with_users_code(executor: Executor, job: Job) -> Future[Batch]:
-    """The caller's workers may lack the user's files, or have imported older ones."""
     if (job.cell.code or job.cell.scenario.source.is_users) and not extras.missing("cloudpickle"):
-        with suppress(code_transfer.CannotBeSent):  # they may still be able to import it
-            return code_transfer.submit_by_value(executor, work, job, job.cell)
+        return code_transfer.submit_both_ways(executor, job)
     return executor.submit(work, job)
 
 
