@@ -17,6 +17,7 @@ class Digits:
     significant: int | None = None
     are_whole: bool = False  # so they are most likely exact, unless another file shows otherwise
     refined: dict[float, float] = field(default_factory=dict)  # values that other files give finer
+    eased: dict[float, float] = field(default_factory=dict)  # targets that other files rounded up
 
     def rounded(self, value: float) -> float:
         if self.significant:
@@ -32,7 +33,7 @@ class Digits:
 
     def as_logged(self, targets: np.ndarray) -> np.ndarray:
         """Round targets as the values were, so that a run at 28/3 reaches the target 28/3."""
-        finer, wanted = set(self.refined.values()), targets.tolist()
+        finer, wanted = set(self.refined.values()), (self.eased.get(t, t) for t in targets.tolist())
         logged = (
             each if each in finer or self.are_whole else self.rounded(each) for each in wanted
         )

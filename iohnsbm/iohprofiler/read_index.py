@@ -15,6 +15,8 @@ from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.iohprofiler.trees import File
 
 _SETTING = re.compile(r"""(\w+)\s*=\s*(?:(['"])(.*?)\2\s*(?=,\s*[\w.]+\s*=|,?\s*$)|([^,]*))""")
+# Other spellings count too, unless this one is there: a user's attribute may be called "dim".
+_INFO_KEYS = "suite", "funcId", "funcName", "DIM", "maximization", "algId"
 _INFO_RUN = re.compile(r"(\d+):(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)\|([^\s;]+)")
 _BARE_WORD = re.compile(r'("(?:[^"\\]|\\.)*")|(?<=[\s:,\[])(-?nan(?:\(ind\))?|-?inf)\b')
 _TEXT_LINES = (
@@ -134,7 +136,7 @@ def _info(file: File, text: str) -> Iterator[Entry]:
         if not line or line.startswith("%"):
             continue
         if re.search(r"(?i)\bfuncId\s*=", line):
-            pairs = _SETTING.finditer(line)
+            pairs = sorted(_SETTING.finditer(line), key=lambda pair: pair[1] in _INFO_KEYS)
             settings = {m[1].lower(): m[3] if m[2] else m[4].strip() for m in pairs}
             named = "algid" in settings and settings.get("funcid")
             if not (named and settings.get("dim", "").isdecimal()):

@@ -159,3 +159,16 @@ def test_columns_are_named_by_the_index(name):
         path.write_text(path.read_text().replace("step size", name))
     first = sbm.load("data").improvements.iloc[0]
     assert (first[name], first["rate"], len(first)) == (0.5, 0.07, 10)
+
+
+def test_a_users_attribute_does_not_replace_a_key():
+    shutil.copytree(CASES / "capital-key", "data")
+    text = (index := Path("data/IOHprofiler_f1.info")).read_text()
+    index.write_text(text.replace('"descent"', '"descent", dim = "2.5", algid = "7"'))
+    assert sbm.load("data").runs[["algorithm", "dimension"]].values[0].tolist() == ["descent", 20]
+
+
+def test_a_target_that_is_typed_in_the_fewer_digits_is_reached_by_both():
+    for name, form, time in (("old", "%g", 7), ("new", "%.10f", 5)):
+        write_old("data", name, form, [[(1, 0.5), (time, 25 / 6), (9, 25 / 6)]])
+    assert erts("data", 4.16667) == {"old": 7, "new": 5}

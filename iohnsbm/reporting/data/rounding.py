@@ -22,6 +22,11 @@ def reconcile(files: list[Series]) -> None:
     for runs in sorted(alike.values(), key=lambda runs: _digits(runs[0]).unit(np.array([size]))[0]):
         _refine(runs, finer, sign)
         finer = np.unique(np.append(finer, _values(runs)))
+    every = {_digits(run) for runs in alike.values() for run in runs}
+    pairs = [pair for runs in alike.values() for pair in _digits(runs[0]).refined.items()]
+    eased = {rounded: finest for rounded, finest in pairs if sign * finest < sign * rounded}
+    for digits in every:
+        digits.eased = eased
 
 
 def _refine(runs: list[Run], finer: np.ndarray, sign: int) -> None:
