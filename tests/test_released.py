@@ -1,5 +1,6 @@
 """What users stored with each release still opens, and goes on to the same results."""
 
+import copy
 import gzip
 import json
 import os
@@ -180,3 +181,19 @@ def test_an_old_tuning_within_a_total_budget_gives_its_result_again(release):
     tuned = sbm.tune("study:walk:flips=1..3", "study:weighted", 10, **settings)
     assert list(tuned.winner) == before["measured"][f"winner: {tuned.algorithm}"]
     assert tuned.evaluations == sum(before["evaluations"].values())
+
+
+class Restoring(sbm.VarEA):
+    def __setstate__(self, state):
+        vars(self).update(state)
+
+
+@pytest.mark.slow
+def test_an_old_solver_whose_class_restores_itself_can_be_copied(release, monkeypatch):
+    monkeypatch.setattr(sbm.Solver, "__setstate__", Restoring.__setstate__)
+    stored = pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))
+    for kind, function, pickled, expected in stored:
+        if kind == "solver":
+            solver = pickle.loads(pickled)
+            solver.note = "of the user's"
+            assert outcome(kind, copy.deepcopy(solver), function) == expected

@@ -18,7 +18,7 @@ from iohnsbm.core.engines.plain_run import AlgorithmRun, PlainRun
 from iohnsbm.core.engines.result import Found, Improvement, Result
 from iohnsbm.core.engines.rule_run import RuleRun
 from iohnsbm.core.named_rule import NamedRule
-from iohnsbm.core.pickled_runs import LastValues, Pickled, record_of_run, restored_run
+from iohnsbm.core.pickled_runs import LastValues, Pickled, record_of_run, restored_run, run_in
 from iohnsbm.core.solver import Solver
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import configure, values_of
@@ -125,6 +125,8 @@ _RECORDERS: dict[type, Callable[[Any], Pickled]] = {
 
 
 def _reduced(thing: object) -> tuple[Any, ...]:
+    if isinstance(thing, PlainRun):  # an old one, if a subclass's __setstate__ has kept it
+        thing = run_in({"_run": thing})
     if isinstance(thing, Solver):
         record = _solver_record(thing)
     else:

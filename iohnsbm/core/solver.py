@@ -56,6 +56,7 @@ class Solver:
     """
 
     _as_record: ClassVar[Callable[..., Any]]  # which `core/pickles.py` sets
+    _run: PlainRun | None = None  # the latest
 
     def __init__(
         self,
@@ -76,7 +77,7 @@ class Solver:
         survival = parameters.pop("survival", None) if takes_survival(rule) else None
         self._rule: Any = configure(rule, parameters)
         self._calls: Counter[tuple[str, int, int]] = Counter()
-        self._run: PlainRun | None = None
+        self._run = None
         if issubclass(rule, Rule):
             self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
             if takes_survival(rule):
