@@ -27,18 +27,17 @@ def named_rule(given: object) -> NamedRule:
     """Take a key or `file.py:Name` with settings after colons, a rule, a solver, or their class."""
     if isinstance(given, NamedRule):
         return given
-    rule = _from_text(given) if isinstance(given, str) else getattr(given, "_rule", given)
-    if isinstance(rule, type):
-        rule = getattr(rule, "rule", rule)
-        rule = configure(rule, {}) if issubclass(rule, Rule) else rule
+    head, settings = arguments.split_spec(given) if isinstance(given, str) else ("", "")
+    made: Any = _made(class_named(head) if isinstance(given, str) else given, settings)
+    rule = getattr(made, "_rule", made)
     if not isinstance(rule, Rule):
         raise InputError(f"{given} is not a rule, so it cannot choose mutation strengths")
     kind = type(rule)
     if changes_lambda(kind):
         raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")
-    if getattr(given, "_is_comma", kind.default_survival == "comma"):
+    if getattr(made, "_is_comma", kind.default_survival == "comma"):
         raise InputError(f"{given} has comma survival, but a mutation cannot decide who survives")
-    _warn_of_unused(given, rule)
+    _warn_of_unused(made, rule)
     named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))
     named.rule = copy.copy(rule)
     named.source = ":".join([KEYS.get(kind) or references.reference_to(kind), *changed(rule)])
@@ -56,12 +55,13 @@ def _warn_of_unused(given: object, rule: Rule) -> None:
         no_effect.warn_of_unused(dict.fromkeys(lost, reason), lost)
 
 
-def _from_text(text: str) -> Any:
-    head, settings = arguments.split_spec(text)
-    kind = class_named(head)
-    if not (isinstance(kind, type) and issubclass(kind, Rule)):
-        return kind
-    return configure(kind, inner_settings(kind, settings))
+def _made(thing: Any, settings: str) -> object:
+    """Make a rule or a solver from its class."""
+    kind = getattr(thing, "rule", thing)
+    if not (isinstance(thing, type) and isinstance(kind, type) and issubclass(kind, Rule)):
+        return thing
+    values = inner_settings(kind, settings)
+    return configure(kind, values) if thing is kind else thing(**values)
 
 
 def inner_settings(kind: type, settings: str) -> dict[str, str]:

@@ -67,6 +67,9 @@ def check_subclass(solver: type, method: type) -> None:
     owners = _users(solver)
     members = {name: member for base in reversed(owners) for name, member in vars(base).items()}
     misplaced = {name: each for name, each in members.items() if belongs_to_method(name, method)}
+    for name in parameter_fields(method):
+        if isinstance(members.get(name), property):
+            warn(f"{solver.__name__}.{name} has no effect as a property; give it a plain value")
     callers = (f for base in owners for f in functions_of(base) if f not in misplaced.values())
     used = {name for function in callers for name in _on_self(function)}
     for name in sorted(misplaced.keys() - used):

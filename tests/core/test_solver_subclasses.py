@@ -189,3 +189,26 @@ def test_the_class_in_place_of_a_solver_is_named():
         experiment()
     with pytest.raises(TypeError, match="keywords"):
         sbm.VarEA(2)
+
+
+class Updating(sbm.VarEA):
+    def update(self, rng, winner):
+        pass
+
+
+class Slow(sbm.VarEA):
+    F = 0.5
+
+
+def test_a_solvers_class_as_a_mutation_is_that_solver():
+    assert sbm.GA(mutation=Slow).mutation == sbm.GA(mutation=f"{__name__}:Slow").mutation
+    assert sbm.GA(mutation=Slow).mutation == "var:F=0.5"
+    assert sbm.GA(mutation=f"{__name__}:Slow:r_init=2").mutation == "var:r_init=2:F=0.5"
+    assert sbm.SweepingEA(mutation=sbm.RLS).mutation == "rls"
+    with pytest.raises(sbm.InputError, match=r"Updating.update has no effect"):
+        sbm.GA(mutation=Updating)
+
+
+def test_a_parameter_as_a_property_gets_a_warning():
+    with pytest.warns(UserWarning, match="Mine.F has no effect"):
+        type("Mine", (sbm.VarEA,), {"F": property(lambda self: 0.5)})()

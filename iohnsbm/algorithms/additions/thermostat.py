@@ -28,6 +28,9 @@ class Thermostat(Algorithm):
     cold: float = parameter(0.002, above=0, high=1, tune=(0.0001, 0.05))
     sweeps: int = parameter(8, low=1, high=10**9, tune=(1, 100))
 
+    def unused(self, lambda_: int) -> dict[str, str]:
+        return {"sweeps": "hot and cold are equal"} if self.hot == self.cold else {}
+
     def start(self) -> None:
         self.order, self.temperature = np.arange(self.n), 0.0
         self.length, self.time = self.sweeps * self.n, 0
