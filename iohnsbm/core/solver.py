@@ -3,6 +3,7 @@
 import inspect
 import re
 import secrets
+import sys
 from collections import Counter
 from collections.abc import Callable
 from typing import Any, ClassVar, Never, SupportsIndex, TypedDict
@@ -162,7 +163,7 @@ class Solver:
     def __getattribute__(self, name: str) -> Any:
         """A logger gets the run's value of a setting that changes in a run, such as λ."""
         run = object.__getattribute__(self, "__dict__").get("_run")
-        if isinstance(run, PlainRun) and run.is_being_logged(name):
+        if isinstance(run, PlainRun) and run.is_being_logged(name, sys._getframe(1)):
             return run.state(name)
         return object.__getattribute__(self, name)
 

@@ -24,6 +24,7 @@ CONTEXTS = {
     "meta": [{"variance": 0}],
     "two-rate": [{"lambda_": 1}],
     "norm": [{"distribution": "binomial"}],
+    "thermostat": [{"hot": 0.1, "cold": 0.1}],
     "linc": [{"size": 1}],
     "portfolio": [{"sweeps": 0}, {"cga": 0, "thermostat": 0, "linc": 0, "p3": 0},
                   {"sweeps": 0, "cga": 0, "thermostat": 0, "linc": 0}],
@@ -149,7 +150,9 @@ def test_outside_a_logged_run_it_is_the_setting():
     problem.attach_logger(logger)
     for _ in range(2):
         assert (solver(problem, run=1), str(solver)) == (first, name)
+        assert solver.lambda_ == 3
         problem.reset()
+        assert solver.lambda_ == 3
     assert copy.copy(solver).lambda_ == copy.deepcopy(solver).lambda_ == 3
     solver.lambda_, solver.budget = 4, 10**6
     assert solver.lambda_ == 4

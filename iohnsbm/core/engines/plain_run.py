@@ -1,7 +1,9 @@
 """What all runs in plain Python share, and the loop that calls an algorithm's `step`."""
 
+import dis
 import math
 from collections.abc import Mapping, Set
+from types import FrameType
 
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.process import IohObjective, Objective, PlainProcess, until_stopped
@@ -37,7 +39,7 @@ class PlainRun:
     def search(self) -> None:
         raise NotImplementedError
 
-    def is_being_logged(self, name: str) -> bool:
+    def is_being_logged(self, name: str, asker: FrameType) -> bool:
         """Tell whether it may be the problem's logger that asks for a setting.
 
         It asks during the run, and at the reset if it has not yet logged the last evaluation.
@@ -47,7 +49,8 @@ class PlainRun:
         if isinstance(objective := getattr(self.process, "objective", None), IohObjective):
             self._asked_at = {**self._asked_at, name: objective.problem.state.evaluations}
             return True
-        return self._asked_at.get(name, math.inf) < self.process.evaluations
+        is_line_due = self._asked_at.get(name, math.inf) < self.process.evaluations
+        return is_line_due and not _reads_attribute(asker)
 
     def watched(self, name: str) -> float:
         """Give a logged parameter, and store it, or ioh 0.3.22 would read freed memory."""
@@ -56,6 +59,12 @@ class PlainRun:
 
     def state(self, name: str) -> float:
         return getattr(self.method, name)
+
+
+def _reads_attribute(frame: FrameType) -> bool:
+    """Tell whether the code asks for `solver.name` itself, and not through a call into ioh."""
+    *_, step = (each for each in dis.get_instructions(frame.f_code) if each.offset <= frame.f_lasti)
+    return step.opname in ("LOAD_ATTR", "LOAD_METHOD")
 
 
 class AlgorithmRun(PlainRun):
