@@ -100,3 +100,9 @@ def test_bold_marks_the_best_number_shown():
     table = compact_table([analysis], "", {})
     assert analysis.firsts == ["mostly quick"]
     assert [table.rows[row][0] for row, _ in table.bold] == ["steady"]
+
+
+def test_the_lucky_runs_of_an_algorithm_that_fails_are_not_bold():
+    found = [series("lucky", [9, *"5" * 9]), series("steady", range(40, 50))]
+    table = compact_table([analyse(Comparison(1, "f", 10, found), [10])], "", {})
+    assert [table.rows[row][0] for row, _ in table.bold] == ["steady"]

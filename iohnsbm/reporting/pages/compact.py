@@ -98,11 +98,13 @@ def compact_table(
     if baseline is not None:
         meanings[_BETTER] = "significantly_better"
     header, columns, bold, digits = [""], [["target", "in units of", *names]], set(), []
+    has_failures = False
     for j, each in enumerate(analyses, 1):
         figures = {name: _figures(each, name, baseline) for name in names if name in each.ranks}
         header.append(f"n = {each.key[2]}" if by_dimension else _short_name(each))
         columns.append(_column(each, [figures.get(name) for name in names]))
         bold |= {(names.index(name), j) for name in _best(each, figures)}
+        has_failures |= any(own.failed for own in figures.values())
         measure = "evaluations" if each.is_timed else "best value"
         for name, own in figures.items():
             facts = *each.key, each.targets.final, measure
@@ -112,7 +114,8 @@ def compact_table(
     caption = f"{comparison.problem if by_dimension else f'n = {comparison.dimension}'}. {_METHOD}"
     caption += (
         "" if all(each.is_timed for each in analyses) else _VALUES
-    ) + ". The best mean is bold. "
+    ) + ". The best mean is bold"
+    caption += ", unless its failed runs make an algorithm worse. " if has_failures else ". "
     caption += f"{_WORSE} marks those that are significantly worse than "
     if baseline is None:
         caption += f"the first in rank {_TESTS}."
@@ -155,12 +158,19 @@ def _figures(analysis: Analysis, name: str, baseline: str | None) -> Figures:
 
 
 def _best(analysis: Analysis, figures: dict[str, Figures]) -> list[str]:
-    """Give the algorithms with the best mean, in the digits that are shown."""
+    """Give the algorithms with the best mean, in the digits that are shown.
+
+    A mean leaves out the failed runs, so it does not count if those lose against the first in rank.
+    """
     shift, decimals = _rounding(analysis, figures.values())
     sign = -1 if analysis.is_timed else analysis.comparison.sign
-    shown = {name: round(each.mean / 10**shift, decimals) for name, each in figures.items()}
+    shown = {
+        name: round(each.mean / 10**shift, decimals)
+        for name, each in figures.items()
+        if not (each.failed and _mark(analysis, name, None))
+    }
     top = max((sign * mean for mean in shown.values() if math.isfinite(mean)), default=math.nan)
-    return [name for name, mean in shown.items() if sign * mean == top and len(shown) > 1]
+    return [name for name, mean in shown.items() if sign * mean == top and len(figures) > 1]
 
 
 def _rounding(analysis: Analysis, figures: Iterable[Figures | None]) -> tuple[int, int]:
