@@ -68,7 +68,7 @@ def _stamp(groups: list[Group]) -> str:
     """Identify a zip's runs. The options are left out, so that `run` keeps a zip packed by hand."""
     records = (record for group in groups for data in group.data for _, record in data.parts)
     held = [(*record.key, record.runs, entries(record.settings.folder)) for record in records]
-    return tag(repr([cut.TOLERANCE, cut.PLOTTED, held]))
+    return tag(repr([cut.TOLERANCE, held]))
 
 
 def _loads_easily(groups: list[Group]) -> bool:
