@@ -65,8 +65,8 @@ def test_without_cloudpickle_the_cause_is_named(monkeypatch):
 
 
 def test_what_a_pools_initializer_has_set_up_is_used(monkeypatch):
-    setup = "\nWEIGHT = 1\n\ndef set_up():\n    global WEIGHT\n    WEIGHT = 100\n"
-    Path("weights.py").write_text(RULES.format(1, "WEIGHT") + setup)
+    setup = "\nWEIGHT = int\n\ndef set_up():\n    global WEIGHT\n    WEIGHT = lambda: 100\n"
+    Path("weights.py").write_text(RULES.format(1, "WEIGHT()") + setup)
     monkeypatch.syspath_prepend(Path.cwd())
     import weights
 

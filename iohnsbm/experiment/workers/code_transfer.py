@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from inspect import isclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,7 +18,7 @@ from iohnsbm.support import extras
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.owned_files import digest
 from iohnsbm.support.user_code.files import MAIN, is_guarded, own_file
-from iohnsbm.support.user_code.fingerprint import code_fingerprint, is_library
+from iohnsbm.support.user_code.fingerprint import coarse_fingerprint, functions_of, is_library
 from iohnsbm.support.user_code.snapshots import snapshot_with
 
 Way = Literal["by name", "with the script", "by value"]
@@ -86,7 +87,11 @@ def _work_either_way(by_name: bytes, by_value: bytes, code: str, hashes: dict[st
 
 
 def _code_of(cell: Cell) -> str:
-    return code_fingerprint((*cell.plan.algorithm.users_code, cell.scenario.source.factory))
+    """Cover no globals, which an initializer may have changed."""
+    things = *cell.plan.algorithm.users_code, cell.scenario.source.factory
+    things = tuple(getattr(thing, "func", thing) for thing in things)
+    functions = (f for each in things for f in (functions_of(each) if isclass(each) else [each]))
+    return coarse_fingerprint([getattr(function, "__code__", None) for function in functions])
 
 
 def _with_modules(thing: object, cell: Cell | None) -> bytes:
