@@ -128,8 +128,8 @@ def _folder(sub: _Parser) -> None:
     sub.add_argument("path", metavar="FOLDER", help="a results folder")
 
 
-def _selection(sub: _Parser) -> None:
-    for name in ("algorithm", "problem", "dimension"):
+def _selection(sub: _Parser, *more: str) -> None:
+    for name in ("algorithm", "problem", "dimension", *more):
         sub.several(_spellings(name), None, f"only these {name}s")
 
 
@@ -146,7 +146,7 @@ def _rename(sub: _Parser) -> None:
 
 def _pack(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="FOLDER", help="results folders")
-    _selection(sub)
+    _selection(sub, "instance")
     usual = "enough for mean times within 5%%"
     sub.one("--targets", "N|all", f"how many targets to keep of large logs (default: {usual})")
     sub.one("--prefix", "TEXT", "put this before each algorithm's name")
@@ -160,7 +160,7 @@ def _report(sub: _Parser) -> None:
     sub.several("--at", "T", "targets of the tables, such as 400 or 0.5n")
     sub.one("--targets-from", "CSV", "a file of targets, with the columns function and target")
     sub.several("--budgets", "B", "of the tables, such as 1000 or 10n; areas end at the largest")
-    _selection(sub)
+    _selection(sub, "instance")
     sub.one("--figures", None, "which figures to draw: all (default), summary or none")
     sub.one("--normalize", "FORMULA", "divide the scaling figures' times, such as by n^1.5")
     direction = sub.add_mutually_exclusive_group()

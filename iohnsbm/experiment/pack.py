@@ -9,7 +9,7 @@ from pathlib import Path
 from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.store import upload
 from iohnsbm.experiment.store.compatibility import check_alike, warn_of_other_files
-from iohnsbm.experiment.store.dataset import DataFile, Group, groups_of, only
+from iohnsbm.experiment.store.dataset import DataFile, Group, groups_of, on_instances, only
 from iohnsbm.experiment.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
 from iohnsbm.experiment.store.publish import check_ledger_is_complete
 from iohnsbm.iohprofiler import archive, cut
@@ -39,6 +39,7 @@ def pack(
     algorithm: Algorithms | None = None,
     problem: Problems | None = None,
     dimension: Numbers | None = None,
+    instance: Numbers | None = None,
 ) -> list[Path]:
     """Write results folders into a zip for IOHanalyzer, or into several if one would not load.
 
@@ -50,8 +51,8 @@ def pack(
         suite: The name of the suite, such as "PBO".
         out: The zip. By default `upload/iohanalyzer.zip` in a single folder, else `upload.zip`.
         quiet: Print nothing.
-        algorithm: Only these, by name or as in `run`. Likewise `problem` and `dimension`. The zip
-            of a selection is `upload/selection.zip` by default.
+        algorithm: Only these, by name or as in `run`. Likewise `problem`, `dimension` and
+            `instance`. The zip of a selection is `upload/selection.zip` by default.
 
     Returns:
         The zips.
@@ -64,7 +65,7 @@ def pack(
         prefix=prefix and checks.label("prefix", prefix),
         suite=None if suite is None else checks.label("suite", suite),
     )
-    selection = Selection(algorithm, problem, dimension)
+    selection = Selection(algorithm, problem, dimension, instance)
     usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
     path = arguments.destination(out, usual if len(folders) == 1 else "upload.zip")
     archive.check(path)
@@ -85,6 +86,9 @@ def pack(
         labels = {d.record.key: labels_of(*d.parts[0]) for group in groups for d in group.data}
         chosen = selection.among(list(labels.values()))
         groups = only(groups, lambda record: labels[record.key] in chosen)
+        if instance is not None:
+            runs = (run for group in groups for data in group.data for run in data.runs())
+            groups = on_instances(groups, selection.instances({run.key.instance for run in runs}))
         if len(ledgers) > 1:
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)

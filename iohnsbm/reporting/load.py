@@ -185,11 +185,12 @@ def load(
     dimension: Numbers | None = None,
     maximize: bool | None = None,
     skip_damaged: bool = False,
+    instance: Numbers | None = None,
 ) -> Data:
     """Read anything that `report` reads, with the same arguments, and give its warnings too."""
     extras.require("load", "pandas")
     sources = arguments.paths("path", paths, *more)
-    selection = Selection(algorithm, problem, dimension)
+    selection = Selection(algorithm, problem, dimension, instance)
     with summed_up():
         comparisons = comparisons_in(sources, selection, maximize, skip_damaged)
         if any(series.cut for comparison in comparisons for series in comparison.series):

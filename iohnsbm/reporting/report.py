@@ -43,6 +43,7 @@ def report(
     skip_damaged: bool = False,
     jobs: int | str | None = None,
     baseline: OneAlgorithm | None = None,
+    instance: Numbers | None = None,
 ) -> Path:
     """Compare the algorithms in some folders or zips of IOHprofiler data.
 
@@ -52,7 +53,8 @@ def report(
             ranked at the hardest that any run has reached.
         out: The folder to write. By default `report/` in a single results folder, else `report`.
         quiet: Print nothing. Warnings about the data are still on the page.
-        algorithm: Only these, by name or as in `run`. Likewise `problem` and `dimension`.
+        algorithm: Only these, by name or as in `run`. Likewise `problem`, `dimension` and
+            `instance`.
         budgets: Those of the fixed-budget table, such as 1000 or "10n". Areas end at the largest.
         targets_from: A CSV file with targets for each function.
         figures: "all", "summary" or "none".
@@ -81,7 +83,7 @@ def report(
     document, console = Document(folder, "index.html", "Benchmark report"), Console(quiet)
 
     with summed_up(console) as notes:
-        selection = Selection(algorithm, problem, dimension)
+        selection = Selection(algorithm, problem, dimension, instance)
         read = partial(comparisons_in, sources, maximize=maximize, skip_damaged=skip_damaged)
         comparisons, reference = _read(read, selection, baseline)
         normalize = formulas.checked_divisor(normalize, [each.dimension for each in comparisons])
@@ -106,6 +108,7 @@ def report(
             algorithm=algorithm,
             problem=problem,
             dimension=dimension,
+            instance=instance,
             baseline=baseline,
             at=at or None,
             targets_from=targets_from,
@@ -120,7 +123,9 @@ def report(
     with document:
         for sentence in sentences:
             document.paragraph(*sentence)
-        document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}.")
+        on = sorted({run.listed.instance for each in comparisons for run in each.runs})
+        only = f", on instance {', '.join(map(str, on))} only" if instance is not None else ""
+        document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}{only}.")
         document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
         for summed, others in grouped(notes):
             document.note(summed, others)

@@ -1,6 +1,6 @@
-"""Picks algorithms, problems and dimensions out of stored data, by name or as `run` takes them.
+"""Picks algorithms, problems, dimensions and instances out of stored data.
 
-Every command that selects comes here.
+They go by name, or as `run` takes them. Every command that selects comes here.
 """
 
 import re
@@ -51,9 +51,10 @@ class Selection:
     algorithm: Algorithms | None = None
     problem: Problems | None = None
     dimension: Numbers | None = None
+    instance: Numbers | None = None  # which selects within a cell; see `instances`
 
     def __bool__(self) -> bool:
-        return any(given is not None for given in (self.algorithm, self.problem, self.dimension))
+        return any(given is not None for given in vars(self).values())
 
     def with_algorithm(self, other: Any) -> "Selection":
         if self.algorithm is None:
@@ -73,20 +74,15 @@ class Selection:
         problems: Mapping[str, object],
     ) -> set[Labels]:
         """Give the runs of some algorithms and problems, in the chosen dimensions."""
-        known = sorted({each.dimension for each in stored})
-        dimensions = set(known)
-        if self.dimension is not None:
-            dimensions &= set(arguments.whole_numbers("dimension", self.dimension, MAX_BUDGET))
-            for given in arguments.separated("dimension", self.dimension):
-                if dimensions.isdisjoint(arguments.whole_numbers("dimension", given, MAX_BUDGET)):
-                    if not dimensions:
-                        raise _unknown("dimension", given, list(map(str, known)))
-                    warn(f"these data have no runs in dimension {given}")
+        dimensions = _numbers("dimension", self.dimension, {each.dimension for each in stored})
         named = (each for each in stored if each.algorithm in algorithms)
         kept = {each for each in named if each.problem in problems and each.dimension in dimensions}
         if not kept:
             raise InputError("no runs have that algorithm, problem and dimension at once")
         return kept
+
+    def instances(self, stored: set[int]) -> set[int]:
+        return _numbers("instance", self.instance, stored)
 
     def algorithms(
         self, stored: Sequence[Labels], *, all_settings: bool = True, with_code: bool = False
@@ -142,6 +138,24 @@ class Selection:
 
 
 ALL = Selection()
+
+
+def _numbers(kind: str, wanted: Numbers | None, stored: set[int]) -> set[int]:
+    """A number or range without runs gets a warning, or an error if all are such."""
+    if wanted is None:
+        return stored
+    texts, least = arguments.separated(kind, wanted), 0 if kind == "instance" else 1
+    ranges = [
+        {checks.whole(kind, each, least, MAX_BUDGET) for each in arguments.expanded(kind, text)}
+        for text in texts
+    ]
+    chosen = stored & set().union(*ranges)
+    for text, numbers in zip(texts, ranges, strict=True):
+        if chosen.isdisjoint(numbers):
+            if not chosen:
+                raise _unknown(kind, text, list(map(str, sorted(stored))))
+            warn(f"these data have no runs {'on' if kind == 'instance' else 'in'} {kind} {text}")
+    return chosen
 
 
 def _each_of(kind: str, given: object, known: list[str]) -> Iterator[Any]:

@@ -38,6 +38,7 @@ class DataFile:
     """One cell's runs, from each ledger that has some."""
 
     parts: list[tuple[Ledger, Record]]
+    instances: frozenset[int] | None = None  # if only some are wanted
 
     @property
     def record(self) -> Record:
@@ -49,13 +50,16 @@ class DataFile:
 
     @property
     def count(self) -> int:
+        if self.instances is not None:
+            return sum(1 for _ in self.runs())
         return sum(record.runs for _, record in self.parts)
 
     def runs(self) -> Iterator[LocatedRun]:
         def of(ledger: Ledger, record: Record) -> Iterator[LocatedRun]:
             for stored in ledger.runs(record.id):
-                key = RunKey(stored.instance, stored.run, record.settings.folder.seed)
-                yield LocatedRun(key, ledger, stored)
+                if self.instances is None or stored.instance in self.instances:
+                    key = RunKey(stored.instance, stored.run, record.settings.folder.seed)
+                    yield LocatedRun(key, ledger, stored)
 
         return heapq.merge(*(of(*part) for part in self.parts), key=lambda run: run.key)
 
@@ -118,4 +122,10 @@ def groups_of(ledgers: list[Ledger]) -> list[Group]:
 
 def only(groups: list[Group], is_wanted: Callable[[Record], bool]) -> list[Group]:
     kept = ([data for data in group.data if is_wanted(data.record)] for group in groups)
+    return [Group(files) for files in kept if files]
+
+
+def on_instances(groups: list[Group], instances: set[int]) -> list[Group]:
+    narrowed = ([DataFile(data.parts, frozenset(instances)) for data in g.data] for g in groups)
+    kept = ([data for data in files if data.count] for files in narrowed)
     return [Group(files) for files in kept if files]

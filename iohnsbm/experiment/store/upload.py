@@ -66,8 +66,10 @@ def _by_direction(groups: list[Group], path: Path) -> dict[Path, list[Group]]:
 
 def _stamp(groups: list[Group]) -> str:
     """Identify a zip's runs. The options are left out, so that `run` keeps a zip packed by hand."""
-    records = (record for group in groups for data in group.data for _, record in data.parts)
-    held = [(*record.key, record.runs, entries(record.settings.folder)) for record in records]
+    files = [data for group in groups for data in group.data]
+    records = (record for data in files for _, record in data.parts)
+    held: list[object] = [(*r.key, r.runs, entries(r.settings.folder)) for r in records]
+    held += [sorted(data.instances) for data in files if data.instances is not None]
     return tag(repr([cut.TOLERANCE, held]))
 
 
@@ -102,11 +104,11 @@ class _Packer:
         """Yield the targets of the paper's tables, and those at which runs were stopped."""
         n = files[0].record.dimension
         yield from (2 * n // 3, n // 2, math.ceil(n / 2))
-        for ledger, record in (part for data in files for part in data.parts):
-            if record.settings.cell.target is not None:
-                found = ledger.summary(record.id)
-                yield round(record.settings.cell.target, 10)
-                yield round(found.lowest if self._sign > 0 else found.highest, 10)
+        for data in files:
+            if (target := data.record.settings.cell.target) is not None:
+                yield round(target, 10)
+                bests = (self._sign * run.stored.best for run in data.runs())
+                yield round(self._sign * min(bests), 10)
 
     def members(self, group: Group) -> Iterator[Member]:
         index = group.index

@@ -80,6 +80,8 @@ def comparisons_in(
     duplicates.settle_problems(parts)
     chosen = selection.among([part.labels for part in parts])
     parts = [part for part in parts if part.labels in chosen]
+    instances = selection.instances({r.listed.instance for p in parts for r in p.series.runs})
+    parts = [kept for part in parts if (kept := part.on_instances(instances))]
     duplicates.keep_unlike_apart(parts)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -53,6 +53,13 @@ class SourceFile:
     @property
     def labels(self) -> Labels:
         return series_labels(self.series, self.origin)
+
+    def on_instances(self, instances: set[int]) -> "SourceFile | None":
+        runs = [run for run in self.series.runs if run.listed.instance in instances]
+        origin = self.origin and replace(
+            self.origin, keys=[key for key in self.origin.keys if key.instance in instances]
+        )
+        return SourceFile(replace(self.series, runs=runs), self.source, origin) if runs else None
 
 
 def series_labels(series: Series, own: Origin | OwnRun | None) -> Labels:
