@@ -106,6 +106,7 @@ class Search:
             p=p,
             evaluations=sum(journal.evaluations.values()) + self.lost if is_counted else None,
             setting=winner,
+            edges=tuple(space.edges(winner)),
         )
 
     def _trials(self) -> list[Trial]:

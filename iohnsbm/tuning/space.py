@@ -3,7 +3,7 @@
 import copy
 import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -24,6 +24,7 @@ from iohnsbm.support.user_code import references
 from iohnsbm.support.warning import collected
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
+_EDGE = 0.05  # the share of a range, at either end, that counts as its edge
 _DIGITS = 4  # to which suggestions are rounded, so that the winner can be typed
 
 
@@ -40,6 +41,12 @@ class Interval:
     @property
     def extremes(self) -> tuple[float, float]:
         return self.low, self.high
+
+    def edge_near(self, value: float) -> float | None:
+        """Give the end of the range at which a value lies, on the scale of the search."""
+        scale = math.log if self.is_logarithmic else float
+        place = (scale(value) - scale(self.low)) / (scale(self.high) - scale(self.low))
+        return self.low if place <= _EDGE else self.high if place >= 1 - _EDGE else None
 
     def suggest(self, trial: Any, name: str) -> float:
         if self.is_whole:
@@ -60,6 +67,11 @@ class Choices:
     @property
     def extremes(self) -> tuple[Any, ...]:
         return self.values
+
+    def edge_near(self, value: Any) -> float | None:
+        """Three or more numbers are a range too."""
+        is_range = len(self.values) > 2 and all(type(each) in (int, float) for each in self.values)
+        return value if is_range and value in (min(self.values), max(self.values)) else None
 
     def suggest(self, trial: Any, name: str) -> Any:
         return self.values[trial.suggest_categorical(name, range(len(self.values)))]
@@ -99,6 +111,21 @@ class Space:
                 found.append(unused_in(self.solver(dict(zip(self.searched, corner, strict=True)))))
         first = found[0] if found else {}
         return {name: why for name, why in first.items() if all(name in each for each in found)}
+
+    def edges(self, winner: dict[str, Any]) -> Iterator[str]:
+        """Yield a sentence for each parameter that lies at the edge of its range."""
+        for name, domain in self.searched.items():
+            if (edge := domain.edge_near(winner[name])) is not None:
+                setting = f"{name.rstrip('_')}={checks.plain(winner[name])}"
+                text = f"The winner's {setting} lies at the edge of the range {domain}"
+                step = 1 if isinstance(edge, int) else 1e-6 * (abs(edge) or 1)
+                beyond = edge + step if edge == max(domain.extremes) else edge - step
+                try:
+                    self.solver(winner | {name: beyond})
+                except InputError:
+                    yield f"{text}, beyond which it is not valid."
+                else:
+                    yield f"{text}, so a wider range may hold a better value."
 
     def users_code(self) -> list[Any]:
         """Give the user's classes and functions that any setting may run."""

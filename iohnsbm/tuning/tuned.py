@@ -44,6 +44,7 @@ class Tuned(ShownOnce):
     p: float = math.nan  # of a permutation test between the two
     evaluations: int | None = None  # in all; None if an earlier version did some of the runs
     setting: dict[str, Any] = field(default_factory=dict)  # the winner's searched parameters
+    edges: tuple[str, ...] = ()  # a sentence for each of those that lies at the edge of its range
 
     @property
     def is_recommended(self) -> bool:
@@ -84,11 +85,9 @@ class Tuned(ShownOnce):
         return Table("comparison", caption, header, rows, best_in_column(rows, 1, -1))
 
     def _shown(self) -> TextTable:
-        table, footer = (
-            self.table(),
-            f"The winner is {self.algorithm}\n{self.verdict()}\n{self.spending()}",
-        )
-        return TextTable(table.header, table.shown(), (True, False, False), footer)
+        lines = f"The winner is {self.algorithm}", self.verdict(), *self.edges, self.spending()
+        table = self.table()
+        return TextTable(table.header, table.shown(), (True, False, False), "\n".join(lines))
 
     def __repr__(self) -> str:
         return f"{self.table().caption}\n{aligned(self._shown())}"
@@ -100,6 +99,8 @@ class Tuned(ShownOnce):
 def write_page(tuned: Tuned, space: Space, document: Document) -> None:
     document.paragraph(f"{len(tuned.trials):,} trials of {space}, with seed {tuned.seed}.")
     document.paragraph(f"The winner is {tuned.algorithm}. {tuned.verdict()} {tuned.spending()}")
+    for sentence in tuned.edges:
+        document.note(sentence)
     document.table(tuned.table())
     for number, name in enumerate(space.searched, 1):
         document.figure(_cost_against(name, space.searched[name], tuned, f"cost-{number}"))

@@ -1,5 +1,6 @@
 """When a tuning recommends its winner, and when it says that it may not go on as before."""
 
+import html
 import json
 import math
 from pathlib import Path
@@ -11,6 +12,7 @@ from helpers import Z
 import iohnsbm as sbm
 from iohnsbm.support.owned_files import OwnedFiles
 from iohnsbm.tuning.costs import COSTS, p_value
+from iohnsbm.tuning.space import space_of
 
 SMALL = {"seed": 1, "jobs": 1, "engine": "ioh"}
 
@@ -73,3 +75,31 @@ def test_a_tuning_says_when_optuna_takes_another_path():
     files.commit()
     with pytest.warns(UserWarning, match="from trial 1 on, Optuna .* other settings than 4.0"):
         tune()
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "winner", "ending"),
+    [
+        ("ea:rate=1..3", {"rate": 2.95}, "better value."),
+        ("ea:rate=1..3", {"rate": 2.8}, ""),
+        ("ea:rate=0.01..10", {"rate": 0.013}, "better value."),
+        ("ea:rate=0.01..10", {"rate": 0.1}, ""),
+        ("rls:k=1..8", {"k": 1}, "not valid."),
+        ("rls:k=1..8", {"k": 2}, ""),
+        ("var:F=0.5..1", {"F": 0.99}, "not valid."),
+        ("ea:lambda=5/2/9", {"lambda_": 2}, "better value."),
+        ("ea:lambda=5/2/9", {"lambda_": 5}, ""),
+        ("var:variant=published/pseudocode", {"variant": "published"}, ""),
+        ("sweeps:mutation=ea:rate=1..3", {"mutation:rate": 1.0}, "better value."),
+    ],
+)
+def test_what_counts_as_the_edge_of_a_range(algorithm, winner, ending):
+    said = list(space_of(algorithm, None).edges(winner))
+    assert [each.endswith(ending) for each in said] == [True] * bool(ending)
+
+
+@pytest.mark.slow
+def test_a_winner_at_the_edge_is_named(capsys):
+    tuned = sbm.tune("rls:k=3..5", 1, 30, trials=8, budget=500, **SMALL)
+    for text in (capsys.readouterr().out, html.unescape(tuned.report.read_text(encoding="utf-8"))):
+        assert "The winner's k=3 lies at the edge of the range 3..5, so a wider" in text
