@@ -135,7 +135,7 @@ def report(
         document.data(areas.areas(analyses, budgets))
         page = Page(document, analyses, budgets, figures, normalize, reference)
         if reference is not None:
-            page.add_baseline()
+            page.add_baseline(reference)
         for overview in summaries:
             page.add_overview(overview)
         if overall.rows:

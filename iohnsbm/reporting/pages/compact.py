@@ -9,7 +9,7 @@ import numpy as np
 
 from iohnsbm.reporting.data.comparisons import natural_order
 from iohnsbm.reporting.pages.table import Table
-from iohnsbm.reporting.pages.typeset import as_latex
+from iohnsbm.reporting.pages.typeset import after, as_latex
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
 
@@ -120,8 +120,8 @@ def compact_table(
     if baseline is None:
         caption += f"the first in rank {_TESTS}."
     else:
-        caption += f"the baseline, {labels.get(baseline, baseline)}, "
-        caption += f"and {_BETTER} those that are significantly better {_TESTS}."
+        caption += f"the baseline, and {_BETTER} those that are significantly better {_TESTS}."
+        caption = after(f"{caption} The baseline is ", labels.get(baseline, baseline))
     fields = "algorithm", "function_id", "function_name", "dimension", "target", "measure"
     exact = Table(file, "", (*fields, "mean", "sd", "failed", *meanings.values()), digits)
     targets, units, *body = zip(*columns, strict=True)

@@ -42,10 +42,10 @@ class Page:
     def _view(self, name: str) -> View:
         return View(self._styles, name, self.normalize)
 
-    def add_baseline(self) -> None:
+    def add_baseline(self, name: str) -> None:
         self.document.heading("Against the baseline")
         self.document.data(verdicts.in_full(self.analyses))
-        self.document.table(verdicts.for_reading(self.analyses))
+        self.document.table(verdicts.for_reading(self.analyses, self._styles.label_of(name)))
 
     def add_overview(self, overview: Overview) -> None:
         document, n = self.document, overview.dimension

@@ -3,11 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from iohnsbm.reporting.pages.table import Table
+from iohnsbm.reporting.pages.typeset import after
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import Contrast
 from iohnsbm.reporting.statistics.ranking import LEVEL
@@ -19,8 +19,8 @@ COLUMNS = (
 )  # fmt: skip
 _MOST_IN_A_SENTENCE = 4  # problems and dimensions; more are counted instead
 _METHOD = (
-    "The ratio is the algorithm's ERT over the baseline's, so below 1 is faster. Its 95% interval "
-    "is from low to high, and would be ±5% with the runs needed of each. p is from a Mann–Whitney "
+    "The ratio is the algorithm's ERT over the baseline's, so below 1 is faster. Its interval "
+    "would be ±5% with the runs needed, of each of the two. p is from a Mann–Whitney "
     "test, Holm-corrected over the comparisons with the baseline. A ratio is bold if p is below "
     f"{LEVEL} and the interval agrees."
 )
@@ -37,17 +37,19 @@ def in_full(analyses: list[Analysis]) -> Table:
     return Table("baseline", "", COLUMNS, rows)
 
 
-def for_reading(analyses: list[Analysis]) -> Table:
+def for_reading(analyses: list[Analysis], baseline: str) -> Table:
     found = [contrast for analysis in analyses for contrast in analysis.contrasts]
     rows = []
     for each in found:
         case = each.series.algorithm, each.comparison.problem, each.comparison.dimension
-        interval = (_rounded(value, 3) for value in (each.ratio, each.low, each.high))
-        solved = (f"{each.successes(s)}/{len(s.runs)}" for s in (each.series, each.baseline))
-        rows.append((*case, each.target, *interval, _p(each), each.runs_needed, *solved))
-    header = "algorithm", "problem", "n", "target", "ratio", "low", "high", "p", "runs needed"
-    table = Table("baseline", _METHOD, (*header, "solved", "by the baseline"), rows)
-    return replace(table, bold={(i, 4) for i, each in enumerate(found) if each.is_clear})
+        ratio = _shown(each.ratio) if math.isfinite(each.ratio) else "–"
+        interval = _interval(each) if math.isfinite(each.low) else "–"
+        solved = (f"{each.successes(s)} of {len(s.runs)}" for s in (each.series, each.baseline))
+        rows.append((*case, each.target, ratio, interval, _p(each), each.runs_needed, *solved))
+    header = "algorithm", "problem", "n", "target", "ratio", "95% interval", "p", "runs needed"
+    bold = {(i, 4) for i, each in enumerate(found) if each.is_clear}
+    caption = after(f"{_METHOD} The baseline is ", baseline)
+    return Table("baseline", caption, (*header, "solved", "by the baseline"), rows, bold)
 
 
 def sentences(analyses: list[Analysis]) -> list[Sentence]:
@@ -79,7 +81,19 @@ def _clause(each: Contrast) -> str:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"
         if any(each.successes(series) < len(series.runs) for series in pair):
             facts.append(f"{ours} runs succeed, against {theirs}")
-    return f"{result} ({', '.join(facts)}){'' if each.is_clear else ', which may be chance'}"
+    return f"{result} ({', '.join(facts)}){_doubt(each)}"
+
+
+def _doubt(each: Contrast) -> str:
+    """The test goes by the order of the runs, and the ERT by their lengths, so they can differ."""
+    is_tested, excludes_one = each.is_better or each.is_worse, each.low > 1 or each.high < 1
+    if each.is_clear:
+        return ""
+    if is_tested and excludes_one:
+        return ", but the test favours the other"
+    if is_tested or excludes_one:
+        return f", but only the {'test' if is_tested else 'interval'} shows a difference"
+    return ", which may be chance"
 
 
 def _amount(ratio: float) -> str:
@@ -91,8 +105,7 @@ def _amount(ratio: float) -> str:
 
 def _facts(each: Contrast) -> Iterator[str]:
     if math.isfinite(each.low):
-        ratio, low, high = (_shown(value) for value in (each.ratio, each.low, each.high))
-        yield f"ratio {ratio}, 95% interval {low} to {high}"
+        yield f"ratio {_shown(each.ratio)}, 95% interval {_interval(each)}"
     elif math.isfinite(each.ratio):
         yield "a single run gives no interval"
     yield f"p {_p(each)}" if _p(each).startswith("<") else f"p = {_p(each)}"
@@ -114,7 +127,11 @@ def _rounded(value: float, digits: int) -> float:
 
 
 def _shown(ratio: float) -> str:
-    return f"{ratio:.2f}" if 0.1 <= ratio < 10 else f"{_rounded(ratio, 2):,g}"
+    return f"{ratio:.2f}" if 0.1 <= ratio < 10 else f"{_rounded(ratio, 3):,g}"
+
+
+def _interval(each: Contrast) -> str:
+    return f"{_shown(each.low)} to {_shown(each.high)}"
 
 
 def _p(each: Contrast) -> str:
