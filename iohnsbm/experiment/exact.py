@@ -16,12 +16,11 @@ from iohnsbm.support.console import Console, TextTable, aligned
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, IohProblem, Number, Numbers, Problems
 from iohnsbm.theory import memoryless
+from iohnsbm.theory.chain import TimesByValue
 from iohnsbm.theory.generation import MAX_DIMENSION
 from iohnsbm.theory.leadingones import leadingones_times
 from iohnsbm.theory.onemax import jump_times, onemax_times
 from iohnsbm.theory.oracle import PROBLEMS, oracle_strengths
-
-_BOUND = "≤ marks a close upper bound, since on LeadingOnes several offspring may improve at once."
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,8 @@ class ExactTimes:
     target: float
     mean: float  # to the target
     times: np.ndarray = field(repr=False)  # to each value from 0 to the target, or a better one
-    is_upper_bound: bool  # a close one: on LeadingOnes with λ > 1
+    is_upper_bound: bool = False  # never true; it is kept for programs that read it
+    sd: float = math.nan  # the standard deviation of the time to the target
 
 
 def exact(
@@ -45,7 +45,7 @@ def exact(
     *,
     quiet: bool = True,
 ) -> ExactTimes | list[ExactTimes]:
-    """Compute the mean time of a rule without memory on OneMax, LeadingOnes or Jump.
+    """Compute the mean time and its sd for a rule without memory on OneMax, LeadingOnes or Jump.
 
     Args:
         algorithm: As in `run`, such as "ea:lambda=2". A user's rule needs the method
@@ -128,7 +128,7 @@ def _target(solver: Solver, problem: IohProblem, given: Number | None) -> float 
     return own if asked is None else asked
 
 
-def _times(plan: Plan, problem: IohProblem) -> np.ndarray:
+def _times(plan: Plan, problem: IohProblem) -> TimesByValue:
     n, k = plan.problem.n, _gap(problem)
     values = range(1, n + 1) if k else range(n)  # that a parent can have
     generations = memoryless.generations_of(plan.started(), values)
@@ -140,26 +140,19 @@ def _times(plan: Plan, problem: IohProblem) -> np.ndarray:
     return times(n, generations.__getitem__)
 
 
-def _result(name: str, plan: Plan, times: np.ndarray, target: float | None) -> ExactTimes:
-    problem, target = plan.problem, len(times) - 1 if target is None else target
+def _result(name: str, plan: Plan, times: TimesByValue, target: float | None) -> ExactTimes:
+    problem, target = plan.problem, len(times.mean) - 1 if target is None else target
     value = max(math.ceil(target - 1e-15 * abs(target)), 0)  # as a run's goal compares them
-    mean = float(times[value]) if value < len(times) else math.inf
-    is_bound = problem.is_plain("LeadingOnes") and plan.algorithm.lambda_ > 1
-    return ExactTimes(name, problem.name, problem.n, target, mean, times[: value + 1], is_bound)
+    mean, sd = (float(each[value]) if value < len(each) else math.inf for each in times)
+    return ExactTimes(name, problem.name, problem.n, target, mean, times.mean[: value + 1], sd=sd)
 
 
 def _show(found: list[ExactTimes], console: Console) -> None:
-    rows = [
-        [each.algorithm, each.problem, str(each.dimension), checks.plain(each.target), _mean(each)]
-        for each in found
-    ]
-    header = "algorithm", "problem", "n", "target", "mean evaluations"
-    console.say(aligned(TextTable(header, rows, [True, True, False, False, False])))
-    if any(each.is_upper_bound and each.mean < math.inf for each in found):
-        console.say(_BOUND)
+    rows = []
+    for each in found:
+        case = each.algorithm, each.problem, str(each.dimension), checks.plain(each.target)
+        rows.append([*case, *(f"{x:,.9g}".replace("inf", "∞") for x in (each.mean, each.sd))])
+    header = "algorithm", "problem", "n", "target", "mean evaluations", "sd"
+    console.say(aligned(TextTable(header, rows, [True, True, False, False, False, False])))
     if any(each.mean == math.inf for each in found):
         console.say("∞ means that some runs never reach the target, or a mean above 1e300.")
-
-
-def _mean(times: ExactTimes) -> str:
-    return "∞" if times.mean == math.inf else f"{'≤ ' * times.is_upper_bound}{times.mean:,.9g}"

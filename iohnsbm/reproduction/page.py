@@ -42,7 +42,7 @@ def write_report(
         if rows:
             document.heading("Agreement")
             document.table(tables.agreement_table(rows))
-            document.table(tables.exact_table(rows))
+            document.table(tables.exact_table(rows, measured))
         if measured.runs >= design.RUNS:  # with fewer, the ratios would not repay their time
             document.heading("Distance to the oracle")
             document.table(tables.oracle_table(measured))

@@ -2,10 +2,9 @@
 
 import math
 from dataclasses import astuple, dataclass
-from functools import cache
+from itertools import groupby
+from operator import attrgetter
 from typing import cast
-
-import numpy as np
 
 from iohnsbm.algorithms.catalogue import RLS, StandardEA
 from iohnsbm.experiment.exact import ExactTimes, exact
@@ -60,24 +59,27 @@ def _agreement(row: design.Published, measured: PaperRuns) -> Agreement:
     return Agreement(*published, mean, mean / row.mean, z, runs, runs - finished)
 
 
-@cache
-def _exact_times(problem: str, n: int, algorithm: str) -> np.ndarray:
-    return cast(ExactTimes, exact(design.solvers()[algorithm], problem, n)).times
-
-
-def exact_table(rows: list[Agreement]) -> Table:
+def exact_table(rows: list[Agreement], measured: PaperRuns) -> Table:
     found, solvers = [], design.solvers()
-    for row in rows:
-        if isinstance(solvers[row.algorithm], RLS | StandardEA):  # the others have memory
-            mean = float(_exact_times(row.problem, row.dimension, row.algorithm)[row.target])
+    spreads = {astuple(each)[:4]: each.rsd_percent for each in design.published()}
+    for (problem, n), alike in groupby(rows, lambda row: (row.problem, row.dimension)):
+        own = [row for row in alike if isinstance(solvers[row.algorithm], RLS | StandardEA)]
+        targets = sorted({row.target for row in own})
+        times = exact([solvers[row.algorithm] for row in own], problem, n, targets)
+        by_case = {(each.algorithm, each.target): each for each in cast(list[ExactTimes], times)}
+        for row in own:
+            mean, sd = attrgetter("mean", "sd")(by_case[row.algorithm, row.target])
             ratios = round(row.published / mean, 3), round(row.ours / mean, 3)
-            found.append((*astuple(row)[:6], mean, *ratios))
-    header = "problem", "n", "algorithm", "target", "published", "ours", "exact"
+            ours = hitting_times.summary(measured.series(problem, n, row.algorithm), row.target)
+            percents = spreads[astuple(row)[:4]], 100 * ours["sd"] / ours["mean"], 100 * sd / mean
+            found.append((*astuple(row)[:6], mean, *ratios, sd, *(round(p, 1) for p in percents)))
+    header = ["problem", "n", "algorithm", "target", "published", "ours", "exact"]
+    header += ["published / exact", "ours / exact", "exact sd"]
     caption = (
-        "The algorithms without memory have exact mean times. On LeadingOnes with λ > 1, those are "
-        "close upper bounds."
+        "The algorithms without memory have exact mean times and standard deviations. The rsd is "
+        "the standard deviation over the mean."
     )
-    return Table("exact", caption, (*header, "published / exact", "ours / exact"), found)
+    return Table("exact", caption, (*header, "published rsd %", "our rsd %", "exact rsd %"), found)
 
 
 def oracle_table(measured: PaperRuns) -> Table:

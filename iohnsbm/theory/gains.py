@@ -17,11 +17,17 @@ from iohnsbm.theory.generation import OffspringGroup, log_choose
 _NEGLIGIBLE = 45  # a chance that is e^45 times smaller than another does not show beside it
 
 
-def gain_table(n: int, group: OffspringGroup, parents: range) -> np.ndarray:
-    """Give the chance of each gain 1, 2, ... in a row for each parent's number of ones."""
+def gain_table(n: int, group: OffspringGroup, parents: range, most: int) -> np.ndarray:
+    """Give the chance of each gain from 1 up to `most`, in a row for each parent's ones."""
     strengths, probabilities = _relevant(n, group, parents[0])
-    largest = _largest_gain(n, strengths, parents[0])
+    largest = min(_largest_gain(n, strengths, parents[0]), most)
     table, ones = np.zeros((len(parents), largest)), np.array(parents)[:, None]
+    if len(strengths) == 1:  # quicker, for a table of strengths
+        (k,), first_gain = strengths, 2 - strengths[0] % 2
+        zeros = (k + np.arange(first_gain, largest + 1, 2)) // 2
+        ways = log_choose(n, n - ones, zeros) + log_choose(n, ones, k - zeros)
+        table[:, first_gain - 1 :: 2] = np.exp(ways - log_choose(n, n, k)) * probabilities
+        return table
     for parity in (0, 1):  # a gain is odd if the strength is
         chosen = strengths % 2 == parity
         k, gains = strengths[chosen], np.arange(2 - parity, largest + 1, 2)

@@ -1,7 +1,7 @@
 """The strengths of a generation, and what it achieves and costs."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -25,21 +25,52 @@ def fixed_strength(strength: int, lambda_: int) -> list[OffspringGroup]:
     return [OffspringGroup(lambda_, np.array([strength]), np.ones(1))]
 
 
-def outcome(chances: Iterable[tuple[int, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
-    """Give a generation's chance to reach each of some values, and its mean cost.
+def stretches(
+    generations: Generations, values: range, longest: int
+) -> Iterator[tuple[range, list[OffspringGroup]]]:
+    """Yield consecutive values that have the same offspring, with those."""
+    first = values.start
+    while first < values.stop:
+        groups, end = generations(first), first + 1
+        while end < min(first + longest, values.stop) and generations(end) is groups:
+            end += 1
+        yield range(first, end), groups
+        first = end
 
-    The cost is the number of evaluations if the run stops at that value. For each group of
-    offspring, `chances` has their number, and the chance that one of them reaches each value.
-    """
+
+class Generation(NamedTuple):
+    """What a generation does for each of some targets."""
+
+    reaches: np.ndarray  # the chance that an offspring does
+    cost: np.ndarray  # the mean evaluations, if the run stops at that target
+    square: np.ndarray  # the mean of their square
+
+
+def generation(chances: Iterable[tuple[int, np.ndarray]]) -> Generation:
+    """Take each group's number of offspring, and the chance that one reaches each target."""
     log_all_fail: Any = 0.0
     cost: Any = 0.0
-    with np.errstate(divide="ignore", invalid="ignore"):
+    square: Any = 0.0
+    earlier, chances = 0, list(chances)
+    if len(chances) == 1 and chances[0][0] == 1:  # quicker, for a single offspring
+        ones = np.ones_like(chances[0][1])
+        return Generation(np.minimum(chances[0][1], 1.0), ones, ones)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for number, q in chances:
-            log_group_fails = number * np.log1p(-np.minimum(q, 1.0))
-            evaluations = np.where(q > 1e-300, -np.expm1(log_group_fails) / q, number)
-            cost = cost + np.exp(log_all_fail) * evaluations
-            log_all_fail = log_all_fail + log_group_fails
-    return -np.expm1(log_all_fail) + 0.0, cost
+            log_fails = number * np.log1p(-np.minimum(q, 1.0))
+            count, weighted = _evaluated(number, q, log_fails)
+            cost = cost + np.exp(log_all_fail) * count
+            # The j-th evaluation adds 2j − 1 to the square.
+            square = square + np.exp(log_all_fail) * (2 * weighted + (2 * earlier - 1) * count)
+            log_all_fail, earlier = log_all_fail + log_fails, earlier + number
+    return Generation(-np.expm1(log_all_fail) + 0.0, cost, square)
+
+
+def _evaluated(m: int, q: np.ndarray, log_fails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Offspring j of m is evaluated with the chance (1 − q)^(j − 1). Sum that, and j times that."""
+    count = np.where(q > 1e-300, -np.expm1(log_fails) / q, m)
+    series = m * (m + 1) * (1 / 2 - q * (m - 1) * (1 / 3 - q * (m - 2) / 8))  # where digits cancel
+    return count, np.where(m * q > 1e-4, (count - m * np.exp(log_fails)) / q, series)
 
 
 @lru_cache(maxsize=4)

@@ -39,7 +39,7 @@ def oracle_times(problem: str, n: int, lambda_: int) -> np.ndarray:
     table = oracle_strengths(problem, n, lambda_).tolist()
     generation = cache(partial(fixed_strength, lambda_=lambda_))
     times = onemax_times if problem == "OneMax" else leadingones_times
-    return times(n, lambda value: generation(table[value]))
+    return times(n, lambda value: generation(table[value])).mean
 
 
 def _on_onemax(n: int, lambda_: int) -> np.ndarray:

@@ -55,6 +55,8 @@ def test_the_quick_reproduction_agrees_and_writes_the_report():
         exact = list(csv.DictReader(file))
     assert len(exact) == 12
     assert all(abs(float(row["published / exact"]) - 1) < 0.02 for row in exact)
+    for row in exact:  # an sd from 100 runs has an error of 7%, or 11% if the times are skewed
+        assert float(row["published rsd %"]) == pytest.approx(float(row["exact rsd %"]), 4 * 0.11)
 
 
 @pytest.mark.slow

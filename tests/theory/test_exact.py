@@ -2,20 +2,18 @@
 
 import itertools
 import math
-from functools import partial
 
 import numpy as np
 import pytest
 from helpers import Z, assert_follows, compiled_times, in_process, pbo, z_score
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import special, stats
 
 import iohnsbm as sbm
 from iohnsbm.core.sampling.probabilities import power_law
 from iohnsbm.core.solver import plan_for
 from iohnsbm.experiment.grid.algorithms import solvers_from
-from iohnsbm.problems.jump import jump_value
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.theory.gains import gain_table
 from iohnsbm.theory.generation import OffspringGroup
@@ -68,7 +66,7 @@ def test_the_published_time_on_leadingones():
 
 
 class Tabled(sbm.Rule):
-    """OffspringGroup i flips one of two numbers of bits, which depend on the parent's value."""
+    """Offspring i flips one of two numbers of bits, which depend on the parent's value."""
 
     table: tuple = ()
 
@@ -83,47 +81,82 @@ class Tabled(sbm.Rule):
 
 
 def brute_force(rule, n, value_of, target):
-    """Go through all outcomes of all offspring, for each number of ones."""
-    remaining = {}
-    for ones in sorted(range(n + 1), key=value_of, reverse=True):
-        if value_of(ones) >= target:
-            remaining[ones] = 0.0
-            continue
-        rule.parent_value, children = value_of(ones), []
+    """Give the mean and sd from the chain over all bit strings, with no use of any symmetry."""
+    points = np.array(list(itertools.product((0, 1), repeat=n)))
+    values, size = np.array([value_of(x) for x in points]), len(points)
+    distances = (points[:, None] != points).sum(axis=2)
+    moves, ends = np.zeros((size, size)), np.zeros((size, rule.lambda_))
+    for parent in np.flatnonzero(values < target):
+        rule.parent_value, leader = values[parent], None  # by point, its chance to lead so far
         for i in range(rule.lambda_):
-            outcomes = {}
-            for k, p in enumerate(rule.strength_probabilities(i)):
-                for zeros in range(k + 1):
-                    ways = math.comb(n - ones, zeros) * math.comb(ones, k - zeros)
-                    if p * ways:
-                        child = ones + 2 * zeros - k
-                        outcomes[child] = outcomes.get(child, 0) + p * ways / math.comb(n, k)
-            children.append(outcomes.items())
-        total = leaves = 0.0
-        for generation in itertools.product(*children):
-            values = [value_of(child) for child, _ in generation]
-            chance = math.prod(p for _, p in generation)
-            hits = [i for i, value in enumerate(values, 1) if value >= target]
-            total += chance * (hits[0] if hits else len(values))
-            if max(values) > value_of(ones):
-                leaves += chance
-                total += chance * remaining[generation[values.index(max(values))][0]]
-        remaining[ones] = total / leaves if leaves else math.inf
-    return 1 + sum(math.comb(n, ones) / 2**n * time for ones, time in remaining.items())
+            stated = np.append(rule.strength_probabilities(i), np.zeros(n + 1))
+            child = stated[distances[parent]] / special.comb(n, distances[parent])
+            ends[parent, i] = child[values >= target].sum() * (leader.sum() if i else 1)
+            child[values >= target] = 0
+            is_better = values[:, None] > values
+            leader = child * (is_better @ leader) + leader * (child @ ~is_better) if i else child
+        moves[parent] = leader * (values >= values[parent])
+        moves[parent, parent] += leader[values < values[parent]].sum()
+    reach = np.linalg.matrix_power(np.eye(size) + moves > 0, size)
+    if not (reach @ (ends.any(axis=1) | (values >= target))).all():
+        return math.inf, math.inf
+    counts, visits = np.arange(1, rule.lambda_ + 1), np.linalg.inv(np.eye(size) - moves)
+    first = visits @ (ends @ counts + rule.lambda_ * moves.sum(axis=1))
+    second = visits @ (ends @ counts**2 + moves @ (rule.lambda_**2 + 2 * rule.lambda_ * first))
+    return 1 + first.mean(), math.sqrt(max(second.mean() - first.mean() ** 2, 0))
 
 
-@given(st.data(), st.integers(1, 8), st.integers(1, 3), st.integers(0, 4))
-def test_every_target_equals_brute_force(data, n, lambda_, k):
-    k, strength = min(k, n), st.integers(0, n)
+@settings(max_examples=100)
+@given(st.data(), st.integers(1, 6), st.integers(1, 5), st.sampled_from([1, 2, 2, "jump"]))
+def test_every_target_equals_brute_force(data, n, lambda_, problem):
+    strength, k = st.integers(0, n), data.draw(st.integers(1, n)) if problem == "jump" else 0
     table = tuple(data.draw(st.lists(st.tuples(strength, strength), min_size=1, max_size=3)))
-    solver = sbm.Solver(Tabled, table=table, lambda_=lambda_)
+    solver, targets = sbm.Solver(Tabled, table=table, lambda_=lambda_), range(n + k + 1)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("iohnsbm.theory.memoryless._DRAWS", 200)
-        times = sbm.exact(solver, f"jump:k={k}" if k else "OneMax", n).times
+        found = sbm.exact(solver, f"jump:k={k}" if k else problem, n, targets)
     rule = plan_for(solver, traits_of(pbo(1, n))).started()
-    value_of = partial(jump_value, size=n, k=k) if k else int
-    expected = [brute_force(rule, n, value_of, target) for target in range(n + k + 1)]
-    assert times.tolist() == pytest.approx(expected, 1e-10)
+    value_of = sbm.Jump(n, k) if k else pbo(problem, n)
+    expected = [brute_force(rule, n, lambda x: value_of(x.tolist()), target) for target in targets]
+    assert np.allclose([(each.mean, each.sd) for each in found], expected, 1e-8, 1e-6)
+    assert found[-1].times.tolist() == [each.mean for each in found]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "n", "target", "mean", "sd"),
+    [  # from an independent program
+        ("rls", 1, 100, None, "450.423034", "126.096852"),
+        ("ea:lambda=8", 1, 100, 90, "323.192793", "45.679872"),
+        ("ea:lambda=8", 2, 100, None, "5606.831040", "986.485120"),
+        ("oracle:lambda=500", 2, 20, None, "2889.738393", "876.787067"),
+        ("oracle:lambda=50", 2, 100, 10, "151.185898", "66.672425"),
+        ("ea:lambda=50", 2, 2000, None, "2196967.397", "87812.088"),
+    ],
+)
+def test_means_and_spreads_to_the_digits_given(algorithm, problem, n, target, mean, sd):
+    found, decimals = sbm.exact(algorithm, problem, n, target), len(mean.partition(".")[2])
+    assert (f"{found.mean:.{decimals}f}", f"{found.sd:.{decimals}f}") == (mean, sd)
+    assert not found.is_upper_bound
+
+
+def test_the_spread_of_one_offspring_on_leadingones():
+    q = 1 / 3000
+    assert sbm.exact("rls", 2, 3000).sd ** 2 == pytest.approx(3000 * (3 - 2 * q) / q**2 / 4, 1e-9)
+
+
+@pytest.mark.parametrize(("n", "k"), [(501, 400), (502, 251), (700, 300), (640, 620), (600, 5)])
+@pytest.mark.parametrize("algorithm", ["fast", "ea:rate=40,lambda=3", "meta:variance=9e4"])
+def test_on_a_large_jump_no_level_that_counts_is_passed_over(algorithm, n, k, monkeypatch):
+    quick = sbm.exact(algorithm, f"jump:k={k}", n)
+    monkeypatch.setattr("iohnsbm.theory.onemax._SMALL", n)
+    whole = sbm.exact(algorithm, f"jump:k={k}", n)
+    assert np.allclose([*quick.times, quick.sd], [*whole.times, whole.sd], 1e-9)
+
+
+def test_a_spread_whose_square_is_beyond_floats():
+    found = sbm.exact("ea", "jump:k=90", 400)  # nearly all of the time is one geometric wait
+    wait = 400.0**90 * (1 - (1 - 1 / 400) ** 400) / (1 - 1 / 400) ** 310
+    assert (found.mean, found.sd) == pytest.approx((wait, wait), 1e-9)
 
 
 @pytest.mark.slow
@@ -131,7 +164,7 @@ def test_wide_distributions_lose_nothing_in_a_large_dimension():
     n, k = 3000, np.arange(1, 1501)
     group = OffspringGroup(1, k, power_law(n, 1.1)[1:])
     for ones in (1350, 1500, 1650, 2999):
-        row = gain_table(n, group, range(ones - 7, ones + 1))[-1]
+        row = gain_table(n, group, range(ones - 7, ones + 1), n)[-1]
         gains = np.arange(1, 700, 7)[:, None]
         expected = np.nan_to_num(stats.hypergeom.pmf((k + gains) / 2, n, n - ones, k))
         found = np.append(row, np.zeros(700))[gains[:, 0] - 1]
@@ -187,6 +220,7 @@ def test_built_in_rules_state_what_they_draw(algorithm):
         ("oracle", "LeadingOnes", 9),
         ("ea:lambda=30", "OneMax", 11),
         ("fast", "LeadingOnes", None),
+        ("ea:lambda=40", "LeadingOnes", 7),
     ],
 )
 def test_both_engines_take_the_exact_time(algorithm, problem, target):
@@ -201,15 +235,6 @@ def test_both_engines_take_the_exact_time(algorithm, problem, target):
     assert not failed
     assert abs(z_score(compiled, mean)) < Z
     assert abs(z_score(plain, mean)) < Z
-
-
-@pytest.mark.slow
-def test_several_offspring_on_leadingones_give_a_close_upper_bound():
-    bound = sbm.exact("ea:lambda=4", "LeadingOnes", 60)
-    times, _ = compiled_times(sbm.StandardEA(lambda_=4, seed=1), pbo(2, 60), 2000)
-    assert bound.is_upper_bound
-    assert z_score(times, bound.mean) < Z
-    assert times.mean() > 0.97 * bound.mean
 
 
 def test_a_target_that_may_never_be_reached_takes_for_ever():
@@ -279,4 +304,4 @@ def test_the_command_prints_a_row_for_each_case():
     assert done.returncode == 0
     assert done.stdout.count("OneMax") == 4
     assert "450.423034" in done.stdout
-    assert "upper bound" in done.stdout
+    assert "126.096852" in done.stdout

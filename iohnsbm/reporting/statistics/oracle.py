@@ -15,7 +15,7 @@ from iohnsbm.theory.oracle import PROBLEMS, oracle_strengths, oracle_times
 
 METHOD = (
     "The oracle flips the best number of bits for each value and its λ. Where λ changes or is not "
-    "known, it is taken as 1. On LeadingOnes with λ > 1, the oracle's time is a close upper bound."
+    "known, it is taken as 1."
 )
 
 
