@@ -11,6 +11,7 @@ from iohnsbm.experiment.store.records import AlgorithmSettings, Record
 from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.support.checks import plain
+from iohnsbm.support.parameters import without_added_defaults
 from iohnsbm.support.user_code import references
 from iohnsbm.support.user_code.fingerprint import coarse_fingerprint
 from iohnsbm.support.version import STREAM_VERSION
@@ -44,12 +45,13 @@ def definition(algorithm: Configuration, log_parameters: bool = False) -> Algori
     logged, code = algorithm.logged, algorithm.code
     # Folders hold the word "Foreign" for any callable.
     stored_class = "Foreign" if algorithm.is_callable else type(algorithm.method).__qualname__
+    parameters = without_added_defaults(type(algorithm.method), algorithm.parameters)
     has_details = code and not algorithm.changes_as_it_runs
     return AlgorithmSettings(
         rule=algorithm.key or stored_class,
         coarse_fingerprint=code,
         lambda_=algorithm.parameters.get("lambda_", algorithm.lambda_),
-        parameters=json.loads(json.dumps(algorithm.parameters, default=coarse_fingerprint)),
+        parameters=json.loads(json.dumps(parameters, default=coarse_fingerprint)),
         log_parameters=log_parameters and bool(logged),
         details=algorithm.fingerprint.digest if has_details else "",
         columns=" ".join(logged) if log_parameters and logged != WATCHED else "",

@@ -1,6 +1,6 @@
 """The (1+λ) EA>0, the paper's second baseline."""
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, ClassVar, Unpack
 
 import numpy as np
 
@@ -8,25 +8,35 @@ from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.core.solver import BuiltIn, LoopSettings
-from iohnsbm.support.parameters import parameter
+from iohnsbm.support.parameters import added_parameter, parameter
 
 
 class Standard(Rule):
-    """Standard bit mutation with probability rate/n, flipping at least one bit."""
+    """Standard bit mutation with probability rate/n. By default it flips at least one bit."""
 
     title = "EA_>0"
+    _titles: ClassVar[dict[str, str]] = {"zero=keep": "EA", "zero=shift": "EA_0→1"}
     rate: float = parameter(1.0, above=0, tune=(0.1, 8))
+    zero: str = added_parameter("resample", choices=("resample", "keep", "shift"))
+    keeps_zero = shifts_zero = False  # `zero`, as compiled code can read it
 
     def start(self) -> None:
         self.p = min(self.rate / self.n, 1.0)
+        self.keeps_zero, self.shifts_zero = self.zero == "keep", self.zero == "shift"
 
     def sample(self, rng: Random, i: int) -> int:
+        if self.keeps_zero:
+            return rng.binomial(self.n, self.p)
+        if self.shifts_zero:
+            return max(rng.binomial(self.n, self.p), 1)
         return rng.positive_binomial(self.n, self.p)
 
     def moments(self) -> tuple[float, float]:
         return self.n * self.p, self.n * self.p * (1 - self.p)
 
     def strength_probabilities(self, i: int) -> np.ndarray:
+        if self.keeps_zero or self.shifts_zero:
+            return probabilities.binomial(self.n, self.p, least=int(self.shifts_zero))
         return probabilities.positive_binomial(self.n, self.p)
 
 
@@ -35,10 +45,14 @@ class StandardEA(BuiltIn, key="ea"):
 
     Args:
         rate: Each bit flips with probability rate/n.
+        zero: If no bit flips, "resample" draws again, "keep" evaluates the parent again, as the
+            textbook (1+λ) EA does, and "shift" flips one bit.
     """
 
     rule = Standard
 
     if TYPE_CHECKING:
 
-        def __init__(self, *, rate: float = ..., **settings: Unpack[LoopSettings]) -> None: ...
+        def __init__(
+            self, *, rate: float = ..., zero: str = ..., **settings: Unpack[LoopSettings]
+        ) -> None: ...

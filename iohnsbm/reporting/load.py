@@ -64,6 +64,8 @@ class Data:
                 row |= {_free(k, row): v for k, v in (parameters | settings.parameters).items()}
             rows.append(row)
         frame = pd.DataFrame(rows)
+        if "zero" in frame:  # which records leave out at its default
+            frame.loc[(frame["key"] == "ea") & frame["zero"].isna(), "zero"] = "resample"
         if "seed" in frame and frame["seed"].isna().any():  # floats would round a large one
             frame["seed"] = pd.Series([row.get("seed") for row in rows], dtype=object)
         return frame

@@ -62,6 +62,22 @@ def parameter(
     return dataclasses.field(default=default, metadata={"range": valid})
 
 
+def added_parameter(default: Any, choices: Sequence[Any]) -> Any:
+    """Declare a parameter that a built-in rule has gained since a release.
+
+    Stored fingerprints cover an object's attributes, and the `__init__` of a user's subclass. So
+    this one is in neither while it has its default, and records leave it out then.
+    """
+    metadata = {"range": Range(choices=tuple(choices), tune=False), "added": True}
+    return dataclasses.field(default=default, init=False, metadata=metadata)
+
+
+def without_added_defaults(kind: type, values: dict[str, Any]) -> dict[str, Any]:
+    fields = parameter_fields(kind) if dataclasses.is_dataclass(kind) else {}
+    usual = {name: field.default for name, field in fields.items() if not field.init}
+    return {k: value for k, value in values.items() if k not in usual or value != usual[k]}
+
+
 def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
     """Make a class's annotated attributes its parameters.
 
@@ -80,7 +96,8 @@ def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
 
 
 def parameter_fields(owner: Any) -> dict[str, dataclasses.Field[Any]]:
-    return {field.name: field for field in dataclasses.fields(owner) if field.init}
+    fields = dataclasses.fields(owner)
+    return {field.name: field for field in fields if field.init or "added" in field.metadata}
 
 
 def defaults(kind: type) -> dict[str, Any]:
@@ -135,7 +152,11 @@ def checked(kind: type, given: dict[str, Any], also_known: Sequence[str] = ()) -
 def configure(kind: type[T], given: dict[str, Any]) -> T:
     """Make a rule or algorithm from parameters, which may be text."""
     try:
-        return kind(**checked(kind, given, ("lambda_", "name")))
+        values = without_added_defaults(kind, checked(kind, given, ("lambda_", "name")))
+        added = {k: values.pop(k) for k in list(values) if not parameter_fields(kind)[k].init}
+        made = kind(**values)
+        vars(made).update(added)
+        return made
     except (TypeError, ValueError) as error:
         raise InputError(str(error)) from error
     except SystemExit as error:

@@ -17,6 +17,15 @@ def positive_binomial(n: int, p: float) -> np.ndarray:
     return mixed_binomials(n, [p], [1.0], deviations=40)  # floats cannot hold what is beyond
 
 
+@lru_cache(maxsize=8)
+def binomial(n: int, p: float, least: int) -> np.ndarray:
+    """Give Bin(n, p), with a draw of 0 counted as `least`."""
+    log_zero = n * math.log1p(-p) if p < 1 else -math.inf
+    probabilities = -math.expm1(log_zero) * positive_binomial(n, p)
+    probabilities[least] += math.exp(log_zero)
+    return probabilities
+
+
 def mixed_binomials(
     n: int, rates: Iterable[float], weights: Iterable[float], deviations: int
 ) -> np.ndarray:

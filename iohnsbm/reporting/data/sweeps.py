@@ -96,14 +96,20 @@ def is_number(value: object) -> bool:
 
 def sweeps_in(comparisons: Iterable[Comparison]) -> list[Sweep]:
     """Only our own runs record their parameters."""
-    by_code: dict[tuple[str, str], dict[str, dict[str, Any]]] = defaultdict(dict)
+    by_code: dict[tuple[str, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
     for comparison in comparisons:
         for series in comparison.series:
             if own := comparison.own.get(series.runs[0]):
-                code = own.algorithm.rule, own.algorithm.coarse_fingerprint
+                code = own.algorithm.rule, own.algorithm.coarse_fingerprint, _kind(own.algorithm)
                 by_code[code][series.algorithm] = _parameters(own.algorithm)
-    sweeps = (Sweep(settings, code) for (code, _), settings in by_code.items())
+    sweeps = (Sweep(settings, code) for (code, *_), settings in by_code.items())
     return [sweep for sweep in sweeps if sweep.swept]
+
+
+def _kind(algorithm: AlgorithmSettings) -> str:
+    """Give the parameter that makes another algorithm of a built-in one, and is no sweep."""
+    parameter = {"ea": "zero", "policy": "strengths"}.get(algorithm.rule, "")
+    return str(algorithm.parameters.get(parameter))
 
 
 def _parameters(algorithm: AlgorithmSettings) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from iohnsbm.core.name import AlgorithmName
 from iohnsbm.support.registry import SOLVERS
 
 _ALL_TITLES = [solver.rule.title for solver in SOLVERS.values()]
+_ALL_TITLES += SOLVERS["ea"].rule._titles.values()
 _TITLES = sorted((title for title in _ALL_TITLES if "_" in title), key=len, reverse=True)
 _TITLE = "|".join(map(re.escape, _TITLES))
 
@@ -19,7 +20,7 @@ _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
     "²": "$^2$", "·": r"$\cdot$", "×": r"$\times$", "±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$",
     "λ": r"$\lambda$", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}",
     "ß": r"\ss{}", "∞": r"$\infty$", "“": "``", "”": "''", "χ": r"$\chi$",
-    "†": r"$^\dagger$", "‡": r"$^\ddagger$",
+    "†": r"$^\dagger$", "‡": r"$^\ddagger$", "→": r"$\to$",
 }  # fmt: skip
 _ACCENTS = dict(
     zip(
@@ -86,8 +87,8 @@ def as_mathtext(text: str) -> str | None:
 def _math(subscript: str, hyphen: str = r"\mbox{\scriptsize-}") -> str:
     if not subscript:
         return ""
-    if subscript[-1] in "r0" and not subscript.isalpha():  # r/2,2r and >0 are formulas
-        return "$_{" + subscript.replace(">", "{>}") + "}$"
+    if subscript[-1] in "r01" and not subscript.isalpha():  # r/2,2r, >0 and 0→1 are formulas
+        return "$_{" + subscript.replace(">", "{>}").replace("→", r"{\to}") + "}$"
     return r"$_{\mathrm{" + subscript.replace("-", hyphen) + "}}$"
 
 
