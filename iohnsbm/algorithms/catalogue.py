@@ -11,6 +11,7 @@ from iohnsbm.paper.algorithm_5_meta import MetaEA as MetaEA
 from iohnsbm.paper.best_rls import OptimalRLS as OptimalRLS
 from iohnsbm.paper.best_rls import DriftRLS as DriftRLS
 from iohnsbm.algorithms.parameter_control.oracle import OracleEA as OracleEA
+from iohnsbm.algorithms.parameter_control.policy import PolicyEA as PolicyEA
 from iohnsbm.algorithms.parameter_control.success import SuccessEA as SuccessEA
 from iohnsbm.algorithms.parameter_control.success_lambda import SuccessLambdaEA as SuccessLambdaEA
 from iohnsbm.algorithms.additions.fast import FastEA as FastEA

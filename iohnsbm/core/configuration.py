@@ -136,8 +136,10 @@ class _OfRule(Configuration):
     is_rule = True
 
     def _name(self) -> AlgorithmName:
-        settings = tuple(changed(self.method))
-        name = AlgorithmName(self._title, settings, "1", self.comma, str(self.lambda_))
+        titles = vars(type(self.method)).get("_titles", {}) if self.key else {}
+        title = next((titles[each] for each in changed(self.method) if each in titles), self._title)
+        settings = tuple(each for each in changed(self.method) if each not in titles)
+        name = AlgorithmName(title, settings, "1", self.comma, str(self.lambda_))
         if self.changes_lambda and self.key:
             first = (f"lambda={self.lambda_}",) if self.lambda_ > 1 else ()
             return replace(name, offspring="λ", settings=first + settings)
@@ -151,7 +153,7 @@ class _OfRule(Configuration):
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Rule:
         rule = self.method
         if isinstance(rule, ToldItsProblem):
-            rule = rule.on(problem.pbo_class)
+            rule = rule.on(problem)
         return started(rule, problem.n, self.lambda_)
 
 

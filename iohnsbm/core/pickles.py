@@ -71,6 +71,7 @@ def _finished_record(run: PlainRun | LastValues) -> Pickled:
 def _method_record(method: object) -> Pickled:
     """A built-in rule or algorithm. It has a state once it has been started."""
     key, parameters, is_started = KEYS[type(method)], values_of(method), hasattr(method, "n")
+    parameters = {k: tuple(v) if isinstance(v, tuple) else v for k, v in parameters.items()}
     state = {k: v for k, v in vars(method).items() if is_started and k not in parameters}
     return {"kind": "algorithm", "key": key, "parameters": parameters, "state": state}
 

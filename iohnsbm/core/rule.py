@@ -6,12 +6,13 @@ import math
 from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Real
-from typing import ClassVar, TypeVar, cast, dataclass_transform
+from typing import ClassVar, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
 from iohnsbm.core.sampling.binomial import NO_STRENGTH
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import declare_parameters
@@ -79,13 +80,13 @@ class Rule:
 
 
 class ToldItsProblem(Rule):
-    """A built-in rule that needs the name of its PBO function before it starts."""
+    """A built-in rule that must know its problem before it starts."""
 
-    problem = ""
+    problem = ""  # the name of the PBO function
 
-    def on(self, problem: str) -> Rule:
+    def on(self, problem: Traits) -> Self:
         told = copy.copy(self)
-        told.problem = problem
+        told.problem = problem.pbo_class
         return told
 
 

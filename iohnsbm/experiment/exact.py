@@ -16,6 +16,7 @@ from iohnsbm.support.console import Console, TextTable, aligned
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, IohProblem, Number, Numbers, Problems
 from iohnsbm.theory import memoryless
+from iohnsbm.theory.best_among import best_among
 from iohnsbm.theory.chain import TimesByValue
 from iohnsbm.theory.generation import MAX_DIMENSION
 from iohnsbm.theory.leadingones import leadingones_times
@@ -78,16 +79,25 @@ def exact(
     return found[0] if len(found) == 1 else found
 
 
-def best_strengths(problem: str | int, dimension: int, lambda_: int = 1) -> np.ndarray:
+def best_strengths(
+    problem: str | int, dimension: int, lambda_: int = 1, among: Numbers | None = None
+) -> np.ndarray:
     """Give the oracle's strength for each value of the parent, from 0 to n − 1.
 
-    It is the one that makes the remaining mean time least, on OneMax or LeadingOnes.
+    It is the one that makes the remaining mean time least, on OneMax or LeadingOnes. With
+    `among`, give the best table that uses only those strengths.
     """
     n = checks.whole("dimension", dimension, 1, checks.MAX_DIMENSION)
     lambda_ = checks.whole("lambda_", lambda_, 1, checks.MAX_LAMBDA)
     named = [source.make(n, 1)[1] for source in sources_from(problem)]
     if len(named) > 1 or not any(map(named[0].is_plain, PROBLEMS)):
         raise InputError(f"the best strengths are known on OneMax and LeadingOnes, not {problem}")
+    if among is not None:
+        strengths = arguments.whole_numbers("each strength", among, n)
+        if strengths[0] != 1:
+            raise InputError("among must have the strength 1: no other improves the value n − 1")
+        checks.whole("dimension", n, 1, MAX_DIMENSION)
+        return best_among(named[0].pbo_class, n, lambda_, strengths)
     return oracle_strengths(named[0].pbo_class, n, lambda_).copy()
 
 

@@ -40,6 +40,7 @@ CASES = [
 def other_values(solver, name):
     value = getattr(solver, name)
     named = {"survival": ("plus", "comma"), "mutation": ("rls", "var")}
+    named["strengths"] = ("3x5+1x35",)
     if choices := named.get(name) or range_of(solver.rule, name).choices:
         return [each for each in choices if each != value]
     if isinstance(value, bool):

@@ -11,9 +11,11 @@ import pytest
 from helpers import pbo
 
 import iohnsbm as sbm
+from iohnsbm.core.solver import configuration_of
 from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.experiment.settings import definition
 from iohnsbm.support.registry import SOLVERS
-from iohnsbm.support.user_code.fingerprint import coarse_fingerprint
+from iohnsbm.support.user_code.fingerprint import coarse_fingerprint, fingerprint
 from iohnsbm.support.version import STREAM_VERSION
 
 # For each algorithm: the evaluations on OneMax 100 and LeadingOnes 40, and a checksum of the
@@ -63,6 +65,9 @@ GOLDEN = {
         "success-lambda": [1302, 2759, 507641585],
         "var:lambda=10,survival=comma": [24150, 1488, 3633617037],
         "sa:restarts=True": [31050, 2924, 3631499335],
+        "policy": [538, 708, 1830436184],
+        "ea:zero=keep": [753, 1933, 3881421347],
+        "ea:zero=shift": [662, 785, 999578811],
     }
 }
 
@@ -141,3 +146,25 @@ def test_users_rules_keep_the_fingerprints_that_folders_hold():
         "a602ad447555b80b72a2",
         "8c72ad4cc8368ceb06a5",
     ]
+
+
+OF_THE_EA = """
+import iohnsbm
+
+class Mine(iohnsbm.StandardEA.rule):
+    more: int = 1
+    def __post_init__(self): pass
+    def sample(self, rng, i): return super().sample(rng,i)+self.more
+"""
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="recorded with Python 3.11's bytecode")
+def test_a_parameter_that_the_ea_has_gained_is_in_no_stored_fingerprint():
+    exec(OF_THE_EA, names := {"__name__": "__main__"})
+    solver = sbm.Solver(names["Mine"])
+    recorded = definition(configuration_of(solver))
+    assert (recorded.details, recorded.parameters) == (
+        "335292098d3e6820b6f8",
+        {"rate": 1, "more": 1},
+    )
+    assert fingerprint(sbm.StandardEA(rate=2)).digest == "a91f51ca0c7039c7aef4"

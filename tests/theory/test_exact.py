@@ -200,6 +200,9 @@ MEMORYLESS = ["ea:lambda=3", "meta:mean=2,lambda=2", "fast", "fga:beta=2"]
     [
         *MEMORYLESS,
         "ea:rate=11",
+        "ea:zero=keep",
+        "ea:zero=shift,rate=0.5",
+        "ea:zero=keep,rate=14",
         "rls:k=2",
         "meta:mean=0,variance=90,conditional=False",
         "meta:variance=0",

@@ -1,0 +1,51 @@
+"""The best table of strengths if only some may be used, as in Biedenkapp and others (2022)."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from iohnsbm.theory.chain import HOPELESS
+from iohnsbm.theory.generation import Generation, fixed_strength
+from iohnsbm.theory.leadingones import steps_from
+from iohnsbm.theory.oracle import extra_time
+
+_STRETCH = 256  # parents whose generations are worked out together
+_MARGIN = 1e-10  # the share of time that a larger strength must save, so that no rounding decides
+
+
+def best_among(problem: str, n: int, lambda_: int, strengths: list[int]) -> np.ndarray:
+    """Work backwards from the optimum. The strengths are in order, and the first is 1."""
+    table, remaining = np.zeros(n, np.int64), np.zeros(n + 1)
+    times: Iterator[Callable[[int], float]]
+    if problem == "OneMax":
+        times = (partial(extra_time, n, lambda_, remaining, value) for value in reversed(range(n)))
+    else:
+        times = _on_leadingones(n, lambda_, remaining, strengths)
+    for value in reversed(range(n)):
+        time, least = next(times), math.inf
+        for k in strengths:
+            if (own := time(k)) < least - _MARGIN * (abs(own) + lambda_):
+                table[value], least = k, own
+        remaining[value] = remaining[value + 1] + least
+    return table
+
+
+def _on_leadingones(
+    n: int, lambda_: int, remaining: np.ndarray, strengths: list[int]
+) -> Iterator[Callable[[int], float]]:
+    """From the last value down, yield what `extra_time` is on OneMax."""
+
+    def time(steps: dict[int, list[Generation]], value: int, k: int) -> float:
+        reaches, cost, _ = steps[k][value % _STRETCH]
+        if reaches[0] < HOPELESS:
+            return math.inf
+        later = remaining[value + 1 : value + len(reaches)] - remaining[value + 1]
+        own = cost[min(n - value, len(cost)) - 1]  # less than λ if the optimum is within reach
+        return float((own + (reaches[:-1] - reaches[1:]) @ later) / reaches[0])
+
+    for first in reversed(range(0, n, _STRETCH)):
+        parents = range(first, min(first + _STRETCH, n))
+        steps = {k: list(steps_from(n, parents, fixed_strength(k, lambda_))) for k in strengths}
+        yield from (partial(time, steps, value) for value in reversed(parents))
