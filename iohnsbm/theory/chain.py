@@ -11,7 +11,7 @@ import numpy as np
 from iohnsbm.theory.generation import Generation
 
 HOPELESS = 1e-300  # a chance to improve that counts as none
-_SCALES = np.array([1.0, 2.0**-520])  # of the times in T²; the second is for squares that overflow
+_SMALL = 2.0**-520  # T² is also summed for the times multiplied by this, in case it overflows
 
 
 class TimesByValue(NamedTuple):
@@ -24,34 +24,37 @@ class Chain:
 
     def __init__(self, starts: np.ndarray) -> None:
         """Take the chance that the first point has each level."""
-        # The chance to visit each level, and that times the mean time of arrival.
-        self._arrivals = np.array([starts, starts])
-        self.visits = self._arrivals[0]
-        # By how much T, and T² on each scale, exceed those of the level before, on average.
-        self._steps = np.zeros((3, len(starts) + 1))
-        self._steps[:, 0] = 1, *_SCALES**2
+        self.visits = starts.copy()  # the chance to be at a level at some time
+        self._arrivals = starts.copy()  # that, times the mean time of arrival
+        # By how much the means of T, T² and the small T² exceed those of the level before.
+        self._steps = np.zeros((len(starts) + 1, 3))
+        self._steps[0] = 1, 1, _SMALL**2
         self._end = len(starts)
 
-    def leave(self, level: int, better: np.ndarray | slice, lambda_: int, step: Generation) -> bool:
+    def leave(self, level: int, better: np.ndarray | slice, step: Generation) -> bool:
         """Let the runs go on from a level, or give False if they never do.
 
         `step` is for each of the better levels within reach, in order, and for one beyond them.
         """
-        improves = float(step.reaches[0])
+        improves, lambda_ = step.reaches.item(0), step.cost.item(-1)
         if improves < HOPELESS:
             self.end_at(level)
             return False
-        visits, arrival = self._arrivals[:, level].tolist()
-        generations = visits / improves
-        shares = (step.reaches[:-1] - step.reaches[1:]) / improves
-        self._arrivals[:, better] += np.outer((visits, arrival + lambda_ * generations), shares)
+        visits, arrival = self.visits.item(level), self._arrivals.item(level)
+        generations, wins = visits / improves, step.reaches[:-1] - step.reaches[1:]
+        self.visits[better] += generations * wins
+        self._arrivals[better] += (arrival + lambda_ * generations) * (wins / improves)
+
         before = (arrival / visits if visits else 0.0) + lambda_ * (1 - improves) / improves
-        sums = np.empty((3, len(step.cost)))
-        sums[0] = generations * step.cost
-        for row, scale in enumerate(_SCALES.tolist(), 1):
-            sums[row] = generations * scale * (2 * scale * before * step.cost + scale * step.square)
-        self._steps[:, level + 1] += sums[:, 0]
-        self._steps[:, 1:][:, better] += sums[:, 1:] - sums[:, :-1]
+        small = generations * _SMALL
+        for_cost = generations, 2 * before * generations, 2 * before * _SMALL * small
+        for_square = 0.0, generations, small * _SMALL
+        if lambda_ == 1:  # then each generation costs the same, whatever the target
+            self._steps[level + 1] += [a + b for a, b in zip(for_cost, for_square, strict=True)]
+        else:
+            sums = np.array([step.cost, step.square]).T @ np.array([for_cost, for_square])
+            self._steps[level + 1] += sums[0]
+            self._steps[1:][better] += sums[1:] - sums[:-1]
         return True
 
     def end_at(self, level: int) -> None:
@@ -59,11 +62,9 @@ class Chain:
         self._end = level + 1
 
     def times(self) -> TimesByValue:
-        mean, *squares = np.cumsum(self._steps[:, :-1], axis=1)
-        plain, scaled = (
-            np.sqrt(np.maximum(square - (scale * mean) ** 2, 0)) / scale
-            for square, scale in zip(squares, _SCALES, strict=True)
-        )
-        sd = np.where(np.isfinite(plain), plain, scaled)
+        mean, square, small_square = np.cumsum(self._steps[:-1], axis=0).T
+        sd = np.sqrt(np.maximum(square - mean**2, 0))
+        small_sd = np.sqrt(np.maximum(small_square - (_SMALL * mean) ** 2, 0))
+        sd = np.where(np.isfinite(square), sd, small_sd / _SMALL)
         is_infinite = ~np.isfinite(mean) | (np.arange(len(mean)) >= self._end)
         return TimesByValue(np.where(is_infinite, np.inf, mean), np.where(is_infinite, np.inf, sd))

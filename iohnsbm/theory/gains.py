@@ -17,8 +17,11 @@ from iohnsbm.theory.generation import OffspringGroup, log_choose
 _NEGLIGIBLE = 45  # a chance that is e^45 times smaller than another does not show beside it
 
 
-def gain_table(n: int, group: OffspringGroup, parents: range, most: int) -> np.ndarray:
-    """Give the chance of each gain from 1 up to `most`, in a row for each parent's ones."""
+def gain_table(n: int, group: OffspringGroup, parents: np.ndarray, most: int) -> np.ndarray:
+    """Give the chance of each gain from 1 up to `most`, in a row for each parent's ones.
+
+    The parents rise, one by one unless the group has a single strength.
+    """
     strengths, probabilities = _relevant(n, group, parents[0])
     largest = min(_largest_gain(n, strengths, parents[0]), most)
     table, ones = np.zeros((len(parents), largest)), np.array(parents)[:, None]

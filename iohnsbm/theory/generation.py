@@ -1,6 +1,7 @@
 """The strengths of a generation, and what it achieves and costs."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -25,17 +26,16 @@ def fixed_strength(strength: int, lambda_: int) -> list[OffspringGroup]:
     return [OffspringGroup(lambda_, np.array([strength]), np.ones(1))]
 
 
-def stretches(
-    generations: Generations, values: range, longest: int
-) -> Iterator[tuple[range, list[OffspringGroup]]]:
-    """Yield consecutive values that have the same offspring, with those."""
-    first = values.start
-    while first < values.stop:
-        groups, end = generations(first), first + 1
-        while end < min(first + longest, values.stop) and generations(end) is groups:
-            end += 1
-        yield range(first, end), groups
-        first = end
+def stretches(values: range, longest: int) -> Iterator[range]:
+    return (values[first : first + longest] for first in range(0, len(values), longest))
+
+
+def alike(generations: Generations, values: Iterable[int]) -> dict[int, list[int]]:
+    """Give, for each value, all that share its list of offspring."""
+    by_list: dict[int, list[int]] = defaultdict(list)
+    for value in values:
+        by_list[id(generations(value))].append(value)
+    return {value: same for same in by_list.values() for value in same}
 
 
 class Generation(NamedTuple):

@@ -7,7 +7,7 @@ Given z, which follows Bin(t − 1, 1/2), the offspring are independent.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +17,7 @@ from iohnsbm.theory.generation import (
     Generation,
     Generations,
     OffspringGroup,
+    alike,
     generation,
     log_choose,
     stretches,
@@ -30,15 +31,20 @@ _BITS = 48  # a gain of t has a chance of about λ/2^t, and those below 2^−48 
 def leadingones_times(n: int, generations: Generations) -> TimesByValue:
     """Give the evaluations to each value 0..n."""
     chain = Chain(0.5 ** np.minimum(np.arange(1.0, n + 2), n))
-    for parents, groups in stretches(generations, range(n), _STRETCH):
-        lambda_ = sum(group.number for group in groups)
-        for value, step in zip(parents, steps_from(n, parents, groups), strict=True):
-            if not chain.leave(value, slice(value + 1, value + len(step.cost)), lambda_, step):
+    for parents in stretches(range(n), _STRETCH):
+        steps: dict[int, Generation] = {}
+        for value, same in sorted(alike(generations, parents).items()):
+            if value not in steps:
+                steps.update(zip(same, steps_from(n, same, generations(value)), strict=True))
+            step = steps[value]
+            if not chain.leave(value, slice(value + 1, value + len(step.cost)), step):
                 return chain.times()
     return chain.times()
 
 
-def steps_from(n: int, parents: range, groups: list[OffspringGroup]) -> Iterator[Generation]:
+def steps_from(
+    n: int, parents: Sequence[int], groups: list[OffspringGroup]
+) -> Iterator[Generation]:
     """Yield each parent's generation, for the gains 1, 2, ... and one that is out of reach."""
     lambda_ = sum(group.number for group in groups)
     most = min(_BITS + math.ceil(math.log2(lambda_)), n - parents[0])
@@ -50,12 +56,13 @@ def steps_from(n: int, parents: range, groups: list[OffspringGroup]) -> Iterator
         table[:, :, :most] = _by_parent_and_gain(n, parents, groups, most)
     for row, value in enumerate(parents):
         beyond = min(most, n - value)
-        table[:, row, beyond] = 0, lambda_, lambda_**2
-        yield Generation(*table[:, row, : beyond + 1])
+        reaches, cost, square = (part[row, : beyond + 1] for part in table)
+        reaches[-1], cost[-1], square[-1] = 0, lambda_, lambda_**2
+        yield Generation(reaches, cost, square)
 
 
 def _by_parent_and_gain(
-    n: int, parents: range, groups: list[OffspringGroup], most: int
+    n: int, parents: Sequence[int], groups: list[OffspringGroup], most: int
 ) -> np.ndarray:
     gains = np.arange(1, most + 1)
     behind = (n - np.array(parents)[:, None] - gains).clip(0)  # n − v − t

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from iohnsbm.core.rule import Rule, changes_lambda, checked_strength, fresh_copy
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.user_code.fingerprint import is_library
-from iohnsbm.theory.generation import OffspringGroup
+from iohnsbm.theory.generation import OffspringGroup, fixed_strength
 
 METHOD = "strength_probabilities"
 _DRAWS = 200_000  # in the check of a user's rule
@@ -31,12 +32,16 @@ def check_memoryless(rule: Rule) -> None:
 def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[OffspringGroup]]:
     """Give the offspring of a started rule for each value of the parent.
 
-    Neighbouring values with the same distributions share one list.
+    Neighbouring values with the same distributions share one list. So do any values at which a
+    table has the same strength.
     """
-    found, last = {}, None
+    found, last, fixed = {}, None, cache(partial(fixed_strength, lambda_=rule.lambda_))
     same_as_last: list[OffspringGroup] = []
     for value in values:
         rule.parent_value = float(value)
+        if is_library(type(rule)) and (look_up := getattr(rule, "strength_for_parent", None)):
+            found[value] = fixed(look_up())
+            continue
         stated = _stated(rule)
         if last is None or not _are_equal(stated, last):
             same_as_last = [_offspring(rule, *pair) for pair in stated]

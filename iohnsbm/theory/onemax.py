@@ -11,7 +11,14 @@ import numpy as np
 
 from iohnsbm.theory.chain import Chain, TimesByValue
 from iohnsbm.theory.gains import gain_table
-from iohnsbm.theory.generation import Generations, OffspringGroup, generation, log_choose, stretches
+from iohnsbm.theory.generation import (
+    Generations,
+    OffspringGroup,
+    alike,
+    generation,
+    log_choose,
+    stretches,
+)
 
 _STRETCH = 700  # the most parents in one table of gains
 _RARE = 1e-25  # a level that is easy to leave, and that runs visit more rarely, is passed over
@@ -37,27 +44,24 @@ def _times_to_levels(n: int, k: int, generations: Generations) -> TimesByValue:
     chain = Chain(np.exp(log_choose(n, n, ones_at) - n * math.log(2)))
     # On a jump, a level may take so long that even rare visits count.
     rare = _RARE if k == 1 or n > _SMALL else 0
-    gap, slope = (
-        stretches(generations, part, _STRETCH) for part in (range(k - 1), range(k - 1, n))
-    )
-    for levels, groups in (*gap, *slope):
-        tables: list[np.ndarray] = []
-        for level in levels:
-            ones, in_gap = int(ones_at[level]), level < k - 1
+    for levels in (*stretches(range(k - 1), _STRETCH), *stretches(range(k - 1, n), _STRETCH)):
+        gains: dict[int, list[np.ndarray]] = {}
+        for level, same in sorted(alike(generations, levels).items()):
+            groups, ones, in_gap = generations(level), int(ones_at[level]), level < k - 1
             is_easy = 2 * ones > n if in_gap else 2 * ones < n
             if is_easy and chain.visits[level] < rare:
                 if any(_can_improve(n, k, ones, group.strengths) for group in groups):
                     continue
                 chain.end_at(level)
                 return chain.times()
-            if not tables:  # in the gap, it is zeros that are to be gained
-                first, start, top = level, *((n - ones, n) if in_gap else (ones, n - k))
-                parents = range(start, start + levels.stop - level)
-                tables = [gain_table(n, group, parents, top - start) for group in groups]
-            gains = [table[level - first] for table in tables]
-            better, tails = _better_levels(n, k, ones, level_of, groups, gains)
+            if level not in gains:  # in the gap, it is zeros that are to be gained
+                rest = same[same.index(level) :]
+                parents, top = (n - ones_at[rest], n) if in_gap else (ones_at[rest], n - k)
+                tables = [gain_table(n, group, parents, top - parents[0]) for group in groups]
+                gains.update(zip(rest, map(list, zip(*tables, strict=True)), strict=True))
+            better, tails = _better_levels(n, k, ones, level_of, groups, gains.pop(level))
             step = generation(zip((group.number for group in groups), tails, strict=True))
-            if not chain.leave(level, better, sum(group.number for group in groups), step):
+            if not chain.leave(level, better, step):
                 return chain.times()
     return chain.times()
 
@@ -74,20 +78,18 @@ def _better_levels(
 
     A last chance of 0 stands for a level beyond them all.
     """
-    reach = max(map(len, gains))
-    if ones > n - k:
-        better = level_of[ones - 1 :: -1][:reach]
-    else:
-        better = level_of[ones + 1 : n - k + 1][:reach]
-    chances = np.zeros((len(groups), len(better) + 2))
+    reach, in_gap = max(map(len, gains)), ones > n - k
+    near = level_of[ones - 1 :: -1][:reach] if in_gap else level_of[ones + 1 : n - k + 1][:reach]
+    better, chances = np.concatenate([near, [n]]), np.zeros((len(groups), len(near) + 2))
     for row, group, own in zip(chances, groups, gains, strict=True):
-        row[: min(len(own), len(better))] = own[: len(better)]
-        all_zeros = group.probabilities[group.strengths == n - ones].sum()
-        row[-2] = all_zeros * math.exp(-log_choose(n, n, ones))  # flipping them gives the optimum
-    better = np.append(better, n)
-    order = np.argsort(better)
-    chances[:, :-1] = chances[:, order]
-    return better[order], np.cumsum(chances[:, ::-1], axis=1)[:, ::-1]
+        row[: min(len(own), len(near))] = own[: len(near)]
+        if group.strengths[0] <= n - ones <= group.strengths[-1]:
+            all_zeros = group.probabilities[group.strengths == n - ones].sum()  # give the optimum
+            row[-2] = all_zeros * math.exp(-log_choose(n, n, ones))
+    if in_gap:  # from which fewer ones are better up to the slope, and then worse
+        order = np.argsort(better)
+        better, chances[:, :-1] = better[order], chances[:, order]
+    return better, chances[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
 def _can_improve(n: int, k: int, ones: int, strengths: np.ndarray) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
@@ -24,6 +25,10 @@ class Strengths(tuple[int, ...]):
     """A table that names write as `6x10+1x90`, or as a hash if that would be long."""
 
     def __str__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
         text = "+".join(f"{strength}x{len(list(alike))}" for strength, alike in groupby(self))
         return text if len(text) <= _LONGEST_IN_A_NAME else tag(text)
 
@@ -38,8 +43,10 @@ def _read(given: Any) -> Strengths:
         if missing := set(range(len(given))).difference(given):
             raise InputError(f"strengths has no entry for the value {min(missing)}")
         given = [given[value] for value in range(len(given))]
-    if np.ndim(given) != 1 or not len(given):
+    if np.asarray(given, object).ndim != 1 or not len(given):
         raise InputError("strengths must be a flat list with a strength for each value, from 0 on")
+    if (whole := np.asarray(given)).dtype.kind in "iu" and whole.min() >= 0:  # which is quicker
+        return Strengths(whole.tolist())
     return Strengths(checks.whole("each strength", k, 0, checks.MAX_DIMENSION) for k in given)
 
 
