@@ -167,3 +167,18 @@ def test_a_variant_logs_it_in_an_experiment():
     logged = sbm.load("results").improvements
     assert logged.r.equals(logged.mutation_mean)
     assert logged.c.max() > 0
+
+
+class Smooth(VarEA.rule):
+    def start(self):
+        super().start()
+        self.r = 1.0
+
+    def update(self, rng, winner):
+        self.r = (self.r + winner.strength) / 2
+
+
+@pytest.mark.slow
+def test_a_fraction_as_the_strength_is_named():
+    with pytest.raises(sbm.InputError, match="sample must return an integer"):
+        sbm.run(Smooth, 1, 20, jobs=1, engine="compiled")

@@ -39,6 +39,7 @@ _WRAPPING = (
     "There are",
     "- Of which",
     "Overload",
+    "Intrinsic in",
     "With argument",
     "Rejected as",
     "TypingError: Failed",
