@@ -66,6 +66,7 @@ class Series:
     runs: list[Run] = field(default_factory=list)
     ten_decimals: bool = False  # its values were rounded to that many
     comment: bytes = b""  # of its file, in a zip
+    budget: int = 0  # which only our own records give
     ends_at_index: bool = False  # lines that look better than a run's listed best were dropped
 
     @property

@@ -191,3 +191,56 @@ def test_the_figure_has_the_tables_ratio_and_interval(study):
     for kind, options in (("ratio", {}), ("ecdf", {"baseline": "var"})):
         with pytest.raises(sbm.InputError, match="baseline"):
             data.plot(kind, **options)
+
+
+@pytest.mark.parametrize("budget", [1090, 1150, 1300, 10**5])
+def test_and_when_the_budget_cuts_off_only_a_few_runs(budget):
+    """Many studies then have no failed run, but their times lie close to the budget."""
+    rng, made = np.random.default_rng(1), []
+    for mean in (1000, 780):
+        times = rng.normal(mean, mean / 10, 20_000).round().tolist()
+        made.append(series("", [time if time <= budget else "5" for time in times], budget))
+        made[-1].budget = budget
+    z = (budget - 1000) / 100
+    ert = 1000 * stats.norm.cdf(z) - 100 * stats.norm.pdf(z) + budget * stats.norm.sf(z)
+    ert /= stats.norm.cdf(z)
+    assert_covers(intervals(*made, 10), ert / 780, most=0.95 if z > 9 else 0.99)
+
+
+def test_the_budget_is_known_from_a_folder_and_from_its_zip():
+    outcome = sbm.run(["rls", "rls-opt"], 2, 40, budget=1300, **SETTINGS)
+    sbm.run(["rls", "rls-opt"], 2, 40, out="ample", **SETTINGS)
+    tight, zipped, ample = (
+        sbm.load(path).compare("rls").iloc[0] for path in ("results", outcome.uploads, "ample")
+    )
+    assert tight.equals(zipped)
+    assert tight.ratio == ample.ratio
+    assert tight.low < ample.low
+
+
+def sentence_and_marks(found, at):
+    analysis = analyse(Comparison(1, "f", 10, found), at).against("base")
+    cells = (row[1] for row in compact_table([analysis], "", {}, "base").rows[1:])
+    return "".join(verdicts.sentences([analysis])[0]), "".join(cells)
+
+
+def test_a_test_that_opposes_the_ratio_is_named_and_marks_nothing():
+    found = [series("mine", [*range(10, 39), "5"], 10**4), series("base", range(50, 80))]
+    said, cells = sentence_and_marks(found, [10])
+    assert said.endswith("but by the test most of its runs are better.")
+    assert not {"†", "‡"} & set(cells)
+
+
+def test_runs_that_were_stopped_differently_prove_nothing():
+    found = [series("mine", ["8"] * 9, 250), series("base", ["5"] * 9, 100)]
+    said, cells = sentence_and_marks(found, [10])
+    assert said.endswith("8 against 5, but their failed runs were not stopped alike.")
+    assert "8.000" in cells
+    assert not {"†", "‡"} & set(cells)
+
+
+def test_of_several_targets_the_sentence_takes_the_pairs_hardest():
+    pair = [series("mine", ["8"] * 9), series("base", ["7"] * 9)]
+    said = {sentence_and_marks(each, [5, 10])[0] for each in (pair, [*pair, series("x", [9, 9])])}
+    assert len({each.partition("p ")[0] for each in said}) == 1
+    assert all("to reach 5 " in each and "neither reaches 10" in each for each in said)

@@ -19,6 +19,7 @@ class Origin:
     penalised_best: list[float]  # of each run, if the problem has a soft constraint
     sources: tuple[str, str] = ("", "")  # as `Record` gives them; a zip does not have users' paths
     record: Record | None = None  # nor this
+    budget: int = 0  # which older zips lack
 
     @classmethod
     def of(cls, data: DataFile) -> "Origin":
@@ -28,7 +29,8 @@ class Origin:
             if settings.scenario.penalised:
                 best.append(run.stored.best)
         sources = data.record.sources(data.parts[0][0].folder)
-        return cls(settings.algorithm, settings.scenario, keys, best, sources, data.record)
+        known = settings.algorithm, settings.scenario, keys, best, sources, data.record
+        return cls(*known, settings.cell.budget)
 
     def to_bytes(self) -> bytes:
         ranges: list[list[int]] = []  # seed, instance, first run, count
@@ -42,6 +44,7 @@ class Origin:
             "algorithm": entries(self.algorithm),
             "scenario": entries(self.scenario),
             "runs": ranges,
+            "budget": self.budget,
             "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
         }
         return json.dumps(described).encode()
@@ -65,6 +68,7 @@ class Origin:
                 sorted(keys),
                 [float(value) for value in described["best"]],
                 ("" if algorithm.coarse_fingerprint else algorithm.rule, ""),
+                budget=int(described.get("budget", 0)),
             )
         except (ValueError, TypeError, KeyError):
             return None

@@ -83,6 +83,7 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
                 part.origin = origins_in(folder).get(file.resolve())
                 if part.origin and folder.is_relative_to(path.resolve()):
                     part.source = str(path / folder.relative_to(path.resolve()))
+            series.budget = part.origin.budget if part.origin else 0
             if part.origin and part.origin.scenario.penalised:
                 _apply_penalties(series, part.origin)
                 warn(_PENALISED, about=series.runs[0].file)

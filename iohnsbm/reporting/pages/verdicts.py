@@ -53,16 +53,31 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
 
 
 def sentences(analyses: list[Analysis]) -> list[Sentence]:
-    """Give one for each algorithm, at the target at which each problem's algorithms are ranked."""
-    by_algorithm = defaultdict(list)
-    for analysis in analyses:
-        for each in analysis.final_contrasts.values():
-            by_algorithm[each.series.algorithm].append(each)
+    """Give one for each algorithm."""
+    by_algorithm: dict[str, dict[object, list[Contrast]]] = defaultdict(lambda: defaultdict(list))
+    for each in (contrast for analysis in analyses for contrast in analysis.contrasts):
+        by_algorithm[each.series.algorithm][each.comparison.key].append(each)
     found = []
-    for name, own in by_algorithm.items():
-        listed = "; ".join(map(_clause, own)) if len(own) <= _MOST_IN_A_SENTENCE else _counted(own)
-        found.append(["Against ", own[0].baseline.algorithm, ", ", name, f" {listed}."])
+    for name, cases in by_algorithm.items():
+        told = [_hardest_reached(by_target) for by_target in cases.values()]
+        if len(told) <= _MOST_IN_A_SENTENCE:
+            text = "; ".join(_clause(each) + _missed(each, cases) for each in told)
+        else:
+            text = _counted(told)
+        found.append(["Against ", told[0].baseline.algorithm, ", ", name, f" {text}."])
     return found
+
+
+def _hardest_reached(by_target: list[Contrast]) -> Contrast:
+    """Take the targets from easy to hard. Only the two algorithms themselves decide."""
+    reached = [e for e in by_target if e.successes(e.series) or e.successes(e.baseline)]
+    return reached[-1] if reached else by_target[0]
+
+
+def _missed(told: Contrast, cases: dict[object, list[Contrast]]) -> str:
+    hardest = cases[told.comparison.key][-1].target
+    is_said = hardest == told.target or math.isnan(told.ratio)
+    return "" if is_said else f", and neither reaches {plain(hardest)}"
 
 
 def _clause(each: Contrast) -> str:
@@ -81,18 +96,22 @@ def _clause(each: Contrast) -> str:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"
         if any(each.successes(series) < len(series.runs) for series in pair):
             facts.append(f"{ours} runs succeed, against {theirs}")
-    return f"{result} ({', '.join(facts)}){_doubt(each)}"
+    return result + (f" ({', '.join(facts)})" if facts else "") + _doubt(each)
 
 
 def _doubt(each: Contrast) -> str:
     """The test goes by the order of the runs, and the ERT by their lengths, so they can differ."""
-    is_tested, excludes_one = each.is_better or each.is_worse, each.low > 1 or each.high < 1
     if each.is_clear:
         return ""
-    if is_tested and excludes_one:
-        return ", but the test favours the other"
-    if is_tested or excludes_one:
-        return f", but only the {'test' if is_tested else 'interval'} shows a difference"
+    if not each.is_fair:
+        return ", but their failed runs were not stopped alike"
+    if each.is_better or each.is_worse:
+        return ", but only the test shows a difference"
+    if each.test.winner:
+        side = "better" if each.test.winner == each.series.algorithm else "worse"
+        return f", but by the test most of its runs are {side}"
+    if each.low > 1 or each.high < 1:
+        return ", but only the interval shows a difference"
     return ", which may be chance"
 
 
@@ -108,7 +127,8 @@ def _facts(each: Contrast) -> Iterator[str]:
         yield f"ratio {_shown(each.ratio)}, 95% interval {_interval(each)}"
     elif math.isfinite(each.ratio):
         yield "a single run gives no interval"
-    yield f"p {_p(each)}" if _p(each).startswith("<") else f"p = {_p(each)}"
+    if each.is_fair:
+        yield f"p {_p(each)}" if _p(each).startswith("<") else f"p = {_p(each)}"
 
 
 def _counted(own: list[Contrast]) -> str:

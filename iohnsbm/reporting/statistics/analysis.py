@@ -55,10 +55,11 @@ class Analysis:
 
     @cached_property
     def is_timed(self) -> bool:
-        """Times say more than final values: the user gave the target, or most runs reach it."""
+        """Times say more than final values: most runs reach the target, or some the user's."""
         final = self.targets.final
         times = [hitting_times.times_to(each, final) for each in self.comparison.series]
-        return bool(self.targets.asked) or np.isfinite(np.concatenate(times)).mean() >= 0.5
+        share = np.isfinite(np.concatenate(times)).mean()
+        return bool(share > 0 if self.targets.asked else share >= 0.5)
 
     @cached_property
     def contrasts(self) -> list[Contrast]:

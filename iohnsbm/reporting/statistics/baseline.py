@@ -1,6 +1,7 @@
 """Holds each algorithm against one baseline."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,13 +25,26 @@ class Contrast:
     runs_needed: float
     test: ranking.PairwiseTest  # corrected over the comparisons with the baseline
 
+    @cached_property
+    def is_fair(self) -> bool:
+        """No failed run was stopped while another could still go on, as under a smaller budget."""
+        pair = self.series, self.baseline
+        longest = max(map(hitting_times.longest, pair))
+        return all(
+            1.01 * run.evaluations >= longest
+            for series in pair
+            for run, time in zip(series.runs, self._times(series), strict=True)
+            if np.isnan(time)
+        )
+
     @property
     def is_better(self) -> bool:
-        return self.test.winner == self.series.algorithm
+        """The test says so, and no ratio says the opposite."""
+        return self.test.winner == self.series.algorithm and self.is_fair and not self.ratio > 1
 
     @property
     def is_worse(self) -> bool:
-        return self.test.winner == self.baseline.algorithm
+        return self.test.winner == self.baseline.algorithm and self.is_fair and not self.ratio < 1
 
     @property
     def is_clear(self) -> bool:
@@ -40,7 +54,10 @@ class Contrast:
         return (self.is_better and self.high < 1) or (self.is_worse and self.low > 1)
 
     def successes(self, series: Series) -> int:
-        return int(np.isfinite(hitting_times.times_to(series, self.target)).sum())
+        return int(np.isfinite(self._times(series)).sum())
+
+    def _times(self, series: Series) -> np.ndarray:
+        return hitting_times.times_to(series, self.target)
 
 
 def contrasts(comparison: Comparison, baseline: str, targets: list[float]) -> list[Contrast]:

@@ -22,18 +22,29 @@ class Ratios(NamedTuple):
 
 def ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:
     """With a single run of either algorithm, there is a ratio but no interval."""
-    (ours, our_variance), (theirs, their_variance) = (_ert(s, targets) for s in (series, baseline))
+    (ours, our_variance, up), (theirs, their_variance, down) = (
+        _ert(each, targets, _budget(each, other))
+        for each, other in ((series, baseline), (baseline, series))
+    )
     counts = np.array([[len(series.runs)], [len(baseline.runs)]])
     variances = np.array([our_variance, their_variance])
     with np.errstate(invalid="ignore", divide="ignore"):
         ratio = np.where(np.isfinite(ours + theirs), ours / theirs, np.nan)
         variances[:, ~np.isfinite(ratio)] = np.nan
-        factor = np.exp(_half_width(variances, counts))
-        return Ratios(ratio, ratio / factor, ratio * factor, _runs_needed(variances * counts))
+        width = _half_width(variances, counts)
+        low, high = ratio / np.exp(np.hypot(width, down)), ratio * np.exp(np.hypot(width, up))
+        return Ratios(ratio, low, high, _runs_needed(variances * counts))
 
 
-def _ert(series: Series, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the ERTs, and the jackknife variances of their logarithms."""
+def _budget(series: Series, other: Series) -> float:
+    """Without our records, a run that has not ended on an improvement shows it. Else give 0."""
+    ran_out = (r.evaluations for r in (*series.runs, *other.runs) if r.times[-1] < r.evaluations)
+    budget = series.budget or max(ran_out, default=0)
+    return budget if budget >= hitting_times.longest(series) else 0
+
+
+def _ert(series: Series, targets: np.ndarray, budget: float) -> tuple[np.ndarray, ...]:
+    """Give the ERTs, the jackknife variances of their logarithms, and `_unseen_failures`."""
     times = hitting_times.at_targets(series, targets)
     spent, hits = np.nan_to_num(times, nan=hitting_times.longest(series)), np.isfinite(times)
     count, successes = len(times), hits.sum(axis=0)
@@ -42,7 +53,27 @@ def _ert(series: Series, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         variance = (count - 1) * without_each.var(axis=0)
     # A single success cannot be left out. The logarithm of such a count has a variance of about 1.
     variance[successes == 1] = 1.0 if count > 1 else math.nan
-    return hitting_times.expected_running_time(series, times), variance
+    ert = hitting_times.expected_running_time(series, times)
+    return ert, variance, _unseen_failures(times, budget)
+
+
+def _unseen_failures(times: np.ndarray, budget: float) -> np.ndarray:
+    """Where no run has failed, give by how much failures may yet raise the ERT's logarithm.
+
+    Their share is at most what could go unseen in so few runs, and what a normal distribution of
+    the times could have beyond the budget.
+    """
+    from scipy.special import chdtri, ndtr, ndtri
+
+    count, tail = len(times), (1 - CONFIDENCE) / 2
+    if count < 2 or not budget:
+        return np.zeros(times.shape[1])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        z = (budget - times.mean(axis=0)) / times.std(axis=0, ddof=1)
+        least_spread = np.sqrt(chdtri(count - 1, 1 - tail) / (count - 1))  # ours over the true one
+        nearest = z * least_spread + ndtri(tail) / math.sqrt(count)
+        share = np.minimum(ndtr(-nearest), 1 - tail ** (1 / count))
+        return np.nan_to_num(np.log1p(share / (1 - share) * budget / times.mean(axis=0)))
 
 
 def _half_width(variances: np.ndarray, counts: np.ndarray) -> np.ndarray:
