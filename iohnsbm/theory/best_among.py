@@ -13,18 +13,16 @@ from iohnsbm.theory.oracle import extra_time
 
 _STRETCH = 256  # parents whose generations are worked out together
 _MARGIN = 1e-10  # the share of time that a larger strength must save, so that no rounding decides
+# From the last value down: by strength, the mean time from it less that from the next value.
+ExtraTimes = Iterator[tuple[int, Callable[[int], float]]]
 
 
 def best_among(problem: str, n: int, lambda_: int, strengths: list[int]) -> np.ndarray:
     """Work backwards from the optimum. The strengths are in order, and the first is 1."""
     table, remaining = np.zeros(n, np.int64), np.zeros(n + 1)
-    times: Iterator[Callable[[int], float]]
-    if problem == "OneMax":
-        times = (partial(extra_time, n, lambda_, remaining, value) for value in reversed(range(n)))
-    else:
-        times = _on_leadingones(n, lambda_, remaining, strengths)
-    for value in reversed(range(n)):
-        time, least = next(times), math.inf
+    times_on = _on_onemax if problem == "OneMax" else _on_leadingones
+    for value, time in times_on(n, lambda_, remaining, strengths):
+        least = math.inf
         for k in strengths:
             if (own := time(k)) < least - _MARGIN * (abs(own) + lambda_):
                 table[value], least = k, own
@@ -32,11 +30,14 @@ def best_among(problem: str, n: int, lambda_: int, strengths: list[int]) -> np.n
     return table
 
 
+def _on_onemax(n: int, lambda_: int, remaining: np.ndarray, strengths: list[int]) -> ExtraTimes:
+    for value in reversed(range(n)):
+        yield value, partial(extra_time, n, lambda_, remaining, value)
+
+
 def _on_leadingones(
     n: int, lambda_: int, remaining: np.ndarray, strengths: list[int]
-) -> Iterator[Callable[[int], float]]:
-    """From the last value down, yield what `extra_time` is on OneMax."""
-
+) -> ExtraTimes:
     def time(steps: dict[int, list[Generation]], value: int, k: int) -> float:
         reaches, cost, _ = steps[k][value % _STRETCH]
         if reaches[0] < HOPELESS:
@@ -48,4 +49,4 @@ def _on_leadingones(
     for first in reversed(range(0, n, _STRETCH)):
         parents = range(first, min(first + _STRETCH, n))
         steps = {k: list(steps_from(n, parents, fixed_strength(k, lambda_))) for k in strengths}
-        yield from (partial(time, steps, value) for value in reversed(parents))
+        yield from ((value, partial(time, steps, value)) for value in reversed(parents))
