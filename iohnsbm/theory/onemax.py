@@ -22,7 +22,6 @@ from iohnsbm.theory.generation import (
 
 _STRETCH = 700  # the most parents in one table of gains
 _RARE = 1e-25  # a level that is easy to leave, and that runs visit more rarely, is passed over
-_SMALL = 500  # up to this dimension, all levels of a jump are worked out
 
 
 def onemax_times(n: int, generations: Generations) -> TimesByValue:
@@ -43,13 +42,13 @@ def _times_to_levels(n: int, k: int, generations: Generations) -> TimesByValue:
     level_of = np.argsort(ones_at)
     chain = Chain(np.exp(log_choose(n, n, ones_at) - n * math.log(2)))
     # On a jump, a level may take so long that even rare visits count.
-    rare = _RARE if k == 1 or n > _SMALL else 0
+    rare = _RARE if k == 1 else _RARE * _least_ease(n, k, generations)
     for levels in (*stretches(range(k - 1), _STRETCH), *stretches(range(k - 1, n), _STRETCH)):
         gains: dict[int, list[np.ndarray]] = {}
         for level, same in sorted(alike(generations, levels).items()):
             groups, ones, in_gap = generations(level), int(ones_at[level]), level < k - 1
-            is_easy = 2 * ones > n if in_gap else 2 * ones < n
-            if is_easy and chain.visits[level] < rare:
+            is_far = 2 * ones > n if in_gap else 2 * ones < n  # flips tend to improve it
+            if is_far and chain.visits[level] <= rare:
                 if any(_can_improve(n, k, ones, group.strengths) for group in groups):
                     continue
                 chain.end_at(level)
@@ -64,6 +63,22 @@ def _times_to_levels(n: int, k: int, generations: Generations) -> TimesByValue:
             if not chain.leave(level, better, step):
                 return chain.times()
     return chain.times()
+
+
+def _least_ease(n: int, k: int, generations: Generations) -> float:
+    """Give the least chance, on a jump's slope below n/2 ones, of a strength that suits the level.
+
+    Such a strength flips something, and does not tend to end in the gap.
+    """
+    least = 1.0
+    for ones in range(min(n - k + 1, (n + 1) // 2)):
+        most = (n - k - ones) / (1 - 2 * ones / n)
+        chances = []
+        for group in generations(k - 1 + ones):
+            first, end = group.strengths.searchsorted([0, int(most)], "right")
+            chances.append(group.probabilities[first:end].sum())
+        least = min(least, max(chances))
+    return least
 
 
 def _better_levels(

@@ -148,7 +148,7 @@ def test_the_spread_of_one_offspring_on_leadingones():
 @pytest.mark.parametrize("algorithm", ["fast", "ea:rate=40,lambda=3", "meta:variance=9e4"])
 def test_on_a_large_jump_no_level_that_counts_is_passed_over(algorithm, n, k, monkeypatch):
     quick = sbm.exact(algorithm, f"jump:k={k}", n)
-    monkeypatch.setattr("iohnsbm.theory.onemax._SMALL", n)
+    monkeypatch.setattr("iohnsbm.theory.onemax._RARE", 0)
     whole = sbm.exact(algorithm, f"jump:k={k}", n)
     assert np.allclose([*quick.times, quick.sd], [*whole.times, whole.sd], 1e-9)
 
