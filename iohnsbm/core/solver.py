@@ -30,6 +30,7 @@ from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.parameters import (
     configure,
     defaults,
+    is_users_own,
     parameter_fields,
     parameters_of_subclasses,
 )
@@ -389,6 +390,9 @@ class BuiltIn(Solver):
         names = [name for name in kind.__signature__.parameters if hasattr(kind, name)]
         own = {name: getattr(kind, name) for name in names}
         own = {name: value for name, value in own.items() if not isinstance(value, property)}
+        for name, field in parameter_fields(self.rule).items():
+            if name in own and is_users_own(field, own[name]):
+                del own[name]
         if not _is_built(self):  # or as attributes, before it calls this
             own |= {k: v for k, v in vars(self).items() if k in kind.__signature__.parameters}
         super().__init__(self.rule, **own | settings)

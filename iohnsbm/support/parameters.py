@@ -72,6 +72,13 @@ def added_parameter(default: Any, choices: Sequence[Any]) -> Any:
     return dataclasses.field(default=default, init=False, metadata=metadata)
 
 
+def is_users_own(field: dataclasses.Field[Any], value: object) -> bool:
+    """Tell whether a subclass has the name of an added parameter for something else."""
+    if "added" not in field.metadata:
+        return False
+    return not (isinstance(value, str) and value in field.metadata["range"].choices)
+
+
 def without_added_defaults(kind: type, values: dict[str, Any]) -> dict[str, Any]:
     fields = parameter_fields(kind) if dataclasses.is_dataclass(kind) else {}
     usual = {name: field.default for name, field in fields.items() if not field.init}
@@ -88,6 +95,7 @@ def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
         for name, field in parameter_fields(base).items():
             value = getattr(cls, name, field.default)  # which a mixin may set too
             is_assigned = name in vars(cls) or value is not field.default
+            is_assigned &= not is_users_own(field, value)
             if is_assigned and name not in annotations and not isinstance(value, property):
                 cls.__annotations__ = annotations = annotations | {name: field.type}
     dataclasses.dataclass(cls, kw_only=True, eq=False, **options)
@@ -96,8 +104,12 @@ def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
 
 
 def parameter_fields(owner: Any) -> dict[str, dataclasses.Field[Any]]:
-    fields = dataclasses.fields(owner)
-    return {field.name: field for field in fields if field.init or "added" in field.metadata}
+    kind, fields = owner if isinstance(owner, type) else type(owner), {}
+    for field in dataclasses.fields(kind):
+        is_added = "added" in field.metadata and not is_users_own(field, getattr(kind, field.name))
+        if field.init or is_added:
+            fields[field.name] = field
+    return fields
 
 
 def defaults(kind: type) -> dict[str, Any]:
@@ -124,7 +136,8 @@ def range_of(kind: type, name: str) -> Range:
     for cls in kind.__mro__:
         field = vars(cls).get("__dataclass_fields__", {}).get(name)
         if field and "range" in field.metadata:
-            return field.metadata["range"]
+            is_other = is_users_own(field, getattr(kind, name, None))
+            return Range() if is_other else field.metadata["range"]
     return Range()
 
 
