@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from iohnsbm.theory.chain import HOPELESS
-from iohnsbm.theory.generation import Generation, fixed_strength
+from iohnsbm.theory.generation import GenerationStep, fixed_strength
 from iohnsbm.theory.leadingones import steps_from
 from iohnsbm.theory.oracle import extra_time
 
@@ -38,7 +38,7 @@ def _on_onemax(n: int, lambda_: int, remaining: np.ndarray, strengths: list[int]
 def _on_leadingones(
     n: int, lambda_: int, remaining: np.ndarray, strengths: list[int]
 ) -> ExtraTimes:
-    def time(steps: dict[int, list[Generation]], value: int, k: int) -> float:
+    def time(steps: dict[int, list[GenerationStep]], value: int, k: int) -> float:
         reaches, cost, _ = steps[k][value % _STRETCH]
         if reaches[0] < HOPELESS:
             return math.inf

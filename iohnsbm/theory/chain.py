@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iohnsbm.theory.generation import Generation
+from iohnsbm.theory.generation import GenerationStep
 
 HOPELESS = 1e-300  # a chance to improve that counts as none
 _SMALL = 2.0**-520  # T² is also summed for the times multiplied by this, in case it overflows
@@ -31,7 +31,7 @@ class Chain:
         self._steps[0] = 1, 1, _SMALL**2
         self._end = len(starts)
 
-    def leave(self, level: int, better: np.ndarray | slice, step: Generation) -> bool:
+    def leave(self, level: int, better: np.ndarray | slice, step: GenerationStep) -> bool:
         """Let the runs go on from a level, or give False if they never do.
 
         `step` is for each of the better levels within reach, in order, and for one beyond them.

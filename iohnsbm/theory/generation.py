@@ -38,7 +38,7 @@ def alike(generations: Generations, values: Iterable[int]) -> dict[int, list[int
     return {value: same for same in by_list.values() for value in same}
 
 
-class Generation(NamedTuple):
+class GenerationStep(NamedTuple):
     """What a generation does for each of some targets."""
 
     reaches: np.ndarray  # the chance that an offspring does
@@ -46,7 +46,7 @@ class Generation(NamedTuple):
     square: np.ndarray  # the mean of their square
 
 
-def generation(chances: Iterable[tuple[int, np.ndarray]]) -> Generation:
+def generation(chances: Iterable[tuple[int, np.ndarray]]) -> GenerationStep:
     """Take each group's number of offspring, and the chance that one reaches each target."""
     log_all_fail: Any = 0.0
     cost: Any = 0.0
@@ -54,7 +54,7 @@ def generation(chances: Iterable[tuple[int, np.ndarray]]) -> Generation:
     earlier, chances = 0, list(chances)
     if len(chances) == 1 and chances[0][0] == 1:  # quicker, for a single offspring
         ones = np.ones_like(chances[0][1])
-        return Generation(np.minimum(chances[0][1], 1.0), ones, ones)
+        return GenerationStep(np.minimum(chances[0][1], 1.0), ones, ones)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for number, q in chances:
             log_fails = number * np.log1p(-np.minimum(q, 1.0))
@@ -63,7 +63,7 @@ def generation(chances: Iterable[tuple[int, np.ndarray]]) -> Generation:
             # The j-th evaluation adds 2j − 1 to the square.
             square = square + np.exp(log_all_fail) * (2 * weighted + (2 * earlier - 1) * count)
             log_all_fail, earlier = log_all_fail + log_fails, earlier + number
-    return Generation(-np.expm1(log_all_fail) + 0.0, cost, square)
+    return GenerationStep(-np.expm1(log_all_fail) + 0.0, cost, square)
 
 
 def _evaluated(m: int, q: np.ndarray, log_fails: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,8 +14,8 @@ import numpy as np
 
 from iohnsbm.theory.chain import Chain, TimesByValue
 from iohnsbm.theory.generation import (
-    Generation,
     Generations,
+    GenerationStep,
     OffspringGroup,
     alike,
     generation,
@@ -32,7 +32,7 @@ def leadingones_times(n: int, generations: Generations) -> TimesByValue:
     """Give the evaluations to each value 0..n."""
     chain = Chain(0.5 ** np.minimum(np.arange(1.0, n + 2), n))
     for parents in stretches(range(n), _STRETCH):
-        steps: dict[int, Generation] = {}
+        steps: dict[int, GenerationStep] = {}
         for value, same in sorted(alike(generations, parents).items()):
             if value not in steps:
                 steps.update(zip(same, steps_from(n, same, generations(value)), strict=True))
@@ -44,7 +44,7 @@ def leadingones_times(n: int, generations: Generations) -> TimesByValue:
 
 def steps_from(
     n: int, parents: Sequence[int], groups: list[OffspringGroup]
-) -> Iterator[Generation]:
+) -> Iterator[GenerationStep]:
     """Yield each parent's generation, for the gains 1, 2, ... and one that is out of reach."""
     lambda_ = sum(group.number for group in groups)
     most = min(_BITS + math.ceil(math.log2(lambda_)), n - parents[0])
@@ -53,12 +53,22 @@ def steps_from(
         improves = _chances(n, n - 1 - np.array(parents), 0, groups[0])
         table[0], table[1:] = np.outer(improves, 0.5 ** np.arange(most + 1)), 1
     else:
+        if len(parents) == 1:
+            groups = [_relevant(n, parents[0], group) for group in groups]
         table[:, :, :most] = _by_parent_and_gain(n, parents, groups, most)
     for row, value in enumerate(parents):
         beyond = min(most, n - value)
         reaches, cost, square = (part[row, : beyond + 1] for part in table)
         reaches[-1], cost[-1], square[-1] = 0, lambda_, lambda_**2
-        yield Generation(reaches, cost, square)
+        yield GenerationStep(reaches, cost, square)
+
+
+def _relevant(n: int, value: int, group: OffspringGroup) -> OffspringGroup:
+    """Leave out the strengths whose chance to improve vanishes beside that of the others."""
+    k = group.strengths
+    ways = log_choose(n, n - value - 1, k - 1) - log_choose(n, n, k) + np.log(group.probabilities)
+    kept = ways >= ways.max() - _BITS
+    return OffspringGroup(group.number, k[kept], group.probabilities[kept])
 
 
 def _by_parent_and_gain(
