@@ -93,7 +93,7 @@ def best_strengths(
     if len(named) > 1 or not any(map(named[0].is_plain, PROBLEMS)):
         raise InputError(f"the best strengths are known on OneMax and LeadingOnes, not {problem}")
     if among is not None:
-        strengths = arguments.whole_numbers("each strength", among, n)
+        strengths = arguments.whole_numbers("strength", among, n)
         if strengths[0] != 1:
             raise InputError("among must have the strength 1: no other improves the value n − 1")
         checks.whole("dimension", n, 1, MAX_DIMENSION)

@@ -107,6 +107,7 @@ MOMENTS = {
     sbm.MetaEA: ({"mean": 20, "variance": 3}, 1 / 12),
     sbm.OptimalRLS: ({}, 0),
     sbm.DriftRLS: ({}, 0),
+    sbm.PolicyEA: ({}, 0),
     sbm.FastEA: ({}, 0),
     sbm.SuccessEA: ({}, 0),
     sbm.SuccessLambdaEA: ({}, 0),

@@ -6,6 +6,7 @@ import shutil
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import Z, assert_engines_agree, compiled_times, contents, in_process, pbo, z_score
 from hypothesis import given
@@ -120,6 +121,7 @@ def test_a_table_is_the_same_in_any_form(table):
         ([1] * 9, 1, "has 9 strengths, but OneMax .* from 0 to 9"),
         ([1] * 12, 2, "has 12 strengths"),
         ([1] * 10, "jump:k=2", "from 0 to 10"),
+        ([1] * 11, "concatenated-jump:k=2,blocks=2", "from 0 to 13"),
         ([11] + [1] * 9, 1, "flips 11 bits at the value 0"),
         ([1.5] * 10, 1, "each strength must be"),
         ([-1] * 10, 1, "each strength must be"),
@@ -129,7 +131,7 @@ def test_a_table_is_the_same_in_any_form(table):
     ],
 )
 def test_a_table_that_does_not_fit_is_refused(table, problem, reason):
-    for use in (sbm.exact, sbm.run):
+    for use in (sbm.run, sbm.exact)[: 1 if "blocks" in str(problem) else 2]:
         with pytest.raises(sbm.InputError, match=reason):
             use(sbm.PolicyEA(strengths=table), problem, 10)
 
@@ -140,11 +142,13 @@ def test_where_the_values_are_unknown_a_run_finds_out():
     for function in (lambda x: 2 * x.sum(), lambda x: x.sum() + 0.5, lambda x: x.sum() - 20):
         with pytest.raises(sbm.InputError, match="not in the policy's table"):
             sbm.maximize(function, 10, algorithm=policy, budget=500, seed=1)
+    with pytest.raises(sbm.InputError, match="not in the policy's table"):
+        sbm.minimize(sum, 10, algorithm=sbm.PolicyEA(strengths=[1] * 5), x0=[0, 1] * 5)
     with pytest.raises(sbm.InputError, match="not as a mutation"):
         sbm.GA(mutation=policy)(pbo(1, 10))
 
 
-@pytest.mark.parametrize(("among", "reason"), [([2, 3], "strength 1"), ([1, 11], "each strength")])
+@pytest.mark.parametrize(("among", "reason"), [([2, 3], "strength 1"), ([1, 11], "strength must")])
 def test_a_portfolio_that_does_not_fit_is_refused(among, reason):
     with pytest.raises(sbm.InputError, match=reason):
         sbm.best_strengths(2, 10, among=among)
@@ -165,3 +169,50 @@ def test_a_folder_makes_its_policies_again():
     assert runs.zero.value_counts().to_dict() == {"resample": 3, "keep": 3, "shift": 3}
     assert tables[0].clip(1).tolist() in runs.strengths.tolist()
     assert not list(sbm.report("moved").parent.glob("figures/sweep*"))
+
+
+@pytest.mark.parametrize("flips", [360, 370])
+def test_a_rare_value_that_is_hard_to_leave_counts(flips, monkeypatch):
+    table = [1] * 601
+    table[570] = flips  # most such offspring fall into the gap
+    quick = sbm.exact(sbm.PolicyEA(strengths=table), "jump:k=400", 600, 600).mean
+    monkeypatch.setattr("iohnsbm.theory.onemax._RARE", 0)
+    assert quick == pytest.approx(
+        sbm.exact(sbm.PolicyEA(strengths=table), "jump:k=400", 600, 600).mean
+    )
+    assert quick > 1e11
+
+
+def test_a_series_goes_by_its_index():
+    backwards = pd.Series([1, 1, 2, 3], index=[3, 2, 1, 0])
+    assert sbm.PolicyEA(strengths=backwards).strengths == (3, 2, 1, 1)
+
+
+class Annotated(sbm.StandardEA.rule):
+    zero: bool = True
+
+
+class Constant(sbm.StandardEA.rule):
+    zero = 0
+
+
+class Method(sbm.StandardEA.rule):
+    def zero(self):
+        return 0
+
+
+class Counting(sbm.StandardEA):
+    zero = 0
+
+
+class Textbook(sbm.StandardEA.rule):
+    zero = "keep"
+
+
+def test_a_subclass_may_have_a_zero_of_its_own():
+    solvers = [*map(sbm.Solver, (Constant, Method)), sbm.Solver(Annotated, zero=False), Counting()]
+    assert [list(each.parameters) for each in solvers[:3]] == [["rate"], ["rate"], ["rate", "zero"]]
+    assert [each(pbo(1, 9)).stopped for each in solvers] == ["optimum"] * 4
+    assert sbm.exact(Textbook, 1, 9).mean == sbm.exact("ea:zero=keep", 1, 9).mean
+    with pytest.raises(sbm.InputError, match="unknown zero"):
+        sbm.Solver(Textbook, zero="drop")

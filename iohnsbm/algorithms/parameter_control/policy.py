@@ -37,6 +37,8 @@ class Strengths(tuple[int, ...]):
 
 
 def _read(given: Any) -> Strengths:
+    if hasattr(given, "to_dict"):  # pandas' Series
+        given = given.to_dict()
     if isinstance(given, str):
         given = [each for part in re.split(r"[+\s]+", given.strip()) for each in _repeated(part)]
     elif isinstance(given, Mapping):
@@ -71,7 +73,7 @@ class Policy(Oracle, ToldItsProblem):
         best = problem.raw_optimum if problem.raw_optimum is not None else problem.optimum
         if self.strengths and best is not None and problem.maximise:
             # Of a jump's values, only the optimum is above n.
-            least = min(best, problem.n + 1) if problem.fitting_budget else best
+            least = min(best, problem.n + 1) if problem.name.startswith("Jump_k") else best
             if not least <= len(self.strengths) <= best + 1:
                 raise InputError(
                     f"the table has {len(self.strengths):,} strengths, but {problem.name} with "
@@ -96,9 +98,11 @@ class Policy(Oracle, ToldItsProblem):
         size, value = len(self.table), self.parent_value
         if size == 0:
             return 1
-        if not 0 <= value <= size or value != int(value):
+        if value == size == self.n:  # most likely an optimum that the problem does not state
+            return 1
+        if not 0 <= value < size or value != int(value):
             raise InputError(_NOT_IN_TABLE)
-        return int(self.table[min(int(value), size - 1)])  # at the optimum, any strength will do
+        return int(self.table[int(value)])
 
 
 class PolicyEA(BuiltIn, key="policy"):
