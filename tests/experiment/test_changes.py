@@ -15,6 +15,7 @@ from helpers import contents, in_process
 from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
+from iohnsbm.experiment.store import compatibility
 from iohnsbm.experiment.store.ledger import locked
 
 HERE = {"jobs": 1, "engine": "ioh"}
@@ -470,3 +471,19 @@ def test_stored_runs_that_went_past_the_optimum_get_a_warning(monkeypatch):
         sbm.run("rls", "w-model:dummy=0.57", 100, budget=2000, **SEEDED)
     with pytest.warns(UserWarning, match="reached the optimum, but an earlier"):
         sbm.run(**SEEDED)
+
+
+def test_replace_compares_no_more_for_each_algorithm_if_there_are_many(monkeypatch):
+    compared, differences = [], compatibility.differences
+
+    def counting(first, second):
+        compared[-1] += 1
+        return differences(first, second)
+
+    monkeypatch.setattr(compatibility, "differences", counting)
+    for count in (3, 12):
+        compared.append(0)
+        grid = [f"ea:rate={2 + i}" for i in range(count)], 1, 20
+        sbm.run(*grid, runs=1, budget=5, out=f"of{count}", **SEEDED)
+        sbm.run(*grid, runs=1, budget=6, out=f"of{count}", replace=True, **SEEDED)
+    assert 0 < compared[1] <= 4 * compared[0]

@@ -37,6 +37,7 @@ SettingsGroup = (
     | Limits
     | dict[str, Any]
 )
+_OF_WHOLE_FOLDER = ("folder", "id")  # the scopes of the seed, the versions and the function ids
 TWINS = "are one algorithm under two names, so with one seed they have the same runs"
 REPLACE_ADVICE = (
     "add --replace to do those runs again (the old ones are saved), or use another folder"
@@ -129,8 +130,8 @@ class Conflict(NamedTuple):
 
     @property
     def is_replaceable(self) -> bool:
-        """New runs of some cells would end it. A seed or version belongs to the whole folder."""
-        return self.scope not in ("folder", "id")
+        """New runs of some cells would end it."""
+        return self.scope not in _OF_WHOLE_FOLDER
 
     def __str__(self) -> str:
         (name, first, second, is_hash), (old, new) = self.difference, self.origins
@@ -153,14 +154,18 @@ class Conflict(NamedTuple):
 class _Seen:
     """The distinct settings of some records, by what they belong to."""
 
-    def __init__(self, records: Iterable[Record] = (), origin: str = "") -> None:
+    def __init__(
+        self, records: Iterable[Record] = (), origin: str = "", without: tuple[str, ...] = ()
+    ) -> None:
+        self._without = without  # these scopes are not compared
         self._groups: dict[tuple[str, str], list[tuple[str, SettingsGroup]]] = defaultdict(list)
         for record in records:
             self.add(origin, record)
 
     def add(self, origin: str, record: Record) -> None:
         for key, group in _groups(record).items():
-            if all(group != other for _, other in self._groups[key]):
+            is_compared = key[0] not in self._without
+            if is_compared and all(group != other for _, other in self._groups[key]):
                 self._groups[key].append((origin, group))
 
     def conflicts(self, origin: str, record: Record) -> Iterator[Conflict]:
@@ -191,8 +196,8 @@ def unlike(stored: Iterable[Record], wanted: Iterable[Record]) -> list[Record]:
 
 def outdated(stored: list[Record], wanted: list[Record]) -> list[Record]:
     """Give the stored cells whose settings differ in what `--replace` can change."""
-    seen = _Seen(wanted)
-    return [old for old in stored if any(each.is_replaceable for each in seen.conflicts("", old))]
+    seen = _Seen(wanted, without=_OF_WHOLE_FOLDER)  # each may still have a seed of its own
+    return [old for old in stored if any(seen.conflicts("", old))]
 
 
 def edits(folder: str, stored: list[Record], wanted: list[Record]) -> Iterator[str]:

@@ -197,7 +197,8 @@ class Evidence:
         cells.sort(key=self._inconvenience)
         first = {each: old for old in reversed(cells) for each in self._subjects_of(old)}
         needed = [old for old in cells if old in [first[each] for each in self._subjects_of(old)]]
-        others = [old for old in cells if old not in needed and not self._needs_import(old)]
+        taken = {old.id for old in needed}
+        others = [old for old in cells if old.id not in taken and not self._needs_import(old)]
         cells = needed + sorted(others, key=lambda old: old.key not in own)
         count = max(MOST_RUNS, len(needed) + sum(old.key in own for old in others))
         every = ((old, i) for i in range(MOST_RUNS) for old in cells if i < old.runs)
