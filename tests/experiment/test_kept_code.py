@@ -654,3 +654,14 @@ def test_such_a_class_is_still_kept_after_the_data_of_other_code_have_changed():
     sbm.run("reader.py:Step", 1, 8, runs=2, out="second", **SEEDED)
     sbm.run(rule, 1, 8, runs=2, out="third", **SEEDED)
     assert sbm.replay("third", jobs=1)
+
+
+def test_a_helper_that_a_run_imports_leaves_no_bytecode_to_hide_a_quick_edit(monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
+    text = STEP.format("", "0").replace("return 0", "import helper; return helper.FLIPS")
+    write({"r.py": text, "helper.py": "FLIPS = 1"})
+    for runs in (2, 3):
+        sbm.run("r.py:Step", 2, 20, runs=runs, budget=50, **SEEDED)
+    sbm.run(runs=4, **HERE)
+    sbm.replay("results")
+    assert not list(Path().rglob("*.pyc"))

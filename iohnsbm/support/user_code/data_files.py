@@ -47,14 +47,19 @@ def protected() -> Iterator[None]:
 
 @contextmanager
 def watched() -> Iterator[set[str]]:
-    """Give a set that in the end holds the files which were read, and not written."""
+    """Give a set that in the end holds the files which were read, and not written.
+
+    Imports leave no .pyc meanwhile, since Python would take it for a file edited within the second.
+    """
     _listen()
     opened: list[tuple[str, bool]] = []
     read: set[str] = set()
     token = _watchers.set((*_watchers.get(), opened))
+    usual, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
         yield read
     finally:
+        sys.dont_write_bytecode = usual
         _watchers.reset(token)
         names = {name for name, _ in opened} - {name for name, writes in opened if writes}
         read.update(filter(_is_data, names))

@@ -55,7 +55,7 @@ def module_at(place: str) -> ModuleType:
         sys.modules[spec.name] = fresh
         new_helpers = files.keys() - sys.modules.keys()
         # A helper's .pyc file would miss an edit that keeps its size, and comes within a second.
-        with _warning_of_work(*source), data_files.watched(), sys_with("dont_write_bytecode", True):
+        with _warning_of_work(*source), data_files.watched():
             _execute(fresh, *source)
         _imported[spec.name] = state
         for name in new_helpers & sys.modules.keys():  # which the same command may name next
