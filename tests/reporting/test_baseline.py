@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Z, comparisons_in, in_process, rows, series
+from helpers import Z, compiled_times, in_process, pbo, rows, series
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -46,15 +46,20 @@ def assert_covers(found, truth, most=0.95):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("problem", "n"), [("OneMax", 30), ("jump:k=2", 8)])
-def test_the_interval_covers_exact_ratios_at_ten_runs(problem, n):
-    algorithms = ["ea:rate=2", "fast"]
-    sbm.run(algorithms, problem, n, runs=10_000, **SETTINGS | {"engine": "compiled"})
-    (comparison,) = comparisons_in([Path("results")], [])
-    first, second = (sbm.exact(each, problem, n).mean for each in algorithms)
-    assert_covers(intervals(*comparison.series, comparison.best), first / second)
+@pytest.mark.parametrize(("name", "n"), [("OneMax", 30), ("jump:k=2", 8)])
+def test_the_interval_covers_exact_ratios_at_ten_runs(name, n):
+    algorithms = [sbm.StandardEA(rate=2, seed=1, budget=10**5), sbm.FastEA(seed=1, budget=10**5)]
+    problem = pbo(name, n) if name == "OneMax" else sbm.Jump(n, k=2)
+    made = []
+    for solver in algorithms:
+        times, failed = compiled_times(solver, problem, 10_000)
+        assert not failed
+        made.append(series("", times.tolist()))
+    first, second = (sbm.exact(each, name, n).mean for each in algorithms)
+    assert_covers(intervals(*made, 10), first / second)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [40, 100, 250, 10**6])
 def test_and_with_failed_runs(budget):
     """With the same chance of success at each evaluation, the ERT is the mean under any budget."""
@@ -65,6 +70,7 @@ def test_and_with_failed_runs(budget):
     assert_covers(intervals(*made, 10), 100 / 60, most=0.95 if budget == 10**6 else 0.99)
 
 
+@pytest.mark.slow
 def test_with_the_runs_needed_the_interval_is_five_percent():
     rng = np.random.default_rng(1)
 
@@ -193,6 +199,7 @@ def test_the_figure_has_the_tables_ratio_and_interval(study):
             data.plot(kind, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [1090, 1150, 1300, 10**5])
 def test_and_when_the_budget_cuts_off_only_a_few_runs(budget):
     """Many studies then have no failed run, but their times lie close to the budget."""

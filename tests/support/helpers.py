@@ -52,9 +52,13 @@ def compiled_times(solver, problem, runs):
     """Give the times of the runs that finish, and the number that do not."""
     engine = CompiledEngine(lambda: problem)
     plan = plan_for(solver, engine.traits, 1)
-    results = [engine.run(replace(plan, run=run)) for run in range(runs)]
-    times = np.array([result.evaluations for result in results if result.stopped != "budget"])
-    return times, runs - len(times)
+    times = []
+    for number in range(runs):
+        run = engine.prepare(replace(plan, run=number))
+        evaluations = int(run.to_end()[-1, 0])
+        if run.stopped != "budget":
+            times.append(evaluations)
+    return np.array(times), runs - len(times)
 
 
 def assert_engines_agree(solver, make_problem):

@@ -55,9 +55,9 @@ class CompiledRun:
                 raise Unsupported(f"logs {name}, which is no plain attribute") from None
             run_log.kinds[j] = ord(dtype.kind)
 
-    def finish(self) -> tuple[LoggedRun, Best] | None:
-        """Run to the end. Give None if one step filled the log, which must then be larger."""
-        plan, run_log, now = self.plan, self.run_log, self.packed.now["run_log"]
+    def to_end(self) -> np.ndarray | None:
+        """Give a row for each line, or None if one step filled the log, which must be larger."""
+        run_log, now = self.run_log, self.packed.now["run_log"]
         lines, work = [np.array([1, run_log.best_raw, *self.first_line], float)], 2**14
         while not now["stopped"]:
             start = time.perf_counter()
@@ -70,15 +70,26 @@ class CompiledRun:
             now["written"] = 0
             is_quick = time.perf_counter() - start < _PAUSE / 4
             work = min(4 * work, 2**40) if is_quick else work // 2 + 1
-        names = plan.logged
-        log = np.concatenate(lines).reshape(-1, self.columns)[:, : 2 + len(names)]
+        return np.concatenate(lines).reshape(-1, self.columns)[:, : 2 + len(self.plan.logged)]
+
+    @property
+    def stopped(self) -> str:
+        """Why the run has ended."""
+        run_log, now = self.run_log, self.packed.now["run_log"]
+        y, raw = run_log.sign * float(now["best_y"]), float(now["best_raw"])
+        return run_log.goal.reached(y, raw) or "budget"
+
+    def finish(self) -> tuple[LoggedRun, Best] | None:
+        """Run to the end, and format the log. Give None as `to_end` does."""
+        plan, now, log = self.plan, self.packed.now["run_log"], self.to_end()
+        if log is None:
+            return None
         if np.isinf(log).any() or np.isnan(log[:, 1]).any() or np.signbit(log[np.isnan(log)]).any():
             raise Unsupported("logs a value that is not finite")
         best = Best(int(now["logged_at"]), float(now["logged_raw"]), self.best_x())
-        raw, y = float(now["best_raw"]), float(now["best_y"])
-        stopped = run_log.goal.reached(run_log.sign * y, raw) or "budget"
-        text = run_text(log, names, plan.problem.instance, best)
-        return LoggedRun(text, int(now["evaluations"]), raw + 0.0, stopped), best
+        text = run_text(log, plan.logged, plan.problem.instance, best)
+        raw = float(now["best_raw"]) + 0.0
+        return LoggedRun(text, int(now["evaluations"]), raw, self.stopped), best
 
     def check(self, status: int) -> None:
         if status == loops.BAD_STRENGTH:
