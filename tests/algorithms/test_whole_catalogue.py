@@ -3,6 +3,7 @@
 import copy
 import warnings
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import ioh
@@ -70,12 +71,14 @@ def problems_for(kind):
     return [("LeadingOnes", 40), ("ConcatenatedTrap", 40), ("IsingRing", 40)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("key", "context", "name"), CASES)
 def test_every_parameter_changes_a_run_or_warns(key, context, name):
     kind, settings = SOLVERS[key], context | {"seed": 1, "budget": 2500}
     with warnings.catch_warnings(action="ignore"):
         usual = kind(**settings)
     acts, warned = [], []
+    usual_course = cache(lambda problem: course(usual, pbo(*problem)))
     for value in other_values(usual, name):
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:
@@ -83,7 +86,7 @@ def test_every_parameter_changes_a_run_or_warns(key, context, name):
             except sbm.InputError:
                 continue
         warns = any(str(each.message).startswith(f"{name} has no effect") for each in caught)
-        pairs = ((course(usual, pbo(*p)), course(other, pbo(*p))) for p in problems_for(kind))
+        pairs = ((usual_course(p), course(other, pbo(*p))) for p in problems_for(kind))
         acts.append(any(first != second for first, second in pairs))
         warned.append(warns)
     is_refused = (key, name) == ("norm", "min_variance") and not acts

@@ -44,6 +44,7 @@ def rounded_chances(mean, variance, n, conditional):
     return chances / chances.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [(1, 1, 50, True), (2.3, 4, 5, True), (0.5, 2, 9, False)])
 def test_rounded_normal_and_the_plain_mutation(case):
     mean, variance, n, conditional = case

@@ -128,7 +128,6 @@ def counting(x):
     return x.sum()
 
 
-@pytest.mark.slow
 def test_dask_merges_no_equal_points(client):
     for count, executor in enumerate((client.get_executor(), client), 1):
         options = {"algorithm": "ea:lambda=20", "budget": 101, "seed": 1, "executor": executor}
@@ -136,7 +135,6 @@ def test_dask_merges_no_equal_points(client):
         assert len(Path("calls").read_text()) == count * found.evaluations == count * 101
 
 
-@pytest.mark.slow
 def test_a_client_serves_as_an_executor(client):
     for out, where in (("dask", {"executor": client}), ("here", {"jobs": 1})):
         sbm.run("rls", 1, 10, seed=1, engine="ioh", out=out, **where)

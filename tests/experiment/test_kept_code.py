@@ -150,6 +150,7 @@ def test_saved_code_runs_everywhere(moved, where):
     assert contents("results/runs") == contents("fresh/runs")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("with_files", [False, True])
 def test_a_folder_of_another_python_grows_and_still_notices_an_edit(with_files):
@@ -316,6 +317,7 @@ class Typed(iohnsbm.Rule):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "argument",

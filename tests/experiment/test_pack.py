@@ -221,6 +221,7 @@ def thirds(dimension):
     return wrapped(lambda x: sum(x) / 3, "thirds", dimension)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "n", "budget", "count"),
     [(1, 1501, 9000, None), (1, 1501, 9000, 130), (2, 295, None, None), (3, 150, 900, None),

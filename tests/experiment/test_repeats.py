@@ -77,6 +77,7 @@ def refused(match, *grid, **more):
     assert contents("results") == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "edit"), [("P", {"factor": 100}), ("Reads", {"k": 0.5})])
 @pytest.mark.parametrize(
     "growth", [{"dimension": 42}, {"instance": 2}, {"algorithm": "ea", "dimension": 42}, {}]
@@ -207,6 +208,7 @@ def walk(problem, rng):
         problem(rng.integers(0, 2, problem.meta_data.n_variables))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["rls", "sa", walk])
 @pytest.mark.parametrize("cost", [0.01, 0.3, 30])
 def test_the_checks_of_an_expensive_objective_end_after_two_seconds(algorithm, cost, monkeypatch):
@@ -278,6 +280,7 @@ def test_the_data_files_of_every_cell_are_recorded(jobs):
         sbm.run(problem=2, runs=4, **HERE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_named", [True, False])
 def test_every_cell_that_grows_is_repeated(is_named, monkeypatch):
     monkeypatch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 600)

@@ -71,16 +71,20 @@ def assert_no_partial_run(folder, whole):
             assert data.count(b"evaluations") == len(scenario["runs"])
 
 
-@pytest.mark.slow
 @unix
-@pytest.mark.parametrize("grown", [False, True])
-def test_sigkill_at_many_seeded_points(grown):
-    folders = ["whole", *(f"killed{i}" for i in range(60))]
-    for folder in folders if grown else ():
-        sbm.run(**GRID | {"runs": 1, "dimension": 8}, out=folder)
+@pytest.mark.parametrize(
+    ("grown", "anywhere", "among_runs"),
+    [(True, 3, 3), *(pytest.param(each, 50, 10, marks=pytest.mark.slow) for each in (False, True))],
+)
+def test_sigkill_at_seeded_points(grown, anywhere, among_runs):
+    folders = ["whole", *(f"killed{i}" for i in range(anywhere + among_runs))]
+    if grown:
+        sbm.run(**GRID | {"runs": 1, "dimension": 8}, out="whole")
+        for folder in folders[1:]:
+            shutil.copytree("whole", folder)
     *stored_at, lines = map(int, killed([(GRID | {"out": "whole"}, 0)]).split())
     draw = random.Random(1).sample  # few of all lines lie between the first and the last run
-    points = draw(range(1, lines), 50) + draw(range(stored_at[0], stored_at[-1]), 10)
+    points = draw(range(1, lines), anywhere) + draw(range(stored_at[0], stored_at[-1]), among_runs)
     killed([(GRID | {"out": f}, point) for f, point in zip(folders[1:], points, strict=True)])
     whole, computed = contents("whole/runs"), set()
     for folder in folders[1:]:

@@ -184,7 +184,6 @@ iohnsbm.maximize(lambda x: time.sleep(0.01) or x.sum(), 300, seed=1, checkpoint=
 """
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the objective's code")
 def test_a_killed_search_goes_on():
     with subprocess.Popen([sys.executable, "-c", SEARCH]) as process:

@@ -201,6 +201,7 @@ def with_a_cliff(dimension):
     return wrapped(value, "cliff", dimension)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [objectives.zeros, with_a_cliff])
 def test_an_algorithm_below_all_targets_is_drawn_too(problem):
     sbm.run(["rls", "ea", "var", "random"], problem, 300, runs=3, budget=3000, **SETTINGS)
@@ -214,6 +215,7 @@ def test_an_algorithm_below_all_targets_is_drawn_too(problem):
     assert has_curves != ("Random search reaches none" in figure.get_label())
 
 
+@pytest.mark.slow
 def test_one_very_bad_rule_does_not_flatten_the_losses():
     sbm.run(["rls", "ea", Wild], 1, 50, runs=5, budget=10**6, **SETTINGS)
     (axes,) = sbm.load("results").plot("oracle").axes

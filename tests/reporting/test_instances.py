@@ -19,6 +19,7 @@ def folders(in_an_empty_folder):
     sbm.run("rls", 2, 10, instance=1, out="all", **SETTINGS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["all", "all/upload/iohanalyzer.zip"])
 def test_load_and_report_give_what_a_folder_of_those_instances_gives(source):
     chosen, alone = sbm.load(source, instance="2-3").runs, sbm.load("some").runs
@@ -31,6 +32,7 @@ def test_load_and_report_give_what_a_folder_of_those_instances_gives(source):
     assert "on instance 2, 3 only" in Path("a/index.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("targets", [None, 50])
 def test_so_does_pack(targets):
     before = contents("all/upload")

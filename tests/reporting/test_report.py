@@ -26,11 +26,9 @@ from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
 from iohnsbm.support.warning import collected
 
 
-@pytest.mark.slow
 def test_the_summary_equals_iohanalyzers():
-    assert (
-        main(["report", str(DATA / "mixed-success.zip"), "--at", "15", "20", "25", "29", "n"]) == 0
-    )
+    flags = "--at", "15", "20", "25", "29", "n", "--figures", "none"
+    assert main(["report", str(DATA / "mixed-success.zip"), *flags]) == 0
     ours = rows("report/summary.csv")
     assert list(ours[0]) == [
         "algorithm",

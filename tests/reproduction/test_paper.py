@@ -31,7 +31,6 @@ def test_the_reference_has_each_algorithm_at_four_targets():
     assert [row.algorithm for row in design.published()] == list(design.solvers()) * 4
 
 
-@pytest.mark.slow
 def test_the_quick_reproduction_agrees_and_writes_the_report():
     printed = script(ROOT / "experiments" / "reproduce_paper.py", "--quick")
     assert "44 of 44 means" in printed

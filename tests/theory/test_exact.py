@@ -144,6 +144,7 @@ def test_the_spread_of_one_offspring_on_leadingones():
     assert sbm.exact("rls", 2, 3000).sd ** 2 == pytest.approx(3000 * (3 - 2 * q) / q**2 / 4, 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "k"), [(501, 400), (502, 251), (700, 300), (640, 620), (600, 5)])
 @pytest.mark.parametrize("algorithm", ["fast", "ea:rate=40,lambda=3", "meta:variance=9e4"])
 def test_on_a_large_jump_no_level_that_counts_is_passed_over(algorithm, n, k, monkeypatch):

@@ -49,6 +49,7 @@ def test_the_best_policy_of_a_portfolio(n, among, mean, sd):
     assert (round(found.mean, 6), round(found.sd, 6)) == (mean, sd)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lambda_", [1, 3, 40])
 @pytest.mark.parametrize("problem", [1, 2])
 def test_no_table_of_the_portfolio_is_better(problem, lambda_):

@@ -98,7 +98,6 @@ def test_what_counts_as_the_edge_of_a_range(algorithm, winner, ending):
     assert [each.endswith(ending) for each in said] == [True] * bool(ending)
 
 
-@pytest.mark.slow
 def test_a_winner_at_the_edge_is_named(capsys):
     tuned = sbm.tune("rls:k=3..5", 1, 30, trials=8, budget=500, **SMALL)
     for text in (capsys.readouterr().out, html.unescape(tuned.report.read_text(encoding="utf-8"))):
