@@ -99,6 +99,11 @@ def test_both_engines_give_the_same_run(kind, parameters, make, lambda_, budget,
     assert_engines_agree(solver, make)
 
 
+@pytest.mark.parametrize("problem", ["OneMax", "LeadingOnes"])
+def test_a_kernel_of_the_paper_gives_the_plain_run(problem):
+    assert_engines_agree(sbm.VarEA(seed=1, budget=20_000), partial(pbo, problem, 500))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "parameters"), [c for c in CASES if c[0] is not sbm.OracleEA])
 @pytest.mark.parametrize("lambda_", [1, 5])
