@@ -3,6 +3,7 @@ import re
 import runpy
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -78,6 +79,19 @@ def test_a_study_runs(path, monkeypatch, capsys, one_core):
     done = capsys.readouterr().out
     assert len(re.findall(r"(?m)^\s*(\(\d|RLS|f\d|Jump).*\d\.\d", done)) >= 2
     assert list(Path("study").rglob("*.csv"))
+
+
+def test_the_script_in_plain_ioh_gives_the_runners_runs():
+    path = ROOT / "experiments" / "plain_ioh.py"
+    assert "results-plain.zip" in script(path)
+    sbm.run(list(solvers().values()), [1, 2], 50, runs=5, seed=1, jobs=1, engine="ioh")
+    theirs, ours = sbm.load("results-plain.zip"), sbm.load("results")
+    assert len(theirs.runs) == 110
+    assert theirs.improvements.equals(ours.improvements)
+    with zipfile.ZipFile("results-plain.zip") as upload:  # any other file would trouble IOHanalyzer
+        assert {Path(name).suffix for name in upload.namelist()} == {"", ".json", ".dat"}
+    with pytest.raises(AssertionError, match="already there"):
+        script(path)
 
 
 def test_experiments_use_only_the_public_interface():
