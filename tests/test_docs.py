@@ -14,9 +14,11 @@ import pytest
 from helpers import ROOT, in_process
 
 import iohnsbm
-from iohnsbm.cli.flags import parsed
+from iohnsbm.cli.flags import parsed, parser
+from iohnsbm.support.registry import SOLVERS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "data" / "README.md"]
+PAGES = [ROOT / folder / "README.md" for folder in (".", "data", "experiments")]
+PAGES += sorted((ROOT / "docs").glob("*.md"))
 BLOCK = re.compile(r"(<!-- not run -->\n)?```(python|sh|text)\n(.*?)```", re.DOTALL)
 every_page = pytest.mark.parametrize(
     "page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}"
@@ -79,11 +81,26 @@ def test_links_and_scripts_exist(page):
         assert (ROOT / script).is_file()
 
 
+def test_the_reference_links_every_name_and_command_and_no_other():
+    text = text_of(ROOT / "docs" / "reference.md")
+    commands = re.findall(r"(?m)^    (\w+)", parser().format_help())
+    assert "list" in commands
+    assert set(re.findall(r"\[`(\w+)`\]\(", text)) == {*iohnsbm.__all__, *commands}
+    keys = re.findall(r"(?m)^\| \[`(\w+)`\]\(\S+\), `([\w-]+)` \|", text)
+    assert dict(keys) == {kind.__name__: key for key, kind in SOLVERS.items()}
+
+
+def test_each_script_is_in_the_readme_beside_it():
+    scripts = [*ROOT.glob("experiments/*.py"), *ROOT.glob("experiments/studies/*.py")]
+    named = re.findall(r"(\w+\.py)`", text_of(ROOT / "experiments" / "README.md"))
+    assert set(named) == {path.name for path in scripts} - {"study.py"}  # which they share
+
+
 def test_the_files_that_the_development_page_names_exist():
     files = [path.as_posix() for top in ("iohnsbm", "tests") for path in (ROOT / top).rglob("*")]
     names = re.findall(r"`([\w/]+(?:\.py|\.ttf|(?=/`)))", text_of(ROOT / "docs" / "development.md"))
     missing = {name for name in names if not any(file.endswith(f"/{name}") for file in files)}
-    assert len(names) > 50 and missing == {"runs"}  # which is in a results folder
+    assert len(names) > 30 and missing == {"runs"}  # which is in a results folder
 
 
 def imports_of(path):

@@ -1,7 +1,10 @@
 """Pickles solvers, searches and results as records that do not depend on the package's layout.
 
 Such a pickle calls `iohnsbm._restore` with a dictionary of plain values, NumPy arrays and the
-user's own classes. docs/development.md lists the kinds of records.
+user's own classes. It has a `version` and a `kind`: solver, algorithm, mutation, search, run,
+finished run or result. Built-in algorithms go by their keys, and a started rule's attributes by
+their names. A solver that its user has subclassed, or given attributes, is pickled in Python's
+usual way, with such records inside.
 """
 
 import copyreg

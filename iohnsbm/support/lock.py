@@ -1,4 +1,7 @@
-"""Lets only one command at a time write to a folder."""
+"""Lets only one command at a time write to a folder.
+
+The lock is an SQLite transaction, which released versions also take. filelock would not see theirs.
+"""
 
 import sqlite3
 import time

@@ -1,7 +1,18 @@
 """The SQLite file that holds an experiment's settings and finished runs.
 
 A run is stored in one transaction, so after any kill it is there whole or not at all. Everything
-else in a results folder is made from the ledger. docs/results-folder.md describes the tables.
+else in a results folder is made from the ledger. `PRAGMA user_version` holds the format version.
+
+    cells     Each algorithm, problem and dimension, with its settings as JSON (records.py).
+    runs      Each finished run, with its lines of the .dat and its entry in the .json, in zlib.
+    requests  How many runs were last asked for, by cell and instance.
+    shards    The same by shard, with the offset from which the cell's runs are dealt out.
+    code      Saved files and pickles of arguments, by SHA-256. A cell's settings name them
+              (support/user_code/kept.py).
+    commands  Each command that did work, as JSON: its start time and package versions, and since
+              version 1.2 its text and what it saved.
+
+Beside it lie `lock`, and `manifest`: JSON with the SHA-256 of each file in runs/ and code/.
 """
 
 import json

@@ -1,7 +1,8 @@
 """Local worker processes.
 
 ProcessPoolExecutor would not do: its workers share one pipe, so killing one in mid-message hangs
-all; they outlive a killed parent; and it cannot stop them at Ctrl-C.
+all; they outlive a killed parent; and it cannot stop them at Ctrl-C. loky's pool too fails all jobs
+when one worker dies.
 """
 
 import ctypes

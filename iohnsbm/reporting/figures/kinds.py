@@ -28,7 +28,7 @@ Scope = Literal["comparison", "problem", "dimension"]
 
 class Kind(NamedTuple):
     name: str  # for `plot`, and the start of its files' names
-    scope: Scope
+    scope: Scope  # what `draw` gets: one analysis, those of a problem, or a dimension's overview
     draw: Callable[[Any, View], list[Drawing]]  # gives none if the data lack what it needs
     needs: str = ""
     has_a_line_each: bool = True  # so that it shows only some settings of a long sweep

@@ -18,6 +18,8 @@ _NAMED = 6  # rivals that the verdict lists
 
 @dataclass(frozen=True)
 class Overview:
+    """The analyses of all problems in one dimension."""
+
     dimension: int
     analyses: list[Analysis]  # all among the same algorithms
     left_out: str

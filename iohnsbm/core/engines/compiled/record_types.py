@@ -1,6 +1,6 @@
 """Makes the methods of plain Python classes run in numba, with records as `self`.
 
-This leans on numba's internals. docs/development.md explains it.
+This leans on numba's internals. The package's __init__.py explains it.
 """
 
 import functools
