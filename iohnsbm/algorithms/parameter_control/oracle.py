@@ -24,6 +24,6 @@ class BestStrength(Oracle, ToldItsProblem):
 
 
 class OracleEA(BuiltIn, key="oracle"):
-    """Flips the best number of bits for each value and its λ. For OneMax and LeadingOnes only."""
+    """Flips the best number of bits for each value: on OneMax for its λ, on LeadingOnes for 1."""
 
     rule = BestStrength
