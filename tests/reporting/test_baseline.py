@@ -48,7 +48,7 @@ def assert_covers(found, truth, most=0.95):
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "n"), [("OneMax", 30), ("jump:k=2", 8)])
 def test_the_interval_covers_exact_ratios_at_ten_runs(name, n):
-    algorithms = [sbm.StandardEA(rate=2, seed=1, budget=10**5), sbm.FastEA(seed=1, budget=10**5)]
+    algorithms = [sbm.StandardEA(rate=2, seed=1), sbm.FastEA(seed=1)]
     problem = pbo(name, n) if name == "OneMax" else sbm.Jump(n, k=2)
     made = []
     for solver in algorithms:
