@@ -23,8 +23,11 @@ class NamedRule(str):
         return type(self.rule) not in KEYS
 
 
-def named_rule(given: object) -> NamedRule:
-    """Take a key or `file.py:Name` with settings after colons, a rule, a solver, or their class."""
+def named_rule(given: object, lambda_: int = 2) -> NamedRule:
+    """Take a key or `file.py:Name` with settings after colons, a rule, a solver, or their class.
+
+    Warn of settings that have no effect with `lambda_` offspring.
+    """
     if isinstance(given, NamedRule):
         return given
     head, settings = arguments.split_spec(given) if isinstance(given, str) else ("", "")
@@ -37,16 +40,16 @@ def named_rule(given: object) -> NamedRule:
         raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")
     if getattr(made, "_is_comma", kind.default_survival == "comma"):
         raise InputError(f"{given} has comma survival, but a mutation cannot decide who survives")
-    _warn_of_unused(made, rule)
+    _warn_of_unused(made, rule, lambda_)
     named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))
     named.rule = copy.copy(rule)
     named.source = ":".join([KEYS.get(kind) or references.reference_to(kind), *changed(rule)])
     return named
 
 
-def _warn_of_unused(given: object, rule: Rule) -> None:
+def _warn_of_unused(given: object, rule: Rule, lambda_: int) -> None:
     """A mutation is a rule alone, without the settings of its solver."""
-    unused = no_effect.unused_parameters(rule, lambda_=2)
+    unused = no_effect.unused_parameters(rule, lambda_)
     no_effect.warn_of_unused(unused, (setting.partition("=")[0] for setting in changed(rule)))
     if hasattr(given, "_rule"):
         usual = {"lambda_": rule.default_lambda, "budget": None, "target": None, "seed": None}

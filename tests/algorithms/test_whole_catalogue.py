@@ -201,6 +201,13 @@ def test_each_way_to_set_an_idle_parameter_warns():
     }
 
 
+def test_a_mutation_is_judged_with_the_lambda_of_its_algorithm():
+    ties = "two-rate:variant=pseudocode"
+    assert warnings_of(lambda: sbm.GA(mutation=ties, lambda_=1)) == {"variant has no effect"}
+    assert warnings_of(lambda: SOLVERS["sweeps"](mutation=ties)) == {"variant has no effect"}
+    assert not warnings_of(lambda: sbm.GA(mutation=ties, lambda_=2))
+
+
 def test_what_the_user_has_not_set_does_not_warn():
     here = {"budget": 30, "jobs": 1, "engine": "ioh", "quiet": True}
     for call in (

@@ -30,7 +30,7 @@ class Genetic(Algorithm):
     crossover_rate: float = parameter(0.5, low=0, high=1)
 
     def __post_init__(self) -> None:
-        self.mutation = named_rule(self.mutation)
+        self.mutation = named_rule(self.mutation, self.lambda_)
         self.only_for = self.mutation.rule.only_for
         self.sign = "+" if self.survival == "plus" else ","
         if self.survival == "comma" and self.lambda_ < self.mu:

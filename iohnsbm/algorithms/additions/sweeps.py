@@ -20,7 +20,7 @@ class Sweeping(Algorithm):
     mutation: Any = parameter("adaptive", tune=False)
 
     def __post_init__(self) -> None:
-        self.mutation = named_rule(self.mutation)
+        self.mutation = named_rule(self.mutation, lambda_=1)
         self.only_for = self.mutation.rule.only_for
 
     def start(self) -> None:
