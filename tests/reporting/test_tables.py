@@ -20,15 +20,6 @@ from iohnsbm.reporting.statistics.analysis import analyse
 SETTINGS = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 
 
-@pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    out = tmp_path_factory.mktemp("papers") / "study"
-    algorithms = ["rls", "ea:lambda=2,rate=0.5/1/3"]
-    sbm.run(algorithms, [1, 2], [20, 40], runs=6, log_parameters=True, out=out, **SETTINGS)
-    sbm.run(algorithms, 3, 20, runs=6, log_parameters=True, out=out, **SETTINGS)
-    return out
-
-
 @given(st.lists(st.integers(1, 80) | st.just(math.nan), min_size=1, max_size=9), st.integers(1, 60))
 def test_an_area_is_the_sum_under_the_ecdf(times, budget):
     times, steps = np.array([times], float), np.arange(1, budget + 1)
