@@ -2,6 +2,7 @@ import gc
 import os
 import sys
 from pathlib import Path
+from random import Random
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -28,6 +29,12 @@ def pytest_collection_finish():
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def fresh_seeds_repeat(request, monkeypatch):
+    """Gives a test the same fresh seeds each time, so that it cannot fail by chance."""
+    monkeypatch.setattr("iohnsbm.core.solver.randbits", Random(request.node.name).getrandbits)
 
 
 @pytest.fixture

@@ -2,10 +2,10 @@
 
 import inspect
 import re
-import secrets
 import sys
 from collections import Counter
 from collections.abc import Callable
+from secrets import randbits
 from typing import Any, ClassVar, Never, SupportsIndex, TypedDict
 
 from numpy.typing import ArrayLike
@@ -39,7 +39,7 @@ from iohnsbm.support.warning import warn
 
 
 def fresh_seed() -> int:
-    return secrets.randbits(52)  # exact as a double, which is how ioh logs run attributes
+    return randbits(52)  # exact as a double, which is how ioh logs run attributes
 
 
 class Solver:

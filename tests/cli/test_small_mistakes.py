@@ -43,8 +43,8 @@ def test_a_copy_counts_its_own_runs():
 def test_a_solvers_budget_and_target_may_depend_on_n():
     assert sbm.RLS(budget="100n^2")(pbo("LABS", 5)).evaluations == 2500
     assert sbm.RLS(target="0.9n", seed=1)(pbo(1, 100)).y == 90
-    rows = sbm.run(sbm.RLS(budget="2n"), 1, [50, 100], runs=1, budget="2n", jobs=1).rows
-    assert [row.successes for row in rows] == [0, 0]
+    sbm.run(sbm.RLS(budget="2n"), "LABS", [50, 100], runs=1, budget="2n", jobs=1)
+    assert sbm.load("results").runs["evaluations"].tolist() == [100, 200]
     with pytest.raises(sbm.InputError, match="budget must be"):
         sbm.RLS(budget="manyn")
 
