@@ -74,6 +74,22 @@ def test_all_four_loops_agree(kind, survival, problem, lambda_, seed):
         assert (asked.evaluations, asked.x.tolist()) == (called.evaluations, called.x.tolist())
 
 
+class ChangingTies(sbm.Rule):
+    def sample(self, rng, i):
+        return 1
+
+    def update(self, rng, winner):
+        self.random_ties = not self.random_ties
+
+
+def test_a_change_of_random_ties_takes_effect_in_all_four_loops():
+    solver, make = sbm.Solver(ChangingTies, lambda_=6, budget=900, seed=1), partial(pbo, 2, 60)
+    assert_engines_agree(solver, make)
+    plan = plan_for(solver, CompiledEngine(make).traits, 1)
+    assert IohEngine(make).run(literal_loop(plan)) == IohEngine(make).run(plan)
+    assert told(solver, make())[0].x.tolist() == solver(make(), run=1).x.tolist()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["OneMax", "LeadingOnes"])
 def test_the_inlined_problems_follow_comma_survival(name):

@@ -48,7 +48,7 @@ class RuleRun(RuleState):
         signed = evaluate if process.sign > 0 else lambda point: -evaluate(point)
         sample, position, choose = rule.sample, rng.position, self.choose
         update = rule.update if type(rule).update is not Rule.update else None
-        offspring, random_ties, winner = range(checked_lambda(rule)), rule.random_ties, Winner()
+        offspring, winner = range(checked_lambda(rule)), Winner()
         comma, is_users = self.plan.algorithm.comma, type(rule) not in KEYS
         wants_raw = comma or (update and is_users)  # no built-in rule reads winner.value
         lambda_may_change = is_users or self.plan.algorithm.changes_lambda
@@ -88,7 +88,7 @@ class RuleRun(RuleState):
                     winner_y, index, winner_flips, winner_strength, ties = y, i, flips, strength, 1
                     if wants_raw:
                         winner.value = read_raw()
-                elif random_ties and y == winner_y:
+                elif y == winner_y and rule.random_ties:
                     ties += 1
                     if rng.tie() * ties < 1:
                         index, winner_flips, winner_strength = i, flips, strength
