@@ -152,6 +152,11 @@ def test_a_compiled_run_pauses_without_a_trace(solver, make):
     assert_engines_agree(solver, make)
 
 
+def test_the_last_evaluation_is_logged_exactly_whatever_the_budget():
+    for budget in (1, 2, 3, *range(2**14, 2**14 + 20)):  # the kernel first pauses after 2**14
+        assert_engines_agree(sbm.StandardEA(rate=12, seed=1, budget=budget), partial(pbo, 2, 500))
+
+
 def test_threads_keep_their_own_log_lines():
     def make(dimension):  # Python code in the objective lets threads take turns
         return wrapped(lambda x: time.sleep(0) or float(sum(x)), "yielding", dimension)

@@ -12,7 +12,7 @@ from iohnsbm.core.engines.plain_run import MOST_IDLE_STEPS
 from iohnsbm.support.checks import MAX_LAMBDA
 
 at = load = store = unbound
-LEARNS = LOGS_STATE = COMMA = CHANGES_LAMBDA = False  # `jit.kernel` sets these
+LEARNS = LOGS_STATE = COMMA = CHANGES_LAMBDA = RANDOM_TIES = False  # `jit.kernel` sets these
 PAUSED, BAD_STRENGTH, BAD_LAMBDA, IDLE = range(4)
 
 
@@ -34,7 +34,10 @@ def follow_rule(address: int, work: int) -> int:
     run = load(address)
     rule, rng, parent, run_log = run.rule, run.rng, run.parent, run.run_log
     winner, generation = run.winner, run.generation
-    status, pause = PAUSED, run_log.evaluations + work
+    # The budget's last evaluation is logged in any case, so it gets a call of its own.
+    left = run_log.budget - run_log.evaluations
+    is_last = left == 1
+    status, pause = PAUSED, run_log.evaluations + (1 if is_last else min(work, left - 1))
     while run_log.evaluations < pause:
         strength, number = integer(rule.sample(rng, generation.i)), rng.fractions
         run_log.evaluations += 1
@@ -43,7 +46,7 @@ def follow_rule(address: int, work: int) -> int:
             parent.signed_fitness(generation.best),
         )
         needed = min(to_accept, to_win) if LEARNS else to_accept
-        if run_log.evaluations == run_log.budget:  # the last evaluation is logged in any case
+        if is_last:
             needed = parent.signed_fitness(parent.lowest)
         if strength == 1:
             last = rng.position()
@@ -60,7 +63,7 @@ def follow_rule(address: int, work: int) -> int:
             break
         y = parent.signed_fitness(value)
 
-        if run_log.needs_recording(y):
+        if is_last or not y <= to_accept:  # a new best value is better than the parent, too
             gain = run_log.record(float(value), float(y))
             if gain:
                 parent.mark_best(rng, (strength, last, number))
@@ -79,15 +82,16 @@ def follow_rule(address: int, work: int) -> int:
 
         winner.successes += y >= to_accept
         wins = (y > to_win) | (generation.i == 0)
-        if rule.random_ties:
-            generation.ties = 1 if wins else generation.ties + (y == to_win)
-            wins = wins or (y == to_win and rng.tie() * generation.ties < 1)
-        # Arithmetic in place of branches, which the processor could not predict.
+        if RANDOM_TIES:
+            is_tie = rule.random_ties and y == to_win
+            generation.ties = 1 if wins else generation.ties + is_tie
+            wins = wins or (is_tie and rng.tie() * generation.ties < 1)
+        # Choices in place of one branch, which the processor could not predict.
         generation.best = value if wins else generation.best
-        winner.index += wins * (generation.i - winner.index)
-        winner.strength += wins * (strength - winner.strength)
-        generation.last += wins * (last - generation.last)
-        generation.number += wins * (number - generation.number)
+        winner.index = generation.i if wins else winner.index
+        winner.strength = strength if wins else winner.strength
+        generation.last = last if wins else generation.last
+        generation.number = number if wins else generation.number
         generation.i += 1
 
         if generation.i == generation.lambda_:

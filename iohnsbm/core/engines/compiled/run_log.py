@@ -39,9 +39,6 @@ class RunLog(Struct):
         self.kinds = np.empty(0, np.int64)
         self.bytes = np.empty(0, np.uint8)
 
-    def needs_recording(self, y: float) -> bool:
-        return (not y <= self.best_y) | (self.evaluations == self.budget)
-
     def record(self, raw: float, y: float) -> bool:
         """Update the best value and the stop, and begin a line of the log if ioh would write one.
 
@@ -97,7 +94,7 @@ class CompiledProcess(RunLog):
             self.raw = evaluator.do(MOVE, count, -math.inf)
         y = evaluator.signed_fitness(self.raw)
         self.evaluations += 1
-        if self.needs_recording(y):
+        if (not y <= self.best_y) | (self.evaluations == self.budget):
             gain = self.record(self.raw, y)
             if gain:
                 np.copyto(self.best_x, x)
