@@ -108,18 +108,14 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
 
 def changes_lambda(kind: type) -> bool:
     """Tell whether this is the class of a rule whose code assigns to `lambda_`."""
-    return issubclass(kind, Rule) and _assigns(cast(Hashable, kind), "lambda_")
-
-
-def may_break_ties_at_random(rule: Rule) -> bool:
-    return bool(rule.random_ties) or _assigns(cast(Hashable, type(rule)), "random_ties")
+    return issubclass(kind, Rule) and _assigns_lambda(cast(Hashable, kind))
 
 
 @lru_cache(maxsize=256)
-def _assigns(kind: type, name: str) -> bool:
+def _assigns_lambda(kind: type) -> bool:
     owners = (base for base in kind.__mro__ if base is not Rule)
     methods = [method for owner in owners for method in functions_of(owner)]
-    return assigns_attribute(methods, name)
+    return assigns_attribute(methods, "lambda_")
 
 
 def checked_lambda(rule: Rule) -> int:

@@ -82,8 +82,33 @@ class ChangingTies(sbm.Rule):
         self.random_ties = not self.random_ties
 
 
-def test_a_change_of_random_ties_takes_effect_in_all_four_loops():
-    solver, make = sbm.Solver(ChangingTies, lambda_=6, budget=900, seed=1), partial(pbo, 2, 60)
+class TiesByProperty(sbm.Rule):
+    def sample(self, rng, i):
+        return 3
+
+    @property
+    def random_ties(self):
+        return self.parent_value > 10
+
+
+class Changes:
+    @staticmethod
+    def apply(rule):
+        rule.random_ties, rule.lambda_ = True, 4
+
+
+class ChangedFromOutside(sbm.Rule):
+    def sample(self, rng, i):
+        return 1
+
+    def update(self, rng, winner):
+        Changes.apply(self)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [ChangingTies, TiesByProperty, ChangedFromOutside])
+def test_a_change_of_random_ties_or_lambda_takes_effect_in_all_four_loops(kind):
+    solver, make = sbm.Solver(kind, lambda_=6, budget=900, seed=1), partial(pbo, 2, 60)
     assert_engines_agree(solver, make)
     plan = plan_for(solver, CompiledEngine(make).traits, 1)
     assert IohEngine(make).run(literal_loop(plan)) == IohEngine(make).run(plan)

@@ -18,14 +18,7 @@ from iohnsbm.core.engines.compiled.streams import CompiledRandom
 from iohnsbm.core.engines.engine import LoggedRun, Unsupported
 from iohnsbm.core.engines.plain_run import idle_error
 from iohnsbm.core.engines.plan import Plan
-from iohnsbm.core.rule import (
-    Rule,
-    Winner,
-    checked_lambda,
-    lambda_error,
-    may_break_ties_at_random,
-    strength_error,
-)
+from iohnsbm.core.rule import Rule, Winner, checked_lambda, lambda_error, strength_error
 from iohnsbm.iohprofiler.write import Best, run_text
 
 _PAUSE = 0.05  # seconds between two chances for Python to see Ctrl-C
@@ -119,15 +112,15 @@ class CompiledRuleRun(CompiledRun):
         generation = loops.Generation(checked_lambda(rule), parent.lowest)
         self.pack("rule", parent=parent, winner=Winner(), generation=generation)
         has_update = type(rule).update is not Rule.update
-        random_ties = may_break_ties_at_random(rule)
+        is_users = bool(plan.algorithm.users_code)  # it may change its λ and its ties in any way
         self.kernel = kernel(
             kernel_name(plan),
             loops.follow_rule,
             self.packed.layout,
-            LEARNS=has_update or random_ties or plan.algorithm.comma,
-            RANDOM_TIES=random_ties,
+            LEARNS=has_update or plan.algorithm.comma,
+            RANDOM_TIES=is_users or bool(rule.random_ties),
             COMMA=plan.algorithm.comma,
-            CHANGES_LAMBDA=plan.algorithm.changes_lambda,
+            CHANGES_LAMBDA=is_users or plan.algorithm.changes_lambda,
             LOGS_STATE=bool(own_logged(rule)),
         )
 

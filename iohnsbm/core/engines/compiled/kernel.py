@@ -45,7 +45,8 @@ def follow_rule(address: int, work: int) -> int:
             parent.signed_fitness(parent.value),
             parent.signed_fitness(generation.best),
         )
-        needed = min(to_accept, to_win) if LEARNS else to_accept
+        random_ties = RANDOM_TIES and rule.random_ties
+        needed = min(to_accept, to_win) if LEARNS or random_ties else to_accept
         if is_last:
             needed = parent.signed_fitness(parent.lowest)
         if strength == 1:
@@ -83,7 +84,7 @@ def follow_rule(address: int, work: int) -> int:
         winner.successes += y >= to_accept
         wins = (y > to_win) | (generation.i == 0)
         if RANDOM_TIES:
-            is_tie = rule.random_ties and y == to_win
+            is_tie = random_ties and y == to_win
             generation.ties = 1 if wins else generation.ties + is_tie
             wins = wins or (is_tie and rng.tie() * generation.ties < 1)
         # Choices in place of one branch, which the processor could not predict.
