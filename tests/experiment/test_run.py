@@ -332,3 +332,8 @@ def test_any_parameter_gives_valid_provenance_and_a_folder_that_grows(value):
         assert sbm.run(solver, 1, 5, runs=runs, jobs=1, engine="ioh", out=out).computed == 1
     (cell,) = tomllib.loads(Path(out, "provenance.toml").read_text(encoding="utf-8"))["cell"]
     assert not isinstance(value, float) or repr(cell["parameter_value"]) == repr(value)
+
+
+def test_the_progress_bar_ends_full(capsys):
+    main(["run", "-a", "rls", "-p", "OneMax", "-d", "20", "-r", "2", "-s", "1", "--jobs", "1"])
+    assert f"|{'█' * 20}| 2/2 runs" in capsys.readouterr().err

@@ -73,7 +73,7 @@ class Scheduler:
         self._queues = {name: _Queue(group) for name, group in groups.items()}
         self._under_way: dict[Future[Batch], Job] = {}
         self._left = sum(each.size for each in work)
-        with self._console.progress(1 + 1e-9, own_estimate=True) as bar:
+        with self._console.progress(1, own_estimate=True) as bar:
             progress = WorkProgress(bar)
             for job, size, _ in work:
                 guess = choice.guessed_seconds(job)
