@@ -34,14 +34,12 @@ def test_every_function_gives_the_bytes_of_ioh(number, solver, n, instance):
     assert_engines_agree(solver, partial(pbo, number, n, instance))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("number", range(2000, 2005))
 def test_every_max_cut_graph_does(number):
     make = partial(ioh.get_problem, number, problem_class=ioh.ProblemClass.GRAPH)
     assert_engines_agree(sbm.VarEA(budget=1500, seed=1), make)
 
 
-@pytest.mark.slow
 def test_a_wrong_copy_is_noticed_and_not_used(monkeypatch, compiling_is_free):
     monkeypatch.setitem(lookup._PBO, "IsingRing", quadratic.linear)
     with pytest.warns(UserWarning, match="takes over: IsingRing gives .* where ioh gives"):
@@ -89,7 +87,6 @@ def test_a_users_landscape_gives_the_bytes_of_ioh(kind, solver, n, instance):
     assert_engines_agree(solver, partial(kind, n, instance, scale=0.3))
 
 
-@pytest.mark.slow
 def test_a_flip_that_disagrees_with_the_value_is_refused():
     with pytest.raises(sbm.InputError, match=r"Slipping.*(disagrees|where ioh gives)"):
         sbm.run("ea", Slipping, 20, engine="compiled")
@@ -144,3 +141,13 @@ def test_a_dictionary_labels_problems():
     assert [(row.problem, row.mean_best) for row in rows] == [("two", 6), ("three", 4)]
     assert len({name.split("/")[1] for name in contents("results/runs")}) == 4
     assert sbm.replay("results", problem=problems, jobs=1).replayed == 4
+
+
+class SometimesNan(sbm.Landscape):
+    def value(self, x):
+        return np.nan if x.sum() == len(x) else float(x.sum())
+
+
+def test_a_landscape_that_gives_nan_is_refused_for_that_reason():
+    with pytest.raises(sbm.Error, match="SometimesNan gives NaN at a test point"):
+        sbm.run("rls", SometimesNan, 30, runs=1, budget=5, engine="compiled", jobs=1)

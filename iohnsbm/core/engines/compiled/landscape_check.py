@@ -20,6 +20,8 @@ def confirm(problem: IohProblem, x: np.ndarray, raw: float, evaluator: Evaluator
     """Raise Mismatch unless ioh gives the point the very same raw and returned value."""
     returned = problem(np.ascontiguousarray(x, np.int32).data)
     theirs, y = problem.state.current_internal.y, evaluator.signed_fitness(raw)
+    if math.isnan(theirs):
+        raise Mismatch("gives NaN at a test point", "problem")
     if repr(theirs) != repr(raw) or returned != math.copysign(1, evaluator.a) * y:
         ours, its = (raw, theirs) if repr(theirs) != repr(raw) else (y, returned)
         raise Mismatch(f"gives {ours!r} when compiled, where ioh gives {its!r}", "problem")
