@@ -78,5 +78,7 @@ elif __name__ == "__main__":
     parser.add_argument("--dimension", type=int, default=2000)
     parser.add_argument("--turns", type=int, default=10, help=f"of {RUNS} runs each")
     flags = parser.parse_args()
+    if min(flags.dimension, flags.turns) < 1:
+        parser.error("--dimension and --turns must be at least 1")
     print(f"CPU seconds on LeadingOnes {flags.dimension}, with the same bytes:")
     print(compare(flags.other, flags.dimension, flags.turns).round(2).to_string())
