@@ -110,6 +110,11 @@ class Configuration:
         return changes_lambda(type(self.method))
 
     @property
+    def may_change_lambda(self) -> bool:
+        """A user's rule can do so in ways that `changes_lambda` does not see."""
+        return self.changes_lambda or bool(self.users_code)
+
+    @property
     def changes_as_it_runs(self) -> bool:
         """Running it changes its data, so that only its code identifies it."""
         return self.is_callable and self.method.volatile

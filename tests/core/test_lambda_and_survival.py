@@ -47,6 +47,12 @@ def told(solver, problem):
     return search.result, sizes
 
 
+def assert_engines_follow_the_literal_loop(solver, make):
+    assert_engines_agree(solver, make)
+    plan = plan_for(solver, CompiledEngine(make).traits, 1)
+    assert IohEngine(make).run(literal_loop(plan)) == IohEngine(make).run(plan)
+
+
 def test_a_new_lambda_holds_from_the_next_generation():
     assert told(sbm.Solver(Growing, budget=14, seed=1), pbo(1, 90))[1] == [1, 1, 2, 3, 4, 1, 2]
 
@@ -64,10 +70,7 @@ def test_a_new_lambda_holds_from_the_next_generation():
 def test_all_four_loops_agree(kind, survival, problem, lambda_, seed):
     solver = sbm.Solver(kind, survival=survival, lambda_=lambda_, budget=300, seed=seed)
     make = partial(pbo, *problem)
-    assert_engines_agree(solver, make)
-    plan = plan_for(solver, CompiledEngine(make).traits, 1)
-    literal = literal_loop(plan)
-    assert IohEngine(make).run(literal) == IohEngine(make).run(plan)
+    assert_engines_follow_the_literal_loop(solver, make)
     if len(problem) == 2:
         twin = pickle.loads(pickle.dumps(solver))
         asked, called = told(twin, make())[0], solver(make())
@@ -109,9 +112,7 @@ class ChangedFromOutside(sbm.Rule):
 @pytest.mark.parametrize("kind", [ChangingTies, TiesByProperty, ChangedFromOutside])
 def test_a_change_of_random_ties_or_lambda_takes_effect_in_all_four_loops(kind):
     solver, make = sbm.Solver(kind, lambda_=6, budget=900, seed=1), partial(pbo, 2, 60)
-    assert_engines_agree(solver, make)
-    plan = plan_for(solver, CompiledEngine(make).traits, 1)
-    assert IohEngine(make).run(literal_loop(plan)) == IohEngine(make).run(plan)
+    assert_engines_follow_the_literal_loop(solver, make)
     assert told(solver, make())[0].x.tolist() == solver(make(), run=1).x.tolist()
 
 

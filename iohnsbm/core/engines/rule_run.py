@@ -51,7 +51,7 @@ class RuleRun(RuleState):
         offspring, winner = range(checked_lambda(rule)), Winner()
         comma, is_users = self.plan.algorithm.comma, type(rule) not in KEYS
         wants_raw = comma or (update and is_users)  # no built-in rule reads winner.value
-        lambda_may_change = is_users or self.plan.algorithm.changes_lambda
+        lambda_may_change = self.plan.algorithm.may_change_lambda
         evaluations, last, positive, winner_y = 1, process.next_check, self._positive, 0.0
         flips: Any
         while True:

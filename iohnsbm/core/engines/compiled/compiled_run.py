@@ -112,7 +112,7 @@ class CompiledRuleRun(CompiledRun):
         generation = loops.Generation(checked_lambda(rule), parent.lowest)
         self.pack("rule", parent=parent, winner=Winner(), generation=generation)
         has_update = type(rule).update is not Rule.update
-        is_users = bool(plan.algorithm.users_code)  # it may change its λ and its ties in any way
+        is_users = bool(plan.algorithm.users_code)  # it may turn random ties on later
         self.kernel = kernel(
             kernel_name(plan),
             loops.follow_rule,
@@ -120,7 +120,7 @@ class CompiledRuleRun(CompiledRun):
             LEARNS=has_update or plan.algorithm.comma,
             RANDOM_TIES=is_users or bool(rule.random_ties),
             COMMA=plan.algorithm.comma,
-            CHANGES_LAMBDA=is_users or plan.algorithm.changes_lambda,
+            CHANGES_LAMBDA=plan.algorithm.may_change_lambda,
             LOGS_STATE=bool(own_logged(rule)),
         )
 
