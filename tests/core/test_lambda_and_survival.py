@@ -146,6 +146,18 @@ def test_lambda_is_logged_and_a_bad_one_is_named(engine):
         sbm.run(sbm.Solver(Growing, by=-1), 1, 60, out="other", **settings)
 
 
+def test_runs_in_which_a_change_of_ties_was_ignored_are_refused_with_that_cause(monkeypatch):
+    settings = {"seed": 1, "jobs": 1, "budget": 900, "engine": "ioh"}
+    solver = sbm.Solver(ChangingTies, lambda_=6)
+    with monkeypatch.context() as earlier:
+        earlier.setattr("iohnsbm.experiment.history.VERSION", "1.2.0")
+        never = property(lambda _: False, lambda *_: None)
+        earlier.setattr(sbm.Rule, "random_ties", never)
+        sbm.run(solver, 2, 60, runs=2, **settings)
+    with pytest.raises(sbm.InputError, match=r"or iohnsbm 1\.2\.0 ran it differently"):
+        sbm.run(solver, 2, 60, runs=3, **settings)
+
+
 def test_runs_in_which_lambda_was_ignored_are_not_continued():
     settings = {"seed": 1, "jobs": 1, "budget": 99}
     sbm.run(Growing, 1, 30, runs=2, **settings)

@@ -30,6 +30,7 @@ from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console
 from iohnsbm.support.user_code.data_files import changed_among
 from iohnsbm.support.user_errors import FAILURES
+from iohnsbm.support.version import VERSION
 from iohnsbm.support.warning import warn
 
 _UNCHECKED = "was not held against its stored runs, for lack of time."
@@ -269,8 +270,12 @@ class Evidence:
         culprits = [part for part, doubt in doubts.items() if doubt] or list(doubts)
         causes = (doubts[part] or f"the code or data of {old.name(part)}" for part in culprits)
         proof = f"{finding}, so {' or '.join(causes)} changed"
-        if was_compiled and not any(doubts.values()):
-            proof += ", or it gives other results when compiled"
+        if not any(doubts.values()):
+            if was_compiled:
+                proof += ", or it gives other results when compiled"
+            versions = {command.get("iohnsbm", VERSION) for command in self._ledger.commands()}
+            if others := sorted(versions - {VERSION}):
+                proof += f", or iohnsbm {' or '.join(others)} ran it differently"
         for part in culprits:
             if part in subjects:
                 subjects[part].proof = proof
