@@ -170,3 +170,13 @@ class Study(RuleBasedStateMachine):
 
 Study.TestCase.settings = settings(max_examples=25, stateful_step_count=10)
 TestStudy = pytest.mark.slow(pytest.mark.filterwarnings("ignore::UserWarning")(Study.TestCase))
+
+
+def test_a_helper_that_start_imports_leaves_no_pyc_to_hide_a_quick_edit(monkeypatch):
+    monkeypatch.setattr("sys.dont_write_bytecode", False)
+    study = Study()
+    study.run(("mine", "Own", 6), {"budget": 8, "target": None}, runs=2, shard=None)
+    assert not list(study.root.rglob("*.pyc"))
+    study.edit("helper")
+    study.grow(4)
+    study.teardown()

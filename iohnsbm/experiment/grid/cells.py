@@ -23,6 +23,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.shards import Asked, Shard
 from iohnsbm.support.user_code import data_files
+from iohnsbm.support.user_code.modules import sys_with
 from iohnsbm.support.user_code.snapshots import Snapshot
 from iohnsbm.support.warning import warn
 
@@ -171,7 +172,8 @@ def checked_cell(
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
     try:
-        plan.started()
+        with sys_with("dont_write_bytecode", True):  # a helper's .pyc could hide a quick edit
+            plan.started()
     except user_errors.FAILURES as error:
         raise InputError(f"{solver}: {user_errors.explain(error)}") from error
     return Cell(solver, scenario, plan, plan.algorithm.code, given)
