@@ -16,7 +16,7 @@ from helpers import DATA, GENERAL, contents, pbo
 import iohnsbm as sbm
 from iohnsbm.support.registry import SOLVERS
 
-RELEASES = ["79c80b9", "c0a7301", "4b09781"]
+RELEASES = ["79c80b9", "c0a7301", "4b09781", "4b7de3f"]
 as_recorded = pytest.mark.skipif(
     sys.version_info[:2] != (3, 11) and not os.environ.get("CI"),
     reason="a folder without saved code only grows with its own Python; CI never skips this",
@@ -153,8 +153,9 @@ def test_an_old_folder_takes_every_change_of_mind(release):
 def test_old_shards_keep_what_they_were_asked_for(release):
     here, before = {"jobs": 1, "engine": "ioh"}, contents("interrupted")
     found = sbm.status("interrupted")
-    assert (found.done, found.missing, contents("interrupted")) == (2, 3, before)
-    assert sbm.run(out="interrupted", **here).computed == 3
+    missing = {"4b09781": 3, "4b7de3f": 4}[release]
+    assert (found.done, found.missing, contents("interrupted")) == (5 - missing, missing, before)
+    assert sbm.run(out="interrupted", **here).computed == missing
     sbm.run(budget=200, replace=True, out="shards", **here)
     assert b"format_version = 2" in contents("shards")["provenance.toml"]
     for shard in ("1/3", "2/3"):

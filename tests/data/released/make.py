@@ -3,6 +3,7 @@
 import gzip
 import pickle
 import shutil
+import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -88,6 +89,42 @@ def changed_folders():
     iohnsbm.tune("study:walk:flips=1..3", "study:weighted", 10, **bounded, **here)
 
 
+PROJECT = {
+    "steps.py": """import iohnsbm, widths
+class Step(iohnsbm.Rule):
+    def sample(self, rng, i):
+        return 1 + rng.below(widths.TOP)
+class Read(iohnsbm.Landscape):
+    def setup(self):
+        self.bonus = int(open("bonus.txt").read())
+    def value(self, x):
+        return x.sum() + self.bonus * x[0]
+""",
+    "widths.py": "TOP = 2\n",
+    "bonus.txt": "3\n",
+    "script.py": """import functools, iohnsbm, study
+if __name__ == "__main__":
+    iohnsbm.run({"bound": functools.partial(study.walk, flips=2), "ea": "ea"}, 1, 8, runs=2,
+                budget=30, jobs=1, out="project", quiet=True)
+    class Own(iohnsbm.RLS.rule): pass
+    iohnsbm.run(Own, 1, 8, runs=2, budget=30, jobs=1, out="project", quiet=True)
+""",
+}
+
+
+def folders_with_saved_code():
+    """A helper, a data file, a script and pickled arguments; and two shards of one study."""
+    for name, text in PROJECT.items():
+        Path(name).write_text(text)
+    small = {"runs": 2, "budget": 30, "seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
+    grid = ["rls", "steps.py:Step"], ["OneMax", "steps.py:Read"], 8
+    iohnsbm.run(*grid, out="project", **small)
+    subprocess.run([sys.executable, "script.py"], check=True)
+    for k in (1, 2):
+        iohnsbm.run(*grid, shard=f"{k}/2", out=f"task-{k}", **small)
+    iohnsbm.tune(study.Mine, 1, 10, ranges={"step": (1, 3)}, trials=4, out="by-class", **small)
+
+
 def checkpoints():
     for number, options in enumerate(study.SEARCHES):
         iohnsbm.maximize(
@@ -114,7 +151,9 @@ if __name__ == "__main__":
         checkpoints()
         things = [pickle.dumps(each) for each in other_things()]
         Path("things.gz").write_bytes(gzip.compress(pickle.dumps(things)))
-    for page in ("tuned/figures", "bounded/figures", "__pycache__"):
+    if Path("results/code").exists():
+        folders_with_saved_code()
+    for page in ("tuned/figures", "bounded/figures", "by-class/figures", "__pycache__"):
         shutil.rmtree(page, ignore_errors=True)
     for page in Path().glob("*/tuning.html"):
         page.unlink()
