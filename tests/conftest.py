@@ -32,6 +32,14 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def as_a_new_user(tmp_path_factory, monkeypatch):
+    """Who has named no code yet. Matplotlib keeps its cache of fonts."""
+    monkeypatch.setenv("MPLCONFIGDIR", str(Path(os.environ["NUMBA_CACHE_DIR"], "matplotlib")))
+    for variable in ("XDG_CACHE_HOME", "LOCALAPPDATA"):
+        monkeypatch.setenv(variable, str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(autouse=True)
 def fresh_seeds_repeat(request, monkeypatch):
     """Gives a test the same fresh seeds each time, so that it cannot fail by chance."""
     monkeypatch.setattr("iohnsbm.core.solver.randbits", Random(request.node.name).getrandbits)

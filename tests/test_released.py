@@ -1,12 +1,14 @@
 """What users stored with each release still opens, and goes on to the same results."""
 
 import copy
+import functools
 import gzip
 import json
-import os
 import pickle
 import pickletools
+import shutil
 import sys
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -17,10 +19,6 @@ import iohnsbm as sbm
 from iohnsbm.support.registry import SOLVERS
 
 RELEASES = ["79c80b9", "c0a7301", "4b09781", "4b7de3f"]
-as_recorded = pytest.mark.skipif(
-    sys.version_info[:2] != (3, 11) and not os.environ.get("CI"),
-    reason="a folder without saved code only grows with its own Python; CI never skips this",
-)
 
 
 def since(first):
@@ -112,7 +110,6 @@ def test_a_newer_pickle_is_refused():
 
 
 @pytest.mark.slow
-@as_recorded
 @pytest.mark.filterwarnings("error")
 def test_an_old_folder_replays_and_grows_with_its_users_code(release):
     algorithms = ["rls", "var:F=0.9", "study:Mine:step=2", "study:Derived"]
@@ -121,21 +118,25 @@ def test_an_old_folder_replays_and_grows_with_its_users_code(release):
         algorithms += ["sa", "portfolio", "ga:mu=2,mutation=study.py:Mine", "study:walk:flips=2"]
         algorithms += ["study:twice", "study:holding", "study:Climber", "study:Mixture"]
         problems += ["study:Plateau:k=3"]
-    assert sbm.replay("results", jobs=1)
+    assert sbm.replay("results", jobs=1, trust=True)
     settings = {"runs": 3, "budget": 120, "seed": 1, "jobs": 1, "engine": "ioh"}
-    grown = sbm.run(algorithms, problems, 10, **settings)
-    assert grown.computed == len(algorithms) * len(problems)
+    saved = contents("results/code")
+    assert sbm.run(algorithms[:2], problems[:2], 10, **settings).computed == 4
+    with pytest.raises(sbm.InputError, match=r"earlier iohnsbm stored its code.*same_code=True"):
+        sbm.run(algorithms, problems, 10, **settings)
+    grown = sbm.run(algorithms, problems, 10, **settings, same_code=True)
+    assert grown.computed == len(algorithms) * len(problems) - 4
+    assert saved.items() <= contents("results/code").items()
     sbm.run(algorithms, problems, 10, **settings, out="fresh")
     assert contents("results/runs") == contents("fresh/runs")
 
 
 @pytest.mark.slow
-@as_recorded
 def test_an_old_folder_takes_every_change_of_mind(release):
     here = {"jobs": 1, "engine": "ioh"}
     before = sbm.status("results")
     assert (before.done, before.missing, before.seed) == (2 * len(before.cells), 0, 1)
-    assert sbm.run(runs=3, **here).computed == len(before.cells)
+    assert sbm.run(runs=3, trust=True, same_code=True, **here).computed == len(before.cells)
     kept = {"RLS", "(1+1) Mine step=2"}
     sbm.remove("results", algorithm=list({cell.algorithm for cell in before.cells} - kept))
     sbm.remove("results", problem=list({cell.problem for cell in before.cells} - {"OneMax"}))
@@ -147,7 +148,6 @@ def test_an_old_folder_takes_every_change_of_mind(release):
     assert contents("results/runs") == contents("fresh/runs")
 
 
-@as_recorded
 @since("4b09781")
 @pytest.mark.filterwarnings("ignore:new runs are dealt")
 def test_old_shards_keep_what_they_were_asked_for(release):
@@ -155,9 +155,9 @@ def test_old_shards_keep_what_they_were_asked_for(release):
     found = sbm.status("interrupted")
     missing = {"4b09781": 3, "4b7de3f": 4}[release]
     assert (found.done, found.missing, contents("interrupted")) == (5 - missing, missing, before)
-    assert sbm.run(out="interrupted", **here).computed == missing
+    assert sbm.run(out="interrupted", trust=True, same_code=True, **here).computed == missing
     sbm.run(budget=200, replace=True, out="shards", **here)
-    assert b"format_version = 2" in contents("shards")["provenance.toml"]
+    assert b"format_version = 3" in contents("shards")["provenance.toml"]
     for shard in ("1/3", "2/3"):
         sbm.run(["rls", "ea"], 1, 12, runs=9, budget=200, seed=1, shard=shard, out="new", **here)
     sbm.rename("new", "rls", "ours")
@@ -165,23 +165,79 @@ def test_old_shards_keep_what_they_were_asked_for(release):
     assert sbm.run(shard="3/3", out="shards", **here).computed == 6
 
 
-@as_recorded
 @since("c0a7301")
 def test_an_old_tuning_goes_on(release):
     old = pickle.loads(pickle.loads(gzip.decompress(Path("pickles.gz").read_bytes()))[-3][2])
-    settings = {"runs": 2, "budget": 120, "jobs": 1, "engine": "ioh", "trials": 8}
+    settings = {
+        "runs": 2,
+        "budget": 120,
+        "jobs": 1,
+        "engine": "ioh",
+        "trials": 8,
+        "same_code": True,
+    }
     grown = sbm.tune("study:Mine:step=1..3", "study:weighted", 10, **settings)
     assert (grown.seed, grown.trials[:4]) == (1, old.trials)
 
 
-@as_recorded
 @since("4b09781")
 def test_an_old_tuning_within_a_total_budget_gives_its_result_again(release):
     before = json.loads(Path("bounded/tuning.json").read_bytes())
     settings = {"budget": 60, "total_budget": 8000, "jobs": 1, "engine": "ioh", "out": "bounded"}
-    tuned = sbm.tune("study:walk:flips=1..3", "study:weighted", 10, **settings)
+    tuned = sbm.tune("study:walk:flips=1..3", "study:weighted", 10, same_code=True, **settings)
     assert list(tuned.winner) == before["measured"][f"winner: {tuned.algorithm}"]
     assert tuned.evaluations == sum(before["evaluations"].values())
+
+
+@since("4b09781")
+def test_an_old_checkpoint_refuses_an_objective_with_other_values_below_the_best(release):
+    import study
+
+    lines = Path("search-0.log").read_bytes().splitlines()[1:]
+    best = max(float(line.split()[0]) for line in lines)
+    with pytest.raises(sbm.InputError, match="a point had the value"):
+        sbm.maximize(
+            lambda x: best if study.rugged(x) == best else -1.0,
+            20, checkpoint="search-0.log", **study.SEARCHES[0],
+        )  # fmt: skip
+
+
+@since("4b7de3f")
+def test_old_saved_code_stays_whole_and_runs_without_the_users_files(release):
+    here, saved = {"jobs": 1, "engine": "ioh", "out": "project"}, contents("project/code")
+    assert {Path(name).name for name in saved} == {"steps.py", "widths.py", "study.py", "script.py"}
+    for name in ("steps.py", "widths.py"):
+        Path(name).unlink()
+    shutil.rmtree("project/code")
+    assert sbm.run("ea", "OneMax", 9, runs=2, budget=30, **here).computed == 2
+    assert contents("project/code") == saved
+    grow = functools.partial(sbm.run, "(1+1) Step", runs=3, same_code=True, **here)
+    with pytest.raises(sbm.InputError, match=r"steps\.py, .*widths\.py.*trust=True"):
+        grow()
+    assert grow(trust=True).computed == 2
+    assert saved.items() <= contents("project/code").items()
+    assert sbm.replay("project", algorithm="(1+1) Step", jobs=1)
+
+
+@since("4b7de3f")
+def test_old_shards_and_their_zips_are_still_one_study(release):
+    with warnings.catch_warnings(action="ignore"):  # that runs are in several files
+        runs = sbm.load("task-1", "task-2", "task-1/upload/iohanalyzer.zip").runs
+    assert (len(runs), runs.algorithm.nunique(), runs.function_name.nunique()) == (8, 2, 2)
+    assert len(sbm.load(sbm.pack("task-1", "task-2")).runs) == 8
+
+
+@since("4b7de3f")
+def test_an_old_tuning_of_a_class_keeps_its_trials(release):
+    import study
+
+    before = json.loads(Path("by-class/tuning.json").read_bytes())
+    settings = {"runs": 2, "budget": 30, "jobs": 1, "trials": 4, "out": "by-class"}
+    tune = functools.partial(sbm.tune, study.Mine, 1, 10, ranges={"step": (1, 3)}, **settings)
+    with pytest.raises(sbm.InputError, match="same_code=True"):
+        tune()
+    assert tune(same_code=True).evaluations == sum(before["evaluations"].values())
+    assert tune().algorithm == "study.py:Mine:step=3"
 
 
 class Restoring(sbm.VarEA):

@@ -18,11 +18,6 @@ def used_problem():
     return problem
 
 
-def edited_objective():
-    for factor in (lambda x: x.sum(), lambda x: x.sum() + 0):
-        sbm.maximize(factor, 5, budget=5, checkpoint="log")
-
-
 def in_an_experiment():
     def solve(problem):
         problem([0] * 5)
@@ -42,7 +37,6 @@ def in_an_experiment():
         lambda: sbm.run("rls", "w-model", 9, instance=11, **HERE),
         lambda: sbm.run(lambda problem: problem([0] * 5), 1, 5, **HERE),
         lambda: sbm.load(DATA / "cases" / "unlisted-run"),
-        edited_objective,
         in_an_experiment,
     ],
 )

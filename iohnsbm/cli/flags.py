@@ -97,7 +97,7 @@ def _jobs(sub: _Parser) -> None:
 def _where(sub: _Parser, folder: str = "results") -> None:
     _jobs(sub)
     sub.one("--scheduler", "ADDRESS", "run on this Dask scheduler")
-    sub.one("--engine", None, "auto (default), ioh or compiled, which give equal results")
+    sub.one("--engine", None, "auto (default; compiles only built-in code), ioh or compiled")
     sub.one("-o --out", "FOLDER", f"where to write (default: {folder})")
 
 
@@ -109,6 +109,14 @@ def _limits(sub: _Parser) -> None:
     sub.one("-s --seed", None, "makes runs repeatable (default: the folder's seed, or a new one)")
 
 
+def _same_code(sub: _Parser) -> None:
+    sub.switch("--same-code", "vouch that an edit of your code or data changes no run")
+
+
+def _trust(sub: _Parser) -> None:
+    sub.switch("--trust", "import the folder's code, even if you have never named it")
+
+
 def _run(sub: _Parser) -> None:
     sub.epilog = (
         "Leave out --algorithm or --problem to run all that the folder already holds. "
@@ -118,6 +126,8 @@ def _run(sub: _Parser) -> None:
     _problems(sub)
     _limits(sub)
     sub.switch("--replace", "save and redo stored runs whose code, budget or target differ")
+    _same_code(sub)
+    _trust(sub)
     sub.switch("--log-parameters", "also log the mutation's mean, variance and strength")
     sub.switch("--dry-run", "only say how many runs are missing, and how long they take")
     sub.one("--shard", "K/N", "do part K of N, for a job array; needs --seed")
@@ -193,6 +203,7 @@ def _tune(sub: _Parser) -> None:
     sub.one("--cost", None, "auc (default; the ECDF's area), ert, or final (the best value)")
     sub.several("--at", "T", "targets for auc and ert (default: chosen by pilot runs)")
     _limits(sub)
+    _same_code(sub)
     _where(sub, "tuned")
 
 
@@ -202,6 +213,7 @@ def _replay(sub: _Parser) -> None:
     _problems(sub)
     sub.several(_spellings("run"), "K", "run numbers, such as 7 or 1-3")
     sub.one("--sample", "N", "replay N of the matching runs, at random")
+    _trust(sub)
     _jobs(sub)
 
 

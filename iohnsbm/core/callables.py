@@ -22,11 +22,10 @@ _STARTERS = ("run", "solve", "optimize", "optimise")
 class UserCallable:
     """A function, an object, or a class of such objects; and the keywords to give it."""
 
-    def __init__(self, thing: Any, keywords: dict[str, Any], written: object = None) -> None:
-        """If `thing` is a wrapper of ours, `written` is the user's object within it."""
+    def __init__(self, thing: Any, keywords: dict[str, Any]) -> None:
         self.thing, self.keywords = thing, keywords
-        self.written = thing if written is None else written
-        self.volatile = False  # running it changes its data, so that only its code identifies it
+        # What the user has named, and with which settings. `thing` may be a wrapper of that.
+        self.written, self.settings = thing, keywords
         self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
         try:
             made = dict.fromkeys(_asked(thing, self.keywords)) | self.keywords

@@ -20,13 +20,6 @@ from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import changed, values_of
 from iohnsbm.support.registry import KEYS
-from iohnsbm.support.user_code.fingerprint import (
-    Fingerprint,
-    coarse_fingerprint,
-    code_fingerprint,
-    fingerprint,
-    without_prefix,
-)
 
 Method = Rule | Algorithm | UserCallable
 
@@ -45,7 +38,7 @@ class Configuration:
     @property
     def name(self) -> str:
         """Its title, followed by the parameters that are not at their defaults."""
-        return without_prefix(str(self._name()))
+        return str(self._name())
 
     def _name(self) -> AlgorithmName:
         title, rest = self._title, changed(self.method)
@@ -69,12 +62,6 @@ class Configuration:
         return values_of(self.method)
 
     @property
-    def at_default(self) -> list[str]:
-        """The names of the parameters that have their default values."""
-        given = {setting.partition("=")[0] for setting in changed(self.method)}
-        return [name for name in self.parameters if name not in given]
-
-    @property
     def logged(self) -> tuple[str, ...]:
         """The columns that `log_parameters` adds."""
         return own_logged(self.method)
@@ -96,16 +83,6 @@ class Configuration:
         return [kind for kind in self.classes if kind not in KEYS]
 
     @property
-    def code(self) -> str:
-        """A coarse fingerprint of the user's code. The stream version stands for built-in code."""
-        return " ".join(map(coarse_fingerprint, self.users_code))
-
-    @property
-    def fingerprint(self) -> Fingerprint:
-        """A fingerprint of its code, parameters and data."""
-        return fingerprint(self.method)
-
-    @property
     def changes_lambda(self) -> bool:
         return changes_lambda(type(self.method))
 
@@ -113,11 +90,6 @@ class Configuration:
     def may_change_lambda(self) -> bool:
         """A user's rule can do so in ways that `changes_lambda` does not see."""
         return self.changes_lambda or bool(self.users_code)
-
-    @property
-    def changes_as_it_runs(self) -> bool:
-        """Running it changes its data, so that only its code identifies it."""
-        return self.is_callable and self.method.volatile
 
     @property
     def plans_with_budget(self) -> bool:
@@ -170,24 +142,11 @@ class _OfCallable(Configuration):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return dict(self.method.keywords)
-
-    @property
-    def at_default(self) -> list[str]:
-        return []
+        return dict(self.method.settings)
 
     @property
     def users_code(self) -> list[Any]:
         return [self.method.written]
-
-    @property
-    def code(self) -> str:
-        return code_fingerprint(self.method.written)
-
-    @property
-    def fingerprint(self) -> Fingerprint:
-        digest, undescribed = fingerprint(self.method.thing)
-        return Fingerprint(digest + fingerprint(self.method.keywords).digest, undescribed)
 
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         return self.method  # which is copied later, once the global generators are seeded

@@ -7,16 +7,16 @@ from iohnsbm.core import no_effect
 from iohnsbm.core.rule import Rule, changes_lambda
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.parameters import changed, configure, parameter_fields
+from iohnsbm.support.parameters import changed, configure, parameter_fields, values_of
 from iohnsbm.support.registry import KEYS, SOLVERS
-from iohnsbm.support.user_code import references
+from iohnsbm.user_code import references
 
 
 class NamedRule(str):
     """A configured rule, which names and records show as text, such as `var:F=0.9`."""
 
     rule: Rule
-    source: str  # gives it again, if its class can be imported
+    source: str  # gives it again as it was typed, if its class can be imported
 
     @property
     def is_users(self) -> bool:
@@ -43,7 +43,11 @@ def named_rule(given: object, lambda_: int = 2) -> NamedRule:
     _warn_of_unused(made, rule, lambda_)
     named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))
     named.rule = copy.copy(rule)
-    named.source = ":".join([KEYS.get(kind) or references.reference_to(kind), *changed(rule)])
+    typed = inner_settings(kind, settings) if settings else getattr(made, "_typed", ())
+    values = values_of(rule)
+    usual = (f"{name}={checks.plain(values[name])}" for name in typed if name in values)
+    head = KEYS.get(kind) or references.reference_to(kind)
+    named.source = ":".join([head, *dict.fromkeys([*changed(rule), *usual])])
     return named
 
 

@@ -8,9 +8,9 @@ from types import FunctionType
 
 from iohnsbm.core.rule import Rule
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.introspection import functions_of, is_library
 from iohnsbm.support.parameters import parameter_fields
 from iohnsbm.support.registry import KEYS, SOLVERS
-from iohnsbm.support.user_code.fingerprint import functions_of, is_library
 from iohnsbm.support.warning import warn
 
 _SOLVERS_OWN = {"lambda_", "survival", "budget", "target", "seed", "name", "rule", "unused"}

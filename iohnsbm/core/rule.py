@@ -15,8 +15,8 @@ from iohnsbm.core.sampling.streams import Random
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.introspection import assigns_attribute, functions_of
 from iohnsbm.support.parameters import declare_parameters
-from iohnsbm.support.user_code.fingerprint import assigns_attribute, functions_of
 
 T = TypeVar("T")
 _RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}

@@ -28,6 +28,7 @@ from iohnsbm.support import checks, formulas
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.parameters import (
+    changed,
     configure,
     defaults,
     is_users_own,
@@ -59,6 +60,7 @@ class Solver:
 
     _as_record: ClassVar[Callable[..., Any]]  # which `core/pickles.py` sets
     _run: PlainRun | None = None  # the latest
+    _typed: tuple[str, ...] = ()  # the settings that were given, even if with their defaults
 
     def __init__(
         self,
@@ -88,6 +90,8 @@ class Solver:
         self.budget: Any = budget
         self.target: Any = target
         self.seed, self.name = seed, name
+        loop = {"lambda_": lambda_, "survival": survival}
+        self._typed = (*parameters, *(name for name in loop if loop[name] is not None))
         no_effect.warn_of_unused(unused_in(self), parameters)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -100,8 +104,10 @@ class Solver:
             super().__setattr__(name, value)
         elif name in self.parameters:
             self._set_parameter(name, value)
+            self._typed = tuple(sorted({*self._typed, name}))
         elif name in ("lambda_", "survival"):
             self._set_for_loop(name, value)
+            self._typed = tuple(sorted({*self._typed, name}))
         else:
             self._warn_if_misspelt(name)
             super().__setattr__(name, value)
@@ -122,7 +128,7 @@ class Solver:
         super().__setattr__(name, value)
         is_default = name == "survival" and value == self._rule.default_survival
         if is_default and not hasattr(type(self), name):
-            del vars(self)[name]  # since stored fingerprints cover a solver's attributes
+            del vars(self)[name]
 
     def _warn_if_misspelt(self, name: str) -> None:
         """Warn of a name that looks like a setting. ioh.Experiment may log any other."""
@@ -150,7 +156,8 @@ class Solver:
         What users add may refer back to the solver, or have its own way to be pickled.
         """
         is_ours = type(self) in (Solver, *SOLVERS.values())
-        if is_ours and vars(self).keys() <= {*_CHECKS, "survival", "_rule", "_calls", "_run"}:
+        private = "_rule", "_calls", "_run", "_typed"
+        if is_ours and vars(self).keys() <= {*_CHECKS, "survival", *private}:
             return self._as_record()
         return super().__reduce_ex__(max(int(protocol), 2))
 
@@ -302,6 +309,20 @@ def configuration_of(solver: Solver) -> Configuration:
     is_rule = isinstance(solver._rule, Rule)
     lambda_ = _as_set(solver, "lambda_") if is_rule else solver.parameters.get("lambda_", 1)
     return configured(solver._rule, lambda_, solver._is_comma)
+
+
+def untyped(solver: Solver) -> list[str]:
+    """Give the settings that nothing has set, and that so follow an edited default."""
+    algorithm = configuration_of(solver)
+    if algorithm.is_callable:
+        return []
+    loop = loop_defaults(type(algorithm.method))
+    now = {"lambda_": algorithm.lambda_, "survival": SURVIVALS[algorithm.comma]}
+    others = {setting.partition("=")[0] for setting in changed(algorithm.method)}
+    others |= {name for name in loop if now[name] != loop[name]}
+    return [
+        name for name in (*loop, *algorithm.parameters) if name not in {*others, *solver._typed}
+    ]
 
 
 def _as_set(solver: Solver, name: str) -> Any:

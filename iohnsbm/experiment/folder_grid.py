@@ -13,6 +13,7 @@ from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
 from iohnsbm.experiment.store.ledger import Ledger
 from iohnsbm.experiment.store.records import Record
 from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.users_code.saved_code import Untrusted
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Number, Problems
@@ -38,11 +39,12 @@ def request_as_stored(
     limits = given_limit(record, "budget"), given_limit(record, "target")
     budget, target = (None if limit == DEFAULT else limit for limit in limits)
     runs = ledger.asked(record.id)
-    return CellRequest(solver, source, record.dimension, runs, budget, target, log_parameters)
+    settings = runs, budget, target, log_parameters
+    return CellRequest(solver, source, record.dimension, *settings, record.key)
 
 
-def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
-    stored = Restorer(ledger, console)
+def folder_grid(stored: Restorer, changes: Changes, console: Console) -> Grid:
+    ledger = stored.ledger
     if not stored.records:
         raise InputError(f"{ledger.folder} holds no runs; give an algorithm and a problem")
     labels = [labels_of(ledger, record) for record in stored.records]
@@ -69,6 +71,8 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
             is_graph = given.suite == "GRAPH" if given else _is_graph(alike[0])
             dimensions = _dimensions(is_graph, alike, changes)
             sources = {n: given or stored.source(problem, n) for n in dimensions}
+        except Untrusted:
+            raise
         except InputError as error:
             has_work = changes != Changes() or any(ledger.count_missing(each.id) for each in own)
             lost[str(error)] = lost.get(str(error), False) or has_work
@@ -80,7 +84,8 @@ def folder_grid(ledger: Ledger, changes: Changes, console: Console) -> Grid:
             budget = _limit(alike, "budget", problem, n, changes)
             target = _limit(alike, "target", problem, n, changes)
             logs = logs or changes.settings.log_parameters
-            requests.append(CellRequest(solver, source, n, runs, budget, target, logs))
+            key = algorithm, problem, n
+            requests.append(CellRequest(solver, source, n, runs, budget, target, logs, key))
     if any(lost.values()) or not requests:
         reasons = ". Also, ".join(lost)
         raise InputError(reasons or "none of the folder's problems has that dimension")

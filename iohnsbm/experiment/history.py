@@ -11,8 +11,8 @@ from typing import Any
 from iohnsbm.core.solver import Solver
 from iohnsbm.support import extras
 from iohnsbm.support.checks import plain
-from iohnsbm.support.user_code.references import reference_to
 from iohnsbm.support.version import VERSION
+from iohnsbm.user_code.references import reference_to
 
 
 def command_text(name: str, *positional: object, **flags: object) -> str:

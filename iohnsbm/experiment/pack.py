@@ -8,7 +8,7 @@ from pathlib import Path
 
 from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.store import upload
-from iohnsbm.experiment.store.compatibility import check_alike, warn_of_other_files
+from iohnsbm.experiment.store.compatibility import check_alike
 from iohnsbm.experiment.store.dataset import DataFile, Group, groups_of, on_instances, only
 from iohnsbm.experiment.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
 from iohnsbm.experiment.store.publish import check_ledger_is_complete
@@ -154,7 +154,6 @@ def _is_all_zero(data: DataFile) -> bool:
 def _check_joinable(files: list[DataFile]) -> None:
     parts = [(str(ledger.folder), record) for data in files for ledger, record in data.parts]
     check_alike(parts, ignore=("seed", "stream version", "ioh version"))
-    warn_of_other_files(parts)
     for data in files:
         for first, second in pairwise(data.runs()):
             if first.key == second.key:

@@ -1,43 +1,70 @@
 """`run --replace`: which stored runs are taken out, and which cells are then done again."""
 
 import copy
+import math
 from dataclasses import replace
+from itertools import compress
 
 from iohnsbm.experiment.folder_grid import request_as_stored
 from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cells
 from iohnsbm.experiment.grid.request import CellRequest
+from iohnsbm.experiment.store import compatibility
 from iohnsbm.experiment.store.compatibility import differ_only_in_budget
 from iohnsbm.experiment.store.records import Record
-from iohnsbm.experiment.users_code.evidence import Evidence
-from iohnsbm.support.console import Console
+from iohnsbm.experiment.users_code.check import CodeCheck, programs_in
+from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.users_code.saved_code import Untrusted
+from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.shards import Asked, merged
 
 
-def with_all_it_replaces(evidence: Evidence, grid: Grid, console: Console) -> Grid:
+def outdated(stored: Restorer, check: CodeCheck, grid: Grid) -> list[Record]:
+    """Give the stored cells that `--replace` does again."""
+    records = check.records(grid.cells)
+    with_runs = [record for record in stored.records if record.runs]
+    as_vouched = [check.joined(old, records) for old in with_runs] if grid.same_code else with_runs
+    unlike = {old.id for old in compatibility.outdated(as_vouched, records)}
+    renamed = {cell.stored for cell in grid.cells if cell.stored != cell.key}
+    # A cell with another budget may keep some of its runs, so those are repeated too.
+    wanted = {record.key: record for record in records}
+    may_stay = [
+        old
+        for old in as_vouched
+        if old.id not in unlike
+        or (old.key in wanted and differ_only_in_budget(old, wanted[old.key]))
+    ]
+    check.repeat(grid.cells, may_stay, math.inf)
+    is_outdated = (
+        old.id in unlike or old.key in renamed or check.change_in(old) for old in with_runs
+    )
+    return list(compress(with_runs, is_outdated))
+
+
+def with_all_it_replaces(stored: Restorer, check: CodeCheck, grid: Grid, console: Console) -> Grid:
     """Extend a grid, so that each run that is taken out is done again.
 
     An edited algorithm or problem is replaced in all of its cells, also outside the grid. So are
     the cells that an earlier `--replace` did not finish.
     """
-    stored, done = evidence.stored, set()
-    ledger, commands = stored.ledger, stored.ledger.commands()
+    ledger, commands, done = stored.ledger, stored.ledger.commands(), set()
     unfinished = {cell for command in commands for cell in command.get("replaced_cells", ())}
     while True:
         stored.solvers |= {cell.key[0]: cell.solver for cell in grid.cells}
-        redone = evidence.outdated(grid.cells)
+        redone = outdated(stored, check, grid)
         redone += [r for r in stored.records if r.id in unfinished and ledger.count_missing(r.id)]
         redone = [record for record in redone if record.key not in done]
         if not redone:
             return grid
         done |= {record.key for record in redone}
         cells = {cell.key: cell for cell in grid.cells}
+        in_grid = cells | {cell.stored: cell for cell in grid.cells if cell.stored}
         logs = {cell.key[0]: cell.plan.log_parameters for cell in grid.cells}
         requests = []
         for record in redone:
-            asked, cell = ledger.asked(record.id), cells.get(record.key)
+            asked, cell = ledger.asked(record.id), in_grid.get(record.key)
             if not cell:
-                requests.append(_request(evidence, record, logs))
+                requests.append(_request(stored, record, grid, logs))
             elif asked.keys() <= cell.runs.keys():
                 cells[cell.key] = replace(cell, runs=merged(asked, cell.runs))
             else:  # its other instances must be checked too
@@ -48,30 +75,32 @@ def with_all_it_replaces(evidence: Evidence, grid: Grid, console: Console) -> Gr
 
 def _with_runs(cell: Cell, runs: Asked) -> CellRequest:
     source, n = cell.scenario.source, cell.plan.problem.n
-    return CellRequest(cell.solver, source, n, runs, *cell.given_limits, cell.plan.log_parameters)
+    settings = runs, *cell.given_limits, cell.plan.log_parameters
+    return CellRequest(cell.solver, source, n, *settings, cell.stored)
 
 
-def _request(evidence: Evidence, record: Record, logs: dict[str, bool]) -> CellRequest:
+def _request(stored: Restorer, record: Record, grid: Grid, logs: dict[str, bool]) -> CellRequest:
     """Ask for a cell outside the grid again. It keeps its own budget and target."""
-    stored = evidence.stored
+    cell = programs_in(grid.cells).get(("problem", record.problem))
     try:
         solver = copy.copy(stored.solver(record.algorithm))
-        source = evidence.source_for(record) or stored.source(record.problem, record.dimension)
+        source = cell.scenario.source if cell else stored.source(record.problem, record.dimension)
+    except Untrusted:
+        raise
     except InputError as error:
         raise InputError(
-            f"--replace must also do {record.algorithm} on {record.problem} again, but {error}, "
-            "or take those runs out with `iohnsbm remove`"
+            f"{switch('replace')} must also do {record.algorithm} on {record.problem} again, but "
+            f"{error}, or take those runs out with `iohnsbm remove`"
         ) from error
     solver.budget = solver.target = None
     log_parameters = logs.get(record.algorithm, record.settings.algorithm.log_parameters)
     return request_as_stored(stored.ledger, record, solver, source, log_parameters)
 
 
-def solved_runs_stay_within(old: Record, new: Record, cell: Cell) -> int:
+def solved_runs_stay_within(old: Record, new: Record, cell: Cell, check: CodeCheck) -> int:
     """A run that reached its goal is the same under any budget that it fits into. Give that.
 
     With noise, keeping the solved runs would give only the others a second chance.
     """
-    is_noisy = any(code.unrepeatable for code in (*old.codes, *new.codes))
     is_same_run = differ_only_in_budget(old, new) and not cell.plan.algorithm.may_read_budget
-    return cell.plan.budget if is_same_run and not is_noisy else 0
+    return cell.plan.budget if is_same_run and check.repeats_itself(old) else 0

@@ -11,16 +11,16 @@ from pathlib import Path
 from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.grid import problems
+from iohnsbm.experiment.grid.algorithms import program_of
 from iohnsbm.experiment.grid.cells import Cell, checked_cell, checked_scenario
-from iohnsbm.experiment.grid.repeats import Allowance
 from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.store.compatibility import check_alike
 from iohnsbm.experiment.store.dataset import groups_of
 from iohnsbm.experiment.store.ledger import Ledger, opened
 from iohnsbm.experiment.store.records import Record
-from iohnsbm.experiment.users_code.code_notes import places_in, sentences
-from iohnsbm.experiment.users_code.code_records import CodeRecords
+from iohnsbm.experiment.users_code.check import CodeCheck
 from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.users_code.saved_code import Untrusted
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import checked_jobs, workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job
@@ -31,6 +31,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
 from iohnsbm.support.owned_files import digest
 from iohnsbm.support.warning import warn
+from iohnsbm.user_code.commands import command
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,14 @@ def replay(
     sample: int | str | None = None,
     jobs: int | str | None = None,
     quiet: bool = False,
+    trust: bool = False,
 ) -> Audit:
     """Rerun a results folder's runs on the ioh engine, and check them and the files in `runs/`.
 
     `algorithm`, `problem`, `dimension`, `instance` and `run` narrow the choice, and `sample`
-    picks that many runs of it at random. Users' code is imported from its file, or from the
-    folder's copy if that is gone. What the folder could not keep must be passed as `algorithm` or
-    `problem`.
+    picks that many runs of it at random. Users' code is imported from its file if that is the same,
+    and else from the folder's copy; what the folder does not keep must be passed as `algorithm` or
+    `problem`. `trust` lets it import code that you have never named.
     """
     console, size = Console(quiet), checked_jobs(jobs)
     instances, numbers = (
@@ -69,14 +71,14 @@ def replay(
         for name, values in (("instance", instance), ("run", run))
     )
     selection = Selection(algorithm, problem, dimension)
-    with opened(Path(path).expanduser()) as ledger:
+    with command(), opened(Path(path).expanduser()) as ledger:
         labelled = {labels_of(ledger, each): each for each in ledger.records() if each.runs}
         if not (labels := list(labelled)):
             raise InputError(f"no run in {path} matches")
         solvers = selection.algorithms(labels, with_code=True)
         sources = selection.problems(labels, with_code=True)
         chosen = selection.of(labels, solvers, sources)
-        restorer = Restorer(ledger, console)
+        restorer = Restorer(ledger, console, trust=bool(trust))
         records = [labelled[each] for each in labels if each in chosen]
         if any(solvers.values()):
             records = [r for r in records if solvers[r.algorithm] or _can_be_made(restorer, r)]
@@ -93,7 +95,7 @@ def replay(
             count = min(checks.whole("sample", sample, 1), len(keys))
             keys = sorted(random.Random().sample(keys, count))
         cells = {}
-        code = CodeRecords(restorer, Allowance())
+        code = CodeCheck(restorer, same_code=False)
         for place in {key[0] for key in keys}:
             record = records[place]
             solver = solvers[record.algorithm] or restorer.solver(record.algorithm)
@@ -138,6 +140,8 @@ def _can_be_made(restorer: Restorer, record: Record) -> bool:
     """A class that was passed selects all its settings, but makes only the default one."""
     try:
         restorer.solver(record.algorithm)
+    except Untrusted:
+        raise
     except InputError as error:
         warn(f"left out, since {error}")
         return False
@@ -145,22 +149,24 @@ def _can_be_made(restorer: Restorer, record: Record) -> bool:
 
 
 def _cell(
-    ledger: Ledger, code: CodeRecords, record: Record, solver: Solver, source: problems.Source
+    ledger: Ledger, code: CodeCheck, record: Record, solver: Solver, source: problems.Source
 ) -> Cell:
-    """Set a stored cell up again, and refuse if anything but ioh's version has changed."""
-    settings = record.settings
+    """Set a stored cell up again, and refuse if anything but ioh's version has changed.
+
+    Code that an earlier iohnsbm stored cannot be compared, but the replay shows what it does.
+    """
+    settings, program = record.settings, program_of(solver)
     scenario = checked_scenario(source, record.dimension, [next(ledger.runs(record.id)).instance])
     limits = settings.cell.budget, settings.cell.target
-    cell = checked_cell(solver, scenario, *limits, settings.algorithm.log_parameters)
+    cell = checked_cell(solver, scenario, *limits, settings.algorithm.log_parameters, program)
     cell = cell.seeded(settings.folder.seed)
     (now,) = code.records([cell])
-    try:
-        check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
-    except InputError as error:
-        places = sentences(places_in(ledger.folder, [record]))
-        advice = [f"{place}, which can be passed instead" for place in places]
-        raise InputError(". ".join([str(error), *advice])) from None
-    return code.for_workers(cell)
+    if not all(each.python for each in record.codes):
+        record = code.joined(record, [now])
+    check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
+    for each in cell.programs.values():
+        each.mark_as_named(ledger.folder)
+    return cell
 
 
 def _work(keys: list[tuple[int, int, int]], cells: dict[int, Cell]) -> Iterator[Missing]:

@@ -34,4 +34,4 @@ def _is_steady(scenario: Scenario, instance: int) -> bool:
     """Tell whether a problem, made three more times, always has the same values."""
     problems = (scenario.source.make(scenario.traits.n, instance)[0] for _ in range(3))
     hashes = [scenario.identity.values[str(instance)], *map(identity.values_of, problems)]
-    return all(hashes) and all(each.startswith(min(hashes, key=len)) for each in hashes)
+    return all(hashes) and len(set(hashes)) == 1

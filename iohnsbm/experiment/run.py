@@ -12,7 +12,6 @@ from iohnsbm.experiment.grid.cells import Grid, checked_grid
 from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.outcome import Outcome, summary_of
-from iohnsbm.experiment.replacement import with_all_it_replaces
 from iohnsbm.experiment.session import Session
 from iohnsbm.experiment.store.ledger import (
     Ledger,
@@ -23,16 +22,17 @@ from iohnsbm.experiment.store.ledger import (
 )
 from iohnsbm.experiment.store.publish import check_ledger_is_complete, publish
 from iohnsbm.experiment.time_estimate import cpu_seconds
-from iohnsbm.experiment.users_code.evidence import Evidence
+from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Execution, checked_jobs, cores, workers_for
 from iohnsbm.support.arguments import whole_numbers
 from iohnsbm.support.checks import MAX_DIMENSION
-from iohnsbm.support.console import Console, aligned, counted, duration
+from iohnsbm.support.console import Console, aligned, counted, duration, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
 from iohnsbm.support.shards import WHOLE
+from iohnsbm.user_code.commands import check_is_no_import, command
 
 
 def run(
@@ -55,6 +55,8 @@ def run(
     dry_run: bool = False,
     shard: str | tuple[int, int] | None = None,
     replace: bool = False,
+    same_code: bool = False,
+    trust: bool = False,
 ) -> Outcome:
     """Run a grid of algorithms, problems, dimensions and instances into the folder `out`.
 
@@ -66,8 +68,10 @@ def run(
 
     Without an algorithm or a problem, the folder's own are taken, with their settings. Otherwise
     there are 10 runs on instance 1 by default. With `replace`, stored runs whose code, budget or
-    target differ are saved in `removed/`, and done again.
+    target differ are saved in `removed/`, and done again. With `same_code`, you vouch that an edit
+    changes no run. `trust` lets it import code of the folder's that you have never named.
     """
+    check_is_no_import()
     if out == "":
         raise InputError("out is empty; name a folder, or write . for the current one")
     console, folder = Console(quiet), Path(out).expanduser()
@@ -77,9 +81,11 @@ def run(
     own_shard = None if shard is None else settings.shard
     named = {"algorithm": algorithm, "problem": problem, "dimension": dimension}
     more = {"log_parameters": bool(log_parameters), "shard": own_shard and str(own_shard)}
-    text = command_text("run", **named, **given, **more, replace=bool(replace))
+    edits: dict[str, Any] = {"replace": bool(replace), "same_code": bool(same_code)}
+    text = command_text("run", **named, **given, **more, **edits)
     execution = Execution(engine, checked_jobs(jobs), scheduler, executor)
     with ExitStack() as stack:
+        stack.enter_context(command())
         is_locked = False
         if algorithm is not None and problem is not None:
             grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
@@ -97,12 +103,15 @@ def run(
             if is_locked := not dry_run:  # or another command could change what is read here
                 stack.enter_context(locked(folder))
             with opened(folder) as ledger:
-                grid, defaults = folder_grid(ledger, changes, console), ()
+                stored = Restorer(ledger, console, trust=bool(trust), **edits)
+                grid, defaults = folder_grid(stored, changes, console), ()
         else:
             raise InputError(
                 f"give an algorithm and a problem, since {folder} holds no runs to take them from"
             )
-        grid = Grid(grid.cells, grid.seed, own_shard, bool(replace), text, defaults)
+        grid = dataclasses.replace(
+            grid, shard=own_shard, command=text, defaults=defaults, trust=bool(trust), **edits
+        )
         if dry_run:
             return _dry_run(grid, execution, folder, console)
         return run_grid(grid, execution, folder, console, is_locked=is_locked)
@@ -140,6 +149,7 @@ def run_grid(
         if session.total:
             with workers_for(session.cells, session.total, jobs, executor, console) as workers:
                 work = f"{session.describe(engine)}, on {workers.description}"
+                notes += choice.advice((each.job.cell, each.size) for each in session.missing)
                 console.note("\n".join([*notes, f"Seed {session.seed}: {work}."]))
                 session.work(workers, choice, console)
         else:
@@ -155,28 +165,29 @@ def run_grid(
 
 
 def _session(ledger: Ledger, grid: Grid, console: Console) -> Session:
-    evidence = Evidence(ledger, console)
-    whole = with_all_it_replaces(evidence, grid, console) if grid.replace else grid
-    return Session(evidence, whole)
+    options = {"trust": grid.trust, "replace": grid.replace, "same_code": grid.same_code}
+    return Session(Restorer(ledger, console, **options), grid, console)
 
 
 def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -> Outcome:
     engine, jobs = execution.engine, execution.jobs
-    notes = EngineChoice(engine, console).check(grid.cells)
+    choice = EngineChoice(engine, console)
+    notes = choice.check(grid.cells)
     check_ledger_is_complete(folder)
     with without_writing(folder) as ledger:
         session = _session(ledger, grid, console)
         session.look_ahead()
     if replaced := sum(session.taken_out.values()):
-        text = f"--replace would save {counted(replaced)} in removed/, and do them again."
+        text = f"{switch('replace')} would save {counted(replaced)} in removed/, and do them again."
         console.say(text, *session.reasons_to_replace())
     if not session.total:
         console.say(f"No runs are missing: all are already in {folder}.")
         return Outcome(folder, session.seed, 0, [], [])
+    notes += choice.advice((each.job.cell, each.size) for each in session.missing)
     console.say(*notes, f"Missing: {session.describe(engine)}.")
     with console.if_slow() as step:
         step("Timing short pilot runs")
-        seconds = cpu_seconds(session.missing, engine)
+        seconds = cpu_seconds(session.missing, choice)
     size = min(jobs or cores(), session.total)
     console.say(
         f"They take about {duration(seconds)} of CPU time, or {duration(seconds / size)} with "

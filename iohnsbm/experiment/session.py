@@ -14,15 +14,22 @@ from iohnsbm.experiment.grid.cells import Grid
 from iohnsbm.experiment.history import command_record
 from iohnsbm.experiment.limits import warn_of_forgotten_limits, warn_of_forgotten_runs
 from iohnsbm.experiment.outcome import Row
-from iohnsbm.experiment.replacement import solved_runs_stay_within
+from iohnsbm.experiment.replacement import outdated, solved_runs_stay_within, with_all_it_replaces
 from iohnsbm.experiment.resume_checks import with_stored_values
 from iohnsbm.experiment.store import removed
-from iohnsbm.experiment.store.compatibility import TWINS, check_alike, edits, twins, unlike
+from iohnsbm.experiment.store.compatibility import (
+    THIS_COMMAND,
+    TWINS,
+    check_alike,
+    edits,
+    refusal,
+    twins,
+    unlike,
+)
 from iohnsbm.experiment.store.publish import check_publishable, publish, unpublish
-from iohnsbm.experiment.store.records import Part, Record
-from iohnsbm.experiment.users_code.code_notes import UNREPEATABLE, Remark, gaps_in, sentences
-from iohnsbm.experiment.users_code.evidence import Evidence
-from iohnsbm.experiment.users_code.keeping import with_data
+from iohnsbm.experiment.store.records import PARTS, Record
+from iohnsbm.experiment.users_code.check import CodeCheck, programs_in, saved_files
+from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
 from iohnsbm.experiment.workers.jobs import Batch, Job
@@ -33,26 +40,33 @@ from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import Error, InputError
 from iohnsbm.support.shards import WHOLE, Asked, merged, most_runs
 from iohnsbm.support.warning import warn
+from iohnsbm.user_code.program import share_out, using
+from iohnsbm.user_code.record import sha256
 
 _MOST_WARNINGS = 8
 
 
 class Session:
-    def __init__(self, evidence: Evidence, grid: Grid) -> None:
+    def __init__(self, stored: Restorer, grid: Grid, console: Console) -> None:
         """Settle the seed, and what will be recorded of each cell. This writes nothing."""
-        self.ledger = ledger = evidence.stored.ledger
-        self._evidence, self._grid, self._stored = evidence, grid, evidence.stored.records
+        self.ledger = ledger = stored.ledger
+        self._code = code = CodeCheck(stored, grid.same_code)
         if grid.shard and grid.seed is None and ledger.seed() is None:
             raise InputError("the shards of a grid need the same seed; give one with --seed")
         seeds = (grid.seed, ledger.seed(), fresh_seed())
         self.seed = next(seed for seed in seeds if seed is not None)
+        if grid.replace:
+            grid = with_all_it_replaces(stored, code, grid, console)
+        self._grid, self._stored = grid, stored.records
         with_runs = [record for record in self._stored if record.runs]
-        self._outdated = evidence.outdated(grid.cells) if grid.replace else []
+        self._outdated = outdated(stored, code, grid) if grid.replace else []
         replaced = {record.id for record in self._outdated}
         self._unchanged = [record for record in with_runs if record.id not in replaced]
         cells = [cell.seeded(self.seed) for cell in with_stored_values(self._unchanged, grid.cells)]
-        self._records = self._to_store(evidence.code.records(cells))
-        self.cells = list(map(evidence.code.for_workers, cells))
+        self.cells, self._records = cells, code.records(cells)
+        self._alike = self._unchanged  # as they are compared
+        if grid.same_code:
+            self._alike = [code.joined(old, self._records) for old in self._unchanged]
         self._jobs = [
             Job(place, cell, instance, ())
             for place, cell in enumerate(self.cells)
@@ -61,7 +75,6 @@ class Session:
         self._asked_before = {record.key: ledger.asked(record.id) for record in with_runs}
         self.taken_out: dict[int, int] = {}  # by cell, how many runs --replace deletes
         self.saved_in: Path | None = None
-        self._named_gaps: set[Remark] = set()
 
     def look_ahead(self) -> None:
         """Find the missing runs as `begin` does, and leave the ledger as it is."""
@@ -70,31 +83,25 @@ class Session:
             self._validate()
         finally:
             self.ledger.database.rollback()
-        self._evidence.check(self.cells, self._unchanged)
-        self._records = self._to_store(self._records)
+        if self._has_work:
+            self._code.repeat(self.cells, self._unchanged, self.total)
+        if change := next(filter(None, map(self._code.change_in, self._unchanged)), ""):
+            raise refusal(f"{change}, so its code or data are not the same", is_code=True)
+        for cell in programs_in(self.cells).values():
+            for program in cell.programs.values():
+                program.mark_as_named(self.ledger.folder)
         self._warn()
-
-    def _to_store(self, records: list[Record]) -> list[Record]:
-        kept = {record.key: record for record in self._unchanged}
-        return [self._evidence.to_store(record, kept.get(record.key)) for record in records]
 
     @property
     def _has_work(self) -> bool:
-        return bool(self.total or self._outdated or self._asks_more_of_shards)
-
-    @property
-    def _knows_more_of_code(self) -> bool:
-        """A command without work still saves the code that a folder lacks."""
-        keys, folder = {record.key for record in self._records}, self._records[0].settings.folder
-        stored = [record for record in self._unchanged if record.key in keys]
-        is_other = set(gaps_in(stored)) != set(gaps_in(self._records))
-        return is_other and all(record.settings.folder == folder for record in stored)
+        is_vouching = self._grid.same_code and unlike(self._unchanged, self._records)
+        return bool(self.total or self._outdated or self._asks_more_of_shards or is_vouching)
 
     def begin(self) -> None:
         """Enter the command in the ledger, unless it has nothing to do. Save what it replaces."""
         ledger, shard = self.ledger, self._grid.shard
         self.look_ahead()
-        if not (self._has_work or self._knows_more_of_code):
+        if not self._has_work:
             return
         check_publishable(ledger, [self._records[each.job.place] for each in self.missing])
         archive.check(ledger.folder / pack.UPLOAD)
@@ -105,10 +112,13 @@ class Session:
             self.saved_in = removed.save(ledger, losing)
             unpublish(ledger, losing)
             facts["saved_in"] = self.saved_in.relative_to(ledger.folder).as_posix()
-            facts["replaced_cells"] = [record.id for record in losing]
         with ledger.database:
             self._request()
-            ledger.keep_code(self._evidence.code.contents)
+            if losing:
+                keys = {record.key for record in losing}
+                pairs = zip(self.cells, self._ids, strict=True)
+                facts["replaced_cells"] = [i for c, i in pairs if {c.key, c.stored} & keys]
+            self._store_code()
             command = command_record(self._grid.command, self.seed, **facts)
             self._command = ledger.add_command(command)
         publish(ledger, runs=False)
@@ -119,12 +129,17 @@ class Session:
         ledger = self.ledger
         never_started = [record for record in self._stored if not record.runs]
         ledger.forget([record.id for record in unlike(never_started, self._records)])
-        places = {record.key: place for place, record in enumerate(self._records)}
+        places = {cell.key: place for place, cell in enumerate(self.cells)}
+        renamed = {cell.stored for cell in self.cells if cell.stored != cell.key}
         for old in self._outdated:
-            place = places[old.key]
-            limit = solved_runs_stay_within(old, self._records[place], self.cells[place])
-            has_changed = self._evidence.has_changed(old)
-            self.taken_out[old.id] = ledger.delete_runs(old.id, 0 if has_changed else limit)
+            if old.key in renamed:  # by an edited default
+                self.taken_out[old.id] = old.runs
+                ledger.forget([old.id])
+                continue
+            new, cell = self._records[places[old.key]], self.cells[places[old.key]]
+            then = self._code.joined(old, [new]) if self._grid.same_code else old
+            limit = solved_runs_stay_within(then, new, cell, self._code)
+            self.taken_out[old.id] = ledger.delete_runs(old.id, limit)
         ids = {record.key: record.id for record in self._stored}
         # A shard that is dealt none of the new runs must still know them, to grow as the others do.
         self._asks_more_of_shards = any(
@@ -137,43 +152,44 @@ class Session:
         self.total = sum(each.size for each in self.missing)
         self._kept = sum(len(self._wanted(job)) for job in self._jobs) - self.total
 
+    def _store_code(self) -> None:
+        """Give all cells of one name one record of its code. Call it in a transaction."""
+        programs = [cell.programs[part] for (part, _), cell in programs_in(self.cells).items()]
+        if programs:
+            kept = [*self._unchanged, *(r for r in self._outdated if self.taken_out[r.id] < r.runs)]
+            records = self._code.records(self.cells, kept)
+            newest = list({(part, r.name(part)): r for r in records for part in PARTS}.values())
+            for old in self.ledger.records():
+                if (new := self._code.joined(old, newest)) != old:
+                    self.ledger.request(new, {})
+        sources = (source for program in programs for source in saved_files(program).values())
+        self.ledger.keep_code({sha256(source): source for source in sources})
+
     def _validate(self) -> None:
         """Refuse to mix unlike runs. Other versions only matter if there are runs to add."""
         folder = str(self.ledger.folder)
-        stored = [(folder, record) for record in self._unchanged]
+        stored = [(folder, record) for record in self._alike]
         # Of a cell that is replaced, only the seed and the versions must still agree.
         if self._outdated:
             settings = replace(self._records[0].settings, folder=self._outdated[0].settings.folder)
             stored.append((folder, replace(self._records[0], settings=settings)))
         check_alike(
-            stored + [("this command", record) for record in self._records],
+            stored + [(THIS_COMMAND, record) for record in self._records],
             ignore=() if self._has_work else ("stream version", "ioh version"),
             can_replace=True,
         )
 
-    def _warn_of_gaps(self) -> None:
-        """Name once what the folder lacks, but noise at every command."""
-        noise = [gap for gap in gaps_in(self._records) if gap[1] == UNREPEATABLE]
-        gaps = gaps_in([*self._unchanged, *self._records])
-        known = set(gaps_in(self._unchanged)).difference(noise) | self._named_gaps
-        self._named_gaps.update(gaps)
-        for text in sentences(gap for gap in gaps if gap not in known):
-            warn(text)
-
     def _warn(self) -> None:
-        self._warn_of_gaps()
-        for text in self._evidence.stored.mixed_versions(self._records):
-            warn(text)
         warn_of_forgotten_limits(self._unchanged, self._records)
         warn_of_forgotten_runs(self._asked_before, self.cells, self._grid.defaults)
-        for first, second in twins([*self._unchanged, *self._records]):
+        for first, second in twins([*self._alike, *self._records]):
             if {first, second} & {record.algorithm for record in self._records}:
                 warn(f"{first} and {second} {TWINS}")
 
     def reasons_to_replace(self) -> list[str]:
         """Whoever only asks for another budget must hear that the code is another too."""
         found = edits(str(self.ledger.folder), self._outdated, self._records)
-        reasons = dict.fromkeys([*found, *self._evidence.changes_in(self._outdated)])
+        reasons = dict.fromkeys([*found, *filter(None, map(self._code.change_in, self._outdated))])
         return [f"  Reason: {reason}." for reason in list(reasons)[:_MOST_WARNINGS]]
 
     def _wanted(self, job: Job) -> Sequence[int]:
@@ -207,7 +223,8 @@ class Session:
         def code_in(record: Record) -> object:
             if culprit == "problem":
                 return arguments.split_spec(record.settings.source.problem)[0]
-            return record.settings.algorithm.rule, record.settings.algorithm.coarse_fingerprint
+            code = record.code("algorithm")
+            return record.settings.algorithm.rule, code and code.version
 
         faulty = code_in(self._records[job.place])
         alike = [record for record in self.ledger.records() if code_in(record) == faulty]
@@ -219,29 +236,22 @@ class Session:
 
     def keep(self, job: Job, batch: Batch) -> None:
         """Store runs. Update runs/ now and then, so seldom that it takes at most 2% of the time."""
-        self._record_data(job.place, batch.data)
+        if share_out(batch.reads, job.cell.programs):
+            with self.ledger.database:
+                self._store_code()
         self.ledger.add(self._ids[job.place], job.instance, self._command, batch.runs)
         if (start := time.monotonic()) > self._next_publication:
             publish(self.ledger)
             self._next_publication = start + max(15, 50 * (time.monotonic() - start))
 
-    def _record_data(self, place: int, files: set[str]) -> None:
-        """Runs may read files that no trial has, such as one for each problem."""
-        record = self._records[place]
-        part: Part = "algorithm" if record.code("algorithm") else "problem"
-        new = files.difference(*(code.data for code in record.codes))
-        if new and (code := record.code(part)):
-            self._records[place] = record.with_code(part, with_data(code, new))
-            with self.ledger.database:
-                self.ledger.request(self._records[place], {})
-
     def sum_up(self) -> list[Row]:
         """Give a row for each cell that has runs, and warn of whatever is doubtful in them."""
-        self._warn_of_gaps()
         rows: list[Row] = []
         caveats: dict[str, None] = {}
         for cell, cell_id in zip(self.cells, self._ids, strict=True):
-            if row := row_of(self.ledger, cell, cell_id):
+            with using(cell.programs):
+                row = row_of(self.ledger, cell, cell_id)
+            if row:
                 rows.append(row)
                 caveats |= dict.fromkeys(warnings_about(self.ledger, cell, cell_id, row))
         for caveat in list(caveats)[:_MOST_WARNINGS]:

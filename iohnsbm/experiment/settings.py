@@ -1,9 +1,11 @@
 """Writes down what a cell's runs depend on."""
 
 import json
+from pathlib import PurePath
 
 from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.named_rule import rules_within
+from iohnsbm.core.solver import untyped
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.limits import DEFAULT
 from iohnsbm.experiment.store import records
@@ -12,9 +14,9 @@ from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import without_added_defaults
-from iohnsbm.support.user_code import references
-from iohnsbm.support.user_code.fingerprint import coarse_fingerprint
 from iohnsbm.support.version import STREAM_VERSION
+from iohnsbm.user_code import references
+from iohnsbm.user_code.fingerprint import fingerprint
 
 
 def record_of(cell: Cell) -> Record:
@@ -34,7 +36,7 @@ def record_of(cell: Cell) -> Record:
             rules=inner,
             budget=budget,
             target=target,
-            at_default=" ".join(plan.algorithm.at_default),
+            at_default=" ".join(untyped(cell.solver)),
         ),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
@@ -42,20 +44,21 @@ def record_of(cell: Cell) -> Record:
 
 def definition(algorithm: Configuration, log_parameters: bool = False) -> AlgorithmSettings:
     """Give all that an algorithm's runs depend on, in the types that JSON would give back."""
-    logged, code = algorithm.logged, algorithm.code
+    logged = algorithm.logged
     # Folders hold the word "Foreign" for any callable.
     stored_class = "Foreign" if algorithm.is_callable else type(algorithm.method).__qualname__
     parameters = without_added_defaults(type(algorithm.method), algorithm.parameters)
-    has_details = code and not algorithm.changes_as_it_runs
     return AlgorithmSettings(
         rule=algorithm.key or stored_class,
-        coarse_fingerprint=code,
         lambda_=algorithm.parameters.get("lambda_", algorithm.lambda_),
-        parameters=json.loads(json.dumps(parameters, default=coarse_fingerprint)),
+        parameters=json.loads(json.dumps(parameters, default=_as_text)),
         log_parameters=log_parameters and bool(logged),
-        details=algorithm.fingerprint.digest if has_details else "",
         columns=" ".join(logged) if log_parameters and logged != WATCHED else "",
         has_lambda=algorithm.is_rule,
         comma=algorithm.comma,
         changes_lambda=algorithm.changes_lambda,
     )
+
+
+def _as_text(value: object) -> str:
+    return str(value) if isinstance(value, PurePath) else fingerprint(value).digest

@@ -2,6 +2,7 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +10,12 @@ from typing import Any
 
 from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.store.ledger import opened
-from iohnsbm.experiment.users_code.code_notes import doubts_in, gaps_in, places_in, sentences
+from iohnsbm.experiment.store.records import PARTS, Record
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console, TextTable, aligned, counted, file_size, html_table
 from iohnsbm.support.inputs import PathName
 from iohnsbm.support.notebook import ShownOnce
+from iohnsbm.user_code.record import OUTPUT, shown
 
 _MOST_NAMED, _MOST_COMMANDS = 6, 20
 
@@ -105,10 +107,28 @@ def status(path: PathName, *, quiet: bool = False) -> Status:
             cells.append(CellStatus(*record.key, instances, *counts, limits.budget, limits.target))
         seed, missing, commands = ledger.seed(), ledger.count_all_missing(), ledger.commands()
     done = sum(cell.done for cell in cells)
-    code = tuple(sentences([*places_in(folder, records), *gaps_in(records), *doubts_in(records)]))
+    code = tuple(dict.fromkeys(_code_in(folder, records)))
     found = Status(folder, seed, done, missing, _size(folder), cells, commands, code)
     found.show(Console(quiet))
     return found
+
+
+def _code_in(folder: Path, records: list[Record]) -> Iterator[str]:
+    """Say where users' code is saved, and what else it needs."""
+    for record in records:
+        for part in PARTS:
+            if not (code := record.code(part)):
+                continue
+            saved = [str(folder / path) for path in code.saved if path]
+            needs = [
+                name
+                for name, (digest, _) in code.files.items()
+                if digest not in code.saved.values()
+            ]
+            needs += [shown(name) for name in code.data if code.data[name] != OUTPUT]
+            text = f"is saved in {_listed(saved)}" if saved else f"is {_listed(code.references)}"
+            text += f", and needs {_listed(needs)}" if needs else ""
+            yield f"{record.name(part)} {text if code.references else 'must be passed again'}"
 
 
 def _size(folder: Path) -> int:

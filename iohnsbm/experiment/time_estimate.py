@@ -6,9 +6,10 @@ from collections import defaultdict
 from dataclasses import replace
 
 from iohnsbm.core.engines.compiled import costs
-from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstacle
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.engines.run_length import likely_evaluations
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.jobs import Job
 from iohnsbm.experiment.workers.scheduler import Missing
 from iohnsbm.support import user_errors
@@ -17,7 +18,7 @@ from iohnsbm.support.errors import RunError
 _PILOT, _ALL_PILOTS = 0.2, 5.0  # seconds
 
 
-def cpu_seconds(missing: list[Missing], engine: str) -> float:
+def cpu_seconds(missing: list[Missing], choice: EngineChoice) -> float:
     """Time the ioh engine, and guess what the compiled one takes for as many evaluations."""
     on_ioh: dict[str, float] = defaultdict(float)  # by kernel, or "" where there is none
     compiled: dict[str, float] = {}
@@ -26,19 +27,20 @@ def cpu_seconds(missing: list[Missing], engine: str) -> float:
     for job, size, _ in random.Random(0).sample(missing, len(missing)):
         plan, landscape = job.cell.plan, job.cell.scenario.landscape
         if not guessed or time.monotonic() < deadline:
-            evaluations, seconds = _pilot(job)
+            with job.cell.in_use():
+                evaluations, seconds = _pilot(job)
             guessed, measured = guessed + IohEngine.seconds(plan, evaluations), measured + seconds
         else:  # scale it like those that had a pilot
             evaluations = likely_evaluations(plan)
             seconds = IohEngine.seconds(plan, evaluations) * measured / guessed
-        kernel = "" if engine == "ioh" or obstacle(plan, landscape) else costs.kernel_name(plan)
+        kernel = costs.kernel_name(plan) if choice.may_compile(job.cell) else ""
         on_ioh[kernel] += size * seconds
         if kernel and kernel not in compiled:
             preparation, _ = costs.seconds_to_prepare(plan, {landscape}, is_first=not compiled)
             compiled[kernel] = preparation + costs.seconds_to_audit(plan, landscape)
         if kernel:
             compiled[kernel] += size * CompiledEngine.seconds(plan, evaluations) * costs.slowness()
-    if engine == "compiled":
+    if choice.engine == "compiled":
         return sum(compiled.values())
     return sum(min(seconds, compiled.get(kernel, seconds)) for kernel, seconds in on_ioh.items())
 

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from iohnsbm.optimising.cache import Cache
 from iohnsbm.optimising.checkpoint import Checkpoint
 from iohnsbm.optimising.constraint import Constraint, loss_of
 from iohnsbm.support.console import number
+from iohnsbm.user_code.data_files import watched_call
 
 _REFRESH = 0.1  # seconds between two updates of the progress bar
 
@@ -54,7 +56,9 @@ class Calls:
         checkpoint: Checkpoint | None,
         bar: Any,
     ) -> None:
-        self.function, self.plan, self.cache = function, plan, cache
+        # With a checkpoint, each call also gives the files that it has read, in whichever worker.
+        self.function: Any = partial(watched_call, function) if checkpoint else function
+        self.plan, self.cache = plan, cache
         self._constraint, self._checkpoint = constraint, checkpoint
         self._patience = Patience(plan.problem.n, constraint is not None)
         self._seconds, self._callback, self._bar, self._goal = seconds, callback, bar, Goal(plan)
@@ -110,7 +114,7 @@ class Calls:
         if self._is_unchecked and self._checkpoint and self._best:
             self._is_unchecked = False
             x, best = self._best
-            self._checkpoint.check_best(best.y, lambda: self._call(x, best.evaluations))
+            self._checkpoint.repeat(x, best.y, partial(self._call, evaluation=best.evaluations))
 
     def _new_value(self, x: np.ndarray) -> float:
         checkpoint = self._checkpoint
@@ -123,7 +127,11 @@ class Calls:
         return value
 
     def _call(self, x: np.ndarray, evaluation: int) -> float:
-        return objective_value(self.function(x.astype(np.int64)), evaluation)
+        value = self.function(x.astype(np.int64))
+        if self._checkpoint:
+            value, reads = value
+            self._checkpoint.note(reads)
+        return objective_value(value, evaluation)
 
     def _keep(self, x: np.ndarray, y: float) -> None:
         self.evaluations += 1

@@ -1,7 +1,8 @@
 """The log of a search's values. With the seed, they repeat the search up to where it stopped.
 
 The first line is a mark and the settings as JSON. Each further line has a value, a checksum of its
-point, and a checksum of the line.
+point, and a checksum of the line. A line that starts with "code" has a newer record of the
+objective's code instead: after it has read another file, or after the user has vouched for an edit.
 """
 
 import io
@@ -14,19 +15,24 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from iohnsbm.support.checks import plain
+from iohnsbm.support.console import switch
 from iohnsbm.support.errors import InputError, NewerFormatError
-from iohnsbm.support.user_code.fingerprint import code_fingerprint, fingerprint
-from iohnsbm.support.warning import warn
+from iohnsbm.user_code.data_files import Reads
+from iohnsbm.user_code.program import Program
+from iohnsbm.user_code.record import MISSING, CodeRecord, difference
 
-_MARK, _FORMAT = b"iohnsbm checkpoint ", 1
+_MARK, _FORMAT = b"iohnsbm checkpoint ", 2
 _SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.
-_FEWEST_TRIES, _MOST_TRIES, _SECONDS = 2, 200, 2.0  # for finding noise behind a changed value
+_CODE = b"code "
+_FEWEST_TRIES, _MOST_TRIES = 10, 200  # to find noise behind a changed value
+_SAMPLES = 20  # at most, and one for as many values, when the code cannot be compared
 
 
 class AnotherSearch(InputError):
@@ -39,7 +45,10 @@ class Checkpoint:
         self._records: deque[tuple[float, bytes]] = deque()
         self.settings: dict[str, Any] = {}  # of the stored search
         self._end: int | None = 0  # of the whole lines
-        self._objective: object = None
+        self._code = CodeRecord()  # which in format 1 cannot be compared
+        self._samples: list[tuple[np.ndarray, float]] = []
+        self._tries = _FEWEST_TRIES
+        self._step = 0  # between the values that are taken as samples, if any are
         self._read()
 
     def _read(self) -> None:
@@ -53,6 +62,8 @@ class Checkpoint:
         try:
             self.settings = dict(json.loads(lines[0].removeprefix(_MARK)))
             is_newer = self.settings["format"] > _FORMAT
+            if not is_newer:
+                self._code = CodeRecord(**self.settings.get("code", {}))
         except (ValueError, TypeError, KeyError):
             raise self._damaged(1) from None
         if is_newer:
@@ -61,8 +72,11 @@ class Checkpoint:
         for number, line in enumerate(lines[1:], 2):
             record = line.rpartition(b" ")[0]
             if line.replace(b"\r\n", b"\n") == _line(record):
-                value, point = record.split()
-                self._records.append((float(value), point))
+                if record.startswith(_CODE):
+                    self._code = CodeRecord(**json.loads(record.removeprefix(_CODE)))
+                else:
+                    value, point = record.split()
+                    self._records.append((float(value), point))
                 end += len(line)
             elif number < len(lines):  # only the last one can be torn
                 raise self._damaged(number)
@@ -74,51 +88,60 @@ class Checkpoint:
             "before it, delete it and all after it"
         )
 
-    def start(self, settings: dict[str, Any], objective: object) -> None:
+    def start(self, settings: dict[str, Any], objective: Program, same_code: bool) -> None:
         """Refuse to go on with another search, or write the first line of a new one."""
-        self._objective = objective
-        if not self.settings:
-            stated = {"format": _FORMAT, **settings, "objective": code_fingerprint(objective)}
-            stated["objective's data"] = fingerprint(objective).digest
-            self._write(_MARK + json.dumps(stated).encode() + b"\n")
-            return
+        self._objective, self._same_code = objective, same_code
         for name, value in settings.items():
-            if (stored := self.settings.get(name)) != value:
+            if self.settings and (stored := self.settings.get(name)) != value:
                 raise self._another(f"its {name} is {stored}, not {value}")
+        if not self._records:
+            self._code, self._end = replace(objective.record(), references=[]), 0
+            stated = {"format": _FORMAT, **settings, "code": asdict(self._code)}
+            self._write(_MARK + json.dumps(stated).encode() + b"\n")
+        elif reason := difference(self._code, objective.record([self._code])):
+            if self._code.python and not same_code:
+                raise self._another(f"the objective is not the same: {reason}", can_vouch=True)
+            self._step = max(_SAMPLES, math.ceil(len(self._records) / _SAMPLES))
+        else:  # then noise is the likely cause, and a best value is often its rarest
+            self._tries = min(max(len(self._records), _FEWEST_TRIES), _MOST_TRIES)
 
-    def check_best(self, stored: float, evaluate: Callable[[], float]) -> None:
-        """Refuse a steady objective that now gives the best stored point another value."""
-        data = fingerprint(self._objective).digest
-        start, now = time.monotonic(), evaluate()
-        if math.isclose(now, stored, rel_tol=1e-9):  # another machine may round differently
-            if change := self._change_of_objective(data):
-                warn(
-                    f"the objective's {change} changed since {self._path} was begun. Its best "
-                    "point has the same value, so the stored values are used; if others have "
-                    "changed, use another file"
+    def repeat(
+        self, best: np.ndarray, stored: float, evaluate: Callable[[np.ndarray], float]
+    ) -> None:
+        """Refuse a steady objective that now gives the best stored point another value.
+
+        If its code is not known to be the same, some other points must keep their values too.
+        """
+        for x, value in [(best, stored), *self._samples]:
+            if _are_close(now := evaluate(x), value):
+                continue
+            if all(_are_close(evaluate(x), now) for _ in range(self._tries)):
+                raise self._another(
+                    f"a point had the value {plain(value)}, and now has {plain(now)}, so the "
+                    "objective or its data are not the same"
                 )
-            return
-        change = f"best point had the value {plain(stored)}, and now has {plain(now)}"
-        for tries in range(1, _MOST_TRIES + 1):
-            if not math.isclose(evaluate(), now, rel_tol=1e-9):
-                warn(
-                    f"the objective is noisy: in {self._path}, the {change}. The stored values are "
-                    "used unchecked; if the objective has changed too, use another file"
-                )
-                return
-            if tries >= _FEWEST_TRIES and time.monotonic() - start > _SECONDS:
-                break
-        raise self._another(f"its {change}, so the objective or its data have changed")
+            if self._step and not self._same_code:
+                reason = "an earlier iohnsbm began it, and a noisy objective cannot be compared"
+                raise self._another(reason, can_vouch=True)
+            break
+        if self._step:
+            self._step = 0
+            self._write_code()
 
-    def _change_of_objective(self, data: str) -> str:
-        """Data that a call changes, such as a counter, cannot be compared."""
-        if self.settings.get("objective") != code_fingerprint(self._objective):
-            return "code has"
-        is_other = self.settings.get("objective's data", data) != data
-        return "data have" if is_other and fingerprint(self._objective).digest == data else ""
+    def note(self, reads: Reads) -> None:
+        """Take the files that a call of the objective has read."""
+        if reads.hashes and self._objective.add_data(reads) and not self._step:
+            self._write_code()
 
-    def _another(self, reason: str) -> AnotherSearch:
-        return AnotherSearch(f"{self._path} holds another search: {reason}; use another file")
+    def _write_code(self) -> None:
+        code = self._objective.record([self._code])
+        data = {name: digest for name, digest in code.data.items() if digest != MISSING}
+        self._code = replace(code, data=data, references=[])
+        self._write(_line(_CODE + json.dumps(asdict(self._code)).encode()))
+
+    def _another(self, reason: str, can_vouch: bool = False) -> AnotherSearch:
+        more = f", or add {switch('same_code')} if this changes no value" if can_vouch else ""
+        return AnotherSearch(f"{self._path} holds another search: {reason}; use another file{more}")
 
     @property
     def has_values(self) -> bool:
@@ -131,6 +154,8 @@ class Checkpoint:
                 "its points are not the ones asked for now, so the constraint or the algorithm's "
                 "code has changed, or the budget of an algorithm that reads it"
             )
+        if self._step and len(self._records) % self._step == 0:
+            self._samples.append((x.copy(), value))
         return value
 
     def add(self, x: np.ndarray, value: float) -> None:
@@ -145,6 +170,10 @@ class Checkpoint:
         if time.monotonic() - self._synced > _SYNC:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
+
+
+def _are_close(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=1e-9)  # another machine may round differently
 
 
 def _checksum(data: bytes) -> bytes:

@@ -31,6 +31,8 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import OneAlgorithm, PathName
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.support.warning import warn
+from iohnsbm.user_code.commands import command
+from iohnsbm.user_code.program import Program
 
 Function = Callable[[np.ndarray], Any]
 _LONG = 2.0  # seconds, after which a call shows its progress
@@ -54,6 +56,7 @@ class Options(TypedDict, total=False):
     cache: bool | int
     constraint: Function | None
     checkpoint: PathName | None
+    same_code: bool
     executor: Executor | None
     quiet: bool
 
@@ -78,6 +81,7 @@ def maximize(f: Function, n: int, **options: Unpack[Options]) -> Found:
         constraint: A cheap function that is at most 0 on feasible points, and otherwise says by
             how much a point fails. Infeasible points cost no call of `f`, and none of the budget.
         checkpoint: A file that logs the values. The same call then goes on where it stopped.
+        same_code: You vouch that an edit of `f` changes none of the checkpoint's values.
         executor: Evaluates the points of a generation in parallel. A given algorithm has the same
             result as without it.
         quiet: Show no progress.
@@ -90,6 +94,7 @@ def minimize(f: Function, n: int, **options: Unpack[Options]) -> Found:
     return _optimise(f, n, False, options)
 
 
+@command()
 def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
     for name in options.keys() - Options.__annotations__.keys():
         raise checks.unknown("argument", name, Options.__annotations__)
@@ -117,7 +122,12 @@ def _optimise(f: Function, n: int, maximise: bool, options: Options) -> Found:
             log = stack.enter_context(checkpoints.opened(_checked_path(path)))
             if solver.seed is None:
                 plan = replace(plan, seed=log.settings.get("seed", plan.seed))
-            log.start(_identity(plan, size, constraint is not None), f)
+            objective = Program([f], are_plain=True)
+            objective.activate()
+            settings = _identity(plan, size, constraint is not None)
+            log.start(settings, objective, bool(options.get("same_code")))
+        elif options.get("same_code"):
+            raise InputError("same_code=True is for a checkpoint, and none was given")
         bar = stack.enter_context(Console(options.get("quiet", False)).progress(1, delay=_LONG))
         calls = Calls(f, plan, limit, callback, cache, feasibility, log, bar)
         found = _search(calls, executor)

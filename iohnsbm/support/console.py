@@ -7,8 +7,16 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
+
+is_command_line = ContextVar("is_command_line", default=False)
+
+
+def switch(name: str) -> str:
+    """Write an option as this user would: `--same-code`, or in Python `same_code=True`."""
+    return f"--{name.replace('_', '-')}" if is_command_line.get() else f"{name}=True"
 
 
 class TextTable(NamedTuple):

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from iohnsbm.support.errors import InputError
 
-_EXTRA = dict.fromkeys(("numba", "matplotlib", "scipy", "pandas", "cloudpickle"), "paper")
+_EXTRA = dict.fromkeys(("numba", "matplotlib", "scipy", "pandas"), "paper")
 _EXTRA |= {"distributed": "cluster", "optuna": "tune"}
 
 

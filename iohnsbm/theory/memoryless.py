@@ -11,7 +11,7 @@ import numpy as np
 from iohnsbm.core.rule import Rule, changes_lambda, checked_strength, fresh_copy
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.user_code.fingerprint import is_library
+from iohnsbm.support.introspection import is_library
 from iohnsbm.theory.generation import OffspringGroup, fixed_strength
 
 METHOD = "strength_probabilities"

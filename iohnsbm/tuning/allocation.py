@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from iohnsbm.experiment.grid import seed_check
 from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.grid.identity import MOST_CALLS
 from iohnsbm.support.errors import InputError
 
 FINALISTS = 5  # the best trials run again, since the very best was partly lucky
 _TRIALS, _MOST_TRIALS, _RUNS, _PILOT_RUNS = 60, 1000, 10, 5
+_FOR_A_PROBLEM = 32  # evaluations of a user's, on each instance, before any run
 _MORE_RUNS, _FEWEST_FRESH_RUNS = 3, 30
 
 
@@ -45,7 +45,7 @@ def allocate(
     """Take the pilot's cells, and the numbers that the user gave."""
     instances = len(cells[0].runs)
     longest = instances * sum(cell.plan.budget for cell in cells)
-    for_checks = sum(MOST_CALLS * (instances + 1) for c in cells if not c.scenario.source.suite)
+    for_checks = sum(_FOR_A_PROBLEM * (instances + 1) for c in cells if not c.scenario.source.suite)
     for_checks += seed_check.MOST_CALLS * is_callable
     sure = 10**18 if total is None else (total - for_checks) // longest  # runs that surely fit
     runs = runs or min(max(sure // 100, 1), _RUNS)

@@ -8,7 +8,7 @@ import numpy as np
 
 from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import Solver, fresh_seed
-from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.experiment.grid.algorithms import program_of, solvers_from
 from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cell, checked_grid
 from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.store.ledger import FinishedRun
@@ -27,6 +27,8 @@ from iohnsbm.support.inputs import Algorithms, Number, Numbers, Problems
 from iohnsbm.support.shards import most_runs
 from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.costs import COSTS, Cost, ProblemTargets
+from iohnsbm.user_code.commands import command
+from iohnsbm.user_code.program import Program, share_out
 
 PILOT, _PILOT_SEED = "adaptive", 0
 _BEYOND = 3  # targets that are harder than the pilot's
@@ -45,7 +47,7 @@ class Benchmark:
     notes: list[str] = field(default_factory=list)  # on the engine
     kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
     evaluations: list[int] = field(default_factory=list)  # of the latest runs, by candidate
-    data: set[str] = field(default_factory=set)  # the files that users' code has read
+    program: Program | None = None  # the user's code in the algorithm
     # Of the latest runs, the first ones: by cell and instance.
     first_runs: list[dict[int, FinishedRun]] = field(default_factory=list)
 
@@ -59,10 +61,11 @@ class Benchmark:
         return most_runs(self.grid.cells[0].runs)
 
     def cells(self, solver: Solver, seed: int) -> list[Cell]:
-        return [
-            checked_cell(solver, pilot.scenario, pilot.plan.budget, pilot.plan.target).seeded(seed)
-            for pilot in self.grid.cells
-        ]
+        return [self.cell(solver, pilot).seeded(seed) for pilot in self.grid.cells]
+
+    def cell(self, solver: Solver, pilot: Cell) -> Cell:
+        limits = pilot.plan.budget, pilot.plan.target
+        return checked_cell(solver, pilot.scenario, *limits, program=self.program)
 
     @property
     def pilot_cells(self) -> list[Cell]:
@@ -106,7 +109,7 @@ class Benchmark:
 
     def keep(self, job: Job, batch: Batch) -> None:
         runs = batch.runs
-        self.data |= batch.data | job.cell.scenario.data
+        share_out(batch.reads, job.cell.programs)
         self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
         if runs and runs[0].run == 1:
             self.first_runs[job.place][job.instance] = runs[0]
@@ -169,6 +172,7 @@ def checked_benchmark(
     return Benchmark(grid, COSTS[cost], at, engines)
 
 
+@command()
 def score(
     algorithm: Algorithms,
     problem: Problems,
@@ -188,19 +192,20 @@ def score(
     solver, *others = solvers_from(algorithm)
     if others:
         raise InputError(f"score takes one algorithm, not {len(others) + 1}")
-    console = Console(quiet=True)
+    console, program = Console(quiet=True), program_of(solver)
     settings = RunSettings.read(
         instance=instance, runs=runs, budget=budget, target=target, seed=seed
     )
     pilot = Request.read(PILOT, problem, dimension, own_settings(solver, settings))
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
-    grid = benchmark.grid
+    grid, benchmark.program = benchmark.grid, program
     cells = benchmark.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
     pilots = [
         (replace(c.plan.problem, call_seconds=0), c.plan.budget, c.plan.target, c.scenario.identity)
         for c in cells
     ]
-    key = repr((pilots, benchmark.instances, benchmark.at))
+    codes = [each.record() for cell in grid.cells for each in cell.programs.values()]
+    key = repr((pilots, codes, benchmark.instances, benchmark.at))
     count = benchmark.runs * len(cells)
     with workers_for(cells, count, checked_jobs(jobs), None, console) as workers:
         if key not in _known_targets:

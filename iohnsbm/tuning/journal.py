@@ -1,31 +1,31 @@
 """Stores the costs that a tuning has measured. The search is seeded, so it can resume from them."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.grid.seed_check import check_seeding
-from iohnsbm.experiment.store.compatibility import differences, fingerprints_differ, was_edited
+from iohnsbm.experiment.store.compatibility import differences
 from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.support.arguments import split_spec
 from iohnsbm.support.checks import plain
+from iohnsbm.support.console import switch
 from iohnsbm.support.errors import InputError, NewerFormatError
 from iohnsbm.support.owned_files import OwnedFiles
-from iohnsbm.support.user_code.data_files import changed_among, state_of
-from iohnsbm.support.user_code.fingerprint import fingerprint
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.support.warning import warn
 from iohnsbm.tuning.allocation import Allocation
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
-from iohnsbm.tuning.stored_runs import SampleRun, findings, worth_storing
+from iohnsbm.tuning.stored_runs import SampleRun, change_in, worth_storing
+from iohnsbm.user_code.record import MISSING, CodeRecord, difference
 
-_FILE, _FORMAT = "tuning.json", 1
+_FILE, _FORMAT = "tuning.json", 2
 _LAMBDA_CHANGES = "λ changes"
 
 
@@ -45,18 +45,21 @@ class Journal:
         example: Cell,
         benchmark: Benchmark,
         allocation: Allocation,
+        same_code: bool,
     ) -> None:
         self._files, grid = OwnedFiles(folder, folder / f".{_FILE}.manifest"), benchmark.grid
         self._files.check(_FILE)
         stored = json.loads((folder / _FILE).read_bytes()) if (folder / _FILE).exists() else {}
         if stored.get("format", _FORMAT) > _FORMAT:
             raise NewerFormatError(f"{folder} was written by a newer iohnsbm")
+        if stored.get("format") == 1:
+            stored = _from_format_1(stored, space.head)
         seeds = grid.seed, stored.get("settings", {}).get("seed"), fresh_seed()
         self.seed: int = next(seed for seed in seeds if seed is not None)
+        problems = [f"{cell.plan.problem.name}, n = {cell.plan.problem.n}" for cell in grid.cells]
         self._settings = {
             "algorithm": str(space),
-            "algorithm's code": example.code,
-            "problem": [f"{c.plan.problem.name}, n = {c.plan.problem.n}" for c in grid.cells],
+            "problem": problems,
             "instance": benchmark.instances,
             "budget": [cell.plan.budget for cell in grid.cells],
             "target": [cell.plan.target for cell in grid.cells],
@@ -71,73 +74,56 @@ class Journal:
         if example.plan.algorithm.changes_lambda:  # which versions 1.0 and 1.1 ignored
             self._settings[_LAMBDA_CHANGES] = True
         self._problems = [cell.scenario.identity for cell in grid.cells]
-        self._folder, self._details = folder, _details(space, example)
-        self._optuna = stored.get("optuna", "an earlier version")
-        self._example, self._has_diverged = example, False
+        self._folder, self._optuna = folder, stored.get("optuna", "an earlier version")
+        self._has_diverged = False
         self.runs = list(map(SampleRun.from_list, stored.get("runs", [])))
-        self._benchmark, self._data = benchmark, stored.get("data files", {})
-        self._unrepeatable = stored.get("unrepeatable", False)
+        programs = {"the algorithm": benchmark.program}
+        for name, cell in zip(problems, grid.cells, strict=True):
+            programs[name] = cell.scenario.source.program
+        self._programs = {name: program for name, program in programs.items() if program}
+        self._code = {name: CodeRecord(**code) for name, code in stored.get("code", {}).items()}
+        self._vouched: list[str] = stored.get("vouched for", [])
         if stored:
-            self._check(stored, folder)
-        self._repeat_runs(stored, space, benchmark)
+            self._check_settings(stored["settings"], self._settings)
+            is_vouched = self._check_code(same_code)
+            for old, new in zip(stored["problems"], self._problems, strict=True):
+                self._check_settings(ScenarioSettings(**old), new)
+            if change := change_in(self.runs, space, benchmark, is_vouched):
+                raise self._another(f"{change}, so its code or data are not the same")
         self.p_values: dict[str, float] = stored.get("p values", {})  # by the winner's text
         self.evaluations: dict[str, int] = stored.get("evaluations", {})  # keyed as `measured`
         self.targets = [ProblemTargets(**each) for each in stored.get("yardsticks", [])]
         self.measured = {key: Estimate(*pair) for key, pair in stored.get("measured", {}).items()}
+        if stored and is_vouched:
+            self.save()
 
-    def _check(self, stored: dict[str, Any], folder: Path) -> None:
-        pairs: list[tuple[Any, Any]] = [(stored["settings"], self._settings)]
-        problems = (ScenarioSettings(**each) for each in stored["problems"])
-        pairs += zip(problems, self._problems, strict=False)
-        for old, new in pairs:
-            for name, first, second, is_hash in differences(old, new):
-                change = f"{name} is {plain(first)} there but {plain(second)} here"
-                if name == _LAMBDA_CHANGES:
-                    change = "an earlier iohnsbm made it, and ignored the rule's changes of λ"
-                if is_hash or name == "algorithm's code":
-                    change = f"{name} changed"
-                raise InputError(f"{folder} holds another tuning: {change}; use another folder")
-        if "details" not in stored and self._example.plan.algorithm.is_callable:
-            warn(
-                f"{folder} does not record the constants that {self._example.solver} uses; if "
-                "they have changed, use another folder"
-            )
-        elif fingerprints_differ(stored.get("details", ""), self._details):
-            raise InputError(
-                f"{folder} holds another tuning: the algorithm's code, or a constant that it uses, "
-                "was edited; use another folder"
-            )
-
-    def _repeat_runs(self, stored: dict[str, Any], space: Space, benchmark: Benchmark) -> None:
-        """Refuse if users' code no longer gives the stored runs."""
-        folder, earlier = self._folder, [ScenarioSettings(**p) for p in stored.get("problems", [])]
-        is_edited = any(map(was_edited, earlier, self._problems))
-        became_noisy = is_edited and not any(each.noisy for each in earlier)
-        runs = [] if self._unrepeatable else self.runs
-        for verdict, detail in findings(runs, space, benchmark.grid.cells):
-            if verdict == "differs" or (verdict == "noisy" and became_noisy):
-                raise InputError(
-                    f"{folder} holds another tuning: {detail}, so the code or its data changed; "
-                    "use another folder"
+    def _check_settings(self, old: Any, new: Any) -> None:
+        for name, first, second, is_hash in differences(old, new):
+            if name == _LAMBDA_CHANGES:
+                raise self._another(
+                    "an earlier iohnsbm made it, and ignored the rule's changes of λ"
                 )
-            if verdict == "fails":
-                warn(detail)
-            if verdict != "same":
-                self._unrepeatable = verdict == "noisy"
-                break
-        if self._unrepeatable or (not stored and any(each.noisy for each in self._problems)):
-            warn(
-                "the problem or the algorithm is noisy, so stored runs cannot always show whether "
-                f"it has changed since the trials in {folder}"
-            )
-        changed = changed_among(self._data)
-        if is_edited:
-            changed, self._problems = ["the code or data of a problem"], earlier  # to warn again
-        if changed:
-            warn(
-                f"{changed[0]} changed since the trials in {folder}; no difference was found in "
-                "their runs, so they are kept. If it matters, use another folder"
-            )
+            values = f"is {plain(first)} there but {plain(second)} here"
+            raise self._another(f"{name} {'changed' if is_hash else values}")
+
+    def _check_code(self, same_code: bool) -> bool:
+        """Refuse other code. Tell whether the user has vouched for any."""
+        before = len(self._vouched)
+        for name, program in self._programs.items():
+            old = self._code.get(name, CodeRecord())
+            if reason := difference(old, program.record([old])):
+                change = f"the code of {name} is not the same: {reason}"
+                if not same_code:
+                    raise self._another(
+                        change, f", or add {switch('same_code')} if this changes no run"
+                    )
+                self._vouched.append(change)
+        return len(self._vouched) > before
+
+    def _another(self, change: str, more: str = "") -> InputError:
+        return InputError(
+            f"{self._folder} holds another tuning: {change}; use another folder{more}"
+        )
 
     def keep_runs(
         self, setting: dict[str, Any] | None, cells: list[Cell], runs: list[dict[int, FinishedRun]]
@@ -157,8 +143,10 @@ class Journal:
             )
 
     def save(self) -> None:
-        for name in sorted(self._benchmark.data - self._data.keys()):
-            self._data[name] = state_of(Path(name))
+        for name, program in self._programs.items():
+            code = program.record([self._code.get(name, CodeRecord())])
+            data = {file: digest for file, digest in code.data.items() if digest != MISSING}
+            self._code[name] = replace(code, data=data, references=[])
         content = {
             "format": _FORMAT,
             "settings": self._settings,
@@ -167,21 +155,23 @@ class Journal:
             "measured": self.measured,
             "evaluations": self.evaluations,
             "p values": self.p_values,
-            "details": self._details,
+            "code": {name: asdict(code) for name, code in self._code.items()},
+            "vouched for": self._vouched,
             "runs": self.runs,
-            "data files": self._data,
-            "unrepeatable": self._unrepeatable,
             "optuna": version("optuna"),
         }
         self._files.stage(_FILE, [json.dumps(content, indent=1).encode()])
         self._files.commit()
 
 
-def _details(space: Space, example: Cell) -> str:
-    """Fingerprint users' code with its constants. Give "" if running it changes those."""
-    if example.plan.algorithm.is_callable:
-        check_seeding(example.plan, example.scenario.source, example.scenario.identity.noisy)
-    if example.plan.algorithm.changes_as_it_runs:
-        return ""
-    theirs = space.users_code()
-    return " ".join(fingerprint(thing).digest for thing in theirs)
+def _from_format_1(stored: dict[str, Any], head: str) -> dict[str, Any]:
+    """Drop what it knew of users' code. It named a class that was passed by its absolute path."""
+    stored["settings"].pop("algorithm's code", None)
+    known = {each.name for each in fields(ScenarioSettings)}
+    stored["problems"] = [{k: each[k] for k in known & each.keys()} for each in stored["problems"]]
+    old = split_spec(stored["settings"]["algorithm"])[0]
+    if Path(old).is_absolute() and Path(old).name.replace(".py:", ":") == Path(head).name.replace(
+        ".py:", ":"
+    ):
+        return json.loads(json.dumps(stored).replace(json.dumps(old)[1:-1], json.dumps(head)[1:-1]))
+    return stored

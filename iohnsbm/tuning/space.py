@@ -20,8 +20,9 @@ from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import checked, defaults, parameter_fields, range_of, type_name
 from iohnsbm.support.registry import KEYS, SOLVERS
-from iohnsbm.support.user_code import references
 from iohnsbm.support.warning import collected
+from iohnsbm.user_code import references
+from iohnsbm.user_code.program import Program
 
 _WIDE = 20  # a range whose ends are this factor apart is searched on a logarithmic scale
 _EDGE = 0.05  # the share of a range, at either end, that counts as its edge
@@ -127,15 +128,18 @@ class Space:
                 else:
                     yield f"{text}, so a wider range may hold a better value."
 
-    def users_code(self) -> list[Any]:
-        """Give the user's classes and functions that any setting may run."""
+    def program(self) -> Program | None:
+        """Give the user's code that any setting may run."""
         found = [] if isinstance(self.thing, type) and self.thing in KEYS else [self.thing]
         mutations = [self.fixed["mutation"]] if "mutation" in self.fixed else []
         if isinstance(choices := self.searched.get("mutation"), Choices):
             mutations += choices.values
         if isinstance(self.thing, type) and issubclass(self.thing, Genetic | Sweeping):
             found += [type(rule.rule) for rule in map(named_rule, mutations) if rule.is_users]
-        return found
+        others = {
+            name: value for name, value in self.fixed.items() if not factories.is_plain(value)
+        }
+        return Program(found, others, are_plain=not others) if found else None
 
     def text(self, setting: dict[str, Any]) -> str:
         return arguments.spec(self.head, self.parameters(setting))

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm.experiment.grid.request import Request, RunSettings
+from iohnsbm.experiment.grid.seed_check import check_seeding
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import checked_jobs, workers_for
@@ -23,8 +24,10 @@ from iohnsbm.tuning.journal import Journal
 from iohnsbm.tuning.search import BATCH, KernelFailed, Search, example_cells
 from iohnsbm.tuning.space import space_of
 from iohnsbm.tuning.tuned import PAGE, Tuned, write_page
+from iohnsbm.user_code.commands import check_is_no_import, command
 
 
+@command()
 def tune(
     algorithm: OneAlgorithm,
     problem: Problems,
@@ -46,6 +49,7 @@ def tune(
     executor: Executor | None = None,
     out: str | Path = "tuned",
     quiet: bool = False,
+    same_code: bool = False,
 ) -> Tuned:
     """Search for the parameters of least cost, and compare them with the defaults on fresh runs.
 
@@ -63,8 +67,10 @@ def tune(
 
     The other arguments are those of `run`.
     """
+    check_is_no_import()
     extras.require("tune", "optuna", "matplotlib")
     space, console, jobs = space_of(algorithm, ranges), Console(quiet), checked_jobs(jobs)
+    program = space.program()
     count = None if trials is None else checks.whole("trials", trials, 1, 10**6)
     total = None if total_budget is None else checks.whole("total_budget", total_budget, 1)
     folder = arguments.destination(out, "tuned")
@@ -73,6 +79,7 @@ def tune(
     )
     pilot = Request.read(PILOT, problem, dimension, own_settings(algorithm, settings))
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
+    benchmark.program = program
     connection = cluster.or_executor(scheduler, executor)
     document, example = Document(folder, PAGE, "Tuning"), example_cells(space, benchmark)
     given_runs = None if runs is None else benchmark.runs
@@ -81,10 +88,17 @@ def tune(
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder, ".tuning.lock"))
-        journal = Journal(folder, space, example[0], benchmark, allocation)
+        if is_callable:
+            with (first := example[0]).in_use():
+                check_seeding(first.plan, first.scenario.source, first.scenario.identity.noisy)
+        journal = Journal(folder, space, example[0], benchmark, allocation, bool(same_code))
         at_once = BATCH * allocation.trial_runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))
         extent = f"{allocation.trials} trials" if total is None else f"up to {total:,} evaluations"
+        if not journal.measured and total is None:
+            for_each = allocation.trials * allocation.trial_runs * len(benchmark.instances)
+            for advice in benchmark.engines.advice((cell, for_each) for cell in example):
+                console.note(advice)
         console.note(f"Seed {journal.seed}: {extent} of {space}, on {workers.description}.")
         tuned = None
         while tuned is None:

@@ -26,7 +26,7 @@ def test_returning_early_is_warned_of():
         sbm.run(course_scripts.own_budget, 25, 30, **SMALL)
 
 
-@pytest.mark.filterwarnings("error", "ignore:sized cannot be made again")
+@pytest.mark.filterwarnings("error")
 def test_a_reset_at_the_very_end_and_a_dimension_are_no_trouble():
     def sized(problem, n, dimension, dim=7):
         assert (n, dimension, dim) == (30, 30, 7)
@@ -42,15 +42,15 @@ def test_a_class_with_a_run_method_is_shown_its_wrapper():
         sbm.run(course_scripts.WithRun, 19, 30, **SMALL)
 
 
-def test_a_script_without_a_main_guard():
-    script = Path(course_scripts.__file__).read_text() + "import ioh\n"
-    work = "own_budget(ioh.get_problem(1, 1, 9, ioh.ProblemClass.PBO))\n"
+def test_a_file_that_starts_an_experiment_when_it_is_imported_is_refused():
+    script = Path(course_scripts.__file__).read_text() + "import iohnsbm\n"
+    work = "iohnsbm.run('unguarded.py:Sized', 19, 30, out='inner')\n"
     Path("unguarded.py").write_text(script + work)
     Path("guarded.py").write_text(script + 'if __name__ == "__main__":\n    ' + work)
-    with pytest.warns(UserWarning, match="importing unguarded.py evaluated problems.*__main__"):
+    with pytest.raises(sbm.InputError, match=r"importing unguarded\.py starts an exp.*__main__"):
         sbm.run("unguarded.py:Sized", 19, 30, dry_run=True, **SMALL)
-    with warnings.catch_warnings(action="error"):
-        sbm.run("guarded.py:Sized", 19, 30, dry_run=True, **SMALL)
+    assert sbm.run("guarded.py:Sized", 19, 30, dry_run=True, **SMALL).missing
+    assert not Path("inner").exists()
 
 
 @pytest.mark.slow

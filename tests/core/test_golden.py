@@ -3,7 +3,6 @@
 If a change has to alter them, raise STREAM_VERSION and record the new values under its number.
 """
 
-import sys
 import zlib
 from pathlib import Path
 
@@ -11,11 +10,8 @@ import pytest
 from helpers import pbo
 
 import iohnsbm as sbm
-from iohnsbm.core.solver import configuration_of
 from iohnsbm.experiment.grid.algorithms import solvers_from
-from iohnsbm.experiment.settings import definition
 from iohnsbm.support.registry import SOLVERS
-from iohnsbm.support.user_code.fingerprint import coarse_fingerprint, fingerprint
 from iohnsbm.support.version import STREAM_VERSION
 
 # For each algorithm: the evaluations on OneMax 100 and LeadingOnes 40, and a checksum of the
@@ -123,48 +119,3 @@ def test_a_seed_gives_the_recorded_logs(algorithm):
     sbm.run(algorithm, [2, 10, 24], 30, instance=[1, 51], engine="ioh", **settings)
     logs = b"".join(path.read_bytes() for path in sorted(Path().rglob("*.dat")))
     assert zlib.crc32(logs) == LOGS[STREAM_VERSION][algorithm]
-
-
-USERS_RULES = """
-import iohnsbm
-
-class Plain(iohnsbm.Rule):
-    top: int = 4
-
-    def sample(self, rng, i):
-        return rng.positive_binomial(self.n, self.top / self.n)
-
-class Derived(iohnsbm.VarEA.rule):
-    F: float = 0.5
-"""
-
-
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="recorded with Python 3.11's bytecode")
-def test_users_rules_keep_the_fingerprints_that_folders_hold():
-    exec(USERS_RULES, names := {"__name__": "mine"})
-    assert [coarse_fingerprint(names[name]) for name in ("Plain", "Derived")] == [
-        "a602ad447555b80b72a2",
-        "8c72ad4cc8368ceb06a5",
-    ]
-
-
-OF_THE_EA = """
-import iohnsbm
-
-class Mine(iohnsbm.StandardEA.rule):
-    more: int = 1
-    def __post_init__(self): pass
-    def sample(self, rng, i): return super().sample(rng,i)+self.more
-"""
-
-
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="recorded with Python 3.11's bytecode")
-def test_a_parameter_that_the_ea_has_gained_is_in_no_stored_fingerprint():
-    exec(OF_THE_EA, names := {"__name__": "__main__"})
-    solver = sbm.Solver(names["Mine"])
-    recorded = definition(configuration_of(solver))
-    assert (recorded.details, recorded.parameters) == (
-        "335292098d3e6820b6f8",
-        {"rate": 1, "more": 1},
-    )
-    assert fingerprint(sbm.StandardEA(rate=2)).digest == "a91f51ca0c7039c7aef4"

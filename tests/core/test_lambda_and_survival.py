@@ -146,16 +146,15 @@ def test_lambda_is_logged_and_a_bad_one_is_named(engine):
         sbm.run(sbm.Solver(Growing, by=-1), 1, 60, out="other", **settings)
 
 
-def test_runs_in_which_a_change_of_ties_was_ignored_are_refused_with_that_cause(monkeypatch):
+def test_runs_in_which_a_change_of_ties_was_ignored_are_refused(monkeypatch):
     settings = {"seed": 1, "jobs": 1, "budget": 900, "engine": "ioh"}
     solver = sbm.Solver(ChangingTies, lambda_=6)
     with monkeypatch.context() as earlier:
-        earlier.setattr("iohnsbm.experiment.history.VERSION", "1.2.0")
         never = property(lambda _: False, lambda *_: None)
         earlier.setattr(sbm.Rule, "random_ties", never)
         sbm.run(solver, 2, 60, runs=2, **settings)
-    with pytest.raises(sbm.InputError, match=r"or iohnsbm 1\.2\.0 ran it differently"):
-        sbm.run(solver, 2, 60, runs=3, **settings)
+    with pytest.raises(sbm.InputError, match="comes out differently"):
+        sbm.run(solver, 2, 60, runs=12, **settings)
 
 
 def test_runs_in_which_lambda_was_ignored_are_not_continued():
@@ -164,7 +163,7 @@ def test_runs_in_which_lambda_was_ignored_are_not_continued():
     with closing(sqlite3.connect("results/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
         mark = ', "\\u03bb changes": true'
         ledger.execute("UPDATE cells SET settings = replace(settings, ?, '')", [mark])
-    with pytest.raises(sbm.InputError, match=r"earlier iohnsbm, which ignored.*--replace"):
+    with pytest.raises(sbm.InputError, match=r"earlier iohnsbm, which ignored.*replace=True"):
         sbm.run(Growing, 1, 30, runs=3, **settings)
     sbm.run(Growing, 1, 30, runs=3, replace=True, **settings)
 

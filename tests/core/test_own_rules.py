@@ -118,12 +118,12 @@ class Fractional(sbm.Rule):
         (Replaces, "update replaces the array self.gains"),
     ],
 )
-def test_a_rule_is_compiled_or_the_reason_is_given(rule, message, compiling_is_free):
-    with pytest.warns(UserWarning, match=message) if message else nullcontext():
-        for engine in ("auto", "ioh"):
+def test_a_rule_is_compiled_or_the_reason_is_given(rule, message):
+    with pytest.raises(sbm.InputError, match=message) if message else nullcontext():
+        for engine in ("ioh", "compiled"):
             sbm.run(rule, "leadingones", 20, runs=2, seed=1, jobs=1, engine=engine, out=engine)
-    assert engines_used("auto") == {"ioh" if message else "compiled"}
-    assert contents("auto/runs") == contents("ioh/runs")
+        assert engines_used("compiled") == {"compiled"}
+        assert contents("compiled/runs") == contents("ioh/runs")
 
 
 @pytest.mark.slow

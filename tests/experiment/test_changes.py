@@ -92,12 +92,12 @@ def test_run_without_a_grid_finishes_a_study_or_names_the_code_that_is_gone():
     sbm.run("mine.py:Mine", 1, 8, budget=40, **HERE)
     Path("broken").unlink()
     Path("mine.py").unlink()
-    del sys.modules["mine"]
-    with pytest.warns(UserWarning, match="cannot be made again from the folder"):
-        sbm.run(lambda problem: problem([0] * 8), 1, 8, budget=1, **HERE)
+    sbm.run(lambda problem: problem([0] * 8), 1, 8, budget=1, **HERE)
     assert sbm.run(**HERE).computed == 17
     assert sbm.run("(1+1) Mine", runs=11, **HERE).computed == 1
-    with pytest.raises(sbm.InputError, match=r"<lambda> cannot be made again from .*closure"):
+    with pytest.raises(
+        sbm.InputError, match=r"<lambda> cannot be made again.*pass it as the algorithm"
+    ):
         sbm.run(runs=11, **HERE)
     with pytest.raises(sbm.InputError, match="give an algorithm and a problem"):
         sbm.run(out="nowhere")
@@ -169,9 +169,8 @@ except iohnsbm.Error as error:
     "change", ["remove('results', algorithm='rls')", "rename('results', 'rls', 'x')"]
 )
 def test_run_reads_the_folder_under_its_lock(change):
-    write_rule()
-    sbm.run(["rls", "mine.py:Mine"], 1, 8, runs=1, **SEEDED)
     Path("mine.py").write_text(RULE.format(least=1, top=2) + MEANWHILE.format(change))
+    sbm.run(["rls", "mine.py:Mine"], 1, 8, runs=1, **SEEDED)
     assert sbm.run(runs=2, **HERE).computed == 2
     assert "another iohnsbm command is writing" in Path("refused").read_text()
 
@@ -227,7 +226,7 @@ class Steady(sbm.Rule):
 def test_a_larger_budget_keeps_the_solved_runs_unless_the_algorithm_may_read_it(algorithm, keeps):
     (first,) = sbm.run(algorithm, 1, 8, budget=30, runs=20, **SEEDED).rows
     before = contents("results/runs")
-    with pytest.raises(sbm.InputError, match=r"budget is 30 in results but 300 .*--replace"):
+    with pytest.raises(sbm.InputError, match=r"budget is 30 in results but 300 .*replace=True"):
         sbm.run(algorithm, 1, 8, budget=300, runs=20, **HERE)
     outcome = sbm.run(budget=300, replace=True, **HERE)
     assert first.successes and outcome.computed == 20 - keeps * first.successes
@@ -243,7 +242,7 @@ def test_an_edited_rule_is_replaced_in_all_its_cells(edit, capsys):
     write_rule()
     sbm.run(*grid, runs=3, **small)
     write_rule(**edit)
-    with pytest.raises(sbm.InputError, match=r"Mine.*--replace") as refusal:
+    with pytest.raises(sbm.InputError, match=r"Mine.*replace=True") as refusal:
         sbm.run("mine.py:Mine", 1, 8, runs=1, **small)
     assert not re.search("[0-9a-f]{12}", str(refusal.value))
     shutil.copytree("results", "gridless")

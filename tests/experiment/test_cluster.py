@@ -10,16 +10,19 @@ from pathlib import Path
 import pytest
 from distributed import Client, get_worker
 from helpers import COMMAND, command, contents, stored_runs, wait_until
+from projects import write
 
 import iohnsbm as sbm
 
 OWN_CODE = """
 import ioh
 from iohnsbm import Rule
+from helper import widest
 
 class Mine(Rule):
     def sample(self, rng, i):
-        return 1 + int(2 * rng.uniform())
+        from late import LEAST
+        return LEAST + int(widest() * rng.uniform())
 
 def make(dimension):
     return ioh.wrap_problem(sum, "own", ioh.ProblemClass.INTEGER, dimension, lb=0, ub=1)
@@ -54,7 +57,7 @@ def cluster(tmp_path_factory):
 @pytest.mark.slow
 def test_own_code_a_killed_worker_and_a_lost_scheduler(cluster):
     address, scheduler, workers = cluster
-    Path("own.py").write_text(OWN_CODE)
+    write({"own.py": OWN_CODE, "helper.py": "def widest(): return 2", "late.py": "LEAST = 1"})
     own = "run", "-a", "own.py:Mine", "var", "-p", "own.py:make", "-d", 10, "-b", 99, "-s", 1
     done = command(*own, "--scheduler", address, "-o", "own-dask")
     assert done.returncode == 0, done.stderr

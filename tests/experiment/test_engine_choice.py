@@ -50,6 +50,50 @@ assert "numba" not in sys.modules"""
     python(code, "cache")
 
 
+VARIANT = """
+from iohnsbm import Landscape, VarEA
+class TwoPhase(VarEA.rule):
+    def start(self):
+        super().start()
+        self.r, self.variance = 3, 2
+    def update(self, rng, winner):
+        if self.parent_value >= self.n / 2:
+            super().update(rng, winner)
+class Gap(Landscape):
+    def value(self, x):
+        return x.sum()
+    def track(self, x):
+        return x.sum()
+    def flip(self, x, i):
+        return x.sum() % self.n  # wrong at the optimum
+"""
+
+
+@pytest.mark.parametrize("grid", [("v.py:TwoPhase", "LeadingOnes"), ("ea", "v.py:Gap")])
+def test_the_default_engine_runs_users_code_in_python(grid, compiling_is_free):
+    Path("v.py").write_text(VARIANT)
+    (row,) = sbm.run(*grid, 30, runs=3, budget=3000, seed=1, jobs=1).rows
+    assert engines_used("results") == {"ioh"} and row.mean_best == 30
+
+
+@pytest.mark.slow
+def test_a_built_in_method_that_would_truncate_a_variants_attribute_is_refused():
+    Path("v.py").write_text(VARIANT)
+    with pytest.raises(
+        sbm.InputError, match=r"self\.variance starts as int64 but is given a float"
+    ):
+        sbm.run("v.py:TwoPhase", 2, 2000, seed=1, jobs=1, engine="compiled")
+
+
+@pytest.mark.parametrize(
+    ("n", "engine", "says"), [(9000, "auto", True), (90, "auto", False), (9000, "ioh", False)]
+)
+def test_a_long_job_of_users_code_says_what_compiling_would_save(n, engine, says, capsys):
+    Path("mine.py").write_text(RULE)
+    sbm.run("mine.py:Mine", 2, n, engine=engine, dry_run=True)
+    assert ('engine="compiled" would save about' in capsys.readouterr().out) == says
+
+
 def costing(monkeypatch, seconds):
     monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: (seconds, True))
 
@@ -63,14 +107,14 @@ def audited(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_runs_already_done_are_kept_and_are_the_audit(monkeypatch, capsys):
+def test_the_runs_already_done_are_kept_and_the_kernel_is_audited(monkeypatch, capsys):
     costing(monkeypatch, 0.2)
     samples = audited(monkeypatch)
     grid, settings = ("ea", 19, 40), {"runs": 100, "budget": 5000, "seed": 1, "jobs": 1}
     sbm.run(*grid, **settings)
     assert engines_used("results") == {"ioh", "compiled"}
     assert "Compiling." in capsys.readouterr().err
-    assert samples[0][:2] == (1, sbm.load("results").runs.evaluations[0])
+    assert samples[0].run == 1
     sbm.run(*grid, **settings, engine="ioh", out="plain")
     assert contents("results/runs") == contents("plain/runs")
 

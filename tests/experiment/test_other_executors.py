@@ -54,27 +54,6 @@ def test_loky_gets_a_landscape_of_the_script():
     assert contents("loky/runs") == contents("here/runs")
 
 
-def test_without_cloudpickle_the_cause_is_named(monkeypatch):
-    (file := Path("elsewhere/rules.py").resolve()).parent.mkdir()
-    file.write_text(RULES.format(1, 1))
-    monkeypatch.setattr("iohnsbm.support.extras.missing", lambda name: f"no {name}")
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        pool.submit(int).result()
-        with pytest.raises(sbm.RunError, match="cannot import your"):
-            sbm.run(f"{file}:Mine", 1, 10, executor=pool, **SMALL)
-
-
-def test_what_a_pools_initializer_has_set_up_is_used(monkeypatch):
-    setup = "\nWEIGHT = int\n\ndef set_up():\n    global WEIGHT\n    WEIGHT = lambda: 100\n"
-    Path("weights.py").write_text(RULES.format(1, "WEIGHT()") + setup)
-    monkeypatch.syspath_prepend(Path.cwd())
-    import weights
-
-    with ProcessPoolExecutor(1, get_context("spawn"), weights.set_up) as pool:
-        (row,) = sbm.run("rls", weights.make, 10, executor=pool, **SMALL | {"budget": 1}).rows
-    assert row.mean_best >= 100
-
-
 def test_a_worker_that_has_imported_a_file_gets_its_edited_constant(monkeypatch):
     monkeypatch.syspath_prepend(Path.cwd())
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:

@@ -62,7 +62,7 @@ def test_a_finished_experiment_is_left_as_it_is_and_keeps_the_seed_that_it_drew(
     assert (again.computed, again.seed, again.rows) == (0, first.seed, first.rows)
     assert stamps == {path: path.stat().st_mtime_ns for path in stamps}
     record = tomllib.loads(Path("results/provenance.toml").read_text(encoding="utf-8"))
-    assert (record["seed"], record["format_version"]) == (first.seed, 2)
+    assert (record["seed"], record["format_version"]) == (first.seed, 3)
     assert record["command"][0]["iohnsbm"] == sbm.__version__
 
 

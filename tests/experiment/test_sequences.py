@@ -29,6 +29,10 @@ class Mine(iohnsbm.Rule):
     def moments(self):
         return self.k, 0
 
+# {comment}
+class Unused:
+    value = {comment}
+
 class Own(iohnsbm.Landscape):
     def setup(self):
         self.shift = int(Path(__file__).with_name("problem.txt").read_text()) + 2 * {problem}
@@ -42,6 +46,7 @@ class Own(iohnsbm.Landscape):
     "problem.txt": "{problem_data}",
 }
 OF_RULE, OF_PROBLEM = ("rule", "helper", "rule_data"), ("problem", "problem_data")
+EDITS = (*OF_RULE, *OF_PROBLEM, "comment")
 algorithms = st.sampled_from(["rls", "sa", "mine", "mine"])
 
 
@@ -53,7 +58,7 @@ class Study(RuleBasedStateMachine):
         self.root = Path(tempfile.mkdtemp(dir=".")).resolve()
         self.out, self.cells, self.lost = self.root / "results", {}, []
         self.names = {key: key for key in ("rls", "sa", "mine")}
-        self.versions = dict.fromkeys([*OF_RULE, *OF_PROBLEM], 0)
+        self.versions = dict.fromkeys(EDITS, 0)
         self.write()
 
     def write(self):
@@ -116,7 +121,7 @@ class Study(RuleBasedStateMachine):
     @rule(**commands)
     def run(self, key, limits, runs, shard):
         if self.stale(key[:1], key[1:2]):
-            with pytest.raises(sbm.InputError, match="--replace"):
+            with pytest.raises(sbm.InputError, match="replace=True"):
                 self.call(key, limits, runs, shard, out=self.out)
         by_shard = self.cells.get(key, (None, {}))[1]
         runs = max(runs, by_shard.get(shard, 0))
@@ -124,7 +129,7 @@ class Study(RuleBasedStateMachine):
         self.redo(key[:1], key[1:2])
         self.cells[key] = limits, by_shard | {shard: runs}, self.versions_of(key)
 
-    @rule(name=st.sampled_from([*OF_RULE, *OF_PROBLEM]))
+    @rule(name=st.sampled_from(EDITS))
     def edit(self, name):
         self.versions[name] ^= 1
         self.write()
@@ -133,12 +138,26 @@ class Study(RuleBasedStateMachine):
     @rule(runs=st.integers(4, 6))
     def grow(self, runs):
         runs = max(runs, *(max(by_shard.values()) for _, by_shard, _ in self.cells.values()))
-        if self.stale(["mine"], ["Own"]):
-            with pytest.raises(sbm.InputError, match="--replace"):
-                sbm.run(runs=runs, out=self.out, **HERE)
         self.keeping_all(lambda: sbm.run(runs=runs, out=self.out, replace=True, **HERE))
         for key, (limits, by_shard, _) in self.cells.items():
             self.cells[key] = limits, dict.fromkeys(by_shard, runs), self.versions_of(key)
+
+    @precondition(lambda self: self.cells)
+    @rule()
+    def grow_as_saved(self):
+        """The saved file stands in for an edited one. Nothing stands in for the other files."""
+        runs = 1 + max(max(by_shard.values()) for _, by_shard, _ in self.cells.values())
+        stored = (pair for _, _, versions in self.cells.values() for pair in versions.items())
+        if {name for name, version in stored if self.versions[name] != version} - {
+            "rule",
+            "problem",
+        }:
+            with pytest.raises(sbm.InputError, match="same_code=True"):
+                sbm.run(runs=runs, out=self.out, **HERE)
+            return
+        sbm.run(runs=runs, out=self.out, **HERE)
+        for key, (limits, by_shard, versions) in self.cells.items():
+            self.cells[key] = limits, dict.fromkeys(by_shard, runs), versions
 
     @rule(algorithm=algorithms, n=st.sampled_from([None, 6, 9]))
     def remove(self, algorithm, n):

@@ -129,10 +129,7 @@ def noisy(dimension):
 
 def test_noise_is_not_blamed_on_a_penalty():
     NOISE.seed(1)
-    with pytest.warns(UserWarning, match="same seed gives other results"):
-        sbm.run("rls", lambda dimension: noisy(dimension), 20, budget=9, jobs=1, out="unnamed")
-    with pytest.warns(UserWarning, match="does not repeat its runs"):
-        outcome = sbm.run("rls", noisy, 20, budget=100, seed=1, jobs=1)
+    outcome = sbm.run("rls", noisy, 20, budget=100, seed=1, jobs=1)
     for path in (Path("results"), *outcome.uploads):
         (comparison,) = comparisons_in([path], notes := [])
         assert [("noise" in note, "penalty" in note) for note in notes] == [(True, False)]

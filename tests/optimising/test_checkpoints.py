@@ -1,11 +1,13 @@
 """A search goes on from its checkpoint, and only if it is the same search."""
 
 import functools
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing, nullcontext
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -58,7 +60,7 @@ def test_a_checkpoint_keeps_its_seed_and_serves_any_budget():
         found = sbm.maximize(rugged, 20, budget=budget, checkpoint="log")
         assert found == sbm.maximize(rugged, 20, budget=budget, seed=seed)
     assert len(Path("log").read_bytes().splitlines()) == 91
-    with pytest.warns(UserWarning, match="objective's code has changed"):
+    with pytest.raises(sbm.InputError, match=r"not the same.*same_code=True"):
         sbm.maximize(lambda x: 1 * rugged(x), 20, budget=5, checkpoint="log")
 
 
@@ -84,22 +86,23 @@ def test_a_checkpoint_refuses_a_changed_objective(changed, parallel, budget, mon
             monkeypatch.setattr(scaled, "__defaults__", (2,))
         else:
             f = partial(scaled, factor=1.000001)
-        with pytest.raises(sbm.InputError, match="best point had the value") as refusal:
+        with pytest.raises(sbm.InputError, match="objective is not the same"):
             sbm.maximize(f, 20, budget=budget, **options)
+        with pytest.raises(sbm.InputError, match="a point had the value") as refusal:
+            sbm.maximize(f, 20, budget=budget, same_code=True, **options)
     assert not hasattr(refusal.value, "result")
     assert Path("log").read_bytes() == log
 
 
 @pytest.mark.parametrize("chance", [1, 0.05])
-def test_a_noisy_objective_goes_on_from_a_checkpoint_with_a_warning(chance):
+def test_a_noisy_objective_goes_on_from_a_checkpoint(chance):
     rng = np.random.default_rng(1)
 
     def noisy(x):
         return x.sum() + (rng.random() < chance) * rng.uniform(20, 30)
 
     sbm.maximize(noisy, 20, budget=100, seed=1, checkpoint="log")
-    with pytest.warns(UserWarning, match="objective is noisy"):
-        assert sbm.maximize(noisy, 20, budget=150, checkpoint="log").evaluations == 150
+    assert sbm.maximize(noisy, 20, budget=150, checkpoint="log").evaluations == 150
     assert len(Path("log").read_bytes().splitlines()) == 151
 
 
@@ -184,21 +187,20 @@ iohnsbm.maximize(lambda x: time.sleep(0.01) or x.sum(), 300, seed=1, checkpoint=
 """
 
 
-@pytest.mark.filterwarnings("ignore:the objective's code")
 def test_a_killed_search_goes_on():
     with subprocess.Popen([sys.executable, "-c", SEARCH]) as process:
         try:
-            wait_until(lambda: Path("log").exists() and Path("log").stat().st_size > 1000)
+            wait_until(lambda: Path("log").exists() and Path("log").stat().st_size > 1500)
             if sys.platform != "win32":
                 with pytest.raises(sbm.InputError, match="another process"):
                     sbm.maximize(np.sum, 300, checkpoint="log")
         finally:
             process.kill()
-    resumed = sbm.maximize(np.sum, 300, budget=2000, checkpoint="log")
+    resumed = sbm.maximize(np.sum, 300, budget=2000, checkpoint="log", same_code=True)
     assert resumed == sbm.maximize(np.sum, 300, budget=2000, seed=1)
 
 
-def test_other_data_are_warned_of_even_if_the_best_point_keeps_its_value():
+def test_other_data_are_refused_even_if_the_best_point_keeps_its_value():
     def knapsack(x, capacity, calls):
         if calls is not None:
             calls.append(1)
@@ -211,5 +213,52 @@ def test_other_data_are_warned_of_even_if_the_best_point_keeps_its_value():
     with warnings.catch_warnings(action="error"):
         for calls in (None, None, counted := [], counted):
             search(12, calls)
-    with pytest.warns(UserWarning, match="objective's data have changed"):
+    with pytest.raises(sbm.InputError, match="objective is not the same"):
         search(18)
+
+
+def capped(x):
+    return x.sum() if x.sum() <= int(Path("limit.txt").read_text()) else 0
+
+
+@pytest.mark.parametrize("executor", [None, ThreadPoolExecutor, ProcessPoolExecutor])
+def test_a_changed_data_file_is_refused_whichever_worker_has_read_it(executor):
+    with executor(1) if executor else nullcontext() as pool:
+        options = {"seed": 1, "checkpoint": "log", "executor": pool}
+        Path("limit.txt").write_text("20")
+        for budget in (200, 300):
+            assert sbm.maximize(capped, 40, budget=budget, **options).y == 20
+        Path("limit.txt").write_text("30")
+        for same_code, cause in (
+            (False, "limit.txt, which it reads, has"),
+            (True, "had the value"),
+        ):
+            with pytest.raises(sbm.InputError, match=cause):
+                sbm.maximize(capped, 40, budget=400, same_code=same_code, **options)
+        Path("limit.txt").write_text("20\n")
+        for same_code in (True, False):
+            assert sbm.maximize(capped, 40, budget=400, same_code=same_code, **options).y == 20
+
+
+def test_another_noisy_objective_is_refused():
+    rng, options = np.random.default_rng(0), {"budget": 50, "checkpoint": "log"}
+    sbm.maximize(lambda x: 10 * x.sum() + rng.normal(), 20, **options)
+    with pytest.raises(sbm.InputError, match="objective is not the same"):
+        sbm.maximize(lambda x: -x.sum() + rng.normal(), 20, **options)
+
+
+def test_what_cannot_be_compared_needs_the_users_word():
+    with closing(sqlite3.connect(":memory:")) as database:
+        search = partial(sbm.maximize, lambda x: database and x.sum(), 9, checkpoint="log")
+        search(budget=5)
+        with pytest.raises(sbm.InputError, match=r"type Connection.*cannot be compared"):
+            search(budget=9)
+        assert search(budget=9, same_code=True).evaluations == 9
+
+
+def test_a_script_without_a_guard_may_raise_its_budget():
+    script = "import iohnsbm\ndef f(x): return x.sum()\niohnsbm.maximize(f, 50, checkpoint='log', "
+    for budget in (10, 30):
+        Path("search.py").write_text(f"{script}budget={budget})")
+        subprocess.run([sys.executable, "search.py"], check=True)
+    assert len(Path("log").read_bytes().splitlines()) == 31

@@ -16,7 +16,7 @@ def fails_on_demand(dimension):
     """Raises from its fourth run on, while a file `broken` exists."""
     calls = Path("calls")
     calls.write_text(count := (calls.read_text() if calls.exists() else "") + "x")
-    broken = Path("broken").exists() and len(count) > 7  # four calls check it
+    broken = Path("broken").exists() and len(count) > 5  # two calls check it
     return wrapped(lambda x: 1 / 0 if broken else float(sum(x)), "fragile", dimension)
 
 

@@ -59,7 +59,7 @@ def test_a_tuning_notices_an_edited_constant():
     tune()
     tune()
     Path("walker.py").write_text(CALLABLE.format(2))
-    with pytest.raises(sbm.InputError, match="a constant that it uses, was edited"):
+    with pytest.raises(sbm.InputError, match=r"walker\.py was edited"):
         tune()
 
 

@@ -85,7 +85,7 @@ def test_the_reported_cost_is_not_the_training_cost():
 def test_a_callable_is_tuned():
     tuned = sbm.tune(climber, 1, 30, ranges={"flips": [1, 12]}, trials=6, **SMALL)
     assert tuned.parameters == {"flips": 1}
-    assert tuned.algorithm.endswith("test_tuning.py:climber:flips=1")
+    assert tuned.algorithm.endswith("test_tuning:climber:flips=1")
 
 
 def test_settings_that_fail_count_as_the_worst():

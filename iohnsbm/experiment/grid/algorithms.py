@@ -2,20 +2,24 @@
 
 import copy
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any, cast
 
 from iohnsbm.algorithms.baselines import PBO_REFERENCE
 from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.callables import UserCallable
+from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.rule import Rule
-from iohnsbm.core.solver import BuiltIn, Solver, configuration_of, loop_defaults, solver_of
+from iohnsbm.core.solver import BuiltIn, Solver, configuration_of, loop_defaults, solver_of, untyped
 from iohnsbm.experiment.grid import factories
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
-from iohnsbm.support.parameters import fractional, parameter_fields
+from iohnsbm.support.parameters import fractional, parameter_fields, values_of
 from iohnsbm.support.registry import SOLVERS
-from iohnsbm.support.user_code import references
+from iohnsbm.user_code import references
+from iohnsbm.user_code.fingerprint import fingerprint
+from iohnsbm.user_code.program import Program
 
 
 def solvers_from(algorithms: object) -> list[Solver]:
@@ -36,7 +40,9 @@ def solvers_from(algorithms: object) -> list[Solver]:
 def _settings(solver: Solver) -> str:
     algorithm = configuration_of(solver)
     loop = algorithm.lambda_, algorithm.comma
-    return repr((algorithm.fingerprint.digest, loop, solver.budget, solver.target, solver.seed))
+    return repr(
+        (fingerprint(algorithm.method).digest, loop, solver.budget, solver.target, solver.seed)
+    )
 
 
 def _expand(algorithm: object) -> list[Solver]:
@@ -80,20 +86,21 @@ def solver_for(thing: object, settings: dict[str, Any]) -> Solver:
         )
     keywords = {key: value for key, value in settings.items() if key != "name"}
     label = settings.get("name")
+    if isinstance(thing, type) and issubclass(thing, Solver):
+        solver = solver_for(cast(Any, thing)(**settings), {})
+        if isinstance(solver._rule, UserCallable):
+            solver._rule.written, solver._rule.settings = thing, keywords
+        return solver
     if not isinstance(thing, Solver):
-        if isinstance(thing, type) and issubclass(thing, Solver):
-            return solver_for(cast(Any, thing)(**settings), {})
         return solver_of(UserCallable(thing, keywords), label)
-    solver = solver_of(UserCallable(_Reseeded(thing), keywords, written=thing), label)
+    solver = solver_of(UserCallable(_Reseeded(thing), keywords), label)
+    solver._rule.written = thing
     solver.budget, solver.target, solver.seed = thing.budget, thing.target, thing.seed
     return solver
 
 
 class _Reseeded:
-    """A solver with its own __call__, as a callable that takes the run's seed and budget.
-
-    Stored fingerprints hold the name of this class and of its attribute.
-    """
+    """A solver with its own __call__, as a callable that takes the run's seed and budget."""
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
@@ -104,6 +111,21 @@ class _Reseeded:
 
     def __str__(self) -> str:
         return self.solver.name or f"{type(self.solver).__name__} {self.solver}"
+
+
+def program_of(solver: Solver) -> Program | None:
+    """Give the user's code in a solver, if it has any."""
+    algorithm = configuration_of(solver)
+    if not algorithm.users_code:
+        return None
+    usual = untyped(solver)
+    values = [value for name, value in algorithm.parameters.items() if name not in usual]
+    for inner in rules_within(algorithm.method).values():
+        values += values_of(inner.rule).values()
+    if algorithm.is_callable:
+        values = [value for value in values if not isinstance(value, PurePath)]  # typed as a text
+    are_plain = all(isinstance(value, str | int | float | None) for value in values)
+    return Program(algorithm.users_code, algorithm.parameters, are_plain)
 
 
 def kind_of(thing: object) -> type[Rule] | type[Algorithm] | None:

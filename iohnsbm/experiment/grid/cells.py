@@ -3,7 +3,8 @@
 import copy
 import time
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from iohnsbm.core.engines.engine import Engine
@@ -11,6 +12,7 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver, plan_for
 from iohnsbm.experiment.grid import problems
+from iohnsbm.experiment.grid.algorithms import program_of
 from iohnsbm.experiment.grid.identity import identity_of, is_drawn_anew, values_of
 from iohnsbm.experiment.grid.request import CellRequest, Request
 from iohnsbm.experiment.grid.seed_check import check_seeding
@@ -22,10 +24,8 @@ from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.shards import Asked, Shard
-from iohnsbm.support.user_code import data_files
-from iohnsbm.support.user_code.modules import sys_with
-from iohnsbm.support.user_code.snapshots import Snapshot
 from iohnsbm.support.warning import warn
+from iohnsbm.user_code.program import Program, check_can_share_a_run, share_out, using
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,6 @@ class Scenario:
     function_id: int
     identity: ScenarioSettings
     landscape: str  # the class that evaluates it when compiled; "" if there is none
-    data: frozenset[str] = frozenset()  # the files that making and evaluating it has read
 
 
 @dataclass(frozen=True)
@@ -47,11 +46,10 @@ class Cell:
     solver: Solver
     scenario: Scenario
     plan: Plan  # of run 1 on the first instance
-    code: str
+    program: Program | None  # of the algorithm, if that has code of the user's
     given_limits: tuple[Number | None, Number | None]  # budget and target, as the user gave them
     runs: Asked = field(default_factory=dict)
-    snapshots: tuple[Snapshot, ...] = ()  # that its code was imported from
-    differs_from_files: bool = False  # so that a worker would import other code
+    stored: tuple[str, str, int] | None = None  # its key in the folder, before any edit
 
     def __str__(self) -> str:
         return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
@@ -59,6 +57,19 @@ class Cell:
     @property
     def key(self) -> tuple[str, str, int]:
         return str(self.solver), self.plan.problem.name, self.plan.problem.n
+
+    @property
+    def programs(self) -> dict[str, Program]:
+        """The user's code in its algorithm and its problem."""
+        both = {"algorithm": self.program, "problem": self.scenario.source.program}
+        return {part: program for part, program in both.items() if program}
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Let its code find its own modules, and note the files that it reads."""
+        with using(self.programs) as reads:
+            yield
+        share_out(reads, self.programs)
 
     def seeded(self, seed: int) -> "Cell":
         return replace(self, plan=replace(self.plan, seed=seed))
@@ -75,6 +86,8 @@ class Grid:
     shard: Shard | None = None  # that the command named
     replace: bool = False  # stored runs with other code, budgets or targets are done again
     command: str = ""  # as it would be typed, for the folder's record
+    same_code: bool = False  # the user vouches that an edit changes no run
+    trust: bool = False  # code that the user has never named may be imported
     defaults: tuple[str, ...] = ()  # which of "runs" and "instance" nothing has set
 
 
@@ -86,6 +99,8 @@ def checked_grid(request: Request, console: Console) -> Grid:
 def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
     """Make each problem and start each algorithm once, so that a mistake shows before any work."""
     sources = {id(each.source): each.source for each in requests}
+    solvers = {id(each.solver): each.solver for each in requests}
+    programs = {key: program_of(solver) for key, solver in solvers.items()}
     instances: dict[tuple[int, int], set[int]] = defaultdict(set)
     for each in requests:
         instances[id(each.source), each.dimension].update(each.runs)
@@ -99,21 +114,24 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
             scenario = scenarios[id(each.source), each.dimension]
             step(f"Setting up {each.solver} for n = {scenario.traits.n:,}")
             limits = each.budget, each.target
-            cell = checked_cell(each.solver, scenario, *limits, each.log_parameters)
-            cells[cell.key] = replace(cell, runs=each.runs)  # a problem may be named twice
+            program = programs[id(each.solver)]
+            cell = checked_cell(each.solver, scenario, *limits, each.log_parameters, program)
+            cell = replace(cell, runs=each.runs, stored=each.stored)
+            cells[cell.key] = cell  # a problem may be named twice
         for cell in {str(cell.solver): cell for cell in reversed(cells.values())}.values():
             if cell.plan.algorithm.is_callable:
                 step(f"Trying {cell.solver}")
-                check_seeding(cell.plan, cell.scenario.source, cell.scenario.identity.noisy)
+                with cell.in_use():
+                    check_seeding(cell.plan, cell.scenario.source, cell.scenario.identity.noisy)
     return list(cells.values())
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
-    if not source.is_users:
-        return _scenario(source, n, instances)
-    with data_files.watched() as read:
+    programs = {"problem": source.program} if source.program else {}
+    with using(programs) as reads:
         scenario = _scenario(source, n, instances)
-    return replace(scenario, data=frozenset(read))
+    share_out(reads, programs)
+    return scenario
 
 
 def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
@@ -130,7 +148,7 @@ def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario
             if calls := each.state.evaluations:  # of which 30 µs are the check's own
                 seconds = (time.perf_counter() - start) / calls - 30e-6
                 traits = replace(traits, call_seconds=max(seconds, traits.call_seconds))
-    if not source.suite and is_drawn_anew(source, traits.n, instances[0], values):
+    if not source.suite and is_drawn_anew(source, traits, values[str(instances[0])]):
         warn(
             f"{traits.name} is another problem each time that it is made, so each run gets its own "
             "under one name; seed the random numbers that make it, for example by the instance"
@@ -162,6 +180,7 @@ def checked_cell(
     budget: Number | None,
     target: Number | None,
     log_parameters: bool = False,
+    program: Program | None = None,
 ) -> Cell:
     solver, n = copy.copy(solver), scenario.traits.n
     given = solver.budget if budget is None else budget, solver.target if target is None else target
@@ -171,9 +190,12 @@ def checked_cell(
         if own not in (None, getattr(solver, name)):
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
-    try:
-        with sys_with("dont_write_bytecode", True):  # a helper's .pyc could hide a quick edit
+    cell = Cell(solver, scenario, plan, program, given)
+    if program and scenario.source.program:
+        check_can_share_a_run(program, scenario.source.program)
+    with cell.in_use():
+        try:
             plan.started()
-    except user_errors.FAILURES as error:
-        raise InputError(f"{solver}: {user_errors.explain(error)}") from error
-    return Cell(solver, scenario, plan, plan.algorithm.code, given)
+        except user_errors.FAILURES as error:
+            raise InputError(f"{solver}: {user_errors.explain(error)}") from error
+    return cell

@@ -5,9 +5,12 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import is_dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
+import numpy as np
+
+from iohnsbm.core.callables import signature_of
 from iohnsbm.problems.landscapes.landscape import Landscape
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
@@ -51,6 +54,18 @@ def given_arguments(factory: Factory, n: int, instance: int) -> dict[str, int]:
                 f"set that as in FILE.py:NAME:{name}=..."
             )
     return {name: value for name, value in arguments.items() if value}
+
+
+def is_plain(value: object) -> bool:
+    if isinstance(value, tuple):
+        return all(map(is_plain, value))
+    return value is None or isinstance(value, str | int | float | np.number | PurePath)
+
+
+def plain_defaults(factory: Factory) -> dict[str, Any]:
+    signature = signature_of(factory)
+    parameters = signature.parameters.items() if signature else ()
+    return {k: each.default for k, each in parameters if k not in GIVEN and is_plain(each.default)}
 
 
 def options_of(factory: Factory, settings: str) -> list[dict[str, str]]:

@@ -1,10 +1,6 @@
-"""Identifies a user's problem by its arguments, its code, and its values on some fixed points."""
+"""Tells apart problems of one name by their values on a few fixed points."""
 
-import inspect
-import sys
-import time
 from collections.abc import Iterator
-from pathlib import PurePath
 from typing import Any
 
 import ioh
@@ -12,19 +8,17 @@ import numpy as np
 
 from iohnsbm.core.sampling import generator
 from iohnsbm.core.sampling.shared import global_random_kept
-from iohnsbm.experiment.grid.factories import GIVEN
+from iohnsbm.experiment.grid.factories import is_plain, plain_defaults
 from iohnsbm.experiment.grid.problems import Source
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import IohProblem
-from iohnsbm.support.user_code.fingerprint import coarse_fingerprint, code_fingerprint, fingerprint
 from iohnsbm.support.user_errors import FAILURES
+from iohnsbm.user_code.record import sha256
 
-_DENSITIES = (0.5, 0.1, 0.9, 0.5, 0.3, 0.7, 0.02, 0.98) * 2  # of the ones in the fixed points
-MOST_CALLS = 2 * len(_DENSITIES)  # of a problem, in `values_of`
-_SECONDS = 2.0  # after which a slow objective gets no more points
+_DENSITIES = (0.5, 0.1, 0.9, 0.5)  # of the ones in the fixed points
 
 
 def identity_of(
@@ -32,15 +26,8 @@ def identity_of(
 ) -> ScenarioSettings:
     if source.suite:
         return ScenarioSettings("")
-    return ScenarioSettings(
-        _w_model(problem),
-        _arguments(source.factory),
-        code_fingerprint(source.factory),
-        fingerprint(source.factory).digest,
-        f"{sys.version_info.major}.{sys.version_info.minor}",
-        values,
-        traits.penalised,
-    )
+    arguments = {} if source.program else _arguments(source.factory)
+    return ScenarioSettings(_w_model(problem), arguments, values, traits.penalised)
 
 
 def _w_model(problem: IohProblem) -> str:
@@ -49,24 +36,16 @@ def _w_model(problem: IohProblem) -> str:
         return ""
     n = problem.meta_data.n_variables
     prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
-    return coarse_fingerprint([problem.wmodel_evaluate(x) for x in prefixes] + [problem.optimum.y])
+    values = [*map(problem.wmodel_evaluate, prefixes), problem.optimum.y]
+    return sha256("\n".join(["'list'", *map(repr, values)]).encode())[:20]  # as folders have it
 
 
 def _arguments(factory: Any) -> dict[str, str]:
-    """Give a factory's immutable arguments as text. Its fingerprint covers the others."""
+    """Give the arguments of a built-in problem that was labelled, or passed as a class."""
     found = {str(place): value for place, value in enumerate(getattr(factory, "args", ()), 1)}
-    for name, parameter in inspect.signature(factory).parameters.items():
-        if name not in GIVEN and parameter.default is not parameter.empty:
-            found[name] = parameter.default
-    found |= getattr(factory, "keywords", {})
+    found |= plain_defaults(factory) | getattr(factory, "keywords", {})
     texts = {name: plain(value) for name, value in found.items() if is_plain(value)}
     return {name: text if len(text) <= 200 else tag(text) for name, text in texts.items()}
-
-
-def is_plain(value: object) -> bool:
-    if isinstance(value, tuple):
-        return all(map(is_plain, value))
-    return value is None or isinstance(value, str | int | float | np.number | PurePath)
 
 
 def fixed_points(n: int) -> Iterator[list[int]]:
@@ -80,23 +59,21 @@ def fixed_points(n: int) -> Iterator[list[int]]:
 
 def values_of(problem: IohProblem) -> str:
     """Hash the value of each fixed point. Give "" if a point does not keep its value."""
-    hashes, start = "", time.monotonic()
+    hashes = ""
     values = (value_at(problem, x) for x in fixed_points(problem.meta_data.n_variables))
     with global_random_kept():
         for first in values:
             if first != next(values):
                 return ""
             hashes += tag(first)[:4]
-            if time.monotonic() - start > _SECONDS:
-                break
     return hashes
 
 
-def is_drawn_anew(source: Source, n: int, instance: int, values: dict[str, str]) -> bool:
+def is_drawn_anew(source: Source, traits: Traits, values: str | None = None) -> bool:
     """Tell whether a problem without noise has other `values` when it is made again."""
-    first = values[str(instance)]
-    second = values_of(source.problem(n, instance)) if first else ""
-    return not (first.startswith(second) or second.startswith(first))
+    made = (values_of(source.problem(traits.n, traits.instance)) for _ in range(2))
+    first = next(made) if values is None else values
+    return bool(first) and first != next(made)
 
 
 def value_at(problem: IohProblem, x: list[int]) -> str:

@@ -4,9 +4,11 @@ import inspect
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Any
+from types import FunctionType
+from typing import Any, cast
 
 import ioh
 
@@ -18,7 +20,10 @@ from iohnsbm.problems.w_model import w_model
 from iohnsbm.support import arguments, checks, user_errors
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
-from iohnsbm.support.user_code import references
+from iohnsbm.support.introspection import is_library
+from iohnsbm.support.parameters import checked
+from iohnsbm.user_code import references
+from iohnsbm.user_code.program import Program
 
 WITH_PARAMETERS: dict[str, tuple[factories.Factory, tuple[str, ...]]] = {
     "jump": (Jump, ("k",)),
@@ -34,7 +39,7 @@ class Source:
     factory: factories.Factory
     suite: str = ""  # "PBO", "GRAPH" or a built-in's key, or empty for a user's own
     label: str = ""  # replaces the problem's own name
-    is_users: bool = False  # the factory was given, and not looked up by its key
+    program: Program | None = field(default=None, compare=False)  # if it is a user's code
 
     def make(self, n: int, instance: int) -> tuple[IohProblem, Traits]:
         """Make a fresh problem, and check that it is the one asked for. With n = 0, any will do."""
@@ -92,7 +97,7 @@ def _expand(problem: object) -> list[Source]:
     if isinstance(problem, Mapping):
         return [_labelled(each, label) for label in problem for each in _expand(problem[label])]
     if callable(problem):
-        return [Source(references.reference_to(problem), problem, is_users=True)]
+        return [_given(references.reference_to(problem), problem)]
     head, settings = arguments.split_spec(str(problem))
     word = _squeezed(head)
     for key, (kind, known) in WITH_PARAMETERS.items():
@@ -118,6 +123,22 @@ def _expand(problem: object) -> list[Source]:
     )
 
 
+def _given(text: str, factory: factories.Factory, typed: dict[str, Any] | None = None) -> Source:
+    """Make a source of a class or function, and of the arguments that `text` gives it."""
+    bound = partial(factory, **typed) if typed else factory
+    code, keywords, are_typed = factory, typed or {}, True
+    if isinstance(factory, partial) and not (factory.args or references.origin_of(factory)[1]):
+        code, keywords, are_typed = factory.func, factory.keywords | keywords, False
+    is_ours = isinstance(code, type | FunctionType) and is_library(code)
+    if is_ours and all(map(factories.is_plain, keywords.values())):
+        return Source(text, bound)
+    arguments = factories.plain_defaults(code) | keywords
+    if factories.is_landscape(code):  # which takes its numbers as texts too
+        with suppress(InputError):
+            arguments = checked(cast(type, code), keywords)
+    return Source(text, bound, program=Program([code], sorted(arguments.items()), are_typed))
+
+
 def _squeezed(name: str) -> str:
     return re.sub(r"[-_ ]", "", name.lower()) if name[:1].isalpha() else name
 
@@ -132,8 +153,9 @@ def _with_settings(source: Source, settings: str) -> Iterator[Source]:
         if swept and (label or not factories.is_landscape(factory)):
             stem = label or option.get("name") or source.text.rpartition(":")[2]
             label = " ".join([stem, *(f"{key}={option[key]}" for key in swept)])
-        bound = partial(factory, **factories.typed(factory, option))
-        made = Source(arguments.spec(source.text, option), bound, is_users=True)
+        made = _given(
+            arguments.spec(source.text, option), factory, factories.typed(factory, option)
+        )
         yield _labelled(made, label) if label else made
 
 

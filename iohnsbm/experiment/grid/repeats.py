@@ -2,38 +2,21 @@
 
 import json
 import math
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import zip_longest
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from iohnsbm.core.engines.ioh_engine import logged_run, plain_run
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.sampling.shared import global_random_kept
+from iohnsbm.experiment.grid.identity import is_drawn_anew
 from iohnsbm.experiment.grid.problems import Source
+from iohnsbm.problems.traits import Traits
 from iohnsbm.support import user_errors
+from iohnsbm.support.checks import plain
 
-SECONDS = 2.0  # for all the checks of a command
-MOST_RUNS = 20  # unless it has more cells than that
-_MOST_TRIES, _SECONDS_FOR_TRIES = 100, 0.5
-
-
-class Allowance:
-    """The seconds that are left for checks."""
-
-    def __init__(self) -> None:
-        self.left = SECONDS
-
-    @contextmanager
-    def share(self, sharing: int = 1) -> Iterator[float]:
-        """Give one of so many checks its seconds. Half are held back, for further ones."""
-        start = time.monotonic()
-        try:
-            yield self.left / 2 / max(sharing, 1)
-        finally:
-            self.left -= time.monotonic() - start
+_SHARE, _LEAST, _MOST = 0.1, 20, 200_000  # of the new work, and in evaluations
+_TRIES = 5  # to find noise behind a difference
 
 
 class Start(NamedTuple):
@@ -42,62 +25,89 @@ class Start(NamedTuple):
     lines: str  # as in its .dat file
     evaluations: int
     stopped: str = ""  # empty if the run goes on
-    best_x: str = ""
+    best_x: str = ""  # of the whole run
+    best_y: float | None = None
 
     @classmethod
     def of_whole_run(cls, lines: bytes, entry: bytes, evaluations: int, stopped: str) -> "Start":
-        best_x = "".join(map(str, json.loads(entry)["best"]["x"]))
-        return cls(lines.decode(), evaluations, stopped, best_x)
+        best = json.loads(entry)["best"]
+        return cls(lines.decode(), evaluations, stopped, "".join(map(str, best["x"])), best["y"])
 
     def shortened(self, lines: int) -> "Start":
         if self.lines.count("\n") <= lines:
             return self
         first = self.lines.splitlines(keepends=True)[:lines]
-        return Start("".join(first), int(first[-1].split()[0]))
+        return Start("".join(first), int(first[-1].split()[0]), "", self.best_x, self.best_y)
 
 
 class Finding(NamedTuple):
-    verdict: Literal["same", "differs", "noisy", "fails"]
-    detail: str = ""
+    is_same: bool  # as far as the repeat went
+    change: str = ""  # what shows that the code is another
 
 
-def start_of(plan: Plan, source: Source, seconds: float = math.inf, attempt: int = 0) -> Start:
-    """Run for at most that long. Each attempt finds the global generators in another state."""
-    deadline = time.monotonic() + seconds
+SAME, UNKNOWN = Finding(True), Finding(False)  # the latter for code that differs from itself
+
+
+def length(evaluations: int, new_runs: float, is_vouched: bool) -> int:
+    """Give how much to repeat of a run of some evaluations. A user's word gets a whole run."""
+    share = 1 if is_vouched else min(_SHARE * new_runs, 1)
+    return min(max(int(share * evaluations), _LEAST), _MOST)
+
+
+def start_of(plan: Plan, source: Source, attempt: int = 0) -> Start:
+    """Each attempt finds the global generators in another state."""
     with global_random_kept(attempt):
         problem, traits = source.make(plan.problem.n, plan.problem.instance)
-        run = plain_run(replace(plan, problem=traits), deadline)
-        run.process.clock = time.monotonic  # an objective may wait without using the CPU
-        logged = logged_run(run, problem)
+        logged = logged_run(plain_run(replace(plan, problem=traits)), problem)
     if logged.stopped == "budget" and logged.evaluations < plan.budget:
         return Start(logged.text.lines.decode(), logged.evaluations)
     return Start.of_whole_run(*logged.text, logged.evaluations, logged.stopped)
 
 
-def repeated(plan: Plan, source: Source, stored: Start, seconds: float) -> Finding:
-    """Compare a stored run with what the code does now, and that with itself if they differ."""
+def repeated(
+    plan: Plan | None, source: Source, problem: Traits, stored: Start, length: int
+) -> Finding:
+    """Hold the value of a stored run's best point, and the start of that run, against the code.
+
+    Without a plan, since the run's algorithm is not at hand, there is only the value.
+    """
     try:
-        plan = replace(plan, cutoff=min(stored.evaluations + bool(stored.stopped), plan.budget))
-        now = start_of(plan, source, seconds)
+        change = _change_of_best(source, problem, stored) if source.program else ""
+        if not plan:
+            return Finding(False, change)
+        if change and stored.stopped and stored.evaluations <= _MOST:
+            change, length = "", _MOST  # the value may depend on what was evaluated before
+        if change:
+            return Finding(False, change)
+        end = stored.evaluations + bool(stored.stopped)
+        now = start_of(replace(plan, cutoff=min(end, length, plan.budget)), source)
         if not (evaluation := first_difference(stored, now)):
-            return Finding("same")
-        change = f"comes out differently now, by evaluation {evaluation:,}"
+            return SAME
         plan = replace(plan, cutoff=now.evaluations)
-        again = (start_of(plan, source, attempt=attempt) for attempt in tries())
-        if any(first_difference(now, each) for each in again):
-            return Finding("noisy", change)
+        if any(first_difference(now, start_of(plan, source, i + 1)) for i in range(_TRIES)):
+            return UNKNOWN
     except user_errors.FAILURES as error:
-        return Finding("fails", f"could not be repeated as a check: {user_errors.explain(error)}")
-    return Finding("differs", change)
+        return Finding(False, f"cannot be repeated: {user_errors.explain(error)}")
+    return Finding(False, f"comes out differently now, by evaluation {evaluation:,}")
 
 
-def tries() -> Iterator[int]:
-    """Count from 1 while there is time to look for noise behind a difference."""
-    end = time.monotonic() + _SECONDS_FOR_TRIES
-    for attempt in range(1, _MOST_TRIES + 1):
-        yield attempt
-        if time.monotonic() > end:
-            return
+def _change_of_best(source: Source, traits: Traits, stored: Start) -> str:
+    """This shows an edit of a problem that acts later than a run's start."""
+    if stored.best_y is None:
+        return ""
+    with global_random_kept(0):
+        problem, made = source.make(traits.n, traits.instance)
+
+        def value() -> float:
+            problem(list(map(int, stored.best_x)))
+            return problem.state.current_internal.y
+
+        now = value()
+        if made.constrained or math.isclose(now, stored.best_y, rel_tol=1e-9, abs_tol=2e-10):
+            return ""
+        if any(value() != now for _ in range(_TRIES)) or is_drawn_anew(source, made):
+            return ""
+    return f"had a best point of the value {plain(stored.best_y)}, which now has {plain(now)}"
 
 
 def first_difference(one: Start, other: Start) -> int:
@@ -114,7 +124,7 @@ def first_difference(one: Start, other: Start) -> int:
     if len(last) == 2 and not _are_close(*last):
         return end
     if one.stopped and other.stopped:
-        return end if one[1:] != other[1:] else 0
+        return end if one[1:4] != other[1:4] else 0
     return end if shorter.stopped and one.evaluations != other.evaluations else 0
 
 

@@ -14,17 +14,15 @@ from iohnsbm.experiment.grid.problems import Source
 from iohnsbm.support import user_errors
 from iohnsbm.support.warning import warn
 
-_EVALUATIONS, _SECONDS = 300, 0.5
+_EVALUATIONS = 300  # or a tenth of the budget
 MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
 
 
 def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
     method = plan.algorithm.method
-    before = plan.algorithm.fingerprint
-    count = min(_EVALUATIONS, int(_SECONDS / plan.problem.call_seconds) + 2)
+    count = min(_EVALUATIONS, plan.budget // 10 + 2)
     short = replace(plan, cutoff=min(count, plan.budget))
     first, again, other = (_points(replace(short, run=run), source) for run in (1, 1, 2))
-    method.volatile = plan.algorithm.fingerprint != before
     if first != again and not noisy:
         warn(
             f"{method.name} is not repeatable: one seed gave two different runs, so `replay` "

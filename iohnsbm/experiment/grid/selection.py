@@ -20,10 +20,10 @@ from iohnsbm.support import arguments, checks
 from iohnsbm.support.checks import MAX_BUDGET
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
+from iohnsbm.support.introspection import is_library
 from iohnsbm.support.registry import SOLVERS
-from iohnsbm.support.user_code import references
-from iohnsbm.support.user_code.fingerprint import is_library
 from iohnsbm.support.warning import warn
+from iohnsbm.user_code import places, references
 
 
 class Labels(NamedTuple):
@@ -216,7 +216,7 @@ def _by_settings(stored: Sequence[Labels], given: object) -> list[Labels]:
         for name, solver in _solvers(given).items():
             named = [each for each in stored if each.algorithm == name]
             own, algorithm = _from_its_file(named, given), configuration_of(solver)
-            if not (own or algorithm.is_callable or references.is_gone(_reference(given))):
+            if not (own or algorithm.is_callable or places.is_gone(_reference(given))):
                 own = _from_its_file(named, type(algorithm.method))
             found += own
     return found
@@ -257,7 +257,7 @@ def _from_its_file(found: Sequence[Labels], given: object, part: str = "algorith
     sources = [e.algorithm_source if part == "algorithm" else e.problem_source for e in found]
     kept, reference = set(sources), _reference(given)
     if found and references.is_reference(reference):
-        kept = references.from_file_of(reference, kept)
+        kept = places.from_file_of(reference, kept)
     elif given in SOLVERS.values():  # such as `GA`, beside a user's function of that name
         kept = {source for source in kept if not references.is_reference(source)}
     return [each for each, source in zip(found, sources, strict=True) if source in kept]

@@ -7,8 +7,7 @@ else in a results folder is made from the ledger. `PRAGMA user_version` holds th
     runs      Each finished run, with its lines of the .dat and its entry in the .json, in zlib.
     requests  How many runs were last asked for, by cell and instance.
     shards    The same by shard, with the offset from which the cell's runs are dealt out.
-    code      Saved files and pickles of arguments, by SHA-256. A cell's settings name them
-              (support/user_code/kept.py).
+    code      Users' saved files, by SHA-256. A cell's settings name them (user_code/record.py).
     commands  Each command that did work, as JSON: its start time and package versions, and since
               version 1.2 its text and what it saved.
 
@@ -29,8 +28,8 @@ from iohnsbm.experiment.store.records import Record, Settings
 from iohnsbm.support import lock
 from iohnsbm.support.errors import InputError, NewerFormatError, RunError, describe_os_error
 from iohnsbm.support.shards import WHOLE, Asked, Shard, merged, offset_of
-from iohnsbm.support.user_code.kept import sha256
 from iohnsbm.support.version import FORMAT_VERSION
+from iohnsbm.user_code.record import sha256
 
 LEDGER_FOLDER = "iohnsbm-ledger"
 _FILE = f"{LEDGER_FOLDER}/ledger.sqlite"
@@ -238,7 +237,7 @@ class Ledger:
             other.keep_code({})
 
     def code(self, digest: str) -> bytes:
-        """Give a kept file or recipe by its SHA-256."""
+        """Give a saved file by its SHA-256."""
         rows = self.database.execute("SELECT content FROM code WHERE sha256 = ?", (digest,))
         content = next((content for (content,) in rows.fetchall()), None)
         if not isinstance(content, bytes) or sha256(content) != digest:
@@ -246,11 +245,11 @@ class Ledger:
         return content
 
     def keep_code(self, new: dict[str, bytes]) -> None:
-        """Add files and recipes, and delete those that no cell has. Call it in a transaction."""
+        """Add files, and delete those that no cell has. Call it in a transaction."""
         self.database.executemany("INSERT OR IGNORE INTO code VALUES (?, ?)", new.items())
         if unused := {digest for (digest,) in self.database.execute("SELECT sha256 FROM code")}:
             for code in (code for record in self.records() for code in record.codes):
-                unused -= {code.recipe, *code.hashes.values()}
+                unused -= set(code.saved.values())
             self.database.executemany("DELETE FROM code WHERE sha256 = ?", zip(unused))
 
     def add_command(self, record: dict[str, Any]) -> int:
@@ -259,6 +258,7 @@ class Ledger:
         cursor = self.database.execute(query, (json.dumps(record),))
         if self.format_version == 1:
             migration.make_lasting(self.database)
+        self.database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         return cursor.lastrowid or 0
 
     def commands(self) -> list[dict[str, Any]]:
@@ -330,12 +330,12 @@ class Ledger:
             yield from map(StoredRun._make, rows)
             last = StoredRun(*rows[-1])
 
-    def run_at(self, cell: int, place: int) -> tuple[int, FinishedRun]:
-        """Give a run with its instance. Places count from 0, and the instances take turns."""
+    def first_run(self, cell: int) -> tuple[int, FinishedRun]:
+        """Give it with its instance."""
         ((instance, *run),) = self.database.execute(
             "SELECT instance, run, evaluations, best, stopped, engine, lines, entry FROM runs "
-            "WHERE id = (SELECT id FROM runs WHERE cell = ? ORDER BY run, instance LIMIT ?, 1)",
-            (cell, place),
+            "WHERE cell = ? ORDER BY instance, run LIMIT 1",
+            (cell,),
         ).fetchall()
         return instance, FinishedRun(*run)
 

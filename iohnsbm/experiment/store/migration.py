@@ -8,7 +8,6 @@ import sqlite3
 from typing import Any
 
 from iohnsbm.support.shards import Shard, offset_of
-from iohnsbm.support.version import FORMAT_VERSION
 
 TABLES_OF_FORMAT_2 = {
     "shards": "(cell INTEGER, instance INTEGER, shard TEXT, runs INTEGER, offset INTEGER, "
@@ -32,7 +31,6 @@ def make_lasting(database: sqlite3.Connection) -> None:
         database.execute(f"CREATE TABLE main.{name} {columns}")
         database.execute(f"INSERT INTO main.{name} SELECT * FROM temp.{name}")
         database.execute(f"DROP TABLE temp.{name}")
-    database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
 def _request_shards(database: sqlite3.Connection, commands: dict[int, dict[str, Any]]) -> None:

@@ -4,8 +4,15 @@ import json
 from dataclasses import dataclass
 
 from iohnsbm.experiment.store.dataset import DataFile, RunKey
-from iohnsbm.experiment.store.records import AlgorithmSettings, Record, entries, from_entries
+from iohnsbm.experiment.store.records import (
+    PARTS,
+    AlgorithmSettings,
+    codes_in,
+    entries,
+    from_entries,
+)
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.user_code.record import CodeRecord
 
 _MOST_RUNS = 10**7
 _MOST_VALUES = 2000  # that fit into a comment
@@ -18,7 +25,7 @@ class Origin:
     keys: list[RunKey]
     penalised_best: list[float]  # of each run, if the problem has a soft constraint
     sources: tuple[str, str] = ("", "")  # as `Record` gives them; a zip does not have users' paths
-    record: Record | None = None  # nor this
+    codes: tuple[CodeRecord | None, ...] = (None, None)  # of the two, without any names
     budget: int = 0  # which older zips lack
 
     @classmethod
@@ -29,7 +36,8 @@ class Origin:
             if settings.scenario.penalised:
                 best.append(run.stored.best)
         sources = data.record.sources(data.parts[0][0].folder)
-        known = settings.algorithm, settings.scenario, keys, best, sources, data.record
+        codes = tuple(code and code.anonymous() for code in map(data.record.code, PARTS))
+        known = settings.algorithm, settings.scenario, keys, best, sources, codes
         return cls(*known, settings.cell.budget)
 
     def to_bytes(self) -> bytes:
@@ -40,13 +48,16 @@ class Origin:
                 ranges.append([seed, instance, run, 0])
             ranges[-1][3] += 1
             following = seed, instance, run + 1
-        described = {
+        described: dict[str, object] = {
             "algorithm": entries(self.algorithm),
             "scenario": entries(self.scenario),
             "runs": ranges,
             "budget": self.budget,
             "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
         }
+        for part, code in zip(PARTS, self.codes, strict=True):
+            if code:
+                described[f"code_of_{part}"] = entries(code)
         return json.dumps(described).encode()
 
     @classmethod
@@ -62,13 +73,15 @@ class Origin:
                 for run in range(first, first + count)
             ]
             algorithm = from_entries(AlgorithmSettings, described["algorithm"])
+            codes = tuple(codes_in(described))
             return cls(
                 algorithm,
                 from_entries(ScenarioSettings, described["scenario"]),
                 sorted(keys),
                 [float(value) for value in described["best"]],
-                ("" if algorithm.coarse_fingerprint else algorithm.rule, ""),
-                budget=int(described.get("budget", 0)),
+                ("" if codes[0] else algorithm.rule, ""),
+                codes,
+                int(described.get("budget", 0)),
             )
         except (ValueError, TypeError, KeyError):
             return None

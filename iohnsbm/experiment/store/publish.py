@@ -20,7 +20,7 @@ from iohnsbm.iohprofiler.names import tag
 from iohnsbm.support.console import counted
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.owned_files import OwnedFiles
-from iohnsbm.support.user_code.kept import CODE_FOLDER
+from iohnsbm.user_code.record import CODE_FOLDER
 
 _PROVENANCE = "provenance.toml"
 _USUAL_ZIP = re.compile(r"iohanalyzer(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
@@ -112,7 +112,7 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
 
 def _code_files(records: list[Record]) -> dict[str, str]:
     codes = (code for record in records for code in record.codes)
-    return {f"{code.folder}/{path}": each for code in codes for path, each in code.hashes.items()}
+    return {path: digest for code in codes for path, digest in code.saved.items() if path}
 
 
 def unpublish(ledger: Ledger, records: list[Record]) -> None:
@@ -153,8 +153,9 @@ def _provenance(ledger: Ledger) -> Iterator[str]:
         for group in (settings.cell, settings.algorithm, settings.problem):
             yield from _table(entries(group))
         for part in PARTS:
-            if (code := record.code(part)) and code.files:
-                yield from _table({f"{part} code": str(code.folder)})
+            if code := record.code(part):
+                yield from _table({f"{part} source": getattr(settings.source, part)})
+                yield from _table({f"{part} code": ", ".join(filter(None, code.saved))})
         arguments = settings.scenario.arguments
         yield from _table({f"problem argument {name}": arguments[name] for name in arguments})
 

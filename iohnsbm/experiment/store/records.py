@@ -5,11 +5,13 @@ from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, get_origin
 
+from iohnsbm.experiment.store.older_code import code_in
+from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.support.arguments import split_spec
-from iohnsbm.support.user_code.kept import KeptCode
-from iohnsbm.support.user_code.references import is_reference
+from iohnsbm.user_code import places
+from iohnsbm.user_code.record import CodeRecord
 
 Part = Literal["algorithm", "problem"]
 PARTS: tuple[Part, Part] = ("algorithm", "problem")
@@ -19,14 +21,11 @@ _PARAMETER = "parameter "
 _KEYS = {  # where the stored name is not the field's
     "stream_version": "stream version",
     "ioh_version": "ioh version",
-    "coarse_fingerprint": "the rule's code",
-    "details": "the rule's details",
     "comma": "comma survival",
     "changes_lambda": "λ changes",
     "w_model": "W-model parameters",
 }
 LAMBDA_CHANGES = _KEYS["changes_lambda"]
-FINGERPRINT_KEYS = (_KEYS["coarse_fingerprint"], _KEYS["details"])
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,9 @@ class FolderSettings:
 @dataclass(frozen=True)
 class AlgorithmSettings:
     rule: str  # a built-in's key, or the name of a user's class
-    coarse_fingerprint: str  # of a user's code
     lambda_: int
     parameters: dict[str, Any]
     log_parameters: bool
-    details: str = ""  # its whole fingerprint
     columns: str = ""  # the logged parameters, if they are not just a rule's usual three
     has_lambda: bool = False  # it is a rule; versions 1.0 and 1.1 did not record this
     comma: bool = False
@@ -80,7 +77,7 @@ class Sources:
     # The budget and target as they were given, such as "100n", or "default". Since version 1.2.
     budget: str = ""
     target: str = ""
-    at_default: str = ""  # the names of the algorithm's parameters that were at their defaults
+    at_default: str = ""  # the algorithm's settings that were not typed
 
 
 @dataclass(frozen=True)
@@ -93,9 +90,8 @@ class Settings:
     scenario: ScenarioSettings
     cell: Limits
     source: Sources
-    # Only for users' code, and since format 2.
-    algorithm_code: KeptCode | None = None
-    problem_code: KeptCode | None = None
+    code_of_algorithm: CodeRecord | None = None  # if it is a user's
+    code_of_problem: CodeRecord | None = None
 
     def to_json(self) -> str:
         return json.dumps({name: entries(group) for name, group in vars(self).items() if group})
@@ -107,8 +103,9 @@ class Settings:
         if not isinstance(stored, dict):
             raise ValueError("they are not a JSON object")
         groups = {each.name: each.type for each in fields(cls) if not _is_optional(each)}
-        groups |= {name: KeptCode for name in ("algorithm_code", "problem_code") if name in stored}
-        return cls(**{name: from_entries(kind, stored.get(name)) for name, kind in groups.items()})
+        found = {name: from_entries(kind, stored.get(name)) for name, kind in groups.items()}
+        algorithm, problem = codes_in(stored)
+        return cls(**found, code_of_algorithm=algorithm, code_of_problem=problem)
 
 
 @dataclass(frozen=True)
@@ -129,33 +126,33 @@ class Record:
     def name(self, part: Part) -> str:
         return self.algorithm if part == "algorithm" else self.problem
 
-    def code(self, part: Part) -> KeptCode | None:
-        return self.settings.algorithm_code if part == "algorithm" else self.settings.problem_code
+    def code(self, part: Part) -> CodeRecord | None:
+        return getattr(self.settings, f"code_of_{part}")
 
     @property
-    def codes(self) -> list[KeptCode]:
+    def codes(self) -> list[CodeRecord]:
         return [code for part in PARTS if (code := self.code(part))]
 
-    def with_code(self, part: Part, code: KeptCode | None) -> "Record":
-        if part == "algorithm":
-            return replace(self, settings=replace(self.settings, algorithm_code=code))
-        return replace(self, settings=replace(self.settings, problem_code=code))
+    def with_code(self, part: Part, code: CodeRecord | None) -> "Record":
+        changes: dict[str, Any] = {f"code_of_{part}": code}
+        return replace(self, settings=replace(self.settings, **changes))
+
+    def family(self, part: Part) -> str:
+        """Give the class or function whose settings all go by it, unless this one has a name=."""
+        code = self.code(part)
+        return code.name if code and code.automatic_name == tag(self.name(part)) else ""
 
     def sources(self, folder: Path) -> tuple[str, str]:
         """Give the key or `file.py:Name` of the algorithm and of the problem, as they are now."""
-        texts = self.settings.source.algorithm, split_spec(self.settings.source.problem)[0]
-        algorithm, problem = (
-            code.source(folder) if (code := self.code(part)) and code.roots else text
-            for part, text in zip(PARTS, texts, strict=True)
-        )
-        return algorithm, problem
+        source = self.settings.source
+        algorithm, problem = source.algorithm, split_spec(source.problem)[0]
+        return places.as_now(algorithm, folder), places.as_now(problem, folder)
 
-    def is_users(self, part: Part) -> bool:
-        """This also holds for the records of format 1, which have no code."""
-        if part == "algorithm":
-            return bool(self.settings.algorithm.coarse_fingerprint)
-        head = split_spec(self.settings.source.problem)[0]
-        return self.code(part) is not None or ":" in head or is_reference(head)
+
+def codes_in(stored: dict[str, Any]) -> list[CodeRecord | None]:
+    """Give the code of the algorithm and of the problem, from a cell's or a zip's JSON."""
+    found = (stored.get(f"code_of_{part}") or code_in(stored, part) for part in PARTS)
+    return [from_entries(CodeRecord, code) if code else None for code in found]
 
 
 def _key(setting: Field[Any]) -> str:

@@ -41,8 +41,8 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
 def _content(ledger: Ledger, records: list[Record]) -> str:
     digest = hashlib.sha256()
     for record in sorted(records, key=lambda record: record.key):
-        settings = replace(record.settings, algorithm_code=None, problem_code=None)
-        code = [(each.call, each.hashes) for each in record.codes]
+        settings = replace(record.settings, code_of_algorithm=None, code_of_problem=None)
+        code = [(each.arguments, each.saved) for each in record.codes]
         digest.update(repr((record.key, settings, code)).encode())
         for run in ledger.runs(record.id):
             digest.update(repr((run.instance, run.run)).encode())

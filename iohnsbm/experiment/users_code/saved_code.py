@@ -1,129 +1,126 @@
-"""Imports what a folder's recipes name: from the saved files, or from the user's present ones.
+"""Imports the code that a folder names: the present file if that is the same, or the saved one."""
 
-Only `run` and `replay` come here. Each file is named before it is imported.
-"""
-
-import ast
-import sys
-from collections.abc import Collection, Mapping
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
-from types import ModuleType
 
 from iohnsbm.experiment.store.ledger import Ledger
-from iohnsbm.experiment.users_code.parts import Values
-from iohnsbm.iohprofiler.read import REMOVED
-from iohnsbm.support.console import Console
+from iohnsbm.experiment.store.records import Part, Record
+from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.user_code.files import MAIN, OwnFile, is_guarded, own_file, with_imports
-from iohnsbm.support.user_code.kept import KeptCode, KeptFile
-from iohnsbm.support.user_code.modules import module_at
-from iohnsbm.support.user_code.recipes import made_from
-from iohnsbm.support.user_code.snapshots import snapshot_of
+from iohnsbm.user_code import marks, places, references, syntax
+from iohnsbm.user_code.files import ModuleFile, top_folder, with_imports
+from iohnsbm.user_code.record import CodeRecord, difference, sha256
+
+
+class Untrusted(InputError):
+    """The user has never named the code that a command would import."""
 
 
 class SavedCode:
-    def __init__(self, ledger: Ledger, console: Console) -> None:
-        self._ledger, self._console = ledger, console
-        self._folder = ledger.folder.resolve()
+    def __init__(self, ledger: Ledger, console: Console, trust: bool) -> None:
+        self._ledger, self._console, self._trust = ledger, console, trust
+        self._folder = ledger.folder
         self._said: set[str] = set()
 
-    def saved(self, code: KeptCode, reason: str = "") -> Values:
-        files, shown = {}, {}
-        for module, file in code.files.items():
-            content, copy = self._ledger.code(file.sha256), self._folder / code.folder / file.path
-            # Whoever reads the copy before running it must see what is run.
-            if copy.exists() and copy.read_bytes().splitlines() != content.splitlines():
-                raise InputError(f"{copy} is not the file that was saved; move it away")
-            files[module], shown[module] = OwnFile(self._location(file), content), copy
-        for file in code.roots.values():
-            path = self._ledger.folder / code.folder / file.path
-            self._say(f"the saved code {path}", f": {reason}" if reason else "")
-        snapshot = snapshot_of(files, code.argv, shown)
-        return made_from(self._ledger.code(code.recipe), snapshot.module)
-
-    def has_present_files(self, code: KeptCode) -> bool:
-        """Runs that were taken out stay with their own code."""
-        is_taken_out = self._folder.parent.name == REMOVED
-        return not is_taken_out and all(self._location(f).is_file() for f in code.roots.values())
-
-    def present(self, code: KeptCode) -> Values:
-        places = {module: self._location(file) for module, file in code.files.items()}
-        files = with_imports({k: path for k, path in places.items() if path.is_file()}, True)
-        if MAIN in files and not is_guarded(files[MAIN].content):
-            raise InputError(f"{places[MAIN]} would run its experiment if it were imported")
-        # A plain import lets an algorithm and a problem share a module, as in the user's scripts.
-        if _are_importable(files, code.roots.keys()):
-            return self.looked_up(code)
-        for module in code.roots:
-            self._say(str(places[module]))
-        return made_from(self._ledger.code(code.recipe), snapshot_of(files, code.argv).module)
-
-    def is_in_this_script(self, code: KeptCode) -> bool:
-        script = code.roots.get(MAIN)
-        return bool(script and self._location(script) == own_file(sys.modules[MAIN]))
-
-    def looked_up(self, code: KeptCode) -> Values:
-        """Take the names as this process has them, as for code that could not be saved."""
-
-        def module_named(name: str) -> ModuleType:
-            if name == MAIN:
-                return sys.modules[MAIN]
-            path = self._location(code.files[name])
-            self._say(str(path))
-            return module_at(name if "." in name or path.stem == "__init__" else str(path))
-
-        try:
-            return made_from(self._ledger.code(code.recipe), module_named)
-        except AttributeError as error:
-            raise InputError(code.obstacle or str(error)) from error
-
-    def successor(self, code: KeptCode, others: Mapping[str, KeptCode]) -> str:
-        """Give the name that the present version of some code belongs to, if it is another.
-
-        An edit that the folder has not seen yet counts as one of the newest version.
-        """
-        rivals = {name: other for name, other in others.items() if self.are_versions(code, other)}
-        if not rivals or self._is_present(code):
-            return ""
-        for name, other in rivals.items():
-            if other.since > code.since or self._is_present(other):
-                return name
-        return ""
-
-    def are_versions(self, one: KeptCode, other: KeptCode) -> bool:
-        """Tell whether they are two versions of one class or function."""
-        return one.is_other_version_than(other) and bool(self._names(one) & self._names(other))
-
-    def _names(self, code: KeptCode) -> set[tuple[object, str]]:
-        places = {module: self._location(file) for module, file in code.roots.items()}
-        return {(places.get(module, module), name) for module, name in code.references}
-
-    def _is_present(self, code: KeptCode) -> bool:
-        """Comments and layout do not count."""
-        with suppress(OSError, SyntaxError, ValueError):
-            return bool(code.files) and all(
-                _tree(self._location(file).read_bytes()) == _tree(self._ledger.code(file.sha256))
-                for file in code.files.values()
+    def load(self, code: CodeRecord, takes_edits: bool) -> dict[str, object]:
+        """Give what each of its references names."""
+        if not self._trust and (unnamed := self._never_named(code, takes_edits)):
+            for each in (each for record in self._ledger.records() for each in record.codes):
+                with suppress(InputError):
+                    unnamed += self._never_named(each, takes_edits)
+            raise Untrusted(
+                f"{self._folder} would run code that you have never named: "
+                f"{', '.join(dict.fromkeys(unnamed))}. Read it, and then add {switch('trust')}"
             )
-        return False
+        things = {}
+        for reference in code.references:
+            module, files = self._files(code, reference, takes_edits)
+            for file in (each for name, each in files.items() if each.copy or name == module):
+                self._announce(file)
+            things[reference] = references.load(reference, files)
+        return things
 
-    def _location(self, file: KeptFile) -> Path:
-        return file.place(self._folder)
+    def is_newest(self, record: Record, part: Part, stored: list[Record]) -> bool:
+        """Tell whether the present file, however it was edited, belongs to a record's name.
 
-    def _say(self, file: str, remark: str = "") -> None:
-        if file not in self._said:
-            self._said.add(file)
-            self._console.note(f"Importing {file}{remark}.")
+        It does not if another name has a later version of that class, or just the present one.
+        """
+        if not (code := record.code(part)):
+            return False
+        for other in stored:
+            theirs, family = other.code(part), record.family(part)
+            if not theirs or theirs.references != code.references or theirs.since == code.since:
+                continue
+            is_kin = other.name(part) == record.name(part) or (family and other.family(part))
+            is_rival = not is_kin and difference(theirs, code, with_arguments=False)
+            if is_rival and self._is_present(theirs) != self._is_present(code):
+                return self._is_present(code)
+            if is_rival and theirs.since > code.since:
+                return False
+        return True
+
+    def _is_present(self, code: CodeRecord) -> bool:
+        found = (self._files(code, reference, False)[1] for reference in code.references)
+        return not any(file.copy for files in found for file in files.values())
+
+    def _never_named(self, code: CodeRecord, takes_edits: bool) -> list[str]:
+        found = []
+        for reference in code.references:
+            module, files = self._files(code, reference, takes_edits)
+            found += marks.never_named(module, references.split(reference)[1], files)
+        return found
+
+    def _files(
+        self, code: CodeRecord, reference: str, takes_edits: bool
+    ) -> tuple[str, dict[str, ModuleFile]]:
+        """Give the module, and the files to import. There are none if it is installed."""
+        place = references.split(reference)[0]
+        module, present = (
+            references.module_name(place),
+            places.present_file(reference, self._folder),
+        )
+        home = top_folder(module, present) if present else self._home_without(code)
+        files = {module: ModuleFile.read(present)} if present else {}
+        copies = {digest: self._folder / path for path, digest in code.saved.items() if path}
+        for name, (digest, tree) in code.files.items():
+            own = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+            is_named = own in (module, Path(place).stem)
+            path = present if is_named else home / name
+            is_there = (
+                path and path.is_file() and (takes_edits or _is_same(path, code, digest, tree))
+            )
+            if digest in copies and not is_there:
+                saved = ModuleFile(path or home / name, self._ledger.code(digest), copies[digest])
+                files[module if is_named else own] = saved
+        if module not in files and place.endswith(".py"):
+            raise InputError(f"cannot find {place}")
+        return module, with_imports(files, home) if module in files else {}
+
+    def _home_without(self, code: CodeRecord) -> Path:
+        """Find the user's other files, when the named one is gone."""
+        names = [
+            name for name, (digest, _) in code.files.items() if digest not in code.saved.values()
+        ]
+        names += [name for name in code.data if name.startswith("./")]
+        beside = [(self._folder / path).resolve().parent for path in code.saved if path]
+        starts = (self._folder.resolve().parent, Path.cwd(), *beside)
+        return max(starts, key=lambda start: sum((start / name).is_file() for name in names))
+
+    def _announce(self, file: ModuleFile) -> None:
+        """Whoever reads a saved file before trusting it must see what is run."""
+        copy = file.copy
+        if copy and copy.exists() and copy.read_bytes().splitlines() != file.source.splitlines():
+            raise InputError(f"{copy} is not the file that was saved; move it away")
+        text = f"Importing {file.path}."
+        if copy:
+            is_edited = file.path.is_file() and file.path.read_bytes() != file.source
+            why = "has been edited since" if is_edited else "is not here"
+            text = f"Importing the saved file {copy}, as {file.path.name} {why}."
+        if text not in self._said:
+            self._said.add(text)
+            self._console.note(text)
 
 
-def _are_importable(files: dict[str, OwnFile], roots: Collection[str]) -> bool:
-    """Tell whether plain imports give these files, and no namesakes of theirs."""
-    is_plain = (name != MAIN and name == files[name].location.stem for name in roots)
-    return all(is_plain) and files == with_imports({name: files[name].location for name in roots})
-
-
-@lru_cache(maxsize=256)
-def _tree(source: bytes) -> str:
-    return ast.dump(ast.parse(source))
+def _is_same(path: Path, code: CodeRecord, digest: str, tree: str) -> bool:
+    source = path.read_bytes()
+    return sha256(source) == digest or syntax.own_tree(source, set(code.name.split())) == tree

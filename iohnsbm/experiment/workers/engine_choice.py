@@ -1,8 +1,8 @@
 """Decides, job by job, whether the ioh engine or the compiled one does it.
 
-Runs start on the ioh engine. A kernel is compiled once the time that it would have saved so far,
-or a sure estimate of what it will save, has reached its cost. This is the ski-rental rule. The
-kernel must then give the same bytes for the runs that are already done.
+By default, only built-in algorithms on built-in problems are compiled. Their runs start on the ioh
+engine, and a kernel is compiled once the time that it would have saved so far, or a sure estimate
+of what it will save, has reached its cost. This is the ski-rental rule.
 """
 
 import math
@@ -13,7 +13,6 @@ from functools import partial
 from typing import NamedTuple
 
 from iohnsbm.core.engines.compiled import costs
-from iohnsbm.core.engines.compiled.audit import Sample
 from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstacle
 from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
@@ -22,15 +21,15 @@ from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.problems.landscapes.lookup import is_users_landscape
 from iohnsbm.support import checks, user_errors
-from iohnsbm.support.console import Console
+from iohnsbm.support.console import Console, duration, is_command_line
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import warn
 
 ENGINES = ("auto", "ioh", "compiled")
 _COMPILING = "\nCompiling. That takes seconds for each algorithm, and is kept for next time."
-_MOST_SAMPLES = 1000  # for one kernel
-_AUDITED_CELLS = 4  # that share what is left of the time for an audit
+_AUDITED_CELLS = 4  # that share the time for a kernel's audit
 _AUDIT_OF_A_CELL = 0.05  # seconds, for each cell with users' code
+_WORTH_SAYING = 60  # CPU seconds that compiling users' code would save
 _SHORTEST_TRY = 0.05  # seconds that a run gets on the ioh engine, if it starts there
 
 
@@ -51,7 +50,6 @@ class _Account:
     least_saving: float  # seconds, for each run
     started: int = 0  # runs on the ioh engine
     saving: float = 0.0  # on those
-    samples: list[Sample] = field(default_factory=list)
 
     @property
     def saving_ahead(self) -> float:
@@ -63,16 +61,12 @@ class _Kernel:
     """The cells that are switched to the compiled engine together."""
 
     accounts: dict[tuple[int, int], _Account] = field(default_factory=dict)
-    earlier: list[_Account] = field(default_factory=list)  # of past jobs, with samples to audit
     saving: float = 0.0  # on the runs so far
     saving_ahead: float = 0.0  # on the runs that are left
-    spent: float = 0.0  # on the ioh engine
-    samples: int = 0
-    audits: deque[_Account] | None = None  # those still to do, once compiling has been decided
+    cost: float = 0.0  # seconds
+    must_compile: bool = False  # it is not in the cache
+    audits: deque[Job] | None = None  # those still to do, once compiling has been decided
     is_being_audited: bool = False
-    preparation: float = 0.0  # seconds
-    must_compile: bool = False
-    audit_seconds: float = 0.0
 
 
 class EngineChoice:
@@ -95,34 +89,54 @@ class EngineChoice:
             raise self._refused
         if self.engine == "ioh":
             return []
-        obstacles = (obstacle(cell.plan, cell.scenario.landscape) for cell in cells)
+        wanted = (cell for cell in cells if self.engine == "compiled" or not cell.programs)
+        obstacles = (obstacle(cell.plan, cell.scenario.landscape) for cell in wanted)
         reasons = list(dict.fromkeys(filter(None, obstacles)))
         if reasons and self.engine == "compiled":
             raise _refusal(reasons[0])
         return [f"Not on the compiled engine: {reason}." for reason in reasons]
 
+    def may_compile(self, cell: Cell) -> bool:
+        is_wanted = self.engine == "compiled" or (self.engine == "auto" and not cell.programs)
+        return is_wanted and not obstacle(cell.plan, cell.scenario.landscape)
+
+    def advice(self, work: Iterable[tuple[Cell, int]]) -> list[str]:
+        """Say what compiling the user's code would save on some cells' runs, if that is much."""
+        saving = sum(
+            runs * (cell.seconds(IohEngine) - cell.seconds(CompiledEngine))
+            for cell, runs in work
+            if cell.programs and not obstacle(cell.plan, cell.scenario.landscape)
+        )
+        if self.engine != "auto" or saving < _WORTH_SAYING:
+            return []
+        option = "--engine compiled" if is_command_line.get() else 'engine="compiled"'
+        return [
+            f"Your own code runs in plain Python. If it compiles, {option} would save about "
+            f"{duration(saving)} of CPU time; less where runs end early."
+        ]
+
     def compile_users_code(self, cells: list[Cell]) -> None:
         """If it must be compiled, find out before any work whether it can be."""
         if self.engine != "compiled":
             return
-        theirs = {_names_of(cell): cell for cell in cells if _has_users_code(cell)}
+        theirs = {_names_of(cell): cell for cell in cells if cell.programs}
         with self._console.if_slow() as step:
             for cell in theirs.values():
                 step(f"Compiling {cell}")
-                _compile(cell)
+                with cell.in_use():
+                    _compile(cell)
 
     def expect(self, work: Iterable[tuple[Job, int]], is_in_this_process: bool) -> None:
         """Take the jobs to come, each with its number of runs."""
         self._uses_numba |= is_in_this_process and costs.has_started_numba()
         self._names = {}
         for kernel in self._kernels.values():
-            accounts = [*kernel.earlier, *kernel.accounts.values()] if kernel.audits is None else []
-            kernel.earlier = [replace(account, left=0) for account in accounts if account.samples]
-            kernel.accounts = {}
-            kernel.saving_ahead = 0.0
+            kernel.accounts, kernel.saving_ahead = {}, 0.0
+            if kernel.audits:  # whose jobs are those of an earlier list
+                kernel.audits = None
         for job, count in work:
             plan = job.cell.plan
-            if self.engine == "ioh" or obstacle(plan, job.cell.scenario.landscape):
+            if not self.may_compile(job.cell):
                 continue
             if job.place not in self._names:
                 self._names[job.place] = _names_of(job.cell)
@@ -144,7 +158,7 @@ class EngineChoice:
 
     def assign(self, job: Job) -> Job | None:
         """Give the job with its engine; or an audit that must come first; or None, to wait."""
-        if not self._may_compile(job):
+        if not self._is_trusted(job):
             return replace(job, engine=IohEngine)
         kernel = self._kernels[self.group(job)]
         if kernel.audits is None:
@@ -156,7 +170,7 @@ class EngineChoice:
             return None
         if audit := self._next_audit(kernel):
             return audit
-        is_new = _has_users_code(job.cell) and self._key(job) not in self._audited
+        is_new = bool(job.cell.programs) and self._key(job) not in self._audited
         self._audited.add(self._key(job))
         return replace(job, engine=CompiledEngine, audit_seconds=_AUDIT_OF_A_CELL * is_new)
 
@@ -165,11 +179,9 @@ class EngineChoice:
         for note in batch.notes:
             self._warn(note)
         if batch.unsupported and batch.unsupported.culprit != "run":
-            self._faulty.add(getattr(_names_of(job.cell), batch.unsupported.culprit))
+            self._faulty.add(getattr(self._names[job.place], batch.unsupported.culprit))
         if job.only_audit:
-            kernel = self._kernels[_names_of(job.cell).kernel]
-            kernel.is_being_audited = False
-            kernel.spent += batch.seconds
+            self._kernels[self.group(job)].is_being_audited = False
         elif job.time_limit < math.inf:
             self._record_time(self._kernels[self.group(job)], job, batch)
 
@@ -177,11 +189,11 @@ class EngineChoice:
         """Their jobs were cancelled, so those kernels are audited anew."""
         for kernel in self._kernels.values():
             if kernel.is_being_audited:
-                kernel.audits, kernel.is_being_audited, kernel.spent = None, False, 0.0
+                kernel.audits, kernel.is_being_audited = None, False
 
     def distrusts(self, job: Job) -> bool:
         """Tell whether a job ran on a kernel that has failed since."""
-        return job.engine is CompiledEngine and not self._may_compile(job)
+        return job.engine is CompiledEngine and not self._is_trusted(job)
 
     def report(self, job: Job, unsupported: Unsupported, withdrawn: int) -> None:
         """Refuse if the compiled engine was asked for and has failed its audit. Else warn."""
@@ -198,7 +210,7 @@ class EngineChoice:
             self._said.add(text)
             warn(text)
 
-    def _may_compile(self, job: Job) -> bool:
+    def _is_trusted(self, job: Job) -> bool:
         return job.place in self._names and self._faulty.isdisjoint(self._names[job.place][1:])
 
     @staticmethod
@@ -207,49 +219,43 @@ class EngineChoice:
 
     def _estimate_costs(self) -> None:
         for kernel in self._kernels.values():
-            cells = [account.job.cell for account in (*kernel.earlier, *kernel.accounts.values())]
+            cells = [account.job.cell for account in kernel.accounts.values()]
             if kernel.audits is None and cells:
                 landscapes = {cell.scenario.landscape for cell in cells}
-                kernel.preparation, kernel.must_compile = costs.seconds_to_prepare(
+                kernel.cost, kernel.must_compile = costs.seconds_to_prepare(
                     cells[0].plan, landscapes, is_first=not self._uses_numba
                 )
-                kernel.audit_seconds = costs.seconds_to_audit(cells[0].plan, min(landscapes))
 
     def _seconds_until_it_pays(self, kernel: _Kernel, job: Job) -> float:
         """Give how long the job's next run must last to show that compiling pays."""
-        cost = kernel.preparation + max(kernel.audit_seconds - kernel.spent, 0)
-        if self.engine == "compiled" or max(kernel.saving, kernel.saving_ahead) >= cost:
+        if self.engine == "compiled" or max(kernel.saving, kernel.saving_ahead) >= kernel.cost:
             return 0.0
         account = kernel.accounts[job.place, job.instance]
-        if_others_are_alike = cost * (account.started + 1) / account.left - account.saving
-        return max(min(cost - kernel.saving, if_others_are_alike), 1e-9)
+        for_each_run = kernel.cost / account.left  # what each run that is left would have to save
+        to_show_that = for_each_run * (account.started + 1) - account.saving
+        return max(min(kernel.cost - kernel.saving, to_show_that), 1e-9)
 
     def _record_time(self, kernel: _Kernel, job: Job, batch: Batch) -> None:
         account = kernel.accounts[job.place, job.instance]
-        saving = _saving(job, batch.seconds, *(sample.evaluations for sample in batch.samples))
+        saving = _saving(job, batch.seconds, *batch.lengths)
         kernel.saving_ahead -= account.saving_ahead
         account.left -= len(batch.runs)
-        account.started += len(batch.samples)
+        account.started += len(batch.lengths)
         account.saving += saving
         kernel.saving_ahead += account.saving_ahead
         kernel.saving += math.inf if batch.broken_off else saving
-        kernel.spent += batch.seconds
-        if kernel.samples < _MOST_SAMPLES or batch.broken_off:
-            if kernel.audits is not None and account not in kernel.audits and batch.samples:
-                kernel.audits.append(account)
-            account.samples += batch.samples
-            kernel.samples += len(batch.samples)
 
     def _begin_audit(self, kernel: _Kernel, job: Job) -> None:
-        """Audit the cells that have samples. Then some others, from large to small."""
-        accounts = [*kernel.earlier, *kernel.accounts.values()]
-        unfinished = [account for account in accounts if account.left]
+        """Share the time for the audit among a few cells, from large to small."""
+        unfinished = [account for account in kernel.accounts.values() if account.left]
         unfinished.sort(key=lambda account: -account.job.cell.seconds(IohEngine))
-        others = unfinished[:: math.ceil(len(unfinished) / _AUDITED_CELLS)]
-        sampled = [account for account in accounts if account.samples and account not in others]
-        kernel.audits = deque([*sampled, *others])
-        is_compiled = self.engine == "compiled" and _has_users_code(job.cell)
-        if kernel.must_compile and not is_compiled and _COMPILING not in self._said:
+        chosen = unfinished[:: math.ceil(len(unfinished) / _AUDITED_CELLS)]
+        seconds = costs.seconds_to_audit(job.cell.plan, job.cell.scenario.landscape) / len(chosen)
+        kernel.audits = deque(
+            replace(account.job, runs=range(1, account.left + 1), audit_seconds=seconds)
+            for account in chosen
+        )
+        if kernel.must_compile and not job.cell.programs and _COMPILING not in self._said:
             self._said.add(_COMPILING)
             self._console.note(_COMPILING)
         self._uses_numba = True
@@ -257,17 +263,10 @@ class EngineChoice:
 
     def _next_audit(self, kernel: _Kernel) -> Job | None:
         while kernel.audits:
-            account = kernel.audits.popleft()
-            job, samples, account.samples = account.job, account.samples, []
-            sharing = sum(bool(each.left) for each in kernel.audits) + 1
-            seconds = max(kernel.audit_seconds - kernel.spent, 0) / sharing if account.left else 0
-            if (samples or seconds) and self._faulty.isdisjoint(_names_of(job.cell)):
+            if self._is_trusted(job := kernel.audits.popleft()):
                 kernel.is_being_audited = True
                 self._audited.add(self._key(job))
-                first = account.started + 1 if account.left else 1
-                runs = range(first, first + max(account.left, 1))
-                job = replace(job, runs=runs, engine=CompiledEngine, samples=samples)
-                return replace(job, audit_seconds=seconds, only_audit=True)
+                return replace(job, engine=CompiledEngine, only_audit=True)
         return None
 
 
@@ -285,10 +284,6 @@ def _names_of(cell: Cell) -> Names:
         costs.algorithm_code(cell.plan),
         theirs or f"problem {cell.plan.problem.name}",
     )
-
-
-def _has_users_code(cell: Cell) -> bool:
-    return bool(cell.code) or is_users_landscape(cell.scenario.landscape)
 
 
 def _compile(cell: Cell) -> None:

@@ -9,15 +9,16 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.workers import cluster, code_transfer
+from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.jobs import Batch, Job, work
 from iohnsbm.experiment.workers.pool import Pool
-from iohnsbm.support import checks, extras
+from iohnsbm.support import checks, user_errors
 from iohnsbm.support.console import Console
-from iohnsbm.support.errors import InputError
+from iohnsbm.support.errors import RunError
+from iohnsbm.user_code import transfer
 
 T = TypeVar("T")
 
@@ -63,30 +64,43 @@ def workers_for(
     if executor is not None:
         yield _on_executor(executor, jobs, console)
         return
-    size, way = min(jobs or cores(), runs), "by name"
-    if size > 1:
-        try:
-            way = code_transfer.way_for(cells)
-        except InputError as obstacle:
-            console.note(f"Using one process: {obstacle}.")
-            size = 1
-    with local_pool(size, way == "with the script") as pool:
-        if not pool:
-            yield Workers(_here, lambda: 1, "1 process", is_this_process=True)
-        elif way == "by value":
-            submit = partial(code_transfer.submit_by_value, pool, work)
-            yield Workers(submit, lambda: 2 * size, f"{size} processes")
-        else:
+    with local_pool(size := min(jobs or cores(), runs)) as pool:
+        if pool and (obstacle := _obstacle(pool, cells)):
+            console.note(f"Using one process, since {obstacle}.")
+        elif pool:
             yield _on_executor(pool, size, console)
+            return
+    yield Workers(_here, lambda: 1, "1 process", is_this_process=True)
+
+
+def _obstacle(pool: Pool, cells: list[Cell]) -> str:
+    """Say why local workers cannot run the user's code."""
+    theirs = {tuple(cell.programs.values()): cell for cell in cells if cell.programs}
+    try:
+        message = transfer.message(len, list(theirs.values()))
+    except Exception as error:  # pickle raises several kinds
+        return f"the algorithm or problem cannot be sent to workers ({user_errors.explain(error)})"
+    try:
+        for future in [
+            pool.submit(transfer.call, message) for _ in range(pool.size * bool(theirs))
+        ]:
+            future.result()
+    except RunError as error:
+        return str(error).removeprefix("RunError: ")
+    return ""
+
+
+def _submit(executor: Any, job: Job) -> Future[Batch]:
+    return cluster.submit(executor, transfer.call, transfer.message(work, job))
 
 
 @contextmanager
-def local_pool(jobs: int | None, needs_main: bool = False) -> Iterator[Pool | None]:
+def local_pool(jobs: int | None) -> Iterator[Pool | None]:
     """Start local workers. For one job give None, since this process can do the work itself."""
     if (size := jobs or cores()) == 1:
         yield None
         return
-    with closing(Pool(size, needs_main)) as pool:
+    with closing(Pool(size)) as pool:
         yield pool
 
 
@@ -122,15 +136,7 @@ def _on_dask(executor: Executor, jobs: int | None, console: Console) -> Workers:
         return 2 * (jobs or threads or 1)
 
     description = f"Dask, with {cluster.threads(executor)} threads so far"
-    return Workers(
-        lambda job: code_transfer.submit_by_value(executor, work, job, job.cell), slots, description
-    )
-
-
-def _with_users_code(executor: Executor, job: Job) -> Future[Batch]:
-    if (job.cell.code or job.cell.scenario.source.is_users) and not extras.missing("cloudpickle"):
-        return code_transfer.submit_both_ways(executor, job)
-    return executor.submit(work, job)
+    return Workers(partial(_submit, executor), slots, description)
 
 
 def _on_executor(executor: Executor | Pool, jobs: int | None, console: Console) -> Workers:
@@ -140,6 +146,6 @@ def _on_executor(executor: Executor | Pool, jobs: int | None, console: Console) 
         return _on_dask(executor, jobs, console)
     else:  # no executor tells its size, and jobs that wait in its queue do no harm
         size, name = jobs or 4 * cores(), type(executor).__name__
-        if not isinstance(executor, ThreadPoolExecutor):
-            return Workers(partial(_with_users_code, executor), lambda: 2 * size, name)
-    return Workers(lambda job: executor.submit(work, job), lambda: 2 * size, name)
+    if isinstance(executor, ThreadPoolExecutor):  # whose workers have the code already
+        return Workers(partial(cluster.submit, executor, work), lambda: 2 * size, name)
+    return Workers(partial(_submit, executor), lambda: 2 * size, name)

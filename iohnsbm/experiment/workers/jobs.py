@@ -5,11 +5,8 @@ import time
 import traceback
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
-from itertools import chain
-from typing import Any
 
 from iohnsbm.core.engines.compiled import cache_folder
 from iohnsbm.core.engines.compiled.audit import Sample, audit
@@ -22,8 +19,9 @@ from iohnsbm.experiment.workers.cluster import this_worker
 from iohnsbm.support import extras, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError
-from iohnsbm.support.user_code import data_files
 from iohnsbm.support.version import STREAM_VERSION
+from iohnsbm.user_code.data_files import Reads
+from iohnsbm.user_code.program import using
 
 IOH_VERSION = version("ioh")
 _SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
@@ -42,8 +40,7 @@ class Job:
     runs: Sequence[int]
     engine: type[Engine] = IohEngine
     time_limit: float = math.inf  # CPU seconds, after which a run on ioh is broken off
-    samples: Sequence[Sample] = ()  # to redo compiled before any run
-    audit_seconds: float = 0.0  # to spend on more samples, taken from the job's first runs
+    audit_seconds: float = 0.0  # to spend on the ioh engine, on runs to redo compiled
     only_audit: bool = False
     versions: tuple[int, str] = (STREAM_VERSION, IOH_VERSION)
     shows_progress: bool = False  # of a slow run, on the worker's standard error
@@ -51,28 +48,20 @@ class Job:
     def name(self, run: int) -> str:
         return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
 
-    def __reduce__(self) -> tuple[object, ...]:
-        """Snapshots go first, since a worker needs them to find the classes in the rest."""
-        return _received, (self.cell.snapshots, vars(self))
-
-
-def _received(_: object, fields: dict[str, Any]) -> Job:
-    return Job(**fields)
-
 
 @dataclass
 class Batch:
     """What a worker hands back: some of a job's runs, and whatever kept it from doing more."""
 
     runs: list[FinishedRun] = field(default_factory=list)
-    samples: list[Sample] = field(default_factory=list)  # of runs under a time limit
+    lengths: list[int] = field(default_factory=list)  # of runs under a time limit
     seconds: float = 0.0  # of CPU time, on the ioh engine
     working: float = 0.0  # seconds that the runs took, without compiling and audits
-    broken_off: bool = False  # the last sample is only the start of a run
+    broken_off: bool = False  # the last of those is only the start of a run
     unsupported: Unsupported | None = None  # why the compiled engine gave up
     error: RunError | None = None
     notes: list[str] = field(default_factory=list)
-    data: set[str] = field(default_factory=set)  # the files that users' code has read
+    reads: Reads = field(default_factory=Reads)  # by users' code
 
 
 def work(job: Job) -> Batch:
@@ -81,8 +70,7 @@ def work(job: Job) -> Batch:
         step(worker)
         try:
             _check_setup(job)
-            is_users = job.cell.code or job.cell.scenario.source.is_users
-            with data_files.watched() if is_users else nullcontext(set[str]()) as worker.batch.data:
+            with using(job.cell.programs) as worker.batch.reads:
                 worker.work()
         except user_errors.FAILURES as error:
             failure = RunError(f"{job.name(worker.number)} failed: {user_errors.explain(error)}")
@@ -97,8 +85,6 @@ def _check_setup(job: Job) -> None:
     if job.versions != (here := (STREAM_VERSION, IOH_VERSION)):
         theirs = f"{this_worker()} has (stream version, ioh) {here}"
         raise RunError(f"{theirs}, but this process has {job.versions}")
-    if job.cell.plan.algorithm.code != job.cell.code:
-        raise RunError("the rule's code, or a global that it uses, changed after it was loaded")
 
 
 class _Worker:
@@ -139,7 +125,7 @@ class _Worker:
             self.number = number
             logged = self._run_on_ioh(job.time_limit)
             if job.time_limit < math.inf:
-                batch.samples.append(Sample.of(self.number, logged))
+                batch.lengths.append(logged.evaluations)
             if logged.stopped == "budget" and logged.evaluations < job.cell.plan.budget:
                 batch.broken_off = True
                 return
@@ -155,7 +141,7 @@ class _Worker:
         plan = replace(job.cell.plan, problem=engine.traits)
         kernel = engine.prepare(plan).kernel
         seconds = max(job.audit_seconds, 0 if kernel in _audited_kernels else _SHORTEST_AUDIT)
-        for sample in chain(job.samples, self._new_samples(seconds)):
+        for sample in self._samples(seconds):
             self.number, self._engine = sample.run, engine
             audit(engine, self._make_problem, plan, sample)
         _audited_kernels.add(kernel)
@@ -168,7 +154,7 @@ class _Worker:
             if self._is_time_to_hand_back():
                 return
 
-    def _new_samples(self, seconds: float) -> Iterator[Sample]:
+    def _samples(self, seconds: float) -> Iterator[Sample]:
         for number in self.job.runs:
             if self.batch.seconds >= seconds:
                 return

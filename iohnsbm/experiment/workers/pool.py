@@ -27,9 +27,8 @@ _PR_SET_PDEATHSIG = 1
 class Pool:
     """Each thread talks to one spawned process, and replaces it if it dies."""
 
-    def __init__(self, size: int, needs_main: bool) -> None:
+    def __init__(self, size: int) -> None:
         self.size, self._threads = size, ThreadPoolExecutor(size)
-        self._needs_main = needs_main
         self._own = threading.local()
         self._lock = threading.Lock()
         self._processes: list[Any] = []
@@ -74,8 +73,7 @@ class Pool:
             process = context.Process(target=_serve, args=(theirs,))
             main = sys.modules["__main__"]
             try:
-                if not self._needs_main:  # or each worker would run the user's script again
-                    sys.modules["__main__"] = ModuleType("__main__")
+                sys.modules["__main__"] = ModuleType("__main__")  # or a worker would run the script
                 process.start()
             finally:
                 sys.modules["__main__"] = main
@@ -85,7 +83,6 @@ class Pool:
 
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
-    sys.dont_write_bytecode = True  # a .pyc of the user's rule could hide a quick edit
     if sys.platform == "linux":  # the thread below cannot act while C code holds the interpreter
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     threading.Thread(target=_end_with_parent, daemon=True).start()

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple, Protocol
@@ -159,6 +159,4 @@ def _errors_of(job: Job) -> Iterator[None]:
     except Exception as error:
         was_cancelled = isinstance(error, CancelledError)
         cause = "the job was cancelled" if was_cancelled else user_errors.explain(error)
-        if isinstance(error, BrokenExecutor):
-            cause += " A worker also ends so if it cannot import your algorithm or problem."
         raise RunError(f"{job.name(job.runs[0])} or a later one failed: {cause}") from error

@@ -11,7 +11,7 @@ from iohnsbm.problems.landscapes.instance import Instance
 from iohnsbm.problems.landscapes.labs import Labs
 from iohnsbm.problems.landscapes.landscape import BitFunction, Landscape
 from iohnsbm.support.inputs import IohProblem
-from iohnsbm.support.user_code.fingerprint import fingerprint
+from iohnsbm.user_code.fingerprint import fingerprint
 
 _LAYERS: dict[str, Callable[[int], layered.Layer]] = {
     "": layered.plain,

@@ -102,7 +102,7 @@ def comparisons_in(
         rounding.reconcile(everything)
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name]) for name in names]
-        duplicates.warn_of_twins(joined)
+        duplicates.warn_of_twins(joined, {name: algorithms[name][0].origin for name in names})
         own = _own_runs(part for alike in algorithms.values() for part in alike)
         comparisons.append(Comparison(*key, joined, own))
     return comparisons
@@ -127,7 +127,7 @@ def selected(comparisons: list[Comparison], selection: Selection) -> list[Compar
 
 def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
     return {
-        run: OwnRun(key, part.origin.algorithm, part.origin.sources)
+        run: OwnRun(key, part.origin.algorithm, part.origin.sources, part.origin.codes[0])
         for part in parts
         if part.origin and len(part.origin.keys) == len(part.series.runs)
         for run, key in zip(part.series.runs, part.origin.keys, strict=True)

@@ -4,16 +4,21 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from iohnsbm.experiment.store.compatibility import are_alike, are_one_algorithm, warn_of_other_files
+from iohnsbm.experiment.store.compatibility import are_alike, are_one_algorithm, are_one_code
 from iohnsbm.experiment.store.origin import Origin
+from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.support.warning import warn
+from iohnsbm.user_code.record import CodeRecord
 
+T = TypeVar("T")
 _PROOF = 10  # logged lines; fewer can well be equal by chance
 
 
@@ -66,36 +71,63 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
     """Where our records show that one name stands for different things, add the source to it."""
     problems, algorithms = defaultdict(list), defaultdict(list)
     for part in parts:
-        problems[part.series.function_name, part.series.dimension].append(part)
+        problems[part.series.function_name].append(part)
         algorithms[part.series.algorithm].append(part)
-    for (name, _), named in problems.items():
-        for part, label in _labelled(named, lambda a, b: are_alike(a.scenario, b.scenario)):
+    for name, named in problems.items():
+        for part, label in _labelled(named, _problem_of, _are_one_problem):
             part.series.function_name = f"{name} [{label}]"
             warn("different problems have this name, and are kept apart.", about=name)
     for name, named in algorithms.items():
-        labelled = _labelled(named, lambda a, b: are_one_algorithm(a.algorithm, b.algorithm))
-        for part, label in labelled:
+        for part, label in _labelled(named, lambda _, own: _algorithm_of(own), _are_one_algorithm):
             part.series.algorithm = f"{name} [{label}]"
             warn("different algorithms have this name, and are kept apart.", about=name)
-    warn_of_other_files(
-        (part.source, replace(record, algorithm=part.series.algorithm, problem=part.series.problem))
-        for part in parts
-        if part.origin and (record := part.origin.record)
-    )
+
+
+class _Problem(NamedTuple):
+    dimension: int
+    settings: ScenarioSettings
+    code: CodeRecord | None
+
+
+class _Algorithm(NamedTuple):
+    settings: AlgorithmSettings
+    code: CodeRecord | None
+
+
+def _problem_of(series: Series, origin: Origin) -> _Problem:
+    return _Problem(series.dimension, origin.scenario, origin.codes[1])
+
+
+def _algorithm_of(origin: Origin) -> _Algorithm:
+    return _Algorithm(origin.algorithm, origin.codes[0])
+
+
+def _are_one_problem(first: _Problem, second: _Problem) -> bool:
+    is_alike = first.dimension != second.dimension or are_alike(first.settings, second.settings)
+    return is_alike and are_one_code(first.code, second.code)
+
+
+def _are_one_algorithm(first: _Algorithm, second: _Algorithm) -> bool:
+    is_alike = are_one_algorithm(first.settings, second.settings)
+    return is_alike and are_one_code(first.code, second.code)
 
 
 def _labelled(
-    parts: list[SourceFile], are_same: Callable[[Origin, Origin], bool]
+    parts: list[SourceFile],
+    describe: Callable[[Series, Origin], T],
+    are_same: Callable[[T, T], bool],
 ) -> list[tuple[SourceFile, str]]:
     """If the files are not all the same, label each with the first source that has such files."""
-    kinds: dict[str, Origin] = {}
+    kinds: dict[str, list[T]] = {}
     labelled = []
     for part in parts:
         if part.origin:
-            alike = (label for label in kinds if are_same(kinds[label], part.origin))
+            own = describe(part.series, part.origin)
+            alike = (label for label in kinds if all(are_same(each, own) for each in kinds[label]))
             fresh = f"{part.source} {len(kinds) + 1}" if part.source in kinds else part.source
             label = next(alike, fresh)
-            kinds.setdefault(label, part.origin)
+            if own not in kinds.setdefault(label, []):
+                kinds[label].append(own)
             labelled.append((part, label))
     return labelled if len(kinds) > 1 else []
 
@@ -135,8 +167,11 @@ def joined(parts: list[SourceFile]) -> Series:
     )
 
 
-def warn_of_twins(series: list[Series]) -> None:
-    """Note two algorithms of one comparison that have the very same runs."""
+def warn_of_twins(series: list[Series], origins: dict[str, Origin | None]) -> None:
+    """Note two algorithms of one comparison that have the very same runs.
+
+    Two versions of a user's code share their random numbers, so equal runs do not make them one.
+    """
     names: dict[Hashable, str] = {}
     for each in series:
         # Runs with few lines can be equal by chance, so those count only all together.
@@ -147,6 +182,9 @@ def warn_of_twins(series: list[Series]) -> None:
             signatures.append(tuple(_signature(run, each.cut) for run in each.runs))
         others = {names.setdefault(signature, each.algorithm) for signature in signatures}
         for other in sorted(others - {each.algorithm}):
+            first, second = origins[other], origins[each.algorithm]
+            if first and second and not are_one_code(first.codes[0], second.codes[0]):
+                continue
             remark = "they have the same runs under two names, and are ranked as rivals."
             warn(remark, about=f"{other} and {each.algorithm}")
 

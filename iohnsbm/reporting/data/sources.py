@@ -18,6 +18,7 @@ from iohnsbm.iohprofiler.read import ReadOptions, read
 from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.warning import latest, warn
+from iohnsbm.user_code.record import CodeRecord
 
 _PENALISED = (
     "its logged values leave out a penalty, as ioh does with a soft constraint. The lines cannot "
@@ -40,6 +41,7 @@ class OwnRun(NamedTuple):
     key: RunKey
     algorithm: AlgorithmSettings
     sources: tuple[str, str] = ("", "")
+    code: CodeRecord | None = None  # of the algorithm
 
 
 @dataclass(eq=False)

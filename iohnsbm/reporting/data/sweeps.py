@@ -100,7 +100,8 @@ def sweeps_in(comparisons: Iterable[Comparison]) -> list[Sweep]:
     for comparison in comparisons:
         for series in comparison.series:
             if own := comparison.own.get(series.runs[0]):
-                code = own.algorithm.rule, own.algorithm.coarse_fingerprint, _kind(own.algorithm)
+                version = own.code.version if own.code else ""
+                code = own.algorithm.rule, version, _kind(own.algorithm)
                 by_code[code][series.algorithm] = _parameters(own.algorithm)
     sweeps = (Sweep(settings, code) for (code, *_), settings in by_code.items())
     return [sweep for sweep in sweeps if sweep.swept]

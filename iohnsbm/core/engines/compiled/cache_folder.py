@@ -1,12 +1,12 @@
 """The folder in which compiled kernels are kept between commands. This needs no numba."""
 
 import os
-import sys
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
 from iohnsbm.iohprofiler.names import tag
+from iohnsbm.support.user_cache import user_cache
 
 MOST_BYTES = 200 * 2**20
 _PREFIX = "kernel-"
@@ -16,12 +16,7 @@ _errors: list[str] = []
 def cache_folder() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen, "iohnsbm")
-    variable, usual = {
-        "win32": ("LOCALAPPDATA", "~/AppData/Local"),
-        "darwin": ("XDG_CACHE_HOME", "~/Library/Caches"),
-    }.get(sys.platform, ("XDG_CACHE_HOME", "~/.cache"))
-    # Unlike Path.expanduser, this does not fail for a user without a home.
-    return Path(os.path.expanduser(os.environ.get(variable) or usual), "iohnsbm")  # noqa: PTH111
+    return user_cache()
 
 
 def file_stem(name: str, digest: str) -> str:

@@ -7,7 +7,8 @@ from functools import cache
 from iohnsbm.core.engines.compiled import cache_folder
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.problems.landscapes.lookup import is_users_landscape
-from iohnsbm.support.user_code.fingerprint import fingerprint, is_library
+from iohnsbm.support.introspection import is_library
+from iohnsbm.user_code.fingerprint import fingerprint
 
 OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 

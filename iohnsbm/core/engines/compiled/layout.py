@@ -17,8 +17,8 @@ from iohnsbm.core.engines.goal import Goal
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.problems.landscapes.instance import Instance
 from iohnsbm.problems.landscapes.landscape import BitFunction
+from iohnsbm.support.introspection import is_library
 from iohnsbm.support.parameters import parameter_fields, type_name
-from iohnsbm.support.user_code.fingerprint import is_library, without_prefix
 
 
 class Struct:
@@ -52,7 +52,7 @@ class Layout:
     def name(self) -> str:
         """A hash of all that its compiled methods depend on."""
         fields = [(name, getattr(held, "name", held)) for name, held in self.fields]
-        text = f"{without_prefix(self.cls.__module__)}.{self.cls.__qualname__}{self.code}{fields}"
+        text = f"{self.cls.__module__}.{self.cls.__qualname__}{self.code}{fields}"
         return "S" + hashlib.sha256(text.encode()).hexdigest()[:20]
 
     @cached_property

@@ -7,13 +7,8 @@ from enum import Enum
 from types import FunctionType
 from typing import NamedTuple
 
-from iohnsbm.support.user_code.fingerprint import (
-    fingerprint,
-    functions_of,
-    is_library,
-    named_by,
-    names_in,
-)
+from iohnsbm.support.introspection import functions_of, is_library, named_by, names_in
+from iohnsbm.user_code.fingerprint import fingerprint
 
 _NEVER_COMPILED = "start", "setup", "best_value", "strength_probabilities"  # and __init__ etc.
 
@@ -89,5 +84,5 @@ def reachable_hash(functions: Iterable[FunctionType]) -> Reachable:
                 is_complete &= not hasattr(value, "py_func")
         described = fingerprint(parts)
         digest.update(described.digest.encode())
-        is_complete &= not described.undescribed
+        is_complete &= described.is_complete
     return Reachable(digest.hexdigest()[:20], is_complete, frozenset(names))

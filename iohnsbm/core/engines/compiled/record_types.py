@@ -18,7 +18,7 @@ from numba.core.typing import templates
 from iohnsbm.core.engines.compiled import user_compiler
 from iohnsbm.core.engines.compiled.layout import Array, Layout
 from iohnsbm.core.engines.compiled.reachable import compiled_members, function_of, is_ours
-from iohnsbm.support.user_code.fingerprint import is_library, named_by
+from iohnsbm.support.introspection import is_library, named_by
 
 # Inlined, so that records live in registers, and cached kernels share no symbols.
 _OURS = {"forceinline": True, "error_model": "numpy"}
@@ -47,7 +47,8 @@ def _register(helper: FunctionType) -> None:
 def _options(function: FunctionType) -> dict[str, Any]:
     if not is_library(function):
         return user_compiler.OPTIONS
-    return _OURS | {"forceinline": function not in _not_inlined}
+    checked = {"pipeline_class": user_compiler.OurCompiler}
+    return _OURS | checked | {"forceinline": function not in _not_inlined}
 
 
 @functools.cache

@@ -29,7 +29,7 @@ from iohnsbm.core.engines.compiled import arithmetic
 from iohnsbm.core.engines.compiled.reachable import holds_members, reachable_hash
 from iohnsbm.core.engines.compiled.super_calls import ResolveSuper
 from iohnsbm.core.engines.engine import Unsupported
-from iohnsbm.support.user_code.fingerprint import is_library, names_in
+from iohnsbm.support.introspection import is_library, names_in
 
 _ITERATIONS_PER_POLL = 4096
 _WIDTHS = {types.Boolean: 0, types.Integer: 1, types.Float: 2}
@@ -118,6 +118,30 @@ class _Compiler(compiler.CompilerBase):
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(ResolveSuper, untyped_passes.IRProcessing)
         passes.add_pass_after(_KeepPythonsMeaning, typed_passes.NopythonTypeInference)
+        passes.finalize()
+        return [passes]
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=True)
+class _CheckAssignments(compiler_machinery.FunctionPass):
+    """For our own functions, since a variant may start their attributes with other types."""
+
+    _name = "iohnsbm_check_assignments"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for step in block.find_insts(ir.SetAttr):
+                _check_assignment(state, step)
+        return False
+
+
+class OurCompiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_CheckAssignments, typed_passes.NopythonTypeInference)
         passes.finalize()
         return [passes]
 

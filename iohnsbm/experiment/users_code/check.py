@@ -1,0 +1,154 @@
+"""Gives a command's cells the records of their code, and repeats the start of some stored runs."""
+
+import zlib
+from collections.abc import Iterable
+from dataclasses import replace
+
+from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.solver import configuration_of, stream_name
+from iohnsbm.experiment.grid import repeats
+from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.settings import record_of
+from iohnsbm.experiment.store.records import PARTS, Part, Record
+from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.iohprofiler.names import tag
+from iohnsbm.problems.traits import Traits
+from iohnsbm.user_code.program import Program, share_out, using
+from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, sha256
+
+Name = tuple[Part, str]
+
+
+def programs_in(cells: Iterable[Cell]) -> dict[Name, Cell]:
+    """Give a cell for each of the user's algorithms and problems."""
+    named = ((*pair, cell) for cell in cells for pair in zip(PARTS, cell.key[:2], strict=True))
+    return {(part, name): cell for part, name, cell in named if part in cell.programs}
+
+
+def saved_files(program: Program) -> dict[str, bytes]:
+    """Give a program's files by their paths in a results folder."""
+    named = program.named_files()
+    return {f"{CODE_FOLDER}/{sha256(named[name])[:8]}/{name}": named[name] for name in named}
+
+
+class CodeCheck:
+    """One for each command."""
+
+    def __init__(self, stored: Restorer, same_code: bool) -> None:
+        self._stored, self._same_code = stored, same_code
+        self._command = len(stored.ledger.commands()) + 1
+        self.findings: dict[Name, repeats.Finding] = {}
+
+    def records(self, cells: list[Cell], kept: list[Record] | None = None) -> list[Record]:
+        """Their code is to be compared with that of all stored runs, or to join the `kept` ones."""
+        codes: dict[tuple[Name, int], CodeRecord] = {}
+        found = []
+        for cell in cells:
+            record = record_of(cell)
+            for part in (part for part in PARTS if part in cell.programs):
+                key = (part, record.name(part)), id(cell.programs[part])
+                if key not in codes:
+                    codes[key] = self._code(key[0], cell, kept)
+                record = record.with_code(part, codes[key])
+            found.append(record)
+        return found
+
+    def _code(self, name: Name, cell: Cell, kept: list[Record] | None) -> CodeRecord:
+        part, program = name[0], cell.programs[name[0]]
+        records = self._stored.named[name] if kept is None else kept
+        alike = (each.code(part) for each in records if each.runs and each.name(part) == name[1])
+        earlier = [code for code in alike if code]
+        code = program.record(each for each in earlier if each.python)
+        saved = {path: sha256(source) for path, source in saved_files(program).items()}
+        automatic = tag(configuration_of(cell.solver).name if part == "algorithm" else name[1])
+        if part == "problem" and cell.scenario.source.label:
+            automatic = ""
+        code = replace(code, saved=saved, since=self._command, automatic_name=automatic)
+        if kept is None or not earlier:
+            return code
+        for each in earlier:  # the files that have made the kept runs stay
+            saved |= each.saved
+        data = {file: digest for file, digest in code.data.items() if digest != MISSING}
+        return replace(code, saved=saved, since=earlier[0].since, data=data)
+
+    def joined(self, old: Record, records: list[Record]) -> Record:
+        """Give a stored cell the code that some new records have under its names."""
+        for part in PARTS:
+            for new in records:
+                then, now = old.code(part), new.code(part)
+                if then and now and new.name(part) == old.name(part):
+                    old = _with_code_of(new, old, part)
+                    break
+                is_kin = old.family(part) and old.family(part) == new.family(part)
+                if then and now and is_kin and self._same_code:
+                    now = replace(now, arguments=then.arguments, automatic_name=then.automatic_name)
+                    old = old.with_code(
+                        part, replace(now, data=then.data, saved=then.saved | now.saved)
+                    )
+        return old
+
+    def repeat(self, cells: list[Cell], kept: list[Record], new_runs: float) -> None:
+        """Repeat the start of one stored run for each of the user's algorithms and problems."""
+        theirs = programs_in(cells)
+        for name in theirs.keys() - self.findings.keys():
+            own = [each for each in kept if each.runs and each.name(name[0]) == name[1]]
+            if own:
+                old = min(own, key=lambda each: _inconvenience(each, theirs, name[0]))
+                self.findings[name] = self._repeated(old, theirs, new_runs / len(theirs))
+
+    def _repeated(self, old: Record, theirs: dict[Name, Cell], new_runs: float) -> repeats.Finding:
+        stored, settings = self._stored, old.settings
+        algorithm, problem = (theirs.get((part, old.name(part))) for part in PARTS)
+        if old.code("problem") and not problem:  # to import it, the user would have to name it
+            return repeats.UNKNOWN
+        source = problem.scenario.source if problem else stored.source(old.problem, old.dimension)
+        instance, run = stored.ledger.first_run(old.id)
+        text = zlib.decompress(run.lines), zlib.decompress(run.entry)
+        start = repeats.Start.of_whole_run(*text, run.evaluations, run.stopped)
+        traits = Traits(old.problem, instance, old.dimension, settings.problem.maximise)
+        plan = None
+        if algorithm or not old.code("algorithm"):
+            method = configuration_of(
+                algorithm.solver if algorithm else stored.solver(old.algorithm)
+            )
+            limits, seed = (settings.cell.budget, settings.cell.target), settings.folder.seed
+            plan = Plan(method, stream_name(method), traits, *limits, seed, run.run)
+            plan = replace(plan, log_parameters=settings.algorithm.log_parameters)
+        both = zip(PARTS, (algorithm, problem), strict=True)
+        programs: dict[str, Program] = {part: cell.programs[part] for part, cell in both if cell}
+        length = repeats.length(run.evaluations, new_runs, self._same_code)
+        with using(programs) as reads:
+            finding = repeats.repeated(plan, source, traits, start, length)
+        share_out(reads, programs)
+        where = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"
+        return finding._replace(change=finding.change and f"{where} {finding.change}")
+
+    def change_in(self, record: Record) -> str:
+        """Say how the repeat has shown that a stored cell's code is another now."""
+        found = (self.findings.get((part, record.name(part)), repeats.UNKNOWN) for part in PARTS)
+        return next((each.change for each in found if each.change), "")
+
+    def repeats_itself(self, record: Record) -> bool:
+        names = [(part, record.name(part)) for part in PARTS if record.code(part)]
+        is_same = all(self.findings.get(name) == repeats.SAME for name in names)
+        return is_same and not record.settings.scenario.noisy
+
+
+def _with_code_of(new: Record, old: Record, part: Part) -> Record:
+    """The texts and parameters that give the code again belong to it."""
+    settings, source = old.settings, new.settings.source
+    if part == "problem":
+        settings = replace(settings, source=replace(settings.source, problem=source.problem))
+    else:
+        now = new.settings.algorithm
+        texts = {name: getattr(source, name) for name in ("algorithm", "rules", "at_default")}
+        algorithm = replace(settings.algorithm, rule=now.rule, parameters=now.parameters)
+        settings = replace(settings, algorithm=algorithm, source=replace(settings.source, **texts))
+    return replace(old, settings=settings).with_code(part, new.code(part))
+
+
+def _inconvenience(old: Record, theirs: dict[Name, Cell], part: Part) -> tuple[bool, bool, bool]:
+    """A run shows most if its other side is built in, and has no noise."""
+    is_absent = any(old.code(each) and (each, old.name(each)) not in theirs for each in PARTS)
+    is_elsewhere = old.dimension != theirs[part, old.name(part)].key[2]
+    return is_absent, len(old.codes) > 1 or old.settings.scenario.noisy, is_elsewhere

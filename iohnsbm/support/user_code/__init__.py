@@ -1,1 +1,0 @@
-"""Users' code: naming, importing, fingerprinting and keeping it."""

@@ -1,0 +1,258 @@
+"""A user's algorithm or problem as one command has it: its modules, its data, and its record."""
+
+import importlib
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from iohnsbm.iohprofiler.names import tag
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.user_errors import FAILURES
+from iohnsbm.user_code import commands, marks, references, syntax
+from iohnsbm.user_code.data_files import CHANGING, Reads, hash_of, watched
+from iohnsbm.user_code.files import MAIN, ModuleFile, find, own_file, top_folder, with_imports
+from iohnsbm.user_code.fingerprint import Namespace, Variable, Walk
+from iohnsbm.user_code.imports import Modules, importing, modules_of, namespace_of, users_module
+from iohnsbm.user_code.record import MISSING, OPAQUE, OUTPUT, OUTSIDE, CodeRecord, sha256, shown
+
+_ITSELF, _ARGUMENTS = "what was passed", "its arguments"
+
+
+class Program:
+    def __init__(
+        self, things: Sequence[object], arguments: object = None, are_plain: bool = False
+    ) -> None:
+        """Make it before the code is used.
+
+        Args:
+            things: The user's classes, functions or objects.
+            arguments: What they are given.
+            are_plain: A folder can write down the arguments.
+        """
+        self._command = commands.current.get() or commands.Command()
+        origins = [references.origin_of(thing) for thing in things]
+        self._origins = {reference: found for reference, found in origins if found is not None}
+        self._is_named = are_plain and all(found is not None for _, found in origins)
+        self._own = origins[0][1] or _namespace_behind(things[0])
+        path = own_file(self._own)
+        self.home = top_folder(self._own["__name__"], path) if path else Path.cwd()
+        self._roots: Namespace = {_ITSELF: list(things), _ARGUMENTS: arguments}
+        with importing():
+            self._explore(things)
+            if late := sorted(self._walk.imports & self.files.keys()):
+                self._import_early(late)
+                self._explore(things)
+        self._record = self._describe()
+        self._hashes: dict[str, str] = {}  # of data files, as this command first saw them
+        self._read: set[str] = set()
+        for modules in self.modules:
+            for module in modules.reads.keys() & self.files.keys():
+                self.add_data(modules.reads[module])
+
+    def __getstate__(self) -> dict[str, Any]:
+        """This is all that a worker needs."""
+        return {"modules": self.modules}
+
+    def activate(self) -> None:
+        for modules in self.modules:
+            modules.activate()
+
+    def _import_early(self, late: list[str]) -> None:
+        """Let a fingerprint see the values in a module that a function imports, if that is safe."""
+        self.activate()
+        for module in late:
+            if syntax.only_defines(self.files[module].source):
+                with suppress(*FAILURES):
+                    importlib.import_module(module)
+
+    def _explore(self, things: Sequence[object]) -> None:
+        """Find the variables that some things reach, and the files and modules behind them."""
+        self._walk = Walk(things)
+        self._variables = list(map(self._command.unused, self._walk.variables(self._roots)))
+        self.modules: list[Modules] = []
+        self.files: dict[str, ModuleFile] = {}
+        namespaces = [self._own, *self._origins.values(), *map(vars, self._walk.modules)]
+        namespaces += [each.namespace for each in self._variables]
+        first: dict[Modules, dict[str, ModuleFile]] = {self._command.passed: {}}
+        for namespace in {id(each): each for each in namespaces}.values():
+            if path := own_file(namespace):
+                module = namespace["__name__"]
+                modules = modules_of(namespace) or self._command.passed
+                file = modules.files.get(module) or ModuleFile.read(path)
+                if module != MAIN or syntax.is_guarded(file.source):  # or all of it is its work
+                    first.setdefault(modules, {})[module] = file
+        own_modules = first.setdefault(modules_of(self._own) or self._command.passed, {})
+        for module in sorted(self._walk.imports):
+            if module not in own_modules and (path := find(module, self.home)):
+                own_modules[module] = ModuleFile.read(path)
+        for modules, files in first.items():
+            self._add(modules, files)
+        self._first = [module for files in first.values() for module in files]
+
+    def _add(self, modules: Modules, first: dict[str, ModuleFile]) -> None:
+        if not first and modules is not self._command.passed:
+            return
+        self.modules.append(modules)
+        for module, file in with_imports(first, self.home).items():
+            self.files[module] = file if module == MAIN else modules.files.setdefault(module, file)
+            held = users_module(module)
+            is_theirs = held and not modules_of(vars(held)) and module != MAIN
+            if held and is_theirs and modules is self._command.passed:
+                modules.imported.setdefault(module, held)
+        for namespace, name, digest, _ in self._variables:
+            module = namespace.get("__name__", "")
+            if module in modules.imported and vars(modules.imported[module]) is namespace:
+                modules.values[module, name] = digest
+
+    def _describe(self) -> CodeRecord:
+        own = str(self._own.get("__name__"))
+        names = [references.split(reference)[1].partition(".")[0] for reference in self._origins]
+        reached = {each.name for each in self._variables}
+        own_names = set(names) if self._is_named else reached
+        sources = {m: (file.source, file.package(m)) for m, file in self.files.items()}
+        first: dict[str, set[str] | None] = dict.fromkeys(self._first)
+        trees = {}
+        if own in self.files:
+            first[own], trees[own] = own_names, syntax.own_tree(sources[own][0], own_names)
+        trees |= syntax.helper_trees(sources, first, {*names, *reached, *self._walk.names})
+        fingerprint = self._fingerprint()
+        can_be_loaded = all(each.get("__name__") != MAIN for each in self._origins.values())
+        return CodeRecord(
+            python=f"{sys.version_info.major}.{sys.version_info.minor}",
+            files={self.files[m].name(m): [sha256(sources[m][0]), trees[m]] for m in trees},
+            arguments=fingerprint.pop(_ARGUMENTS),
+            fingerprint=fingerprint,
+            name=" ".join(names) if self._is_named else "",
+            is_in_files=self._is_named and own in self.files,
+            references=list(self._origins) if self._is_named and can_be_loaded else [],
+        )
+
+    def _fingerprint(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for each in self._variables:
+            is_near = each.namespace is self._own or each.namespace is self._roots
+            name = each.name if is_near else f"{each.namespace.get('__name__')}.{each.name}"
+            found[name] = found.get(name, "") + self._digest_of(each)
+        return found
+
+    def _digest_of(self, variable: Variable) -> str:
+        """What neither a fingerprint nor a file shows is only the same within one command."""
+        is_in_a_file = variable.namespace.get("__name__") in self.files
+        if variable.opaque and not (is_in_a_file or (self._is_named and variable.name == _ITSELF)):
+            return f"{OPAQUE} {variable.opaque} {self._command.token}"
+        return variable.digest
+
+    def record(self, stored: Iterable[CodeRecord] = ()) -> CodeRecord:
+        """Give its record. That has the data files of some stored ones too, as they are now."""
+        names = set(self._read)
+        for name, digest in (pair for code in stored for pair in code.data.items()):
+            names.add(name)
+            if name not in self._hashes:
+                path = self._path_of(name)
+                self._hashes[name] = hash_of(path) if path and digest != OUTPUT else digest
+        return replace(self._record, data={name: self._hashes[name] for name in sorted(names)})
+
+    def add_data(self, reads: Reads, other: "Program | None" = None) -> bool:
+        """Note the files that it has read, and not the `other`. Tell whether that is news."""
+        before = dict(self._hashes), len(self._read)
+        sources = {str(file.path) for file in self.files.values()}
+        for opened, digest in reads.hashes.items():
+            readers = reads.readers[opened]
+            if opened in sources or (other and other._share_of(readers) > self._share_of(readers)):
+                continue
+            name = self._name_of(Path(opened))
+            if digest == OUTPUT and name not in self._hashes:
+                continue
+            known = self._hashes.setdefault(name, digest)
+            if digest == CHANGING or digest != known:
+                if not (reads.started_a_program or OUTPUT in (digest, known) or known == MISSING):
+                    raise InputError(
+                        f"{shown(name)} changed while it was in use, so what was computed from "
+                        "its new content is not stored"
+                    )
+                self._hashes[name] = OUTPUT
+            self._read.add(name)
+        return before != (self._hashes, len(self._read))
+
+    def _share_of(self, readers: set[str]) -> int:
+        files = (str(file.copy or file.path) for file in self.files.values())
+        return len(readers & self._walk.functions.union(files))
+
+    def _name_of(self, path: Path) -> str:
+        """Name a data file without an absolute path. "./" stands for the code's own folder."""
+        if not path.is_absolute():
+            return path.as_posix()
+        path = path.parent.resolve() / path.name
+        for folder, start in ((self.home, "./"), (Path.cwd(), "")):
+            if path.is_relative_to(folder) and folder.name:
+                return start + path.relative_to(folder).as_posix()
+        name = f"{OUTSIDE}{tag(str(path.parent))}/{path.name}"
+        marks.note_place(path, "data", name)
+        return name
+
+    def _path_of(self, name: str) -> Path | None:
+        if name.startswith(OUTSIDE):
+            return next(iter(marks.places("data", name)), None)
+        return self.home / name if name.startswith("./") else Path(name)
+
+    def named_files(self) -> dict[str, bytes]:
+        """Give the files that a results folder saves, by their names."""
+        modules = (self._origins[reference]["__name__"] for reference in self._record.references)
+        return {self.files[m].name(m): self.files[m].source for m in modules if m in self.files}
+
+    def mark_as_named(self, folder: Path) -> None:
+        """Let later commands on a results folder import it unasked, and find its present file."""
+        for reference in self._record.references:
+            module, name = self._origins[reference]["__name__"], references.split(reference)[1]
+            file = self.files.get(module)
+            marks.mark_as_named(module, name, self.files if file else {})
+            if file and not file.copy:
+                marks.note_place(file.path, "reference", folder.resolve(), reference)
+
+
+def _namespace_behind(thing: Any) -> Namespace:
+    """Give the globals of the code of a closure, a partial, a method or an object."""
+    while isinstance(thing, partial):
+        thing = thing.func
+    kind = thing if isinstance(thing, type) else type(thing)
+    module = users_module(kind.__module__)
+    return (
+        getattr(thing, "__globals__", None) or namespace_of(kind) or getattr(module, "__dict__", {})
+    )
+
+
+@contextmanager
+def using(programs: Mapping[str, Program]) -> Iterator[Reads]:
+    """Let some programs find their own modules. Give the files that they then read."""
+    if not programs:
+        yield Reads()
+        return
+    with importing(), watched() as reads:
+        for program in programs.values():
+            program.activate()
+        yield reads
+
+
+def check_can_share_a_run(first: Program, second: Program) -> None:
+    """An import within a function would find only one of two versions."""
+    files = [*first.files.items(), *second.files.items()]
+    late = {m for name, f in files for m in syntax.imports_in(f.source, f.package(name), True)}
+    for module in late & first.files.keys() & second.files.keys():
+        if first.files[module].source != second.files[module].source:
+            raise InputError(
+                f"the algorithm and the problem have two versions of {module}.py, which cannot "
+                "share a process if a function imports it; import it at the top of the file"
+            )
+
+
+def share_out(reads: Reads, programs: Mapping[str, Program]) -> bool:
+    """Give each file that runs have read to the algorithm or the problem, and in doubt to both."""
+    news = False
+    for part, program in programs.items():
+        other = next((programs[each] for each in programs if each != part), None)
+        news |= program.add_data(reads, other)
+    return news

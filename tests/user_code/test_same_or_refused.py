@@ -1,0 +1,327 @@
+"""Any difference in code, arguments or data is refused, and daily work is none."""
+
+import os
+import py_compile
+import subprocess
+import sys
+import warnings
+from functools import partial
+from pathlib import Path
+
+import pytest
+from helpers import contents, in_process
+from projects import HERE, SMALL, STEP, alone, edit, imported, refused, write, write_step
+
+import iohnsbm as sbm
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+# Each number acts only after the end of these runs, so that no repeat can show its change.
+LATE = {
+    "own.py": """
+import json, numpy as np, iohnsbm
+from tools import early
+
+CAP = 101
+
+def limit():
+    return 102
+
+def search(problem, rng):
+    from config import LATE
+    late = json.load(open("settings.json"))["late"]
+    for t in range(999):
+        problem(rng.integers(0, 2, 12) * (t < min(LATE, late, early.END)))
+
+class Capped(iohnsbm.Landscape):
+    def setup(self):
+        self.top = np.loadtxt("top.txt")
+    def value(self, x):
+        return min(x.sum(), self.top, CAP, limit()) + {noise}
+""",
+    "config.py": "LATE = 103",
+    "tools/__init__.py": "",
+    "tools/early.py": "END = 104",
+    "settings.json": '{"late": 105}',
+    "top.txt": "106",
+}
+EDITS = [
+    ("own.py", "101", "own.py was edited"),
+    ("own.py", "102", "own.py was edited"),
+    ("config.py", "103", "config.py was edited"),
+    ("tools/early.py", "104", "early.py was edited"),
+    ("settings.json", "105", "settings.json, which it reads, has changed"),
+    ("top.txt", "106", "top.txt, which it reads, has changed"),
+]
+GRID = "own.py:search", "own.py:Capped", 12
+
+
+def write_late(noise="0"):
+    write(LATE | {"own.py": LATE["own.py"].replace("{noise}", noise)})
+
+
+@pytest.mark.parametrize("noise", ["0", "np.random.default_rng().random()"])
+@pytest.mark.parametrize(("file", "number", "cause"), EDITS)
+def test_a_change_that_no_run_shows_is_refused_until_the_user_decides(file, number, cause, noise):
+    write_late(noise)
+    sbm.run(*GRID, **SMALL)
+    edit(file, number, "999")
+    ways = f"{cause}; add replace=True.*another name=.*same_code=True"
+    refused(ways, *GRID, **SMALL)
+    refused(ways, *GRID, **SMALL | {"runs": 3, "instance": 2})
+    assert sbm.run(*GRID, **SMALL | {"runs": 3}, same_code=True).computed == 1
+    assert "--same-code" in sbm.status("results").commands[-1]["command"]
+    assert sbm.run(runs=4, **HERE).computed == 1
+    edit(file, "999", "998")
+    assert sbm.run(replace=True, **HERE).computed == 4
+    assert sbm.run(replace=True, **HERE).computed == 0
+
+
+@pytest.mark.parametrize(("file", "number", "cause"), EDITS)
+def test_a_tuning_refuses_the_same_changes(file, number, cause):
+    write_late("np.random.default_rng().random()")
+    edit("own.py", "problem, rng)", "problem, rng, k=1)")
+    options = {"trials": 2, "runs": 1, "budget": 20, "cost": "final", "seed": 1, "jobs": 1}
+    tune = partial(sbm.tune, "own.py:search:k=1..3", *GRID[1:], **options)
+    first = tune()
+    edit(file, number, "999")
+    with pytest.raises(sbm.InputError, match=f"{cause}; use another folder, or add same_code=True"):
+        tune()
+    assert tune(same_code=True).trials == tune().trials == first.trials
+
+
+@pytest.mark.parametrize(("file", "number", "cause"), [*EDITS, ("own.py", "np, iohnsbm", "")])
+def test_folders_and_zips_with_other_code_never_share_a_name(file, number, cause):
+    write_late()
+    sbm.run(*GRID, **SMALL, out="a")
+    edit(file, number, "999" if cause else "np, iohnsbm  # a comment")
+    sbm.run(*GRID, **SMALL | {"seed": 2}, out="b")
+    for other in ("b", "b/upload/iohanalyzer.zip"):
+        with warnings.catch_warnings(action="ignore"):
+            runs = sbm.load("a", other).runs
+        assert len(runs.groupby(["algorithm", "function_name"])) == (2 if cause else 1)
+    assert cause in (done := in_process("pack", "a", "b")).stderr
+    assert done.returncode == (2 if cause else 0)
+
+
+def test_an_edited_problem_is_kept_apart_in_another_dimension_too():
+    write_late()
+    sbm.run("rls", "own.py:Capped", 12, **SMALL)
+    edit("top.txt", "106", "999")
+    refused("top.txt", "rls", "own.py:Capped", 13, **SMALL)
+    sbm.run("rls", "own.py:Capped", 13, **SMALL, out="b")
+    with pytest.warns(UserWarning, match="different problems have this name"):
+        assert sbm.load("results", "b").runs.function_name.nunique() == 2
+
+
+def test_a_file_counts_only_for_the_side_that_reads_it():
+    write_late()
+    sbm.run(["own.py:search", "rls"], ["own.py:Capped", 1], 12, **SMALL)
+    for file, number in (("settings.json", "105"), ("top.txt", "106")):
+        edit(file, number, "999")
+        assert sbm.run(replace=True, **HERE).computed == 4
+
+
+def test_the_command_line_names_its_own_flags():
+    write_step()
+    flags = "run", "-a", "r.py:Step", "-p", 1, "-d", 9, "-j", 1
+    in_process(*flags)
+    write_step("2")
+    said = in_process(*flags).stderr
+    assert "r.py was edited; add --replace" in said and "--same-code" in said
+    assert "Python" not in said
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("return", "# a remark\n\n        return"),
+        ("    k: int", '    """A docstring."""\n    k: int'),
+        ("class Step", "class Other(iohnsbm.Rule):\n    pass\nclass Step"),
+        ("import iohnsbm", "import iohnsbm, math\nWIDE = 3\ndef sample(): return math.pi * WIDE"),
+        ("self.k\n", "self.k\nn = 3\nif __name__ == '__main__':\n    import missing\n"),
+        ("\n", "\r\n"),
+    ],
+)
+def test_daily_work_changes_nothing(change, capsys):
+    write_step("self.n - self.n + self.k")
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    edit("r.py", *change)
+    assert sbm.run("r.py:Step", 1, 12, **SMALL | {"runs": 3}).computed == 1
+    assert sbm.run(imported("r").Step, 1, 12, **SMALL | {"runs": 4}).computed == 1
+    assert sbm.run(runs=5, **HERE).computed == 1
+    assert "saved file" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("lookup", ["globals()['by_' + 'two']", "getattr(steps, 'by_' + 'two')"])
+def test_a_function_that_is_reached_by_a_computed_name_counts(lookup):
+    helper = "def by_two(): return 2"
+    write({"steps.py": helper})
+    write_step(f"{lookup}()", f"import steps\n{helper}")
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    edit("r.py" if "globals" in lookup else "steps.py", "return 2", "return 1 + 1")
+    refused("was edited", "r.py:Step", 1, 12, **SMALL)
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "from config import K",
+        "import importlib\nK = importlib.import_module('config').K",
+        "import sys\nsys.path.insert(0, 'lib')\nfrom config import K",
+    ],
+)
+def test_no_pyc_hides_a_quick_edit_and_none_is_left(top, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
+    config = Path("lib/config.py" if "lib'" in top else "config.py")
+    write({config: "K = 1"})
+    then, compiled = config.stat(), py_compile.compile(str(config))
+    write({config: "K = 3"})
+    os.utime(config, ns=(then.st_atime_ns, then.st_mtime_ns))
+    write_step("K", top)
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    assert sbm.run("r.py:Step", 1, 12, **SMALL | {"runs": 3}).computed == 1
+    assert [path.resolve() for path in Path().rglob("*.pyc")] == [Path(compiled).resolve()]
+    write_step("3")
+    assert contents("results/runs") == alone("r.py:Step", 1, 12, runs=3)
+
+
+def test_arguments_of_a_problem_count_by_their_values():
+    make = "def make(dimension, k=1): return iohnsbm.Jump(dimension, k=2)"
+    write({"p.py": f"import iohnsbm\n{make}"})
+    sbm.run("rls", "p.py:make", 12, **SMALL)
+    for problem in ("p.py:make:k=1", partial(imported("p").make, k=1)):
+        assert sbm.run("rls", problem, 12, **SMALL).computed == 0
+    for n in (12, 13):
+        refused("a change in its arguments", "rls", "p.py:make:k=2", n, **SMALL)
+
+
+def test_all_settings_of_a_sweep_have_one_version():
+    write_step()
+    sbm.run("r.py:Step:k=2", 1, 12, **SMALL)
+    write_step("self.k + 1")
+    refused("code of Step is not the same.*r.py was edited", "r.py:Step:k=3", 1, 12, **SMALL)
+    assert sbm.run("r.py:Step:k=3", 1, 12, replace=True, **SMALL).computed == 4
+    assert contents("results/runs") == alone("r.py:Step:k=2/3", 1, 12)
+
+
+def in_a_notebook(*cells, namespace):
+    for cell in cells:
+        exec(cell, namespace)
+    return namespace
+
+
+@pytest.fixture
+def notebook(monkeypatch):
+    module = type(sys)("__main__")
+    monkeypatch.setitem(sys.modules, "__main__", module)
+    return partial(in_a_notebook, namespace=vars(module))
+
+
+def test_a_notebook_passes_its_class_again(notebook):
+    cell = STEP.format("TOP = 9", "min(self.n, TOP, self.k + getattr(self, 'c', 0))")
+    sbm.run(notebook(cell)["Step"], 1, 12, **SMALL)
+    again = notebook("n, c, k = 5, 'red', 7", f"# run again\n{cell}")["Step"]
+    assert sbm.run(again, 1, 12, **SMALL | {"runs": 3}).computed == 1
+    refused("from a script or a notebook.*pass it as the algorithm", runs=4)
+    refused("a change in TOP", notebook("TOP = 8")["Step"], 1, 12, **SMALL)
+    assert not Path("results/code").exists()
+
+
+def test_a_notebooks_helper_that_is_imported_within_a_function_counts(notebook):
+    write({"config.py": "TOP = 9"})
+    cell = STEP.format("", "0").replace("return 0", "import config; return min(config.TOP, 1)")
+    sbm.run(notebook(cell)["Step"], 1, 12, **SMALL)
+    write({"config.py": "TOP = 8"})
+    refused(r"config\.py was edited", notebook()["Step"], 1, 12, **SMALL)
+
+
+COUNTING = """
+import iohnsbm
+CALLS, SEEN, WEIGHT = [0], {}, 1
+class Counting(iohnsbm.Landscape):
+    def value(self, x):
+        CALLS[0] += 1
+        return SEEN.setdefault(x.tobytes(), min(WEIGHT, 1) * x.sum())
+"""
+
+
+def test_a_counter_or_a_cache_is_no_edit_and_hides_none(notebook):
+    problem = notebook(COUNTING)["Counting"]
+    for runs in (2, 3, 4):
+        sbm.run("rls", problem, 12, **SMALL | {"runs": runs})
+    assert sbm.run("rls", notebook(COUNTING)["Counting"], 12, **SMALL | {"runs": 5}).computed == 1
+    refused("a change in WEIGHT", "rls", notebook("WEIGHT = 2")["Counting"], 12, **SMALL)
+
+
+SCRIPT = """
+if __name__ == "__main__":
+    for n in {}:
+        iohnsbm.run(Step, 1, n, runs=2, budget=30, seed=1, jobs=1)
+"""
+
+
+@pytest.mark.slow
+def test_a_script_runs_once_whatever_its_main_block_has():
+    top = "with open('notes', 'a') as notes: notes.write('x')"
+    for dimensions in ((9, 10), (9, 11)):
+        write({"study.py": STEP.format(top, "self.n // self.n") + SCRIPT.format(dimensions)})
+        subprocess.run([sys.executable, "study.py"], check=True)
+    assert (sbm.status("results").done, Path("notes").read_text()) == (6, "xx")
+    assert sbm.run("study.py:Step", 1, 9, **SMALL | {"runs": 3, "budget": 30}).computed == 1
+
+
+@pytest.mark.parametrize("table", ["theirs.TABLE", "TABLE"])
+def test_a_random_table_of_an_installed_package_is_no_edit(table):
+    write({"site-packages/theirs.py": "import random\nTABLE = [random.random()]"})
+    sys.path.insert(0, str(Path("site-packages").resolve()))
+    write_step(f"len({table})", "import theirs\nfrom theirs import TABLE")
+    for runs in (2, 3):
+        sbm.run("r.py:Step", 1, 12, **SMALL | {"runs": runs})
+        del sys.modules["theirs"]
+    assert sbm.status("results").done == 3
+
+
+SIMULATED = """
+import subprocess, iohnsbm
+class Simulated(iohnsbm.Landscape):
+    def value(self, x):
+        {}
+        return float(open("out.txt").read())
+"""
+
+
+@pytest.mark.parametrize(
+    "writing",
+    [
+        "with open('out.txt', 'w') as file: file.write(str(x.sum()))",
+        "subprocess.run(f'echo {x.sum()} > out.txt', shell=True)",
+    ],
+)
+def test_what_an_objective_writes_for_itself_is_no_data(writing):
+    write({"p.py": SIMULATED.format(writing)})
+    for runs in (1, 2):
+        assert sbm.run("rls", "p.py:Simulated", 9, **SMALL | {"runs": runs, "budget": 9}).computed
+
+
+def test_data_that_change_during_a_command_stop_it(monkeypatch):
+    write_step("int(open('k.txt').read())")
+    write({"k.txt": "1"})
+    true_add = sbm.experiment.store.ledger.Ledger.add
+    monkeypatch.setattr(
+        "iohnsbm.experiment.store.ledger.Ledger.add",
+        lambda *given: (true_add(*given), write({"k.txt": "2"})),
+    )
+    with pytest.raises(sbm.InputError, match=r"k\.txt changed while it was in use"):
+        sbm.run("r.py:Step", 1, [12, 13], **SMALL)
+    assert sbm.status("results").done == 2
+
+
+def test_data_outside_the_project_count_and_their_path_is_not_stored(tmp_path_factory, monkeypatch):
+    data = tmp_path_factory.mktemp("a") / "private-place" / "k.txt"
+    write({data: "1"})
+    monkeypatch.setenv("DATA", str(data))
+    write_step("min(int(open(os.environ['DATA']).read()), 1)", "import os")
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    assert not any(b"private-place" in text for text in contents("results").values())
+    write({data: "2"})
+    refused(r"k\.txt, which it reads, has changed", **SMALL)
