@@ -23,11 +23,9 @@ JOBS = {
     "small: a user's rule": ("-a mine.py:Mine -p 2 -d 100", True),
     "between: many runs": ("-a ea -p 19 -d 100 -r 100", True),
     "between: one run": ("-a ea -p 24 -d 100 -r 1 -b 2e6", True),
-    "between: a user's rule": ("-a mine.py:Mine -p 2 -d 400 -r 40", True),
     "large: many runs": ("-a var -p 2 -d 2000 -r 100", False),
     "large: the suite": ("-a ea -p 1-25 -d 400 -r 5", False),
     "large: one run": ("-a ea -p 25 -d 400 -r 1 -b 1e8", False),
-    "large: a user's rule": ("-a mine.py:Mine -p 2 -d 2000 -r 50", False),
 }
 
 

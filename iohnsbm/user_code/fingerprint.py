@@ -76,7 +76,7 @@ class Walk:
         self._packages = {
             str(each.__module__).split(".")[0] for each in own if not is_library(each)
         }
-        self.modules: list[ModuleType] = []  # that the code holds or imports, if they are loaded
+        self.modules: list[ModuleType] = []  # that the code holds
         self.imports: set[str] = set()  # within functions
         self.names: set[str] = set()  # of globals and attributes
         self.functions: set[str] = set()  # and their files
@@ -222,10 +222,8 @@ class Walk:
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 self._reach(namespace, step.argval)
             elif step.opname == "IMPORT_NAME":
-                for name in (step.argval, *(f"{step.argval}.{each}" for each in code.co_names)):
-                    self.imports.add(name)
-                    if module := sys.modules.get(name):
-                        list(self._describe(module))
+                parts = (f"{step.argval}.{name}" for name in code.co_names)
+                self.imports.update([step.argval, *parts])
 
     def _as_pickled(self, thing: object) -> list[Any]:
         try:

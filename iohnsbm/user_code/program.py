@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from iohnsbm.iohprofiler.names import tag
@@ -41,11 +42,9 @@ class Program:
         path = own_file(self._own)
         self.home = top_folder(self._own["__name__"], path) if path else Path.cwd()
         self._roots: Namespace = {_ITSELF: list(things), _ARGUMENTS: arguments}
-        with importing():
-            self._explore(things)
-            if late := sorted(self._walk.imports & self.files.keys()):
-                self._import_early(late)
-                self._explore(things)
+        self._explore(things, [])
+        if late := self._imported_late():
+            self._explore(things, late)
         self._record = self._describe()
         self._hashes: dict[str, str] = {}  # of data files, as this command first saw them
         self._read: set[str] = set()
@@ -61,17 +60,20 @@ class Program:
         for modules in self.modules:
             modules.activate()
 
-    def _import_early(self, late: list[str]) -> None:
-        """Let a fingerprint see the values in a module that a function imports, if that is safe."""
-        self.activate()
-        for module in late:
-            if syntax.only_defines(self.files[module].source):
-                with suppress(*FAILURES):
-                    importlib.import_module(module)
+    def _imported_late(self) -> list[ModuleType]:
+        """Give the modules that its functions import. Those that only define are imported now."""
+        found = []
+        with using({"": self}):
+            for module in sorted(self._walk.imports & self.files.keys()):
+                if module in sys.modules or syntax.only_defines(self.files[module].source):
+                    with suppress(*FAILURES):
+                        found.append(importlib.import_module(module))
+        return found
 
-    def _explore(self, things: Sequence[object]) -> None:
+    def _explore(self, things: Sequence[object], modules_in_use: list[ModuleType]) -> None:
         """Find the variables that some things reach, and the files and modules behind them."""
         self._walk = Walk(things)
+        self._walk.modules += modules_in_use
         self._variables = list(map(self._command.unused, self._walk.variables(self._roots)))
         self.modules: list[Modules] = []
         self.files: dict[str, ModuleFile] = {}

@@ -7,13 +7,13 @@ a notebook's, goes by value.
 
 import io
 import pickle
-import sys
 from collections.abc import Callable
 from functools import reduce
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
+import ioh
 
 from iohnsbm.support.errors import RunError
 from iohnsbm.user_code import commands, imports
@@ -42,8 +42,8 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, Modules):
             return _modules, (thing.token, dict(thing.files), dict(thing.values))
-        if isinstance(thing, type) and thing.__name__ == "pybind11_type":
-            return type, (sys.modules["ioh"].problem.PBO,)  # ioh's metaclass has no module
+        if thing is type(ioh.problem.PBO):  # ioh's metaclass cannot be imported by its name
+            return type, (ioh.problem.PBO,)
         namespace, name = _place_of(thing) if callable(thing) else (None, "")
         if isinstance(thing, ModuleType):
             namespace = vars(thing)

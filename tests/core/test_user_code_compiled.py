@@ -92,13 +92,11 @@ def test_no_run_of_a_faulty_kernel_stays(monkeypatch):
         patch.setattr("iohnsbm.experiment.workers.jobs._SHORTEST_AUDIT", 0)
         wrong = run(pitfalls.Wraps, 2, [140, 150], 9000, "compiled", "results")
     assert wrong != run(pitfalls.Wraps, 2, [140, 150], 9000, "ioh")
-    monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: (-100, False))
-    with monkeypatch.context() as patch, pytest.raises(sbm.InputError, match="when compiled"):
-        patch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 60)
-        run(pitfalls.Wraps, 2, 150, 9000, "auto", "results", runs=4)
-    monkeypatch.setattr("iohnsbm.experiment.grid.repeats.SECONDS", 0)  # so that the audit finds it
-    with pytest.warns(UserWarning, match=r"takes over: Wraps .* discarded \(6\)"):
-        run(pitfalls.Wraps, 2, 150, 9000, "auto", "results", runs=4)
+    with pytest.raises(sbm.InputError, match="other results when compiled"):
+        run(pitfalls.Wraps, 2, 150, 9000, "auto", "results", runs=20)
+    with pytest.raises(sbm.InputError, match=r"Wraps .* discarded \(6\)"):
+        run(pitfalls.Wraps, 2, 150, 9000, "compiled", "results", runs=4)
+    run(pitfalls.Wraps, 2, 150, 9000, "auto", "results", runs=4)
     assert engines_used("results") == {"ioh"}
     assert contents("results/runs") == run(pitfalls.Wraps, 2, 150, 9000, "ioh", "one", runs=4)
     with pytest.warns(UserWarning, match="3 runs are still missing"):

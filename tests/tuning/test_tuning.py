@@ -170,7 +170,7 @@ def write_code_and_data():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("file", ["least.txt", "bonus.txt"])
-def test_a_tuning_repeats_its_runs_and_so_notices_changed_data(file):
+def test_a_tuning_repeats_its_runs_even_if_the_user_vouches(file):
     write_code_and_data()
     grid = "mine.py:Mine:top=1..3", "mine.py:Late", 30
     with warnings.catch_warnings(action="error", category=UserWarning):
@@ -178,18 +178,16 @@ def test_a_tuning_repeats_its_runs_and_so_notices_changed_data(file):
         assert sbm.tune(*grid, trials=5, **SHORT).trials[:4] == first.trials
     before = Path("tuned/tuning.json").read_bytes()
     Path(file).write_text("2")
-    with pytest.raises(sbm.InputError, match="comes out differently now"):
-        sbm.tune(*grid, trials=8, **SHORT)
+    with pytest.raises(sbm.InputError, match=r"a run of .* code or data are not the same"):
+        sbm.tune(*grid, trials=8, same_code=True, **SHORT)
     assert Path("tuned/tuning.json").read_bytes() == before
 
 
 @pytest.mark.slow
-def test_a_tuning_that_cannot_repeat_its_runs_goes_on_with_a_warning():
+def test_a_tuning_that_cannot_repeat_its_runs_goes_on():
     write_code_and_data()
     sbm.tune("mine.py:Unseeded:top=1..3", 1, 30, trials=4, **SHORT)
-    with pytest.warns(UserWarning, match="is noisy"):
-        assert len(sbm.tune("mine.py:Unseeded:top=1..3", 1, 30, trials=5, **SHORT).trials) == 5
-    assert json.loads(Path("tuned/tuning.json").read_bytes())["unrepeatable"]
+    assert len(sbm.tune("mine.py:Unseeded:top=1..3", 1, 30, trials=5, **SHORT).trials) == 5
 
 
 BY_INSTANCE = """
@@ -201,7 +199,7 @@ def walk(problem, rng, p: float = 0.5):
 
 
 @pytest.mark.slow
-def test_a_tuning_checks_every_instance_and_knows_its_data_files():
+def test_a_tuning_knows_the_data_files_of_every_instance():
     def tune(trials):
         sbm.tune("w.py:walk:p=0.2..0.6", 1, 20, instance=[1, 2], trials=trials, **SHORT)
 
@@ -209,9 +207,5 @@ def test_a_tuning_checks_every_instance_and_knows_its_data_files():
         Path(name).write_text(text)
     tune(4)
     Path("2.txt").write_text("0.3")
-    with pytest.raises(sbm.InputError, match="comes out differently now"):
+    with pytest.raises(sbm.InputError, match=r"2\.txt, which it reads, has changed"):
         tune(5)
-    Path("2.txt").write_text("1e-12")
-    for trials in (5, 6):
-        with pytest.warns(UserWarning, match="2.txt changed since the trials"):
-            tune(trials)

@@ -120,8 +120,12 @@ class CodeCheck:
         with using(programs) as reads:
             finding = repeats.repeated(plan, source, traits, start, length)
         share_out(reads, programs)
-        where = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"
-        return finding._replace(change=finding.change and f"{where} {finding.change}")
+        if not finding.change:
+            return finding
+        name = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"
+        cause = "so its code or data are not the same"
+        cause += ", or give other results when compiled" if run.engine == "compiled" else ""
+        return finding._replace(change=f"{name} {finding.change}, {cause}")
 
     def change_in(self, record: Record) -> str:
         """Say how the repeat has shown that a stored cell's code is another now."""
