@@ -50,7 +50,7 @@ def with_all_it_replaces(stored: Restorer, check: CodeCheck, grid: Grid, console
     ledger, commands, done = stored.ledger, stored.ledger.commands(), set()
     unfinished = {cell for command in commands for cell in command.get("replaced_cells", ())}
     while True:
-        stored.solvers |= {cell.key[0]: cell.solver for cell in grid.cells}
+        stored.solvers |= {(cell.stored or cell.key)[0]: cell.solver for cell in grid.cells}
         redone = outdated(stored, check, grid)
         redone += [r for r in stored.records if r.id in unfinished and ledger.count_missing(r.id)]
         redone = [record for record in redone if record.key not in done]

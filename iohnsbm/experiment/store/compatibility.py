@@ -38,7 +38,7 @@ SettingsGroup = (
 )
 _OF_WHOLE_FOLDER = ("folder", "id")  # the scopes of the seed, the versions and the function ids
 TWINS = "are one algorithm under two names, so with one seed they have the same runs"
-THIS_COMMAND = "this command"
+THIS_COMMAND, _OF_SWEEP = "this command", "the code of "
 _CODE, _BUILT_IN = "code", CodeRecord()
 
 
@@ -174,7 +174,7 @@ def _groups(record: Record) -> dict[tuple[str, str], SettingsGroup]:
         code = record.code(part)
         codes[_CODE, f"the {part} {record.name(part)}"] = code or _BUILT_IN
         if code and record.family(part):  # the settings of a sweep have one version
-            codes[_CODE, f"the code of {code.name}"] = replace(code, arguments="")
+            codes[_CODE, f"{_OF_SWEEP}{code.name}"] = replace(code, arguments="")
     return {
         ("folder", "the experiment"): settings.folder,
         **codes,
@@ -229,7 +229,9 @@ def refusal(cause: object, is_code: bool = False, can_vouch: bool = False) -> In
     """Say how to go on in a folder whose runs are unlike a command's."""
     ways = [f"add {switch('replace')} to do those runs again (the old ones are saved)"]
     ways += ["give the new version another name=" if is_code else "use another folder"]
-    ways += [f"add {switch('same_code')} if this changes no run"] if can_vouch else []
+    if can_vouch:
+        each = " (in a command with all its settings)" if str(cause).startswith(_OF_SWEEP) else ""
+        ways.append(f"add {switch('same_code')} if this changes no run{each}")
     return InputError(f"unlike runs cannot be mixed: {cause}; {', or '.join(ways)}")
 
 

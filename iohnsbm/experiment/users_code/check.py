@@ -73,18 +73,11 @@ class CodeCheck:
 
     def joined(self, old: Record, records: list[Record]) -> Record:
         """Give a stored cell the code that some new records have under its names."""
-        for part in PARTS:
+        for part in filter(old.code, PARTS):
             for new in records:
-                then, now = old.code(part), new.code(part)
-                if then and now and new.name(part) == old.name(part):
+                if new.code(part) and new.name(part) == old.name(part):
                     old = _with_code_of(new, old, part)
                     break
-                is_kin = old.family(part) and old.family(part) == new.family(part)
-                if then and now and is_kin and self._same_code:
-                    now = replace(now, arguments=then.arguments, automatic_name=then.automatic_name)
-                    old = old.with_code(
-                        part, replace(now, data=then.data, saved=then.saved | now.saved)
-                    )
         return old
 
     def repeat(self, cells: list[Cell], kept: list[Record], new_runs: float) -> None:
@@ -100,7 +93,8 @@ class CodeCheck:
         stored, settings = self._stored, old.settings
         algorithm, problem = (theirs.get((part, old.name(part))) for part in PARTS)
         if old.code("problem") and not problem:  # to import it, the user would have to name it
-            return repeats.UNKNOWN
+            lack = f"to repeat a run of {old.algorithm}, the command must have {old.problem} too"
+            return repeats.Finding(False, lack if self._same_code else "")
         source = problem.scenario.source if problem else stored.source(old.problem, old.dimension)
         instance, run = stored.ledger.first_run(old.id)
         text = zlib.decompress(run.lines), zlib.decompress(run.entry)

@@ -6,11 +6,10 @@ of what it will save, has reached its cost. This is the ski-rental rule.
 """
 
 import math
-from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from iohnsbm.core.engines.compiled import costs
 from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstacle
@@ -27,7 +26,6 @@ from iohnsbm.support.warning import warn
 
 ENGINES = ("auto", "ioh", "compiled")
 _COMPILING = "\nCompiling. That takes seconds for each algorithm, and is kept for next time."
-_AUDITED_CELLS = 4  # that share the time for a kernel's audit
 _AUDIT_OF_A_CELL = 0.05  # seconds, for each cell with users' code
 _WORTH_SAYING = 60  # CPU seconds that compiling users' code would save
 _SHORTEST_TRY = 0.05  # seconds that a run gets on the ioh engine, if it starts there
@@ -65,8 +63,7 @@ class _Kernel:
     saving_ahead: float = 0.0  # on the runs that are left
     cost: float = 0.0  # seconds
     must_compile: bool = False  # it is not in the cache
-    audits: deque[Job] | None = None  # those still to do, once compiling has been decided
-    is_being_audited: bool = False
+    audit: Literal["to do", "under way", "done"] = "to do"
 
 
 class EngineChoice:
@@ -132,8 +129,6 @@ class EngineChoice:
         self._names = {}
         for kernel in self._kernels.values():
             kernel.accounts, kernel.saving_ahead = {}, 0.0
-            if kernel.audits:  # whose jobs are those of an earlier list
-                kernel.audits = None
         for job, count in work:
             plan = job.cell.plan
             if not self.may_compile(job.cell):
@@ -161,15 +156,12 @@ class EngineChoice:
         if not self._is_trusted(job):
             return replace(job, engine=IohEngine)
         kernel = self._kernels[self.group(job)]
-        if kernel.audits is None:
-            time_limit = self._seconds_until_it_pays(kernel, job)
-            if time_limit > 0:
+        if kernel.audit == "to do":
+            if time_limit := self._seconds_until_it_pays(kernel, job):
                 return replace(job, time_limit=max(time_limit, _SHORTEST_TRY))
-            self._begin_audit(kernel, job)
-        if kernel.is_being_audited:
+            return self._audit(kernel, job)
+        if kernel.audit == "under way":
             return None
-        if audit := self._next_audit(kernel):
-            return audit
         is_new = bool(job.cell.programs) and self._key(job) not in self._audited
         self._audited.add(self._key(job))
         return replace(job, engine=CompiledEngine, audit_seconds=_AUDIT_OF_A_CELL * is_new)
@@ -181,15 +173,15 @@ class EngineChoice:
         if batch.unsupported and batch.unsupported.culprit != "run":
             self._faulty.add(getattr(self._names[job.place], batch.unsupported.culprit))
         if job.only_audit:
-            self._kernels[self.group(job)].is_being_audited = False
+            self._kernels[self.group(job)].audit = "done" if self._is_trusted(job) else "to do"
         elif job.time_limit < math.inf:
             self._record_time(self._kernels[self.group(job)], job, batch)
 
     def forget_audits_under_way(self) -> None:
         """Their jobs were cancelled, so those kernels are audited anew."""
         for kernel in self._kernels.values():
-            if kernel.is_being_audited:
-                kernel.audits, kernel.is_being_audited = None, False
+            if kernel.audit == "under way":
+                kernel.audit = "to do"
 
     def distrusts(self, job: Job) -> bool:
         """Tell whether a job ran on a kernel that has failed since."""
@@ -220,7 +212,7 @@ class EngineChoice:
     def _estimate_costs(self) -> None:
         for kernel in self._kernels.values():
             cells = [account.job.cell for account in kernel.accounts.values()]
-            if kernel.audits is None and cells:
+            if kernel.audit == "to do" and cells:
                 landscapes = {cell.scenario.landscape for cell in cells}
                 kernel.cost, kernel.must_compile = costs.seconds_to_prepare(
                     cells[0].plan, landscapes, is_first=not self._uses_numba
@@ -245,29 +237,17 @@ class EngineChoice:
         kernel.saving_ahead += account.saving_ahead
         kernel.saving += math.inf if batch.broken_off else saving
 
-    def _begin_audit(self, kernel: _Kernel, job: Job) -> None:
-        """Share the time for the audit among a few cells, from large to small."""
-        unfinished = [account for account in kernel.accounts.values() if account.left]
-        unfinished.sort(key=lambda account: -account.job.cell.seconds(IohEngine))
-        chosen = unfinished[:: math.ceil(len(unfinished) / _AUDITED_CELLS)]
-        seconds = costs.seconds_to_audit(job.cell.plan, job.cell.scenario.landscape) / len(chosen)
-        kernel.audits = deque(
-            replace(account.job, runs=range(1, account.left + 1), audit_seconds=seconds)
-            for account in chosen
-        )
+    def _audit(self, kernel: _Kernel, job: Job) -> Job:
+        """One worker compiles, and audits the first job, which has the longest runs."""
+        kernel.audit = "under way"
+        self._audited.add(self._key(job))
         if kernel.must_compile and not job.cell.programs and _COMPILING not in self._said:
             self._said.add(_COMPILING)
             self._console.note(_COMPILING)
         self._uses_numba = True
         self._estimate_costs()
-
-    def _next_audit(self, kernel: _Kernel) -> Job | None:
-        while kernel.audits:
-            if self._is_trusted(job := kernel.audits.popleft()):
-                kernel.is_being_audited = True
-                self._audited.add(self._key(job))
-                return replace(job, engine=CompiledEngine, only_audit=True)
-        return None
+        seconds = costs.seconds_to_audit(job.cell.plan, job.cell.scenario.landscape)
+        return replace(job, engine=CompiledEngine, audit_seconds=seconds, only_audit=True)
 
 
 def _saving(job: Job, seconds: float, *evaluations: float) -> float:
