@@ -10,7 +10,13 @@ from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.store import upload
 from iohnsbm.experiment.store.compatibility import check_alike
 from iohnsbm.experiment.store.dataset import DataFile, Group, groups_of, on_instances, only
-from iohnsbm.experiment.store.ledger import LEDGER_FOLDER, Ledger, absent_shards, opened
+from iohnsbm.experiment.store.ledger import (
+    LEDGER_FOLDER,
+    Ledger,
+    absent_shards,
+    check_is_results_folder,
+    opened,
+)
 from iohnsbm.experiment.store.publish import check_ledger_is_complete
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.support import arguments, checks
@@ -74,6 +80,8 @@ def pack(
         stack.enter_context(summed_up(console))
         ledgers = []
         for folder in folders:
+            if folder.is_file():
+                check_is_results_folder(folder)
             check_ledger_is_complete(folder)
             ledgers.append(stack.enter_context(opened(folder)))
             if warning := ledgers[-1].unfinished():

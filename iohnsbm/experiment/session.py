@@ -86,7 +86,7 @@ class Session:
         if self._has_work:
             self._code.repeat(self.cells, self._unchanged, self.total)
         if change := next(filter(None, map(self._code.change_in, self._unchanged)), ""):
-            raise refusal(change, is_code=True)
+            raise refusal(change, is_code=True, can_vouch="now reads" in change)
         for cell in programs_in(self.cells).values():
             for program in cell.programs.values():
                 program.mark_as_named(self.ledger.folder)

@@ -1,6 +1,7 @@
 """Writes down what a cell's runs depend on."""
 
 import json
+from dataclasses import replace
 from pathlib import PurePath
 
 from iohnsbm.core.configuration import Configuration
@@ -13,7 +14,7 @@ from iohnsbm.experiment.store.records import AlgorithmSettings, Record
 from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.support.checks import plain
-from iohnsbm.support.parameters import without_added_defaults
+from iohnsbm.support.parameters import range_of, without_added_defaults
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.user_code import references
 from iohnsbm.user_code.fingerprint import fingerprint
@@ -25,7 +26,7 @@ def record_of(cell: Cell) -> Record:
     budget, target = (DEFAULT if limit is None else plain(limit) for limit in cell.given_limits)
     settings = records.Settings(
         records.FolderSettings(plan.seed, STREAM_VERSION, IOH_VERSION),
-        definition(plan.algorithm, plan.log_parameters),
+        _without_secrets(definition(plan.algorithm, plan.log_parameters), cell),
         records.ProblemSettings(scenario.function_id, plan.problem.maximise),
         scenario.identity,
         records.Limits(plan.budget, plan.target),
@@ -58,6 +59,20 @@ def definition(algorithm: Configuration, log_parameters: bool = False) -> Algori
         comma=algorithm.comma,
         changes_lambda=algorithm.changes_lambda,
     )
+
+
+def _without_secrets(settings: AlgorithmSettings, cell: Cell) -> AlgorithmSettings:
+    """A user's default may hold a key or a path. A text is kept if a saved file shows it anyway."""
+    if not cell.program or cell.plan.algorithm.key:
+        return settings
+    kind, parameters = type(cell.plan.algorithm.method), dict(settings.parameters)
+    saved = b"".join(cell.program.named_files().values()).replace(b"'", b'"')
+    for name in parameters.keys() & untyped(cell.solver):
+        text = json.dumps(parameters[name], ensure_ascii=False)
+        is_ours = range_of(kind, name).choices or name in rules_within(cell.plan.algorithm.method)
+        if '"' in text and text.encode() not in saved and not is_ours:
+            parameters[name] = DEFAULT
+    return replace(settings, parameters=parameters)
 
 
 def _as_text(value: object) -> str:

@@ -24,6 +24,7 @@ import numpy as np
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import switch
 from iohnsbm.support.errors import InputError, NewerFormatError
+from iohnsbm.support.warning import warn
 from iohnsbm.user_code.data_files import Reads
 from iohnsbm.user_code.program import Program
 from iohnsbm.user_code.record import MISSING, CodeRecord, difference
@@ -32,7 +33,7 @@ _MARK, _FORMAT = b"iohnsbm checkpoint ", 2
 _SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.
 _CODE = b"code "
 _FEWEST_TRIES, _MOST_TRIES = 10, 200  # to find noise behind a changed value
-_SAMPLES = 20  # at most, and one for as many values, when the code cannot be compared
+_SAMPLES = 20  # at most, and a quarter of the values, when the code cannot be compared
 
 
 class AnotherSearch(InputError):
@@ -101,7 +102,7 @@ class Checkpoint:
         elif reason := difference(self._code, objective.record([self._code])):
             if self._code.python and not same_code:
                 raise self._another(f"the objective is not the same: {reason}", can_vouch=True)
-            self._step = max(_SAMPLES, math.ceil(len(self._records) / _SAMPLES))
+            self._step = max(4, math.ceil(len(self._records) / _SAMPLES))
         else:  # then noise is the likely cause, and a best value is often its rarest
             self._tries = min(max(len(self._records), _FEWEST_TRIES), _MOST_TRIES)
 
@@ -124,6 +125,11 @@ class Checkpoint:
                 reason = "an earlier iohnsbm began it, and a noisy objective cannot be compared"
                 raise self._another(reason, can_vouch=True)
             break
+        if self._step and not self._same_code:
+            warn(
+                f"an earlier iohnsbm began {self._path}, so the objective's code and data cannot "
+                f"be compared; {len(self._samples) + 1} of its points have kept their values"
+            )
         if self._step:
             self._step = 0
             self._write_code()

@@ -113,8 +113,13 @@ def parameter_fields(owner: Any) -> dict[str, dataclasses.Field[Any]]:
 
 
 def defaults(kind: type) -> dict[str, Any]:
-    fields = parameter_fields(kind).values()
-    return {each.name: each.default for each in fields if each.default is not dataclasses.MISSING}
+    """An assignment to the class sets a default too, which `dataclass` would not see."""
+    found = {}
+    for name, field in parameter_fields(kind).items():
+        if field.default is not dataclasses.MISSING:
+            now = inspect.getattr_static(kind, name, field.default)
+            found[name] = field.default if isinstance(now, property) else now
+    return found
 
 
 def values_of(owner: object) -> dict[str, Any]:

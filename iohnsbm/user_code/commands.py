@@ -22,6 +22,7 @@ class Command:
     passed: Modules = field(default_factory=Modules)  # as the user has imported them
     # By id: each thing that was loaded, its reference, and the module in that.
     named: dict[int, tuple[object, str, ModuleType]] = field(default_factory=dict)
+    restored: set[str] = field(default_factory=set)  # the references that came from a folder
     variables: dict[tuple[int, str], Variable] = field(default_factory=dict)
 
     def unused(self, variable: Variable) -> Variable:

@@ -19,6 +19,7 @@ CHANGING = "changing"  # in place of the hash of a file that was seen with two c
 _SYSTEM = ("/dev/", "/etc/", "/proc/", "/sys/")
 _LARGE = 2**20  # bytes, from which a file is only hashed again if its size or time is another
 _STARTS_A_PROGRAM = ("subprocess.Popen", "os.system", "os.posix_spawn")
+_EVENTS = {"open", "os.rename", "tempfile.mkdtemp", *_STARTS_A_PROGRAM}
 
 
 @dataclass
@@ -44,6 +45,7 @@ class Reads:
 
 
 _watching: ContextVar[tuple[Reads, ...]] = ContextVar("watching", default=())
+_in_any_thread: dict[int, Reads] = {}  # for threads that users' code has started
 
 
 @contextmanager
@@ -52,11 +54,13 @@ def watched() -> Iterator[Reads]:
     _listen()
     reads = Reads()
     token = _watching.set((*_watching.get(), reads))
+    _in_any_thread[id(reads)] = reads
     try:
         yield reads
     finally:
         _watching.reset(token)
-        for name in reads.hashes:
+        del _in_any_thread[id(reads)]
+        for name in list(reads.hashes):
             path = Path(name).resolve()
             if not (path.exists() and reads.written.isdisjoint([path, *path.parents])):
                 reads.hashes[name] = OUTPUT
@@ -105,18 +109,18 @@ def _listen() -> None:
 
 
 def _notice(event: str, arguments: tuple[Any, ...]) -> None:
-    is_wanted = event in ("open", "tempfile.mkdtemp", *_STARTS_A_PROGRAM) and _watching.get()
-    if not is_wanted or isinstance(arguments[0], int):
+    if not (_in_any_thread and event in _EVENTS) or isinstance(arguments[0], int):
         return
     if not (readers := _users_functions(sys._getframe(1))):
         return
-    for reads in _watching.get():
+    for reads in _watching.get() or list(_in_any_thread.values()):
         if event in _STARTS_A_PROGRAM:
             reads.started_a_program = True
-        elif event != "open" or arguments[2] & (os.O_WRONLY | os.O_CREAT):
-            reads.written.add(Path(os.fsdecode(arguments[0])).resolve())
-        else:
+        elif event == "open" and not arguments[2] & (os.O_WRONLY | os.O_CREAT):
             reads.add(os.fsdecode(arguments[0]), readers)
+        else:
+            target = arguments[1] if event == "os.rename" else arguments[0]
+            reads.written.add(Path(os.fsdecode(target)).resolve())
 
 
 def _users_functions(frame: FrameType | None) -> set[str]:
@@ -125,7 +129,8 @@ def _users_functions(frame: FrameType | None) -> set[str]:
     while frame:
         file, module = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
         is_for_code = module.partition(".")[0] in ("numba", "linecache")  # a cache, or the source
-        if is_for_code or file.startswith((f"{PACKAGE}{os.sep}", "<frozen importlib")):
+        is_import = frame.f_code.co_name == "_find_and_load"
+        if is_for_code or is_import or file.startswith(f"{PACKAGE}{os.sep}"):
             break
         if not (file.startswith("<frozen") or is_installed(Path(file))):
             found |= {file, frame.f_code.co_qualname}

@@ -47,7 +47,7 @@ def own_file(namespace: Mapping[str, Any]) -> Path | None:
 def is_own(module: str, file: str) -> bool:
     """`pip install --target` leaves only its metadata to tell an installed package by."""
     path, metadata = Path(file).resolve(), f"{module.partition('.')[0]}-*.dist-info"
-    if is_library_name(module) or is_installed(path):
+    if module.partition(".")[0] == "iohnsbm" or is_installed(path):
         return False
     return not any(top_folder(module, path).glob(metadata))
 
@@ -73,7 +73,8 @@ def find(module: str, home: Path) -> Path | None:
             place = next(iter(spec.submodule_search_locations or [spec.origin or ""]), "")
             if not (place and is_own(top, place)):
                 return None
-            folder = Path(place).resolve().parent
+            if not any((home / top).glob("*.py")):  # a package without `__init__.py`
+                folder = Path(place).resolve().parent
     stem = folder.joinpath(*module.split("."))
     package, file = stem / "__init__.py", stem.with_name(f"{stem.name}.py")
     if file.is_file() and not package.is_file():

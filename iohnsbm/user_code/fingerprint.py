@@ -5,13 +5,16 @@ not entered. Fingerprints of two minor versions of Python cannot be compared.
 """
 
 import copyreg
+import csv
 import dis
 import io
+import logging
 import os
 import random
 import sys
 import threading
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
 from dataclasses import MISSING
 from functools import cached_property, partial
 from itertools import pairwise
@@ -21,6 +24,7 @@ from typing import Any, NamedTuple
 
 import ioh
 import numpy as np
+from tqdm import tqdm
 
 from iohnsbm.support.introspection import closure_of, is_library, is_library_name, with_inner_code
 from iohnsbm.user_code.files import is_own
@@ -32,8 +36,11 @@ _NUMBERS = {type(None), bool, int, float, complex}
 _GENERATED = {"__repr__", "__replace__", "__annotate__", "__annotate_func__", "_abc_impl"}
 _NO_SETTINGS = {"_run", "_calls", "_typed"}  # of a solver
 # The state of these is no part of what the code is.
-_BY_TYPE_ALONE = (np.random.Generator, np.random.RandomState, random.Random, io.IOBase)
-_BY_TYPE_ALONE += (type(threading.Lock()), type(threading.RLock()))  # type: ignore[assignment]
+_BY_TYPE_ALONE = (
+    *(np.random.Generator, np.random.RandomState, random.Random),
+    *(io.IOBase, type(csv.writer(io.StringIO())), logging.Logger, tqdm, Executor),
+    *(type(threading.Lock()), type(threading.RLock())),
+)
 
 
 class Variable(NamedTuple):
@@ -57,8 +64,9 @@ def fingerprint(thing: object) -> Fingerprint:
 
 def _is_installed(namespace: Namespace) -> bool:
     module, file = str(namespace.get("__name__")), namespace.get("__file__")
-    is_elsewhere = isinstance(file, str) and module != "__main__" and not is_own(module, file)
-    return is_library_name(module) or is_elsewhere
+    if not isinstance(file, str):
+        return is_library_name(module)
+    return module != "__main__" and not (file.endswith(".py") and is_own(module, file))
 
 
 def _globals_of(code: type | FunctionType) -> Namespace:
@@ -79,7 +87,9 @@ class Walk:
         self.modules: list[ModuleType] = []  # that the code holds
         self.imports: set[str] = set()  # within functions
         self.names: set[str] = set()  # of globals and attributes
-        self.functions: set[str] = set()  # and their files
+        self.code: list[CodeType] = []
+        self.caches: list[Any] = []  # of functools
+        self.remembering: list[FunctionType] = []  # which may keep what they have read in a global
         self._found: dict[tuple[int, str], tuple[Namespace, str]] = {}
 
     def variables(self, roots: Namespace) -> list[Variable]:
@@ -195,9 +205,16 @@ class Walk:
         elif isinstance(thing, partial):
             yield from (thing.func, thing.args, thing.keywords)
         elif is_library(type(thing)) and "__wrapped__" in getattr(thing, "__dict__", ()):
+            if hasattr(thing, "cache_clear") and not is_library(thing):
+                self.caches.append(thing)
+                self.remembering.append(thing.__wrapped__)
             yield thing.__wrapped__  # a cached function, or one that numba compiles
-        elif isinstance(thing, ioh.problem.PBO):
+        elif isinstance(thing, ioh.problem.PBO | ioh.problem.GraphProblem):
             yield str(thing.meta_data)
+        elif isinstance(thing, ioh.problem.AbstractWModel):
+            yield from (str(thing.meta_data), w_model_values(thing))
+        elif isinstance(thing, str) and hasattr(thing, "rule"):  # a mutation, however it was typed
+            yield thing.rule
         elif any(base.__module__.startswith("iohnsbm.") for base in type(thing).__mro__):
             state = getattr(thing, "__dict__", {})
             yield from (type(thing), tuple(thing) if isinstance(thing, tuple) else ())
@@ -209,6 +226,8 @@ class Walk:
         if self._is_entered(function.__globals__):
             for code in with_inner_code(function.__code__):
                 self._follow(code, function.__globals__)
+            if _may_remember(function):
+                self.remembering.append(function)
             yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
         else:
             yield function.__code__.co_qualname
@@ -217,7 +236,12 @@ class Walk:
 
     def _follow(self, code: CodeType, namespace: Namespace) -> None:
         self.names.update(code.co_names)
-        self.functions |= {code.co_qualname, code.co_filename}
+        self.names.update(text for text in code.co_consts if isinstance(text, str))  # for getattr
+        self.code.append(code)
+        if "globals" in code.co_names:  # it may call any function beside it
+            for name, value in list(namespace.items()):
+                if getattr(value, "__globals__", None) is namespace:
+                    self._reach(namespace, name)
         for step in dis.get_instructions(code):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 self._reach(namespace, step.argval)
@@ -237,6 +261,20 @@ class Walk:
                 return [thing.__name__]
             self._opaque = type(thing).__name__
             return []
+
+
+def w_model_values(problem: Any) -> list[object]:
+    """Tell W-model problems apart, which have one name for all their parameters."""
+    n = problem.meta_data.n_variables
+    prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
+    return [*map(problem.wmodel_evaluate, prefixes), problem.optimum.y]
+
+
+def _may_remember(function: FunctionType) -> bool:
+    steps = list(dis.get_instructions(function))
+    used = (function.__globals__.get(each.argval) for each in steps if each.opname == "LOAD_GLOBAL")
+    assigns = any(each.opname == "STORE_GLOBAL" for each in steps)
+    return assigns or any(isinstance(value, dict | list) for value in used)
 
 
 def _is_from_a_package(name: str, namespace: Namespace) -> bool:

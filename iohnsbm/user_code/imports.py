@@ -8,7 +8,7 @@ import importlib.util
 import sys
 import threading
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -24,32 +24,50 @@ from iohnsbm.user_code.files import ModuleFile, is_own
 class Modules:
     """Modules that belong together, so that each name stands for one file."""
 
-    def __init__(self) -> None:
+    def __init__(self, home: Path | None = None) -> None:
+        """Without a `home`, they are those that the user has imported."""
+        self.home = home
+        self.path: list[str] = [str(home)] if home else []  # what they add to sys.path
+        self.check: Callable[[ModuleFile], None] | None = None  # for one that no import shows
         self.token = uuid.uuid4().hex  # by which a worker knows them again
         self.files: dict[str, ModuleFile] = {}
         self.imported: dict[str, ModuleType] = {}
         self.reads: dict[str, data_files.Reads] = {}  # while each was imported
         self.values: dict[tuple[str, str], str] = {}  # the fingerprints of globals, for workers
 
-    def can_take(self, files: Mapping[str, ModuleFile]) -> bool:
-        return all(self.files.get(module, file) == file for module, file in files.items())
+    def can_take(self, home: Path, files: Mapping[str, ModuleFile]) -> bool:
+        """Files of one project share their modules."""
+        is_one_project = home == self.home or not self.files.keys().isdisjoint(files)
+        return is_one_project and all(self.files.get(m, file) == file for m, file in files.items())
 
     def activate(self) -> None:
         """Let `import` and `pickle` find these. Call it within `importing`."""
         with _lock:
             if _Finder not in sys.meta_path:
                 sys.meta_path.insert(0, _Finder)
-            active[:] = [self, *(other for other in active if other is not self)]
+                _users_path[:] = sys.path
+            for sets in (active, _visible):
+                sets[:] = [self, *(other for other in sets if other is not self)]
+            others = [each for each in sys.path if each not in _users_path]
+            sys.path[:] = dict.fromkeys([*_users_path, *self.path, *others])
             for name in list(self.files):
                 _displaced.setdefault(name, sys.modules.get(name))
                 _set_module(name, self.imported.get(name))
 
     def load(self, module: str) -> ModuleType:
+        if module not in self.imported:
+            with hidden():
+                self.activate()
+                __import__(module)
+                self.path += [each for each in sys.path if each not in _users_path + self.path]
+                self.imported.setdefault(module, sys.modules[module])
         self.activate()
-        return importlib.import_module(module)
+        return self.imported[module]
 
 
-active: list[Modules] = []  # the latest first
+active: list[Modules] = []  # since `importing` began, with the latest first
+_visible: list[Modules] = []
+_users_path: list[str] = []
 being_imported = ContextVar("being_imported", default="")  # the name of a file
 _displaced: dict[str, ModuleType | None] = {}
 _lock, _depth = threading.RLock(), 0
@@ -67,12 +85,41 @@ def importing() -> Iterator[None]:
         with _lock:
             _depth -= 1
             if not _depth and active:
+                _put_back()
                 sys.meta_path.remove(_Finder)
-                for name, module in _displaced.items():
-                    _set_module(name, module)
-                    _forget_in_package(name, module)
+                for modules in active:
+                    _hand_over(modules)
                 _displaced.clear()
                 active.clear()
+
+
+@contextmanager
+def hidden() -> Iterator[None]:
+    """Let `sys.modules` and `sys.path` be as the user has them, for a while."""
+    with _lock:
+        before = list(_visible)
+        _put_back()
+        try:
+            yield
+        finally:
+            _put_back()
+            for modules in reversed(before):
+                modules.activate()
+
+
+def _put_back() -> None:
+    if _visible:
+        sys.path[:] = _users_path
+        _visible.clear()
+        for name, module in _displaced.items():
+            _set_module(name, module)
+
+
+def _hand_over(modules: Modules) -> None:
+    """What a passed function has imported is the user's from now on, as after any import."""
+    for name, module in modules.imported.items() if not modules.home else ():
+        if modules_of(vars(module)) and sys.modules.setdefault(name, module) is module:
+            module.__loader__ = SourceFileLoader(name, str(module.__file__))
 
 
 def _set_module(name: str, module: ModuleType | None) -> None:
@@ -80,14 +127,6 @@ def _set_module(name: str, module: ModuleType | None) -> None:
         sys.modules[name] = module
     else:
         sys.modules.pop(name, None)
-
-
-def _forget_in_package(name: str, module: ModuleType | None) -> None:
-    """`from package import part` takes an attribute, if the user's package has got one."""
-    package, _, part = name.rpartition(".")
-    held = getattr(_displaced.get(package), "__dict__", {})
-    if not module and isinstance(held.get(part), ModuleType):
-        del held[part]
 
 
 def users_module(name: str) -> ModuleType | None:
@@ -114,7 +153,7 @@ class _Finder:
     def find_spec(
         name: str, path: Sequence[str] | None, target: object = None
     ) -> ModuleSpec | None:
-        sets = list(active)
+        sets = list(_visible)
         if modules := next((each for each in sets if name in each.files), None):
             return _Loader(name, modules, modules.files[name]).spec()
         # No import statement has shown this one: its name or its folder was computed.
@@ -139,6 +178,8 @@ class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         modules, name = self.modules, self.name
         if name not in modules.files:
+            if modules.check:
+                modules.check(self.file)
             data_files.count_as_read(self.path, set())
             _displaced.setdefault(name, None)
             modules.files[name] = self.file

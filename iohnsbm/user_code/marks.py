@@ -34,17 +34,17 @@ def note_place(place: Path, *key: object) -> None:
             _note(key).write_text(text, "utf-8", "surrogateescape")
 
 
-def mark_as_named(module: str, name: str, files: Mapping[str, ModuleFile]) -> None:
-    """A file stays the user's own when it is edited, and its content when it is copied.
+def mark_as_named(module: str, name: str, files: Mapping[str, ModuleFile], is_typed: bool) -> None:
+    """Mark the files' content, for as long as the folder that had all of them exists.
 
-    A mark lasts as long as the folder in which the code was named, since that had all it imports.
+    A file that the user has named, and not only trusted, also stays their own when it is edited.
     """
     if not files:
         note_place(user_cache(), "installed", module, name)
     for each, file in files.items():
         part, folder = name if each == module else "", (file.copy or file.path).parent
         note_place(folder, "content", sha256(file.source), part)
-        if not file.copy:
+        if is_typed and not file.copy:
             note_place(folder, "file", file.path, part)
 
 
@@ -52,12 +52,17 @@ def never_named(module: str, name: str, files: Mapping[str, ModuleFile]) -> list
     """Give the files that importing `module:name` would run, and that the user has not named."""
     if not files:
         return [] if places("installed", module, name) else [f"{module}:{name}"]
-    if not files[module].copy and places("file", files[module].path, name):
-        return []  # the user's own file may import what it likes
-    found = []
-    for each, file in files.items():
-        part = name if each == module else ""
-        is_known = not file.source or places("content", sha256(file.source), part)
-        if not is_known and (file.copy or not places("file", file.path, part)):
-            found.append(str(file.copy or file.path))
-    return found
+    if is_users_own(files[module], name):
+        return []
+    unknown = (file for m, file in files.items() if not is_known(file, name if m == module else ""))
+    return [str(file.copy or file.path) for file in unknown]
+
+
+def is_users_own(file: ModuleFile, name: str = "") -> bool:
+    """Such a file may import what it likes."""
+    return not file.copy and bool(places("file", file.path, name))
+
+
+def is_known(file: ModuleFile, name: str = "") -> bool:
+    has_known_content = not file.source or places("content", sha256(file.source), name)
+    return bool(has_known_content) or is_users_own(file, name)

@@ -8,23 +8,22 @@ from iohnsbm.user_code.files import MAIN
 from iohnsbm.user_code.references import file_at, is_reference, split
 
 
-def present_file(reference: str, folder: Path) -> Path | None:
-    """Look where this user last named it, then around the folder, then in the current one."""
+def present_files(reference: str, folder: Path, version: str) -> list[Path]:
+    """Give the file in which this user last named that version, or else all that it may mean."""
     place = split(reference)[0]
-    if noted := marks.places("reference", folder.resolve(), reference):
-        return noted[0]
-    spellings = [place, Path(place).name] if Path(place).is_absolute() else [place]
-    for start in (*folder.resolve().parents, Path.cwd()):
-        for path in (file_at(spelling, start) for spelling in spellings):
-            if path and (place.endswith(".py") or path.is_relative_to(start)):
-                return path
-    return file_at(place, Path.cwd())
+    if noted := marks.places(folder.resolve(), reference, version):
+        return noted[:1]
+    if Path(place).is_absolute() and Path(place).is_file():
+        return [Path(place)]
+    place = Path(place).name if Path(place).is_absolute() else place
+    found = (file_at(place, start) for start in (*folder.resolve().parents, Path.cwd()))
+    return list(dict.fromkeys(filter(None, found)))
 
 
-def as_now(reference: str, folder: Path) -> str:
+def as_now(reference: str, folder: Path, version: str) -> str:
     """Give a reference that leads to the same file from any folder."""
-    path = present_file(reference, folder) if is_reference(reference) else None
-    return f"{path}:{split(reference)[1]}" if path else reference
+    paths = present_files(reference, folder, version) if is_reference(reference) else []
+    return f"{paths[0]}:{split(reference)[1]}" if paths else reference
 
 
 def from_file_of(reference: str, others: set[str]) -> set[str]:

@@ -7,20 +7,31 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.introspection import closure_of
 from iohnsbm.support.user_errors import FAILURES
-from iohnsbm.user_code import commands, marks, references, syntax
+from iohnsbm.user_code import commands, marks, references, reloads, syntax
 from iohnsbm.user_code.data_files import CHANGING, Reads, hash_of, watched
 from iohnsbm.user_code.files import MAIN, ModuleFile, find, own_file, top_folder, with_imports
 from iohnsbm.user_code.fingerprint import Namespace, Variable, Walk
-from iohnsbm.user_code.imports import Modules, importing, modules_of, namespace_of, users_module
+from iohnsbm.user_code.imports import (
+    Modules,
+    hidden,
+    importing,
+    modules_of,
+    namespace_of,
+    users_module,
+)
 from iohnsbm.user_code.record import MISSING, OPAQUE, OUTPUT, OUTSIDE, CodeRecord, sha256, shown
 
 _ITSELF, _ARGUMENTS = "what was passed", "its arguments"
+# The files that a function has read, and may give to other programs from its memory.
+_remembered: WeakKeyDictionary[FunctionType, set[str]] = WeakKeyDictionary()
 
 
 class Program:
@@ -41,11 +52,23 @@ class Program:
         self._own = origins[0][1] or _namespace_behind(things[0])
         path = own_file(self._own)
         self.home = top_folder(self._own["__name__"], path) if path else Path.cwd()
-        self._roots: Namespace = {_ITSELF: list(things), _ARGUMENTS: arguments}
-        self._explore(things, [])
-        if late := self._imported_late():
-            self._explore(things, late)
+        self._roots: Namespace = _held_by(things[0]) | {
+            _ITSELF: list(things),
+            _ARGUMENTS: arguments,
+        }
+        self._roots["__file__"] = path and str(path)
+        with importing(), hidden():
+            (modules_of(self._own) or self._command.passed).activate()
+            self._explore(things, [])
+            if late := self._imported_late():
+                self._explore(things, late)
         self._record = self._describe()
+        if not modules_of(self._own):
+            self._check_is_as_in_its_files(f"{path} {origins[0][0]}")
+        for cache in self._walk.caches:  # so that the files behind them are read, and seen
+            cache.cache_clear()
+        self._functions = {name for c in self._walk.code for name in (c.co_qualname, c.co_filename)}
+        self._functions |= {str(file.copy or file.path) for file in self.files.values()}
         self._hashes: dict[str, str] = {}  # of data files, as this command first saw them
         self._read: set[str] = set()
         for modules in self.modules:
@@ -59,6 +82,13 @@ class Program:
     def activate(self) -> None:
         for modules in self.modules:
             modules.activate()
+
+    def _check_is_as_in_its_files(self, key: str) -> None:
+        imported = {m: each for m, each in self._command.passed.imported.items() if m in self.files}
+        for module, each in imported.items():
+            reloads.check_bytecode(each, self.files[module], self._walk.code)
+        theirs = {module: each for module, each in imported.items() if not modules_of(vars(each))}
+        reloads.check_reloaded(key, self._record, theirs)
 
     def _imported_late(self) -> list[ModuleType]:
         """Give the modules that its functions import. Those that only define are imported now."""
@@ -129,7 +159,7 @@ class Program:
             arguments=fingerprint.pop(_ARGUMENTS),
             fingerprint=fingerprint,
             name=" ".join(names) if self._is_named else "",
-            is_in_files=self._is_named and own in self.files,
+            is_in_files=self._is_named and own in self.files and own != MAIN,
             references=list(self._origins) if self._is_named and can_be_loaded else [],
         )
 
@@ -143,15 +173,23 @@ class Program:
 
     def _digest_of(self, variable: Variable) -> str:
         """What neither a fingerprint nor a file shows is only the same within one command."""
-        is_in_a_file = variable.namespace.get("__name__") in self.files
-        if variable.opaque and not (is_in_a_file or (self._is_named and variable.name == _ITSELF)):
+        module = variable.namespace.get("__name__", "")
+        is_in_a_file = module in self.files or (
+            self._is_named and variable.name != _ARGUMENTS and not module
+        )
+        if variable.opaque and module == MAIN and is_in_a_file:
+            is_in_a_file = syntax.assigns_at_top(self.files[MAIN].source, variable.name)
+        if variable.opaque and not is_in_a_file:
             return f"{OPAQUE} {variable.opaque} {self._command.token}"
         return variable.digest
 
     def record(self, stored: Iterable[CodeRecord] = ()) -> CodeRecord:
         """Give its record. That has the data files of some stored ones too, as they are now."""
         names = set(self._read)
-        for name, digest in (pair for code in stored for pair in code.data.items()):
+        earlier = [pair for code in stored for pair in code.data.items()]
+        for function in self._walk.remembering:
+            earlier += [(self._name_of(Path(each)), "") for each in _remembered.get(function, ())]
+        for name, digest in earlier:
             names.add(name)
             if name not in self._hashes:
                 path = self._path_of(name)
@@ -160,14 +198,18 @@ class Program:
 
     def add_data(self, reads: Reads, other: "Program | None" = None) -> bool:
         """Note the files that it has read, and not the `other`. Tell whether that is news."""
-        before = dict(self._hashes), len(self._read)
+        before = {name: self._hashes[name] for name in self._read}
         sources = {str(file.path) for file in self.files.values()}
         for opened, digest in reads.hashes.items():
             readers = reads.readers[opened]
+            for function in self._walk.remembering if digest != OUTPUT else ():
+                if function.__qualname__ in readers and opened not in sources:
+                    _remembered.setdefault(function, set()).add(opened)
             if opened in sources or (other and other._share_of(readers) > self._share_of(readers)):
                 continue
             name = self._name_of(Path(opened))
             if digest == OUTPUT and name not in self._hashes:
+                self._hashes[name] = OUTPUT  # and no record needs it, unless it is read again
                 continue
             known = self._hashes.setdefault(name, digest)
             if digest == CHANGING or digest != known:
@@ -178,11 +220,15 @@ class Program:
                     )
                 self._hashes[name] = OUTPUT
             self._read.add(name)
-        return before != (self._hashes, len(self._read))
+        return before != {name: self._hashes[name] for name in self._read}
 
     def _share_of(self, readers: set[str]) -> int:
-        files = (str(file.copy or file.path) for file in self.files.values())
-        return len(readers & self._walk.functions.union(files))
+        return len(readers & self._functions)
+
+    def files_in(self, reads: Reads) -> set[str]:
+        """Give its data files among those that were read."""
+        names = {self._name_of(Path(opened)) for opened in reads.hashes} & self._read
+        return {name for name in names if self._hashes[name] != OUTPUT}
 
     def _name_of(self, path: Path) -> str:
         """Name a data file without an absolute path. "./" stands for the code's own folder."""
@@ -211,9 +257,18 @@ class Program:
         for reference in self._record.references:
             module, name = self._origins[reference]["__name__"], references.split(reference)[1]
             file = self.files.get(module)
-            marks.mark_as_named(module, name, self.files if file else {})
+            is_typed = reference not in self._command.restored
+            marks.mark_as_named(module, name, self.files if file else {}, is_typed)
             if file and not file.copy:
-                marks.note_place(file.path, "reference", folder.resolve(), reference)
+                marks.note_place(file.path, folder.resolve(), reference, self._record.version)
+
+
+def _held_by(thing: object) -> Namespace:
+    """Give the parts of a closure, a partial or an object, so that a change can be named."""
+    if isinstance(thing, FunctionType):
+        return dict(closure_of(thing))
+    held = thing.keywords if isinstance(thing, partial) else getattr(thing, "__dict__", {})
+    return {} if isinstance(thing, type) else {f"its {k}": held[k] for k in held if k[0] != "_"}
 
 
 def _namespace_behind(thing: Any) -> Namespace:

@@ -2,7 +2,7 @@
 
 import importlib
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -15,7 +15,7 @@ from iohnsbm.support.introspection import is_library_name
 from iohnsbm.support.user_errors import FAILURES, explain
 from iohnsbm.user_code import commands
 from iohnsbm.user_code.files import MAIN, ModuleFile, find, own_file, top_folder, with_imports
-from iohnsbm.user_code.imports import Modules, importing, modules_of, namespace_of
+from iohnsbm.user_code.imports import Modules, hidden, importing, modules_of, namespace_of
 
 _allowed: ContextVar[Mapping[str, object] | None] = ContextVar("allowed", default=None)
 
@@ -39,7 +39,8 @@ def module_name(place: str) -> str:
 def file_at(place: str, folder: Path) -> Path | None:
     """Give the file that a place means within a folder, unless there is none of the user's own."""
     if not place.endswith(".py"):
-        return find(place, folder)
+        with hidden():
+            return find(place, folder)
     path = (folder / Path(place).expanduser()).resolve()
     return path if path.is_file() else None
 
@@ -75,8 +76,15 @@ def only(things: Mapping[str, object]) -> Iterator[None]:
         _allowed.reset(token)
 
 
-def load(reference: str, files: Mapping[str, ModuleFile] | None = None) -> Any:
-    """Import what a reference names: from `files`, or else from the user's files as they are."""
+def load(
+    reference: str,
+    files: Mapping[str, ModuleFile] | None = None,
+    check: Callable[[ModuleFile], None] | None = None,
+) -> Any:
+    """Import what a reference names: from `files`, or else from the user's files as they are.
+
+    `check` may refuse any further file of the user's own that the import leads to.
+    """
     place, name = split(reference)
     if (allowed := _allowed.get()) is not None:
         if reference not in allowed:
@@ -85,11 +93,13 @@ def load(reference: str, files: Mapping[str, ModuleFile] | None = None) -> Any:
     if name == "py":
         raise InputError(f"name a class or function in the file too, as in {reference}:MyRule")
     try:
-        module = _imported(module_name(place), _files_at(place) if files is None else files)
+        module = _imported(module_name(place), _files_at(place) if files is None else files, check)
     except Error:
         raise
     except FAILURES as error:
-        raise InputError(f"cannot import {place}: {explain(error)}") from error
+        is_in_package = place.endswith(".py") and Path(place).with_name("__init__.py").exists()
+        hint = "; name a module of a package as in package.module:Name" if is_in_package else ""
+        raise InputError(f"cannot import {place}: {explain(error)}{hint}") from error
     thing: Any = module
     for part in name.split("."):
         if not hasattr(thing, part):
@@ -97,6 +107,7 @@ def load(reference: str, files: Mapping[str, ModuleFile] | None = None) -> Any:
         thing = getattr(thing, part)
     if command := commands.current.get():
         command.named[id(thing)] = thing, reference, module
+        command.restored |= set() if files is None else {reference}
     return thing
 
 
@@ -107,24 +118,29 @@ def _files_at(place: str) -> dict[str, ModuleFile]:
         raise InputError(f"cannot find {place}")
     if path and is_library_name(module):
         raise InputError(f"{path.name} has the name of a library; rename it")
-    return with_imports({module: ModuleFile.read(path)}, top_folder(module, path)) if path else {}
+    with hidden():
+        return (
+            with_imports({module: ModuleFile.read(path)}, top_folder(module, path)) if path else {}
+        )
 
 
-def _imported(module: str, files: Mapping[str, ModuleFile]) -> ModuleType:
+def _imported(
+    module: str, files: Mapping[str, ModuleFile], check: Callable[[ModuleFile], None] | None
+) -> ModuleType:
     if not files:  # it is installed, or the script itself
         return importlib.import_module(module)
-    home = str(top_folder(module, files[module].path))
-    if home not in sys.path:
-        sys.path.append(home)  # for imports by computed names, as pickle's are
-    command = commands.current.get()
+    home, command = top_folder(module, files[module].path), commands.current.get()
     known = command.loaded if command else _as_imported_before(module)
-    modules = next((each for each in known if each.can_take(files)), None)
+    modules = next((each for each in known if each.can_take(home, files)), None)
     if not modules:
-        known.append(modules := Modules())
+        known.append(modules := Modules(home))
     modules.files |= files
+    modules.path += [] if str(home) in modules.path else [str(home)]
+    modules.check = check or modules.check
     with importing():
         loaded = modules.load(module)
     if not command:  # as for a solver's mutation, which its user may then call and pickle
+        sys.path += [each for each in modules.path if each not in sys.path]
         for name, each in modules.imported.items():
             if name not in sys.modules or modules_of(vars(sys.modules[name])):
                 sys.modules[name] = each

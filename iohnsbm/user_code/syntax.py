@@ -6,6 +6,7 @@ file and never named: an undecorated class or function, an import, or a constant
 
 import ast
 import copy
+import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -38,6 +39,12 @@ def is_guarded(script: bytes) -> bool:
 
 def only_defines(source: bytes) -> bool:
     return all(each.defines for each in _statements(source, ""))
+
+
+def assigns_at_top(source: bytes, name: str) -> bool:
+    """Tell whether a script sets a variable outside its `__main__` block and its functions."""
+    top = (each for each in _top_level(ast.parse(source).body) if isinstance(each, ast.Assign))
+    return any(name in re.findall(r"\w+", ast.unparse(each.targets[0])) for each in top)
 
 
 def imports_in(source: bytes, package: str, only_late: bool = False) -> list[str]:

@@ -9,6 +9,7 @@ import io
 import pickle
 from collections.abc import Callable
 from functools import reduce
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -41,7 +42,7 @@ def call(message: bytes) -> Any:
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, Modules):
-            return _modules, (thing.token, dict(thing.files), dict(thing.values))
+            return _modules, (thing.token, thing.path, dict(thing.files), dict(thing.values))
         if thing is type(ioh.problem.PBO):  # ioh's metaclass cannot be imported by its name
             return type, (ioh.problem.PBO,)
         namespace, name = _place_of(thing) if callable(thing) else (None, "")
@@ -63,14 +64,14 @@ def _place_of(thing: object) -> tuple[dict[str, Any] | None, str]:
 
 
 def _modules(
-    token: str, files: dict[str, ModuleFile], values: dict[tuple[str, str], str]
+    token: str, path: list[str], files: dict[str, ModuleFile], values: dict[tuple[str, str], str]
 ) -> Modules:
     """Import a command's modules when the first of its jobs arrives."""
     known = {each.token: each for each in list(imports.active)} | _received
     if token in known:
         return known[token]
-    modules = Modules()
-    modules.token, modules.files = token, files
+    modules = Modules(Path.cwd())
+    modules.token, modules.path, modules.files = token, path, files
     for (module, name), digest in values.items():
         if Walk().variable(vars(modules.load(module)), name).digest != digest:
             raise RunError(

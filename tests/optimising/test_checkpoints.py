@@ -1,6 +1,8 @@
 """A search goes on from its checkpoint, and only if it is the same search."""
 
+import csv
 import functools
+import io
 import sqlite3
 import subprocess
 import sys
@@ -11,12 +13,14 @@ from contextlib import closing, nullcontext
 from functools import cached_property, partial
 from pathlib import Path
 
+import ioh
 import numpy as np
 import pytest
-from helpers import wait_until
+from helpers import pbo, wait_until
 from hypothesis import given
 from hypothesis import strategies as st
 from objectives import Recorded, rugged
+from tqdm import tqdm
 
 import iohnsbm as sbm
 from iohnsbm.support.registry import SOLVERS
@@ -262,3 +266,47 @@ def test_a_script_without_a_guard_may_raise_its_budget():
         Path("search.py").write_text(f"{script}budget={budget})")
         subprocess.run([sys.executable, "search.py"], check=True)
     assert len(Path("log").read_bytes().splitlines()) == 31
+
+
+def test_what_an_objective_imports_stays_imported():
+    def f(x):
+        import archive
+
+        archive.SEEN.append(x)
+        return x.sum()
+
+    Path("archive.py").write_text("SEEN = []")
+    sys.path.insert(0, str(Path.cwd()))
+    sbm.maximize(f, 50, budget=30, checkpoint="log")
+    assert len(sys.modules["archive"].SEEN) == 30
+
+
+@pytest.mark.parametrize("make", [partial(pbo, 2, 20), partial(ioh.problem.WModelOneMax, 1, 20)])
+def test_an_ioh_problem_a_bar_and_a_writer_are_no_edit(make):
+    def search(budget, problem):
+        bar, writer = tqdm(disable=True), csv.writer(io.StringIO())
+        f = lambda x: (bar.update(), writer.writerow(x), problem(x))[-1]  # noqa: E731
+        return sbm.maximize(f, 20, budget=budget, checkpoint="log").evaluations
+
+    assert [search(budget, make()) for budget in (5, 9)] == [5, 9]
+    with pytest.raises(sbm.InputError, match="a change in problem"):
+        search(12, ioh.problem.WModelOneMax(1, 20, 0.5))
+
+
+OPAQUE = """
+import sqlite3, iohnsbm
+{}
+def f(x): return DB and x.sum()
+if __name__ == "__main__":
+    {}
+    iohnsbm.maximize(f, 9, budget=5, checkpoint="log")
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_at_top", [True, False])
+def test_a_scripts_file_stands_only_for_what_its_top_makes(is_at_top):
+    lines = "DB = sqlite3.connect(':memory:')", "pass"
+    Path("search.py").write_text(OPAQUE.format(*lines[:: 1 if is_at_top else -1]))
+    codes = [subprocess.run([sys.executable, "search.py"]).returncode for _ in range(2)]
+    assert codes == [0, 0 if is_at_top else 1]

@@ -1,5 +1,6 @@
 """Any difference in code, arguments or data is refused, and daily work is none."""
 
+import importlib
 import os
 import py_compile
 import subprocess
@@ -231,7 +232,9 @@ def test_a_notebooks_helper_that_is_imported_within_a_function_counts(notebook):
     write({"config.py": "TOP = 9"})
     cell = STEP.format("", "0").replace("return 0", "import config; return min(config.TOP, 1)")
     sbm.run(notebook(cell)["Step"], 1, 12, **SMALL)
-    write({"config.py": "TOP = 8"})
+    write({"config.py": "TOP = 4 + 4"})
+    refused("edited after this process imported it", notebook()["Step"], 1, 12, **SMALL)
+    imported("config"), importlib.reload(sys.modules["config"])
     refused(r"config\.py was edited", notebook()["Step"], 1, 12, **SMALL)
 
 
@@ -294,6 +297,7 @@ class Simulated(iohnsbm.Landscape):
     "writing",
     [
         "with open('out.txt', 'w') as file: file.write(str(x.sum()))",
+        "open('new', 'w').write(str(x.sum())); __import__('os').replace('new', 'out.txt')",
         "subprocess.run(f'echo {x.sum()} > out.txt', shell=True)",
     ],
 )
@@ -325,3 +329,79 @@ def test_data_outside_the_project_count_and_their_path_is_not_stored(tmp_path_fa
     assert not any(b"private-place" in text for text in contents("results").values())
     write({data: "2"})
     refused(r"k\.txt, which it reads, has changed", **SMALL)
+
+
+LOADERS = [
+    "@functools.cache\ndef load(): return int(open('k.txt').read())",
+    "KNOWN = []\ndef load():\n    if not KNOWN: KNOWN.append(read())\n    return KNOWN[0]",
+    "def load():\n    with futures.ThreadPoolExecutor() as pool: return pool.submit(read).result()",
+]
+SHARING = """
+import functools, iohnsbm
+from concurrent import futures
+def read(): return int(open('k.txt').read())
+{}
+class First(iohnsbm.Landscape):
+    def value(self, x): return min(x.sum(), load())
+class Second(First): pass
+"""
+
+
+@pytest.mark.parametrize("loader", LOADERS)
+def test_no_cache_and_no_thread_hides_a_data_file(loader):
+    write({"p.py": SHARING.format(loader), "k.txt": "98"})
+    sbm.run("rls", ["p.py:First", "p.py:Second"], 12, **SMALL)
+    write({"k.txt": "99"})
+    for name in ("First", "Second"):
+        refused(r"k\.txt, which it reads, has changed", "ea", f"p.py:{name}", 12, **SMALL)
+
+
+def test_a_cache_that_is_filled_already_is_read_again():
+    write({"p.py": SHARING.format(LOADERS[0]), "k.txt": "98"})
+    imported("p").load()
+    write({"k.txt": "3"})
+    assert sbm.run("rls", imported("p").First, 12, **SMALL).rows[0].best == 3
+
+
+def test_a_stored_run_that_now_reads_another_file_is_refused():
+    write_step("min(1, int(open(max(glob.glob('k*.txt'))).read()))", "import glob")
+    write({"k1.txt": "1"})
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    write({"k2.txt": "2"})
+    refused(r"now reads k2\.txt.*same_code=True", runs=3)
+    assert sbm.run(runs=3, same_code=True, **HERE).computed == 1
+
+
+@pytest.mark.parametrize("was_run", [False, True])
+def test_code_that_was_edited_after_its_import_must_be_reloaded(was_run):
+    write_step("K", "from config import K")
+    write({"config.py": "K = 1"})
+    module = imported("r")
+    if was_run:
+        sbm.run(module.Step, 1, 12, **SMALL)
+    edit(*(("config.py", "1", "1 + 1") if was_run else ("r.py", "return K", "return K + 1")))
+    refused("edited after this process imported it", module.Step, 1, 12, replace=True, **SMALL)
+    importlib.reload(sys.modules["config"])
+    sbm.run(importlib.reload(module).Step, 1, 12, replace=True, **SMALL)
+    write_step("2")
+    assert contents("results/runs") == alone("r.py:Step", 1, 12)
+
+
+def test_a_parameter_that_is_set_on_the_class_takes_effect():
+    write_step()
+    imported("r").Step.k = 2
+    sbm.run(imported("r").Step, 1, 12, **SMALL)
+    write_step("2")
+    assert contents("results/runs") == alone("r.py:Step", 1, 12)
+
+
+def test_a_mutation_is_the_same_however_its_file_is_typed():
+    write_step()
+    for runs, file in enumerate(("r.py", Path("r.py").resolve()), 1):
+        assert sbm.run(f"ga:mutation={file}:Step", 1, 12, **SMALL | {"runs": runs}).computed == 1
+
+
+def test_a_notebooks_function_that_is_looked_up_by_name_counts(notebook):
+    cell = STEP.format("def by_one(): return 1", "globals()['by_' + 'one']()")
+    sbm.run(notebook(cell)["Step"], 1, 12, **SMALL)
+    refused("a change in by_one", notebook("def by_one(): return 2")["Step"], 1, 12, **SMALL)

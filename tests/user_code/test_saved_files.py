@@ -69,7 +69,7 @@ def test_an_older_version_is_never_replaced_by_a_later_helper():
     for k in (1, 2):
         write({"helper.py": f"K = {k}"})
         sbm.run(f"r.py:Step:name=v{k}", 1, 12, **SMALL)
-    refused(r"v1 cannot be made again.*older version.*helper\.py", runs=3, replace=True)
+    refused(r"v1 is an older version.*helper\.py", runs=3, replace=True)
     assert sbm.run("v2", runs=3, **HERE).computed == 1
 
 
@@ -304,3 +304,76 @@ def test_a_folder_of_another_python_grows_and_still_notices_an_edit():
     assert contents("results/runs") == alone(*grid, runs=3)
     edit("helper.py", "TOP = 2", "TOP = 1 + 1")
     refused(r"helper\.py was edited", runs=4)
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "from lib import ops",
+        "import sys, os\nsys.path.insert(0, os.path.dirname(__file__) + '/lib')\nimport ops",
+    ],
+)
+def test_two_projects_each_have_their_own_helpers(top):
+    for k in (1, 2):
+        write({"r.py": STEP.format(top, "ops.K"), "lib/ops.py": f"K = {k}"}, f"v{k}")
+    sbm.run([f"v{k}/r.py:Step:name=v{k}" for k in (1, 2)], 1, 12, **SMALL)
+    sbm.run(runs=3, **HERE)
+    expected = {}
+    for k in (1, 2):
+        write_step(str(k))
+        expected |= alone(f"r.py:Step:name=v{k}", 1, 12, runs=3)
+    assert contents("results/runs") == expected
+
+
+def test_one_reference_may_mean_two_files_and_a_namesake_is_not_taken(monkeypatch):
+    for k in (1, 2):
+        write({"r.py": STEP.format("from ops import K", "K"), "ops.py": f"K = {k}"}, f"study/v{k}")
+        with monkeypatch.context() as there:
+            there.chdir(f"study/v{k}")
+            sbm.run(f"r.py:Step:name=v{k}", 1, 12, out="../results", **SMALL)
+    assert sbm.run(runs=3, out="study/results", **HERE).computed == 2
+    write({"study/r.py": STEP.format("", 5)})
+    monkeypatch.chdir(Path("study").rename("moved") / "v2")
+    assert sbm.run("v2", replace=True, trust=True, out="../results", **HERE).computed == 0
+    Path("..").resolve().rename("../../again")
+    edit("r.py", "return K", "return 3")
+    with pytest.raises(sbm.InputError, match="may mean"):
+        sbm.run("v2", replace=True, trust=True, out="../results", **HERE)
+
+
+def test_trust_is_for_the_content_and_not_for_the_place(received):
+    shutil.copy("sender/r.py", "r.py")
+    sbm.run(trust=True, **HERE)
+    edit("r.py", "return 1", "return 2")
+    refused("never named", replace=True)
+
+
+def test_a_helper_that_no_import_shows_needs_trust_too(monkeypatch):
+    top = "import importlib\nops = importlib.import_module('ops')"
+    write({"r.py": STEP.format(top, 1), "ops.py": "K = 1"}, "mine")
+    monkeypatch.chdir("mine")
+    sbm.run("r.py:Step", 1, 9, **SMALL)
+    monkeypatch.chdir(shutil.copytree(Path.cwd(), Path.cwd().with_name("returned")))
+    write({"ops.py": "open('imported', 'w')"})
+    refused(r"never named: .*ops\.py", dry_run=True)
+    assert not Path("imported").exists()
+
+
+def test_a_default_that_holds_a_key_or_a_path_is_not_stored(monkeypatch):
+    defaults = "key: str = config.KEY\n    table: str = __file__\n    mode: str = 'plain'"
+    rule = STEP.format("import config", 1).replace("k: int = 1", defaults)
+    write({"r.py": rule, "config.py": "KEY = 'SECRET'"}, "SECRET")
+    monkeypatch.chdir("SECRET")
+    sbm.run("r.py:Step", 1, 9, **SMALL)
+    assert not any(b"SECRET" in text for text in contents("results").values())
+    assert set(sbm.load("results").runs["mode"]) == {"plain"}
+    monkeypatch.chdir(shutil.copytree(Path.cwd(), Path.cwd().with_name("copy")))
+    assert sbm.run(runs=3, **HERE).computed == 1
+
+
+def test_a_file_may_name_another_while_it_is_imported():
+    write_step(top="import helper")
+    write({"helper.py": "", "own.py": "import iohnsbm\nga = iohnsbm.GA(mutation='r.py:Step:k=2')"})
+    sbm.run("own.py:ga", 1, 9, **SMALL)
+    sbm.run(runs=3, **HERE)
+    assert contents("results/runs") == alone("ga:mutation=r.py:Step:k=2", 1, 9, runs=3)

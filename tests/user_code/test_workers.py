@@ -86,21 +86,21 @@ def set_in_a_late_import():
     imported("config").TOP = 2
 
 
-def edit_after_the_import():
-    write_step("2")
-    imported("r")
-    write_step("1")
+def set_for_getattr():
+    write({"config.py": ""})
+    write_step("getattr(config, 'TOP', 1)", "import config")
+    imported("config").TOP = 2
 
 
 @pytest.mark.parametrize(
-    "prepare", [set_a_global, set_a_class_attribute, set_in_a_late_import, edit_after_the_import]
+    "prepare", [set_a_global, set_a_class_attribute, set_in_a_late_import, set_for_getattr]
 )
 def test_code_that_its_file_does_not_give_is_never_taken_from_there(prepare, capsys):
     prepare()
     rule = imported("r").Step
     sbm.run(rule, 1, 12, **SMALL | {"jobs": 2})
     assert "workers would run other code" in capsys.readouterr().err
-    refused("there is a change in", runs=3)
+    refused("not the same", runs=3)
     with (
         ProcessPoolExecutor(1, get_context("spawn")) as pool,
         pytest.raises(sbm.RunError, match="other code"),

@@ -61,8 +61,7 @@ class Cell:
     @property
     def programs(self) -> dict[str, Program]:
         """The user's code in its algorithm and its problem."""
-        both = {"algorithm": self.program, "problem": self.scenario.source.program}
-        return {part: program for part, program in both.items() if program}
+        return ({"algorithm": self.program} if self.program else {}) | self.scenario.source.programs
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
@@ -127,10 +126,9 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
-    programs = {"problem": source.program} if source.program else {}
-    with using(programs) as reads:
+    with using(source.programs) as reads:
         scenario = _scenario(source, n, instances)
-    share_out(reads, programs)
+    share_out(reads, source.programs)
     return scenario
 
 

@@ -16,6 +16,7 @@ from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.user_errors import FAILURES
+from iohnsbm.user_code.fingerprint import w_model_values
 from iohnsbm.user_code.record import sha256
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5)  # of the ones in the fixed points
@@ -31,12 +32,9 @@ def identity_of(
 
 
 def _w_model(problem: IohProblem) -> str:
-    """Tell W-model problems apart, which have one name for all their parameters."""
     if not isinstance(problem, ioh.problem.AbstractWModel):
         return ""
-    n = problem.meta_data.n_variables
-    prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
-    values = [*map(problem.wmodel_evaluate, prefixes), problem.optimum.y]
+    values = w_model_values(problem)
     return sha256("\n".join(["'list'", *map(repr, values)]).encode())[:20]  # as folders have it
 
 

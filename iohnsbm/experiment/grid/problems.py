@@ -41,6 +41,10 @@ class Source:
     label: str = ""  # replaces the problem's own name
     program: Program | None = field(default=None, compare=False)  # if it is a user's code
 
+    @property
+    def programs(self) -> dict[str, Program]:
+        return {"problem": self.program} if self.program else {}
+
     def make(self, n: int, instance: int) -> tuple[IohProblem, Traits]:
         """Make a fresh problem, and check that it is the one asked for. With n = 0, any will do."""
         try:

@@ -24,6 +24,7 @@ from iohnsbm.support.introspection import is_library
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code import places, references
+from iohnsbm.user_code.program import using
 
 
 class Labels(NamedTuple):
@@ -246,7 +247,8 @@ def _stored_names(source: Source, stored: Sequence[Labels]) -> list[str]:
     for each in stored:
         if (scenario := (each.dimension, each.instance)) not in made:
             made[scenario] = ""
-            with suppress(InputError):  # that dimension or instance is another problem's
+            # That dimension or instance may be another problem's.
+            with suppress(InputError), using(source.programs):
                 made[scenario] = source.make(*scenario)[1].name
     own = (each.problem for each in stored if made[each.dimension, each.instance] == each.problem)
     return list(dict.fromkeys(own))

@@ -202,7 +202,8 @@ def edits(folder: str, stored: list[Record], wanted: list[Record]) -> Iterator[s
     """Say in what the stored cells' algorithms and problems differ from the wanted ones."""
     seen = _Seen(stored, folder)
     conflicts = (each for record in wanted for each in seen.conflicts(THIS_COMMAND, record))
-    return (str(each) for each in conflicts if each.is_replaceable and each.scope != "cell")
+    found = (each for each in conflicts if each.is_replaceable and each.scope != "cell")
+    return iter({repr(each.difference): str(each) for each in reversed(list(found))}.values())
 
 
 def twins(records: list[Record]) -> Iterator[tuple[str, str]]:

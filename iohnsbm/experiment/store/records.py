@@ -144,9 +144,12 @@ class Record:
 
     def sources(self, folder: Path) -> tuple[str, str]:
         """Give the key or `file.py:Name` of the algorithm and of the problem, as they are now."""
-        source = self.settings.source
-        algorithm, problem = source.algorithm, split_spec(source.problem)[0]
-        return places.as_now(algorithm, folder), places.as_now(problem, folder)
+        texts = self.settings.source.algorithm, split_spec(self.settings.source.problem)[0]
+        algorithm, problem = (
+            places.as_now(text, folder, code.version) if code else text
+            for text, code in zip(texts, map(self.code, PARTS), strict=True)
+        )
+        return algorithm, problem
 
 
 def codes_in(stored: dict[str, Any]) -> list[CodeRecord | None]:

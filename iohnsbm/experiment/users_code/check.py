@@ -14,7 +14,7 @@ from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
 from iohnsbm.user_code.program import Program, share_out, using
-from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, sha256
+from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, sha256, shown
 
 Name = tuple[Part, str]
 
@@ -114,6 +114,10 @@ class CodeCheck:
         with using(programs) as reads:
             finding = repeats.repeated(plan, source, traits, start, length)
         share_out(reads, programs)
+        known = {shown(name) for code in old.codes for name in code.data}
+        read = {shown(name) for each in programs.values() for name in each.files_in(reads)}
+        if finding.is_same and read - known and not self._same_code:
+            finding = repeats.Finding(False, f"now reads {min(read - known)}, which it did not")
         if not finding.change:
             return finding
         name = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"

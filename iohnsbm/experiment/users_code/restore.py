@@ -33,7 +33,7 @@ class Restorer:
         self.solvers: dict[str, Solver] = {}
         self._sources: dict[tuple[str, str], Source] = {}
         self._code = SavedCode(ledger, console, trust)
-        self._takes_edits, self._replaces = replace or same_code, replace and not same_code
+        self._replaces, self._vouches = replace, same_code
         self.named: dict[tuple[Part, str], list[Record]] = defaultdict(list)
         for record in self.records:
             for part in PARTS:
@@ -54,17 +54,14 @@ class Restorer:
 
     def _made(self, record: Record, part: Part) -> Any:
         code = record.code(part)
-        is_edited = self._takes_edits and self._code.is_newest(record, part, self.records)
         try:
             if code and not code.references:
                 raise InputError("it comes from a script or a notebook, or was passed as an object")
-            things = self._code.load(code, is_edited) if code else {}
-            with references.only(things):
-                is_renamed = is_edited and self._replaces and bool(record.family(part))
+            is_newest = self._code.is_newest(record, part, self.records)
+            takes_edits = is_newest and (self._replaces or self._vouches)
+            with references.only(self._code.load(code, takes_edits) if code else {}):
+                is_renamed = takes_edits and not self._vouches and bool(record.family(part))
                 made = _solver(record, is_renamed) if part == "algorithm" else _source(record)
-            if code and code.python and self._replaces and not is_edited:
-                _check_older_version(code, made)
-            return made
         except Untrusted:
             raise
         except FAILURES as error:
@@ -72,13 +69,19 @@ class Restorer:
                 f"the {part} {record.name(part)} cannot be made again ({explain(error)}); "
                 f"pass it as the {part}"
             ) from error
+        if code and code.python and not (is_newest or self._vouches):
+            _check_older_version(f"the {part} {record.name(part)}", code, made)
+        return made
 
 
-def _check_older_version(code: CodeRecord, made: Solver | Source) -> None:
+def _check_older_version(name: str, code: CodeRecord, made: Solver | Source) -> None:
     """Its runs must never be replaced by those of a later version, which has a name of its own."""
     program = program_of(made) if isinstance(made, Solver) else made.program
     if program and (reason := difference(code, program.record([code]))):
-        raise InputError(f"it is an older version, and {reason}")
+        raise InputError(
+            f"{name} is an older version, which cannot be made again: {reason}, and only the "
+            "named file is saved; name only the others, or take it out with `iohnsbm remove`"
+        )
 
 
 def _solver(record: Record, is_renamed: bool) -> Solver:

@@ -9,6 +9,7 @@ from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.user_code import marks, places, references, syntax
 from iohnsbm.user_code.files import ModuleFile, top_folder, with_imports
+from iohnsbm.user_code.imports import hidden
 from iohnsbm.user_code.record import CodeRecord, difference, sha256
 
 
@@ -28,17 +29,26 @@ class SavedCode:
             for each in (each for record in self._ledger.records() for each in record.codes):
                 with suppress(InputError):
                     unnamed += self._never_named(each, takes_edits)
-            raise Untrusted(
-                f"{self._folder} would run code that you have never named: "
-                f"{', '.join(dict.fromkeys(unnamed))}. Read it, and then add {switch('trust')}"
-            )
+            raise self._untrusted(unnamed)
         things = {}
         for reference in code.references:
             module, files = self._files(code, reference, takes_edits)
             for file in (each for name, each in files.items() if each.copy or name == module):
                 self._announce(file)
-            things[reference] = references.load(reference, files)
+            is_own = not files or marks.is_users_own(files[module], references.split(reference)[1])
+            check = None if self._trust or is_own else self._check_is_known
+            things[reference] = references.load(reference, files, check)
         return things
+
+    def _check_is_known(self, file: ModuleFile) -> None:
+        if not marks.is_known(file):
+            raise self._untrusted([str(file.path)])
+
+    def _untrusted(self, files: list[str]) -> Untrusted:
+        return Untrusted(
+            f"{self._folder} would run code that you have never named: "
+            f"{', '.join(dict.fromkeys(files))}. Read it, and then add {switch('trust')}"
+        )
 
     def is_newest(self, record: Record, part: Part, stored: list[Record]) -> bool:
         """Tell whether the present file, however it was edited, belongs to a record's name.
@@ -75,10 +85,7 @@ class SavedCode:
     ) -> tuple[str, dict[str, ModuleFile]]:
         """Give the module, and the files to import. There are none if it is installed."""
         place = references.split(reference)[0]
-        module, present = (
-            references.module_name(place),
-            places.present_file(reference, self._folder),
-        )
+        module, present = references.module_name(place), self._present(code, reference, takes_edits)
         home = top_folder(module, present) if present else self._home_without(code)
         files = {module: ModuleFile.read(present)} if present else {}
         copies = {digest: self._folder / path for path, digest in code.saved.items() if path}
@@ -94,7 +101,16 @@ class SavedCode:
                 files[module if is_named else own] = saved
         if module not in files and place.endswith(".py"):
             raise InputError(f"cannot find {place}")
-        return module, with_imports(files, home) if module in files else {}
+        with hidden():
+            return module, with_imports(files, home) if module in files else {}
+
+    def _present(self, code: CodeRecord, reference: str, takes_edits: bool) -> Path | None:
+        """After a move, several files may have the name."""
+        paths = places.present_files(reference, self._folder, code.version)
+        same = [p for p in paths if any(_is_same(p, code, *pair) for pair in code.files.values())]
+        if takes_edits and len(paths) > 1 and not same:
+            raise InputError(f"{reference} may mean {paths[0]} or {paths[1]}")
+        return next(iter(same + paths), None)
 
     def _home_without(self, code: CodeRecord) -> Path:
         """Find the user's other files, when the named one is gone."""
@@ -122,5 +138,5 @@ class SavedCode:
 
 
 def _is_same(path: Path, code: CodeRecord, digest: str, tree: str) -> bool:
-    source = path.read_bytes()
+    source = ModuleFile.read(path).source
     return sha256(source) == digest or syntax.own_tree(source, set(code.name.split())) == tree

@@ -1,0 +1,58 @@
+"""Notices that a passed class or function is older than its files, as in a notebook.
+
+A folder would save and hash the new files, and store the runs of the old code.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib.machinery import SourceFileLoader
+from types import CodeType, ModuleType
+from typing import NamedTuple
+
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.introspection import with_inner_code
+from iohnsbm.user_code.files import ModuleFile
+from iohnsbm.user_code.fingerprint import fingerprint
+from iohnsbm.user_code.record import CodeRecord
+
+
+class _Seen(NamedTuple):
+    record: CodeRecord
+    specs: dict[str, object]  # of its modules; a reload gives a module another
+
+
+_seen: dict[str, _Seen] = {}
+
+
+def check_bytecode(module: ModuleType, file: ModuleFile, functions: list[CodeType]) -> None:
+    """Refuse functions that their file no longer compiles to."""
+    own = [code for code in functions if code.co_filename == module.__file__]
+    if own and type(module.__loader__) is SourceFileLoader:  # others may rewrite the code
+        present: list[CodeType] = []
+        with suppress(SyntaxError, ValueError):
+            present += with_inner_code(compile(file.source, file.path, "exec", dont_inherit=True))
+        for code in (code for code in own if code not in present):
+            namesakes = [each for each in present if each.co_qualname == code.co_qualname]
+            if fingerprint(code) not in map(fingerprint, namesakes):
+                raise _not_reloaded(module.__name__)
+
+
+def check_reloaded(key: str, record: CodeRecord, modules: Mapping[str, ModuleType]) -> None:
+    """Refuse if the files have changed since an earlier command, and no value in memory has."""
+    specs: dict[str, object] = {name: module.__spec__ for name, module in modules.items()}
+    old, old_specs = _seen.get(key, (record, {}))
+    values = record.fingerprint
+    has_old_values = all(values.get(name, then) == then for name, then in old.fingerprint.items())
+    trees, old_trees = ([tree for _, tree in each.files.values()] for each in (record, old))
+    if has_old_values and old.arguments == record.arguments and trees != old_trees:
+        for name, spec in specs.items():
+            if old_specs.setdefault(name, spec) is spec:
+                raise _not_reloaded(name)
+    _seen[key] = _Seen(record, specs)
+
+
+def _not_reloaded(module: str) -> InputError:
+    return InputError(
+        f"the module {module}, or one that it imports, was edited after this process imported it; "
+        "reload them with importlib.reload and pass the new code, or name it as file.py:Name"
+    )
