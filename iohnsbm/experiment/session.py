@@ -85,8 +85,8 @@ class Session:
             self.ledger.database.rollback()
         if self._has_work:
             self._code.repeat(self.cells, self._unchanged, self.total)
-        if change := next(filter(None, map(self._code.change_in, self._unchanged)), ""):
-            raise refusal(change, is_code=True, can_vouch="now reads" in change)
+        for found in filter(None, map(self._code.change_in, self._unchanged)):
+            raise refusal(found.change, is_code=True, can_vouch=found.can_be_vouched_for)
         for cell in programs_in(self.cells).values():
             for program in cell.programs.values():
                 program.mark_as_named(self.ledger.folder)
@@ -189,7 +189,8 @@ class Session:
     def reasons_to_replace(self) -> list[str]:
         """Whoever only asks for another budget must hear that the code is another too."""
         found = edits(str(self.ledger.folder), self._outdated, self._records)
-        reasons = dict.fromkeys([*found, *filter(None, map(self._code.change_in, self._outdated))])
+        repeated = filter(None, map(self._code.change_in, self._outdated))
+        reasons = dict.fromkeys([*found, *(each.change for each in repeated)])
         return [f"  Reason: {reason}." for reason in list(reasons)[:_MOST_WARNINGS]]
 
     def _wanted(self, job: Job) -> Sequence[int]:

@@ -136,7 +136,7 @@ class Checkpoint:
 
     def note(self, reads: Reads) -> None:
         """Take the files that a call of the objective has read."""
-        if reads.hashes and self._objective.add_data(reads) and not self._step:
+        if reads.hashes and self._objective.data.add(reads) and not self._step:
             self._write_code()
 
     def _write_code(self) -> None:

@@ -9,14 +9,13 @@ from functools import partial
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
-from weakref import WeakKeyDictionary
 
-from iohnsbm.iohprofiler.names import tag
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.introspection import closure_of
 from iohnsbm.support.user_errors import FAILURES
 from iohnsbm.user_code import commands, marks, references, reloads, syntax
-from iohnsbm.user_code.data_files import CHANGING, Reads, hash_of, watched
+from iohnsbm.user_code.data_files import Reads, watched
+from iohnsbm.user_code.data_record import DataRecord
 from iohnsbm.user_code.files import MAIN, ModuleFile, find, own_file, top_folder, with_imports
 from iohnsbm.user_code.fingerprint import Namespace, Variable, Walk
 from iohnsbm.user_code.imports import (
@@ -27,11 +26,9 @@ from iohnsbm.user_code.imports import (
     namespace_of,
     users_module,
 )
-from iohnsbm.user_code.record import MISSING, OPAQUE, OUTPUT, OUTSIDE, CodeRecord, sha256, shown
+from iohnsbm.user_code.record import OPAQUE, CodeRecord, sha256
 
 _ITSELF, _ARGUMENTS = "what was passed", "its arguments"
-# The files that a function has read, and may give to other programs from its memory.
-_remembered: WeakKeyDictionary[FunctionType, set[str]] = WeakKeyDictionary()
 
 
 class Program:
@@ -67,13 +64,10 @@ class Program:
             self._check_is_as_in_its_files(f"{path} {origins[0][0]}")
         for cache in self._walk.caches:  # so that the files behind them are read, and seen
             cache.cache_clear()
-        self._functions = {name for c in self._walk.code for name in (c.co_qualname, c.co_filename)}
-        self._functions |= {str(file.copy or file.path) for file in self.files.values()}
-        self._hashes: dict[str, str] = {}  # of data files, as this command first saw them
-        self._read: set[str] = set()
+        self.data = DataRecord(self.home, list(self.files.values()), self._walk)
         for modules in self.modules:
             for module in modules.reads.keys() & self.files.keys():
-                self.add_data(modules.reads[module])
+                self.data.add(modules.reads[module])
 
     def __getstate__(self) -> dict[str, Any]:
         """This is all that a worker needs."""
@@ -185,67 +179,7 @@ class Program:
 
     def record(self, stored: Iterable[CodeRecord] = ()) -> CodeRecord:
         """Give its record. That has the data files of some stored ones too, as they are now."""
-        names = set(self._read)
-        earlier = [pair for code in stored for pair in code.data.items()]
-        for function in self._walk.remembering:
-            earlier += [(self._name_of(Path(each)), "") for each in _remembered.get(function, ())]
-        for name, digest in earlier:
-            names.add(name)
-            if name not in self._hashes:
-                path = self._path_of(name)
-                self._hashes[name] = hash_of(path) if path and digest != OUTPUT else digest
-        return replace(self._record, data={name: self._hashes[name] for name in sorted(names)})
-
-    def add_data(self, reads: Reads, other: "Program | None" = None) -> bool:
-        """Note the files that it has read, and not the `other`. Tell whether that is news."""
-        before = {name: self._hashes[name] for name in self._read}
-        sources = {str(file.path) for file in self.files.values()}
-        for opened, digest in reads.hashes.items():
-            readers = reads.readers[opened]
-            for function in self._walk.remembering if digest != OUTPUT else ():
-                if function.__qualname__ in readers and opened not in sources:
-                    _remembered.setdefault(function, set()).add(opened)
-            if opened in sources or (other and other._share_of(readers) > self._share_of(readers)):
-                continue
-            name = self._name_of(Path(opened))
-            if digest == OUTPUT and name not in self._hashes:
-                self._hashes[name] = OUTPUT  # and no record needs it, unless it is read again
-                continue
-            known = self._hashes.setdefault(name, digest)
-            if digest == CHANGING or digest != known:
-                if not (reads.started_a_program or OUTPUT in (digest, known) or known == MISSING):
-                    raise InputError(
-                        f"{shown(name)} changed while it was in use, so what was computed from "
-                        "its new content is not stored"
-                    )
-                self._hashes[name] = OUTPUT
-            self._read.add(name)
-        return before != {name: self._hashes[name] for name in self._read}
-
-    def _share_of(self, readers: set[str]) -> int:
-        return len(readers & self._functions)
-
-    def files_in(self, reads: Reads) -> set[str]:
-        """Give its data files among those that were read."""
-        names = {self._name_of(Path(opened)) for opened in reads.hashes} & self._read
-        return {name for name in names if self._hashes[name] != OUTPUT}
-
-    def _name_of(self, path: Path) -> str:
-        """Name a data file without an absolute path. "./" stands for the code's own folder."""
-        if not path.is_absolute():
-            return path.as_posix()
-        path = path.parent.resolve() / path.name
-        for folder, start in ((self.home, "./"), (Path.cwd(), "")):
-            if path.is_relative_to(folder) and folder.name:
-                return start + path.relative_to(folder).as_posix()
-        name = f"{OUTSIDE}{tag(str(path.parent))}/{path.name}"
-        marks.note_place(path, "data", name)
-        return name
-
-    def _path_of(self, name: str) -> Path | None:
-        if name.startswith(OUTSIDE):
-            return next(iter(marks.places("data", name)), None)
-        return self.home / name if name.startswith("./") else Path(name)
+        return replace(self._record, data=self.data.hashes(stored))
 
     def named_files(self) -> dict[str, bytes]:
         """Give the files that a results folder saves, by their names."""
@@ -310,6 +244,6 @@ def share_out(reads: Reads, programs: Mapping[str, Program]) -> bool:
     """Give each file that runs have read to the algorithm or the problem, and in doubt to both."""
     news = False
     for part, program in programs.items():
-        other = next((programs[each] for each in programs if each != part), None)
-        news |= program.add_data(reads, other)
+        other = next((programs[each].data for each in programs if each != part), None)
+        news |= program.data.add(reads, other)
     return news

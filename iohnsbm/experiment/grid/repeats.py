@@ -43,6 +43,7 @@ class Start(NamedTuple):
 class Finding(NamedTuple):
     is_same: bool  # as far as the repeat went
     change: str = ""  # what shows that the code is another
+    can_be_vouched_for: bool = False
 
 
 SAME, UNKNOWN = Finding(True), Finding(False)  # the latter for code that differs from itself

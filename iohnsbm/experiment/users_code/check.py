@@ -115,9 +115,11 @@ class CodeCheck:
             finding = repeats.repeated(plan, source, traits, start, length)
         share_out(reads, programs)
         known = {shown(name) for code in old.codes for name in code.data}
-        read = {shown(name) for each in programs.values() for name in each.files_in(reads)}
+        read = {shown(name) for each in programs.values() for name in each.data.among(reads)}
         if finding.is_same and read - known and not self._same_code:
-            finding = repeats.Finding(False, f"now reads {min(read - known)}, which it did not")
+            finding = repeats.Finding(
+                False, f"now reads {min(read - known)}, which it did not", True
+            )
         if not finding.change:
             return finding
         name = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"
@@ -125,10 +127,10 @@ class CodeCheck:
         cause += ", or give other results when compiled" if run.engine == "compiled" else ""
         return finding._replace(change=f"{name} {finding.change}, {cause}")
 
-    def change_in(self, record: Record) -> str:
-        """Say how the repeat has shown that a stored cell's code is another now."""
+    def change_in(self, record: Record) -> repeats.Finding | None:
+        """Give what a repeat has found, if it shows that a stored cell's code is another now."""
         found = (self.findings.get((part, record.name(part)), repeats.UNKNOWN) for part in PARTS)
-        return next((each.change for each in found if each.change), "")
+        return next((each for each in found if each.change), None)
 
     def repeats_itself(self, record: Record) -> bool:
         names = [(part, record.name(part)) for part in PARTS if record.code(part)]
