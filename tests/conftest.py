@@ -56,7 +56,8 @@ def compiling_is_free(monkeypatch):
 @pytest.fixture
 def one_core(monkeypatch):
     """Keeps commands in this process, where starting workers would prove nothing more."""
-    monkeypatch.setattr("iohnsbm.experiment.workers.executors.cores", lambda: 1)
+    for module in ("experiment.workers.executors", "support.pool"):
+        monkeypatch.setattr(f"iohnsbm.{module}.cores", lambda: 1)
 
 
 @pytest.fixture

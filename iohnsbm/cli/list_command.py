@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from iohnsbm.algorithms.baselines import PBO_REFERENCE
-from iohnsbm.experiment.grid.problems import catalog
+from iohnsbm.specs.problems import catalog
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console
 from iohnsbm.support.parameters import range_of

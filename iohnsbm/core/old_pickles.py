@@ -14,7 +14,8 @@ _GONE = {
     "algorithms": "algorithm annealing base callables cga compact ga genetic ghc greedy grouping "
     "lambda_lambda linc linkage one_plus_lambda p3 portfolio pyramid random_search sa sweeping "
     "sweeps thermostat umda vanilla vga",
-    "experiment": "packing replaying running",
+    "experiment": "packing replaying running store",
+    "experiment.store": "dataset records",
     "optimising": "functions",
     "paper": "pbo reproduce reproduce_pbo reproducing reproducing_pbo tables",
     "reporting": "building comparisons frames loading",

@@ -10,14 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.experiment.grid.selection import Selection, labels_of
-from iohnsbm.experiment.history import command_record, command_text
 from iohnsbm.experiment.pack import UPLOAD, refresh_upload
-from iohnsbm.experiment.store import publish, removed
-from iohnsbm.experiment.store.compatibility import unlike
-from iohnsbm.experiment.store.ledger import Ledger, check_is_results_folder, locked, opened
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.iohprofiler import archive
+from iohnsbm.results import publish, removed
+from iohnsbm.results.compatibility import unlike
+from iohnsbm.results.history import command_record, command_text
+from iohnsbm.results.ledger import Ledger, check_is_results_folder, locked, opened
+from iohnsbm.results.records import Record
+from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.support import checks
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError

@@ -7,10 +7,10 @@ import numpy as np
 
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.solver import Solver, plan_for
-from iohnsbm.experiment.grid.algorithms import solvers_from
-from iohnsbm.experiment.grid.problems import sources_from
 from iohnsbm.problems.jump import ConcatenatedJump
 from iohnsbm.problems.traits import traits_of
+from iohnsbm.specs.algorithms import solvers_from
+from iohnsbm.specs.problems import sources_from
 from iohnsbm.support import arguments, checks, formulas, user_errors
 from iohnsbm.support.console import Console, TextTable, aligned
 from iohnsbm.support.errors import InputError

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.outcome import Row
-from iohnsbm.experiment.store.ledger import Ledger, StoredRun
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.problems.traits import is_infeasible
+from iohnsbm.results.ledger import Ledger, StoredRun
 from iohnsbm.support.console import counted
 
 

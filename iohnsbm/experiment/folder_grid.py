@@ -6,14 +6,14 @@ from itertools import product
 
 from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.grid.cells import Grid, checked_cells
-from iohnsbm.experiment.grid.problems import Source, catalog
 from iohnsbm.experiment.grid.request import CellRequest, RunSettings, one_seed
-from iohnsbm.experiment.grid.selection import Selection, labels_of
 from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
-from iohnsbm.experiment.store.ledger import Ledger
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.experiment.users_code.saved_code import Untrusted
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.records import Record
+from iohnsbm.results.selection import Selection, labels_of
+from iohnsbm.specs.problems import Source, catalog
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Number, Problems

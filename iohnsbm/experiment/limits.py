@@ -3,9 +3,9 @@
 from contextlib import suppress
 
 from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.grid.problems import WITH_PARAMETERS, sources_from
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.problems.traits import Traits
+from iohnsbm.results.records import Record
+from iohnsbm.specs.problems import WITH_PARAMETERS, sources_from
 from iohnsbm.support.arguments import split_spec
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import counted

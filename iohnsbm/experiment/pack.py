@@ -6,19 +6,19 @@ from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
-from iohnsbm.experiment.grid.selection import Selection, labels_of
-from iohnsbm.experiment.store import upload
-from iohnsbm.experiment.store.compatibility import check_alike
-from iohnsbm.experiment.store.dataset import DataFile, Group, groups_of, on_instances, only
-from iohnsbm.experiment.store.ledger import (
+from iohnsbm.iohprofiler import archive, cut
+from iohnsbm.results import upload
+from iohnsbm.results.compatibility import check_alike
+from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only
+from iohnsbm.results.ledger import (
     LEDGER_FOLDER,
     Ledger,
     absent_shards,
     check_is_results_folder,
     opened,
 )
-from iohnsbm.experiment.store.publish import check_ledger_is_complete
-from iohnsbm.iohprofiler import archive, cut
+from iohnsbm.results.publish import check_ledger_is_complete
+from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.console import Console, file_size
 from iohnsbm.support.errors import InputError

@@ -8,12 +8,12 @@ from itertools import compress
 from iohnsbm.experiment.folder_grid import request_as_stored
 from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cells
 from iohnsbm.experiment.grid.request import CellRequest
-from iohnsbm.experiment.store import compatibility
-from iohnsbm.experiment.store.compatibility import differ_only_in_budget
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.experiment.users_code.check import CodeCheck, programs_in
 from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.experiment.users_code.saved_code import Untrusted
+from iohnsbm.results import compatibility
+from iohnsbm.results.compatibility import differ_only_in_budget
+from iohnsbm.results.records import Record
 from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.shards import Asked, merged

@@ -10,26 +10,27 @@ from pathlib import Path
 
 from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import Solver
-from iohnsbm.experiment.grid import problems
-from iohnsbm.experiment.grid.algorithms import program_of
 from iohnsbm.experiment.grid.cells import Cell, checked_cell, checked_scenario
-from iohnsbm.experiment.grid.selection import Selection, labels_of
-from iohnsbm.experiment.store.compatibility import check_alike
-from iohnsbm.experiment.store.dataset import groups_of
-from iohnsbm.experiment.store.ledger import Ledger, opened
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.experiment.users_code.check import CodeCheck
 from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.experiment.users_code.saved_code import Untrusted
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
-from iohnsbm.experiment.workers.executors import checked_jobs, workers_for
+from iohnsbm.experiment.workers.executors import workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
+from iohnsbm.results.compatibility import check_alike
+from iohnsbm.results.dataset import groups_of
+from iohnsbm.results.ledger import Ledger, opened
+from iohnsbm.results.records import Record
+from iohnsbm.results.selection import Selection, labels_of
+from iohnsbm.specs import problems
+from iohnsbm.specs.algorithms import program_of
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
 from iohnsbm.support.owned_files import digest
+from iohnsbm.support.pool import checked_jobs
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.commands import command
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from iohnsbm.experiment.grid import identity
 from iohnsbm.experiment.grid.cells import Cell, Scenario
-from iohnsbm.experiment.store.compatibility import disagreeing
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.results.compatibility import disagreeing
+from iohnsbm.results.records import Record
 
 
 def with_stored_values(kept: list[Record], cells: list[Cell]) -> list[Cell]:

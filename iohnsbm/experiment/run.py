@@ -10,27 +10,28 @@ from iohnsbm.experiment import pack
 from iohnsbm.experiment.folder_grid import Changes, folder_grid
 from iohnsbm.experiment.grid.cells import Grid, checked_grid
 from iohnsbm.experiment.grid.request import Request, RunSettings
-from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.outcome import Outcome, summary_of
 from iohnsbm.experiment.session import Session
-from iohnsbm.experiment.store.ledger import (
+from iohnsbm.experiment.time_estimate import cpu_seconds
+from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.workers import cluster
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
+from iohnsbm.experiment.workers.executors import Execution, workers_for
+from iohnsbm.results.history import command_text
+from iohnsbm.results.ledger import (
     Ledger,
     is_results_folder,
     locked,
     opened,
     without_writing,
 )
-from iohnsbm.experiment.store.publish import check_ledger_is_complete, publish
-from iohnsbm.experiment.time_estimate import cpu_seconds
-from iohnsbm.experiment.users_code.restore import Restorer
-from iohnsbm.experiment.workers import cluster
-from iohnsbm.experiment.workers.engine_choice import EngineChoice
-from iohnsbm.experiment.workers.executors import Execution, checked_jobs, cores, workers_for
+from iohnsbm.results.publish import check_ledger_is_complete, publish
 from iohnsbm.support.arguments import whole_numbers
 from iohnsbm.support.checks import MAX_DIMENSION
 from iohnsbm.support.console import Console, aligned, counted, duration, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
+from iohnsbm.support.pool import checked_jobs, cores
 from iohnsbm.support.shards import WHOLE
 from iohnsbm.user_code.commands import check_is_no_import, command
 

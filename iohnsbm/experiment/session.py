@@ -11,13 +11,19 @@ from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment import pack
 from iohnsbm.experiment.findings import row_of, warnings_about
 from iohnsbm.experiment.grid.cells import Grid
-from iohnsbm.experiment.history import command_record
 from iohnsbm.experiment.limits import warn_of_forgotten_limits, warn_of_forgotten_runs
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.replacement import outdated, solved_runs_stay_within, with_all_it_replaces
 from iohnsbm.experiment.resume_checks import with_stored_values
-from iohnsbm.experiment.store import removed
-from iohnsbm.experiment.store.compatibility import (
+from iohnsbm.experiment.users_code.check import CodeCheck, programs_in, saved_files
+from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.workers.engine_choice import EngineChoice
+from iohnsbm.experiment.workers.executors import Workers
+from iohnsbm.experiment.workers.jobs import Batch, Job
+from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
+from iohnsbm.iohprofiler import archive
+from iohnsbm.results import removed
+from iohnsbm.results.compatibility import (
     THIS_COMMAND,
     TWINS,
     check_alike,
@@ -26,15 +32,9 @@ from iohnsbm.experiment.store.compatibility import (
     twins,
     unlike,
 )
-from iohnsbm.experiment.store.publish import check_publishable, publish, unpublish
-from iohnsbm.experiment.store.records import PARTS, Record
-from iohnsbm.experiment.users_code.check import CodeCheck, programs_in, saved_files
-from iohnsbm.experiment.users_code.restore import Restorer
-from iohnsbm.experiment.workers.engine_choice import EngineChoice
-from iohnsbm.experiment.workers.executors import Workers
-from iohnsbm.experiment.workers.jobs import Batch, Job
-from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
-from iohnsbm.iohprofiler import archive
+from iohnsbm.results.history import command_record
+from iohnsbm.results.publish import check_publishable, publish, unpublish
+from iohnsbm.results.records import PARTS, Record
 from iohnsbm.support import arguments
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import Error, InputError

@@ -9,10 +9,10 @@ from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.solver import untyped
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.limits import DEFAULT
-from iohnsbm.experiment.store import records
-from iohnsbm.experiment.store.records import AlgorithmSettings, Record
 from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.results import records
+from iohnsbm.results.records import AlgorithmSettings, Record
 from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import range_of, without_added_defaults
 from iohnsbm.support.version import STREAM_VERSION

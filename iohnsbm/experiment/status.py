@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.experiment.history import command_text
-from iohnsbm.experiment.store.ledger import opened
-from iohnsbm.experiment.store.records import PARTS, Record
+from iohnsbm.results.history import command_text
+from iohnsbm.results.ledger import opened
+from iohnsbm.results.records import PARTS, Record
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console, TextTable, aligned, counted, file_size, html_table
 from iohnsbm.support.inputs import PathName

@@ -17,7 +17,6 @@ from iohnsbm.core.engines.ioh_engine import plain_run
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.result import Found
 from iohnsbm.core.solver import Solver, configuration_of, plan_for
-from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.experiment.workers.cluster import checked_executor
 from iohnsbm.optimising import checkpoint as checkpoints
 from iohnsbm.optimising.cache import Cache
@@ -25,6 +24,7 @@ from iohnsbm.optimising.calls import Calls, Progress
 from iohnsbm.optimising.constraint import SEVERAL, AlongTheLimit, Constraint
 from iohnsbm.optimising.parallel import has_generations, search_in_parallel
 from iohnsbm.problems.traits import Traits
+from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support import checks
 from iohnsbm.support.console import Console, short_bits
 from iohnsbm.support.errors import InputError

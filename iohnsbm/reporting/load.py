@@ -10,8 +10,6 @@ import numpy as np
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.rule import Rule
-from iohnsbm.experiment.grid.selection import Selection
-from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
@@ -22,6 +20,8 @@ from iohnsbm.reporting.pages.verdicts import in_full
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import analyse_all
 from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
+from iohnsbm.results.records import AlgorithmSettings
+from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, extras, formulas
 from iohnsbm.support.console import counted
 from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems

@@ -4,10 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from iohnsbm.experiment.grid.selection import Selection
-from iohnsbm.experiment.history import command_text
-from iohnsbm.experiment.store.publish import was_results_folder
-from iohnsbm.experiment.workers.executors import checked_jobs
 from iohnsbm.iohprofiler.archive import stamp_of
 from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
 from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
@@ -18,11 +14,15 @@ from iohnsbm.reporting.pages.document import Document
 from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.overview import overviews
 from iohnsbm.reporting.statistics.targets import asked_for
+from iohnsbm.results.history import command_text
+from iohnsbm.results.publish import was_results_folder
+from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, checks, extras, formulas
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems
 from iohnsbm.support.notebook import PagePath
+from iohnsbm.support.pool import checked_jobs
 from iohnsbm.support.warning import grouped, summed_up
 
 

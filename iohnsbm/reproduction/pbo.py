@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from iohnsbm.algorithms.baselines import PBO_REFERENCE
-from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.reporting.data.comparisons import comparisons_in
 from iohnsbm.reporting.pages.table import Table
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.ranking import mid_ranks
 from iohnsbm.reproduction.design import data_file
+from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support.warning import collected
 
 N, RUNS, BUDGET = 100, 11, 1_000_000

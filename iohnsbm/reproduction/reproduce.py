@@ -9,22 +9,22 @@ from pathlib import Path
 
 from iohnsbm.experiment.grid.cells import Grid, checked_grid
 from iohnsbm.experiment.grid.request import Request, RunSettings
-from iohnsbm.experiment.history import command_text
 from iohnsbm.experiment.pack import UPLOAD, refresh_upload
 from iohnsbm.experiment.run import run_grid
-from iohnsbm.experiment.store.dataset import groups_of, only
-from iohnsbm.experiment.store.ledger import is_results_folder, locked, opened
-from iohnsbm.experiment.workers.executors import Execution, checked_jobs, local_pool
-from iohnsbm.experiment.workers.pool import Pool
+from iohnsbm.experiment.workers.executors import Execution
 from iohnsbm.reproduction import design, tables
 from iohnsbm.reproduction.design import LEADINGONES, ONEMAX
 from iohnsbm.reproduction.page import write_report
 from iohnsbm.reproduction.paper_runs import STRENGTHS, PaperRuns
 from iohnsbm.reproduction.reproduce_pbo import PboReproduction, reproduce_pbo
+from iohnsbm.results.dataset import groups_of, only
+from iohnsbm.results.history import command_text
+from iohnsbm.results.ledger import is_results_folder, locked, opened
 from iohnsbm.support import arguments, checks, extras
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError
 from iohnsbm.support.inputs import Algorithms, Number, Numbers
+from iohnsbm.support.pool import Pool, checked_jobs, local_pool
 from iohnsbm.support.shards import most_runs
 
 LIGHT_UPLOAD = "upload/iohanalyzer-tables.zip"

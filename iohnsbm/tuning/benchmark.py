@@ -8,22 +8,23 @@ import numpy as np
 
 from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import Solver, fresh_seed
-from iohnsbm.experiment.grid.algorithms import program_of, solvers_from
 from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cell, checked_grid
 from iohnsbm.experiment.grid.request import Request, RunSettings
-from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
-from iohnsbm.experiment.workers.executors import Workers, checked_jobs, workers_for
+from iohnsbm.experiment.workers.executors import Workers, workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.reporting.data.comparisons import Comparison
 from iohnsbm.reporting.statistics.targets import asked_for, targets_of
+from iohnsbm.results.ledger import FinishedRun
+from iohnsbm.specs.algorithms import program_of, solvers_from
 from iohnsbm.support import arguments, checks, formulas
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Number, Numbers, Problems
+from iohnsbm.support.pool import checked_jobs
 from iohnsbm.support.shards import most_runs
 from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.costs import COSTS, Cost, ProblemTargets

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.store.compatibility import differences
-from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.results.compatibility import differences
+from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.support.arguments import split_spec
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import switch

@@ -14,8 +14,8 @@ from iohnsbm.algorithms.additions.sweeps import Sweeping
 from iohnsbm.core.named_rule import class_named, inner_settings, named_rule
 from iohnsbm.core.no_effect import warn_of_unused
 from iohnsbm.core.solver import SURVIVALS, Solver, configuration_of, loop_defaults, unused_in
-from iohnsbm.experiment.grid import factories
-from iohnsbm.experiment.grid.algorithms import kind_of, parameter_names, solver_for, thing_named
+from iohnsbm.specs import factories
+from iohnsbm.specs.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import checked, defaults, parameter_fields, range_of, type_name

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from iohnsbm.experiment.grid import repeats
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.grid.repeats import Start
-from iohnsbm.experiment.store.ledger import FinishedRun
+from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.space import Space
 

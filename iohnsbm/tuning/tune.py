@@ -12,12 +12,13 @@ from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.grid.seed_check import check_seeding
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
-from iohnsbm.experiment.workers.executors import checked_jobs, workers_for
+from iohnsbm.experiment.workers.executors import workers_for
 from iohnsbm.reporting.pages.document import Document
 from iohnsbm.support import arguments, checks, extras
 from iohnsbm.support.console import Console
 from iohnsbm.support.inputs import Numbers, OneAlgorithm, Problems
 from iohnsbm.support.lock import locked
+from iohnsbm.support.pool import checked_jobs
 from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.benchmark import PILOT, checked_benchmark, own_settings
 from iohnsbm.tuning.journal import Journal

@@ -29,8 +29,8 @@ from hypothesis import strategies as st
 import iohnsbm as sbm
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import configuration_of, plan_for
-from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.problems.traits import traits_of
+from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support.registry import SOLVERS
 
 WHOLE = [kind for kind in SOLVERS.values() if kind not in RULED]

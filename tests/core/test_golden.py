@@ -10,7 +10,7 @@ import pytest
 from helpers import pbo
 
 import iohnsbm as sbm
-from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.version import STREAM_VERSION
 

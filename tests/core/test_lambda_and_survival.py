@@ -24,7 +24,7 @@ import iohnsbm as sbm
 from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import plan_for
-from iohnsbm.experiment.grid.algorithms import solvers_from
+from iohnsbm.specs.algorithms import solvers_from
 
 
 class Growing(sbm.Rule):

@@ -15,8 +15,8 @@ from helpers import contents, in_process
 from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
-from iohnsbm.experiment.store import compatibility
-from iohnsbm.experiment.store.ledger import locked
+from iohnsbm.results import compatibility
+from iohnsbm.results.ledger import locked
 
 HERE = {"jobs": 1, "engine": "ioh"}
 SEEDED = HERE | {"seed": 1}

@@ -19,9 +19,9 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.experiment.store.ledger import locked, opened
 from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.iohprofiler import names
+from iohnsbm.results.ledger import locked, opened
 from iohnsbm.support.console import Console
 
 GRID = {"algorithm": ["rls", "var"], "problem": [1, 2], "dimension": [9, 20], "instance": [1, 2]}

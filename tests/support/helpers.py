@@ -22,10 +22,10 @@ from iohnsbm.core.configuration import configured
 from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import plan_for
-from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.paper.one_plus_lambda import OnePlusLambda
 from iohnsbm.reporting.data import comparisons
+from iohnsbm.results.selection import Selection
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import collected
 

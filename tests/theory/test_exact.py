@@ -13,8 +13,8 @@ from scipy import special, stats
 import iohnsbm as sbm
 from iohnsbm.core.sampling.probabilities import power_law
 from iohnsbm.core.solver import plan_for
-from iohnsbm.experiment.grid.algorithms import solvers_from
 from iohnsbm.problems.traits import traits_of
+from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.theory.gains import gain_table
 from iohnsbm.theory.generation import OffspringGroup
 from iohnsbm.theory.oracle import extra_time, oracle_times

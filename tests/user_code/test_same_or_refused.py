@@ -310,9 +310,9 @@ def test_what_an_objective_writes_for_itself_is_no_data(writing):
 def test_data_that_change_during_a_command_stop_it(monkeypatch):
     write_step("int(open('k.txt').read())")
     write({"k.txt": "1"})
-    true_add = sbm.experiment.store.ledger.Ledger.add
+    true_add = sbm.results.ledger.Ledger.add
     monkeypatch.setattr(
-        "iohnsbm.experiment.store.ledger.Ledger.add",
+        "iohnsbm.results.ledger.Ledger.add",
         lambda *given: (true_add(*given), write({"k.txt": "2"})),
     )
     with pytest.raises(sbm.InputError, match=r"k\.txt changed while it was in use"):

@@ -11,14 +11,14 @@ from iohnsbm.core.engines.engine import Engine
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver, plan_for
-from iohnsbm.experiment.grid import problems
-from iohnsbm.experiment.grid.algorithms import program_of
 from iohnsbm.experiment.grid.identity import identity_of, is_drawn_anew, values_of
 from iohnsbm.experiment.grid.request import CellRequest, Request
 from iohnsbm.experiment.grid.seed_check import check_seeding
 from iohnsbm.problems.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
+from iohnsbm.specs import problems
+from iohnsbm.specs.algorithms import program_of
 from iohnsbm.support import formulas, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError

@@ -8,11 +8,11 @@ import numpy as np
 
 from iohnsbm.core.sampling import generator
 from iohnsbm.core.sampling.shared import global_random_kept
-from iohnsbm.experiment.grid.factories import is_plain, plain_defaults
-from iohnsbm.experiment.grid.problems import Source
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
+from iohnsbm.specs.factories import is_plain, plain_defaults
+from iohnsbm.specs.problems import Source
 from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.user_errors import FAILURES

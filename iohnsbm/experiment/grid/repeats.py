@@ -10,8 +10,8 @@ from iohnsbm.core.engines.ioh_engine import logged_run, plain_run
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.experiment.grid.identity import is_drawn_anew
-from iohnsbm.experiment.grid.problems import Source
 from iohnsbm.problems.traits import Traits
+from iohnsbm.specs.problems import Source
 from iohnsbm.support import user_errors
 from iohnsbm.support.checks import plain
 

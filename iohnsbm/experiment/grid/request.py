@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import product
 
 from iohnsbm.core.solver import Solver
-from iohnsbm.experiment.grid.algorithms import solvers_from
-from iohnsbm.experiment.grid.problems import Source, sources_from
+from iohnsbm.specs.algorithms import solvers_from
+from iohnsbm.specs.problems import Source, sources_from
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Number, Numbers, Problems

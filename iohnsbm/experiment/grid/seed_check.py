@@ -10,7 +10,7 @@ import numpy as np
 from iohnsbm.core.algorithm import Stop
 from iohnsbm.core.engines.callable_run import CallableRun, EvaluationGuard
 from iohnsbm.core.engines.plan import Plan
-from iohnsbm.experiment.grid.problems import Source
+from iohnsbm.specs.problems import Source
 from iohnsbm.support import user_errors
 from iohnsbm.support.warning import warn
 

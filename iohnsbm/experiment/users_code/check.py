@@ -9,10 +9,10 @@ from iohnsbm.core.solver import configuration_of, stream_name
 from iohnsbm.experiment.grid import repeats
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.settings import record_of
-from iohnsbm.experiment.store.records import PARTS, Part, Record
 from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
+from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.user_code.program import Program, share_out, using
 from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, sha256, shown
 

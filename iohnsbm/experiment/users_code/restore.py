@@ -4,12 +4,12 @@ from collections import defaultdict
 from typing import Any
 
 from iohnsbm.core.solver import SURVIVALS, Solver, loop_defaults
-from iohnsbm.experiment.grid import factories
-from iohnsbm.experiment.grid.algorithms import kind_of, program_of, solver_for, thing_named
-from iohnsbm.experiment.grid.problems import Source, sources_from
-from iohnsbm.experiment.store.ledger import Ledger
-from iohnsbm.experiment.store.records import PARTS, Part, Record
 from iohnsbm.experiment.users_code.saved_code import SavedCode, Untrusted
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.records import PARTS, Part, Record
+from iohnsbm.specs import factories
+from iohnsbm.specs.algorithms import kind_of, program_of, solver_for, thing_named
+from iohnsbm.specs.problems import Source, sources_from
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.user_errors import FAILURES, explain

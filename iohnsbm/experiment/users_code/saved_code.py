@@ -3,8 +3,8 @@
 from contextlib import suppress
 from pathlib import Path
 
-from iohnsbm.experiment.store.ledger import Ledger
-from iohnsbm.experiment.store.records import Part, Record
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.records import Part, Record
 from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.user_code import marks, places, references, syntax

@@ -1,26 +1,20 @@
 """Where jobs run: in this process, in local workers, on Dask, or on the caller's executor."""
 
-import multiprocessing
-import operator
-import os
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.jobs import Batch, Job, work
-from iohnsbm.experiment.workers.pool import Pool
-from iohnsbm.support import checks, user_errors
+from iohnsbm.support import user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError
+from iohnsbm.support.pool import Pool, cores, local_pool
 from iohnsbm.user_code import transfer
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -39,18 +33,6 @@ class Execution:
     jobs: int | None = None
     scheduler: str | None = None
     executor: Executor | Pool | None = None
-
-
-def checked_jobs(jobs: int | str | None) -> int | None:
-    return None if jobs is None else checks.whole("jobs", jobs, 1, 10_000)
-
-
-def cores() -> int:
-    """Count the cores that this process may use, which on a cluster node are not all."""
-    if multiprocessing.current_process().daemon:  # such a worker may not start its own
-        return 1
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 @contextmanager
@@ -92,30 +74,6 @@ def _obstacle(pool: Pool, cells: list[Cell]) -> str:
 
 def _submit(executor: Any, job: Job) -> Future[Batch]:
     return cluster.submit(executor, transfer.call, transfer.message(work, job))
-
-
-@contextmanager
-def local_pool(jobs: int | None) -> Iterator[Pool | None]:
-    """Start local workers. For one job give None, since this process can do the work itself."""
-    if (size := jobs or cores()) == 1:
-        yield None
-        return
-    with closing(Pool(size)) as pool:
-        yield pool
-
-
-def in_order(calls: Sequence[Callable[[], T]], jobs: int | None) -> Generator[T, None, None]:
-    """Call functions of this package in parallel, and yield their results in order."""
-    with local_pool(min(jobs or cores(), len(calls) or 1)) as pool:
-        if not pool:
-            yield from map(operator.call, calls)
-            return
-        under_way: deque[Future[T]] = deque()
-        for call in calls:
-            under_way.append(pool.submit(operator.call, call))
-            if len(under_way) > 2 * pool.size:
-                yield under_way.popleft().result()
-        yield from (future.result() for future in under_way)
 
 
 def _here(job: Job) -> Future[Batch]:

@@ -14,8 +14,8 @@ from iohnsbm.core.engines.compiled.compiled_engine import WITHOUT_NUMBA, Compile
 from iohnsbm.core.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.store.ledger import FinishedRun
 from iohnsbm.experiment.workers.cluster import this_worker
+from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.support import extras, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError

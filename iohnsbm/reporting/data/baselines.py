@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from iohnsbm.experiment.grid.selection import Selection
 from iohnsbm.reporting.data.comparisons import Comparison, labels_in
+from iohnsbm.results.selection import Selection
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import collected, warn
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from iohnsbm.core.name import AlgorithmName
-from iohnsbm.experiment.grid.selection import ALL, Labels, Selection
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
 from iohnsbm.reporting.data import duplicates, rounding
 from iohnsbm.reporting.data.sources import OwnRun, SourceFile, parts_in, series_labels
 from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.results.selection import ALL, Labels, Selection
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
 

@@ -8,13 +8,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from iohnsbm.experiment.store.compatibility import are_alike, are_one_algorithm, are_one_code
-from iohnsbm.experiment.store.origin import Origin
-from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code
+from iohnsbm.results.origin import Origin
+from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.record import CodeRecord
 

@@ -7,15 +7,15 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from iohnsbm.experiment.grid.selection import Labels
-from iohnsbm.experiment.store import publish
-from iohnsbm.experiment.store.dataset import RunKey, groups_of
-from iohnsbm.experiment.store.ledger import is_results_folder, opened
-from iohnsbm.experiment.store.origin import Origin
-from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.iohprofiler.model import REVERSED, Series
 from iohnsbm.iohprofiler.read import ReadOptions, read
 from iohnsbm.iohprofiler.read_data import ending_at
+from iohnsbm.results import publish
+from iohnsbm.results.dataset import RunKey, groups_of
+from iohnsbm.results.ledger import is_results_folder, opened
+from iohnsbm.results.origin import Origin
+from iohnsbm.results.records import AlgorithmSettings
+from iohnsbm.results.selection import Labels
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.warning import latest, warn
 from iohnsbm.user_code.record import CodeRecord

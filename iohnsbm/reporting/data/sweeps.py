@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from iohnsbm.core.name import AlgorithmName
-from iohnsbm.experiment.store.records import AlgorithmSettings
 from iohnsbm.reporting.data.comparisons import Comparison, natural_order
+from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.checks import plain
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from iohnsbm.experiment.grid.selection import names_problem
 from iohnsbm.iohprofiler.trees import File
 from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.results.selection import names_problem
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number

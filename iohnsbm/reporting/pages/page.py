@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import groupby
 
-from iohnsbm.experiment.workers.executors import in_order
 from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting.figures.kinds import pictures
 from iohnsbm.reporting.figures.style import Styles, View
@@ -20,6 +19,7 @@ from iohnsbm.reporting.statistics.overview import Overview
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console
 from iohnsbm.support.inputs import Number
+from iohnsbm.support.pool import in_order
 
 _MOST_WITHOUT_WORKERS = 8  # sets of figures, since each worker takes seconds to start
 _MOST_LINES_TO_SEND = 3_000_000  # copies of more for the workers would double the memory

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from iohnsbm.experiment.store.dataset import DataFile, Group
-from iohnsbm.experiment.store.origin import Origin
-from iohnsbm.experiment.store.records import entries
 from iohnsbm.iohprofiler import archive, cut
 from iohnsbm.iohprofiler.archive import Member
 from iohnsbm.iohprofiler.curves import Times
 from iohnsbm.iohprofiler.names import tag
+from iohnsbm.results.dataset import DataFile, Group
+from iohnsbm.results.origin import Origin
+from iohnsbm.results.records import entries
 
 ScenarioKey = tuple[int, int]  # function id and dimension
 

@@ -3,15 +3,15 @@
 import json
 from dataclasses import dataclass
 
-from iohnsbm.experiment.store.dataset import DataFile, RunKey
-from iohnsbm.experiment.store.records import (
+from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.results.dataset import DataFile, RunKey
+from iohnsbm.results.records import (
     PARTS,
     AlgorithmSettings,
     codes_in,
     entries,
     from_entries,
 )
-from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.user_code.record import CodeRecord
 
 _MOST_RUNS = 10**7

@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from iohnsbm.experiment.store.ledger import LEDGER_FOLDER, Ledger, opened
-from iohnsbm.experiment.store.publish import publish
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.iohprofiler.read import REMOVED
+from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, opened
+from iohnsbm.results.publish import publish
+from iohnsbm.results.records import Record
 from iohnsbm.support.errors import Error, InputError
 
 

@@ -11,7 +11,7 @@ from iohnsbm.core.callables import UserCallable
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.solver import BuiltIn, Solver, configuration_of, loop_defaults, solver_of, untyped
-from iohnsbm.experiment.grid import factories
+from iohnsbm.specs import factories
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem

@@ -22,9 +22,9 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from iohnsbm.experiment.store import migration
-from iohnsbm.experiment.store.migration import TABLES_OF_FORMAT_2
-from iohnsbm.experiment.store.records import Record, Settings
+from iohnsbm.results import migration
+from iohnsbm.results.migration import TABLES_OF_FORMAT_2
+from iohnsbm.results.records import Record, Settings
 from iohnsbm.support import lock
 from iohnsbm.support.errors import InputError, NewerFormatError, RunError, describe_os_error
 from iohnsbm.support.shards import WHOLE, Asked, Shard, merged, offset_of

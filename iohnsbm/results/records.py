@@ -5,10 +5,10 @@ from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, get_origin
 
-from iohnsbm.experiment.store.older_code import code_in
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.results.older_code import code_in
 from iohnsbm.support.arguments import split_spec
 from iohnsbm.user_code import places
 from iohnsbm.user_code.record import CodeRecord

@@ -9,7 +9,8 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from iohnsbm.experiment.store.records import (
+from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.results.records import (
     LAMBDA_CHANGES,
     PARTS,
     AlgorithmSettings,
@@ -19,7 +20,6 @@ from iohnsbm.experiment.store.records import (
     Record,
     entries,
 )
-from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import switch
 from iohnsbm.support.errors import InputError

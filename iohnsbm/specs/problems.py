@@ -12,11 +12,11 @@ from typing import Any, cast
 
 import ioh
 
-from iohnsbm.experiment.grid import factories
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.problems.jump import ConcatenatedJump, Jump
 from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.problems.w_model import w_model
+from iohnsbm.specs import factories
 from iohnsbm.support import arguments, checks, user_errors
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from iohnsbm.experiment.store.ledger import Ledger, StoredRun
-from iohnsbm.experiment.store.records import Record
 from iohnsbm.iohprofiler import names
 from iohnsbm.iohprofiler.write import Index, index_text
+from iohnsbm.results.ledger import Ledger, StoredRun
+from iohnsbm.results.records import Record
 
 
 class RunKey(NamedTuple):

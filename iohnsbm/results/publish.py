@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.experiment.store.dataset import groups_of, paths_of
-from iohnsbm.experiment.store.ledger import (
+from iohnsbm.iohprofiler import archive
+from iohnsbm.iohprofiler.names import tag
+from iohnsbm.results.dataset import groups_of, paths_of
+from iohnsbm.results.ledger import (
     LEDGER_FOLDER,
     RECOVERY_ADVICE,
     Ledger,
     is_results_folder,
     opened,
 )
-from iohnsbm.experiment.store.records import PARTS, Record, entries
-from iohnsbm.iohprofiler import archive
-from iohnsbm.iohprofiler.names import tag
+from iohnsbm.results.records import PARTS, Record, entries
 from iohnsbm.support.console import counted
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.owned_files import OwnedFiles

@@ -7,19 +7,24 @@ when one worker dies.
 
 import ctypes
 import multiprocessing
+import operator
 import os
 import pickle
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from multiprocessing.connection import wait
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
+from iohnsbm.support import checks
 from iohnsbm.support.errors import RunError
 
+T = TypeVar("T")
 _TRIES = 3
 _PR_SET_PDEATHSIG = 1
 
@@ -79,6 +84,42 @@ class Pool:
                 sys.modules["__main__"] = main
             self._processes.append(process)
         return ours
+
+
+def checked_jobs(jobs: int | str | None) -> int | None:
+    return None if jobs is None else checks.whole("jobs", jobs, 1, 10_000)
+
+
+def cores() -> int:
+    """Count the cores that this process may use, which on a cluster node are not all."""
+    if multiprocessing.current_process().daemon:  # such a worker may not start its own
+        return 1
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+@contextmanager
+def local_pool(jobs: int | None) -> Iterator[Pool | None]:
+    """Start local workers. For one job give None, since this process can do the work itself."""
+    if (size := jobs or cores()) == 1:
+        yield None
+        return
+    with closing(Pool(size)) as pool:
+        yield pool
+
+
+def in_order(calls: Sequence[Callable[[], T]], jobs: int | None) -> Generator[T, None, None]:
+    """Call functions of this package in parallel, and yield their results in order."""
+    with local_pool(min(jobs or cores(), len(calls) or 1)) as pool:
+        if not pool:
+            yield from map(operator.call, calls)
+            return
+        under_way: deque[Future[T]] = deque()
+        for call in calls:
+            under_way.append(pool.submit(operator.call, call))
+            if len(under_way) > 2 * pool.size:
+                yield under_way.popleft().result()
+        yield from (future.result() for future in under_way)
 
 
 def _serve(pipe: Any) -> None:

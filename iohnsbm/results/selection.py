@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver, configuration_of
-from iohnsbm.experiment.grid.algorithms import solvers_from
-from iohnsbm.experiment.grid.problems import WITH_PARAMETERS, Source, sources_from
-from iohnsbm.experiment.store.ledger import Ledger
-from iohnsbm.experiment.store.records import Record
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.records import Record
+from iohnsbm.specs.algorithms import solvers_from
+from iohnsbm.specs.problems import WITH_PARAMETERS, Source, sources_from
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.checks import MAX_BUDGET
 from iohnsbm.support.errors import InputError

@@ -1,1 +1,0 @@
-"""A results folder: its ledger and typed settings, and the files and zips made from them."""

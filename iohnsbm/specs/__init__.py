@@ -1,0 +1,1 @@
+"""Turns what users give as `algorithm` and `problem` into solvers and sources of problems."""
