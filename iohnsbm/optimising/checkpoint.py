@@ -27,7 +27,7 @@ from iohnsbm.support.errors import InputError, NewerFormatError
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.data_files import Reads
 from iohnsbm.user_code.program import Program
-from iohnsbm.user_code.record import MISSING, CodeRecord, difference
+from iohnsbm.user_code.record import MISSING, OUTPUT, CodeRecord, difference, shown
 
 _MARK, _FORMAT = b"iohnsbm checkpoint ", 2
 _SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.
@@ -48,7 +48,7 @@ class Checkpoint:
         self._end: int | None = 0  # of the whole lines
         self._code = CodeRecord()  # which in format 1 cannot be compared
         self._samples: list[tuple[np.ndarray, float]] = []
-        self._tries = _FEWEST_TRIES
+        self._tries, self._is_repeating = _FEWEST_TRIES, False
         self._step = 0  # between the values that are taken as samples, if any are
         self._read()
 
@@ -113,6 +113,7 @@ class Checkpoint:
 
         If its code is not known to be the same, some other points must keep their values too.
         """
+        known, self._is_repeating = set(self._code.data), True
         for x, value in [(best, stored), *self._samples]:
             if _are_close(now := evaluate(x), value):
                 continue
@@ -125,18 +126,24 @@ class Checkpoint:
                 reason = "an earlier iohnsbm began it, and a noisy objective cannot be compared"
                 raise self._another(reason, can_vouch=True)
             break
+        self._is_repeating = False
+        data = self._objective.record().data
+        new = [name for name in data if name not in known and data[name] not in (OUTPUT, MISSING)]
+        if new and self._code.python and not self._same_code:
+            reason = f"the objective now reads {shown(new[0])}, which it did not"
+            raise self._another(reason, can_vouch=True)
         if self._step and not self._same_code:
             warn(
                 f"an earlier iohnsbm began {self._path}, so the objective's code and data cannot "
                 f"be compared; {len(self._samples) + 1} of its points have kept their values"
             )
-        if self._step:
+        if self._step or new:
             self._step = 0
             self._write_code()
 
     def note(self, reads: Reads) -> None:
         """Take the files that a call of the objective has read."""
-        if reads.hashes and self._objective.data.add(reads) and not self._step:
+        if reads.hashes and self._objective.data.add(reads) and not self._is_repeating:
             self._write_code()
 
     def _write_code(self) -> None:

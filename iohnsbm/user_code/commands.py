@@ -25,8 +25,14 @@ class Command:
     restored: set[str] = field(default_factory=set)  # the references that came from a folder
     variables: dict[tuple[int, str], Variable] = field(default_factory=dict)
 
-    def unused(self, variable: Variable) -> Variable:
-        """Give a variable as it was before any command used it, so that a counter is no edit."""
+    def unused(self, variable: Variable, assigned: set[str]) -> Variable:
+        """Give a variable as it was before any command used it, so that a counter is no edit.
+
+        A number that the code never assigns was changed by other code, such as a callback.
+        """
+        value = variable.namespace[variable.name]
+        if isinstance(value, int | float | str) and variable.name not in assigned:
+            return variable
         digest = _at_first.get((variable.name, variable.digest), variable.digest)
         key = id(variable.namespace), variable.name
         return self.variables.setdefault(key, variable._replace(digest=digest))

@@ -13,8 +13,8 @@ from iohnsbm.user_code.files import ModuleFile
 from iohnsbm.user_code.fingerprint import Walk
 from iohnsbm.user_code.record import MISSING, OUTPUT, OUTSIDE, CodeRecord, shown
 
-# The files that a function has read, and may give to other programs from its memory.
-_remembered: WeakKeyDictionary[FunctionType, set[str]] = WeakKeyDictionary()
+# The hashes of the files that a function has read, and may give again from its memory.
+_remembered: WeakKeyDictionary[FunctionType, dict[str, str]] = WeakKeyDictionary()
 
 
 class DataRecord:
@@ -37,14 +37,27 @@ class DataRecord:
             self._hashes[name] = hash_of(path) if path and digest != OUTPUT else digest
         return {name: self._hashes[name] for name in sorted({*self._read, *earlier})}
 
+    def check_memory(self) -> None:
+        """Refuse if a file has changed that the code may still hold as it was."""
+        for function in self._remembering:
+            for opened, digest in _remembered.get(function, {}).items():
+                if hash_of(Path(opened)) not in (digest, MISSING):
+                    raise InputError(
+                        f"{Path(opened).name} has changed, and {function.__name__} may still hold "
+                        "its old content; reload the code or define it again, and pass that"
+                    )
+
     def add(self, reads: Reads, other: "DataRecord | None" = None) -> bool:
         """Note the files that it has read, and not the `other`. Tell whether that is news."""
         before = {name: self._hashes[name] for name in self._read}
         for opened in reads.hashes.keys() - self._sources:
             digest, readers = reads.hashes[opened], reads.readers[opened]
             for function in self._remembering:
-                if function.__qualname__ in readers and digest != OUTPUT:
-                    _remembered.setdefault(function, set()).add(opened)
+                if function.__qualname__ in readers:
+                    is_data = digest != OUTPUT and not reads.started_a_program
+                    memory = _remembered.setdefault(function, {})
+                    memory.pop(opened, None)
+                    memory |= {opened: digest} if is_data else {}
             if not (other and len(readers & other._code) > len(readers & self._code)):
                 self._add(self._name_of(opened), digest, reads.started_a_program)
         return before != {name: self._hashes[name] for name in self._read}

@@ -87,6 +87,7 @@ class Walk:
         self.modules: list[ModuleType] = []  # that the code holds
         self.imports: set[str] = set()  # within functions
         self.names: set[str] = set()  # of globals and attributes
+        self.assigned: set[str] = set()  # of those
         self.code: list[CodeType] = []
         self.caches: list[Any] = []  # of functools
         self.remembering: list[FunctionType] = []  # which may keep what they have read in a global
@@ -108,7 +109,7 @@ class Walk:
         self._seen: dict[int, tuple[int, object]] = {}
         try:
             text = "\n".join(self._describe(namespace.get(name)))
-        except RecursionError:
+        except Exception:  # it is nested too deeply, or objects to being looked at
             text, self._opaque = "", type(namespace.get(name)).__name__
         digest = sha256(text.encode(errors="backslashreplace"))[:16]
         return Variable(namespace, name, digest, self._opaque)
@@ -196,6 +197,8 @@ class Walk:
             yield from (member for member in sorted(vars(thing).items()) if _is_written(*member))
             fields = vars(thing).get("__dataclass_fields__", {}).values()
             yield [each.default_factory for each in fields if each.default_factory is not MISSING]
+        elif isinstance(thing, np.lib.npyio.NpzFile):
+            yield dict(thing)
         elif isinstance(thing, property):
             yield from (thing.fget, thing.fset)
         elif isinstance(thing, cached_property):
@@ -245,6 +248,8 @@ class Walk:
         for step in dis.get_instructions(code):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 self._reach(namespace, step.argval)
+            elif step.opname in ("STORE_GLOBAL", "STORE_ATTR"):
+                self.assigned.add(step.argval)
             elif step.opname == "IMPORT_NAME":
                 parts = (f"{step.argval}.{name}" for name in code.co_names)
                 self.imports.update([step.argval, *parts])
@@ -255,7 +260,10 @@ class Walk:
             parts: Any = special(thing) if special else thing.__reduce_ex__(4)
             if isinstance(parts, str):  # a name at the top of a module
                 return [parts, getattr(thing, "__module__", None)]
-            return [list(part) if i > 2 and part else part for i, part in enumerate(parts[:5])]
+            parts = list(parts[:5])
+            if len(parts) > 2 and type(parts[2]) is dict:
+                parts[2] = {k: v for k, v in parts[2].items() if not _is_cached(type(thing), k)}
+            return [list(part) if i > 2 and part else part for i, part in enumerate(parts)]
         except Exception:  # connections, and the objects of many C libraries
             if callable(thing) and hasattr(thing, "__name__"):
                 return [thing.__name__]
@@ -268,6 +276,10 @@ def w_model_values(problem: Any) -> list[object]:
     n = problem.meta_data.n_variables
     prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
     return [*map(problem.wmodel_evaluate, prefixes), problem.optimum.y]
+
+
+def _is_cached(kind: type, name: object) -> bool:
+    return isinstance(getattr(kind, str(name), None), cached_property)
 
 
 def _may_remember(function: FunctionType) -> bool:

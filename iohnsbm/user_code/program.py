@@ -28,6 +28,7 @@ from iohnsbm.user_code.imports import (
 )
 from iohnsbm.user_code.record import OPAQUE, CodeRecord, sha256
 
+_FEW = 16  # entries of a cache; with more it holds results, which may be expensive, and no files
 _ITSELF, _ARGUMENTS = "what was passed", "its arguments"
 
 
@@ -63,8 +64,12 @@ class Program:
         if not modules_of(self._own):
             self._check_is_as_in_its_files(f"{path} {origins[0][0]}")
         for cache in self._walk.caches:  # so that the files behind them are read, and seen
-            cache.cache_clear()
+            if cache.cache_info().currsize <= _FEW:
+                cache.cache_clear()
+            self._was_used |= bool(cache.cache_info().currsize)
         self.data = DataRecord(self.home, list(self.files.values()), self._walk)
+        if self._was_used:
+            self.data.check_memory()
         for modules in self.modules:
             for module in modules.reads.keys() & self.files.keys():
                 self.data.add(modules.reads[module])
@@ -98,7 +103,9 @@ class Program:
         """Find the variables that some things reach, and the files and modules behind them."""
         self._walk = Walk(things)
         self._walk.modules += modules_in_use
-        self._variables = list(map(self._command.unused, self._walk.variables(self._roots)))
+        now = self._walk.variables(self._roots)
+        self._variables = [self._command.unused(each, self._walk.assigned) for each in now]
+        self._was_used = [each.digest for each in now] != [each.digest for each in self._variables]
         self.modules: list[Modules] = []
         self.files: dict[str, ModuleFile] = {}
         namespaces = [self._own, *self._origins.values(), *map(vars, self._walk.modules)]

@@ -32,7 +32,7 @@ def check_bytecode(module: ModuleType, file: ModuleFile, functions: list[CodeTyp
         with suppress(SyntaxError, ValueError):
             present += with_inner_code(compile(file.source, file.path, "exec", dont_inherit=True))
         for code in (code for code in own if code not in present):
-            namesakes = [each for each in present if each.co_qualname == code.co_qualname]
+            namesakes = [each for each in present if each.co_name == code.co_name]
             if fingerprint(code) not in map(fingerprint, namesakes):
                 raise _not_reloaded(module.__name__)
 

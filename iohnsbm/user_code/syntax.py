@@ -7,6 +7,7 @@ file and never named: an undecorated class or function, an import, or a constant
 import ast
 import copy
 import re
+import symtable
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -104,12 +105,14 @@ def _hash(statements: list[Statement]) -> str:
 def _statements(source: bytes, package: str) -> list[Statement]:
     try:
         module = ast.parse(source)
-    except (SyntaxError, ValueError):  # which importing it will say
+        symtable.symtable(ast.unparse(module), "", "exec")  # which finds further errors
+    except (SyntaxError, ValueError, RecursionError):  # then its bytes stand for it
         return [Statement(repr(source))]
     for node in ast.walk(module):
         if isinstance(body := getattr(node, "body", None), list):
-            body[:] = [each for each in body if not _does_nothing(each)]
-    return [_described(node, package) for node in _top_level(module.body)]
+            body[:] = [each for each in body if not _does_nothing(each)] or [ast.Pass()]
+    top = (node for node in _top_level(module.body) if not _does_nothing(node))
+    return [_described(node, package) for node in top]
 
 
 def _does_nothing(node: ast.AST) -> bool:
@@ -136,11 +139,12 @@ def _top_level(body: list[ast.stmt]) -> Iterator[ast.stmt]:
 
 
 def _described(statement: ast.stmt, package: str) -> Statement:
-    tree, names, attributes, imports = [], set(), set(), []
+    tree, attributes, imports = [], set(), []
+    names = set(_globals_in(statement))
     for node in ast.walk(statement):
         tree.append(_dump(node))
         match node:
-            case ast.Name(id=name) | ast.Constant(value=str(name)):
+            case ast.Constant(value=str(name)):
                 names.add(name)
             case ast.Attribute(attr=name) | ast.alias(name=name):
                 attributes.add(name)
@@ -161,6 +165,17 @@ def _described(statement: ast.stmt, package: str) -> Statement:
         tuple(parent for name in imports for parent in with_parents(name)),
         isinstance(statement, ast.Import | ast.ImportFrom),
     )
+
+
+def _globals_in(statement: ast.stmt) -> Iterator[str]:
+    """Give the variables that a statement uses, but for the local ones of its functions."""
+    scopes = [symtable.symtable(ast.unparse(ast.fix_missing_locations(statement)), "", "exec")]
+    for scope in scopes:  # which grows on the way
+        scopes += scope.get_children()
+        for symbol in scope.get_symbols():
+            is_read = symbol.is_referenced() and not isinstance(scope, symtable.Function)
+            if is_read or symbol.is_global():
+                yield symbol.get_name()
 
 
 def _dump(node: ast.AST) -> list[object]:

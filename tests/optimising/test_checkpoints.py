@@ -310,3 +310,32 @@ def test_a_scripts_file_stands_only_for_what_its_top_makes(is_at_top):
     Path("search.py").write_text(OPAQUE.format(*lines[:: 1 if is_at_top else -1]))
     codes = [subprocess.run([sys.executable, "search.py"]).returncode for _ in range(2)]
     assert codes == [0, 0 if is_at_top else 1]
+
+
+def test_a_data_file_that_has_appeared_is_refused():
+    def f(x):
+        return min(x.sum(), int(Path("limit").read_text()) if Path("limit").exists() else 99)
+
+    sbm.maximize(f, 20, budget=20, checkpoint="log")
+    Path("limit").write_text("98")
+    with pytest.raises(sbm.InputError, match="now reads limit"):
+        sbm.maximize(f, 20, budget=30, checkpoint="log")
+    for same_code in (True, False):
+        sbm.maximize(f, 20, budget=30, checkpoint="log", same_code=same_code)
+
+
+def test_a_number_that_a_callback_has_set_counts_as_it_is(monkeypatch):
+    change = partial(monkeypatch.setitem, globals(), "CONSTANT")
+    sbm.maximize(scaled, 20, budget=5, checkpoint="first", callback=lambda _: change(2))
+    sbm.maximize(scaled, 20, budget=5, checkpoint="log")
+    change(1)
+    with pytest.raises(sbm.InputError, match="a change in CONSTANT"):
+        sbm.maximize(scaled, 20, budget=9, checkpoint="log")
+
+
+def test_a_cache_of_many_values_stays():
+    value = functools.cache(lambda bits: sum(bits))
+    for x in range(99):
+        value((x,))
+    sbm.maximize(lambda x: value(tuple(x.tolist())), 20, budget=5, checkpoint="log")
+    assert value.cache_info().currsize > 99

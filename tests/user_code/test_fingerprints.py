@@ -5,7 +5,7 @@ import fractions
 import math
 import operator
 import re
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,15 @@ from hypothesis import strategies as st
 import iohnsbm as sbm
 from iohnsbm.user_code.fingerprint import fingerprint
 from iohnsbm.user_code.syntax import own_tree
+
+
+class Lazy:
+    def __init__(self):
+        self.size = 1
+
+    @cached_property
+    def value(self):
+        return self.size
 
 
 class Slotted:
@@ -56,6 +65,18 @@ def test_the_fingerprint_sees_inside(make):
 def test_a_generators_state_is_no_part_of_a_fingerprint():
     """The runner reseeds the generators that a callable holds."""
     assert fingerprint(np.random.default_rng(1)) == fingerprint(np.random.default_rng(2))
+
+
+def test_a_cached_property_is_no_part_of_a_fingerprint():
+    before = fingerprint(lazy := Lazy())
+    assert lazy.value == 1 and fingerprint(lazy) == before
+
+
+@pytest.mark.parametrize(
+    "use", ["def f(K=K): pass", "class f:\n K = K", "f = lambda: [K for _ in 'a']"]
+)
+def test_a_constant_counts_from_any_scope(use):
+    assert len({own_tree(f"K = {k}\n{use}".encode(), {"f"}) for k in (1, 2)}) == 2
 
 
 @given(st.lists(st.sets(st.integers(0, 5), max_size=2), min_size=6, max_size=6), st.integers(0, 5))

@@ -9,6 +9,7 @@ import warnings
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import contents, in_process
 from projects import HERE, SMALL, STEP, alone, edit, imported, refused, write, write_step
@@ -140,6 +141,7 @@ def test_the_command_line_names_its_own_flags():
         ("class Step", "class Other(iohnsbm.Rule):\n    pass\nclass Step"),
         ("import iohnsbm", "import iohnsbm, math\nWIDE = 3\ndef sample(): return math.pi * WIDE"),
         ("self.k\n", "self.k\nn = 3\nif __name__ == '__main__':\n    import missing\n"),
+        ("class Step", "i = 3\ndef rng(): pass\nclass Step"),
         ("\n", "\r\n"),
     ],
 )
@@ -405,3 +407,21 @@ def test_a_notebooks_function_that_is_looked_up_by_name_counts(notebook):
     cell = STEP.format("def by_one(): return 1", "globals()['by_' + 'one']()")
     sbm.run(notebook(cell)["Step"], 1, 12, **SMALL)
     refused("a change in by_one", notebook("def by_one(): return 2")["Step"], 1, 12, **SMALL)
+
+
+def test_a_cache_that_holds_a_files_old_content_must_be_reloaded():
+    write({"p.py": SHARING.format(LOADERS[1]), "k.txt": "98"})
+    sbm.run("rls", imported("p").First, 12, **SMALL)
+    write({"k.txt": "3"})
+    refused("load may still hold its old content", "rls", imported("p").First, 12, replace=True)
+    problem = importlib.reload(imported("p")).First
+    assert sbm.run("rls", problem, 12, replace=True, **SMALL).rows[0].best == 3
+
+
+def test_the_arrays_of_an_npz_file_count(notebook):
+    cell = STEP.format("import numpy\nDATA = numpy.load('d.npz')", "min(1, int(DATA['k']))")
+    np.savez("d.npz", k=1)
+    for runs in (2, 3):
+        sbm.run(notebook(cell)["Step"], 1, 12, **SMALL | {"runs": runs})
+    np.savez("d.npz", k=2)
+    refused("a change in DATA", notebook(cell)["Step"], 1, 12, **SMALL)
