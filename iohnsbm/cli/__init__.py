@@ -8,7 +8,7 @@ from iohnsbm.experiment.replay import Audit
 from iohnsbm.reproduction.reproduce import Reproduction
 from iohnsbm.reproduction.reproduce_pbo import PboReproduction
 from iohnsbm.support.console import Console, is_command_line
-from iohnsbm.support.errors import Error, InputError, describe_os_error
+from iohnsbm.support.errors import Error, InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_: console.note(f"warning: {message}")
             outcome = command(**options)
     except (Error, OSError) as error:
-        console.note(f"iohnsbm: error: {' '.join(describe_os_error(error).splitlines())}")
+        console.note(f"iohnsbm: error: {' '.join(str(error).splitlines())}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         console.note("\nStopped. Finished runs are kept, and the same command carries on.")

@@ -74,20 +74,16 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _spellings(name: str) -> str:
-    return f"-{name[0]} --{name} --{name}s"
-
-
 def _algorithms(sub: _Parser) -> None:
     examples = "rls, var:lambda=2,F=0.9/0.98 or rules.py:Mine"
-    sub.several(_spellings("algorithm"), "KEY", f"algorithms, such as {examples}")
+    sub.several("-a --algorithm", "KEY", f"algorithms, such as {examples}")
 
 
 def _problems(sub: _Parser, required: bool = False) -> None:
     examples = "OneMax, f19, 1-25, jump:k=3 or problems.py:make"
-    sub.several(_spellings("problem"), "NAME", f"problems, such as {examples}", required)
-    sub.several(_spellings("dimension"), "N", "numbers of bits, such as 100 1000 1e4")
-    sub.several(_spellings("instance"), "I", "ioh's instances of each problem, such as 1 2 or 1-5")
+    sub.several("-p --problem", "NAME", f"problems, such as {examples}", required)
+    sub.several("-d --dimension", "N", "numbers of bits, such as 100 1000 1e4")
+    sub.several("-i --instance", "I", "ioh's instances of each problem, such as 1 2 or 1-5")
 
 
 def _jobs(sub: _Parser) -> None:
@@ -140,7 +136,7 @@ def _folder(sub: _Parser) -> None:
 
 def _selection(sub: _Parser, *more: str) -> None:
     for name in ("algorithm", "problem", "dimension", *more):
-        sub.several(_spellings(name), None, f"only these {name}s")
+        sub.several(f"-{name[0]} --{name}", None, f"only these {name}s")
 
 
 def _remove(sub: _Parser) -> None:
@@ -189,7 +185,7 @@ def _exact(sub: _Parser) -> None:
         ("problem", "NAME", "OneMax, LeadingOnes, or a jump function such as jump:k=3"),
         ("dimension", "N", "numbers of bits, at most 50,000"),
     ):
-        sub.several(_spellings(name), metavar, text, required=True)
+        sub.several(f"-{name[0]} --{name}", metavar, text, required=True)
     sub.several("-t --target", "T", "values to reach, such as 0.9n (default: the optimum)")
     sub.set_defaults(quiet=False)
 
@@ -211,7 +207,7 @@ def _replay(sub: _Parser) -> None:
     _folder(sub)
     _algorithms(sub)
     _problems(sub)
-    sub.several(_spellings("run"), "K", "run numbers, such as 7 or 1-3")
+    sub.several("-r --run", "K", "run numbers, such as 7 or 1-3")
     sub.one("--sample", "N", "replay N of the matching runs, at random")
     _trust(sub)
     _jobs(sub)

@@ -62,9 +62,8 @@ class AskTell:
         """Read the told values before any change, so `tell` can be repeated after an error."""
         try:
             given = [values] if np.isscalar(values) else values
-            flat = np.ravel(given) if isinstance(given, np.ndarray) else list(given)
-            numbers = [float(each) if isinstance(each, str) else each for each in flat]
-        except (TypeError, ValueError) as error:
+            numbers = np.ravel(given) if isinstance(given, np.ndarray) else list(given)
+        except TypeError as error:
             raise InputError(f"{name} must be numbers: {error}") from None
         if len(numbers) != (asked := len(self._run.waiting)):
             raise InputError(f"{name} has {len(numbers)} numbers for {asked} points")

@@ -16,7 +16,6 @@ from iohnsbm.support.errors import InputError
 
 OFFERED = ("seed", "rng", "budget")  # the arguments that the runner fills in
 DIMENSION = ("dim", "n", "dimension", "n_variables")  # and these, unless they have a default
-_STARTERS = ("run", "solve", "optimize", "optimise")
 
 
 class UserCallable:
@@ -29,7 +28,9 @@ class UserCallable:
         self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
         try:
             made = dict.fromkeys(_asked(thing, self.keywords)) | self.keywords
-            _bind(thing, *(() if _is_class(thing) else [None]), **made)
+            if signature := signature_of(thing):
+                problem = [] if _is_class(thing) else [None]
+                signature.bind(*problem, **made)
         except TypeError as error:
             raise InputError(
                 f"{self.name} cannot be called with just a problem: {error}{self.advice}"
@@ -40,11 +41,7 @@ class UserCallable:
         """Show the wrapper that a class needs if it is not started by calling it."""
         if not isinstance(self.thing, type) or _is_class(self.thing):
             return ""
-        public = [name for name in dir(self.thing) if name[0] != "_"]
-        methods = [name for name in public if callable(getattr(self.thing, name))]
-        method = next(iter(sorted(methods, key=lambda name: name not in _STARTERS)), "run")
-        made, started = ("problem", "") if _signature_size(self.thing) else ("", "problem")
-        wrapper = f"def solve(problem): {self.thing.__name__}({made}).{method}({started})"
+        wrapper = f"def solve(problem): {self.thing.__name__}(problem).run()"
         return f"; name a function that starts it instead, such as `{wrapper}`"
 
     def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
@@ -67,16 +64,6 @@ def signature_of(thing: Any) -> inspect.Signature | None:
         return inspect.signature(thing)
     except ValueError:  # as for some functions in C
         return None
-
-
-def _signature_size(thing: object) -> int:
-    signature = signature_of(thing)
-    return len(signature.parameters) if signature else 0
-
-
-def _bind(thing: object, /, *arguments: object, **keywords: object) -> None:
-    if signature := signature_of(thing):
-        signature.bind(*arguments, **keywords)
 
 
 def _asked(thing: object, given: dict[str, Any]) -> list[str]:

@@ -38,7 +38,7 @@ def named_rule(given: object, lambda_: int = 2) -> NamedRule:
     kind = type(rule)
     if changes_lambda(kind):
         raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")
-    if getattr(made, "_is_comma", kind.default_survival == "comma"):
+    if getattr(made, "survival", kind.default_survival) == "comma":
         raise InputError(f"{given} has comma survival, but a mutation cannot decide who survives")
     _warn_of_unused(made, rule, lambda_)
     named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))

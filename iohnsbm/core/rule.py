@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import inspect
 import math
 from collections.abc import Hashable
 from functools import lru_cache
@@ -57,6 +58,11 @@ class Rule:
     random_ties: bool = False  # the winner among equals is random instead of the first
 
     def __init_subclass__(cls) -> None:
+        if hasattr(cls, "survival") or "survival" in inspect.get_annotations(cls):
+            raise InputError(
+                f"{cls.__name__} cannot have an attribute called 'survival', which is the solver's "
+                'setting; for comma survival, write default_survival = "comma"'
+            )
         declare_parameters(cls, _RESERVED)
         if isinstance(vars(cls).get("lambda_"), int) and "default_lambda" not in vars(cls):
             cls.default_lambda = vars(cls)["lambda_"]

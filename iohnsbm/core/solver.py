@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import sys
 from collections import Counter
 from collections.abc import Callable
 from secrets import randbits
@@ -14,12 +13,13 @@ from iohnsbm.core import no_effect
 from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.ask_tell import AskTell
 from iohnsbm.core.callables import UserCallable
-from iohnsbm.core.configuration import Configuration, configured
+from iohnsbm.core.configuration import Configuration, configured, own_logged
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.ioh_engine import plain_run
 from iohnsbm.core.engines.plain_run import PlainRun
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.result import Result
+from iohnsbm.core.engines.rule_run import RuleRun
 from iohnsbm.core.pickled_runs import run_in
 from iohnsbm.core.rule import Rule
 from iohnsbm.iohprofiler.write import WATCHED
@@ -31,11 +31,8 @@ from iohnsbm.support.parameters import (
     changed,
     configure,
     defaults,
-    is_users_own,
-    parameter_fields,
-    parameters_of_subclasses,
 )
-from iohnsbm.support.registry import SOLVERS, register
+from iohnsbm.support.registry import KEYS, SOLVERS, register
 from iohnsbm.support.warning import warn
 
 
@@ -78,15 +75,13 @@ class Solver:
         no_effect.check_subclass(type(self), rule)
         if lambda_ is not None and issubclass(rule, Algorithm):
             parameters["lambda_"] = lambda_
-        survival = parameters.pop("survival", None) if takes_survival(rule) else None
+        survival = parameters.pop("survival", None) if issubclass(rule, Rule) else None
         self._rule: Any = configure(rule, parameters)
         self._calls: Counter[tuple[str, int, int]] = Counter()
         self._run = None
         if issubclass(rule, Rule):
             self.lambda_ = rule.default_lambda if lambda_ is None else lambda_
-            if takes_survival(rule):
-                self.survival = rule.default_survival if survival is None else survival
-                _warn_of_own_survival(rule, survival)
+            self.survival = rule.default_survival if survival is None else survival
         self.budget: Any = budget
         self.target: Any = target
         self.seed, self.name = seed, name
@@ -96,18 +91,14 @@ class Solver:
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
-        if isinstance(run := vars(self).get("_run"), PlainRun):
-            run.logged_settings -= {name}
         if name in _OWN:
             super().__setattr__(name, _checked(name, value))
         elif name.startswith("_") or not _is_built(self):
             super().__setattr__(name, value)
         elif name in self.parameters:
             self._set_parameter(name, value)
-            self._typed = tuple(sorted({*self._typed, name}))
         elif name in ("lambda_", "survival"):
             self._set_for_loop(name, value)
-            self._typed = tuple(sorted({*self._typed, name}))
         else:
             self._warn_if_misspelt(name)
             super().__setattr__(name, value)
@@ -116,6 +107,9 @@ class Solver:
         self._rule = configure(type(self._rule), self.parameters | {name: value})
         if name in vars(self):  # where it hides a subclass's default
             vars(self)[name] = self.parameters[name]
+        if name in own_logged(self._rule):  # which has shown the latest run's value
+            self._run = None
+        self._typed = tuple(sorted({*self._typed, name}))
         no_effect.warn_of_unused(unused_in(self), [name])
 
     def _set_for_loop(self, name: str, value: object) -> None:
@@ -126,28 +120,23 @@ class Solver:
         else:
             checks.choice(name, value, SURVIVALS)
         super().__setattr__(name, value)
-        is_default = name == "survival" and value == self._rule.default_survival
-        if is_default and not hasattr(type(self), name):
-            del vars(self)[name]
+        self._typed = tuple(sorted({*self._typed, name}))
 
     def _warn_if_misspelt(self, name: str) -> None:
         """Warn of a name that looks like a setting. ioh.Experiment may log any other."""
-        is_rules = name == "rule" or no_effect.belongs_to_method(name, type(self._rule))
-        if is_rules and not no_effect.is_used_by(type(self), name):
+        if name == "rule" or no_effect.belongs_to_method(name, type(self._rule)):
             warn(f"{name} is no setting of {self}; to change a rule, write a subclass of it")
         elif hasattr(self, name):
             return
         elif meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
             warn(f"{name} is no setting of {self}; did you mean {meant}?")
-        elif name in parameters_of_subclasses(Rule):
+        elif any(name in defaults(kind) for kind in KEYS if issubclass(kind, Rule)):
             warn(f"{name} is no setting of {self}, and changes nothing")
 
     def __copy__(self) -> "Solver":
         """Give a solver that numbers its further runs on its own."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _calls=self._calls.copy())
-        if getattr(self._run, "logged_settings", None):  # which are the twin's settings again
-            twin._run = None
         return twin
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
@@ -165,31 +154,28 @@ class Solver:
         attributes, slots = state if isinstance(state, tuple) else (state, {})
         vars(self).update(attributes, _run=run_in(attributes))
         vars(self).pop("_search", None)
+        if isinstance(attributes.get("_rule"), Rule):  # older pickles leave out the default
+            vars(self).setdefault("survival", self._rule.default_survival)
         for name, value in slots.items():
             setattr(self, name, value)
 
     def __getattribute__(self, name: str) -> Any:
-        """A logger gets the run's value of a setting that changes in a run, such as λ."""
-        run = object.__getattribute__(self, "__dict__").get("_run")
-        if isinstance(run, PlainRun) and run.is_being_logged(name, sys._getframe(1)):
-            return run.state(name)
-        return object.__getattribute__(self, name)
+        """`lambda_` is a setting, but a logger must get the λ that a rule has changed it to."""
+        value = super().__getattribute__(name)
+        if name == "lambda_" and isinstance(self._run, RuleRun):
+            return self._run.lambda_for_logger(value)
+        return value
 
     def __getattr__(self, name: str) -> Any:
         if _is_built(self) and not name.startswith("_"):
+            is_watchable = name in configured(self._rule).watchable
+            if is_watchable and self._run:
+                return self._run.watched(name)
             if name in self.parameters:
                 return self.parameters[name]
-            if name in configured(self._rule).watchable:
-                return self._run.watched(name) if self._run else 0.0
-            if name == "survival" and takes_survival(type(self._rule)):
-                return self._rule.default_survival
+            if is_watchable:
+                return 0.0
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
-
-    @property
-    def _is_comma(self) -> bool:
-        if not takes_survival(type(self._rule)):
-            return False
-        return vars(self).get("survival", self._rule.default_survival) == "comma"
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -204,13 +190,14 @@ class Solver:
         Without `run`, the solver numbers its calls on each problem from 1.
         """
         plan = plan_for(self, traits_of(problem), run, x0)
+        if clash := set(_OWN).intersection(plan.algorithm.logged):
+            raise InputError(f"{self} logs {min(clash)!r}, which is a solver's setting; rename it")
         if done := problem.state.evaluations:
             warn(
                 f"{plan.problem.name} was not reset after {done} evaluations, so a logger will "
                 "join this run to the last one; call problem.reset() between runs"
             )
         self._run = plain_run(plan)
-        self._run.logged_settings = {*plan.algorithm.logged} & {*_CHECKS, *self.parameters}
         return self._run.on_ioh(problem)
 
     def ask_tell(
@@ -267,25 +254,11 @@ def _is_built(solver: Solver) -> bool:
     return "_rule" in vars(solver)
 
 
-def takes_survival(kind: type) -> bool:
-    """Tell whether `survival` is the solver's setting. A parameter of that name is the rule's."""
-    return issubclass(kind, Rule) and "survival" not in parameter_fields(kind)
-
-
 def loop_defaults(kind: type) -> dict[str, Any]:
     """Give the settings of the (1+λ) loop that a rule's solver has, with their defaults."""
     if not issubclass(kind, Rule):
         return {}
-    survival = {"survival": kind.default_survival} if takes_survival(kind) else {}
-    return {"lambda_": kind.default_lambda, **survival}
-
-
-def _warn_of_own_survival(rule: type[Rule], given: str | None) -> None:
-    if given is None and getattr(rule, "survival", "") == "comma" != rule.default_survival:
-        warn(
-            f"{rule.__name__}.survival is an attribute of its own, and the solver's survival is "
-            'still "plus"; for comma survival, write default_survival = "comma"'
-        )
+    return {"lambda_": kind.default_lambda, "survival": kind.default_survival}
 
 
 def _check_kind(kind: object) -> None:
@@ -306,9 +279,11 @@ def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
 
 
 def configuration_of(solver: Solver) -> Configuration:
-    is_rule = isinstance(solver._rule, Rule)
-    lambda_ = _as_set(solver, "lambda_") if is_rule else solver.parameters.get("lambda_", 1)
-    return configured(solver._rule, lambda_, solver._is_comma)
+    method, settings = solver._rule, vars(solver)
+    if not isinstance(method, Rule):
+        return configured(method)
+    is_comma = settings.get("survival", method.default_survival) == "comma"
+    return configured(method, settings["lambda_"], is_comma)
 
 
 def untyped(solver: Solver) -> list[str]:
@@ -325,13 +300,9 @@ def untyped(solver: Solver) -> list[str]:
     ]
 
 
-def _as_set(solver: Solver, name: str) -> Any:
-    """Give a setting, and not the value that a logger would get."""
-    return object.__getattribute__(solver, name)
-
-
 def unused_in(solver: Solver) -> dict[str, str]:
-    return no_effect.unused_parameters(solver._rule, configuration_of(solver).lambda_)
+    lambda_ = solver.parameters.get("lambda_", configuration_of(solver).lambda_)
+    return no_effect.unused_parameters(solver._rule, lambda_)
 
 
 def stream_name(algorithm: Configuration) -> str:
@@ -354,8 +325,7 @@ def plan_for(
     algorithm, run = configuration_of(solver), checks.whole("run", run, 0)
     budget = _setting(solver, "budget", problem.n) or problem.default_budget
     target = _setting(solver, "target", problem.n)
-    if (seed := _as_set(solver, "seed")) is None:
-        seed = fresh_seed()
+    seed = fresh_seed() if solver.seed is None else solver.seed
     return Plan(algorithm, stream_name(algorithm), problem, budget, target, seed, run, x0)
 
 
@@ -368,7 +338,7 @@ def _checked(name: str, value: object) -> object:
 
 
 def _setting(solver: Solver, name: str, n: int) -> Any:
-    value = _as_set(solver, name)
+    value = getattr(solver, name)
     return None if value is None else _CHECKS[name](name, formulas.scaled(name, value, n))
 
 
@@ -411,9 +381,6 @@ class BuiltIn(Solver):
         names = [name for name in kind.__signature__.parameters if hasattr(kind, name)]
         own = {name: getattr(kind, name) for name in names}
         own = {name: value for name, value in own.items() if not isinstance(value, property)}
-        for name, field in parameter_fields(self.rule).items():
-            if name in own and is_users_own(field, own[name]):
-                del own[name]
         if not _is_built(self):  # or as attributes, before it calls this
             own |= {k: v for k, v in vars(self).items() if k in kind.__signature__.parameters}
         super().__init__(self.rule, **own | settings)

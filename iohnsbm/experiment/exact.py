@@ -34,8 +34,7 @@ class ExactTimes:
     target: float
     mean: float  # to the target
     times: np.ndarray = field(repr=False)  # to each value from 0 to the target, or a better one
-    is_upper_bound: bool = False  # never true; it is kept for programs that read it
-    sd: float = math.nan  # the standard deviation of the time to the target
+    sd: float  # the standard deviation of the time to the target
 
 
 def exact(
@@ -154,7 +153,7 @@ def _result(name: str, plan: Plan, times: TimesByValue, target: float | None) ->
     problem, target = plan.problem, len(times.mean) - 1 if target is None else target
     value = max(math.ceil(target - 1e-15 * abs(target)), 0)  # as a run's goal compares them
     mean, sd = (float(each[value]) if value < len(each) else math.inf for each in times)
-    return ExactTimes(name, problem.name, problem.n, target, mean, times.mean[: value + 1], sd=sd)
+    return ExactTimes(name, problem.name, problem.n, target, mean, times.mean[: value + 1], sd)
 
 
 def _show(found: list[ExactTimes], console: Console) -> None:

@@ -68,13 +68,6 @@ def warnings_about(ledger: Ledger, cell: Cell, cell_id: int, row: Row) -> Iterat
             f"Some runs on {row.problem} found no feasible point. Their values are penalties, "
             "which say how far they are from meeting the constraint."
         )
-    is_unsolved = row.successes < row.runs and row.best == plan.problem.raw_optimum
-    if is_unsolved and sum(run.best == row.best for run in ledger.runs(cell_id)) > row.successes:
-        yield (
-            f"Some stored runs on {row.problem} reached the optimum, but an earlier iohnsbm did "
-            "not see it, so they count as unsolved here and `replay` differs. Reports are right. "
-            "To do them again, take them out with `iohnsbm remove`."
-        )
     returned, longest = ledger.returned_early(cell_id)
     if returned:
         yield (

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from iohnsbm.support.console import TextTable, aligned, counted, html_table, number, short_bits
+from iohnsbm.support.console import TextTable, aligned, counted, number, short_bits
 from iohnsbm.support.notebook import ShownOnce
 
 _MOST_ROWS = 40
@@ -40,13 +40,8 @@ class Outcome(ShownOnce):
     saved: Path | None = None  # the results folder with the runs that `replace` took out
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n{aligned(summary_of(self.rows))}"
-
-    def _repr_html_(self) -> str:
-        return html_table(self._title(), summary_of(self.rows))
-
-    def _title(self) -> str:
-        return f"{counted(sum(row.runs for row in self.rows))} in {self.folder}, seed {self.seed}"
+        runs = counted(sum(row.runs for row in self.rows))
+        return f"{runs} in {self.folder}, seed {self.seed}\n{aligned(summary_of(self.rows))}"
 
 
 def summary_of(rows: list[Row]) -> TextTable:

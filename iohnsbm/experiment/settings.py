@@ -14,7 +14,7 @@ from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.results import records
 from iohnsbm.results.records import AlgorithmSettings, Record
 from iohnsbm.support.checks import plain
-from iohnsbm.support.parameters import range_of, without_added_defaults
+from iohnsbm.support.parameters import range_of
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.user_code import references
 from iohnsbm.user_code.fingerprint import fingerprint
@@ -48,11 +48,10 @@ def definition(algorithm: Configuration, log_parameters: bool = False) -> Algori
     logged = algorithm.logged
     # Folders hold the word "Foreign" for any callable.
     stored_class = "Foreign" if algorithm.is_callable else type(algorithm.method).__qualname__
-    parameters = without_added_defaults(type(algorithm.method), algorithm.parameters)
     return AlgorithmSettings(
         rule=algorithm.key or stored_class,
         lambda_=algorithm.parameters.get("lambda_", algorithm.lambda_),
-        parameters=json.loads(json.dumps(parameters, default=_as_text)),
+        parameters=json.loads(json.dumps(algorithm.parameters, default=_as_text)),
         log_parameters=log_parameters and bool(logged),
         columns=" ".join(logged) if log_parameters and logged != WATCHED else "",
         has_lambda=algorithm.is_rule,

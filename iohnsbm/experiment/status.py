@@ -12,7 +12,7 @@ from iohnsbm.results.history import command_text
 from iohnsbm.results.ledger import opened
 from iohnsbm.results.records import PARTS, Record
 from iohnsbm.support.checks import plain
-from iohnsbm.support.console import Console, TextTable, aligned, counted, file_size, html_table
+from iohnsbm.support.console import Console, TextTable, aligned, counted, file_size
 from iohnsbm.support.inputs import PathName
 from iohnsbm.support.notebook import ShownOnce
 from iohnsbm.user_code.record import OUTPUT, shown
@@ -44,15 +44,9 @@ class Status(ShownOnce):
     code: tuple[str, ...] = ()  # sentences on where users' code is, and on what the folder lacks
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n\n{aligned(self._table())}"
-
-    def _repr_html_(self) -> str:
-        return html_table(self._title(), self._table())
-
-    def _title(self) -> str:
         return (
             f"{self.folder}: {counted(self.done)} done, {self.missing:,} missing. "
-            f"Seed {self.seed}. {file_size(self.size)} on disk."
+            f"Seed {self.seed}. {file_size(self.size)} on disk.\n\n{aligned(self._table())}"
         )
 
     def _table(self) -> TextTable:

@@ -8,7 +8,7 @@ from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.core.solver import BuiltIn, LoopSettings
-from iohnsbm.support.parameters import added_parameter, parameter
+from iohnsbm.support.parameters import parameter
 
 
 class Standard(Rule):
@@ -17,7 +17,7 @@ class Standard(Rule):
     title = "EA_>0"
     _titles: ClassVar[dict[str, str]] = {"zero=keep": "EA", "zero=shift": "EA_0→1"}
     rate: float = parameter(1.0, above=0, tune=(0.1, 8))
-    zero: str = added_parameter("resample", choices=("resample", "keep", "shift"))
+    zero: str = parameter("resample", choices=("resample", "keep", "shift"), tune=False)
     keeps_zero = shifts_zero = False  # `zero`, as compiled code can read it
 
     def start(self) -> None:

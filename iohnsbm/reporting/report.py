@@ -21,7 +21,6 @@ from iohnsbm.support import arguments, checks, extras, formulas
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems
-from iohnsbm.support.notebook import PagePath
 from iohnsbm.support.pool import checked_jobs
 from iohnsbm.support.warning import grouped, summed_up
 
@@ -155,7 +154,7 @@ def report(
     for sentence in sentences:
         console.say("".join(labels.get(piece, piece) for piece in sentence))
     console.say(f"Report on {count}: {document.page}")
-    return PagePath(document.page)
+    return document.page
 
 
 def _read(

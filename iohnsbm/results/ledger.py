@@ -26,7 +26,7 @@ from iohnsbm.results import migration
 from iohnsbm.results.migration import TABLES_OF_FORMAT_2
 from iohnsbm.results.records import Record, Settings
 from iohnsbm.support import lock
-from iohnsbm.support.errors import InputError, NewerFormatError, RunError, describe_os_error
+from iohnsbm.support.errors import InputError, NewerFormatError, RunError
 from iohnsbm.support.shards import WHOLE, Asked, Shard, merged, offset_of
 from iohnsbm.support.version import FORMAT_VERSION
 from iohnsbm.user_code.record import sha256
@@ -410,7 +410,7 @@ def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
         if getattr(error, "sqlite_errorname", "") == "SQLITE_ERROR":  # a table or column is missing
             raise _damage(folder, error) from error
         raise RunError(
-            f"cannot go on with {folder}: {describe_os_error(error)}; finished runs are kept, and "
+            f"cannot go on with {folder}: {error}; finished runs are kept, and "
             "the same command carries on once that is mended"
         ) from error
     except (sqlite3.DatabaseError, zlib.error, _Damaged) as error:

@@ -10,7 +10,6 @@ from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import warn
 
-_ALIASES = {"λ": "lambda_", "lambda": "lambda_", "σ": "sigma", "β": "beta"}
 _MAX_LIST = 10_000
 _RANGE = re.compile(r"(\d{1,9})(?:-|\.\.)(\d{1,9})")
 
@@ -35,7 +34,7 @@ def paths(name: str, first: Any, *more: Any) -> list[Path]:
 def destination(out: Any, usual: str | Path) -> Path:
     """Give the path to write. An empty one is most often a shell variable that was not set."""
     if out == "":
-        warn(f"out is empty, so {usual} is used")
+        raise InputError("out is empty; name a place to write to, or leave it out")
     return Path(out or usual).expanduser()
 
 
@@ -80,27 +79,15 @@ def sweep(
 ) -> list[dict[str, str]]:
     """Read `F=0.9/0.95,lambda=2` as one dictionary per combination.
 
-    The value of `name` is text: it keeps its slashes, and its commas up to the next known key.
+    The value of `name` is text: it keeps its slashes, and its commas up to the next `key=`.
     Other values keep their slashes where `is_list` says no. The keys in `fractional` take more than
     whole numbers.
     """
-    spelling = {key.lower(): key for key in known} | {key: key for key in known}
-
-    def key_of(part: str) -> str:
-        key = part.partition("=")[0].strip().replace("-", "_")
-        key = key if key in known else _ALIASES.get(key.lower(), key)
-        return spelling.get(key) or spelling.get(key.lower(), key)
-
     values: dict[str, str] = {}
-    parts = settings.split(",") if settings else []
-    for part in parts:
-        key = key_of(part)
-        follows_name = next(reversed(values), "") == "name"
-        if follows_name and ("=" not in part or key not in known):
-            if "=" in part and checks.near_miss(key, known):
-                raise checks.unknown("parameter", key, known)
-            if "=" in part:
-                warn(f"{part!r} sets nothing, and is part of the name")
+    for part in settings.split(",") if settings else []:
+        key = part.partition("=")[0].strip()
+        key = "lambda_" if key in ("lambda", "λ") else key
+        if next(reversed(values), "") == "name" and not re.match(r"\s*[\w-]+\s*=", part):
             values["name"] += f",{part}"
         elif "=" not in part:
             raise InputError(

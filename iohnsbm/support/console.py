@@ -1,7 +1,6 @@
 """Messages, tables and progress bars for a terminal."""
 
 import errno
-import html
 import os
 import sys
 import threading
@@ -20,7 +19,7 @@ def switch(name: str) -> str:
 
 
 class TextTable(NamedTuple):
-    """A table of texts, for a terminal or a notebook."""
+    """A table of texts, for a terminal."""
 
     header: Sequence[str]
     rows: Iterable[Sequence[str]]
@@ -36,16 +35,6 @@ def aligned(table: TextTable) -> str:
         cells = zip(line, widths, table.is_text, strict=True)
         texts.append("  ".join(c.ljust(w) if left else c.rjust(w) for c, w, left in cells).rstrip())
     return "\n".join([*texts, table.footer]).rstrip()
-
-
-def html_table(title: str, table: TextTable) -> str:
-    def row(cells: Sequence[str], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-    body = row(table.header, "th") + "".join(row(cells, "td") for cells in table.rows)
-    style = "overflow-wrap:anywhere;white-space:pre-wrap"
-    footer = f'<p style="{style}">{html.escape(table.footer)}</p>'
-    return f"<table><caption>{html.escape(title)}</caption>{body}</table>{footer}"
 
 
 class _SafeStream:

@@ -1,7 +1,5 @@
 """The errors that the package raises on purpose. Each has a one-line message."""
 
-import sys
-
 
 class Error(Exception):
     """Base class. The command line prints these without a traceback."""
@@ -21,11 +19,3 @@ class NewerFormatError(InputError):
 
 class RunError(Error, RuntimeError):
     """A run or a worker failed. The runs that had finished are kept."""
-
-
-def describe_os_error(error: Exception) -> str:
-    """Windows says "Access is denied" of a file that another program has open."""
-    is_denied = sys.platform == "win32" and isinstance(error, PermissionError)
-    if is_denied or getattr(error, "winerror", None) in (5, 32, 33):
-        return f"{error} (if that file is open in another program, close it)"
-    return str(error)

@@ -62,29 +62,6 @@ def parameter(
     return dataclasses.field(default=default, metadata={"range": valid})
 
 
-def added_parameter(default: Any, choices: Sequence[Any]) -> Any:
-    """Declare a parameter that a built-in rule has gained since a release.
-
-    Stored fingerprints cover an object's attributes, and the `__init__` of a user's subclass. So
-    this one is in neither while it has its default, and records leave it out then.
-    """
-    metadata = {"range": Range(choices=tuple(choices), tune=False), "added": True}
-    return dataclasses.field(default=default, init=False, metadata=metadata)
-
-
-def is_users_own(field: dataclasses.Field[Any], value: object) -> bool:
-    """Tell whether a subclass has the name of an added parameter for something else."""
-    if "added" not in field.metadata:
-        return False
-    return not (isinstance(value, str) and value in field.metadata["range"].choices)
-
-
-def without_added_defaults(kind: type, values: dict[str, Any]) -> dict[str, Any]:
-    fields = parameter_fields(kind) if dataclasses.is_dataclass(kind) else {}
-    usual = {name: field.default for name, field in fields.items() if not field.init}
-    return {k: value for k, value in values.items() if k not in usual or value != usual[k]}
-
-
 def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
     """Make a class's annotated attributes its parameters.
 
@@ -95,7 +72,6 @@ def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
         for name, field in parameter_fields(base).items():
             value = getattr(cls, name, field.default)  # which a mixin may set too
             is_assigned = name in vars(cls) or value is not field.default
-            is_assigned &= not is_users_own(field, value)
             if is_assigned and name not in annotations and not isinstance(value, property):
                 cls.__annotations__ = annotations = annotations | {name: field.type}
     dataclasses.dataclass(cls, kw_only=True, eq=False, **options)
@@ -104,12 +80,7 @@ def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
 
 
 def parameter_fields(owner: Any) -> dict[str, dataclasses.Field[Any]]:
-    kind, fields = owner if isinstance(owner, type) else type(owner), {}
-    for field in dataclasses.fields(kind):
-        is_added = "added" in field.metadata and not is_users_own(field, getattr(kind, field.name))
-        if field.init or is_added:
-            fields[field.name] = field
-    return fields
+    return {field.name: field for field in dataclasses.fields(owner) if field.init}
 
 
 def defaults(kind: type) -> dict[str, Any]:
@@ -141,8 +112,7 @@ def range_of(kind: type, name: str) -> Range:
     for cls in kind.__mro__:
         field = vars(cls).get("__dataclass_fields__", {}).get(name)
         if field and "range" in field.metadata:
-            is_other = is_users_own(field, getattr(kind, name, None))
-            return Range() if is_other else field.metadata["range"]
+            return field.metadata["range"]
     return Range()
 
 
@@ -170,20 +140,11 @@ def checked(kind: type, given: dict[str, Any], also_known: Sequence[str] = ()) -
 def configure(kind: type[T], given: dict[str, Any]) -> T:
     """Make a rule or algorithm from parameters, which may be text."""
     try:
-        values = without_added_defaults(kind, checked(kind, given, ("lambda_", "name")))
-        added = {k: values.pop(k) for k in list(values) if not parameter_fields(kind)[k].init}
-        made = kind(**values)
-        vars(made).update(added)
-        return made
+        return kind(**checked(kind, given, ("lambda_", "name")))
     except (TypeError, ValueError) as error:
         raise InputError(str(error)) from error
     except SystemExit as error:
         raise InputError(f"{kind.__name__} called sys.exit({error})") from error
-
-
-def parameters_of_subclasses(base: type) -> set[str]:
-    kinds: list[type] = base.__subclasses__()
-    return set().union(*map(parameter_fields, kinds), *map(parameters_of_subclasses, kinds))
 
 
 def fractional(kind: type) -> list[str]:

@@ -1,13 +1,12 @@
 """The settings of an algorithm that `tune` searches among."""
 
-import copy
 import inspect
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, cast
+from typing import Any
 
 from iohnsbm.algorithms.additions.ga import Genetic
 from iohnsbm.algorithms.additions.sweeps import Sweeping
@@ -200,8 +199,7 @@ def _given(algorithm: object) -> tuple[Any, str, dict[str, Any]]:
             raise InputError("a solver with its own __call__ cannot be tuned; use a function")
         thing = type(configuration_of(algorithm).method)
         usual = loop_defaults(thing) | defaults(thing)
-        unwatched = copy.copy(algorithm)
-        own = {name: getattr(unwatched, name) for name in parameter_names(cast(Any, thing))}
+        own = {name: vars(algorithm)[name] for name in loop_defaults(thing)} | algorithm.parameters
         fixed = {k: v for k, v in own.items() if v != usual.get(k)}
     elif not callable(thing):
         raise InputError(f"tune takes one algorithm, not {algorithm!r:.80}")

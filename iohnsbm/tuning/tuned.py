@@ -11,7 +11,7 @@ from iohnsbm.reporting.pages.document import Document, Picture
 from iohnsbm.reporting.pages.table import Table, best_in_column
 from iohnsbm.reporting.statistics.ranking import LEVEL
 from iohnsbm.support.checks import plain
-from iohnsbm.support.console import TextTable, aligned, html_table
+from iohnsbm.support.console import TextTable, aligned
 from iohnsbm.support.notebook import ShownOnce
 from iohnsbm.tuning.journal import Estimate
 from iohnsbm.tuning.space import Choices, Interval, Space
@@ -84,16 +84,11 @@ class Tuned(ShownOnce):
         header = "setting", "cost", "standard error"
         return Table("comparison", caption, header, rows, best_in_column(rows, 1, -1))
 
-    def _shown(self) -> TextTable:
+    def __repr__(self) -> str:
         lines = f"The winner is {self.algorithm}", self.verdict(), *self.edges, self.spending()
         table = self.table()
-        return TextTable(table.header, table.shown(), (True, False, False), "\n".join(lines))
-
-    def __repr__(self) -> str:
-        return f"{self.table().caption}\n{aligned(self._shown())}"
-
-    def _repr_html_(self) -> str:
-        return html_table(self.table().caption, self._shown())
+        shown = TextTable(table.header, table.shown(), (True, False, False), "\n".join(lines))
+        return f"{table.caption}\n{aligned(shown)}"
 
 
 def write_page(tuned: Tuned, space: Space, document: Document) -> None:

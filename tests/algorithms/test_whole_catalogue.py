@@ -1,6 +1,7 @@
 """What holds for every built-in solver, so that a new one is held to it too."""
 
 import copy
+import operator
 import warnings
 from dataclasses import replace
 from functools import cache
@@ -121,16 +122,16 @@ def assert_logs_the_same(solver, number):
 
 class Cooling(sbm.Rule):
     heat: float = 4.0
-    logged = ("heat", "target")
+    logged = ("heat", "steps")
 
     def start(self):
-        self.target = 0
+        self.steps = 0
 
     def sample(self, rng, i):
         return 1 + int(self.heat)
 
     def update(self, rng, winner):
-        self.heat, self.target = self.heat * 0.9, self.target + 1
+        self.heat, self.steps = self.heat * 0.9, self.steps + 1
 
 
 class Wide(sbm.SuccessLambdaEA):
@@ -142,6 +143,11 @@ class Wide(sbm.SuccessLambdaEA):
 )
 def test_so_does_a_setting_that_changes_in_a_run(solver):
     assert_logs_the_same(solver, 1)
+
+
+def test_a_logged_name_that_a_logger_would_take_for_a_setting_is_refused():
+    with pytest.raises(sbm.InputError, match="logs 'target'"):
+        sbm.Solver(type("Aiming", (Cooling,), {"logged": ("target",)}))(pbo(1, 9))
 
 
 def test_outside_a_logged_run_it_is_the_setting():
@@ -156,7 +162,7 @@ def test_outside_a_logged_run_it_is_the_setting():
         assert (solver(problem, run=1), str(solver)) == (first, name)
         assert solver.lambda_ == 3
         problem.reset()
-        assert solver.lambda_ == 3
+        assert solver.lambda_ == operator.attrgetter("lambda_")(solver) == 3
     assert copy.copy(solver).lambda_ == copy.deepcopy(solver).lambda_ == 3
     solver.lambda_, solver.budget = 4, 10**6
     assert solver.lambda_ == 4

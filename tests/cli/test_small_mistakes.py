@@ -71,7 +71,7 @@ def test_lists_with_commas():
     ("flags", "code", "message"),
     [
         (["-a", "var:name=mine,lamda=5"], 2, "did you mean 'lambda_'"),
-        (["-a", "var:name=mine,take=5"], 0, "part of the name"),
+        (["-a", "var:name=mine,take=5"], 2, "unknown parameter 'take'"),
         (["-d", "1.000"], 0, "is read as 1, not as 1000"),
         (["-o", ""], 2, "out is empty"),
     ],

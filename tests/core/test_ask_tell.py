@@ -48,7 +48,7 @@ def test_a_wrong_call_is_refused_and_changes_nothing():
     for values, cause in (
         ([1], "1 numbers for 2"),
         ([1, math.nan], "NaN"),
-        (["a", "b"], "numbers"),
+        (["a", "b"], "one number"),
     ):
         with pytest.raises(sbm.InputError, match=cause):
             run.tell(values)

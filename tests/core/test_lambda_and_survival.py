@@ -183,18 +183,10 @@ def test_a_folder_keeps_plus_and_comma_apart_and_makes_both_again():
         sbm.run("rls:survival=comma,name=mine", 1, 20, runs=2, jobs=1)
 
 
-def test_a_rules_own_survival_stays_its_own():
-    class Own(sbm.RLS.rule):
-        survival: str = "long"
-
-    class Unannotated(sbm.RLS.rule):
-        survival = "comma"
-
-    solver = sbm.Solver(Own, survival="comma", seed=1)
-    assert (str(solver), solver.survival) == ("(1+1) Own survival=comma", "comma")
-    assert solver(pbo(1, 80)).stopped == "optimum"
-    with pytest.warns(UserWarning, match="default_survival"):
-        sbm.Solver(Unannotated)
+@pytest.mark.parametrize("body", [{"survival": "comma"}, {"__annotations__": {"survival": str}}])
+def test_a_rule_cannot_have_a_survival_of_its_own(body):
+    with pytest.raises(sbm.InputError, match="default_survival"):
+        type("Own", (sbm.RLS.rule,), body)
 
 
 @pytest.mark.parametrize("mutation", [Growing, "success-lambda", sbm.RLS(survival="comma")])

@@ -150,27 +150,13 @@ def test_so_is_any_other_method_of_its_rule_or_algorithm():
         Mine()
 
 
-@pytest.mark.filterwarnings("error")
-def test_a_method_that_the_subclass_calls_itself_is_its_own():
-    class Counting(sbm.VarEA):
-        def start(self):
-            self.begun = True
-
-        def __call__(self, problem):
-            self.start()
-            return super().__call__(problem)
-
-    (solver := Counting())(pbo(1, 5))
-    assert solver.begun
-
-
 @pytest.mark.parametrize(
     ("name", "value"),
     [("title", "Mine"), ("default_lambda", 5), ("random_ties", True), ("logged", ("r",)),
      ("update", lambda self, news: None)],
 )  # fmt: skip
-def test_anything_else_that_belongs_on_the_rule_gets_a_warning(name, value):
-    with pytest.warns(UserWarning, match=rf"Mine.{name} .*VarEA.rule"):
+def test_anything_else_that_belongs_on_the_rule_is_refused(name, value):
+    with pytest.raises(sbm.InputError, match=rf"Mine.{name} .*VarEA.rule"):
         type("Mine", (sbm.VarEA,), {name: value})()
     with pytest.warns(UserWarning, match=f"{name} is no setting"):
         setattr(sbm.VarEA(), name, value)
@@ -209,6 +195,6 @@ def test_a_solvers_class_as_a_mutation_is_that_solver():
         sbm.GA(mutation=Updating)
 
 
-def test_a_parameter_as_a_property_gets_a_warning():
-    with pytest.warns(UserWarning, match="Mine.F has no effect"):
+def test_a_parameter_as_a_property_is_refused():
+    with pytest.raises(sbm.InputError, match="F has no effect"):
         type("Mine", (sbm.VarEA,), {"F": property(lambda self: 0.5)})()

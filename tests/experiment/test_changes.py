@@ -453,23 +453,12 @@ def test_a_notebook_shows_a_table_once_and_an_error_without_our_frames(capsys, m
         assert line.startswith("InputError: unknown algorithm")
     finally:
         InteractiveShell.clear_instance()
-    page = sbm.report("results", figures="none")
-    assert page == Path("results/report/index.html")
-    assert 'href="results/report/index.html"' in page._repr_html_()
 
 
 @pytest.mark.parametrize(("dummy", "optimum"), [(0.29, 28), (0.57, 56), (0.58, 57), (0.55, 55)])
 def test_the_w_models_optimum_is_rounded_as_ioh_rounds_it(dummy, optimum):
     (row,) = sbm.run("rls", f"w-model:dummy={dummy}", 100, **SEEDED).rows
     assert (row.successes, row.mean_best) == (row.runs, optimum)
-
-
-def test_stored_runs_that_went_past_the_optimum_get_a_warning(monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr("iohnsbm.problems.traits._raw_optimum", lambda _: 57.0)
-        sbm.run("rls", "w-model:dummy=0.57", 100, budget=2000, **SEEDED)
-    with pytest.warns(UserWarning, match="reached the optimum, but an earlier"):
-        sbm.run(**SEEDED)
 
 
 def test_replace_compares_no_more_for_each_algorithm_if_there_are_many(monkeypatch):

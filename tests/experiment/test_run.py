@@ -162,7 +162,7 @@ def test_file_names_are_legal_everywhere_and_upload(one, other):
 
 
 def test_what_people_type(capsys):
-    typed = "run -a VarEA:λ=2,f=0.9/0.95 -p onemax F1 Jump:k=2 -d 1e1 1_2 -i 1"
+    typed = "run -a VarEA:λ=2,F=0.9/0.95 -p onemax F1 Jump:k=2 -d 1e1 1_2 -i 1"
     typed += " -b 5n^2 -t 0.5n -r 2 -j 1 --engine compiled"
     assert main(typed.split()) == 0
     cells = tomllib.loads(Path("results/provenance.toml").read_text(encoding="utf-8"))["cell"]

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from iohnsbm.support.checks import plain
-from iohnsbm.support.console import TextTable, html_table, short_bits
+from iohnsbm.support.console import short_bits
 
 Stopped = Literal[
     "optimum",
@@ -44,20 +44,12 @@ class Result:
         )
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"{name}={value}" for name, value in self._shown())
-        return f"Result({shown})"
-
-    def _repr_html_(self) -> str:
-        return html_table("Result", TextTable((), self._shown(), (True, True)))
-
-    def _shown(self) -> list[tuple[str, str]]:
-        raw = [] if self.raw_y == self.y else [("raw_y", plain(self.raw_y))]
-        rest: list[tuple[str, str]] = [
-            ("evaluations", str(self.evaluations)),
-            ("stopped", self.stopped),
-        ]
-        rest += [("seed", str(self.seed)), ("run", str(self.run))]
-        return [("y", plain(self.y)), *raw, *rest, ("x", short_bits("".join(map(str, self.x))))]
+        raw = "" if self.raw_y == self.y else f" raw_y={plain(self.raw_y)},"
+        return (
+            f"Result(y={plain(self.y)},{raw} evaluations={self.evaluations}, "
+            f"stopped={self.stopped}, seed={self.seed}, run={self.run}, "
+            f"x={short_bits(''.join(map(str, self.x)))})"
+        )
 
 
 class Improvement(NamedTuple):

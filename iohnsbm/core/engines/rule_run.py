@@ -26,6 +26,18 @@ class RuleState(PlainRun):
         return self.rng.flips(strength)
 
 
+class _SettingOfLambda(int):
+    """ioh logs a run's last line after the run, and by `float`. That gives the run's last λ."""
+
+    last: float
+
+    def __float__(self) -> float:
+        return self.last
+
+    def __reduce__(self) -> tuple[type, tuple[int]]:
+        return int, (int(self),)
+
+
 class RuleRun(RuleState):
     """Each offspring is made by flipping the parent's bits, which are flipped back afterwards."""
 
@@ -36,6 +48,17 @@ class RuleRun(RuleState):
         self._negative, self._zero, self._positive = -math.inf, math.nan, math.inf
         if plan.problem.inverted or not plan.problem.maximise:
             self._positive = -math.inf
+        self._is_lambda_watched = False
+
+    def lambda_for_logger(self, setting: int) -> int:
+        """Give what the solver shows as `lambda_`: the run's, and afterwards its own setting."""
+        if hasattr(self.process, "objective"):  # the run is going on
+            self._is_lambda_watched = self.plan.algorithm.changes_lambda
+            return self.method.lambda_
+        if self._is_lambda_watched:
+            setting = _SettingOfLambda(setting)
+            setting.last = float(self.method.lambda_)
+        return setting
 
     def search(self) -> None:
         rule, rng, process = self.method, self.rng, self.process
