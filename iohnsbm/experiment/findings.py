@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator
 
 from iohnsbm.core.sampling.shared import global_random_kept
-from iohnsbm.experiment.grid.cells import Cell
 from iohnsbm.experiment.outcome import Row
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.problems.traits import is_infeasible
 from iohnsbm.results.ledger import Ledger, StoredRun

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import Solver
-from iohnsbm.experiment.grid.cells import Cell, checked_cell, checked_scenario
-from iohnsbm.experiment.users_code.check import CodeCheck
-from iohnsbm.experiment.users_code.restore import Restorer
-from iohnsbm.experiment.users_code.saved_code import Untrusted
+from iohnsbm.experiment.checks.code import CodeCheck
+from iohnsbm.experiment.request.cells import Cell, checked_cell, checked_scenario
+from iohnsbm.experiment.request.restore import Restorer
+from iohnsbm.experiment.request.saved_code import Untrusted
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm.experiment import pack
-from iohnsbm.experiment.folder_grid import Changes, folder_grid
-from iohnsbm.experiment.grid.cells import Grid, checked_grid
-from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.outcome import Outcome, summary_of
+from iohnsbm.experiment.request.cells import Grid, checked_grid
+from iohnsbm.experiment.request.folder_grid import Changes, folder_grid
+from iohnsbm.experiment.request.request import Request, RunSettings
+from iohnsbm.experiment.request.restore import Restorer
 from iohnsbm.experiment.session import Session
 from iohnsbm.experiment.time_estimate import cpu_seconds
-from iohnsbm.experiment.users_code.restore import Restorer
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Execution, workers_for

@@ -9,14 +9,18 @@ from pathlib import Path
 from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment import pack
+from iohnsbm.experiment.checks.code import CodeCheck, programs_in, saved_files
+from iohnsbm.experiment.checks.fixed_points import with_stored_values
+from iohnsbm.experiment.checks.replacement import (
+    outdated,
+    solved_runs_stay_within,
+    with_all_it_replaces,
+)
 from iohnsbm.experiment.findings import row_of, warnings_about
-from iohnsbm.experiment.grid.cells import Grid
-from iohnsbm.experiment.limits import warn_of_forgotten_limits, warn_of_forgotten_runs
 from iohnsbm.experiment.outcome import Row
-from iohnsbm.experiment.replacement import outdated, solved_runs_stay_within, with_all_it_replaces
-from iohnsbm.experiment.resume_checks import with_stored_values
-from iohnsbm.experiment.users_code.check import CodeCheck, programs_in, saved_files
-from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.request.cells import Grid
+from iohnsbm.experiment.request.limits import warn_of_forgotten_limits, warn_of_forgotten_runs
+from iohnsbm.experiment.request.restore import Restorer
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
 from iohnsbm.experiment.workers.jobs import Batch, Job

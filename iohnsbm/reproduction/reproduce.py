@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from iohnsbm.experiment.grid.cells import Grid, checked_grid
-from iohnsbm.experiment.grid.request import Request, RunSettings
 from iohnsbm.experiment.pack import UPLOAD, refresh_upload
+from iohnsbm.experiment.request.cells import Grid, checked_grid
+from iohnsbm.experiment.request.request import Request, RunSettings
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.experiment.workers.executors import Execution
 from iohnsbm.reproduction import design, tables

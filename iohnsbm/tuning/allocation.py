@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from iohnsbm.experiment.grid import seed_check
-from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.request import seed_check
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.support.errors import InputError
 
 FINALISTS = 5  # the best trials run again, since the very best was partly lucky

@@ -8,8 +8,8 @@ import numpy as np
 
 from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import Solver, fresh_seed
-from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cell, checked_grid
-from iohnsbm.experiment.grid.request import Request, RunSettings
+from iohnsbm.experiment.request.cells import Cell, Grid, checked_cell, checked_grid
+from iohnsbm.experiment.request.request import Request, RunSettings
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers, workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job

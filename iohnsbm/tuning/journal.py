@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm.core.solver import fresh_seed
-from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.compatibility import differences
 from iohnsbm.results.ledger import FinishedRun

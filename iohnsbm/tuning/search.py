@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers.executors import Workers
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError

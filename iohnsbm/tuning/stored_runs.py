@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from iohnsbm.experiment.grid import repeats
-from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.grid.repeats import Start
+from iohnsbm.experiment.checks import repeats
+from iohnsbm.experiment.checks.repeats import Start
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.tuning.benchmark import Benchmark
 from iohnsbm.tuning.space import Space

@@ -8,8 +8,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.experiment.grid.request import Request, RunSettings
-from iohnsbm.experiment.grid.seed_check import check_seeding
+from iohnsbm.experiment.request.request import Request, RunSettings
+from iohnsbm.experiment.request.seed_check import check_seeding
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import workers_for

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.request.restore import Restorer
 from iohnsbm.iohprofiler import names
 from iohnsbm.results.ledger import locked, opened
 from iohnsbm.support.console import Console

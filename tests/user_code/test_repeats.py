@@ -12,7 +12,7 @@ from projects import HERE, SMALL, alone, refused, write, write_step
 
 import iohnsbm as sbm
 from iohnsbm.core.solver import plan_for
-from iohnsbm.experiment.grid.repeats import first_difference, start_of
+from iohnsbm.experiment.checks.repeats import first_difference, start_of
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.specs.problems import sources_from
 

@@ -16,7 +16,7 @@ from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstac
 from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.engines.run_length import least_evaluations
-from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.problems.landscapes.lookup import is_users_landscape
 from iohnsbm.support import checks, user_errors

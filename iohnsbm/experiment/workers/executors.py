@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.jobs import Batch, Job, work
 from iohnsbm.support import user_errors

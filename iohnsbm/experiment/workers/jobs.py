@@ -13,7 +13,7 @@ from iohnsbm.core.engines.compiled.audit import Sample, audit
 from iohnsbm.core.engines.compiled.compiled_engine import WITHOUT_NUMBA, CompiledEngine
 from iohnsbm.core.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
-from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers.cluster import this_worker
 from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.support import extras, user_errors

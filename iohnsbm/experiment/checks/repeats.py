@@ -9,7 +9,7 @@ from typing import NamedTuple
 from iohnsbm.core.engines.ioh_engine import logged_run, plain_run
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.sampling.shared import global_random_kept
-from iohnsbm.experiment.grid.identity import is_drawn_anew
+from iohnsbm.experiment.request.identity import is_drawn_anew
 from iohnsbm.problems.traits import Traits
 from iohnsbm.specs.problems import Source
 from iohnsbm.support import user_errors

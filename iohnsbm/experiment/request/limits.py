@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from iohnsbm.experiment.grid.cells import Cell
+from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.problems.traits import Traits
 from iohnsbm.results.records import Record
 from iohnsbm.specs.problems import WITH_PARAMETERS, sources_from

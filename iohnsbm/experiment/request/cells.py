@@ -11,9 +11,9 @@ from iohnsbm.core.engines.engine import Engine
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver, plan_for
-from iohnsbm.experiment.grid.identity import identity_of, is_drawn_anew, values_of
-from iohnsbm.experiment.grid.request import CellRequest, Request
-from iohnsbm.experiment.grid.seed_check import check_seeding
+from iohnsbm.experiment.request.identity import identity_of, is_drawn_anew, values_of
+from iohnsbm.experiment.request.request import CellRequest, Request
+from iohnsbm.experiment.request.seed_check import check_seeding
 from iohnsbm.problems.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits

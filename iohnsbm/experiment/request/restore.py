@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from iohnsbm.core.solver import SURVIVALS, Solver, loop_defaults
-from iohnsbm.experiment.users_code.saved_code import SavedCode, Untrusted
+from iohnsbm.experiment.request.saved_code import SavedCode, Untrusted
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.specs import factories

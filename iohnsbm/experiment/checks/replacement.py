@@ -5,12 +5,12 @@ import math
 from dataclasses import replace
 from itertools import compress
 
-from iohnsbm.experiment.folder_grid import request_as_stored
-from iohnsbm.experiment.grid.cells import Cell, Grid, checked_cells
-from iohnsbm.experiment.grid.request import CellRequest
-from iohnsbm.experiment.users_code.check import CodeCheck, programs_in
-from iohnsbm.experiment.users_code.restore import Restorer
-from iohnsbm.experiment.users_code.saved_code import Untrusted
+from iohnsbm.experiment.checks.code import CodeCheck, programs_in
+from iohnsbm.experiment.request.cells import Cell, Grid, checked_cells
+from iohnsbm.experiment.request.folder_grid import request_as_stored
+from iohnsbm.experiment.request.request import CellRequest
+from iohnsbm.experiment.request.restore import Restorer
+from iohnsbm.experiment.request.saved_code import Untrusted
 from iohnsbm.results import compatibility
 from iohnsbm.results.compatibility import differ_only_in_budget
 from iohnsbm.results.records import Record

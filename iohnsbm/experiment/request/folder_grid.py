@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from iohnsbm.core.solver import Solver
-from iohnsbm.experiment.grid.cells import Grid, checked_cells
-from iohnsbm.experiment.grid.request import CellRequest, RunSettings, one_seed
-from iohnsbm.experiment.limits import DEFAULT, given_limit, limit_for_new_cell
-from iohnsbm.experiment.users_code.restore import Restorer
-from iohnsbm.experiment.users_code.saved_code import Untrusted
+from iohnsbm.experiment.request.cells import Grid, checked_cells
+from iohnsbm.experiment.request.limits import DEFAULT, given_limit, limit_for_new_cell
+from iohnsbm.experiment.request.request import CellRequest, RunSettings, one_seed
+from iohnsbm.experiment.request.restore import Restorer
+from iohnsbm.experiment.request.saved_code import Untrusted
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.records import Record
 from iohnsbm.results.selection import Selection, labels_of

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from iohnsbm.experiment.grid import identity
-from iohnsbm.experiment.grid.cells import Cell, Scenario
+from iohnsbm.experiment.request import identity
+from iohnsbm.experiment.request.cells import Cell, Scenario
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.compatibility import disagreeing
 from iohnsbm.results.records import Record

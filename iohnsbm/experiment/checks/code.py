@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.solver import configuration_of, stream_name
-from iohnsbm.experiment.grid import repeats
-from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.settings import record_of
-from iohnsbm.experiment.users_code.restore import Restorer
+from iohnsbm.experiment.checks import repeats
+from iohnsbm.experiment.checks.records import record_of
+from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.request.restore import Restorer
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
 from iohnsbm.results.records import PARTS, Part, Record

@@ -7,8 +7,8 @@ from pathlib import PurePath
 from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.solver import untyped
-from iohnsbm.experiment.grid.cells import Cell
-from iohnsbm.experiment.limits import DEFAULT
+from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.request.limits import DEFAULT
 from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.results import records

@@ -1,1 +1,0 @@
-"""Users' code in a results folder: making it again, and holding it against the stored runs."""
