@@ -149,20 +149,34 @@ def test_an_old_folder_takes_every_change_of_mind(release):
 
 
 @since("4b09781")
-@pytest.mark.filterwarnings("ignore:new runs are dealt")
 def test_old_shards_keep_what_they_were_asked_for(release):
     here, before = {"jobs": 1, "engine": "ioh"}, contents("interrupted")
     found = sbm.status("interrupted")
     missing = {"4b09781": 3, "4b7de3f": 4}[release]
     assert (found.done, found.missing, contents("interrupted")) == (5 - missing, missing, before)
     assert sbm.run(out="interrupted", trust=True, same_code=True, **here).computed == missing
-    sbm.run(budget=200, replace=True, out="shards", **here)
+    sbm.run("rls", "study:fragile", 8, budget=20, seed=1, shard="1/2", out="new", **here)
+    assert contents("interrupted/runs") == contents("new/runs")
+
+
+@since("4b09781")
+def test_an_old_folder_with_several_shards_stands_for_the_whole_grid(release):
+    here = {"jobs": 1, "engine": "ioh"}
+    found = sbm.status("shards")
+    assert (found.done, found.missing, len(sbm.load("shards").runs)) == (12, 6, 12)
+    assert sbm.run(out="shards", **here).computed == 6
     assert b"format_version = 3" in contents("shards")["provenance.toml"]
-    for shard in ("1/3", "2/3"):
-        sbm.run(["rls", "ea"], 1, 12, runs=9, budget=200, seed=1, shard=shard, out="new", **here)
-    sbm.rename("new", "rls", "ours")
+    sbm.run(["rls:name=ours", "ea"], 1, 12, runs=9, budget=20, seed=1, out="new", **here)
     assert contents("shards/runs") == contents("new/runs")
-    assert sbm.run(shard="3/3", out="shards", **here).computed == 6
+
+
+@since("4b7de3f")
+def test_an_old_folder_of_a_rule_that_has_gained_a_parameter_joins_a_new_one(release):
+    sbm.run("ea", 1, 12, runs=9, budget=20, seed=2, jobs=1, engine="ioh", out="new")
+    with warnings.catch_warnings(action="ignore"):  # that runs are pooled
+        for old in ("shards", "shards/upload/iohanalyzer.zip"):
+            runs = sbm.load(old, "new", algorithm="ea").runs
+            assert (set(runs.algorithm), set(runs.zero)) == ({"(1+1) EA_>0"}, {"resample"})
 
 
 @since("c0a7301")

@@ -16,8 +16,10 @@ from iohnsbm.results import publish, removed
 from iohnsbm.results.compatibility import unlike
 from iohnsbm.results.history import command_record, command_text
 from iohnsbm.results.ledger import Ledger, check_is_results_folder, locked, opened
+from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.records import Record
 from iohnsbm.results.selection import Selection, labels_of
+from iohnsbm.results.shards import WHOLE
 from iohnsbm.support import checks
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError
@@ -83,7 +85,7 @@ def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
         if unlike(taken, renamed) or {each.key for each in taken} & {each.key for each in renamed}:
             raise InputError(f"{ledger.folder} already has an algorithm named {new!r}")
         publish.check_publishable(ledger, [*records, *renamed, *taken])
-        if ledger.shards():
+        if ledger.shard() != WHOLE:
             warn(
                 "new runs are dealt to shards by the algorithm's name, so rename it in all shards "
                 "before any of them gets a new problem or dimension"
@@ -126,7 +128,7 @@ def _editing(path: PathName, console: Console) -> Iterator[Ledger]:
     folder = Path(path).expanduser()
     check_is_results_folder(folder)
     with locked(folder):
-        publish.check_ledger_is_complete(folder)
+        check_ledger_is_complete(folder)
         archive.check(folder / UPLOAD)
         with opened(folder) as ledger:
             yield ledger

@@ -10,12 +10,28 @@ from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.problems.traits import is_infeasible
 from iohnsbm.results.ledger import Ledger, StoredRun
 from iohnsbm.support.console import counted
+from iohnsbm.support.warning import warn
+
+_MOST_WARNINGS = 8
 
 
-def row_of(ledger: Ledger, cell: Cell, cell_id: int) -> Row | None:
+def summed_up(ledger: Ledger, cells: list[Cell]) -> list[Row]:
+    """Give a row for each cell that has runs, and warn of whatever may mislead in them."""
+    ids = {record.key: record.id for record in ledger.records() if record.runs}
+    rows: list[Row] = []
+    caveats: dict[str, None] = {}
+    for cell in (cell for cell in cells if cell.key in ids):
+        rows.append(_row(ledger, cell, ids[cell.key]))
+        caveats |= dict.fromkeys(_caveats(ledger, cell, ids[cell.key], rows[-1]))
+    for caveat in list(caveats)[:_MOST_WARNINGS]:
+        warn(caveat)
+    if len(caveats) > _MOST_WARNINGS:
+        warn(f"There are {len(caveats) - _MOST_WARNINGS:,} more such warnings.")
+    return rows
+
+
+def _row(ledger: Ledger, cell: Cell, cell_id: int) -> Row:
     found, problem = ledger.summary(cell_id), cell.plan.problem
-    if not found.runs:
-        return None
     goals = problem.raw_optimum, problem.optimum, cell.plan.target
     best = found.highest if problem.maximise else found.lowest
     best_run = next(run for run in ledger.runs(cell_id) if run.best == best)
@@ -43,7 +59,7 @@ def _count_infeasible(ledger: Ledger, cell: Cell, cell_id: int) -> int:
     """Infeasible points have the worst values, so try the runs from the worst on."""
     traits, count = cell.plan.problem, 0
     runs = sorted(ledger.runs(cell_id), key=lambda run: run.best, reverse=not traits.maximise)
-    with global_random_kept():
+    with global_random_kept(), cell.scenario.source.in_use():
         for run in runs:
             problem = cell.scenario.source.problem(traits.n, run.instance)
             if not is_infeasible(problem, _best_point(ledger, run)):
@@ -52,7 +68,7 @@ def _count_infeasible(ledger: Ledger, cell: Cell, cell_id: int) -> int:
     return count
 
 
-def warnings_about(ledger: Ledger, cell: Cell, cell_id: int, row: Row) -> Iterator[str]:
+def _caveats(ledger: Ledger, cell: Cell, cell_id: int, row: Row) -> Iterator[str]:
     """Say where the figures or files mean something else than they seem to."""
     found, plan = ledger.summary(cell_id), cell.plan
     if any(0 < abs(value or 0) < TINY for value in (found.lowest, found.highest, plan.target)):

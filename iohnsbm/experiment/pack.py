@@ -13,12 +13,12 @@ from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, on
 from iohnsbm.results.ledger import (
     LEDGER_FOLDER,
     Ledger,
-    absent_shards,
     check_is_results_folder,
     opened,
 )
-from iohnsbm.results.publish import check_ledger_is_complete
+from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.selection import Selection, labels_of
+from iohnsbm.results.shards import WHOLE, absent_shards
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.console import Console, file_size
 from iohnsbm.support.errors import InputError
@@ -86,7 +86,7 @@ def pack(
             ledgers.append(stack.enter_context(opened(folder)))
             if warning := ledgers[-1].unfinished():
                 warn(warning)
-        for warning in absent_shards({shard for ledger in ledgers for shard in ledger.shards()}):
+        for warning in absent_shards({ledger.shard() or WHOLE for ledger in ledgers}):
             warn(warning)
         groups = groups_of(ledgers)
         if not groups:

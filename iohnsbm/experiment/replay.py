@@ -4,6 +4,7 @@ import hashlib
 import random
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -12,8 +13,8 @@ from iohnsbm.core.engines.engine import Culprit
 from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.checks.code import CodeCheck
 from iohnsbm.experiment.request.cells import Cell, checked_cell, checked_scenario
-from iohnsbm.experiment.request.restore import Restorer
-from iohnsbm.experiment.request.saved_code import Untrusted
+from iohnsbm.experiment.request.request import FolderOptions
+from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job
@@ -22,17 +23,18 @@ from iohnsbm.results.compatibility import check_alike
 from iohnsbm.results.dataset import groups_of
 from iohnsbm.results.ledger import Ledger, opened
 from iohnsbm.results.records import Record
-from iohnsbm.results.selection import Selection, labels_of
+from iohnsbm.results.selection import Labels, Selection, labels_of
 from iohnsbm.specs import problems
 from iohnsbm.specs.algorithms import program_of
 from iohnsbm.support import arguments, checks
+from iohnsbm.support.command import command
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
 from iohnsbm.support.owned_files import digest
 from iohnsbm.support.pool import checked_jobs
 from iohnsbm.support.warning import warn
-from iohnsbm.user_code.commands import command
+from iohnsbm.user_code.saved_code import Untrusted
 
 
 @dataclass(frozen=True)
@@ -76,13 +78,12 @@ def replay(
         labelled = {labels_of(ledger, each): each for each in ledger.records() if each.runs}
         if not (labels := list(labelled)):
             raise InputError(f"no run in {path} matches")
-        solvers = selection.algorithms(labels, with_code=True)
-        sources = selection.problems(labels, with_code=True)
-        chosen = selection.of(labels, solvers, sources)
-        restorer = Restorer(ledger, console, trust=bool(trust))
+        chosen = selection.among(labels)
+        solvers, sources = _passed_code(selection, labels)
+        saved = StoredCells(ledger, console, FolderOptions(trust=bool(trust)))
         records = [labelled[each] for each in labels if each in chosen]
         if any(solvers.values()):
-            records = [r for r in records if solvers[r.algorithm] or _can_be_made(restorer, r)]
+            records = [r for r in records if solvers.get(r.algorithm) or _can_be_made(saved, r)]
         stored = {
             (place, each.instance, each.run): each.id
             for place, record in enumerate(records)
@@ -96,11 +97,11 @@ def replay(
             count = min(checks.whole("sample", sample, 1), len(keys))
             keys = sorted(random.Random().sample(keys, count))
         cells = {}
-        code = CodeCheck(restorer, same_code=False)
+        code = CodeCheck(saved)
         for place in {key[0] for key in keys}:
             record = records[place]
-            solver = solvers[record.algorithm] or restorer.solver(record.algorithm)
-            source = sources[record.problem] or restorer.source(record.problem, record.dimension)
+            solver = solvers.get(record.algorithm) or saved.solver(record.algorithm)
+            source = sources.get(record.problem) or saved.source(record.problem, record.dimension)
             cells[place] = _cell(ledger, code, record, solver, source)
         comparison = _Comparison(ledger, stored, list(_changed_files(ledger)))
         with workers_for(list(cells.values()), len(keys), size, None, console) as workers:
@@ -133,14 +134,26 @@ class _Comparison:
         return 0  # a replay has no compiled runs
 
 
+def _passed_code(
+    selection: Selection, labels: list[Labels]
+) -> tuple[dict[str, Solver | None], dict[str, problems.Source | None]]:
+    """What only selects, such as a file that is gone, leaves the code to the folder."""
+    solvers, sources = {}, {}
+    with suppress(InputError):
+        solvers = selection.solvers(labels)
+    with suppress(InputError):
+        sources = selection.sources(labels)
+    return solvers, sources
+
+
 def _among(value: int, chosen: set[int] | None) -> bool:
     return chosen is None or value in chosen
 
 
-def _can_be_made(restorer: Restorer, record: Record) -> bool:
+def _can_be_made(saved: StoredCells, record: Record) -> bool:
     """A class that was passed selects all its settings, but makes only the default one."""
     try:
-        restorer.solver(record.algorithm)
+        saved.solver(record.algorithm)
     except Untrusted:
         raise
     except InputError as error:

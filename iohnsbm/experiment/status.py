@@ -78,10 +78,9 @@ class Status(ShownOnce):
         if len(self.commands) > _MOST_COMMANDS:
             lines.append(f"  ({len(self.commands) - _MOST_COMMANDS:,} more are in provenance.toml)")
         for each in self.commands[-_MOST_COMMANDS:]:
-            unrecorded = f"(version {each.get('iohnsbm')}: {counted(each.get('runs_to_do', 0))})"
             time = str(each.get("started", ""))[:16].replace("T", " ")
             saved = f"  (old runs saved in {each['saved_in']})" if each.get("saved_in") else ""
-            lines.append(f"  {time}  {each.get('command') or unrecorded}{saved}")
+            lines.append(f"  {time}  {each.get('command', '')}{saved}")
         if self.missing:
             lines += ["", f"To do the missing runs: {command_text('run', out=self.folder)}"]
         return lines
@@ -99,8 +98,8 @@ def status(path: PathName, *, quiet: bool = False) -> Status:
             instances, limits = tuple(ledger.asked(record.id)), record.settings.cell
             counts = record.runs, ledger.count_missing(record.id)
             cells.append(CellStatus(*record.key, instances, *counts, limits.budget, limits.target))
-        seed, missing, commands = ledger.seed(), ledger.count_all_missing(), ledger.commands()
-    done = sum(cell.done for cell in cells)
+        seed, commands = ledger.seed(), ledger.commands()
+    done, missing = sum(cell.done for cell in cells), sum(cell.missing for cell in cells)
     code = tuple(dict.fromkeys(_code_in(folder, records)))
     found = Status(folder, seed, done, missing, _size(folder), cells, commands, code)
     found.show(Console(quiet))

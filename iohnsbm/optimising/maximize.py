@@ -26,12 +26,12 @@ from iohnsbm.optimising.parallel import has_generations, search_in_parallel
 from iohnsbm.problems.traits import Traits
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support import checks
+from iohnsbm.support.command import command
 from iohnsbm.support.console import Console, short_bits
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import OneAlgorithm, PathName
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.support.warning import warn
-from iohnsbm.user_code.commands import command
 from iohnsbm.user_code.program import Program
 
 Function = Callable[[np.ndarray], Any]

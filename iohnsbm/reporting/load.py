@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iohnsbm.core.name import AlgorithmName
-from iohnsbm.core.rule import Rule
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
@@ -20,12 +18,10 @@ from iohnsbm.reporting.pages.verdicts import in_full
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import analyse_all
 from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
-from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, extras, formulas
 from iohnsbm.support.console import counted
 from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems
-from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import summed_up, warn
 
 if TYPE_CHECKING:
@@ -57,15 +53,13 @@ class Data:
                 settings = own.algorithm
                 row |= {"seed": own.key.seed, "key": settings.rule}
                 parameters: dict[str, Any] = {}
-                if _is_rule(series, settings):
+                if settings.has_lambda:
                     parameters["lambda_"] = settings.lambda_
                 if parameters and has_comma:
                     parameters["survival"] = "comma" if settings.comma else "plus"
                 row |= {_free(k, row): v for k, v in (parameters | settings.parameters).items()}
             rows.append(row)
         frame = pd.DataFrame(rows)
-        if "zero" in frame:  # which records leave out at its default
-            frame.loc[(frame["key"] == "ea") & frame["zero"].isna(), "zero"] = "resample"
         if "seed" in frame and frame["seed"].isna().any():  # floats would round a large one
             frame["seed"] = pd.Series([row.get("seed") for row in rows], dtype=object)
         return frame
@@ -198,15 +192,6 @@ def load(
         if any(series.cut for comparison in comparisons for series in comparison.series):
             warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
     return Data(comparisons)
-
-
-def _is_rule(series: Series, settings: AlgorithmSettings) -> bool:
-    """Older folders do not record this of users' code, but its name or its λ may show it."""
-    if settings.rule in SOLVERS:
-        return issubclass(SOLVERS[settings.rule].rule, Rule)
-    name = AlgorithmName.read(series.algorithm)
-    has_a_rules_name = name.parents == "1" and name.title == settings.rule
-    return settings.has_lambda or settings.lambda_ > 1 or has_a_rules_name
 
 
 def _key(series: Series) -> tuple[str, int, str, int]:

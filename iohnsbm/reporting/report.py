@@ -15,7 +15,7 @@ from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.overview import overviews
 from iohnsbm.reporting.statistics.targets import asked_for
 from iohnsbm.results.history import command_text
-from iohnsbm.results.publish import was_results_folder
+from iohnsbm.results.lost_ledger import was_results_folder
 from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, checks, extras, formulas
 from iohnsbm.support.console import Console, counted

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from iohnsbm.experiment.pack import UPLOAD, refresh_upload
 from iohnsbm.experiment.request.cells import Grid, checked_grid
-from iohnsbm.experiment.request.request import Request, RunSettings
+from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.experiment.workers.executors import Execution
 from iohnsbm.reproduction import design, tables
@@ -25,7 +25,6 @@ from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError
 from iohnsbm.support.inputs import Algorithms, Number, Numbers
 from iohnsbm.support.pool import Pool, checked_jobs, local_pool
-from iohnsbm.support.shards import most_runs
 
 LIGHT_UPLOAD = "upload/iohanalyzer-tables.zip"
 _QUICK_RUNS = 5
@@ -108,7 +107,7 @@ def reproduce(
             console.note("\nThe remaining runs, in other dimensions, are for the figures.")
         outcome = run(main, folder=folder, console=console, table=small, upload=False)
         if published and not no_report:
-            oracle_runs = (1 if quick else 5) * most_runs(main.cells[0].runs)
+            oracle_runs = (1 if quick else 5) * main.cells[0].runs[1]
             grid = _joined(oracles, oracle_runs, seed, console)
             run(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
@@ -189,4 +188,5 @@ def _joined(
     settings = RunSettings.read(runs=runs, seed=seed)
     grids = [checked_grid(Request.read(*part, settings), console) for part in parts]
     cells = [cell for grid in grids for cell in grid.cells]
-    return Grid(cells, settings.seed, command=command_text("reproduce", runs=runs, seed=seed))
+    options = FolderOptions(command_text("reproduce", runs=runs, seed=seed))
+    return Grid(cells, settings.seed, options=options)

@@ -6,12 +6,10 @@ Users' code is compared by `difference` in user_code/record.py.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import combinations
 from typing import Any, NamedTuple
 
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import (
-    LAMBDA_CHANGES,
     PARTS,
     AlgorithmSettings,
     FolderSettings,
@@ -23,8 +21,6 @@ from iohnsbm.results.records import (
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import switch
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.parameters import defaults
-from iohnsbm.support.registry import SOLVERS
 from iohnsbm.user_code.record import CodeRecord, difference
 
 SettingsGroup = (
@@ -37,7 +33,6 @@ SettingsGroup = (
     | dict[str, Any]
 )
 _OF_WHOLE_FOLDER = ("folder", "id")  # the scopes of the seed, the versions and the function ids
-TWINS = "are one algorithm under two names, so with one seed they have the same runs"
 THIS_COMMAND, _OF_SWEEP = "this command", "the code of "
 _CODE, _BUILT_IN = "code", CodeRecord()
 
@@ -55,15 +50,13 @@ def differences(first: SettingsGroup, second: SettingsGroup) -> Iterator[Differe
         yield from _of_problems(first, second)
         return
     if isinstance(first, CodeRecord) and isinstance(second, CodeRecord):
-        if _BUILT_IN in (first, second):  # older records take a class of ioh's for a user's
+        if _BUILT_IN in (first, second):  # code that cannot be compared may be a class of ioh's
             reason = "one of the two is built in" if first.python or second.python else ""
         else:
             reason = difference(first, second)
         if reason:
             yield Difference(_CODE, reason, reason)
         return
-    if isinstance(first, AlgorithmSettings) and isinstance(second, AlgorithmSettings):
-        first, second = _completed(first), _completed(second)
     one, other = (group if isinstance(group, dict) else entries(group) for group in (first, second))
     for name in one | other:
         old, new = one.get(name), other.get(name)
@@ -84,12 +77,6 @@ def are_one_code(first: CodeRecord | None, second: CodeRecord | None) -> bool:
     return first == second or not any(differences(first or _BUILT_IN, second or _BUILT_IN))
 
 
-def _completed(algorithm: AlgorithmSettings) -> AlgorithmSettings:
-    """A parameter that a built-in gained after the runs were stored counts as its default."""
-    usual = defaults(SOLVERS[algorithm.rule].rule) if algorithm.rule in SOLVERS else {}
-    return replace(algorithm, parameters=usual | algorithm.parameters, has_lambda=False)
-
-
 def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[Difference]:
     if first.w_model != second.w_model:
         yield Difference("its W-model parameters", first.w_model, second.w_model, True)
@@ -102,7 +89,7 @@ def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[
 
 
 def disagreeing(first: ScenarioSettings, second: ScenarioSettings) -> list[str]:
-    """Give the instances whose values differ. Older records have more points."""
+    """Give the instances whose values differ, on the points that both have."""
     found = []
     for instance in first.values.keys() & second.values.keys():
         hashes = str(first.values[instance]), str(second.values[instance])
@@ -129,11 +116,6 @@ class Conflict(NamedTuple):
         (name, first, second, is_hash), (old, new) = self.difference, self.origins
         if self.scope == _CODE:
             return f"{self.subject} is not the same in {new} as in {old}: {first}"
-        if name == LAMBDA_CHANGES:
-            return (
-                f"{self.subject} changes λ, but the runs in {new if first else old} come from an "
-                "earlier iohnsbm, which ignored that and kept λ fixed"
-            )
         if is_hash:
             return f"{self.subject} is another problem in {new} than in {old}: {name} changed"
         first, second = ("none" if value is None else plain(value) for value in (first, second))
@@ -160,7 +142,7 @@ class _Seen:
     def conflicts(self, origin: str, record: Record) -> Iterator[Conflict]:
         for key, group in _groups(record).items():
             for first_origin, other in self._groups[key]:
-                # Older folders may hold several versions, whose other runs must still grow.
+                # What a folder already holds is no reason to refuse its other runs.
                 is_settled = key[0] == _CODE and first_origin == origin != THIS_COMMAND
                 if other != group and not is_settled:
                     for each in differences(other, group):
@@ -204,21 +186,6 @@ def edits(folder: str, stored: list[Record], wanted: list[Record]) -> Iterator[s
     conflicts = (each for record in wanted for each in seen.conflicts(THIS_COMMAND, record))
     found = (each for each in conflicts if each.is_replaceable and each.scope != "cell")
     return iter({repr(each.difference): str(each) for each in reversed(list(found))}.values())
-
-
-def twins(records: list[Record]) -> Iterator[tuple[str, str]]:
-    """Yield pairs of names that stand for one algorithm, and share a problem and dimension."""
-    names: dict[str, dict[str, set[tuple[str, int]]]] = defaultdict(lambda: defaultdict(set))
-    for record in records:
-        one = record.settings.algorithm
-        code = record.code("algorithm") or _BUILT_IN
-        hashes = code.version, code.arguments, code.fingerprint, code.data
-        identity = repr((one.rule, hashes, one.lambda_, one.comma, sorted(one.parameters.items())))
-        names[identity][record.algorithm].add((record.problem, record.dimension))
-    for scenarios in names.values():
-        for first, second in combinations(scenarios, 2):
-            if scenarios[first] & scenarios[second]:
-                yield first, second
 
 
 def differ_only_in_budget(old: Record, new: Record) -> bool:

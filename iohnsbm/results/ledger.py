@@ -5,11 +5,10 @@ else in a results folder is made from the ledger. `PRAGMA user_version` holds th
 
     cells     Each algorithm, problem and dimension, with its settings as JSON (records.py).
     runs      Each finished run, with its lines of the .dat and its entry in the .json, in zlib.
-    requests  How many runs were last asked for, by cell and instance.
-    shards    The same by shard, with the offset from which the cell's runs are dealt out.
+    requests  How many runs were last asked for, by cell and instance. Each row has the folder's
+              shard too, and the offset from which the cell's runs are dealt out.
     code      Users' saved files, by SHA-256. A cell's settings name them (user_code/record.py).
-    commands  Each command that did work, as JSON: its start time and package versions, and since
-              version 1.2 its text and what it saved.
+    commands  Each command that did work, as JSON: its text, start time and package versions.
 
 Beside it lie `lock`, and `manifest`: JSON with the SHA-256 of each file in runs/ and code/.
 """
@@ -23,13 +22,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm.results import migration
-from iohnsbm.results.migration import TABLES_OF_FORMAT_2
 from iohnsbm.results.records import Record, Settings
+from iohnsbm.results.shards import Shard, offset_of
 from iohnsbm.support import lock
 from iohnsbm.support.errors import InputError, NewerFormatError, RunError
-from iohnsbm.support.shards import WHOLE, Asked, Shard, merged, offset_of
+from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.version import FORMAT_VERSION
-from iohnsbm.user_code.record import sha256
 
 LEDGER_FOLDER = "iohnsbm-ledger"
 _FILE = f"{LEDGER_FOLDER}/ledger.sqlite"
@@ -38,19 +36,26 @@ RECOVERY_ADVICE = (
     "still reads this one, also together with others"
 )
 _PAGE = 1000
-_BY_CELL = {"cells": "id", "requests": "cell", "shards": "cell", "runs": "cell"}  # with that column
+_BY_CELL = {"cells": "id", "requests": "cell", "runs": "cell"}  # with that column
+_HAS_KEY = "(algorithm, problem, dimension) = (?, ?, ?)"
+_IS_SOLVED = "stopped IN ('optimum', 'target')"
+_SMALL_TABLES = {
+    "commands": "(id INTEGER PRIMARY KEY, record TEXT NOT NULL)",
+    "cells": """(
+        id INTEGER PRIMARY KEY, algorithm TEXT, problem TEXT, dimension INTEGER, settings TEXT,
+        UNIQUE (algorithm, problem, dimension))""",
+    "requests": """(
+        cell INTEGER, instance INTEGER, runs INTEGER, shard TEXT, offset INTEGER,
+        PRIMARY KEY (cell, instance))""",
+    "code": "(sha256 TEXT PRIMARY KEY, content BLOB)",
+}
 _SCHEMA = f"""
 BEGIN;
-CREATE TABLE commands (id INTEGER PRIMARY KEY, record TEXT NOT NULL);
-CREATE TABLE cells (
-    id INTEGER PRIMARY KEY, algorithm TEXT, problem TEXT, dimension INTEGER, settings TEXT,
-    UNIQUE (algorithm, problem, dimension));
-CREATE TABLE requests (cell INTEGER, instance INTEGER, runs INTEGER, PRIMARY KEY (cell, instance));
+{"".join(f"CREATE TABLE {name} {columns};" for name, columns in _SMALL_TABLES.items())}
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY, cell INTEGER, instance INTEGER, command INTEGER, run INTEGER,
     evaluations INTEGER, best REAL, stopped TEXT, engine TEXT, lines BLOB, entry BLOB,
     UNIQUE (cell, instance, run));
-{"".join(f"CREATE TABLE {name} {columns};" for name, columns in TABLES_OF_FORMAT_2.items())}
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
@@ -100,8 +105,11 @@ def is_results_folder(folder: Path) -> bool:
 class Ledger:
     def __init__(self, folder: Path, database: sqlite3.Connection) -> None:
         self.folder, self.database = folder, database
-        if self.format_version == 1:
-            migration.complete(database, self.commands())
+        if self.format_version < FORMAT_VERSION:
+            try:
+                migration.migrate(database, self.format_version, _SMALL_TABLES)
+            except (ValueError, TypeError, KeyError, AttributeError) as error:
+                raise _Damaged(f"its records cannot be read ({error!r})") from error
         self.catch_up()
 
     @property
@@ -133,25 +141,32 @@ class Ledger:
         # All cells may have been removed.
         return next((command.get("folder_seed") for command in reversed(self.commands())), None)
 
-    def request(self, record: Record, asked: Asked) -> int:
-        """Note what a command asks of a cell, and give the cell's id. Call it in a transaction."""
-        key = record.key
+    def save_settings(self, record: Record) -> int:
+        """Give the cell's id. Call it in a transaction."""
         self.database.execute(
             "INSERT INTO cells VALUES (NULL, ?, ?, ?, ?) ON CONFLICT "
             "(algorithm, problem, dimension) DO UPDATE SET settings = excluded.settings",
-            (*key, record.settings.to_json()),
+            (*record.key, record.settings.to_json()),
         )
-        query = "SELECT id FROM cells WHERE (algorithm, problem, dimension) = (?, ?, ?)"
-        cell = self._one(query, *key)
-        for instance, by_shard in asked.items():
-            for shard, runs in by_shard.items():
-                if shard == WHOLE:
-                    query, row = "requests VALUES (?, ?, ?)", [cell, instance, runs]
-                else:
-                    query = "shards VALUES (?, ?, ?, ?, ?)"
-                    row = [cell, instance, str(shard), runs, self._offset(cell, shard)]
-                self.database.execute(f"INSERT OR REPLACE INTO {query}", row)
+        return self._one(f"SELECT id FROM cells WHERE {_HAS_KEY}", *record.key)
+
+    def request(self, record: Record, runs: dict[int, int], shard: Shard) -> int:
+        """As `save_settings`, and note how many runs a command asks for on each instance."""
+        cell, offset = self.save_settings(record), self.offset(record.key)
+        rows = ((cell, instance, count, str(shard), offset) for instance, count in runs.items())
+        self.database.executemany("INSERT OR REPLACE INTO requests VALUES (?, ?, ?, ?, ?)", rows)
         return cell
+
+    def shard(self) -> Shard | None:
+        """Give None if nothing was asked of the folder yet."""
+        rows = self.database.execute("SELECT shard FROM requests LIMIT 1").fetchall()
+        return Shard.read(rows[0][0]) if rows else None
+
+    def offset(self, key: tuple[str, str, int]) -> int:
+        """A cell is dealt as it was the first time, also after its algorithm was renamed."""
+        query = f"SELECT offset FROM requests JOIN cells ON cell = id WHERE {_HAS_KEY} LIMIT 1"
+        rows = self.database.execute(query, key).fetchall()
+        return rows[0][0] if rows else offset_of(*key)
 
     def forget(self, cells: list[int]) -> None:
         """Delete cells with their runs, and what was asked of them. Call it in a transaction."""
@@ -159,65 +174,45 @@ class Ledger:
             query = f"DELETE FROM {table} WHERE {column} = ?"
             self.database.executemany(query, ((cell,) for cell in cells))
 
-    def requested(self, cell: int) -> Asked:
-        """Give how many runs were last asked for."""
-        rows = self.database.execute(
-            "SELECT instance, ?2, runs FROM requests WHERE cell = ?1 AND runs > 0 "
-            "UNION ALL SELECT instance, shard, runs FROM shards WHERE cell = ?1",
-            (cell, str(WHOLE)),
-        )
-        return merged(*({instance: {Shard.read(shard): runs}} for instance, shard, runs in rows))
+    def requested(self, cell: int) -> dict[int, int]:
+        """Give how many runs were last asked for, by instance."""
+        query = "SELECT instance, runs FROM requests WHERE cell = ?"
+        return dict(self.database.execute(query, (cell,)))
 
-    def asked(self, cell: int) -> Asked:
+    def asked(self, cell: int) -> dict[int, int]:
         """As `requested`, raised so that it includes every stored run."""
-        asked = self.requested(cell)
         query = "SELECT instance, max(run) FROM runs WHERE cell = ? GROUP BY instance"
-        highest = dict(self.database.execute(query, (cell,)))
-        if all(list(by_shard) == [WHOLE] for by_shard in asked.values()):
-            return merged(asked, {instance: {WHOLE: run} for instance, run in highest.items()})
-        dealt: dict[int, dict[Shard, range]] = {}
-        for instance, run in highest.items():
-            shards = asked.get(instance, {})
-            dealt[instance] = {shard: self._dealt(cell, instance, shard, run) for shard in shards}
-        for instance, run, *_ in self.runs(cell):
-            owners = [shard for shard, runs in dealt[instance].items() if run in runs]
-            counts = asked.setdefault(instance, {})
-            if not any(run <= counts[shard] for shard in owners):
-                counts[max(owners, key=lambda shard: shard.of, default=WHOLE)] = run
-        return asked
-
-    def numbers(self, cell: int, instance: int, by_shard: dict[Shard, int]) -> Sequence[int]:
-        """Give the numbers of the runs that belong to some shards."""
-        dealt = [self._dealt(cell, instance, shard, runs) for shard, runs in by_shard.items()]
-        return dealt[0] if len(dealt) == 1 else sorted(set().union(*dealt))
-
-    def _dealt(self, cell: int, instance: int, shard: Shard, runs: int) -> range:
-        return shard.runs(0 if shard == WHOLE else self._offset(cell, shard), instance, runs)
-
-    def _offset(self, cell: int, shard: Shard) -> int:
-        """A cell is dealt as it was the first time, also after its algorithm was renamed."""
-        query = "SELECT offset FROM shards WHERE cell = ? ORDER BY shard LIKE ? DESC LIMIT 1"
-        if rows := self.database.execute(query, (cell, f"%/{shard.of}")).fetchall():
-            return rows[0][0]
-        query = "SELECT algorithm, problem, dimension FROM cells WHERE id = ?"
-        return offset_of(*self.database.execute(query, (cell,)).fetchall()[0])
+        return merged(self.requested(cell), dict(self.database.execute(query, (cell,))))
 
     def count_missing(self, cell: int) -> int:
-        return sum(
-            self.count_absent(cell, instance, self.numbers(cell, instance, by_shard))
-            for instance, by_shard in self.requested(cell).items()
+        """Give how many runs were asked for and are not stored."""
+        count, query = 0, "SELECT instance, runs, shard, offset FROM requests WHERE cell = ?"
+        for instance, runs, shard, offset in self.database.execute(query, (cell,)).fetchall():
+            wanted = Shard.read(shard).runs(offset, instance, runs)
+            count += len(wanted) - self.count_stored(cell, instance, wanted)
+        return count
+
+    def count_stored(
+        self, cell: int, instance: int, wanted: range, solved_within: int | None = None
+    ) -> int:
+        """With `solved_within`, count only the runs that `delete_runs` would keep."""
+        query = (
+            "SELECT count(*) FROM runs WHERE cell = ? AND instance = ? AND run < ? AND run % ? = ?"
+        )
+        if solved_within is not None:
+            query += f" AND {_IS_SOLVED} AND evaluations <= {solved_within:d}"
+        return self._one(
+            query, cell, instance, wanted.stop, wanted.step, wanted.start % wanted.step
         )
 
-    def delete_runs(self, cell: int, but_solved_within: int = 0) -> int:
-        """Keep only the runs that reached their goal within so many evaluations. Count the others.
+    def count_solved(self, cell: int, within: int) -> int:
+        query = f"SELECT count(*) FROM runs WHERE cell = ? AND {_IS_SOLVED} AND evaluations <= ?"
+        return self._one(query, cell, within)
 
-        Call it in a transaction.
-        """
-        return self.database.execute(
-            "DELETE FROM runs WHERE cell = ? "
-            "AND NOT (stopped IN ('optimum', 'target') AND evaluations <= ?)",
-            (cell, but_solved_within),
-        ).rowcount
+    def delete_runs(self, cell: int, but_solved_within: int) -> None:
+        """Keep only those that reached their goal in so many evaluations. Use a transaction."""
+        query = f"DELETE FROM runs WHERE cell = ? AND NOT ({_IS_SOLVED} AND evaluations <= ?)"
+        self.database.execute(query, (cell, but_solved_within))
 
     def rename(self, old: str, new: str) -> None:
         self.database.execute("UPDATE cells SET algorithm = ? WHERE algorithm = ?", (new, old))
@@ -256,9 +251,9 @@ class Ledger:
         """Every change of a folder's cells has this in its transaction."""
         query = "INSERT INTO commands VALUES (NULL, ?)"
         cursor = self.database.execute(query, (json.dumps(record),))
-        if self.format_version == 1:
-            migration.make_lasting(self.database)
-        self.database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        if self.format_version < FORMAT_VERSION:
+            migration.make_lasting(self.database, _SMALL_TABLES)
+            self.database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         return cursor.lastrowid or 0
 
     def commands(self) -> list[dict[str, Any]]:
@@ -284,12 +279,6 @@ class Ledger:
             query = "DELETE FROM runs WHERE cell = ? AND engine = 'compiled'"
             self.database.executemany(query, ((cell,) for cell in cells))
 
-    def count_absent(self, cell: int, instance: int, wanted: Sequence[int]) -> int:
-        if wanted != range(1, len(wanted) + 1):
-            return sum(map(len, self.missing(cell, instance, wanted)))
-        query = "SELECT count(*) FROM runs WHERE cell = ? AND instance = ? AND run <= ?"
-        return len(wanted) - self._one(query, cell, instance, len(wanted))
-
     def missing(self, cell: int, instance: int, wanted: Sequence[int]) -> Iterator[Sequence[int]]:
         """Yield the numbers of the runs that are not stored, a page at a time."""
         query = "SELECT run FROM runs WHERE cell = ? AND instance = ? AND run BETWEEN ? AND ?"
@@ -300,22 +289,10 @@ class Ledger:
             if numbers := [run for run in page if run not in stored]:
                 yield numbers
 
-    def shards(self) -> set[str]:
-        return {command["shard"] for command in self.commands() if "shard" in command}
-
-    def count_all_missing(self) -> int:
-        """Give how many runs were asked for and are not stored."""
-        cells = self.database.execute("SELECT id FROM cells").fetchall()
-        missing = sum(self.count_missing(cell) for (cell,) in cells)
-        commands = self.commands()
-        if commands and "shard" in commands[-1] and "runs" not in commands[-1]:  # version 1.1
-            done = self._one("SELECT count(*) FROM runs WHERE command = ?", len(commands))
-            missing += max(commands[-1]["runs_to_do"] - done, 0)
-        return missing
-
     def unfinished(self) -> str | None:
         """Say how many runs are missing, or give None."""
-        if missing := self.count_all_missing():
+        cells = self.database.execute("SELECT id FROM cells").fetchall()
+        if missing := sum(self.count_missing(cell) for (cell,) in cells):
             return f"{self.folder} is unfinished: {missing:,} runs are still missing."
         return None
 
@@ -353,25 +330,22 @@ class Ledger:
     def summary(self, cell: int) -> Summary:
         (row,) = self.database.execute(
             "SELECT count(*), count(time), avg(time), avg(best), min(best), max(best) FROM (SELECT "
-            "best, CASE WHEN stopped IN ('optimum', 'target') THEN evaluations END AS time "
+            f"best, CASE WHEN {_IS_SOLVED} THEN evaluations END AS time "
             "FROM runs WHERE cell = ? AND id <= ? ORDER BY instance, run)",
             (cell, self._newest),
         ).fetchall()
         return Summary(*row)
 
 
-def absent_shards(shards: set[str]) -> Iterator[str]:
-    """Say which parts of a job array are not among these."""
-    for count in sorted({int(shard.partition("/")[2]) for shard in shards}):
-        absent = [str(k) for k in range(1, count + 1) if f"{k}/{count}" not in shards]
-        if absent:
-            named = ", ".join(absent[:10]) + (", ..." if len(absent) > 10 else "")
-            yield f"These data are incomplete: of {count} shards, they lack {named}."
+def merged(*requests: dict[int, int]) -> dict[int, int]:
+    """Ask for as many runs on each instance as any of the requests does."""
+    instances = sorted(set().union(*requests))
+    return {instance: max(each.get(instance, 0) for each in requests) for instance in instances}
 
 
 @contextmanager
 def without_writing(folder: Path) -> Iterator[Ledger]:
-    """Open a ledger whose changes will be dropped. A new folder is not made."""
+    """Open a ledger to read it. If there is none, give an empty one, and make no folder."""
     if is_results_folder(folder):
         with opened(folder) as ledger:
             yield ledger

@@ -8,19 +8,13 @@ from pathlib import PurePath
 from typing import Any
 
 from iohnsbm.support.arguments import split_spec
-from iohnsbm.user_code.record import CODE_FOLDER, sha256
+from iohnsbm.support.owned_files import sha256
+from iohnsbm.user_code.record import CODE_FOLDER
 from iohnsbm.user_code.references import is_reference
 
 
 def code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
     """Give the entries of a `CodeRecord`, or None if the algorithm or problem is built in."""
-    try:
-        return _code_in(stored, part)
-    except (TypeError, KeyError, AttributeError) as error:
-        raise ValueError(f"the record of its code is damaged ({error})") from error
-
-
-def _code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
     source, kept = stored.get("source", {}), stored.get(f"{part}_code", {})
     texts = [source.get(part, "")]
     if part == "algorithm":

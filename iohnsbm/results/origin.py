@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.dataset import DataFile, RunKey
+from iohnsbm.results.migration import upgrade_settings
 from iohnsbm.results.records import (
     PARTS,
     AlgorithmSettings,
@@ -12,6 +13,7 @@ from iohnsbm.results.records import (
     entries,
     from_entries,
 )
+from iohnsbm.support.version import FORMAT_VERSION
 from iohnsbm.user_code.record import CodeRecord
 
 _MOST_RUNS = 10**7
@@ -49,6 +51,7 @@ class Origin:
             ranges[-1][3] += 1
             following = seed, instance, run + 1
         described: dict[str, object] = {
+            "format": FORMAT_VERSION,
             "algorithm": entries(self.algorithm),
             "scenario": entries(self.scenario),
             "runs": ranges,
@@ -61,12 +64,14 @@ class Origin:
         return json.dumps(described).encode()
 
     @classmethod
-    def from_bytes(cls, comment: bytes) -> "Origin | None":
-        """Read a zip comment. Give None if we did not write it."""
+    def from_bytes(cls, comment: bytes, name: str) -> "Origin | None":
+        """Read a zip comment, on the runs of that algorithm. Give None if we did not write it."""
         try:
             described = json.loads(comment)
             if sum(abs(count) for *_, count in described["runs"]) > _MOST_RUNS:
                 return None
+            if "format" not in described:
+                upgrade_settings(described, name)
             keys = [
                 RunKey(int(instance), run, int(seed))
                 for seed, instance, first, count in described["runs"]
@@ -83,5 +88,5 @@ class Origin:
                 codes,
                 int(described.get("budget", 0)),
             )
-        except (ValueError, TypeError, KeyError):
+        except (ValueError, TypeError, KeyError, AttributeError):
             return None

@@ -8,15 +8,14 @@ from typing import Any, Literal, get_origin
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.results.older_code import code_in
 from iohnsbm.support.arguments import split_spec
 from iohnsbm.user_code import places
 from iohnsbm.user_code.record import CodeRecord
 
 Part = Literal["algorithm", "problem"]
 PARTS: tuple[Part, Part] = ("algorithm", "problem")
+DEFAULT = "default"  # in place of a budget or target that was not given
 _PARAMETER = "parameter "
-
 
 _KEYS = {  # where the stored name is not the field's
     "stream_version": "stream version",
@@ -25,7 +24,6 @@ _KEYS = {  # where the stored name is not the field's
     "changes_lambda": "λ changes",
     "w_model": "W-model parameters",
 }
-LAMBDA_CHANGES = _KEYS["changes_lambda"]
 
 
 @dataclass(frozen=True)
@@ -42,9 +40,9 @@ class AlgorithmSettings:
     parameters: dict[str, Any]
     log_parameters: bool
     columns: str = ""  # the logged parameters, if they are not just a rule's usual three
-    has_lambda: bool = False  # it is a rule; versions 1.0 and 1.1 did not record this
+    has_lambda: bool = False  # it is a rule
     comma: bool = False
-    changes_lambda: bool = False  # versions 1.0 and 1.1 ignored a rule's changes of λ
+    changes_lambda: bool = False
 
     @property
     def logged(self) -> tuple[str, ...]:
@@ -72,11 +70,10 @@ class Sources:
 
     algorithm: str
     problem: str
+    budget: str  # as it was given, such as "100n"
+    target: str
     label: str = ""  # that the problem was given
     rules: dict[str, Any] = field(default_factory=dict)  # the algorithm's parameters that are rules
-    # The budget and target as they were given, such as "100n", or "default". Since version 1.2.
-    budget: str = ""
-    target: str = ""
     at_default: str = ""  # the algorithm's settings that were not typed
 
 
@@ -154,7 +151,7 @@ class Record:
 
 def codes_in(stored: dict[str, Any]) -> list[CodeRecord | None]:
     """Give the code of the algorithm and of the problem, from a cell's or a zip's JSON."""
-    found = (stored.get(f"code_of_{part}") or code_in(stored, part) for part in PARTS)
+    found = (stored.get(f"code_of_{part}") for part in PARTS)
     return [from_entries(CodeRecord, code) if code else None for code in found]
 
 

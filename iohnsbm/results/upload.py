@@ -49,10 +49,9 @@ def write(
 
 def current(groups: list[Group], path: Path) -> list[Path]:
     """Give the zips that `write` would make by default, if all of them are there."""
-    names = _by_direction(groups, path)
-    for stamp in (_stamp(groups), _stamp(groups, with_budgets=False)):  # older zips hold no budgets
-        if all(archive.is_current(name, stamp) for name in names):
-            return [file for name in names for file in archive.existing(name)]
+    names, stamp = _by_direction(groups, path), _stamp(groups)
+    if all(archive.is_current(name, stamp) for name in names):
+        return [file for name in names for file in archive.existing(name)]
     return []
 
 
@@ -65,14 +64,13 @@ def _by_direction(groups: list[Group], path: Path) -> dict[Path, list[Group]]:
     return dict(zip(_directed(path), halves, strict=True)) if all(halves) else {path: groups}
 
 
-def _stamp(groups: list[Group], with_budgets: bool = True) -> str:
+def _stamp(groups: list[Group]) -> str:
     """Identify a zip's runs. The options are left out, so that `run` keeps a zip packed by hand."""
     files = [data for group in groups for data in group.data]
     records = (record for data in files for _, record in data.parts)
     held: list[object] = [(*r.key, r.runs, entries(r.settings.folder)) for r in records]
     held += [sorted(data.instances) for data in files if data.instances is not None]
-    if with_budgets:
-        held.append([data.record.settings.cell.budget for data in files])
+    held.append([data.record.settings.cell.budget for data in files])
     return tag(repr([cut.TOLERANCE, held]))
 
 

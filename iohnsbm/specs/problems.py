@@ -4,7 +4,7 @@ import inspect
 import math
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from types import FunctionType
@@ -23,7 +23,7 @@ from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.introspection import is_library
 from iohnsbm.support.parameters import checked
 from iohnsbm.user_code import references
-from iohnsbm.user_code.program import Program
+from iohnsbm.user_code.program import Program, in_use
 
 WITH_PARAMETERS: dict[str, tuple[factories.Factory, tuple[str, ...]]] = {
     "jump": (Jump, ("k",)),
@@ -44,6 +44,9 @@ class Source:
     @property
     def programs(self) -> dict[str, Program]:
         return {"problem": self.program} if self.program else {}
+
+    def in_use(self) -> AbstractContextManager[None]:
+        return in_use(self.programs) if self.program else nullcontext()
 
     def make(self, n: int, instance: int) -> tuple[IohProblem, Traits]:
         """Make a fresh problem, and check that it is the one asked for. With n = 0, any will do."""

@@ -21,14 +21,13 @@ from iohnsbm.reporting.statistics.targets import asked_for, targets_of
 from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.specs.algorithms import program_of, solvers_from
 from iohnsbm.support import arguments, checks, formulas
+from iohnsbm.support.command import command
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Number, Numbers, Problems
 from iohnsbm.support.pool import checked_jobs
-from iohnsbm.support.shards import most_runs
 from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.costs import COSTS, Cost, ProblemTargets
-from iohnsbm.user_code.commands import command
 from iohnsbm.user_code.program import Program, share_out
 
 PILOT, _PILOT_SEED = "adaptive", 0
@@ -59,7 +58,7 @@ class Benchmark:
     @property
     def runs(self) -> int:
         """For each trial, on each problem and instance."""
-        return most_runs(self.grid.cells[0].runs)
+        return max(self.grid.cells[0].runs.values())
 
     def cells(self, solver: Solver, seed: int) -> list[Cell]:
         return [self.cell(solver, pilot).seeded(seed) for pilot in self.grid.cells]
@@ -110,7 +109,8 @@ class Benchmark:
 
     def keep(self, job: Job, batch: Batch) -> None:
         runs = batch.runs
-        share_out(batch.reads, job.cell.programs)
+        if batch.reads:
+            share_out(batch.reads, job.cell.programs)
         self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
         if runs and runs[0].run == 1:
             self.first_runs[job.place][job.instance] = runs[0]

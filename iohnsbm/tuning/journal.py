@@ -26,7 +26,6 @@ from iohnsbm.tuning.stored_runs import SampleRun, change_in, worth_storing
 from iohnsbm.user_code.record import MISSING, CodeRecord, difference
 
 _FILE, _FORMAT = "tuning.json", 2
-_LAMBDA_CHANGES = "λ changes"
 
 
 class Estimate(NamedTuple):
@@ -71,8 +70,8 @@ class Journal:
         }
         if allocation.total is not None:  # more trials would need the last stages again
             self._settings |= {"total budget": allocation.total, "trials": allocation.trials}
-        if example.plan.algorithm.changes_lambda:  # which versions 1.0 and 1.1 ignored
-            self._settings[_LAMBDA_CHANGES] = True
+        if example.plan.algorithm.changes_lambda:
+            self._settings["λ changes"] = True
         self._problems = [cell.scenario.identity for cell in grid.cells]
         self._folder, self._optuna = folder, stored.get("optuna", "an earlier version")
         self._has_diverged = False
@@ -99,10 +98,6 @@ class Journal:
 
     def _check_settings(self, old: Any, new: Any) -> None:
         for name, first, second, is_hash in differences(old, new):
-            if name == _LAMBDA_CHANGES:
-                raise self._another(
-                    "an earlier iohnsbm made it, and ignored the rule's changes of λ"
-                )
             values = f"is {plain(first)} there but {plain(second)} here"
             raise self._another(f"{name} {'changed' if is_hash else values}")
 

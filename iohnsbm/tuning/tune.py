@@ -15,6 +15,7 @@ from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import workers_for
 from iohnsbm.reporting.pages.document import Document
 from iohnsbm.support import arguments, checks, extras
+from iohnsbm.support.command import check_is_no_import, command
 from iohnsbm.support.console import Console
 from iohnsbm.support.inputs import Numbers, OneAlgorithm, Problems
 from iohnsbm.support.lock import locked
@@ -25,7 +26,6 @@ from iohnsbm.tuning.journal import Journal
 from iohnsbm.tuning.search import BATCH, KernelFailed, Search, example_cells
 from iohnsbm.tuning.space import space_of
 from iohnsbm.tuning.tuned import PAGE, Tuned, write_page
-from iohnsbm.user_code.commands import check_is_no_import, command
 
 
 @command()

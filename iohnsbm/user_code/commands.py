@@ -1,22 +1,19 @@
 """What one command knows of users' code."""
 
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from types import ModuleType
 
-from iohnsbm.support.errors import InputError
+from iohnsbm.support.command import current
 from iohnsbm.user_code.fingerprint import Variable, Walk
-from iohnsbm.user_code.imports import Modules, being_imported, importing
+from iohnsbm.user_code.imports import Modules, importing
 
 # By a variable's name and present hash: its hash before the code itself changed it.
 _at_first: dict[tuple[str, str], str] = {}
 
 
 @dataclass
-class Command:
+class UsersCode:
     token: str = field(default_factory=lambda: uuid.uuid4().hex[:8])
     loaded: list[Modules] = field(default_factory=list)  # from references
     passed: Modules = field(default_factory=Modules)  # as the user has imported them
@@ -38,26 +35,16 @@ class Command:
         return self.variables.setdefault(key, variable._replace(digest=digest))
 
 
-current: ContextVar[Command | None] = ContextVar("command", default=None)
+def in_command() -> UsersCode | None:
+    """Give what the current command knows, if there is one. Each imports a named file anew."""
+    command = current.get()
+    if command and not command.users_code:
+        command.users_code = UsersCode()
+        command.enter_context(importing())
+        command.callback(_note_changes, command.users_code)
+    return command.users_code if command else None
 
 
-def check_is_no_import() -> None:
-    """Each worker would start the experiment again, and it may name its own file."""
-    if file := being_imported.get():
-        raise InputError(
-            f'importing {file} starts an experiment; put that under `if __name__ == "__main__":`'
-        )
-
-
-@contextmanager
-def command() -> Iterator[None]:
-    """Surround all that a command does with users' code. It imports each named file anew."""
-    state = Command()
-    token = current.set(state)
-    with importing():
-        try:
-            yield
-        finally:
-            current.reset(token)
-            for namespace, name, digest, _ in state.variables.values():
-                _at_first[name, Walk().variable(namespace, name).digest] = digest
+def _note_changes(known: UsersCode) -> None:
+    for namespace, name, digest, _ in known.variables.values():
+        _at_first[name, Walk().variable(namespace, name).digest] = digest

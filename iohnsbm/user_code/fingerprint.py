@@ -26,10 +26,11 @@ import ioh
 import numpy as np
 from tqdm import tqdm
 
+from iohnsbm.problems.w_model import w_model_values
 from iohnsbm.support.introspection import closure_of, is_library, is_library_name, with_inner_code
+from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.files import is_own
 from iohnsbm.user_code.imports import namespace_of
-from iohnsbm.user_code.record import sha256
 
 Namespace = dict[str, Any]
 _NUMBERS = {type(None), bool, int, float, complex}
@@ -269,13 +270,6 @@ class Walk:
                 return [thing.__name__]
             self._opaque = type(thing).__name__
             return []
-
-
-def w_model_values(problem: Any) -> list[object]:
-    """Tell W-model problems apart, which have one name for all their parameters."""
-    n = problem.meta_data.n_variables
-    prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
-    return [*map(problem.wmodel_evaluate, prefixes), problem.optimum.y]
 
 
 def _is_cached(kind: type, name: object) -> bool:

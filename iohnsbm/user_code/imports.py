@@ -10,12 +10,12 @@ import threading
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+from iohnsbm.support.command import being_imported
 from iohnsbm.support.introspection import is_library_name
 from iohnsbm.user_code import data_files
 from iohnsbm.user_code.files import ModuleFile, is_own
@@ -68,7 +68,6 @@ class Modules:
 active: list[Modules] = []  # since `importing` began, with the latest first
 _visible: list[Modules] = []
 _users_path: list[str] = []
-being_imported = ContextVar("being_imported", default="")  # the name of a file
 _displaced: dict[str, ModuleType | None] = {}
 _lock, _depth = threading.RLock(), 0
 

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_cache import user_cache
 from iohnsbm.user_code.files import ModuleFile
-from iohnsbm.user_code.record import sha256
 
 
 def _note(key: tuple[object, ...]) -> Path:

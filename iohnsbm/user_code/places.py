@@ -1,6 +1,5 @@
 """Where the files are that a results folder names. It holds no path that the user did not type."""
 
-import sys
 from pathlib import Path
 
 from iohnsbm.user_code import marks
@@ -26,28 +25,11 @@ def as_now(reference: str, folder: Path, version: str) -> str:
     return f"{paths[0]}:{split(reference)[1]}" if paths else reference
 
 
-def from_file_of(reference: str, others: set[str]) -> set[str]:
-    """Give those of some recorded references that may name the same file. "" may name any."""
-    unknown = {other for other in others if not other or other.startswith(f"{MAIN}:")}
-    files = {other: _file_of(other) for other in others - unknown if is_reference(other)}
-    given = _file_of(reference)
-    found = {other for other, file in files.items() if file == given}
-    if not found and given.is_file():  # it may have been copied, moved or renamed
-        content = given.read_bytes()
-        found = {
-            k for k, file in files.items() if not file.is_file() or file.read_bytes() == content
-        }
-    elif not found:  # it may have been typed in another folder
-        found = {other for other, file in files.items() if file.match(split(reference)[0])}
-    return unknown | found
+def are_namesakes(recorded: str, given: str) -> bool:
+    """Tell whether two references have one name, in two files. A script may be any file."""
+    (first, name), (second, other) = split(recorded), split(given)
+    return name == other and MAIN not in (first, second) and _file_of(first) != _file_of(second)
 
 
-def is_gone(reference: str) -> bool:
-    return split(reference)[0].endswith(".py") and not _file_of(reference).is_file()
-
-
-def _file_of(reference: str) -> Path:
-    place = split(reference)[0]
-    if place == MAIN:
-        place = getattr(sys.modules[MAIN], "__file__", MAIN)
+def _file_of(place: str) -> Path:
     return file_at(place, Path.cwd()) or Path(place).expanduser().resolve()

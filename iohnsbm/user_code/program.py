@@ -12,6 +12,7 @@ from typing import Any
 
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.introspection import closure_of
+from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_errors import FAILURES
 from iohnsbm.user_code import commands, marks, references, reloads, syntax
 from iohnsbm.user_code.data_files import Reads, watched
@@ -26,7 +27,7 @@ from iohnsbm.user_code.imports import (
     namespace_of,
     users_module,
 )
-from iohnsbm.user_code.record import OPAQUE, CodeRecord, sha256
+from iohnsbm.user_code.record import OPAQUE, CodeRecord
 
 _FEW = 16  # entries of a cache; with more it holds results, which may be expensive, and no files
 _ITSELF, _ARGUMENTS = "what was passed", "its arguments"
@@ -43,7 +44,7 @@ class Program:
             arguments: What they are given.
             are_plain: A folder can write down the arguments.
         """
-        self._command = commands.current.get() or commands.Command()
+        self._command = commands.in_command() or commands.UsersCode()
         origins = [references.origin_of(thing) for thing in things]
         self._origins = {reference: found for reference, found in origins if found is not None}
         self._is_named = are_plain and all(found is not None for _, found in origins)
@@ -226,13 +227,18 @@ def _namespace_behind(thing: Any) -> Namespace:
 @contextmanager
 def using(programs: Mapping[str, Program]) -> Iterator[Reads]:
     """Let some programs find their own modules. Give the files that they then read."""
-    if not programs:
-        yield Reads()
-        return
     with importing(), watched() as reads:
         for program in programs.values():
             program.activate()
         yield reads
+
+
+@contextmanager
+def in_use(programs: Mapping[str, Program]) -> Iterator[None]:
+    """As `using`, and note the files in the programs' records."""
+    with using(programs) as reads:
+        yield
+    share_out(reads, programs)
 
 
 def check_can_share_a_run(first: Program, second: Program) -> None:

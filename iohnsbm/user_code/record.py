@@ -1,6 +1,5 @@
 """What is stored of a user's code, and whether two records stand for the same code."""
 
-import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -56,10 +55,6 @@ class CodeRecord:
         values = {tag(name) if self.python else name: v for name, v in self.fingerprint.items()}
         values = dict(sorted(values.items()))
         return CodeRecord(self.python, trees, self.arguments, data, values, "", self.is_in_files)
-
-
-def sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def difference(old: CodeRecord, new: CodeRecord, with_arguments: bool = True) -> str:

@@ -2,22 +2,19 @@
 
 import importlib
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from iohnsbm.support import checks
+from iohnsbm.support.command import allowed_references
 from iohnsbm.support.errors import Error, InputError
 from iohnsbm.support.introspection import is_library_name
 from iohnsbm.support.user_errors import FAILURES, explain
 from iohnsbm.user_code import commands
 from iohnsbm.user_code.files import MAIN, ModuleFile, find, own_file, top_folder, with_imports
 from iohnsbm.user_code.imports import Modules, hidden, importing, modules_of, namespace_of
-
-_allowed: ContextVar[Mapping[str, object] | None] = ContextVar("allowed", default=None)
 
 
 def is_reference(text: str) -> bool:
@@ -50,7 +47,7 @@ def origin_of(thing: object) -> tuple[str, dict[str, Any] | None]:
 
     The reference is as it was typed, or else has no path that leads out of the current folder.
     """
-    command = commands.current.get()
+    command = commands.in_command()
     if command and id(thing) in command.named:
         _, reference, holder = command.named[id(thing)]
         return reference, vars(holder)
@@ -66,16 +63,6 @@ def reference_to(thing: object) -> str:
     return origin_of(thing)[0]
 
 
-@contextmanager
-def only(things: Mapping[str, object]) -> Iterator[None]:
-    """Let `load` give these and import nothing, while texts from a results folder are read."""
-    token = _allowed.set(things)
-    try:
-        yield
-    finally:
-        _allowed.reset(token)
-
-
 def load(
     reference: str,
     files: Mapping[str, ModuleFile] | None = None,
@@ -86,7 +73,7 @@ def load(
     `check` may refuse any further file of the user's own that the import leads to.
     """
     place, name = split(reference)
-    if (allowed := _allowed.get()) is not None:
+    if (allowed := allowed_references.get()) is not None:
         if reference not in allowed:
             raise InputError(f"the folder has no record of {reference}")
         return allowed[reference]
@@ -105,7 +92,7 @@ def load(
         if not hasattr(thing, part):
             raise checks.unknown(f"name in {place}:", part, (n for n in dir(thing) if n[0] != "_"))
         thing = getattr(thing, part)
-    if command := commands.current.get():
+    if command := commands.in_command():
         command.named[id(thing)] = thing, reference, module
         command.restored |= set() if files is None else {reference}
     return thing
@@ -129,7 +116,7 @@ def _imported(
 ) -> ModuleType:
     if not files:  # it is installed, or the script itself
         return importlib.import_module(module)
-    home, command = top_folder(module, files[module].path), commands.current.get()
+    home, command = top_folder(module, files[module].path), commands.in_command()
     known = command.loaded if command else _as_imported_before(module)
     modules = next((each for each in known if each.can_take(home, files)), None)
     if not modules:

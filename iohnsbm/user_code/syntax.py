@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from iohnsbm.user_code.record import sha256
+from iohnsbm.support.owned_files import sha256
 
 # Code that has one of these may reach a class or function without naming it.
 _BY_COMPUTED_NAME = {"globals", "vars", "eval", "__dict__", "__subclasses__", "pickle", "joblib"}

@@ -56,7 +56,7 @@ class _Pickler(cloudpickle.Pickler):
 
 
 def _place_of(thing: object) -> tuple[dict[str, Any] | None, str]:
-    command = commands.current.get()
+    command = commands.in_command()
     if command and id(thing) in command.named:
         _, reference, module = command.named[id(thing)]
         return vars(module), split(reference)[1]

@@ -163,7 +163,7 @@ def test_runs_in_which_lambda_was_ignored_are_not_continued():
     with closing(sqlite3.connect("results/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
         mark = ', "\\u03bb changes": true'
         ledger.execute("UPDATE cells SET settings = replace(settings, ?, '')", [mark])
-    with pytest.raises(sbm.InputError, match=r"earlier iohnsbm, which ignored.*replace=True"):
+    with pytest.raises(sbm.InputError, match=r"λ changes is none .*replace=True"):
         sbm.run(Growing, 1, 30, runs=3, **settings)
     sbm.run(Growing, 1, 30, runs=3, replace=True, **settings)
 

@@ -108,20 +108,21 @@ def test_a_shard_goes_on_as_a_shard():
     assert (sbm.run(**HERE).computed, sbm.run(runs=10, **HERE).computed) == (0, 2)
 
 
-def shard_bytes(folder, shards, *grid, **options):
-    for shard in shards:
-        sbm.run(*grid, shard=shard, out=folder, **options, **SEEDED)
-    return contents(f"{folder}/runs")
-
-
 @pytest.mark.parametrize("again", [{}, {"algorithm": "rls", "problem": 1, "dimension": 20}])
-def test_a_replacement_does_the_runs_of_all_the_folders_shards_again(again):
-    shard_bytes("results", ["1/3", "2/3"], "rls", 1, 20, runs=9, budget=20)
-    own = {"shard": "1/3", "runs": 9} if again else {}
-    assert sbm.run(**again, **own, budget=500, replace=True, **HERE).computed == 6
-    fresh = shard_bytes("fresh", ["1/3", "2/3"], "rls", 1, 20, runs=9, budget=500)
-    assert contents("results/runs") == fresh
-    assert sbm.run(shard="3/3", **HERE).computed == 3
+def test_a_replacement_does_the_runs_of_the_folders_shard_again(again):
+    sbm.run("rls", 1, 20, runs=9, budget=20, shard="1/3", **SEEDED)
+    assert sbm.run(**again, runs=9, budget=500, replace=True, **HERE).computed == 3
+    sbm.run("rls", 1, 20, runs=9, budget=500, shard="1/3", out="fresh", **SEEDED)
+    assert_same("results", "fresh")
+
+
+@pytest.mark.parametrize(("first", "holds"), [("1/3", "the shard 1/3"), (None, "a whole grid")])
+def test_a_folder_holds_one_shard(first, holds):
+    sbm.run("rls", 1, 10, shard=first, **SEEDED)
+    before = contents("results")
+    with pytest.raises(sbm.InputError, match=f"holds {holds}; give the shard 2/3 its own folder"):
+        sbm.run("ea", 1, 10, shard="2/3", **SEEDED)
+    assert contents("results") == before
 
 
 def test_an_interrupted_shard_knows_its_missing_runs_after_a_removal_and_a_new_name():
@@ -298,11 +299,9 @@ def test_a_file_selects_only_its_own_code(old, new):
         file.write_text(RULE.format(least=least, top=2) + PROBLEM.format(least))
     algorithms = ["rls", f"{old}:Mine", f"{new}:Mine:name=v2"]
     sbm.run(algorithms, [1, f"{old}:Own", f"{new}:Own:name=other"], 8, runs=1, budget=9, **SEEDED)
-    Path("all.py").write_text("from old import Mine")
 
     (packed,) = sbm.pack("results", algorithm=f"{new}:Mine")
     assert names_of(algorithm=f"{new}:Mine") == names_of(packed) == {"v2"}
-    assert old != "old.py" or names_of(algorithm="all.py:Mine") == {"(1+1) Mine"}
     for nothing in (
         {"algorithm": "nowhere.py:RLS"},
         {"algorithm": "nowhere/rules.py:Mine"},
@@ -322,17 +321,11 @@ def names_of(path="results", **selection):
     return set(sbm.load(path, **selection).runs.algorithm)
 
 
-def test_a_file_selects_its_runs_from_another_folder_and_under_a_new_name(monkeypatch):
+def test_a_file_selects_its_runs_from_another_folder(monkeypatch):
     write_rule()
     sbm.run(["rls", "mine.py:Mine"], 1, 8, runs=1, budget=9, **SEEDED)
-    with monkeypatch.context() as patch:
-        patch.chdir("results")
-        assert names_of(".", algorithm="mine.py:Mine") == {"(1+1) Mine"}
-    Path("other.py").write_text(RULE.format(least=2, top=5))
-    with pytest.raises(sbm.InputError, match=r"came from .*mine\.py:Mine"):
-        names_of(algorithm="other.py:Mine")
-    Path("mine.py").rename("renamed.py")
-    assert names_of(algorithm="renamed.py:Mine") == {"(1+1) Mine"}
+    monkeypatch.chdir("results")
+    assert names_of(".", algorithm="../mine.py:Mine") == {"(1+1) Mine"}
 
 
 @pytest.mark.parametrize("name", ["Sub", "tuned", "own"])
@@ -398,8 +391,7 @@ def test_the_same_runs_under_two_names_are_warned_of():
     with warnings.catch_warnings(action="error"):
         assert sbm.run("ours", runs=4, **HERE).computed == 1
         sbm.load("results")
-    with pytest.warns(UserWarning, match="one algorithm under two names"):
-        sbm.run("var", 1, 40, runs=3, **HERE)
+    sbm.run("var", 1, 40, runs=3, **HERE)
     with pytest.warns(UserWarning, match="same runs under two names"):
         sbm.load("results")
 

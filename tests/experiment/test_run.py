@@ -19,7 +19,8 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.cli import main
-from iohnsbm.experiment.request.restore import Restorer
+from iohnsbm.experiment.request.request import FolderOptions
+from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.iohprofiler import names
 from iohnsbm.results.ledger import locked, opened
 from iohnsbm.support.console import Console
@@ -262,7 +263,10 @@ def test_a_folder_of_format_1_grows_to_the_bytes_of_a_fresh_one():
     with opened(Path("old")) as ledger:
         records, seed = ledger.records(), ledger.seed()
         instances = [sorted({run.instance for run in ledger.runs(r.id)}) for r in records]
-        solvers = [Restorer(ledger, Console()).solver(record.algorithm) for record in records]
+        solvers = [
+            StoredCells(ledger, Console(), FolderOptions()).solver(record.algorithm)
+            for record in records
+        ]
     for record, numbers, solver in zip(records, instances, solvers, strict=True):
         stored = record.settings
         for out in ("old", "fresh"):
@@ -337,3 +341,24 @@ def test_any_parameter_gives_valid_provenance_and_a_folder_that_grows(value):
 def test_the_progress_bar_ends_full(capsys):
     main(["run", "-a", "rls", "-p", "OneMax", "-d", "20", "-r", "2", "-s", "1", "--jobs", "1"])
     assert f"|{'█' * 20}| 2/2 runs" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("engine", "jobs"), [("ioh", 1), ("ioh", 2), ("compiled", 1)])
+def test_built_in_algorithms_never_enter_the_package_for_users_code(engine, jobs):
+    entered = set()
+
+    def notice(frame, event, argument):
+        if "user_code" in Path(frame.f_code.co_filename).parts:
+            entered.add(frame.f_code.co_qualname)
+
+    here = {"engine": engine, "jobs": jobs}
+    sys.setprofile(notice)
+    try:
+        sbm.run(["rls", "var"], [1, "jump:k=2"], 12, runs=2, budget=50, **here)
+        sbm.run("ea", runs=3, **here)
+        sbm.run(budget=60, replace=True, **here)
+        sbm.remove("results", algorithm="ea", problem="jump:k=2")
+        assert sbm.replay("results", jobs=1)
+    finally:
+        sys.setprofile(None)
+    assert not entered

@@ -51,7 +51,7 @@ algorithms = st.sampled_from(["rls", "sa", "mine", "mine"])
 
 
 class Study(RuleBasedStateMachine):
-    """`cells` has, by algorithm, problem and n: the limits, the runs by shard, and the versions."""
+    """`cells` has, by algorithm, problem and n: the limits, the runs, and the versions."""
 
     def __init__(self):
         super().__init__()
@@ -59,6 +59,7 @@ class Study(RuleBasedStateMachine):
         self.out, self.cells, self.lost = self.root / "results", {}, []
         self.names = {key: key for key in ("rls", "sa", "mine")}
         self.versions = dict.fromkeys(EDITS, 0)
+        self.shard = None
         self.write()
 
     def write(self):
@@ -78,13 +79,13 @@ class Study(RuleBasedStateMachine):
             if any(self.versions[name] != versions[name] for name in edited & versions.keys())
         }
 
-    def call(self, key, limits, runs, shard, **more):
+    def call(self, key, limits, runs, **more):
         algorithm, problem, n = key
         head = f"{self.root}/own.py:Mine" if algorithm == "mine" else algorithm
         sbm.run(
             f"{head}:name={self.names[algorithm]}",
             f"{self.root}/own.py:Own" if problem == "Own" else problem,
-            n, runs=runs, shard=shard, log_parameters=True, **limits, **HERE, **more,
+            n, runs=runs, shard=self.shard, log_parameters=True, **limits, **HERE, **more,
         )  # fmt: skip
 
     def redo(self, algorithms, problems):
@@ -111,23 +112,22 @@ class Study(RuleBasedStateMachine):
             {"budget": st.sampled_from([8, 25, 90]), "target": st.sampled_from([None, 5])}
         ),
         "runs": st.integers(2, 4),
-        "shard": st.sampled_from([None, None, "1/2", "2/2"]),
     }
 
-    @initialize(**commands)
-    def begin(self, **command):
+    @initialize(shard=st.sampled_from([None, None, "1/2", "2/2"]), **commands)
+    def begin(self, shard, **command):
+        self.shard = shard
         self.run(**command)
 
     @rule(**commands)
-    def run(self, key, limits, runs, shard):
+    def run(self, key, limits, runs):
         if self.stale(key[:1], key[1:2]):
             with pytest.raises(sbm.InputError, match="replace=True"):
-                self.call(key, limits, runs, shard, out=self.out)
-        by_shard = self.cells.get(key, (None, {}))[1]
-        runs = max(runs, by_shard.get(shard, 0))
-        self.keeping_all(lambda: self.call(key, limits, runs, shard, out=self.out, replace=True))
+                self.call(key, limits, runs, out=self.out)
+        runs = max(runs, self.cells.get(key, (None, 0))[1])
+        self.keeping_all(lambda: self.call(key, limits, runs, out=self.out, replace=True))
         self.redo(key[:1], key[1:2])
-        self.cells[key] = limits, by_shard | {shard: runs}, self.versions_of(key)
+        self.cells[key] = limits, runs, self.versions_of(key)
 
     @rule(name=st.sampled_from(EDITS))
     def edit(self, name):
@@ -137,16 +137,16 @@ class Study(RuleBasedStateMachine):
     @precondition(lambda self: self.cells)
     @rule(runs=st.integers(4, 6))
     def grow(self, runs):
-        runs = max(runs, *(max(by_shard.values()) for _, by_shard, _ in self.cells.values()))
+        runs = max(runs, *(asked for _, asked, _ in self.cells.values()))
         self.keeping_all(lambda: sbm.run(runs=runs, out=self.out, replace=True, **HERE))
-        for key, (limits, by_shard, _) in self.cells.items():
-            self.cells[key] = limits, dict.fromkeys(by_shard, runs), self.versions_of(key)
+        for key, (limits, _, _) in self.cells.items():
+            self.cells[key] = limits, runs, self.versions_of(key)
 
     @precondition(lambda self: self.cells)
     @rule()
     def grow_as_saved(self):
         """The saved file stands in for an edited one. Nothing stands in for the other files."""
-        runs = 1 + max(max(by_shard.values()) for _, by_shard, _ in self.cells.values())
+        runs = 1 + max(asked for _, asked, _ in self.cells.values())
         stored = (pair for _, _, versions in self.cells.values() for pair in versions.items())
         if {name for name, version in stored if self.versions[name] != version} - {
             "rule",
@@ -156,8 +156,8 @@ class Study(RuleBasedStateMachine):
                 sbm.run(runs=runs, out=self.out, **HERE)
             return
         sbm.run(runs=runs, out=self.out, **HERE)
-        for key, (limits, by_shard, versions) in self.cells.items():
-            self.cells[key] = limits, dict.fromkeys(by_shard, runs), versions
+        for key, (limits, _, versions) in self.cells.items():
+            self.cells[key] = limits, runs, versions
 
     @rule(algorithm=algorithms, n=st.sampled_from([None, 6, 9]))
     def remove(self, algorithm, n):
@@ -169,18 +169,16 @@ class Study(RuleBasedStateMachine):
     @rule(algorithm=algorithms)
     def rename(self, algorithm):
         """A new folder would deal another name's runs to other shards."""
-        own = [by_shard for key, (_, by_shard, _) in self.cells.items() if key[0] == algorithm]
-        if own and all(list(by_shard) == [None] for by_shard in own):
+        if not self.shard and any(key[0] == algorithm for key in self.cells):
             sbm.rename(self.out, self.names[algorithm], self.names[algorithm] + "'", quiet=True)
             self.names[algorithm] += "'"
 
     def teardown(self):
         fresh = self.root / "fresh"
-        for key, (limits, by_shard, versions) in self.cells.items():
+        for key, (limits, runs, versions) in self.cells.items():
             self.versions |= versions
             self.write()
-            for shard, runs in by_shard.items():
-                self.call(key, limits, runs, shard, out=fresh)
+            self.call(key, limits, runs, out=fresh)
         for part in ("runs", "upload"):
             assert contents(self.out / part) == contents(fresh / part)
         assert not self.cells or not sbm.status(self.out, quiet=True).missing
@@ -194,7 +192,7 @@ TestStudy = pytest.mark.slow(pytest.mark.filterwarnings("ignore::UserWarning")(S
 def test_a_helper_that_start_imports_leaves_no_pyc_to_hide_a_quick_edit(monkeypatch):
     monkeypatch.setattr("sys.dont_write_bytecode", False)
     study = Study()
-    study.run(("mine", "Own", 6), {"budget": 8, "target": None}, runs=2, shard=None)
+    study.run(("mine", "Own", 6), {"budget": 8, "target": None}, runs=2)
     assert not list(study.root.rglob("*.pyc"))
     study.edit("helper")
     study.grow(4)

@@ -9,12 +9,13 @@ from iohnsbm.core.solver import configuration_of, stream_name
 from iohnsbm.experiment.checks import repeats
 from iohnsbm.experiment.checks.records import record_of
 from iohnsbm.experiment.request.cells import Cell
-from iohnsbm.experiment.request.restore import Restorer
+from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
 from iohnsbm.results.records import PARTS, Part, Record
+from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.program import Program, share_out, using
-from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, sha256, shown
+from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, shown
 
 Name = tuple[Part, str]
 
@@ -34,8 +35,8 @@ def saved_files(program: Program) -> dict[str, bytes]:
 class CodeCheck:
     """One for each command."""
 
-    def __init__(self, stored: Restorer, same_code: bool) -> None:
-        self._stored, self._same_code = stored, same_code
+    def __init__(self, stored: StoredCells) -> None:
+        self._stored, self._same_code = stored, stored.options.same_code
         self._command = len(stored.ledger.commands()) + 1
         self.findings: dict[Name, repeats.Finding] = {}
 
@@ -79,6 +80,10 @@ class CodeCheck:
                     old = _with_code_of(new, old, part)
                     break
         return old
+
+    def as_vouched(self, stored: list[Record], records: list[Record]) -> list[Record]:
+        """Give stored cells as they are compared: with the new code, if the user vouches for it."""
+        return [self.joined(old, records) if self._same_code else old for old in stored]
 
     def repeat(self, cells: list[Cell], kept: list[Record], new_runs: float) -> None:
         """Repeat the start of one stored run for each of the user's algorithms and problems."""

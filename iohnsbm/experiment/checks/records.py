@@ -8,11 +8,10 @@ from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.solver import untyped
 from iohnsbm.experiment.request.cells import Cell
-from iohnsbm.experiment.request.limits import DEFAULT
 from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.results import records
-from iohnsbm.results.records import AlgorithmSettings, Record
+from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Record
 from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import range_of
 from iohnsbm.support.version import STREAM_VERSION

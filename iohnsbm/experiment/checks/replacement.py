@@ -7,23 +7,22 @@ from itertools import compress
 
 from iohnsbm.experiment.checks.code import CodeCheck, programs_in
 from iohnsbm.experiment.request.cells import Cell, Grid, checked_cells
-from iohnsbm.experiment.request.folder_grid import request_as_stored
 from iohnsbm.experiment.request.request import CellRequest
-from iohnsbm.experiment.request.restore import Restorer
-from iohnsbm.experiment.request.saved_code import Untrusted
+from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.results import compatibility
 from iohnsbm.results.compatibility import differ_only_in_budget
-from iohnsbm.results.records import Record
+from iohnsbm.results.ledger import merged
+from iohnsbm.results.records import DEFAULT, Record
 from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.shards import Asked, merged
+from iohnsbm.user_code.saved_code import Untrusted
 
 
-def outdated(stored: Restorer, check: CodeCheck, grid: Grid) -> list[Record]:
+def outdated(stored: StoredCells, check: CodeCheck, grid: Grid) -> list[Record]:
     """Give the stored cells that `--replace` does again."""
     records = check.records(grid.cells)
     with_runs = [record for record in stored.records if record.runs]
-    as_vouched = [check.joined(old, records) for old in with_runs] if grid.same_code else with_runs
+    as_vouched = check.as_vouched(with_runs, records)
     unlike = {old.id for old in compatibility.outdated(as_vouched, records)}
     renamed = {cell.stored for cell in grid.cells if cell.stored != cell.key}
     # A cell with another budget may keep some of its runs, so those are repeated too.
@@ -41,7 +40,9 @@ def outdated(stored: Restorer, check: CodeCheck, grid: Grid) -> list[Record]:
     return list(compress(with_runs, is_outdated))
 
 
-def with_all_it_replaces(stored: Restorer, check: CodeCheck, grid: Grid, console: Console) -> Grid:
+def with_all_it_replaces(
+    stored: StoredCells, check: CodeCheck, grid: Grid, console: Console
+) -> Grid:
     """Extend a grid, so that each run that is taken out is done again.
 
     An edited algorithm or problem is replaced in all of its cells, also outside the grid. So are
@@ -73,13 +74,13 @@ def with_all_it_replaces(stored: Restorer, check: CodeCheck, grid: Grid, console
         grid = replace(grid, cells=list(cells.values()))
 
 
-def _with_runs(cell: Cell, runs: Asked) -> CellRequest:
+def _with_runs(cell: Cell, runs: dict[int, int]) -> CellRequest:
     source, n = cell.scenario.source, cell.plan.problem.n
     settings = runs, *cell.given_limits, cell.plan.log_parameters
     return CellRequest(cell.solver, source, n, *settings, cell.stored)
 
 
-def _request(stored: Restorer, record: Record, grid: Grid, logs: dict[str, bool]) -> CellRequest:
+def _request(stored: StoredCells, record: Record, grid: Grid, logs: dict[str, bool]) -> CellRequest:
     """Ask for a cell outside the grid again. It keeps its own budget and target."""
     cell = programs_in(grid.cells).get(("problem", record.problem))
     try:
@@ -94,13 +95,27 @@ def _request(stored: Restorer, record: Record, grid: Grid, logs: dict[str, bool]
         ) from error
     solver.budget = solver.target = None
     log_parameters = logs.get(record.algorithm, record.settings.algorithm.log_parameters)
-    return request_as_stored(stored.ledger, record, solver, source, log_parameters)
+    typed = record.settings.source.budget, record.settings.source.target
+    budget, target = (None if limit == DEFAULT else limit for limit in typed)
+    settings = stored.ledger.asked(record.id), budget, target, log_parameters
+    return CellRequest(solver, source, record.dimension, *settings, record.key)
 
 
-def solved_runs_stay_within(old: Record, new: Record, cell: Cell, check: CodeCheck) -> int:
-    """A run that reached its goal is the same under any budget that it fits into. Give that.
+def limits(
+    outdated: list[Record], cells: list[Cell], records: list[Record], check: CodeCheck
+) -> dict[int, int]:
+    """Give, by outdated cell, the evaluations within which its solved runs stay. 0 keeps none.
 
-    With noise, keeping the solved runs would give only the others a second chance.
+    A run that reached its goal is the same under any budget that it fits into. But with noise,
+    keeping the solved runs would give only the others a second chance.
     """
-    is_same_run = differ_only_in_budget(old, new) and not cell.plan.algorithm.may_read_budget
-    return cell.plan.budget if is_same_run and check.repeats_itself(old) else 0
+    wanted = {cell.key: (cell, new) for cell, new in zip(cells, records, strict=True)}
+    renamed = {cell.stored for cell in cells if cell.stored != cell.key}
+    found = {old.id: 0 for old in outdated}
+    for old in (old for old in outdated if old.key not in renamed):
+        cell, new = wanted[old.key]
+        (old,) = check.as_vouched([old], [new])
+        is_same_run = differ_only_in_budget(old, new) and not cell.plan.algorithm.may_read_budget
+        if is_same_run and check.repeats_itself(old):
+            found[old.id] = cell.plan.budget
+    return found

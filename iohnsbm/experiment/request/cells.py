@@ -3,8 +3,8 @@
 import copy
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 
 from iohnsbm.core.engines.engine import Engine
@@ -12,7 +12,7 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver, plan_for
 from iohnsbm.experiment.request.identity import identity_of, is_drawn_anew, values_of
-from iohnsbm.experiment.request.request import CellRequest, Request
+from iohnsbm.experiment.request.request import CellRequest, FolderOptions, Request, one_seed
 from iohnsbm.experiment.request.seed_check import check_seeding
 from iohnsbm.problems.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
@@ -23,9 +23,8 @@ from iohnsbm.support import formulas, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
-from iohnsbm.support.shards import Asked, Shard
 from iohnsbm.support.warning import warn
-from iohnsbm.user_code.program import Program, check_can_share_a_run, share_out, using
+from iohnsbm.user_code.program import Program, check_can_share_a_run, in_use
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Cell:
     plan: Plan  # of run 1 on the first instance
     program: Program | None  # of the algorithm, if that has code of the user's
     given_limits: tuple[Number | None, Number | None]  # budget and target, as the user gave them
-    runs: Asked = field(default_factory=dict)
+    runs: dict[int, int] = field(default_factory=dict)  # by instance
     stored: tuple[str, str, int] | None = None  # its key in the folder, before any edit
 
     def __str__(self) -> str:
@@ -63,12 +62,9 @@ class Cell:
         """The user's code in its algorithm and its problem."""
         return ({"algorithm": self.program} if self.program else {}) | self.scenario.source.programs
 
-    @contextmanager
-    def in_use(self) -> Iterator[None]:
+    def in_use(self) -> AbstractContextManager[None]:
         """Let its code find its own modules, and note the files that it reads."""
-        with using(self.programs) as reads:
-            yield
-        share_out(reads, self.programs)
+        return in_use(self.programs) if self.programs else nullcontext()
 
     def seeded(self, seed: int) -> "Cell":
         return replace(self, plan=replace(self.plan, seed=seed))
@@ -82,17 +78,15 @@ class Cell:
 class Grid:
     cells: list[Cell]
     seed: int | None
-    shard: Shard | None = None  # that the command named
-    replace: bool = False  # stored runs with other code, budgets or targets are done again
-    command: str = ""  # as it would be typed, for the folder's record
-    same_code: bool = False  # the user vouches that an edit changes no run
-    trust: bool = False  # code that the user has never named may be imported
-    defaults: tuple[str, ...] = ()  # which of "runs" and "instance" nothing has set
+    defaults: tuple[str, ...] = ()  # which of "runs" and "instances" nothing has set
+    options: FolderOptions = field(default_factory=FolderOptions)
 
 
 def checked_grid(request: Request, console: Console) -> Grid:
-    seed = request.seed()
-    return Grid(checked_cells(request.cells(), console), seed)
+    settings = request.settings
+    seed = one_seed(settings.seed, request.solvers)
+    defaults = tuple(name for name in ("runs", "instances") if getattr(settings, name) is None)
+    return Grid(checked_cells(request.cells(), console), seed, defaults)
 
 
 def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
@@ -126,10 +120,8 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
-    with using(source.programs) as reads:
-        scenario = _scenario(source, n, instances)
-    share_out(reads, source.programs)
-    return scenario
+    with source.in_use():
+        return _scenario(source, n, instances)
 
 
 def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:

@@ -11,13 +11,13 @@ from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
+from iohnsbm.problems.w_model import w_model_values
 from iohnsbm.specs.factories import is_plain, plain_defaults
 from iohnsbm.specs.problems import Source
 from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import IohProblem
+from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_errors import FAILURES
-from iohnsbm.user_code.fingerprint import w_model_values
-from iohnsbm.user_code.record import sha256
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5)  # of the ones in the fixed points
 

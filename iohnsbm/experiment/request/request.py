@@ -4,27 +4,27 @@ from dataclasses import dataclass
 from itertools import product
 
 from iohnsbm.core.solver import Solver
+from iohnsbm.results.shards import Shard
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.specs.problems import Source, sources_from
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Number, Numbers, Problems
-from iohnsbm.support.shards import WHOLE, Asked, Shard
 
 MAX_CELLS = 100_000
+_USUAL_RUNS = 10
 
 
 @dataclass(frozen=True)
 class RunSettings:
-    """How each combination of algorithm, problem and dimension is to be run."""
+    """How each combination of algorithm, problem and dimension is to be run. None is not given."""
 
-    instances: list[int]
-    runs: int
+    instances: list[int] | None = None
+    runs: int | None = None
     budget: Number | None = None  # this and the target may depend on n
     target: Number | None = None
     seed: int | None = None
     log_parameters: bool = False
-    shard: Shard = WHOLE
 
     @classmethod
     def read(
@@ -36,18 +36,29 @@ class RunSettings:
         target: Number | None = None,
         seed: Number | None = None,
         log_parameters: bool = False,
-        shard: object = None,
     ) -> "RunSettings":
-        instance, runs = 1 if instance is None else instance, 10 if runs is None else runs
+        instances = None
+        if instance is not None:
+            instances = arguments.whole_numbers("instance", instance, checks.MAX_INSTANCE)
         return cls(
-            instances=arguments.whole_numbers("instance", instance, checks.MAX_INSTANCE),
-            runs=checks.whole("runs", runs, 1, checks.MAX_RUNS),
+            instances=instances,
+            runs=None if runs is None else checks.whole("runs", runs, 1, checks.MAX_RUNS),
             budget=budget,
             target=target,
             seed=None if seed is None else checks.whole("seed", seed, 0, checks.MAX_SEED),
             log_parameters=bool(log_parameters),
-            shard=WHOLE if shard is None else Shard.read(shard),
         )
+
+
+@dataclass(frozen=True)
+class FolderOptions:
+    """How a command is to treat its folder."""
+
+    command: str = ""  # as it would be typed, for the folder's history
+    shard: Shard | None = None
+    replace: bool = False  # stored runs with other code, budgets or targets are done again
+    same_code: bool = False  # the user vouches that an edit changes no run
+    trust: bool = False  # code that the user has never named may be imported
 
 
 @dataclass(frozen=True)
@@ -57,7 +68,7 @@ class CellRequest:
     solver: Solver
     source: Source
     dimension: int  # 0 if the problem has its own
-    runs: Asked
+    runs: dict[int, int]  # by instance
     budget: Number | None
     target: Number | None
     log_parameters: bool
@@ -88,7 +99,7 @@ class Request:
             dimensions = [0]
         else:
             raise InputError("no dimension was given")
-        size = len(solvers) * len(sources) * len(dimensions) * len(settings.instances)
+        size = len(solvers) * len(sources) * len(dimensions) * len(settings.instances or [1])
         if size > MAX_CELLS:
             raise InputError(
                 f"the grid has {size:,} combinations of algorithm, problem, dimension and "
@@ -98,13 +109,10 @@ class Request:
 
     def cells(self) -> list[CellRequest]:
         settings = self.settings
-        runs = {instance: {settings.shard: settings.runs} for instance in settings.instances}
+        runs = dict.fromkeys(settings.instances or [1], settings.runs or _USUAL_RUNS)
         budget, target, logs = settings.budget, settings.target, settings.log_parameters
         combinations = product(self.solvers, self.sources, self.dimensions)
         return [CellRequest(*each, runs, budget, target, logs) for each in combinations]
-
-    def seed(self) -> int | None:
-        return one_seed(self.settings.seed, self.solvers)
 
 
 def one_seed(seed: int | None, solvers: list[Solver]) -> int | None:

@@ -1,39 +1,32 @@
 """Makes the algorithms and problems of a folder's cells again, from what the folder records."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import Any
 
 from iohnsbm.core.solver import SURVIVALS, Solver, loop_defaults
-from iohnsbm.experiment.request.saved_code import SavedCode, Untrusted
+from iohnsbm.experiment.request.request import FolderOptions
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.specs import factories
 from iohnsbm.specs.algorithms import kind_of, program_of, solver_for, thing_named
 from iohnsbm.specs.problems import Source, sources_from
+from iohnsbm.support.command import references_only
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.user_errors import FAILURES, explain
 from iohnsbm.support.warning import collected
-from iohnsbm.user_code import references
 from iohnsbm.user_code.record import CodeRecord, difference
+from iohnsbm.user_code.saved_code import SavedCode, Untrusted
 
 
-class Restorer:
-    def __init__(
-        self,
-        ledger: Ledger,
-        console: Console,
-        *,
-        trust: bool = False,
-        replace: bool = False,
-        same_code: bool = False,
-    ) -> None:
-        """With the last two, the newest version of some code is its file as that is now."""
-        self.ledger, self.records = ledger, ledger.records()
+class StoredCells:
+    def __init__(self, ledger: Ledger, console: Console, options: FolderOptions) -> None:
+        """With `replace` or `same_code`, the newest version of some code is its present file."""
+        self.ledger, self.records, self.options = ledger, ledger.records(), options
+        self._console = console
         self.solvers: dict[str, Solver] = {}
         self._sources: dict[tuple[str, str], Source] = {}
-        self._code = SavedCode(ledger, console, trust)
-        self._replaces, self._vouches = replace, same_code
         self.named: dict[tuple[Part, str], list[Record]] = defaultdict(list)
         for record in self.records:
             for part in PARTS:
@@ -52,26 +45,52 @@ class Restorer:
             self._sources[key] = self._made(record, "problem")
         return self._sources[key]
 
+    @cached_property
+    def _saved(self) -> SavedCode:
+        ledger, codes = self.ledger, [code for record in self.records for code in record.codes]
+        return SavedCode(ledger.folder, codes, ledger.code, self._console, self.options.trust)
+
     def _made(self, record: Record, part: Part) -> Any:
-        code = record.code(part)
+        name, code, options = f"the {part} {record.name(part)}", record.code(part), self.options
+        make = _solver if part == "algorithm" else _source
         try:
-            if code and not code.references:
+            if not code:
+                with references_only({}):
+                    return make(record, False)
+            if not code.references:
                 raise InputError("it comes from a script or a notebook, or was passed as an object")
-            is_newest = self._code.is_newest(record, part, self.records)
-            takes_edits = is_newest and (self._replaces or self._vouches)
-            with references.only(self._code.load(code, takes_edits) if code else {}):
-                is_renamed = takes_edits and not self._vouches and bool(record.family(part))
-                made = _solver(record, is_renamed) if part == "algorithm" else _source(record)
+            is_newest = self._is_newest(record, part, code)
+            takes_edits = is_newest and (options.replace or options.same_code)
+            is_renamed = takes_edits and not options.same_code and bool(record.family(part))
+            with references_only(self._saved.load(code, takes_edits)):
+                made = make(record, is_renamed)
         except Untrusted:
             raise
         except FAILURES as error:
-            raise InputError(
-                f"the {part} {record.name(part)} cannot be made again ({explain(error)}); "
-                f"pass it as the {part}"
-            ) from error
-        if code and code.python and not (is_newest or self._vouches):
-            _check_older_version(f"the {part} {record.name(part)}", code, made)
+            reason = f"{name} cannot be made again ({explain(error)}); pass it as the {part}"
+            raise InputError(reason) from error
+        if code.python and not (is_newest or options.same_code):
+            _check_older_version(name, code, made)
         return made
+
+    def _is_newest(self, record: Record, part: Part, code: CodeRecord) -> bool:
+        """Tell whether the present file, however it was edited, belongs to a record's name.
+
+        It does not if another name has a later version of that class, or just the present one.
+        """
+        for other in self.records:
+            theirs = other.code(part)
+            if not theirs or theirs.references != code.references or theirs.since == code.since:
+                continue
+            is_same_name = other.name(part) == record.name(part)
+            is_same_sweep = record.family(part) and other.family(part)
+            if is_same_name or is_same_sweep or not difference(theirs, code, with_arguments=False):
+                continue
+            if self._saved.is_present(theirs) != self._saved.is_present(code):
+                return self._saved.is_present(code)
+            if theirs.since > code.since:
+                return False
+        return True
 
 
 def _check_older_version(name: str, code: CodeRecord, made: Solver | Source) -> None:
@@ -105,6 +124,6 @@ def _solver(record: Record, is_renamed: bool) -> Solver:
     return solver
 
 
-def _source(record: Record) -> Source:
+def _source(record: Record, is_renamed: bool) -> Source:
     source = record.settings.source
     return sources_from({source.label: source.problem} if source.label else source.problem)[0]

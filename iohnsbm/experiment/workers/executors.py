@@ -1,5 +1,6 @@
 """Where jobs run: in this process, in local workers, on Dask, or on the caller's executor."""
 
+import operator
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -58,14 +59,14 @@ def workers_for(
 def _obstacle(pool: Pool, cells: list[Cell]) -> str:
     """Say why local workers cannot run the user's code."""
     theirs = {tuple(cell.programs.values()): cell for cell in cells if cell.programs}
+    if not theirs:
+        return ""
     try:
         message = transfer.message(len, list(theirs.values()))
     except Exception as error:  # pickle raises several kinds
         return f"the algorithm or problem cannot be sent to workers ({user_errors.explain(error)})"
     try:
-        for future in [
-            pool.submit(transfer.call, message) for _ in range(pool.size * bool(theirs))
-        ]:
+        for future in [pool.submit(transfer.call, message) for _ in range(pool.size)]:
             future.result()
     except RunError as error:
         return str(error).removeprefix("RunError: ")
@@ -73,7 +74,9 @@ def _obstacle(pool: Pool, cells: list[Cell]) -> str:
 
 
 def _submit(executor: Any, job: Job) -> Future[Batch]:
-    return cluster.submit(executor, transfer.call, transfer.message(work, job))
+    if job.cell.programs:
+        return cluster.submit(executor, transfer.call, transfer.message(work, job))
+    return cluster.submit(executor, operator.call, partial(work, job))
 
 
 def _here(job: Job) -> Future[Batch]:

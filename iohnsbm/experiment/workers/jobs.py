@@ -5,6 +5,7 @@ import time
 import traceback
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 
@@ -61,7 +62,7 @@ class Batch:
     unsupported: Unsupported | None = None  # why the compiled engine gave up
     error: RunError | None = None
     notes: list[str] = field(default_factory=list)
-    reads: Reads = field(default_factory=Reads)  # by users' code
+    reads: Reads | None = None  # by users' code
 
 
 def work(job: Job) -> Batch:
@@ -70,7 +71,8 @@ def work(job: Job) -> Batch:
         step(worker)
         try:
             _check_setup(job)
-            with using(job.cell.programs) as worker.batch.reads:
+            programs = job.cell.programs
+            with using(programs) if programs else nullcontext() as worker.batch.reads:
                 worker.work()
         except user_errors.FAILURES as error:
             failure = RunError(f"{job.name(worker.number)} failed: {user_errors.explain(error)}")

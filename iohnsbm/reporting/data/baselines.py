@@ -14,12 +14,12 @@ def baseline_in(comparisons: list[Comparison], given: Any) -> str:
     """Give its name. A key with several stored settings means its default, as in `run`."""
     stored, selection = labels_in(comparisons), Selection(given)
     try:
-        names = list(selection.algorithms(stored))
+        names = sorted(selection.algorithms(stored))
     except InputError as error:
         raise InputError(f"baseline: {error}") from None
     if len(names) > 1:
         with suppress(InputError), collected():
-            if set(usual := selection.algorithms(stored, all_settings=False)) < set(names):
+            if set(usual := selection.solvers(stored)) < set(names):
                 names = list(usual)
     if len(names) > 1:
         raise InputError(f"the baseline must be one algorithm; choose among {', '.join(names)}")

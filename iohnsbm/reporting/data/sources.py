@@ -13,6 +13,7 @@ from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.results import publish
 from iohnsbm.results.dataset import RunKey, groups_of
 from iohnsbm.results.ledger import is_results_folder, opened
+from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
@@ -78,7 +79,9 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
         with reading.guard() if path.exists() else nullcontext():
             found = read(_data_of(path), reading)
         for series in found:
-            part = SourceFile(series, str(path), Origin.from_bytes(series.comment))
+            part = SourceFile(
+                series, str(path), Origin.from_bytes(series.comment, series.algorithm)
+            )
             file = Path(series.runs[0].file)
             if file.is_file() and len(file.resolve().parents) > 3:
                 folder = file.resolve().parents[3]
@@ -104,10 +107,10 @@ def _why_it_ends_at_its_index(part: SourceFile) -> str:
 
 
 def _data_of(path: Path) -> Path:
-    if not publish.was_results_folder(path):
+    if not was_results_folder(path):
         return path
     try:
-        publish.check_ledger_is_complete(path)
+        check_ledger_is_complete(path)
         with opened(path) as ledger:
             unfinished, published = ledger.unfinished(), publish.is_published(ledger)
     except InputError as error:
@@ -129,7 +132,7 @@ def _origins_in(folder: Path) -> dict[Path, Origin]:
     if not is_results_folder(folder):
         return {}
     try:
-        publish.check_ledger_is_complete(folder)
+        check_ledger_is_complete(folder)
         with opened(folder) as ledger:
             files = (data for group in groups_of([ledger]) for data in group.data)
             return {folder / "runs" / data.file().path: Origin.of(data) for data in files}

@@ -4,8 +4,10 @@ import hashlib
 import inspect
 from collections.abc import Iterable, Iterator
 from enum import Enum
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import NamedTuple
+
+import numpy as np
 
 from iohnsbm.support.introspection import functions_of, is_library, named_by, names_in
 from iohnsbm.user_code.fingerprint import fingerprint
@@ -82,7 +84,19 @@ def reachable_hash(functions: Iterable[FunctionType]) -> Reachable:
                 parts.append((name, value))
                 # A function under @njit keeps the globals that it had when it was first called.
                 is_complete &= not hasattr(value, "py_func")
-        described = fingerprint(parts)
-        digest.update(described.digest.encode())
-        is_complete &= described.is_complete
+        if is_ours(function):
+            digest.update(repr(_plain(parts)).encode())
+        else:
+            described = fingerprint(parts)
+            digest.update(described.digest.encode())
+            is_complete &= described.is_complete
     return Reachable(digest.hexdigest()[:20], is_complete, frozenset(names))
+
+
+def _plain(part: object) -> object:
+    """Give our own code and constants in a form whose `repr` is whole, and has no address."""
+    if isinstance(part, CodeType):
+        return part.co_code, part.co_names, _plain(part.co_consts)
+    if isinstance(part, list | tuple):
+        return list(map(_plain, part))
+    return part.tobytes() if isinstance(part, np.ndarray) else part

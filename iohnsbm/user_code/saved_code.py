@@ -1,16 +1,16 @@
 """Imports the code that a folder names: the present file if that is the same, or the saved one."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from iohnsbm.results.ledger import Ledger
-from iohnsbm.results.records import Part, Record
 from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code import marks, places, references, syntax
 from iohnsbm.user_code.files import ModuleFile, top_folder, with_imports
 from iohnsbm.user_code.imports import hidden
-from iohnsbm.user_code.record import CodeRecord, difference, sha256
+from iohnsbm.user_code.record import CodeRecord
 
 
 class Untrusted(InputError):
@@ -18,15 +18,23 @@ class Untrusted(InputError):
 
 
 class SavedCode:
-    def __init__(self, ledger: Ledger, console: Console, trust: bool) -> None:
-        self._ledger, self._console, self._trust = ledger, console, trust
-        self._folder = ledger.folder
+    def __init__(
+        self,
+        folder: Path,
+        codes: list[CodeRecord],
+        saved_file: Callable[[str], bytes],
+        console: Console,
+        trust: bool,
+    ) -> None:
+        """Take all the code that a results folder names, and its saved files by their hashes."""
+        self._folder, self._codes, self._saved_file = folder, codes, saved_file
+        self._console, self._trust = console, trust
         self._said: set[str] = set()
 
     def load(self, code: CodeRecord, takes_edits: bool) -> dict[str, object]:
         """Give what each of its references names."""
         if not self._trust and (unnamed := self._never_named(code, takes_edits)):
-            for each in (each for record in self._ledger.records() for each in record.codes):
+            for each in self._codes:
                 with suppress(InputError):
                     unnamed += self._never_named(each, takes_edits)
             raise self._untrusted(unnamed)
@@ -50,26 +58,8 @@ class SavedCode:
             f"{', '.join(dict.fromkeys(files))}. Read it, and then add {switch('trust')}"
         )
 
-    def is_newest(self, record: Record, part: Part, stored: list[Record]) -> bool:
-        """Tell whether the present file, however it was edited, belongs to a record's name.
-
-        It does not if another name has a later version of that class, or just the present one.
-        """
-        if not (code := record.code(part)):
-            return False
-        for other in stored:
-            theirs, family = other.code(part), record.family(part)
-            if not theirs or theirs.references != code.references or theirs.since == code.since:
-                continue
-            is_kin = other.name(part) == record.name(part) or (family and other.family(part))
-            is_rival = not is_kin and difference(theirs, code, with_arguments=False)
-            if is_rival and self._is_present(theirs) != self._is_present(code):
-                return self._is_present(code)
-            if is_rival and theirs.since > code.since:
-                return False
-        return True
-
-    def _is_present(self, code: CodeRecord) -> bool:
+    def is_present(self, code: CodeRecord) -> bool:
+        """Tell whether the user's files are this version, so that no saved one is needed."""
         found = (self._files(code, reference, False)[1] for reference in code.references)
         return not any(file.copy for files in found for file in files.values())
 
@@ -97,7 +87,7 @@ class SavedCode:
                 path and path.is_file() and (takes_edits or _is_same(path, code, digest, tree))
             )
             if digest in copies and not is_there:
-                saved = ModuleFile(path or home / name, self._ledger.code(digest), copies[digest])
+                saved = ModuleFile(path or home / name, self._saved_file(digest), copies[digest])
                 files[module if is_named else own] = saved
         if module not in files and place.endswith(".py"):
             raise InputError(f"cannot find {place}")

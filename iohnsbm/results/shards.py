@@ -1,7 +1,8 @@
-"""Deals the runs of a grid out to the tasks of a job array."""
+"""Deals the runs of a grid out to the tasks of a job array. Each has a folder of its own."""
 
 import re
 import zlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from iohnsbm.support import checks
@@ -14,7 +15,7 @@ class Shard(NamedTuple):
 
     @classmethod
     def read(cls, given: object) -> "Shard":
-        text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
+        text = "/".join(map(str, given)) if isinstance(given, tuple) else str(given)
         if not (parts := re.fullmatch(r"\s*(\d+)\s*/\s*(\d+)\s*", text)):
             raise InputError(f"a shard is written like 3/20, for part 3 of 20, not {given!r}")
         count = checks.whole("the number of shards", parts[2], 1, checks.MAX_RUNS)
@@ -29,7 +30,6 @@ class Shard(NamedTuple):
 
 
 WHOLE = Shard(1, 1)
-Asked = dict[int, dict[Shard, int]]  # how many runs are asked of a cell, by instance and shard
 
 
 def offset_of(algorithm: str, problem: str, dimension: int) -> int:
@@ -37,16 +37,10 @@ def offset_of(algorithm: str, problem: str, dimension: int) -> int:
     return zlib.crc32(f"{algorithm} on {problem}, n = {dimension}".encode())
 
 
-def merged(*requests: Asked) -> Asked:
-    """Ask for all that any of the requests asks for."""
-    found: Asked = {}
-    for request in requests:
-        for instance, by_shard in request.items():
-            counts = found.setdefault(instance, {})
-            for shard, runs in by_shard.items():
-                counts[shard] = max(counts.get(shard, 0), runs)
-    return dict(sorted(found.items()))
-
-
-def most_runs(asked: Asked) -> int:
-    return max(runs for by_shard in asked.values() for runs in by_shard.values())
+def absent_shards(shards: set[Shard]) -> Iterator[str]:
+    """Say which parts of a job array are not among these."""
+    for count in sorted({shard.of for shard in shards}):
+        absent = [str(k) for k in range(1, count + 1) if Shard(k, count) not in shards]
+        if absent:
+            named = ", ".join(absent[:10]) + (", ..." if len(absent) > 10 else "")
+            yield f"These data are incomplete: of {count} shards, they lack {named}."

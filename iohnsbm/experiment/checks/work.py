@@ -1,0 +1,127 @@
+"""What a command has to do in a folder. This refuses unlike runs, and writes nothing."""
+
+from dataclasses import replace
+
+from iohnsbm.core.solver import fresh_seed
+from iohnsbm.experiment.checks import replacement
+from iohnsbm.experiment.checks.code import CodeCheck, programs_in
+from iohnsbm.experiment.checks.defaults import warn_of_forgotten_settings
+from iohnsbm.experiment.checks.fixed_points import with_stored_values
+from iohnsbm.experiment.request.cells import Cell, Grid
+from iohnsbm.experiment.request.restore import StoredCells
+from iohnsbm.experiment.workers.jobs import Job
+from iohnsbm.experiment.workers.scheduler import Missing
+from iohnsbm.results.compatibility import THIS_COMMAND, check_alike, edits, refusal, unlike
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.shards import WHOLE, Shard
+from iohnsbm.support.console import Console, counted
+from iohnsbm.support.errors import InputError
+
+_MOST_REASONS = 8
+
+
+class Work:
+    def __init__(self, ledger: Ledger, grid: Grid, console: Console) -> None:
+        self.ledger, self.options = ledger, grid.options
+        self.seed, self.shard = _seed(ledger, grid), _shard(ledger, grid)
+        stored = StoredCells(ledger, console, grid.options)
+        self.code = code = CodeCheck(stored)
+        self.outdated = []  # the stored cells that --replace does again
+        if self.options.replace:
+            grid = replacement.with_all_it_replaces(stored, code, grid, console)
+            self.outdated = replacement.outdated(stored, code, grid)
+        replaced = {record.id for record in self.outdated}
+        self.unchanged = [old for old in stored.records if old.runs and old.id not in replaced]
+        cells = with_stored_values(self.unchanged, grid.cells)
+        self.cells = [cell.seeded(self.seed) for cell in cells]
+        self.records = code.records(self.cells)
+        # By outdated cell: its solved runs stay if they took at most this many evaluations.
+        self.kept_within = replacement.limits(self.outdated, self.cells, self.records, code)
+        self.taken_out = {
+            old.id: old.runs - ledger.count_solved(old.id, self.kept_within[old.id])
+            for old in self.outdated
+        }
+        self.missing = self.find_missing(before_replacing=True)
+        self.total = sum(each.size for each in self.missing)
+        self._check()
+        warn_of_forgotten_settings(ledger, self.unchanged, self.records, grid)
+
+    def find_missing(self, before_replacing: bool = False) -> list[Missing]:
+        ledger, found = self.ledger, []
+        kept_within = self.kept_within if before_replacing else {}
+        ids = {record.key: record.id for record in ledger.records()}
+        for place, cell in enumerate(self.cells):
+            cell_id = ids.get(cell.key, 0)
+            for instance, wanted in self._numbers(cell).items():
+                done = ledger.count_stored(cell_id, instance, wanted, kept_within.get(cell_id))
+                if done < len(wanted):
+                    pages = ledger.missing(cell_id, instance, wanted)
+                    found.append(Missing(Job(place, cell, instance, ()), len(wanted) - done, pages))
+        return found
+
+    def _numbers(self, cell: Cell) -> dict[int, range]:
+        offset = self.ledger.offset(cell.key)
+        return {i: self.shard.runs(offset, i, runs) for i, runs in cell.runs.items()}
+
+    @property
+    def changes_the_ledger(self) -> bool:
+        is_vouching = self.options.same_code and unlike(self.unchanged, self.records)
+        return bool(self.total or self.outdated or is_vouching or self._asks_more_of_a_shard())
+
+    def _asks_more_of_a_shard(self) -> bool:
+        """A shard that is dealt none of the new runs must still know them, to grow later."""
+        if self.shard == WHOLE:
+            return False
+        before = {old.key: self.ledger.requested(old.id) for old in self.ledger.records()}
+        return any(
+            runs > before.get(cell.key, {}).get(instance, 0)
+            for cell in self.cells
+            for instance, runs in cell.runs.items()
+        )
+
+    def _check(self) -> None:
+        """Refuse to mix unlike runs. Other versions only matter if there are runs to add."""
+        folder, first, has_work = self.ledger.folder, self.records[0], self.changes_the_ledger
+        stored = self.code.as_vouched(self.unchanged, self.records)
+        if self.outdated:  # of which only the seed and the versions must still agree
+            settings = replace(first.settings, folder=self.outdated[0].settings.folder)
+            stored.append(replace(first, settings=settings))
+        check_alike(
+            [(str(folder), old) for old in stored] + [(THIS_COMMAND, new) for new in self.records],
+            ignore=() if has_work else ("stream version", "ioh version"),
+            can_replace=True,
+        )
+        if has_work:
+            self.code.repeat(self.cells, self.unchanged, self.total)
+        for old in self.unchanged:
+            if found := self.code.change_in(old):
+                raise refusal(found.change, is_code=True, can_vouch=found.can_be_vouched_for)
+        for (part, _), cell in programs_in(self.cells).items():
+            cell.programs[part].mark_as_named(folder)
+
+    def describe(self, engine: str) -> str:
+        text = counted(self.total) + ("" if engine == "auto" else f" on the {engine} engine")
+        wanted = sum(len(each) for cell in self.cells for each in self._numbers(cell).values())
+        return f"{text} ({wanted - self.total:,} already done)" if wanted > self.total else text
+
+    def reasons_to_replace(self) -> list[str]:
+        """Whoever only asks for another budget must hear that the code is another too."""
+        found = edits(str(self.ledger.folder), self.outdated, self.records)
+        repeated = filter(None, map(self.code.change_in, self.outdated))
+        reasons = dict.fromkeys([*found, *(each.change for each in repeated)])
+        return [f"  Reason: {reason}." for reason in list(reasons)[:_MOST_REASONS]]
+
+
+def _seed(ledger: Ledger, grid: Grid) -> int:
+    seed = ledger.seed() if grid.seed is None else grid.seed
+    if seed is None and grid.options.shard:
+        raise InputError("the shards of a grid need the same seed; give one with --seed")
+    return fresh_seed() if seed is None else seed
+
+
+def _shard(ledger: Ledger, grid: Grid) -> Shard:
+    stored, given = ledger.shard(), grid.options.shard
+    if stored and given and stored != given:
+        holds = "a whole grid" if stored == WHOLE else f"the shard {stored}"
+        raise InputError(f"{ledger.folder} holds {holds}; give the shard {given} its own folder")
+    return given or stored or WHOLE
