@@ -60,11 +60,13 @@ def blocks_of(file: File, content: bytes, named: tuple[str, ...]) -> Iterator[Bl
         starts.append(last)  # a kill cut this header short
     before = content[: starts[0]] if starts else content
     if before.strip():
-        raise file.damaged(1, "expected a header that begins with the column `evaluations`")
+        raise file.damaged(
+            1, "expected a header in UTF-8 that begins with the column `evaluations`"
+        )
     line = before.count(b"\n") + 1
     for start, end in pairwise([*starts, len(content)]):
         header, _, body = content[start:end].partition(b"\n")
-        yield Block(file, line, header.decode().strip(), body, named)
+        yield Block(file, line, header.decode(errors="backslashreplace").strip(), body, named)
         line += 1 + body.count(b"\n")
 
 
@@ -79,5 +81,6 @@ def _first_bad_line(block: Block) -> InputError:
             try:
                 float(field.replace(b"_", b"?") if field not in (b"None", b"NA") else "nan")
             except ValueError:
-                return block.file.damaged(number, f"{field.decode()[:40]!r} is not a number")
+                text = field.decode(errors="replace")
+                return block.file.damaged(number, f"{text[:40]!r} is not a number")
     return block.file.damaged(block.line, "this run cannot be read")

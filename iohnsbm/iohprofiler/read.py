@@ -10,7 +10,7 @@ from pathlib import Path
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read_data import read_runs
-from iohnsbm.iohprofiler.read_index import Entry, read_index
+from iohnsbm.iohprofiler.read_index import Entry, is_index, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import latest, warn
@@ -131,9 +131,9 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
             first.listed.extend(entry.listed)
 
     for name in sorted(tree, key=lambda name: (len(name), name)):  # an original before its copy
-        if name.lower().endswith((".json", ".info")):
-            with reading.guard():
-                for entry in read_index(name, tree[name]) or ():
+        with reading.guard():
+            if is_index(name, tree[name]):
+                for entry in read_index(name, tree[name]):
                     with reading.guard():
                         add(name, entry)
     return dict(sorted(entries.items()))
@@ -142,5 +142,5 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
 def _look_up_cut(series: Series, name: str, tree: Tree) -> None:
     """Mark a series as cut or whole, by the list of kept targets beside the algorithm folders."""
     if file := tree.get(normalised(f"{name}/../../../{cut.TARGETS_FILE}")):
-        kept = cut.kept_targets(file.text(), series.function_id, series.dimension)
+        kept = cut.kept_targets(file.content(), series.function_id, series.dimension)
         series.cut, series.kept_targets = kept is not None, kept or frozenset()

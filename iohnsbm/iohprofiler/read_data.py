@@ -65,7 +65,7 @@ def read_runs(file: File, entry: Entry) -> None:
 
 
 def _listed_tables(file: File, entry: Entry) -> Iterator[tuple[ListedRun, _Table]]:
-    content, listed = file.text(), entry.listed
+    content, listed = file.content(), entry.listed
     blocks, done = list(blocks_of(file, content, entry.columns)), 0
     for place, block in enumerate(blocks):
         ahead, remaining = len(blocks) - place, len(listed) - done

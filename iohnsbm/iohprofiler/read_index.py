@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 import ioh
@@ -14,6 +15,7 @@ from iohnsbm.iohprofiler.model import ListedRun, Series
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.iohprofiler.trees import File
 
+_KEYS = {".json": (b'"function_id"', b'"scenarios"'), ".info": (b"funcid",)}  # of any index
 _SETTING = re.compile(r"""(\w+)\s*=\s*(?:(['"])(.*?)\2\s*(?=,\s*[\w.]+\s*=|,?\s*$)|([^,]*))""")
 # Other spellings count too, unless this one is there: a user's attribute may be called "dim".
 _INFO_KEYS = "suite", "funcId", "funcName", "DIM", "maximization", "algId"
@@ -34,14 +36,21 @@ class Entry(NamedTuple):
     columns: tuple[str, ...] = ()  # which a header does not quote, though they may have spaces
 
 
-def read_index(name: str, file: File) -> list[Entry] | None:
-    """Read an index, or give None for another file. A file named like an index must be one."""
+def is_index(name: str, file: File) -> bool:
+    """Tell an index from a stray file. A file that is named like an index must be one."""
+    kind = PurePosixPath(name).suffix.lower()
+    if kind not in _KEYS:
+        return False
+    if PurePosixPath(name).name.startswith("IOHprofiler_f"):
+        return True
+    content = file.read().lower().replace(b"\0", b"")  # so that UTF-16 is refused, not passed over
+    return all(key in content for key in _KEYS[kind])
+
+
+def read_index(name: str, file: File) -> list[Entry]:
     text = file.text().decode()
-    ours = name.rpartition("/")[2].startswith("IOHprofiler_f")
     if name.lower().endswith(".info"):
-        return list(_info(file, text)) if ours or "funcid" in text.lower() else None
-    if not (ours or all(key in text.lower() for key in ('"function_id"', '"scenarios"'))):
-        return None
+        return list(_info(file, text))
     try:
         return list(_json(_parsed(text), text))
     except json.JSONDecodeError as error:

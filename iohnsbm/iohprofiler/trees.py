@@ -3,7 +3,6 @@
 import codecs
 import io
 import lzma
-import math
 import os
 import posixpath
 import unicodedata
@@ -15,12 +14,9 @@ from functools import partial
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-import charset_normalizer
-
 from iohnsbm.support.errors import InputError
 
 FILE_LIMIT, ZIP_LIMIT = 2**30, 2**32  # unpacked bytes: of one file in a zip, and of all
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "cp1252", "latin_1"]  # the first that fits counts
 _ZIP_ERRORS = BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, ValueError
 
 
@@ -30,14 +26,21 @@ class File:
     read: Callable[[], bytes]
     comment: bytes = b""  # of a file in a zip
 
-    def text(self) -> bytes:
-        """Give the content as UTF-8 without a byte-order mark, with LF line ends."""
+    def content(self) -> bytes:
+        """Give the bytes without a byte-order mark, and with LF line ends."""
         content = self.read().removeprefix(codecs.BOM_UTF8)
-        readings = charset_normalizer.from_bytes(
-            content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
-        )
-        text = str(min(readings, key=lambda reading: _ENCODINGS.index(reading.encoding)))
-        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").encode()
+        return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+    def text(self) -> bytes:
+        """Give the content, which must be UTF-8. Guessing another encoding would misread names."""
+        content = self.content()
+        try:
+            content.decode()
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+            advice = 'save the file as UTF-8, which Excel calls "CSV UTF-8"'
+            raise self.damaged(line, f"this is not UTF-8 text; {advice}") from None
+        return content
 
     def damaged(self, line: int, what: str) -> InputError:
         return InputError(f"{self.label}, line {line}: {what}")

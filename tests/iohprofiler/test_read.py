@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import shutil
 import zipfile
 from pathlib import Path
@@ -8,11 +9,12 @@ import ioh
 import numpy as np
 import pytest
 from helpers import DATA, comparisons_in, contents, pbo
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import trees
+from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.statistics import hitting_times
 
 DAT, JSON = "rls/data_f1_OneMax/IOHprofiler_f1_DIM30.dat", "rls/IOHprofiler_f1_OneMax.json"
@@ -95,7 +97,6 @@ LITTER = {
             name.replace("/", "\\"): text.replace(b"\n", b"\r\n") for name, text in files.items()
         },
         lambda files: {name: b"\xef\xbb\xbf" + text.rstrip() for name, text in files.items()},
-        lambda files: {name: text.decode().encode("utf-16") for name, text in files.items()},
         lambda files: {name: text + b"\n\n" for name, text in files.items()},
         lambda files: {"inner.zip": zipped(files)},
     ],
@@ -104,6 +105,38 @@ def test_data_as_people_have_them_give_iohanalyzers_values(files, saved):
     comparisons, notes = loaded(saved(files()))
     assert_equals_iohanalyzer(comparisons)
     assert not notes
+
+
+def named(name):
+    """Give the sample's runs of RLS on OneMax, under another name."""
+    index = json.loads(SAMPLE[JSON])
+    index["algorithm"]["name"] = name
+    return json.dumps(index, ensure_ascii=False, indent=1)
+
+
+@example("(1+λ) EA_0→1")
+@example("é")
+@example("Ã©")  # which is how é looks when it is misread
+@example("遗传算法")
+@given(st.text(st.characters(categories=["L", "N", "S"], exclude_characters=","), min_size=1))
+def test_utf8_is_never_misread(name):
+    info = f'funcId = 1, DIM = 30, algId = "{name}"\n%\nf1.dat, 1:9|30\n'
+    older = {"a.info": info.encode(), "f1.dat": b"evaluations raw_y\n1 14\n9 30\n"}
+    for files in ({JSON: named(name).encode(), DAT: SAMPLE[DAT]}, older):
+        (comparison,), _ = loaded(files)
+        assert [series.algorithm for series in comparison.series] == [name]
+    Path("targets.csv").write_text(f"function,target\nf {name},5\n", encoding="utf-8-sig")
+    assert read_targets(Path("targets.csv"))[0].function == f"f {name}"
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+@pytest.mark.parametrize("index", [JSON, "rls/renamed.json"])
+def test_another_encoding_is_refused_as_such(index, encoding):
+    with pytest.raises(sbm.InputError, match=r"json, line \d+: this is not UTF-8"):
+        loaded({index: named("café").encode(encoding), DAT: SAMPLE[DAT]})
+    Path("targets.csv").write_text("function,target\ncafé,5\n", encoding=encoding)
+    with pytest.raises(sbm.InputError, match=r"csv, line \d: this is not UTF-8"):
+        read_targets(Path("targets.csv"))
 
 
 def test_a_copy_of_the_data_counts_once():
@@ -150,6 +183,7 @@ def with_line(name, number, text):
         (with_line(DAT, 25, b"9"), "DIM30.dat, line 25: expected 2 columns"),
         (with_line(DAT, 6, b"1 20"), "DIM30.dat, line 6: the evaluation count is out of order"),
         (with_line(DAT, 1, b"hello"), "DIM30.dat, line 1: expected a header"),
+        ({DAT: SAMPLE[DAT].decode().encode("utf-16")}, "line 1: expected a header in UTF-8"),
         ({DAT: SAMPLE[DAT][:900]}, r"DIM30.dat, line \d+: the file ends after \d of its 15 runs"),
         ({DAT: SAMPLE[DAT].rsplit(b"\n", 4)[0]}, r"DIM30.dat, line \d+: the run breaks off"),
         (
