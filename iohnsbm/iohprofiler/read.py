@@ -1,11 +1,11 @@
 """Finds and reads all IOHprofiler data in a folder or a zip."""
 
 import posixpath
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from zipfile import is_zipfile
 
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Series
@@ -18,16 +18,10 @@ from iohnsbm.support.warning import latest, warn
 REMOVED = "removed"  # the part of a results folder that is only read if it is named
 _LEDGER = "iohnsbm-ledger/ledger.sqlite"
 _DEPTH = 3  # of zips within zips
-_OTHER_KINDS = {
-    ".rds": "an R object, as IOHanalyzer's repository holds them",
-    ".rda": "an R workspace",
-    ".rdata": "an R workspace",
-    ".csv": "a table, such as IOHanalyzer exports",
-    ".json": "at most one index of IOHprofiler data",
-    ".info": "at most one index of IOHprofiler data",
-    ".dat": "at most one part of IOHprofiler data",
-}
-_WANTED = "pass the folder or zip with the logs, which are .json or .info files and .dat files"
+_WANTED = (
+    "Pass the folder or zip with the logs, which are .json or .info files and .dat files. "
+    "IOHanalyzer's .rds and .csv files cannot be read."
+)
 
 
 @dataclass(frozen=True)
@@ -49,17 +43,13 @@ def read(path: Path, reading: ReadOptions) -> list[Series]:
     """Give one series for each .dat file."""
     if not path.exists():
         raise InputError(f"{path} does not exist")
-    if path.is_file() and path.suffix.lower() in _OTHER_KINDS and not zipfile.is_zipfile(path):
-        raise InputError(f"{path} is {_OTHER_KINDS[path.suffix.lower()]}; {_WANTED}")
+    if path.is_file() and path.suffix.lower() != ".zip" and not is_zipfile(path):
+        raise InputError(f"{path} is neither a folder nor a zip. {_WANTED}")
     with closing(Unzipper()) as unzipper:
         tree = folder_tree(path) if path.is_dir() else unzipper.tree(str(path), path)
         found = [series for series in _series(tree, unzipper, reading, _DEPTH) if series.runs]
     if not found:
-        why = latest() or "It has no .json or .info file that lists any."
-        others = [name for name in tree if name.lower().endswith((".rds", ".rda", ".csv"))]
-        if others and not latest():
-            why = f"{others[0]} is {_OTHER_KINDS[others[0][-4:].lower()]}; {_WANTED}."
-        raise InputError(f"{path} holds no finished IOHprofiler runs. {why}")
+        raise InputError(f"{path} holds no finished IOHprofiler runs. {latest() or _WANTED}")
     return found
 
 
@@ -69,11 +59,6 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
     for name, entry in entries.items():
         if entry.series.cut:
             _look_up_cut(entry.series, name, tree)
-        if name.endswith(".tdat"):
-            warn(
-                "it logs only some evaluations, so its times may be too high.",
-                about=tree[name].label,
-            )
         with reading.guard():
             read_runs(tree[name], _directed(entry, tree[name].label, reading))
             yield entry.series
@@ -119,8 +104,8 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
 
     def add(name: str, entry: Entry) -> None:
         data = normalised(posixpath.join(posixpath.dirname(name), entry.path))
-        others = (data.removesuffix("dat") + kind for kind in ("dat", "cdat", "tdat"))
-        data = next(filter(tree.__contains__, others), data)
+        if data not in tree:  # older loggers can write every evaluation to a .cdat file instead
+            data = data.removesuffix("dat") + "cdat"
         if data not in tree:
             raise tree[name].damaged(entry.line, f"its data file {entry.path} is missing")
         first, lister = entries.setdefault(data, entry), listers.setdefault(data, name)

@@ -66,17 +66,12 @@ def read_index(name: str, file: File) -> list[Entry]:
 def _parsed(text: str) -> Any:
     """Mend what ioh itself gets wrong: texts that it does not escape, and bare nan and inf."""
     with suppress(json.JSONDecodeError):
-        return json.loads(text, strict=False, object_hook=_in_lower_case)
+        return json.loads(text, strict=False)
     for pattern in _TEXT_LINES:
         text = pattern.sub(_escaped, text)
     text = re.sub(r'(?m)^[ \t]*"experiment_attributes": \[.*\],[ \t]*$', "", text)
     text = _BARE_WORD.sub(lambda found: found[1] or "NaN", text)
-    return json.loads(text, strict=False, object_hook=_in_lower_case)
-
-
-def _in_lower_case(entries: dict[str, Any]) -> dict[str, Any]:
-    """The format's own key wins over a user's run attribute, such as "Instance"."""
-    return {key.lower(): value for key, value in entries.items()} | entries
+    return json.loads(text, strict=False)
 
 
 def _escaped(line: re.Match[str]) -> str:

@@ -66,9 +66,9 @@ def test_old_files_that_lost_their_last_lines_get_one_warning(capsys):
     assert "4 more like this" in warning
 
 
-@pytest.mark.parametrize(("name", "kind"), [("runs.rds", "an R object"), ("runs.CSV", "a table")])
-def test_other_kinds_of_files_are_named(name, kind):
+@pytest.mark.parametrize("name", ["runs.rds", "runs.CSV"])
+def test_other_kinds_of_files_are_refused(name):
     Path(name).write_text("x")
     for path in (name, "."):
-        with pytest.raises(sbm.InputError, match=f"{name} is {kind}"):
+        with pytest.raises(sbm.InputError, match="Pass the folder or zip with the logs"):
             comparisons_in([Path(path)], [])
