@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,16 @@ from iohnsbm.iohprofiler.trees import File
 from iohnsbm.support.errors import InputError
 
 _HEADER_STARTS = (b"evaluatio", b'"function evaluatio')
+_VALUE_COLUMNS = (  # the first of these that a file has is read
+    "raw_y",
+    "best-so-far f(x)",
+    "best original f(x)",
+    "best noise-free fitness",
+    "raw_y_best",
+    "current f(x)",
+)
+_LOGGERS_OWN = re.compile(r"x\d+|.*_y(_best)?|y|")
+_OLD_LOGGERS_OWN = re.compile(r".*f\(x\).*|.*fitness.*|No parameters")
 
 
 @dataclass(frozen=True)
@@ -31,30 +42,59 @@ class Block:
     def damaged(self, row: int, what: str) -> InputError:
         return self.file.damaged(self.lines()[row][0], what)
 
+    @cached_property
     def columns(self) -> list[str]:
         if self.header.startswith("%"):  # as COCO writes it
             return [name.partition(" - ")[0].strip("% ") for name in self.header.split("|")]
-        if self.named and f"{self.header} ".startswith(start := " ".join(self.named) + " "):
+        start = " ".join(self.named) + " "
+        if self.named and f"{self.header} ".startswith(start):
             return [*self.named, *self.header[len(start) :].split()]
         return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^\s"]+)', self.header)]
 
+    @cached_property
+    def value_column(self) -> int:
+        names = self.columns
+        return next((names.index(name) for name in _VALUE_COLUMNS if name in names), 1)
+
+    @cached_property
     def numbers(self) -> np.ndarray:
         if not self.body.strip():
             raise self.file.damaged(self.line, "this run has no lines")
         body = re.sub(rb"None|NA\b", b"nan", self.body) if b"N" in self.body else self.body
         try:
-            return np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
+            numbers = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
         except ValueError:
             raise _first_bad_line(self) from None
+        if numbers.shape[1] <= self.value_column:
+            raise self.damaged(0, f"expected at least {self.value_column + 1} columns")
+        return numbers
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.numbers[:, 0]
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.numbers[:, self.value_column]
+
+    @cached_property
+    def parameters(self) -> dict[str, np.ndarray]:
+        return {
+            name: self.numbers[:, i]
+            for i, name in enumerate(self.columns[: self.numbers.shape[1]])
+            if i > self.value_column and self._is_parameter(name)
+        }
+
+    def _is_parameter(self, name: str) -> bool:
+        if self.header.startswith("%") or _LOGGERS_OWN.fullmatch(name):  # COCO logs none
+            return False
+        return name in self.named or not _OLD_LOGGERS_OWN.fullmatch(name)
 
 
 def blocks_of(file: File, content: bytes, named: tuple[str, ...]) -> Iterator[Block]:
-    starts, at = [], content.find(b"evaluation")
-    while at >= 0:
-        start, end = content.rfind(b"\n", 0, at) + 1, content.find(b"\n", at)
-        if not content[start : start + 1].isdigit():
-            starts.append(start)
-        at = content.find(b"evaluation", end) if end >= 0 else -1
+    mentions = re.finditer(rb"evaluation.*", content)  # far quicker than to look at each line
+    starts = [content.rfind(b"\n", 0, each.start()) + 1 for each in mentions]
+    starts = [start for start in starts if not content[start : start + 1].isdigit()]
     last = content.rfind(b"\n") + 1
     if content[last:] and any(h.startswith(content[last:]) for h in _HEADER_STARTS):
         starts.append(last)  # a kill cut this header short
@@ -73,7 +113,7 @@ def blocks_of(file: File, content: bytes, named: tuple[str, ...]) -> Iterator[Bl
 def _first_bad_line(block: Block) -> InputError:
     lines = [(number, line.split()) for number, line in block.lines()]
     widths = [len(fields) for _, fields in lines]
-    width = len(block.columns()) if len(block.columns()) in widths else widths[0]
+    width = len(block.columns) if len(block.columns) in widths else widths[0]
     for number, fields in lines:
         if len(fields) != width:
             return block.file.damaged(number, f"expected {width} columns, not {len(fields)}")

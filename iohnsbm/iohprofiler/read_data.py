@@ -6,27 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple
 
 import numpy as np
 
 from iohnsbm.iohprofiler.blocks import Block, blocks_of
 from iohnsbm.iohprofiler.digits import Digits, digits_of
-from iohnsbm.iohprofiler.model import TEN_DECIMALS, ListedRun, Run, Series
+from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY, ListedRun, Run, Series
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
 from iohnsbm.support.warning import warn
 
-_VALUE_COLUMNS = (
-    "raw_y",
-    "best-so-far f(x)",
-    "best original f(x)",
-    "best noise-free fitness",
-    "raw_y_best",
-    "current f(x)",
-)
-_LOGGERS_OWN = re.compile(r"x\d+|.*_y(_best)?|y|")
-_OLD_LOGGERS_OWN = re.compile(r".*f\(x\).*|.*fitness.*|No parameters")
 _OBJECTIVE = re.compile(r"(?i)(f|y|raw_y_?|obj(ective)?_?)[2-9]")
 _SPARSE = (
     " A sparse trigger such as Each(3) does that, and its times may then be too high. But if its "
@@ -34,29 +23,20 @@ _SPARSE = (
 )
 
 
-class _Table(NamedTuple):
-    block: Block
-    times: np.ndarray
-    values: np.ndarray
-    parameters: dict[str, np.ndarray]
-    last_row: np.ndarray
-    value_column: int
-
-
 def read_runs(file: File, entry: Entry) -> None:
     """Add the listed runs to the entry's series."""
     series = entry.series
-    pairs = list(_listed_tables(file, entry))
-    tables = [table for _, table in pairs]
+    pairs = list(_listed_blocks(file, entry))
+    blocks = [block for _, block in pairs]
     if series.maximise is None:
-        series.maximise = _direction(tables)
+        series.maximise = _direction(blocks)
     series.comment = file.comment
-    digits, is_sparse = _digits(tables), _is_sparse(pairs, series.sign)
+    digits, is_sparse = _digits(blocks), _is_sparse(pairs, series.sign)
     series.ten_decimals = digits.decimals == 10
-    for listed, table in pairs:
-        _check(table, listed)
-        run = _improvements(table, listed, series.sign)
-        trusts_index = not is_sparse and (entry.best_is_raw or _has_best(table, listed))
+    for listed, block in pairs:
+        _check(block, listed)
+        run = _improvements(block, listed, series.sign)
+        trusts_index = not is_sparse and (entry.best_is_raw or _has_best(block, listed))
         if trusts_index and _beats_its_index(run, series.sign):
             run, series.ends_at_index = ending_at(run, series.sign, listed.best_value or 0.0), True
         series.runs.append(replace(run, digits=digits))
@@ -64,21 +44,18 @@ def read_runs(file: File, entry: Entry) -> None:
         warn(caveat, about=file.label)
 
 
-def _listed_tables(file: File, entry: Entry) -> Iterator[tuple[ListedRun, _Table]]:
+def _listed_blocks(file: File, entry: Entry) -> Iterator[tuple[ListedRun, Block]]:
     content, listed = file.content(), entry.listed
     blocks, done = list(blocks_of(file, content, entry.columns)), 0
     for place, block in enumerate(blocks):
         ahead, remaining = len(blocks) - place, len(listed) - done
         if ahead > remaining and listed and _is_unlisted(block, listed, done, ahead == 1):
-            table = _table(block)
-            yield (
-                ListedRun(listed[min(done, len(listed) - 1)].instance, int(table.times[-1])),
-                table,
-            )
+            neighbour = listed[min(done, len(listed) - 1)]
+            yield ListedRun(neighbour.instance, int(block.times[-1])), block
         elif not remaining:
             warn(
-                "the last run was cut off before the index "
-                "listed it, as by a kill. What is not listed is left out.",
+                "the last run was cut off before the index listed it, as by a kill. What is not "
+                "listed is left out.",
                 about=f"{file.label}, line {block.line}",
             )
             break
@@ -86,7 +63,7 @@ def _listed_tables(file: File, entry: Entry) -> Iterator[tuple[ListedRun, _Table
             warn("a run with no lines is left out.", about=f"{file.label}, line {block.line}")
             done += 1
         else:
-            yield listed[done], _table(block)
+            yield listed[done], block
             done += 1
     if done < len(listed):
         last_line = content.rstrip().count(b"\n") + 1
@@ -103,70 +80,52 @@ def _is_unlisted(block: Block, listed: list[ListedRun], done: int, is_last: bool
     is_whole = block.body.endswith(b"\n") and block.body.strip()
     if not is_whole or block.body.startswith(b"1 ") or listed[0].best_time is None:
         return False
-    table = _table(block)
     if done < len(listed):
-        return not (_has_best(table, listed[done]) and table.times[-1] == listed[done].evaluations)
+        return not (_has_best(block, listed[done]) and block.times[-1] == listed[done].evaluations)
     # After a kill, the last run is shorter than it would have been.
-    return (
-        not is_last or table.times[-1] > max(each.evaluations for each in listed) - table.times[0]
-    )
+    longest = max(each.evaluations for each in listed)
+    return not is_last or block.times[-1] > longest - block.times[0]
 
 
-def _is_sparse(pairs: list[tuple[ListedRun, _Table]], sign: int) -> bool:
+def _is_sparse(pairs: list[tuple[ListedRun, Block]], sign: int) -> bool:
     """Tell whether a trigger such as Each(3) explains all lines that are better than the index.
 
     The index then has the last improvement that was logged, so that no earlier line is better.
     """
     has_gaps = False
-    for listed, table in pairs:
+    for listed, block in pairs:
         if listed.best_time is None or listed.best_value is None:
             continue
-        earlier = sign * table.values[table.times <= listed.best_time]
-        if not (_has_best(table, listed) and _close(np.nanmax(earlier), sign * listed.best_value)):
+        earlier = sign * block.values[block.times <= listed.best_time]
+        if not (_has_best(block, listed) and _close(np.nanmax(earlier), sign * listed.best_value)):
             return False
-        goes_on = np.count_nonzero(table.times > listed.best_time) > 1
-        has_gaps |= bool(table.times[0] > 1 or (goes_on and len(table.times) < table.times[-1]))
+        goes_on = np.count_nonzero(block.times > listed.best_time) > 1
+        skips_evaluations = len(block.times) < block.times[-1]
+        if block.times[0] > 1 or (goes_on and skips_evaluations):
+            has_gaps = True
     return has_gaps
 
 
-def _table(block: Block) -> _Table:
-    names, numbers = block.columns(), block.numbers()
-    value = next((names.index(name) for name in _VALUE_COLUMNS if name in names), 1)
-    if numbers.shape[1] <= value:
-        raise block.damaged(0, f"expected at least {value + 1} columns")
-    parameters = {
-        name: numbers[:, i]
-        for i, name in enumerate(names[: numbers.shape[1]])
-        if i > value and _is_parameter(name, block)
-    }
-    return _Table(block, numbers[:, 0], numbers[:, value], parameters, numbers[-1, 1:], value)
-
-
-def _is_parameter(name: str, block: Block) -> bool:
-    if block.header.startswith("%") or _LOGGERS_OWN.fullmatch(name):  # COCO logs none
-        return False
-    return name in block.named or not _OLD_LOGGERS_OWN.fullmatch(name)
-
-
-def _digits(tables: list[_Table]) -> Digits:
+def _digits(blocks: list[Block]) -> Digits:
     """Look at how the first and last values of each run are written."""
+    values = np.concatenate([[], *(block.values for block in blocks)])  # which refuses bad lines
     texts = []
-    for table in tables:
-        body = table.block.body.strip()
+    for block in blocks:
+        body = block.body.strip()
         for line in (body.partition(b"\n")[0], body.rpartition(b"\n")[2]):
-            texts.append(line.split()[table.value_column].decode())
-    return digits_of(texts, np.concatenate([[], *(table.values for table in tables)]))
+            texts.append(line.split()[block.value_column].decode())
+    return digits_of(texts, values)
 
 
-def _direction(tables: list[_Table]) -> bool | None:
+def _direction(blocks: list[Block]) -> bool | None:
     """Guess whether data of the older format are maximised. Give None if no value ever changes."""
-    rises = sum(table.values[-1] > table.values[0] for table in tables)
-    falls = sum(table.values[-1] < table.values[0] for table in tables)
+    rises = sum(block.values[-1] > block.values[0] for block in blocks)
+    falls = sum(block.values[-1] < block.values[0] for block in blocks)
     return bool(rises > falls) if rises or falls else None
 
 
-def _check(table: _Table, listed: ListedRun) -> None:
-    block, times, values = table.block, table.times, table.values
+def _check(block: Block, listed: ListedRun) -> None:
+    times, values = block.times, block.values
     in_order = (times == np.floor(times)) & (times >= np.append(0, times[:-1])) & (times < 2**63)
     if not in_order.all():
         raise block.damaged(int(in_order.argmin()), "the evaluation count is out of order")
@@ -184,15 +143,15 @@ def _check(table: _Table, listed: ListedRun) -> None:
         raise block.damaged(-1, f"the run breaks off before its best value, {listed.best_value}")
 
 
-def _improvements(table: _Table, listed: ListedRun, sign: int) -> Run:
-    times, values, file = table.times, table.values, table.block.file.label
+def _improvements(block: Block, listed: ListedRun, sign: int) -> Run:
+    times, values, file = block.times, block.values, block.file.label
     if listed.evaluations < times[-1]:  # ioh also lists 0 when its logger is fed by hand
         listed = ListedRun(listed.instance, int(times[-1]))
     best = np.maximum.accumulate(np.where(np.isfinite(values), sign * values, -np.inf))
     rows = np.flatnonzero(best > np.append(-np.inf, best[:-1]))
     if not len(rows):
         return Run(listed, times[:1], np.array([-sign * np.inf]), {}, file)
-    logged = {name: column[rows] for name, column in table.parameters.items()}
+    logged = {name: column[rows] for name, column in block.parameters.items()}
     return Run(listed, times[rows], values[rows], logged, file)
 
 
@@ -210,20 +169,20 @@ def _beats_its_index(run: Run, sign: int) -> bool:
     return value is not None and sign * run.best > sign * value and not _close(value, run.best)
 
 
-def _has_best(table: _Table, listed: ListedRun) -> bool:
-    values = table.values[table.times == listed.best_time]
+def _has_best(block: Block, listed: ListedRun) -> bool:
+    values = block.values[block.times == listed.best_time]
     return any(_close(value, listed.best_value or 0.0) for value in values)
 
 
 def _caveats(
-    series: Series, pairs: list[tuple[ListedRun, _Table]], is_sparse: bool
+    series: Series, pairs: list[tuple[ListedRun, Block]], is_sparse: bool
 ) -> Iterator[str]:
     runs, sign = series.runs, series.sign
     if any(math.isinf(run.best) for run in runs):
         yield "a run saw no finite value, and counts as failed. Its length may be too short."
-    elif not all(np.isfinite(table.values).all() for _, table in pairs):
+    elif not all(np.isfinite(block.values).all() for _, block in pairs):
         yield "values that are not finite numbers were passed over."
-    starts_late = is_sparse and all(table.times[0] > 1 for _, table in pairs)
+    starts_late = is_sparse and all(block.times[0] > 1 for _, block in pairs)
     if starts_late or any(_misses_best(run, sign) for run in runs):
         yield "it does not log every improvement, so its times may be too high."
     if is_sparse and any(listed.best_time is None for listed, _ in pairs):
@@ -231,7 +190,7 @@ def _caveats(
     if any(_beats_its_index(run, sign) for run in runs):
         causes = _SPARSE if is_sparse else ""
         yield f"its lines have better values than its index, which is passed over.{causes}"
-    if any(_OBJECTIVE.fullmatch(name) for _, table in pairs for name in table.parameters):
+    if any(_OBJECTIVE.fullmatch(name) for _, block in pairs for name in block.parameters):
         yield "it seems to have several objectives, and only raw_y is analysed."
     if _lost_its_end(pairs, sign):
         yield "a run ends before the value that its index lists, as if its last lines were lost."
@@ -242,7 +201,7 @@ def _caveats(
 
 
 def _is_tiny(run: Run) -> bool:
-    return 0 < abs(run.listed.best_value or 0) < 1e-10 or 0 < np.abs(run.values).max() < 1e-8
+    return 0 < abs(run.listed.best_value or 0) < 1e-10 or 0 < np.abs(run.values).max() < TINY
 
 
 def _misses_best(run: Run, sign: int) -> bool:
@@ -254,22 +213,22 @@ def _misses_best(run: Run, sign: int) -> bool:
     return sign * value > sign * run.best and not _close(value, run.best)
 
 
-def _lost_its_end(pairs: list[tuple[ListedRun, _Table]], sign: int) -> bool:
+def _lost_its_end(pairs: list[tuple[ListedRun, Block]], sign: int) -> bool:
     """Tell whether a run ends before the last value that an index of the older format lists.
 
     That value may be from any column, or from none.
     """
     found, short = False, []
-    for listed, table in pairs:
+    for listed, block in pairs:
         with suppress(ArithmeticError, ValueError):
             number = Decimal(listed.final_text)
             digits = len(number.as_tuple().digits) if "e" in listed.final_text else 6
             final, tolerance = float(number), 10.0 ** (1 - digits)
             # COCO takes its precision, 1e-8, off the value.
-            if np.isclose(table.last_row, final, rtol=tolerance, atol=2e-8).any():
+            if np.isclose(block.numbers[-1, 1:], final, rtol=tolerance, atol=2e-8).any():
                 found = True
-            elif table.times[-1] < listed.evaluations:
-                short.append(sign * final > sign * table.values[-1])
+            elif block.times[-1] < listed.evaluations:
+                short.append(sign * final > sign * block.values[-1])
     return any(short) or (found and bool(short))
 
 
