@@ -1,26 +1,18 @@
-"""Reads the runs of a `.dat` file, and holds them against what its index lists."""
+"""Reads the runs of a `.dat` file, each with what its index lists for it."""
 
-import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
-from decimal import Decimal
 
 import numpy as np
 
+from iohnsbm.iohprofiler import caveats
 from iohnsbm.iohprofiler.blocks import Block, blocks_of
 from iohnsbm.iohprofiler.digits import Digits, digits_of
-from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY, ListedRun, Run, Series
+from iohnsbm.iohprofiler.model import ListedRun, Run
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
 from iohnsbm.support.warning import warn
-
-_OBJECTIVE = re.compile(r"(?i)(f|y|raw_y_?|obj(ective)?_?)[2-9]")
-_SPARSE = (
-    " A sparse trigger such as Each(3) does that, and its times may then be too high. But if its "
-    "values leave out a penalty or noise, the index was right."
-)
 
 
 def read_runs(file: File, entry: Entry) -> None:
@@ -31,16 +23,16 @@ def read_runs(file: File, entry: Entry) -> None:
     if series.maximise is None:
         series.maximise = _direction(blocks)
     series.comment = file.comment
-    digits, is_sparse = _digits(blocks), _is_sparse(pairs, series.sign)
+    digits, is_sparse = _digits(blocks), caveats.has_sparse_trigger(pairs, series.sign)
     series.ten_decimals = digits.decimals == 10
     for listed, block in pairs:
         _check(block, listed)
         run = _improvements(block, listed, series.sign)
-        trusts_index = not is_sparse and (entry.best_is_raw or _has_best(block, listed))
-        if trusts_index and _beats_its_index(run, series.sign):
+        trusts_index = not is_sparse and (entry.best_is_raw or caveats.has_best(block, listed))
+        if trusts_index and caveats.beats_its_index(run, series.sign):
             run, series.ends_at_index = ending_at(run, series.sign, listed.best_value or 0.0), True
         series.runs.append(replace(run, digits=digits))
-    for caveat in _caveats(series, pairs, is_sparse):
+    for caveat in caveats.about(series, pairs, is_sparse):
         warn(caveat, about=file.label)
 
 
@@ -81,29 +73,12 @@ def _is_unlisted(block: Block, listed: list[ListedRun], done: int, is_last: bool
     if not is_whole or block.body.startswith(b"1 ") or listed[0].best_time is None:
         return False
     if done < len(listed):
-        return not (_has_best(block, listed[done]) and block.times[-1] == listed[done].evaluations)
+        return not (
+            caveats.has_best(block, listed[done]) and block.times[-1] == listed[done].evaluations
+        )
     # After a kill, the last run is shorter than it would have been.
     longest = max(each.evaluations for each in listed)
     return not is_last or block.times[-1] > longest - block.times[0]
-
-
-def _is_sparse(pairs: list[tuple[ListedRun, Block]], sign: int) -> bool:
-    """Tell whether a trigger such as Each(3) explains all lines that are better than the index.
-
-    The index then has the last improvement that was logged, so that no earlier line is better.
-    """
-    has_gaps = False
-    for listed, block in pairs:
-        if listed.best_time is None or listed.best_value is None:
-            continue
-        earlier = sign * block.values[block.times <= listed.best_time]
-        if not (_has_best(block, listed) and _close(np.nanmax(earlier), sign * listed.best_value)):
-            return False
-        goes_on = np.count_nonzero(block.times > listed.best_time) > 1
-        skips_evaluations = len(block.times) < block.times[-1]
-        if block.times[0] > 1 or (goes_on and skips_evaluations):
-            has_gaps = True
-    return has_gaps
 
 
 def _digits(blocks: list[Block]) -> Digits:
@@ -137,7 +112,7 @@ def _check(block: Block, listed: ListedRun) -> None:
     ends_in_mid_number = (
         not block.body.endswith(b"\n")
         and times[-1] == listed.best_time
-        and not _close(values[-1], listed.best_value)
+        and not caveats.is_close(values[-1], listed.best_value)
     )
     if times[-1] < listed.best_time or ends_in_mid_number:
         raise block.damaged(-1, f"the run breaks off before its best value, {listed.best_value}")
@@ -162,75 +137,3 @@ def ending_at(run: Run, sign: int, best: float) -> Run:
     logged = {name: np.append(column[rows], np.nan) for name, column in run.parameters.items()}
     times, values = np.append(run.times[rows], time), np.append(run.values[rows], best)
     return replace(run, times=times, values=values, parameters=logged)
-
-
-def _beats_its_index(run: Run, sign: int) -> bool:
-    value = run.listed.best_value
-    return value is not None and sign * run.best > sign * value and not _close(value, run.best)
-
-
-def _has_best(block: Block, listed: ListedRun) -> bool:
-    values = block.values[block.times == listed.best_time]
-    return any(_close(value, listed.best_value or 0.0) for value in values)
-
-
-def _caveats(
-    series: Series, pairs: list[tuple[ListedRun, Block]], is_sparse: bool
-) -> Iterator[str]:
-    runs, sign = series.runs, series.sign
-    if any(math.isinf(run.best) for run in runs):
-        yield "a run saw no finite value, and counts as failed. Its length may be too short."
-    elif not all(np.isfinite(block.values).all() for _, block in pairs):
-        yield "values that are not finite numbers were passed over."
-    starts_late = is_sparse and all(block.times[0] > 1 for _, block in pairs)
-    if starts_late or any(_misses_best(run, sign) for run in runs):
-        yield "it does not log every improvement, so its times may be too high."
-    if is_sparse and any(listed.best_time is None for listed, _ in pairs):
-        yield "its index leaves out runs, as with a sparse trigger. They end at their last line."
-    if any(_beats_its_index(run, sign) for run in runs):
-        causes = _SPARSE if is_sparse else ""
-        yield f"its lines have better values than its index, which is passed over.{causes}"
-    if any(_OBJECTIVE.fullmatch(name) for _, block in pairs for name in block.parameters):
-        yield "it seems to have several objectives, and only raw_y is analysed."
-    if _lost_its_end(pairs, sign):
-        yield "a run ends before the value that its index lists, as if its last lines were lost."
-    if series.ten_decimals and any(map(_is_tiny, runs)):
-        yield f"some values are very small. {TEN_DECIMALS}"
-    elif series.ten_decimals and not any(run.values.any() for run in runs):
-        yield f"every value is 0. {TEN_DECIMALS}"
-
-
-def _is_tiny(run: Run) -> bool:
-    return 0 < abs(run.listed.best_value or 0) < 1e-10 or 0 < np.abs(run.values).max() < TINY
-
-
-def _misses_best(run: Run, sign: int) -> bool:
-    time, value = run.listed.best_time, run.listed.best_value
-    if time is None or value is None:
-        return False
-    if run.best == value:
-        return run.times[-1] > time
-    return sign * value > sign * run.best and not _close(value, run.best)
-
-
-def _lost_its_end(pairs: list[tuple[ListedRun, Block]], sign: int) -> bool:
-    """Tell whether a run ends before the last value that an index of the older format lists.
-
-    That value may be from any column, or from none.
-    """
-    found, short = False, []
-    for listed, block in pairs:
-        with suppress(ArithmeticError, ValueError):
-            number = Decimal(listed.final_text)
-            digits = len(number.as_tuple().digits) if "e" in listed.final_text else 6
-            final, tolerance = float(number), 10.0 ** (1 - digits)
-            # COCO takes its precision, 1e-8, off the value.
-            if np.isclose(block.numbers[-1, 1:], final, rtol=tolerance, atol=2e-8).any():
-                found = True
-            elif block.times[-1] < listed.evaluations:
-                short.append(sign * final > sign * block.values[-1])
-    return any(short) or (found and bool(short))
-
-
-def _close(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=1e-5, abs_tol=1e-6)  # the two files round differently
