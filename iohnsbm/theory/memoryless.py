@@ -8,23 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.core.rule import Rule, changes_lambda, checked_strength, fresh_copy
+from iohnsbm.core.rule import Rule, checked_lambda, checked_strength, fresh_copy
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.introspection import is_library
 from iohnsbm.theory.generation import OffspringGroup, fixed_strength
 
 METHOD = "strength_probabilities"
+_ADVICE = "measure it with `run` instead"
 _DRAWS = 200_000  # in the check of a user's rule
 _SURPRISE = 28  # a true statement fails one comparison with a chance below e^−28, by Chernoff
 
 
 def check_memoryless(rule: Rule) -> None:
-    kind, advice = type(rule), "measure it with `run` instead"
-    if kind.update is not Rule.update:
-        raise InputError(f"it has memory, since it learns in its method update; {advice}")
-    if changes_lambda(kind):
-        raise InputError(f"it changes λ; {advice}")
+    if type(rule).update is not Rule.update:
+        raise InputError(f"it has memory, since it learns in its method update; {_ADVICE}")
     if not callable(getattr(rule, METHOD, None)):
         raise InputError(f"it needs a method {METHOD}(self, i), which states its distribution")
 
@@ -35,6 +33,7 @@ def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[Offsprin
     Neighbouring values with the same distributions share one list. So do any values at which a
     table has the same strength.
     """
+    rule.lambda_ = checked_lambda(rule)  # which `start` may have set
     found, last, fixed = {}, None, cache(partial(fixed_strength, lambda_=rule.lambda_))
     same_as_last: list[OffspringGroup] = []
     for value in values:
@@ -97,20 +96,25 @@ def check_against_sample(rule: Rule, generations: dict[int, list[OffspringGroup]
     The draws are pooled in three ways: all, by the parent's value, and by the offspring's index.
     """
     n, running = rule.n, fresh_copy(rule)
-    rng, repeats = Random(METHOD, n), max(_DRAWS // (len(generations) * rule.lambda_), 1)
+    rng, repeats = Random(METHOD, n), max(_DRAWS // (len(generations) * checked_lambda(rule)), 1)
     pools: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, n + 1)))  # drawn, expected
     for place, (value, groups) in enumerate(generations.items()):
         running.parent_value = float(value)
         if place % math.ceil(len(generations) / 10) == 0:
-            stretch = f"for values from {value} on"
-        for i, group in enumerate(each for each in groups for _ in range(each.number)):
-            draws = [running.sample(rng, i) for _ in range(repeats)]
+            tenth = f"for values from {value} on"
+        offspring = [group for group in groups for _ in range(group.number)]
+        for i, group in enumerate(offspring):
+            draws = []
+            for _ in range(repeats):
+                draws.append(running.sample(rng, i))
+                if running.lambda_ != len(offspring):
+                    raise InputError(f"it changes λ; {_ADVICE}")
             strengths = [checked_strength(rule, each) for each in set(draws)]
             if never := np.setdiff1d(strengths, group.strengths, assume_unique=True).tolist():
                 raise _disagreement(
                     f"at the value {value}, it drew {never[0]}, stated as impossible"
                 )
-            for pool in ("overall", stretch, f"for offspring {i % 64}"):
+            for pool in ("overall", tenth, f"for offspring {i % 64}"):
                 np.add.at(pools[pool][0], np.array(draws, np.int64), 1)
                 pools[pool][1, group.strengths] += repeats * group.probabilities
     _check_forgets(rule, running, list(generations))

@@ -277,6 +277,22 @@ class Silent(sbm.Rule):
         return 1
 
 
+class Toggling(sbm.RLS.rule):
+    def sample(self, rng, i):
+        vars(self).update({"lambda" + "_": 3 - self.lambda_})  # which no look at the code shows
+        return 1
+
+
+class Wide(sbm.RLS.rule):
+    def start(self):
+        super().start()
+        self.lambda_ = 4.0
+
+
+def test_a_lambda_that_start_sets_counts():
+    assert sbm.exact(Wide, 1, 20).mean == sbm.exact("rls:lambda=4", 1, 20).mean
+
+
 class Overriding(sbm.RLS.rule):
     def sample(self, rng, i):
         return 2
@@ -293,6 +309,7 @@ class Overriding(sbm.RLS.rule):
         ("rls", 1, 50_001, "50,000"),
         (Misstated, 1, 20, "does not follow"),
         (Alternating, 1, 20, "has memory"),
+        (Toggling, 1, 20, "changes λ"),
         (Unnormed, 1, 20, "add up to 1"),
         (Silent, 1, 20, "needs a method"),
         (Overriding, 2, 20, "stated as impossible"),
