@@ -152,7 +152,7 @@ class Calls:
             self._bar.set_description_str(text, refresh=False)
             done = max(self.evaluations / self.plan.budget, spent / self._seconds)
             self._bar.update(min(done, 0.9999) - self._bar.n)
-        told = is_new and self._is_told_to_stop(x, y, spent)
+        told = is_new and self._callback and self._callback(Progress(x, y, self.evaluations, spent))
         if self._goal.is_target(y):
             return "target"
         if told:
@@ -166,12 +166,6 @@ class Calls:
 
     def _is_late(self, spent: float) -> bool:
         return spent >= self._seconds and not self.is_replaying
-
-    def _is_told_to_stop(self, x: np.ndarray, y: float, spent: float) -> bool:
-        try:
-            return bool(self._callback and self._callback(Progress(x, y, self.evaluations, spent)))
-        except StopIteration:  # which is SciPy's way
-            return True
 
     def result(self, stopped: Stopped) -> Found | None:
         seed, run = self.plan.seed, self.plan.run
