@@ -33,11 +33,13 @@ class Digits:
 
     def as_logged(self, targets: np.ndarray) -> np.ndarray:
         """Round targets as the values were, so that a run at 28/3 reaches the target 28/3."""
-        finer, wanted = set(self.refined.values()), (self.eased.get(t, t) for t in targets.tolist())
-        logged = (
-            each if each in finer or self.are_whole else self.rounded(each) for each in wanted
-        )
-        return np.array([self.refined.get(each, each) for each in logged])
+        finer, logged = set(self.refined.values()), []
+        for target in targets.tolist():
+            target = self.eased.get(target, target)
+            if target not in finer and not self.are_whole:
+                target = self.rounded(target)
+            logged.append(self.refined.get(target, target))
+        return np.array(logged)
 
 
 def digits_of(texts: list[str], values: np.ndarray) -> Digits:
@@ -50,7 +52,8 @@ def digits_of(texts: list[str], values: np.ndarray) -> Digits:
     candidates = []
     if len(decimals) == 1 and (places := min(decimals)) >= 2:
         is_padded = any(text.endswith("0") for text in texts)
-        candidates += [Digits(decimals=places)] if is_padded or places >= _FEWEST else []
+        if is_padded or places >= _FEWEST:
+            candidates.append(Digits(decimals=places))
     shown = max([_FEWEST, *(len(Decimal(text).as_tuple().digits) for text in texts)])
     are_whole = not np.any(finite % 1) and not any("e" in text.lower() for text in texts)
     candidates += [Digits(None, count, are_whole) for count in range(shown, _MOST + 1)]

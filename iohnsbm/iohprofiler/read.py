@@ -100,7 +100,7 @@ def _directed(entry: Entry, label: str, reading: ReadOptions) -> Entry:
 def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
     """Give what is listed for each .dat file."""
     entries: dict[str, Entry] = {}
-    listers: dict[str, str] = {}
+    indexes: dict[str, str] = {}  # the first that lists each .dat file
 
     def add(name: str, entry: Entry) -> None:
         data = normalised(posixpath.join(posixpath.dirname(name), entry.path))
@@ -108,11 +108,13 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
             data = data.removesuffix("dat") + "cdat"
         if data not in tree:
             raise tree[name].damaged(entry.line, f"its data file {entry.path} is missing")
-        first, lister = entries.setdefault(data, entry), listers.setdefault(data, name)
-        if first.series != entry.series or (lister != name and first.listed != entry.listed):
-            what = f"{tree[lister].label}, line {first.line}, lists other runs for {entry.path}"
+        first, first_index = entries.setdefault(data, entry), indexes.setdefault(data, name)
+        if first.series != entry.series or (first_index != name and first.listed != entry.listed):
+            what = (
+                f"{tree[first_index].label}, line {first.line}, lists other runs for {entry.path}"
+            )
             raise tree[name].damaged(entry.line, what)
-        if first is not entry and lister == name:  # the older format can append a block
+        if first is not entry and first_index == name:  # the older format can append a block
             first.listed.extend(entry.listed)
 
     for name in sorted(tree, key=lambda name: (len(name), name)):  # an original before its copy

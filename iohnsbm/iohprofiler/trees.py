@@ -54,7 +54,7 @@ def normalised(name: str) -> str:
     return posixpath.normpath(unicodedata.normalize("NFC", name.replace("\\", "/")))
 
 
-def _is_litter(name: str) -> bool:
+def _is_hidden(name: str) -> bool:
     parts = [part for part in name.split("/") if part != ".."]
     return any(part == "__MACOSX" or part.startswith(".") for part in parts)
 
@@ -63,7 +63,7 @@ def folder_tree(root: Path) -> Tree:
     return {
         name: File(str(path), path.read_bytes)
         for path in _walk(root)
-        if not _is_litter(name := normalised(path.relative_to(root).as_posix()))
+        if not _is_hidden(name := normalised(path.relative_to(root).as_posix()))
     }
 
 
@@ -79,7 +79,7 @@ def _walk(root: Path) -> Iterator[Path]:
             below.clear()
             continue
         seen.add(real)
-        below[:] = sorted(name for name in below if not _is_litter(name))
+        below[:] = sorted(name for name in below if not _is_hidden(name))
         yield from filter(Path.is_file, (Path(folder, name) for name in sorted(names)))
 
 
@@ -98,7 +98,7 @@ class Unzipper:
         self._archives.append(archive)
         files = {}
         for member in archive.infolist():
-            if not member.is_dir() and not _is_litter(name := _member_name(member)):
+            if not member.is_dir() and not _is_hidden(name := _member_name(member)):
                 path = f"{label}/{name}"
                 files[name] = File(path, partial(self._read, archive, member, path), member.comment)
         return files

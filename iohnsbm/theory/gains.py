@@ -1,4 +1,4 @@
-"""How many ones an offspring gains, for a stretch of parents at once.
+"""How many ones an offspring gains, for consecutive parents at once.
 
 With k flips, a parent with v ones gets w ones with the chance
 

@@ -26,7 +26,7 @@ def fixed_strength(strength: int, lambda_: int) -> list[OffspringGroup]:
     return [OffspringGroup(lambda_, np.array([strength]), np.ones(1))]
 
 
-def stretches(values: range, longest: int) -> Iterator[range]:
+def chunks(values: range, longest: int) -> Iterator[range]:
     return (values[first : first + longest] for first in range(0, len(values), longest))
 
 

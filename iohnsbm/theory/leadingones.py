@@ -18,12 +18,12 @@ from iohnsbm.theory.generation import (
     GenerationStep,
     OffspringGroup,
     alike,
+    chunks,
     generation,
     log_choose,
-    stretches,
 )
 
-_STRETCH = 256  # the most parents whose chances are worked out together
+_CHUNK = 256  # the most parents whose chances are worked out together
 _BITS = 48  # a gain of t has a chance of about λ/2^t, and those below 2^−48 are left out
 
 
@@ -31,7 +31,7 @@ _BITS = 48  # a gain of t has a chance of about λ/2^t, and those below 2^−48 
 def leadingones_times(n: int, generations: Generations) -> TimesByValue:
     """Give the evaluations to each value 0..n."""
     chain = Chain(0.5 ** np.minimum(np.arange(1.0, n + 2), n))
-    for parents in stretches(range(n), _STRETCH):
+    for parents in chunks(range(n), _CHUNK):
         steps: dict[int, GenerationStep] = {}
         for value, same in sorted(alike(generations, parents).items()):
             if value not in steps:

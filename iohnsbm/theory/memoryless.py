@@ -17,7 +17,7 @@ from iohnsbm.theory.generation import OffspringGroup, fixed_strength
 METHOD = "strength_probabilities"
 _ADVICE = "measure it with `run` instead"
 _DRAWS = 200_000  # in the check of a user's rule
-_SURPRISE = 28  # a true statement fails one comparison with a chance below e^−28, by Chernoff
+_MOST_DIVERGENCE = 28  # a true statement exceeds it with a chance below e^−28, by Chernoff
 
 
 def check_memoryless(rule: Rule) -> None:
@@ -34,11 +34,13 @@ def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[Offsprin
     table has the same strength.
     """
     rule.lambda_ = checked_lambda(rule)  # which `start` may have set
-    found, last, fixed = {}, None, cache(partial(fixed_strength, lambda_=rule.lambda_))
+    fixed = cache(partial(fixed_strength, lambda_=rule.lambda_))
+    look_up = getattr(rule, "strength_for_parent", None) if is_library(type(rule)) else None
+    found, last = {}, None
     same_as_last: list[OffspringGroup] = []
     for value in values:
         rule.parent_value = float(value)
-        if is_library(type(rule)) and (look_up := getattr(rule, "strength_for_parent", None)):
+        if look_up:
             found[value] = fixed(look_up())
             continue
         stated = _stated(rule)
@@ -49,17 +51,17 @@ def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[Offsprin
 
 
 def _stated(rule: Any) -> list[tuple[int, np.ndarray]]:
-    """Give the number of offspring and their probabilities, for each stretch of like ones."""
+    """Give the number of offspring and their probabilities, for each group of like ones."""
     if is_library(type(rule)):  # which treats all offspring alike
         return [(rule.lambda_, rule.strength_probabilities(0))]
-    stretches: list[tuple[int, np.ndarray]] = []
+    groups: list[tuple[int, np.ndarray]] = []
     for i in range(rule.lambda_):
         probabilities = _as_array(rule.strength_probabilities(i), rule.n)
-        if stretches and np.array_equal(probabilities, stretches[-1][1]):
-            stretches[-1] = stretches[-1][0] + 1, probabilities
+        if groups and np.array_equal(probabilities, groups[-1][1]):
+            groups[-1] = groups[-1][0] + 1, probabilities
         else:
-            stretches.append((1, probabilities))
-    return stretches
+            groups.append((1, probabilities))
+    return groups
 
 
 def _as_array(stated: object, n: int) -> np.ndarray:
@@ -80,7 +82,8 @@ def _are_equal(first: list[tuple[int, np.ndarray]], second: list[tuple[int, np.n
 
 
 def _offspring(rule: Rule, number: int, probabilities: np.ndarray) -> OffspringGroup:
-    total, is_valid = probabilities.sum(), probabilities.ndim == 1 and np.all(probabilities >= 0)
+    total = probabilities.sum()
+    is_valid = probabilities.ndim == 1 and np.all(probabilities >= 0)
     if not (is_valid and abs(total - 1) < 1e-9) or probabilities[rule.n + 1 :].any():
         raise InputError(
             f"{METHOD} must give the probabilities of the strengths 0 to n = {rule.n}, which add "
@@ -147,7 +150,7 @@ def _check_frequencies(pool: str, drawn: np.ndarray, expected: np.ndarray) -> No
         divergence = share * np.log(share / stated)
         divergence += (1 - share) * np.log((1 - share) / (1 - stated))
         k = int(divergence.argmax())
-        if total * divergence[k] > _SURPRISE:
+        if total * divergence[k] > _MOST_DIVERGENCE:
             raise _disagreement(
                 f"{pool}, it drew {words}{k} in {share[k]:.1%} of the calls, not in {stated[k]:.1%}"
             )

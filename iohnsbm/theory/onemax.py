@@ -15,12 +15,12 @@ from iohnsbm.theory.generation import (
     Generations,
     OffspringGroup,
     alike,
+    chunks,
     generation,
     log_choose,
-    stretches,
 )
 
-_STRETCH = 700  # the most parents in one table of gains
+_CHUNK = 700  # the most parents in one table of gains
 _RARE = 1e-25  # a level that is easy to leave, and that runs visit more rarely, is passed over
 
 
@@ -43,7 +43,7 @@ def _times_to_levels(n: int, k: int, generations: Generations) -> TimesByValue:
     chain = Chain(np.exp(log_choose(n, n, ones_at) - n * math.log(2)))
     # On a jump, a level may take so long that even rare visits count.
     rare = _RARE if k == 1 else _RARE * _least_ease(n, k, generations)
-    for levels in (*stretches(range(k - 1), _STRETCH), *stretches(range(k - 1, n), _STRETCH)):
+    for levels in (*chunks(range(k - 1), _CHUNK), *chunks(range(k - 1, n), _CHUNK)):
         gains: dict[int, list[np.ndarray]] = {}
         for level, same in sorted(alike(generations, levels).items()):
             groups, ones, in_gap = generations(level), int(ones_at[level]), level < k - 1
@@ -57,7 +57,8 @@ def _times_to_levels(n: int, k: int, generations: Generations) -> TimesByValue:
                 rest = same[same.index(level) :]
                 parents, top = (n - ones_at[rest], n) if in_gap else (ones_at[rest], n - k)
                 tables = [gain_table(n, group, parents, top - parents[0]) for group in groups]
-                gains.update(zip(rest, map(list, zip(*tables, strict=True)), strict=True))
+                for row, each in enumerate(rest):
+                    gains[each] = [table[row] for table in tables]
             better, tails = _better_levels(n, k, ones, level_of, groups, gains.pop(level))
             step = generation(zip((group.number for group in groups), tails, strict=True))
             if not chain.leave(level, better, step):
