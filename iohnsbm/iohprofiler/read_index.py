@@ -147,7 +147,7 @@ def _info(file: File, text: str) -> Iterator[Entry]:
                 raise file.damaged(number, "expected funcId, DIM = <number> and algId")
             continue
         path, *items = (item.strip() for item in line.rstrip(", ").split(","))
-        if not (settings and path.endswith("dat")):
+        if not (settings and path.endswith((".dat", ".cdat"))):
             raise file.damaged(
                 number, f"expected settings or a .dat file's runs, not {line[:40]!r}"
             )

@@ -36,6 +36,16 @@ def test_a_case_is_read_rightly(case, maximise, runs, warning):
     assert bool(notes) == bool(warning)
 
 
+@pytest.mark.parametrize(("listed", "message"), [(".dat", "is missing"), (".tdat", "a .dat file")])
+def test_a_tdat_file_is_not_read_since_it_lacks_improvements(listed, message):
+    shutil.copytree(CASES / "cdat-only", "data")
+    data, index = next(Path("data").rglob("*.cdat")), Path("data/IOHprofiler_f1.info")
+    data.rename(data.with_suffix(".tdat"))
+    index.write_text(index.read_text().replace(".dat", listed))
+    with pytest.raises(sbm.InputError, match=message):
+        sbm.load("data")
+
+
 def test_a_run_without_a_finite_value_is_reported():
     assert "counts as failed" in sbm.report(CASES / "unlisted-run").read_text(encoding="utf-8")
 
