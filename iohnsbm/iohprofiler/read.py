@@ -1,16 +1,16 @@
 """Finds and reads all IOHprofiler data in a folder or a zip."""
 
 import posixpath
-import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from zipfile import is_zipfile
 
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.read_data import read_runs
-from iohnsbm.iohprofiler.read_index import Entry, read_index
+from iohnsbm.iohprofiler.read_index import Entry, is_index, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import latest, warn
@@ -18,16 +18,10 @@ from iohnsbm.support.warning import latest, warn
 REMOVED = "removed"  # the part of a results folder that is only read if it is named
 _LEDGER = "iohnsbm-ledger/ledger.sqlite"
 _DEPTH = 3  # of zips within zips
-_OTHER_KINDS = {
-    ".rds": "an R object, as IOHanalyzer's repository holds them",
-    ".rda": "an R workspace",
-    ".rdata": "an R workspace",
-    ".csv": "a table, such as IOHanalyzer exports",
-    ".json": "at most one index of IOHprofiler data",
-    ".info": "at most one index of IOHprofiler data",
-    ".dat": "at most one part of IOHprofiler data",
-}
-_WANTED = "pass the folder or zip with the logs, which are .json or .info files and .dat files"
+_WANTED = (
+    "Pass the folder or zip with the logs, which are .json or .info files and .dat files. "
+    "IOHanalyzer's .rds and .csv files cannot be read."
+)
 
 
 @dataclass(frozen=True)
@@ -49,17 +43,13 @@ def read(path: Path, reading: ReadOptions) -> list[Series]:
     """Give one series for each .dat file."""
     if not path.exists():
         raise InputError(f"{path} does not exist")
-    if path.is_file() and path.suffix.lower() in _OTHER_KINDS and not zipfile.is_zipfile(path):
-        raise InputError(f"{path} is {_OTHER_KINDS[path.suffix.lower()]}; {_WANTED}")
+    if path.is_file() and path.suffix.lower() != ".zip" and not is_zipfile(path):
+        raise InputError(f"{path} is neither a folder nor a zip. {_WANTED}")
     with closing(Unzipper()) as unzipper:
         tree = folder_tree(path) if path.is_dir() else unzipper.tree(str(path), path)
         found = [series for series in _series(tree, unzipper, reading, _DEPTH) if series.runs]
     if not found:
-        why = latest() or "It has no .json or .info file that lists any."
-        others = [name for name in tree if name.lower().endswith((".rds", ".rda", ".csv"))]
-        if others and not latest():
-            why = f"{others[0]} is {_OTHER_KINDS[others[0][-4:].lower()]}; {_WANTED}."
-        raise InputError(f"{path} holds no finished IOHprofiler runs. {why}")
+        raise InputError(f"{path} holds no finished IOHprofiler runs. {latest() or _WANTED}")
     return found
 
 
@@ -69,11 +59,6 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
     for name, entry in entries.items():
         if entry.series.cut:
             _look_up_cut(entry.series, name, tree)
-        if name.endswith(".tdat"):
-            warn(
-                "it logs only some evaluations, so its times may be too high.",
-                about=tree[name].label,
-            )
         with reading.guard():
             read_runs(tree[name], _directed(entry, tree[name].label, reading))
             yield entry.series
@@ -115,25 +100,27 @@ def _directed(entry: Entry, label: str, reading: ReadOptions) -> Entry:
 def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
     """Give what is listed for each .dat file."""
     entries: dict[str, Entry] = {}
-    listers: dict[str, str] = {}
+    indexes: dict[str, str] = {}  # the first that lists each .dat file
 
     def add(name: str, entry: Entry) -> None:
         data = normalised(posixpath.join(posixpath.dirname(name), entry.path))
-        others = (data.removesuffix("dat") + kind for kind in ("dat", "cdat", "tdat"))
-        data = next(filter(tree.__contains__, others), data)
+        if data not in tree:  # older loggers can write every evaluation to a .cdat file instead
+            data = data.removesuffix("dat") + "cdat"
         if data not in tree:
             raise tree[name].damaged(entry.line, f"its data file {entry.path} is missing")
-        first, lister = entries.setdefault(data, entry), listers.setdefault(data, name)
-        if first.series != entry.series or (lister != name and first.listed != entry.listed):
-            what = f"{tree[lister].label}, line {first.line}, lists other runs for {entry.path}"
+        first, first_index = entries.setdefault(data, entry), indexes.setdefault(data, name)
+        if first.series != entry.series or (first_index != name and first.listed != entry.listed):
+            what = (
+                f"{tree[first_index].label}, line {first.line}, lists other runs for {entry.path}"
+            )
             raise tree[name].damaged(entry.line, what)
-        if first is not entry and lister == name:  # the older format can append a block
+        if first is not entry and first_index == name:  # the older format can append a block
             first.listed.extend(entry.listed)
 
     for name in sorted(tree, key=lambda name: (len(name), name)):  # an original before its copy
-        if name.lower().endswith((".json", ".info")):
-            with reading.guard():
-                for entry in read_index(name, tree[name]) or ():
+        with reading.guard():
+            if is_index(name, tree[name]):
+                for entry in read_index(name, tree[name]):
                     with reading.guard():
                         add(name, entry)
     return dict(sorted(entries.items()))
@@ -142,5 +129,5 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
 def _look_up_cut(series: Series, name: str, tree: Tree) -> None:
     """Mark a series as cut or whole, by the list of kept targets beside the algorithm folders."""
     if file := tree.get(normalised(f"{name}/../../../{cut.TARGETS_FILE}")):
-        kept = cut.kept_targets(file.text(), series.function_id, series.dimension)
+        kept = cut.kept_targets(file.content(), series.function_id, series.dimension)
         series.cut, series.kept_targets = kept is not None, kept or frozenset()

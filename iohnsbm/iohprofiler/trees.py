@@ -3,7 +3,6 @@
 import codecs
 import io
 import lzma
-import math
 import os
 import posixpath
 import unicodedata
@@ -15,12 +14,9 @@ from functools import partial
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-import charset_normalizer
-
 from iohnsbm.support.errors import InputError
 
 FILE_LIMIT, ZIP_LIMIT = 2**30, 2**32  # unpacked bytes: of one file in a zip, and of all
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "cp1252", "latin_1"]  # the first that fits counts
 _ZIP_ERRORS = BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError, ValueError
 
 
@@ -30,14 +26,21 @@ class File:
     read: Callable[[], bytes]
     comment: bytes = b""  # of a file in a zip
 
-    def text(self) -> bytes:
-        """Give the content as UTF-8 without a byte-order mark, with LF line ends."""
+    def content(self) -> bytes:
+        """Give the bytes without a byte-order mark, and with LF line ends."""
         content = self.read().removeprefix(codecs.BOM_UTF8)
-        readings = charset_normalizer.from_bytes(
-            content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
-        )
-        text = str(min(readings, key=lambda reading: _ENCODINGS.index(reading.encoding)))
-        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").encode()
+        return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+    def text(self) -> bytes:
+        """Give the content, which must be UTF-8. Guessing another encoding would misread names."""
+        content = self.content()
+        try:
+            content.decode()
+        except UnicodeDecodeError as error:
+            line = content.count(b"\n", 0, error.start) + 1
+            advice = 'save the file as UTF-8, which Excel calls "CSV UTF-8"'
+            raise self.damaged(line, f"this is not UTF-8 text; {advice}") from None
+        return content
 
     def damaged(self, line: int, what: str) -> InputError:
         return InputError(f"{self.label}, line {line}: {what}")
@@ -51,7 +54,7 @@ def normalised(name: str) -> str:
     return posixpath.normpath(unicodedata.normalize("NFC", name.replace("\\", "/")))
 
 
-def _is_litter(name: str) -> bool:
+def _is_hidden(name: str) -> bool:
     parts = [part for part in name.split("/") if part != ".."]
     return any(part == "__MACOSX" or part.startswith(".") for part in parts)
 
@@ -60,7 +63,7 @@ def folder_tree(root: Path) -> Tree:
     return {
         name: File(str(path), path.read_bytes)
         for path in _walk(root)
-        if not _is_litter(name := normalised(path.relative_to(root).as_posix()))
+        if not _is_hidden(name := normalised(path.relative_to(root).as_posix()))
     }
 
 
@@ -76,7 +79,7 @@ def _walk(root: Path) -> Iterator[Path]:
             below.clear()
             continue
         seen.add(real)
-        below[:] = sorted(name for name in below if not _is_litter(name))
+        below[:] = sorted(name for name in below if not _is_hidden(name))
         yield from filter(Path.is_file, (Path(folder, name) for name in sorted(names)))
 
 
@@ -95,7 +98,7 @@ class Unzipper:
         self._archives.append(archive)
         files = {}
         for member in archive.infolist():
-            if not member.is_dir() and not _is_litter(name := _member_name(member)):
+            if not member.is_dir() and not _is_hidden(name := _member_name(member)):
                 path = f"{label}/{name}"
                 files[name] = File(path, partial(self._read, archive, member, path), member.comment)
         return files

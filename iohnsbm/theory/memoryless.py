@@ -8,23 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.core.rule import Rule, changes_lambda, checked_strength, fresh_copy
+from iohnsbm.core.rule import Rule, checked_lambda, checked_strength, fresh_copy
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.introspection import is_library
 from iohnsbm.theory.generation import OffspringGroup, fixed_strength
 
 METHOD = "strength_probabilities"
+_ADVICE = "measure it with `run` instead"
 _DRAWS = 200_000  # in the check of a user's rule
-_SURPRISE = 28  # a true statement fails one comparison with a chance below e^−28, by Chernoff
+_MOST_DIVERGENCE = 28  # a true statement exceeds it with a chance below e^−28, by Chernoff
 
 
 def check_memoryless(rule: Rule) -> None:
-    kind, advice = type(rule), "measure it with `run` instead"
-    if kind.update is not Rule.update:
-        raise InputError(f"it has memory, since it learns in its method update; {advice}")
-    if changes_lambda(kind):
-        raise InputError(f"it changes λ; {advice}")
+    if type(rule).update is not Rule.update:
+        raise InputError(f"it has memory, since it learns in its method update; {_ADVICE}")
     if not callable(getattr(rule, METHOD, None)):
         raise InputError(f"it needs a method {METHOD}(self, i), which states its distribution")
 
@@ -35,11 +33,14 @@ def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[Offsprin
     Neighbouring values with the same distributions share one list. So do any values at which a
     table has the same strength.
     """
-    found, last, fixed = {}, None, cache(partial(fixed_strength, lambda_=rule.lambda_))
+    rule.lambda_ = checked_lambda(rule)  # which `start` may have set
+    fixed = cache(partial(fixed_strength, lambda_=rule.lambda_))
+    look_up = getattr(rule, "strength_for_parent", None) if is_library(type(rule)) else None
+    found, last = {}, None
     same_as_last: list[OffspringGroup] = []
     for value in values:
         rule.parent_value = float(value)
-        if is_library(type(rule)) and (look_up := getattr(rule, "strength_for_parent", None)):
+        if look_up:
             found[value] = fixed(look_up())
             continue
         stated = _stated(rule)
@@ -50,17 +51,17 @@ def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[Offsprin
 
 
 def _stated(rule: Any) -> list[tuple[int, np.ndarray]]:
-    """Give the number of offspring and their probabilities, for each stretch of like ones."""
+    """Give the number of offspring and their probabilities, for each group of like ones."""
     if is_library(type(rule)):  # which treats all offspring alike
         return [(rule.lambda_, rule.strength_probabilities(0))]
-    stretches: list[tuple[int, np.ndarray]] = []
+    groups: list[tuple[int, np.ndarray]] = []
     for i in range(rule.lambda_):
         probabilities = _as_array(rule.strength_probabilities(i), rule.n)
-        if stretches and np.array_equal(probabilities, stretches[-1][1]):
-            stretches[-1] = stretches[-1][0] + 1, probabilities
+        if groups and np.array_equal(probabilities, groups[-1][1]):
+            groups[-1] = groups[-1][0] + 1, probabilities
         else:
-            stretches.append((1, probabilities))
-    return stretches
+            groups.append((1, probabilities))
+    return groups
 
 
 def _as_array(stated: object, n: int) -> np.ndarray:
@@ -81,7 +82,8 @@ def _are_equal(first: list[tuple[int, np.ndarray]], second: list[tuple[int, np.n
 
 
 def _offspring(rule: Rule, number: int, probabilities: np.ndarray) -> OffspringGroup:
-    total, is_valid = probabilities.sum(), probabilities.ndim == 1 and np.all(probabilities >= 0)
+    total = probabilities.sum()
+    is_valid = probabilities.ndim == 1 and np.all(probabilities >= 0)
     if not (is_valid and abs(total - 1) < 1e-9) or probabilities[rule.n + 1 :].any():
         raise InputError(
             f"{METHOD} must give the probabilities of the strengths 0 to n = {rule.n}, which add "
@@ -97,20 +99,25 @@ def check_against_sample(rule: Rule, generations: dict[int, list[OffspringGroup]
     The draws are pooled in three ways: all, by the parent's value, and by the offspring's index.
     """
     n, running = rule.n, fresh_copy(rule)
-    rng, repeats = Random(METHOD, n), max(_DRAWS // (len(generations) * rule.lambda_), 1)
+    rng, repeats = Random(METHOD, n), max(_DRAWS // (len(generations) * checked_lambda(rule)), 1)
     pools: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, n + 1)))  # drawn, expected
     for place, (value, groups) in enumerate(generations.items()):
         running.parent_value = float(value)
         if place % math.ceil(len(generations) / 10) == 0:
-            stretch = f"for values from {value} on"
-        for i, group in enumerate(each for each in groups for _ in range(each.number)):
-            draws = [running.sample(rng, i) for _ in range(repeats)]
+            tenth = f"for values from {value} on"
+        offspring = [group for group in groups for _ in range(group.number)]
+        for i, group in enumerate(offspring):
+            draws = []
+            for _ in range(repeats):
+                draws.append(running.sample(rng, i))
+                if running.lambda_ != len(offspring):
+                    raise InputError(f"it changes λ; {_ADVICE}")
             strengths = [checked_strength(rule, each) for each in set(draws)]
             if never := np.setdiff1d(strengths, group.strengths, assume_unique=True).tolist():
                 raise _disagreement(
                     f"at the value {value}, it drew {never[0]}, stated as impossible"
                 )
-            for pool in ("overall", stretch, f"for offspring {i % 64}"):
+            for pool in ("overall", tenth, f"for offspring {i % 64}"):
                 np.add.at(pools[pool][0], np.array(draws, np.int64), 1)
                 pools[pool][1, group.strengths] += repeats * group.probabilities
     _check_forgets(rule, running, list(generations))
@@ -143,7 +150,7 @@ def _check_frequencies(pool: str, drawn: np.ndarray, expected: np.ndarray) -> No
         divergence = share * np.log(share / stated)
         divergence += (1 - share) * np.log((1 - share) / (1 - stated))
         k = int(divergence.argmax())
-        if total * divergence[k] > _SURPRISE:
+        if total * divergence[k] > _MOST_DIVERGENCE:
             raise _disagreement(
                 f"{pool}, it drew {words}{k} in {share[k]:.1%} of the calls, not in {stated[k]:.1%}"
             )

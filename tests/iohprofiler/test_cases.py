@@ -36,6 +36,16 @@ def test_a_case_is_read_rightly(case, maximise, runs, warning):
     assert bool(notes) == bool(warning)
 
 
+@pytest.mark.parametrize(("listed", "message"), [(".dat", "is missing"), (".tdat", "a .dat file")])
+def test_a_tdat_file_is_not_read_since_it_lacks_improvements(listed, message):
+    shutil.copytree(CASES / "cdat-only", "data")
+    data, index = next(Path("data").rglob("*.cdat")), Path("data/IOHprofiler_f1.info")
+    data.rename(data.with_suffix(".tdat"))
+    index.write_text(index.read_text().replace(".dat", listed))
+    with pytest.raises(sbm.InputError, match=message):
+        sbm.load("data")
+
+
 def test_a_run_without_a_finite_value_is_reported():
     assert "counts as failed" in sbm.report(CASES / "unlisted-run").read_text(encoding="utf-8")
 
@@ -66,9 +76,9 @@ def test_old_files_that_lost_their_last_lines_get_one_warning(capsys):
     assert "4 more like this" in warning
 
 
-@pytest.mark.parametrize(("name", "kind"), [("runs.rds", "an R object"), ("runs.CSV", "a table")])
-def test_other_kinds_of_files_are_named(name, kind):
+@pytest.mark.parametrize("name", ["runs.rds", "runs.CSV"])
+def test_other_kinds_of_files_are_refused(name):
     Path(name).write_text("x")
     for path in (name, "."):
-        with pytest.raises(sbm.InputError, match=f"{name} is {kind}"):
+        with pytest.raises(sbm.InputError, match="Pass the folder or zip with the logs"):
             comparisons_in([Path(path)], [])
