@@ -28,22 +28,21 @@ class File:
 
     def content(self) -> bytes:
         """Give the bytes without a byte-order mark, and with LF line ends."""
-        content = self.read().removeprefix(codecs.BOM_UTF8)
-        return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return _with_lf(self.read().removeprefix(codecs.BOM_UTF8))
 
     def text(self) -> bytes:
-        """Give the content, which must be UTF-8. Guessing another encoding would misread names."""
-        content = self.content()
-        try:
-            content.decode()
-        except UnicodeDecodeError as error:
-            line = content.count(b"\n", 0, error.start) + 1
-            advice = 'save the file as UTF-8, which Excel calls "CSV UTF-8"'
-            raise self.damaged(line, f"this is not UTF-8 text; {advice}") from None
-        return content
+        """Give a text as UTF-8, with LF line ends. Windows saves in cp1252, or in UTF-16."""
+        from bs4 import UnicodeDammit
+
+        decoded = UnicodeDammit(self.read(), user_encodings=["utf-8", "windows-1252", "latin-1"])
+        return _with_lf(str(decoded.unicode_markup).encode())
 
     def damaged(self, line: int, what: str) -> InputError:
         return InputError(f"{self.label}, line {line}: {what}")
+
+
+def _with_lf(content: bytes) -> bytes:
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 Tree = dict[str, File]  # by normalised relative path

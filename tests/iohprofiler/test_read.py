@@ -130,13 +130,11 @@ def test_utf8_is_never_misread(name):
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
-@pytest.mark.parametrize("index", [JSON, "rls/renamed.json"])
-def test_another_encoding_is_refused_as_such(index, encoding):
-    with pytest.raises(sbm.InputError, match=r"json, line \d+: this is not UTF-8"):
-        loaded({index: named("café").encode(encoding), DAT: SAMPLE[DAT]})
+def test_text_that_windows_has_saved_is_read(encoding):
+    (comparison,), _ = loaded({JSON: named("café").encode(encoding), DAT: SAMPLE[DAT]})
+    assert [series.algorithm for series in comparison.series] == ["café"]
     Path("targets.csv").write_text("function,target\ncafé,5\n", encoding=encoding)
-    with pytest.raises(sbm.InputError, match=r"csv, line \d: this is not UTF-8"):
-        read_targets(Path("targets.csv"))
+    assert read_targets(Path("targets.csv"))[0].function == "café"
 
 
 def test_a_copy_of_the_data_counts_once():
