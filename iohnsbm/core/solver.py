@@ -1,11 +1,10 @@
 """A rule or algorithm with its settings, callable on an ioh problem."""
 
-import inspect
 import re
 from collections import Counter
 from collections.abc import Callable
 from secrets import randbits
-from typing import Any, ClassVar, Never, SupportsIndex, TypedDict
+from typing import Any, ClassVar, SupportsIndex
 
 from numpy.typing import ArrayLike
 
@@ -22,7 +21,6 @@ from iohnsbm.core.engines.result import Result
 from iohnsbm.core.engines.rule_run import RuleRun
 from iohnsbm.core.pickled_runs import run_in
 from iohnsbm.core.rule import Rule
-from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.errors import InputError
@@ -32,7 +30,7 @@ from iohnsbm.support.parameters import (
     configure,
     defaults,
 )
-from iohnsbm.support.registry import KEYS, SOLVERS, register
+from iohnsbm.support.registry import KEYS, SOLVERS
 from iohnsbm.support.warning import warn
 
 
@@ -53,6 +51,8 @@ class Solver:
         seed: Makes runs repeatable. Without it every run draws its own.
         name: What `str(solver)` gives, and so the name in logs.
         parameters: The rule's or algorithm's own.
+
+    A logger can watch a rule's `mutation_mean`, `mutation_variance` and `mutation_strength`.
     """
 
     _as_record: ClassVar[Callable[..., Any]]  # which `core/pickles.py` sets
@@ -91,9 +91,9 @@ class Solver:
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
-        if name in _OWN:
+        if name in OWN_SETTINGS:
             super().__setattr__(name, _checked(name, value))
-        elif name.startswith("_") or not _is_built(self):
+        elif name.startswith("_") or not is_built(self):
             super().__setattr__(name, value)
         elif name in self.parameters:
             self._set_parameter(name, value)
@@ -135,9 +135,9 @@ class Solver:
 
     def __copy__(self) -> "Solver":
         """Give a solver that numbers its further runs on its own."""
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _calls=self._calls.copy())
-        return twin
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _calls=self._calls.copy())
+        return other
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Give the record of `core/pickles.py`, unless the user has added to the solver.
@@ -167,7 +167,7 @@ class Solver:
         return value
 
     def __getattr__(self, name: str) -> Any:
-        if _is_built(self) and not name.startswith("_"):
+        if is_built(self) and not name.startswith("_"):
             is_watchable = name in configured(self._rule).watchable
             if is_watchable and self._run:
                 return self._run.watched(name)
@@ -190,7 +190,7 @@ class Solver:
         Without `run`, the solver numbers its calls on each problem from 1.
         """
         plan = plan_for(self, traits_of(problem), run, x0)
-        if clash := set(_OWN).intersection(plan.algorithm.logged):
+        if clash := set(OWN_SETTINGS).intersection(plan.algorithm.logged):
             raise InputError(f"{self} logs {min(clash)!r}, which is a solver's setting; rename it")
         if done := problem.state.evaluations:
             warn(
@@ -233,23 +233,8 @@ class Solver:
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self}>"
 
-    @property
-    def mutation_mean(self) -> float:
-        """The centre of the distribution that the current offspring's strength came from."""
-        return self.__getattr__(WATCHED[0])
 
-    @property
-    def mutation_variance(self) -> float:
-        """That distribution's variance, before draws are rounded and kept within 1..n."""
-        return self.__getattr__(WATCHED[1])
-
-    @property
-    def mutation_strength(self) -> float:
-        """How many bits the current offspring flipped; 0 for the first parent."""
-        return self.__getattr__(WATCHED[2])
-
-
-def _is_built(solver: Solver) -> bool:
+def is_built(solver: Solver) -> bool:
     """A subclass may use its attributes before `__init__` or `__setstate__` has given it a rule."""
     return "_rule" in vars(solver)
 
@@ -273,7 +258,9 @@ def _check_kind(kind: object) -> None:
 def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
     """Give a callable the settings that every solver has."""
     solver = object.__new__(Solver)
-    vars(solver).update(dict.fromkeys(_OWN), _rule=user_callable, _calls=Counter(), _run=None)
+    vars(solver).update(
+        dict.fromkeys(OWN_SETTINGS), _rule=user_callable, _calls=Counter(), _run=None
+    )
     solver.name = name
     return solver
 
@@ -343,7 +330,7 @@ def _setting(solver: Solver, name: str, n: int) -> Any:
 
 
 SURVIVALS = ("plus", "comma")
-_OWN = ("budget", "seed", "target", "name")
+OWN_SETTINGS = ("budget", "seed", "target", "name")
 _CHECKS: dict[str, Any] = {
     "lambda_": lambda name, value: checks.whole(name, value, 1, checks.MAX_LAMBDA),
     "budget": lambda name, value: checks.whole(name, value, 1, checks.MAX_BUDGET),
@@ -351,48 +338,3 @@ _CHECKS: dict[str, Any] = {
     "target": checks.real,
     "name": checks.label,
 }
-
-
-class LoopSettings(TypedDict, total=False):
-    """What every solver with a rule takes, for editors. `Solver` describes these."""
-
-    lambda_: int | None
-    survival: str | None
-    budget: float | str | None
-    target: float | str | None
-    seed: int | None
-    name: str | None
-
-
-class BuiltIn(Solver):
-    """A solver whose class fixes the rule. It takes that rule's parameters as keywords."""
-
-    rule: ClassVar[Any]  # or the algorithm
-    __signature__: ClassVar[inspect.Signature]
-
-    def __init__(self, *mistaken: Never, **settings: Any) -> None:
-        kind = type(self)  # a subclass may set defaults as class attributes
-        if mistaken:
-            name = kind.__name__
-            raise TypeError(
-                f"{name} takes its settings as keywords. Where an algorithm is to be called on "
-                f"problems, as in ioh.Experiment, pass {name}() and not the class {name}"
-            )
-        names = [name for name in kind.__signature__.parameters if hasattr(kind, name)]
-        own = {name: getattr(kind, name) for name in names}
-        own = {name: value for name, value in own.items() if not isinstance(value, property)}
-        if not _is_built(self):  # or as attributes, before it calls this
-            own |= {k: v for k, v in vars(self).items() if k in kind.__signature__.parameters}
-        super().__init__(self.rule, **own | settings)
-        vars(self).update({name: self.parameters[name] for name in own.keys() & self.parameters})
-
-    def __init_subclass__(cls, key: str = "") -> None:
-        """Register a built-in solver under its key, and let help() show the real keywords."""
-        if key:
-            register(key, cls)
-            cls.__doc__ = f"{inspect.getdoc(cls)}\n\nIt also takes the settings of `Solver`."
-        usual = loop_defaults(cls.rule) | dict.fromkeys(_OWN) | defaults(cls.rule)
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        cls.__signature__ = inspect.Signature(
-            [inspect.Parameter(name, keyword, default=value) for name, value in usual.items()]
-        )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-from iohnsbm.core.engines.engine import Culprit
+from iohnsbm.core.engines.engine import AtFault
 from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.checks.code import CodeCheck
 from iohnsbm.experiment.request.cells import Cell, checked_cell, checked_scenario
@@ -130,7 +130,7 @@ class _Comparison:
             if old != [zlib.decompress(new.lines), zlib.decompress(new.entry)]:
                 self.differences.append(f"{job.name(new.run)} came out differently")
 
-    def withdraw(self, job: Job, culprit: Culprit) -> int:
+    def withdraw(self, job: Job, at_fault: AtFault) -> int:
         return 0  # a replay has no compiled runs
 
 

@@ -6,20 +6,20 @@ It has four steps: the request (`request/`), the checks against the folder (`che
 
 import dataclasses
 from concurrent.futures import Executor
-from contextlib import ExitStack, nullcontext, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from iohnsbm.experiment import pack
 from iohnsbm.experiment.checks.work import Work
-from iohnsbm.experiment.findings import summed_up
+from iohnsbm.experiment.dry_run import estimate
 from iohnsbm.experiment.outcome import Outcome, summary_of
 from iohnsbm.experiment.request.cells import Grid, checked_grid
 from iohnsbm.experiment.request.folder_grid import folder_grid
 from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.storing import Store
-from iohnsbm.experiment.time_estimate import cpu_seconds
+from iohnsbm.experiment.summary import summed_up
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Execution, workers_for
@@ -29,7 +29,6 @@ from iohnsbm.results.ledger import (
     is_results_folder,
     locked,
     opened,
-    without_writing,
 )
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.publish import publish
@@ -37,10 +36,10 @@ from iohnsbm.results.selection import Selection
 from iohnsbm.results.shards import Shard
 from iohnsbm.support.arguments import destination
 from iohnsbm.support.command import check_is_no_import, command
-from iohnsbm.support.console import Console, aligned, counted, duration, switch
+from iohnsbm.support.console import Console, aligned
 from iohnsbm.support.errors import Error, InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
-from iohnsbm.support.pool import checked_jobs, cores
+from iohnsbm.support.pool import checked_jobs
 
 
 def run(
@@ -107,7 +106,7 @@ def run(
             )
         grid = dataclasses.replace(grid, options=options)
         if dry_run:
-            return _dry_run(grid, execution, folder, console)
+            return estimate(grid, execution, folder, console)
         return run_grid(grid, execution, folder, console, is_locked=is_locked)
 
 
@@ -126,70 +125,51 @@ def run_grid(
     choice = EngineChoice(execution.engine, console)
     choice.check(grid.cells)
     choice.compile_users_code(grid.cells)
-    with connection as executor, nullcontext() if is_locked else locked(folder):
+    with ExitStack() as stack:
+        execution = dataclasses.replace(execution, executor=stack.enter_context(connection))
+        if not is_locked:
+            stack.enter_context(locked(folder))
         check_ledger_is_complete(folder)
-        with opened(folder, create=True) as ledger:
-            work = Work(ledger, grid, console)
-            notes = choice.check(work.cells)  # of which --replace may have added some
+        ledger = stack.enter_context(opened(folder, create=True))
 
-            store = Store(work) if work.changes_the_ledger else None
-            saved = store.saved_in if store else None
-            if saved:
-                replaced = counted(sum(work.taken_out.values()))
-                where = f"The old ones are saved in {saved}, which `iohnsbm report` reads."
-                console.say(f"Replacing {replaced}. {where}", *work.reasons_to_replace())
-            if store and work.total:
-                notes += choice.advice((each.job.cell, each.size) for each in work.missing)
-                with workers_for(work.cells, work.total, execution.jobs, executor, console) as on:
-                    what = f"Seed {work.seed}: {work.describe(execution.engine)}"
-                    console.note("\n".join([*notes, f"{what}, on {on.description}."]))
-                    _do_runs(work, Scheduler(on, choice, store, console))
-            else:
-                console.note(f"All runs are already in {folder}.")
+        work = Work(ledger, grid, console)
+        notes = choice.check(work.cells)  # of which --replace may have added some
 
-            publish(ledger)
-            rows = summed_up(ledger, work.cells)
-            outcome = Outcome(folder, work.seed, work.total, rows, [], saved=saved)
-            if table:
-                outcome.show(console, aligned(summary_of(rows)))
-            if upload:
-                outcome.uploads.extend(pack.refresh_upload(ledger, console))
+        store = Store(work, console) if work.changes_the_ledger else None
+        if store and work.total:
+            _do_runs(work, store, choice, execution, notes, console)
+        else:
+            console.note(f"All runs are already in {folder}.")
+
+        publish(ledger)
+        rows, saved = summed_up(ledger, work.cells), store.saved_in if store else None
+        outcome = Outcome(folder, work.seed, work.total, rows, [], saved=saved)
+        if table:
+            outcome.show(console, aligned(summary_of(rows)))
+        if upload:
+            outcome.uploads.extend(pack.refresh_upload(ledger, console))
     return outcome
 
 
-def _do_runs(work: Work, scheduler: Scheduler) -> None:
-    """The scheduler starts again if compiled runs had to be withdrawn."""
-    try:
-        is_done = False
-        while not is_done:
-            is_done = scheduler.run(work.find_missing())
-    except Error:
-        with suppress(Error, OSError):
-            publish(work.ledger)
-        raise
-
-
-def _dry_run(grid: Grid, execution: Execution, folder: Path, console: Console) -> Outcome:
-    choice = EngineChoice(execution.engine, console)
-    notes = choice.check(grid.cells)
-    check_ledger_is_complete(folder)
-    with without_writing(folder) as ledger:
-        work = Work(ledger, grid, console)
-        missing = work.describe(execution.engine)
-    if replaced := sum(work.taken_out.values()):
-        text = f"{switch('replace')} would save {counted(replaced)} in removed/, and do them again."
-        console.say(text, *work.reasons_to_replace())
-    if not work.total:
-        console.say(f"No runs are missing: all are already in {folder}.")
-        return Outcome(folder, work.seed, 0, [], [])
-    notes += choice.advice((each.job.cell, each.size) for each in work.missing)
-    console.say(*notes, f"Missing: {missing}.")
-    with console.if_slow() as step:
-        step("Timing short pilot runs")
-        seconds = cpu_seconds(work.missing, choice)
-    size = min(execution.jobs or cores(), work.total)
-    console.say(
-        f"They take about {duration(seconds)} of CPU time, or {duration(seconds / size)} with "
-        f"--jobs {size}; less where runs end early. No runs were stored."
-    )
-    return Outcome(folder, work.seed, 0, [], [], work.total, seconds)
+def _do_runs(
+    work: Work,
+    store: Store,
+    choice: EngineChoice,
+    execution: Execution,
+    notes: list[str],
+    console: Console,
+) -> None:
+    with workers_for(
+        work.cells, work.total, execution.jobs, execution.executor, console
+    ) as workers:
+        advice = choice.advice((each.job.cell, each.size) for each in work.missing)
+        start = f"Seed {work.seed}: {work.describe(choice.engine)}, on {workers.description}."
+        console.note("\n".join([*notes, *advice, start]))
+        scheduler, is_done = Scheduler(workers, choice, store, console), False
+        try:
+            while not is_done:  # which it is not if compiled runs had to be withdrawn
+                is_done = scheduler.run(work.find_missing())
+        except Error:
+            with suppress(Error, OSError):
+                publish(work.ledger)
+            raise

@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from iohnsbm.core.engines.engine import Culprit
+from iohnsbm.core.engines.engine import AtFault
 from iohnsbm.experiment.checks.code import programs_in, saved_files
 from iohnsbm.experiment.checks.work import Work
 from iohnsbm.experiment.pack import UPLOAD
@@ -15,6 +15,7 @@ from iohnsbm.results.history import command_record
 from iohnsbm.results.publish import check_publishable, publish, unpublish
 from iohnsbm.results.records import PARTS, Record
 from iohnsbm.support import arguments
+from iohnsbm.support.console import Console, counted
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.program import share_out
 
@@ -22,7 +23,7 @@ _LEAST_PAUSE = 15  # seconds between two updates of runs/
 
 
 class Store:
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, console: Console) -> None:
         """Enter the command in the ledger. First save the runs that it replaces."""
         self._work, self._ledger = work, work.ledger
         ledger = work.ledger
@@ -49,6 +50,12 @@ class Store:
             self._command = ledger.add_command(command)
         publish(ledger, runs=False)
         self._next_publication = time.monotonic() + _LEAST_PAUSE
+        if self.saved_in:
+            console.say(
+                f"Replacing {counted(sum(work.taken_out.values()))}. The old ones are saved in "
+                f"{self.saved_in}, which `iohnsbm report` reads.",
+                *work.reasons_to_replace(),
+            )
 
     def _delete_outdated(self) -> None:
         ledger, work = self._ledger, self._work
@@ -67,7 +74,8 @@ class Store:
         if programs:
             partly_kept = [old for old in work.outdated if work.taken_out[old.id] < old.runs]
             records = work.code.records(work.cells, [*work.unchanged, *partly_kept])
-            newest = list({(part, r.name(part)): r for r in records for part in PARTS}.values())
+            by_name = {(part, new.name(part)): new for new in records for part in PARTS}
+            newest = list(by_name.values())
             for old in self._ledger.records():
                 if (new := work.code.joined(old, newest)) != old:
                     self._ledger.save_settings(new)
@@ -84,11 +92,11 @@ class Store:
             publish(self._ledger)
             self._next_publication = start + max(_LEAST_PAUSE, 50 * (time.monotonic() - start))
 
-    def withdraw(self, job: Job, culprit: Culprit) -> int:
+    def withdraw(self, job: Job, at_fault: AtFault) -> int:
         """Delete the compiled runs of a faulty algorithm or problem, also of earlier commands."""
 
         def code_in(record: Record) -> object:
-            if culprit == "problem":
+            if at_fault == "problem":
                 return arguments.split_spec(record.settings.source.problem)[0]
             code = record.code("algorithm")
             return record.settings.algorithm.rule, code and code.version

@@ -9,12 +9,11 @@ import io
 import json
 import math
 import os
-import sys
 import time
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -24,6 +23,7 @@ import numpy as np
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import switch
 from iohnsbm.support.errors import InputError, NewerFormatError
+from iohnsbm.support.lock import locked
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.data_files import Reads
 from iohnsbm.user_code.program import Program
@@ -199,23 +199,10 @@ def _line(record: bytes) -> bytes:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Checkpoint]:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = path.open("a+b", buffering=0)  # or closing it would fail again on a full disk
-    except OSError as error:
-        raise InputError(f"cannot write the checkpoint {path}: {error.strerror}") from error
-    with file:
-        _lock(file, path)
-        yield Checkpoint(path, file)
-
-
-def _lock(file: BinaryIO, path: Path) -> None:
-    """Keep other processes out, where the system has such locks. The lock ends with ours."""
-    if sys.platform != "win32":
-        import fcntl
-
-        with suppress(OSError):
-            try:
-                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except (BlockingIOError, PermissionError):
-                raise InputError(f"another process is writing to the checkpoint {path}") from None
+    with locked(path, path.resolve().parent / f".{path.resolve().name}.lock"):
+        try:
+            file = path.open("a+b", buffering=0)  # or closing it would fail again on a full disk
+        except OSError as error:
+            raise InputError(f"cannot write the checkpoint {path}: {error.strerror}") from error
+        with file:
+            yield Checkpoint(path, file)

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Unpack
 
+from iohnsbm.core.built_in import BuiltIn, LoopSettings
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, ClassVar, Unpack
 
 import numpy as np
 
+from iohnsbm.core.built_in import BuiltIn, LoopSettings
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.support.parameters import parameter
 
 

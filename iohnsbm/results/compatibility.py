@@ -103,7 +103,7 @@ class Conflict(NamedTuple):
     """Two records whose settings differ, where they must not."""
 
     scope: str  # "folder", "code", "algorithm", "problem", "id", "scenario" or "cell"
-    subject: str  # the one that the setting belongs to
+    owner: str  # the one that the setting belongs to
     difference: Difference
     origins: tuple[str, str]
 
@@ -115,11 +115,11 @@ class Conflict(NamedTuple):
     def __str__(self) -> str:
         (name, first, second, is_hash), (old, new) = self.difference, self.origins
         if self.scope == _CODE:
-            return f"{self.subject} is not the same in {new} as in {old}: {first}"
+            return f"{self.owner} is not the same in {new} as in {old}: {first}"
         if is_hash:
-            return f"{self.subject} is another problem in {new} than in {old}: {name} changed"
+            return f"{self.owner} is another problem in {new} than in {old}: {name} changed"
         first, second = ("none" if value is None else plain(value) for value in (first, second))
-        return f"for {self.subject}, {name} is {first} in {old} but {second} in {new}"
+        return f"for {self.owner}, {name} is {first} in {old} but {second} in {new}"
 
 
 class _Seen:
@@ -180,12 +180,15 @@ def outdated(stored: list[Record], wanted: list[Record]) -> list[Record]:
     return [old for old in stored if any(seen.conflicts(THIS_COMMAND, old))]
 
 
-def edits(folder: str, stored: list[Record], wanted: list[Record]) -> Iterator[str]:
+def edits(folder: str, stored: list[Record], wanted: list[Record]) -> list[str]:
     """Say in what the stored cells' algorithms and problems differ from the wanted ones."""
     seen = _Seen(stored, folder)
-    conflicts = (each for record in wanted for each in seen.conflicts(THIS_COMMAND, record))
-    found = (each for each in conflicts if each.is_replaceable and each.scope != "cell")
-    return iter({repr(each.difference): str(each) for each in reversed(list(found))}.values())
+    found: dict[str, str] = {}
+    for record in wanted:
+        for conflict in seen.conflicts(THIS_COMMAND, record):
+            if conflict.is_replaceable and conflict.scope != "cell":
+                found.setdefault(repr(conflict.difference), str(conflict))
+    return list(found.values())
 
 
 def differ_only_in_budget(old: Record, new: Record) -> bool:

@@ -396,4 +396,4 @@ def _damage(folder: Path, error: Exception) -> InputError:
 
 
 def locked(folder: Path) -> AbstractContextManager[None]:
-    return lock.locked(folder, f"{LEDGER_FOLDER}/lock")
+    return lock.locked(folder, folder / LEDGER_FOLDER / "lock")

@@ -7,10 +7,11 @@ from typing import Any, cast
 
 from iohnsbm.algorithms.baselines import PBO_REFERENCE
 from iohnsbm.core.algorithm import Algorithm
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.callables import UserCallable
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.rule import Rule
-from iohnsbm.core.solver import BuiltIn, Solver, configuration_of, loop_defaults, solver_of, untyped
+from iohnsbm.core.solver import Solver, configuration_of, loop_defaults, solver_of, untyped
 from iohnsbm.specs import factories
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError

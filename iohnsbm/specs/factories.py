@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.core.callables import signature_of
+from iohnsbm.core.callables import DIMENSION, signature_of
 from iohnsbm.problems.landscapes.landscape import Landscape
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import fractional, parameter_fields
 
 Factory = Callable[..., Any]
-_DIMENSION, _INSTANCE = ("dimension", "dim", "n", "n_variables", "d"), ("instance", "iid", "i")
-GIVEN = _DIMENSION + _INSTANCE
+GIVEN = (*DIMENSION, "instance", "iid")
 _READERS: dict[str, Callable[[str, str], Any]] = {
     "int": checks.whole,
     "float": checks.real,
@@ -41,11 +40,10 @@ def given_arguments(factory: Factory, n: int, instance: int) -> dict[str, int]:
     bound = getattr(factory, "keywords", {})
     for name, parameter in inspect.signature(factory).parameters.items():
         required = parameter.default is parameter.empty
-        is_a_short_name = name in ("d", "i")  # which with a default may mean anything
-        if name in GIVEN and name not in bound and (required or not is_a_short_name):
-            if name in _DIMENSION and required and not n:
+        if name in GIVEN and name not in bound:
+            if name in DIMENSION and required and not n:
                 raise InputError("no dimension was given")
-            arguments[name] = n if name in _DIMENSION else instance
+            arguments[name] = n if name in DIMENSION else instance
         elif parameter.kind is parameter.VAR_KEYWORD and not arguments:
             arguments = {"dimension": n, "instance": instance}
         elif required and parameter.kind is not parameter.VAR_KEYWORD:

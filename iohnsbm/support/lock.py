@@ -1,4 +1,4 @@
-"""Lets only one command at a time write to a folder."""
+"""Lets only one command at a time write to a folder or a checkpoint."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,17 +8,16 @@ from iohnsbm.support.errors import InputError
 
 
 @contextmanager
-def locked(folder: Path, name: str, seconds: float = 1) -> Iterator[None]:
-    """Hold the lock file of that name in the folder, which is made if need be."""
+def locked(what: Path, path: Path, seconds: float = 1) -> Iterator[None]:
+    """Hold the lock file at `path`, to write to `what`. Its folder is made if need be."""
     from filelock import FileLock, Timeout
 
-    path = folder / name
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         held = FileLock(path).acquire(timeout=seconds)
     except Timeout:
-        raise InputError(f"another iohnsbm command is writing to {folder}") from None
+        raise InputError(f"another iohnsbm command is writing to {what}") from None
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error}") from error
+        raise InputError(f"cannot write to {what}: {error}") from error
     with held:
         yield

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from iohnsbm.core.engines.engine import Culprit
+from iohnsbm.core.engines.engine import AtFault
 from iohnsbm.core.solver import Solver, fresh_seed
 from iohnsbm.experiment.request.cells import Cell, Grid, checked_cell, checked_grid
 from iohnsbm.experiment.request.request import Request, RunSettings
@@ -115,7 +115,7 @@ class Benchmark:
         if runs and runs[0].run == 1:
             self.first_runs[job.place][job.instance] = runs[0]
 
-    def withdraw(self, job: Job, culprit: Culprit) -> int:
+    def withdraw(self, job: Job, at_fault: AtFault) -> int:
         self.kernel_has_failed = True
         return sum(map(len, self._found))
 

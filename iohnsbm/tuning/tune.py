@@ -88,7 +88,7 @@ def tune(
     allocation = allocate(benchmark.grid.cells, count, given_runs, total, is_callable)
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
-        stack.enter_context(locked(folder, ".tuning.lock"))
+        stack.enter_context(locked(folder, folder / ".tuning.lock"))
         if is_callable:
             with (first := example[0]).in_use():
                 check_seeding(first.plan, first.scenario.source, first.scenario.identity.noisy)

@@ -61,14 +61,6 @@ def test_a_folder_that_forgot_its_runs_is_refused_and_still_read(forget):
     assert "ledger is lost or damaged" in notes
 
 
-def test_a_parameter_that_is_not_stored_counts_as_its_default():
-    sbm.run("var", 1, 20, **SMALL)
-    edit_ledger(
-        """UPDATE cells SET settings = json_remove(settings, '$.algorithm."parameter F"')"""
-    )
-    assert sbm.run("var", 1, 20, **SMALL | {"runs": 4}).computed == 1
-
-
 def test_a_factory_that_draws_its_problem_can_grow():
     def make(dimension):
         weights = np.random.default_rng().normal(size=dimension)

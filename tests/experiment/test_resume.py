@@ -31,10 +31,10 @@ def attempt(arguments, fatal_line):
         nonlocal lines
         name = os.path.basename(frame.f_code.co_filename)
         if name not in ("owned_files.py", "ledger.py", "archive.py", "publish.py", "run.py",
-                        "removed.py", "edit.py", "session.py", "migration.py"):
+                        "removed.py", "edit.py", "storing.py", "migration.py"):
             return None
         lines += 1
-        if event == "return" and frame.f_code.co_qualname == "Session.keep":
+        if event == "return" and frame.f_code.co_qualname == "Store.keep":
             print(lines)
         if lines == fatal_line:
             os.kill(os.getpid(), signal.SIGKILL)

@@ -195,9 +195,8 @@ def test_a_killed_search_goes_on():
     with subprocess.Popen([sys.executable, "-c", SEARCH]) as process:
         try:
             wait_until(lambda: Path("log").exists() and Path("log").stat().st_size > 1500)
-            if sys.platform != "win32":
-                with pytest.raises(sbm.InputError, match="another process"):
-                    sbm.maximize(np.sum, 300, checkpoint="log")
+            with pytest.raises(sbm.InputError, match="another iohnsbm command is writing to log"):
+                sbm.maximize(np.sum, 300, checkpoint="log")
         finally:
             process.kill()
     resumed = sbm.maximize(np.sum, 300, budget=2000, checkpoint="log", same_code=True)

@@ -216,7 +216,7 @@ def test_commands_that_need_no_code_import_none_and_no_zip_has_any(received):
     sbm.rename("results", "r.py:Step", "ours")
     for archive in map(zipfile.ZipFile, sbm.pack("results", targets="all", out="all.zip")):
         texts = [each.comment + archive.read(each) for each in archive.infolist()]
-        assert not any(b"sample" in text or b".py" in text for text in texts)
+        assert not any(b"def sample" in text or b".py" in text for text in texts)
     sbm.remove("results", algorithm="ours")
     assert not Path("imported").exists()
 

@@ -3,9 +3,9 @@
 import math
 
 from iohnsbm.algorithms.additions.stagnation import DetectsStagnation
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Winner
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 _VISITS = 4  # a radius is given up after this many draws for each point at that distance

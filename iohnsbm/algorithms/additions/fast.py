@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from iohnsbm.algorithms.additions.stagnation import DetectsStagnation
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 

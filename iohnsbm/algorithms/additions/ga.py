@@ -7,10 +7,10 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process, best_first
 from iohnsbm.core.best_offspring import BestOffspring
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.named_rule import named_rule
 from iohnsbm.core.rule import started
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 

@@ -6,8 +6,8 @@ Linked bits are found by bisection, as in recursive differential grouping (Sun a
 import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process, draw_unused
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 _ROUNDING = 1e-12  # of a value, relative to its size

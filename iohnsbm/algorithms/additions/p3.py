@@ -4,8 +4,8 @@ import numpy as np
 
 from iohnsbm.algorithms.additions.linkage import cluster, distances, entropy_table
 from iohnsbm.core.algorithm import Algorithm, Process, best_first, draw_unused
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 
 _LEVELS, _CAPACITY, _BYTES = 16, 512, 2**25  # a full level forgets its oldest point
 _LINKED = 1000  # bits in a linkage tree; of more, each tree takes a random choice

@@ -11,8 +11,8 @@ from iohnsbm.algorithms.additions.p3 import Pyramid
 from iohnsbm.algorithms.additions.sweeps import Sweeping
 from iohnsbm.algorithms.additions.thermostat import Thermostat
 from iohnsbm.core.algorithm import Algorithm, Process
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 

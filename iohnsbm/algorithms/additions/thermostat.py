@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process, draw_unused
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 _FEEDBACK = 0.3  # how much the temperature reacts to each worse point

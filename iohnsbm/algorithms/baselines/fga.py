@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 

@@ -1,8 +1,8 @@
 """The greedy hill climber of the PBO benchmark."""
 
 from iohnsbm.core.algorithm import Algorithm, Process
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 
 
 class Greedy(Algorithm):

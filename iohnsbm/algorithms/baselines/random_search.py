@@ -3,8 +3,8 @@
 import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 
 
 class Uniform(Algorithm):

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm, Process
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 

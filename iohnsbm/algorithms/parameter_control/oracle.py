@@ -1,7 +1,7 @@
 """The oracle, against which a rule's loss of time is measured."""
 
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import ToldItsProblem
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.paper.best_rls import Oracle
 from iohnsbm.support.errors import InputError
 from iohnsbm.theory.oracle import oracle_strengths

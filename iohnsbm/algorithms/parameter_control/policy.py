@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 
+from iohnsbm.core.built_in import BuiltIn, LoopSettings
 from iohnsbm.core.rule import ToldItsProblem
-from iohnsbm.core.solver import BuiltIn, LoopSettings
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.paper.best_rls import Oracle
 from iohnsbm.problems.traits import Traits

@@ -1,8 +1,8 @@
 """The (1+1) EA_α of Doerr and Wagner (2018), whose mutation rate follows a success rule."""
 
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.parameters import parameter
 
 

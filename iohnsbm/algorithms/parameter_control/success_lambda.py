@@ -2,9 +2,9 @@
 
 import math
 
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.solver import BuiltIn
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.parameters import parameter
 

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, Protocol
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.iohprofiler.write import RunText
 
-Culprit = Literal["algorithm", "problem", "run"]
+AtFault = Literal["algorithm", "problem", "run"]
 
 
 class LoggedRun(NamedTuple):
@@ -19,11 +19,11 @@ class LoggedRun(NamedTuple):
 
 
 class Unsupported(Exception):
-    """An engine cannot do a run. `culprit` says whether other runs are affected too."""
+    """An engine cannot do a run. `at_fault` says whether other runs are affected too."""
 
-    def __init__(self, reason: str, culprit: Culprit = "run") -> None:
-        super().__init__(reason, culprit)
-        self.reason, self.culprit = reason, culprit
+    def __init__(self, reason: str, at_fault: AtFault = "run") -> None:
+        super().__init__(reason, at_fault)
+        self.reason, self.at_fault = reason, at_fault
 
     def __str__(self) -> str:
         return self.reason

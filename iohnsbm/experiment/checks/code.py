@@ -22,8 +22,12 @@ Name = tuple[Part, str]
 
 def programs_in(cells: Iterable[Cell]) -> dict[Name, Cell]:
     """Give a cell for each of the user's algorithms and problems."""
-    named = ((*pair, cell) for cell in cells for pair in zip(PARTS, cell.key[:2], strict=True))
-    return {(part, name): cell for part, name, cell in named if part in cell.programs}
+    found: dict[Name, Cell] = {}
+    for cell in cells:
+        for part, name in zip(PARTS, cell.key[:2], strict=True):
+            if part in cell.programs:
+                found[part, name] = cell
+    return found
 
 
 def saved_files(program: Program) -> dict[str, bytes]:
@@ -91,7 +95,7 @@ class CodeCheck:
         for name in theirs.keys() - self.findings.keys():
             own = [each for each in kept if each.runs and each.name(name[0]) == name[1]]
             if own:
-                old = min(own, key=lambda each: _inconvenience(each, theirs, name[0]))
+                old = min(own, key=lambda each: _rank(each, theirs, name[0]))
                 self.findings[name] = self._repeated(old, theirs, new_runs / len(theirs))
 
     def _repeated(self, old: Record, theirs: dict[Name, Cell], new_runs: float) -> repeats.Finding:
@@ -156,8 +160,8 @@ def _with_code_of(new: Record, old: Record, part: Part) -> Record:
     return replace(old, settings=settings).with_code(part, new.code(part))
 
 
-def _inconvenience(old: Record, theirs: dict[Name, Cell], part: Part) -> tuple[bool, bool, bool]:
-    """A run shows most if its other side is built in, and has no noise."""
+def _rank(old: Record, theirs: dict[Name, Cell], part: Part) -> tuple[bool, bool, bool]:
+    """Lower is better. A run shows most if its other side is built in, and has no noise."""
     is_absent = any(old.code(each) and (each, old.name(each)) not in theirs for each in PARTS)
     is_elsewhere = old.dimension != theirs[part, old.name(part)].key[2]
     return is_absent, len(old.codes) > 1 or old.settings.scenario.noisy, is_elsewhere

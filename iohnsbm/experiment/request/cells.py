@@ -111,7 +111,8 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
             cell = checked_cell(each.solver, scenario, *limits, each.log_parameters, program)
             cell = replace(cell, runs=each.runs, stored=each.stored)
             cells[cell.key] = cell  # a problem may be named twice
-        for cell in {str(cell.solver): cell for cell in reversed(cells.values())}.values():
+        first_of_each = {str(cell.solver): cell for cell in reversed(cells.values())}
+        for cell in first_of_each.values():
             if cell.plan.algorithm.is_callable:
                 step(f"Trying {cell.solver}")
                 with cell.in_use():

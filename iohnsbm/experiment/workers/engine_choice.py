@@ -1,8 +1,7 @@
 """Decides, job by job, whether the ioh engine or the compiled one does it.
 
-By default, only built-in algorithms on built-in problems are compiled. Their runs start on the ioh
-engine, and a kernel is compiled once the time that it would have saved so far, or a sure estimate
-of what it will save, has reached its cost. This is the ski-rental rule.
+By default, only built-in algorithms on built-in problems are compiled, and only once that pays. A
+kernel is audited before it does any run, and is not used again after a fault.
 """
 
 import math
@@ -15,8 +14,8 @@ from iohnsbm.core.engines.compiled import costs
 from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstacle
 from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
-from iohnsbm.core.engines.run_length import least_evaluations
 from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.workers.break_even import BreakEven
 from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.problems.landscapes.lookup import is_users_landscape
 from iohnsbm.support import checks, user_errors
@@ -28,7 +27,6 @@ ENGINES = ("auto", "ioh", "compiled")
 _COMPILING = "\nCompiling. That takes seconds for each algorithm, and is kept for next time."
 _AUDIT_OF_A_CELL = 0.05  # seconds, for each cell with users' code
 _WORTH_SAYING = 60  # CPU seconds that compiling users' code would save
-_SHORTEST_TRY = 0.05  # seconds that a run gets on the ioh engine, if it starts there
 
 
 class Names(NamedTuple):
@@ -39,28 +37,12 @@ class Names(NamedTuple):
     problem: str
 
 
-@dataclass(eq=False)
-class _Account:
-    """What compiling would save on one cell and instance."""
-
-    job: Job
-    left: int  # runs
-    least_saving: float  # seconds, for each run
-    started: int = 0  # runs on the ioh engine
-    saving: float = 0.0  # on those
-
-    @property
-    def saving_ahead(self) -> float:
-        return self.left * max(self.least_saving, self.saving / max(self.started, 1))
-
-
 @dataclass
 class _Kernel:
     """The cells that are switched to the compiled engine together."""
 
-    accounts: dict[tuple[int, int], _Account] = field(default_factory=dict)
-    saving: float = 0.0  # on the runs so far
-    saving_ahead: float = 0.0  # on the runs that are left
+    work: list[tuple[Job, int]] = field(default_factory=list)
+    break_even: BreakEven = field(default_factory=BreakEven)
     cost: float = 0.0  # seconds
     must_compile: bool = False  # it is not in the cache
     audit: Literal["to do", "under way", "done"] = "to do"
@@ -128,19 +110,14 @@ class EngineChoice:
         self._uses_numba |= is_in_this_process and costs.has_started_numba()
         self._names = {}
         for kernel in self._kernels.values():
-            kernel.accounts, kernel.saving_ahead = {}, 0.0
+            kernel.work = []
         for job, count in work:
-            plan = job.cell.plan
-            if not self.may_compile(job.cell):
-                continue
-            if job.place not in self._names:
-                self._names[job.place] = _names_of(job.cell)
-            kernel = self._kernels.setdefault(self._names[job.place].kernel, _Kernel())
-            least = IohEngine.seconds(plan, least_evaluations(plan)) * costs.slowness()
-            saving = _saving(job, least / 2, least_evaluations(plan))  # half, to be sure
-            account = _Account(job, count, max(saving, 0))
-            kernel.accounts[job.place, job.instance] = account
-            kernel.saving_ahead += account.saving_ahead
+            if self.may_compile(job.cell):
+                if job.place not in self._names:
+                    self._names[job.place] = _names_of(job.cell)
+                self._kernels.setdefault(self.group(job), _Kernel()).work.append((job, count))
+        for kernel in self._kernels.values():
+            kernel.break_even.expect(kernel.work)
         self._estimate_costs()
 
     def group(self, job: Job) -> str:
@@ -157,8 +134,8 @@ class EngineChoice:
             return replace(job, engine=IohEngine)
         kernel = self._kernels[self.group(job)]
         if kernel.audit == "to do":
-            if time_limit := self._seconds_until_it_pays(kernel, job):
-                return replace(job, time_limit=max(time_limit, _SHORTEST_TRY))
+            if self.engine == "auto" and (limit := kernel.break_even.time_limit(job, kernel.cost)):
+                return replace(job, time_limit=limit)
             return self._audit(kernel, job)
         if kernel.audit == "under way":
             return None
@@ -170,12 +147,12 @@ class EngineChoice:
         """Learn from a job that has come back."""
         for note in batch.notes:
             self._warn(note)
-        if batch.unsupported and batch.unsupported.culprit != "run":
-            self._faulty.add(getattr(self._names[job.place], batch.unsupported.culprit))
+        if batch.unsupported and batch.unsupported.at_fault != "run":
+            self._faulty.add(getattr(self._names[job.place], batch.unsupported.at_fault))
         if job.only_audit:
             self._kernels[self.group(job)].audit = "done" if self._is_trusted(job) else "to do"
         elif job.time_limit < math.inf:
-            self._record_time(self._kernels[self.group(job)], job, batch)
+            self._kernels[self.group(job)].break_even.record(job, batch)
 
     def forget_audits_under_way(self) -> None:
         """Their jobs were cancelled, so those kernels are audited anew."""
@@ -211,31 +188,12 @@ class EngineChoice:
 
     def _estimate_costs(self) -> None:
         for kernel in self._kernels.values():
-            cells = [account.job.cell for account in kernel.accounts.values()]
+            cells = [job.cell for job, _ in kernel.work]
             if kernel.audit == "to do" and cells:
                 landscapes = {cell.scenario.landscape for cell in cells}
                 kernel.cost, kernel.must_compile = costs.seconds_to_prepare(
                     cells[0].plan, landscapes, is_first=not self._uses_numba
                 )
-
-    def _seconds_until_it_pays(self, kernel: _Kernel, job: Job) -> float:
-        """Give how long the job's next run must last to show that compiling pays."""
-        if self.engine == "compiled" or max(kernel.saving, kernel.saving_ahead) >= kernel.cost:
-            return 0.0
-        account = kernel.accounts[job.place, job.instance]
-        for_each_run = kernel.cost / account.left  # what each run that is left would have to save
-        to_show_that = for_each_run * (account.started + 1) - account.saving
-        return max(min(kernel.cost - kernel.saving, to_show_that), 1e-9)
-
-    def _record_time(self, kernel: _Kernel, job: Job, batch: Batch) -> None:
-        account = kernel.accounts[job.place, job.instance]
-        saving = _saving(job, batch.seconds, *batch.lengths)
-        kernel.saving_ahead -= account.saving_ahead
-        account.left -= len(batch.runs)
-        account.started += len(batch.lengths)
-        account.saving += saving
-        kernel.saving_ahead += account.saving_ahead
-        kernel.saving += math.inf if batch.broken_off else saving
 
     def _audit(self, kernel: _Kernel, job: Job) -> Job:
         """One worker compiles, and audits the first job, which has the longest runs."""
@@ -248,12 +206,6 @@ class EngineChoice:
         self._estimate_costs()
         seconds = costs.seconds_to_audit(job.cell.plan, job.cell.scenario.landscape)
         return replace(job, engine=CompiledEngine, audit_seconds=seconds, only_audit=True)
-
-
-def _saving(job: Job, seconds: float, *evaluations: float) -> float:
-    """Take what the compiled engine would need for some runs off their time on the ioh engine."""
-    compiled = sum(CompiledEngine.seconds(job.cell.plan, count) for count in evaluations)
-    return seconds - compiled * costs.slowness()
 
 
 def _names_of(cell: Cell) -> Names:

@@ -112,7 +112,7 @@ class _Worker:
         try:
             self._work_compiled()
         except Unsupported as unsupported:
-            if unsupported.culprit == "run" or unsupported.__cause__:
+            if unsupported.at_fault == "run" or unsupported.__cause__:
                 # If plain Python fails too, that is the error to report.
                 logged = self._run_on_ioh(math.inf)
                 if not self.job.only_audit:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
-from iohnsbm.core.engines.engine import Culprit, Mismatch
+from iohnsbm.core.engines.engine import AtFault, Mismatch
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
 from iohnsbm.experiment.workers.jobs import Batch, Job
@@ -33,7 +33,7 @@ class Destination(Protocol):
 
     def keep(self, job: Job, batch: Batch) -> None: ...
 
-    def withdraw(self, job: Job, culprit: Culprit) -> int:
+    def withdraw(self, job: Job, at_fault: AtFault) -> int:
         """Discard all compiled runs of the job's algorithm, or of its problem. Say how many."""
 
 
@@ -141,7 +141,7 @@ class Scheduler:
             self._queue_again(job, [run for run in job.runs if run not in finished])
         withdrawn = 0
         if isinstance(batch.unsupported, Mismatch):
-            withdrawn = self._destination.withdraw(job, batch.unsupported.culprit)
+            withdrawn = self._destination.withdraw(job, batch.unsupported.at_fault)
         if batch.unsupported:
             self._choice.report(job, batch.unsupported, withdrawn)
         return not withdrawn

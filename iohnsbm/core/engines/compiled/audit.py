@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.core.engines.compiled.compiled_engine import WRONG_FLIP, CompiledEngine
-from iohnsbm.core.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
+from iohnsbm.core.engines.engine import AtFault, LoggedRun, Mismatch, Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine, plain_run
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.process import IohObjective
@@ -44,7 +44,7 @@ def audit(
     try:
         logged = engine.run(plan)
     except Unsupported as error:
-        if error.culprit == "run":  # which the ioh engine will do in any case
+        if error.at_fault == "run":  # which the ioh engine will do in any case
             return
         raise
     except user_errors.FAILURES as error:
@@ -52,23 +52,23 @@ def audit(
         raise Mismatch(f"{engine.name_of('algorithm', plan)} {reason}", "algorithm") from error
     if Sample.of(sample.run, logged) != sample:
         again = IohEngine(make_problem).run(plan)
-        culprit, reason = _problem_at_fault(engine, make_problem, plan) or _algorithm_at_fault(
+        at_fault, reason = _problem_at_fault(engine, make_problem, plan) or _algorithm_at_fault(
             engine, plan, is_repeatable=Sample.of(sample.run, again) == sample
         )
-        if culprit != "problem":
+        if at_fault != "problem":
             reason += f"; the logs part at evaluation {_first_difference(again, logged):,}"
-        raise Mismatch(f"{engine.name_of(culprit, plan)} {reason}", culprit)
+        raise Mismatch(f"{engine.name_of(at_fault, plan)} {reason}", at_fault)
 
 
 def _algorithm_at_fault(
     engine: CompiledEngine, plan: Plan, is_repeatable: bool
-) -> tuple[Culprit, str]:
-    culprit: Culprit = "algorithm"
+) -> tuple[AtFault, str]:
+    at_fault: AtFault = "algorithm"
     if not plan.algorithm.users_code and isinstance(engine.problem, Landscape):
-        culprit = "problem"
+        at_fault = "problem"
     if is_repeatable:
-        return culprit, "gives another run when compiled"
-    return culprit, (
+        return at_fault, "gives another run when compiled"
+    return at_fault, (
         "gives another run each time, even in plain Python (does it use random numbers other "
         "than rng's, or keep state outside the object?)"
     )
@@ -76,7 +76,7 @@ def _algorithm_at_fault(
 
 def _problem_at_fault(
     engine: CompiledEngine, make_problem: Callable[[], IohProblem], plan: Plan
-) -> tuple[Culprit, str] | None:
+) -> tuple[AtFault, str] | None:
     """Do the run in plain Python, and give each of its points to the compiled landscape too."""
     run = plain_run(plan, time.thread_time() + _SECONDS_TO_EXPLAIN)
     try:

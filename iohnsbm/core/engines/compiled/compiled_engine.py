@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from iohnsbm.core.engines.engine import Culprit, LoggedRun, Mismatch, Unsupported
+from iohnsbm.core.engines.engine import AtFault, LoggedRun, Mismatch, Unsupported
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.problems.landscapes.instance import Disagrees
 from iohnsbm.problems.landscapes.landscape import Landscape
@@ -90,27 +90,27 @@ class CompiledEngine:
             check(self.problem, instance, evaluator)
         return evaluator
 
-    def name_of(self, culprit: Culprit, plan: Plan | None) -> str:
+    def name_of(self, at_fault: AtFault, plan: Plan | None) -> str:
         """Name the class at fault: the user's own if there is one."""
-        if culprit == "problem" or plan is None:
+        if at_fault == "problem" or plan is None:
             is_users = isinstance(self.problem, Landscape)
             return type(self.problem).__name__ if is_users else self.traits.name
         theirs = [kind.__name__ for kind in plan.algorithm.users_code]
         return " or ".join(theirs) or plan.name
 
     @contextmanager
-    def _errors_explained(self, plan: Plan | None, culprit: Culprit) -> Iterator[None]:
+    def _errors_explained(self, plan: Plan | None, at_fault: AtFault) -> Iterator[None]:
         """Turn any failure of compiled code into an error that names the class at fault."""
         try:
             yield
         except Unsupported as error:
-            raise type(error)(f"{self.name_of(culprit, plan)} {error}", culprit) from None
+            raise type(error)(f"{self.name_of(at_fault, plan)} {error}", at_fault) from None
         except Disagrees:
             raise Mismatch(f"{self.name_of('problem', plan)} {WRONG_FLIP}", "problem") from None
         except InputError:
             raise
         except user_errors.FAILURES as error:
-            if culprit != "problem":
-                culprit = "problem" if self.evaluator.packed.now["is_evaluating"] else "algorithm"
+            if at_fault != "problem":
+                at_fault = "problem" if self.evaluator.packed.now["is_evaluating"] else "algorithm"
             reason = f"fails when compiled: {user_errors.explain(error)}"
-            raise Mismatch(f"{self.name_of(culprit, plan)} {reason}", culprit) from error
+            raise Mismatch(f"{self.name_of(at_fault, plan)} {reason}", at_fault) from error

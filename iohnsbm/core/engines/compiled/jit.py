@@ -85,7 +85,7 @@ def _built(
             built._cache = _KernelFiles(stem)
             with suppress(InputError):  # without the lock, two processes may both compile it
                 folder = cache_folder.cache_folder()
-                stack.enter_context(lock.locked(folder, f"{stem}.lock", _MOST_WAITING))
+                stack.enter_context(lock.locked(folder, folder / f"{stem}.lock", _MOST_WAITING))
         if gc.isenabled():  # numba makes millions of objects, and scanning them is slow
             gc.disable()
             stack.callback(gc.enable)
