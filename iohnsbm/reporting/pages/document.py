@@ -83,7 +83,8 @@ class Document:
 
     def __enter__(self) -> "Document":
         with ExitStack() as stack:
-            stack.enter_context(locked(self.page.parent, f".{self.page.name}.lock"))
+            lock = self.page.with_name(f".{self.page.name}.lock")
+            stack.enter_context(locked(self.page.parent, lock))
             self._check_page()  # again, since another report may have ended meanwhile
             stack.callback(self._files.discard)
             self._held = stack.pop_all()
