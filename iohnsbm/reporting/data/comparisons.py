@@ -11,7 +11,7 @@ import numpy as np
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
-from iohnsbm.reporting.data import duplicates, rounding
+from iohnsbm.reporting.data import duplicates, name_clashes, problem_ids, rounding
 from iohnsbm.reporting.data.sources import OwnRun, SourceFile, parts_in, series_labels
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.results.selection import ALL, Labels, Selection
@@ -77,12 +77,12 @@ def comparisons_in(
 ) -> list[Comparison]:
     maximize = None if maximize is None else checks.flag("maximize", maximize)
     parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
-    duplicates.settle_problems(parts)
+    problem_ids.settle_problems(parts)
     chosen = selection.among([part.labels for part in parts])
     parts = [part for part in parts if part.labels in chosen]
     instances = selection.instances({r.listed.instance for p in parts for r in p.series.runs})
     parts = [kept for part in parts if (kept := part.on_instances(instances))]
-    duplicates.keep_unlike_apart(parts)
+    name_clashes.keep_unlike_apart(parts)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)
     )

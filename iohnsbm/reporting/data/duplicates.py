@@ -1,135 +1,20 @@
-"""Decides which files hold the same algorithm and problem, and counts no run twice."""
+"""Pools the files of one algorithm on one problem, and counts no run twice."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics import hitting_times
-from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code
+from iohnsbm.results.compatibility import are_one_code
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.warning import warn
-from iohnsbm.user_code.record import CodeRecord
 
-T = TypeVar("T")
 _PROOF = 10  # logged lines; fewer can well be equal by chance
-
-
-def settle_problems(parts: list[SourceFile]) -> None:
-    """Give all files of one problem the same id, name and direction."""
-    every = [part.series for part in parts]
-    _direct_problems(every)
-    _name_problems(every)
-    _number_problems(every)
-
-
-def _direct_problems(parts: list[Series]) -> None:
-    """Give a direction to old data whose values never change: that of other files, or maximised."""
-    known = {(p.function_id, p.function_name): p.maximise for p in parts if p.maximise is not None}
-    for part in parts:
-        if part.maximise is None:
-            part.maximise = known.get((part.function_id, part.function_name), True)
-            for run in part.runs:
-                run.values[np.isinf(run.values)] = -part.sign * np.inf
-
-
-def _name_problems(parts: list[Series]) -> None:
-    """Give a nameless problem the name that its id has elsewhere, if there is just one."""
-    names: dict[tuple[int, bool | None], set[str]] = defaultdict(set)
-    for part in parts:
-        names[part.function_id, part.maximise] |= {part.function_name} - {""}
-    for part in parts:
-        if len(known := names[part.function_id, part.maximise]) == 1:
-            (part.function_name,) = known
-
-
-def _number_problems(parts: list[Series]) -> None:
-    """ioh numbers wrapped problems as they come, so that programs disagree on their ids.
-
-    One name is one problem, unless an algorithm has it under two ids.
-    """
-    ids: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
-    for part in parts:
-        ids[part.function_name][part.algorithm].add(part.function_id)
-    for name, by_algorithm in ids.items():
-        every = sorted(set().union(*by_algorithm.values()))
-        if name and len(every) > 1 and all(len(own) == 1 for own in by_algorithm.values()):
-            warn("it is taken to be one problem.", about=f"{name}, with the ids {every}")
-            for part in parts:
-                if part.function_name == name:
-                    part.function_id = every[0]
-
-
-def keep_unlike_apart(parts: list[SourceFile]) -> None:
-    """Where our records show that one name stands for different things, add the source to it."""
-    problems, algorithms = defaultdict(list), defaultdict(list)
-    for part in parts:
-        problems[part.series.function_name].append(part)
-        algorithms[part.series.algorithm].append(part)
-    for name, named in problems.items():
-        for part, label in _labelled(named, _problem_of, _are_one_problem):
-            part.series.function_name = f"{name} [{label}]"
-            warn("different problems have this name, and are kept apart.", about=name)
-    for name, named in algorithms.items():
-        for part, label in _labelled(named, lambda _, own: _algorithm_of(own), _are_one_algorithm):
-            part.series.algorithm = f"{name} [{label}]"
-            warn("different algorithms have this name, and are kept apart.", about=name)
-
-
-class _Problem(NamedTuple):
-    dimension: int
-    settings: ScenarioSettings
-    code: CodeRecord | None
-
-
-class _Algorithm(NamedTuple):
-    settings: AlgorithmSettings
-    code: CodeRecord | None
-
-
-def _problem_of(series: Series, origin: Origin) -> _Problem:
-    return _Problem(series.dimension, origin.scenario, origin.codes[1])
-
-
-def _algorithm_of(origin: Origin) -> _Algorithm:
-    return _Algorithm(origin.algorithm, origin.codes[0])
-
-
-def _are_one_problem(first: _Problem, second: _Problem) -> bool:
-    is_alike = first.dimension != second.dimension or are_alike(first.settings, second.settings)
-    return is_alike and are_one_code(first.code, second.code)
-
-
-def _are_one_algorithm(first: _Algorithm, second: _Algorithm) -> bool:
-    is_alike = are_one_algorithm(first.settings, second.settings)
-    return is_alike and are_one_code(first.code, second.code)
-
-
-def _labelled(
-    parts: list[SourceFile],
-    describe: Callable[[Series, Origin], T],
-    are_same: Callable[[T, T], bool],
-) -> list[tuple[SourceFile, str]]:
-    """If the files are not all the same, label each with the first source that has such files."""
-    kinds: dict[str, list[T]] = {}
-    labelled = []
-    for part in parts:
-        if part.origin:
-            own = describe(part.series, part.origin)
-            alike = (label for label in kinds if all(are_same(each, own) for each in kinds[label]))
-            fresh = f"{part.source} {len(kinds) + 1}" if part.source in kinds else part.source
-            label = next(alike, fresh)
-            if own not in kinds.setdefault(label, []):
-                kinds[label].append(own)
-            labelled.append((part, label))
-    return labelled if len(kinds) > 1 else []
 
 
 def joined(parts: list[SourceFile]) -> Series:

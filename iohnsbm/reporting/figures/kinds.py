@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from iohnsbm.reporting.figures import (
     comparison_figures,
+    control_figures,
     overview_figures,
     ratio_figure,
     scaling,
@@ -44,8 +45,8 @@ KINDS = [  # in the order of a report
     Kind("fixed-target", "comparison", comparison_figures.fixed_target),
     Kind("fixed-budget", "comparison", comparison_figures.fixed_budget),
     Kind("ecdf", "comparison", comparison_figures.ecdf),
-    Kind("oracle", "comparison", comparison_figures.loss, _THEORY, uses_oracle=True),
-    Kind("parameters", "comparison", comparison_figures.parameters, _LOGGED, uses_oracle=True),
+    Kind("oracle", "comparison", control_figures.loss, _THEORY, uses_oracle=True),
+    Kind("parameters", "comparison", control_figures.parameters, _LOGGED, uses_oracle=True),
     Kind("scaling", "problem", scaling.scaling, scaling.NEEDS),
     Kind("ecdf-all", "dimension", overview_figures.ecdf, _TWO_PROBLEMS),
     Kind("heat-map", "dimension", overview_figures.heat_map, _TWO_PROBLEMS),

@@ -1,0 +1,122 @@
+"""Parameter control: time lost to the oracle, and logged parameters. This imports matplotlib."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.write import WATCHED
+from iohnsbm.reporting.figures.comparison_figures import add_labels, finite_ert, target_axis
+from iohnsbm.reporting.figures.drawing import Drawing
+from iohnsbm.reporting.figures.style import View, label
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.oracle import Oracles, lambda_of
+
+_MOST_PARAMETERS = 5
+_FAR = 4  # a curve that is this many times as far out as the others would flatten them
+
+
+def loss(analysis: Analysis, view: View) -> list[Drawing]:
+    if not (oracles := analysis.oracles):
+        return []
+    targets = analysis.targets.whole
+
+    losses = {}
+    for series in analysis.comparison.series:
+        ert = finite_ert(series, hitting_times.at_targets(series, targets))
+        losses[series.algorithm] = ert - oracles.time(series.algorithm, targets)
+    sizes = sorted(np.abs(np.nan_to_num(each)).max() for each in losses.values())
+    usual = max(sizes[(len(sizes) - 1) // 2], 1)
+    linear_to = 10 ** math.floor(math.log10(usual)) if sizes[-1] > _FAR * usual else None
+
+    def draw(figure: Figure, axes: Axes) -> None:
+        if linear_to:
+            axes.set_yscale("symlog", linthresh=linear_to, linscale=2)
+        for algorithm, loss in losses.items():
+            view.styles.curve(axes, algorithm, targets, loss)
+        axes.axhline(0, color="#999999", linewidth=0.8, zorder=1)
+        add_labels(figure, axes, analysis, view, "target value", "evaluations lost to the oracle")
+
+    caption = (
+        "ERT to each target, less the exact time of the oracle with the same λ. An algorithm loses "
+        "time where its line rises."
+    )
+    caption += f" The axis is logarithmic beyond {linear_to:,}." if linear_to else ""
+    return [Drawing(view.name, caption, draw)]
+
+
+def _draw_best_strengths(
+    axes: Axes, oracles: Oracles, algorithms: list[str], values: np.ndarray
+) -> list[Line2D]:
+    lines, sizes = [], sorted({oracles.lambdas[name] for name in algorithms})
+    is_one = all(np.array_equal(oracles.strengths[sizes[0]], oracles.strengths[s]) for s in sizes)
+    sizes = sizes[:1] if is_one else sizes
+    for size, grey in zip(sizes, np.linspace(0.8, 0.55, len(sizes)), strict=True):
+        strengths = oracles.strengths[size]
+        parents = np.arange(int(values[0]), min(int(values[-1]) + 1, len(strengths)))
+        look: dict[str, Any] = {"color": str(grey), "linewidth": 3.5, "zorder": 1.5}
+        lines += axes.step(parents, strengths[parents], where="post", **look)
+        lines[-1].set_label("oracle" if is_one else f"oracle, λ = {size}")
+    return lines
+
+
+def _means_by_parent(
+    analysis: Analysis, series: Series, parameter: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give values of the parent, and the parameter's means. The first evaluation has no parent."""
+    lambda_, pairs = lambda_of(series, analysis.comparison), [np.empty((2, 0))]
+    for run in series.runs:
+        if parameter in run.parameters:
+            times = run.times[1:]
+            before = np.searchsorted(run.times, times - (times - 2) % lambda_) - 1
+            pairs.append(np.array([run.values[before.clip(0)], run.parameters[parameter][1:]]))
+    parents, logged = np.hstack(pairs)
+    shown, sign = analysis.targets.whole, series.sign
+    # Parents between two shown values are pooled, unless they are to be held against the oracle.
+    is_kept = np.isfinite(logged) & (np.isin(parents, shown) if analysis.oracles else True)
+    parents, logged = parents[is_kept], logged[is_kept]
+    groups = np.unique(np.searchsorted(sign * shown, sign * parents), return_inverse=True)[1]
+    sizes = np.bincount(groups)
+    return np.bincount(groups, parents) / sizes, np.bincount(groups, logged) / sizes
+
+
+def parameters(analysis: Analysis, view: View) -> list[Drawing]:
+    logged = (each for run in analysis.comparison.runs for each in run.parameters.items())
+    finite = dict.fromkeys(name for name, values in logged if np.isfinite(values[1:]).any())
+    if not (shown := list(finite)[:_MOST_PARAMETERS]):
+        return []
+    targets = analysis.targets.whole
+    logging = [s for s in analysis.comparison.series if any(run.parameters for run in s.runs)]
+
+    def draw(figure: Figure, *panels: Axes) -> None:
+        names, oracle_lines = [series.algorithm for series in logging], []
+        for axes, parameter in zip(panels, shown, strict=True):
+            if analysis.oracles and parameter == WATCHED[0]:
+                oracle_lines = _draw_best_strengths(axes, analysis.oracles, names, targets)
+            for series in logging:
+                parents, means = _means_by_parent(analysis, series, parameter)
+                if len(parents):  # a rule without moments() logs NaN
+                    view.styles.curve(axes, series.algorithm, parents, means)
+            low, top = axes.dataLim.intervaly
+            if top > 20 and low > 0:
+                axes.set_yscale("log")
+            elif top > 20:
+                axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+                axes.set_ylim(min(0, low), 1.2 * top)
+            target_axis(axes, analysis)
+            title = str(analysis.comparison) if axes is panels[0] else ""
+            label(axes, title, "value of the parent", parameter)
+        if len(panels) > 1:
+            figure.set_figheight(2.3 * len(panels))
+        view.styles.legend(figure, view.styles.in_order(names), more=oracle_lines)
+
+    caption = (
+        "Logged parameters over a run: their mean at the improvements, by the parent's value. That "
+        "is the best value before the generation."
+    )
+    return [Drawing(view.name, caption, draw, rows=len(shown))]
