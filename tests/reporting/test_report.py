@@ -61,8 +61,8 @@ def test_names_stay_text_and_only_our_files_are_replaced():
     text = page.read_text(encoding="utf-8")
     assert all(html.escape(name) in text for name in NAMES)
     assert "<b>" not in text
-    assert set(re.findall('(?:src|<image [^>]*href)="(.....)', text)) == {"data:"}
-    assert not re.search('href="(?!data:)[^"]*:', text)
+    assert set(re.findall('src="(.....)', text)) == {"data:"}
+    assert not re.search('href="[^"]*:', text)
     assert {row["algorithm"] for row in rows("results/report/summary.csv")} == {*NAMES, "'=1+1"} - {
         "=1+1"
     }

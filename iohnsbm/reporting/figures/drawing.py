@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib import font_manager, rc_context, rcParamsDefault, style
-from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullLocator, ScalarFormatter
@@ -60,11 +59,9 @@ class Drawing:
             canvas: Any = figure.canvas
             canvas.draw()
             image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-            legends = [_part_of(image, legend) for legend in figure.legends[:1]]
             figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
         image.save(png := io.BytesIO(), "png", dpi=(_DPI, _DPI), compress_level=3)
-        files = png.getvalue(), pdf.getvalue()
-        return Picture(self.name, self.caption, *files, _preview(image), *map(_preview, legends))
+        return Picture(self.name, self.caption, png.getvalue(), pdf.getvalue(), _preview(image))
 
     def _drawn(self, kind: type[Figure]) -> Figure:
         width = 4.9 if self.columns == 1 else 4.0 * self.columns
@@ -74,11 +71,6 @@ class Drawing:
         self.draw(figure, *figure.subplots(self.rows, self.columns, squeeze=False).flat)
         _plain_powers(figure)
         return figure
-
-
-def _part_of(image: Image.Image, artist: Artist) -> Image.Image:
-    left, bottom, right, top = artist.get_window_extent().extents
-    return image.crop((left, image.height - top, right, image.height - bottom))
 
 
 def _preview(image: Image.Image) -> bytes:

@@ -39,13 +39,11 @@ tr:nth-child(even) td { background: #f4f4f4 }
 .stack { flex: 1 1 30rem; min-width: 0 }
 figure { display: inline-block; vertical-align: top; margin: 0 .5rem 1rem 0; max-width: 100% }
 img { width: 100% }
-.legend { display: none }
 tr.marked td { background: #fde3d5 }
 .files a { margin-right: .5em; white-space: nowrap }
 footer { border-top: 1px solid #ccc; margin-top: 1.5rem; padding-top: .5rem; font-size: 13px }
 @media (max-width: 700px) {
   figure img { width: calc(var(--width) * .92); max-width: none }
-  .legend { display: block }
   .wide td.text { white-space: normal; overflow-wrap: normal; min-width: 9em }
 }
 summary { cursor: pointer; padding: .15rem 0 }
@@ -61,7 +59,6 @@ class Picture:
     png: bytes
     pdf: bytes
     preview: bytes  # a PNG with fewer colours, which keeps the page small
-    legend: bytes = b""  # its part of the preview, which a narrow window shows again below
 
 
 class Document:
@@ -150,12 +147,13 @@ class Document:
         pdf, png = (f"figures/{picture.name}.{suffix}" for suffix in ("pdf", "png"))
         self._files.stage(png, [picture.png])
         self._files.stage(pdf, [picture.pdf])
-        width, links = f"{_size(picture.png)[0] * 0.52:.0f}px", _files({"PDF": pdf, "PNG": png})
-        image = f'<img alt="{escape(picture.caption)}" src="{_source(picture.preview)}">'
+        pixels = int.from_bytes(picture.png[16:20])  # the width, in a PNG's header
+        width, links = f"{pixels * 0.52:.0f}px", _files({"PDF": pdf, "PNG": png})
+        source = "data:image/png;base64," + base64.b64encode(picture.preview).decode()
+        image = f'<img alt="{escape(picture.caption)}" src="{source}">'
         self._parts.append(
             f'<figure style="width: {width}; --width: {width}"><div class="wide">{image}</div>'
-            f"{_legend(picture.legend)}<figcaption>{as_html(picture.caption)} {links}</figcaption>"
-            "</figure>"
+            f"<figcaption>{as_html(picture.caption)} {links}</figcaption></figure>"
         )
 
     def uploads(self, zips: Sequence[Path]) -> None:
@@ -201,19 +199,3 @@ def _link(path: str, text: str = "") -> str:
 
 def _files(paths: dict[str, str]) -> str:
     return f'<span class="files">{" ".join(_link(paths[text], text) for text in paths)}</span>'
-
-
-def _size(png: bytes) -> tuple[int, int]:
-    return int.from_bytes(png[16:20]), int.from_bytes(png[20:24])
-
-
-def _source(png: bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(png).decode()
-
-
-def _legend(png: bytes) -> str:
-    if not png:
-        return ""
-    size = 'width="{:.0f}" height="{:.0f}"'.format(*(0.75 * side for side in _size(png)))
-    image = f'<image {size} href="{_source(png)}"/>'
-    return f'<div class="wide legend" aria-hidden="true"><svg {size}>{image}</svg></div>'
