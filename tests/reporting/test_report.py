@@ -17,7 +17,6 @@ from hypothesis import strategies as st
 import iohnsbm as sbm
 from iohnsbm.cli import main
 from iohnsbm.reporting.data.comparisons import Comparison
-from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import Styles
 from iohnsbm.reporting.pages.typeset import latex_text
 from iohnsbm.reporting.statistics import hitting_times, ranking
@@ -180,19 +179,6 @@ def test_colour_follows_the_algorithm_and_line_style_follows_lambda():
     assert small["color"] == large["color"]
     assert len({style["color"] for style in (large, half, mine, rls)}) == 4
     assert small["linestyle"] != large["linestyle"] == half["linestyle"]
-
-
-def test_logarithmic_axes_are_labelled_with_their_values():
-    panels = []
-
-    def draw(figure, axes):
-        axes.set(xscale="log", yscale="log", xlim=(1e-12, 1e12), ylim=(90, 400))
-        axes.set_xticks([1e-12, 1, 1e10])
-        panels.append(axes)
-
-    Drawing("name", "", draw).picture()
-    assert [text.get_text() for text in panels[0].get_xticklabels()] == ["10⁻¹²", "10⁰", "10¹⁰"]
-    assert "2×10²" in [text.get_text() for text in panels[0].get_yticklabels(minor=True)]
 
 
 @pytest.mark.slow

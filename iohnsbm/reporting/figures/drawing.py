@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib import font_manager, rc_context, rcParamsDefault, style
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
 
 from iohnsbm.reporting.pages.document import Picture
 
-_SUPERSCRIPTS = str.maketrans("-0123456789.", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹˙", "}")
 _SETTINGS: Any = {
     "font.size": 9, "axes.titlesize": 10, "legend.fontsize": 8, "legend.frameon": False,
     "legend.handlelength": 3.6, "lines.linewidth": 1.4, "lines.markersize": 4, "axes.grid": True,
@@ -27,7 +27,7 @@ _SETTINGS: Any = {
 # Matplotlib reads these whenever it draws, so the user's would apply to our labels.
 _READ_LATE = (
     "mathtext.", "axes.formatter.", "axes.unicode_minus", "font.size", "xtick.labelsize",
-    "ytick.labelsize", "pdf.use14corefonts", "ps.useafm",
+    "ytick.labelsize", "pdf.use14corefonts", "ps.useafm", "text.parse_math",
 )  # fmt: skip
 _DPI = 150
 
@@ -69,7 +69,8 @@ class Drawing:
         figure = kind(figsize=(width, height), dpi=_DPI, layout="constrained")
         _Canvas(figure)
         self.draw(figure, *figure.subplots(self.rows, self.columns, squeeze=False).flat)
-        _plain_powers(figure)
+        for axes in figure.axes:
+            _thin_out_minor_ticks(axes)
         return figure
 
 
@@ -120,38 +121,11 @@ def _small_font() -> list[str]:
     return ["iohnsbmFigures", "DejaVu Sans"]
 
 
-class _Powers(LogFormatterSciNotation):
-    """Writes 2×10³ as plain text. Typesetting such labels as mathematics is slow."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        text = super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
-        base, _, exponent = text.replace(r"\times", "×").partition("^{")
-        return self.fix_minus(base) + exponent.translate(_SUPERSCRIPTS)
-
-
-class _Factor(ScalarFormatter):
-    """Writes an axis's common factor as ×10⁶."""
-
-    def get_offset(self) -> str:
-        exponent = super().get_offset().removeprefix("1e").replace("−", "-")
-        return exponent and "×10" + exponent.translate(_SUPERSCRIPTS)
-
-
-def _plain_powers(figure: Figure) -> None:
-    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-        if type(axis.get_major_formatter()) is ScalarFormatter:
-            axis.set_major_formatter(_Factor())
-        if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
-            axis.set_major_formatter(_Powers())
-        if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
-            axis.set_minor_formatter(_Powers())
-        if axis.get_scale() in ("log", "symlog") and _spans_decades(*axis.get_view_interval()):
+def _thin_out_minor_ticks(axes: Axes) -> None:
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = sorted(axis.get_view_interval())
+        if axis.get_scale() in ("log", "symlog") and high > 100 * low:
             axis.set_minor_locator(NullLocator())  # they would say little, and are slow to draw
-    for axes in figure.axes:
-        low, high = sorted(axes.get_xlim())
-        if isinstance(axes.xaxis.get_minor_locator(), LogLocator) and high > 8 * low:
-            axes.xaxis.set_minor_locator(LogLocator(subs=(2, 4)))  # more labels would collide
-
-
-def _spans_decades(*ends: float) -> bool:
-    return max(ends) > 100 * min(ends)
+    low, high = sorted(axes.get_xlim())
+    if isinstance(axes.xaxis.get_minor_locator(), LogLocator) and high > 8 * low:
+        axes.xaxis.set_minor_locator(LogLocator(subs=(2, 4)))  # more labels would collide
