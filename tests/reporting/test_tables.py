@@ -45,10 +45,9 @@ def test_with_targets_and_a_budget_an_area_does_not_depend_on_the_rivals(study):
     assert areas("--at", "n")[1]
 
 
-def test_what_says_nothing_is_left_out(study):
+def test_friedmans_test_needs_three_problems(study):
     page = sbm.report(study, out="report", figures="none", dimension=40).read_text(encoding="utf-8")
     assert "Friedman" not in page
-    assert not list(Path("report/tables").glob("fixed-budget*"))
     page = sbm.report(study, out="report", figures="none", budgets=9).read_text(encoding="utf-8")
     assert page.count("Friedman") == 1
     assert Path("report/tables/fixed-budget-n40.csv").exists()

@@ -70,7 +70,7 @@ class Page:
             document.figure(picture)
         if len(overview.names) > 1:
             document.table(overview.pairs_table())
-        self._add_fixed_budget(overview.analyses, overview.names, budgets, f"n{n}")
+        document.table(analysis.fixed_budget(overview.analyses, overview.names, budgets, f"n{n}"))
 
     def add_compact_tables(self) -> None:
         """The columns are the dimensions, or the functions if there are more of those."""
@@ -114,21 +114,9 @@ class Page:
             document.table(oracle.ratios(comparison, each.oracles, target, f"oracle-{file}"))
         document.show(areas.areas_of(each, self.budgets))
         if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
-            self._add_fixed_budget([each], list(each.ranks), budgets, file)
+            document.table(analysis.fixed_budget([each], list(each.ranks), budgets, file))
         with document.folded("Times to each target"):
             document.table(analysis.summary_of(each, f"summary-{file}"))
-
-    def _add_fixed_budget(
-        self, analyses: list[Analysis], names: list[str], budgets: list[int], file: str
-    ) -> None:
-        if not analysis.have_all_ended(analyses, budgets[0]):
-            name = f"fixed-budget-{file}"
-            self.document.table(analysis.fixed_budget(analyses, names, budgets, name))
-        elif self.budgets:
-            self.document.paragraph(
-                f"There is no fixed-budget table: within {budgets[0]:,} evaluations, every run has "
-                "reached the optimum or its target."
-            )
 
     def _by_problem(self) -> dict[str, list[Analysis]]:
         """Give each problem a stem for its files."""

@@ -19,7 +19,6 @@ from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.statistics.targets import (
     TargetChoice,
     asked_for,
-    end_of,
     targets_of,
     warn_of_caveats,
 )
@@ -168,16 +167,8 @@ def fixed_budget(
             bold |= best_of(entries, each.comparison.sign)
             rows.append((each.comparison.label, budget, *means))
     caption = "Mean best value within each budget. A run that has ended keeps its last value."
-    return Table(file, caption, ("function", "budget", *names), rows, bold, alike_from=2)
-
-
-def have_all_ended(analyses: list[Analysis], budget: int) -> bool:
-    """Tell whether all runs are at the optimum within a budget, so their values say nothing."""
-    for each in analyses:
-        end = end_of(each.comparison)
-        if any(run.best != end or run.times[-1] > budget for run in each.comparison.runs):
-            return False
-    return True
+    header = "function", "budget", *names
+    return Table(f"fixed-budget-{file}", caption, header, rows, bold, alike_from=2)
 
 
 def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:

@@ -103,12 +103,6 @@ def like_targets(comparison: Comparison, targets: TargetChoice) -> dict[str, flo
     return {name: target for name, target in named.items() if comparison.reaches(target)}
 
 
-def end_of(comparison: Comparison) -> float | None:
-    """Give the optimum if it is known, and else any value at which runs were stopped."""
-    optimum = pbo_optimum(comparison.function_name, comparison.dimension)
-    return _stop(comparison) if optimum is None else optimum
-
-
 def _reached(comparison: Comparison) -> np.ndarray:
     """Give the values that runs have reached, from easy to hard; of cut data, the kept ones."""
     values = np.unique(np.concatenate([run.values for run in comparison.runs]))
