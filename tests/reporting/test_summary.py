@@ -147,10 +147,11 @@ def test_damaged_files_are_skipped_on_request_and_listed(study):
         b"function,target\n1,7.5\n1,0.9n\n",
         "\ufeffFunction ID;Target 1;Target 2\r\n1;7,5;0,9n\r\n;;\r\n".encode(),
         "f\ttargets\n1\t7.5\t0.9n".encode("utf-16"),
-        b'sep=,\n"1", "7.5", "0.9n"\n',
+        b'sep=,\n"function", "target"\n"1", "7.5", "0.9n"\n',
         b"function,target,note\n1,7.5,easy\n1,0.9n,hard; see | the\tpaper\n",
         b'Targets, final\nfunction;target;note\n1;7,5\n1;0,9n;"see p. 3,\nand 4, too"\n',
-        b"\xef\xbb\xbf1,7.5,0.9n\n# Gr\xf6\xdfe\n",
+        b"function  target\n1  7,5\nfunction  target\n1  0.9n\n",
+        b"\xef\xbb\xbff,t\n1,7.5,0.9n\n# Gr\xf6\xdfe\n",
     ],
 )
 def test_targets_are_read_as_people_save_them(content):
@@ -170,9 +171,21 @@ def test_targets_from_a_file_go_to_their_functions(study):
         ("2", "9"),
         ("2", "12"),
     ]
-    Path("targets.csv").write_text('function,target\n1,5\n2,"1,000"\n')
-    with pytest.raises(sbm.InputError, match=r"line 3.*decimals or thousands"):
-        sbm.report(study, targets_from="targets.csv")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ('function,target\n1,5\n2,"1,000"\n', "line 3.*decimals or thousands"),
+        ("function;target\n1;1.000,5\n", "line 2.*separators of thousands"),
+        ('function,target\n1,"1,000,000"\n', "line 2.*separators of thousands"),
+        ("1,5\n2,7\n", "no line that names its columns"),
+    ],
+)
+def test_targets_that_would_take_a_guess_are_refused(content, cause):
+    Path("targets.csv").write_text(content)
+    with pytest.raises(sbm.InputError, match=cause):
+        read_targets(Path("targets.csv"))
 
 
 def test_our_names_are_typeset_and_others_stay_text():

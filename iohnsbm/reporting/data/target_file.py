@@ -20,12 +20,15 @@ _HEADINGS = {
     "dimension": r"dim(ension)?|n|d|nvariables",
     "target": r"(target|value|t)s?(values?)?\d*",
 }
-_SEPARATORS = "\t;|, "
+_SEPARATORS = "\t;|, "  # in the order of trying; beside any other, a comma marks decimals
 _EXAMPLE = "expected the columns function and target, and perhaps dimension"
+Row = tuple[int, list[str]]  # a line's number, and its cells
 
 
 @dataclass(frozen=True)
 class Listing:
+    """One row of the file."""
+
     function: str
     dimension: int | None
     targets: list[str]
@@ -43,49 +46,41 @@ def read_targets(path: Path) -> list[Listing]:
     text = file.text().decode()
     if text.startswith("PK") or "\0" in text or not text.strip():
         raise InputError(f"{path} is empty or no text file; save it as CSV")
-    rows = list(_rows(file, text))
-    headed = next((i for i, (_, row) in enumerate(rows) if "function" in map(_role, row)), None)
-    if headed is None:
-        roles = ["function"]
-    else:
-        line, header = rows[headed]
-        roles, rows = list(map(_role, header)), rows[headed + 1 :]
-        if "target" not in roles:
-            raise file.damaged(line, _EXAMPLE)
+    roles, rows = _table(file, text)
     listings = []
     for line, row in rows:
-        if list(map(_role, row)) != roles:  # a header may come again
-            try:
-                listings.append(_listing(row, roles, headed is not None, f"{path}, line {line}"))
-            except InputError as error:
-                raise file.damaged(line, str(error)) from None
+        try:
+            listings.append(_listing(row, roles, f"{path}, line {line}"))
+        except InputError as error:
+            raise file.damaged(line, str(error)) from None
     if not listings:
         raise InputError(f"{path} lists no targets; {_EXAMPLE}")
     return listings
 
 
-def _rows(file: File, text: str) -> Iterator[tuple[int, list[str]]]:
+def _table(file: File, text: str) -> tuple[list[str], list[Row]]:
+    """Give the roles of the header's columns, and the rows below it. The header may come again."""
+    for separator in _SEPARATORS:
+        rows = list(_rows(file, text, separator))
+        for i, (_, header) in enumerate(rows):
+            roles = list(map(_role, header))
+            if "function" in roles and "target" in roles:
+                below = rows[i + 1 :]
+                return roles, [(line, row) for line, row in below if list(map(_role, row)) != roles]
+    raise InputError(f"{file.label} has no line that names its columns; {_EXAMPLE}")
+
+
+def _rows(file: File, text: str, separator: str) -> Iterator[Row]:
+    """Leave out comments, empty rows, and the quotes and invisible marks of spreadsheets."""
     lines = ["" if re.match(r'"?(#|sep=.)', line) else line for line in text.split("\n")]
-    sniffer = csv.Sniffer()
-    sniffer.preferred = list(_SEPARATORS)  # beside any other, a comma marks decimals
-    try:  # on the header, or else the last row of data; titles and notes would mislead it
-        data = [line for line in lines if re.search(r"\d|\bn[²³]?\b", line)]
-        sample = next(filter(_is_header, lines), None) or data[-1]
-        delimiter = sniffer.sniff(re.sub(r'"[^"]*"|\'', "x", sample).strip(), _SEPARATORS).delimiter
-    except (csv.Error, IndexError):
-        raise InputError(f"{file.label} lists no targets; {_EXAMPLE}") from None
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
-            cells = [re.sub(r"^'|^=\"|[\"'\ufeff\u200b\x1a]", "", cell).strip() for cell in row]
+            cells = [re.sub(r"^=\"|[\"'\ufeff\u200b\x1a]", "", cell).strip() for cell in row]
             if any(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise file.damaged(reader.line_num, str(error)) from None
-
-
-def _is_header(line: str) -> bool:
-    return {"function", "target"} <= set(map(_role, re.split("[\t;|,]", line)))
 
 
 def _role(heading: str) -> str:
@@ -93,9 +88,9 @@ def _role(heading: str) -> str:
     return next((role for role, form in _HEADINGS.items() if re.fullmatch(form, word)), "")
 
 
-def _listing(row: list[str], roles: list[str], headed: bool, place: str) -> Listing:
+def _listing(row: list[str], roles: list[str], place: str) -> Listing:
     """Read one row. If the last column holds targets, any further cells are targets too."""
-    if any(row[len(roles) :]) and headed and roles[-1] != "target":
+    if any(row[len(roles) :]) and roles[-1] != "target":
         raise InputError("the row has more cells than the header")
     roles = roles + ["target"] * (len(row) - len(roles))
 
@@ -113,14 +108,12 @@ def _listing(row: list[str], roles: list[str], headed: bool, place: str) -> List
 
 
 def _number(text: str) -> str:
-    """Take a decimal comma, and separators of thousands where they cannot be one."""
+    """Take a decimal comma, but none that may separate thousands."""
     text = re.sub(r"\s", "", text)
     if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text):
         raise InputError(f"the comma in {text} may mark decimals or thousands; write it without")
-    if re.fullmatch(r"[-−]?\d{1,3}(,\d{3})+\.\d+|[-−]?\d{1,3}(,\d{3}){2,}", text):
-        return text.replace(",", "")
-    if re.fullmatch(r"[-−]?\d{1,3}(\.\d{3})+,\d+", text):
-        text = text.replace(".", "")
+    if "," in text and re.search(r"[.,]\d{3}[.,]", text):
+        raise InputError(f"write {text} without separators of thousands")
     return text.replace(",", ".")
 
 
