@@ -67,7 +67,7 @@ def test_the_summary_of_a_hand_worked_suite():
     assert overview.pairs_table().rows == [("a", "", "2 : 1 : 1"), ("b", "1 : 1 : 2", "")]
     assert overview.ecdf("b", np.array([9, 19, 99])).tolist() == [0, 0.5, 0.75]
     areas = [np.mean([1 - math.log(t, 100) for t in times]) for times in (quick, slow)]
-    assert overview.area("b") == pytest.approx((2 * areas[0] + areas[1]) / 4)
+    assert overview.area("b", 99) == pytest.approx((2 * areas[0] + areas[1]) / 4)
     assert "by chance alone" in "".join(overview.verdict())
 
 

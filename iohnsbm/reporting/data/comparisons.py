@@ -18,6 +18,8 @@ from iohnsbm.results.selection import ALL, Labels, Selection
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
 
+KEY_COLUMNS = ("function_id", "function_name", "dimension")  # in CSV files, for `Comparison.key`
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -54,6 +56,11 @@ class Comparison:
     @property
     def best(self) -> float:
         return self.sign * max(self.sign * run.best for run in self.runs)
+
+    @property
+    def longest(self) -> int:
+        """The evaluations of the longest run."""
+        return max(run.evaluations for run in self.runs)
 
     def reaches(self, target: float) -> bool:
         """Tell whether any run does."""
@@ -129,8 +136,8 @@ def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
     return {
         run: OwnRun(key, part.origin.algorithm, part.origin.sources, part.origin.codes[0])
         for part in parts
-        if part.origin and len(part.origin.keys) == len(part.series.runs)
-        for run, key in zip(part.series.runs, part.origin.keys, strict=True)
+        if part.origin
+        for key, run in duplicates.runs_by_key(part).items()
     }
 
 

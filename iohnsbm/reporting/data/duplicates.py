@@ -1,7 +1,7 @@
 """Pools the files of one algorithm on one problem, and counts no run twice."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from itertools import combinations
 
@@ -11,6 +11,7 @@ from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.results.compatibility import are_one_code
+from iohnsbm.results.dataset import RunKey
 from iohnsbm.results.origin import Origin
 from iohnsbm.support.warning import warn
 
@@ -74,9 +75,11 @@ def warn_of_twins(series: list[Series], origins: dict[str, Origin | None]) -> No
             warn(remark, about=f"{other} and {each.algorithm}")
 
 
-def _keys(part: SourceFile) -> Sequence[Hashable]:
-    known = part.origin and len(part.origin.keys) == len(part.series.runs)
-    return part.origin.keys if part.origin and known else ()
+def runs_by_key(part: SourceFile) -> dict[RunKey, Run]:
+    """Give the runs by seed, instance and number, if our records have those for all of them."""
+    if part.origin and len(part.origin.keys) == len(part.series.runs):
+        return dict(zip(part.origin.keys, part.series.runs, strict=True))
+    return {}
 
 
 def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
@@ -84,10 +87,9 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
 
     Go by seed, instance and number where both files have them, and else by the lines.
     """
-    if _keys(part) and _keys(other):
-        theirs = dict(zip(_keys(other), other.series.runs, strict=True))
-        pairs = zip(part.series.runs, _keys(part), strict=True)
-        return {run: theirs[key] for run, key in pairs if key in theirs}
+    our_keys, their_keys = runs_by_key(part), runs_by_key(other)
+    if our_keys and their_keys:
+        return {run: their_keys[key] for key, run in our_keys.items() if key in their_keys}
     cut = part.series.cut or other.series.cut
     certain: dict[Run, Run] = {}
     doubtful: dict[Run, Run] = {}

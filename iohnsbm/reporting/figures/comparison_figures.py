@@ -60,8 +60,8 @@ def fixed_target(analysis: Analysis, view: View) -> list[Drawing]:
     return [Drawing(view.name, caption, draw)]
 
 
-def _budgets(analysis: Analysis) -> np.ndarray:
-    longest = max(map(hitting_times.longest, analysis.comparison.series))
+def budgets_to(longest: int) -> np.ndarray:
+    """Give the budgets at which a curve is drawn."""
     return np.unique(np.geomspace(1, max(longest, 1), 150).round())
 
 
@@ -97,7 +97,7 @@ def _value_axis(axes: Axes, easiest: float, hardest: float, finals: list[float])
 
 def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
     def draw(figure: Figure, axes: Axes) -> None:
-        budgets, sign = _budgets(analysis), analysis.comparison.sign
+        budgets, sign = budgets_to(analysis.comparison.longest), analysis.comparison.sign
         easiest, hardest = analysis.targets.drawn[[0, -1]]
         series = analysis.comparison.series
         values = {each.algorithm: hitting_times.at_budgets(each, budgets) for each in series}
@@ -125,7 +125,7 @@ def ecdf(analysis: Analysis, view: View) -> list[Drawing]:
         series = analysis.comparison.series
         times = {each.algorithm: hitting_times.at_targets(each, targets) for each in series}
         first = min((np.nanmin(own) for own in times.values() if np.isfinite(own).any()), default=1)
-        budgets = _budgets(analysis)
+        budgets = budgets_to(analysis.comparison.longest)
         budgets = budgets[budgets >= first / 2]
         for algorithm, own in times.items():
             view.styles.curve(axes, algorithm, budgets, hitting_times.ecdf(own, budgets))

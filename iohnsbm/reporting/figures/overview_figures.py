@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from iohnsbm.reporting.figures.comparison_figures import budgets_to
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import View, label, name_ticks, set_name
 from iohnsbm.reporting.statistics.overview import Overview
@@ -21,7 +22,7 @@ def ecdf(overview: Overview, view: View) -> list[Drawing]:
     names = overview.names[:_MOST]
 
     def draw(figure: Figure, axes: Axes) -> None:
-        budgets = np.unique(np.geomspace(1, overview.budget, 150).round())
+        budgets = budgets_to(overview.budget)
         shares = {name: overview.ecdf(name, budgets) for name in names}
         start = max(int(np.argmax(np.max(list(shares.values()), axis=0) > 0.02)) - 1, 0)
         for name, share in shares.items():

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from iohnsbm.reporting.figures.drawing import Drawing
-from iohnsbm.reporting.figures.style import Styles, View, dimension_axis, label
+from iohnsbm.reporting.figures.style import Styles, View, label, log_x_axis
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.targets import like_targets
@@ -64,7 +64,7 @@ def normalized_times(
     def draw(figure: Figure, axes: Axes) -> None:
         for algorithm, (means, errors) in scaled.items():
             styles.with_error_bars(axes, algorithm, dimensions, means, errors)
-        dimension_axis(axes, dimensions)
+        log_x_axis(axes, dimensions)
         means = np.ma.masked_invalid([own[0] for own in scaled.values()])
         if unit == "1" or means.max() > 30 * means.min():
             axes.set_yscale("log", nonpositive="mask")

@@ -18,6 +18,7 @@ from matplotlib.text import Text
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.reporting.data.comparisons import natural_order
 from iohnsbm.reporting.pages.typeset import after, as_mathtext
+from iohnsbm.support.checks import plain
 
 # Okabe and Ito's colour-blind-safe palette without its yellow, then colours of Paul Tol's.
 _COLOURS = ("#000000", "#56B4E9", "#E69F00", "#009E73", "#0072B2", "#D55E00", "#CC79A7",
@@ -154,8 +155,9 @@ def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
             set_name(artist, text, width)
 
 
-def dimension_axis(axes: Axes, dimensions: list[int]) -> None:
+def log_x_axis(axes: Axes, values: list[Any]) -> None:
+    """With few values, those are the ticks."""
     axes.set_xscale("log")
-    if len(dimensions) <= 8:
-        axes.set_xticks(dimensions, map(str, dimensions))
+    if len(values) <= 8:
+        axes.set_xticks(values, map(plain, values))
         axes.set_xticks([], minor=True)

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from iohnsbm.iohprofiler.names import slug
 from iohnsbm.reporting.data.sweeps import Sweep, is_number, sweeps_in
 from iohnsbm.reporting.figures.drawing import Drawing
-from iohnsbm.reporting.figures.style import Styles, View, label, name_ticks
+from iohnsbm.reporting.figures.style import Styles, View, label, log_x_axis, name_ticks
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.support.checks import plain
@@ -105,10 +105,7 @@ def _curves(
             name_ticks(axes.xaxis, texts)
             axes.set_xlim(0, len(texts))
         elif 0 < 8 * values[0] <= values[-1]:
-            axes.set_xscale("log")
-            if len(values) <= 8:
-                axes.set_xticks(values, texts)
-                axes.set_xticks([], minor=True)
+            log_x_axis(axes, values)
         if analysis.is_timed and 0 < 30 * axes.dataLim.y0 < axes.dataLim.y1:
             axes.set_yscale("log")
         label(axes, str(analysis.comparison), _symbol(parameter), _measure(analysis))

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from iohnsbm.reporting.data.comparisons import natural_order
-from iohnsbm.reporting.pages.table import Table
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, natural_order
+from iohnsbm.reporting.pages.table import Table, latex_cell
 from iohnsbm.reporting.pages.typeset import after, as_latex
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
@@ -78,11 +79,7 @@ def _width(text: str, is_bold: bool) -> float:
 
 
 def _line(cells: list[tuple[str, bool]]) -> str:
-    texts = (
-        rf"\textbf{{\boldmath {as_latex(text)}}}" if is_bold else as_latex(text)
-        for text, is_bold in cells
-    )
-    row = " & ".join(texts).replace(" $\\pm$ ", r"\,$\pm$\,")
+    row = " & ".join(starmap(latex_cell, cells)).replace(" $\\pm$ ", r"\,$\pm$\,")
     return rf"\raggedright\hangindent=1em {row} \\"
 
 
@@ -122,7 +119,7 @@ def compact_table(
     else:
         caption += f"the baseline, and {_BETTER} those that are significantly better {_TESTS}."
         caption = after(f"{caption} The baseline is ", labels.get(baseline, baseline))
-    fields = "algorithm", "function_id", "function_name", "dimension", "target", "measure"
+    fields = "algorithm", *KEY_COLUMNS, "target", "measure"
     exact = Table(file, "", (*fields, "mean", "sd", "failed", *meanings.values()), digits)
     targets, units, *body = zip(*columns, strict=True)
     top = [targets] if set(units[1:]) == {"1"} else [targets, units]

@@ -46,10 +46,7 @@ class Table:
     def latex(self) -> str:
         """Give a tabular for the booktabs package."""
         columns = "".join("l" if text else "r" for text in self._is_text())
-        rows = [
-            [rf"\textbf{{\boldmath {as_latex(c)}}}" if bold else as_latex(c) for c, bold in row]
-            for row in self._printed()
-        ]
+        rows = [starmap(latex_cell, row) for row in self._printed()]
         header, *body = (" & ".join(row) + r" \\" for row in (map(as_latex, self.header), *rows))
         top = f"% {as_latex(self.caption)}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"
         return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
@@ -99,6 +96,10 @@ class Table:
 
     def _is_text(self) -> list[bool]:
         return [any(isinstance(row[i], str) for row in self.rows) for i in range(len(self.header))]
+
+
+def latex_cell(text: str, is_bold: bool) -> str:
+    return rf"\textbf{{\boldmath {as_latex(text)}}}" if is_bold else as_latex(text)
 
 
 def best_of(entries: dict[Place, float], sign: int) -> set[Place]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS
 from iohnsbm.reporting.pages.table import Table
 from iohnsbm.reporting.pages.typeset import after
 from iohnsbm.reporting.statistics.analysis import Analysis
@@ -13,10 +14,6 @@ from iohnsbm.reporting.statistics.baseline import Contrast
 from iohnsbm.reporting.statistics.ranking import LEVEL
 from iohnsbm.support.checks import plain
 
-COLUMNS = (
-    "algorithm", "baseline", "function_id", "function_name", "dimension", "target",
-    "ratio", "low", "high", "p", "p_holm", "runs_needed",
-)  # fmt: skip
 _MOST_IN_A_SENTENCE = 4  # problems and dimensions; more are counted instead
 _METHOD = (
     "The ratio is the algorithm's ERT over the baseline's, so below 1 is faster. Its interval "
@@ -27,18 +24,22 @@ _METHOD = (
 Sentence = list[str]  # each algorithm's name is a text of its own, so that it can be typeset
 
 
+def _contrasts(analyses: list[Analysis]) -> list[Contrast]:
+    return [contrast for analysis in analyses for contrast in analysis.contrasts]
+
+
 def in_full(analyses: list[Analysis]) -> Table:
     rows = []
-    for each in (contrast for analysis in analyses for contrast in analysis.contrasts):
-        comparison, names = each.comparison, (each.series.algorithm, each.baseline.algorithm)
-        case = comparison.function_id, comparison.function_name, comparison.dimension, each.target
-        figures = each.ratio, each.low, each.high, each.test.p, each.test.p_holm, each.runs_needed
-        rows.append((*names, *case, *figures))
-    return Table("baseline", "", COLUMNS, rows)
+    for each in _contrasts(analyses):
+        case = each.series.algorithm, each.baseline.algorithm, *each.comparison.key, each.target
+        numbers = each.ratio, each.low, each.high, each.test.p, each.test.p_holm, each.runs_needed
+        rows.append((*case, *numbers))
+    columns = "ratio", "low", "high", "p", "p_holm", "runs_needed"
+    return Table("baseline", "", ("algorithm", "baseline", *KEY_COLUMNS, "target", *columns), rows)
 
 
 def for_reading(analyses: list[Analysis], baseline: str) -> Table:
-    found = [contrast for analysis in analyses for contrast in analysis.contrasts]
+    found = _contrasts(analyses)
     rows = []
     for each in found:
         case = each.series.algorithm, each.comparison.problem, each.comparison.dimension
@@ -55,7 +56,7 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
 def sentences(analyses: list[Analysis]) -> list[Sentence]:
     """Give one for each algorithm."""
     by_algorithm: dict[str, dict[object, list[Contrast]]] = defaultdict(lambda: defaultdict(list))
-    for each in (contrast for analysis in analyses for contrast in analysis.contrasts):
+    for each in _contrasts(analyses):
         by_algorithm[each.series.algorithm][each.comparison.key].append(each)
     found = []
     for name, cases in by_algorithm.items():

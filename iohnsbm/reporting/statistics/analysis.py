@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison
 from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
 from iohnsbm.reporting.pages.table import Table, best_in_column, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
@@ -27,7 +27,6 @@ from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.warning import warn
 
-_PROBLEM = ("function_id", "function_name", "dimension")
 _RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
 _METHOD = (
     "Runs are ordered by their time to the target, and failed runs after those, by their best "
@@ -184,17 +183,26 @@ def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:
 
 def summary(analyses: list[Analysis]) -> Table:
     rows = [(row[0], *each.key, *row[1:]) for each in analyses for row in each.summary_rows]
-    return Table("summary", "", ("algorithm", *_PROBLEM, "target", *hitting_times.COLUMNS), rows)
+    return Table("summary", "", ("algorithm", *KEY_COLUMNS, "target", *hitting_times.COLUMNS), rows)
 
 
 def rankings(analyses: list[Analysis]) -> Table:
     rows = [(row[0], *a.key, a.targets.final, *row[1:]) for a in analyses for row in a.ranking_rows]
     columns = [column.replace(" ", "_") for column in _RANKING]
-    return Table("ranking", "", ("algorithm", *_PROBLEM, "target", *columns), rows)
+    return Table("ranking", "", ("algorithm", *KEY_COLUMNS, "target", *columns), rows)
 
 
 def pairwise(analyses: list[Analysis]) -> Table:
-    header = (*_PROBLEM, "target", "first", "second", "chance_first_wins", "p", "p_holm", "winner")
+    header = (
+        *KEY_COLUMNS,
+        "target",
+        "first",
+        "second",
+        "chance_first_wins",
+        "p",
+        "p_holm",
+        "winner",
+    )
     rows = [
         (*each.key, each.targets.final, d.first, d.second, d.chance, d.p, d.p_holm, d.winner or "")
         for each in analyses
@@ -204,8 +212,8 @@ def pairwise(analyses: list[Analysis]) -> Table:
 
 
 def runs(analyses: list[Analysis], at: list[Number]) -> Table:
-    header = ["algorithm", *_PROBLEM, "instance", "run", "evaluations", "best_value", "best_time"]
-    header += ["target", "time", *(f"time_to_{plain(target)}" for target in at), "file"]
+    header = ["algorithm", *KEY_COLUMNS, "instance", "run", "evaluations", "best_value"]
+    header += ["best_time", "target", "time", *(f"time_to_{plain(each)}" for each in at), "file"]
     rows = []
     for each in analyses:
         final = each.targets.final

@@ -1,5 +1,6 @@
 """The area under each function's ECDF, and what it depends on."""
 
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS
 from iohnsbm.reporting.pages.table import Table, best_in_column
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis, budgets_for
@@ -9,8 +10,7 @@ from iohnsbm.support.inputs import Number
 
 def _budget(analysis: Analysis, budgets: list[Number]) -> int:
     comparison = analysis.comparison
-    longest = max(map(hitting_times.longest, comparison.series))
-    return max(budgets_for(budgets, comparison.dimension), default=longest)
+    return max(budgets_for(budgets, comparison.dimension), default=comparison.longest)
 
 
 def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, float]]:
@@ -24,7 +24,7 @@ def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, f
 
 
 def areas(analyses: list[Analysis], budgets: list[Number]) -> Table:
-    header = "algorithm", "function_id", "function_name", "dimension", "area_log", "area_linear"
+    header = "algorithm", *KEY_COLUMNS, "area_log", "area_linear"
     rows = [(row[0], *each.key, *row[1:]) for each in analyses for row in _rows(each, budgets)]
     return Table("areas", "", header, rows)
 

@@ -49,7 +49,7 @@ class Overview:
 
     @cached_property
     def budget(self) -> int:
-        return max(run.evaluations for each in self.analyses for run in each.comparison.runs)
+        return max(each.comparison.longest for each in self.analyses)
 
     @cached_property
     def wins(self) -> Counter[tuple[str, str]]:
@@ -68,8 +68,7 @@ class Overview:
         """Give the ECDF over all functions. Each weighs the same, whatever its runs and targets."""
         return np.mean([hitting_times.ecdf(times, budgets) for times in self._times(name)], axis=0)
 
-    def area(self, name: str, budget: int | None = None) -> float:
-        budget = budget or self.budget
+    def area(self, name: str, budget: int) -> float:
         areas = [hitting_times.ecdf_area(times, budget).mean() for times in self._times(name)]
         return float(np.mean(areas))
 

@@ -203,7 +203,7 @@ def warn_of_caveats(comparison: Comparison, targets: TargetChoice) -> None:
                 "its length, as IOHanalyzer does.",
                 about=series,
             )
-    longest = max(map(hitting_times.longest, comparison.series))
+    longest = comparison.longest
     if len(comparison.series) > 1 and 1.01 * min(failed_lengths, default=longest) < longest:
         warn("budgets differ, and the ranking does not allow for that.", about=comparison)
     if len({frozenset(run.listed.instance for run in s.runs) for s in comparison.series}) > 1:
