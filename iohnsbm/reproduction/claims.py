@@ -83,12 +83,14 @@ def _comparisons(measured: PaperRuns) -> Iterator[Claim]:
             main = measured.main_dimension(problem)
             dimensions = measured.dimensions(problem) if everywhere else [main]
             found = {n: ratio(problem, n, a, b, int(to * n)) for n in dimensions}
-            verdicts = {n: _verdict(*figures, low, high) for n, figures in found.items()}
-            n = min(reversed(found), key=lambda n: (FAILS, OPEN, HOLDS).index(verdicts[n]))
+            verdicts = {n: _verdict(*numbers, low, high) for n, numbers in found.items()}
+            # The claim stands or falls with the largest dimension that has the worst verdict.
+            worst = min(verdicts.values(), key=(FAILS, OPEN, HOLDS).index)
+            n = max(n for n in found if verdicts[n] == worst)
             where = " in every dimension" if everywhere else ""
             where += f" up to the target {to}n" if to < 1 else ""
             evidence = f"{found[n][0]:.3f} ± {found[n][1]:.3f} at n = {n}"
-            return f"{problem}: {a} {words} {b}{where}", evidence, verdicts[n]
+            return f"{problem}: {a} {words} {b}{where}", evidence, worst
 
         return claim
 

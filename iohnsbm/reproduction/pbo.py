@@ -100,8 +100,8 @@ def by_algorithm(rows: list[RankAgreement]) -> Table:
     for name in dict.fromkeys(row.algorithm for row in rows):
         own = [row for row in rows if row.algorithm == name]
         z = np.array([row.z for row in own])
-        figures = z.mean(), root_mean_square(own), abs(z).max()
-        lines.append((name, len(own), *(round(figure, 2) for figure in figures)))
+        numbers = z.mean(), root_mean_square(own), abs(z).max()
+        lines.append((name, len(own), *(round(number, 2) for number in numbers)))
     header = "algorithm", "comparisons", "mean z", "root mean square", "largest size"
     caption = "Our hitting times against the published ones. z is positive where ours are longer."
     return Table("agreement-by-algorithm", caption, header, lines)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import astuple, dataclass
 from itertools import groupby
-from operator import attrgetter
 from typing import cast
 
 from iohnsbm.algorithms.catalogue import RLS, StandardEA
@@ -68,7 +67,8 @@ def exact_table(rows: list[Agreement], measured: PaperRuns) -> Table:
         times = exact([solvers[row.algorithm] for row in own], problem, n, targets)
         by_case = {(each.algorithm, each.target): each for each in cast(list[ExactTimes], times)}
         for row in own:
-            mean, sd = attrgetter("mean", "sd")(by_case[row.algorithm, row.target])
+            theory = by_case[row.algorithm, row.target]
+            mean, sd = theory.mean, theory.sd
             ratios = round(row.published / mean, 3), round(row.ours / mean, 3)
             ours = hitting_times.summary(measured.series(problem, n, row.algorithm), row.target)
             percents = spreads[astuple(row)[:4]], 100 * ours["sd"] / ours["mean"], 100 * sd / mean
@@ -104,8 +104,8 @@ def agreement_table(rows: list[Agreement]) -> Table:
     header = *case, "published", "ours", "ratio", "z", "runs", "failed", "agrees"
     lines = []
     for row in rows:
-        figures = round(row.ratio, 3), round(row.z, 2), row.runs, row.failed
-        lines.append((*astuple(row)[:6], *figures, "yes" if row.holds else "NO"))
+        numbers = round(row.ratio, 3), round(row.z, 2), row.runs, row.failed
+        lines.append((*astuple(row)[:6], *numbers, "yes" if row.holds else "NO"))
     apart = {i for i, row in enumerate(rows) if not row.holds}
     return Table("agreement", caption, header, lines, marked=apart)
 
@@ -127,11 +127,11 @@ def paper_table(measured: PaperRuns, problem: str, number: int) -> Table:
     for target in (design.single_flips_from(problem, n), n):
         for algorithm in measured.algorithms:
             series = measured.series(problem, n, algorithm)
-            figures = hitting_times.summary(series, target)
-            spread = round(100 * figures["sd"] / figures["mean"], 1)
-            percentiles = [figures[name] for name in quantiles]
-            failed = len(series.runs) - figures["runs"]
-            rows.append((algorithm, target, figures["mean"], spread, *percentiles, failed))
+            numbers = hitting_times.summary(series, target)
+            spread = round(100 * numbers["sd"] / numbers["mean"], 1)
+            percentiles = [numbers[name] for name in quantiles]
+            failed = len(series.runs) - numbers["runs"]
+            rows.append((algorithm, target, numbers["mean"], spread, *percentiles, failed))
     caption = (
         f"Table {number}. {problem}, n = {n}: average hitting time (AHT), relative standard "
         "deviation and quantiles of the finished runs."
@@ -146,9 +146,9 @@ def mean_times(measured: PaperRuns) -> Table:
         for n in measured.dimensions(problem):
             for algorithm in measured.algorithms:
                 series = measured.series(problem, n, algorithm)
-                figures = hitting_times.summary(series, n)
-                runs, failed = len(series.runs), len(series.runs) - figures["runs"]
-                rows.append((problem, n, algorithm, figures["mean"], figures["sd"], runs, failed))
+                numbers = hitting_times.summary(series, n)
+                runs, failed = len(series.runs), len(series.runs) - numbers["runs"]
+                rows.append((problem, n, algorithm, numbers["mean"], numbers["sd"], runs, failed))
     header = ("problem", "n", "algorithm", "mean", "sd", "runs", "failed")
     caption = "Optimisation times of the finished runs, behind Figures 3 and 4."
     return Table("mean-times", caption, header, rows)

@@ -99,19 +99,19 @@ def comparisons_in(
         grouped[key][series.algorithm].append(part)
     comparisons = []
     for key, algorithms in sorted(grouped.items()):
-        everything = [part.series for alike in algorithms.values() for part in alike]
-        if other := next((p for p in everything if p.maximise != everything[0].maximise), None):
-            files = everything[0].runs[0].file, other.runs[0].file
-            raise InputError(
-                f"{files[0]} and {files[1]} disagree on whether the problem is maximised; "
-                "say which with --maximize or --minimize"
-            )
+        files = [part for alike in algorithms.values() for part in alike]
+        first, *others = everything = [part.series for part in files]
+        for other in others:
+            if other.maximise != first.maximise:
+                raise InputError(
+                    f"{first.runs[0].file} and {other.runs[0].file} disagree on whether the "
+                    "problem is maximised; say which with --maximize or --minimize"
+                )
         rounding.reconcile(everything)
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name]) for name in names]
-        duplicates.warn_of_twins(joined, {name: algorithms[name][0].origin for name in names})
-        own = _own_runs(part for alike in algorithms.values() for part in alike)
-        comparisons.append(Comparison(*key, joined, own))
+        duplicates.warn_of_equal_runs(joined, {name: algorithms[name][0].origin for name in names})
+        comparisons.append(Comparison(*key, joined, _own_runs(files)))
     return comparisons
 
 
@@ -137,7 +137,7 @@ def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
         run: OwnRun(key, part.origin.algorithm, part.origin.sources, part.origin.codes[0])
         for part in parts
         if part.origin
-        for key, run in duplicates.runs_by_key(part).items()
+        for run, key in duplicates.run_keys(part).items()
     }
 
 

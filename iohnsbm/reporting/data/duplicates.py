@@ -15,107 +15,83 @@ from iohnsbm.results.dataset import RunKey
 from iohnsbm.results.origin import Origin
 from iohnsbm.support.warning import warn
 
-_PROOF = 10  # logged lines; fewer can well be equal by chance
+_ENOUGH_LINES = 10  # fewer logged lines can well be equal by chance
 
 
 def joined(parts: list[SourceFile]) -> Series:
     """Pool the files of one algorithm. Of two copies of a run, keep the longer or the uncut."""
     parts = sorted(parts, key=lambda part: (part.series.cut, -hitting_times.longest(part.series)))
     dropped: dict[Run, Run] = {}  # each with the run that stands for it
-    for first_part, later in combinations(parts, 2):
-        for run, copy in _copies(later, first_part).items():
-            is_longer = run.evaluations > copy.evaluations
-            dropped.setdefault(*((copy, run) if is_longer else (run, copy)))
-    used: list[tuple[Series, list[Run]]] = []
+    for earlier, later in combinations(parts, 2):
+        for run, copy in _copies(later, earlier).items():
+            if run.evaluations > copy.evaluations:
+                dropped.setdefault(copy, run)
+            else:
+                dropped.setdefault(run, copy)
     for part in parts:
-        runs, file = part.series.runs, part.series.runs[0].file
-        repeated = [run for run in runs if run in dropped]
-        if any(run.evaluations < dropped[run].evaluations for run in repeated):
-            warn(
-                "another file has longer runs with the same seeds, from a larger budget "
-                "or a harder target. Only those are counted.",
-                about=file,
-            )
-        elif repeated:
-            warn("some of its runs are in another file too, and are counted once.", about=file)
-        if fresh := [run for run in runs if run not in dropped]:
-            used.append((part.series, fresh))
+        _warn_of_dropped(part.series.runs, dropped)
     first = parts[0].series
+    used = [part.series for part in parts if any(run not in dropped for run in part.series.runs)]
     if len(used) > 1:
         warn("runs of this name come from several files, and are pooled.", about=first.algorithm)
-    kept = [series.kept_targets for series, _ in used if series.cut]
+    kept = [series.kept_targets for series in used if series.cut]
     return replace(
         first,
         cut=bool(kept),
         kept_targets=frozenset.intersection(*kept) if kept else frozenset(),
-        runs=[run for _, runs in used for run in runs],
-        ten_decimals=any(series.ten_decimals for series, _ in used),
+        runs=[run for series in used for run in series.runs if run not in dropped],
+        ten_decimals=any(series.ten_decimals for series in used),
     )
 
 
-def warn_of_twins(series: list[Series], origins: dict[str, Origin | None]) -> None:
-    """Note two algorithms of one comparison that have the very same runs.
-
-    Two versions of a user's code share their random numbers, so equal runs do not make them one.
-    """
-    names: dict[Hashable, str] = {}
-    for each in series:
-        # Runs with few lines can be equal by chance, so those count only all together.
-        signatures: list[Hashable] = [
-            _signature(run, each.cut) for run in each.runs[:100] if len(run.times) >= _PROOF
-        ]
-        if sum(len(run.times) for run in each.runs) >= _PROOF:
-            signatures.append(tuple(_signature(run, each.cut) for run in each.runs))
-        others = {names.setdefault(signature, each.algorithm) for signature in signatures}
-        for other in sorted(others - {each.algorithm}):
-            first, second = origins[other], origins[each.algorithm]
-            if first and second and not are_one_code(first.codes[0], second.codes[0]):
-                continue
-            remark = "they have the same runs under two names, and are ranked as rivals."
-            warn(remark, about=f"{other} and {each.algorithm}")
+def _warn_of_dropped(runs: list[Run], dropped: dict[Run, Run]) -> None:
+    repeated, file = [run for run in runs if run in dropped], runs[0].file
+    if any(run.evaluations < dropped[run].evaluations for run in repeated):
+        warn(
+            "another file has longer runs with the same seeds, from a larger budget "
+            "or a harder target. Only those are counted.",
+            about=file,
+        )
+    elif repeated:
+        warn("some of its runs are in another file too, and are counted once.", about=file)
 
 
-def runs_by_key(part: SourceFile) -> dict[RunKey, Run]:
-    """Give the runs by seed, instance and number, if our records have those for all of them."""
+def run_keys(part: SourceFile) -> dict[Run, RunKey]:
+    """Give each run's seed, instance and number, if our records have those for all of them."""
     if part.origin and len(part.origin.keys) == len(part.series.runs):
-        return dict(zip(part.origin.keys, part.series.runs, strict=True))
+        return dict(zip(part.series.runs, part.origin.keys, strict=True))
     return {}
 
 
 def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
     """Give the runs of `part` that `other` has too, each with its copy there.
 
-    Go by seed, instance and number where both files have them, and else by the lines.
+    Go by the runs' keys where both files have them, and else by the lines.
     """
-    our_keys, their_keys = runs_by_key(part), runs_by_key(other)
-    if our_keys and their_keys:
-        return {run: their_keys[key] for key, run in our_keys.items() if key in their_keys}
+    keys, by_key = run_keys(part), {key: run for run, key in run_keys(other).items()}
+    if keys and by_key:
+        return {run: by_key[key] for run, key in keys.items() if key in by_key}
     cut = part.series.cut or other.series.cut
     certain: dict[Run, Run] = {}
-    doubtful: dict[Run, Run] = {}
+    likely: dict[Run, Run] = {}  # which must have enough lines together
     for instance in {run.listed.instance for run in part.series.runs}:
-        runs, others = (
-            [run for run in each.series.runs if run.listed.instance == instance]
-            for each in (part, other)
-        )
-        ours, before = ([_signature(run, cut) for run in each] for each in (runs, others))
-        by_signature = dict(zip(before, others, strict=True))
-        matches = {
-            run: by_signature[signature]
-            for run, signature in zip(runs, ours, strict=True)
-            if signature in by_signature
-        }
-        certain |= {} if cut else _continued(runs, others)
-        certain |= {run: copy for run, copy in matches.items() if len(run.times) >= _PROOF}
-        counts = Counter(ours), Counter(before)
-        common = counts[0] & counts[1]
-        if all(a == b for a, b in zip(ours, before, strict=False)):
-            doubtful |= dict(zip(runs, others, strict=False))
-        elif common in counts and all(each[mark] == 1 for mark in common for each in counts):
-            doubtful |= matches
-    if sum(len(run.times) for run in doubtful) >= _PROOF:
-        return certain | doubtful
-    if doubtful:
+        runs = [run for run in part.series.runs if run.listed.instance == instance]
+        others = [run for run in other.series.runs if run.listed.instance == instance]
+        ours = [_signature(run, cut) for run in runs]
+        theirs = [_signature(run, cut) for run in others]
+        by_signature = dict(zip(theirs, others, strict=True))
+        pairs = zip(runs, ours, strict=True)
+        equal = {run: by_signature[own] for run, own in pairs if own in by_signature}
+        if not cut:
+            certain |= _continued(runs, others)
+        certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
+        if ours[: len(theirs)] == theirs[: len(ours)]:  # one file starts with the other's runs
+            likely |= dict(zip(runs, others, strict=False))
+        elif _are_each_once_in(ours, theirs) or _are_each_once_in(theirs, ours):
+            likely |= equal
+    if sum(len(run.times) for run in likely) >= _ENOUGH_LINES:
+        return certain | likely
+    if likely:
         warn(
             "some of its runs equal runs in another file. They are "
             "so short that this may be chance, and both count.",
@@ -124,16 +100,22 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
     return certain
 
 
+def _are_each_once_in(some: list[Hashable], others: list[Hashable]) -> bool:
+    """Tell whether `some` all differ, and each of them occurs exactly once in `others`."""
+    counts = Counter(others)
+    return len(set(some)) == len(some) and all(counts[each] == 1 for each in some)
+
+
 def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
     """Pair runs of which one is the start of the other, as with one seed and two budgets."""
 
     def start(run: Run, lines: int) -> tuple[bytes, bytes]:
         return run.times[:lines].tobytes(), run.values[:lines].tobytes()
 
-    by_start = {start(run, _PROOF): run for run in others if len(run.times) >= _PROOF}
+    by_start = {start(run, _ENOUGH_LINES): run for run in others if len(run.times) >= _ENOUGH_LINES}
     pairs = {}
     for run in runs:
-        if other := by_start.get(start(run, _PROOF)):
+        if other := by_start.get(start(run, _ENOUGH_LINES)):
             shorter, longer = sorted((run, other), key=lambda each: each.evaluations)
             lines = int(np.searchsorted(longer.times, shorter.evaluations, "right"))
             if start(longer, lines) == start(shorter, len(shorter.times)):
@@ -142,5 +124,28 @@ def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
 
 
 def _signature(run: Run, cut: bool) -> Hashable:
+    """Equal runs have equal signatures. Of a cut run, only the first and last line are known."""
     rows = [0, -1] if cut else slice(None)
     return run.listed, run.times[rows].tobytes(), run.values[rows].tobytes()
+
+
+def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin | None]) -> None:
+    """Note two algorithms of one comparison that have the very same runs.
+
+    Two versions of a user's code share their random numbers, so equal runs do not make them one.
+    """
+    names: dict[Hashable, str] = {}
+    for each in series:
+        # Runs with few lines can be equal by chance, so those count only all together.
+        signatures: list[Hashable] = [
+            _signature(run, each.cut) for run in each.runs[:100] if len(run.times) >= _ENOUGH_LINES
+        ]
+        if sum(len(run.times) for run in each.runs) >= _ENOUGH_LINES:
+            signatures.append(tuple(_signature(run, each.cut) for run in each.runs))
+        others = {names.setdefault(signature, each.algorithm) for signature in signatures}
+        for other in sorted(others - {each.algorithm}):
+            first, second = origins[other], origins[each.algorithm]
+            if first and second and not are_one_code(first.codes[0], second.codes[0]):
+                continue
+            remark = "they have the same runs under two names, and are ranked as rivals."
+            warn(remark, about=f"{other} and {each.algorithm}")

@@ -16,17 +16,21 @@ def reconcile(files: list[Series]) -> None:
         alike[_digits(run).decimals, _digits(run).significant].append(run)
     if len(alike) == 1:
         return
-    sign, finer = files[0].sign, np.empty(0)
     bests = np.array([run.best for series in files for run in series.runs])
-    size = np.median(np.abs(bests[np.isfinite(bests) & (bests != 0)]).tolist() or 1)
-    for runs in sorted(alike.values(), key=lambda runs: _digits(runs[0]).unit(np.array([size]))[0]):
+    typical = np.median(np.abs(bests[np.isfinite(bests) & (bests != 0)]).tolist() or 1)
+
+    def last_digit(runs: list[Run]) -> float:
+        return float(_digits(runs[0]).unit(np.array([typical]))[0])
+
+    sign, finer = files[0].sign, np.empty(0)
+    for runs in sorted(alike.values(), key=last_digit):
         _refine(runs, finer, sign)
         finer = np.unique(np.append(finer, _values(runs)))
-    every = {_digits(run) for runs in alike.values() for run in runs}
+    # A target that is such a rounded value, and harder than the finer one, means the finer one.
     pairs = [pair for runs in alike.values() for pair in _digits(runs[0]).refined.items()]
     eased = {rounded: finest for rounded, finest in pairs if sign * finest < sign * rounded}
-    for digits in every:
-        digits.eased = eased
+    for run in (run for series in files for run in series.runs):
+        _digits(run).eased = eased
 
 
 def _refine(runs: list[Run], finer: np.ndarray, sign: int) -> None:
@@ -37,12 +41,12 @@ def _refine(runs: list[Run], finer: np.ndarray, sign: int) -> None:
     slack = 1e-15 * np.abs(values)
     first = finer.searchsorted(values - below / 2 - slack)
     count = finer.searchsorted(values + above / 2 + slack, "right") - first
-    best = finer[(first + count - 1 if sign > 0 else first)[count > 0]]
-    refined = dict(zip(values[count > 0].tolist(), best.tolist(), strict=True))
-    refined = {old: new for old, new in refined.items() if old != new}
-    doubtful = set(values[count > 1].tolist())
+    best = first + count - 1 if sign > 0 else first
+    pairs = zip(values[count > 0].tolist(), finer[best[count > 0]].tolist(), strict=True)
+    refined = {old: new for old, new in pairs if old != new}
+    ambiguous = set(values[count > 1].tolist())
     for run in runs:
-        if run.best in doubtful:
+        if run.best in ambiguous:
             warn(
                 "it has too few digits to tell which of the other files' values its runs reach. "
                 "They are given the best that fits.",

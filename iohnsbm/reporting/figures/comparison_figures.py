@@ -72,10 +72,11 @@ def _ticks(most: int, *ends: float) -> np.ndarray:
 def _value_axis(axes: Axes, easiest: float, hardest: float, finals: list[float]) -> None:
     """Show the targets' range, and the end of each curve. A long way to those ends is squeezed."""
     span = hardest - easiest
-    way = max([0, *((easiest - final) / span for final in finals if math.isfinite(final))])
-    worst = easiest - (1.2 * way + 0.04 if way else 0) * span
-    if way > 1:
-        squeeze, ticks = 1 / (3 * way), _ticks(5, easiest, hardest)
+    # How far the worst curve ends short of the easiest target, in spans.
+    gap = max([0, *((easiest - final) / span for final in finals if math.isfinite(final))])
+    worst = easiest - (1.2 * gap + 0.04 if gap else 0) * span
+    if gap > 1:
+        squeeze, ticks = 1 / (3 * gap), _ticks(5, easiest, hardest)
 
         def stretched(values: np.ndarray, factor: float) -> np.ndarray:
             beyond = values - easiest
@@ -85,7 +86,7 @@ def _value_axis(axes: Axes, easiest: float, hardest: float, finals: list[float])
         axes.set_yscale("function", functions=scale)
         axes.axhline(easiest, color="#999999", linewidth=0.8, zorder=1)
         far = _ticks(3, worst, easiest)
-        is_clear = (easiest - far) / span > 0.3 * way
+        is_clear = (easiest - far) / span > 0.3 * gap
         axes.set_yticks(np.sort([*ticks[(ticks - easiest) / span >= 0], *far[is_clear]]))
         place: dict[str, Any] = {
             "xycoords": axes.get_yaxis_transform(),

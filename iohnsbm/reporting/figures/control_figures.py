@@ -1,4 +1,4 @@
-"""Parameter control: time lost to the oracle, and logged parameters. This imports matplotlib."""
+"""The time lost to the oracle, and logged parameters. This module imports matplotlib."""
 
 import math
 from typing import Any
@@ -30,9 +30,9 @@ def loss(analysis: Analysis, view: View) -> list[Drawing]:
     for series in analysis.comparison.series:
         ert = finite_ert(series, hitting_times.at_targets(series, targets))
         losses[series.algorithm] = ert - oracles.time(series.algorithm, targets)
-    sizes = sorted(np.abs(np.nan_to_num(each)).max() for each in losses.values())
-    usual = max(sizes[(len(sizes) - 1) // 2], 1)
-    linear_to = 10 ** math.floor(math.log10(usual)) if sizes[-1] > _FAR * usual else None
+    extents = sorted(np.abs(np.nan_to_num(each)).max() for each in losses.values())
+    usual = max(extents[(len(extents) - 1) // 2], 1)
+    linear_to = 10 ** math.floor(math.log10(usual)) if extents[-1] > _FAR * usual else None
 
     def draw(figure: Figure, axes: Axes) -> None:
         if linear_to:
@@ -53,15 +53,16 @@ def loss(analysis: Analysis, view: View) -> list[Drawing]:
 def _draw_best_strengths(
     axes: Axes, oracles: Oracles, algorithms: list[str], values: np.ndarray
 ) -> list[Line2D]:
-    lines, sizes = [], sorted({oracles.lambdas[name] for name in algorithms})
-    is_one = all(np.array_equal(oracles.strengths[sizes[0]], oracles.strengths[s]) for s in sizes)
-    sizes = sizes[:1] if is_one else sizes
-    for size, grey in zip(sizes, np.linspace(0.8, 0.55, len(sizes)), strict=True):
-        strengths = oracles.strengths[size]
+    lines, lambdas = [], sorted({oracles.lambdas[name] for name in algorithms})
+    first = oracles.strengths[lambdas[0]]
+    are_equal = all(np.array_equal(first, oracles.strengths[each]) for each in lambdas)
+    drawn = lambdas[:1] if are_equal else lambdas
+    for lambda_, grey in zip(drawn, np.linspace(0.8, 0.55, len(drawn)), strict=True):
+        strengths = oracles.strengths[lambda_]
         parents = np.arange(int(values[0]), min(int(values[-1]) + 1, len(strengths)))
         look: dict[str, Any] = {"color": str(grey), "linewidth": 3.5, "zorder": 1.5}
         lines += axes.step(parents, strengths[parents], where="post", **look)
-        lines[-1].set_label("oracle" if is_one else f"oracle, λ = {size}")
+        lines[-1].set_label("oracle" if are_equal else f"oracle, λ = {lambda_}")
     return lines
 
 
@@ -73,12 +74,15 @@ def _means_by_parent(
     for run in series.runs:
         if parameter in run.parameters:
             times = run.times[1:]
-            before = np.searchsorted(run.times, times - (times - 2) % lambda_) - 1
-            pairs.append(np.array([run.values[before.clip(0)], run.parameters[parameter][1:]]))
+            generation_starts = times - (times - 2) % lambda_  # the first starts at evaluation 2
+            parent_lines = (np.searchsorted(run.times, generation_starts) - 1).clip(0)
+            pairs.append(np.array([run.values[parent_lines], run.parameters[parameter][1:]]))
     parents, logged = np.hstack(pairs)
     shown, sign = analysis.targets.whole, series.sign
     # Parents between two shown values are pooled, unless they are to be held against the oracle.
-    is_kept = np.isfinite(logged) & (np.isin(parents, shown) if analysis.oracles else True)
+    is_kept = np.isfinite(logged)
+    if analysis.oracles:
+        is_kept &= np.isin(parents, shown)
     parents, logged = parents[is_kept], logged[is_kept]
     groups = np.unique(np.searchsorted(sign * shown, sign * parents), return_inverse=True)[1]
     sizes = np.bincount(groups)

@@ -22,13 +22,13 @@ TimesByAlgorithm = dict[str, np.ndarray]  # a time and its standard error for ea
 
 def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
     """Draw one problem over the dimensions that have like targets, if there are two."""
-    offers = [like_targets(each.comparison, each.targets) for each in analyses]
-    counts = Counter(kind for offer in reversed(offers) for kind in offer)
+    named = [like_targets(each.comparison, each.targets) for each in analyses]
+    counts = Counter(name for own in reversed(named) for name in own)
     if max(counts.values(), default=0) < 2:
         return []
-    kind = max(counts, key=counts.__getitem__)
-    analyses = [each for each, offer in zip(analyses, offers, strict=True) if kind in offer]
-    targets = [offer[kind] for offer in offers if kind in offer]
+    kind = max(counts, key=counts.__getitem__)  # such as "the optimum", or "0.5n"
+    analyses = [each for each, own in zip(analyses, named, strict=True) if kind in own]
+    targets = [own[kind] for own in named if kind in own]
     times: TimesByAlgorithm = {}
     for i, each in enumerate(analyses):
         for series in each.comparison.series:

@@ -25,7 +25,7 @@ _VALUES = "; or of the best value, where most runs miss the target"
 _TESTS = f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})"
 
 
-class Figures(NamedTuple):
+class Entry(NamedTuple):
     mean: float
     deviation: float
     failed: int
@@ -36,12 +36,12 @@ class Figures(NamedTuple):
 class CompactTable(Table):
     """Its first rows give each column's target and unit. The CSV has all digits."""
 
-    figures: Table | None = None
+    exact: Table | None = None
     top_rows: int = 1
 
     def csv(self) -> str:
-        assert self.figures
-        return self.figures.csv()
+        assert self.exact
+        return self.exact.csv()
 
     def latex(self) -> str:
         """Give a tabular for booktabs. Columns that do not fit go into a further block below."""
@@ -88,8 +88,7 @@ def compact_table(
 ) -> CompactTable:
     """Take one problem in several dimensions, or several problems in one."""
     everyone = {name for each in analyses for name in each.ranks}
-    order = {name: natural_order(labels.get(name, name)) for name in everyone}
-    names = sorted(order, key=order.__getitem__)
+    names = sorted(everyone, key=lambda name: natural_order(labels.get(name) or name))
     by_dimension = len({each.key[:2] for each in analyses}) == 1
     meanings = {_WORSE: "significantly_worse"}
     if baseline is not None:
@@ -97,23 +96,25 @@ def compact_table(
     header, columns, bold, digits = [""], [["target", "in units of", *names]], set(), []
     has_failures = False
     for j, each in enumerate(analyses, 1):
-        figures = {name: _figures(each, name, baseline) for name in names if name in each.ranks}
+        entries = {name: _entry(each, name, baseline) for name in names if name in each.ranks}
         header.append(f"n = {each.key[2]}" if by_dimension else _short_name(each))
-        columns.append(_column(each, [figures.get(name) for name in names]))
-        bold |= {(names.index(name), j) for name in _best(each, figures)}
-        has_failures |= any(own.failed for own in figures.values())
+        columns.append(_column(each, [entries.get(name) for name in names]))
+        bold |= {(names.index(name), j) for name in _best(each, entries)}
+        has_failures |= any(own.failed for own in entries.values())
         measure = "evaluations" if each.is_timed else "best value"
-        for name, own in figures.items():
+        for name, own in entries.items():
             facts = *each.key, each.targets.final, measure
             marks = ("yes" if own.mark == mark else "no" for mark in meanings)
-            digits.append((name, *facts, *own[:3], *marks))
+            digits.append((name, *facts, own.mean, own.deviation, own.failed, *marks))
     comparison = analyses[0].comparison
-    caption = f"{comparison.problem if by_dimension else f'n = {comparison.dimension}'}. {_METHOD}"
-    caption += (
-        "" if all(each.is_timed for each in analyses) else _VALUES
-    ) + ". The best mean is bold"
-    caption += ", unless its failed runs make an algorithm worse. " if has_failures else ". "
-    caption += f"{_WORSE} marks those that are significantly worse than "
+    title = comparison.problem if by_dimension else f"n = {comparison.dimension}"
+    caption = f"{title}. {_METHOD}"
+    if not all(each.is_timed for each in analyses):
+        caption += _VALUES
+    caption += ". The best mean is bold"
+    if has_failures:
+        caption += ", unless its failed runs make an algorithm worse"
+    caption += f". {_WORSE} marks those that are significantly worse than "
     if baseline is None:
         caption += f"the first in rank {_TESTS}."
     else:
@@ -124,9 +125,7 @@ def compact_table(
     targets, units, *body = zip(*columns, strict=True)
     top = [targets] if set(units[1:]) == {"1"} else [targets, units]
     bold = {(len(top) + i, j) for i, j in bold}
-    return CompactTable(
-        file, caption, header, [*top, *body], bold, figures=exact, top_rows=len(top)
-    )
+    return CompactTable(file, caption, header, [*top, *body], bold, exact=exact, top_rows=len(top))
 
 
 def _short_name(analysis: Analysis) -> str:
@@ -144,38 +143,38 @@ def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
     return _BETTER if contrast and contrast.is_better else ""
 
 
-def _figures(analysis: Analysis, name: str, baseline: str | None) -> Figures:
+def _entry(analysis: Analysis, name: str, baseline: str | None) -> Entry:
     series, mark = analysis.comparison[name], _mark(analysis, name, baseline)
     if not analysis.is_timed:
         values = [run.best for run in series.runs]
-        return Figures(*hitting_times.mean_and_deviation(values), 0, mark)
+        return Entry(*hitting_times.mean_and_deviation(values), 0, mark)
     times = hitting_times.times_to(series, analysis.targets.final)
     reached = times[np.isfinite(times)]
-    return Figures(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), mark)
+    return Entry(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), mark)
 
 
-def _best(analysis: Analysis, figures: dict[str, Figures]) -> list[str]:
+def _best(analysis: Analysis, entries: dict[str, Entry]) -> list[str]:
     """Give the algorithms with the best mean, in the digits that are shown.
 
     A mean leaves out the failed runs, so it does not count if those lose against the first in rank.
     """
-    shift, decimals = _rounding(analysis, figures.values())
+    shift, decimals = _rounding(analysis, entries.values())
     sign = -1 if analysis.is_timed else analysis.comparison.sign
     shown = {
         name: round(each.mean / 10**shift, decimals)
-        for name, each in figures.items()
+        for name, each in entries.items()
         if not (each.failed and _mark(analysis, name, None))
     }
     top = max((sign * mean for mean in shown.values() if math.isfinite(mean)), default=math.nan)
-    return [name for name, mean in shown.items() if sign * mean == top and len(figures) > 1]
+    return [name for name, mean in shown.items() if sign * mean == top and len(entries) > 1]
 
 
-def _rounding(analysis: Analysis, figures: Iterable[Figures | None]) -> tuple[int, int]:
+def _rounding(analysis: Analysis, entries: Iterable[Entry | None]) -> tuple[int, int]:
     """Give the unit's power of ten, and the decimals.
 
     The smallest mean has three digits or more. Large times are in thousands or millions.
     """
-    means = [abs(each.mean) for each in figures if each and 0 < abs(each.mean) < math.inf]
+    means = [abs(each.mean) for each in entries if each and 0 < abs(each.mean) < math.inf]
     power = math.floor(math.log10(min(means, default=1)))
     if not analysis.is_timed:
         return 0, min(max(3 - power, 0), 10)
@@ -183,14 +182,15 @@ def _rounding(analysis: Analysis, figures: Iterable[Figures | None]) -> tuple[in
     return shift, max(2 + shift - power, 0)
 
 
-def _column(analysis: Analysis, figures: list[Figures | None]) -> list[str]:
+def _column(analysis: Analysis, entries: list[Entry | None]) -> list[str]:
     what = f"{analysis.targets.final:.7g}" if analysis.is_timed else "best value"
-    shift, decimals = _rounding(analysis, figures)
+    shift, decimals = _rounding(analysis, entries)
 
-    def text(each: Figures) -> str:
-        mean, deviation = (f"{number / 10**shift:.{decimals}f}" for number in each[:2])
+    def text(each: Entry) -> str:
+        mean, deviation = (f"{x / 10**shift:.{decimals}f}" for x in (each.mean, each.deviation))
         cell = mean.replace("-", "−") if math.isfinite(each.mean) else "–"
         cell += f" ± {deviation}" if math.isfinite(each.deviation) else ""
-        return f"{each.mark}{cell}{f' ({each.failed})' * bool(each.failed)}"
+        cell += f" ({each.failed})" if each.failed else ""
+        return each.mark + cell
 
-    return [what, f"{10**shift:,}", *(text(each) if each else "" for each in figures)]
+    return [what, f"{10**shift:,}", *(text(each) if each else "" for each in entries)]

@@ -76,14 +76,12 @@ class Table:
 
     def shown(self) -> list[list[str]]:
         """Give the cells rounded for reading, with even decimals in each column."""
-        forms: list[str] = []
-        for i, name in enumerate(self.header):
-            if self.alike_from is not None and i >= self.alike_from:
-                alike = (cell for row in self.rows for cell in row[self.alike_from :])
-                forms.append(forms[-1] if i > self.alike_from else _form(alike, least=3))
-            else:
-                column = [row[i] for row in self.rows]
-                forms.append(_exact_form(column) if name in _EXACT else _form(column, least=2))
+        forms = []
+        for i, name in enumerate(self.header[: self.alike_from]):
+            column = [row[i] for row in self.rows]
+            forms.append(_exact_form(column) if name in _EXACT else _form(column, least=2))
+        rest = [cell for row in self.rows for cell in row[len(forms) :]]
+        forms += [_form(rest, least=3)] * (len(self.header) - len(forms))
         return [list(map(_formatted, row, forms)) for row in self.rows]
 
     def _printed(self) -> Iterator[list[tuple[str, bool]]]:

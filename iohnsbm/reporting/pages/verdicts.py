@@ -97,10 +97,10 @@ def _clause(each: Contrast) -> str:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"
         if any(each.successes(series) < len(series.runs) for series in pair):
             facts.append(f"{ours} runs succeed, against {theirs}")
-    return result + (f" ({', '.join(facts)})" if facts else "") + _doubt(each)
+    return result + (f" ({', '.join(facts)})" if facts else "") + _caveat(each)
 
 
-def _doubt(each: Contrast) -> str:
+def _caveat(each: Contrast) -> str:
     """The test goes by the order of the runs, and the ERT by their lengths, so they can differ."""
     if each.is_clear:
         return ""

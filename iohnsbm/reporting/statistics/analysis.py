@@ -1,7 +1,7 @@
-"""Ranks the algorithms on each problem, and lays the figures out in tables."""
+"""Ranks the algorithms on each problem, and lays the numbers out in tables."""
 
 import math
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -102,11 +102,11 @@ class Analysis:
     @cached_property
     def ranking_rows(self) -> list[tuple[Any, ...]]:
         def row(series: Series) -> tuple[Any, ...]:
-            name, figures = series.algorithm, hitting_times.summary(series, self.targets.final)
+            name, numbers = series.algorithm, hitting_times.summary(series, self.targets.final)
             wins, rivals = self.record_of(name)
             best = float(np.mean([run.best for run in series.runs]))
-            counts = wins, len(rivals), figures["runs"], len(series.runs)
-            return name, self.ranks[name], *counts, figures["ERT"], best
+            counts = wins, len(rivals), numbers["runs"], len(series.runs)
+            return name, self.ranks[name], *counts, numbers["ERT"], best
 
         return sorted(map(row, self.comparison.series), key=lambda row: row[1])
 
@@ -219,9 +219,10 @@ def runs(analyses: list[Analysis], at: list[Number]) -> Table:
         final = each.targets.final
         for series in each.comparison.series:
             times = hitting_times.at_targets(series, [final, *asked_for(at, series.dimension)])
-            count: dict[int, int] = defaultdict(int)
+            count: Counter[int] = Counter()
             for run, hits in zip(series.runs, times.tolist(), strict=True):
-                count[instance := run.listed.instance] += 1
+                instance = run.listed.instance
+                count[instance] += 1
                 facts = instance, count[instance], run.evaluations, run.best, run.times[-1]
                 rows.append((series.algorithm, *each.key, *facts, final, *hits, run.file))
     return Table("runs", "", header, rows)

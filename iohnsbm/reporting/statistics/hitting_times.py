@@ -70,20 +70,20 @@ def summary(series: Series, target: float) -> dict[str, float]:
     """Give the COLUMNS. All but ERT and ps are over the successful runs, which `runs` counts."""
     times = times_to(series, target)
     hits = np.sort(times[np.isfinite(times)])
-    figures = dict.fromkeys(COLUMNS, math.nan)
+    numbers = dict.fromkeys(COLUMNS, math.nan)
     if len(hits):
-        figures |= {"mean": float(hits.mean()), "median": float(np.median(hits))}
-        figures |= {f"{percent}%": quantile(hits, percent) for percent in PERCENTS}
+        numbers |= {"mean": float(hits.mean()), "median": float(np.median(hits))}
+        numbers |= {f"{percent}%": quantile(hits, percent) for percent in PERCENTS}
     if len(hits) > 1:
-        figures["sd"] = float(hits.std(ddof=1))
+        numbers["sd"] = float(hits.std(ddof=1))
     ert = float(expected_running_time(series, times))
-    return figures | {"ERT": ert, "runs": len(hits), "ps": len(hits) / len(times)}
+    return numbers | {"ERT": ert, "runs": len(hits), "ps": len(hits) / len(times)}
 
 
 def mean_and_error(series: Series, target: float) -> tuple[float, float]:
     """Give the successful runs' mean time, and its standard error."""
-    figures = summary(series, target)
-    return figures["mean"], figures["sd"] / math.sqrt(figures["runs"] or 1)
+    numbers = summary(series, target)
+    return numbers["mean"], numbers["sd"] / math.sqrt(numbers["runs"] or 1)
 
 
 def mean_and_deviation(values: Any) -> tuple[float, float]:

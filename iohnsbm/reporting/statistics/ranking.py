@@ -24,7 +24,9 @@ class PairwiseTest:
 
     @property
     def winner(self) -> str | None:
-        return None if self.p_holm >= LEVEL else self.first if self.chance > 0.5 else self.second
+        if self.p_holm >= LEVEL:
+            return None
+        return self.first if self.chance > 0.5 else self.second
 
 
 def _places(comparison: Comparison, target: float) -> list[np.ndarray]:
@@ -57,8 +59,8 @@ def _tests(
 ) -> list[PairwiseTest]:
     names, places = [each.algorithm for each in comparison.series], _places(comparison, target)
     chances, p = mann_whitney([(places[i], places[j]) for i, j in pairs])
-    figures = zip(pairs, chances.tolist(), p.tolist(), holm(p).tolist(), strict=True)
-    return [PairwiseTest(names[i], names[j], *own) for (i, j), *own in figures]
+    results = zip(pairs, chances.tolist(), p.tolist(), holm(p).tolist(), strict=True)
+    return [PairwiseTest(names[i], names[j], *own) for (i, j), *own in results]
 
 
 def mann_whitney(pairs: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
@@ -70,7 +72,8 @@ def mann_whitney(pairs: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
     for i, (first, second) in enumerate(pairs):
         m, n = len(first), len(second)
         is_exact = min(m, n) <= 8 and len({*first, *second}) == m + n  # as SciPy decides for one
-        alike[m, n, is_exact, i * (m + n) // _MOST_AT_ONCE].append(i)
+        batch = i * (m + n) // _MOST_AT_ONCE
+        alike[m, n, is_exact, batch].append(i)
     for (m, n, is_exact, _), chosen in alike.items():
         from scipy.stats import mannwhitneyu
 

@@ -22,10 +22,8 @@ class Ratios(NamedTuple):
 
 def ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:
     """With a single run of either algorithm, there is a ratio but no interval."""
-    (ours, our_variance, up), (theirs, their_variance, down) = (
-        _ert(each, targets, _budget(each, other))
-        for each, other in ((series, baseline), (baseline, series))
-    )
+    ours, our_variance, up = _ert(series, targets, _budget(series, baseline))
+    theirs, their_variance, down = _ert(baseline, targets, _budget(baseline, series))
     counts = np.array([[len(series.runs)], [len(baseline.runs)]])
     variances = np.array([our_variance, their_variance])
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,8 +60,9 @@ def _where_time_goes(comparison: Comparison, reached: np.ndarray, final: float) 
     sign = comparison.sign
     values = reached[sign * reached < sign * final]
     shares = np.array([_time_shares(series, values) for series in comparison.series])
-    warm = np.sort((shares.cumsum(axis=1) <= _EARLY).sum(axis=1))[(len(shares) - 1) // 2]
-    first = max(min(warm, len(values) + 1 - _FEWEST), 0)
+    early_values = (shares.cumsum(axis=1) <= _EARLY).sum(axis=1)  # a count for each algorithm
+    usually_early = int(np.quantile(early_values, 0.5, method="lower"))
+    first = max(min(usually_early, len(values) + 1 - _FEWEST), 0)
     values, weights = values[first:], shares.sum(axis=0)[first:] + 1e-12
     if len(values) < _TABLED:
         return [*values, final]
@@ -126,11 +126,13 @@ def _spread(values: np.ndarray, count: int, logarithmic: bool) -> np.ndarray:
 
 def _final(comparison: Comparison) -> float:
     """Give the hardest value that several runs of one algorithm reach, but none beyond a stop."""
-    sign, solid = comparison.sign, []
+    sign, candidates = comparison.sign, []
     for series in comparison.series:
         enough = min(max(math.ceil(len(series.runs) / 4), 2), 5)
-        solid += sorted((sign * run.best for run in series.runs), reverse=True)[enough - 1 : enough]
-    final = max(solid, default=sign * comparison.best)
+        bests = sorted((sign * run.best for run in series.runs), reverse=True)
+        if len(bests) >= enough:
+            candidates.append(bests[enough - 1])
+    final = max(candidates, default=sign * comparison.best)
     if (stop := _stop(comparison)) is not None:
         final = min(final, sign * stop)
     if not math.isfinite(final):
@@ -149,25 +151,13 @@ def _stop(comparison: Comparison) -> float | None:
         if len({run.evaluations for run in series.runs}) == 1 < len(series.runs):
             budgets.add(series.runs[0].evaluations)
     most = max(len(series.runs) for series in comparison.series)
-    stops = []
+    sign, stops = comparison.sign, []
     for series in comparison.series:
-        for stop in _stops(series, budgets):
-            is_trial = len(series.runs) < max(2, most / 2)
-            if not (is_trial and _goes_on(comparison.runs, comparison.sign, stop)):
-                stops.append(stop)
-                break
-    return comparison.sign * min(stops) if stops else None
-
-
-def _stops(series: Series, budgets: set[int]) -> Iterator[float]:
-    """Yield the signed values, least first, at which all runs that got so far were stopped."""
-    ends = {series.sign * run.best for run in series.runs if run.evaluations not in budgets}
-    passed = _passed(series.runs, series.sign)
-    return (end for end in sorted(ends) if end > passed)
-
-
-def _goes_on(runs: list[Run], sign: int, signed_target: float) -> bool:
-    return _passed(runs, sign) >= signed_target
+        is_trial = len(series.runs) < max(2, most / 2)
+        passed = _passed(comparison.runs if is_trial else series.runs, sign)
+        ends = (sign * run.best for run in series.runs if run.evaluations not in budgets)
+        stops += [end for end in ends if end > passed]
+    return sign * min(stops) if stops else None
 
 
 def _passed(runs: list[Run], sign: int) -> float:
