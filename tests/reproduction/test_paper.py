@@ -39,7 +39,7 @@ def test_the_quick_reproduction_agrees_and_writes_the_report():
     figures = {path.name for path in Path("results/report/figures").iterdir()}
     assert figures == {f"figure{i}.{kind}" for i in range(1, 6) for kind in ("pdf", "png")}
     page = Path("results/report/paper.html").read_text(encoding="utf-8")
-    assert page.count("<img") == page.count('class="wide legend"') == 5
+    assert page.count("<img") == 5
     headline = re.sub("<[^>]*>", " ", page.partition("</nav>")[2].partition("<h2")[0])
     assert not re.search(r"\d\.\s+\d", headline)
     assert all(

@@ -22,7 +22,7 @@ _HEADINGS = {
 }
 _SEPARATORS = "\t;|, "  # in the order of trying; beside any other, a comma marks decimals
 _EXAMPLE = "expected the columns function and target, and perhaps dimension"
-Row = tuple[int, list[str]]  # a line's number, and its cells
+NumberedRow = tuple[int, list[str]]  # a line's number, and its cells
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def read_targets(path: Path) -> list[Listing]:
     return listings
 
 
-def _table(file: File, text: str) -> tuple[list[str], list[Row]]:
+def _table(file: File, text: str) -> tuple[list[str], list[NumberedRow]]:
     """Give the roles of the header's columns, and the rows below it. The header may come again."""
     for separator in _SEPARATORS:
         rows = list(_rows(file, text, separator))
@@ -70,7 +70,7 @@ def _table(file: File, text: str) -> tuple[list[str], list[Row]]:
     raise InputError(f"{file.label} has no line that names its columns; {_EXAMPLE}")
 
 
-def _rows(file: File, text: str, separator: str) -> Iterator[Row]:
+def _rows(file: File, text: str, separator: str) -> Iterator[NumberedRow]:
     """Leave out comments, empty rows, and the quotes and invisible marks of spreadsheets."""
     lines = ["" if re.match(r'"?(#|sep=.)', line) else line for line in text.split("\n")]
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)

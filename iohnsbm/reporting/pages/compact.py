@@ -25,7 +25,7 @@ _VALUES = "; or of the best value, where most runs miss the target"
 _TESTS = f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})"
 
 
-class Entry(NamedTuple):
+class CompactEntry(NamedTuple):
     mean: float
     deviation: float
     failed: int
@@ -143,17 +143,17 @@ def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
     return _BETTER if contrast and contrast.is_better else ""
 
 
-def _entry(analysis: Analysis, name: str, baseline: str | None) -> Entry:
+def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:
     series, mark = analysis.comparison[name], _mark(analysis, name, baseline)
     if not analysis.is_timed:
         values = [run.best for run in series.runs]
-        return Entry(*hitting_times.mean_and_deviation(values), 0, mark)
+        return CompactEntry(*hitting_times.mean_and_deviation(values), 0, mark)
     times = hitting_times.times_to(series, analysis.targets.final)
     reached = times[np.isfinite(times)]
-    return Entry(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), mark)
+    return CompactEntry(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), mark)
 
 
-def _best(analysis: Analysis, entries: dict[str, Entry]) -> list[str]:
+def _best(analysis: Analysis, entries: dict[str, CompactEntry]) -> list[str]:
     """Give the algorithms with the best mean, in the digits that are shown.
 
     A mean leaves out the failed runs, so it does not count if those lose against the first in rank.
@@ -169,7 +169,7 @@ def _best(analysis: Analysis, entries: dict[str, Entry]) -> list[str]:
     return [name for name, mean in shown.items() if sign * mean == top and len(entries) > 1]
 
 
-def _rounding(analysis: Analysis, entries: Iterable[Entry | None]) -> tuple[int, int]:
+def _rounding(analysis: Analysis, entries: Iterable[CompactEntry | None]) -> tuple[int, int]:
     """Give the unit's power of ten, and the decimals.
 
     The smallest mean has three digits or more. Large times are in thousands or millions.
@@ -182,11 +182,11 @@ def _rounding(analysis: Analysis, entries: Iterable[Entry | None]) -> tuple[int,
     return shift, max(2 + shift - power, 0)
 
 
-def _column(analysis: Analysis, entries: list[Entry | None]) -> list[str]:
+def _column(analysis: Analysis, entries: list[CompactEntry | None]) -> list[str]:
     what = f"{analysis.targets.final:.7g}" if analysis.is_timed else "best value"
     shift, decimals = _rounding(analysis, entries)
 
-    def text(each: Entry) -> str:
+    def text(each: CompactEntry) -> str:
         mean, deviation = (f"{x / 10**shift:.{decimals}f}" for x in (each.mean, each.deviation))
         cell = mean.replace("-", "−") if math.isfinite(each.mean) else "–"
         cell += f" ± {deviation}" if math.isfinite(each.deviation) else ""
