@@ -11,12 +11,14 @@ import numpy as np
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
-from iohnsbm.reporting.data import duplicates, rounding
+from iohnsbm.reporting.data import duplicates, name_clashes, problem_ids, rounding
 from iohnsbm.reporting.data.sources import OwnRun, SourceFile, parts_in, series_labels
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.results.selection import ALL, Labels, Selection
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
+
+KEY_COLUMNS = ("function_id", "function_name", "dimension")  # in CSV files, for `Comparison.key`
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,11 @@ class Comparison:
     def best(self) -> float:
         return self.sign * max(self.sign * run.best for run in self.runs)
 
+    @property
+    def longest(self) -> int:
+        """The evaluations of the longest run."""
+        return max(run.evaluations for run in self.runs)
+
     def reaches(self, target: float) -> bool:
         """Tell whether any run does."""
         return any(np.isfinite(hitting_times.times_to(each, target)).any() for each in self.series)
@@ -77,12 +84,12 @@ def comparisons_in(
 ) -> list[Comparison]:
     maximize = None if maximize is None else checks.flag("maximize", maximize)
     parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
-    duplicates.settle_problems(parts)
+    problem_ids.settle_problems(parts)
     chosen = selection.among([part.labels for part in parts])
     parts = [part for part in parts if part.labels in chosen]
     instances = selection.instances({r.listed.instance for p in parts for r in p.series.runs})
     parts = [kept for part in parts if (kept := part.on_instances(instances))]
-    duplicates.keep_unlike_apart(parts)
+    name_clashes.keep_unlike_apart(parts)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)
     )
@@ -92,19 +99,19 @@ def comparisons_in(
         grouped[key][series.algorithm].append(part)
     comparisons = []
     for key, algorithms in sorted(grouped.items()):
-        everything = [part.series for alike in algorithms.values() for part in alike]
-        if other := next((p for p in everything if p.maximise != everything[0].maximise), None):
-            files = everything[0].runs[0].file, other.runs[0].file
-            raise InputError(
-                f"{files[0]} and {files[1]} disagree on whether the problem is maximised; "
-                "say which with --maximize or --minimize"
-            )
+        files = [part for alike in algorithms.values() for part in alike]
+        first, *others = everything = [part.series for part in files]
+        for other in others:
+            if other.maximise != first.maximise:
+                raise InputError(
+                    f"{first.runs[0].file} and {other.runs[0].file} disagree on whether the "
+                    "problem is maximised; say which with --maximize or --minimize"
+                )
         rounding.reconcile(everything)
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name]) for name in names]
-        duplicates.warn_of_twins(joined, {name: algorithms[name][0].origin for name in names})
-        own = _own_runs(part for alike in algorithms.values() for part in alike)
-        comparisons.append(Comparison(*key, joined, own))
+        duplicates.warn_of_equal_runs(joined, {name: algorithms[name][0].origin for name in names})
+        comparisons.append(Comparison(*key, joined, _own_runs(files)))
     return comparisons
 
 
@@ -129,8 +136,8 @@ def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
     return {
         run: OwnRun(key, part.origin.algorithm, part.origin.sources, part.origin.codes[0])
         for part in parts
-        if part.origin and len(part.origin.keys) == len(part.series.runs)
-        for run, key in zip(part.series.runs, part.origin.keys, strict=True)
+        if part.origin
+        for run, key in duplicates.run_keys(part).items()
     }
 
 

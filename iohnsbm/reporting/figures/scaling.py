@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from iohnsbm.reporting.figures.drawing import Drawing
-from iohnsbm.reporting.figures.style import Styles, View, dimension_axis, label
+from iohnsbm.reporting.figures.style import Styles, View, label, log_x_axis
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.targets import like_targets
@@ -22,13 +22,13 @@ TimesByAlgorithm = dict[str, np.ndarray]  # a time and its standard error for ea
 
 def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
     """Draw one problem over the dimensions that have like targets, if there are two."""
-    offers = [like_targets(each.comparison, each.targets) for each in analyses]
-    counts = Counter(kind for offer in reversed(offers) for kind in offer)
+    named = [like_targets(each.comparison, each.targets) for each in analyses]
+    counts = Counter(name for own in reversed(named) for name in own)
     if max(counts.values(), default=0) < 2:
         return []
-    kind = max(counts, key=counts.__getitem__)
-    analyses = [each for each, offer in zip(analyses, offers, strict=True) if kind in offer]
-    targets = [offer[kind] for offer in offers if kind in offer]
+    kind = max(counts, key=counts.__getitem__)  # such as "the optimum", or "0.5n"
+    analyses = [each for each, own in zip(analyses, named, strict=True) if kind in own]
+    targets = [own[kind] for own in named if kind in own]
     times: TimesByAlgorithm = {}
     for i, each in enumerate(analyses):
         for series in each.comparison.series:
@@ -64,7 +64,7 @@ def normalized_times(
     def draw(figure: Figure, axes: Axes) -> None:
         for algorithm, (means, errors) in scaled.items():
             styles.with_error_bars(axes, algorithm, dimensions, means, errors)
-        dimension_axis(axes, dimensions)
+        log_x_axis(axes, dimensions)
         means = np.ma.masked_invalid([own[0] for own in scaled.values()])
         if unit == "1" or means.max() > 30 * means.min():
             axes.set_yscale("log", nonpositive="mask")

@@ -46,10 +46,7 @@ class Table:
     def latex(self) -> str:
         """Give a tabular for the booktabs package."""
         columns = "".join("l" if text else "r" for text in self._is_text())
-        rows = [
-            [rf"\textbf{{\boldmath {as_latex(c)}}}" if bold else as_latex(c) for c, bold in row]
-            for row in self._printed()
-        ]
+        rows = [starmap(latex_cell, row) for row in self._printed()]
         header, *body = (" & ".join(row) + r" \\" for row in (map(as_latex, self.header), *rows))
         top = f"% {as_latex(self.caption)}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"
         return "\n".join([*top, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
@@ -79,14 +76,12 @@ class Table:
 
     def shown(self) -> list[list[str]]:
         """Give the cells rounded for reading, with even decimals in each column."""
-        forms: list[str] = []
-        for i, name in enumerate(self.header):
-            if self.alike_from is not None and i >= self.alike_from:
-                alike = (cell for row in self.rows for cell in row[self.alike_from :])
-                forms.append(forms[-1] if i > self.alike_from else _form(alike, least=3))
-            else:
-                column = [row[i] for row in self.rows]
-                forms.append(_exact_form(column) if name in _EXACT else _form(column, least=2))
+        forms = []
+        for i, name in enumerate(self.header[: self.alike_from]):
+            column = [row[i] for row in self.rows]
+            forms.append(_exact_form(column) if name in _EXACT else _form(column, least=2))
+        rest = [cell for row in self.rows for cell in row[len(forms) :]]
+        forms += [_form(rest, least=3)] * (len(self.header) - len(forms))
         return [list(map(_formatted, row, forms)) for row in self.rows]
 
     def _printed(self) -> Iterator[list[tuple[str, bool]]]:
@@ -99,6 +94,10 @@ class Table:
 
     def _is_text(self) -> list[bool]:
         return [any(isinstance(row[i], str) for row in self.rows) for i in range(len(self.header))]
+
+
+def latex_cell(text: str, is_bold: bool) -> str:
+    return rf"\textbf{{\boldmath {as_latex(text)}}}" if is_bold else as_latex(text)
 
 
 def best_of(entries: dict[Place, float], sign: int) -> set[Place]:

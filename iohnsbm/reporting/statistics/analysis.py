@@ -1,7 +1,7 @@
-"""Ranks the algorithms on each problem, and lays the figures out in tables."""
+"""Ranks the algorithms on each problem, and lays the numbers out in tables."""
 
 import math
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison
 from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
 from iohnsbm.reporting.pages.table import Table, best_in_column, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
@@ -19,7 +19,6 @@ from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.statistics.targets import (
     TargetChoice,
     asked_for,
-    end_of,
     targets_of,
     warn_of_caveats,
 )
@@ -28,7 +27,6 @@ from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.warning import warn
 
-_PROBLEM = ("function_id", "function_name", "dimension")
 _RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
 _METHOD = (
     "Runs are ordered by their time to the target, and failed runs after those, by their best "
@@ -104,11 +102,11 @@ class Analysis:
     @cached_property
     def ranking_rows(self) -> list[tuple[Any, ...]]:
         def row(series: Series) -> tuple[Any, ...]:
-            name, figures = series.algorithm, hitting_times.summary(series, self.targets.final)
+            name, numbers = series.algorithm, hitting_times.summary(series, self.targets.final)
             wins, rivals = self.record_of(name)
             best = float(np.mean([run.best for run in series.runs]))
-            counts = wins, len(rivals), figures["runs"], len(series.runs)
-            return name, self.ranks[name], *counts, figures["ERT"], best
+            counts = wins, len(rivals), numbers["runs"], len(series.runs)
+            return name, self.ranks[name], *counts, numbers["ERT"], best
 
         return sorted(map(row, self.comparison.series), key=lambda row: row[1])
 
@@ -168,16 +166,8 @@ def fixed_budget(
             bold |= best_of(entries, each.comparison.sign)
             rows.append((each.comparison.label, budget, *means))
     caption = "Mean best value within each budget. A run that has ended keeps its last value."
-    return Table(file, caption, ("function", "budget", *names), rows, bold, alike_from=2)
-
-
-def have_all_ended(analyses: list[Analysis], budget: int) -> bool:
-    """Tell whether all runs are at the optimum within a budget, so their values say nothing."""
-    for each in analyses:
-        end = end_of(each.comparison)
-        if any(run.best != end or run.times[-1] > budget for run in each.comparison.runs):
-            return False
-    return True
+    header = "function", "budget", *names
+    return Table(f"fixed-budget-{file}", caption, header, rows, bold, alike_from=2)
 
 
 def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:
@@ -193,17 +183,26 @@ def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:
 
 def summary(analyses: list[Analysis]) -> Table:
     rows = [(row[0], *each.key, *row[1:]) for each in analyses for row in each.summary_rows]
-    return Table("summary", "", ("algorithm", *_PROBLEM, "target", *hitting_times.COLUMNS), rows)
+    return Table("summary", "", ("algorithm", *KEY_COLUMNS, "target", *hitting_times.COLUMNS), rows)
 
 
 def rankings(analyses: list[Analysis]) -> Table:
     rows = [(row[0], *a.key, a.targets.final, *row[1:]) for a in analyses for row in a.ranking_rows]
     columns = [column.replace(" ", "_") for column in _RANKING]
-    return Table("ranking", "", ("algorithm", *_PROBLEM, "target", *columns), rows)
+    return Table("ranking", "", ("algorithm", *KEY_COLUMNS, "target", *columns), rows)
 
 
 def pairwise(analyses: list[Analysis]) -> Table:
-    header = (*_PROBLEM, "target", "first", "second", "chance_first_wins", "p", "p_holm", "winner")
+    header = (
+        *KEY_COLUMNS,
+        "target",
+        "first",
+        "second",
+        "chance_first_wins",
+        "p",
+        "p_holm",
+        "winner",
+    )
     rows = [
         (*each.key, each.targets.final, d.first, d.second, d.chance, d.p, d.p_holm, d.winner or "")
         for each in analyses
@@ -213,16 +212,17 @@ def pairwise(analyses: list[Analysis]) -> Table:
 
 
 def runs(analyses: list[Analysis], at: list[Number]) -> Table:
-    header = ["algorithm", *_PROBLEM, "instance", "run", "evaluations", "best_value", "best_time"]
-    header += ["target", "time", *(f"time_to_{plain(target)}" for target in at), "file"]
+    header = ["algorithm", *KEY_COLUMNS, "instance", "run", "evaluations", "best_value"]
+    header += ["best_time", "target", "time", *(f"time_to_{plain(each)}" for each in at), "file"]
     rows = []
     for each in analyses:
         final = each.targets.final
         for series in each.comparison.series:
             times = hitting_times.at_targets(series, [final, *asked_for(at, series.dimension)])
-            count: dict[int, int] = defaultdict(int)
+            count: Counter[int] = Counter()
             for run, hits in zip(series.runs, times.tolist(), strict=True):
-                count[instance := run.listed.instance] += 1
+                instance = run.listed.instance
+                count[instance] += 1
                 facts = instance, count[instance], run.evaluations, run.best, run.times[-1]
                 rows.append((series.algorithm, *each.key, *facts, final, *hits, run.file))
     return Table("runs", "", header, rows)
