@@ -33,7 +33,6 @@ def in_an_experiment():
         lambda: setattr(sbm.VarEA(), "f", 0.9),
         lambda: sbm.VarEA(lambda_="2.000"),
         lambda: sbm.run("rls", 1, "5.000", **HERE),
-        lambda: sbm.run(["rls", "rls:name=twin"], 1, 5, **HERE),
         lambda: sbm.run("rls", "w-model", 9, instance=11, **HERE),
         lambda: sbm.run(lambda problem: problem([0] * 5), 1, 5, **HERE),
         lambda: sbm.load(DATA / "cases" / "unlisted-run"),

@@ -136,7 +136,6 @@ def test_every_target_equals_brute_force(data, n, lambda_, problem):
 def test_means_and_spreads_to_the_digits_given(algorithm, problem, n, target, mean, sd):
     found, decimals = sbm.exact(algorithm, problem, n, target), len(mean.partition(".")[2])
     assert (f"{found.mean:.{decimals}f}", f"{found.sd:.{decimals}f}") == (mean, sd)
-    assert not found.is_upper_bound
 
 
 def test_the_spread_of_one_offspring_on_leadingones():

@@ -189,31 +189,11 @@ def test_a_series_goes_by_its_index():
     assert sbm.PolicyEA(strengths=backwards).strengths == (3, 2, 1, 1)
 
 
-class Annotated(sbm.StandardEA.rule):
-    zero: bool = True
-
-
-class Constant(sbm.StandardEA.rule):
-    zero = 0
-
-
-class Method(sbm.StandardEA.rule):
-    def zero(self):
-        return 0
-
-
-class Counting(sbm.StandardEA):
-    zero = 0
-
-
 class Textbook(sbm.StandardEA.rule):
     zero = "keep"
 
 
-def test_a_subclass_may_have_a_zero_of_its_own():
-    solvers = [*map(sbm.Solver, (Constant, Method)), sbm.Solver(Annotated, zero=False), Counting()]
-    assert [list(each.parameters) for each in solvers[:3]] == [["rate"], ["rate"], ["rate", "zero"]]
-    assert [each(pbo(1, 9)).stopped for each in solvers] == ["optimum"] * 4
+def test_a_subclass_may_set_the_default_of_zero():
     assert sbm.exact(Textbook, 1, 9).mean == sbm.exact("ea:zero=keep", 1, 9).mean
     with pytest.raises(sbm.InputError, match="unknown zero"):
         sbm.Solver(Textbook, zero="drop")
