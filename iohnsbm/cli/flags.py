@@ -153,8 +153,7 @@ def _rename(sub: _Parser) -> None:
 def _pack(sub: _Parser) -> None:
     sub.add_argument("paths", nargs="+", metavar="FOLDER", help="results folders")
     _selection(sub, "instance")
-    usual = "enough for mean times within 5%%"
-    sub.one("--targets", "N|all", f"how many targets to keep of large logs (default: {usual})")
+    sub.one("--targets", "N|all", "cut the data to N targets, and say so in names (default: all)")
     sub.one("--prefix", "TEXT", "put this before each algorithm's name")
     sub.one("--suite", "NAME", "name the suite, such as PBO")
     sub.one("-o --out", "ZIP", "where to write (default: upload/ in the results folder)")

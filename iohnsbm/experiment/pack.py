@@ -1,12 +1,11 @@
 """`iohnsbm pack`: joins results folders into zips for IOHanalyzer."""
 
 import re
-import shlex
 from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
-from iohnsbm.iohprofiler import archive, cut
+from iohnsbm.iohprofiler import archive
 from iohnsbm.results import upload
 from iohnsbm.results.compatibility import check_alike
 from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only
@@ -51,8 +50,8 @@ def pack(
 
     Args:
         paths: One results folder or several.
-        targets: How many targets to keep for each problem and dimension, or "all". By default,
-            all of small data, and else enough that no mean time is more than 5% off.
+        targets: Cut the data to so many targets for each problem and dimension. The algorithms'
+            names then say so. By default, and with "all", nothing is cut.
         prefix: Text to put before each algorithm's name.
         suite: The name of the suite, such as "PBO".
         out: The zip. By default `upload/iohanalyzer.zip` in a single folder, else `upload.zip`.
@@ -64,10 +63,9 @@ def pack(
         The zips.
     """
     folders = arguments.paths("results folder", paths, *more)
-    whole = str(targets).lower() == "all"
+    is_whole = targets is None or str(targets).lower() == "all"
     options = upload.PackOptions(
-        cut=not whole,
-        count=None if whole or targets is None else checks.whole("targets", targets, 2),
+        targets=None if is_whole else checks.whole("targets", targets, 2),
         prefix=prefix and checks.label("prefix", prefix),
         suite=None if suite is None else checks.label("suite", suite),
     )
@@ -106,15 +104,16 @@ def pack(
                 "yours would be pooled with them, or break the page. To compare with them, add: "
                 '--prefix "our " --suite PBO'
             )
-        _announce(zips, groups, folders, console)
+        _announce(zips, groups, console)
     return zips
 
 
 def refresh_upload(
     ledger: Ledger, console: Console, name: str = UPLOAD, groups: list[Group] | None = None
 ) -> list[Path]:
-    """Under a folder's lock, bring its zip up to date, with all its runs or some `groups`."""
+    """Under a folder's lock, bring its zips up to date, or the one zip of some `groups`."""
     path, ledger_folder = ledger.folder / name, ledger.folder / LEDGER_FOLDER
+    options = upload.PackOptions(split=groups is None)
     groups = groups or groups_of([ledger])
     if not groups:  # a shard may have no runs
         return []
@@ -122,28 +121,25 @@ def refresh_upload(
     if not zips:
         for left_by_a_kill in ledger_folder.glob(".*.part"):
             left_by_a_kill.unlink()
-        zips = upload.write(groups, path, upload.PackOptions(), ledger_folder)
-    _announce(zips, groups, [ledger.folder], console)
+        zips = upload.write(groups, path, options, ledger_folder)
+    _announce(zips, groups, console)
     return zips
 
 
-def _announce(zips: list[Path], groups: list[Group], folders: list[Path], console: Console) -> None:
-    command = shlex.join(["iohnsbm", "pack", *map(str, folders)])
+def _announce(zips: list[Path], groups: list[Group], console: Console) -> None:
     files = (data for group in groups for data in group.data)
     for problem in dict.fromkeys(data.record.problem for data in files if _is_all_zero(data)):
         console.note(
             f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
         )
+    if len(zips) > 1:
+        console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:
-        if text := archive.content(path, cut.TARGETS_FILE):
-            console.say(
-                f"{path.name} is cut to the targets in its {cut.TARGETS_FILE}. "
-                f"{cut.stated_error(text)} For the full data, run: {command} --targets all"
-            )
-        console.say(
-            f"Upload to IOHanalyzer: {path} ({file_size(path.stat().st_size)}). "
-            'There, untick "Scale x axis log10" to see the optimum.'
-        )
+        size, lines = path.stat().st_size, archive.description_of(path)
+        if size > archive.SIZE_LIMIT:
+            lines.append("That is more than it takes. Select fewer runs with `iohnsbm pack`.")
+        console.say(" ".join([f"Upload to IOHanalyzer: {path} ({file_size(size)}).", *lines]))
+    console.say('There, untick "Scale x axis log10" to see the optimum.')
 
 
 def _name_in_repository(groups: list[Group], prefix: str) -> str | None:

@@ -22,7 +22,7 @@ _VALUE_COLUMNS = (  # the first of these that a file has is read
     "current f(x)",
 )
 _LOGGERS_OWN = re.compile(r"x\d+|.*_y(_best)?|y|")
-_OLD_LOGGERS_OWN = re.compile(r".*f\(x\).*|.*fitness.*|No parameters")
+_OLD_LOGGERS_OWN = re.compile(r".*f\(x\).*|.* fitness.*|No parameters")
 
 
 @dataclass(frozen=True)

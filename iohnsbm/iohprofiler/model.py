@@ -19,7 +19,7 @@ REVERSED = (
 
 @dataclass(frozen=True)
 class ListedRun:
-    """A run as its index file lists it. The older format does not give the best point."""
+    """A run as its index file lists it. In the older format, only ours give the best point."""
 
     instance: int
     evaluations: int

@@ -23,7 +23,8 @@ def read_runs(file: File, entry: Entry) -> None:
     if series.maximise is None:
         series.maximise = _direction(blocks)
     series.comment = file.comment
-    digits, is_sparse = _digits(blocks), caveats.has_sparse_trigger(pairs, series.sign)
+    digits = Digits(decimals=10) if series.ten_decimals else _digits(blocks)
+    is_sparse = caveats.has_sparse_trigger(pairs, series.sign)
     series.ten_decimals = digits.decimals == 10
     for listed, block in pairs:
         _check(block, listed)

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import PurePosixPath
@@ -10,16 +11,18 @@ from typing import Any, NamedTuple
 
 import ioh
 
-from iohnsbm.iohprofiler.cut import CUT_INFO
+from iohnsbm.iohprofiler.cut import CUT_INFO, NAME_SUFFIX
 from iohnsbm.iohprofiler.model import ListedRun, Series
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.iohprofiler.trees import File
+from iohnsbm.iohprofiler.write_info import RUN_ATTRIBUTE
 
 _KEYS = {".json": (b'"function_id"', b'"scenarios"'), ".info": (b"funcid",)}  # of any index
 _SETTING = re.compile(r"""(\w+)\s*=\s*(?:(['"])(.*?)\2\s*(?=,\s*[\w.]+\s*=|,?\s*$)|([^,]*))""")
 # Other spellings count too, unless this one is there: a user's attribute may be called "dim".
 _INFO_KEYS = "suite", "funcId", "funcName", "DIM", "maximization", "algId"
 _INFO_RUN = re.compile(r"(\d+):(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)\|([^\s;]+)")
+_OWN_RUN = re.compile(r"(\d+):(\d+)\|(-?\d+(?:\.\d+)?(?:e[-+]\d+)?);(\d+)_(\d+)")
 _BARE_WORD = re.compile(r'("(?:[^"\\]|\\.)*")|(?<=[\s:,\[])(-?nan(?:\(ind\))?|-?inf)\b')
 _TEXT_LINES = (
     re.compile(r'(?m)^(\s*"algorithm": \{"name": )"(.*?)"(, "info": )"(.*)"(\},\s*)$'),
@@ -116,11 +119,16 @@ def _json(index: Any, text: str) -> Iterator[Entry]:
             _get(index, "function_name", str, ""),
             _get(scenario, "dimension", int),
             _get(index, "maximization", bool),
-            cut=algorithm.get("info") == CUT_INFO,
         )
+        _mark_if_cut(series, algorithm.get("info"))
         path = _get(scenario, "path", str)
         listed = [_listed(run) for run in _get(scenario, "runs", list)]
         yield Entry(series, path, listed, _line_of(path, text), version >= [0, 3, 22], columns)
+
+
+def _mark_if_cut(series: Series, info: object) -> None:
+    if info == CUT_INFO:
+        series.cut, series.algorithm = True, series.algorithm.removesuffix(NAME_SUFFIX)
 
 
 def _listed(run: object) -> ListedRun:
@@ -130,7 +138,8 @@ def _listed(run: object) -> ListedRun:
     known = isinstance(value, int | float) and abs(value) < math.inf
     if not (known and isinstance(best.get("evals"), int)):
         return ListedRun(instance, evaluations)
-    return ListedRun(instance, evaluations, best["evals"], best["y"], hash(str(best.get("x"))))
+    point = zlib.crc32(ascii(best.get("x")).encode())
+    return ListedRun(instance, evaluations, best["evals"], best["y"], point)
 
 
 def _info(file: File, text: str) -> Iterator[Entry]:
@@ -151,14 +160,21 @@ def _info(file: File, text: str) -> Iterator[Entry]:
             raise file.damaged(
                 number, f"expected settings or a .dat file's runs, not {line[:40]!r}"
             )
-        listed = []
+        listed, is_ours = [], settings.get("dynamicattribute") == RUN_ATTRIBUTE
         for item in items:
-            if not (run := _INFO_RUN.match(item)):
+            if is_ours and (run := _OWN_RUN.fullmatch(item)):
+                best = int(run[4]), float(run[3]), int(run[5])
+                listed.append(ListedRun(int(run[1]), int(run[2]), *best))
+            elif run := _INFO_RUN.match(item):
+                listed.append(ListedRun(int(run[1]), int(float(run[2])), final_text=run[3]))
+            else:
                 raise file.damaged(
                     number, f"expected instance:evaluations|value, not {item[:40]!r}"
                 )
-            listed.append(ListedRun(int(run[1]), int(float(run[2])), final_text=run[3]))
-        yield Entry(_info_series(settings), path, listed, number)
+        series = _info_series(settings)
+        series.ten_decimals = is_ours  # though whole values are written without them
+        _mark_if_cut(series, settings.get("alginfo"))
+        yield Entry(series, path, listed, number, best_is_raw=is_ours)
     if not settings:
         raise file.damaged(1, "the file lists no runs")
 

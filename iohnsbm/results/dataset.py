@@ -33,7 +33,7 @@ class DataText(NamedTuple):
     stamp: str  # changes when runs are added
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DataFile:
     """One cell's runs, from each ledger that has some."""
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.dataset import DataFile, RunKey
 from iohnsbm.results.migration import upgrade_settings
+from iohnsbm.results.private import without_arguments, without_texts
 from iohnsbm.results.records import (
     PARTS,
     AlgorithmSettings,
@@ -23,7 +24,7 @@ _MOST_VALUES = 2000  # that fit into a comment
 @dataclass(frozen=True)
 class Origin:
     algorithm: AlgorithmSettings
-    scenario: ScenarioSettings
+    scenario: ScenarioSettings  # with hashes for its arguments
     keys: list[RunKey]
     penalised_best: list[float]  # of each run, if the problem has a soft constraint
     sources: tuple[str, str] = ("", "")  # as `Record` gives them; a zip does not have users' paths
@@ -39,10 +40,12 @@ class Origin:
                 best.append(run.stored.best)
         sources = data.record.sources(data.parts[0][0].folder)
         codes = tuple(code and code.anonymous() for code in map(data.record.code, PARTS))
-        known = settings.algorithm, settings.scenario, keys, best, sources, codes
+        known = settings.algorithm, without_arguments(settings.scenario), keys, best, sources, codes
         return cls(*known, settings.cell.budget)
 
-    def to_bytes(self) -> bytes:
+    def to_bytes(self, name: str) -> bytes:
+        """Give a zip comment, on the runs of that algorithm. It has nothing private."""
+        algorithm = without_texts(self.algorithm, name) if self.codes[0] else self.algorithm
         ranges: list[list[int]] = []  # seed, instance, first run, count
         following = None
         for seed, instance, run in sorted((key.seed, key.instance, key.run) for key in self.keys):
@@ -52,7 +55,7 @@ class Origin:
             following = seed, instance, run + 1
         described: dict[str, object] = {
             "format": FORMAT_VERSION,
-            "algorithm": entries(self.algorithm),
+            "algorithm": entries(algorithm),
             "scenario": entries(self.scenario),
             "runs": ranges,
             "budget": self.budget,
@@ -81,7 +84,7 @@ class Origin:
             codes = tuple(codes_in(described))
             return cls(
                 algorithm,
-                from_entries(ScenarioSettings, described["scenario"]),
+                without_arguments(from_entries(ScenarioSettings, described["scenario"])),
                 sorted(keys),
                 [float(value) for value in described["best"]],
                 ("" if codes[0] else algorithm.rule, ""),

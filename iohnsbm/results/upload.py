@@ -4,29 +4,29 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 
-from iohnsbm.iohprofiler import archive, cut
+from iohnsbm.iohprofiler import archive, cells, cut, names
 from iohnsbm.iohprofiler.archive import Member
-from iohnsbm.iohprofiler.curves import Times
-from iohnsbm.iohprofiler.names import tag
-from iohnsbm.results.dataset import DataFile, Group
+from iohnsbm.iohprofiler.write import Index, index_text
+from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
+from iohnsbm.results import upload_parts
+from iohnsbm.results.dataset import DataFile, Group, index_of
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.records import entries
 
-ScenarioKey = tuple[int, int]  # function id and dimension
+_VERSION = 2  # of what a zip holds. One of another version is written again
+_MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
 
 
 @dataclass(frozen=True)
 class PackOptions:
-    cut: bool = True
-    count: int | None = None  # of targets, or None for as many as the tolerance needs
+    targets: int | None = None  # to cut the data to
     prefix: str = ""
     suite: str | None = None
+    split: bool = True
 
 
 def write(
@@ -38,9 +38,8 @@ def write(
         archive.check(name)
     zips = []
     for name, own in wanted.items():
-        packer = _Packer(own, options)
-        units: list[archive.Unit] = [partial(packer.members, group) for group in own]
-        zips += archive.write_zips(name, units, packer.notes, _stamp(groups), scratch)
+        packer = _Packer([data for group in own for data in group.data], options)
+        zips += archive.write_zips(name, packer.parts(), _stamp(groups), scratch)
     for name in {path, *_directed(path)} - wanted.keys():
         for stale in archive.existing(name):
             stale.unlink()
@@ -71,35 +70,36 @@ def _stamp(groups: list[Group]) -> str:
     held: list[object] = [(*r.key, r.runs, entries(r.settings.folder)) for r in records]
     held += [sorted(data.instances) for data in files if data.instances is not None]
     held.append([data.record.settings.cell.budget for data in files])
-    return tag(repr([cut.TOLERANCE, held]))
-
-
-def _loads_easily(groups: list[Group]) -> bool:
-    runs = (lines for group in groups for data in group.data for lines in data.texts("lines"))
-    return all(total <= cut.EASY_LINES for total in accumulate(run.count(b"\n") for run in runs))
+    return names.tag(repr([_VERSION, held]))
 
 
 class _Packer:
-    """Makes a zip's files. All algorithms are cut to the same targets, so they stay comparable."""
+    """Makes the zips of problems that have one direction."""
 
-    def __init__(self, groups: list[Group], options: PackOptions) -> None:
-        self._options, self._sign = options, 1 if groups[0].index.maximise else -1
-        self._losses: dict[ScenarioKey, cut.Loss] = defaultdict(cut.Loss)
-        self._targets: dict[ScenarioKey, np.ndarray] = {}
-        self._times: dict[tuple[ScenarioKey, str], Times] = {}  # by algorithm too
-        alike = defaultdict(list)
-        for data in (data for group in groups for data in group.data):
-            alike[data.scenario].append(data)
-        if not options.cut or (options.count is None and _loads_easily(groups)):
-            return
-        for scenario, files in alike.items():
-            times = [cut.times_of(data.texts("lines"), self._sign) for data in files]
-            required = [self._sign * target for target in self._required(files)]
-            targets = cut.choose_targets(times, options.count, required)
-            if targets is not None:
-                self._targets[scenario] = targets
-                for data, own in zip(files, times, strict=True):
-                    self._times[scenario, data.record.algorithm] = own
+    def __init__(self, files: list[DataFile], options: PackOptions) -> None:
+        self._options, self._sign = options, 1 if index_of(files[0].record).maximise else -1
+        self._targets = self._chosen_targets(files, options.targets) if options.targets else {}
+        self._sizes = {data: cells.size_of(self._lines(data), data.count) for data in files}
+        # IOHanalyzer takes one format in an algorithm's folder, and both in one zip.
+        self._in_json = {
+            data.record.algorithm
+            for data, size in self._sizes.items()
+            if size.longest > _MOST_EVALUATIONS or not holds_names(self._index(data))
+        }
+
+    def _chosen_targets(
+        self, files: list[DataFile], count: int
+    ) -> dict[tuple[int, int], np.ndarray]:
+        """All algorithms are cut to the same targets, so that they stay comparable."""
+        by_scenario, chosen = defaultdict(list), {}
+        for data in files:
+            by_scenario[data.scenario].append(data)
+        for scenario, alike in by_scenario.items():
+            runs = (lines for data in alike for lines in data.texts("lines"))
+            required = [self._sign * target for target in self._required(alike)]
+            if (targets := cut.choose_targets(runs, self._sign, count, required)) is not None:
+                chosen[scenario] = targets
+        return chosen
 
     def _required(self, files: list[DataFile]) -> Iterator[float]:
         """Yield the targets of the paper's tables, and those at which runs were stopped."""
@@ -111,24 +111,43 @@ class _Packer:
                 bests = (self._sign * run.stored.best for run in data.runs())
                 yield round(self._sign * min(bests), 10)
 
-    def members(self, group: Group) -> Iterator[Member]:
-        index = group.index
-        name, suite = self._options.prefix + index.algorithm, self._options.suite or index.suite
-        index = replace(index, algorithm=name, suite=suite)
-        for data in group.data:
-            file, comment = data.file(), Origin.of(data).to_bytes()
-            if data.scenario not in self._targets:
-                yield Member(file.path, file.content, comment)
-                continue
-            whole = self._times[data.scenario, data.record.algorithm]
-            cutter = cut.Cutter(self._targets[data.scenario], self._sign, whole)
-            yield Member(file.path, map(cutter.cut, file.content), comment)
-            self._losses[data.scenario] = cut.worst([self._losses[data.scenario], cutter.loss()])
-            index = replace(index, info=cut.CUT_INFO)
-        file = group.index_file(index)
-        yield Member(file.path, file.content)
+    def _lines(self, data: DataFile) -> Iterator[bytes]:
+        targets = self._targets.get(data.scenario)
+        for lines in data.texts("lines"):
+            yield lines if targets is None else cut.cut(lines, self._sign, targets)
 
-    def notes(self) -> Iterator[Member]:
+    def _index(self, data: DataFile) -> Index:
+        index = index_of(data.record)
+        name, suite = self._options.prefix + index.algorithm, self._options.suite or index.suite
         if self._targets:
-            raw = {key: np.sort(self._sign * kept) + 0.0 for key, kept in self._targets.items()}
-            yield Member(cut.TARGETS_FILE, [cut.targets_text(raw, self._losses)])
+            return replace(index, algorithm=name + cut.NAME_SUFFIX, suite=suite, info=cut.CUT_INFO)
+        return replace(index, algorithm=name, suite=suite)
+
+    def parts(self) -> list[archive.Part]:
+        costs = {
+            data: size.cells * (cells.JSON_WEIGHT if data.record.algorithm in self._in_json else 1)
+            for data, size in self._sizes.items()
+        }
+        parts = []
+        for files in upload_parts.split(costs) if self._options.split else [list(costs)]:
+            lines = upload_parts.description(files, costs, self._in_json)
+            if self._targets:
+                lines.append(f"It is cut to the targets in its {cut.TARGETS_FILE}. {cut.EFFECT}")
+            parts.append(archive.Part(self._members(files), "\n".join(lines)))
+        return parts
+
+    def _members(self, files: list[DataFile]) -> Iterator[Member]:
+        for data in files:
+            index, n, lines = self._index(data), data.record.dimension, self._lines(data)
+            stem = names.upload_index_stem(index.function_id, index.function_name, n)
+            stem = f"{names.algorithm_folder(data.record.algorithm)}/{stem}"
+            if data.record.algorithm in self._in_json:
+                # It shows wrong figures for the parameters that a .json file lists.
+                text = index_text(replace(index, parameters=()), [(n, data.texts("entry"))])
+                yield Member(f"{stem}.json", text)
+            else:
+                yield Member(f"{stem}.info", [info_text(index, n, data.texts("entry"))])
+                lines = (older_lines(each, self._sign) for each in lines)
+            yield Member(data.file().path, lines, Origin.of(data).to_bytes(index.algorithm))
+        if self._targets:
+            yield Member(cut.TARGETS_FILE, [cut.targets_text(self._targets, self._sign)])
