@@ -39,14 +39,16 @@ class ReadOptions:
             warn(f"Skipped as damaged: {error}")
 
 
-def read(path: Path, reading: ReadOptions) -> list[Series]:
-    """Give one series for each .dat file."""
-    if not path.exists():
+def read(path: Path, reading: ReadOptions, newer: Tree) -> list[Series]:
+    """Give one series for each .dat file. `newer` files count as if they were in the folder."""
+    if not (newer or path.exists()):
         raise InputError(f"{path} does not exist")
     if path.is_file() and path.suffix.lower() != ".zip" and not is_zipfile(path):
         raise InputError(f"{path} is neither a folder nor a zip. {_WANTED}")
     with closing(Unzipper()) as unzipper:
-        tree = folder_tree(path) if path.is_dir() else unzipper.tree(str(path), path)
+        tree = newer
+        if path.exists():
+            tree = folder_tree(path) | newer if path.is_dir() else unzipper.tree(str(path), path)
         found = [series for series in _series(tree, unzipper, reading, _DEPTH) if series.runs]
     if not found:
         raise InputError(f"{path} holds no finished IOHprofiler runs. {latest() or _WANTED}")
@@ -76,8 +78,17 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
                 yield from _series(inner, unzipper, reading, depth - 1)
 
 
+def outermost_results_folders(tree: Tree) -> list[str]:
+    folders = _results_folders(tree)
+    return [own for own in folders if sum(map(own.startswith, folders)) == 1]
+
+
+def _results_folders(tree: Tree) -> list[str]:
+    return [name.removesuffix(_LEDGER) for name in tree if f"/{name}".endswith(f"/{_LEDGER}")]
+
+
 def _without_removed(tree: Tree) -> Tree:
-    folders = [name.removesuffix(_LEDGER) for name in tree if name.endswith(_LEDGER)]
+    folders = _results_folders(tree)
     hidden = tuple(f"{folder}{part}/" for folder in folders for part in (REMOVED, "iohnsbm-ledger"))
     return {name: file for name, file in tree.items() if not name.startswith(hidden)}
 

@@ -6,9 +6,8 @@ from pathlib import Path
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import comparisons_in
 from iohnsbm.reproduction import design
+from iohnsbm.results.publish import STRENGTHS
 from iohnsbm.support.warning import collected
-
-STRENGTHS = "strengths"  # the results folder of Figure 2, inside the main one
 
 
 class PaperRuns:

@@ -12,14 +12,16 @@ from iohnsbm.experiment.request.cells import Grid, checked_grid
 from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.experiment.workers.executors import Execution
+from iohnsbm.iohprofiler import archive
 from iohnsbm.reproduction import design, tables
 from iohnsbm.reproduction.design import LEADINGONES, ONEMAX
 from iohnsbm.reproduction.page import write_report
-from iohnsbm.reproduction.paper_runs import STRENGTHS, PaperRuns
+from iohnsbm.reproduction.paper_runs import PaperRuns
 from iohnsbm.reproduction.reproduce_pbo import PboReproduction, reproduce_pbo
 from iohnsbm.results.dataset import groups_of, only
 from iohnsbm.results.history import command_text
 from iohnsbm.results.ledger import is_results_folder, locked, opened
+from iohnsbm.results.publish import STRENGTHS
 from iohnsbm.support import arguments, checks, extras
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError
@@ -109,18 +111,17 @@ def reproduce(
         if published and not no_report:
             oracle_runs = (1 if quick else 5) * main.cells[0].runs[1]
             grid = _joined(oracles, oracle_runs, seed, console)
-            run(grid, folder=folder / STRENGTHS, console=Console(quiet=True))
+            run(grid, folder=folder / STRENGTHS, console=Console(quiet=True), upload=False)
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
-            measured, page = PaperRuns(folder, variant), None
+            measured = PaperRuns(folder, variant)
             rows = tables.agreements(measured)
-            if published and not no_report:
-                zips = [folder / name for name in [LIGHT_UPLOAD] * has_light_zip + [UPLOAD]]
-                flags = {"runs": runs, "seed": outcome.seed, "engine": "ioh" if small else None}
-                command = command_text("reproduce", quick=quick, **flags)
-                page, claims = write_report(
-                    measured, rows, outcome.seed, folder / "report", zips, command
-                )
 
+    page = None
+    if published and not no_report:
+        zips = [*archive.existing(folder / LIGHT_UPLOAD), *archive.existing(folder / UPLOAD)]
+        flags = {"runs": runs, "seed": outcome.seed, "engine": "ioh" if small else None}
+        command = command_text("reproduce", quick=quick, **flags)
+        page, claims = write_report(measured, rows, outcome.seed, folder / "report", zips, command)
     if is_table_shown:
         console.say(tables.verdict(rows))
     else:
@@ -162,10 +163,10 @@ def _pack_all(folder: Path, light_too: bool, console: Console) -> None:
 
 
 def _pack_light(folder: Path, console: Console) -> None:
-    """Write a zip with only the tables' problems, since the whole one takes IOHanalyzer minutes."""
+    """Write the tables' problems into one zip, though they have more cells than one usually has."""
     with locked(folder), opened(folder) as ledger:
         groups = only(groups_of([ledger]), lambda r: _is_tabled(r.problem, r.dimension))
-        console.say("\nA light upload, with only the two problems of the paper's tables:")
+        console.say("\nOne upload with the two problems of the paper's tables:")
         refresh_upload(ledger, console, LIGHT_UPLOAD, groups)
 
 

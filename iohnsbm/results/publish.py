@@ -1,19 +1,29 @@
 """Brings `runs/`, `code/` and `provenance.toml` up to date with the ledger."""
 
+import hashlib
 import re
+from contextlib import suppress
+from pathlib import Path
 
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.names import tag
-from iohnsbm.results.dataset import groups_of, paths_of
-from iohnsbm.results.ledger import (
-    LEDGER_FOLDER,
-    Ledger,
-)
+from iohnsbm.iohprofiler.read import REMOVED
+from iohnsbm.results.dataset import DataText, groups_of, paths_of
+from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, is_results_folder, locked, opened
 from iohnsbm.results.provenance import PROVENANCE, provenance
 from iohnsbm.results.records import Record
-from iohnsbm.support.owned_files import OwnedFiles
+from iohnsbm.support.errors import Error
+from iohnsbm.support.owned_files import OwnedFiles, digest
 from iohnsbm.user_code.record import CODE_FOLDER
 
+STRENGTHS = "strengths"  # the results folder of the paper's Figure 2, inside the main one
+# IOHanalyzer takes a file with ".zip" in its name for an archive, and gives up when it is none.
+_STOPPER = "UPLOAD-ONLY-iohanalyzer.zip.md"
+_STOPPER_TEXT = b"""Give IOHanalyzer a zip from `upload/`, and not this whole folder.
+
+It would count each run twice, once from `runs/` and once from that zip. The name of this file
+makes it stop with an error instead.
+"""
 _USUAL_ZIP = re.compile(r"iohanalyzer(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
 
 
@@ -37,17 +47,20 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
 
     Only whole files are moved in, and a .json file always lists the runs of its .dat files.
     """
+    if is_set_aside := _is_set_aside(ledger):
+        _withdraw(ledger)
     files = _files(ledger)
     try:
-        groups = groups_of([ledger]) if runs else []
-        for group in groups:
-            for path, content, stamp in group.files():
+        if runs and not is_set_aside:
+            for path, content, stamp in unpublished(ledger):
                 if not files.is_current(f"runs/{path}", stamp):
                     files.stage(f"runs/{path}", content, stamp)
+            if not (ledger.folder / _STOPPER).exists():
+                files.stage(_STOPPER, [_STOPPER_TEXT])
         code = _code_files(ledger.records())
-        for name, digest in code.items():
+        for name, sha256 in code.items():
             if not (ledger.folder / name).exists():
-                files.stage(name, [ledger.code(digest)])
+                files.stage(name, [ledger.code(sha256)])
         text = provenance(ledger)
         if not files.is_current(PROVENANCE, tag(text)):
             files.stage(PROVENANCE, [text.encode()], tag(text))
@@ -55,11 +68,16 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
         files.remove_within(CODE_FOLDER, code)
     finally:
         files.discard()
+    for inner in (*ledger.folder.glob(f"{REMOVED}/*"), ledger.folder / STRENGTHS):
+        if is_results_folder(inner) and (inner / "runs").is_dir():
+            with suppress(Error), locked(inner), opened(inner) as other:
+                if _is_set_aside(other):
+                    _withdraw(other)
 
 
 def _code_files(records: list[Record]) -> dict[str, str]:
     codes = (code for record in records for code in record.codes)
-    return {path: digest for code in codes for path, digest in code.saved.items() if path}
+    return {path: sha256 for code in codes for path, sha256 in code.saved.items() if path}
 
 
 def unpublish(ledger: Ledger, records: list[Record]) -> None:
@@ -75,10 +93,36 @@ def unpublish(ledger: Ledger, records: list[Record]) -> None:
             path.unlink()
 
 
-def is_published(ledger: Ledger) -> bool:
-    files = _files(ledger)
-    return all(
-        files.is_current(f"runs/{path}", stamp)
-        for group in groups_of([ledger])
-        for path, _, stamp in group.files()
-    )
+def unpublished(ledger: Ledger) -> list[DataText]:
+    """Give all files of each algorithm and problem for which `runs/` is not up to date."""
+    files, found = _files(ledger), []
+    for texts in (group.files() for group in groups_of([ledger])):
+        if not all(files.is_current(f"runs/{text.path}", text.stamp) for text in texts):
+            found += texts
+    return found
+
+
+def _is_set_aside(ledger: Ledger) -> bool:
+    """Such a folder has no `runs/`, which other tools would pool with the runs around it."""
+    folder = ledger.folder.resolve()
+    if folder.name == STRENGTHS and is_results_folder(folder.parent):
+        return not any(each["command"].startswith("iohnsbm run") for each in ledger.commands())
+    return folder.parent.name == REMOVED and is_results_folder(folder.parent.parent)
+
+
+def _withdraw(ledger: Ledger) -> None:
+    """Delete the `runs/` that version 1.3 or older wrote, if the ledger has its every byte."""
+    runs = ledger.folder / "runs"
+    texts = (text for group in groups_of([ledger]) for text in group.files())
+    if runs.is_dir() and all(_is_restorable(runs / text.path, text) for text in texts):
+        unpublish(ledger, ledger.records())
+        for folder in (runs, ledger.folder / "upload"):
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _is_restorable(path: Path, text: DataText) -> bool:
+    stored = hashlib.sha256()
+    for chunk in text.content:
+        stored.update(chunk)
+    return not path.exists() or digest(path) == stored.hexdigest()

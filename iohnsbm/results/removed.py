@@ -14,7 +14,7 @@ from iohnsbm.support.errors import Error, InputError
 
 
 def save(ledger: Ledger, records: list[Record]) -> Path:
-    """Copy the cells, whole, into a results folder of their own. Hold the folder's lock for this.
+    """Copy the cells, whole, into a ledger of their own. Hold the folder's lock for this.
 
     A copy is known by its runs' bytes, so a command that is repeated after a kill makes no second.
     """
@@ -31,7 +31,7 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
     with opened(draft, create=True) as copy:
         ledger.copy_to(copy, [record.id for record in records])
     with opened(draft) as copy:
-        publish(copy)
+        publish(copy, runs=False)
     removed.mkdir(exist_ok=True)
     numbers = (path.name.partition("-")[0] for path in removed.iterdir())
     last = max((int(number) for number in numbers if number.isdecimal()), default=0)

@@ -1,17 +1,18 @@
 """Reads folders and zips, with what our ledgers and zips know about their runs."""
 
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from iohnsbm.iohprofiler.model import REVERSED, Series
-from iohnsbm.iohprofiler.read import ReadOptions, read
+from iohnsbm.iohprofiler.read import ReadOptions, outermost_results_folders, read
 from iohnsbm.iohprofiler.read_data import ending_at
+from iohnsbm.iohprofiler.trees import File, Tree, folder_tree
 from iohnsbm.results import publish
-from iohnsbm.results.dataset import RunKey, groups_of
+from iohnsbm.results.dataset import DataText, RunKey, groups_of
 from iohnsbm.results.ledger import is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
@@ -77,15 +78,15 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
         found = []
         with reading.guard() if path.exists() else nullcontext():
-            found = read(_data_of(path), reading)
+            found = _read(path, reading)
         for series in found:
             part = SourceFile(
                 series, str(path), Origin.from_bytes(series.comment, series.algorithm)
             )
-            file = Path(series.runs[0].file)
-            if file.is_file() and len(file.resolve().parents) > 3:
-                folder = file.resolve().parents[3]
-                part.origin = origins_in(folder).get(file.resolve())
+            file = Path(series.runs[0].file).resolve()
+            if path.is_dir() and not part.origin and len(file.parents) > 3:
+                folder = file.parents[3]
+                part.origin = origins_in(folder).get(file)
                 if part.origin and folder.is_relative_to(path.resolve()):
                     part.source = str(path / folder.relative_to(path.resolve()))
             series.budget = part.origin.budget if part.origin else 0
@@ -106,26 +107,36 @@ def _why_it_ends_at_its_index(part: SourceFile) -> str:
     return _NOISY if part.origin and part.origin.scenario.noisy else _UNKNOWN
 
 
-def _data_of(path: Path) -> Path:
-    if not was_results_folder(path):
-        return path
+def _read(path: Path, reading: ReadOptions) -> list[Series]:
+    """What a results folder lacks in `runs/` is read from its ledger."""
+    root, folders = path, []
+    if was_results_folder(path):
+        root, folders = path / "runs", [path]
+    elif path.is_dir():
+        folders = [path / name for name in outermost_results_folders(folder_tree(path))]
+    with ExitStack() as stack:
+        newer: Tree = {}
+        for folder in folders:
+            for text in _unpublished(folder, stack):
+                file = folder / "runs" / text.path
+                content = partial(b"".join, text.content)
+                newer[file.relative_to(root).as_posix()] = File(str(file), content)
+        return read(root, reading, newer)
+
+
+def _unpublished(folder: Path, stack: ExitStack) -> list[DataText]:
     try:
-        check_ledger_is_complete(path)
-        with opened(path) as ledger:
-            unfinished, published = ledger.unfinished(), publish.is_published(ledger)
+        check_ledger_is_complete(folder)
+        with opened(folder) as ledger:
+            unfinished, is_published = ledger.unfinished(), not publish.unpublished(ledger)
     except InputError as error:
-        if isinstance(error, NewerFormatError) or not (path / "runs").is_dir():
+        if isinstance(error, NewerFormatError) or not (folder / "runs").is_dir():
             raise
-        warn("its ledger is lost or damaged, so only the files in runs/ are read.", about=path)
-        return path / "runs"
+        warn("its ledger is lost or damaged, so only the files in runs/ are read.", about=folder)
+        return []
     if unfinished:
         warn(unfinished)
-    if not published:
-        advice = f"{path / 'runs'} lacks some finished runs; repeat the `iohnsbm run` command."
-        if not (path / "runs").is_dir():
-            raise InputError(advice)
-        warn(advice)
-    return path / "runs"
+    return [] if is_published else publish.unpublished(stack.enter_context(opened(folder)))
 
 
 def _origins_in(folder: Path) -> dict[Path, Origin]:
