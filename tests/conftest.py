@@ -60,11 +60,6 @@ def one_core(monkeypatch):
         monkeypatch.setattr(f"iohnsbm.{module}.cores", lambda: 1)
 
 
-@pytest.fixture
-def small_data_are_cut(monkeypatch):
-    monkeypatch.setattr("iohnsbm.iohprofiler.cut.EASY_LINES", 0)
-
-
 @pytest.fixture(autouse=True)
 def imports_are_forgotten(tmp_path, monkeypatch):
     """The user's files of one test must not be those of the next."""

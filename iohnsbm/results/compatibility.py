@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.results.private import without_texts
 from iohnsbm.results.records import (
     PARTS,
     AlgorithmSettings,
@@ -69,8 +70,8 @@ def are_alike(first: SettingsGroup, second: SettingsGroup) -> bool:
 
 
 def are_one_algorithm(first: AlgorithmSettings, second: AlgorithmSettings) -> bool:
-    """Their runs may be pooled in a report, whatever each has logged."""
-    return are_alike(first, second.logging_as(first))
+    """Their runs may be pooled in a report, whatever each has logged. A zip has texts as hashes."""
+    return are_alike(without_texts(first), without_texts(second.logging_as(first)))
 
 
 def are_one_code(first: CodeRecord | None, second: CodeRecord | None) -> bool:

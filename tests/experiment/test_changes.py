@@ -11,7 +11,7 @@ from pathlib import Path
 
 import objectives
 import pytest
-from helpers import contents, in_process
+from helpers import contents, in_process, runs_in
 from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
@@ -226,14 +226,14 @@ class Steady(sbm.Rule):
 )
 def test_a_larger_budget_keeps_the_solved_runs_unless_the_algorithm_may_read_it(algorithm, keeps):
     (first,) = sbm.run(algorithm, 1, 8, budget=30, runs=20, **SEEDED).rows
-    before = contents("results/runs")
+    before = runs_in("results/runs")
     with pytest.raises(sbm.InputError, match=r"budget is 30 in results but 300 .*replace=True"):
         sbm.run(algorithm, 1, 8, budget=300, runs=20, **HERE)
     outcome = sbm.run(budget=300, replace=True, **HERE)
     assert first.successes and outcome.computed == 20 - keeps * first.successes
     sbm.run(algorithm, 1, 8, budget=300, runs=20, out="fresh", **SEEDED)
     assert_same("results", "fresh")
-    assert not outcome.computed or contents(outcome.saved / "runs") == before
+    assert not outcome.computed or runs_in(outcome.saved) == before
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
-import json
 import re
+import shlex
+import shutil
 import tomllib
 import zipfile
 from pathlib import Path
@@ -8,15 +9,17 @@ import iohinspector
 import numpy as np
 import objectives
 import pytest
-from helpers import comparisons_in, contents, wrapped
+from helpers import DATA, comparisons_in, contents, runs_in, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.iohprofiler import archive
-from iohnsbm.iohprofiler.curves import Times
-from iohnsbm.iohprofiler.cut import Cutter
-from iohnsbm.reporting.statistics.hitting_times import at_budgets, at_targets, column_means
+from iohnsbm.iohprofiler import archive, cells
+from iohnsbm.iohprofiler.cut import cut
+from iohnsbm.iohprofiler.write_info import older_lines
+from iohnsbm.reporting.statistics.hitting_times import at_targets
+
+SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
 
 
 def unzipped(*paths):
@@ -27,33 +30,109 @@ def unzipped(*paths):
     return files
 
 
-def test_the_upload_has_the_right_layout_and_is_exact_at_the_kept_targets(
-    capsys, small_data_are_cut
-):
-    algorithms = ["rls", "two-rate:name=my.json v2.zip"]
-    (upload,) = sbm.run(
-        algorithms, [1, 2], [30, 1501], runs=5, budget=12_000, seed=1, jobs=1
-    ).uploads
-    assert re.search("cut.*any budget.*--targets all", capsys.readouterr().out)
+def thirds(dimension):
+    return wrapped(lambda x: sum(x) / 3 - 2, "thirds", dimension)
+
+
+def test_by_default_nothing_is_cut(capsys):
+    (upload,) = sbm.run("rls", 1, 1000, runs=110, seed=1, jobs=1).uploads
+    assert runs_in(upload) == runs_in("results/runs")
+    assert "cut" not in capsys.readouterr().out
+
+
+class Logging(sbm.Rule):
+    logged = ("mean_fitness",)
+    mean_fitness = 0.25
+
+    def sample(self, rng, i):
+        return 1
+
+
+@pytest.mark.parametrize("problem", ["OneMax", "LABS", thirds, objectives.zeros])
+def test_the_upload_has_all_that_runs_has(problem):
+    algorithms = ["rls", "two-rate:name=my.json v2.zip", Logging]
+    instances = [1, 2] if isinstance(problem, str) else 1
+    settings = {"runs": 6, "budget": 60, "instance": instances, "log_parameters": True}
+    (upload,) = sbm.run(algorithms, problem, [9, 30], **settings, **SEEDED).uploads
+    for name in unzipped(upload):
+        assert re.fullmatch(r"[^/.]+/(IOHprofiler_f\w+\.info|data_f\w+/\w+\.dat)", name)
+    assert runs_in(upload) == runs_in("results/runs")
+    assert b'"mean_fitness"' in b"".join(unzipped(upload).values())
+    # Without zip comments or a ledger, copies are known by their lines and best points.
+    zipfile.ZipFile(upload).extractall("unpacked")
+    shutil.copytree("results/runs", "copy")
+    assert runs_in("unpacked", "copy") == runs_in("copy")
+
+
+def test_the_files_are_as_iohanalyzer_loads_them():
+    (upload,) = sbm.run("rls", 1, 6, runs=2, budget=5, **SEEDED).uploads
+    info, data = (text.decode() for text in unzipped(upload).values())
+    (logged,) = (text for name, text in contents("results/runs").items() if name.endswith(".dat"))
+    settings, comment, listed = info.splitlines()
+    assert settings.startswith(
+        'suite = "unknown_suite", funcId = 1, funcName = "OneMax", DIM = 6, maximization = "T", '
+        'algId = "RLS", '
+    )
+    assert comment == "%"
+    assert re.fullmatch(r"data_f1_OneMax/IOHprofiler_f1_DIM6.dat(, 1:\d\|\d;\w+){2}", listed)
+    assert data.count("\n") == logged.count(b"\n")
+
+
+@pytest.mark.parametrize(
+    ("sign", "best"),
+    [(1, ["-0.5000000000", "10", "10", "10"]), (-1, ["-0.5000000000"] * 3 + ["-3"])],
+)
+def test_the_third_column_is_the_best_value_so_far(sign, best):
+    values = ["-0.5000000000", "10", "7", "-3"]
+    logged = "".join(f"{t} {float(y):.10f} 2.0000000000\n" for t, y in enumerate(values, 1))
+    header, *lines = older_lines(f"evaluations raw_y r\n{logged}".encode(), sign).splitlines()
+    assert shlex.split(header.decode())[::2] == [
+        "function evaluation", "best-so-far f(x)", "best af(x)+b",
+    ]  # fmt: skip
+    assert [line.decode().split() for line in lines] == [
+        [str(t), y, b, y, b, "2"] for t, (y, b) in enumerate(zip(values, best, strict=True), 1)
+    ]
+
+
+def test_names_that_the_older_format_would_change_go_as_json(capsys):
+    kept = ["a, DIM = 7", "50% → λ", "its", "back\\slash #1", "NA", "1+1 EA", "x (cut data)"]
+    changed = ["1e3", "1000", "0x10", "-.5", "Inf", "it's", 'say "hi"']
+    algorithms = [sbm.RLS(k=k, name=name) for k, name in enumerate(kept + changed, 1)]
+    (upload,) = sbm.run(algorithms, 1, 20, runs=2, budget=30, log_parameters=True, **SEEDED).uploads
+    assert runs_in(upload) == runs_in("results/runs")
+    indexes = {name: text.decode() for name, text in unzipped(upload).items() if ".dat" not in name}
+    older = "".join(text for name, text in indexes.items() if name.endswith(".info"))
+    assert sorted(re.findall(r'algId = "(.*?)"', older)) == sorted(kept)
+    assert "mutation_mean" not in "".join(indexes.values())  # which its page gets wrong from JSON
+    assert re.search("it's.* in JSON", capsys.readouterr().out)
+
+
+def test_so_do_runs_that_are_too_long_for_it(monkeypatch):
+    monkeypatch.setattr("iohnsbm.results.upload._MOST_EVALUATIONS", 50)
+    sbm.run("ea", 2, 30, budget=50, **SEEDED)
+    sbm.run("rls", 1, 30, budget=50, **SEEDED)
+    (upload,) = sbm.run("rls", 2, 30, budget=51, **SEEDED).uploads
+    kinds = {(name.startswith("RLS"), Path(name).suffix) for name in unzipped(upload)}
+    assert kinds == {(True, ".json"), (True, ".dat"), (False, ".info"), (False, ".dat")}
+
+
+@pytest.mark.parametrize("name", ["RLS", "it's"])
+@pytest.mark.parametrize(("problem", "sign"), [("OneMax", 1), (objectives.zeros, -1)])
+def test_a_cut_is_exact_at_its_targets_and_shows_in_the_names(name, problem, sign, capsys):
+    sbm.run([sbm.RLS(name=name), "var"], problem, [10, 301], runs=3, budget=900, **SEEDED)
+    (upload,) = sbm.pack("results", targets=20, out="cut.zip")
+    assert "It is cut to the targets" in capsys.readouterr().out
     files = unzipped(upload)
-    kept = tomllib.loads(files.pop("kept-targets.toml").decode())
-    for name in files:
-        assert re.fullmatch(
-            r"[^/.]+/(IOHprofiler_f\w+\.json|data_f\w+/IOHprofiler_f\w+\.dat)", name
-        )
-    assert list(kept) == ["f1_DIM1501"]
-    targets = kept["f1_DIM1501"]
-    assert 50 < len(targets) < 200
-    assert 1000 in targets
-    whole, cut = (comparisons_in([path], [])[1] for path in (Path("results"), upload))
-    assert max(targets) == max(run.best for run in whole.runs)
-    for full, short in zip(whole.series, cut.series, strict=True):
-        assert np.array_equal(at_targets(full, targets), at_targets(short, targets), equal_nan=True)
-        assert [run.listed for run in full.runs] == [run.listed for run in short.runs]
-        assert (
-            max(len(run.times) for run in short.runs) <= len(targets) + 2 < len(full.runs[0].times)
-        )
-    assert unzipped(*sbm.pack("results", targets="all", out="all.zip")) == contents("results/runs")
+    ((scenario, targets),) = tomllib.loads(files.pop("kept-targets.toml").decode()).items()
+    assert scenario.endswith("_DIM301") and len(targets) == 20
+    assert all(b' (cut data)"' in text for file, text in files.items() if ".dat" not in file)
+    (_, whole), (small, short) = (comparisons_in([path], []) for path in (Path("results"), upload))
+    assert whole.best in targets and (sign < 0 or 200 in targets)
+    assert [each.cut for each in small.series + short.series] == [False, False, True, True]
+    for full, part in zip(whole.series, short.series, strict=True):
+        assert np.array_equal(at_targets(full, targets), at_targets(part, targets), equal_nan=True)
+        assert max(len(run.times) for run in part.runs) <= 22 < len(full.runs[0].times)
+    assert runs_in(upload, "results") == runs_in("results")
 
 
 @given(
@@ -68,64 +147,10 @@ def test_a_cut_keeps_first_hits_and_the_last_line(values, targets, maximise):
     rows = list(enumerate(values, 1))
     text = "evaluations raw_y\n" + "".join(f"{t} {y}\n" for t, y in rows)
     sign = 1 if maximise else -1
-    lines = Cutter(sign * np.array(targets), sign, Times()).cut(text.encode()).splitlines()[1:]
+    lines = cut(text.encode(), sign, sign * np.array(targets)).splitlines()[1:]
     kept = [tuple(map(int, line.split())) for line in lines]
     assert (kept[0], kept[-1]) == (rows[0], rows[-1])
     assert all(first_hit(kept, target) == first_hit(rows, target) for target in targets)
-
-
-def errors(folder, upload):
-    """Give the largest error of a mean time, and of a mean value, from the data themselves."""
-    (whole,), (cut,) = (comparisons_in([Path(path)], []) for path in (folder, upload))
-    targets = np.unique(np.concatenate([run.values for run in whole.runs]))
-    times, values = [], []
-    for pair in zip(whole.series, cut.series, strict=True):
-        true, shown = (column_means(at_targets(series, targets)) for series in pair)
-        times.append(np.nanmax(shown / true) - 1)
-        budgets = np.unique(np.concatenate([run.times for run in pair[0].runs]))
-        true, shown = (at_budgets(series, budgets).mean(axis=0) for series in pair)
-        values.append(np.abs(true - shown).max())
-    return max(times), max(values)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("problem", "n", "budget"), [(1, 2000, None), (3, 150, 900), (objectives.zeros, 700, 3000)]
-)
-def test_the_cut_is_within_five_percent_and_states_its_true_error(
-    problem, n, budget, capsys, monkeypatch
-):
-    monkeypatch.setattr("iohnsbm.iohprofiler.cut.EASY_LINES", 0)
-    algorithms = ["rls", "ea:lambda=20,rate=4"]
-    (upload,) = sbm.run(algorithms, problem, n, runs=7, budget=budget, seed=1, jobs=1).uploads
-    stated = re.search(
-        r"at most (\S+)% too high.*off by at most (\S+), .*means only", capsys.readouterr().out
-    )
-    time, value = errors("results", upload)
-    assert 0.01 < time <= 0.05
-    assert float(stated[1]) - 0.1 <= 100 * time <= float(stated[1]) + 1e-6
-    assert value == pytest.approx(float(stated[2]), rel=1e-3)
-
-
-def test_only_data_that_are_heavy_for_iohanalyzer_are_cut(capsys):
-    (small,) = sbm.run("rls", 1, 1000, runs=90, seed=1, jobs=1).uploads
-    assert unzipped(small) == contents("results/runs")
-    assert "cut" not in capsys.readouterr().out
-    (large,) = sbm.run("rls", 1, 1000, runs=110, jobs=1).uploads
-    assert "kept-targets.toml" in unzipped(large)
-
-
-def test_a_number_of_targets_is_kept_to_and_well_placed():
-    sbm.run(["rls", "var"], 1, 2000, seed=1, jobs=1)
-    found = []
-    for count in (20, 60):
-        (upload,) = sbm.pack("results", targets=count)
-        (kept,) = tomllib.loads(unzipped(upload)["kept-targets.toml"].decode()).values()
-        assert count - 2 <= len(kept) <= count
-        found.append(errors("results", upload)[0])
-    # Mean times grow from 1 to below 20,000, and four of the targets are not free to choose.
-    assert found[0] < 20_000 ** (1 / 16) - 1
-    assert found[1] < 20_000 ** (1 / 56) - 1
 
 
 def test_each_direction_has_its_own_zip():
@@ -133,7 +158,7 @@ def test_each_direction_has_its_own_zip():
     uploads = sbm.run("rls", objectives.zeros, 9, budget=20, jobs=1).uploads
     assert sorted(Path("results/upload").iterdir()) == uploads
     assert [comparisons_in([path], [])[0].sign for path in uploads] == [1, -1]
-    assert unzipped(*uploads) == contents("results/runs")
+    assert runs_in(*uploads) == runs_in("results/runs")
 
 
 def test_a_prefix_and_a_suite_avoid_a_clash_with_the_repository(capsys):
@@ -141,10 +166,9 @@ def test_a_prefix_and_a_suite_avoid_a_clash_with_the_repository(capsys):
     assert "repository" not in capsys.readouterr().err
     sbm.pack("results")
     assert '--prefix "our " --suite PBO' in capsys.readouterr().err
-    files = unzipped(*sbm.pack("results", prefix='our "new" ', suite="PBO"))
+    info, _ = unzipped(*sbm.pack("results", prefix="our ", suite="PBO")).values()
     assert not capsys.readouterr().err
-    (index,) = (json.loads(text) for name, text in files.items() if name.endswith(".json"))
-    assert (index["algorithm"]["name"], index["suite"]) == ('our "new" RLS', "PBO")
+    assert re.match(rb'suite = "PBO", .* algId = "our RLS"', info)
 
 
 def test_job_arrays_are_joined_and_no_run_counts_twice():
@@ -154,7 +178,7 @@ def test_job_arrays_are_joined_and_no_run_counts_twice():
     job("a")
     job("b", instance=2)
     job("whole", instance=[1, 2])
-    assert unzipped(*sbm.pack("b", "a")) == contents("whole/runs")
+    assert unzipped(*sbm.pack("b", "a")) == unzipped("whole/upload/iohanalyzer.zip")
     job("c", seed=2)
     assert len(comparisons_in(sbm.pack("a", "c"), [])[0].runs) == 6
     for folders in (("a", "whole"), ("a", "a")):
@@ -165,14 +189,116 @@ def test_job_arrays_are_joined_and_no_run_counts_twice():
         sbm.pack("a", "d")
 
 
-def test_data_over_the_size_limit_are_split(monkeypatch):
-    sbm.run(["rls", "var", "ea"], 1, 300, seed=1, jobs=1)
-    monkeypatch.setattr(archive, "SIZE_LIMIT", 15_000)
-    parts = sbm.pack("results", targets="all")
-    assert len(parts) > 1
-    assert all(part.stat().st_size <= 15_000 for part in parts)
+def cells_in(path):
+    """Count each file's distinct evaluation counts, times its runs."""
+    files = (text for name, text in unzipped(path).items() if name.endswith(".dat"))
+    return sum(len(set(re.findall(rb"(?m)^\d+", t))) * t.count(b"evaluation") for t in files)
+
+
+def test_a_large_study_is_split_by_problem_and_dimension_and_then_by_algorithm(monkeypatch, capsys):
+    grid = ["rls", "var", "ea"], [1, 2], [10, 20, 100]
+    (whole,) = sbm.run(*grid, **SEEDED, out="whole").uploads
+    monkeypatch.setattr(cells, "LIMIT", 10_000)
+    capsys.readouterr()
+    parts = sbm.run(*grid, **SEEDED).uploads
     assert sorted(Path("results/upload").iterdir()) == parts
-    assert unzipped(*parts) == contents("results/runs")
+    assert unzipped(*parts) == unzipped(whole)
+    assert sum(map(cells_in, parts)) == cells_in(whole)
+    assert max(map(cells_in, parts)) <= 10_000
+    held = [[key[1:] for key in runs_in(part)] for part in parts]
+    divided = {key for keys in held for key in keys if keys.count(key) < 3}
+    assert divided == {(2, "LeadingOnes", 100)}
+    listed = re.findall("Upload to .*", capsys.readouterr().out)
+    assert len(listed) == len(parts) and all(" GB and " in line for line in listed)
+    assert "It has LeadingOnes, n = 10, 20, 100 (only (1+1) EA_>0)." in listed[1]
+
+    before = [part.stat().st_mtime_ns for part in parts]
+    assert sbm.run(**SEEDED).uploads == parts
+    assert re.findall("Upload to .*", capsys.readouterr().out) == listed
+    assert [part.stat().st_mtime_ns for part in parts] == before
+    sbm.remove("results", dimension=100)
+    assert [path.name for path in Path("results/upload").iterdir()] == ["iohanalyzer.zip"]
+
+
+def test_real_values_and_parameters_count_as_more_cells():
+    def size(*runs):
+        return cells.size_of([b"evaluations raw_y" + run for run in runs], len(runs))
+
+    assert size(b"\n1 1.0000000000\n", b"\n1 1.0000000000\n7 2.0000000000\n") == (2 * 2, 7)
+    assert size(b"\n1 0.1000000000\n", b"\n1 0.2000000000\n", b"\n1 0.3000000000\n") == (9 * 2, 1)
+    assert size(b" r\n1 1.0000000000 1.0000000000\n") == (3, 1)
+
+
+def test_what_cannot_be_split_is_said_to_be_too_large(monkeypatch, capsys):
+    monkeypatch.setattr(cells, "LIMIT", 10)
+    monkeypatch.setattr(archive, "SIZE_LIMIT", 10)
+    (upload,) = sbm.run("rls", 1, 30, **SEEDED).uploads
+    assert re.search("cannot be split.*more than it takes", capsys.readouterr().out)
+    assert runs_in(upload) == runs_in("results/runs")
+
+
+def test_the_papers_tables_stay_one_zip(monkeypatch):
+    from iohnsbm.reproduction.reproduce import _pack_all
+    from iohnsbm.support.console import Console
+
+    monkeypatch.setattr(cells, "LIMIT", 10)
+    for problem, n in ((1, 10_000), (2, 2000)):
+        sbm.run("rls", problem, n, runs=1, budget=50, **SEEDED)
+    _pack_all(Path("results"), True, Console(quiet=True))
+    assert sorted(contents("results/upload")) == [
+        f"iohanalyzer-{part}.zip" for part in ("part1of2", "part2of2", "tables")
+    ]
+
+
+PRIVATE = """
+import ioh, iohnsbm, numpy as np
+
+def make(dimension, path):
+    v = np.loadtxt(path)
+    return ioh.wrap_problem(lambda x: float(v @ x), "P", ioh.ProblemClass.INTEGER, dimension,
+                            optimization_type=ioh.OptimizationType.MAX, lb=0, ub=1)
+
+class Mine(iohnsbm.Rule):
+    word: str = "none"
+    k: int = 2
+
+    def sample(self, rng, i):
+        return self.k
+"""
+
+
+def everything_in(path):
+    with zipfile.ZipFile(path) as packed:
+        members = (
+            each.filename.encode() + each.comment + packed.read(each) for each in packed.filelist
+        )
+        return b"".join([packed.comment, *members])
+
+
+def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
+    Path("mine.py").write_text(PRIVATE)
+    data = Path("private-project.txt").resolve()
+    data.write_text("1\n" * 20)
+    problem = f"mine.py:make:path={data},name=Anonymous"
+    for out, word in (("a", "hunter2"), ("b", "hunter3")):
+        algorithms = [f"mine.py:Mine:word={word},name=Ours", "mine.py:Mine:word=shown"]
+        (upload,) = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED, out=out).uploads
+        assert not re.search(b"hunter|private-project|mine.py", everything_in(upload))
+    runs = sbm.load(upload).runs
+    assert set(runs.k) == {2} and "shown" in set(runs.word)
+    assert "hunter3" in set(sbm.load("b").runs.word)
+    assert runs_in(upload, "b") == runs_in("b")
+    for other in ("a", "a/upload/iohanalyzer.zip"):
+        assert sum(name.startswith("Ours [") for name, *_ in runs_in(upload, other)) == 2
+
+
+def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
+    old = shutil.copy("results/upload/iohanalyzer.zip", "old.zip")
+    assert b'"arguments": {"k": "3"' in everything_in(old)
+    (new,) = sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED).uploads
+    assert b'{"k": ' not in everything_in(new)
+    assert runs_in(old, new, "results") == runs_in(new) == runs_in(old)
 
 
 def test_pack_overwrites_nothing_of_others():
@@ -184,8 +310,7 @@ def test_pack_overwrites_nothing_of_others():
     assert Path("mine.zip").read_text() == "mine"
 
 
-@pytest.mark.parametrize("source", ["results/runs", "unpacked"])
-def test_iohinspector_reads_what_we_write(source):
+def test_iohinspector_reads_what_we_write():
     names = ["(1+2) EA_{r/2,2r}", 'a "b" \\ ü']
     outcome = sbm.run(
         ["two-rate", f"var:name={names[1]}"],
@@ -197,9 +322,8 @@ def test_iohinspector_reads_what_we_write(source):
         log_parameters=True,
         jobs=1,
     )
-    zipfile.ZipFile(outcome.uploads[0]).extractall("unpacked")
     manager = iohinspector.DataManager()
-    manager.add_folder(source)
+    manager.add_folder("results")
     (ours,) = comparisons_in([Path("results")], [])
     for name, row in zip(names, outcome.rows, strict=True):
         table = manager.select(algorithms=[name]).load(monotonic=False, include_meta_data=True)
@@ -211,38 +335,6 @@ def test_iohinspector_reads_what_we_write(source):
         assert np.mean([run["raw_y"].max() for run in runs]) == row.mean_best
 
 
-def first_hits(series, targets):
-    """Unlike a report, IOHanalyzer does not round its targets."""
-    places = (np.searchsorted(series.sign * r.values, series.sign * targets) for r in series.runs)
-    return [np.append(r.times, 0)[p].tolist() for r, p in zip(series.runs, places, strict=True)]
-
-
-def thirds(dimension):
-    return wrapped(lambda x: sum(x) / 3, "thirds", dimension)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("problem", "n", "budget", "count"),
-    [(1, 1501, 9000, None), (1, 1501, 9000, 130), (2, 295, None, None), (3, 150, 900, None),
-     (objectives.zeros, 700, 2000, None), (thirds, 700, 2000, None)],
-)  # fmt: skip
-def test_the_cut_is_exact_at_all_targets_that_iohanalyzer_plots(
-    problem, n, budget, count, small_data_are_cut
-):
-    sbm.run(["rls", "ea:lambda=5"], problem, n, runs=3, budget=budget, seed=1, jobs=1, engine="ioh")
-    (upload,) = sbm.pack("results", targets=count)
-    (whole,), (cut,) = (comparisons_in([Path(path)], []) for path in ("results", upload))
-    values = np.concatenate([run.values for run in cut.runs])
-    plotted = np.linspace(values.min(), values.max(), 60)
-    # R's rounding may put a target on either side of a whole number.
-    plotted = np.concatenate([plotted, plotted[1:-1] * (1 + 1e-14), plotted[1:-1] * (1 - 1e-14)])
-    for full, short in zip(whole.series, cut.series, strict=True):
-        assert short.cut
-        assert first_hits(full, plotted) == first_hits(short, plotted)
-    assert errors("results", upload)[0] <= 0.05 or count
-
-
 def test_the_box_to_untick_is_named_beside_the_zip(capsys):
     sbm.run("rls", 1, 10, runs=1, jobs=1)
-    assert re.search(r"iohanalyzer.zip .*untick .Scale x axis", capsys.readouterr().out)
+    assert re.search(r"iohanalyzer.zip .*\n.*untick .Scale x axis", capsys.readouterr().out)

@@ -8,11 +8,12 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
 from pathlib import Path
 
 import objectives
 import pytest
-from helpers import COMMAND, command, contents, stored_runs, wait_until, with_ctrl_c
+from helpers import COMMAND, DATA, command, contents, runs_in, stored_runs, wait_until, with_ctrl_c
 
 import iohnsbm as sbm
 
@@ -96,6 +97,24 @@ def test_sigkill_at_seeded_points(grown, anywhere, among_runs):
     assert len(computed) > 2  # kills came before, during and after the runs
 
 
+@unix
+@pytest.mark.parametrize("kills", [4, pytest.param(40, marks=pytest.mark.slow)])
+def test_sigkill_while_an_old_folders_removed_runs_are_set_aside(kills):
+    zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
+    saved = {each.name: runs_in(each) for each in Path("changed/removed").iterdir()}
+    grid = {"algorithm": "ea", "problem": 1, "dimension": 5, "runs": 1, "budget": 200}
+    grid |= {"jobs": 1, "engine": "ioh", "quiet": True}
+    folders = [shutil.copytree("changed", f"killed{i}") for i in range(kills)]
+    *_, lines = map(int, killed([(grid | {"out": "changed"}, 0)]).split())
+    points = [lines * (i + 1) // (kills + 1) for i in range(kills)]
+    killed([(grid | {"out": f}, point) for f, point in zip(folders, points, strict=True)])
+    for folder in folders:
+        assert {each.name: runs_in(each) for each in Path(folder, "removed").iterdir()} == saved
+        sbm.run(**grid, out=folder)
+        assert {each.name: runs_in(each) for each in Path(folder, "removed").iterdir()} == saved
+        assert not list(Path(folder).glob("removed/*/runs"))
+
+
 @pytest.mark.slow
 @unix
 @pytest.mark.parametrize(
@@ -125,9 +144,7 @@ def test_sigkill_during_a_change_of_mind(command, folder_is, arguments):
         getattr(sbm, command)(**call(folder))
         for part in ("runs", "upload", "code"):
             assert contents(f"{folder}/{part}") == contents(f"whole/{part}")
-        saved = [
-            [contents(each) for each in Path(f).glob("removed/*/runs")] for f in (folder, "whole")
-        ]
+        saved = [[runs_in(each) for each in Path(f).glob("removed/*")] for f in (folder, "whole")]
         assert saved[0] == saved[1]
         assert not list(Path(folder).rglob("*.part"))
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import objectives
 import pytest
-from helpers import DATA, contents, engines_used
+from helpers import DATA, contents, engines_used, runs_in
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -250,12 +250,10 @@ print(len(recorder.buffer))"""
 
 def test_a_folder_of_format_1_opens_whole():
     zipfile.ZipFile(DATA / "format-1.zip").extractall("old")
-    stored = contents("old/runs")
     assert sbm.replay("old", jobs=1).replayed == 12
     assert sbm.replay("old", jobs=1)
     (upload,) = sbm.pack("old", targets="all", out="all.zip")
-    with zipfile.ZipFile(upload) as archive:
-        assert {name: archive.read(name) for name in archive.namelist()} == stored
+    assert runs_in(upload) == runs_in("old/runs")
 
 
 def test_a_folder_of_format_1_grows_to_the_bytes_of_a_fresh_one():

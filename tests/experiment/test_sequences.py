@@ -5,12 +5,13 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from helpers import contents
+from helpers import contents, stored_runs
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 import iohnsbm as sbm
+from iohnsbm.results.ledger import opened
 
 HERE = {"jobs": 1, "engine": "ioh", "quiet": True, "seed": 1}
 # Each number can be edited. Each edit shows in every run, at its first evaluation.
@@ -98,13 +99,17 @@ class Study(RuleBasedStateMachine):
     def keeping_all(self, command):
         """Every run that was stored is still there afterwards, or in `removed/`."""
 
-        def runs_in(pattern):
-            files = self.out.glob(f"{pattern}/*/*/*.dat")
-            return {run for file in files for run in file.read_bytes().split(b"evaluations")}
+        def stored(folders):
+            found = set()
+            for folder in filter(stored_runs, folders):
+                with opened(folder) as ledger:
+                    runs = (run for record in ledger.records() for run in ledger.runs(record.id))
+                    found |= {ledger.text(run.id, "lines") for run in runs}
+            return found
 
-        before = runs_in("runs")
+        before = stored([self.out])
         command()
-        assert before <= runs_in("runs") | runs_in("removed/*/runs")
+        assert before <= stored([self.out, *self.out.glob("removed/*")])
 
     commands = {  # noqa: RUF012
         "key": st.tuples(algorithms, st.sampled_from(["OneMax", "Own"]), st.sampled_from([6, 9])),

@@ -145,9 +145,10 @@ def test_a_copy_of_the_data_counts_once():
     assert any("counted once" in note for note in notes)
 
 
-def test_grown_cut_and_independent_folders(small_data_are_cut):
+def test_grown_cut_and_independent_folders():
     for out, runs, seed in (("few", 3, 1), ("many", 5, 1), ("other", 4, 2)):
         sbm.run("rls", 1, 900, runs=runs, seed=seed, jobs=1, out=out)
+    sbm.pack("many", targets=50)
 
     def series(*paths):
         return comparisons_in(map(Path, paths), [])[0].series[0]

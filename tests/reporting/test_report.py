@@ -148,7 +148,7 @@ def test_overshooting_a_target_does_not_make_other_runs_failures():
     assert max(run.best for run in comparison.runs) > 240 == targets_of(comparison, []).final
 
 
-def test_warnings_about_budgets_cut_data_and_unfinished_folders(small_data_are_cut):
+def test_warnings_about_budgets_cut_data_and_unfinished_folders():
     def warned(comparison, at):
         with collected() as notes:
             warn_of_caveats(comparison, targets_of(comparison, at))
@@ -158,7 +158,7 @@ def test_warnings_about_budgets_cut_data_and_unfinished_folders(small_data_are_c
         Comparison(1, "f", 10, [series("a", "5"), series("b", [500])]), []
     )
     assert not warned(Comparison(1, "f", 10, [series("a", "5"), series("b", [50])]), [])
-    (upload,) = sbm.run("rls", 1, 900, seed=1, jobs=1).uploads
+    (upload,) = sbm.pack(sbm.run("rls", 1, 900, seed=1, jobs=1).folder, targets=50)
     (cut,) = comparisons_in([upload], [])
     lost = min(set(range(600, 900)) - cut.series[0].kept_targets)
     assert f"too high times at {lost}." in warned(cut, [600, lost])

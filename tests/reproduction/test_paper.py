@@ -36,6 +36,8 @@ def test_the_quick_reproduction_agrees_and_writes_the_report():
     printed = script(ROOT / "experiments" / "reproduce_paper.py", "--quick")
     assert "44 of 44 means" in printed
     assert len(list(Path("results/runs").iterdir())) == 11
+    assert {path.parts[1] for path in Path("results").rglob("*.dat")} == {"runs"}
+    assert not list(Path("results/strengths").rglob("*.zip"))
     figures = {path.name for path in Path("results/report/figures").iterdir()}
     assert figures == {f"figure{i}.{kind}" for i in range(1, 6) for kind in ("pdf", "png")}
     page = Path("results/report/paper.html").read_text(encoding="utf-8")

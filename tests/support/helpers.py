@@ -158,6 +158,24 @@ def comparisons_in(paths, notes, **chosen):
             notes += map(str, found)
 
 
+def runs_in(*paths):
+    """Give all that is read of each run, by algorithm, problem and dimension."""
+    found = {}
+    for comparison in comparisons_in(map(Path, paths), []):
+        for each in comparison.series:
+            found[each.algorithm, *comparison.key] = [
+                (
+                    run.listed,
+                    run.times.tolist(),
+                    run.values.tolist(),
+                    {name: column.tobytes() for name, column in run.parameters.items()},
+                    (each.maximise, each.ten_decimals, each.cut),
+                )
+                for run in each.runs
+            ]
+    return found
+
+
 def logging(plan):
     return replace(plan, log_parameters=True)
 
