@@ -3,15 +3,19 @@
 They have a row for each evaluation count in the file, or for each value. Lines matter little.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
-from iohnsbm.iohprofiler.write_info import columns_of
+import numpy as np
+
+from iohnsbm.iohprofiler.own_lines import OwnLines
 from iohnsbm.support.console import duration
 
 LIMIT = 110_000_000  # cells in one upload
 JSON_WEIGHT = 4  # the cells of the older format that need as much memory as one of JSON
 _HOPELESS = 10 * LIMIT  # counting further would only fill our own memory
+_BATCH = 20  # runs
 
 
 class Size(NamedTuple):
@@ -19,21 +23,19 @@ class Size(NamedTuple):
     longest: int  # the evaluations of the longest run
 
 
-def size_of(runs: Iterable[bytes], count: int) -> Size:
+def size_of(runs: Iterator[bytes], count: int) -> Size:
     """Take the lines of `count` runs, as ioh writes them."""
-    times: set[bytes] = set()
-    values: set[bytes] = set()
+    times = values = np.empty(0)
     longest = rows = 0
-    for lines in runs:
-        _, (own_times, own_values, *parameters) = columns_of(lines)
-        longest = max(longest, int(own_times[-1]))
+    while batch := list(islice(runs, _BATCH)):
+        own = [OwnLines.of(lines) for lines in batch]
+        new_times, new_values = np.hstack([each.times_and_values() for each in own])
+        longest = max(longest, int(new_times.max()))
         if rows * count < _HOPELESS:
-            times.update(own_times)
-            values.update(own_values)
+            times, values = np.union1d(times, new_times), np.union1d(values, new_values)
             rows = max(len(times), len(values))
     # A whole value takes four bytes. Any other takes eight, and so does each parameter.
-    are_whole = all(value.endswith(b".0000000000") for value in values)
-    weight = (1 if are_whole else 2) + 2 * len(parameters)
+    weight = (2 if np.any(values % 1) else 1) + 2 * (len(own[0].columns) - 2)
     return Size(rows * count * weight, longest)
 
 

@@ -3,13 +3,14 @@
 Values and targets are signed here, so that larger is better.
 """
 
-import io
 import json
 import tomllib
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+
+from iohnsbm.iohprofiler.own_lines import OwnLines
 
 CUT_INFO = "iohnsbm, cut to selected targets"
 NAME_SUFFIX = " (cut data)"  # since IOHanalyzer's page shows an algorithm's name, and not its info
@@ -27,7 +28,7 @@ class Improvements(NamedTuple):
 
 def improvements_in(lines: bytes, sign: int) -> tuple[np.ndarray, Improvements]:
     """Read one of our own runs. Also give the row of each improvement."""
-    times, values = np.loadtxt(io.BytesIO(lines), skiprows=1, usecols=(0, 1), ndmin=2).T
+    times, values = OwnLines.of(lines).times_and_values()
     best = np.maximum.accumulate(sign * values)
     (rows,) = np.append(True, best[1:] > best[:-1]).nonzero()
     return rows, Improvements(times[rows], best[rows])

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from iohnsbm.iohprofiler.names import data_path
+from iohnsbm.iohprofiler.own_lines import OwnLines
 from iohnsbm.iohprofiler.write import Index
 
 # What a .json file has and this format lacks: the time of a run's best point, and a hash of it.
@@ -50,20 +51,15 @@ def _listed(entry: bytes) -> bytes:
     return b"%s:%s|%s;%s_%d" % (instance, evaluations, value, best_time, point)
 
 
-def columns_of(lines: bytes) -> tuple[list[bytes], list[list[bytes]]]:
-    """Split a run, as ioh writes it, into the names and the texts of its columns."""
-    header, _, body = lines.partition(b"\n")
-    names, fields = header.split(), body.split()
-    return names, [fields[i :: len(names)] for i in range(len(names))]
-
-
 def older_lines(lines: bytes, sign: int) -> bytes:
     """Give a run with the best value so far on each line, which IOHanalyzer takes on trust."""
-    names, (times, values, *parameters) = columns_of(lines.replace(b".0000000000", b""))
-    signed = sign * np.fromiter(map(float, values), float, len(values))
+    own = OwnLines.of(lines)
+    fields, width = own.body.split(), len(own.columns)
+    times, values, *parameters = (fields[i::width] for i in range(width))
+    signed = sign * own.times_and_values()[1]
     best = values.copy()
     for row in np.flatnonzero(signed < np.maximum.accumulate(signed)):
         best[row] = best[row - 1]
-    header = [b'"%s"' % name for name in (*_COLUMNS, *names[2:])]
+    header = [b'"%s"' % name for name in (*_COLUMNS, *own.columns[2:])]
     rows = zip(times, values, best, values, best, *parameters, strict=True)
     return b"\n".join([b" ".join(header), *map(b" ".join, rows), b""])

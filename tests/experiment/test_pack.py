@@ -222,7 +222,7 @@ def test_a_large_study_is_split_by_problem_and_dimension_and_then_by_algorithm(m
 
 def test_real_values_and_parameters_count_as_more_cells():
     def size(*runs):
-        return cells.size_of([b"evaluations raw_y" + run for run in runs], len(runs))
+        return cells.size_of((b"evaluations raw_y" + run for run in runs), len(runs))
 
     assert size(b"\n1 1.0000000000\n", b"\n1 1.0000000000\n7 2.0000000000\n") == (2 * 2, 7)
     assert size(b"\n1 0.1000000000\n", b"\n1 0.2000000000\n", b"\n1 0.3000000000\n") == (9 * 2, 1)
