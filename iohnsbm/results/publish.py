@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -102,6 +103,20 @@ def unpublished(ledger: Ledger) -> list[DataText]:
     return found
 
 
+def changed_files(ledger: Ledger) -> Iterator[Path]:
+    """Yield the files of `runs/` that have other bytes than the ledger gives, or are missing."""
+    is_set_aside = _is_set_aside(ledger)
+    for name, content, _ in (text for group in groups_of([ledger]) for text in group.files()):
+        expected, path = hashlib.sha256(), ledger.folder / "runs" / name
+        for chunk in content:
+            expected.update(chunk)
+        if not path.is_file():
+            if not is_set_aside:
+                yield path
+        elif digest(path) != expected.hexdigest():
+            yield path
+
+
 def _is_set_aside(ledger: Ledger) -> bool:
     """Such a folder has no `runs/`, which other tools would pool with the runs around it."""
     folder = ledger.folder.resolve()
@@ -113,16 +128,8 @@ def _is_set_aside(ledger: Ledger) -> bool:
 def _withdraw(ledger: Ledger) -> None:
     """Delete the `runs/` that version 1.3 or older wrote, if the ledger has its every byte."""
     runs = ledger.folder / "runs"
-    texts = (text for group in groups_of([ledger]) for text in group.files())
-    if runs.is_dir() and all(_is_restorable(runs / text.path, text) for text in texts):
+    if runs.is_dir() and not any(changed_files(ledger)):
         unpublish(ledger, ledger.records())
         for folder in (runs, ledger.folder / "upload"):
             with suppress(OSError):
                 folder.rmdir()
-
-
-def _is_restorable(path: Path, text: DataText) -> bool:
-    stored = hashlib.sha256()
-    for chunk in text.content:
-        stored.update(chunk)
-    return not path.exists() or digest(path) == stored.hexdigest()

@@ -358,8 +358,8 @@ def test_a_saved_copy_is_known_by_its_runs():
     def run_and_remove(k):
         Path("k.txt").write_text(k)
         sbm.run("mine.py:Mine", 1, 20, budget=500, **SEEDED)
-        runs, saved = contents("results/runs"), sbm.remove("results", algorithm="mine.py:Mine")
-        assert contents(saved / "runs") == runs
+        runs, saved = runs_in("results/runs"), sbm.remove("results", algorithm="mine.py:Mine")
+        assert runs_in(saved) == runs
         return saved
 
     first, second, third = map(run_and_remove, "131")

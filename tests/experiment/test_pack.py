@@ -34,6 +34,10 @@ def thirds(dimension):
     return wrapped(lambda x: sum(x) / 3 - 2, "thirds", dimension)
 
 
+def ones(dimension):
+    return wrapped(lambda x: float(sum(x)), "ones", dimension, maximise=False)
+
+
 def test_by_default_nothing_is_cut(capsys):
     (upload,) = sbm.run("rls", 1, 1000, runs=110, seed=1, jobs=1).uploads
     assert runs_in(upload) == runs_in("results/runs")
@@ -48,7 +52,7 @@ class Logging(sbm.Rule):
         return 1
 
 
-@pytest.mark.parametrize("problem", ["OneMax", "LABS", thirds, objectives.zeros])
+@pytest.mark.parametrize("problem", ["OneMax", "LABS", thirds, ones])
 def test_the_upload_has_all_that_runs_has(problem):
     algorithms = ["rls", "two-rate:name=my.json v2.zip", Logging]
     instances = [1, 2] if isinstance(problem, str) else 1
@@ -117,7 +121,7 @@ def test_so_do_runs_that_are_too_long_for_it(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["RLS", "it's"])
-@pytest.mark.parametrize(("problem", "sign"), [("OneMax", 1), (objectives.zeros, -1)])
+@pytest.mark.parametrize(("problem", "sign"), [("OneMax", 1), (ones, -1)])
 def test_a_cut_is_exact_at_its_targets_and_shows_in_the_names(name, problem, sign, capsys):
     sbm.run([sbm.RLS(name=name), "var"], problem, [10, 301], runs=3, budget=900, **SEEDED)
     (upload,) = sbm.pack("results", targets=20, out="cut.zip")

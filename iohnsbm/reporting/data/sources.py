@@ -119,7 +119,7 @@ def _read(path: Path, reading: ReadOptions) -> list[Series]:
         for folder in folders:
             for text in _unpublished(folder, stack):
                 file = folder / "runs" / text.path
-                content = partial(b"".join, text.content)
+                content = partial(b"".join, text.content)  # each file is read only once
                 newer[file.relative_to(root).as_posix()] = File(str(file), content)
         return read(root, reading, newer)
 
