@@ -1,6 +1,5 @@
 """`iohnsbm replay`: reruns stored runs through real ioh, and compares the bytes."""
 
-import hashlib
 import random
 import zlib
 from collections.abc import Iterator
@@ -20,8 +19,8 @@ from iohnsbm.experiment.workers.executors import workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job
 from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.results.compatibility import check_alike
-from iohnsbm.results.dataset import groups_of
 from iohnsbm.results.ledger import Ledger, opened
+from iohnsbm.results.publish import changed_files
 from iohnsbm.results.records import Record
 from iohnsbm.results.selection import Labels, Selection, labels_of
 from iohnsbm.specs import problems
@@ -31,7 +30,6 @@ from iohnsbm.support.command import command
 from iohnsbm.support.console import Console, counted
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
-from iohnsbm.support.owned_files import digest
 from iohnsbm.support.pool import checked_jobs
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.saved_code import Untrusted
@@ -192,11 +190,6 @@ def _work(keys: list[tuple[int, int, int]], cells: dict[int, Cell]) -> Iterator[
 
 def _changed_files(ledger: Ledger) -> Iterator[str]:
     """Name the files in runs/ that differ from the ledger, against which runs are replayed."""
-    for group in groups_of([ledger]):
-        for name, content, _ in group.files():
-            expected, path = hashlib.sha256(), ledger.folder / "runs" / name
-            for chunk in content:
-                expected.update(chunk)
-            if not path.is_file() or digest(path) != expected.hexdigest():
-                state = "is behind an unfinished run" if ledger.unfinished() else "was changed"
-                yield f"{path} does not hold the stored runs: it is missing or {state}"
+    for path in changed_files(ledger):
+        state = "is behind an unfinished run" if ledger.unfinished() else "was changed"
+        yield f"{path} does not hold the stored runs: it is missing or {state}"
