@@ -30,11 +30,6 @@ def index_path(function_id: int, function_name: str) -> str:
     return f"IOHprofiler_f{function_id}_{slug(function_name)}.json"
 
 
-def upload_index_stem(function_id: int, function_name: str, dimension: int) -> str:
-    """An upload has an index for each .dat file, so that it can be split between any two."""
-    return f"IOHprofiler_f{function_id}_{slug(function_name)}_DIM{dimension}"
-
-
 def data_path(function_id: int, function_name: str, dimension: int) -> str:
     folder = f"data_f{function_id}_{slug(function_name)}"
     return f"{folder}/IOHprofiler_f{function_id}_DIM{dimension}.dat"

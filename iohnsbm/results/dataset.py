@@ -81,13 +81,11 @@ class Group:
     def index(self) -> Index:
         return index_of(self.data[0].record)
 
-    def index_file(self, index: Index) -> DataText:
-        entries = [(data.record.dimension, data.texts("entry")) for data in self.data]
-        stamp = " ".join(data.file().stamp for data in self.data)
-        return DataText(paths_of(self.data[0].record).json, index_text(index, entries), stamp)
-
     def files(self) -> list[DataText]:
-        return [*(data.file() for data in self.data), self.index_file(self.index)]
+        files = [data.file() for data in self.data]
+        entries = [(data.record.dimension, data.texts("entry")) for data in self.data]
+        path, stamp = paths_of(self.data[0].record).json, " ".join(each.stamp for each in files)
+        return [*files, DataText(path, index_text(self.index, entries), stamp)]
 
 
 class CellFiles(NamedTuple):

@@ -3,17 +3,15 @@
 import hashlib
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.read import REMOVED
 from iohnsbm.results.dataset import DataText, groups_of, paths_of
-from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, is_results_folder, locked, opened
+from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, is_results_folder
 from iohnsbm.results.provenance import PROVENANCE, provenance
 from iohnsbm.results.records import Record
-from iohnsbm.support.errors import Error
 from iohnsbm.support.owned_files import OwnedFiles, digest
 from iohnsbm.user_code.record import CODE_FOLDER
 
@@ -48,11 +46,10 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
 
     Only whole files are moved in, and a .json file always lists the runs of its .dat files.
     """
-    if is_set_aside := _is_set_aside(ledger):
-        _withdraw(ledger)
+    has_runs = (ledger.folder / "runs").is_dir() or not is_set_aside(ledger)
     files = _files(ledger)
     try:
-        if runs and not is_set_aside:
+        if runs and has_runs:
             for path, content, stamp in unpublished(ledger):
                 if not files.is_current(f"runs/{path}", stamp):
                     files.stage(f"runs/{path}", content, stamp)
@@ -69,11 +66,6 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
         files.remove_within(CODE_FOLDER, code)
     finally:
         files.discard()
-    for inner in (*ledger.folder.glob(f"{REMOVED}/*"), ledger.folder / STRENGTHS):
-        if is_results_folder(inner) and (inner / "runs").is_dir():
-            with suppress(Error), locked(inner), opened(inner) as other:
-                if _is_set_aside(other):
-                    _withdraw(other)
 
 
 def _code_files(records: list[Record]) -> dict[str, str]:
@@ -105,31 +97,19 @@ def unpublished(ledger: Ledger) -> list[DataText]:
 
 def changed_files(ledger: Ledger) -> Iterator[Path]:
     """Yield the files of `runs/` that have other bytes than the ledger gives, or are missing."""
-    is_set_aside = _is_set_aside(ledger)
+    may_lack_them = is_set_aside(ledger)
     for name, content, _ in (text for group in groups_of([ledger]) for text in group.files()):
         expected, path = hashlib.sha256(), ledger.folder / "runs" / name
         for chunk in content:
             expected.update(chunk)
-        if not path.is_file():
-            if not is_set_aside:
-                yield path
-        elif digest(path) != expected.hexdigest():
+        is_right = digest(path) == expected.hexdigest() if path.is_file() else may_lack_them
+        if not is_right:
             yield path
 
 
-def _is_set_aside(ledger: Ledger) -> bool:
+def is_set_aside(ledger: Ledger) -> bool:
     """Such a folder has no `runs/`, which other tools would pool with the runs around it."""
     folder = ledger.folder.resolve()
     if folder.name == STRENGTHS and is_results_folder(folder.parent):
         return not any(each["command"].startswith("iohnsbm run") for each in ledger.commands())
     return folder.parent.name == REMOVED and is_results_folder(folder.parent.parent)
-
-
-def _withdraw(ledger: Ledger) -> None:
-    """Delete the `runs/` that version 1.3 or older wrote, if the ledger has its every byte."""
-    runs = ledger.folder / "runs"
-    if runs.is_dir() and not any(changed_files(ledger)):
-        unpublish(ledger, ledger.records())
-        for folder in (runs, ledger.folder / "upload"):
-            with suppress(OSError):
-                folder.rmdir()

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from iohnsbm.iohprofiler.read import REMOVED
-from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, opened
-from iohnsbm.results.publish import publish
+from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, locked, opened
+from iohnsbm.results.publish import STRENGTHS, changed_files, is_set_aside, publish, unpublish
 from iohnsbm.results.records import Record
 from iohnsbm.support.errors import Error, InputError
 
@@ -36,6 +36,19 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
     numbers = (path.name.partition("-")[0] for path in removed.iterdir())
     last = max((int(number) for number in numbers if number.isdecimal()), default=0)
     return draft.rename(removed / f"{last + 1}-{content[:8]}")
+
+
+def delete_older_files(folder: Path) -> None:
+    """Until version 1.3, `removed/` and `strengths/` had `runs/` too, which other tools pooled.
+
+    They go only where the ledger gives their every byte.
+    """
+    for runs in [*folder.glob(f"{REMOVED}/*/runs"), *folder.glob(f"{STRENGTHS}/runs")]:
+        with suppress(Error), opened(runs.parent) as ledger, locked(runs.parent):
+            if is_set_aside(ledger) and not any(changed_files(ledger)):
+                unpublish(ledger, ledger.records())
+                with suppress(OSError):  # its user may have put other files there
+                    runs.rmdir()
 
 
 def _content(ledger: Ledger, records: list[Record]) -> str:

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from iohnsbm.iohprofiler import archive, cells, cut, names
+from iohnsbm.iohprofiler import archive, cells, cut
 from iohnsbm.iohprofiler.archive import Member
+from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.write import Index, index_text
 from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
-from iohnsbm.results.dataset import DataFile, Group, index_of
+from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.records import entries
 
@@ -70,7 +71,7 @@ def _stamp(groups: list[Group]) -> str:
     held: list[object] = [(*r.key, r.runs, entries(r.settings.folder)) for r in records]
     held += [sorted(data.instances) for data in files if data.instances is not None]
     held.append([data.record.settings.cell.budget for data in files])
-    return names.tag(repr([_VERSION, held]))
+    return tag(repr([_VERSION, held]))
 
 
 class _Packer:
@@ -139,8 +140,8 @@ class _Packer:
     def _members(self, files: list[DataFile]) -> Iterator[Member]:
         for data in files:
             index, n, lines = self._index(data), data.record.dimension, self._lines(data)
-            stem = names.upload_index_stem(index.function_id, index.function_name, n)
-            stem = f"{names.algorithm_folder(data.record.algorithm)}/{stem}"
+            # Each .dat file has its own index, so that a study can be split between any two.
+            stem = f"{paths_of(data.record).json.removesuffix('.json')}_DIM{n}"
             if data.record.algorithm in self._in_json:
                 # It shows wrong figures for the parameters that a .json file lists.
                 text = index_text(replace(index, parameters=()), [(n, data.texts("entry"))])
