@@ -7,9 +7,11 @@ import json
 import pickle
 import pickletools
 import shutil
+import sqlite3
 import sys
 import warnings
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -157,6 +159,15 @@ def test_old_shards_keep_what_they_were_asked_for(release):
     assert sbm.run(out="interrupted", trust=True, same_code=True, **here).computed == missing
     sbm.run("rls", "study:fragile", 8, budget=20, seed=1, shard="1/2", out="new", **here)
     assert contents("interrupted/runs") == contents("new/runs")
+
+
+@pytest.mark.parametrize("release", ["4b09781"], indirect=True)
+def test_an_unfinished_shard_that_did_not_record_its_runs_knows_them(release):
+    """Version 1.1 stored only how many runs a command had to do."""
+    with closing(sqlite3.connect("interrupted/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
+        ledger.execute("UPDATE commands SET record = json_remove(record, '$.runs')")
+    found = sbm.status("interrupted")
+    assert (found.done, found.missing) == (2, 3)
 
 
 @since("4b09781")
