@@ -45,11 +45,14 @@ def remove(
         raise InputError("say what to remove, with an algorithm, a problem or a dimension")
     text = command_text("remove", algorithm=algorithm, problem=problem, dimension=dimension)
     with _editing(path, console) as ledger:
-        record = _repeated(ledger, text)
-        if record:
+        try:
+            records = _selected(ledger, selection)
+        except InputError:
+            if not (record := _repeated(ledger, text)):
+                raise
             console.say("These runs are already removed.")
         else:
-            record = _remove(ledger, _selected(ledger, selection), text, console)
+            record = _remove(ledger, records, text, console)
         saved = ledger.folder / record["saved_in"] if record.get("saved_in") else None
         if saved:
             console.say(f"They are saved in {saved}, which `iohnsbm report` reads.")

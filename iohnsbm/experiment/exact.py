@@ -34,7 +34,7 @@ class ExactTimes:
     target: float
     mean: float  # to the target
     times: np.ndarray = field(repr=False)  # to each value from 0 to the target, or a better one
-    sd: float  # the standard deviation of the time to the target
+    sd: float = math.nan  # the standard deviation of the time to the target
 
 
 def exact(

@@ -91,6 +91,7 @@ def run(
     execution = Execution(engine, checked_jobs(jobs), scheduler, executor)
 
     with command(), ExitStack() as stack:
+        # 1. The request
         is_locked = False
         if algorithm is not None and problem is not None:
             grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
@@ -132,15 +133,18 @@ def run_grid(
         check_ledger_is_complete(folder)
         ledger = stack.enter_context(opened(folder, create=True))
 
+        # 2. The checks
         work = Work(ledger, grid, console)
         notes = choice.check(work.cells)  # of which --replace may have added some
 
+        # 3. The runs, which the store takes as they come
         store = Store(work, console) if work.changes_the_ledger else None
         if store and work.total:
             _do_runs(work, store, choice, execution, notes, console)
         else:
             console.note(f"All runs are already in {folder}.")
 
+        # 4. The rest of the storing: runs/ and the zip
         publish(ledger)
         rows, saved = summed_up(ledger, work.cells), store.saved_in if store else None
         outcome = Outcome(folder, work.seed, work.total, rows, [], saved=saved)

@@ -44,7 +44,9 @@ class Store:
             if losing:  # a later --replace finishes these
                 keys = {old.key for old in losing}
                 pairs = zip(work.cells, self._ids, strict=True)
-                facts["replaced_cells"] = [i for cell, i in pairs if {cell.key, cell.stored} & keys]
+                facts["replaced_cells"] = [
+                    i for cell, i in pairs if {cell.key, cell.stored_key} & keys
+                ]
             self._store_code()
             command = command_record(work.options.command, work.seed, **facts)
             self._command = ledger.add_command(command)

@@ -34,7 +34,8 @@ class File:
         """Give a text as UTF-8, with LF line ends. Windows saves in cp1252, or in UTF-16."""
         from bs4 import UnicodeDammit
 
-        decoded = UnicodeDammit(self.read(), user_encodings=["utf-8", "windows-1252", "latin-1"])
+        content = self.read() or b"\n"  # or the library complains that it found no text
+        decoded = UnicodeDammit(content, user_encodings=["utf-8", "windows-1252", "latin-1"])
         return _with_lf(str(decoded.unicode_markup).encode())
 
     def damaged(self, line: int, what: str) -> InputError:

@@ -10,14 +10,14 @@ else in a results folder is made from the ledger. `PRAGMA user_version` holds th
     code      Users' saved files, by SHA-256. A cell's settings name them (user_code/record.py).
     commands  Each command that did work, as JSON: its text, start time and package versions.
 
-Beside it lie `lock`, and `manifest`: JSON with the SHA-256 of each file in runs/ and code/.
+Beside it lie a lock, and `manifest`: JSON with the SHA-256 of each file in runs/ and code/.
 """
 
 import json
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -395,5 +395,8 @@ def _damage(folder: Path, error: Exception) -> InputError:
     return InputError(f"{folder / _FILE} is damaged: {error}; {RECOVERY_ADVICE}")
 
 
-def locked(folder: Path) -> AbstractContextManager[None]:
-    return lock.locked(folder, folder / LEDGER_FOLDER / "lock")
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    own = folder / LEDGER_FOLDER
+    with lock.locked(folder, own / "writer.lock"), migration.older_lock(own / "lock"):
+        yield

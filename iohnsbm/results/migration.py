@@ -7,7 +7,9 @@ which hides the stored one. `make_lasting` moves them into the file when a comma
 import json
 import sqlite3
 from bisect import bisect_left
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from iohnsbm.core.name import AlgorithmName
@@ -53,6 +55,17 @@ def make_lasting(database: sqlite3.Connection, tables: dict[str, str]) -> None:
         database.execute(f"CREATE TABLE main.{name} {columns}")
         database.execute(f"INSERT INTO main.{name} SELECT * FROM temp.{name}")
         database.execute(f"DROP TABLE temp.{name}")
+
+
+@contextmanager
+def older_lock(path: Path) -> Iterator[None]:
+    """Hold the lock that an older folder has, since the version that made it may be at work."""
+    with closing(sqlite3.connect(path if path.exists() else ":memory:", timeout=1)) as lock:
+        try:
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE;")
+        except sqlite3.OperationalError:
+            raise InputError(f"an earlier iohnsbm is writing to {path.parents[1]}") from None
+        yield
 
 
 def _migrate_commands(database: sqlite3.Connection) -> Commands:
@@ -120,9 +133,12 @@ def _migrate_requests(database: sqlite3.Connection, version: int, commands: Comm
 
 def _asked_of(database: sqlite3.Connection, cell: int, commands: Commands) -> int:
     """Go by the last command that gave the cell a run. Version 1.1 did not record its runs."""
-    query = "SELECT max(command), coalesce(max(run), 1) FROM runs WHERE cell = ?"
-    ((number, highest),) = database.execute(query, (cell,))
-    return commands.get(number, commands[max(commands)]).get("runs", highest)
+    query = "SELECT max(command) FROM runs WHERE cell = ?"
+    ((number,),) = database.execute(query, (cell,))
+    if number not in commands:  # it was dealt no run
+        return min(command.get("runs", 1) for command in commands.values())
+    ((highest,),) = database.execute("SELECT max(run) FROM runs WHERE command = ?", (number,))
+    return commands[number].get("runs", highest)
 
 
 def _offset_in(database: sqlite3.Connection, cell: int, shard: Shard) -> int:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from types import FunctionType
 from typing import Any, NamedTuple
 
+from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.records import Record
@@ -161,7 +162,7 @@ def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
     if reference:
         name = references.split(reference)[1]
         has_settings = isinstance(given, str) and arguments.split_spec(given)[1]
-        own = [] if has_settings else [each for each in stored if _class_of(each) == name]
+        own = [] if has_settings else [each for each in stored if name in _class_of(each)]
     else:
         word = str(given).lower()  # others' data have no keys, but may have it as a name
         own = [each for each in stored if word == (each.key or each.algorithm.lower())]
@@ -172,9 +173,12 @@ def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
     return set()
 
 
-def _class_of(labels: Labels) -> str:
-    """A zip does not say which file a user's class is from."""
-    return references.split(labels.algorithm_source)[1] or labels.key
+def _class_of(labels: Labels) -> tuple[str, ...]:
+    """Give what the class or function may be called. A zip or a `partial` does not say it."""
+    name = references.split(labels.algorithm_source)[1]
+    if name and name != references.UNNAMED:
+        return (name,)
+    return labels.key, AlgorithmName.read(labels.algorithm).title
 
 
 def _problems_meant(given: object, stored: Sequence[Labels]) -> set[str]:

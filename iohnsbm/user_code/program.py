@@ -190,8 +190,9 @@ class Program:
         return replace(self._record, data=self.data.hashes(stored))
 
     def named_files(self) -> dict[str, bytes]:
-        """Give the files that a results folder saves, by their names."""
-        modules = (self._origins[reference]["__name__"] for reference in self._record.references)
+        """Give the files that a results folder saves, by their names. What it has saved, stays."""
+        modules = [self._origins[reference]["__name__"] for reference in self._record.references]
+        modules += [module for module, file in self.files.items() if file.copy]
         return {self.files[m].name(m): self.files[m].source for m in modules if m in self.files}
 
     def mark_as_named(self, folder: Path) -> None:

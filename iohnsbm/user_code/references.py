@@ -16,6 +16,8 @@ from iohnsbm.user_code import commands
 from iohnsbm.user_code.files import MAIN, ModuleFile, find, own_file, top_folder, with_imports
 from iohnsbm.user_code.imports import Modules, hidden, importing, modules_of, namespace_of
 
+UNNAMED = "<unnamed>"  # in place of the name of an object, such as a `partial`
+
 
 def is_reference(text: str) -> bool:
     """Tell `rules.py:Mine`, `rules:Mine` and `rules.Mine` from a built-in name."""
@@ -56,7 +58,7 @@ def origin_of(thing: object) -> tuple[str, dict[str, Any] | None]:
     is_plain_file = path and "." not in place and place != MAIN and path.stem != "__init__"
     if path and is_plain_file and path.is_relative_to(Path.cwd()):
         place = path.relative_to(Path.cwd()).as_posix()
-    return f"{place}:{getattr(thing, '__qualname__', '<unnamed>')}", namespace
+    return f"{place}:{getattr(thing, '__qualname__', UNNAMED)}", namespace
 
 
 def reference_to(thing: object) -> str:

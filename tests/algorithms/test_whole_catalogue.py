@@ -165,7 +165,7 @@ def test_outside_a_logged_run_it_is_the_setting():
         assert solver.lambda_ == operator.attrgetter("lambda_")(solver) == 3
     assert copy.copy(solver).lambda_ == copy.deepcopy(solver).lambda_ == 3
     solver.lambda_, solver.budget = 4, 10**6
-    assert solver.lambda_ == 4
+    assert solver.lambda_ == float(solver.lambda_) == 4
     assert (solver(problem).stopped, solver.lambda_) == ("optimum", 4)
     problem.reset()
     logger.close()

@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 import zipfile
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import objectives
@@ -336,6 +336,19 @@ def test_a_solver_in_a_file_selects_its_runs(name):
     (row,) = sbm.run(f"all.py:{name}", 1, 8, runs=1, budget=9, **SEEDED).rows
     sbm.run("var", 1, 8, runs=1, budget=9, **SEEDED)
     assert names_of(algorithm=f"all.py:{name}") == {row.algorithm}
+
+
+def guess(problem, bit=0):
+    problem([bit] * 8)
+
+
+def test_a_function_selects_its_partials_and_each_partial_is_removed():
+    bound = [partial(guess, bit=bit) for bit in (0, 1)]
+    sbm.run(["rls", *bound], 1, 8, runs=1, budget=1, **SEEDED)
+    assert names_of(algorithm=guess) == {"guess bit=0", "guess bit=1"}
+    for each in bound:
+        sbm.remove("results", algorithm=each)
+    assert names_of() == {"RLS"}
 
 
 def test_the_class_of_a_built_in_selects_no_other_ga():

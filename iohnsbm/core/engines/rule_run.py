@@ -55,7 +55,7 @@ class RuleRun(RuleState):
         if hasattr(self.process, "objective"):  # the run is going on
             self._is_lambda_watched = self.plan.algorithm.changes_lambda
             return self.method.lambda_
-        if self._is_lambda_watched:
+        if self._is_lambda_watched and setting == self.plan.algorithm.lambda_:
             setting = _SettingOfLambda(setting)
             setting.last = float(self.method.lambda_)
         return setting

@@ -24,7 +24,7 @@ def outdated(stored: StoredCells, check: CodeCheck, grid: Grid) -> list[Record]:
     with_runs = [record for record in stored.records if record.runs]
     as_vouched = check.as_vouched(with_runs, records)
     unlike = {old.id for old in compatibility.outdated(as_vouched, records)}
-    renamed = {cell.stored for cell in grid.cells if cell.stored != cell.key}
+    renamed = {cell.stored_key for cell in grid.cells if cell.stored_key != cell.key}
     # A cell with another budget may keep some of its runs, so those are repeated too.
     wanted = {record.key: record for record in records}
     may_stay = [
@@ -51,7 +51,7 @@ def with_all_it_replaces(
     ledger, commands, done = stored.ledger, stored.ledger.commands(), set()
     unfinished = {cell for command in commands for cell in command.get("replaced_cells", ())}
     while True:
-        stored.solvers |= {(cell.stored or cell.key)[0]: cell.solver for cell in grid.cells}
+        stored.solvers |= {(cell.stored_key or cell.key)[0]: cell.solver for cell in grid.cells}
         redone = outdated(stored, check, grid)
         redone += [r for r in stored.records if r.id in unfinished and ledger.count_missing(r.id)]
         redone = [record for record in redone if record.key not in done]
@@ -59,7 +59,7 @@ def with_all_it_replaces(
             return grid
         done |= {record.key for record in redone}
         cells = {cell.key: cell for cell in grid.cells}
-        in_grid = cells | {cell.stored: cell for cell in grid.cells if cell.stored}
+        in_grid = cells | {cell.stored_key: cell for cell in grid.cells if cell.stored_key}
         logs = {cell.key[0]: cell.plan.log_parameters for cell in grid.cells}
         requests = []
         for record in redone:
@@ -77,7 +77,7 @@ def with_all_it_replaces(
 def _with_runs(cell: Cell, runs: dict[int, int]) -> CellRequest:
     source, n = cell.scenario.source, cell.plan.problem.n
     settings = runs, *cell.given_limits, cell.plan.log_parameters
-    return CellRequest(cell.solver, source, n, *settings, cell.stored)
+    return CellRequest(cell.solver, source, n, *settings, cell.stored_key)
 
 
 def _request(stored: StoredCells, record: Record, grid: Grid, logs: dict[str, bool]) -> CellRequest:
@@ -110,7 +110,7 @@ def limits(
     keeping the solved runs would give only the others a second chance.
     """
     wanted = {cell.key: (cell, new) for cell, new in zip(cells, records, strict=True)}
-    renamed = {cell.stored for cell in cells if cell.stored != cell.key}
+    renamed = {cell.stored_key for cell in cells if cell.stored_key != cell.key}
     found = {old.id: 0 for old in outdated}
     for old in (old for old in outdated if old.key not in renamed):
         cell, new = wanted[old.key]

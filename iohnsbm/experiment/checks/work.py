@@ -1,4 +1,4 @@
-"""What a command has to do in a folder. This refuses unlike runs, and writes nothing."""
+"""What a command has to do in a folder. This refuses unlike runs, and stores nothing."""
 
 from dataclasses import replace
 
@@ -25,22 +25,28 @@ class Work:
         self.ledger, self.options = ledger, grid.options
         self.seed, self.shard = _seed(ledger, grid), _shard(ledger, grid)
         stored = StoredCells(ledger, console, grid.options)
-        self.code = code = CodeCheck(stored)
-        self.outdated = []  # the stored cells that --replace does again
+        self.code = CodeCheck(stored)  # which finds nothing to do for built-in ones
+
+        # The stored cells with runs are outdated, so that --replace does them again, or unchanged.
+        self.outdated = []
         if self.options.replace:
-            grid = replacement.with_all_it_replaces(stored, code, grid, console)
-            self.outdated = replacement.outdated(stored, code, grid)
+            grid = replacement.with_all_it_replaces(stored, self.code, grid, console)
+            self.outdated = replacement.outdated(stored, self.code, grid)
         replaced = {record.id for record in self.outdated}
         self.unchanged = [old for old in stored.records if old.runs and old.id not in replaced]
+
+        # The command's own cells, and what the ledger will say of each.
         cells = with_stored_values(self.unchanged, grid.cells)
         self.cells = [cell.seeded(self.seed) for cell in cells]
-        self.records = code.records(self.cells)
-        # By outdated cell: its solved runs stay if they took at most this many evaluations.
-        self.kept_within = replacement.limits(self.outdated, self.cells, self.records, code)
+        self.records = self.code.records(self.cells)
+
+        # By outdated cell: the evaluations within which solved runs stay, and how many runs go.
+        self.kept_within = replacement.limits(self.outdated, self.cells, self.records, self.code)
         self.taken_out = {
             old.id: old.runs - ledger.count_solved(old.id, self.kept_within[old.id])
             for old in self.outdated
         }
+
         self.missing = self.find_missing(before_replacing=True)
         self.total = sum(each.size for each in self.missing)
         self._check()

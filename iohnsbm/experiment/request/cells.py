@@ -48,7 +48,7 @@ class Cell:
     program: Program | None  # of the algorithm, if that has code of the user's
     given_limits: tuple[Number | None, Number | None]  # budget and target, as the user gave them
     runs: dict[int, int] = field(default_factory=dict)  # by instance
-    stored: tuple[str, str, int] | None = None  # its key in the folder, before any edit
+    stored_key: tuple[str, str, int] | None = None  # its key in the folder, before any edit
 
     def __str__(self) -> str:
         return f"{self.solver} on {self.plan.problem.name}, n = {self.plan.problem.n}"
@@ -109,7 +109,7 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
             limits = each.budget, each.target
             program = programs[id(each.solver)]
             cell = checked_cell(each.solver, scenario, *limits, each.log_parameters, program)
-            cell = replace(cell, runs=each.runs, stored=each.stored)
+            cell = replace(cell, runs=each.runs, stored_key=each.stored_key)
             cells[cell.key] = cell  # a problem may be named twice
         first_of_each = {str(cell.solver): cell for cell in reversed(cells.values())}
         for cell in first_of_each.values():

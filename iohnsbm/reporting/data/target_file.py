@@ -16,9 +16,9 @@ from iohnsbm.support.inputs import Number
 from iohnsbm.support.warning import warn
 
 _HEADINGS = {
-    "function": r"(function|func|problem|f)(id|name|number)?|id|name",
-    "dimension": r"dim(ension)?|n|d|nvariables",
-    "target": r"(target|value|t)s?(values?)?\d*",
+    "function": r"(function|func|problem|f)(id|name|number)?",
+    "dimension": r"dim(ension)?s?|n|d|nvariables",
+    "target": r".*target.*|(value|t)s?\d*",
 }
 _SEPARATORS = "\t;|, "  # in the order of trying; beside any other, a comma marks decimals
 _EXAMPLE = "expected the columns function and target, and perhaps dimension"
@@ -89,10 +89,8 @@ def _role(heading: str) -> str:
 
 
 def _listing(row: list[str], roles: list[str], place: str) -> Listing:
-    """Read one row. If the last column holds targets, any further cells are targets too."""
-    if any(row[len(roles) :]) and roles[-1] != "target":
-        raise InputError("the row has more cells than the header")
-    roles = roles + ["target"] * (len(row) - len(roles))
+    if any(row[len(roles) :]):
+        raise InputError("the row has more cells than the header; give each target a column or row")
 
     def cells(role: str) -> list[str]:
         return [cell for cell, own in zip(row, roles, strict=False) if own == role and cell]
@@ -109,7 +107,8 @@ def _listing(row: list[str], roles: list[str], place: str) -> Listing:
 
 def _number(text: str) -> str:
     """Take a decimal comma, but none that may separate thousands."""
-    text = re.sub(r"\s", "", text)
+    if re.search(r"\d,?\s+\d", text):
+        raise InputError(f"{text} may be one number or several; give each a cell, without spaces")
     if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text):
         raise InputError(f"the comma in {text} may mark decimals or thousands; write it without")
     if "," in text and re.search(r"[.,]\d{3}[.,]", text):
