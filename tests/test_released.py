@@ -7,9 +7,11 @@ import json
 import pickle
 import pickletools
 import shutil
+import sqlite3
 import sys
 import warnings
 import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -159,6 +161,15 @@ def test_old_shards_keep_what_they_were_asked_for(release):
     assert contents("interrupted/runs") == contents("new/runs")
 
 
+@pytest.mark.parametrize("release", ["4b09781"], indirect=True)
+def test_an_unfinished_shard_that_did_not_record_its_runs_knows_them(release):
+    """Version 1.1 stored only how many runs a command had to do."""
+    with closing(sqlite3.connect("interrupted/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
+        ledger.execute("UPDATE commands SET record = json_remove(record, '$.runs')")
+    found = sbm.status("interrupted")
+    assert (found.done, found.missing) == (2, 3)
+
+
 @since("4b09781")
 def test_an_old_folder_with_several_shards_stands_for_the_whole_grid(release):
     here = {"jobs": 1, "engine": "ioh"}
@@ -231,6 +242,21 @@ def test_old_saved_code_stays_whole_and_runs_without_the_users_files(release):
     assert grow(trust=True).computed == 2
     assert saved.items() <= contents("project/code").items()
     assert sbm.replay("project", algorithm="(1+1) Step", jobs=1)
+
+
+@since("4b7de3f")
+def test_a_replacement_keeps_the_old_saved_helper_that_it_has_run_with(release):
+    for name in ("steps.py", "widths.py"):
+        Path(name).unlink()
+    sbm.run("(1+1) Step", budget=20, replace=True, trust=True, jobs=1, out="project")
+    assert sbm.replay("project", algorithm="(1+1) Step", jobs=1, trust=True)
+
+
+def test_a_folder_that_its_old_version_is_writing_to_is_refused(release):
+    with closing(sqlite3.connect("results/iohnsbm-ledger/lock")) as lock:
+        lock.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(sbm.InputError, match="earlier iohnsbm is writing to results"):
+            sbm.remove("results", algorithm="rls")
 
 
 @since("4b7de3f")
