@@ -32,6 +32,7 @@ from iohnsbm.results.ledger import (
 )
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.publish import publish
+from iohnsbm.results.removed import delete_older_files
 from iohnsbm.results.selection import Selection
 from iohnsbm.results.shards import Shard
 from iohnsbm.support.arguments import destination
@@ -146,6 +147,7 @@ def run_grid(
 
         # 4. The rest of the storing: runs/ and the zip
         publish(ledger)
+        delete_older_files(folder)
         rows, saved = summed_up(ledger, work.cells), store.saved_in if store else None
         outcome = Outcome(folder, work.seed, work.total, rows, [], saved=saved)
         if table:
