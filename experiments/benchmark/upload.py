@@ -26,6 +26,11 @@ for problem, n in tabled:
     pack(folder, problem=problem, dimension=n, out=f"{out}/{problem}.zip", quiet=True)
 print(time.process_time() - start)
 """
+SHORT_RUNS = """
+import sys, time, iohnsbm
+iohnsbm.run("var", "OneMax", 1000, runs=10_000, seed=1, jobs=1, quiet=True, out=sys.argv[1])
+print(time.process_time())
+"""
 PLAIN = """
 import shutil, sys, time
 start = time.process_time()
@@ -48,16 +53,12 @@ if __name__ == "__main__":
     parser.add_argument("--rounds", type=int, default=3)
     flags = parser.parse_args()
     here = Path(iohnsbm.__file__).parents[1]
-    baseline = (PACK, flags.against) if flags.against else (PLAIN, here)
+    baseline, other = (PACK, flags.against) if flags.against else (PLAIN, here)
     with tempfile.TemporaryDirectory() as scratch:
         short = Path(scratch, "10,000 short runs")
-        iohnsbm.run("var", "OneMax", 1000, runs=10_000, seed=1, jobs=1, quiet=True, out=short)
+        cpu_seconds(SHORT_RUNS, short, other)  # an older version cannot read a newer one's folder
         rows = [
-            (
-                folder.name,
-                cpu_seconds(PACK, folder, here),
-                cpu_seconds(baseline[0], folder, baseline[1]),
-            )
+            (folder.name, cpu_seconds(PACK, folder, here), cpu_seconds(baseline, folder, other))
             for folder in (short, *flags.folders)
             for _ in range(flags.rounds)
         ]
