@@ -21,9 +21,7 @@ class Member(NamedTuple):
     comment: bytes = b""  # which IOHanalyzer never sees
 
 
-class Part(NamedTuple):
-    """One zip."""
-
+class Zip(NamedTuple):
     members: Iterable[Member]
     description: str  # for its user
 
@@ -71,7 +69,7 @@ def check(path: Path) -> None:
         raise InputError(f"{path} is not ours, and will not be overwritten; move it away")
 
 
-def write_zips(path: Path, parts: list[Part], stamp: str, scratch: Path | None) -> list[Path]:
+def write_zips(path: Path, parts: list[Zip], stamp: str, scratch: Path | None) -> list[Path]:
     """Write the parts, in place of the zip or the parts that had this name."""
     count = len(parts)
     numbered = [path.with_stem(f"{path.stem}-part{i + 1}of{count}") for i in range(count)]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from iohnsbm.iohprofiler import archive, cells, cut
+from iohnsbm.iohprofiler import archive, cut, load_cost
 from iohnsbm.iohprofiler.archive import Member
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.write import Index, index_text
@@ -80,7 +80,7 @@ class _Packer:
     def __init__(self, files: list[DataFile], options: PackOptions) -> None:
         self._options, self._sign = options, 1 if index_of(files[0].record).maximise else -1
         self._targets = self._chosen_targets(files, options.targets) if options.targets else {}
-        self._sizes = {data: cells.size_of(self._lines(data), data.count) for data in files}
+        self._sizes = {data: load_cost.size_of(self._lines(data), data.count) for data in files}
         # IOHanalyzer takes one format in an algorithm's folder, and both in one zip.
         self._in_json = {
             data.record.algorithm
@@ -124,9 +124,10 @@ class _Packer:
             return replace(index, algorithm=name + cut.NAME_SUFFIX, suite=suite, info=cut.CUT_INFO)
         return replace(index, algorithm=name, suite=suite)
 
-    def parts(self) -> list[archive.Part]:
+    def parts(self) -> list[archive.Zip]:
         costs = {
-            data: size.cells * (cells.JSON_WEIGHT if data.record.algorithm in self._in_json else 1)
+            data: size.cells
+            * (load_cost.JSON_WEIGHT if data.record.algorithm in self._in_json else 1)
             for data, size in self._sizes.items()
         }
         parts = []
@@ -134,7 +135,7 @@ class _Packer:
             lines = upload_parts.description(files, costs, self._in_json)
             if self._targets:
                 lines.append(f"It is cut to the targets in its {cut.TARGETS_FILE}. {cut.EFFECT}")
-            parts.append(archive.Part(self._members(files), "\n".join(lines)))
+            parts.append(archive.Zip(self._members(files), "\n".join(lines)))
         return parts
 
     def _members(self, files: list[DataFile]) -> Iterator[Member]:

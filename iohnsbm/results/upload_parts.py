@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from textwrap import shorten
 
-from iohnsbm.iohprofiler import cells
+from iohnsbm.iohprofiler import load_cost
 from iohnsbm.results.dataset import DataFile
 
 Costs = dict[DataFile, int]  # in IOHanalyzer's cells
@@ -14,7 +14,7 @@ def split(costs: Costs) -> list[list[DataFile]]:
     """Keep a problem's algorithms in one dimension together, unless they alone are too many."""
     pieces = []
     for files in _by_scenario(costs).values():
-        fits = sum(costs[data] for data in files) <= cells.LIMIT
+        fits = sum(costs[data] for data in files) <= load_cost.LIMIT
         pieces += [files] if fits else [[data] for data in files]
     parts: list[list[DataFile]] = []
     room = -1
@@ -22,7 +22,7 @@ def split(costs: Costs) -> list[list[DataFile]]:
         cost = sum(costs[data] for data in files)
         if cost > room:
             parts.append([])
-            room = cells.LIMIT
+            room = load_cost.LIMIT
         parts[-1] += files
         room -= cost
     return parts
@@ -33,9 +33,9 @@ def description(files: list[DataFile], costs: Costs, in_json: set[str]) -> list[
     lines, cost = [], sum(costs[data] for data in files)
     if len(files) < len(costs):
         lines.append(f"It has {_contents(files, costs)}.")
-    if len(files) < len(costs) or cost > cells.LIMIT / 10:
-        lines.append(f"IOHanalyzer needs {cells.needs(cost)} for it.")
-    if len(files) == 1 and cost > cells.LIMIT:
+    if len(files) < len(costs) or cost > load_cost.LIMIT / 10:
+        lines.append(f"IOHanalyzer needs {load_cost.needs(cost)} for it.")
+    if len(files) == 1 and cost > load_cost.LIMIT:
         lines.append(
             "That may be too much, and one algorithm's runs cannot be split. Use `iohnsbm report`, "
             "or `iohnsbm pack` with --targets."

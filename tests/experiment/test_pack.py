@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import iohnsbm as sbm
-from iohnsbm.iohprofiler import archive, cells
+from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.statistics.hitting_times import at_targets
@@ -202,7 +202,7 @@ def cells_in(path):
 def test_a_large_study_is_split_by_problem_and_dimension_and_then_by_algorithm(monkeypatch, capsys):
     grid = ["rls", "var", "ea"], [1, 2], [10, 20, 100]
     (whole,) = sbm.run(*grid, **SEEDED, out="whole").uploads
-    monkeypatch.setattr(cells, "LIMIT", 10_000)
+    monkeypatch.setattr(load_cost, "LIMIT", 10_000)
     capsys.readouterr()
     parts = sbm.run(*grid, **SEEDED).uploads
     assert sorted(Path("results/upload").iterdir()) == parts
@@ -226,7 +226,7 @@ def test_a_large_study_is_split_by_problem_and_dimension_and_then_by_algorithm(m
 
 def test_real_values_and_parameters_count_as_more_cells():
     def size(*runs):
-        return cells.size_of((b"evaluations raw_y" + run for run in runs), len(runs))
+        return load_cost.size_of((b"evaluations raw_y" + run for run in runs), len(runs))
 
     assert size(b"\n1 1.0000000000\n", b"\n1 1.0000000000\n7 2.0000000000\n") == (2 * 2, 7)
     assert size(b"\n1 0.1000000000\n", b"\n1 0.2000000000\n", b"\n1 0.3000000000\n") == (9 * 2, 1)
@@ -234,7 +234,7 @@ def test_real_values_and_parameters_count_as_more_cells():
 
 
 def test_what_cannot_be_split_is_said_to_be_too_large(monkeypatch, capsys):
-    monkeypatch.setattr(cells, "LIMIT", 10)
+    monkeypatch.setattr(load_cost, "LIMIT", 10)
     monkeypatch.setattr(archive, "SIZE_LIMIT", 10)
     (upload,) = sbm.run("rls", 1, 30, **SEEDED).uploads
     assert re.search("cannot be split.*more than it takes", capsys.readouterr().out)
@@ -245,7 +245,7 @@ def test_the_papers_tables_stay_one_zip(monkeypatch):
     from iohnsbm.reproduction.reproduce import _pack_all
     from iohnsbm.support.console import Console
 
-    monkeypatch.setattr(cells, "LIMIT", 10)
+    monkeypatch.setattr(load_cost, "LIMIT", 10)
     for problem, n in ((1, 10_000), (2, 2000)):
         sbm.run("rls", problem, n, runs=1, budget=50, **SEEDED)
     _pack_all(Path("results"), True, Console(quiet=True))
