@@ -34,7 +34,7 @@ class File:
         """Give a text as UTF-8, with LF line ends. Windows saves in cp1252, or in UTF-16."""
         from bs4 import UnicodeDammit
 
-        content = self.read() or b"\n"  # or the library complains that it found no text
+        content = self.read() or b" "  # or the library complains that it found no text
         decoded = UnicodeDammit(content, user_encodings=["utf-8", "windows-1252", "latin-1"])
         return _with_lf(str(decoded.unicode_markup).encode())
 
