@@ -12,11 +12,13 @@ from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
 
+def is_hash(value: object) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"hash [0-9a-f]{8}", value))
+
+
 def hashed(value: Any) -> str:
     """A hash stays as it is, so that a zip's settings can be compared with a folder's."""
-    if isinstance(value, str) and re.fullmatch(r"hash [0-9a-f]{8}", value):
-        return value
-    return f"hash {tag(json.dumps(value))}"
+    return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
 def without_arguments(scenario: ScenarioSettings) -> ScenarioSettings:

@@ -112,4 +112,5 @@ def is_set_aside(ledger: Ledger) -> bool:
     folder = ledger.folder.resolve()
     if folder.name == STRENGTHS and is_results_folder(folder.parent):
         return not any(each["command"].startswith("iohnsbm run") for each in ledger.commands())
-    return folder.parent.name == REMOVED and is_results_folder(folder.parent.parent)
+    is_saved = folder.parent.name == REMOVED and re.fullmatch(r"\d+-[0-9a-f]{8}", folder.name)
+    return bool(is_saved) and is_results_folder(folder.parent.parent)

@@ -41,7 +41,9 @@ def write(
     for name, own in wanted.items():
         packer = _Packer([data for group in own for data in group.data], options)
         zips += archive.write_zips(name, packer.parts(), _stamp(groups), scratch)
-    for name in {path, *_directed(path)} - wanted.keys():
+    # Elsewhere, `study-min.zip` may be a zip of its own.
+    earlier = {path, *_directed(path)} if path.parent.name == "upload" else {path}
+    for name in earlier - wanted.keys():
         for stale in archive.existing(name):
             stale.unlink()
     return zips
@@ -71,6 +73,7 @@ def _stamp(groups: list[Group]) -> str:
     held: list[object] = [(*r.key, r.runs, entries(r.settings.folder)) for r in records]
     held += [sorted(data.instances) for data in files if data.instances is not None]
     held.append([data.record.settings.cell.budget for data in files])
+    held += [code.anonymous() for data in files for code in data.record.codes]
     return tag(repr([_VERSION, held]))
 
 

@@ -342,3 +342,35 @@ def test_iohinspector_reads_what_we_write():
 def test_the_box_to_untick_is_named_beside_the_zip(capsys):
     sbm.run("rls", 1, 10, runs=1, jobs=1)
     assert re.search(r"iohanalyzer.zip .*\n.*untick .Scale x axis", capsys.readouterr().out)
+
+
+MODES = """
+import iohnsbm
+class Mine(iohnsbm.Rule):
+    mode: str = "one"
+    def sample(self, rng, i):
+        return len(self.mode) - 2
+"""
+
+
+@pytest.mark.filterwarnings("ignore:.*counted once")
+def test_a_zip_follows_an_edit_that_was_vouched_for():
+    Path("r.py").write_text(MODES)
+    sbm.run("r.py:Mine", 1, 12, runs=3, **SEEDED)
+    Path("r.py").write_text(MODES.replace("- 2", "- 1 - 1"))
+    (packed,) = sbm.run(same_code=True, **SEEDED).uploads
+    assert sbm.load("results", packed).runs.algorithm.tolist() == ["(1+1) Mine"] * 3
+
+
+def test_no_label_shows_a_hash():
+    Path("r.py").write_text(MODES)
+    (packed,) = sbm.run("r.py:Mine:mode=one/four/seven", 1, 12, runs=2, budget=50, **SEEDED).uploads
+    page = sbm.report(packed, figures="none").read_text(encoding="utf-8")
+    assert "mode=four" in page and "mode=hash" not in page
+
+
+def test_a_zip_that_only_looks_like_half_of_another_stays():
+    sbm.run("rls", 1, 8, runs=1, **SEEDED)
+    (first,) = sbm.pack("results", out="study-min.zip")
+    sbm.pack("results", out="study.zip")
+    assert first.exists()

@@ -95,3 +95,11 @@ def test_a_users_own_folder_named_strengths_is_as_any_other():
     for out in ("results", "results/strengths", "results"):
         sbm.run("rls", 1, 9, out=out, **SEEDED)
     assert contents("results/strengths/runs") == contents("results/runs")
+
+
+def test_a_folder_that_its_user_has_put_into_removed_keeps_its_files():
+    for out in ("results", "results/removed/pilot"):
+        sbm.run("rls", 1, 8, runs=2, out=out, **SEEDED)
+    before = contents("results/removed/pilot")
+    sbm.run(**SEEDED)
+    assert contents("results/removed/pilot") == before and contents("results/removed/pilot/runs")

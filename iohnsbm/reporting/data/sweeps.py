@@ -7,6 +7,7 @@ from typing import Any
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.reporting.data.comparisons import Comparison, natural_order
+from iohnsbm.results.private import is_hash
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.checks import plain
 
@@ -95,11 +96,12 @@ def is_number(value: object) -> bool:
 
 
 def sweeps_in(comparisons: Iterable[Comparison]) -> list[Sweep]:
-    """Only our own runs record their parameters."""
+    """Only our own runs record their parameters, and a zip may have hashes in their place."""
     by_code: dict[tuple[str, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
     for comparison in comparisons:
         for series in comparison.series:
-            if own := comparison.own.get(series.runs[0]):
+            own = comparison.own.get(series.runs[0])
+            if own and not any(map(is_hash, own.algorithm.parameters.values())):
                 version = own.code.version if own.code else ""
                 code = own.algorithm.rule, version, _kind(own.algorithm)
                 by_code[code][series.algorithm] = _parameters(own.algorithm)
