@@ -4,9 +4,10 @@ They go by name, or as `run` takes them. Every command that selects comes here.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -77,24 +78,12 @@ class Selection:
 
     def algorithms(self, stored: Sequence[Labels]) -> set[str]:
         """Give the stored names. A key or `rules.py:Mine` stands for all its settings."""
-        known = list(dict.fromkeys(each.algorithm for each in stored))
-        chosen: set[str] = set()
-        for given in _each_of("algorithm", self.algorithm, known):
-            found = {given} if given in known else _algorithms_meant(given, stored)
-            if not found:
-                raise _unknown("algorithm", given, known)
-            chosen |= found
-        return chosen
+        known = [each.algorithm for each in stored]
+        return _names("algorithm", self.algorithm, known, partial(_algorithms_meant, stored=stored))
 
     def problems(self, stored: Sequence[Labels]) -> set[str]:
-        known = list(dict.fromkeys(each.problem for each in stored))
-        chosen: set[str] = set()
-        for given in _each_of("problem", self.problem, known):
-            found = {given} if given in known else _problems_meant(given, stored)
-            if not found:
-                raise _unknown("problem", given, known)
-            chosen |= found
-        return chosen
+        known = [each.problem for each in stored]
+        return _names("problem", self.problem, known, partial(_problems_meant, stored=stored))
 
     def solvers(self, stored: Sequence[Labels]) -> dict[str, Solver | None]:
         """Read the algorithms as `run` does, whether they are stored or not. A name gives None."""
@@ -150,6 +139,19 @@ def _each_of(kind: str, given: object, known: list[str]) -> Iterator[Any]:
     for whole in [given] if isinstance(given, Mapping) else arguments.listed(kind, given):
         is_one = isinstance(whole, Mapping) or whole in known
         yield from [whole] if is_one else arguments.separated(kind, whole)
+
+
+def _names(
+    kind: str, choice: object, known: list[str], meant_by: Callable[[object], set[str]]
+) -> set[str]:
+    known = list(dict.fromkeys(known))
+    chosen: set[str] = set()
+    for given in _each_of(kind, choice, known):
+        found = {given} if given in known else meant_by(given)
+        if not found:
+            raise _unknown(kind, given, known)
+        chosen |= found
+    return chosen
 
 
 def _unknown(kind: str, given: object, known: list[str]) -> InputError:
