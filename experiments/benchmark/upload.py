@@ -12,8 +12,6 @@ from pathlib import Path
 
 import pandas as pd
 
-import iohnsbm
-
 # It prints its own CPU time, without the imports. The paper has a second zip, for its tables.
 PACK = """
 import sys, time, iohnsbm
@@ -52,7 +50,7 @@ if __name__ == "__main__":
     parser.add_argument("--against", type=Path, help="another checkout, in place of the plain zip")
     parser.add_argument("--rounds", type=int, default=3)
     flags = parser.parse_args()
-    here = Path(iohnsbm.__file__).parents[1]
+    here = Path(__file__).resolve().parents[2]
     baseline, other = (PACK, flags.against) if flags.against else (PLAIN, here)
     with tempfile.TemporaryDirectory() as scratch:
         short = Path(scratch, "10,000 short runs")

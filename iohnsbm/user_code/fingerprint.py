@@ -26,6 +26,7 @@ import ioh
 import numpy as np
 from tqdm import tqdm
 
+from iohnsbm.problems.w_model import w_model_values
 from iohnsbm.support.introspection import closure_of, is_library, is_library_name, with_inner_code
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.files import is_own
@@ -214,6 +215,8 @@ class Walk:
             yield thing.__wrapped__  # a cached function, or one that numba compiles
         elif isinstance(thing, ioh.problem.PBO | ioh.problem.GraphProblem):
             yield str(thing.meta_data)
+        elif isinstance(thing, ioh.problem.AbstractWModel):
+            yield from (str(thing.meta_data), w_model_values(thing))
         elif isinstance(thing, str) and hasattr(thing, "rule"):  # a mutation, however it was typed
             yield thing.rule
         elif any(base.__module__.startswith("iohnsbm.") for base in type(thing).__mro__):
