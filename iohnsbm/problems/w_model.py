@@ -1,7 +1,6 @@
 """ioh's W-model problems (Weise and Wu, 2018), with names that say their parameters."""
 
 import ioh
-import numpy as np
 
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
@@ -44,10 +43,3 @@ def w_model(
     used = [f"{name}={checks.plain(value)}" for name, value in layers.items() if value]
     problem.set_name(" ".join([problem.meta_data.name, *used]))
     return problem
-
-
-def w_model_values(problem: IohProblem) -> list[object]:
-    """Tell W-model problems apart, which have one name for all their parameters."""
-    n = problem.meta_data.n_variables
-    prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
-    return [*map(problem.wmodel_evaluate, prefixes), problem.optimum.y]

@@ -7,6 +7,10 @@ from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
+from iohnsbm.support.inputs import IohProblem
+
 _LIBRARIES = {"numpy", "scipy", "numba", "ioh", "iohnsbm", *sys.stdlib_module_names}
 
 
@@ -74,3 +78,10 @@ def with_inner_code(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from with_inner_code(constant)
+
+
+def w_model_values(problem: IohProblem) -> list[object]:
+    """Tell W-model problems apart, which have one name for all their parameters."""
+    n = problem.meta_data.n_variables
+    prefixes = [(np.arange(n) < end).astype(int).tolist() for end in np.linspace(0, n, 41)]
+    return [*map(problem.wmodel_evaluate, prefixes), problem.optimum.y]

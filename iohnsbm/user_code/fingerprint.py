@@ -26,8 +26,13 @@ import ioh
 import numpy as np
 from tqdm import tqdm
 
-from iohnsbm.problems.w_model import w_model_values
-from iohnsbm.support.introspection import closure_of, is_library, is_library_name, with_inner_code
+from iohnsbm.support.introspection import (
+    closure_of,
+    is_library,
+    is_library_name,
+    w_model_values,
+    with_inner_code,
+)
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.files import is_own
 from iohnsbm.user_code.imports import namespace_of

@@ -11,11 +11,11 @@ from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
-from iohnsbm.problems.w_model import w_model_values
 from iohnsbm.specs.factories import is_plain, plain_defaults
 from iohnsbm.specs.problems import Source
 from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import IohProblem
+from iohnsbm.support.introspection import w_model_values
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_errors import FAILURES
 
