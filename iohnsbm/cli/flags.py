@@ -116,7 +116,8 @@ def _trust(sub: _Parser) -> None:
 def _run(sub: _Parser) -> None:
     sub.epilog = (
         "Leave out --algorithm or --problem to run all that the folder already holds. "
-        "`iohnsbm list` shows the built-in ones."
+        "The folder's budget, target, runs and instances come before the defaults above; "
+        "--budget default and --target none set them back. `iohnsbm list` shows what is built in."
     )
     _algorithms(sub)
     _problems(sub)

@@ -55,6 +55,12 @@ class AskTell:
         """
         if not self._run.waiting:
             raise InputError("call ask() before tell()")
+        problem = self._run.plan.problem
+        if raw is None and problem.instance > 1 and (problem.pbo_class or problem.raw_optimum):
+            raise InputError(
+                f"instance {problem.instance} of {problem.name} transforms its values; write "
+                "tell(values, raw), with each point's problem.state.current_internal.y"
+            )
         returned = self._numbers("values", values)
         self._run.select(returned, returned if raw is None else self._numbers("raw", raw))
 

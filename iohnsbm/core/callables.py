@@ -15,7 +15,7 @@ from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError
 
 OFFERED = ("seed", "rng", "budget")  # the arguments that the runner fills in
-DIMENSION = ("dim", "n", "dimension", "n_variables")  # and these, unless they have a default
+DIMENSION = ("dim", "n", "dimension", "n_variables")  # and these, but no `n` that has a default
 
 
 class UserCallable:
@@ -44,6 +44,12 @@ class UserCallable:
         wrapper = f"def solve(problem): {self.thing.__name__}(problem).run()"
         return f"; name a function that starts it instead, such as `{wrapper}`"
 
+    @property
+    def takes_budget(self) -> bool:
+        if _is_class(self.thing) and "budget" in _asked(self.thing.__call__, {}):
+            return True
+        return "budget" in _asked(self.thing, self.keywords)
+
     def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
         """Give a copy for one run. Seed the global generators before, for its constructor."""
         offered = {"seed": seed, "rng": np.random.default_rng(seed), "budget": budget}
@@ -70,7 +76,7 @@ def _asked(thing: object, given: dict[str, Any]) -> list[str]:
     signature, fixed = signature_of(thing), {*given, *getattr(thing, "keywords", ())}
     parameters = list(signature.parameters.values()) if signature else []
     after_problem = parameters if _is_class(thing) else parameters[1:]
-    sizes = [each.name for each in after_problem if each.default is each.empty]
+    sizes = [each.name for each in after_problem if each.default is each.empty or each.name != "n"]
     offered = {*OFFERED, *set(DIMENSION).intersection(sizes)} - fixed
     return [each.name for each in parameters if each.name in offered]
 

@@ -18,6 +18,7 @@ from iohnsbm.core.rule import Rule, ToldItsProblem, changes_lambda, fresh_copy, 
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
+from iohnsbm.support.introspection import functions_of, names_in, with_helpers
 from iohnsbm.support.parameters import changed, values_of
 from iohnsbm.support.registry import KEYS
 
@@ -101,6 +102,12 @@ class Configuration:
         """Its run may take another course under another budget. A rule is not told the budget."""
         return self.plans_with_budget or not (self.is_rule or self.key)
 
+    @property
+    def names_budget(self) -> bool:
+        """Tell whether the code of a user's algorithm reads the budget, as far as it shows."""
+        functions = [each for kind in type(self.method).__mro__ for each in functions_of(kind)]
+        return any("budget" in names_in(each) for each in with_helpers(functions))
+
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         """Give a copy of the method for one run. `first` gives the run's first point."""
         fresh = fresh_copy(self.method)
@@ -147,6 +154,10 @@ class _OfCallable(Configuration):
     @property
     def users_code(self) -> list[Any]:
         return [self.method.written]
+
+    @property
+    def names_budget(self) -> bool:
+        return self.method.takes_budget
 
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         return self.method  # which is copied later, once the global generators are seeded

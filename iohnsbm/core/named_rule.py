@@ -40,7 +40,7 @@ def named_rule(given: object, lambda_: int = 2) -> NamedRule:
         raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")
     if getattr(made, "survival", kind.default_survival) == "comma":
         raise InputError(f"{given} has comma survival, but a mutation cannot decide who survives")
-    _warn_of_unused(made, rule, lambda_)
+    _check_unused(made, rule, lambda_)
     named = NamedRule(":".join([KEYS.get(kind, kind.__name__), *changed(rule)]))
     named.rule = copy.copy(rule)
     typed = inner_settings(kind, settings) if settings else getattr(made, "_typed", ())
@@ -51,15 +51,16 @@ def named_rule(given: object, lambda_: int = 2) -> NamedRule:
     return named
 
 
-def _warn_of_unused(given: object, rule: Rule, lambda_: int) -> None:
+def _check_unused(given: object, rule: Rule, lambda_: int) -> None:
     """A mutation is a rule alone, without the settings of its solver."""
-    unused = no_effect.unused_parameters(rule, lambda_)
-    no_effect.warn_of_unused(unused, (setting.partition("=")[0] for setting in changed(rule)))
+    typed = [setting.partition("=")[0] for setting in changed(rule)]
+    no_effect.warn_of_unused(no_effect.unused_parameters(rule, lambda_), typed, typed)
     if hasattr(given, "_rule"):
         usual = {"lambda_": rule.default_lambda, "budget": None, "target": None, "seed": None}
-        lost = [name for name in usual if getattr(given, name) != usual[name]]
-        reason = f"only the rule of {given} is used as the mutation"
-        no_effect.warn_of_unused(dict.fromkeys(lost, reason), lost)
+        if lost := [name for name in usual if getattr(given, name) != usual[name]]:
+            raise InputError(
+                f"{lost[0]} has no effect, since only the rule of {given} is used as the mutation"
+            )
 
 
 def _made(thing: Any, settings: str) -> object:

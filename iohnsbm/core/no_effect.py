@@ -1,6 +1,6 @@
 """Finds what a user has set or written on a solver that no run would use."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from iohnsbm.core.rule import Rule
 from iohnsbm.support.errors import InputError
@@ -22,10 +22,24 @@ def unused_parameters(method: object, lambda_: int) -> dict[str, str]:
     return {}
 
 
-def warn_of_unused(unused: dict[str, str], given: Iterable[str]) -> None:
+def warn_of_unused(unused: dict[str, str], given: Iterable[str], typed: Collection[str]) -> None:
+    """The user's other settings have switched a parameter off, as in a part of a sweep."""
     for name in given:
-        if name in unused:
+        if name in unused and _is_switched_off(unused[name], typed):
             warn(f"{name} has no effect, since {unused[name]}")
+
+
+def check_all_are_used(unused: dict[str, str], typed: Collection[str]) -> None:
+    """Refuse a parameter that only has an effect with a setting that the user has left out."""
+    for name in typed:
+        if name in unused and not _is_switched_off(unused[name], typed):
+            raise InputError(f"{name} has no effect, since {unused[name]}")
+
+
+def _is_switched_off(reason: str, typed: Collection[str]) -> bool:
+    """A reason that holds by default says what to set."""
+    needed = reason.partition("; set ")[2].partition("=")[0]
+    return not needed or needed in typed
 
 
 def belongs_to_method(name: str, method: type) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from secrets import randbits
-from typing import Any, ClassVar, SupportsIndex
+from typing import Any, ClassVar, Never, SupportsIndex
 
 from numpy.typing import ArrayLike
 
@@ -23,7 +23,7 @@ from iohnsbm.core.pickled_runs import run_in
 from iohnsbm.core.rule import Rule
 from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.support import checks, formulas
-from iohnsbm.support.errors import InputError
+from iohnsbm.support.errors import CallError, InputError
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.parameters import (
     changed,
@@ -87,7 +87,7 @@ class Solver:
         self.seed, self.name = seed, name
         loop = {"lambda_": lambda_, "survival": survival}
         self._typed = (*parameters, *(name for name in loop if loop[name] is not None))
-        no_effect.warn_of_unused(unused_in(self), parameters)
+        no_effect.warn_of_unused(unused_in(self), parameters, self._typed)
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
@@ -100,7 +100,7 @@ class Solver:
         elif name in ("lambda_", "survival"):
             self._set_for_loop(name, value)
         else:
-            self._warn_if_misspelt(name)
+            self._check_other_attribute(name)
             super().__setattr__(name, value)
 
     def _set_parameter(self, name: str, value: object) -> None:
@@ -110,7 +110,7 @@ class Solver:
         if name in own_logged(self._rule):  # which has shown the latest run's value
             self._run = None
         self._typed = tuple(sorted({*self._typed, name}))
-        no_effect.warn_of_unused(unused_in(self), [name])
+        no_effect.warn_of_unused(unused_in(self), [name], self._typed)
 
     def _set_for_loop(self, name: str, value: object) -> None:
         if not isinstance(self._rule, Rule):
@@ -122,16 +122,21 @@ class Solver:
         super().__setattr__(name, value)
         self._typed = tuple(sorted({*self._typed, name}))
 
-    def _warn_if_misspelt(self, name: str) -> None:
-        """Warn of a name that looks like a setting. ioh.Experiment may log any other."""
+    def _check_other_attribute(self, name: str) -> None:
+        """Refuse a name that looks like a setting. ioh.Experiment may log any other."""
         if name == "rule" or no_effect.belongs_to_method(name, type(self._rule)):
-            warn(f"{name} is no setting of {self}; to change a rule, write a subclass of it")
+            advice = "to change a rule, write a subclass of it"
         elif hasattr(self, name):
             return
         elif meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
-            warn(f"{name} is no setting of {self}; did you mean {meant}?")
+            advice = f"did you mean {meant}?"
         elif any(name in defaults(kind) for kind in KEYS if issubclass(kind, Rule)):
-            warn(f"{name} is no setting of {self}, and changes nothing")
+            advice = "it would change nothing"
+        else:
+            return
+        if type(self) in (Solver, *SOLVERS.values()):
+            raise InputError(f"{name} is no setting of {self}; {advice}")
+        warn(f"{name} is no setting of {self}; {advice}")  # but a user's subclass may read it
 
     def __copy__(self) -> "Solver":
         """Give a solver that numbers its further runs on its own."""
@@ -183,20 +188,32 @@ class Solver:
         return configured(self._rule).parameters
 
     def __call__(
-        self, problem: IohProblem, *, run: int | None = None, x0: ArrayLike | None = None
+        self,
+        problem: IohProblem,
+        *more: Never,
+        run: int | None = None,
+        x0: ArrayLike | None = None,
+        **settings: Never,
     ) -> Result:
         """Do one run, from the point `x0` or a random one.
 
         Without `run`, the solver numbers its calls on each problem from 1.
         """
-        plan = plan_for(self, traits_of(problem), run, x0)
+        if more or settings:
+            name = next(iter(settings), "budget")
+            raise CallError(
+                f"a call takes a problem, run= and x0=. Settings belong to the solver: write "
+                f"{type(self).__name__}({name}=...)(problem), or solver.{name} = ..."
+            )
+        traits = traits_of(problem)
+        if x0 is None and (done := problem.state.evaluations):
+            raise InputError(
+                f"{traits.name} was not reset after {done} evaluations, so a logger would join "
+                "this run to the last; call problem.reset() between runs, or go on from x0=result.x"
+            )
+        plan = plan_for(self, traits, run, x0)
         if clash := set(OWN_SETTINGS).intersection(plan.algorithm.logged):
             raise InputError(f"{self} logs {min(clash)!r}, which is a solver's setting; rename it")
-        if done := problem.state.evaluations:
-            warn(
-                f"{plan.problem.name} was not reset after {done} evaluations, so a logger will "
-                "join this run to the last one; call problem.reset() between runs"
-            )
         self._run = plain_run(plan)
         return self._run.on_ioh(problem)
 
@@ -288,6 +305,8 @@ def untyped(solver: Solver) -> list[str]:
 
 
 def unused_in(solver: Solver) -> dict[str, str]:
+    if type(solver._rule) not in KEYS:
+        return {}
     lambda_ = solver.parameters.get("lambda_", configuration_of(solver).lambda_)
     return no_effect.unused_parameters(solver._rule, lambda_)
 
@@ -304,6 +323,7 @@ def plan_for(
     made_for = getattr(solver._rule, "only_for", "")
     if made_for and not any(map(problem.is_plain, made_for.split(" or "))):
         raise InputError(f"{solver} only works on ioh's {made_for}, not on {problem.name}")
+    no_effect.check_all_are_used(unused_in(solver), solver._typed)
     if x0 is not None:
         x0 = checks.bits("x0", x0, problem.n)
     if run is None:

@@ -29,6 +29,7 @@ from iohnsbm.results.ledger import (
     is_results_folder,
     locked,
     opened,
+    without_writing,
 )
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.publish import publish
@@ -74,12 +75,18 @@ def run(
     `instance` that makes an ioh problem, or a dictionary that labels such. `executor` is any
     executor of `concurrent.futures`, which is left running. Stored runs are not done again.
 
-    Without an algorithm or a problem, the folder's own are taken, with their settings. Otherwise
-    there are 10 runs on instance 1 by default. With `replace`, stored runs whose code, budget or
-    target differ are saved in `removed/`, and done again. With `same_code`, you vouch that an edit
-    changes no run. `trust` lets it import code of the folder's that you have never named.
+    Without an algorithm or a problem, the folder's own are taken. So are its budget, target, runs
+    and instances, if they are left out; in a new folder there are 10 runs on instance 1.
+    With `replace`, stored runs whose code, budget or target differ are saved in `removed/`, and
+    done again. With `same_code`, you vouch that an edit changes no run. `trust` lets it import
+    code of the folder's that you have never named.
     """
     check_is_no_import()
+    if out is None:
+        raise InputError(
+            'run always keeps its runs in a folder; give one, as in out="results". Without files, '
+            "call a solver on a problem, or use iohnsbm.score"
+        )
     console, folder = Console(quiet), destination(out, "results")
     named: dict[str, Any] = {"algorithm": algorithm, "problem": problem, "dimension": dimension}
     given: dict[str, Any] = {"instance": instance, "runs": runs, "budget": budget, "target": target}
@@ -93,19 +100,16 @@ def run(
 
     with command(), ExitStack() as stack:
         # 1. The request
-        is_locked = False
-        if algorithm is not None and problem is not None:
-            grid = checked_grid(Request.read(algorithm, problem, dimension, settings), console)
-        elif is_results_folder(folder):
-            if is_locked := not dry_run:  # or another command could change what is read here
-                stack.enter_context(locked(folder))
-            with opened(folder) as ledger:
+        is_locked = is_results_folder(folder) and not dry_run
+        if is_locked:  # or another command could change what is read here
+            stack.enter_context(locked(folder))
+        with without_writing(folder) as ledger:
+            if algorithm is not None and problem is not None:
+                request = Request.read(algorithm, problem, dimension, settings)
+                grid = checked_grid(request, console, ledger)
+            else:
                 stored = StoredCells(ledger, console, options)
                 grid = folder_grid(stored, Selection(**named), settings, console)
-        else:
-            raise InputError(
-                f"give an algorithm and a problem, since {folder} holds no runs to take them from"
-            )
         grid = dataclasses.replace(grid, options=options)
         if dry_run:
             return estimate(grid, execution, folder, console)

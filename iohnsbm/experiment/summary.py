@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.request.cells import Cell
-from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY
 from iohnsbm.problems.traits import is_infeasible
 from iohnsbm.results.ledger import Ledger, StoredRun
 from iohnsbm.support.console import counted
@@ -16,7 +15,7 @@ _MOST_WARNINGS = 8
 
 
 def summed_up(ledger: Ledger, cells: list[Cell]) -> list[Row]:
-    """Give a row for each cell that has runs, and warn of whatever may mislead in them."""
+    """Give a row for each cell that has runs, and say what is worth knowing about them."""
     ids = {record.key: record.id for record in ledger.records() if record.runs}
     rows: list[Row] = []
     caveats: dict[str, None] = {}
@@ -69,16 +68,7 @@ def _count_infeasible(ledger: Ledger, cell: Cell, cell_id: int) -> int:
 
 
 def _caveats(ledger: Ledger, cell: Cell, cell_id: int, row: Row) -> Iterator[str]:
-    """Say where the figures or files mean something else than they seem to."""
-    found, plan = ledger.summary(cell_id), cell.plan
-    if any(0 < abs(value or 0) < TINY for value in (found.lowest, found.highest, plan.target)):
-        yield f"{row.problem} has very small values. {TEN_DECIMALS}"
-    if plan.problem.penalised:
-        yield (
-            f"{row.problem} has a soft constraint, whose penalty ioh leaves out of the logs, so "
-            "IOHanalyzer takes infeasible points for good ones. Make the penalty part of the "
-            "objective, or the constraint a hard one."
-        )
+    """Say what is worth knowing about the figures."""
     if row.infeasible:
         yield (
             f"Some runs on {row.problem} found no feasible point. Their values are penalties, "
@@ -88,6 +78,6 @@ def _caveats(ledger: Ledger, cell: Cell, cell_id: int, row: Row) -> Iterator[str
     if returned:
         yield (
             f"{row.algorithm} returned early in {counted(returned)}, after at most {longest:,} of "
-            f"{plan.budget:,} evaluations. If it has a budget of its own, let it take an argument "
-            "`budget`."
+            f"{cell.plan.budget:,} evaluations. If it has a budget of its own, let it take an "
+            "argument `budget`."
         )

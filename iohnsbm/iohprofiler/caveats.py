@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from iohnsbm.iohprofiler.blocks import Block
-from iohnsbm.iohprofiler.model import TEN_DECIMALS, TINY, ListedRun, Run, Series
+from iohnsbm.iohprofiler.model import TINY, ListedRun, Run, Series
 
 _OBJECTIVE = re.compile(r"(?i)(f|y|raw_y_?|obj(ective)?_?)[2-9]")
 _SPARSE = (
@@ -24,9 +24,6 @@ def about(series: Series, pairs: list[tuple[ListedRun, Block]], is_sparse: bool)
         yield "a run saw no finite value, and counts as failed. Its length may be too short."
     elif not all(np.isfinite(block.values).all() for _, block in pairs):
         yield "values that are not finite numbers were passed over."
-    starts_late = is_sparse and all(block.times[0] > 1 for _, block in pairs)
-    if starts_late or any(_misses_best(run, sign) for run in runs):
-        yield "it does not log every improvement, so its times may be too high."
     if is_sparse and any(listed.best_time is None for listed, _ in pairs):
         yield "its index leaves out runs, as with a sparse trigger. They end at their last line."
     if any(beats_its_index(run, sign) for run in runs):
@@ -34,12 +31,25 @@ def about(series: Series, pairs: list[tuple[ListedRun, Block]], is_sparse: bool)
         yield f"its lines have better values than its index, which is passed over.{causes}"
     if any(_OBJECTIVE.fullmatch(name) for _, block in pairs for name in block.parameters):
         yield "it seems to have several objectives, and only raw_y is analysed."
-    if _lost_its_end(pairs, sign):
-        yield "a run ends before the value that its index lists, as if its last lines were lost."
-    if series.ten_decimals and any(map(_is_tiny, runs)):
-        yield f"some values are very small. {TEN_DECIMALS}"
-    elif series.ten_decimals and not any(run.values.any() for run in runs):
-        yield f"every value is 0. {TEN_DECIMALS}"
+
+
+def flaw_of(series: Series, pairs: list[tuple[ListedRun, Block]], is_sparse: bool) -> str:
+    """Say why the data do not give the true hitting times, if they show that."""
+    starts_late = is_sparse and all(block.times[0] > 1 for _, block in pairs)
+    if starts_late or any(_misses_best(run, series.sign) for run in series.runs):
+        return "lack some improvements, so the times may be too high"
+    if _lost_its_end(pairs, series.sign):
+        return "have a run that ends before the value in its index, as if lines were lost"
+    if series.ten_decimals and any(map(_is_tiny, series.runs)):
+        return "have values that are too small for ioh's ten decimals"
+    return ""
+
+
+def logs_only_losses(blocks: list[Block], sign: int) -> bool:
+    """Tell whether each line is worse than the one before, but for a run's last evaluation."""
+    steps = np.concatenate([[], *(np.diff(sign * block.values[:-1]) for block in blocks)])
+    has_gaps = any(len(block.times) < block.times[-1] for block in blocks)
+    return has_gaps and bool(np.all(steps < 0))
 
 
 def has_sparse_trigger(pairs: list[tuple[ListedRun, Block]], sign: int) -> bool:
@@ -72,7 +82,8 @@ def has_best(block: Block, listed: ListedRun) -> bool:
 
 
 def _is_tiny(run: Run) -> bool:
-    return 0 < abs(run.listed.best_value or 0) < 1e-10 or 0 < np.abs(run.values).max() < TINY
+    """A value near 0 among larger ones is only what rounding has left of 0."""
+    return 0 < max(np.abs(run.values).max(), abs(run.listed.best_value or 0)) < TINY
 
 
 def _misses_best(run: Run, sign: int) -> bool:

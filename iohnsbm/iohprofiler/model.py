@@ -7,14 +7,6 @@ import numpy as np
 from iohnsbm.iohprofiler.digits import Digits
 
 TINY = 1e-8  # below it, ten decimals hold less than three digits
-TEN_DECIMALS = (
-    "The logs have ten decimals, so values below 1e-10 are logged as 0, and smaller gains are "
-    "not logged at all. Scale the objective up."
-)
-REVERSED = (
-    "on some instances, ioh multiplies the W-model's values by a negative number. An algorithm "
-    "that maximises them then drives the logged raw value down. Use another instance, such as 1."
-)
 
 
 @dataclass(frozen=True)
@@ -42,6 +34,8 @@ class Run:
     parameters: dict[str, np.ndarray]
     file: str
     digits: Digits | None = None  # of its file; else its series says whether it has ten decimals
+    budget: int = 0  # which only our own records give
+    at_target: bool = False  # by those, it was stopped at a target
 
     @property
     def evaluations(self) -> int:
@@ -66,8 +60,10 @@ class Series:
     runs: list[Run] = field(default_factory=list)
     ten_decimals: bool = False  # its values were rounded to that many
     comment: bytes = b""  # of its file, in a zip
-    budget: int = 0  # which only our own records give
-    ends_at_index: bool = False  # lines that look better than a run's listed best were dropped
+    reads_budget: bool = False  # so the start of a run is not the run of a smaller budget
+    flaw: str = ""  # why its times cannot be compared, as in "lack some improvements"
+    # The runs that were made to end at the best value in their index, each with all its lines.
+    as_logged: dict[Run, Run] = field(default_factory=dict)
 
     @property
     def sign(self) -> int:

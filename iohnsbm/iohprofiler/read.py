@@ -62,7 +62,7 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
         if entry.series.cut:
             _look_up_cut(entry.series, name, tree)
         with reading.guard():
-            read_runs(tree[name], _directed(entry, tree[name].label, reading))
+            read_runs(tree[name], _directed(entry, reading))
             yield entry.series
     for name, file in sorted(tree.items()):
         if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:
@@ -93,19 +93,14 @@ def _without_removed(tree: Tree) -> Tree:
     return {name: file for name, file in tree.items() if not name.startswith(hidden)}
 
 
-def _directed(entry: Entry, label: str, reading: ReadOptions) -> Entry:
+def _directed(entry: Entry, reading: ReadOptions) -> Entry:
     if reading.maximise is None:
         return entry
     stated, entry.series.maximise = entry.series.maximise, reading.maximise
     if stated in (None, reading.maximise):
         return entry
-    warn(
-        "it was logged for the other direction, so unless it has every evaluation, "
-        "its figures mean nothing in this one.",
-        about=label,
-    )
     listed = [replace(run, best_time=None, best_value=None) for run in entry.listed]
-    return entry._replace(listed=listed)
+    return entry._replace(listed=listed, is_overruled=True)
 
 
 def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:

@@ -12,6 +12,7 @@ from iohnsbm.iohprofiler.digits import Digits, digits_of
 from iohnsbm.iohprofiler.model import ListedRun, Run
 from iohnsbm.iohprofiler.read_index import Entry
 from iohnsbm.iohprofiler.trees import File
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import warn
 
 
@@ -22,19 +23,26 @@ def read_runs(file: File, entry: Entry) -> None:
     blocks = [block for _, block in pairs]
     if series.maximise is None:
         series.maximise = _direction(blocks)
+    elif entry.is_overruled and caveats.logs_only_losses(blocks, series.sign):
+        raise InputError(
+            f"{file.label} has only the improvements in the other direction, so it says nothing "
+            "about this one; give the problem the right direction, and log its runs again"
+        )
     series.comment = file.comment
     digits = Digits(decimals=10) if series.ten_decimals else _digits(blocks)
     is_sparse = caveats.has_sparse_trigger(pairs, series.sign)
     series.ten_decimals = digits.decimals == 10
     for listed, block in pairs:
         _check(block, listed)
-        run = _improvements(block, listed, series.sign)
+        run = replace(_improvements(block, listed, series.sign), digits=digits)
         trusts_index = not is_sparse and (entry.best_is_raw or caveats.has_best(block, listed))
         if trusts_index and caveats.beats_its_index(run, series.sign):
-            run, series.ends_at_index = ending_at(run, series.sign, listed.best_value or 0.0), True
-        series.runs.append(replace(run, digits=digits))
+            logged, run = run, ending_at(run, series.sign, listed.best_value or 0.0)
+            series.as_logged[run] = logged
+        series.runs.append(run)
     for caveat in caveats.about(series, pairs, is_sparse):
         warn(caveat, about=file.label)
+    series.flaw = caveats.flaw_of(series, pairs, is_sparse)
 
 
 def _listed_blocks(file: File, entry: Entry) -> Iterator[tuple[ListedRun, Block]]:

@@ -37,6 +37,7 @@ class Entry(NamedTuple):
     line: int
     best_is_raw: bool = False  # we know so from the version of ioh
     columns: tuple[str, ...] = ()  # which a header does not quote, though they may have spaces
+    is_overruled: bool = False  # the user has given the other direction
 
 
 def is_index(name: str, file: File) -> bool:

@@ -180,6 +180,8 @@ def _solver(options: Options) -> Solver:
         if options.get(name) is not None:
             setattr(solver, name, options.get(name))
     if solver.budget is None and options.get("seconds") is not None:
+        if configuration_of(solver).plans_with_budget:
+            raise InputError(f"{solver} cools over its budget; give one beside seconds")
         solver.budget = checks.MAX_BUDGET
     return solver
 

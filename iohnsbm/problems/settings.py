@@ -11,7 +11,7 @@ class ScenarioSettings:
     w_model: str
     arguments: dict[str, Any] = field(default_factory=dict)
     values: dict[str, Any] = field(default_factory=dict)  # by instance; "" if they are noisy
-    penalised: bool = False  # it has a soft constraint, and `best` includes the penalty
+    penalised: bool = False  # its logs leave out a soft constraint's penalty, as up to version 1.3
 
     @property
     def noisy(self) -> bool:

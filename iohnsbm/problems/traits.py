@@ -7,7 +7,6 @@ from functools import lru_cache
 import ioh
 import numpy as np
 
-from iohnsbm.iohprofiler.model import REVERSED
 from iohnsbm.problems.jump import ConcatenatedJump
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
@@ -57,7 +56,11 @@ def traits_of(problem: IohProblem) -> Traits:
     if not benchmark:
         _check_bounds(problem)
     if isinstance(problem, ioh.problem.AbstractWModel) and maximise and _is_reversed(meta.instance):
-        warn(f"{meta.name}, instance {meta.instance}: {REVERSED}")
+        others = [str(i) for i in range(1, 31) if not _is_reversed(i)][:15]
+        raise InputError(
+            f"on instance {meta.instance}, ioh multiplies the W-model's values by a negative "
+            f"number, so that runs would go backwards; take others, such as {' '.join(others)}"
+        )
     enforcements = {problem.constraints[i].enforced for i in range(problem.constraints.n())}
     return Traits(
         meta.name,

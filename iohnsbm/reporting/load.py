@@ -17,7 +17,7 @@ from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.pages.verdicts import in_full
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import analyse_all
-from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
+from iohnsbm.reporting.statistics.targets import check_targets, targets_of
 from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, extras, formulas
 from iohnsbm.support.console import counted
@@ -89,7 +89,7 @@ class Data:
         with summed_up():
             chosen = [(each, targets_of(each, at)) for each in self._comparisons]
             for comparison, targets in chosen:
-                warn_of_caveats(comparison, targets)
+                check_targets(comparison, targets)
         rows = [
             (*_key(series), target, *hitting_times.summary(series, target).values())
             for comparison, targets in chosen

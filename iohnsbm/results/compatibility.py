@@ -81,6 +81,9 @@ def are_one_code(first: CodeRecord | None, second: CodeRecord | None) -> bool:
 def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[Difference]:
     if first.w_model != second.w_model:
         yield Difference("its W-model parameters", first.w_model, second.w_model, True)
+    if first.penalised != second.penalised:
+        one, other = ("left out" if each.penalised else "logged" for each in (first, second))
+        yield Difference("the soft constraint's penalty", one, other)
     for name, value in first.arguments.items():
         if second.arguments.get(name, value) != value:
             yield Difference(f"the argument {name}", value, second.arguments[name])

@@ -54,6 +54,10 @@ class DataFile:
             return sum(1 for _ in self.runs())
         return sum(record.runs for _, record in self.parts)
 
+    @property
+    def is_unfinished(self) -> bool:
+        return any(ledger.count_missing(record.id) for ledger, record in self.parts)
+
     def runs(self) -> Iterator[LocatedRun]:
         def of(ledger: Ledger, record: Record) -> Iterator[LocatedRun]:
             for stored in ledger.runs(record.id):

@@ -1,6 +1,7 @@
 """The settings, seeds and numbers of a .dat file's runs. Our zips keep them in its zip comment."""
 
 import json
+import math
 from dataclasses import dataclass
 
 from iohnsbm.problems.settings import ScenarioSettings
@@ -30,6 +31,15 @@ class Origin:
     sources: tuple[str, str] = ("", "")  # as `Record` gives them; a zip does not have users' paths
     codes: tuple[CodeRecord | None, ...] = (None, None)  # of the two, without any names
     budget: int = 0  # which older zips lack
+    target: float | None = math.nan  # NaN if an older zip does not say whether there was one
+    ignores_budget: bool = False  # as in `Sources`
+    is_unfinished: bool = False
+
+    @property
+    def reads_budget(self) -> bool:
+        if self.codes[0]:
+            return not (self.algorithm.has_lambda or self.ignores_budget)
+        return self.algorithm.rule == "sa" and not self.algorithm.parameters.get("restarts")
 
     @classmethod
     def of(cls, data: DataFile) -> "Origin":
@@ -41,7 +51,8 @@ class Origin:
         sources = data.record.sources(data.parts[0][0].folder)
         codes = tuple(code and code.anonymous() for code in map(data.record.code, PARTS))
         known = settings.algorithm, without_arguments(settings.scenario), keys, best, sources, codes
-        return cls(*known, settings.cell.budget)
+        limits = settings.cell.budget, settings.cell.target, settings.source.ignores_budget
+        return cls(*known, *limits, data.is_unfinished)
 
     def to_bytes(self, name: str) -> bytes:
         """Give a zip comment, on the runs of that algorithm. It has nothing private."""
@@ -59,6 +70,9 @@ class Origin:
             "scenario": entries(self.scenario),
             "runs": ranges,
             "budget": self.budget,
+            "target": self.target,
+            "ignores_budget": self.ignores_budget,
+            "unfinished": self.is_unfinished,
             "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
         }
         for part, code in zip(PARTS, self.codes, strict=True):
@@ -81,7 +95,7 @@ class Origin:
                 for run in range(first, first + count)
             ]
             algorithm = from_entries(AlgorithmSettings, described["algorithm"])
-            codes = tuple(codes_in(described))
+            codes, target = tuple(codes_in(described)), described.get("target", math.nan)
             return cls(
                 algorithm,
                 without_arguments(from_entries(ScenarioSettings, described["scenario"])),
@@ -90,6 +104,9 @@ class Origin:
                 ("" if codes[0] else algorithm.rule, ""),
                 codes,
                 int(described.get("budget", 0)),
+                None if target is None else float(target),
+                bool(described.get("ignores_budget")),
+                bool(described.get("unfinished")),
             )
         except (ValueError, TypeError, KeyError, AttributeError):
             return None

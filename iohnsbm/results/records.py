@@ -75,6 +75,7 @@ class Sources:
     label: str = ""  # that the problem was given
     rules: dict[str, Any] = field(default_factory=dict)  # the algorithm's parameters that are rules
     at_default: str = ""  # the algorithm's settings that were not typed
+    ignores_budget: bool = False  # the user's code in the algorithm is known not to read it
 
 
 @dataclass(frozen=True)

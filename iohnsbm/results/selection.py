@@ -228,4 +228,6 @@ def _is_namesake(source: str, reference: str) -> bool:
 def names_problem(text: str, function_id: int, function_name: str) -> bool:
     number = re.fullmatch(r"[fF]?([0-9]{1,18})", text)
     is_id = number is not None and int(number[1]) == function_id
-    return is_id or text.casefold() == function_name.casefold()
+    is_builtin = function_id < 1000  # which R's logger spells with underscores
+    spellings = {text.casefold(), text.casefold().replace("_", "") if is_builtin else ""} - {""}
+    return is_id or function_name.casefold() in spellings

@@ -109,7 +109,7 @@ def _expand(problem: object) -> list[Source]:
     word = _squeezed(head)
     for key, (kind, known) in WITH_PARAMETERS.items():
         if word == _squeezed(key):
-            options: list[dict[str, Any]] = arguments.sweep(settings, known)
+            options: list[dict[str, Any]] = arguments.sweep(settings, known, fractional=["dummy"])
             return [
                 Source(arguments.spec(key, option), partial(kind, **option), key)
                 for option in options

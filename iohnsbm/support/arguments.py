@@ -8,7 +8,6 @@ from typing import Any
 
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.warning import warn
 
 _MAX_LIST = 10_000
 _RANGE = re.compile(r"(\d{1,9})(?:-|\.\.)(\d{1,9})")
@@ -100,7 +99,7 @@ def sweep(
         else:
             values[key] = part.partition("=")[2]
             if key in fractional:
-                _warn_of_fraction(key, values[key])
+                _check_is_no_fraction(key, values[key])
     options = (
         [each.strip() for each in value.split("/")] if key != "name" and is_list(value) else [value]
         for key, value in values.items()
@@ -109,14 +108,14 @@ def sweep(
     return [dict(zip(values, each, strict=True)) for each in combinations]
 
 
-def _warn_of_fraction(name: str, text: str) -> None:
+def _check_is_no_fraction(name: str, text: str) -> None:
     if pair := re.fullmatch(r"\s*([+-]?[1-9]\d{0,8})\s*/\s*([1-9]\d{0,8}(?:e\d)?)\s*", text):
         first, second = pair.groups()
         if float(first) % float(second):
-            warn(
-                f"{name}={first}/{second} is a sweep of the two values {first} and {second}. For "
-                f"the fraction, write {name}={float(first) / float(second):.10g}; for the sweep "
-                f"without this warning, write {name}={first}.0/{second}"
+            raise InputError(
+                f"{name}={first}/{second} may be a fraction or two values; write "
+                f"{name}={float(first) / float(second):.10g} for the fraction, or "
+                f"{name}={first}.0/{second} for both values"
             )
 
 

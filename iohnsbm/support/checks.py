@@ -11,7 +11,6 @@ from numbers import Integral, Real
 import numpy as np
 
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.warning import warn
 
 MAX_DIMENSION = 10_000_000
 MAX_LAMBDA = 1_000_000
@@ -25,6 +24,7 @@ def _number(name: str, value: object) -> Decimal:
     """Read a number, also from text such as `1e6` or `10_000`, without losing digits."""
     number = Decimal("nan")
     if isinstance(value, str):
+        check_has_no_thousands(name, value)
         try:
             number = Decimal(value.replace("−", "-"))
         except InvalidOperation:
@@ -35,6 +35,15 @@ def _number(name: str, value: object) -> Decimal:
     if not (number.is_finite() and math.isfinite(float(number))):
         raise InputError(f"{name} must be a finite number, not {value!r}")
     return number
+
+
+def check_has_no_thousands(name: str, text: str) -> None:
+    """In many countries, 10.000 is ten thousand."""
+    if found := re.fullmatch(r"\s*([-−+]?[1-9]\d{0,2})\.000\s*", text):
+        raise InputError(
+            f"{name}: the point in {text} may mark decimals or thousands; write {found[1]} or "
+            f"{found[1]}000"
+        )
 
 
 def _within(name: str, value: object, low: float, high: float) -> Decimal:
@@ -54,9 +63,6 @@ def whole(name: str, value: object, low: int = -(2**63), high: int = 2**63 - 1) 
     number = _within(name, value, low, high)
     if number != int(number):
         raise InputError(f"{name} must be a whole number, not {value}")
-    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.000", value):
-        thousands = value.replace(".", "")
-        warn(f"{name} {value} is read as {number:.0f}, not as {thousands}")
     return int(number)
 
 

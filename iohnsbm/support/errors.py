@@ -13,6 +13,10 @@ class InputError(Error, ValueError):
         return [f"{type(self).__name__}: {self}", *getattr(self, "__notes__", ())]
 
 
+class CallError(InputError, TypeError):
+    """Something was called or unpacked in a way that it does not offer."""
+
+
 class NewerFormatError(InputError):
     """Something was stored by a later version of this package."""
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from decimal import Decimal, localcontext
 from typing import TypeVar
 
+from iohnsbm.support.checks import check_has_no_thousands
 from iohnsbm.support.errors import InputError
 
 T = TypeVar("T")
@@ -34,6 +35,7 @@ _OPERATORS: dict[type, Callable[..., Decimal]] = {
     ast.UAdd: operator.pos,
     ast.USub: operator.neg,
 }
+_LONGEST = 200
 _SIGNS = {"²": "**2", "³": "**3", "^": "**", "·": "*", "×": "*", "−": "-", "√": "sqrt "}
 _NUMBER = r"(?:\d[\d_]*(?:\s\d{3}(?!\d))*\.?[\d_]*|\.\d[\d_]*)(?:[eE][-+]?\d+)?"
 _TOKEN = re.compile(rf"{'|'.join(sorted(_FUNCTIONS, key=len, reverse=True))}|{_NUMBER}|\*\*|\S")
@@ -92,8 +94,11 @@ def _tokens(formula: str) -> list[str]:
 
 def _as_python(name: str, formula: str) -> str:
     """Write out what mathematics leaves out: signs of products, and the brackets in `ln n`."""
+    if len(formula) > _LONGEST:
+        raise InputError(f"{name}: a formula may have {_LONGEST} characters, not {len(formula):,}")
     written: list[str] = []
     tokens = _tokens(formula)
+    _check_has_one_reading(name, tokens)
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
         last, is_number = written[-1] if written else "(", re.fullmatch(_NUMBER, token)
         text = repr("".join(token.split())) if is_number else token  # a float would lose digits
@@ -110,6 +115,21 @@ def _as_python(name: str, formula: str) -> str:
         else:
             written.append(text)
     return " ".join(written)
+
+
+def _check_has_one_reading(name: str, tokens: list[str]) -> None:
+    """Where its sign is left out, a product may belong below the bar or in the exponent."""
+    for token in tokens:
+        check_has_no_thousands(name, token)
+    for sign, first, second in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        is_factor = second in ("n", "(") or second in _FUNCTIONS
+        is_unclear = is_factor if sign == "/" else (sign, second) == ("**", "n")
+        if is_unclear and (first == "n" or re.fullmatch(_NUMBER, first)):
+            sign, rest = sign.replace("**", "^"), "n" if second == "n" else "..."
+            raise InputError(
+                f"{name}: {sign}{first} {second} can be read in two ways; write "
+                f"{sign}({first}*{rest}) or {sign}{first}*{rest}"
+            )
 
 
 def _evaluated(node: ast.expr, n: int) -> Decimal:

@@ -53,7 +53,7 @@ def assigns_attribute(functions: list[FunctionType], name: str) -> bool:
     """Tell whether the functions or their helpers assign to `.name`, or spell it for `setattr`."""
     return any(
         step.argval == name and step.opname in ("STORE_ATTR", "LOAD_CONST")
-        for function in _with_helpers(functions)
+        for function in with_helpers(functions)
         for part in with_inner_code(function.__code__)
         for step in dis.get_instructions(part)
     )
@@ -65,7 +65,7 @@ def functions_of(kind: type) -> list[FunctionType]:
     return [member for member in members if isinstance(member, FunctionType)]
 
 
-def _with_helpers(functions: list[FunctionType]) -> list[FunctionType]:
+def with_helpers(functions: list[FunctionType]) -> list[FunctionType]:
     found = list(functions)
     for function in found:  # which grows on the way
         helpers = (value for _, value in named_by(function) if isinstance(value, FunctionType))

@@ -17,6 +17,7 @@ from iohnsbm.theory.generation import OffspringGroup, fixed_strength
 METHOD = "strength_probabilities"
 _ADVICE = "measure it with `run` instead"
 _DRAWS = 200_000  # in the check of a user's rule
+_LATE, _LATE_DRAWS = 20, 2000  # values, and the draws at each
 _MOST_DIVERGENCE = 28  # a true statement exceeds it with a chance below e^−28, by Chernoff
 
 
@@ -25,6 +26,13 @@ def check_memoryless(rule: Rule) -> None:
         raise InputError(f"it has memory, since it learns in its method update; {_ADVICE}")
     if not callable(getattr(rule, METHOD, None)):
         raise InputError(f"it needs a method {METHOD}(self, i), which states its distribution")
+    classes = type(rule).__mro__
+    nearest = next((kind for kind in classes if {"sample", METHOD} & vars(kind).keys()), Rule)
+    if METHOD not in vars(nearest) and not is_library(nearest):
+        raise InputError(
+            f"{nearest.__name__} has its own sample, but inherits {METHOD}; state that too, or "
+            f"{_ADVICE}"
+        )
 
 
 def generations_of(rule: Rule, values: Iterable[int]) -> dict[int, list[OffspringGroup]]:
@@ -97,15 +105,19 @@ def check_against_sample(rule: Rule, generations: dict[int, list[OffspringGroup]
     """Draw from a fresh rule at every value, and refuse it if it does not do what it states.
 
     The draws are pooled in three ways: all, by the parent's value, and by the offspring's index.
+    The last values, where runs spend the longest, are also tested one by one.
     """
     n, running = rule.n, fresh_copy(rule)
-    rng, repeats = Random(METHOD, n), max(_DRAWS // (len(generations) * checked_lambda(rule)), 1)
+    rng, usual = Random(METHOD, n), max(_DRAWS // (len(generations) * checked_lambda(rule)), 1)
     pools: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, n + 1)))  # drawn, expected
     for place, (value, groups) in enumerate(generations.items()):
         running.parent_value = float(value)
         if place % math.ceil(len(generations) / 10) == 0:
             tenth = f"for values from {value} on"
         offspring = [group for group in groups for _ in range(group.number)]
+        is_late = place >= len(generations) - _LATE
+        repeats = max(usual, _LATE_DRAWS // len(offspring)) if is_late else usual
+        own_pool = [f"at the value {value}"] if is_late else []
         for i, group in enumerate(offspring):
             draws = []
             for _ in range(repeats):
@@ -117,7 +129,7 @@ def check_against_sample(rule: Rule, generations: dict[int, list[OffspringGroup]
                 raise _disagreement(
                     f"at the value {value}, it drew {never[0]}, stated as impossible"
                 )
-            for pool in ("overall", tenth, f"for offspring {i % 64}"):
+            for pool in ("overall", tenth, f"for offspring {i % 64}", *own_pool):
                 np.add.at(pools[pool][0], np.array(draws, np.int64), 1)
                 pools[pool][1, group.strengths] += repeats * group.probabilities
     _check_forgets(rule, running, list(generations))

@@ -1,5 +1,6 @@
 """The benchmark on which settings are compared, and `iohnsbm.score`."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,7 @@ from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
 from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.targets import asked_for, targets_of
 from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.specs.algorithms import program_of, solvers_from
@@ -78,15 +80,20 @@ class Benchmark:
         self.targets = [_targets_for(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
 
     def figures(
-        self, candidates: Sequence[list[Cell]], runs: int, workers: Workers
+        self, candidates: Sequence[list[Cell]], runs: int, workers: Workers, once_each: bool = False
     ) -> list[list[np.ndarray]]:
-        """Run each candidate's cells. Give what the cost needs, by candidate and problem."""
+        """Run each candidate's cells. Give what the cost needs, by candidate and problem.
+
+        For a test, copies of a run count `once_each`.
+        """
         cells = [cell for cells in candidates for cell in cells]
         self.notes = self.engines.check(cells)
         self.engines.compile_users_code(cells)
         found = iter(self._run(cells, runs, workers))
         by_candidate = [[next(found) for _ in self.targets] for _ in candidates]
         self.evaluations = list(map(_evaluations, by_candidate))
+        if once_each:
+            by_candidate = [list(map(without_copies, own)) for own in by_candidate]
         return [list(map(self.cost.of_runs, own, self.targets)) for own in by_candidate]
 
     def _run(self, cells: list[Cell], runs: int, workers: Workers) -> list[Series]:
@@ -163,14 +170,7 @@ def checked_benchmark(
     checks.choice("cost", cost, COSTS)
     at = [] if at is None else arguments.listed("at", at)
     asked_for(at, formulas.ANY_DIMENSION)
-    grid = checked_grid(pilot, console)
-    for problem in (cell.plan.problem for cell in grid.cells):
-        if problem.penalised:
-            raise InputError(
-                f"{problem.name} has a soft constraint, whose penalty ioh leaves out of the logs; "
-                "make the penalty part of the objective"
-            )
-    return Benchmark(grid, COSTS[cost], at, engines)
+    return Benchmark(checked_grid(pilot, console), COSTS[cost], at, engines)
 
 
 @command()
@@ -212,4 +212,5 @@ def score(
         if key not in _known_targets:
             benchmark.run_pilots(allocate(grid.cells).pilot_runs, workers)
         benchmark.targets = _known_targets.setdefault(key, benchmark.targets)
-        return benchmark.cost.value(benchmark.figures([cells], benchmark.runs, workers)[0])
+        (figures,) = benchmark.figures([cells], benchmark.runs, workers)
+    return benchmark.cost.value(figures) if benchmark.cost.is_finite(figures) else math.inf

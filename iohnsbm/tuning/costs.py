@@ -30,12 +30,18 @@ class Cost:
     is_bounded: Callable[[np.ndarray], bool] = lambda _: True  # takes one problem's figures
 
     def value(self, figures: Sequence[np.ndarray]) -> float:
+        """Give a finite cost, by which even settings without a success can be ordered."""
         return float(self.of_means(np.array([each.mean(axis=0) for each in figures])))
+
+    def is_finite(self, figures: Sequence[np.ndarray]) -> bool:
+        return all(map(self.is_bounded, figures))
 
     def error(self, figures: Sequence[np.ndarray]) -> float:
         """Give the bootstrap's standard error. It is infinite if the runs cannot bound the cost."""
-        if not all(map(self.is_bounded, figures)):
+        if not self.is_finite(figures):
             return math.inf
+        if min(map(len, figures)) == 1:  # all runs were copies
+            return math.nan
         choice = np.random.default_rng(0).choice
         samples = ([choice(each, len(each)) for each in figures] for _ in range(_RESAMPLES))
         return float(np.std(list(map(self.value, samples))))
@@ -45,10 +51,11 @@ def p_value(cost: Cost, first: Sequence[np.ndarray], second: Sequence[np.ndarray
     """Test two settings by dealing their runs out at random, which holds for rare successes too."""
     rng, gaps = np.random.default_rng(0), []
     means = []  # by problem, side, permutation and figure; the first permutation is the true one
-    for runs in map(np.concatenate, zip(first, second, strict=True)):
+    for own, others in zip(first, second, strict=True):
+        runs = np.concatenate([own, others])
         orders = np.tile(np.arange(len(runs)), (1 + _PERMUTATIONS, 1))
         orders[1:] = rng.permuted(orders[1:], axis=1)
-        means.append([runs[side].mean(axis=1) for side in np.split(orders, 2, axis=1)])
+        means.append([runs[side].mean(axis=1) for side in np.split(orders, [len(own)], axis=1)])
     for one, other in np.transpose(means, (2, 1, 0, 3)):
         gaps.append(abs(cost.of_means(one) - cost.of_means(other)))
     return float(np.mean(np.array(gaps) >= gaps[0] * (1 - 1e-12)))
@@ -61,12 +68,14 @@ def _missed_area(series: Series, problem: ProblemTargets) -> np.ndarray:
 
 def _time_and_success(series: Series, problem: ProblemTargets) -> np.ndarray:
     times = hitting_times.times_to(series, problem.final)
-    least = np.full(len(times), 0.5 / len(times))  # no success at all counts as half of one
-    return np.column_stack([np.nan_to_num(times, nan=problem.budget), np.isfinite(times), least])
+    spent = np.where(np.isnan(times), [run.evaluations for run in series.runs], times)
+    stand_in = np.full(len(times), 2.0 * len(times) * problem.budget)  # above any finite ERT
+    return np.column_stack([spent, np.isfinite(times), stand_in])
 
 
 def _mean_ert(means: np.ndarray) -> float:
-    return math.exp(np.log(means[:, 0] / means[:, 1:].max(axis=1)).mean())
+    erts = [spent / successes if successes else stand_in for spent, successes, stand_in in means]
+    return math.exp(np.log(erts).mean())
 
 
 def _value_and_gap(series: Series, problem: ProblemTargets) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Stores the costs that a tuning has measured. The search is seeded, so it can resume from them."""
 
 import json
+import math
 from dataclasses import asdict, fields, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -30,7 +31,11 @@ _FILE, _FORMAT = "tuning.json", 2
 
 class Estimate(NamedTuple):
     cost: float
-    error: float  # its standard error, if that was asked for
+    error: float  # its standard error, if that was asked for; infinite for an infinite ERT
+
+    def reported(self) -> "Estimate":
+        """The search has a finite stand-in for the ERT of a setting without a success."""
+        return Estimate(math.inf, math.inf) if math.isinf(self.error) else self
 
 
 Measured = Estimate  # as the pickles of version 1.1 name it

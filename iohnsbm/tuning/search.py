@@ -81,10 +81,10 @@ class Search:
                 journal.targets = benchmark.targets
                 journal.keep_runs(None, benchmark.pilot_cells, benchmark.first_runs)
         self.spent = journal.evaluations.get(_PILOT_KEY, 0)
-        trials, runs = self._trials(), self.allocation.fresh_runs
+        tried, runs = self._trials(), self.allocation.fresh_runs
         with self.console.if_slow() as step:
             step("Running the best settings again")
-            winner = self._winner(trials)
+            winner = self._winner(tried)
             step("Running the winner and the defaults on fresh seeds")
             own, usual, p = self._compare(winner, runs)
         if self.failures:
@@ -96,11 +96,11 @@ class Search:
         return Tuned(
             parameters=space.parameters(winner),
             algorithm=space.text(winner),
-            winner=own,
-            defaults=usual,
+            winner=own.reported(),
+            defaults=usual.reported(),
             runs=runs,
             measure=benchmark.cost.label,
-            trials=trials,
+            trials=[Trial(setting, estimate.reported().cost) for setting, estimate in tried],
             seed=journal.seed,
             report=page,
             p=p,
@@ -109,8 +109,8 @@ class Search:
             edges=tuple(space.edges(winner)),
         )
 
-    def _trials(self) -> list[Trial]:
-        done: list[Trial] = []
+    def _trials(self) -> list[tuple[Setting, Estimate]]:
+        done: list[tuple[Setting, Estimate]] = []
         allocation, count = self.allocation, self.allocation.trials
         with _study(self._seed("search")) as study, self.console.progress(1) as bar:
             while True:
@@ -120,12 +120,12 @@ class Search:
                     break
                 settings = {f"trial {each.number + 1}": self.space.suggest(each) for each in asked}
                 self.journal.check_trials([self._key(*pair) for pair in settings.items()])
-                costs = [each.cost for each in self._measure(settings, allocation.trial_runs)]
-                for trial, cost in zip(asked, costs, strict=True):
-                    study.tell(trial, cost)
+                estimates = self._measure(settings, allocation.trial_runs)
+                for trial, estimate in zip(asked, estimates, strict=True):
+                    study.tell(trial, estimate.cost)
                 if not done and self.benchmark.notes:
                     self.console.note("\n" + "\n".join(self.benchmark.notes))
-                done += map(Trial, settings.values(), costs)
+                done += zip(settings.values(), estimates, strict=True)
                 of_all = "" if allocation.total else f"/{count:,}"
                 bar.set_description_str(f"{len(done):,}{of_all} trials", refresh=False)
                 share = max(len(done) / count, self.spent / (allocation.total or math.inf))
@@ -136,9 +136,9 @@ class Search:
             raise self.failures[0]
         return done
 
-    def _winner(self, trials: list[Trial]) -> Setting:
-        ranked = sorted(trials, key=lambda trial: trial.cost)
-        distinct = {self.space.text(trial.parameters): trial.parameters for trial in ranked}
+    def _winner(self, tried: list[tuple[Setting, Estimate]]) -> Setting:
+        ranked = sorted(tried, key=lambda pair: pair[1].cost)
+        distinct = {self.space.text(setting): setting for setting, _ in ranked}
         best = list(distinct.values())[:FINALISTS]
         if not self.allocation.finalist_runs:
             return best[0]
@@ -177,7 +177,9 @@ class Search:
                 self.benchmark.cells(self.space.solver(setting), self._seed(label))
                 for label, setting in missing.items()
             ]
-            found = self.benchmark.figures(candidates, runs, self.workers) if candidates else []
+            found = []
+            if candidates:
+                found = self.benchmark.figures(candidates, runs, self.workers, with_error)
         except Error as error:
             self._check_kernels()
             if len(settings) == 1:
@@ -191,7 +193,7 @@ class Search:
             spent[keys[label]] = spent.get(keys[label], 0) + self.benchmark.evaluations[i]
             first_runs = self.benchmark.first_runs[i * len(figures) : (i + 1) * len(figures)]
             self.journal.keep_runs(missing[label], candidates[i], first_runs)
-            uncertainty = 0.0
+            uncertainty = 0.0 if cost.is_finite(figures) else math.inf
             if with_error:
                 uncertainty = cost.error(figures)
                 self._fresh_figures.append(figures)

@@ -11,7 +11,7 @@ from typing import Any
 from iohnsbm.algorithms.additions.ga import Genetic
 from iohnsbm.algorithms.additions.sweeps import Sweeping
 from iohnsbm.core.named_rule import class_named, inner_settings, named_rule
-from iohnsbm.core.no_effect import warn_of_unused
+from iohnsbm.core.no_effect import check_all_are_used, warn_of_unused
 from iohnsbm.core.solver import SURVIVALS, Solver, configuration_of, loop_defaults, unused_in
 from iohnsbm.specs import factories
 from iohnsbm.specs.algorithms import kind_of, parameter_names, solver_for, thing_named
@@ -166,7 +166,8 @@ def space_of(algorithm: object, ranges: Mapping[str, Any] | None) -> Space:
         raise InputError(f"{head} has nothing to tune; give a range, as in {head}:NAME=1..8")
     space = Space(thing, head, {k: v for k, v in fixed.items() if k not in searched}, searched)
     if given and isinstance(thing, type) and thing in KEYS and hasattr(thing, "unused"):
-        warn_of_unused(space.unused(), given)
+        check_all_are_used(space.unused(), [*given, *searched])
+        warn_of_unused(space.unused(), given, [*given, *searched])
     return space
 
 

@@ -35,7 +35,7 @@ class Tuned(ShownOnce):
     parameters: dict[str, Any]  # the fixed ones too
     algorithm: str  # the text for `run`
     winner: Estimate
-    defaults: Estimate  # infinite if there are none, or they fail
+    defaults: Estimate
     runs: int  # of each, on each problem and instance
     measure: str
     trials: list[Trial]
@@ -49,27 +49,29 @@ class Tuned(ShownOnce):
     @property
     def is_recommended(self) -> bool:
         """The winner is significantly better than the defaults, or these cannot be run."""
-        if math.isinf(self.defaults.cost):
+        if _has_failed(self.defaults):
             return math.isfinite(self.winner.cost)
         return self.p < LEVEL and self.winner.cost < self.defaults.cost
 
     def verdict(self) -> str:
-        if math.isinf(self.winner.cost):
+        if _has_failed(self.winner):
             return "The winner failed on fresh runs."
-        if math.isinf(self.defaults.cost):
+        if _has_failed(self.defaults):
             return "The defaults cannot be run, so there is nothing to compare with."
+        if math.isinf(self.winner.cost) and math.isinf(self.defaults.cost):
+            return (
+                "On some problem, the winner and the defaults never reach the target, so they "
+                "cannot be compared. Raise --budget, or give an easier target with --at."
+            )
         if self.is_recommended:
             verdict = "The winner beats the defaults"
-        elif self.p < LEVEL:
+        elif self.p < LEVEL and self.defaults.cost < self.winner.cost:
             verdict = "The defaults beat the winner"
         else:
             verdict = "The winner and the defaults do not differ significantly"
         verdict += f" (permutation test, p = {self.p:.3g})."
-        if math.isinf(self.winner.error + self.defaults.error):
-            verdict += (
-                " Where the error is ∞, no run reached the target on some problem, so the true "
-                "ERT may be any amount higher."
-            )
+        if math.isinf(self.winner.cost + self.defaults.cost):
+            verdict += " Where the ERT is ∞, no run reached the target on some problem."
         return verdict
 
     def spending(self) -> str:
@@ -89,6 +91,11 @@ class Tuned(ShownOnce):
         table = self.table()
         shown = TextTable(table.header, table.shown(), (True, False, False), "\n".join(lines))
         return f"{table.caption}\n{aligned(shown)}"
+
+
+def _has_failed(estimate: Estimate) -> bool:
+    """Tell a setting that cannot be run from one without a success."""
+    return math.isinf(estimate.cost) and not math.isinf(estimate.error)
 
 
 def write_page(tuned: Tuned, space: Space, document: Document) -> None:
@@ -129,9 +136,11 @@ def _cost_against(name: str, domain: Interval | Choices, tuned: Tuned, file: str
             axes.set_xlim(0, len(domain.values))
         elif domain.is_logarithmic:
             axes.set_xscale("log")
-        if 0 < 10 * costs.min() < costs[np.isfinite(costs)].max():
+        if 0 < 10 * costs.min() < costs[np.isfinite(costs)].max(initial=0):
             axes.set_yscale("log")
         label(axes, "", name.rstrip("_"), f"training cost ({tuned.measure})")
 
     caption = "Each dot is a trial, in which the other parameters vary too. The line is the winner."
+    if infinite := sum(math.isinf(trial.cost) for trial in tuned.trials):
+        caption += f" Trials with an infinite cost are left out ({infinite})."
     return Drawing(file, caption, draw).picture()

@@ -21,7 +21,7 @@ from iohnsbm.reporting.figures.style import Styles
 from iohnsbm.reporting.pages.typeset import latex_text
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import analyse
-from iohnsbm.reporting.statistics.targets import targets_of, warn_of_caveats
+from iohnsbm.reporting.statistics.targets import check_targets, targets_of
 from iohnsbm.support.warning import collected
 
 
@@ -151,7 +151,7 @@ def test_overshooting_a_target_does_not_make_other_runs_failures():
 def test_warnings_about_budgets_cut_data_and_unfinished_folders():
     def warned(comparison, at):
         with collected() as notes:
-            warn_of_caveats(comparison, targets_of(comparison, at))
+            check_targets(comparison, targets_of(comparison, at))
         return " ".join(map(str, notes))
 
     assert "budgets differ" in warned(

@@ -40,7 +40,7 @@ def _read(given: Any) -> Strengths:
     if hasattr(given, "to_dict"):  # pandas' Series
         given = given.to_dict()
     if isinstance(given, str):
-        given = [each for part in re.split(r"[+\s]+", given.strip()) for each in _repeated(part)]
+        given = _written_out(given)
     elif isinstance(given, Mapping):
         if missing := set(range(len(given))).difference(given):
             raise InputError(f"strengths has no entry for the value {min(missing)}")
@@ -52,9 +52,12 @@ def _read(given: Any) -> Strengths:
     return Strengths(checks.whole("each strength", k, 0, checks.MAX_DIMENSION) for k in given)
 
 
-def _repeated(part: str) -> list[str]:
-    strength, times, count = part.partition("x")
-    return [strength] * checks.whole("a count", count if times else 1, 1, checks.MAX_DIMENSION)
+def _written_out(text: str) -> np.ndarray:
+    parts = [part.partition("x") for part in re.split(r"[+\s]+", text.strip())]
+    strengths = [checks.whole("each strength", k, 0, checks.MAX_DIMENSION) for k, _, _ in parts]
+    counts = [checks.whole("a count", count if times else 1, 1) for _, times, count in parts]
+    checks.whole("the length of strengths", sum(counts), 1, checks.MAX_DIMENSION + 1)
+    return np.repeat(strengths, counts)
 
 
 class Policy(Oracle, ToldItsProblem):

@@ -1,5 +1,6 @@
 """The ioh engine: runs a plan with a real Analyzer attached, and takes what that wrote."""
 
+import json
 import math
 import re
 import tempfile
@@ -64,7 +65,8 @@ def logged_run(run: PlainRun, problem: IohProblem) -> LoggedRun:
     with tempfile.TemporaryDirectory(prefix="iohnsbm-") as root:
         # On ioh 0.3.22 all threads share the default trigger. Ours must outlive the run.
         trigger = ioh.logger.trigger.OnDeltaImprovement()
-        logger = ioh.logger.Analyzer([trigger], root=root, folder_name="run")
+        returned = [ioh.logger.property.CURRENTY] if plan.problem.penalised else []
+        logger = ioh.logger.Analyzer([trigger], returned, root=root, folder_name="run")
         if plan.logged:
             logger.watch(watched, list(plan.logged))
         problem.reset()
@@ -85,8 +87,27 @@ def logged_run(run: PlainRun, problem: IohProblem) -> LoggedRun:
     if not (entry and lines.endswith(b"\n") and last.startswith(b"%d " % result.evaluations)):
         # ioh does not report a failed write.
         raise OSError(f"ioh's log in {tempfile.gettempdir()} is incomplete; is that disk full?")
-    text, best = RunText(lines, entry[1]), result.raw_y + run.process.best_penalty
+    text, best = RunText(lines, entry[1]), result.raw_y
+    if plan.problem.penalised:
+        if not any(math.isclose(result.y, best + each) for each in (0, run.process.best_penalty)):
+            raise InputError(
+                "the logs cannot hold a soft constraint's penalty on transformed values; make the "
+                "penalty part of the objective"
+            )
+        text, best = _with_penalties(text, result.y), result.y
     return LoggedRun(text, result.evaluations, best, result.stopped, run.warning)
+
+
+def _with_penalties(text: RunText, best: float) -> RunText:
+    """ioh's raw values lack a soft constraint's penalty. Put the returned ones in their place."""
+    header, *rows = (line.split() for line in text.lines.splitlines())
+    column, entry = header.index(b"current_y"), json.loads(text.entry)
+    del header[column]
+    for row in rows:
+        row[1] = row.pop(column)
+    entry["best"]["y"] = best
+    lines = b"".join(b" ".join(row) + b"\n" for row in (header, *rows))
+    return RunText(lines, json.dumps(entry).encode())
 
 
 def _read(root: Path, pattern: str) -> bytes:

@@ -12,6 +12,7 @@ import numpy as np
 from iohnsbm.core.algorithm import Stop
 from iohnsbm.core.engines.goal import Goal
 from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.engines.precision import check_gain
 from iohnsbm.core.engines.result import Result, Stopped
 from iohnsbm.core.engines.values import nan_error
 from iohnsbm.support import checks
@@ -90,6 +91,8 @@ class PlainProcess:
         """Keep a new best point, whose evaluation is already counted. Refuse the value NaN."""
         if y != y:
             raise nan_error(self.evaluations)
+        if isinstance(getattr(self, "objective", None), IohObjective):
+            check_gain(self.best_raw, raw)
         self.best_x, self.best_y, self.best_raw, self.best_penalty = x.copy(), y, raw, penalty
         if not penalty:
             self.stopped = self._goal.reached(self.sign * y, raw)

@@ -1,12 +1,13 @@
 """What a run gives back."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, NoReturn
 
 import numpy as np
 
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import short_bits
+from iohnsbm.support.errors import CallError
 
 Stopped = Literal[
     "optimum",
@@ -42,6 +43,9 @@ class Result:
         return type(other) is type(self) and all(
             np.array_equal(value, getattr(other, name)) for name, value in vars(self).items()
         )
+
+    def __iter__(self) -> NoReturn:
+        raise CallError("a result cannot be unpacked; write f, x = result.y, result.x")
 
     def __repr__(self) -> str:
         raw = "" if self.raw_y == self.y else f" raw_y={plain(self.raw_y)},"

@@ -4,12 +4,12 @@ from numbers import Integral
 
 import numpy as np
 
+from iohnsbm.core.engines.precision import EXACT_UP_TO, TOO_LARGE
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.warning import warn
 
 
 def objective_value(value: object, evaluation: int) -> float:
-    """Take one number of any type. Refuse NaN, and warn if a float cannot hold an integer."""
+    """Take one number of any type. Refuse NaN, and an integer that a float cannot hold."""
     if isinstance(value, np.ndarray) and np.ma.is_masked(value):
         raise InputError(f"the objective returned a masked value at evaluation {evaluation}")
     try:
@@ -19,11 +19,8 @@ def objective_value(value: object, evaluation: int) -> float:
         raise InputError(f"the objective must return one number, not {value!r:.80}") from None
     if y != y:
         raise nan_error(evaluation)
-    if abs(y) >= 2**53 and isinstance(number, Integral) and int(y) != number:
-        warn(
-            "the objective's values are compared as floats, with 16 digits, so integers this "
-            "large may be taken as equal; subtract a constant from them"
-        )
+    if abs(y) >= EXACT_UP_TO and isinstance(number, Integral) and int(y) != number:
+        raise InputError(f"the objective returned {number!s:.40}; {TOO_LARGE}")
     return y
 
 

@@ -37,6 +37,7 @@ def record_of(cell: Cell) -> Record:
             budget=budget,
             target=target,
             at_default=" ".join(untyped(cell.solver)),
+            ignores_budget=bool(cell.program) and not plan.algorithm.names_budget,
         ),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)

@@ -100,8 +100,8 @@ def _change_of_best(source: Source, traits: Traits, stored: Start) -> str:
         problem, made = source.make(traits.n, traits.instance)
 
         def value() -> float:
-            problem(list(map(int, stored.best_x)))
-            return problem.state.current_internal.y
+            y = problem(list(map(int, stored.best_x)))
+            return y if made.penalised else problem.state.current_internal.y
 
         now = value()
         if made.constrained or math.isclose(now, stored.best_y, rel_tol=1e-9, abs_tol=2e-10):

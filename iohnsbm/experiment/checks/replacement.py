@@ -12,7 +12,7 @@ from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.results import compatibility
 from iohnsbm.results.compatibility import differ_only_in_budget
 from iohnsbm.results.ledger import merged
-from iohnsbm.results.records import DEFAULT, Record
+from iohnsbm.results.records import Record
 from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.user_code.saved_code import Untrusted
@@ -96,8 +96,7 @@ def _request(stored: StoredCells, record: Record, grid: Grid, logs: dict[str, bo
     solver.budget = solver.target = None
     log_parameters = logs.get(record.algorithm, record.settings.algorithm.log_parameters)
     typed = record.settings.source.budget, record.settings.source.target
-    budget, target = (None if limit == DEFAULT else limit for limit in typed)
-    settings = stored.ledger.asked(record.id), budget, target, log_parameters
+    settings = stored.ledger.asked(record.id), *typed, log_parameters
     return CellRequest(solver, source, record.dimension, *settings, record.key)
 
 

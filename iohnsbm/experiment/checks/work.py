@@ -5,7 +5,6 @@ from dataclasses import replace
 from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment.checks import replacement
 from iohnsbm.experiment.checks.code import CodeCheck, programs_in
-from iohnsbm.experiment.checks.defaults import warn_of_forgotten_settings
 from iohnsbm.experiment.checks.fixed_points import with_stored_values
 from iohnsbm.experiment.request.cells import Cell, Grid
 from iohnsbm.experiment.request.restore import StoredCells
@@ -50,7 +49,6 @@ class Work:
         self.missing = self.find_missing(before_replacing=True)
         self.total = sum(each.size for each in self.missing)
         self._check()
-        warn_of_forgotten_settings(ledger, self.unchanged, self.records, grid)
 
     def find_missing(self, before_replacing: bool = False) -> list[Missing]:
         ledger, found = self.ledger, []
@@ -72,7 +70,21 @@ class Work:
     @property
     def changes_the_ledger(self) -> bool:
         is_vouching = self.options.same_code and unlike(self.unchanged, self.records)
-        return bool(self.total or self.outdated or is_vouching or self._asks_more_of_a_shard())
+        is_new_request = self._changes_a_request() or self._asks_more_of_a_shard()
+        return bool(self.total or self.outdated or is_vouching or is_new_request)
+
+    def _changes_a_request(self) -> bool:
+        """Without any new run, a command may bring another formula, or give up on missing runs."""
+        stored = {old.key: old for old in self.unchanged}
+        for new, cell in zip(self.records, self.cells, strict=True):
+            if old := stored.get(new.key):
+                was, now = old.settings.source, new.settings.source
+                asked = self.ledger.requested(old.id)
+                if (was.budget, was.target) != (now.budget, now.target):
+                    return True
+                if asked != asked | cell.runs and self.ledger.count_missing(old.id):
+                    return True
+        return False
 
     def _asks_more_of_a_shard(self) -> bool:
         """A shard that is dealt none of the new runs must still know them, to grow later."""

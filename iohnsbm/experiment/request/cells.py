@@ -12,18 +12,20 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver, plan_for
 from iohnsbm.experiment.request.identity import identity_of, is_drawn_anew, values_of
+from iohnsbm.experiment.request.left_out import with_the_folders_settings
 from iohnsbm.experiment.request.request import CellRequest, FolderOptions, Request, one_seed
 from iohnsbm.experiment.request.seed_check import check_seeding
 from iohnsbm.problems.landscapes.lookup import landscape_class
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.records import DEFAULT
 from iohnsbm.specs import problems
 from iohnsbm.specs.algorithms import program_of
 from iohnsbm.support import formulas, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
-from iohnsbm.support.warning import warn
 from iohnsbm.user_code.program import Program, check_can_share_a_run, in_use
 
 
@@ -78,15 +80,13 @@ class Cell:
 class Grid:
     cells: list[Cell]
     seed: int | None
-    defaults: tuple[str, ...] = ()  # which of "runs" and "instances" nothing has set
     options: FolderOptions = field(default_factory=FolderOptions)
 
 
-def checked_grid(request: Request, console: Console) -> Grid:
-    settings = request.settings
-    seed = one_seed(settings.seed, request.solvers)
-    defaults = tuple(name for name in ("runs", "instances") if getattr(settings, name) is None)
-    return Grid(checked_cells(request.cells(), console), seed, defaults)
+def checked_grid(request: Request, console: Console, ledger: Ledger | None = None) -> Grid:
+    seed = one_seed(request.settings.seed, request.solvers)
+    cells = with_the_folders_settings(request, ledger, console) if ledger else request.cells()
+    return Grid(checked_cells(cells, console), seed)
 
 
 def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
@@ -140,15 +140,15 @@ def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario
                 seconds = (time.perf_counter() - start) / calls - 30e-6
                 traits = replace(traits, call_seconds=max(seconds, traits.call_seconds))
     if not source.suite and is_drawn_anew(source, traits, values[str(instances[0])]):
-        warn(
-            f"{traits.name} is another problem each time that it is made, so each run gets its own "
-            "under one name; seed the random numbers that make it, for example by the instance"
+        raise InputError(
+            f"{traits.name} is another problem each time that it is made, so each run would get "
+            "its own; seed the random numbers that make it, for example by the instance"
         )
     if traits.inverted:
         raise InputError(
             f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"
         )
-    identity = identity_of(source, problem, traits, values)
+    identity = identity_of(source, problem, values)
     function_id = problems.function_id(problem, source)
     return Scenario(source, traits, function_id, identity, landscape_class(problem))
 
@@ -174,6 +174,7 @@ def checked_cell(
     program: Program | None = None,
 ) -> Cell:
     solver, n = copy.copy(solver), scenario.traits.n
+    budget, target = (None if limit == DEFAULT else limit for limit in (budget, target))
     given = solver.budget if budget is None else budget, solver.target if target is None else target
     for name, value in (("budget", budget), ("target", target)):
         own = formulas.scaled(name, getattr(solver, name), n)

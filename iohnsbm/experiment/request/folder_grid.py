@@ -1,13 +1,12 @@
 """The grid of a `run` without algorithms or problems: what the folder holds, with its settings."""
 
-from collections import defaultdict
 from itertools import product
 
 from iohnsbm.experiment.request.cells import Grid, checked_cells
+from iohnsbm.experiment.request.left_out import LikeCells
 from iohnsbm.experiment.request.request import CellRequest, RunSettings, one_seed
 from iohnsbm.experiment.request.restore import StoredCells
-from iohnsbm.results.ledger import Ledger, merged
-from iohnsbm.results.records import DEFAULT, Record
+from iohnsbm.results.records import Record
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.specs.problems import catalog
 from iohnsbm.support.arguments import whole_numbers
@@ -23,23 +22,19 @@ def folder_grid(
     """All that the command does not say comes from the stored cells that are most like its own."""
     ledger = stored.ledger
     if not stored.records:
-        raise InputError(f"{ledger.folder} holds no runs; give an algorithm and a problem")
+        raise InputError(
+            f"give an algorithm and a problem, since {ledger.folder} has no runs to take them from"
+        )
     labels = [labels_of(ledger, record) for record in stored.records]
     algorithms, problems = selection.solvers(labels), selection.sources(labels)
     stored.solvers |= {name: solver for name, solver in algorithms.items() if solver}
-    by_pair, by_algorithm, by_problem = defaultdict(list), defaultdict(list), defaultdict(list)
-    for record in stored.records:
-        by_pair[record.algorithm, record.problem].append(record)
-        by_algorithm[record.algorithm].append(record)
-        by_problem[record.problem].append(record)
+    like = LikeCells(ledger, stored.records, settings)
     requests: list[CellRequest] = []
     lost: dict[str, bool] = {}  # why code cannot be found, and whether it has runs to do
     for algorithm, (problem, given) in product(algorithms, problems.items()):
-        own = by_pair[algorithm, problem]
-        if not own and by_algorithm[algorithm] and by_problem[problem]:
+        own, alike = like.by_pair[algorithm, problem], like.like(algorithm, problem)
+        if not own and like.by_algorithm[algorithm] and like.by_problem[problem]:
             continue  # the folder has both, but not together
-        candidates = own, by_problem[problem], by_algorithm[algorithm], stored.records
-        alike = next(records for records in candidates if records)
         try:
             solver = stored.solver(algorithm)
             is_graph = given.suite == "GRAPH" if given else _is_graph(alike[0])
@@ -52,17 +47,12 @@ def folder_grid(
             has_work = bool(asks_more or any(ledger.count_missing(each.id) for each in own))
             lost[str(error)] = lost.get(str(error), False) or has_work
             continue
-        logging = by_algorithm[algorithm] or stored.records
+        logging = like.by_algorithm[algorithm] or stored.records
         logs = settings.log_parameters or any(r.settings.algorithm.log_parameters for r in logging)
         for n, source in sources.items():
-            runs = _runs(ledger, alike, n, settings)
-            budget, target = settings.budget, settings.target
-            if budget is None:
-                budget = _limit(alike, "budget", n)
-            if target is None and by_problem[problem]:  # another problem's values say nothing
-                target = _limit(alike, "target", n)
             key = algorithm, problem, n
-            requests.append(CellRequest(solver, source, n, runs, budget, target, logs, key))
+            cell = CellRequest(solver, source, n, {}, None, None, logs, key)
+            requests.append(like.completed(cell, key))
     if any(lost.values()) or not requests:
         reasons = ". Also, ".join(lost)
         raise InputError(reasons or "none of the folder's problems has that dimension")
@@ -83,22 +73,3 @@ def _dimensions(is_graph: bool, alike: list[Record], selection: Selection) -> li
     if selection.dimension is not None:
         return whole_numbers("dimension", selection.dimension, MAX_DIMENSION)
     return sorted({record.dimension for record in alike if not _is_graph(record)}) or [0]
-
-
-def _runs(ledger: Ledger, alike: list[Record], n: int, settings: RunSettings) -> dict[int, int]:
-    nearest = [record for record in alike if record.dimension == n] or alike
-    stored = merged(*(ledger.asked(record.id) for record in nearest))
-    instances, most = settings.instances or stored, max(stored.values())
-    return {instance: settings.runs or stored.get(instance, most) for instance in instances}
-
-
-def _limit(alike: list[Record], name: str, n: int) -> str | None:
-    """Give the budget or target that like cells have. None is the default."""
-    nearest = [record for record in alike if record.dimension == n] or alike
-    given = {getattr(record.settings.source, name) for record in nearest}
-    if len(given) > 1:
-        raise InputError(
-            f"the folder's runs on {alike[0].problem} have the {name}s "
-            f"{' and '.join(sorted(given)[:3])}; say with --{name} which one the new runs get"
-        )
-    return None if given == {DEFAULT} else given.pop()

@@ -22,13 +22,11 @@ from iohnsbm.support.user_errors import FAILURES
 _DENSITIES = (0.5, 0.1, 0.9, 0.5)  # of the ones in the fixed points
 
 
-def identity_of(
-    source: Source, problem: IohProblem, traits: Traits, values: dict[str, str]
-) -> ScenarioSettings:
+def identity_of(source: Source, problem: IohProblem, values: dict[str, str]) -> ScenarioSettings:
     if source.suite:
         return ScenarioSettings("")
     arguments = {} if source.program else _arguments(source.factory)
-    return ScenarioSettings(_w_model(problem), arguments, values, traits.penalised)
+    return ScenarioSettings(_w_model(problem), arguments, values)
 
 
 def _w_model(problem: IohProblem) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from iohnsbm.core.solver import Solver
+from iohnsbm.results.records import DEFAULT
 from iohnsbm.results.shards import Shard
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.specs.problems import Source, sources_from
@@ -44,7 +45,7 @@ class RunSettings:
             instances=instances,
             runs=None if runs is None else checks.whole("runs", runs, 1, checks.MAX_RUNS),
             budget=budget,
-            target=target,
+            target=DEFAULT if target == "none" else target,
             seed=None if seed is None else checks.whole("seed", seed, 0, checks.MAX_SEED),
             log_parameters=bool(log_parameters),
         )

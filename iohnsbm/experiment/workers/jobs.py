@@ -14,6 +14,7 @@ from iohnsbm.core.engines.compiled.audit import Sample, audit
 from iohnsbm.core.engines.compiled.compiled_engine import WITHOUT_NUMBA, CompiledEngine
 from iohnsbm.core.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.engines.precision import check_log
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers.cluster import this_worker
 from iohnsbm.results.ledger import FinishedRun
@@ -177,6 +178,7 @@ class _Worker:
         return cell.scenario.source.problem(cell.plan.problem.n, self.job.instance)
 
     def _keep(self, logged: LoggedRun, engine: str) -> None:
+        check_log(logged)
         lines, entry = (zlib.compress(part, 1) for part in logged.text)
         figures = logged.evaluations, logged.best, logged.stopped
         self.batch.runs.append(FinishedRun(self.number, *figures, engine, lines, entry))

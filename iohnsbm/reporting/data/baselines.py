@@ -1,18 +1,35 @@
 """Finds the algorithm that `--baseline` means."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from iohnsbm.reporting.data.comparisons import Comparison, labels_in
-from iohnsbm.results.selection import Selection
+from iohnsbm.results.selection import Labels, Selection
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import collected, warn
 
 
 def baseline_in(comparisons: list[Comparison], given: Any) -> str:
-    """Give its name. A key with several stored settings means its default, as in `run`."""
-    stored, selection = labels_in(comparisons), Selection(given)
+    """Give its name. No selection of instances, problems or dimensions changes which it is."""
+    names = _meant(given, labels_in(comparisons))
+    with suppress(InputError):  # a name that was made to keep two sources apart
+        everywhere = _meant(given, comparisons[0].stored)
+        if len(everywhere) == 1 and not any(
+            name.startswith(f"{everywhere[0]} [") for name in names
+        ):
+            names = everywhere
+    if len(names) > 1:
+        raise InputError(f"the baseline must be one algorithm; choose among {', '.join(names)}")
+    if not any(names[0] in each for each in comparisons):
+        raise InputError(f"the baseline {names[0]} has no runs in this selection")
+    return names[0]
+
+
+def _meant(given: Any, stored: Sequence[Labels]) -> list[str]:
+    """A key with several stored settings means its default, as in `run`."""
+    selection = Selection(given)
     try:
         names = sorted(selection.algorithms(stored))
     except InputError as error:
@@ -20,10 +37,8 @@ def baseline_in(comparisons: list[Comparison], given: Any) -> str:
     if len(names) > 1:
         with suppress(InputError), collected():
             if set(usual := selection.solvers(stored)) < set(names):
-                names = list(usual)
-    if len(names) > 1:
-        raise InputError(f"the baseline must be one algorithm; choose among {', '.join(names)}")
-    return names[0]
+                return list(usual)
+    return names
 
 
 def beside_baseline(

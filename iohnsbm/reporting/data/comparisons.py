@@ -1,9 +1,11 @@
 """Joins the data of several sources into comparisons, and counts no run twice."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +32,7 @@ class Comparison:
     dimension: int
     series: list[Series]
     own: dict[Run, OwnRun] = field(default_factory=dict)
+    stored: tuple[Labels, ...] = ()  # all that the sources hold, whatever was selected
 
     @property
     def key(self) -> tuple[int, str, int]:
@@ -62,6 +65,32 @@ class Comparison:
         """The evaluations of the longest run."""
         return max(run.evaluations for run in self.runs)
 
+    @cached_property
+    def known_until(self) -> dict[str, float]:
+        """By algorithm, the budget up to which the values of all its runs are known.
+
+        A run that has ended by itself, or where all stop, keeps its last value for ever.
+        """
+        sign, best, passed = self.sign, self.best, passed_by(self.runs, self.sign)
+        found = {}
+        for series in self.series:
+            ends: list[float] = [math.inf]
+            longest = hitting_times.longest(series)
+            ran_out = all(run.times[-1] < run.evaluations == longest for run in series.runs)
+            for run in series.runs:
+                is_overtaken = sign * run.best <= passed and run.best != best
+                if run.evaluations == run.budget or (run.at_target and is_overtaken):
+                    ends.append(run.evaluations)
+                elif (is_overtaken or ran_out) and not run.budget:
+                    ends.append(longest)
+            found[series.algorithm] = min(ends)
+        return found
+
+    @property
+    def budget(self) -> int:
+        """The largest at which all algorithms can be compared."""
+        return int(min(self.longest, *self.known_until.values()))
+
     def reaches(self, target: float) -> bool:
         """Tell whether any run does."""
         return any(np.isfinite(hitting_times.times_to(each, target)).any() for each in self.series)
@@ -76,6 +105,12 @@ class Comparison:
         return f"{self.problem}, n = {self.dimension}"
 
 
+def passed_by(runs: list[Run], sign: int) -> float:
+    """Give the best signed value after which a run still went on."""
+    values = np.concatenate([run.values[-2:][run.times[-2:] < run.evaluations] for run in runs])
+    return float(np.append(sign * values, -np.inf).max())
+
+
 def comparisons_in(
     paths: Iterable[Path],
     selection: Selection = ALL,
@@ -85,7 +120,8 @@ def comparisons_in(
     maximize = None if maximize is None else checks.flag("maximize", maximize)
     parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
     problem_ids.settle_problems(parts)
-    chosen = selection.among([part.labels for part in parts])
+    stored = tuple(part.labels for part in parts)
+    chosen = selection.among(stored)
     parts = [part for part in parts if part.labels in chosen]
     instances = selection.instances({r.listed.instance for p in parts for r in p.series.runs})
     parts = [kept for part in parts if (kept := part.on_instances(instances))]
@@ -111,7 +147,7 @@ def comparisons_in(
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name]) for name in names]
         duplicates.warn_of_equal_runs(joined, {name: algorithms[name][0].origin for name in names})
-        comparisons.append(Comparison(*key, joined, _own_runs(files)))
+        comparisons.append(Comparison(*key, joined, _own_runs(files), stored))
     return comparisons
 
 

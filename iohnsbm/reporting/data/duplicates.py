@@ -38,6 +38,7 @@ def joined(parts: list[SourceFile]) -> Series:
     return replace(
         first,
         cut=bool(kept),
+        flaw=max(series.flaw for series in used),
         kept_targets=frozenset.intersection(*kept) if kept else frozenset(),
         runs=[run for series in used for run in series.runs if run not in dropped],
         ten_decimals=any(series.ten_decimals for series in used),

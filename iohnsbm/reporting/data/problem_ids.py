@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
+from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.support.warning import warn
 
@@ -13,6 +14,7 @@ def settle_problems(parts: list[SourceFile]) -> None:
     """Give all files of one problem the same id, name and direction."""
     every = [part.series for part in parts]
     _direct_problems(every)
+    _spell_problems(every)
     _name_problems(every)
     _number_problems(every)
 
@@ -25,6 +27,25 @@ def _direct_problems(parts: list[Series]) -> None:
             part.maximise = known.get((part.function_id, part.function_name), True)
             for run in part.runs:
                 run.values[np.isinf(run.values)] = -part.sign * np.inf
+
+
+def _spell_problems(parts: list[Series]) -> None:
+    """R's logger writes Ising_Ring for ioh's IsingRing. Values beyond the optimum show another."""
+    names = {(part.function_id, part.function_name) for part in parts}
+    spelt: dict[tuple[int, str], list[Series]] = defaultdict(list)
+    for part in parts:
+        if (part.function_id, part.function_name.replace("_", "")) in names:
+            spelt[part.function_id, part.function_name].append(part)
+    for (_, written), alike in spelt.items():
+        name = written.replace("_", "")
+        if name != written and not any(_is_beyond_optimum(part, name) for part in alike):
+            for part in alike:
+                part.function_name = name
+
+
+def _is_beyond_optimum(series: Series, name: str) -> bool:
+    optimum = pbo_optimum(name, series.dimension)
+    return optimum is not None and any(run.best > optimum + 1e-4 for run in series.runs)
 
 
 def _name_problems(parts: list[Series]) -> None:

@@ -7,7 +7,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from iohnsbm.iohprofiler.model import REVERSED, Series
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions, outermost_results_folders, read
 from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.iohprofiler.trees import File, Tree, folder_tree
@@ -22,19 +24,13 @@ from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.warning import latest, warn
 from iohnsbm.user_code.record import CodeRecord
 
-_PENALISED = (
-    "its logged values leave out a penalty, as ioh does with a soft constraint. The lines cannot "
-    "tell which earlier points were feasible, so times to easier targets may be wrong."
-)
-_NOISY = (
-    "the problem is noisy, and ioh logs values without the noise of transform_objectives. Each run "
-    "ends at the point that looked best to it, and times to easier targets may be wrong."
-)
+_PENALISED = "leave out a soft constraint's penalty, so only each run's best point is known"
+_REVERSED = "run backwards, since ioh multiplies this W-model instance by a negative number"
 _UNKNOWN = (
-    "its lines have better values than its index, so each run ends at the index's best point. The "
-    "values may leave out a soft constraint's penalty or noise, or a sparse trigger has misled the "
-    "index. The lines cannot tell, so times may be wrong."
+    "have better values than their index, as if they left out a penalty or noise, so only each "
+    "run's best point is known"
 )
+_UNFINISHED = "are unfinished, and the missing runs may be the longest"
 
 
 class OwnRun(NamedTuple):
@@ -89,22 +85,47 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
                 part.origin = origins_in(folder).get(file)
                 if part.origin and folder.is_relative_to(path.resolve()):
                     part.source = str(path / folder.relative_to(path.resolve()))
-            series.budget = part.origin.budget if part.origin else 0
-            if part.origin and part.origin.scenario.penalised:
-                _apply_penalties(series, part.origin)
-                warn(_PENALISED, about=series.runs[0].file)
-            elif series.ends_at_index:
-                warn(_why_it_ends_at_its_index(part), about=series.runs[0].file)
+            _settle(series, part.origin)
             parts.append(part)
     if not parts:
         raise InputError(f"no runs are left. {latest()}")
     return parts
 
 
-def _why_it_ends_at_its_index(part: SourceFile) -> str:
-    if "wmodel" in part.series.function_name.lower() and part.series.maximise:
-        return REVERSED
-    return _NOISY if part.origin and part.origin.scenario.noisy else _UNKNOWN
+def _settle(series: Series, origin: Origin | None) -> None:
+    """Add what our records say, and find out why runs end before their best line."""
+    if origin and origin.scenario.penalised:  # as up to version 1.3
+        _apply_penalties(series, origin)
+        series.flaw = _PENALISED
+    elif series.as_logged and "wmodel" in series.function_name.lower() and series.maximise:
+        series.flaw = _REVERSED
+    elif series.as_logged and origin and origin.scenario.noisy:
+        series.runs = [_no_better_than_its_end(run, series) for run in series.runs]
+    elif series.as_logged:
+        series.flaw = _UNKNOWN
+    if series.flaw:
+        warn(f"its data {series.flaw}.", about=series.runs[0].file)
+    if origin:
+        series.reads_budget = origin.reads_budget
+        series.flaw = series.flaw or (_UNFINISHED if origin.is_unfinished else "")
+        series.runs = [_with_limits(run, series.sign, origin) for run in series.runs]
+    series.as_logged = {}
+
+
+def _no_better_than_its_end(run: Run, series: Series) -> Run:
+    """Under noise, a target is reached by the first point that has it, if the last has it too."""
+    if not (logged := series.as_logged.get(run)):
+        return run
+    lines = int(np.searchsorted(series.sign * logged.values, series.sign * run.best)) + 1
+    parameters = {name: column[:lines] for name, column in logged.parameters.items()}
+    values = np.append(logged.values[: lines - 1], run.best)
+    return replace(logged, times=logged.times[:lines], values=values, parameters=parameters)
+
+
+def _with_limits(run: Run, sign: int, origin: Origin) -> Run:
+    was_stopped = run.times[-1] == run.evaluations < origin.budget
+    falls_short = origin.target is None or sign * run.best < sign * origin.target - 1e-10
+    return replace(run, budget=origin.budget, at_target=was_stopped and not falls_short)
 
 
 def _read(path: Path, reading: ReadOptions) -> list[Series]:

@@ -19,6 +19,7 @@ _HEADINGS = {
     "function": r"(function|func|problem|f)(id|name|number)?",
     "dimension": r"dim(ension)?s?|n|d|nvariables",
     "target": r".*target.*|(value|t)s?\d*",
+    "row": r"id|index|no|nr|row|unnamed0|",  # as pandas and R number their rows
 }
 _SEPARATORS = "\t;|, "  # in the order of trying; beside any other, a comma marks decimals
 _EXAMPLE = "expected the columns function and target, and perhaps dimension"
@@ -46,11 +47,11 @@ def read_targets(path: Path) -> list[Listing]:
     text = file.text().decode()
     if text.startswith("PK") or "\0" in text or not text.strip():
         raise InputError(f"{path} is empty or no text file; save it as CSV")
-    roles, rows = _table(file, text)
+    separator, roles, rows = _table(file, text)
     listings = []
     for line, row in rows:
         try:
-            listings.append(_listing(row, roles, f"{path}, line {line}"))
+            listings.append(_listing(row, roles, separator, f"{path}, line {line}"))
         except InputError as error:
             raise file.damaged(line, str(error)) from None
     if not listings:
@@ -58,16 +59,33 @@ def read_targets(path: Path) -> list[Listing]:
     return listings
 
 
-def _table(file: File, text: str) -> tuple[list[str], list[NumberedRow]]:
-    """Give the roles of the header's columns, and the rows below it. The header may come again."""
+def _table(file: File, text: str) -> tuple[str, list[str], list[NumberedRow]]:
+    """Give the separator, the roles of the columns, and the rows. The header may come again."""
     for separator in _SEPARATORS:
         rows = list(_rows(file, text, separator))
         for i, (_, header) in enumerate(rows):
             roles = list(map(_role, header))
             if "function" in roles and "target" in roles:
-                below = rows[i + 1 :]
-                return roles, [(line, row) for line, row in below if list(map(_role, row)) != roles]
+                below = [
+                    (line, row) for line, row in rows[i + 1 :] if list(map(_role, row)) != roles
+                ]
+                _check_other_columns(file, header, below)
+                return separator, roles, below
     raise InputError(f"{file.label} has no line that names its columns; {_EXAMPLE}")
+
+
+def _check_other_columns(file: File, header: list[str], rows: list[NumberedRow]) -> None:
+    """Numbers under an unknown heading may be meant as targets, instances or anything else."""
+    for place, heading in enumerate(header):
+        cells = [row[place] for _, row in rows if len(row) > place and row[place]]
+        are_numbers = all(
+            re.fullmatch(r"[-−+.,\deE]*\d", c) or formulas.is_formula(c) for c in cells
+        )
+        if cells and are_numbers and not _role(heading):
+            raise InputError(
+                f"{file.label}: the column {heading!r} would not count; remove it, or head it "
+                "target or dimension"
+            )
 
 
 def _rows(file: File, text: str, separator: str) -> Iterator[NumberedRow]:
@@ -88,7 +106,7 @@ def _role(heading: str) -> str:
     return next((role for role, form in _HEADINGS.items() if re.fullmatch(form, word)), "")
 
 
-def _listing(row: list[str], roles: list[str], place: str) -> Listing:
+def _listing(row: list[str], roles: list[str], separator: str, place: str) -> Listing:
     if any(row[len(roles) :]):
         raise InputError("the row has more cells than the header; give each target a column or row")
 
@@ -97,22 +115,34 @@ def _listing(row: list[str], roles: list[str], place: str) -> Listing:
 
     if not (cells("function") and cells("target")):
         raise InputError(f"{_EXAMPLE}, not {row!r:.60}")
-    dimensions = [checks.whole("dimension", _number(cell), 1) for cell in cells("dimension")]
-    targets = list(map(_number, cells("target")))
+    dimensions = [
+        checks.whole("dimension", _number(cell, separator), 1) for cell in cells("dimension")
+    ]
+    targets = [_number(cell, separator) for cell in cells("target")]
     for target in targets:
         checks.real("target", formulas.scaled("target", target, formulas.ANY_DIMENSION))
     function = cells("function")[0].removesuffix(".0")
     return Listing(function, dimensions[0] if dimensions else None, targets, place)
 
 
-def _number(text: str) -> str:
+def _number(text: str, separator: str) -> str:
     """Take a decimal comma, but none that may separate thousands."""
     if re.search(r"\d,?\s+\d", text):
         raise InputError(f"{text} may be one number or several; give each a cell, without spaces")
     if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text):
-        raise InputError(f"the comma in {text} may mark decimals or thousands; write it without")
+        raise InputError(
+            f"the comma in {text} may mark decimals or thousands; write {text}0 or "
+            f"{text.replace(',', '')}"
+        )
     if "," in text and re.search(r"[.,]\d{3}[.,]", text):
         raise InputError(f"write {text} without separators of thousands")
+    if re.fullmatch(r"[-−]?[1-9]\d{0,2}\.\d{3}", text):
+        if separator == ";":  # as where the comma marks decimals
+            raise InputError(
+                f"the point in {text} may mark decimals or thousands; write {text}0 or "
+                f"{text.replace('.', '')}"
+            )
+        return text.removesuffix(".000")
     return text.replace(",", ".")
 
 

@@ -105,8 +105,9 @@ def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
         in_view = np.any([sign * own.mean(axis=0) >= sign * easiest for own in values.values()], 0)
         shown = budgets >= budgets[in_view.argmax()] / 2
         for algorithm, own in values.items():
-            band = hitting_times.quartiles(own[:, shown]) if _has_bands(analysis) else None
-            view.styles.curve(axes, algorithm, budgets[shown], own.mean(axis=0)[shown], band)
+            known = shown & (budgets <= analysis.comparison.known_until[algorithm])
+            band = hitting_times.quartiles(own[:, known]) if _has_bands(analysis) else None
+            view.styles.curve(axes, algorithm, budgets[known], own.mean(axis=0)[known], band)
         axes.set_xscale("log")
         if analysis.targets.logarithmic:
             axes.set_yscale("log", nonpositive="mask")
@@ -129,7 +130,8 @@ def ecdf(analysis: Analysis, view: View) -> list[Drawing]:
         budgets = budgets_to(analysis.comparison.longest)
         budgets = budgets[budgets >= first / 2]
         for algorithm, own in times.items():
-            view.styles.curve(axes, algorithm, budgets, hitting_times.ecdf(own, budgets))
+            known = budgets[budgets <= analysis.comparison.known_until[algorithm]]
+            view.styles.curve(axes, algorithm, known, hitting_times.ecdf(own, known))
         axes.set(xscale="log", ylim=(-0.02, 1.02))
         add_labels(
             figure, axes, analysis, view, "evaluations", "share of (run, target) pairs reached"

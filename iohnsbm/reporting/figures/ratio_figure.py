@@ -5,12 +5,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.figures.comparison_figures import target_axis
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import Styles, View, label
 from iohnsbm.reporting.pages.typeset import after
+from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
-from iohnsbm.reporting.statistics.ratios import ratios
+from iohnsbm.reporting.statistics.baseline import fair_ratios
+from iohnsbm.reporting.statistics.ratios import Ratios
 
 NEEDS = "a baseline and another algorithm that reach a common target; give baseline="
 Curve = tuple[np.ndarray, np.ndarray | None]  # ratios by target, and the two edges of their band
@@ -33,6 +36,16 @@ def draw_ratios(
     label(axes, "", "target value", after("relative to ", styles.label_of(baseline)))
 
 
+def _ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:
+    """What the two share can only change where a run begins to fail."""
+    if all(run.budget and not run.at_target for run in series.runs + baseline.runs):
+        return fair_ratios(series, baseline, targets, targets[:: series.sign][-1])
+    times = np.vstack([hitting_times.at_targets(each, targets) for each in (series, baseline)])
+    steps = np.flatnonzero(np.diff(np.isnan(times).sum(axis=0))) + 1
+    parts = [fair_ratios(series, baseline, part, part[0]) for part in np.split(targets, steps)]
+    return Ratios(*np.hstack(parts))
+
+
 def ratio(analysis: Analysis, view: View) -> list[Drawing]:
     comparison, baseline = analysis.comparison, analysis.baseline
     if baseline is None:
@@ -41,7 +54,7 @@ def ratio(analysis: Analysis, view: View) -> list[Drawing]:
     targets = np.union1d(analysis.targets.drawn, reached)
     curves: dict[str, Curve] = {}
     for series in comparison.series:
-        found = ratios(series, comparison[baseline], targets)
+        found = _ratios(series, comparison[baseline], targets)
         if np.isfinite(found.ratio).any():
             band = None if series.algorithm == baseline else np.array([found.low, found.high])
             curves[series.algorithm] = found.ratio, band
@@ -59,5 +72,5 @@ def ratio(analysis: Analysis, view: View) -> list[Drawing]:
         "target at a time."
     )
     for name in (each.algorithm for each in comparison.series if each.algorithm not in curves):
-        caption += f" {view.styles.label_of(name)} reaches none of these targets."
+        caption += f" {view.styles.label_of(name)} has no ratio at these targets."
     return [Drawing(view.name, caption, draw)]

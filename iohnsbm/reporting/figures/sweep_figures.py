@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import Styles, View, label, log_x_axis, name_ticks
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.support.checks import plain
 
 NEEDS = "three or more settings of one algorithm, from our own results folder or zip"
@@ -33,7 +35,7 @@ def few_lines(analysis: Analysis) -> list[str]:
     names = [series.algorithm for series in analysis.comparison.series]
     left_out: set[str] = set()
     for sweep in _drawn_sweeps(analysis) if len(names) > _MOST_LINES else []:
-        ranked = sorted(sweep.settings, key=analysis.ranks.__getitem__)
+        ranked = sorted(sweep.settings, key=analysis.place)
         left_out |= set(ranked) - {ranked[0], ranked[len(ranked) // 2], ranked[-1]}
     return [name for name in names if name not in left_out]
 
@@ -49,7 +51,7 @@ def sweeps(analysis: Analysis, view: View) -> list[Drawing]:
     for parameter, alike in by_parameter.items():
         name = _name(view.name, [parameter], drawings)
         drawings.append(_curves(analysis, parameter, alike, view.styles, name))
-    return drawings
+    return [replace(each, caption=each.caption + analysis.remark) for each in drawings]
 
 
 def _name(file: str, parameters: list[str], others: list[Drawing]) -> str:
@@ -64,11 +66,11 @@ def _measure(analysis: Analysis) -> str:
 
 
 def _value_and_error(analysis: Analysis, algorithm: str) -> tuple[float, float]:
-    series = analysis.comparison[algorithm]
+    series = analysis.alike[algorithm]
     if analysis.is_timed:
         return hitting_times.ert_and_error(series, analysis.targets.final)
     mean, deviation = hitting_times.mean_and_deviation([run.best for run in series.runs])
-    return mean, deviation / math.sqrt(len(series.runs))
+    return mean, deviation / math.sqrt(len(without_copies(series).runs))
 
 
 def _symbol(parameter: str) -> str:
@@ -82,7 +84,7 @@ def _curves(
     values = together.values(parameter)
     is_numeric, texts = all(map(is_number, values)), list(map(plain, values))
     swept = {each for sweep in _drawn_sweeps(analysis) for each in sweep.settings}
-    rivals = sorted(analysis.ranks.keys() - swept, key=lambda each: (analysis.ranks[each], each))
+    rivals = sorted(set(analysis.names) - swept, key=lambda each: (analysis.place(each), each))
     rivals = rivals[:_MOST_RIVALS]
 
     def place(value: Any) -> float:

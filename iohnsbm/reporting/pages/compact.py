@@ -87,7 +87,7 @@ def compact_table(
     analyses: list[Analysis], file: str, labels: dict[str, str], baseline: str | None = None
 ) -> CompactTable:
     """Take one problem in several dimensions, or several problems in one."""
-    everyone = {name for each in analyses for name in each.ranks}
+    everyone = {name for each in analyses for name in each.names}
     names = sorted(everyone, key=lambda name: natural_order(labels.get(name) or name))
     by_dimension = len({each.key[:2] for each in analyses}) == 1
     meanings = {_WORSE: "significantly_worse"}
@@ -96,7 +96,7 @@ def compact_table(
     header, columns, bold, digits = [""], [["target", "in units of", *names]], set(), []
     has_failures = False
     for j, each in enumerate(analyses, 1):
-        entries = {name: _entry(each, name, baseline) for name in names if name in each.ranks}
+        entries = {name: _entry(each, name, baseline) for name in names if name in each.comparison}
         header.append(f"n = {each.key[2]}" if by_dimension else _short_name(each))
         columns.append(_column(each, [entries.get(name) for name in names]))
         bold |= {(names.index(name), j) for name in _best(each, entries)}
@@ -111,7 +111,7 @@ def compact_table(
     caption = f"{title}. {_METHOD}"
     if not all(each.is_timed for each in analyses):
         caption += _VALUES
-    caption += ". The best mean is bold"
+    caption += f".{''.join(each.remark for each in analyses)} The best mean is bold"
     if has_failures:
         caption += ", unless its failed runs make an algorithm worse"
     caption += f". {_WORSE} marks those that are significantly worse than "
@@ -144,7 +144,7 @@ def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
 
 
 def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:
-    series, mark = analysis.comparison[name], _mark(analysis, name, baseline)
+    series, mark = analysis.alike[name], _mark(analysis, name, baseline)
     if not analysis.is_timed:
         values = [run.best for run in series.runs]
         return CompactEntry(*hitting_times.mean_and_deviation(values), 0, mark)
@@ -158,6 +158,8 @@ def _best(analysis: Analysis, entries: dict[str, CompactEntry]) -> list[str]:
 
     A mean leaves out the failed runs, so it does not count if those lose against the first in rank.
     """
+    if analysis.shared.obstacle:
+        return []
     shift, decimals = _rounding(analysis, entries.values())
     sign = -1 if analysis.is_timed else analysis.comparison.sign
     shown = {

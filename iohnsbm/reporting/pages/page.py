@@ -36,7 +36,7 @@ class Page:
 
     @cached_property
     def _styles(self) -> Styles:
-        names = (name for each in self.analyses for name in each.ranks)
+        names = (name for each in self.analyses for name in each.names)
         return Styles(names, self.document.labels)
 
     def _view(self, name: str) -> View:
@@ -51,7 +51,7 @@ class Page:
         document, n = self.document, overview.dimension
         has_figures = self.which_figures != "none"
         drawn = pictures("dimension", overview, self._view(f"n{n}")) if has_figures else []
-        budgets = analysis.budgets_for(self.budgets, n) or [overview.budget]
+        budgets = analysis.budgets_for(self.budgets, n)
         document.heading(f"Summary, n = {n}")
         document.paragraph(*overview.verdict())
         if overview.left_out:
@@ -59,7 +59,7 @@ class Page:
         with document.block("beside"):
             with document.block("stack"):
                 remark = areas.dependence(overview.analyses, self.budgets)
-                document.table(overview.ranks_table(budgets[-1], remark))
+                document.table(overview.ranks_table(max(budgets, default=None), remark))
                 if drawn:
                     document.figure(drawn[0])
             with document.block("stack"):
@@ -114,7 +114,7 @@ class Page:
             document.table(oracle.ratios(comparison, each.oracles, target, f"oracle-{file}"))
         document.show(areas.areas_of(each, self.budgets))
         if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
-            document.table(analysis.fixed_budget([each], list(each.ranks), budgets, file))
+            document.table(analysis.fixed_budget([each], each.names, budgets, file))
         with document.folded("Times to each target"):
             document.table(analysis.summary_of(each, f"summary-{file}"))
 
@@ -147,8 +147,10 @@ def _file(stem: str, each: Analysis) -> str:
 
 
 def _headline(each: Analysis) -> Iterator[str]:
-    comparison, (first, *tied) = each.comparison, each.firsts
-    yield f"{comparison.label}, n = {comparison.dimension}"
+    yield f"{each.comparison.label}, n = {each.comparison.dimension}"
     if len(each.ranks) > 1:
+        first, *tied = each.firsts
         yield from (": ", first, f" and {len(tied)} more are" if tied else " is")
         yield f" first, at the target {plain(each.targets.final)}"
+    if unranked := len(each.names) - len(each.ranks):
+        yield f" ({unranked} cannot be ranked)"

@@ -16,7 +16,8 @@ from iohnsbm.support.checks import plain
 
 _MOST_IN_A_SENTENCE = 4  # problems and dimensions; more are counted instead
 _METHOD = (
-    "The ratio is the algorithm's ERT over the baseline's, so below 1 is faster. Its interval "
+    "The ratio is the algorithm's ERT over the baseline's, so below 1 is faster. Both are for "
+    "the instances and the budget that the two share. The interval "
     "would be ±5% with the runs needed, of each of the two. p is from a Mann–Whitney "
     "test, Holm-corrected over the comparisons with the baseline. A ratio is bold if p is below "
     f"{LEVEL} and the interval agrees."
@@ -71,19 +72,26 @@ def sentences(analyses: list[Analysis]) -> list[Sentence]:
 
 def _hardest_reached(by_target: list[Contrast]) -> Contrast:
     """Take the targets from easy to hard. Only the two algorithms themselves decide."""
-    reached = [e for e in by_target if e.successes(e.series) or e.successes(e.baseline)]
-    return reached[-1] if reached else by_target[0]
+    fair = [each for each in by_target if not each.test.obstacle] or by_target
+    reached = [
+        each for each in fair if each.successes(each.series) or each.successes(each.baseline)
+    ]
+    return reached[-1] if reached else fair[0]
 
 
 def _missed(told: Contrast, cases: dict[object, list[Contrast]]) -> str:
-    hardest = cases[told.comparison.key][-1].target
-    is_said = hardest == told.target or math.isnan(told.ratio)
-    return "" if is_said else f", and neither reaches {plain(hardest)}"
+    hardest = cases[told.comparison.key][-1]
+    is_said = hardest is told or math.isnan(told.ratio) or hardest.test.obstacle
+    return "" if is_said else f", and neither reaches {plain(hardest.target)}"
 
 
 def _clause(each: Contrast) -> str:
     comparison, pair = each.comparison, (each.series, each.baseline)
     case = f"{plain(each.target)} on {comparison.problem} with n = {comparison.dimension}"
+    if each.test.obstacle:
+        return f"cannot be compared at {case}, since {each.test.obstacle}"
+    if each.test.limits:
+        case += f", {each.test.limits}"
     ours, theirs = (f"{each.successes(series)} of {len(series.runs)}" for series in pair)
     facts = list(_facts(each))
     if math.isnan(each.ratio):
@@ -104,8 +112,6 @@ def _caveat(each: Contrast) -> str:
     """The test goes by the order of the runs, and the ERT by their lengths, so they can differ."""
     if each.is_clear:
         return ""
-    if not each.is_fair:
-        return ", but their failed runs were not stopped alike"
     if each.is_better or each.is_worse:
         return ", but only the test shows a difference"
     if each.test.winner:
@@ -128,8 +134,7 @@ def _facts(each: Contrast) -> Iterator[str]:
         yield f"ratio {_shown(each.ratio)}, 95% interval {_interval(each)}"
     elif math.isfinite(each.ratio):
         yield "a single run gives no interval"
-    if each.is_fair:
-        yield f"p {_p(each)}" if _p(each).startswith("<") else f"p = {_p(each)}"
+    yield f"p {_p(each)}" if _p(each).startswith("<") else f"p = {_p(each)}"
 
 
 def _counted(own: list[Contrast]) -> str:
@@ -138,8 +143,13 @@ def _counted(own: list[Contrast]) -> str:
     text = f"is clearly better in {better} of {len(own)} cases, and clearly worse in {worse}"
     if known := [each.ratio for each in own if math.isfinite(each.ratio)]:
         text += f", with ratios of ERTs from {_shown(min(known))} to {_shown(max(known))}"
-    if missing := len(own) - len(known):
+    unfair = [each.test.obstacle for each in own if each.test.obstacle]
+    if missing := len(own) - len(known) - len(unfair):
         text += f"; in {missing}, one of the two never reaches the target, so there is no ratio"
+    if limited := [each.test.limits for each in own if each.test.limits]:
+        text += f"; in {len(limited)}, only what the two share counts, as {limited[0]}"
+    if unfair:
+        text += f"; in {len(unfair)}, they cannot be compared, as where {unfair[0]}"
     return text
 
 
@@ -156,4 +166,6 @@ def _interval(each: Contrast) -> str:
 
 
 def _p(each: Contrast) -> str:
+    if each.test.obstacle:
+        return "–"
     return "< 0.001" if each.test.p_holm < 0.001 else f"{each.test.p_holm:.3f}"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,17 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison
 from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
-from iohnsbm.reporting.pages.table import Table, best_in_column, best_of
+from iohnsbm.reporting.pages.table import Place, Table, best_in_column, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.baseline import Contrast, contrasts
+from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
+from iohnsbm.reporting.statistics.shared import Shared, shared
 from iohnsbm.reporting.statistics.targets import (
     TargetChoice,
     asked_for,
+    check_targets,
     targets_of,
-    warn_of_caveats,
 )
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.checks import plain
@@ -39,7 +42,7 @@ class Analysis:
     comparison: Comparison
     targets: TargetChoice
     pairwise_tests: list[ranking.PairwiseTest]
-    ranks: dict[str, float]
+    ranks: dict[str, float]  # without those that cannot be compared
     oracles: Oracles | None = None  # on OneMax and LeadingOnes, if they are wanted
     baseline: str | None = None  # if one is given, and has runs here
 
@@ -51,11 +54,40 @@ class Analysis:
     def firsts(self) -> list[str]:
         return [name for name, rank in self.ranks.items() if rank == min(self.ranks.values())]
 
+    @property
+    def names(self) -> list[str]:
+        return [series.algorithm for series in self.comparison.series]
+
+    def place(self, algorithm: str) -> float:
+        """For sorting by rank."""
+        return self.ranks.get(algorithm, math.inf)
+
+    @cached_property
+    def shared(self) -> Shared:
+        return shared(self.comparison.series, self.targets.final)
+
+    @cached_property
+    def alike(self) -> Comparison:
+        """What all algorithms share, for the tables that set them side by side."""
+        return replace(self.comparison, series=self.shared.series)
+
+    @property
+    def remark(self) -> str:
+        """For the caption of such a table."""
+        if self.shared.obstacle:
+            return f" On {self.comparison}, the runs are unlike, since {self.shared.obstacle}."
+        limits = self.shared.limits
+        return limits and f" On {self.comparison}, the figures are those {limits}."
+
+    def bold(self, places: set[Place]) -> set[Place]:
+        """In a table of all runs, mark the best only if these are alike."""
+        return set() if self.remark else places
+
     @cached_property
     def is_timed(self) -> bool:
         """Times say more than final values: most runs reach the target, or some the user's."""
         final = self.targets.final
-        times = [hitting_times.times_to(each, final) for each in self.comparison.series]
+        times = [hitting_times.times_to(each, final) for each in self.alike.series]
         share = np.isfinite(np.concatenate(times)).mean()
         return bool(share > 0 if self.targets.asked else share >= 0.5)
 
@@ -106,9 +138,9 @@ class Analysis:
             wins, rivals = self.record_of(name)
             best = float(np.mean([run.best for run in series.runs]))
             counts = wins, len(rivals), numbers["runs"], len(series.runs)
-            return name, self.ranks[name], *counts, numbers["ERT"], best
+            return name, self.ranks.get(name, math.nan), *counts, numbers["ERT"], best
 
-        return sorted(map(row, self.comparison.series), key=lambda row: row[1])
+        return sorted(map(row, self.alike.series), key=lambda row: self.place(row[0]))
 
 
 def analyse(comparison: Comparison, at: list[Number]) -> Analysis:
@@ -122,8 +154,22 @@ def analyse_all(
     listed = targets_by_comparison(listings, comparisons) if listings else [[]] * len(comparisons)
     analyses = [analyse(each, own or at) for each, own in zip(comparisons, listed, strict=True)]
     for each in analyses:
-        warn_of_caveats(each.comparison, each.targets)
+        check_targets(each.comparison, each.targets)
+        _say_what_is_compared(each)
     return analyses
+
+
+def _say_what_is_compared(analysis: Analysis) -> None:
+    comparison = analysis.comparison
+    for test in analysis.pairwise_tests:
+        pair = f"{test.first} and {test.second} on {comparison}"
+        if test.obstacle:
+            warn(f"no winner is named, since {test.obstacle}.", about=pair)
+        elif test.limits:
+            warn(f"their runs are unlike, so they are compared {test.limits}.", about=pair)
+    for series in comparison.series:
+        if len(without_copies(series).runs) < len(series.runs):
+            warn("copies of one run count as one in tests and intervals.", about=series)
 
 
 def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
@@ -136,7 +182,7 @@ def summary_of(analysis: Analysis, name: str) -> Table:
         f"{analysis.comparison}: evaluations to reach each target. “Runs” counts those that did."
     )
     header, rows = ("algorithm", "target", *hitting_times.COLUMNS), analysis.summary_rows
-    bold = best_in_column(rows, header.index("ERT"), -1, grouped_by=1)
+    bold = analysis.bold(best_in_column(rows, header.index("ERT"), -1, grouped_by=1))
     return Table(name, caption, header, rows, bold)
 
 
@@ -145,7 +191,10 @@ def ranking_of(analysis: Analysis, name: str) -> Table:
     header, rows = ("algorithm", *_RANKING), analysis.ranking_rows
     signs = {"rank": -1, "ERT": -1, "mean best value": analysis.comparison.sign}
     bold = [best_in_column(rows, header.index(column), sign) for column, sign in signs.items()]
-    return Table(name, caption, header, rows, set().union(*bold))
+    is_fair = not analysis.shared.obstacle
+    return Table(
+        name, caption + analysis.remark, header, rows, set().union(*bold if is_fair else ())
+    )
 
 
 def budgets_for(budgets: list[Number], n: int) -> list[int]:
@@ -156,18 +205,30 @@ def budgets_for(budgets: list[Number], n: int) -> list[int]:
 def fixed_budget(
     analyses: list[Analysis], names: list[str], budgets: list[int], file: str
 ) -> Table:
+    """Without budgets, each problem has the largest that all algorithms had."""
     rows: list[tuple[Any, ...]] = []
     bold = set()
-    for budget in budgets:
-        for each in analyses:
-            series, at = (each.comparison[name] for name in names), np.array([budget])
-            means = [float(hitting_times.at_budgets(own, at).mean()) for own in series]
-            entries = {(len(rows), 2 + j): mean for j, mean in enumerate(means)}
-            bold |= best_of(entries, each.comparison.sign)
-            rows.append((each.comparison.label, budget, *means))
-    caption = "Mean best value within each budget. A run that has ended keeps its last value."
+    for asked, each in product(budgets or [0], analyses):
+        alike = each.alike
+        budget = asked or alike.budget
+        means = [_mean_value(alike[name], budget, alike.known_until[name]) for name in names]
+        if not each.shared.obstacle:
+            bold |= best_of({(len(rows), 2 + j): y for j, y in enumerate(means)}, alike.sign)
+        rows.append((alike.label, budget, *means))
+    caption = (
+        "Mean best value within each budget, if the runs were given that budget. A run that has "
+        "ended before keeps its last value."
+    )
+    caption += "".join(each.remark for each in analyses)
     header = "function", "budget", *names
     return Table(f"fixed-budget-{file}", caption, header, rows, bold, alike_from=2)
+
+
+def _mean_value(series: Series, budget: int, known_until: float) -> float:
+    lacks_lines = series.cut and any(run.times[-1] > budget for run in series.runs)
+    if lacks_lines or budget > known_until:
+        return math.nan
+    return float(hitting_times.at_budgets(series, np.array([budget])).mean())
 
 
 def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:
@@ -176,9 +237,9 @@ def warn_of_few_runs(analysis: Analysis, budgets: list[Number]) -> None:
     least_p = 2 * len(analysis.pairwise_tests) / math.comb(sum(sizes), sizes[0])
     if least_p >= ranking.LEVEL and not any(test.winner for test in analysis.pairwise_tests):
         warn("with so few runs, tests can hardly tell any algorithms apart.", about=comparison)
-    short = [run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations]
-    if short and min(short) < max(budgets_for(budgets, comparison.dimension), default=0):
-        warn("some runs ended before --budgets, and keep their last value.", about=comparison)
+    known = min(comparison.known_until.values())
+    if known < max(budgets_for(budgets, comparison.dimension), default=0):
+        warn("some runs were stopped before --budgets, so figures are missing.", about=comparison)
 
 
 def summary(analyses: list[Analysis]) -> Table:
@@ -239,6 +300,6 @@ def overall(analyses: list[Analysis]) -> Table:
     rows.sort(key=lambda row: row[1])
     caption = f"Mean ranks over all problems and dimensions ({len(full)} in all)."
     if left_out := len(analyses) - len(full):
-        caption += f" Another {left_out} are left out, since some algorithm has no runs on them."
+        caption += f" Another {left_out} are left out, since some algorithm has no rank on them."
     header = "algorithm", "mean rank", "times first"
     return Table("overall", caption, header, rows, best_in_column(rows, 1, -1))

@@ -1,6 +1,11 @@
 """The area under each function's ECDF, and what it depends on."""
 
-from iohnsbm.reporting.data.comparisons import KEY_COLUMNS
+import math
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Series
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison
 from iohnsbm.reporting.pages.table import Table, best_in_column
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis, budgets_for
@@ -10,7 +15,7 @@ from iohnsbm.support.inputs import Number
 
 def _budget(analysis: Analysis, budgets: list[Number]) -> int:
     comparison = analysis.comparison
-    return max(budgets_for(budgets, comparison.dimension), default=comparison.longest)
+    return max(budgets_for(budgets, comparison.dimension), default=comparison.budget)
 
 
 def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, float]]:
@@ -19,8 +24,17 @@ def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, f
         times = hitting_times.at_targets(series, analysis.targets.tabled)
         log = hitting_times.ecdf_area(times, budget, logarithmic=True).mean()
         linear = hitting_times.ecdf_area(times, budget, logarithmic=False).mean()
+        if not is_known(analysis.comparison, series, times, budget):
+            log = linear = math.nan
         rows.append((series.algorithm, float(log), float(linear)))
     return rows
+
+
+def is_known(comparison: Comparison, series: Series, times: np.ndarray, budget: int) -> bool:
+    """Tell whether a series shows which targets its runs reach within the budget."""
+    was_stopped = np.isnan(hitting_times.spent(series, times)).any()
+    ran_out = np.isnan(times).any() and budget > comparison.known_until[series.algorithm]
+    return not (was_stopped or ran_out)
 
 
 def areas(analyses: list[Analysis], budgets: list[Number]) -> Table:
@@ -35,7 +49,7 @@ def areas_of(analysis: Analysis, budgets: list[Number]) -> Table:
         f"Area under the ECDF, from 0 to 1, for the budget {_budget(analysis, budgets):,} and the "
         f"targets {targets}. {dependence([analysis], budgets)}"
     )
-    bold = best_in_column(rows, 1, 1) | best_in_column(rows, 2, 1)
+    bold = analysis.bold(best_in_column(rows, 1, 1) | best_in_column(rows, 2, 1))
     return Table("", caption, ("algorithm", "logarithmic axis", "linear axis"), rows, bold)
 
 

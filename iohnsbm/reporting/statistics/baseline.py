@@ -1,14 +1,14 @@
 """Holds each algorithm against one baseline."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import Comparison
 from iohnsbm.reporting.statistics import hitting_times, ranking
-from iohnsbm.reporting.statistics.ratios import ratios
+from iohnsbm.reporting.statistics.ratios import Ratios, ratios
+from iohnsbm.reporting.statistics.shared import shared
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Contrast:
     """An algorithm against the baseline, on one problem in one dimension, at one target."""
 
     comparison: Comparison
-    series: Series
+    series: Series  # this and the baseline have the runs that the two share
     baseline: Series
     target: float
     ratio: float  # of their ERTs; NaN unless both have a successful run
@@ -25,26 +25,14 @@ class Contrast:
     runs_needed: float
     test: ranking.PairwiseTest  # corrected over the comparisons with the baseline
 
-    @cached_property
-    def is_fair(self) -> bool:
-        """No failed run was stopped while another could still go on, as under a smaller budget."""
-        pair = self.series, self.baseline
-        longest = max(map(hitting_times.longest, pair))
-        return all(
-            1.01 * run.evaluations >= longest
-            for series in pair
-            for run, time in zip(series.runs, self._times(series), strict=True)
-            if np.isnan(time)
-        )
-
     @property
     def is_better(self) -> bool:
         """The test says so, and no ratio says the opposite."""
-        return self.test.winner == self.series.algorithm and self.is_fair and not self.ratio > 1
+        return self.test.winner == self.series.algorithm and not self.ratio > 1
 
     @property
     def is_worse(self) -> bool:
-        return self.test.winner == self.baseline.algorithm and self.is_fair and not self.ratio < 1
+        return self.test.winner == self.baseline.algorithm and not self.ratio < 1
 
     @property
     def is_clear(self) -> bool:
@@ -54,10 +42,7 @@ class Contrast:
         return (self.is_better and self.high < 1) or (self.is_worse and self.low > 1)
 
     def successes(self, series: Series) -> int:
-        return int(np.isfinite(self._times(series)).sum())
-
-    def _times(self, series: Series) -> np.ndarray:
-        return hitting_times.times_to(series, self.target)
+        return int(np.isfinite(hitting_times.times_to(series, self.target)).sum())
 
 
 def contrasts(comparison: Comparison, baseline: str, targets: list[float]) -> list[Contrast]:
@@ -66,7 +51,16 @@ def contrasts(comparison: Comparison, baseline: str, targets: list[float]) -> li
     for target in targets:
         tests = ranking.tests_against(comparison, baseline, target)
         for series, test in zip(rivals, tests, strict=True):
-            pair = series, comparison[baseline]
-            ratio, low, high, needed = np.concatenate(ratios(*pair, np.array([target]))).tolist()
-            found.append(Contrast(comparison, *pair, target, ratio, low, high, needed, test))
+            ours, theirs = shared([series, comparison[baseline]], target).series
+            numbers = fair_ratios(series, comparison[baseline], np.array([target]), target)
+            ratio, low, high, needed = np.concatenate(numbers).tolist()
+            found.append(Contrast(comparison, ours, theirs, target, ratio, low, high, needed, test))
     return found
+
+
+def fair_ratios(series: Series, baseline: Series, targets: np.ndarray, hardest: float) -> Ratios:
+    """Give the ratios on the runs that the two share, up to the hardest target."""
+    pair = shared([series, baseline], hardest, once_each=True)
+    if pair.obstacle:
+        return Ratios(*np.full((4, len(targets)), np.nan))
+    return ratios(pair.series[0], pair.series[1], targets)

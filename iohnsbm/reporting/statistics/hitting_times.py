@@ -1,4 +1,4 @@
-"""Hitting times, and their statistics as IOHanalyzer defines them."""
+"""Hitting times, and their statistics. All but the ERT are as IOHanalyzer defines them."""
 
 import math
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from iohnsbm.iohprofiler.digits import Digits
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.reporting.statistics.copies import without_copies
 
 PERCENTS = (2, 5, 10, 25, 50, 75, 90, 95, 98)
 COLUMNS = ("mean", "median", "sd", *(f"{p}%" for p in PERCENTS), "ERT", "runs", "ps")
@@ -54,11 +55,16 @@ def longest(series: Series) -> int:
     return max(run.evaluations for run in series.runs)
 
 
+def spent(series: Series, times: np.ndarray) -> np.ndarray:
+    """Put each failed run's length in place of its time, or NaN if an easier target stopped it."""
+    lengths = np.array([math.nan if run.at_target else run.evaluations for run in series.runs])
+    return np.where(np.isnan(times), lengths if times.ndim == 1 else lengths[:, None], times)
+
+
 def expected_running_time(series: Series, times: np.ndarray) -> np.ndarray:
-    """Give the ERT of each column. A failed run is charged the length of the longest run."""
+    """Give the ERT of each column: the evaluations spent, over the successes."""
     with np.errstate(divide="ignore"):
-        spent = np.nan_to_num(times, nan=longest(series)).sum(axis=0)
-        return spent / np.isfinite(times).sum(axis=0)
+        return spent(series, times).sum(axis=0) / np.isfinite(times).sum(axis=0)
 
 
 def quantile(ordered: np.ndarray, percent: int) -> float:
@@ -71,12 +77,14 @@ def summary(series: Series, target: float) -> dict[str, float]:
     times = times_to(series, target)
     hits = np.sort(times[np.isfinite(times)])
     numbers = dict.fromkeys(COLUMNS, math.nan)
+    ert = float(expected_running_time(series, times))
+    if math.isnan(ert):  # the runs were not given the chance
+        return numbers
     if len(hits):
         numbers |= {"mean": float(hits.mean()), "median": float(np.median(hits))}
         numbers |= {f"{percent}%": quantile(hits, percent) for percent in PERCENTS}
     if len(hits) > 1:
         numbers["sd"] = float(hits.std(ddof=1))
-    ert = float(expected_running_time(series, times))
     return numbers | {"ERT": ert, "runs": len(hits), "ps": len(hits) / len(times)}
 
 
@@ -95,11 +103,13 @@ def mean_and_deviation(values: Any) -> tuple[float, float]:
 
 def ert_and_error(series: Series, target: float) -> tuple[float, float]:
     """Give the ERT, and its standard error as that of a ratio of two means."""
+    ert = float(expected_running_time(series, times_to(series, target)))
+    series = without_copies(series)
     times = times_to(series, target)
-    ert, succeeded = float(expected_running_time(series, times)), np.isfinite(times)
+    succeeded = np.isfinite(times)
     if len(times) < 2 or not succeeded.any():
         return ert, math.nan
-    residuals = np.nan_to_num(times, nan=longest(series)) - ert * succeeded
+    residuals = spent(series, times) - ert * succeeded
     return ert, float(residuals.std(ddof=1) / math.sqrt(len(times)) / succeeded.mean())
 
 

@@ -1,5 +1,6 @@
 """Sums up several problems in one dimension: which algorithm is better, and where."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from iohnsbm.reporting.pages.table import Table, best_in_column
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.areas import is_known
 
 _FEWEST_TO_TEST = 3  # functions; on two, Friedman's test says nothing
 _NAMED = 6  # rivals that the verdict lists
@@ -49,7 +51,7 @@ class Overview:
 
     @cached_property
     def budget(self) -> int:
-        return max(each.comparison.longest for each in self.analyses)
+        return max(each.alike.budget for each in self.analyses)
 
     @cached_property
     def wins(self) -> Counter[tuple[str, str]]:
@@ -62,13 +64,18 @@ class Overview:
 
     def _times(self, name: str) -> Iterator[np.ndarray]:
         for each in self.analyses:
-            yield hitting_times.at_targets(each.comparison[name], each.targets.tabled)
+            yield hitting_times.at_targets(each.alike[name], each.targets.tabled)
 
     def ecdf(self, name: str, budgets: np.ndarray) -> np.ndarray:
         """Give the ECDF over all functions. Each weighs the same, whatever its runs and targets."""
         return np.mean([hitting_times.ecdf(times, budgets) for times in self._times(name)], axis=0)
 
-    def area(self, name: str, budget: int) -> float:
+    def area(self, name: str, asked: int | None = None) -> float:
+        """Without a budget of the user's, each function's runs count as far as they went."""
+        budget = asked or self.budget
+        for each, times in zip(self.analyses, self._times(name), strict=True):
+            if not is_known(each.alike, each.alike[name], times, asked or 0):
+                return math.nan
         areas = [hitting_times.ecdf_area(times, budget).mean() for times in self._times(name)]
         return float(np.mean(areas))
 
@@ -94,7 +101,7 @@ class Overview:
         gap = f"less than the critical difference of {self.critical_difference:.2f} behind"
         return [*pieces, f"These are {gap}, which is not significant: ", *_listed(near), "."]
 
-    def ranks_table(self, budget: int, remark: str = "") -> Table:
+    def ranks_table(self, budget: int | None, remark: str = "") -> Table:
         rows = []
         for name, rank in self.mean_ranks.items():
             wins = sum(self.wins[name, rival] for rival in self.names)
@@ -107,8 +114,8 @@ class Overview:
         bold = set().union(*(best_in_column(rows, *pair) for pair in signs.items()))
         caption = (
             "Wins and losses are significant differences, over all rivals and functions. The area "
-            f"is on a logarithmic axis, up to {budget:,} evaluations. {remark}"
-        ).strip()
+            f"is on a logarithmic axis, up to {budget or self.budget:,} evaluations. {remark}"
+        ).strip() + "".join(each.remark for each in self.analyses)
         return Table(f"ranks-n{self.dimension}", caption, header, rows, bold)
 
     def pairs_table(self) -> Table:
@@ -158,7 +165,7 @@ def overviews(analyses: list[Analysis]) -> list[Overview]:
 
 def _overview(dimension: int, analyses: list[Analysis]) -> Overview | None:
     """Sum up the largest set of problems and algorithms in which each has run on each."""
-    everyone = frozenset(name for each in analyses for name in each.ranks)
+    everyone = frozenset(name for each in analyses for name in each.names)
     groups = [frozenset(each.ranks) for each in analyses]
 
     def having(names: frozenset[str]) -> list[Analysis]:
@@ -170,5 +177,9 @@ def _overview(dimension: int, analyses: list[Analysis]) -> Overview | None:
     names = max(options, key=lambda group: len(group) * len(having(group)))
     absent = sorted(everyone - names)
     absent += [each.comparison.problem for each in analyses if not names <= each.ranks.keys()]
-    left_out = f"Left out, since runs are missing: {', '.join(absent)}." if absent else ""
+    left_out = (
+        f"Left out, since runs are missing or cannot be compared: {', '.join(absent)}."
+        if absent
+        else ""
+    )
     return Overview(dimension, [each.among(names) for each in having(names)], left_out)

@@ -1,14 +1,18 @@
 """Ranks algorithms by pairwise tests in which failed runs count against them."""
 
 import math
-from collections import defaultdict
+import operator
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
+from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.hitting_times import times_to
+from iohnsbm.reporting.statistics.shared import shared
 
 LEVEL = 0.05
 _MOST_AT_ONCE = 10**6  # runs in one call of SciPy
@@ -21,25 +25,27 @@ class PairwiseTest:
     chance: float  # that a run of the first beats a run of the second; a tie counts half
     p: float
     p_holm: float
+    limits: str = ""  # of what the two share
+    obstacle: str = ""  # with one, the numbers are NaN
 
     @property
     def winner(self) -> str | None:
-        if self.p_holm >= LEVEL:
+        if self.obstacle or self.p_holm >= LEVEL:
             return None
         return self.first if self.chance > 0.5 else self.second
 
 
-def _places(comparison: Comparison, target: float) -> list[np.ndarray]:
+def _places(series: list[Series], target: float) -> list[np.ndarray]:
     """Order all runs: the successful ones by time, and then the others by their best value.
 
     Give the places of each algorithm's runs.
     """
-    times = np.concatenate([times_to(series, target) for series in comparison.series])
+    times = np.concatenate([times_to(each, target) for each in series])
     failed = np.isnan(times)
-    badness = np.array([-comparison.sign * run.best for run in comparison.runs])
+    badness = np.array([-each.sign * run.best for each in series for run in each.runs])
     keys = np.column_stack([failed, np.where(failed, badness, times)])
     order = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    return np.split(order, np.cumsum([len(series.runs) for series in comparison.series])[:-1])
+    return np.split(order, np.cumsum([len(each.runs) for each in series])[:-1])
 
 
 def pairwise_tests(comparison: Comparison, target: float) -> list[PairwiseTest]:
@@ -57,10 +63,20 @@ def tests_against(comparison: Comparison, baseline: str, target: float) -> list[
 def _tests(
     comparison: Comparison, target: float, pairs: list[tuple[int, int]]
 ) -> list[PairwiseTest]:
-    names, places = [each.algorithm for each in comparison.series], _places(comparison, target)
-    chances, p = mann_whitney([(places[i], places[j]) for i, j in pairs])
-    results = zip(pairs, chances.tolist(), p.tolist(), holm(p).tolist(), strict=True)
-    return [PairwiseTest(names[i], names[j], *own) for (i, j), *own in results]
+    series, everyone = comparison.series, shared(comparison.series, target)
+    if everyone.obstacle or not all(map(operator.is_, series, everyone.series)):
+        alike = [shared([series[i], series[j]], target, once_each=True) for i, j in pairs]
+        samples = [_places(each.series, target) for each in alike if not each.obstacle]
+    else:  # all runs are alike, and ordering them at once is far quicker
+        places = _places(list(map(without_copies, series)), target)
+        alike, samples = [everyone] * len(pairs), [[places[i], places[j]] for i, j in pairs]
+    chances, p = mann_whitney([(first, second) for first, second in samples])
+    results, tests = zip(chances.tolist(), p.tolist(), holm(p).tolist(), strict=True), []
+    for (i, j), each in zip(pairs, alike, strict=True):
+        chance, own_p, p_holm = (math.nan,) * 3 if each.obstacle else next(results)
+        names = series[i].algorithm, series[j].algorithm
+        tests.append(PairwiseTest(*names, chance, own_p, p_holm, each.limits, each.obstacle))
+    return tests
 
 
 def mann_whitney(pairs: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
@@ -91,8 +107,14 @@ def holm(p: np.ndarray) -> np.ndarray:
 
 
 def ranks(comparison: Comparison, tested: list[PairwiseTest]) -> dict[str, float]:
-    """Rank from 1 by the summed chances against all others. Equals share their mean rank."""
+    """Rank from 1 by the summed chances against all others. Equals share their mean rank.
+
+    Those that cannot be compared with the most others get no rank, until the rest all can.
+    """
     losses = {series.algorithm: 0.0 for series in comparison.series}
+    while blocked := Counter(name for t in tested if t.obstacle for name in (t.first, t.second)):
+        losses = {name: 0.0 for name in losses if blocked[name] < max(blocked.values())}
+        tested = [test for test in tested if test.first in losses and test.second in losses]
     for test in tested:
         losses[test.first] += 1 - test.chance
         losses[test.second] += test.chance

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.statistics import hitting_times
 
 CONFIDENCE, PRECISION = 0.95, 0.05  # `runs_needed` is for an interval of ± the latter
@@ -21,9 +21,10 @@ class Ratios(NamedTuple):
 
 
 def ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:
-    """With a single run of either algorithm, there is a ratio but no interval."""
-    ours, our_variance, up = _ert(series, targets, _budget(series, baseline))
-    theirs, their_variance, down = _ert(baseline, targets, _budget(baseline, series))
+    """Take runs that are alike. With a single run of either, there is a ratio but no interval."""
+    budget = _budget(series.runs + baseline.runs)
+    ours, our_variance, up = _ert(series, targets, budget)
+    theirs, their_variance, down = _ert(baseline, targets, budget)
     counts = np.array([[len(series.runs)], [len(baseline.runs)]])
     variances = np.array([our_variance, their_variance])
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -34,17 +35,16 @@ def ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:
         return Ratios(ratio, low, high, _runs_needed(variances * counts))
 
 
-def _budget(series: Series, other: Series) -> float:
+def _budget(runs: list[Run]) -> float:
     """Without our records, a run that has not ended on an improvement shows it. Else give 0."""
-    ran_out = (r.evaluations for r in (*series.runs, *other.runs) if r.times[-1] < r.evaluations)
-    budget = series.budget or max(ran_out, default=0)
-    return budget if budget >= hitting_times.longest(series) else 0
+    ran_out = (run.evaluations for run in runs if run.times[-1] < run.evaluations)
+    return min((run.budget for run in runs if run.budget), default=max(ran_out, default=0))
 
 
 def _ert(series: Series, targets: np.ndarray, budget: float) -> tuple[np.ndarray, ...]:
     """Give the ERTs, the jackknife variances of their logarithms, and `_unseen_failures`."""
     times = hitting_times.at_targets(series, targets)
-    spent, hits = np.nan_to_num(times, nan=hitting_times.longest(series)), np.isfinite(times)
+    spent, hits = hitting_times.spent(series, times), np.isfinite(times)
     count, successes = len(times), hits.sum(axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):
         without_each = np.log((spent.sum(axis=0) - spent) / (successes - hits))
@@ -52,7 +52,8 @@ def _ert(series: Series, targets: np.ndarray, budget: float) -> tuple[np.ndarray
     # A single success cannot be left out. The logarithm of such a count has a variance of about 1.
     variance[successes == 1] = 1.0 if count > 1 else math.nan
     ert = hitting_times.expected_running_time(series, times)
-    return ert, variance, _unseen_failures(times, budget)
+    is_budget = budget >= hitting_times.longest(series)
+    return ert, variance, _unseen_failures(times, budget if is_budget else 0)
 
 
 def _unseen_failures(times: np.ndarray, budget: float) -> np.ndarray:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from iohnsbm.iohprofiler import cut
-from iohnsbm.iohprofiler.model import TEN_DECIMALS, Run, Series
+from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.traits import pbo_optimum
-from iohnsbm.reporting.data.comparisons import Comparison
-from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.data.comparisons import Comparison, passed_by
 from iohnsbm.support import checks, formulas
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.warning import warn
 
@@ -154,47 +154,30 @@ def _stop(comparison: Comparison) -> float | None:
     sign, stops = comparison.sign, []
     for series in comparison.series:
         is_trial = len(series.runs) < max(2, most / 2)
-        passed = _passed(comparison.runs if is_trial else series.runs, sign)
+        passed = passed_by(comparison.runs if is_trial else series.runs, sign)
         ends = (sign * run.best for run in series.runs if run.evaluations not in budgets)
         stops += [end for end in ends if end > passed]
     return sign * min(stops) if stops else None
 
 
-def _passed(runs: list[Run], sign: int) -> float:
-    """Give the best signed value after which a run still went on."""
-    values = np.concatenate([run.values[run.times < run.evaluations] for run in runs])
-    return float(np.append(sign * values, -np.inf).max())
-
-
-def warn_of_caveats(comparison: Comparison, targets: TargetChoice) -> None:
-    """Warn of numbers that could be misread."""
-    failed_lengths = set()
-    rounded = any(series.ten_decimals for series in comparison.series)
-    if rounded and any(0 < abs(target) < 1e-10 for target in targets.tabled):
-        warn(f"a target is very small. {TEN_DECIMALS}", about=comparison)
+def check_targets(comparison: Comparison, targets: TargetChoice) -> None:
+    """Refuse a user's target whose times the data do not hold, and say what is worth knowing."""
+    asked = targets.asked.values()
+    is_rounded = any(series.ten_decimals for series in comparison.series)
+    if is_rounded and (tiny := [target for target in asked if 0 < abs(target) < 1e-10]):
+        raise InputError(f"the target {tiny[0]} is too small for logs with ten decimals")
+    for series in (series for series in comparison.series if series.cut):
+        warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
+        kept = series.kept_targets
+        if kept and (lost := [t for t in asked if t not in kept and comparison.reaches(t)]):
+            nearest = min(kept, key=lambda target: abs(target - lost[0]))
+            raise InputError(
+                f"{series}: these cut data have no exact times at {checks.plain(lost[0])}; take a "
+                f"kept target, such as {checks.plain(nearest)}, or report on the results folder"
+            )
     if _CONSTRAINED.match(comparison.function_name) and any(r.best < 0 for r in comparison.runs):
         warn(
             "some runs end below 0. ioh gives such values to infeasible points, as "
             "penalties. Only on PackWhileTravel can a feasible point have one too.",
             about=comparison,
         )
-    for series in comparison.series:
-        if series.cut:
-            warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
-            if inexact := [checks.plain(t) for t in targets.tabled if t not in series.kept_targets]:
-                text = f"the cut data may give too high times at {', '.join(inexact)}."
-                warn(text, about=comparison)
-        failed = np.isnan(hitting_times.times_to(series, targets.final))
-        lengths = {run.evaluations for run, lost in zip(series.runs, failed, strict=True) if lost}
-        failed_lengths |= lengths
-        if lengths - {hitting_times.longest(series)} and not failed.all():
-            warn(
-                "some failed runs are shorter than the longest run. ERT charges them "
-                "its length, as IOHanalyzer does.",
-                about=series,
-            )
-    longest = comparison.longest
-    if len(comparison.series) > 1 and 1.01 * min(failed_lengths, default=longest) < longest:
-        warn("budgets differ, and the ranking does not allow for that.", about=comparison)
-    if len({frozenset(run.listed.instance for run in s.runs) for s in comparison.series}) > 1:
-        warn("the algorithms did not all run on the same instances.", about=comparison)

@@ -1,0 +1,109 @@
+"""What a command leaves out, of budget, target, runs and instances, comes from its folder."""
+
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+
+from iohnsbm.experiment.request.request import CellRequest, Request, RunSettings
+from iohnsbm.results.ledger import Ledger, merged
+from iohnsbm.results.records import DEFAULT, Record
+from iohnsbm.specs.problems import Source
+from iohnsbm.support import formulas
+from iohnsbm.support.console import Console
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import Number
+
+
+class LikeCells:
+    """Finds the stored cells that are most like a requested one, and gives it their settings."""
+
+    def __init__(self, ledger: Ledger, records: list[Record], given: RunSettings) -> None:
+        self._ledger, self._records, self._given = ledger, records, given
+        self.by_pair: dict[tuple[str, str], list[Record]] = defaultdict(list)
+        self.by_algorithm: dict[str, list[Record]] = defaultdict(list)
+        self.by_problem: dict[str, list[Record]] = defaultdict(list)
+        for record in records:
+            self.by_pair[record.algorithm, record.problem].append(record)
+            self.by_algorithm[record.algorithm].append(record)
+            self.by_problem[record.problem].append(record)
+
+    def like(self, algorithm: str, problem: str) -> list[Record]:
+        own = self.by_pair[algorithm, problem]
+        return own or self.by_problem[problem] or self.by_algorithm[algorithm] or self._records
+
+    def completed(self, cell: CellRequest, key: tuple[str, str, int]) -> CellRequest:
+        algorithm, problem, n = key
+        alike, given, solver = self.like(algorithm, problem), self._given, cell.solver
+        nearest = [record for record in alike if record.dimension == n] or alike
+        stored = merged(*(self._ledger.asked(record.id) for record in nearest))
+        instances, most = given.instances or stored, max(stored.values())
+        runs = {instance: given.runs or stored.get(instance, most) for instance in instances}
+        budget, target = given.budget, given.target
+        if budget is None and solver.budget is None:
+            budget = _limit(nearest, "budget", n)
+        # Another problem's values say nothing about this one's.
+        if target is None and solver.target is None and self.by_problem[problem]:
+            target = _limit(nearest, "target", n)
+        return replace(cell, runs=runs, budget=budget, target=target)
+
+    def name_of(self, source: Source, n: int) -> tuple[str, int]:
+        """Give the problem's name in the folder, and its dimension."""
+        name = ""
+        firsts = (records[0] for records in self.by_problem.values() if records)
+        stored = {min(self._ledger.asked(record.id), default=1) for record in firsts}
+        for instance in self._given.instances or sorted({1, *stored}):
+            with suppress(InputError), source.in_use():  # it need not have every instance
+                traits = source.make(n, instance)[1]
+                name, n = traits.name, traits.n
+                break
+        if self.by_problem[name]:
+            return name, n
+        for record in self._records:  # a name may depend on the dimension
+            typed = record.settings.source
+            if source.text and (typed.problem, typed.label) == (source.text, source.label):
+                return record.problem, n
+        return name, n
+
+
+def _limit(nearest: list[Record], name: str, n: int) -> Number:
+    typed = sorted({getattr(record.settings.source, name) for record in nearest})
+    values = {text if text == DEFAULT else float(formulas.scaled(name, text, n)) for text in typed}
+    if len(values if n else typed) > 1:
+        raise InputError(
+            f"the folder's runs have the {name}s {' and '.join(typed[:3])}; say with --{name} "
+            "which one the new runs get"
+        )
+    return next(filter(formulas.is_formula, typed), typed[0])
+
+
+def with_the_folders_settings(
+    request: Request, ledger: Ledger, console: Console
+) -> list[CellRequest]:
+    """Give the cells of a command that names its algorithms and its problems."""
+    cells, records = request.cells(), ledger.records()
+    if not records:
+        return cells
+    like, stored = LikeCells(ledger, records, request.settings), {each.key for each in records}
+    problems = {
+        (id(source), n): like.name_of(source, n)
+        for source in request.sources
+        for n in request.dimensions
+    }
+    found, taken = [], set()
+    for cell in cells:
+        key = str(cell.solver), *problems[id(cell.source), cell.dimension]
+        found.append(like.completed(cell, key))
+        if key not in stored:
+            taken |= _as_flags(found[-1]) - _as_flags(cell)
+    if taken:
+        console.note(f"From the folder: {', '.join(sorted(taken))}.")
+    return found
+
+
+def _as_flags(cell: CellRequest) -> set[str]:
+    instances = " ".join(map(str, list(cell.runs)[:9])) + (" ..." if len(cell.runs) > 9 else "")
+    settings = {"budget": cell.budget, "target": cell.target, "runs": max(cell.runs.values())}
+    flags = {
+        f"--{name} {value}" for name, value in settings.items() if value not in (None, DEFAULT)
+    }
+    return flags | {f"--instance {instances}"}

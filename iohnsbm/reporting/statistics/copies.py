@@ -1,0 +1,36 @@
+"""Finds copies of one run, as an algorithm makes them that sets its own seed."""
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Run, Series
+
+# An improvement takes just g evaluations with a chance below 1/g. So the product of a run's
+# waiting times says how unlikely it is that another run has the same.
+_UNLIKELY = np.log(1e6)
+
+
+def without_copies(series: Series) -> Series:
+    """Keep the first of equal runs. Short ones may be equal by chance, unless all of them are."""
+    signatures = list(map(_signature, series.runs))
+    if len(set(signatures)) == len(signatures):
+        return series
+    instances = [run.listed.instance for run in series.runs]
+    runs_on, equal_on = Counter(instances), Counter(zip(instances, signatures, strict=True))
+    seen, runs = set(), []
+    for run, instance, signature in zip(series.runs, instances, signatures, strict=True):
+        are_all_equal = equal_on[instance, signature] == runs_on[instance] > 1
+        is_unlikely = np.log(np.diff(run.times).clip(1)).sum() > _UNLIKELY
+        is_no_chance = is_unlikely or (are_all_equal and len(run.times) > 1)
+        if not (is_no_chance and signature in seen):
+            runs.append(run)
+        seen.add(signature)
+    return replace(series, runs=runs)
+
+
+def _signature(run: Run) -> Hashable:
+    lines = hash(run.times.tobytes()), hash(run.values.tobytes())
+    return run.evaluations, run.listed.best_point, *lines

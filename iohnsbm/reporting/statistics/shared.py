@@ -1,0 +1,119 @@
+"""What the runs of several algorithms share: their common instances, and the smallest budget."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.statistics.copies import without_copies
+from iohnsbm.support.checks import plain
+
+_LEAST_SHARE = 0.9  # of a budget, since others' algorithms may end with a whole generation
+_MOST_NAMED = 5  # instances
+
+
+class Shared(NamedTuple):
+    """With an obstacle, no fair comparison can be had, and the series are as they came."""
+
+    series: list[Series]
+    limits: str = ""  # such as "within 250 evaluations", if anything was left out
+    obstacle: str = ""
+
+
+def shared(series: list[Series], target: float, once_each: bool = False) -> Shared:
+    """Make runs alike for a comparison at a target. Tests take copies of a run `once_each`."""
+    if len(series) == 1:
+        return Shared(series)
+    for each in series:
+        if each.flaw:
+            return Shared(series, obstacle=f"the data of {each.algorithm} {each.flaw}")
+    alike, instances = _on_common_instances(series)
+    if not alike:
+        return Shared(series, obstacle="they have no instance in common")
+    if once_each:
+        alike = list(map(without_copies, alike))
+    times = [hitting_times.times_to(each, target) for each in alike]
+    failed = [_failed(each, own) for each, own in zip(alike, times, strict=True)]
+    budget = min(map(_budget, alike, failed))
+    for each, runs in zip(alike, failed, strict=True):
+        # A callable that has returned has failed for good. Any other run might have gone on.
+        ends = [run.evaluations for run in runs if run.at_target or not run.budget]
+        if ends and min(ends) < _LEAST_SHARE * budget:
+            return Shared(series, obstacle=_why_it_ends_early(each, target))
+    ends = [run.evaluations for runs in failed for run in runs if run.at_target or not run.budget]
+    budget = min([budget, *ends])
+    for each, own in zip(alike, times, strict=True):
+        is_open = ~(own <= budget) & [run.evaluations > budget for run in each.runs]
+        if is_open.any() and (each.reads_budget or each.cut):
+            cause = "may plan with its budget" if each.reads_budget else "has cut data"
+            return Shared(series, obstacle=f"the budgets differ, and {each.algorithm} {cause}")
+    is_shorter = max(map(hitting_times.longest, alike)) > 1.01 * budget
+    limits = [instances, f"within {budget:,} evaluations" if is_shorter else ""]
+    return Shared([_within(each, budget) for each in alike], " and ".join(filter(None, limits)))
+
+
+def _on_common_instances(series: list[Series]) -> tuple[list[Series], str]:
+    """Instances differ in difficulty, so each must also weigh the same for all algorithms."""
+    counts = [Counter(run.listed.instance for run in each.runs) for each in series]
+    common = sorted(set(counts[0]).intersection(*counts))
+    if not common:
+        return [], ""
+    table = np.array([[own[instance] for instance in common] for own in counts])
+    named = ", ".join(map(str, common)) if len(common) <= _MOST_NAMED else f"({len(common)})"
+    said = f"on the common instance{'s' * (len(common) > 1)} {named}"
+    weights = table / table.sum(axis=1, keepdims=True)
+    if not np.allclose(weights, weights[0]):
+        table[:] = table.min(axis=0)
+        said += ", with equally many runs on each"
+    elif table.sum() == sum(len(each.runs) for each in series):
+        return series, ""
+    return [_first_runs(*pair, common) for pair in zip(series, table, strict=True)], said
+
+
+def _first_runs(series: Series, counts: np.ndarray, instances: list[int]) -> Series:
+    left, runs = dict(zip(instances, counts.tolist(), strict=True)), []
+    for run in series.runs:
+        if left.get(run.listed.instance):
+            left[run.listed.instance] -= 1
+            runs.append(run)
+    return replace(series, runs=runs)
+
+
+def _failed(series: Series, times: np.ndarray) -> list[Run]:
+    return [run for run, time in zip(series.runs, times, strict=True) if np.isnan(time)]
+
+
+def _budget(series: Series, failed: list[Run]) -> float:
+    """Without our records, only a failure shows that there was a budget."""
+    budgets: list[float] = [run.budget for run in series.runs if run.budget]
+    if any(not run.budget for run in failed):
+        budgets.append(hitting_times.longest(series))
+    return min(budgets, default=math.inf)
+
+
+def _why_it_ends_early(series: Series, target: float) -> str:
+    if any(run.at_target for run in series.runs):
+        return f"runs of {series.algorithm} were stopped at an easier target than {plain(target)}"
+    return f"some failed runs of {series.algorithm} end early, and its data do not say why"
+
+
+def _within(series: Series, budget: float) -> Series:
+    if hitting_times.longest(series) <= budget:
+        return series
+    return replace(series, runs=[_start_of(run, int(budget), series.sign) for run in series.runs])
+
+
+def _start_of(run: Run, budget: int, sign: int) -> Run:
+    if run.evaluations <= budget:
+        return run
+    lines = int(np.searchsorted(run.times, budget, "right"))
+    times, values = run.times[:lines], run.values[:lines]
+    if not lines:
+        times, values = np.ones(1), np.array([-sign * np.inf])
+    listed = replace(run.listed, evaluations=budget)
+    start = replace(run, listed=listed, times=times, values=values, parameters={})
+    return replace(start, budget=min(run.budget, budget), at_target=False)

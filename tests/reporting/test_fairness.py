@@ -1,0 +1,265 @@
+"""Unlike runs are compared on what they share, and copies of a run count once."""
+
+import math
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import ioh
+import numpy as np
+import pytest
+from helpers import DATA, in_process, pbo, rows, series
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import iohnsbm as sbm
+from iohnsbm.iohprofiler.model import ListedRun
+from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.pages import verdicts
+from iohnsbm.reporting.statistics.analysis import analyse
+from iohnsbm.reporting.statistics.copies import without_copies
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+HERE = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
+VERDICTS = "pairwise.csv", "ranking.csv", "baseline.csv"
+
+
+class Weights(sbm.Landscape):
+    """Its instances differ much in their values."""
+
+    def setup(self):
+        self.w = np.random.default_rng(self.instance).uniform(1, 10, self.n) * self.instance
+
+    def value(self, x):
+        return (self.w * x).sum()
+
+
+def verdicts_of(*paths, **options):
+    folder = sbm.report(paths, out="report", figures="none", quiet=True, **options).parent
+    files = [*map(folder.joinpath, VERDICTS), *folder.glob("tables/compact-*.csv")]
+    return [file.read_text("utf-8") for file in files if file.exists()]
+
+
+def page():
+    return Path("report/index.html").read_text("utf-8")
+
+
+@settings(max_examples=12)
+@given(st.data())
+def test_a_larger_budget_or_further_instances_change_no_verdict(tmp_path_factory, data):
+    folder, keys = tmp_path_factory.mktemp("pair"), ["rls", "ea:rate=3", "var", "umda", "ga"]
+    mine, other = data.draw(st.permutations(keys))[:2]
+    problem, target = data.draw(st.sampled_from([(1, 20), (1, 17), (2, 9), (Weights, 190)]))
+    budget, more = data.draw(st.integers(30, 200)), data.draw(st.sampled_from([0, 1, 7, 500]))
+    instances = data.draw(st.sampled_from([[2], [2, 3]]))
+    further = data.draw(st.sampled_from([[1], [1, 4], []] if more else [[1]]))
+    options = HERE | {"seed": data.draw(st.integers(0, 99)), "runs": 6, "out": folder}
+    sbm.run([mine, other], problem, 20, budget=budget, instance=instances, **options)
+    before = verdicts_of(folder, at=target, baseline=other)
+    grown = {"budget": budget + more, "instance": instances + further, "replace": True}
+    assert sbm.run(mine, problem, 20, **grown, **options).computed or not further
+    assert verdicts_of(folder, at=target, baseline=other) == before
+    assert verdicts_of(folder / "upload/iohanalyzer.zip", at=target, baseline=other) == before
+
+
+def test_a_third_algorithms_short_trial_changes_no_other_pair():
+    sbm.run(["rls", "ea:rate=3"], 1, 50, **HERE)
+    before = sbm.load("results").compare("rls", at=50).iloc[0]
+    sbm.run("var", 1, 50, budget=20, **HERE)
+    after = sbm.load("results").compare("rls", at=50).set_index("algorithm").loc[before.algorithm]
+    assert (after.ratio, after.p) == (before.ratio, before.p)
+
+
+def test_the_worse_algorithm_does_not_win_by_its_budget_in_any_kind_of_data():
+    sbm.run("rls", 1, 100, budget=250, **HERE)
+    sbm.run("ea:rate=3", 1, 100, budget=50_000, **HERE)
+    shutil.copytree("results/runs", "logs")  # without our records
+    for path in ("logs", "results"):
+        done = in_process("report", path, "--baseline", "rls", "--figures", "none", "-o", "report")
+        assert rows("report/pairwise.csv")[0]["winner"] == "RLS"
+        assert "within 250 evaluations" in done.stdout
+        assert "the figures are those within 250 evaluations" in page()
+        areas = [float(row["area_linear"]) for row in rows("report/areas.csv")]
+        assert areas[0] < areas[1]
+
+
+def test_no_figure_is_given_for_a_budget_that_runs_did_not_have():
+    sbm.run("rls", 1, 100, budget=250, **HERE)
+    sbm.run("ea:rate=3", 1, 100, budget=50_000, **HERE)
+    verdicts_of("results", budgets=[100, 5000])
+    assert [row["RLS"] == "" for row in rows("report/tables/fixed-budget-f1_OneMax_n100.csv")] == [
+        False,
+        True,
+    ]
+    assert [row["area_log"] == "" for row in rows("report/areas.csv")] == [False, True]
+    for kind in ("fixed-budget", "ecdf"):
+        ends = [line.get_xdata()[-1] for line in sbm.load("results").plot(kind).axes[0].lines]
+        assert min(ends) <= 250 < max(ends)
+
+
+def test_instances_weigh_the_same_for_both():
+    options = HERE | {"budget": 100, "runs": 5, "instance": [1, 3]}
+    sbm.run(["rls", "ea"], Weights, 20, **options)
+    before = verdicts_of("results", at=250, baseline="rls")
+    sbm.run("ea", Weights, 20, **options | {"runs": 40, "instance": 3})
+    assert verdicts_of("results", at=250, baseline="rls") == before
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "own", "cause"),
+    [
+        ("ea", {"instance": 2}, "they have no instance in common"),
+        ("ea", {"target": 20}, "were stopped at an easier target than 30"),
+        ("sa", {"budget": 10**5}, "may plan with its budget"),
+    ],
+)
+def test_where_no_fair_comparison_can_be_had_no_winner_is_named(algorithm, own, cause):
+    sbm.run(["rls", "random"], 1, 30, budget=200, **HERE)
+    sbm.run({"odd": algorithm}, 1, 30, **own, **HERE)
+    done = in_process("report", "results", "--at", 30, "--baseline", "rls", "-o", "report", "-j", 1)
+    assert cause in done.stdout
+    assert cause in page()
+    tests = rows("report/pairwise.csv")
+    assert [(t["winner"], t["p"]) for t in tests if "odd" in t.values()] == [("", "")] * 2
+    ranks = {row["algorithm"]: row["rank"] for row in rows("report/ranking.csv")}
+    assert (ranks["RLS"], ranks["odd"]) == ("1", "")
+    assert [row["ratio"] for row in rows("report/baseline.csv")] == ["", ""]
+    assert "textbf" not in Path("report/tables/compact-f1_OneMax.tex").read_text("utf-8")
+
+
+def test_runs_that_a_target_has_stopped_have_no_time_to_a_harder_one():
+    sbm.run("rls", 1, 30, target=20, **HERE)
+    easy, hard = sbm.load("results").summary(at=[20, 30]).itertuples()
+    assert easy.ps == 1
+    assert np.isnan([hard.ps, hard.ERT]).all()
+
+
+def paced(problem, rng, budget):
+    while True:
+        problem(rng.integers(0, 2, 20))
+
+
+def unpaced(problem, rng):
+    paced(problem, rng, 0)
+
+
+def test_only_a_callable_that_takes_its_budget_may_plan_with_it():
+    sbm.run("rls", 1, 20, budget=100, **HERE)
+    sbm.run([paced, unpaced], 1, 20, budget=200, **HERE)
+    assert list(sbm.load("results").compare("rls").p.isna()) == [True, False]
+
+
+def test_others_runs_that_end_early_prove_nothing():
+    early = series("early", ["5"] * 9)
+    early.runs[0] = replace(early.runs[0], listed=ListedRun(1, 40))
+    found = [early, series("base", range(50, 59))]
+    analysis = analyse(Comparison(1, "f", 10, found), [10]).against("base")
+    assert not analysis.ranks
+    assert "its data do not say why" in "".join(*verdicts.sentences([analysis]))
+
+
+def test_an_unfinished_study_names_no_winner_until_it_is_finished_or_given_up():
+    Path("late.py").write_text(
+        "def search(problem, rng):\n"
+        "    for _ in range(50): problem(rng.integers(0, 2, 20))\n"
+        "    assert rng.random() < 0.9\n"
+    )
+    sbm.run("rls", 1, 20, **HERE)
+    with pytest.raises(sbm.RunError):
+        sbm.run("late.py:search", 1, 20, runs=200, **HERE)
+    assert math.isnan(sbm.load("results").compare("rls").p[0])
+    sbm.run("late.py:search", runs=1, **HERE)
+    assert not math.isnan(sbm.load("results").compare("rls").p[0])
+
+
+def test_a_count_of_cases_quotes_no_unfair_ratio():
+    sbm.run("rls", 2, [10, 11, 12, 13, 14], budget=60, **HERE)
+    sbm.run({"same": "rls"}, 2, [10, 11, 12, 13, 14], budget=10**4, **HERE)
+    done = in_process("report", "results", "--baseline", "RLS", "--figures", "none")
+    assert "with ratios of ERTs from 1.00 to 1.00" in done.stdout
+
+
+def climb(problem, rng):
+    x, stuck = rng.integers(0, 2, 20), 0
+    y = problem(x)
+    while stuck < 40:
+        z = x ^ (np.arange(20) == rng.integers(20))
+        value = problem(z)
+        stuck = 0 if value > y else stuck + 1
+        x, y = (z, value) if value >= y else (x, y)
+
+
+def test_ert_is_the_evaluations_spent_over_the_successes():
+    sbm.run([climb, "rls"], 2, 20, runs=50, **HERE)
+    sbm.run("ea", "jump:k=2", 20, budget=300, runs=50, out="short", **HERE)
+    sbm.run("ea", "jump:k=2", 20, out="long", **HERE | {"seed": 2})
+    for data, target in (
+        (sbm.load("results", algorithm=climb), 20),
+        (sbm.load("short", "long"), 22),
+    ):
+        row = data.summary(at=target).iloc[0]
+        assert 0 < row.ps < 1
+        assert pytest.approx(data.runs.evaluations.sum() / row.runs) == row.ERT
+    erts = sbm.load("results").summary(at=20).ERT
+    assert sbm.load("results").compare("rls", at=20).ratio[0] == pytest.approx(erts[0] / erts[1])
+
+
+def self_seeded(problem):
+    np.random.seed(42)
+    n = problem.meta_data.n_variables
+    x = np.random.randint(0, 2, n)
+    y = problem(x)
+    while True:
+        z = x ^ (np.arange(n) == np.random.randint(n))
+        if (value := problem(z)) >= y:
+            x, y = z, value
+
+
+@pytest.mark.parametrize("n", [8, 100])
+def test_copies_of_one_run_count_as_one(n):
+    sbm.run([self_seeded, "rls"], 1, n, runs=30, **HERE)
+    sbm.run(self_seeded, 1, n, runs=1, out="one", **HERE)
+    sbm.run("rls", 1, n, runs=30, out="one", **HERE)
+    many, one = (sbm.load(path).compare("rls", at=n) for path in ("results", "one"))
+    assert many.equals(one)
+    assert many.p[0] > 0.05
+    assert math.isnan(many.low[0])
+
+
+def test_a_few_seeds_that_come_again_count_once_each():
+    logger, problem = ioh.logger.Analyzer(root=".", folder_name="logs"), pbo(1, 100)
+    problem.attach_logger(logger)
+    for number in range(12):
+        sbm.RLS(seed=number % 3)(problem)
+        problem.reset()
+    logger.close()
+    ((found,),) = (each.series for each in sbm.load("logs")._comparisons)
+    assert len(without_copies(found).runs) == 3
+
+
+def test_short_runs_that_are_equal_by_chance_all_count():
+    sbm.run("rls", 1, [3, 8], runs=300, **HERE)
+    for comparison in sbm.load("results")._comparisons:
+        assert len(without_copies(comparison.series[0]).runs) == 300
+
+
+def test_underscores_in_a_name_make_no_other_problem():
+    source = DATA / "cases" / "underscore-names"
+    assert sbm.load(source, problem="Ising_Ring").compare("A").ratio.tolist() == [2]
+    shutil.copytree(source, "doubled")
+    for file in Path("doubled/old").rglob("*.*"):  # as in IOHanalyzer's repository
+        file.write_text(
+            file.read_text().replace("|8", "|16").replace(" 8\n", " 16\n").replace(" 8 ", " 16 ")
+        )
+    assert sbm.load("doubled").runs.function_name.nunique() == 2
+
+
+@pytest.mark.parametrize("baseline", ["RLS", "rls"])
+@pytest.mark.parametrize("chosen", [{"instance": 2}, {"dimension": 12}, {"problem": 2}])
+def test_a_selection_does_not_make_another_setting_the_baseline(baseline, chosen):
+    sbm.run("rls", 1, 10, runs=2, **HERE)
+    sbm.run(["rls:lambda=2", "ea"], [1, 2], [10, 12], instance=[1, 2], **HERE)
+    with pytest.raises(sbm.InputError, match="RLS has no runs in this selection"):
+        verdicts_of("results", baseline=baseline, **chosen)
+    with pytest.raises(sbm.InputError, match="RLS has no runs in this selection"):
+        sbm.load("results", **chosen).compare(baseline)
