@@ -5,23 +5,16 @@ from pathlib import Path
 
 import ioh
 import pytest
-from helpers import DATA, ROOT, pbo
+from helpers import DATA, ROOT
 
 import iohnsbm as sbm
 
 HERE = {"jobs": 1, "engine": "ioh", "runs": 1}
 
 
-def used_problem():
-    problem = pbo(1, 5)
-    problem([0] * 5)
-    return problem
-
-
 def in_an_experiment():
     def solve(problem):
-        problem([0] * 5)
-        sbm.RLS()(problem)
+        sbm.GA(crossover="none", crossover_rate=0.9, budget=5)(problem)
 
     ioh.Experiment(solve, [1], [1], [5], problem_class=ioh.ProblemClass.PBO)()
 
@@ -29,11 +22,8 @@ def in_an_experiment():
 @pytest.mark.parametrize(
     "action",
     [
-        lambda: sbm.RLS()(used_problem()),
-        lambda: setattr(sbm.VarEA(), "f", 0.9),
-        lambda: sbm.VarEA(lambda_="2.000"),
-        lambda: sbm.run("rls", 1, "5.000", **HERE),
-        lambda: sbm.run("rls", "w-model", 9, instance=11, **HERE),
+        lambda: sbm.GA(crossover="none", crossover_rate=0.9),
+        lambda: sbm.run("ga:crossover=none,crossover_rate=0.9", 1, 5, budget=5, **HERE),
         lambda: sbm.run(lambda problem: problem([0] * 5), 1, 5, **HERE),
         lambda: sbm.load(DATA / "cases" / "unlisted-run"),
         in_an_experiment,

@@ -186,25 +186,30 @@ def warnings_of(call):
     return {str(each.message).partition(",")[0] for each in caught}
 
 
-def test_each_way_to_set_an_idle_parameter_warns():
+def test_each_way_to_set_an_idle_parameter_is_refused_or_warns():
     class Crossing(sbm.GA):
         crossover_rate = 0.9
 
     here = {"runs": 1, "budget": 30, "jobs": 1, "engine": "ioh", "quiet": True}
+    late = sbm.GA()
+    late.crossover_rate = 0.9
     for call in (
-        Crossing,
-        lambda: setattr(sbm.GA(), "crossover_rate", 0.9),
+        lambda: sbm.maximize(sum, 5, algorithm=Crossing, budget=5),
+        lambda: sbm.maximize(sum, 5, algorithm=late, budget=5),
         lambda: sbm.maximize(sum, 5, algorithm="ga:crossover_rate=0.5", budget=5),
         lambda: sbm.run("ga:crossover_rate=0/0.5/1", 1, 10, **here),
         lambda: sbm.tune("ga:crossover_rate=0..1,mu=1/2", 1, 10, trials=2, **here),
     ):
-        assert warnings_of(call) == {"crossover_rate has no effect"}
+        with pytest.raises(sbm.InputError, match="crossover_rate has no effect"):
+            call()
+    late.crossover = "uniform"
+    assert sbm.maximize(sum, 5, algorithm=late, budget=5).evaluations == 5
+    sweep = "ga:crossover=none/uniform,crossover_rate=0.9"
+    assert warnings_of(lambda: sbm.run(sweep, 1, 10, **here)) == {"crossover_rate has no effect"}
     inner = "meta:variance=0:conditional=False"
     assert warnings_of(lambda: sbm.GA(mutation=inner)) == {"conditional has no effect"}
-    assert warnings_of(lambda: sbm.GA(mutation=sbm.VarEA(lambda_=9, budget=5))) == {
-        "lambda_ has no effect",
-        "budget has no effect",
-    }
+    with pytest.raises(sbm.InputError, match="lambda_ has no effect"):
+        sbm.GA(mutation=sbm.VarEA(lambda_=9))
 
 
 def test_a_mutation_is_judged_with_the_lambda_of_its_algorithm():

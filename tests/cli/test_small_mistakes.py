@@ -21,11 +21,11 @@ from iohnsbm.cli import main
         ("lambda", "did you mean lambda_"),
         ("f", "did you mean F"),
         ("buget", "did you mean budget"),
-        ("sigma", "changes nothing"),
+        ("sigma", "would change nothing"),
     ],
 )
 def test_a_misspelt_setting(name, message):
-    with pytest.warns(UserWarning, match=message):
+    with pytest.raises(sbm.InputError, match=message):
         setattr(sbm.VarEA(), name, 50)
 
 
@@ -72,7 +72,6 @@ def test_lists_with_commas():
     [
         (["-a", "var:name=mine,lamda=5"], 2, "did you mean 'lambda_'"),
         (["-a", "var:name=mine,take=5"], 2, "unknown parameter 'take'"),
-        (["-d", "1.000"], 0, "is read as 1, not as 1000"),
         (["-o", ""], 2, "out is empty"),
     ],
 )
@@ -116,10 +115,12 @@ def climb(problem, p: float = 0.1, q=0.5, r=None, steps: int = 1, count=2):
 )  # fmt: skip
 def test_a_sweep_that_looks_like_a_fraction(algorithm, advice, capsys):
     Path("flip.py").write_text(FLIP)
-    assert not main(["run", "-a", algorithm, "-p", "1", "-d", "5", "-r", "1", "-b", "1", "-j", "1"])
-    warned = [line for line in capsys.readouterr().err.splitlines() if "fraction" in line]
-    assert [f"write {advice};" in line for line in warned] == [True] * bool(advice)
-    assert len(sbm.status("results").cells) >= 2
+    code = main(["run", "-a", algorithm, "-p", "1", "-d", "5", "-r", "1", "-b", "1", "-j", "1"])
+    if advice:
+        assert code == 2
+        assert f"write {advice} for the fraction" in capsys.readouterr().err
+    else:
+        assert len(sbm.status("results").cells) >= 2
 
 
 def test_the_command_that_status_advises_can_be_pasted(capsys):
@@ -136,7 +137,21 @@ def test_the_help_says_what_quiet_prints(command, warns, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     assert ("only warnings and errors" in " ".join(capsys.readouterr().out.split())) is warns
-    run = ["run", "-q", "-a", "rls", "ga:tournament=3", "-p", "1", "-d", "16", "-r", "1", "-j", "1"]
+    run = [
+        "run",
+        "-q",
+        "-a",
+        "rls",
+        "thermostat:hot=0.1,cold=0.1,sweeps=3",
+        "-p",
+        "1",
+        "-d",
+        "16",
+        "-r",
+        "1",
+        "-j",
+        "1",
+    ]
     main(run)
     if command != "run":
         capsys.readouterr()

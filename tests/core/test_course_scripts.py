@@ -29,7 +29,7 @@ def test_returning_early_is_warned_of():
 @pytest.mark.filterwarnings("error")
 def test_a_reset_at_the_very_end_and_a_dimension_are_no_trouble():
     def sized(problem, n, dimension, dim=7):
-        assert (n, dimension, dim) == (30, 30, 7)
+        assert (n, dimension, dim) == (30, 30, 30)
         course_scripts.Sized(1000, n)(problem)
         problem.reset()
 
@@ -107,12 +107,12 @@ def test_points_have_64_bits():
     assert sbm.RLS().ask_tell(40, maximize=True).ask().dtype == np.int64
 
 
-def test_values_that_a_float_cannot_tell_apart_are_warned_of():
-    with pytest.warns(UserWarning, match="compared as floats"):
+def test_values_that_a_float_cannot_tell_apart_are_refused():
+    with pytest.raises(sbm.InputError, match="compared as floats"):
         sbm.maximize(lambda x: 10**18 + int(x.sum()), 40, budget=50)
     search = sbm.RLS().ask_tell(4, maximize=True)
     search.ask()
-    with pytest.warns(UserWarning, match="compared as floats"):
+    with pytest.raises(sbm.InputError, match="compared as floats"):
         search.tell(np.array([10**18 + 1]))
 
 
@@ -157,8 +157,8 @@ class Unseeded(sbm.Landscape):
 
 
 @pytest.mark.parametrize("problem", [Unseeded, lambda dimension: Unseeded(dimension)])
-def test_a_problem_that_is_drawn_anew_is_warned_of(problem):
-    with pytest.warns(UserWarning, match="another problem each time"):
+def test_a_problem_that_is_drawn_anew_is_refused(problem):
+    with pytest.raises(sbm.InputError, match="another problem each time"):
         sbm.run("rls", problem, 20, **SMALL, engine="ioh")
 
 
@@ -166,8 +166,14 @@ def test_a_reversed_w_model_is_named_as_the_cause():
     def make(dimension, instance):
         return ioh.problem.WModelOneMax(instance, dimension)
 
-    with pytest.warns(UserWarning, match="instance 11: .*negative number"):
+    with pytest.raises(sbm.InputError, match=r"instance 11, .*negative number"):
         sbm.run("rls", make, 40, instance=11, **SMALL)
+    problem, logger = make(40, 11), ioh.logger.Analyzer(root=".", folder_name="results")
+    problem.attach_logger(logger)
+    for ones in (30, 20, 10):
+        problem([1] * ones + [0] * (40 - ones))
+    problem.reset()
+    logger.close()
     with pytest.warns(UserWarning, match="negative number") as caught:
         sbm.load("results")
     assert not any("soft constraint" in str(each.message) for each in caught)

@@ -158,12 +158,12 @@ def test_so_is_any_other_method_of_its_rule_or_algorithm():
 def test_anything_else_that_belongs_on_the_rule_is_refused(name, value):
     with pytest.raises(sbm.InputError, match=rf"Mine.{name} .*VarEA.rule"):
         type("Mine", (sbm.VarEA,), {name: value})()
-    with pytest.warns(UserWarning, match=f"{name} is no setting"):
+    with pytest.raises(sbm.InputError, match=f"{name} is no setting"):
         setattr(sbm.VarEA(), name, value)
 
 
 def test_a_solvers_rule_cannot_be_swapped():
-    with pytest.warns(UserWarning, match="rule is no setting"):
+    with pytest.raises(sbm.InputError, match="rule is no setting"):
         sbm.VarEA().rule = sbm.RLS.rule
 
 

@@ -258,12 +258,6 @@ def test_bad_problems_are_refused_with_the_cause():
         sbm.RLS()(pbo(1, 3), x0=[0, 1])
 
 
-def test_a_problem_that_was_not_reset_gets_a_warning():
-    sbm.RLS()(problem := pbo(1, 10))
-    with pytest.warns(UserWarning, match="not reset"):
-        sbm.RLS()(problem)
-
-
 @given(st.integers(1, 4), st.integers(1, 3), st.data())
 def test_jump_functions(k, blocks, data):
     size = data.draw(st.integers(k, 7))

@@ -45,19 +45,19 @@ def test_status_shows_what_a_folder_holds_and_changes_nothing():
     in_process("run", *flags.split())
     Path("broken").touch()
     with pytest.raises(sbm.RunError):
-        sbm.run("rls", objectives.fails_on_demand, 8, budget=40, **HERE)
+        sbm.run("rls", objectives.fails_on_demand, 8, budget=40, runs=10, **HERE)
     before = contents("results")
     with locked(Path("results")):
         found = sbm.status("results")
         printed = in_process("status", "results").stdout
-    assert (found.done, found.missing, found.seed) == (27, 7, 7)
+    assert (found.done, found.missing, found.seed) == (26, 8, 7)
     assert found.size == sum(map(len, before.values()))
     for part in (
         "OneMax",
         "10, 20",
         "500 / 1,000",
         "--algorithm rls var --problem 1 2",
-        "7 missing",
+        "8 missing",
     ):
         assert part in printed
     assert contents("results") == before
@@ -70,7 +70,9 @@ def test_run_without_a_grid_takes_the_folders_own_settings():
         sbm.run(["var:F=0.9", "mine.py:Mine"], 2, dimensions, budget="9n", target="0.5n",
                 runs=runs, log_parameters=True, out=out, **SEEDED)  # fmt: skip
         sbm.run("sa", "jump:k=2", dimensions, budget=70, runs=runs, out=out, **SEEDED)
-        sbm.run("rls", 1, dimensions, instance=[2, 3], runs=runs, out=out, **SEEDED)
+        sbm.run(
+            "rls", 1, dimensions, instance=[2, 3], budget="default", runs=runs, out=out, **SEEDED
+        )
 
     explicit("results", 2, 10)
     assert sbm.run(**HERE).computed == 0
@@ -174,19 +176,6 @@ def test_run_reads_the_folder_under_its_lock(change):
     sbm.run(["rls", "mine.py:Mine"], 1, 8, runs=1, **SEEDED)
     assert sbm.run(runs=2, **HERE).computed == 2
     assert "another iohnsbm command is writing" in Path("refused").read_text()
-
-
-def test_default_runs_and_instances_beside_others_are_warned_of():
-    sbm.run("rls", 1, 8, runs=3, instance=[1, 2], **SEEDED)
-    with pytest.warns(UserWarning) as caught:
-        sbm.run("var", 1, 8, **HERE)
-    first, second = (str(each.message) for each in caught)
-    assert re.search("has 3 runs .* no --runs, .* gets the default, 10", first)
-    assert re.search("instances 1, 2, .* no --instance", second)
-    with warnings.catch_warnings(action="error"):
-        sbm.run("var", 1, 8, **HERE)
-        sbm.run("ea", 1, 8, runs=10, instance=1, **HERE)
-        sbm.run("half", **HERE)
 
 
 def reads(problem, budget, rng):

@@ -2,7 +2,6 @@
 
 import math
 import shutil
-import warnings
 from pathlib import Path
 
 import objectives
@@ -37,15 +36,6 @@ def test_cells_that_never_started_stay_missing():
     sbm.run("rls", 1, 8, budget=40, **SMALL)
     with pytest.warns(UserWarning, match="27 runs are still missing"):
         sbm.load("results")
-
-
-@pytest.mark.parametrize("limit", [{"budget": 500}, {"target": "0.8n"}])
-def test_a_forgotten_limit_is_warned_of(limit):
-    sbm.run("rls", 1, 20, **SMALL, **limit)
-    with pytest.warns(UserWarning, match="have the (budget 500|target 0.8n).*n = 40, gets"):
-        sbm.run("rls", 1, 40, **SMALL)
-    with warnings.catch_warnings(action="error"):
-        sbm.run("rls", 1, 30, **SMALL, **limit)
 
 
 class Single(sbm.Rule):

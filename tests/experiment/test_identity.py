@@ -8,9 +8,8 @@ from functools import partial
 from pathlib import Path
 
 import ioh
-import numpy as np
 import pytest
-from helpers import command, comparisons_in, contents, wrapped
+from helpers import command, comparisons_in, contents
 
 import iohnsbm as sbm
 
@@ -59,14 +58,6 @@ def test_a_folder_that_forgot_its_runs_is_refused_and_still_read(forget):
     (comparison,), notes = loaded("results")
     assert len(comparison.runs) == 8
     assert "ledger is lost or damaged" in notes
-
-
-def test_a_factory_that_draws_its_problem_can_grow():
-    def make(dimension):
-        weights = np.random.default_rng().normal(size=dimension)
-        return wrapped(lambda x: float(weights @ x), "drawn", dimension)
-
-    assert [sbm.run("rls", make, 9, **SMALL | {"runs": n}).computed for n in (1, 2, 3)] == [1] * 3
 
 
 def test_a_report_keeps_different_w_models_apart():

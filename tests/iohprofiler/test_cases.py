@@ -24,7 +24,12 @@ CASES = DATA / "cases"
         ("unlisted-run", False, [(1, math.inf, 1), (3, 0, 3)], "counts as failed"),
         ("nan-attribute", False, [(2, 2, 1), (3, 0, 3)], ""),
         ("quoted-info", False, [(2, 2, 1), (3, 0, 3)], ""),
-        ("constrained-raw-y", False, [(50, -5, 9), (50, 1, 1)], "cannot tell"),
+        (
+            "constrained-raw-y",
+            False,
+            [(50, -5, 9), (50, 1, 1)],
+            "only each run's best point is known",
+        ),
         ("two-objectives", False, [(3, 0, 2)], "only raw_y"),
     ],
 )
@@ -50,13 +55,15 @@ def test_a_run_without_a_finite_value_is_reported():
     assert "counts as failed" in sbm.report(CASES / "unlisted-run").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    ("case", "first", "target"),
-    [("short-run-ranking", "strong", 9), ("constrained-raw-y", "good", -5)],
-)
-def test_the_ranking(case, first, target):
-    found = analysis.analyse(comparisons_in([CASES / case], [])[0], [])
-    assert (found.ranks[first], found.targets.final) == (1, target)
+def test_a_short_trial_under_the_same_name_leaves_the_winner_open():
+    found = analysis.analyse(comparisons_in([CASES / "short-run-ranking"], [])[0], [])
+    assert (found.ranks, found.targets.final) == ({}, 9)
+    assert "runs of weak end early" in found.pairwise_tests[0].obstacle
+
+
+def test_logs_without_their_penalty_name_no_winner():
+    found = analysis.analyse(comparisons_in([CASES / "constrained-raw-y"], [])[0], [])
+    assert (found.ranks, found.targets.final) == ({}, -5)
 
 
 def test_a_trial_under_a_name_of_its_own_does_not_set_the_target():

@@ -132,7 +132,8 @@ def test_noise_is_not_blamed_on_a_penalty():
     outcome = sbm.run("rls", noisy, 20, budget=100, seed=1, jobs=1)
     for path in (Path("results"), *outcome.uploads):
         (comparison,) = comparisons_in([path], notes := [])
-        assert [("noise" in note, "penalty" in note) for note in notes] == [(True, False)]
+        assert not notes
+        assert all(np.all(np.diff(run.values) > 0) for run in comparison.runs)
         assert np.mean([run.best for run in comparison.runs]) == outcome.rows[0].mean_best
     logged(noisy(20), [ioh.logger.trigger.OnImprovement()])
     comparisons_in([Path("data")], notes := [])

@@ -29,13 +29,16 @@ def test_targets_with_more_than_ten_decimals(target, solved, sign):
 
 
 def test_values_that_the_logs_cannot_hold():
-    def tiny(dimension):
-        return wrapped(lambda x: 1e-13 * sum(x), "tiny", dimension)
-
-    with pytest.warns(UserWarning, match="logged as 0"):
-        sbm.run("rls", tiny, 20, budget=99, **SMALL)
-    comparisons_in([Path("results")], notes := [])
-    assert "logged as 0" in notes[0]
+    problem = wrapped(lambda x: 1e-13 * sum(x), "tiny", 20)
+    logger = ioh.logger.Analyzer(root=".", folder_name="logs")
+    problem.attach_logger(logger)
+    sbm.RLS(seed=1, budget=99)(problem)
+    problem.reset()
+    logger.close()
+    comparisons_in([Path("logs")], notes := [])
+    assert "too small for ioh's ten decimals" in notes[0]
+    with pytest.raises(sbm.InputError, match="too small"):
+        sbm.report("logs", at=1e-12)
 
 
 def at_most_five_ones(dimension):
@@ -56,11 +59,10 @@ def test_an_infeasible_point_does_not_reach_a_target():
 
 
 def test_an_algorithm_that_is_never_feasible_does_not_rank_first():
-    with pytest.warns(UserWarning, match="soft constraint"):
-        outcome = sbm.run(["rls", "rls:k=40"], at_most_five_ones, 40, budget=900, **SMALL)
+    outcome = sbm.run(["rls", "rls:k=40"], at_most_five_ones, 40, budget=900, **SMALL)
     for source in ("results", outcome.uploads[0]):
         (comparison,) = comparisons_in([Path(source)], notes := [])
         assert analysis.analyse(comparison, []).ranks == {"RLS": 1, "RLS k=40": 2}
         means = [np.mean([run.best for run in series.runs]) for series in comparison.series]
         assert means == [row.mean_best for row in outcome.rows]
-        assert "soft constraint" in notes[0]
+        assert not notes

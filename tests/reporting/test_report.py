@@ -148,21 +148,14 @@ def test_overshooting_a_target_does_not_make_other_runs_failures():
     assert max(run.best for run in comparison.runs) > 240 == targets_of(comparison, []).final
 
 
-def test_warnings_about_budgets_cut_data_and_unfinished_folders():
-    def warned(comparison, at):
-        with collected() as notes:
-            check_targets(comparison, targets_of(comparison, at))
-        return " ".join(map(str, notes))
-
-    assert "budgets differ" in warned(
-        Comparison(1, "f", 10, [series("a", "5"), series("b", [500])]), []
-    )
-    assert not warned(Comparison(1, "f", 10, [series("a", "5"), series("b", [50])]), [])
+def test_cut_data_and_unfinished_folders():
     (upload,) = sbm.pack(sbm.run("rls", 1, 900, seed=1, jobs=1).folder, targets=50)
     (cut,) = comparisons_in([upload], [])
     lost = min(set(range(600, 900)) - cut.series[0].kept_targets)
-    assert f"too high times at {lost}." in warned(cut, [600, lost])
-    assert "too high times" not in warned(cut, [])
+    with collected():
+        check_targets(cut, targets_of(cut, [600]))
+        with pytest.raises(sbm.InputError, match=f"no exact times at {lost};"):
+            check_targets(cut, targets_of(cut, [600, lost]))
 
     Path("broken").touch()
     with pytest.raises(sbm.RunError):

@@ -4,9 +4,10 @@ import math
 import shutil
 from pathlib import Path
 
+import ioh
 import numpy as np
 import pytest
-from helpers import DATA, comparisons_in, rows, series
+from helpers import DATA, comparisons_in, pbo, rows, series
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -26,7 +27,7 @@ from iohnsbm.reporting.statistics.targets import like_targets, targets_of
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study") / "results"
-    sbm.run(["rls", "ea:rate=1/3"], [1, 2, 22], [16, 100], runs=6, budget=6000, seed=1, jobs=1,
+    sbm.run(["rls", "ea:rate=1.0/3"], [1, 2, 22], [16, 100], runs=6, budget=6000, seed=1, jobs=1,
             engine="ioh", out=folder, quiet=True)  # fmt: skip
     return folder
 
@@ -123,11 +124,15 @@ def test_selecting(study):
 
 
 def test_the_direction_can_be_set(study):
-    usual = sbm.load(study, problem=1).runs
-    with pytest.warns(UserWarning, match="logged for the other direction"):
-        turned = sbm.load(study, problem=1, maximize=False).runs
-    assert (usual.maximize.all(), turned.maximize.any()) == (True, False)
-    assert (turned.best_value < usual.best_value).all()
+    with pytest.raises(sbm.InputError, match="only the improvements in the other direction"):
+        sbm.load(study, problem=1, maximize=False)
+    problem, always = pbo(1, 4), ioh.logger.trigger.ALWAYS
+    logger = ioh.logger.Analyzer([always], root=".", folder_name="logs")
+    problem.attach_logger(logger)
+    problem([[1, 1, 0, 0], [1, 1, 1, 0], [1, 0, 0, 0], [1, 1, 1, 1]])
+    problem.reset()
+    logger.close()
+    assert [sbm.load("logs", maximize=each).runs.best_value[0] for each in (None, False)] == [4, 1]
 
 
 def test_damaged_files_are_skipped_on_request_and_listed(study):

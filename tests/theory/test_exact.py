@@ -265,6 +265,8 @@ class Alternating(Misstated):
         self.calls += 1
         return 1 + self.calls % 2
 
+    strength_probabilities = Misstated.strength_probabilities
+
 
 class Unnormed(Misstated):
     def strength_probabilities(self, i):
@@ -280,6 +282,8 @@ class Toggling(sbm.RLS.rule):
     def sample(self, rng, i):
         vars(self).update({"lambda" + "_": 3 - self.lambda_})  # which no look at the code shows
         return 1
+
+    strength_probabilities = sbm.RLS.rule.strength_probabilities
 
 
 class Wide(sbm.RLS.rule):
@@ -297,6 +301,10 @@ class Overriding(sbm.RLS.rule):
         return 2
 
 
+class Restating(Overriding):
+    strength_probabilities = sbm.RLS.rule.strength_probabilities
+
+
 @pytest.mark.parametrize(
     ("algorithm", "problem", "n", "reason"),
     [
@@ -311,7 +319,8 @@ class Overriding(sbm.RLS.rule):
         (Toggling, 1, 20, "changes λ"),
         (Unnormed, 1, 20, "add up to 1"),
         (Silent, 1, 20, "needs a method"),
-        (Overriding, 2, 20, "stated as impossible"),
+        (Overriding, 2, 20, "has its own sample"),
+        (Restating, 2, 20, "stated as impossible"),
     ],
 )
 def test_what_has_no_exact_times_is_refused_with_the_reason(algorithm, problem, n, reason):

@@ -136,7 +136,8 @@ def test_scores_are_those_of_the_same_runs_in_a_folder():
 @pytest.mark.parametrize("cost", ["auc", "ert", "final"])
 def test_a_setting_that_never_succeeds_costs_more(cost):
     good, bad = (sbm.score(f"rls:k={k}", [1, 2], 16, cost=cost, runs=4, seed=1) for k in (1, 8))
-    assert good < bad < math.inf
+    assert good < bad
+    assert math.isinf(bad) is (cost == "ert")
 
 
 READS = """

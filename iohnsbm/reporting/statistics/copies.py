@@ -24,7 +24,8 @@ def without_copies(series: Series) -> Series:
     for run, instance, signature in zip(series.runs, instances, signatures, strict=True):
         are_all_equal = equal_on[instance, signature] == runs_on[instance] > 1
         is_unlikely = np.log(np.diff(run.times).clip(1)).sum() > _UNLIKELY
-        is_no_chance = is_unlikely or (are_all_equal and len(run.times) > 1)
+        says_enough = len(run.times) + bool(run.listed.best_point) >= 3
+        is_no_chance = is_unlikely or (are_all_equal and says_enough)
         if not (is_no_chance and signature in seen):
             runs.append(run)
         seen.add(signature)
