@@ -294,3 +294,24 @@ def test_an_old_solver_whose_class_restores_itself_can_be_copied(release, monkey
             solver = pickle.loads(pickled)
             solver.note = "of the user's"
             assert outcome(kind, copy.deepcopy(solver), function) == expected
+
+
+@pytest.fixture
+def limits():
+    """4b7de3f has run `-b 90.000 -t 3/4n` into one folder, and `soft.py:make` into the other."""
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-limits.zip").extractall()
+
+
+def test_old_formulas_keep_their_reading(limits):
+    sbm.run(dimension=40, out="formulas", jobs=1)
+    assert [(c.budget, c.target) for c in sbm.status("formulas").cells] == [(90, 15), (90, 30)]
+
+
+def test_old_logs_without_their_penalty_name_no_winner_until_they_are_replaced(limits):
+    with pytest.warns(UserWarning, match="leave out a soft constraint's penalty"):
+        assert sbm.load("soft").compare("rls").p.isna().all()
+    options = {"problem": "soft.py:make", "out": "soft", "jobs": 1}
+    with pytest.raises(sbm.InputError, match="penalty is left out"):
+        sbm.run(runs=4, same_code=True, **options)
+    assert sbm.run(replace=True, **options).computed == 6
+    assert sbm.load("soft").improvements.value.max() == 5

@@ -111,7 +111,7 @@ def sweep(
 def _check_is_no_fraction(name: str, text: str) -> None:
     if pair := re.fullmatch(r"\s*([+-]?[1-9]\d{0,8})\s*/\s*([1-9]\d{0,8}(?:e\d)?)\s*", text):
         first, second = pair.groups()
-        if float(first) % float(second):
+        if second != "1":
             raise InputError(
                 f"{name}={first}/{second} may be a fraction or two values; write "
                 f"{name}={float(first) / float(second):.10g} for the fraction, or "

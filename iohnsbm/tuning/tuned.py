@@ -53,6 +53,10 @@ class Tuned(ShownOnce):
             return math.isfinite(self.winner.cost)
         return self.p < LEVEL and self.winner.cost < self.defaults.cost
 
+    def outcome(self) -> str:
+        start = "The search ended at" if math.isinf(self.winner.cost) else "The winner is"
+        return f"{start} {self.algorithm}"
+
     def verdict(self) -> str:
         if _has_failed(self.winner):
             return "The winner failed on fresh runs."
@@ -87,7 +91,7 @@ class Tuned(ShownOnce):
         return Table("comparison", caption, header, rows, best_in_column(rows, 1, -1))
 
     def __repr__(self) -> str:
-        lines = f"The winner is {self.algorithm}", self.verdict(), *self.edges, self.spending()
+        lines = self.outcome(), self.verdict(), *self.edges, self.spending()
         table = self.table()
         shown = TextTable(table.header, table.shown(), (True, False, False), "\n".join(lines))
         return f"{table.caption}\n{aligned(shown)}"
@@ -100,7 +104,7 @@ def _has_failed(estimate: Estimate) -> bool:
 
 def write_page(tuned: Tuned, space: Space, document: Document) -> None:
     document.paragraph(f"{len(tuned.trials):,} trials of {space}, with seed {tuned.seed}.")
-    document.paragraph(f"The winner is {tuned.algorithm}. {tuned.verdict()} {tuned.spending()}")
+    document.paragraph(f"{tuned.outcome()}. {tuned.verdict()} {tuned.spending()}")
     for sentence in tuned.edges:
         document.note(sentence)
     document.table(tuned.table())
