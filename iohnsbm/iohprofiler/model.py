@@ -60,7 +60,7 @@ class Series:
     runs: list[Run] = field(default_factory=list)
     ten_decimals: bool = False  # its values were rounded to that many
     comment: bytes = b""  # of its file, in a zip
-    reads_budget: bool = False  # so the start of a run is not the run of a smaller budget
+    needs_its_budget: str = ""  # why the start of a run is not the run of a smaller budget
     flaw: str = ""  # why its times cannot be compared, as in "lack some improvements"
     # The runs that were made to end at the best value in their index, each with all its lines.
     as_logged: dict[Run, Run] = field(default_factory=dict)

@@ -9,6 +9,7 @@ import operator
 import re
 from collections.abc import Callable
 from decimal import Decimal, localcontext
+from itertools import pairwise
 from typing import TypeVar
 
 from iohnsbm.support.checks import check_has_no_thousands
@@ -121,6 +122,9 @@ def _check_has_one_reading(name: str, tokens: list[str]) -> None:
     """Where its sign is left out, a product may belong below the bar or in the exponent."""
     for token in tokens:
         check_has_no_thousands(name, token)
+    for first, second in pairwise(tokens):
+        if first == "n" and re.fullmatch(_NUMBER, second):
+            raise InputError(f"{name}: for n{second}, write n^{second} or {second}n")
     for sign, first, second in zip(tokens, tokens[1:], tokens[2:], strict=False):
         is_factor = second in ("n", "(") or second in _FUNCTIONS
         is_unclear = is_factor if sign == "/" else (sign, second) == ("**", "n")

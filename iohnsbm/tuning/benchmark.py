@@ -170,7 +170,15 @@ def checked_benchmark(
     checks.choice("cost", cost, COSTS)
     at = [] if at is None else arguments.listed("at", at)
     asked_for(at, formulas.ANY_DIMENSION)
-    return Benchmark(checked_grid(pilot, console), COSTS[cost], at, engines)
+    grid = checked_grid(pilot, console)
+    for plan in (cell.plan for cell in grid.cells):
+        sign = 1 if plan.problem.maximise else -1
+        for target in asked_for(at, plan.problem.n):
+            if plan.target is not None and sign * target > sign * plan.target:
+                raise InputError(
+                    f"at={target:g} lies beyond the target {plan.target:g}, where runs stop"
+                )
+    return Benchmark(grid, COSTS[cost], at, engines)
 
 
 @command()

@@ -226,10 +226,11 @@ def test_copies_of_one_run_count_as_one(n):
     assert math.isnan(many.low[0])
 
 
-def test_a_few_seeds_that_come_again_count_once_each():
-    logger, problem = ioh.logger.Analyzer(root=".", folder_name="logs"), pbo(1, 100)
+@pytest.mark.parametrize(("n", "runs"), [(100, 12), (20, 90)])
+def test_a_few_seeds_that_come_again_count_once_each(n, runs):
+    logger, problem = ioh.logger.Analyzer(root=".", folder_name="logs"), pbo(1, n)
     problem.attach_logger(logger)
-    for number in range(12):
+    for number in range(runs):
         sbm.RLS(seed=number % 3)(problem)
         problem.reset()
     logger.close()
@@ -263,3 +264,52 @@ def test_a_selection_does_not_make_another_setting_the_baseline(baseline, chosen
         verdicts_of("results", baseline=baseline, **chosen)
     with pytest.raises(sbm.InputError, match="RLS has no runs in this selection"):
         sbm.load("results", **chosen).compare(baseline)
+
+
+def test_ranks_never_contradict_a_test_of_unlike_runs():
+    sbm.run({"C": "rls", "D": "rls", "E": "rls"}, "jump:k=2", 20, budget=3000, **HERE)
+    sbm.run({"B": "rls"}, budget=40, **HERE)
+    orders = []
+    for budget in (40, 3000):
+        sbm.run({"A": "ea:rate=4"}, budget=budget, replace=True, **HERE)
+        verdicts_of("results", at=22)
+        orders.append([(row["algorithm"], row["rank"]) for row in rows("report/ranking.csv")])
+    assert orders[0] == orders[1]
+    assert orders[0][-1] == ("A", "5")
+
+
+def test_a_plan_is_unlike_even_if_all_its_runs_end_within_the_smaller_budget():
+    sbm.run("rls", 1, 8, budget=5000, **HERE)
+    sbm.run("sa", 1, 8, budget=5001, **HERE)
+    assert sbm.load("results").runs.evaluations.max() < 5000
+    assert sbm.load("results").compare("rls").p.isna().all()
+
+
+@pytest.mark.parametrize("algorithm", ["sa", "ea:lambda=50"])
+def test_of_two_folders_with_one_seed_the_larger_budget_counts(algorithm):
+    for budget in (250, 3000):
+        sbm.run(["rls", algorithm], 1, 20, budget=budget, out=f"b{budget}", **HERE)
+    assert verdicts_of("b250", "b3000", at=20, baseline="rls") == verdicts_of(
+        "b3000", at=20, baseline="rls"
+    )
+
+
+def test_areas_and_curves_are_for_the_common_instances():
+    found = []
+    for instances in ([1], [1, 4]):
+        sbm.run("rls", Weights, 20, budget=60, instance=1, **HERE)
+        sbm.run("random", Weights, 20, instance=instances, **HERE)
+        verdicts_of("results", at=[70, 90], budgets=60)
+        lines = sbm.load("results").plot("ecdf", at=[70, 90]).axes[0].lines
+        found.append((rows("report/areas.csv"), [list(line.get_ydata()) for line in lines]))
+    assert found[0] == found[1]
+
+
+def test_one_that_cannot_be_compared_leaves_the_others_cut():
+    sbm.run("rls", 2, 30, budget=400, **HERE)
+    sbm.run("ea", budget=10_000, **HERE)
+    verdicts_of("results", at=30)
+    before = rows("report/ranking.csv")
+    sbm.run("random", instance=2, budget=400, **HERE)
+    verdicts_of("results", at=30)
+    assert rows("report/ranking.csv")[:2] == before

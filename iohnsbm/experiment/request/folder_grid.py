@@ -1,5 +1,6 @@
 """The grid of a `run` without algorithms or problems: what the folder holds, with its settings."""
 
+from dataclasses import replace
 from itertools import product
 
 from iohnsbm.experiment.request.cells import Grid, checked_cells
@@ -51,11 +52,12 @@ def folder_grid(
         logs = settings.log_parameters or any(r.settings.algorithm.log_parameters for r in logging)
         for n, source in sources.items():
             key = algorithm, problem, n
-            cell = CellRequest(solver, source, n, {}, None, None, logs, key)
+            cell = replace(settings.cell(solver, source, n), log_parameters=logs, stored_key=key)
             requests.append(like.completed(cell, key))
     if any(lost.values()) or not requests:
         reasons = ". Also, ".join(lost)
         raise InputError(reasons or "none of the folder's problems has that dimension")
+    like.say_what_was_taken(console)
     for reason in lost:
         console.note(f"Left as it is, since {reason}.")
     seed = one_seed(settings.seed, list(stored.solvers.values()))

@@ -22,6 +22,7 @@ class LikeCells:
         self.by_pair: dict[tuple[str, str], list[Record]] = defaultdict(list)
         self.by_algorithm: dict[str, list[Record]] = defaultdict(list)
         self.by_problem: dict[str, list[Record]] = defaultdict(list)
+        self._stored, self._taken = {record.key for record in records}, set[str]()
         for record in records:
             self.by_pair[record.algorithm, record.problem].append(record)
             self.by_algorithm[record.algorithm].append(record)
@@ -44,7 +45,14 @@ class LikeCells:
         # Another problem's values say nothing about this one's.
         if target is None and solver.target is None and self.by_problem[problem]:
             target = _limit(nearest, "target", n)
-        return replace(cell, runs=runs, budget=budget, target=target)
+        found = replace(cell, runs=runs, budget=budget, target=target)
+        if key not in self._stored and n:
+            self._taken |= _as_flags(found) - _as_flags(cell)
+        return found
+
+    def say_what_was_taken(self, console: Console) -> None:
+        if self._taken:
+            console.note(f"From the folder: {', '.join(sorted(self._taken))}.")
 
     def name_of(self, source: Source, n: int) -> tuple[str, int]:
         """Give the problem's name in the folder, and its dimension."""
@@ -83,20 +91,17 @@ def with_the_folders_settings(
     cells, records = request.cells(), ledger.records()
     if not records:
         return cells
-    like, stored = LikeCells(ledger, records, request.settings), {each.key for each in records}
+    like = LikeCells(ledger, records, request.settings)
     problems = {
         (id(source), n): like.name_of(source, n)
         for source in request.sources
         for n in request.dimensions
     }
-    found, taken = [], set()
-    for cell in cells:
-        key = str(cell.solver), *problems[id(cell.source), cell.dimension]
-        found.append(like.completed(cell, key))
-        if key not in stored:
-            taken |= _as_flags(found[-1]) - _as_flags(cell)
-    if taken:
-        console.note(f"From the folder: {', '.join(sorted(taken))}.")
+    found = [
+        like.completed(cell, (str(cell.solver), *problems[id(cell.source), cell.dimension]))
+        for cell in cells
+    ]
+    like.say_what_was_taken(console)
     return found
 
 

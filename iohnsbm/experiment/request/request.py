@@ -50,6 +50,12 @@ class RunSettings:
             log_parameters=bool(log_parameters),
         )
 
+    def cell(self, solver: Solver, source: Source, dimension: int) -> "CellRequest":
+        """Give the request as a new folder takes it."""
+        runs = dict.fromkeys(self.instances or [1], self.runs or _USUAL_RUNS)
+        limits = self.budget, self.target
+        return CellRequest(solver, source, dimension, runs, *limits, self.log_parameters)
+
 
 @dataclass(frozen=True)
 class FolderOptions:
@@ -111,11 +117,10 @@ class Request:
         return cls(solvers, sources, dimensions, settings)
 
     def cells(self) -> list[CellRequest]:
-        settings = self.settings
-        runs = dict.fromkeys(settings.instances or [1], settings.runs or _USUAL_RUNS)
-        budget, target, logs = settings.budget, settings.target, settings.log_parameters
-        combinations = product(self.solvers, self.sources, self.dimensions)
-        return [CellRequest(*each, runs, budget, target, logs) for each in combinations]
+        return [
+            self.settings.cell(*each)
+            for each in product(self.solvers, self.sources, self.dimensions)
+        ]
 
 
 def one_seed(seed: int | None, solvers: list[Solver]) -> int | None:

@@ -32,7 +32,7 @@ def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
     elif first and first == other and plan.problem.n >= 16:
         warn(
             f"two runs of {method.name} began with the same {len(first)} points. If it sets a "
-            "seed of its own, all its runs are the same, and a report's tests count them as one"
+            "seed of its own, take that out, since its runs would all have the same random numbers"
         )
 
 

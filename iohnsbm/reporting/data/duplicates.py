@@ -19,12 +19,20 @@ _ENOUGH_LINES = 10  # fewer logged lines can well be equal by chance
 
 
 def joined(parts: list[SourceFile]) -> Series:
-    """Pool the files of one algorithm. Of two copies of a run, keep the longer or the uncut."""
+    """Pool the files of one algorithm. Of two copies of a run, keep the longer or the uncut.
+
+    An algorithm that plans with its budget has other runs under another, and the larger counts.
+    """
     parts = sorted(parts, key=lambda part: (part.series.cut, -hitting_times.longest(part.series)))
+    plans = any(part.origin and part.origin.reads_budget for part in parts)
+
+    def size(run: Run) -> tuple[int, int]:
+        return (run.budget, run.evaluations) if plans else (run.evaluations, run.budget)
+
     dropped: dict[Run, Run] = {}  # each with the run that stands for it
     for earlier, later in combinations(parts, 2):
         for run, copy in _copies(later, earlier).items():
-            if run.evaluations > copy.evaluations:
+            if size(run) > size(copy) and not later.series.cut:
                 dropped.setdefault(copy, run)
             else:
                 dropped.setdefault(run, copy)
@@ -39,6 +47,7 @@ def joined(parts: list[SourceFile]) -> Series:
         first,
         cut=bool(kept),
         flaw=max(series.flaw for series in used),
+        needs_its_budget=max(series.needs_its_budget for series in used),
         kept_targets=frozenset.intersection(*kept) if kept else frozenset(),
         runs=[run for series in used for run in series.runs if run not in dropped],
         ten_decimals=any(series.ten_decimals for series in used),

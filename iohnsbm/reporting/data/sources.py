@@ -101,12 +101,16 @@ def _settle(series: Series, origin: Origin | None) -> None:
         series.flaw = _REVERSED
     elif series.as_logged and origin and origin.scenario.noisy:
         series.runs = [_no_better_than_its_end(run, series) for run in series.runs]
+        series.needs_its_budget = "has noise, under which its times depend on a run's end"
     elif series.as_logged:
         series.flaw = _UNKNOWN
+    if series.cut:
+        series.needs_its_budget = "has cut data"
     if series.flaw:
         warn(f"its data {series.flaw}.", about=series.runs[0].file)
     if origin:
-        series.reads_budget = origin.reads_budget
+        if origin.reads_budget:
+            series.needs_its_budget = "may plan with its budget"
         series.flaw = series.flaw or (_UNFINISHED if origin.is_unfinished else "")
         series.runs = [_with_limits(run, series.sign, origin) for run in series.runs]
     series.as_logged = {}

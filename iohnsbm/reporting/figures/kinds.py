@@ -34,14 +34,22 @@ class Kind(NamedTuple):
     needs: str = ""
     has_a_line_each: bool = True  # so that it shows only some settings of a long sweep
     uses_oracle: bool = False
+    makes_runs_alike: bool = False  # the others get the common instances, and unlike budgets
 
 
 _THEORY = "runs on OneMax or LeadingOnes"
 _LOGGED = "runs with logged parameters; see --log-parameters"
 _TWO_PROBLEMS = "two problems that the same algorithms have run"
 KINDS = [  # in the order of a report
-    Kind("ratio", "comparison", ratio_figure.ratio, ratio_figure.NEEDS),
-    Kind("sweep", "comparison", sweep_figures.sweeps, sweep_figures.NEEDS, has_a_line_each=False),
+    Kind("ratio", "comparison", ratio_figure.ratio, ratio_figure.NEEDS, makes_runs_alike=True),
+    Kind(
+        "sweep",
+        "comparison",
+        sweep_figures.sweeps,
+        sweep_figures.NEEDS,
+        has_a_line_each=False,
+        makes_runs_alike=True,
+    ),
     Kind("fixed-target", "comparison", comparison_figures.fixed_target),
     Kind("fixed-budget", "comparison", comparison_figures.fixed_budget),
     Kind("ecdf", "comparison", comparison_figures.ecdf),
@@ -87,12 +95,17 @@ def figure_of(name: str, analyses: list[Analysis], view: View, thin: bool) -> Fi
 
 def _drawings(kind: Kind, data: object, view: View, thin: bool) -> list[Drawing]:
     view, remark = replace(view, name=f"{kind.name}-{view.name}"), ""
+    if isinstance(data, list):
+        remark = max(each.remark_on_budgets for each in data)
+        data = [each.on_common_instances for each in data]
+    elif isinstance(data, Analysis) and not kind.makes_runs_alike:
+        data, remark = data.on_common_instances, data.remark_on_budgets
     if isinstance(data, Analysis) and thin and kind.has_a_line_each:
         shown = {*sweep_figures.few_lines(data), data.baseline}
         series = [each for each in data.comparison.series if each.algorithm in shown]
         if len(series) < len(data.comparison.series):
             data = replace(data, comparison=replace(data.comparison, series=series))
-            remark = " Of a sweep, only the best, the middle and the worst setting are drawn."
+            remark += " Of a sweep, only the best, the middle and the worst setting are drawn."
     return [replace(each, caption=each.caption + remark) for each in kind.draw(data, view)]
 
 

@@ -158,14 +158,14 @@ def _best(analysis: Analysis, entries: dict[str, CompactEntry]) -> list[str]:
 
     A mean leaves out the failed runs, so it does not count if those lose against the first in rank.
     """
-    if analysis.shared.obstacle:
+    if not analysis.is_fair:
         return []
     shift, decimals = _rounding(analysis, entries.values())
     sign = -1 if analysis.is_timed else analysis.comparison.sign
     shown = {
         name: round(each.mean / 10**shift, decimals)
         for name, each in entries.items()
-        if not (each.failed and _mark(analysis, name, None))
+        if not ((each.failed or analysis.remark) and _mark(analysis, name, None))
     }
     top = max((sign * mean for mean in shown.values() if math.isfinite(mean)), default=math.nan)
     return [name for name, mean in shown.items() if sign * mean == top and len(entries) > 1]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import groupby
 
@@ -110,8 +110,10 @@ class Page:
         document.table(analysis.ranking_of(each, f"ranking-{file}"))
         for picture in drawn:
             document.figure(picture)
-        if each.oracles and comparison.reaches(target := each.targets.final):
-            document.table(oracle.ratios(comparison, each.oracles, target, f"oracle-{file}"))
+        if each.oracles and each.alike.reaches(target := each.targets.final):
+            table = oracle.ratios(each.alike, each.oracles, target, f"oracle-{file}")
+            bold = table.bold if each.is_fair else set()
+            document.table(replace(table, caption=table.caption + each.remark, bold=bold))
         document.show(areas.areas_of(each, self.budgets))
         if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
             document.table(analysis.fixed_budget([each], each.names, budgets, file))

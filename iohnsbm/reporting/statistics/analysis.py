@@ -18,7 +18,7 @@ from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.baseline import Contrast, contrasts
 from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
-from iohnsbm.reporting.statistics.shared import Shared, shared
+from iohnsbm.reporting.statistics.shared import Shared, on_common_instances, shared
 from iohnsbm.reporting.statistics.targets import (
     TargetChoice,
     asked_for,
@@ -64,20 +64,53 @@ class Analysis:
 
     @cached_property
     def shared(self) -> Shared:
-        return shared(self.comparison.series, self.targets.final)
+        """What all that have a rank share."""
+        ranked = [each for each in self.comparison.series if each.algorithm in self.ranks]
+        return shared(ranked if len(ranked) > 1 else self.comparison.series, self.targets.final)
 
     @cached_property
     def alike(self) -> Comparison:
-        """What all algorithms share, for the tables that set them side by side."""
-        return replace(self.comparison, series=self.shared.series)
+        """For the tables that set algorithms side by side. Those without a rank have all runs."""
+        return self._with(self.shared.series)
+
+    @cached_property
+    def on_common_instances(self) -> "Analysis":
+        """For figures and areas, which show how far each algorithm got with its own budget."""
+        series = on_common_instances([self.comparison[s.algorithm] for s in self.shared.series])[0]
+        return replace(self, comparison=self._with(series))
+
+    def _with(self, series: list[Series]) -> Comparison:
+        new = {each.algorithm: each for each in series}
+        return replace(
+            self.comparison, series=[new.get(s.algorithm, s) for s in self.comparison.series]
+        )
+
+    @property
+    def is_fair(self) -> bool:
+        """The runs in `alike` are all alike."""
+        return len(self.ranks) == len(self.names) and not self.shared.obstacle
 
     @property
     def remark(self) -> str:
-        """For the caption of such a table."""
+        """For the caption of a table of those."""
         if self.shared.obstacle:
             return f" On {self.comparison}, the runs are unlike, since {self.shared.obstacle}."
-        limits = self.shared.limits
-        return limits and f" On {self.comparison}, the figures are those {limits}."
+        limits, unranked = (
+            self.shared.limits,
+            [name for name in self.names if name not in self.ranks],
+        )
+        text = limits and f" On {self.comparison}, the figures are those {limits}."
+        if unranked:
+            text += f" On {self.comparison}, those of {', '.join(unranked)} are unlike the others."
+        return text
+
+    @property
+    def remark_on_budgets(self) -> str:
+        """For the caption of what shows `on_common_instances`."""
+        return self.remark and (
+            " The runs are unlike. Each algorithm is shown with its own budget, on the common "
+            "instances if there are any."
+        )
 
     def bold(self, places: set[Place]) -> set[Place]:
         """In a table of all runs, mark the best only if these are alike."""
@@ -174,7 +207,19 @@ def _say_what_is_compared(analysis: Analysis) -> None:
 
 def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
     pairwise_tests = ranking.pairwise_tests(comparison, targets.final)
-    return Analysis(comparison, targets, pairwise_tests, ranking.ranks(comparison, pairwise_tests))
+    found = Analysis(comparison, targets, pairwise_tests, ranking.ranks(comparison, pairwise_tests))
+    if any(test.limits for test in pairwise_tests) and _contradicts_a_test(found):
+        # Pairs with different budgets need not fit into one order. What all share does.
+        alike = replace(comparison, series=found.shared.series)
+        ranks = ranking.ranks(alike, ranking.pairwise_tests(alike, targets.final))
+        return replace(found, ranks={} if found.shared.obstacle else ranks)
+    return found
+
+
+def _contradicts_a_test(analysis: Analysis) -> bool:
+    ranks = analysis.ranks
+    beaten = ((name, rival) for name in ranks for rival in analysis.record_of(name)[1])
+    return any(ranks[name] <= ranks.get(rival, 0) for name, rival in beaten)
 
 
 def summary_of(analysis: Analysis, name: str) -> Table:
@@ -191,9 +236,12 @@ def ranking_of(analysis: Analysis, name: str) -> Table:
     header, rows = ("algorithm", *_RANKING), analysis.ranking_rows
     signs = {"rank": -1, "ERT": -1, "mean best value": analysis.comparison.sign}
     bold = [best_in_column(rows, header.index(column), sign) for column, sign in signs.items()]
-    is_fair = not analysis.shared.obstacle
     return Table(
-        name, caption + analysis.remark, header, rows, set().union(*bold if is_fair else ())
+        name,
+        caption + analysis.remark,
+        header,
+        rows,
+        set().union(*bold if analysis.is_fair else ()),
     )
 
 
@@ -212,7 +260,7 @@ def fixed_budget(
         alike = each.alike
         budget = asked or alike.budget
         means = [_mean_value(alike[name], budget, alike.known_until[name]) for name in names]
-        if not each.shared.obstacle:
+        if each.is_fair:
             bold |= best_of({(len(rows), 2 + j): y for j, y in enumerate(means)}, alike.sign)
         rows.append((alike.label, budget, *means))
     caption = (

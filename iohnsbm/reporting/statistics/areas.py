@@ -20,11 +20,12 @@ def _budget(analysis: Analysis, budgets: list[Number]) -> int:
 
 def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, float]]:
     budget, rows = _budget(analysis, budgets), []
-    for series in analysis.comparison.series:
+    comparison = analysis.on_common_instances.comparison
+    for series in comparison.series:
         times = hitting_times.at_targets(series, analysis.targets.tabled)
         log = hitting_times.ecdf_area(times, budget, logarithmic=True).mean()
         linear = hitting_times.ecdf_area(times, budget, logarithmic=False).mean()
-        if not is_known(analysis.comparison, series, times, budget):
+        if not is_known(comparison, series, times, budget):
             log = linear = math.nan
         rows.append((series.algorithm, float(log), float(linear)))
     return rows
@@ -47,7 +48,7 @@ def areas_of(analysis: Analysis, budgets: list[Number]) -> Table:
     rows, targets = _rows(analysis, budgets), ", ".join(map(plain, analysis.targets.tabled))
     caption = (
         f"Area under the ECDF, from 0 to 1, for the budget {_budget(analysis, budgets):,} and the "
-        f"targets {targets}. {dependence([analysis], budgets)}"
+        f"targets {targets}. {dependence([analysis], budgets)}{analysis.remark_on_budgets}"
     )
     bold = analysis.bold(best_in_column(rows, 1, 1) | best_in_column(rows, 2, 1))
     return Table("", caption, ("algorithm", "logarithmic axis", "linear axis"), rows, bold)

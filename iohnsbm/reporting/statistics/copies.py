@@ -10,7 +10,7 @@ from iohnsbm.iohprofiler.model import Run, Series
 
 # An improvement takes just g evaluations with a chance below 1/g. So the product of a run's
 # waiting times says how unlikely it is that another run has the same.
-_UNLIKELY = np.log(1e6)
+_UNLIKELY = np.log(1e5)
 
 
 def without_copies(series: Series) -> Series:
@@ -20,10 +20,11 @@ def without_copies(series: Series) -> Series:
         return series
     instances = [run.listed.instance for run in series.runs]
     runs_on, equal_on = Counter(instances), Counter(zip(instances, signatures, strict=True))
-    seen, runs = set(), []
+    copies, seen, runs = Counter(signatures), set(), []
     for run, instance, signature in zip(series.runs, instances, signatures, strict=True):
         are_all_equal = equal_on[instance, signature] == runs_on[instance] > 1
-        is_unlikely = np.log(np.diff(run.times).clip(1)).sum() > _UNLIKELY
+        against_one_copy = np.log(np.diff(run.times).clip(1)).sum() - np.log(len(signatures))
+        is_unlikely = (copies[signature] - 1) * against_one_copy > _UNLIKELY
         says_enough = len(run.times) + bool(run.listed.best_point) >= 3
         is_no_chance = is_unlikely or (are_all_equal and says_enough)
         if not (is_no_chance and signature in seen):

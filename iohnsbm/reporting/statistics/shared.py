@@ -31,13 +31,12 @@ def shared(series: list[Series], target: float, once_each: bool = False) -> Shar
     for each in series:
         if each.flaw:
             return Shared(series, obstacle=f"the data of {each.algorithm} {each.flaw}")
-    alike, instances = _on_common_instances(series)
+    alike, instances = on_common_instances(series)
     if not alike:
         return Shared(series, obstacle="they have no instance in common")
     if once_each:
         alike = list(map(without_copies, alike))
-    times = [hitting_times.times_to(each, target) for each in alike]
-    failed = [_failed(each, own) for each, own in zip(alike, times, strict=True)]
+    failed = [_failed(each, target) for each in alike]
     budget = min(map(_budget, alike, failed))
     for each, runs in zip(alike, failed, strict=True):
         # A callable that has returned has failed for good. Any other run might have gone on.
@@ -46,17 +45,17 @@ def shared(series: list[Series], target: float, once_each: bool = False) -> Shar
             return Shared(series, obstacle=_why_it_ends_early(each, target))
     ends = [run.evaluations for runs in failed for run in runs if run.at_target or not run.budget]
     budget = min([budget, *ends])
-    for each, own in zip(alike, times, strict=True):
-        is_open = ~(own <= budget) & [run.evaluations > budget for run in each.runs]
-        if is_open.any() and (each.reads_budget or each.cut):
-            cause = "may plan with its budget" if each.reads_budget else "has cut data"
-            return Shared(series, obstacle=f"the budgets differ, and {each.algorithm} {cause}")
+    for each in alike:
+        largest = max(run.budget or run.evaluations for run in each.runs)
+        if each.needs_its_budget and largest > budget:
+            cause = f"{each.algorithm} {each.needs_its_budget}"
+            return Shared(series, obstacle=f"the budgets differ, and {cause}")
     is_shorter = max(map(hitting_times.longest, alike)) > 1.01 * budget
     limits = [instances, f"within {budget:,} evaluations" if is_shorter else ""]
     return Shared([_within(each, budget) for each in alike], " and ".join(filter(None, limits)))
 
 
-def _on_common_instances(series: list[Series]) -> tuple[list[Series], str]:
+def on_common_instances(series: list[Series]) -> tuple[list[Series], str]:
     """Instances differ in difficulty, so each must also weigh the same for all algorithms."""
     counts = [Counter(run.listed.instance for run in each.runs) for each in series]
     common = sorted(set(counts[0]).intersection(*counts))
@@ -83,7 +82,8 @@ def _first_runs(series: Series, counts: np.ndarray, instances: list[int]) -> Ser
     return replace(series, runs=runs)
 
 
-def _failed(series: Series, times: np.ndarray) -> list[Run]:
+def _failed(series: Series, target: float) -> list[Run]:
+    times = hitting_times.times_to(series, target)
     return [run for run, time in zip(series.runs, times, strict=True) if np.isnan(time)]
 
 
