@@ -7,6 +7,7 @@ from iohnsbm.core.configuration import Configuration, configured
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.process import PlainProcess
+from iohnsbm.core.normal_rule import SET_EARLIER, NormalRule
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.registry import SOLVERS
@@ -38,6 +39,9 @@ def record_of_run(run: AskTellRun) -> Pickled:
 
 def restored_run(record: Pickled) -> AskTellRun:
     rule, problem = record["rule"], Traits(**record["problem"])
+    if isinstance(rule, NormalRule) and "variance" in vars(rule):  # before version 1.4
+        rule._variance, rule._source = vars(rule).pop("variance"), SET_EARLIER
+        rule._note_state()
     run = object.__new__(AskTellRun)
     settings = dict(record["settings"])
     algorithm = configured(rule, record["lambda"], settings.pop("comma", False))

@@ -56,6 +56,7 @@ class Rule:
     lambda_: int
     parent_value: float  # raw; 0 until the first parent has been evaluated
     random_ties: bool = False  # the winner among equals is random instead of the first
+    _may_be_set = False  # its state, by a variant or a `Mutation`; else `NormalRule` checks nothing
 
     def __init_subclass__(cls) -> None:
         if hasattr(cls, "survival") or "survival" in inspect.get_annotations(cls):
@@ -84,6 +85,9 @@ class Rule:
         """Give the mean and variance of the strength, for loggers."""
         return math.nan, math.nan
 
+    def _before_draw(self) -> None:
+        """Every loop calls this after `start` and `update`, so a variant's changes take effect."""
+
 
 class ToldItsProblem(Rule):
     """A built-in rule that must know its problem before it starts."""
@@ -109,6 +113,7 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
     fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
+    fresh._before_draw()
     return fresh
 
 

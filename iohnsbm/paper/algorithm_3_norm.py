@@ -3,13 +3,14 @@
 from typing import TYPE_CHECKING, Unpack
 
 from iohnsbm.core.built_in import BuiltIn, LoopSettings
-from iohnsbm.core.rule import Rule, Winner
+from iohnsbm.core.normal_rule import NormalRule
+from iohnsbm.core.rule import Winner
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
 
-class Norm(Rule):
+class Norm(NormalRule):
     """Strengths come from N>0(r, r(1 − r/n)), where r is the last winner's strength."""
 
     title = "EA_norm."
@@ -28,22 +29,27 @@ class Norm(Rule):
         self.published = self.variant == "published"
         self.binomial = self.distribution == "binomial"
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
-        self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
+        self._reset_variance()
+
+    def _formula(self) -> float:
+        return max(self.r * (1 - self.r / self.n), self.min_variance)  # line 5's variance
 
     def sample(self, rng: Random, i: int) -> int:
+        if self._may_be_set:
+            self._before_draw()
         if self.binomial:
             return rng.positive_binomial(self.n, self.r / self.n)
         if self.published:
-            return rng.truncated_normal(self.r, self.variance, self.n)  # line 5, as it was run
-        return rng.rounded_normal(self.r, self.variance, self.n)  # line 5, as it is printed
+            return rng.truncated_normal(self.r, self._variance, self.n)  # line 5, as it was run
+        return rng.rounded_normal(self.r, self._variance, self.n)  # line 5, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
         if not (self.published and winner.is_zero):  # the published runs learn nothing at value 0
             self.r = winner.strength  # line 7
-            self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
+            self._reset_variance()
 
     def moments(self) -> tuple[float, float]:
-        return float(self.r), self.variance
+        return float(self.r), self._variance
 
 
 class NormEA(BuiltIn, key="norm"):

@@ -1,14 +1,16 @@
 """Algorithm 4, the (1+λ) EA_var.: normalized standard bit mutation with variance control."""
 
+import math
 from typing import TYPE_CHECKING, Unpack
 
 from iohnsbm.core.built_in import BuiltIn, LoopSettings
-from iohnsbm.core.rule import Rule, Winner
+from iohnsbm.core.normal_rule import NormalRule
+from iohnsbm.core.rule import Winner
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.parameters import parameter
 
 
-class Var(Rule):
+class Var(NormalRule):
     """Strengths come from N>0(r, F^c·r(1 − r/n)), after c generations that were won with r."""
 
     title = "EA_var."
@@ -23,14 +25,25 @@ class Var(Rule):
         self.published = self.variant == "published"
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
         self.c = 0  # line 3
-        self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
+        self._reset_variance()
+
+    def _formula(self) -> float:
+        discount = math.pow(self.F, float(self.c)) if self.c else 1.0
+        return max(discount * self.r * (1 - self.r / self.n), self.min_variance)  # of line 6
+
+    def _counter(self) -> float:
+        return float(self.c)
 
     def sample(self, rng: Random, i: int) -> int:
+        if self._may_be_set:
+            self._before_draw()
         if self.published:
-            return rng.truncated_normal(self.r, self.variance, self.n)  # line 6, as it was run
-        return rng.rounded_normal(self.r, self.variance, self.n)  # line 6, as it is printed
+            return rng.truncated_normal(self.r, self._variance, self.n)  # line 6, as it was run
+        return rng.rounded_normal(self.r, self._variance, self.n)  # line 6, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
+        if self._may_be_set:
+            self._follow()
         # The published runs learn nothing at value 0.
         strength = self.r if self.published and winner.is_zero else winner.strength
         self.c = self.c + 1 if strength == self.r else 0  # line 8
@@ -38,12 +51,14 @@ class Var(Rule):
 
         # Line 6's variance, F^c·r(1 − r/n), one factor F at a time.
         if self.c == 0:
-            self.variance = max(self.r * (1 - self.r / self.n), self.min_variance)
-        elif self.variance > 1e-100:  # less makes no difference, and subnormal floats are slow
-            self.variance = max(self.F * self.variance, self.min_variance)
+            self._reset_variance()
+        elif self._variance > 1e-100:  # less makes no difference, and subnormal floats are slow
+            self._variance = max(self.F * self._variance, self.min_variance)
+        if self._may_be_set:
+            self._note_state()
 
     def moments(self) -> tuple[float, float]:
-        return float(self.r), self.variance
+        return float(self.r), self._variance
 
 
 class VarEA(BuiltIn, key="var"):

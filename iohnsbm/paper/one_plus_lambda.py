@@ -41,6 +41,7 @@ class OnePlusLambda(Algorithm):
                 np.copyto(self.best, self.offspring)
 
         rule.update(rng, selection.winner)  # lines 8 and 9
+        rule._before_draw()  # in case a variant has set r or c
         if selection.winner.accepted or self.comma:  # line 10: if f(x*) ≥ f(x) then x ← x*
             np.copyto(self.x, self.best)
             self.y, rule.parent_value = selection.best_y, selection.winner.value

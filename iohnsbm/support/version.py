@@ -9,4 +9,4 @@ STREAM_VERSION = 1
 FORMAT_VERSION = 3
 
 # Raised by any change to the records of core/pickles.py. The older ones must still be read.
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2

@@ -79,9 +79,10 @@ def test_the_default_engine_runs_users_code_in_python(grid, compiling_is_free):
 @pytest.mark.slow
 def test_a_built_in_method_that_would_truncate_a_variants_attribute_is_refused():
     Path("v.py").write_text(VARIANT)
-    with pytest.raises(
-        sbm.InputError, match=r"self\.variance starts as int64 but is given a float"
-    ):
+    sbm.run("v.py:TwoPhase", 2, 30, seed=1, jobs=1, engine="compiled", out="whole")
+    assert sbm.replay("whole", jobs=1)  # the variance is always kept as a float
+    Path("v.py").write_text(VARIANT.replace("VarEA", "TwoRateEA"))
+    with pytest.raises(sbm.InputError, match=r"self\.r starts as int64 but is given a float"):
         sbm.run("v.py:TwoPhase", 2, 2000, seed=1, jobs=1, engine="compiled")
 
 

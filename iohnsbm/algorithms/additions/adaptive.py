@@ -4,6 +4,7 @@ import math
 
 from iohnsbm.algorithms.additions.stagnation import DetectsStagnation
 from iohnsbm.core.built_in import BuiltIn
+from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Winner
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.parameters import parameter
@@ -13,7 +14,7 @@ _STEP_BACK = 0.25  # the chance of trying a radius one smaller, and again one sm
 _RADIUS_VARIANCE = 0.5
 
 
-class Adaptive(DetectsStagnation):
+class Adaptive(DetectsStagnation, NormalRule):
     """Normalized mutation with a slowly learned mean, and a search of growing radius when stuck.
 
     The mean r follows a success rule: it settles where `success_rate` of the offspring are no
@@ -30,12 +31,13 @@ class Adaptive(DetectsStagnation):
     def start(self) -> None:
         super().start()
         self.r, self.spread, self.exploring = 1.0, 1.0, False
-        self.pace = min(self.step * self.lambda_, 0.5)
         self.restart_radius()
         self.aim(self.r, self.spread)
 
     def sample(self, rng: Random, i: int) -> int:
-        return rng.rounded_normal(self.mean, self.variance, self.n)
+        if self._may_be_set:
+            self._before_draw()
+        return rng.rounded_normal(self.mean, self._variance, self.n)
 
     def update(self, rng: Random, winner: Winner) -> None:
         if winner.improved:
@@ -44,7 +46,7 @@ class Adaptive(DetectsStagnation):
             self.restart_radius()
         elif not self.exploring:
             surplus = winner.successes / self.lambda_ - self.success_rate
-            r = self.r * (1 + self.pace * surplus)
+            r = self.r * (1 + min(self.step * self.lambda_, 0.5) * surplus)
             self.r = 1.0 if r < 1.0 else float(self.n) if r > self.n else r
         self.exploring = False
         if self.stagnates(winner):
@@ -56,7 +58,14 @@ class Adaptive(DetectsStagnation):
             self.aim(self.r, self.spread)
 
     def aim(self, mean: float, spread: float) -> None:
-        self.mean, self.variance = mean, spread * mean * (1 - mean / self.n)
+        self.mean, self._aimed_spread = mean, spread
+        self._reset_variance()
+
+    def _formula(self) -> float:
+        return self._aimed_spread * self.mean * (1 - self.mean / self.n)
+
+    def _mean_follows(self) -> None:
+        self.mean, self._aimed_spread, self.exploring = float(self.r), self.spread, False
 
     def restart_radius(self) -> None:
         """Start the growing radius anew, past the radius 1 that stagnation has ruled out."""
@@ -75,7 +84,7 @@ class Adaptive(DetectsStagnation):
         return radius
 
     def moments(self) -> tuple[float, float]:
-        return self.mean, self.variance
+        return self.mean, self._variance
 
 
 class AdaptiveEA(BuiltIn, key="adaptive"):

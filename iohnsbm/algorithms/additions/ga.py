@@ -82,6 +82,7 @@ class Genetic(Algorithm):
             if self.best.takes_lead(rng, self.rule, i, y, parent_y):
                 self.best.describe_leader(self.mutation_strength, self.raws[child], process.is_zero)
         self.rule.update(rng, self.best.winner)
+        self.rule._before_draw()
 
         rows = np.roll(self.order, -self.mu)  # offspring first, so that they win ties
         np.copyto(self.order, rows)

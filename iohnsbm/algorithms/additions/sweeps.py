@@ -46,6 +46,7 @@ class Sweeping(Algorithm):
         self.selection.takes_lead(rng, rule, 0, y, self.y)
         self.selection.describe_leader(flips, process.raw, process.is_zero)
         rule.update(rng, winner)
+        rule._before_draw()
         if winner.accepted:
             np.copyto(self.x, self.child)
             self.y, rule.parent_value = y, winner.value

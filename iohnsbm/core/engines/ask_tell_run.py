@@ -60,6 +60,7 @@ class AskTellRun(RuleState):
         winner, comma = selection.winner, self.plan.algorithm.comma
         if not is_first:
             rule.update(self.rng, winner)
+            rule._before_draw()
         if is_first or winner.accepted or comma:
             self.x, self.parent_y = self._mutated([offspring[winner.index]])[0], selection.best_y
             rule.parent_value = winner.value if comma else process.best_raw

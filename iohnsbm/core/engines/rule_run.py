@@ -121,6 +121,8 @@ class RuleRun(RuleState):
                 winner.improved, winner.accepted = winner_y > parent_y, successes > 0
                 winner.is_zero = winner_y == self._zero
                 update(rng, winner)
+                if is_users:
+                    rule._before_draw()
             if lambda_may_change and rule.lambda_ != offspring.stop:
                 offspring = range(checked_lambda(rule))
             if successes or comma:

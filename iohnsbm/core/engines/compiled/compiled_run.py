@@ -13,6 +13,7 @@ from iohnsbm.core.engines.compiled.evaluator import Evaluator
 from iohnsbm.core.engines.compiled.jit import kernel
 from iohnsbm.core.engines.compiled.layout import Packed, Struct
 from iohnsbm.core.engines.compiled.parent import INLINED_PARENTS, LandscapeParent
+from iohnsbm.core.engines.compiled.reachable import our_setter
 from iohnsbm.core.engines.compiled.run_log import CompiledProcess, LogFull, RunEnded, RunLog
 from iohnsbm.core.engines.compiled.streams import CompiledRandom
 from iohnsbm.core.engines.engine import LoggedRun, Unsupported
@@ -49,8 +50,9 @@ class CompiledRun:
         self.packed = Packed(Struct(**{role: self.method}, rng=self.rng, run_log=run_log, **parts))
         self.packed.now["run_log"]["bytes__address"] = self.packed.address
         for j, name in enumerate(names):
+            stored = f"_{name}" if our_setter(type(self.method), name) else name
             try:
-                run_log.offsets[j], dtype = self.packed.offset([role, name])
+                run_log.offsets[j], dtype = self.packed.offset([role, stored])
             except KeyError:
                 raise Unsupported(f"logs {name}, which is no plain attribute") from None
             run_log.kinds[j] = ord(dtype.kind)
@@ -119,6 +121,7 @@ class CompiledRuleRun(CompiledRun):
             self.packed.layout,
             LEARNS=has_update or plan.algorithm.comma,
             RANDOM_TIES=is_users or bool(rule.random_ties),
+            MAY_BE_SET=rule._may_be_set,
             COMMA=plan.algorithm.comma,
             CHANGES_LAMBDA=plan.algorithm.may_change_lambda,
             LOGS_STATE=bool(own_logged(rule)),

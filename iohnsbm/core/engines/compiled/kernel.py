@@ -12,7 +12,8 @@ from iohnsbm.core.engines.plain_run import MOST_IDLE_STEPS
 from iohnsbm.support.checks import MAX_LAMBDA
 
 at = load = store = unbound
-LEARNS = LOGS_STATE = COMMA = CHANGES_LAMBDA = RANDOM_TIES = False  # `jit.kernel` sets these
+# `jit.kernel` sets these.
+LEARNS = LOGS_STATE = COMMA = CHANGES_LAMBDA = RANDOM_TIES = MAY_BE_SET = False
 PAUSED, BAD_STRENGTH, BAD_LAMBDA, IDLE = range(4)
 
 
@@ -34,6 +35,7 @@ def follow_rule(address: int, work: int) -> int:
     run = load(address)
     rule, rng, parent, run_log = run.rule, run.rng, run.parent, run.run_log
     winner, generation = run.winner, run.generation
+    rule._may_be_set = MAY_BE_SET  # as a constant, so that a built-in rule's checks compile away
     # The budget's last evaluation is logged in any case, so it gets a call of its own.
     left = run_log.budget - run_log.evaluations
     is_last = left == 1
@@ -101,6 +103,7 @@ def follow_rule(address: int, work: int) -> int:
             winner.is_zero = (generation.best == 0) & (run_log.sign > 0)
             winner.value = generation.best
             rule.update(rng, winner)
+            rule._before_draw()
             offspring = (winner.strength, generation.last, generation.number)
             parent.select(rng, offspring, generation.best, winner.accepted or COMMA)
             if COMMA:

@@ -119,7 +119,9 @@ def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], frozenset[st
 
     Such a parameter may be None or a number. Leaving it out lets one kernel serve both.
     """
-    code = reachable_hash(map(reachable.function_of, reachable.compiled_members(kind).values()))
+    members = reachable.compiled_members(kind)
+    setters = filter(None, (reachable.our_setter(kind, name) for name in members))
+    code = reachable_hash([*map(reachable.function_of, members.values()), *setters])
     state: dict[str, Any] = {}
     for owner in reversed(kind.__mro__[:-1]):
         state.update(vars(owner))

@@ -64,6 +64,12 @@ def function_of(member: FunctionType | property) -> FunctionType:
     return member.fget if isinstance(member, property) else member  # type: ignore[return-value]
 
 
+def our_setter(cls: type, name: str) -> FunctionType | None:
+    """Give the setter of a property of ours, which keeps its value in `_name`."""
+    setter = getattr(inspect.getattr_static(cls, name, None), "fset", None)
+    return setter if setter and is_ours(setter) else None
+
+
 def is_ours(function: FunctionType) -> bool:
     return str(function.__module__).startswith("iohnsbm.")
 

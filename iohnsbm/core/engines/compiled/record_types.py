@@ -17,7 +17,12 @@ from numba.core.typing import templates
 
 from iohnsbm.core.engines.compiled import user_compiler
 from iohnsbm.core.engines.compiled.layout import Array, Layout
-from iohnsbm.core.engines.compiled.reachable import compiled_members, function_of, is_ours
+from iohnsbm.core.engines.compiled.reachable import (
+    compiled_members,
+    function_of,
+    is_ours,
+    our_setter,
+)
 from iohnsbm.support.introspection import is_library, named_by
 
 # Inlined, so that records live in registers, and cached kernels share no symbols.
@@ -68,7 +73,15 @@ def record_type(layout: Layout) -> Any:
             _bind_array(record, name, held)
     for name, member in compiled_members(layout.cls).items():
         _bind_member(kind, name, member)
+        if setter := our_setter(layout.cls, name):
+            _bind_setter(kind, name, setter)
     return record
+
+
+def _bind_setter(kind: type, name: str, setter: FunctionType) -> None:
+    @extending.lower_setattr(kind, name)
+    def assign(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        context.compile_internal(builder, setter, signature, values)
 
 
 def _bind_member(kind: type, name: str, member: FunctionType | property) -> None:

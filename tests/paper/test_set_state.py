@@ -1,0 +1,180 @@
+"""A variant that sets the paper's r or c, or the variance."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pytest
+from helpers import assert_engines_agree, pbo
+
+import iohnsbm as sbm
+from iohnsbm import VarEA
+
+N = 40
+
+
+class Reheat(VarEA.rule):
+    logged = ("c", "variance")
+
+    def update(self, rng, winner):
+        super().update(rng, winner)
+        if self.c > 200:
+            self.c = 0
+
+
+class Both(Reheat):
+    def update(self, rng, winner):
+        super().update(rng, winner)
+        if self.c == 0:
+            self.variance = self.r * (1 - self.r / self.n)
+
+
+def test_resetting_the_counter_lets_the_variance_grow_again():
+    def solved(rule):
+        solver = sbm.Solver(rule, seed=1, budget=100_000)
+        return sum(solver(sbm.Jump(30, k=2)).stopped == "optimum" for _ in range(10))
+
+    assert solved(Reheat) == solved(Both) == 10
+
+
+def seen_by_sample(base, steps, start=""):
+    """Do the lines of `steps` as updates, in which `learn()` is a generation won by 4 flips.
+
+    Give the mean and the variance that a variant's own `sample` then finds, in each loop.
+    """
+    seen = []
+
+    class Variant(base.rule):
+        def start(self):
+            super().start()
+            self.left = list(steps)
+            exec(start)
+
+        def sample(self, rng, i):
+            seen.append((self.moments()[0], self.variance))
+            return 1
+
+        def update(self, rng, winner):
+            learn = partial(super().update, rng, sbm.Winner(strength=4))
+            exec(self.left.pop(0) if self.left else "", {"self": self, "learn": learn})
+
+    settings, found = {"lambda_": 1, "budget": len(steps) + 2, "seed": 1}, set()
+    sbm.Solver(Variant, **settings)(pbo(2, N))
+    found.add(seen[-1])
+    sbm.GA(mu=1, mutation=Variant, **settings)(pbo(2, N))
+    found.add(seen[-1])
+    sbm.SweepingEA(mutation=Variant, budget=settings["budget"])(pbo(2, N))
+    found.add(seen[-1])
+    search = sbm.Solver(Variant, **settings).ask_tell(N, maximize=True)
+    while not search.done:
+        search.tell(search.ask().sum(axis=1))
+    (state,) = {*found, seen[-1]}
+    return state
+
+
+def formula(r, c=0):
+    return r, 0.98**c * r * (1 - r / N)
+
+
+@pytest.mark.parametrize(
+    ("step", "expected"),
+    [
+        ("learn()", formula(4, 3)),
+        ("learn(); self.c = 0", formula(4)),
+        ("self.c = 0; learn()", formula(4, 1)),
+        ("self.c += 50", formula(4, 52)),
+        ("learn(); self.r = 10", formula(10, 3)),
+        ("self.r, self.c = 10, 0", formula(10)),
+        ("self.variance = 7; self.r, self.c = 10, 0", (10, 7)),
+        ("self.r, self.c = 10, 0; self.variance = 7", (10, 7)),
+        ("learn(); self.variance = 7", (4, 7)),
+        ("self.variance = 7; learn()", (4, 0.98 * 7)),
+        ("self.c = 0; self.variance = 7; learn()", (4, 0.98 * 7)),
+        ("self.r *= 2; self.variance *= 2", (8, 2 * formula(4, 2)[1])),
+        ("self.r, self.c, self.variance = 10, 0, self.variance", (10, formula(4, 2)[1])),
+    ],
+)
+def test_the_variance_follows_r_and_c_unless_it_is_set_too(step, expected):
+    assert seen_by_sample(VarEA, ["learn()"] * 3 + [step]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("base", "start", "steps", "expected"),
+    [
+        (VarEA, "self.r = 10", [], formula(10)),
+        (VarEA, "", ["learn()", "learn(); self.variance = 7", "self.c = 0"], formula(4)),
+        (VarEA, "self.variance = 7", ["learn()", "self.r = 10"], formula(10)),
+        (sbm.NormEA, "", ["learn(); self.r = 10"], formula(10)),
+        (sbm.NormEA, "self.variance = 7", ["self.r = 9", "self.r = 10"], (10, 7)),
+        (sbm.NormEA, "self.c = 0", ["learn(); self.c = 9"], formula(4)),  # a c of its own
+        (sbm.AdaptiveEA, "", ["learn(); self.r = 10"], formula(10)),
+        (sbm.AdaptiveEA, "", ["learn(); self.variance = 7; self.r = 10"], (10, 7)),
+    ],
+)
+def test_so_it_does_from_the_start_and_in_other_rules(base, start, steps, expected):
+    assert seen_by_sample(base, steps, start) == pytest.approx(expected)
+
+
+def test_an_r_that_is_set_within_sample_counts_for_that_draw():
+    class Wide(VarEA.rule):
+        def sample(self, rng, i):
+            self.r, self.c = 20, 0
+            return super().sample(rng, i)
+
+    search = sbm.Solver(Wide, lambda_=2000, variant="pseudocode", seed=1).ask_tell(N, maximize=True)
+    parent = search.ask()
+    search.tell([1])
+    strengths = (search.ask() != parent).sum(axis=1)
+    assert abs(np.var(strengths) / (10 + 1 / 12) - 1) < 4 * math.sqrt(2 / 2000)
+
+
+def test_what_cannot_take_effect_is_refused():
+    with pytest.raises(sbm.InputError, match="r was set to a value outside 0 to n"):
+        seen_by_sample(VarEA, ["self.r = 41"])
+    with pytest.raises(sbm.InputError, match="cannot declare 'variance'"):
+        type("Hiding", (VarEA.rule,), {"variance": 2.0})
+
+
+class Restless(VarEA.rule):
+    logged = ("r", "c", "variance")
+
+    def update(self, rng, winner):
+        if rng.uniform() < 0.2:
+            self.c = rng.below(30)
+        if rng.uniform() < 0.2:
+            self.variance += 1
+        super().update(rng, winner)
+        if rng.uniform() < 0.3:
+            self.r = 1 + rng.below(3)
+
+
+class Pinned(sbm.AdaptiveEA.rule):
+    def update(self, rng, winner):
+        super().update(rng, winner)
+        self.r = 1.0 + rng.below(3)
+
+
+class Cooled(sbm.VarFastEA.rule):
+    logged = ("c",)
+
+    def update(self, rng, winner):
+        super().update(rng, winner)
+        self.c += 1
+
+
+@pytest.mark.lowest_numba
+@pytest.mark.parametrize(
+    "kind", [Restless, *(pytest.param(each, marks=pytest.mark.slow) for each in (Pinned, Cooled))]
+)
+def test_compiled_variants_give_the_same_bytes(kind):
+    assert_engines_agree(sbm.Solver(kind, budget=3000, seed=1), partial(pbo, 2, 60))
+
+
+@pytest.mark.slow
+def test_a_fraction_in_a_counter_is_not_cut_when_compiled():
+    class Halved(sbm.VarFastEA.rule):
+        def update(self, rng, winner):
+            self.c = self.c / 2 + 1
+
+    with pytest.raises(sbm.InputError, match=r"self\.c starts as int64 but is given a float"):
+        sbm.run(Halved, 2, 30, jobs=1, engine="compiled")
