@@ -165,7 +165,9 @@ def test_parameters_are_drawn_by_the_parents_value(problem, n, lambda_):
     algorithms = [f"rls:lambda={lambda_}", f"oracle:lambda={lambda_}"]
     sbm.run(algorithms, problem, n, runs=5, log_parameters=True, **SETTINGS)
     best = sbm.best_strengths(problem, n, lambda_)
-    mean, _, strength = sbm.load("results").plot("parameters").axes
+    figure = sbm.load("results").plot("parameters")
+    mean, _, strength = figure.axes
+    assert "improving offspring only" in mean.get_xlabel() and "trace" in figure.get_label()
     for oracle, rls in (mean.lines[1:], strength.lines):
         assert set(rls.get_ydata()) == {1}
         assert oracle.get_ydata().tolist() == best[oracle.get_xdata().astype(int)].tolist()

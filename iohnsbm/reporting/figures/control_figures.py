@@ -114,13 +114,14 @@ def parameters(analysis: Analysis, view: View) -> list[Drawing]:
                 axes.set_ylim(min(0, low), 1.2 * top)
             target_axis(axes, analysis)
             title = str(analysis.comparison) if axes is panels[0] else ""
-            label(axes, title, "value of the parent", parameter)
+            label(axes, title, "value of the parent (improving offspring only)", parameter)
         if len(panels) > 1:
             figure.set_figheight(2.3 * len(panels))
         view.styles.legend(figure, view.styles.in_order(names), more=oracle_lines)
 
     caption = (
-        "Logged parameters over a run: their mean at the improvements, by the parent's value. That "
-        "is the best value before the generation."
+        "Logged parameters, of improving offspring only: their mean by the parent's value, which "
+        "is the best value before the generation. A stall leaves no mark here; `iohnsbm trace` "
+        "shows every evaluation."
     )
     return [Drawing(view.name, caption, draw, rows=len(shown))]
