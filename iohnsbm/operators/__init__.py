@@ -1,0 +1,1 @@
+"""Rules as operators, for loops that are not ours."""

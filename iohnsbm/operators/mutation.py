@@ -1,0 +1,183 @@
+"""Any rule as a mutation operator with a state."""
+
+import copy
+import math
+from collections.abc import Iterable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from iohnsbm.core.best_offspring import BestOffspring
+from iohnsbm.core.engines.values import objective_value
+from iohnsbm.core.normal_rule import NormalRule
+from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
+from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.solver import Solver, configuration_of
+from iohnsbm.paper.algorithm_2_half import Half
+from iohnsbm.specs.algorithms import solvers_from
+from iohnsbm.support import checks
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.inputs import OneAlgorithm
+from iohnsbm.support.parameters import values_of
+
+_UNSIGNED = {np.dtype(code): np.dtype(f"u{np.dtype(code).itemsize}") for code in "?bBhHiIlLqQ"}
+_NEEDS_VALUE = "{} draws by the parent's value, which a Mutation is not told before `update`"
+_NEEDS_LAMBDA = (
+    "{0} treats the λ children of a generation differently, so it cannot learn from {1}; "
+    "make λ children for each update, or give it lambda={1}"
+)
+
+
+class Mutation:
+    """Call it for mutated copies of bit strings, and then give `update` their values.
+
+    It shows the rule's state, such as `r`, `c` and `variance`. Those three can be set.
+
+    Args:
+        rule: A key such as "var:F=0.95", a solver, or a rule.
+        n: The number of bits.
+        maximize: Whether larger values are better.
+        rng: A NumPy generator, or a seed.
+    """
+
+    def __init__(
+        self,
+        rule: OneAlgorithm | Rule,
+        n: int,
+        *,
+        maximize: bool,
+        rng: np.random.Generator | int | None = None,
+    ) -> None:
+        solver, n = _solver_of(rule), checks.whole("n", n, 1, checks.MAX_DIMENSION)
+        algorithm = configuration_of(solver)
+        method = copy.copy(algorithm.method)
+        method._may_be_set = True
+        self._rule: Any = started(method, n, algorithm.lambda_)
+        del self._rule.parent_value  # so that a `sample` that needs it fails
+        self._name, self._sign = str(solver), 1 if checks.flag("maximize", maximize) else -1
+        try:
+            self._numpy = np.random.default_rng(rng)
+        except (TypeError, ValueError):
+            raise InputError(f"rng must be a NumPy generator or a seed, not {rng!r:.60}") from None
+        self._rng = Random(self._numpy.bytes(16).hex(), n)  # whose single draws are quicker
+        self._strengths: list[int] = []  # of the children since the last update
+
+    def __call__(self, x: ArrayLike) -> np.ndarray:
+        """Give a mutated copy of x, as an array."""
+        rule, child = self._rule, np.array(x)
+        if child.shape != (rule.n,) or not _are_whole_bits(child):
+            child = checks.bits("x", child, rule.n).astype(int)  # which is too slow for each call
+        try:
+            strength = rule.sample(self._rng, len(self._strengths) % rule.lambda_)
+        except AttributeError as error:
+            if error.name == "parent_value":
+                raise InputError(_NEEDS_VALUE.format(self._name)) from None
+            raise
+        if type(strength) is not int or not 0 <= strength <= rule.n:
+            strength = checked_strength(rule, strength)
+        if strength < 40:
+            self._rng.mutate(child, strength)
+        else:  # where NumPy is quicker
+            child[self._numpy.choice(rule.n, strength, replace=False, shuffle=False)] ^= True
+        self._strengths.append(strength)
+        return child
+
+    def update(self, values: Iterable[Any], parent_value: Any) -> None:
+        """Learn from the best of the children that were made since the last update.
+
+        Args:
+            values: One for each of those children, in the order in which they were made.
+            parent_value: That of their parent, or one for each child.
+        """
+        children, parents, count = _numbers(values), _numbers(parent_value), len(self._strengths)
+        if len(children) != count:
+            raise InputError(f"{len(children)} values for {count} children since the last update")
+        if len(parents) == 1:
+            parents *= count
+        if len(parents) != count:
+            raise InputError(f"{len(parents)} parents' values for {count} children")
+        best, sign = BestOffspring(), self._sign
+        for i, (y, parent_y) in enumerate(zip(children, parents, strict=True)):
+            if best.takes_lead(self._rng, self._rule, i, sign * y, sign * parent_y):
+                best.describe_leader(self._strengths[i], y, sign > 0 and y == 0)
+        if count:
+            self._learn(best.winner, parents[best.winner.index], count)
+        self._strengths = []
+
+    def _learn(self, winner: Any, parent_value: float, count: int) -> None:
+        rule, lambda_ = self._rule, self._rule.lambda_
+        if count != lambda_:  # then `sample` was not told the children's true places
+            if isinstance(rule, Half):
+                raise InputError(_NEEDS_LAMBDA.format(self._name, count))
+            winner = SimpleNamespace(**vars(winner))
+            del winner.index
+        rule.parent_value, rule.lambda_ = parent_value, count
+        try:
+            rule.update(self._rng, winner)
+        except AttributeError as error:
+            if error.name == "index" and error.obj is winner:
+                raise InputError(_NEEDS_LAMBDA.format(self._name, count)) from None
+            raise
+        finally:
+            del rule.parent_value
+            rule.lambda_ = lambda_
+        rule._before_draw()
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name in ("mean", "variance") and not hasattr(self._rule, name):
+            return self._rule.moments()[name == "variance"]
+        return getattr(self._rule, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            return super().__setattr__(name, value)
+        rule, is_normal = self._rule, isinstance(self._rule, NormalRule)
+        if name == "variance" and is_normal and not getattr(rule, "binomial", False):
+            rule.variance = checks.real(name, value, 0)
+        elif name in ("r", "c") and hasattr(rule, name) and name not in values_of(rule):
+            read = checks.whole if isinstance(getattr(rule, name), int) else checks.real
+            limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
+            setattr(rule, name, read(name, value, *limits))
+            if is_normal:
+                setattr(rule, f"_last_{name}", math.nan)  # so that it counts even if it is the same
+                rule._follow()
+        else:
+            raise InputError(f"{name} cannot be set on {self._name}")
+        return None
+
+    def __copy__(self) -> "Mutation":
+        return copy.deepcopy(self)
+
+    def __repr__(self) -> str:
+        return f"<Mutation: {self._name}>"
+
+
+def _solver_of(rule: OneAlgorithm | Rule) -> Solver:
+    given = Solver(type(rule), **values_of(rule)) if isinstance(rule, Rule) else rule
+    solver, *others = solvers_from(given)
+    algorithm = configuration_of(solver)
+    if others or not algorithm.is_rule:
+        raise InputError(f"a Mutation takes one rule, such as 'var', and {rule} is not that")
+    if algorithm.method.only_for or isinstance(algorithm.method, ToldItsProblem):
+        raise InputError(_NEEDS_VALUE.format(solver))
+    if algorithm.changes_lambda or algorithm.comma:
+        raise InputError(f"{solver} decides on λ or on who survives, which is up to your loop")
+    if (solver.budget, solver.target, solver.seed) != (None, None, None):
+        raise InputError("a Mutation has no budget, target or seed; pass a seed as rng=")
+    return solver
+
+
+def _are_whole_bits(x: np.ndarray) -> bool:
+    if x.dtype not in _UNSIGNED:
+        return False
+    unsigned = x.view(_UNSIGNED[x.dtype])  # in which a negative number is large
+    return unsigned.item(unsigned.argmax()) <= 1
+
+
+def _numbers(values: Any) -> list[float]:
+    is_one = not hasattr(values, "__iter__") or getattr(values, "ndim", 1) == 0
+    return [objective_value(y, i) for i, y in enumerate([values] if is_one else values, 1)]
