@@ -20,6 +20,7 @@ from iohnsbm.experiment.pack import pack as pack
 from iohnsbm.experiment.replay import replay as replay
 from iohnsbm.experiment.run import run as run
 from iohnsbm.experiment.status import status as status
+from iohnsbm.operators.mutation import Mutation as Mutation
 from iohnsbm.optimising.maximize import maximize as maximize
 from iohnsbm.optimising.maximize import minimize as minimize
 from iohnsbm.paper.mutation import normalized_mutation as normalized_mutation
@@ -35,6 +36,7 @@ from iohnsbm.support.errors import InputError as InputError
 from iohnsbm.support.errors import RunError as RunError
 from iohnsbm.support.parameters import parameter as parameter
 from iohnsbm.support.version import VERSION as _VERSION
+from iohnsbm.tracing.trace import trace as trace
 from iohnsbm.tuning.benchmark import score as score
 from iohnsbm.tuning.tune import tune as tune
 

@@ -67,6 +67,7 @@ def parser() -> argparse.ArgumentParser:
     _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
     _exact(command("exact", iohnsbm.exact, "compute mean times without running"))
+    _trace(command("trace", iohnsbm.trace, "draw one run, with its strengths and their variance"))
     _tune(command("tune", iohnsbm.tune, "search for an algorithm's best parameters"))
     _replay(command("replay", iohnsbm.replay, "repeat stored runs through ioh, to confirm them"))
     _reproduce(command("reproduce", iohnsbm.reproduce, "repeat a published study, and compare"))
@@ -187,6 +188,19 @@ def _exact(sub: _Parser) -> None:
         sub.several(f"-{name[0]} --{name}", metavar, text, required=True)
     sub.several("-t --target", "T", "values to reach, such as 0.9n (default: the optimum)")
     sub.set_defaults(quiet=False)
+
+
+def _trace(sub: _Parser) -> None:
+    sub.several("-a --algorithm", "KEY", "rules, such as ea var or rules.py:Mine", required=True)
+    sub.one("-p --problem", "NAME", "one problem, such as OneMax or jump:k=2", required=True)
+    sub.one("-d --dimension", "N", "its number of bits")
+    sub.one("-i --instance", "I", "ioh's instance of it (default: 1)")
+    sub.one("-r --run", "K", "the run's number (default: 1)")
+    sub.one("-b --budget", None, "evaluations, such as 3000 or 100n (default: max(1e4, 5n^2))")
+    sub.one("-t --target", None, "stop when the run reaches this value")
+    sub.one("-s --seed", None, "with that of a results folder, it is the stored run")
+    sub.one("-o --out", "FILE", "a .png or .pdf file (default: trace.png)")
+    sub.set_defaults(quiet=False, out="trace.png")
 
 
 def _tune(sub: _Parser) -> None:

@@ -1,0 +1,1 @@
+"""One run from inside: every evaluation, where logs have only the improvements."""
