@@ -67,5 +67,5 @@ if __name__ == "__main__":
         solved = [time for time in times if time < np.inf]
         mean = error = np.nan
         if len(solved) > 1:
-            mean, error = np.mean(solved), np.std(solved, ddof=1) / len(solved) ** 0.5
+            mean, error = float(np.mean(solved)), float(np.std(solved, ddof=1)) / len(solved) ** 0.5
         print(f"{name:<18}{len(solved):>4}/{flags.runs} solved {mean:>9,.0f} ± {error:,.0f}")

@@ -53,9 +53,9 @@ def _draw_run(
     if np.isnan(variance).all():
         variances.text(0.5, 0.5, "it has no moments()", ha="center", transform=variances.transAxes)
     counts = np.trim_zeros(run.counts, "b").clip(0.5)  # the axis starts there
-    edges, bars = np.arange(len(counts) + 1) - 0.5, {"facecolor": colour, "edgecolor": colour}
+    edges = np.arange(len(counts) + 1) - 0.5
     histogram.set_yscale("log")
-    histogram.stairs(counts, edges, baseline=0.5, fill=True, linewidth=0.5, **bars)
+    histogram.stairs(counts, edges, baseline=0.5, fill=True, lw=0.5, fc=colour, ec=colour)
     for axes in (values, strengths, variances):
         axes.set_xlim(-0.02 * time[-1], 1.02 * time[-1])
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -63,5 +63,5 @@ def _draw_run(
     for axis in (strengths.yaxis, histogram.xaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     set_name(values.title, run.name)
-    set_name(variances.xaxis.label, run.outcome, 44)
+    set_name(variances.xaxis.label, run.outcome, 40)
     label(histogram, "", "strength")

@@ -31,7 +31,7 @@ class Recorder(IohObjective):
     """Stands between a run and its problem."""
 
     def __init__(self, plan: Plan, problem: IohProblem, progress: Callable[[int], object]) -> None:
-        super().__init__(problem, plan.problem.penalised)
+        super().__init__(problem, penalised=False)
         self.evaluate, self._progress, self._run = self._noted, progress, RuleRun(plan)
         self.state = [
             name for name in dict.fromkeys(plan.algorithm.watchable) if name not in WATCHED
@@ -58,7 +58,7 @@ class Recorder(IohObjective):
 
     def _noted(self, point: Any) -> float:
         y, rule = self.problem(point), self._run.method
-        if self._penalised or y not in self._raws:
+        if y not in self._raws:
             self._raws[y] = self.raw()
         self._evaluations += 1
         self._new += self._evaluations, self._raws[y], rule.parent_value, self._run.strength

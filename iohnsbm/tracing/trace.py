@@ -122,6 +122,11 @@ def _checked(request: Request) -> Request:
 
 def _traced(cell: Cell, run: int, console: Console) -> TracedRun:
     plan = replace(cell.plan, run=run)
+    if plan.problem.penalised:
+        raise InputError(
+            f"a trace shows raw values, which lack the penalty of {plan.problem.name}'s soft "
+            "constraint; make that part of the objective"
+        )
     with cell.in_use(), console.progress(plan.budget, delay=3) as bar:
         bar.set_description_str(str(cell.solver), refresh=False)
         problem = cell.scenario.source.problem(plan.problem.n, plan.problem.instance)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import ioh
 import numpy as np
 import pytest
 from helpers import in_process, pbo, wrapped
@@ -81,9 +82,15 @@ def test_the_command_replaces_only_its_own_picture():
         assert Path(path).read_text() == "mine"
 
 
+def soft(dimension):
+    limit = ioh.IntegerConstraint(sum, weight=-3.0, enforced=ioh.ConstraintEnforcement.SOFT)
+    return wrapped(lambda x: float(sum(x)), "Soft", dimension, constraints=[limit])
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
+        ({"problem": soft}, "soft constraint"),
         ({"algorithm": "ga"}, "no rule"),
         ({"problem": "1-2"}, "one problem"),
         ({"dimension": [9, 10]}, "one dimension"),
