@@ -71,7 +71,8 @@ def parser() -> argparse.ArgumentParser:
     _tune(command("tune", iohnsbm.tune, "search for an algorithm's best parameters"))
     _replay(command("replay", iohnsbm.replay, "repeat stored runs through ioh, to confirm them"))
     _reproduce(command("reproduce", iohnsbm.reproduce, "repeat a published study, and compare"))
-    command("list", show_catalog, "show the algorithms, their parameters, and the problems")
+    listing = command("list", show_catalog, "show the algorithms and problems, or one in detail")
+    listing.add_argument("names", nargs="*", metavar="KEY", help="such as var or jump")
     return top
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from iohnsbm.support.console import TextTable, aligned, counted, number, short_bits
 from iohnsbm.support.notebook import ShownOnce
@@ -26,6 +27,11 @@ class Row:
     best: float | None = None  # of the best run
     best_x: str = ""  # its point, as zeros and ones
     infeasible: int = 0  # runs that never met the problem's hard constraints
+    is_plain: bool = (
+        False  # a built-in problem whose optimum is known, so its best point is no news
+    )
+    unlike: str = ""  # its limits, where they are not those of the command's first algorithm
+    origin: Literal["", "earlier", "replaced"] = ""  # if it is not the command's own
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,23 +44,49 @@ class Outcome(ShownOnce):
     missing: int = 0  # runs that a dry run found to do
     seconds: float = 0.0  # their estimated CPU time
     saved: Path | None = None  # the results folder with the runs that `replace` took out
+    others: tuple[
+        Row, ...
+    ] = ()  # the folder's other algorithms on those problems, and replaced runs
+
+    def table(self) -> str:
+        return aligned(_summary_of([*self.rows, *self.others]))
 
     def __repr__(self) -> str:
         runs = counted(sum(row.runs for row in self.rows))
-        return f"{runs} in {self.folder}, seed {self.seed}\n{aligned(summary_of(self.rows))}"
+        return f"{runs} in {self.folder}, seed {self.seed}\n{self.table()}"
 
 
-def summary_of(rows: list[Row]) -> TextTable:
+def _summary_of(rows: list[Row]) -> TextTable:
     """Give a table with a line for each row, or for each algorithm if the grid is large."""
-    if len(rows) > _MOST_ROWS:
+    scenarios = list(dict.fromkeys((row.problem, row.dimension) for row in rows))
+    if len(rows) > _MOST_ROWS and len(scenarios) > 1:
         return _by_algorithm(rows)
-    header = "algorithm", "problem", "n", "solved", "mean time of solved", "mean best value"
-    lines = [
-        (r.algorithm, r.problem, str(r.dimension), _solved([r]), number(r.mean_time), _mean_best(r))
-        for r in rows
-    ]
-    footer = _best_point(rows) if len({(row.problem, row.dimension) for row in rows}) == 1 else ""
-    return TextTable(header, lines, (True, True, False, False, False, False), footer)
+    rows = sorted(rows, key=lambda row: scenarios.index((row.problem, row.dimension)))
+    columns = {
+        "algorithm": [row.algorithm for row in rows],
+        "problem": [row.problem for row in rows],
+        "n": [str(row.dimension) for row in rows],
+        "solved": [_solved([row]) for row in rows],
+        "mean time of solved": [number(row.mean_time) for row in rows],
+        "mean best value": list(map(_mean_best, rows)),
+        "note": [_note([row]) for row in rows],
+    }
+    has_news = len(scenarios) == 1 and not rows[0].is_plain
+    footer = _best_point([row for row in rows if row.origin != "replaced"]) if has_news else ""
+    return _table(columns, footer)
+
+
+def _table(columns: dict[str, list[str]], footer: str) -> TextTable:
+    """Leave out the columns that say nothing."""
+    columns = {name: cells for name, cells in columns.items() if set(cells) - {"", "-"}}
+    is_text = [name in ("algorithm", "problem", "note") for name in columns]
+    return TextTable(list(columns), list(zip(*columns.values(), strict=True)), is_text, footer)
+
+
+def _note(rows: list[Row]) -> str:
+    origins, unlike = {row.origin for row in rows}, {row.unlike for row in rows} - {""}
+    parts = [min(origins), "other settings" if len(unlike) > 1 else min(unlike, default="")]
+    return ", ".join(filter(None, parts))
 
 
 def _mean_best(row: Row) -> str:
@@ -74,19 +106,30 @@ def _best_point(rows: list[Row]) -> str:
 def _by_algorithm(rows: list[Row]) -> TextTable:
     own, best = defaultdict(list), defaultdict(list)
     for row in rows:
-        own[row.algorithm].append(row)
-        best[row.problem, row.dimension].append(row.mean_best)
+        own[row.algorithm, row.origin == "replaced"].append(row)
+        if not row.unlike and row.origin != "replaced":
+            best[row.problem, row.dimension].append(_merit(row))
 
-    def leads(row: Row) -> bool:
-        return row.mean_best == (max if row.maximise else min)(best[row.problem, row.dimension])
+    def leads(its: list[Row]) -> str:
+        alike = [row for row in its if not row.unlike and best[row.problem, row.dimension]]
+        count = sum(_merit(row) >= max(best[row.problem, row.dimension]) for row in alike)
+        return f"{count}/{len(alike)}" if alike else "-"
 
-    lines = [
-        (name, f"{sum(r.runs for r in its):,}", _solved(its), f"{sum(map(leads, its))}/{len(its)}")
-        for name, its in own.items()
-    ]
-    header = "algorithm", "runs", "solved", "problems with the best mean value"
-    footer = "`iohnsbm report` shows each problem."
-    return TextTable(header, lines, (True, False, False, False), footer)
+    columns = {
+        "algorithm": [name for name, _ in own],
+        "runs": [f"{sum(row.runs for row in its):,}" for its in own.values()],
+        "solved": list(map(_solved, own.values())),
+        "problems with the best mean": list(map(leads, own.values())),
+        "note": list(map(_note, own.values())),
+    }
+    return _table(columns, "`iohnsbm report` shows each problem.")
+
+
+def _merit(row: Row) -> tuple[bool, float]:
+    """The mean time counts if all runs are solved, and else the mean best value."""
+    if row.successes == row.runs:
+        return True, -(row.mean_time or 0)
+    return False, row.mean_best if row.maximise else -row.mean_best
 
 
 def _solved(rows: list[Row]) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 from iohnsbm.experiment import pack
 from iohnsbm.experiment.checks.work import Work
 from iohnsbm.experiment.dry_run import estimate
-from iohnsbm.experiment.outcome import Outcome, summary_of
+from iohnsbm.experiment.outcome import Outcome
 from iohnsbm.experiment.request.cells import Grid, checked_grid
 from iohnsbm.experiment.request.folder_grid import folder_grid
 from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
@@ -38,7 +38,7 @@ from iohnsbm.results.selection import Selection
 from iohnsbm.results.shards import Shard
 from iohnsbm.support.arguments import destination
 from iohnsbm.support.command import check_is_no_import, command
-from iohnsbm.support.console import Console, aligned
+from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, Problems
 from iohnsbm.support.pool import checked_jobs
@@ -152,10 +152,13 @@ def run_grid(
         # 4. The rest of the storing: runs/ and the zip
         publish(ledger)
         delete_older_files(folder)
-        rows, saved = summed_up(ledger, work.cells), store.saved_in if store else None
-        outcome = Outcome(folder, work.seed, work.total, rows, [], saved=saved)
+        saved = store.saved_in if store else None
+        rows, others = summed_up(ledger, work.cells, saved)
+        outcome = Outcome(
+            folder, work.seed, work.total, rows, [], saved=saved, others=tuple(others)
+        )
         if table:
-            outcome.show(console, aligned(summary_of(rows)))
+            outcome.show(console, outcome.table())
         if upload:
             outcome.uploads.extend(pack.refresh_upload(ledger, console))
     return outcome

@@ -1,52 +1,85 @@
-"""Sums up a command's cells from the ledger: a row for each, and warnings about their runs."""
+"""Sums up a command's cells from the ledger, beside the folder's other runs on their problems."""
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.problems.traits import is_infeasible
-from iohnsbm.results.ledger import Ledger, StoredRun
+from iohnsbm.results.ledger import Ledger, StoredRun, opened
+from iohnsbm.results.records import Record
+from iohnsbm.support.checks import plain
 from iohnsbm.support.console import counted
 from iohnsbm.support.warning import warn
 
 _MOST_WARNINGS = 8
 
 
-def summed_up(ledger: Ledger, cells: list[Cell]) -> list[Row]:
-    """Give a row for each cell that has runs, and say what is worth knowing about them."""
-    ids = {record.key: record.id for record in ledger.records() if record.runs}
+def summed_up(ledger: Ledger, cells: list[Cell], saved: Path | None) -> tuple[list[Row], list[Row]]:
+    """Give a row for each cell that has runs, and the others. Say what is worth knowing."""
+    stored = {record.key: record for record in ledger.records() if record.runs}
+    cells = [cell for cell in cells if cell.key in stored]
+    firsts = {cell.key[1:]: cell for cell in reversed(cells)}  # by problem and dimension
+    usual = {key: _limits(ledger, stored[cell.key]) for key, cell in firsts.items()}
+
+    def row_of(source: Ledger, record: Record) -> Row:
+        limits = _limits(source, record)
+        unlike = ", ".join(text for text in limits if text not in usual[record.key[1:]])
+        row = _row(source, record, firsts[record.key[1:]], is_present=source is ledger)
+        return replace(row, unlike=unlike)
+
     rows: list[Row] = []
     caveats: dict[str, None] = {}
-    for cell in (cell for cell in cells if cell.key in ids):
-        rows.append(_row(ledger, cell, ids[cell.key]))
-        caveats |= dict.fromkeys(_caveats(ledger, cell, ids[cell.key], rows[-1]))
+    for cell in cells:
+        record = stored.pop(cell.key)
+        rows.append(row_of(ledger, record))
+        caveats |= dict.fromkeys(_caveats(ledger, cell, record.id, rows[-1]))
     for caveat in list(caveats)[:_MOST_WARNINGS]:
         warn(caveat)
     if len(caveats) > _MOST_WARNINGS:
         warn(f"There are {len(caveats) - _MOST_WARNINGS:,} more such warnings.")
-    return rows
+    others = []
+    if saved:
+        with opened(saved) as old:
+            replaced = (record for record in old.records() if record.key[1:] in firsts)
+            others += [replace(row_of(old, record), origin="replaced") for record in replaced]
+    rivals = (record for record in stored.values() if record.key[1:] in firsts)
+    return rows, others + [replace(row_of(ledger, record), origin="earlier") for record in rivals]
 
 
-def _row(ledger: Ledger, cell: Cell, cell_id: int) -> Row:
-    found, problem = ledger.summary(cell_id), cell.plan.problem
-    goals = problem.raw_optimum, problem.optimum, cell.plan.target
+def _limits(ledger: Ledger, record: Record) -> list[str]:
+    limits, instances = record.settings.cell, list(ledger.asked(record.id))
+    named = " ".join(map(str, instances))
+    if len(instances) > 2 and instances[-1] - instances[0] < len(instances):
+        named = f"{instances[0]}-{instances[-1]}"
+    target = "no target" if limits.target is None else f"target {plain(limits.target)}"
+    return [f"budget {limits.budget:,}", target, f"instance {named}"]
+
+
+def _row(ledger: Ledger, record: Record, cell: Cell, is_present: bool) -> Row:
+    """The cell is any on the same problem. Replaced runs may be from another version of that."""
+    found, problem = ledger.summary(record.id), cell.plan.problem
+    has_optimum = problem.raw_optimum is not None or problem.optimum is not None
     best = found.highest if problem.maximise else found.lowest
-    best_run = next(run for run in ledger.runs(cell_id) if run.best == best)
+    best_run = next(run for run in ledger.runs(record.id) if run.best == best)
+    is_constrained = problem.constrained and is_present
     return Row(
-        algorithm=str(cell.solver),
+        algorithm=record.algorithm,
         problem=problem.name,
         dimension=problem.n,
         runs=found.runs,
         successes=found.successes,
         mean_time=found.mean_time,
         mean_best=found.mean_best,
-        has_goal=any(goal is not None for goal in goals),
+        has_goal=has_optimum or record.settings.cell.target is not None,
         maximise=problem.maximise,
         best=best,
         best_x="".join(map(str, _best_point(ledger, best_run))),
-        infeasible=_count_infeasible(ledger, cell, cell_id) if problem.constrained else 0,
+        infeasible=_count_infeasible(ledger, cell, record.id) if is_constrained else 0,
+        is_plain=has_optimum and not cell.scenario.source.program,
     )
 
 

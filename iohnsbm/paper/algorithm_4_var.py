@@ -62,7 +62,7 @@ class Var(NormalRule):
 
 
 class VarEA(BuiltIn, key="var"):
-    """Algorithm 4: as NormEA, with a variance that shrinks while the mean r stays the same.
+    """Algorithm 4: as NormEA, with a variance that shrinks while the mean r stays.
 
     Args:
         variant: "published" gives the paper's tables, and "pseudocode" follows its printed text.

@@ -26,6 +26,7 @@ from iohnsbm.support.warning import summed_up, warn
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _SERIES = ("algorithm", "function_id", "function_name", "dimension")
@@ -121,13 +122,15 @@ class Data:
         targets_from: PathName | None = None,
         normalize: str | None = None,
         baseline: OneAlgorithm | None = None,
+        ax: "Axes | None" = None,
     ) -> "Figure":
         """Give a figure of the report as a Matplotlib figure. Its `get_label()` is the caption.
 
         Args:
             kind: For one problem and dimension: "fixed-target", "fixed-budget", "ecdf",
                 "ratio", "parameters", "oracle" or "sweep". For one problem: "scaling". For one
-                dimension: "ecdf-all", "heat-map" or "critical-difference".
+                dimension: "ecdf-all", "heat-map" or "critical-difference". For all: "wins".
+            ax: Matplotlib axes to draw into, if the figure has one panel.
 
         The other arguments are those of `report`.
         """
@@ -148,7 +151,7 @@ class Data:
             Styles(names, sweep_labels(self._comparisons)),
             normalize=formulas.checked_divisor(normalize, [each.dimension for each in chosen]),
         )
-        return figure_of(str(kind).lower().replace("_", "-"), analyses, view, algorithm is None)
+        return figure_of(str(kind).lower().replace("_", "-"), analyses, view, algorithm is None, ax)
 
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""

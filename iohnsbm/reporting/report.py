@@ -11,6 +11,7 @@ from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.pages import verdicts
 from iohnsbm.reporting.pages.document import Document
+from iohnsbm.reporting.pages.typeset import Verbatim
 from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.overview import overviews
 from iohnsbm.reporting.statistics.targets import asked_for
@@ -18,7 +19,7 @@ from iohnsbm.results.history import command_text
 from iohnsbm.results.lost_ledger import was_results_folder
 from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, checks, extras, formulas
-from iohnsbm.support.console import Console, counted
+from iohnsbm.support.console import Console, counted, wrapped
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems
 from iohnsbm.support.pool import checked_jobs
@@ -98,7 +99,9 @@ def report(
     overall, summaries = analysis.overall(analyses), overviews(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
-    sentences = verdicts.sentences(analyses)
+    told = list(
+        zip(verdicts.sentences(analyses), verdicts.deciding(analyses).values(), strict=True)
+    )
     labels = document.labels = sweep_labels(comparisons)
     document.made_by(
         command_text(
@@ -120,11 +123,13 @@ def report(
         )
     )
     with document:
-        for sentence in sentences:
-            document.paragraph(*sentence)
+        page = Page(document, analyses, budgets, figures, normalize, reference)
+        page.add_wins()
+        for sentence, cases in told:
+            document.paragraph(*sentence, *(f" {each}" for each in verdicts.wins_and_losses(cases)))
         on = sorted({run.listed.instance for each in comparisons for run in each.runs})
         only = f", on instance {', '.join(map(str, on))} only" if instance is not None else ""
-        document.paragraph(f"{count} from {', '.join(map(str, sorted(sources)))}{only}.")
+        document.paragraph(Verbatim(f"{count} from {', '.join(map(str, sorted(sources)))}{only}."))
         document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
         for summed, others in grouped(notes):
             document.note(summed, others)
@@ -132,7 +137,6 @@ def report(
             document.data(table(analyses))
         document.data(analysis.runs(analyses, at))
         document.data(areas.areas(analyses, budgets))
-        page = Page(document, analyses, budgets, figures, normalize, reference)
         if reference is not None:
             page.add_baseline(reference)
         for overview in summaries:
@@ -148,11 +152,14 @@ def report(
         overall.labelled(labels).print(console)
     for overview in summaries:
         verdict = "".join(labels.get(piece, piece) for piece in overview.verdict())
-        console.say(f"At n = {overview.dimension}: {verdict}")
-    if remark := areas.dependence(analyses, budgets):
-        console.say(remark)
-    for sentence in sentences:
-        console.say("".join(labels.get(piece, piece) for piece in sentence))
+        console.say(wrapped(f"At n = {overview.dimension}: {verdict}"))
+    if reference is None and (remark := areas.dependence(analyses, budgets)):
+        console.say(wrapped(remark))
+    for sentence, cases in told:
+        text = "".join(labels.get(piece, piece) for piece in sentence)
+        console.say(text if len(cases) == 1 else wrapped(text))  # a single claim is for copying
+        for line in verdicts.wins_and_losses(cases):
+            console.say(wrapped(line, "  "))
     console.say(f"Report on {count}: {document.page}")
     return document.page
 

@@ -3,6 +3,7 @@
 import errno
 import os
 import sys
+import textwrap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -16,6 +17,9 @@ is_command_line = ContextVar("is_command_line", default=False)
 def switch(name: str) -> str:
     """Write an option as this user would: `--same-code`, or in Python `same_code=True`."""
     return f"--{name.replace('_', '-')}" if is_command_line.get() else f"{name}=True"
+
+
+WIDTH = 100  # of the lines that we wrap
 
 
 class TextTable(NamedTuple):
@@ -113,6 +117,19 @@ class Console:
             if own_estimate
             else "{percentage:3.0f}%|{bar:30}| {desc} [{elapsed} gone, {remaining} left]",
         )
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """Break lines at spaces, but not around the sign in `n = 50`."""
+    joined = text.replace(" = ", "\0=\0")
+    lines = textwrap.wrap(
+        joined,
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_on_hyphens=False,
+    )
+    return "\n".join(lines).replace("\0", " ")
 
 
 def counted(runs: int) -> str:

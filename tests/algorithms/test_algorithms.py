@@ -81,7 +81,8 @@ def test_each_released_key_gives_its_public_solver_and_is_listed():
         (solver,) = solvers_from(key)
         assert name in sbm.__all__
         assert str(solver) == str(getattr(sbm, name)())
-        assert re.search(rf"(?m)^  {key} +{name}\. ", listed)
+        assert f"\n  {key} " in listed
+        assert in_process("list", key).stdout.startswith(f"{key}: {name}. ")
 
 
 @pytest.mark.parametrize("kind", SOLVERS.values())

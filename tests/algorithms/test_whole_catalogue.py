@@ -20,7 +20,8 @@ from iohnsbm.support.registry import SOLVERS
 
 # For each parameter, the defaults of the others; and these settings, which switch some on or off.
 CONTEXTS = {
-    "ga": [{"crossover": "uniform", "selection": "tournament"}, {"crossover_rate": 0},
+    "ga": [{"crossover": "uniform", "selection": "tournament"},
+           {"crossover": "uniform", "crossover_rate": 0},
            {"mu": 1, "crossover": "uniform", "selection": "tournament"}],
     "sa": [{"restarts": True, "first_round": 100}],
     "meta": [{"variance": 0}],
@@ -84,7 +85,9 @@ def test_every_parameter_changes_a_run_or_warns(key, context, name):
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:
                 other = kind(**settings | {name: value})
-            except sbm.InputError:
+                course(other, pbo(*problems_for(kind)[0]))
+            except sbm.InputError as error:
+                warned.append(str(error).startswith(f"{name} has no effect"))
                 continue
         warns = any(str(each.message).startswith(f"{name} has no effect") for each in caught)
         pairs = ((usual_course(p), course(other, pbo(*p))) for p in problems_for(kind))

@@ -429,7 +429,7 @@ def test_the_w_model_has_a_key_and_list_has_ranges():
     assert sbm.replay("results", jobs=1)
     with pytest.raises(sbm.InputError, match="ruggedness must be at most 45"):
         sbm.run("rls", "w-model:ruggedness=46", 10)
-    assert "2000-2004  MaxCut" in in_process("list").stdout
+    assert "2000-2004=MaxCut" in in_process("list").stdout
 
 
 def test_a_notebook_shows_a_table_once_and_an_error_without_our_frames(capsys, monkeypatch):

@@ -50,7 +50,7 @@ def test_a_users_rule_has_its_lambda_in_the_frame():
 
 
 def test_no_winner_is_named_among_equals():
-    assert "Best: 20, by 2 of the 2 algorithms" in repr(sbm.run(["ea", "rls"], 1, 20, **SMALL))
+    assert "by 2 of the 2 algorithms" in repr(sbm.run(["ea", "rls"], "LABS", 4, **SMALL))
 
 
 def test_infeasible_points_are_called_so():

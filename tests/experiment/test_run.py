@@ -221,7 +221,13 @@ def test_bad_input_gets_one_line_before_any_work(flags, message, capsys):
 def test_list(capsys):
     assert main(["list"]) == 0
     printed = capsys.readouterr().out
-    assert all(word in printed for word in ("two-rate", "F=0.98", "NKLandscapes", "jump:k=3"))
+    assert all(word in printed for word in ("two-rate", "NKLandscapes", "jump:k=3"))
+    assert len(printed.splitlines()) <= 48
+    assert max(map(len, printed.splitlines())) <= 100
+    assert main(["list", "var", "w-model", "f19", "pbo-reference"]) == 0
+    printed = capsys.readouterr().out
+    assert all(word in printed for word in ("F=0.98", "epistasis:", "IsingRing", "umda"))
+    assert main(["list", "vra"]) == 2
 
 
 def python(code):

@@ -114,7 +114,7 @@ class Study(RuleBasedStateMachine):
     commands = {  # noqa: RUF012
         "key": st.tuples(algorithms, st.sampled_from(["OneMax", "Own"]), st.sampled_from([6, 9])),
         "limits": st.fixed_dictionaries(
-            {"budget": st.sampled_from([8, 25, 90]), "target": st.sampled_from([None, 5])}
+            {"budget": st.sampled_from([8, 25, 90]), "target": st.sampled_from(["none", 5])}
         ),
         "runs": st.integers(2, 4),
     }
@@ -197,7 +197,7 @@ TestStudy = pytest.mark.slow(pytest.mark.filterwarnings("ignore::UserWarning")(S
 def test_a_helper_that_start_imports_leaves_no_pyc_to_hide_a_quick_edit(monkeypatch):
     monkeypatch.setattr("sys.dont_write_bytecode", False)
     study = Study()
-    study.run(("mine", "Own", 6), {"budget": 8, "target": None}, runs=2)
+    study.run(("mine", "Own", 6), {"budget": 8, "target": "none"}, runs=2)
     assert not list(study.root.rglob("*.pyc"))
     study.edit("helper")
     study.grow(4)

@@ -35,7 +35,7 @@ def test_rare_successes_do_not_make_equal_settings_differ():
     def runs(chance):
         success = rng.random(30) < chance
         times = np.where(success, rng.integers(1, 1000, 30), 1000)
-        return [np.column_stack([times, success, np.full(30, 0.5 / 30)])]
+        return [np.column_stack([times, success, np.full(30, 2 * 30 * 1000)])]
 
     false_alarms = sum(p_value(cost, runs(0.04), runs(0.04)) < 0.05 for _ in range(count))
     assert false_alarms / count < 0.05 + Z * math.sqrt(0.05 * 0.95 / count)

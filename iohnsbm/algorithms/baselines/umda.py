@@ -39,7 +39,7 @@ class Marginals(Algorithm):
 
 
 class UMDA(BuiltIn, key="umda"):
-    """Samples points from independent bits, and learns each bit's chance from the best points.
+    """Samples independent bits, and learns their chances from the best points.
 
     Args:
         lambda_: Points per generation.

@@ -24,6 +24,6 @@ class BestStrength(Oracle, ToldItsProblem):
 
 
 class OracleEA(BuiltIn, key="oracle"):
-    """Flips the best number of bits for each value: on OneMax for its λ, on LeadingOnes for 1."""
+    """Flips the best number of bits for each value: for its λ on OneMax, else for 1."""
 
     rule = BestStrength

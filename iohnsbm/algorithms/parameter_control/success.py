@@ -30,7 +30,7 @@ class Success(Rule):
 
 
 class SuccessEA(BuiltIn, key="success"):
-    """The (1+1) EA_α: its mutation rate grows after a success, and shrinks after a failure.
+    """The (1+1) EA_α: its rate grows after a success, and shrinks after a failure.
 
     Args:
         A: The rate grows by this factor if the offspring is at least as good as the parent.

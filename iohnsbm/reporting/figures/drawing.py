@@ -16,6 +16,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
 
 from iohnsbm.reporting.pages.document import Picture
+from iohnsbm.support.errors import InputError
 
 _SETTINGS: Any = {
     "font.size": 9, "axes.titlesize": 10, "legend.fontsize": 8, "legend.frameon": False,
@@ -49,6 +50,24 @@ class Drawing:
             figure.draw_without_rendering()  # so that its ticks are made under our settings
         figure.set_label(self.caption)
         return figure
+
+    def into(self, axes: Axes) -> Figure:
+        """Draw into the user's axes. Their figure keeps its size, layout and style."""
+        if not isinstance(axes, Axes):
+            raise InputError(f"ax must be one Matplotlib Axes, not {axes!r:.60}")
+        if (panels := self.rows * self.columns) > 1:
+            raise InputError(f"this figure has {panels} panels, so it cannot go into one ax")
+        around = Figure(layout="constrained")  # takes what a drawing does to its whole figure
+        _Canvas(around)
+        self.draw(around, axes)
+        for title in around.texts:
+            axes.set_title(title.get_text(), parse_math=False)
+        for legend in around.legends:
+            handles: Any = legend.legend_handles
+            own = axes.legend(handles, ["x"] * len(handles), fontsize="small")
+            for text, model in zip(own.get_texts(), legend.get_texts(), strict=True):
+                text.set(text=model.get_text(), parse_math=model.get_parse_math())
+        return axes.figure.figure
 
     def picture(self) -> Picture:
         """Render it for a report."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from iohnsbm.reporting.figures import (
@@ -13,6 +14,7 @@ from iohnsbm.reporting.figures import (
     ratio_figure,
     scaling,
     sweep_figures,
+    wins_figure,
 )
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import View
@@ -23,13 +25,13 @@ from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
 
 # What a figure is drawn from: the `Analysis` of one problem in one dimension, the list of those
-# of one problem, or the `Overview` of one dimension.
-Scope = Literal["comparison", "problem", "dimension"]
+# of one problem or of the whole study, or the `Overview` of one dimension.
+Scope = Literal["comparison", "problem", "dimension", "study"]
 
 
 class Kind(NamedTuple):
     name: str  # for `plot`, and the start of its files' names
-    scope: Scope  # what `draw` gets: one analysis, those of a problem, or a dimension's overview
+    scope: Scope  # what `draw` gets: one analysis, several, or a dimension's overview
     draw: Callable[[Any, View], list[Drawing]]  # gives none if the data lack what it needs
     needs: str = ""
     has_a_line_each: bool = True  # so that it shows only some settings of a long sweep
@@ -41,6 +43,7 @@ _THEORY = "runs on OneMax or LeadingOnes"
 _LOGGED = "runs with logged parameters; see --log-parameters"
 _TWO_PROBLEMS = "two problems that the same algorithms have run"
 KINDS = [  # in the order of a report
+    Kind("wins", "study", wins_figure.wins, wins_figure.NEEDS, makes_runs_alike=True),
     Kind("ratio", "comparison", ratio_figure.ratio, ratio_figure.NEEDS, makes_runs_alike=True),
     Kind(
         "sweep",
@@ -68,34 +71,36 @@ def pictures(scope: Scope, data: Analysis | list[Analysis] | Overview, view: Vie
     return [each.picture() for kind in kinds for each in _drawings(kind, data, view, thin=True)]
 
 
-def figure_of(name: str, analyses: list[Analysis], view: View, thin: bool) -> Figure:
+def figure_of(
+    name: str, analyses: list[Analysis], view: View, thin: bool, ax: Axes | None = None
+) -> Figure:
     """Give one figure to the user."""
     checks.choice("kind", name, (kind.name for kind in KINDS))
     kind = next(kind for kind in KINDS if kind.name == name)
     if view.normalize and name != "scaling":
         raise InputError(f"normalize is for the scaling figure, not for {name}")
-    if name != "ratio" and any(each.baseline is not None for each in analyses):
-        raise InputError(f"baseline is for the ratio figure, not for {name}")
-    if kind.scope != "dimension":
+    if name not in ("ratio", "wins") and any(each.baseline is not None for each in analyses):
+        raise InputError(f"baseline is for the ratio and wins figures, not for {name}")
+    if kind.scope in ("comparison", "problem"):
         _check_one("problem", [each.comparison.problem for each in analyses])
-    if kind.scope != "problem":
+    if kind.scope in ("comparison", "dimension"):
         _check_one("dimension", [each.comparison.dimension for each in analyses])
     if kind.uses_oracle:
         analyses = [each.with_oracles() for each in analyses]
     if kind.scope == "dimension":
         found = [each for data in overviews(analyses) for each in _drawings(kind, data, view, thin)]
     else:
-        found = _drawings(kind, analyses if kind.scope == "problem" else analyses[0], view, thin)
+        found = _drawings(kind, analyses[0] if kind.scope == "comparison" else analyses, view, thin)
     if not found:
         raise InputError(f"the {name} figure needs {kind.needs}")
     if len(found) > 1:
         raise InputError("these data hold several sweeps; choose one with algorithm=")
-    return found[0].figure()
+    return found[0].figure() if ax is None else found[0].into(ax)
 
 
 def _drawings(kind: Kind, data: object, view: View, thin: bool) -> list[Drawing]:
     view, remark = replace(view, name=f"{kind.name}-{view.name}"), ""
-    if isinstance(data, list):
+    if isinstance(data, list) and not kind.makes_runs_alike:
         remark = max(each.remark_on_budgets for each in data)
         data = [each.on_common_instances for each in data]
     elif isinstance(data, Analysis) and not kind.makes_runs_alike:

@@ -19,9 +19,9 @@ _WIDTH, _LEAST_FOR_NAMES, _CHARACTER, _GAP = 236, 66, 4.3, 6
 _WORSE, _BETTER = "†", "‡"
 _METHOD = (
     "Mean ± standard deviation of the evaluations to reach the target, over the runs that did, "
-    "with the number of failed runs in brackets"
+    "with their number in brackets if some failed"
 )
-_VALUES = "; or of the best value, where most runs miss the target"
+_VALUES = "; or of the best value, where no algorithm solves the problem"
 _TESTS = f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})"
 
 
@@ -30,6 +30,7 @@ class CompactEntry(NamedTuple):
     deviation: float
     failed: int
     mark: str
+    runs: int
 
 
 @dataclass(frozen=True)
@@ -147,10 +148,11 @@ def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:
     series, mark = analysis.alike[name], _mark(analysis, name, baseline)
     if not analysis.is_timed:
         values = [run.best for run in series.runs]
-        return CompactEntry(*hitting_times.mean_and_deviation(values), 0, mark)
+        return CompactEntry(*hitting_times.mean_and_deviation(values), 0, mark, len(values))
     times = hitting_times.times_to(series, analysis.targets.final)
     reached = times[np.isfinite(times)]
-    return CompactEntry(*hitting_times.mean_and_deviation(reached), len(times) - len(reached), mark)
+    failed = len(times) - len(reached)
+    return CompactEntry(*hitting_times.mean_and_deviation(reached), failed, mark, len(times))
 
 
 def _best(analysis: Analysis, entries: dict[str, CompactEntry]) -> list[str]:
@@ -192,7 +194,7 @@ def _column(analysis: Analysis, entries: list[CompactEntry | None]) -> list[str]
         mean, deviation = (f"{x / 10**shift:.{decimals}f}" for x in (each.mean, each.deviation))
         cell = mean.replace("-", "−") if math.isfinite(each.mean) else "–"
         cell += f" ± {deviation}" if math.isfinite(each.deviation) else ""
-        cell += f" ({each.failed})" if each.failed else ""
+        cell += f" ({each.runs - each.failed}/{each.runs})" if each.failed else ""
         return each.mark + cell
 
     return [what, f"{10**shift:,}", *(text(each) if each else "" for each in entries)]

@@ -21,6 +21,7 @@ from iohnsbm.support.console import Console
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.pool import in_order
 
+_MOST_OPEN = 12  # rows against the baseline; more are folded
 _MOST_WITHOUT_WORKERS = 8  # sets of figures, since each worker takes seconds to start
 _MOST_LINES_TO_SEND = 3_000_000  # copies of more for the workers would double the memory
 
@@ -42,10 +43,17 @@ class Page:
     def _view(self, name: str) -> View:
         return View(self._styles, name, self.normalize)
 
+    def add_wins(self) -> None:
+        if self.which_figures != "none":
+            for picture in pictures("study", self.analyses, self._view("all")):
+                self.document.figure(picture)
+
     def add_baseline(self, name: str) -> None:
         self.document.heading("Against the baseline")
         self.document.data(verdicts.in_full(self.analyses))
-        self.document.table(verdicts.for_reading(self.analyses, self._styles.label_of(name)))
+        table = verdicts.for_reading(self.analyses, self._styles.label_of(name))
+        with self.document.folded("Intervals and tests", is_open=len(table.rows) <= _MOST_OPEN):
+            self.document.table(table)
 
     def add_overview(self, overview: Overview) -> None:
         document, n = self.document, overview.dimension

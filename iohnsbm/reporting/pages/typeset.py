@@ -1,4 +1,4 @@
-"""Sets our own algorithms' names as the paper does, and keeps all other text as it is."""
+"""Sets our algorithms' names as the paper does, and `_{...}` in others. All else stays text."""
 
 import html
 import re
@@ -12,6 +12,7 @@ _ALL_TITLES = [solver.rule.title for solver in SOLVERS.values()]
 _ALL_TITLES += SOLVERS["ea"].rule._titles.values()
 _TITLES = sorted((title for title in _ALL_TITLES if "_" in title), key=len, reverse=True)
 _TITLE = "|".join(map(re.escape, _TITLES))
+_BRACED = re.compile(r"(?<=[^\W_])_\{((?:[^\W_]|[.,/<>+=→-])+)\}")  # as in EA_{reheat}
 
 _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "_": r"\_",
@@ -35,6 +36,10 @@ class Prose(str):
     """A sentence of our own, in which our algorithms' names may stand anywhere."""
 
 
+class Verbatim(str):
+    """A text in which nothing is a name, such as a path."""
+
+
 class Piece(NamedTuple):
     text: str
     subscript: str = ""
@@ -48,15 +53,24 @@ def _is_ours(text: str) -> bool:
 
 
 def pieces(text: str) -> list[Piece]:
-    """Split a text after each subscript. Only prose and our own whole names have any."""
-    if not (isinstance(text, Prose) or _is_ours(text)):
+    """Split a text after each subscript."""
+    if isinstance(text, Verbatim):
         return [Piece(text)]
+    if not (isinstance(text, Prose) or _is_ours(text)):
+        return _braced(text)
     parts = re.split(f"({_TITLE})", text, maxsplit=0 if isinstance(text, Prose) else 1)
     found = []
     for before, title in zip(parts[::2], parts[1::2], strict=False):
         stem, _, subscript = title.partition("_")
         found.append(Piece(before + stem, subscript.strip("{}")))
     return [*found, Piece(parts[-1])]
+
+
+def _braced(text: str) -> list[Piece]:
+    """The settings after a name have no subscripts."""
+    head, *settings = re.split(r"(?= \w+=)", text, maxsplit=1)
+    *parts, rest = _BRACED.split(head)
+    return [*map(Piece, parts[::2], parts[1::2]), Piece("".join([rest, *settings]))]
 
 
 def after(words: str, name: str) -> str:
@@ -72,7 +86,13 @@ def as_html(text: str) -> str:
 
 
 def as_latex(text: str) -> str:
-    return "".join(latex_text(plain) + _math(subscript) for plain, subscript in pieces(text))
+    return "".join(latex_text(plain) + _lowered(subscript) for plain, subscript in pieces(text))
+
+
+def _lowered(subscript: str) -> str:
+    if subscript.replace("→", "").isascii():
+        return _math(subscript)
+    return rf"\textsubscript{{{latex_text(subscript)}}}"
 
 
 def as_mathtext(text: str) -> str | None:
@@ -87,9 +107,9 @@ def as_mathtext(text: str) -> str | None:
 def _math(subscript: str, hyphen: str = r"\mbox{\scriptsize-}") -> str:
     if not subscript:
         return ""
-    if subscript[-1] in "r01" and not subscript.isalpha():  # r/2,2r, >0 and 0→1 are formulas
+    if subscript in ("r/2,2r", ">0", "0→1"):  # our formulas
         return "$_{" + subscript.replace(">", "{>}").replace("→", r"{\to}") + "}$"
-    return r"$_{\mathrm{" + subscript.replace("-", hyphen) + "}}$"
+    return r"$_{\mathrm{" + subscript.replace("-", hyphen).replace("→", r"{\to}") + "}}$"
 
 
 def latex_text(text: str) -> str:

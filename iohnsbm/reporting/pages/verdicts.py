@@ -15,6 +15,7 @@ from iohnsbm.reporting.statistics.ranking import LEVEL
 from iohnsbm.support.checks import plain
 
 _MOST_IN_A_SENTENCE = 4  # problems and dimensions; more are counted instead
+_MOST_NAMED = 25  # of the wins, and of the losses
 _METHOD = (
     "The ratio is the algorithm's ERT over the baseline's, so below 1 is faster. Both are for "
     "the instances and the budget that the two share. The interval "
@@ -44,7 +45,7 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
     rows = []
     for each in found:
         case = each.series.algorithm, each.comparison.problem, each.comparison.dimension
-        ratio = _shown(each.ratio) if math.isfinite(each.ratio) else "–"
+        ratio = shown(each.ratio) if math.isfinite(each.ratio) else "–"
         interval = _interval(each) if math.isfinite(each.low) else "–"
         solved = (f"{each.successes(s)} of {len(s.runs)}" for s in (each.series, each.baseline))
         rows.append((*case, each.target, ratio, interval, _p(each), each.runs_needed, *solved))
@@ -54,20 +55,40 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
     return Table("baseline", caption, (*header, "solved", "by the baseline"), rows, bold)
 
 
+def deciding(analyses: list[Analysis]) -> dict[str, list[Contrast]]:
+    """Give each algorithm one contrast for each problem and dimension."""
+    found = defaultdict(list)
+    for analysis in analyses:
+        for name in analysis.names:
+            if own := [each for each in analysis.contrasts if each.series.algorithm == name]:
+                found[name].append(_hardest_reached(own))
+    return found
+
+
 def sentences(analyses: list[Analysis]) -> list[Sentence]:
     """Give one for each algorithm."""
-    by_algorithm: dict[str, dict[object, list[Contrast]]] = defaultdict(lambda: defaultdict(list))
-    for each in _contrasts(analyses):
-        by_algorithm[each.series.algorithm][each.comparison.key].append(each)
+    hardest = {(e.series.algorithm, e.comparison.key): e for e in _contrasts(analyses)}
     found = []
-    for name, cases in by_algorithm.items():
-        told = [_hardest_reached(by_target) for by_target in cases.values()]
+    for name, told in deciding(analyses).items():
         if len(told) <= _MOST_IN_A_SENTENCE:
-            text = "; ".join(_clause(each) + _missed(each, cases) for each in told)
+            text = "; ".join(_clause(e) + _missed(e, hardest[name, e.comparison.key]) for e in told)
         else:
             text = _counted(told)
         found.append(["Against ", told[0].baseline.algorithm, ", ", name, f" {text}."])
     return found
+
+
+def wins_and_losses(told: list[Contrast]) -> Iterator[str]:
+    """Name the cases that a sentence only counts, each with its ratio."""
+    for verdict in ("better", "worse") if len(told) > _MOST_IN_A_SENTENCE else ():
+        own, by_problem = [each for each in told if each.verdict == verdict], defaultdict(list)
+        for each in own[:_MOST_NAMED]:
+            ratio = f" ({shown(each.ratio)})" if math.isfinite(each.ratio) else ""
+            by_problem[each.comparison.problem].append(f"{each.comparison.dimension}{ratio}")
+        cases = [f"{problem} n = {', '.join(sizes)}" for problem, sizes in by_problem.items()]
+        cases += [f"and {len(own) - _MOST_NAMED} more"] if len(own) > _MOST_NAMED else []
+        if cases:
+            yield f"{verdict.capitalize()}: {'; '.join(cases)}."
 
 
 def _hardest_reached(by_target: list[Contrast]) -> Contrast:
@@ -79,8 +100,7 @@ def _hardest_reached(by_target: list[Contrast]) -> Contrast:
     return reached[-1] if reached else fair[0]
 
 
-def _missed(told: Contrast, cases: dict[object, list[Contrast]]) -> str:
-    hardest = cases[told.comparison.key][-1]
+def _missed(told: Contrast, hardest: Contrast) -> str:
     is_said = hardest is told or math.isnan(told.ratio) or hardest.test.obstacle
     return "" if is_said else f", and neither reaches {plain(hardest.target)}"
 
@@ -131,18 +151,17 @@ def _amount(ratio: float) -> str:
 
 def _facts(each: Contrast) -> Iterator[str]:
     if math.isfinite(each.low):
-        yield f"ratio {_shown(each.ratio)}, 95% interval {_interval(each)}"
+        yield f"ratio {shown(each.ratio)}, 95% interval {_interval(each)}"
     elif math.isfinite(each.ratio):
         yield "a single run gives no interval"
     yield f"p {_p(each)}" if _p(each).startswith("<") else f"p = {_p(each)}"
 
 
 def _counted(own: list[Contrast]) -> str:
-    better = sum(each.is_clear and each.is_better for each in own)
-    worse = sum(each.is_clear and each.is_worse for each in own)
+    better, worse = (sum(each.verdict == side for each in own) for side in ("better", "worse"))
     text = f"is clearly better in {better} of {len(own)} cases, and clearly worse in {worse}"
     if known := [each.ratio for each in own if math.isfinite(each.ratio)]:
-        text += f", with ratios of ERTs from {_shown(min(known))} to {_shown(max(known))}"
+        text += f", with ratios of ERTs from {shown(min(known))} to {shown(max(known))}"
     unfair = [each.test.obstacle for each in own if each.test.obstacle]
     if missing := len(own) - len(known) - len(unfair):
         text += f"; in {missing}, one of the two never reaches the target, so there is no ratio"
@@ -157,12 +176,12 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _shown(ratio: float) -> str:
+def shown(ratio: float) -> str:
     return f"{ratio:.2f}" if 0.1 <= ratio < 10 else f"{_rounded(ratio, 3):,g}"
 
 
 def _interval(each: Contrast) -> str:
-    return f"{_shown(each.low)} to {_shown(each.high)}"
+    return f"{shown(each.low)} to {shown(each.high)}"
 
 
 def _p(each: Contrast) -> str:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison
+from iohnsbm.problems.traits import pbo_optimum
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison, passed_by
 from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
 from iohnsbm.reporting.pages.table import Place, Table, best_in_column, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
@@ -118,11 +119,19 @@ class Analysis:
 
     @cached_property
     def is_timed(self) -> bool:
-        """Times say more than final values: most runs reach the target, or some the user's."""
-        final = self.targets.final
-        times = [hitting_times.times_to(each, final) for each in self.alike.series]
-        share = np.isfinite(np.concatenate(times)).mean()
-        return bool(share > 0 if self.targets.asked else share >= 0.5)
+        """Tell whether times say more than final values.
+
+        They do if most runs reach the target, or some the user's, or if an algorithm solves the
+        problem in half of its runs.
+        """
+        final, comparison = self.targets.final, self.alike
+        hits = [np.isfinite(hitting_times.times_to(each, final)) for each in comparison.series]
+        if self.targets.asked:
+            return any(map(np.any, hits))
+        is_end = final == pbo_optimum(comparison.function_name, comparison.dimension)
+        is_end |= comparison.sign * final > passed_by(comparison.runs, comparison.sign)
+        is_solved = is_end and any(own.mean() >= 0.5 for own in hits)
+        return bool(is_solved or np.concatenate(hits).mean() >= 0.5)
 
     @cached_property
     def contrasts(self) -> list[Contrast]:

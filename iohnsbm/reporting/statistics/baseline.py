@@ -1,6 +1,7 @@
 """Holds each algorithm against one baseline."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -40,6 +41,12 @@ class Contrast:
         if np.isnan(self.ratio):
             return self.is_better or self.is_worse
         return (self.is_better and self.high < 1) or (self.is_worse and self.low > 1)
+
+    @property
+    def verdict(self) -> Literal["better", "worse", "open"]:
+        if not self.is_clear:
+            return "open"
+        return "better" if self.is_better else "worse"
 
     def successes(self, series: Series) -> int:
         return int(np.isfinite(hitting_times.times_to(series, self.target)).sum())

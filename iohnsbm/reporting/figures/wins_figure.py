@@ -1,0 +1,80 @@
+"""All problems and dimensions against the baseline, in one grid. This module imports matplotlib."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from iohnsbm.reporting.figures.drawing import Drawing
+from iohnsbm.reporting.figures.style import View, label, name_ticks
+from iohnsbm.reporting.pages.typeset import after
+from iohnsbm.reporting.pages.verdicts import deciding, shown
+from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.baseline import Contrast
+
+_MOST_CELLS = 2000
+NEEDS = f"baseline=, and at most {_MOST_CELLS:,} comparisons with that"
+_COLOURS = {"better": "#7fbfe8", "worse": "#f5b04c", "open": "#ededed"}
+_MARKS = {"better": "‡", "worse": "†", "open": ""}  # as in the compact table
+_LEGEND = {"better": "‡ clearly better", "worse": "† clearly worse", "open": "open"}
+
+
+def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
+    """One algorithm has a column for each dimension. Several have one each."""
+    by_algorithm = deciding(analyses)
+    cells: dict[tuple[str, str], Contrast] = {}
+    for name, own in by_algorithm.items():
+        for each in own:
+            problem, n = each.comparison.label, f"n = {each.comparison.dimension}"
+            place = f"{problem}, {n}", view.styles.label_of(name)
+            cells[(problem, n) if len(by_algorithm) == 1 else place] = each
+    if not 0 < len(cells) <= _MOST_CELLS:
+        return []
+    by_size = sorted(cells, key=lambda place: cells[place].comparison.dimension)
+    rows = list(dict.fromkeys(row for row, _ in cells))
+    columns = list(dict.fromkeys(column for _, column in by_size))
+    if len(columns) > max(len(rows), 8):
+        rows, columns, cells = columns, rows, {(b, a): each for (a, b), each in cells.items()}
+    baseline = view.styles.label_of(next(iter(cells.values())).baseline.algorithm)
+    only = f"{view.styles.label_of(next(iter(by_algorithm)))}: " if len(by_algorithm) == 1 else ""
+
+    def draw(figure: Figure, axes: Axes) -> None:
+        colours = np.ones((len(rows), len(columns), 3))
+        for (row, column), each in cells.items():
+            i, j = rows.index(row), columns.index(column)
+            colours[i, j] = to_rgb(_COLOURS[each.verdict])
+            axes.text(j + 0.5, i + 0.55, _text(each), ha="center", va="center", in_layout=False)
+        axes.pcolormesh(colours, edgecolors="white", lw=1)
+        axes.grid(False)
+        axes.invert_yaxis()
+        axes.xaxis.tick_top()
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+        longest, widest = (min(max(map(len, names)), 40) for names in (columns, rows))
+        slant = {"rotation": 30, "ha": "left", "rotation_mode": "anchor"} if longest > 10 else {}
+        name_ticks(axes.xaxis, columns, **slant)
+        name_ticks(axes.yaxis, rows)
+        label(axes, "", after(f"{only}ERT over that of ", baseline))
+        width = 0.5 + 0.075 * widest + max(0.8 * len(columns), 2.4)
+        figure.set_size_inches(width, 0.7 + 0.045 * longest * bool(slant) + 0.24 * len(rows))
+        keys = [
+            Line2D([], [], color=_COLOURS[verdict], lw=8, label=text)
+            for verdict, text in _LEGEND.items()
+        ]
+        view.styles.legend(figure, [], more=keys)
+
+    caption = (
+        "The ratio of the ERTs, so below 1 is faster. It is clear if the test and the interval "
+        "agree. A dash means that one of the two never reaches the target, so that the test alone "
+        "decides, and ? that they cannot be compared."
+    )
+    return [Drawing(view.name, caption, draw)]
+
+
+def _text(each: Contrast) -> str:
+    if each.test.obstacle:
+        return "?"
+    return _MARKS[each.verdict] + (shown(each.ratio) if math.isfinite(each.ratio) else "–")

@@ -1,0 +1,125 @@
+"""What a researcher sees first: the table after a run, and the top of a report."""
+
+import re
+from pathlib import Path
+
+import pytest
+from helpers import in_process, rows
+from matplotlib.figure import Figure
+
+import iohnsbm as sbm
+from iohnsbm.reporting.pages.typeset import as_html, as_latex, as_mathtext
+
+HERE = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
+
+
+def lines_of(outcome):
+    return [re.split(r"  +", line) for line in repr(outcome).splitlines()[2:]]
+
+
+def test_the_table_has_the_rivals_and_the_replaced_runs():
+    first = sbm.run(["rls", "ea"], [1, 2], 20, budget=60, **HERE)
+    assert len(lines_of(first)) == 4
+    mine = sbm.run("var", 1, 20, **HERE)
+    assert [row.algorithm for row in mine.rows] == ["(1+2) EA_var."]
+    assert [(line[0], line[6:]) for line in lines_of(mine)] == [
+        ("(1+2) EA_var.", []),
+        ("(1+1) EA_>0", ["earlier"]),
+        ("RLS", ["earlier"]),
+    ]
+    again = lines_of(sbm.run("var", 1, 20, budget=999, replace=True, **HERE))
+    assert again[1] == [*lines_of(mine)[0], "replaced, budget 60"]
+    assert again[3] == [*lines_of(first)[0], "earlier, budget 60"]
+
+
+def test_a_large_table_counts_no_unlike_rival_as_beaten_or_best():
+    sbm.run("rls", 1, range(5, 30), runs=2, budget=5000, **HERE)
+    found = lines_of(sbm.run("random", runs=2, budget=9, **HERE))
+    assert [line[3:] for line in found[:2]] == [["25/25"], ["-", "earlier, budget 5,000"]]
+
+
+def test_the_best_point_is_shown_only_where_it_is_news():
+    assert "Best" not in repr(sbm.run("rls", 1, 20, **HERE))
+    printed = repr(sbm.run("rls", "LABS", 20, budget=50, **HERE))
+    assert "Best" in printed
+    assert "solved" not in printed
+
+
+@pytest.fixture(scope="module")
+def wide(tmp_path_factory):
+    out = tmp_path_factory.mktemp("wide") / "study"
+    algorithms = {"RLS": "rls", "EA_{mine}": "ea:rate=2"}
+    sbm.run(algorithms, [1, "jump:k=2", 2], [12, 16, 30], budget=3000, runs=12, out=out, **HERE)
+    return out
+
+
+def test_the_wins_and_losses_are_named_and_drawn(wide):
+    done = in_process("report", wide, "--baseline", "rls", "--figures", "summary", "-o", "report")
+    assert max(map(len, done.stdout.splitlines())) <= 100
+    better, worse = re.search(r"(?s)Better: (.*)Worse: (.*)Report on", done.stdout).groups()
+    assert "Jump_k2 n = 12, 16, 30" in better
+    assert "OneMax" in worse
+    assert "OneMax" not in better
+    page = Path("report/index.html").read_text("utf-8")
+    assert page.index("figures/wins-all.pdf") < page.index("Against RLS")
+    assert "EA<sub>mine</sub>" in page
+    (axes,) = sbm.load(wide).plot("wins", baseline="rls").axes
+    texts = [text.get_text() for text in axes.texts]
+    for text, row in zip(texts, rows("report/baseline.csv"), strict=True):
+        if row["ratio"]:
+            is_worse = float(row["low"]) > 1 and float(row["p_holm"]) < 0.05
+            assert text == "†" * is_worse + f"{float(row['ratio']):.2f}"
+        else:
+            assert text == "‡–"
+
+
+def test_the_compact_table_has_times_if_the_best_algorithm_solves_the_problem():
+    sbm.run(["rls", "rls:lambda=2", "ea"], "jump:k=2", 20, **HERE)
+    sbm.run("ea", "jump:k=2", 20, budget=900, replace=True, **HERE)
+    sbm.report("results", figures="none", quiet=True)
+    found = rows(compact())
+    assert {row["measure"] for row in found} == {"evaluations"}
+    solved = 10 - int(found[0]["failed"])
+    assert 5 <= solved < 10
+    assert f"({solved}/10)" in compact().with_suffix(".tex").read_text("utf-8")
+
+
+def compact():
+    return next(Path("results/report/tables").glob("compact-*.csv"))
+
+
+def test_only_braces_make_a_subscript_of_a_users_name():
+    assert as_latex("(1+2) EA_{reheat} a_b") == r"(1+2) EA$_{\mathrm{reheat}}$ a\_b"
+    assert as_html("EA_{<b>} p=a_{1}") == "EA<sub>&lt;b&gt;</sub> p=a_{1}"
+    assert as_latex("EA_{λ}") == r"EA\textsubscript{$\lambda$}"
+    for name in ("EA_reheat", r"EA_{\input}", "EA_{a%}", "_{a}", "EA_{}", "EA_{a_b}"):
+        assert as_mathtext(name) is None
+        assert "$" not in as_latex(name)
+
+
+@pytest.mark.parametrize("kind", ["fixed-target", "ratio", "wins", "scaling", "heat-map"])
+def test_a_figure_of_one_panel_goes_into_the_users_axes(wide, kind):
+    chosen = {"problem": 1} if kind != "heat-map" else {}
+    chosen |= {"dimension": 30} if kind != "scaling" else {}
+    chosen |= {"baseline": "rls"} if kind in ("ratio", "wins") else {}
+    figure, data = Figure(figsize=(7, 3)), sbm.load(wide)
+    other, own = figure.subplots(1, 2)
+    assert data.plot(kind, ax=own, **chosen) is figure
+    (alone,) = data.plot(kind, **chosen).axes
+    assert own.has_data()
+    assert [list(line.get_ydata()) for line in own.lines] == [
+        pytest.approx(list(line.get_ydata()), nan_ok=True) for line in alone.lines
+    ]
+    assert (tuple(figure.get_size_inches()), figure.legends, other.has_data()) == (
+        (7, 3),
+        [],
+        False,
+    )
+    assert bool(own.get_legend()) is (kind != "heat-map")
+    figure.savefig("both.png")
+
+
+def test_a_figure_of_several_panels_refuses_an_ax():
+    sbm.run("var", 1, 20, log_parameters=True, **HERE)
+    with pytest.raises(sbm.InputError, match="3 panels"):
+        sbm.load("results").plot("parameters", ax=Figure().subplots())
