@@ -39,7 +39,7 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
     if len(columns) > max(len(rows), 8):
         rows, columns, cells = columns, rows, {(b, a): each for (a, b), each in cells.items()}
     baseline = view.styles.label_of(next(iter(cells.values())).baseline.algorithm)
-    only = f"{view.styles.label_of(next(iter(by_algorithm)))}: " if len(by_algorithm) == 1 else ""
+    title = view.styles.label_of(next(iter(by_algorithm))) if len(by_algorithm) == 1 else ""
 
     def draw(figure: Figure, axes: Axes) -> None:
         colours = np.ones((len(rows), len(columns), 3))
@@ -57,9 +57,10 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
         slant = {"rotation": 30, "ha": "left", "rotation_mode": "anchor"} if longest > 10 else {}
         name_ticks(axes.xaxis, columns, **slant)
         name_ticks(axes.yaxis, rows)
-        label(axes, "", after(f"{only}ERT over that of ", baseline))
+        label(axes, title, after("ERT over that of ", baseline))
+        axes.set_title(axes.get_title(), y=1, pad=22 + 3 * longest * bool(slant))
         width = 0.5 + 0.075 * widest + max(0.8 * len(columns), 2.4)
-        figure.set_size_inches(width, 0.7 + 0.045 * longest * bool(slant) + 0.24 * len(rows))
+        figure.set_size_inches(width, 0.9 + 0.045 * longest * bool(slant) + 0.24 * len(rows))
         keys = [
             Line2D([], [], color=_COLOURS[verdict], lw=8, label=text)
             for verdict, text in _LEGEND.items()
