@@ -8,18 +8,18 @@ from iohnsbm.core.rule import Rule
 from iohnsbm.support.errors import InputError
 
 WORKED_OUT, SET_EARLIER, JUST_SET = range(3)  # where the variance is from
-_BAD_R = "r was set to a value outside 0 to n, for which the variance r(1 − r/n) is negative"
+_BAD_R = "r must be set to a value above 0 and at most n, since it is the mean strength"
 
 
 class NormalRule(Rule):
-    """A rule whose variance is a `_formula` of its mean r, and perhaps of a counter c.
+    """A rule whose variance is a `_variance_by_formula` of its mean r, and perhaps of a counter c.
 
     A variance that a user sets goes before that formula. A new r leaves it as it is, and so does
-    a new c before the next draw.
+    a new c before the next draw. The private names are long, so that no variant has them too.
     """
 
-    _source, _variance = WORKED_OUT, math.nan
-    _last_r = _last_c = math.nan  # those that the variance is for
+    _origin_of_variance, _stored_variance = WORKED_OUT, math.nan
+    _variance_is_for_r = _variance_is_for_c = math.nan  # those that the variance is for
 
     def __init_subclass__(cls) -> None:
         is_hidden = inspect.getattr_static(cls, "variance") is not vars(NormalRule)["variance"]
@@ -33,43 +33,49 @@ class NormalRule(Rule):
 
     @property
     def variance(self) -> float:
-        return self._variance
+        if self._may_be_set and self._c_in_formula() != self._variance_is_for_c:
+            self._follow_r_and_c()
+        return self._stored_variance
 
     @variance.setter
     def variance(self, variance: float) -> None:
-        self._variance, self._source = float(variance), JUST_SET
+        if not variance >= 0:
+            raise InputError("the variance was set to a value below 0")
+        self._stored_variance, self._origin_of_variance = float(variance), JUST_SET
 
-    def _counter(self) -> float:
+    def _c_in_formula(self) -> float:
         return 0.0
 
-    def _formula(self) -> float:
+    def _variance_by_formula(self) -> float:
         raise NotImplementedError
 
     def _mean_follows(self) -> None:
         """Take a new r as the mean of the next draws, if the two are kept apart."""
 
-    def _reset_variance(self) -> None:
-        self._variance = self._formula()
+    def _take_variance_from_formula(self) -> None:
+        self._stored_variance = self._variance_by_formula()
         if self._may_be_set:
-            self._source = WORKED_OUT
-            self._note_state()
+            self._origin_of_variance = WORKED_OUT
+            self._note_r_and_c()
 
-    def _note_state(self: Any) -> None:
-        self._last_r, self._last_c = float(self.r), self._counter()
+    def _note_r_and_c(self: Any) -> None:
+        self._variance_is_for_r, self._variance_is_for_c = float(self.r), self._c_in_formula()
 
-    def _follow(self: Any) -> None:
+    def _follow_r_and_c(self: Any) -> None:
         """Work the variance out again, if r or c has been set."""
-        if self.r != self._last_r:
+        if self.r != self._variance_is_for_r:
             self._mean_follows()
-        has_new_r = self.r != self._last_r and self._source == WORKED_OUT
-        has_new_c = self._counter() != self._last_c and self._source != JUST_SET
+        has_new_r = self.r != self._variance_is_for_r and self._origin_of_variance == WORKED_OUT
+        has_new_c = (
+            self._c_in_formula() != self._variance_is_for_c and self._origin_of_variance != JUST_SET
+        )
         if has_new_r or has_new_c:
-            if not 0 <= self.r <= self.n:
+            if not 0 < self.r <= self.n:
                 raise InputError(_BAD_R)
-            self._reset_variance()
-        self._note_state()
+            self._take_variance_from_formula()
+        self._note_r_and_c()
 
     def _before_draw(self) -> None:
         if self._may_be_set:
-            self._follow()
-            self._source = min(self._source, SET_EARLIER)
+            self._follow_r_and_c()
+            self._origin_of_variance = min(self._origin_of_variance, SET_EARLIER)

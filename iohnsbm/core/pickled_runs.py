@@ -40,8 +40,8 @@ def record_of_run(run: AskTellRun) -> Pickled:
 def restored_run(record: Pickled) -> AskTellRun:
     rule, problem = record["rule"], Traits(**record["problem"])
     if isinstance(rule, NormalRule) and "variance" in vars(rule):  # before version 1.4
-        rule._variance, rule._source = vars(rule).pop("variance"), SET_EARLIER
-        rule._note_state()
+        rule._stored_variance, rule._origin_of_variance = vars(rule).pop("variance"), SET_EARLIER
+        rule._note_r_and_c()
     run = object.__new__(AskTellRun)
     settings = dict(record["settings"])
     algorithm = configured(rule, record["lambda"], settings.pop("comma", False))

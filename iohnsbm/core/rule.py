@@ -113,6 +113,13 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
     fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
+    for name in rule._watchable:
+        declared = getattr(rule, name, None)
+        if declared is not None and declared != getattr(fresh, name, declared):
+            raise InputError(
+                f"start() overwrites the {name} that {type(rule).__name__} declares; set it after "
+                "super().start(), or use the parameter r_init"
+            )
     fresh._before_draw()
     return fresh
 

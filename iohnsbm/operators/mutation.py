@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.engines.values import objective_value
-from iohnsbm.core.normal_rule import NormalRule
+from iohnsbm.core.normal_rule import WORKED_OUT, NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.core.solver import Solver, configuration_of
@@ -102,9 +102,9 @@ class Mutation:
         for i, (y, parent_y) in enumerate(zip(children, parents, strict=True)):
             if best.takes_lead(self._rng, self._rule, i, sign * y, sign * parent_y):
                 best.describe_leader(self._strengths[i], y, sign > 0 and y == 0)
+        self._strengths = []  # also if the rule refuses so many, so that the next update can work
         if count:
             self._learn(best.winner, parents[best.winner.index], count)
-        self._strengths = []
 
     def _learn(self, winner: Any, parent_value: float, count: int) -> None:
         rule, lambda_ = self._rule, self._rule.lambda_
@@ -143,8 +143,11 @@ class Mutation:
             limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
             setattr(rule, name, read(name, value, *limits))
             if is_normal:
-                setattr(rule, f"_last_{name}", math.nan)  # so that it counts even if it is the same
-                rule._follow()
+                rule._origin_of_variance = WORKED_OUT
+                setattr(
+                    rule, f"_variance_is_for_{name}", math.nan
+                )  # so that it counts even if it is the same
+                rule._follow_r_and_c()
         else:
             raise InputError(f"{name} cannot be set on {self._name}")
         return None
@@ -179,5 +182,7 @@ def _are_whole_bits(x: np.ndarray) -> bool:
 
 
 def _numbers(values: Any) -> list[float]:
+    if isinstance(values, Mapping | Set):
+        raise InputError("give the values in the children's order, as a list or an array")
     is_one = not hasattr(values, "__iter__") or getattr(values, "ndim", 1) == 0
     return [objective_value(y, i) for i, y in enumerate([values] if is_one else values, 1)]

@@ -29,9 +29,9 @@ class Norm(NormalRule):
         self.published = self.variant == "published"
         self.binomial = self.distribution == "binomial"
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
-        self._reset_variance()
+        self._take_variance_from_formula()
 
-    def _formula(self) -> float:
+    def _variance_by_formula(self) -> float:
         return max(self.r * (1 - self.r / self.n), self.min_variance)  # line 5's variance
 
     def sample(self, rng: Random, i: int) -> int:
@@ -40,16 +40,18 @@ class Norm(NormalRule):
         if self.binomial:
             return rng.positive_binomial(self.n, self.r / self.n)
         if self.published:
-            return rng.truncated_normal(self.r, self._variance, self.n)  # line 5, as it was run
-        return rng.rounded_normal(self.r, self._variance, self.n)  # line 5, as it is printed
+            return rng.truncated_normal(
+                self.r, self._stored_variance, self.n
+            )  # line 5, as it was run
+        return rng.rounded_normal(self.r, self._stored_variance, self.n)  # line 5, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
         if not (self.published and winner.is_zero):  # the published runs learn nothing at value 0
             self.r = winner.strength  # line 7
-            self._reset_variance()
+            self._take_variance_from_formula()
 
     def moments(self) -> tuple[float, float]:
-        return float(self.r), self._variance
+        return float(self.r), self._stored_variance
 
 
 class NormEA(BuiltIn, key="norm"):

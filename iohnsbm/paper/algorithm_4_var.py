@@ -25,25 +25,27 @@ class Var(NormalRule):
         self.published = self.variant == "published"
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
         self.c = 0  # line 3
-        self._reset_variance()
+        self._take_variance_from_formula()
 
-    def _formula(self) -> float:
+    def _variance_by_formula(self) -> float:
         discount = math.pow(self.F, float(self.c)) if self.c else 1.0
         return max(discount * self.r * (1 - self.r / self.n), self.min_variance)  # of line 6
 
-    def _counter(self) -> float:
+    def _c_in_formula(self) -> float:
         return float(self.c)
 
     def sample(self, rng: Random, i: int) -> int:
         if self._may_be_set:
             self._before_draw()
         if self.published:
-            return rng.truncated_normal(self.r, self._variance, self.n)  # line 6, as it was run
-        return rng.rounded_normal(self.r, self._variance, self.n)  # line 6, as it is printed
+            return rng.truncated_normal(
+                self.r, self._stored_variance, self.n
+            )  # line 6, as it was run
+        return rng.rounded_normal(self.r, self._stored_variance, self.n)  # line 6, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
         if self._may_be_set:
-            self._follow()
+            self._follow_r_and_c()
         # The published runs learn nothing at value 0.
         strength = self.r if self.published and winner.is_zero else winner.strength
         self.c = self.c + 1 if strength == self.r else 0  # line 8
@@ -51,14 +53,16 @@ class Var(NormalRule):
 
         # Line 6's variance, F^c·r(1 − r/n), one factor F at a time.
         if self.c == 0:
-            self._reset_variance()
-        elif self._variance > 1e-100:  # less makes no difference, and subnormal floats are slow
-            self._variance = max(self.F * self._variance, self.min_variance)
+            self._take_variance_from_formula()
+        elif (
+            self._stored_variance > 1e-100
+        ):  # less makes no difference, and subnormal floats are slow
+            self._stored_variance = max(self.F * self._stored_variance, self.min_variance)
         if self._may_be_set:
-            self._note_state()
+            self._note_r_and_c()
 
     def moments(self) -> tuple[float, float]:
-        return float(self.r), self._variance
+        return float(self.r), self._stored_variance
 
 
 class VarEA(BuiltIn, key="var"):

@@ -18,7 +18,10 @@ _LABELS = "value", "strength", "variance", "offspring"
 
 def drawing(title: str, runs: list[TracedRun]) -> Drawing:
     styles = Styles(run.name for run in runs)
-    caption = f"{title}. Dots are offspring, and lines the parent's value and the mean strength."
+    caption = (
+        f"{title}. Dots are offspring. Lines are the parent's value, and the rule's mean and "
+        "variance, before its draws are kept within 1 to n."
+    )
 
     def draw(figure: Figure, *panels: Axes) -> None:
         figure.set_size_inches(max(3.2 * len(runs), 5.5), 7.2)
@@ -63,5 +66,6 @@ def _draw_run(
     for axis in (strengths.yaxis, histogram.xaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     set_name(values.title, run.name)
-    set_name(variances.xaxis.label, run.outcome, 40)
+    set_name(values.xaxis.label, run.outcome, 38)
+    label(variances, "", "evaluations")
     label(histogram, "", "strength")

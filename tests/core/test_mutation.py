@@ -208,3 +208,13 @@ def test_the_gsemo_script_finds_the_front_and_scores_by_hypervolume():
         gain = script["hypervolume_gain"](ones, dict.fromkeys(front), 8)
         assert gain == volume([ones, *front]) - volume(front)
     assert 9 <= script["gsemo"]("var", 20, 8, 3, rng) < math.inf
+
+
+def test_values_need_an_order_and_a_refused_generation_is_dropped():
+    mutate, x = sbm.Mutation("half", 9, maximize=True, rng=1), np.zeros(9, int)
+    children = [mutate(x) for _ in range(3)]
+    with pytest.raises(sbm.InputError, match="order"):
+        mutate.update(dict(enumerate(map(sum, children))), 0)
+    with pytest.raises(sbm.InputError, match="cannot learn from 3"):
+        mutate.update(map(sum, children), 0)
+    mutate.update([mutate(x).sum(), mutate(x).sum()], 0)

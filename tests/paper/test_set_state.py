@@ -82,6 +82,8 @@ def formula(r, c=0):
         ("learn()", formula(4, 3)),
         ("learn(); self.c = 0", formula(4)),
         ("self.c = 0; learn()", formula(4, 1)),
+        ("self.c = 0; self.variance = min(self.variance, 9)", formula(4)),
+        ("self._last_r = self._counter = self._variance = 0; learn()", formula(4, 3)),
         ("self.c += 50", formula(4, 52)),
         ("learn(); self.r = 10", formula(10, 3)),
         ("self.r, self.c = 10, 0", formula(10)),
@@ -129,8 +131,12 @@ def test_an_r_that_is_set_within_sample_counts_for_that_draw():
 
 
 def test_what_cannot_take_effect_is_refused():
-    with pytest.raises(sbm.InputError, match="r was set to a value outside 0 to n"):
-        seen_by_sample(VarEA, ["self.r = 41"])
+    for step in ("self.r = 41", "self.r = 0", "self.variance = -1"):
+        with pytest.raises(sbm.InputError, match=r"r must be set|below 0"):
+            seen_by_sample(VarEA, [step])
+    for base in (VarEA, sbm.HalfEA):
+        with pytest.raises(sbm.InputError, match="overwrites the r"):
+            sbm.Solver(type("Declaring", (base.rule,), {"r": 5}))(pbo(1, N))
     with pytest.raises(sbm.InputError, match="cannot declare 'variance'"):
         type("Hiding", (VarEA.rule,), {"variance": 2.0})
 

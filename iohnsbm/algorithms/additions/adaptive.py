@@ -37,7 +37,7 @@ class Adaptive(DetectsStagnation, NormalRule):
     def sample(self, rng: Random, i: int) -> int:
         if self._may_be_set:
             self._before_draw()
-        return rng.rounded_normal(self.mean, self._variance, self.n)
+        return rng.rounded_normal(self.mean, self._stored_variance, self.n)
 
     def update(self, rng: Random, winner: Winner) -> None:
         if winner.improved:
@@ -59,9 +59,9 @@ class Adaptive(DetectsStagnation, NormalRule):
 
     def aim(self, mean: float, spread: float) -> None:
         self.mean, self._aimed_spread = mean, spread
-        self._reset_variance()
+        self._take_variance_from_formula()
 
-    def _formula(self) -> float:
+    def _variance_by_formula(self) -> float:
         return self._aimed_spread * self.mean * (1 - self.mean / self.n)
 
     def _mean_follows(self) -> None:
@@ -84,7 +84,7 @@ class Adaptive(DetectsStagnation, NormalRule):
         return radius
 
     def moments(self) -> tuple[float, float]:
-        return self.mean, self._variance
+        return self.mean, self._stored_variance
 
 
 class AdaptiveEA(BuiltIn, key="adaptive"):

@@ -57,30 +57,30 @@ class VarFast(Fast, DetectsStagnation):
 
     title = "EA_var-fast"
     F: float = parameter(0.9, above=0, high=1, tune=(0.5, 1))
-    _c = 0
+    _stored_c = 0
 
     def start(self) -> None:
         super().start()
-        self.r, self._c, self.discount = 1, 0, 1.0
+        self.r, self._stored_c, self.discount = 1, 0, 1.0
 
     @property
     def c(self) -> int:
-        return self._c
+        return self._stored_c
 
     @c.setter
     def c(self, c: int) -> None:
-        self._c, self.discount = c, min(math.pow(self.F, float(c)), 1.0)
+        self._stored_c, self.discount = c, min(math.pow(self.F, float(c)), 1.0)
 
     def sample(self, rng: Random, i: int) -> int:
         return self.heavy_tailed(rng) if rng.uniform() < self.discount else self.r
 
     def update(self, rng: Random, winner: Winner) -> None:
         if self.stagnates(winner):
-            self._c, self.discount = 0, 1.0
+            self._stored_c, self.discount = 0, 1.0
         elif winner.improved and winner.strength == self.r:
-            self._c, self.discount = self._c + 1, max(self.discount * self.F, 1e-100)
+            self._stored_c, self.discount = self._stored_c + 1, max(self.discount * self.F, 1e-100)
         elif winner.improved:
-            self.r, self._c, self.discount = winner.strength, 0, 1.0
+            self.r, self._stored_c, self.discount = winner.strength, 0, 1.0
 
     def moments(self) -> tuple[float, float]:
         share, gap = self.discount, self.fast_mean - self.r

@@ -50,7 +50,7 @@ class CompiledRun:
         self.packed = Packed(Struct(**{role: self.method}, rng=self.rng, run_log=run_log, **parts))
         self.packed.now["run_log"]["bytes__address"] = self.packed.address
         for j, name in enumerate(names):
-            stored = f"_{name}" if our_setter(type(self.method), name) else name
+            stored = f"_stored_{name}" if our_setter(type(self.method), name) else name
             try:
                 run_log.offsets[j], dtype = self.packed.offset([role, stored])
             except KeyError:

@@ -65,7 +65,7 @@ def function_of(member: FunctionType | property) -> FunctionType:
 
 
 def our_setter(cls: type, name: str) -> FunctionType | None:
-    """Give the setter of a property of ours, which keeps its value in `_name`."""
+    """Give the setter of a property of ours, which keeps its value in `_stored_name`."""
     setter = getattr(inspect.getattr_static(cls, name, None), "fset", None)
     return setter if setter and is_ours(setter) else None
 
