@@ -52,7 +52,7 @@ def _overview() -> list[str]:
 
 
 def _details(name: str) -> str:
-    word = name.lower().replace("_", "-")
+    word = name.partition(":")[0].lower().replace("_", "-")
     for key, kind in SOLVERS.items():
         if word in (key, kind.__name__.lower()):
             return _of_solver(key, kind)
@@ -61,7 +61,12 @@ def _details(name: str) -> str:
     if word == "pbo-reference":
         return "\n  ".join(["pbo-reference stands for:", *PBO_REFERENCE])
     for number, problem in (catalog("PBO") | catalog("GRAPH")).items():
-        if word in (problem.lower(), str(number), f"f{number}"):
+        if word in (
+            problem.lower(),
+            problem.lower().rstrip("0123456789"),
+            str(number),
+            f"f{number}",
+        ):
             return f"{problem} is ioh's problem {number}, and has no parameters."
     raise checks.unknown("algorithm or problem", name, [*SOLVERS, *WITH_PARAMETERS])
 
@@ -78,4 +83,4 @@ def _of_solver(key: str, kind: Any) -> str:
 
 
 def _documentation(thing: object) -> str:
-    return str(inspect.getdoc(thing)).replace("`", "")
+    return str(inspect.getdoc(thing)).replace("`", "").partition("\n\nIt also takes the")[0]

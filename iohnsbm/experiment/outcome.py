@@ -72,7 +72,7 @@ def _summary_of(rows: list[Row]) -> TextTable:
         "note": [_note([row]) for row in rows],
     }
     has_news = len(scenarios) == 1 and not rows[0].is_plain
-    footer = _best_point([row for row in rows if row.origin != "replaced"]) if has_news else ""
+    footer = _best_point([row for row in rows if _is_comparable(row)] or rows) if has_news else ""
     return _table(columns, footer)
 
 
@@ -84,8 +84,8 @@ def _table(columns: dict[str, list[str]], footer: str) -> TextTable:
 
 
 def _note(rows: list[Row]) -> str:
-    origins, unlike = {row.origin for row in rows}, {row.unlike for row in rows} - {""}
-    parts = [min(origins), "other settings" if len(unlike) > 1 else min(unlike, default="")]
+    origins, unlike = {row.origin for row in rows}, {row.unlike for row in rows}
+    parts = [min(origins), "partly with other settings" if len(unlike) > 1 else min(unlike)]
     return ", ".join(filter(None, parts))
 
 
@@ -107,11 +107,12 @@ def _by_algorithm(rows: list[Row]) -> TextTable:
     own, best = defaultdict(list), defaultdict(list)
     for row in rows:
         own[row.algorithm, row.origin == "replaced"].append(row)
-        if not row.unlike and row.origin != "replaced":
+        if _is_comparable(row):
             best[row.problem, row.dimension].append(_merit(row))
 
     def leads(its: list[Row]) -> str:
-        alike = [row for row in its if not row.unlike and best[row.problem, row.dimension]]
+        alike = [row for row in its if _is_comparable(row)]
+        alike = [row for row in alike if len(best[row.problem, row.dimension]) > 1]
         count = sum(_merit(row) >= max(best[row.problem, row.dimension]) for row in alike)
         return f"{count}/{len(alike)}" if alike else "-"
 
@@ -123,6 +124,10 @@ def _by_algorithm(rows: list[Row]) -> TextTable:
         "note": list(map(_note, own.values())),
     }
     return _table(columns, "`iohnsbm report` shows each problem.")
+
+
+def _is_comparable(row: Row) -> bool:
+    return not row.unlike and row.origin != "replaced"
 
 
 def _merit(row: Row) -> tuple[bool, float]:

@@ -22,14 +22,18 @@ def summed_up(ledger: Ledger, cells: list[Cell], saved: Path | None) -> tuple[li
     """Give a row for each cell that has runs, and the others. Say what is worth knowing."""
     stored = {record.key: record for record in ledger.records() if record.runs}
     cells = [cell for cell in cells if cell.key in stored]
+    own = {cell.key for cell in cells}
     firsts = {cell.key[1:]: cell for cell in reversed(cells)}  # by problem and dimension
     usual = {key: _limits(ledger, stored[cell.key]) for key, cell in firsts.items()}
 
     def row_of(source: Ledger, record: Record) -> Row:
         limits = _limits(source, record)
-        unlike = ", ".join(text for text in limits if text not in usual[record.key[1:]])
+        unlike = [text for text in limits if text not in usual[record.key[1:]]]
+        unlike += (
+            ["unfinished"] if record.key not in own and source.count_missing(record.id) else []
+        )
         row = _row(source, record, firsts[record.key[1:]], is_present=source is ledger)
-        return replace(row, unlike=unlike)
+        return replace(row, unlike=", ".join(unlike))
 
     rows: list[Row] = []
     caveats: dict[str, None] = {}
@@ -65,7 +69,7 @@ def _row(ledger: Ledger, record: Record, cell: Cell, is_present: bool) -> Row:
     has_optimum = problem.raw_optimum is not None or problem.optimum is not None
     best = found.highest if problem.maximise else found.lowest
     best_run = next(run for run in ledger.runs(record.id) if run.best == best)
-    is_constrained = problem.constrained and is_present
+    is_constrained = problem.constrained and (is_present or not cell.scenario.source.program)
     return Row(
         algorithm=record.algorithm,
         problem=problem.name,

@@ -39,11 +39,10 @@ class Norm(NormalRule):
             self._before_draw()
         if self.binomial:
             return rng.positive_binomial(self.n, self.r / self.n)
+        mean, variance = self.r, self._stored_variance
         if self.published:
-            return rng.truncated_normal(
-                self.r, self._stored_variance, self.n
-            )  # line 5, as it was run
-        return rng.rounded_normal(self.r, self._stored_variance, self.n)  # line 5, as it is printed
+            return rng.truncated_normal(mean, variance, self.n)  # line 5, as it was run
+        return rng.rounded_normal(mean, variance, self.n)  # line 5, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
         if not (self.published and winner.is_zero):  # the published runs learn nothing at value 0

@@ -37,11 +37,10 @@ class Var(NormalRule):
     def sample(self, rng: Random, i: int) -> int:
         if self._may_be_set:
             self._before_draw()
+        mean, variance = self.r, self._stored_variance
         if self.published:
-            return rng.truncated_normal(
-                self.r, self._stored_variance, self.n
-            )  # line 6, as it was run
-        return rng.rounded_normal(self.r, self._stored_variance, self.n)  # line 6, as it is printed
+            return rng.truncated_normal(mean, variance, self.n)  # line 6, as it was run
+        return rng.rounded_normal(mean, variance, self.n)  # line 6, as it is printed
 
     def update(self, rng: Random, winner: Winner) -> None:
         if self._may_be_set:
@@ -54,9 +53,7 @@ class Var(NormalRule):
         # Line 6's variance, F^c·r(1 − r/n), one factor F at a time.
         if self.c == 0:
             self._take_variance_from_formula()
-        elif (
-            self._stored_variance > 1e-100
-        ):  # less makes no difference, and subnormal floats are slow
+        elif self._stored_variance > 1e-100:  # less changes nothing, and subnormal floats are slow
             self._stored_variance = max(self.F * self._stored_variance, self.min_variance)
         if self._may_be_set:
             self._note_r_and_c()

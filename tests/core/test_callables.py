@@ -144,7 +144,9 @@ def test_a_faulty_callable_is_named(algorithm, cause):
         sbm.run(algorithm, 1, 30, jobs=1)
 
 
-@pytest.mark.parametrize(("seed", "warning"), [(None, "not repeatable"), (1, "all its runs")])
+@pytest.mark.parametrize(
+    ("seed", "warning"), [(None, "not repeatable"), (1, "same random numbers")]
+)
 def test_random_numbers_beyond_our_seed_get_a_warning(seed, warning):
     def own(problem):
         in_batches(problem, np.random.default_rng(seed))

@@ -176,7 +176,7 @@ def test_a_count_of_cases_quotes_no_unfair_ratio():
     sbm.run("rls", 2, [10, 11, 12, 13, 14], budget=60, **HERE)
     sbm.run({"same": "rls"}, 2, [10, 11, 12, 13, 14], budget=10**4, **HERE)
     done = in_process("report", "results", "--baseline", "RLS", "--figures", "none")
-    assert "with ratios of ERTs from 1.00 to 1.00" in done.stdout
+    assert "with ratios of ERTs from 1.00 to 1.00" in " ".join(done.stdout.split())
 
 
 def climb(problem, rng):

@@ -63,7 +63,7 @@ def test_the_cells_of_the_compact_table():
     assert table.rows == [
         ("target", "10"),
         ("a", "14.5 ± 3.0"),
-        ("b", "†53.5 ± 2.4 (2)"),
+        ("b", "†53.5 ± 2.4 (8/10)"),
         ("c", "15.5 ± 3.0"),
     ]
     assert table.bold == {(1, 1)}

@@ -35,7 +35,7 @@ def test_the_table_has_the_rivals_and_the_replaced_runs():
 def test_a_large_table_counts_no_unlike_rival_as_beaten_or_best():
     sbm.run("rls", 1, range(5, 30), runs=2, budget=5000, **HERE)
     found = lines_of(sbm.run("random", runs=2, budget=9, **HERE))
-    assert [line[3:] for line in found[:2]] == [["25/25"], ["-", "earlier, budget 5,000"]]
+    assert [line[3:] for line in found[:2]] == [[], ["earlier, budget 5,000"]]
 
 
 def test_the_best_point_is_shown_only_where_it_is_news():
@@ -123,3 +123,13 @@ def test_a_figure_of_several_panels_refuses_an_ax():
     sbm.run("var", 1, 20, log_parameters=True, **HERE)
     with pytest.raises(sbm.InputError, match="3 panels"):
         sbm.load("results").plot("parameters", ax=Figure().subplots())
+
+
+def test_a_win_at_a_lesser_target_names_it():
+    sbm.run(["rls", "ea"], "jump:k=3", [8, 40, 50, 60, 70], budget=1500, runs=25, **HERE)
+    done = in_process("report", "results", "--baseline", "ea", "--figures", "none")
+    assert re.search(
+        r"Better: Jump_k3 n = .*60 \(0\.\d\d to reach 60\)", " ".join(done.stdout.split())
+    )
+    (axes,) = sbm.load("results").plot("wins", baseline="ea").axes
+    assert [" at " in text.get_text() for text in axes.texts] == [False, True, True, True, True]

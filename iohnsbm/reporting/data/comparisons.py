@@ -13,6 +13,7 @@ import numpy as np
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
+from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting.data import duplicates, name_clashes, problem_ids, rounding
 from iohnsbm.reporting.data.sources import OwnRun, SourceFile, parts_in, series_labels
 from iohnsbm.reporting.statistics import hitting_times
@@ -71,7 +72,7 @@ class Comparison:
 
         A run that has ended by itself, or where all stop, keeps its last value for ever.
         """
-        sign, best, passed = self.sign, self.best, passed_by(self.runs, self.sign)
+        sign, best, passed = self.sign, self.best, self._passed
         found = {}
         for series in self.series:
             ends: list[float] = [math.inf]
@@ -90,6 +91,15 @@ class Comparison:
     def budget(self) -> int:
         """The largest at which all algorithms can be compared."""
         return int(min(self.longest, *self.known_until.values()))
+
+    def is_goal(self, target: float) -> bool:
+        """Tell whether it is the optimum, or a value at which all runs stop."""
+        is_optimum = target == pbo_optimum(self.function_name, self.dimension)
+        return is_optimum or (self.sign * target > self._passed and self.reaches(target))
+
+    @cached_property
+    def _passed(self) -> float:
+        return passed_by(self.runs, self.sign)
 
     def reaches(self, target: float) -> bool:
         """Tell whether any run does."""

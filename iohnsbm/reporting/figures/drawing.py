@@ -59,13 +59,17 @@ class Drawing:
             raise InputError(f"this figure has {panels} panels, so it cannot go into one ax")
         around = Figure(layout="constrained")  # takes what a drawing does to its whole figure
         _Canvas(around)
+        earlier = axes.get_legend()
         self.draw(around, axes)
         for title in around.texts:
             axes.set_title(title.get_text(), parse_math=False)
         for legend in around.legends:
-            handles: Any = legend.legend_handles
-            own = axes.legend(handles, ["x"] * len(handles), fontsize="small")
-            for text, model in zip(own.get_texts(), legend.get_texts(), strict=True):
+            legends = [earlier, legend] if earlier else [legend]
+            handles: Any = [handle for each in legends for handle in each.legend_handles]
+            texts = [text for each in legends for text in each.get_texts()]
+            beside: Any = {} if axes.lines else {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+            own = axes.legend(handles, ["x"] * len(handles), fontsize="small", **beside)
+            for text, model in zip(own.get_texts(), texts, strict=True):
                 text.set(text=model.get_text(), parse_math=model.get_parse_math())
         return axes.figure.figure
 

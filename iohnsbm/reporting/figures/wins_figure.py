@@ -1,17 +1,16 @@
 """All problems and dimensions against the baseline, in one grid. This module imports matplotlib."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from iohnsbm.reporting.data.comparisons import natural_order
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import View, label, name_ticks
 from iohnsbm.reporting.pages.typeset import after
-from iohnsbm.reporting.pages.verdicts import deciding, shown
+from iohnsbm.reporting.pages.verdicts import deciding, ratio_of, unless_goal
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import Contrast
 
@@ -33,9 +32,7 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
             cells[(problem, n) if len(by_algorithm) == 1 else place] = each
     if not 0 < len(cells) <= _MOST_CELLS:
         return []
-    by_size = sorted(cells, key=lambda place: cells[place].comparison.dimension)
-    rows = list(dict.fromkeys(row for row, _ in cells))
-    columns = list(dict.fromkeys(column for _, column in by_size))
+    rows, columns = (sorted(set(names), key=natural_order) for names in zip(*cells, strict=True))
     if len(columns) > max(len(rows), 8):
         rows, columns, cells = columns, rows, {(b, a): each for (a, b), each in cells.items()}
     baseline = view.styles.label_of(next(iter(cells.values())).baseline.algorithm)
@@ -53,14 +50,20 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
         axes.xaxis.tick_top()
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
-        longest, widest = (min(max(map(len, names)), 40) for names in (columns, rows))
-        slant = {"rotation": 30, "ha": "left", "rotation_mode": "anchor"} if longest > 10 else {}
-        name_ticks(axes.xaxis, columns, **slant)
+        tallest, widest = (max(map(len, names)) for names in (columns, rows))
+        slant = {"rotation": 30, "ha": "left", "rotation_mode": "anchor"}
+        turn = {} if tallest <= 10 else slant if tallest <= 25 else {"rotation": 90}
+        name_ticks(axes.xaxis, columns, **turn)
         name_ticks(axes.yaxis, rows)
+        head = 0.2 if not turn else 0.075 * min(tallest, 40) * (0.6 if turn is slant else 1)
         label(axes, title, after("ERT over that of ", baseline))
-        axes.set_title(axes.get_title(), y=1, pad=22 + 3 * longest * bool(slant))
-        width = 0.5 + 0.075 * widest + max(0.8 * len(columns), 2.4)
-        figure.set_size_inches(width, 0.9 + 0.045 * longest * bool(slant) + 0.24 * len(rows))
+        axes.set_title(axes.get_title(), y=1, pad=72 * head + 8)
+        cell = max(0.8, 0.2 + 0.075 * max(len(_text(each)) for each in cells.values()))
+        lines = (len(title) + len(baseline)) // 40  # more of the labels, which wrap
+        figure.set_size_inches(
+            0.5 + 0.075 * min(widest, 40) + max(cell * len(columns), 3.4 if lines else 2.4),
+            0.7 + head + 0.2 * lines + len(rows) * (0.24 + 0.16 * min(widest // 36, 3)),
+        )
         keys = [
             Line2D([], [], color=_COLOURS[verdict], lw=8, label=text)
             for verdict, text in _LEGEND.items()
@@ -69,8 +72,8 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
 
     caption = (
         "The ratio of the ERTs, so below 1 is faster. It is clear if the test and the interval "
-        "agree. A dash means that one of the two never reaches the target, so that the test alone "
-        "decides, and ? that they cannot be compared."
+        "agree. “At” names a target that is not the optimum. A dash means that at least one never "
+        "reaches the target, so that the test alone decides, and ? that they cannot be compared."
     )
     return [Drawing(view.name, caption, draw)]
 
@@ -78,4 +81,4 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
 def _text(each: Contrast) -> str:
     if each.test.obstacle:
         return "?"
-    return _MARKS[each.verdict] + (shown(each.ratio) if math.isfinite(each.ratio) else "–")
+    return _MARKS[each.verdict] + (ratio_of(each) or "–") + unless_goal(each, " at {}")

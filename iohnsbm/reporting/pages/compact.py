@@ -21,7 +21,7 @@ _METHOD = (
     "Mean ± standard deviation of the evaluations to reach the target, over the runs that did, "
     "with their number in brackets if some failed"
 )
-_VALUES = "; or of the best value, where no algorithm solves the problem"
+_VALUES = "; or of the best value, where none solves the problem in half of its runs"
 _TESTS = f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})"
 
 
@@ -56,7 +56,9 @@ class CompactTable(Table):
 
         sizes = (math.ceil(count / blocks) for blocks in range(1, count + 1))
         size = next((s for s in sizes if room_for_names(s) >= min(names, _LEAST_FOR_NAMES)), 1)
-        names = min(names + _GAP, room_for_names(size))  # longer ones take two lines
+        names = min(
+            names + _GAP, max(room_for_names(size), _LEAST_FOR_NAMES)
+        )  # longer ones take two lines
         lines = [
             f"% {as_latex(self.caption)}",
             r"{\footnotesize\setlength{\tabcolsep}{3pt}%",
@@ -119,7 +121,8 @@ def compact_table(
     if baseline is None:
         caption += f"the first in rank {_TESTS}."
     else:
-        caption += f"the baseline, and {_BETTER} those that are significantly better {_TESTS}."
+        caption += f"the baseline, and {_BETTER} those that are significantly better {_TESTS}, "
+        caption += "if any interval of the ratio agrees."
         caption = after(f"{caption} The baseline is ", labels.get(baseline, baseline))
     fields = "algorithm", *KEY_COLUMNS, "target", "measure"
     exact = Table(file, "", (*fields, "mean", "sd", "failed", *meanings.values()), digits)
@@ -139,9 +142,7 @@ def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
     if baseline is None:
         return "" if set(analysis.firsts).isdisjoint(analysis.record_of(name)[1]) else _WORSE
     contrast = analysis.final_contrasts.get(name)
-    if contrast and contrast.is_worse:
-        return _WORSE
-    return _BETTER if contrast and contrast.is_better else ""
+    return {"worse": _WORSE, "better": _BETTER}.get(contrast.verdict, "") if contrast else ""
 
 
 def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:

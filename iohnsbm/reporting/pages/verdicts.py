@@ -79,16 +79,26 @@ def sentences(analyses: list[Analysis]) -> list[Sentence]:
 
 
 def wins_and_losses(told: list[Contrast]) -> Iterator[str]:
-    """Name the cases that a sentence only counts, each with its ratio."""
+    """Name the cases that a sentence only counts, each with its ratio and any lesser target."""
     for verdict in ("better", "worse") if len(told) > _MOST_IN_A_SENTENCE else ():
         own, by_problem = [each for each in told if each.verdict == verdict], defaultdict(list)
         for each in own[:_MOST_NAMED]:
-            ratio = f" ({shown(each.ratio)})" if math.isfinite(each.ratio) else ""
-            by_problem[each.comparison.problem].append(f"{each.comparison.dimension}{ratio}")
+            facts = " ".join(filter(None, [ratio_of(each), unless_goal(each, "to reach {}")]))
+            size = str(each.comparison.dimension)
+            by_problem[each.comparison.problem].append(f"{size} ({facts})" if facts else size)
         cases = [f"{problem} n = {', '.join(sizes)}" for problem, sizes in by_problem.items()]
         cases += [f"and {len(own) - _MOST_NAMED} more"] if len(own) > _MOST_NAMED else []
         if cases:
             yield f"{verdict.capitalize()}: {'; '.join(cases)}."
+
+
+def ratio_of(each: Contrast) -> str:
+    return shown(each.ratio) if math.isfinite(each.ratio) else ""
+
+
+def unless_goal(each: Contrast, form: str) -> str:
+    """Name a target that is not the optimum, or a reader would take it for that."""
+    return "" if each.comparison.is_goal(each.target) else form.format(f"{each.target:.6g}")
 
 
 def _hardest_reached(by_target: list[Contrast]) -> Contrast:
@@ -164,7 +174,7 @@ def _counted(own: list[Contrast]) -> str:
         text += f", with ratios of ERTs from {shown(min(known))} to {shown(max(known))}"
     unfair = [each.test.obstacle for each in own if each.test.obstacle]
     if missing := len(own) - len(known) - len(unfair):
-        text += f"; in {missing}, one of the two never reaches the target, so there is no ratio"
+        text += f"; in {missing}, at least one never reaches the target, so there is no ratio"
     if limited := [each.test.limits for each in own if each.test.limits]:
         text += f"; in {len(limited)}, only what the two share counts, as {limited[0]}"
     if unfair:

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
-from iohnsbm.problems.traits import pbo_optimum
-from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison, passed_by
+from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison
 from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
 from iohnsbm.reporting.pages.table import Place, Table, best_in_column, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
@@ -128,9 +127,7 @@ class Analysis:
         hits = [np.isfinite(hitting_times.times_to(each, final)) for each in comparison.series]
         if self.targets.asked:
             return any(map(np.any, hits))
-        is_end = final == pbo_optimum(comparison.function_name, comparison.dimension)
-        is_end |= comparison.sign * final > passed_by(comparison.runs, comparison.sign)
-        is_solved = is_end and any(own.mean() >= 0.5 for own in hits)
+        is_solved = comparison.is_goal(final) and any(own.mean() >= 0.5 for own in hits)
         return bool(is_solved or np.concatenate(hits).mean() >= 0.5)
 
     @cached_property
