@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -21,6 +22,7 @@ _VALUE_COLUMNS = (  # the first of these that a file has is read
     "raw_y_best",
     "current f(x)",
 )
+_NO_DECIMALS = b".0000000000\n"
 _LOGGERS_OWN = re.compile(r"x\d+|.*_y(_best)?|y|")
 _OLD_LOGGERS_OWN = re.compile(r".*f\(x\).*|.* fitness.*|No parameters")
 
@@ -62,7 +64,7 @@ class Block:
             raise self.file.damaged(self.line, "this run has no lines")
         body = re.sub(rb"None|NA\b", b"nan", self.body) if b"N" in self.body else self.body
         try:
-            numbers = np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
+            numbers = _table(body)
         except ValueError:
             raise _first_bad_line(self) from None
         if numbers.shape[1] <= self.value_column:
@@ -89,6 +91,20 @@ class Block:
         if self.header.startswith("%") or _LOGGERS_OWN.fullmatch(name):  # COCO logs none
             return False
         return name in self.named or not _OLD_LOGGERS_OWN.fullmatch(name)
+
+
+def _table(body: bytes) -> np.ndarray:
+    """Whole numbers, as ioh writes them, are read twice as fast as integers."""
+    first = body[: body.find(b"\n") + 1]
+    whole = b"\n".join(body.split(_NO_DECIMALS)) if first.endswith(_NO_DECIMALS) else b""
+    if whole.strip() and not whole.translate(None, b"0123456789 \n"):
+        with suppress(ValueError):
+            lines = whole.decode().splitlines()
+            numbers = np.loadtxt(lines, np.int64, ndmin=2, comments=None)
+            is_exact = numbers.min() >= 0 and numbers.max() < 2**53  # older NumPy lets it overflow
+            if is_exact and numbers.shape == (len(lines), len(first.split())):
+                return numbers.astype(float)
+    return np.loadtxt(io.BytesIO(body), ndmin=2, comments=None)
 
 
 def blocks_of(file: File, content: bytes, named: tuple[str, ...]) -> Iterator[Block]:

@@ -24,6 +24,8 @@ _INFO_KEYS = "suite", "funcId", "funcName", "DIM", "maximization", "algId"
 _INFO_RUN = re.compile(r"(\d+):(\d+(?:\.\d*)?(?:[eE]\+?\d\d?)?)\|([^\s;]+)")
 _OWN_RUN = re.compile(r"(\d+):(\d+)\|(-?\d+(?:\.\d+)?(?:e[-+]\d+)?);(\d+)_(\d+)")
 _BARE_WORD = re.compile(r'("(?:[^"\\]|\\.)*")|(?<=[\s:,\[])(-?nan(?:\(ind\))?|-?inf)\b')
+# A best point is only hashed, so ioh's stay text. It is the text that `ascii` gives for the list.
+_BITS = re.compile(r'"x": (\[[01](?:, [01])*+\])\}\}')
 _TEXT_LINES = (
     re.compile(r'(?m)^(\s*"algorithm": \{"name": )"(.*?)"(, "info": )"(.*)"(\},\s*)$'),
     re.compile(r'(?m)^(\s*"(?:function_name|suite)": )"(.*)"(,\s*)$'),
@@ -70,7 +72,7 @@ def read_index(name: str, file: File) -> list[Entry]:
 def _parsed(text: str) -> Any:
     """Mend what ioh itself gets wrong: texts that it does not escape, and bare nan and inf."""
     with suppress(json.JSONDecodeError):
-        return json.loads(text, strict=False)
+        return json.loads(_BITS.sub(r'"x": "\1"}}', text), strict=False)
     for pattern in _TEXT_LINES:
         text = pattern.sub(_escaped, text)
     text = re.sub(r'(?m)^[ \t]*"experiment_attributes": \[.*\],[ \t]*$', "", text)
@@ -139,7 +141,8 @@ def _listed(run: object) -> ListedRun:
     known = isinstance(value, int | float) and abs(value) < math.inf
     if not (known and isinstance(best.get("evals"), int)):
         return ListedRun(instance, evaluations)
-    point = zlib.crc32(ascii(best.get("x")).encode())
+    x = best.get("x")
+    point = zlib.crc32((x if isinstance(x, str) and x.isascii() else ascii(x)).encode())
     return ListedRun(instance, evaluations, best["evals"], best["y"], point)
 
 

@@ -43,6 +43,8 @@ class File:
 
 
 def _with_lf(content: bytes) -> bytes:
+    if b"\r" not in content:  # which is far quicker to find out
+        return content
     return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
