@@ -257,3 +257,10 @@ def test_a_page_of_a_pdf_is_written_with_that_files_fonts(study, font_type):
         Figure.savefig(figure, pages, format="pdf", backend="pdf")
 
     assert written(PdfPages.savefig) == written(as_matplotlib_would)
+
+
+def test_the_papers_names_need_only_the_small_font():
+    sbm.run(["two-rate", "ea", "var"], 3, 10, runs=2, **SETTINGS)
+    sbm.report("results", quiet=True)
+    (pdf,) = Path("results/report/figures").glob("ecdf-*.pdf")
+    assert pdf.read_bytes().count(b"/FontFile2") == 1

@@ -12,6 +12,7 @@ from matplotlib import font_manager, rc_context, rcParamsDefault, style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
 
@@ -30,6 +31,7 @@ _READ_LATE = (
     "ytick.labelsize", "pdf.use14corefonts", "ps.useafm", "text.parse_math",
 )  # fmt: skip
 _DPI = 150
+_PDF_PARSER = MathTextParser("path")  # shared for its cache, like that of `_Canvas`
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Drawing:
     def picture(self) -> Picture:
         """Render it for a report."""
         with style.context(["default", _SETTINGS, {"font.family": _small_font()}]):
-            figure, pdf = self._drawn(Figure), io.BytesIO()
+            figure, pdf = self._drawn(_ReportsFigure), io.BytesIO()
             figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
             figure.set_layout_engine(None)  # or each format would lay it out and draw it twice
             canvas: Any = figure.canvas
@@ -77,6 +79,13 @@ class Drawing:
 def _preview(image: Image.Image) -> bytes:
     image.quantize(256, Image.Quantize.FASTOCTREE).save(png := io.BytesIO(), "png")
     return png.getvalue()
+
+
+class _ReportsFigure(Figure):
+    def draw(self, renderer: Any) -> None:
+        if outlines := getattr(renderer, "_text2path", None):  # whose parser a PDF uses
+            outlines.mathtext_parser = _PDF_PARSER
+        super().draw(renderer)
 
 
 class _UsersFigure(Figure):

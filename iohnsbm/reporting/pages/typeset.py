@@ -81,7 +81,9 @@ def as_mathtext(text: str) -> str | None:
     if len(found) == 1 or set(text) & set("$\\"):
         return None
     typeset = "".join(plain + _math(subscript, "‐") for plain, subscript in found)
-    return typeset.replace(r"\mathrm", r"\mathregular").replace("{>}0", r"\mathregular{{>}0}")
+    for formula in ("{>}0", "r/2,2r"):  # or each PDF would embed large fonts for them
+        typeset = typeset.replace(f"$_{{{formula}}}$", rf"$_{{\mathrm{{{formula}}}}}$")
+    return typeset.replace(r"\mathrm", r"\mathregular")
 
 
 def _math(subscript: str, hyphen: str = r"\mbox{\scriptsize-}") -> str:
