@@ -21,35 +21,43 @@ _MARGIN = 1e-9  # evaluations that another strength must save, so that rounding 
 
 
 @lru_cache(maxsize=32)
-def oracle_strengths(problem: str, n: int, lambda_: int) -> np.ndarray:
-    """Give the strength for each value of the parent, from 0 to n − 1."""
+def oracle_strengths(problem: str, n: int, lambda_: int, lowest: int = 0) -> np.ndarray:
+    """Give the strength for each value of the parent, from 0 to n − 1.
+
+    Those below `lowest` are not needed, and may be 1 instead.
+    """
     if problem == "LeadingOnes":
         table = np.array([best_strength(n, value) for value in range(n)])
     elif n > MAX_DIMENSION:
         raise InputError(f"the oracle knows OneMax up to n = {MAX_DIMENSION:,}, not {n:,}")
     else:
-        table = _on_onemax(n, lambda_)
+        table = _on_onemax(n, lambda_, lowest)
     table.flags.writeable = False
     return table
+
+
+def lowest_start(n: int) -> int:
+    """A random point has fewer ones with a chance below e^−72, which `onemax_times` passes over."""
+    return max(int(n / 2 - 6 * math.sqrt(n)), 0)
 
 
 @lru_cache(maxsize=32)
 def oracle_times(problem: str, n: int, lambda_: int) -> np.ndarray:
     """Give the oracle's mean evaluations to each value from 0 to n."""
-    table = oracle_strengths(problem, n, lambda_).tolist()
+    table = oracle_strengths(problem, n, lambda_, lowest_start(n)).tolist()
     generation = cache(partial(fixed_strength, lambda_=lambda_))
     times = onemax_times if problem == "OneMax" else leadingones_times
     return times(n, lambda value: generation(table[value])).mean
 
 
-def _on_onemax(n: int, lambda_: int) -> np.ndarray:
+def _on_onemax(n: int, lambda_: int, lowest: int) -> np.ndarray:
     """Work backwards from the optimum.
 
     Trying every strength would take n³ steps. But the time has one minimum over the odd strengths
     and one over the even ones, and each lies near that of the next value.
     """
-    table, remaining, odd, even = np.zeros(n, np.int64), np.zeros(n + 1), 1, min(2, n)
-    for value in range(n - 1, -1, -1):
+    table, remaining, odd, even = np.ones(n, np.int64), np.zeros(n + 1), 1, min(2, n)
+    for value in range(n - 1, lowest - 1, -1):
         time = cache(partial(extra_time, n, lambda_, remaining, value))
         odd, even = _descend(time, odd, n), _descend(time, even, n)
         best = min(odd, even)
@@ -84,7 +92,8 @@ def extra_time(n: int, lambda_: int, remaining: np.ndarray, value: int, k: int) 
     any_reaches = one_reaches
     if lambda_ > 1:
         any_reaches = -np.expm1(lambda_ * np.log1p(-np.minimum(one_reaches, 1 - 1e-16)))
-    wins = any_reaches - np.append(0, any_reaches[:-1])
+    wins = any_reaches.copy()
+    wins[1:] -= any_reaches[:-1]
     reached = value + 2 * zeros - k
     can_end = reached[0] == n and one_reaches[0] > 1e-300
     cost = any_reaches[0] / one_reaches[0] if can_end else lambda_

@@ -3,7 +3,7 @@
 import itertools
 import pickle
 import shutil
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from hypothesis import strategies as st
 
 import iohnsbm as sbm
 from iohnsbm.reporting.pages.typeset import as_latex
+from iohnsbm.theory.generation import fixed_strength
+from iohnsbm.theory.onemax import onemax_times
+from iohnsbm.theory.oracle import lowest_start, oracle_strengths, oracle_times
 
 SETTINGS = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 
@@ -197,3 +200,13 @@ def test_a_subclass_may_set_the_default_of_zero():
     assert sbm.exact(Textbook, 1, 9).mean == sbm.exact("ea:zero=keep", 1, 9).mean
     with pytest.raises(sbm.InputError, match="unknown zero"):
         sbm.Solver(Textbook, zero="drop")
+
+
+@pytest.mark.parametrize("lambda_", [1, 50])
+def test_the_oracles_times_lose_nothing_by_the_values_that_they_skip(lambda_):
+    n = 400
+    table = oracle_strengths("OneMax", n, lambda_).tolist()
+    generation = cache(partial(fixed_strength, lambda_=lambda_))
+    expected = onemax_times(n, lambda value: generation(table[value])).mean
+    assert lowest_start(n) > 0
+    assert oracle_times("OneMax", n, lambda_).tolist() == expected.tolist()

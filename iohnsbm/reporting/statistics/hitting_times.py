@@ -17,14 +17,18 @@ def at_targets(series: Series, targets: Any) -> np.ndarray:
     """Give, by run and target, the first hitting time, or NaN."""
     targets, usual = np.asarray(targets, float), Digits(10 if series.ten_decimals else None)
     as_logged = {each: each.as_logged(targets) for each in {r.digits or usual for r in series.runs}}
-    table = np.full((len(series.runs), len(targets)), np.nan)
+    rounded = {each: np.flatnonzero(logged != targets) for each, logged in as_logged.items()}
+    table = np.empty((len(series.runs), len(targets)))
     for row, run in zip(table, series.runs, strict=True):
         digits = run.digits or usual
         logged = as_logged[digits]
-        places = np.searchsorted(series.sign * run.values, series.sign * logged)
-        row[:] = np.append(run.times, np.nan)[places]
-        for i in np.flatnonzero((logged == run.best) & (logged != targets)):
-            if digits.decimals == 10 and _falls_short(run, series.sign, targets[i]):
+        if series.maximise:  # without a copy of the run, which may be long
+            places = run.values.searchsorted(logged)
+        else:
+            places = (-run.values).searchsorted(-logged)
+        row[:] = np.where(places < len(run.times), run.times.take(places, mode="clip"), np.nan)
+        for i in rounded[digits].tolist() if digits.decimals == 10 else ():
+            if logged[i] == run.best and _falls_short(run, series.sign, targets[i]):
                 row[i] = np.nan
     return table
 

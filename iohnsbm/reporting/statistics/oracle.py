@@ -11,7 +11,7 @@ from iohnsbm.reporting.pages.table import Table, best_in_column
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.theory.generation import MAX_DIMENSION
-from iohnsbm.theory.oracle import PROBLEMS, oracle_strengths, oracle_times
+from iohnsbm.theory.oracle import PROBLEMS, lowest_start, oracle_strengths, oracle_times
 
 METHOD = (
     "The oracle flips the best number of bits for each value and its λ. Where λ changes or is not "
@@ -22,7 +22,9 @@ METHOD = (
 @dataclass(frozen=True)
 class Oracles:
     lambdas: dict[str, int]  # by algorithm
-    strengths: dict[int, np.ndarray]  # by λ, and then by the parent's value
+    strengths: dict[
+        int, np.ndarray
+    ]  # by λ, and then by the parent's value, from the runs' worst on
     times: dict[int, np.ndarray]  # by λ, and then by target
 
     def time(self, algorithm: str, targets: np.ndarray | float) -> np.ndarray:
@@ -41,7 +43,9 @@ def has_oracle(comparison: Comparison) -> bool:
 def oracles_of(comparison: Comparison) -> Oracles:
     lambdas = {series.algorithm: lambda_of(series, comparison) for series in comparison.series}
     problem, sizes = (comparison.function_name, comparison.dimension), sorted(set(lambdas.values()))
-    strengths = {size: oracle_strengths(*problem, size) for size in sizes}
+    worst = min(int(run.values[0]) for run in comparison.runs)
+    lowest = min(worst, lowest_start(comparison.dimension))
+    strengths = {size: oracle_strengths(*problem, size, lowest) for size in sizes}
     return Oracles(lambdas, strengths, {size: oracle_times(*problem, size) for size in sizes})
 
 
