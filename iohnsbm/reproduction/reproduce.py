@@ -15,7 +15,7 @@ from iohnsbm.experiment.workers.executors import Execution
 from iohnsbm.iohprofiler import archive
 from iohnsbm.reproduction import design, tables
 from iohnsbm.reproduction.design import LEADINGONES, ONEMAX
-from iohnsbm.reproduction.page import write_report
+from iohnsbm.reproduction.page import contents_of, write_report
 from iohnsbm.reproduction.paper_runs import PaperRuns
 from iohnsbm.reproduction.reproduce_pbo import PboReproduction, reproduce_pbo
 from iohnsbm.results.dataset import groups_of, only
@@ -95,33 +95,43 @@ def reproduce(
     main = _joined(parts, runs, seed, console)
     n = 100 if small else design.STRENGTHS_N
     oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
+    oracle_runs = (1 if quick else 5) * main.cells[0].runs[1]
+    has_page = published and not no_report
     first = [cell for cell in main.cells if _is_tabled(cell.plan.problem.name, cell.plan.problem.n)]
     has_light_zip, is_table_shown = published and not small, False
     with local_pool(1 if scheduler else size) as pool:
         run = partial(run_grid, execution=Execution(engine, size, scheduler, pool))
+
+        def run_for_figure_2() -> None:
+            if has_page:
+                grid = _joined(oracles, oracle_runs, seed, console)
+                run(grid, folder=folder / STRENGTHS, console=Console(quiet=True), upload=False)
+
         if has_light_zip:
             console.note("First, the two problems of the paper's tables.")
             tabled = replace(main, cells=first)
             if run(tabled, folder=folder, console=console, table=False, upload=False).computed:
                 with _packing(partial(_pack_light, folder), pool, console):
                     _show(tables.agreements(PaperRuns(folder, variant)), console)
+                    run_for_figure_2()  # on the cores that the packing leaves idle
                 is_table_shown = True
             console.note("\nThe remaining runs, in other dimensions, are for the figures.")
         outcome = run(main, folder=folder, console=console, table=small, upload=False)
-        if published and not no_report:
-            oracle_runs = (1 if quick else 5) * main.cells[0].runs[1]
-            grid = _joined(oracles, oracle_runs, seed, console)
-            run(grid, folder=folder / STRENGTHS, console=Console(quiet=True), upload=False)
+        if not is_table_shown:
+            run_for_figure_2()
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured = PaperRuns(folder, variant)
             rows = tables.agreements(measured)
+            contents = contents_of(measured, rows, pool) if has_page else None
 
     page = None
-    if published and not no_report:
+    if contents:
         zips = [*archive.existing(folder / LIGHT_UPLOAD), *archive.existing(folder / UPLOAD)]
         flags = {"runs": runs, "seed": outcome.seed, "engine": "ioh" if small else None}
         command = command_text("reproduce", quick=quick, **flags)
-        page, claims = write_report(measured, rows, outcome.seed, folder / "report", zips, command)
+        page, claims = write_report(
+            measured, contents, rows, outcome.seed, folder / "report", zips, command
+        )
     if is_table_shown:
         console.say(tables.verdict(rows))
     else:

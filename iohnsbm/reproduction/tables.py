@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import astuple, dataclass
-from itertools import groupby
+from itertools import groupby, product
 from typing import cast
 
 from iohnsbm.algorithms.catalogue import RLS, StandardEA
@@ -82,11 +82,17 @@ def exact_table(rows: list[Agreement], measured: PaperRuns) -> Table:
     return Table("exact", caption, (*header, "published rsd %", "our rsd %", "exact rsd %"), found)
 
 
-def oracle_table(measured: PaperRuns) -> Table:
+def oracle_means(dimensions: dict[str, int]) -> dict[tuple[str, int], float]:
+    """Take each problem's dimension. Give the oracle's optimisation times, by problem and λ."""
+    cases = product(dimensions.items(), {solver.lambda_ for solver in design.solvers().values()})
+    return {(name, size): float(oracle_times(name, n, size)[n]) for (name, n), size in cases}
+
+
+def oracle_table(measured: PaperRuns, means: dict[tuple[str, int], float]) -> Table:
     def ratio(problem: str, algorithm: str) -> float:
         n, lambda_ = measured.main_dimension(problem), design.solvers()[algorithm].lambda_
         mean = hitting_times.summary(measured.series(problem, n, algorithm), n)["mean"]
-        return round(mean / float(oracle_times(problem, n, lambda_)[n]), 3)
+        return round(mean / means[problem, lambda_], 3)
 
     rows = [(name, *(ratio(p, name) for p in design.DIMENSIONS)) for name in measured.algorithms]
     header = [f"{problem}, n = {measured.main_dimension(problem)}" for problem in design.DIMENSIONS]

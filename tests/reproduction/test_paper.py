@@ -13,7 +13,7 @@ import iohnsbm as sbm
 from iohnsbm.reproduction import design
 from iohnsbm.reproduction.design import solvers
 from iohnsbm.reproduction.paper_runs import PaperRuns
-from iohnsbm.reproduction.tables import oracle_table
+from iohnsbm.reproduction.tables import oracle_means, oracle_table
 
 STUDIES = [
     path
@@ -105,7 +105,9 @@ def test_experiments_use_only_the_public_interface():
 
 def test_the_ratios_to_the_oracle():
     sbm.run(list(solvers().values()), [1, 2], 30, runs=3, seed=1, jobs=1, engine="ioh")
-    ratios = {row[0]: row[1:] for row in oracle_table(PaperRuns(Path("results"), "published")).rows}
+    means = oracle_means({"OneMax": 30, "LeadingOnes": 30})
+    table = oracle_table(PaperRuns(Path("results"), "published"), means)
+    ratios = {row[0]: row[1:] for row in table.rows}
     mean = sbm.load("results", algorithm="(1+50) EA_half", problem=1).runs.evaluations.mean()
     best = sbm.exact("oracle:lambda=50", "OneMax", 30).mean
     assert ratios["(1+50) EA_half"][0] == round(mean / best, 3)
