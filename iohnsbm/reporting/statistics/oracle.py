@@ -22,9 +22,7 @@ METHOD = (
 @dataclass(frozen=True)
 class Oracles:
     lambdas: dict[str, int]  # by algorithm
-    strengths: dict[
-        int, np.ndarray
-    ]  # by λ, and then by the parent's value, from the runs' worst on
+    strengths: dict[int, np.ndarray]  # by λ and the parent's value, from the runs' worst on
     times: dict[int, np.ndarray]  # by λ, and then by target
 
     def time(self, algorithm: str, targets: np.ndarray | float) -> np.ndarray:
