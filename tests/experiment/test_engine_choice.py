@@ -45,7 +45,8 @@ small = {"jobs": 1, "quiet": True, "runs": 2, "budget": 300}
 iohnsbm.run(["portfolio", "var", "mine.py:Mine"], [1, 19], 30, **small)
 iohnsbm.tune("mine.py:Mine:top=1..3", 1, 20, trials=2, **small)
 for engine in ("auto", "compiled"):
-    assert iohnsbm.run("mine.py:Mine", 2, 5000, runs=100, dry_run=True, engine=engine).seconds > 1
+    large = {"runs": 100, "budget": "default", "dry_run": True, "engine": engine}
+    assert iohnsbm.run("mine.py:Mine", 2, 5000, **large).seconds > 1
 assert "numba" not in sys.modules"""
     python(code, "cache")
 

@@ -105,7 +105,7 @@ def test_every_kind_of_figure_can_be_had(study, kind):
     chosen = {
         "problem": None if over_problems else 1,
         "dimension": None if kind == "scaling" else 20,
-        "baseline": "rls" if kind == "ratio" else None,
+        "baseline": "rls" if kind in ("ratio", "wins") else None,
     }
     figure = sbm.load(study).plot(kind, **chosen)
     figure.axes[0].set_title("Mine")

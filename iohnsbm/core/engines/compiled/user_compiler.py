@@ -164,7 +164,7 @@ def _check_assignment(state: Any, step: Any) -> None:
                 f"{_name(state)} replaces the array self.{step.attr}; change it in place, as in "
                 f"self.{step.attr}[:] = ..."
             )
-    elif step.attr in owner.fields or f"_{step.attr}" in owner.fields:  # or a property holds it
+    elif {step.attr, f"_stored_{step.attr}"} & owner.fields.keys():  # the latter for a property
         held, value = state.calltypes[step].args[1], types.unliteral(value)
         if _WIDTHS.get(type(value), 0) > _WIDTHS.get(type(held), -1):
             raise Unsupported(
