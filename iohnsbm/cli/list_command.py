@@ -1,7 +1,6 @@
 """`iohnsbm list`."""
 
 import inspect
-import textwrap
 from itertools import groupby
 from typing import Any
 
@@ -10,7 +9,7 @@ from iohnsbm.core.solver import loop_defaults
 from iohnsbm.specs.problems import WITH_PARAMETERS, catalog
 from iohnsbm.support import checks
 from iohnsbm.support.checks import plain
-from iohnsbm.support.console import WIDTH, Console
+from iohnsbm.support.console import Console, wrapped
 from iohnsbm.support.parameters import range_of
 from iohnsbm.support.registry import KEYS, SOLVERS
 
@@ -45,7 +44,7 @@ def _overview() -> list[str]:
     text = f"Problems, by id or name: {' '.join([*problems, *_WITH_DEFAULTS.values()])}"
     return [
         *lines,
-        *textwrap.wrap(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False),
+        wrapped(text),
         "Your own algorithm or problem: FILE.py:NAME or MODULE:NAME",
         "For details: `iohnsbm list var`, `iohnsbm list jump` or `iohnsbm list pbo-reference`",
     ]

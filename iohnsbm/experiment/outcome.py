@@ -27,9 +27,7 @@ class Row:
     best: float | None = None  # of the best run
     best_x: str = ""  # its point, as zeros and ones
     infeasible: int = 0  # runs that never met the problem's hard constraints
-    is_plain: bool = (
-        False  # a built-in problem whose optimum is known, so its best point is no news
-    )
+    is_plain: bool = False  # a built-in problem with a known optimum, whose point is no news
     unlike: str = ""  # its limits, where they are not those of the command's first algorithm
     origin: Literal["", "earlier", "replaced"] = ""  # if it is not the command's own
 
@@ -44,9 +42,7 @@ class Outcome(ShownOnce):
     missing: int = 0  # runs that a dry run found to do
     seconds: float = 0.0  # their estimated CPU time
     saved: Path | None = None  # the results folder with the runs that `replace` took out
-    others: tuple[
-        Row, ...
-    ] = ()  # the folder's other algorithms on those problems, and replaced runs
+    others: tuple[Row, ...] = ()  # the folder's other algorithms there, and replaced runs
 
     def table(self) -> str:
         return aligned(_summary_of([*self.rows, *self.others]))

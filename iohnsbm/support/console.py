@@ -19,7 +19,7 @@ def switch(name: str) -> str:
     return f"--{name.replace('_', '-')}" if is_command_line.get() else f"{name}=True"
 
 
-WIDTH = 100  # of the lines that we wrap
+_WIDTH = 100  # of the lines that we wrap
 
 
 class TextTable(NamedTuple):
@@ -124,7 +124,7 @@ def wrapped(text: str, indent: str = "") -> str:
     joined = text.replace(" = ", "\0=\0")
     lines = textwrap.wrap(
         joined,
-        WIDTH,
+        _WIDTH,
         initial_indent=indent,
         subsequent_indent=indent + "  ",
         break_on_hyphens=False,

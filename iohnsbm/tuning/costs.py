@@ -68,7 +68,7 @@ def _missed_area(series: Series, problem: ProblemTargets) -> np.ndarray:
 
 def _time_and_success(series: Series, problem: ProblemTargets) -> np.ndarray:
     times = hitting_times.times_to(series, problem.final)
-    spent = np.where(np.isnan(times), [run.evaluations for run in series.runs], times)
+    spent = hitting_times.spent(series, times)
     stand_in = np.full(len(times), 2.0 * len(times) * problem.budget)  # above any finite ERT
     return np.column_stack([spent, np.isfinite(times), stand_in])
 

@@ -95,10 +95,8 @@ class Analysis:
         """For the caption of a table of those."""
         if self.shared.obstacle:
             return f" On {self.comparison}, the runs are unlike, since {self.shared.obstacle}."
-        limits, unranked = (
-            self.shared.limits,
-            [name for name in self.names if name not in self.ranks],
-        )
+        limits = self.shared.limits
+        unranked = [name for name in self.names if name not in self.ranks]
         text = limits and f" On {self.comparison}, the figures are those {limits}."
         if unranked:
             text += f" On {self.comparison}, those of {', '.join(unranked)} are unlike the others."

@@ -72,11 +72,11 @@ class Overview:
 
     def area(self, name: str, asked: int | None = None) -> float:
         """Without a budget of the user's, each function's runs count as far as they went."""
-        budget = asked or self.budget
+        budget, areas = asked or self.budget, []
         for each, times in zip(self.analyses, self._times(name), strict=True):
             if not is_known(each.alike, each.alike[name], times, asked or 0):
                 return math.nan
-        areas = [hitting_times.ecdf_area(times, budget).mean() for times in self._times(name)]
+            areas.append(hitting_times.ecdf_area(times, budget).mean())
         return float(np.mean(areas))
 
     def verdict(self) -> list[str]:

@@ -38,12 +38,12 @@ def shared(series: list[Series], target: float, once_each: bool = False) -> Shar
         alike = list(map(without_copies, alike))
     failed = [_failed(each, target) for each in alike]
     budget = min(map(_budget, alike, failed))
+    ends = []
     for each, runs in zip(alike, failed, strict=True):
         # A callable that has returned has failed for good. Any other run might have gone on.
-        ends = [run.evaluations for run in runs if run.at_target or not run.budget]
+        ends += [run.evaluations for run in runs if run.at_target or not run.budget]
         if ends and min(ends) < _LEAST_SHARE * budget:
             return Shared(series, obstacle=_why_it_ends_early(each, target))
-    ends = [run.evaluations for runs in failed for run in runs if run.at_target or not run.budget]
     budget = min([budget, *ends])
     for each in alike:
         largest = max(run.budget or run.evaluations for run in each.runs)
@@ -115,5 +115,4 @@ def _start_of(run: Run, budget: int, sign: int) -> Run:
     if not lines:
         times, values = np.ones(1), np.array([-sign * np.inf])
     listed = replace(run.listed, evaluations=budget)
-    start = replace(run, listed=listed, times=times, values=values, parameters={})
-    return replace(start, budget=min(run.budget, budget), at_target=False)
+    return Run(listed, times, values, {}, run.file, run.digits, min(run.budget, budget))
