@@ -4,6 +4,7 @@ import os
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from helpers import contents, logging, pbo, wrapped
 from hypothesis import given
@@ -113,6 +114,21 @@ def test_the_users_word_counts_only_for_what_the_command_can_repeat():
 def test_code_that_differs_from_itself_or_has_a_memory_still_grows(grid):
     sbm.run(*grid, 8, instance=[2, 51], **SMALL | {"budget": 200})
     assert sbm.run(runs=12, **HERE).computed == 20
+
+
+NOISE = np.random.default_rng()
+
+
+def seldom_noisy(dimension):
+    return wrapped(lambda x: sum(x) + (NOISE.random() < 0.15), "seldom", dimension)
+
+
+def test_noise_that_a_few_points_miss_is_never_taken_for_another_problem():
+    NOISE.bit_generator.state = np.random.default_rng(1).bit_generator.state
+    for folder in range(15):
+        for runs in (1, 2):
+            settings = SMALL | {"runs": runs, "out": str(folder), "instance": 1}
+            assert sbm.run("rls", seldom_noisy, 20, **settings).computed == 1
 
 
 def test_solved_runs_stay_for_a_larger_budget_only_if_the_code_repeats_them(monkeypatch):

@@ -43,6 +43,13 @@ def record_of(cell: Cell) -> Record:
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
 
 
+def with_other_instances(new: Record, old: Record) -> Record:
+    """Keep a stored cell's values on the instances that a command does not have."""
+    values = old.settings.scenario.values | new.settings.scenario.values
+    scenario = replace(new.settings.scenario, values=values)
+    return replace(new, settings=replace(new.settings, scenario=scenario))
+
+
 def definition(algorithm: Configuration, log_parameters: bool = False) -> AlgorithmSettings:
     """Give all that an algorithm's runs depend on, in the types that JSON would give back."""
     logged = algorithm.logged

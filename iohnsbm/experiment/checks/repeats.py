@@ -9,7 +9,6 @@ from typing import NamedTuple
 from iohnsbm.core.engines.ioh_engine import logged_run, plain_run
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.sampling.shared import global_random_kept
-from iohnsbm.experiment.request.identity import is_drawn_anew
 from iohnsbm.problems.traits import Traits
 from iohnsbm.specs.problems import Source
 from iohnsbm.support import user_errors
@@ -106,7 +105,7 @@ def _change_of_best(source: Source, traits: Traits, stored: Start) -> str:
         now = value()
         if made.constrained or math.isclose(now, stored.best_y, rel_tol=1e-9, abs_tol=2e-10):
             return ""
-        if any(value() != now for _ in range(_TRIES)) or is_drawn_anew(source, made):
+        if any(value() != now for _ in range(_TRIES)):
             return ""
     return f"had a best point of the value {plain(stored.best_y)}, which now has {plain(now)}"
 

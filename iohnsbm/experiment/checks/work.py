@@ -5,7 +5,7 @@ from dataclasses import replace
 from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment.checks import replacement
 from iohnsbm.experiment.checks.code import CodeCheck, programs_in
-from iohnsbm.experiment.checks.fixed_points import with_stored_values
+from iohnsbm.experiment.checks.records import with_other_instances
 from iohnsbm.experiment.request.cells import Cell, Grid
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.workers.jobs import Job
@@ -35,9 +35,12 @@ class Work:
         self.unchanged = [old for old in stored.records if old.runs and old.id not in replaced]
 
         # The command's own cells, and what the ledger will say of each.
-        cells = with_stored_values(self.unchanged, grid.cells)
-        self.cells = [cell.seeded(self.seed) for cell in cells]
-        self.records = self.code.records(self.cells)
+        self.cells = [cell.seeded(self.seed) for cell in grid.cells]
+        kept = {old.key: old for old in self.unchanged}
+        self.records = [
+            with_other_instances(new, kept.get(new.key, new))
+            for new in self.code.records(self.cells)
+        ]
 
         # By outdated cell: the evaluations within which solved runs stay, and how many runs go.
         self.kept_within = replacement.limits(self.outdated, self.cells, self.records, self.code)

@@ -11,7 +11,7 @@ from iohnsbm.core.engines.engine import Engine
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver, plan_for
-from iohnsbm.experiment.request.identity import identity_of, is_drawn_anew, values_of
+from iohnsbm.experiment.request.identity import confirmed, identity_of, values_of
 from iohnsbm.experiment.request.left_out import with_the_folders_settings
 from iohnsbm.experiment.request.request import CellRequest, FolderOptions, Request, one_seed
 from iohnsbm.experiment.request.seed_check import check_seeding
@@ -139,11 +139,8 @@ def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario
             if calls := each.state.evaluations:  # of which 30 µs are the check's own
                 seconds = (time.perf_counter() - start) / calls - 30e-6
                 traits = replace(traits, call_seconds=max(seconds, traits.call_seconds))
-    if not source.suite and is_drawn_anew(source, traits, values[str(instances[0])]):
-        raise InputError(
-            f"{traits.name} is another problem each time that it is made, so each run would get "
-            "its own; seed the random numbers that make it, for example by the instance"
-        )
+    if not source.suite:
+        values = confirmed(values, source, traits)
     if traits.inverted:
         raise InputError(
             f"ioh logs the inverted {traits.name} with the wrong sign; wrap it instead"

@@ -14,12 +14,14 @@ from iohnsbm.problems.traits import Traits
 from iohnsbm.specs.factories import is_plain, plain_defaults
 from iohnsbm.specs.problems import Source
 from iohnsbm.support.checks import plain
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.introspection import w_model_values
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_errors import FAILURES
 
 _DENSITIES = (0.5, 0.1, 0.9, 0.5)  # of the ones in the fixed points
+_REPEATS = 25  # of each, to find rare noise
 
 
 def identity_of(source: Source, problem: IohProblem, values: dict[str, str]) -> ScenarioSettings:
@@ -44,35 +46,42 @@ def _arguments(factory: Any) -> dict[str, str]:
     return {name: text if len(text) <= 200 else tag(text) for name, text in texts.items()}
 
 
-def fixed_points(n: int) -> Iterator[list[int]]:
-    """Yield each point twice, so that noise shows."""
+def _fixed_points(n: int) -> Iterator[list[int]]:
     for i, density in enumerate(_DENSITIES):
         chances = generator.uniform(generator.words(generator.stream_key("fixed", str(i)), 0, n))
         x = (chances < density).astype(np.int32)
         x[[chances.argmax(), chances.argmin()]] = 0, 1  # the two extremes are often special
-        yield from (x.tolist(), x.tolist())
+        yield x.tolist()
 
 
-def values_of(problem: IohProblem) -> str:
+def values_of(problem: IohProblem, seed: int = 0, repeats: int = 1) -> str:
     """Hash the value of each fixed point. Give "" if a point does not keep its value."""
     hashes = ""
-    values = (value_at(problem, x) for x in fixed_points(problem.meta_data.n_variables))
-    with global_random_kept():
-        for first in values:
-            if first != next(values):
+    with global_random_kept(seed):
+        for x in _fixed_points(problem.meta_data.n_variables):
+            first = _value_at(problem, x)
+            if any(_value_at(problem, x) != first for _ in range(repeats)):
                 return ""
             hashes += tag(first)[:4]
     return hashes
 
 
-def is_drawn_anew(source: Source, traits: Traits, values: str | None = None) -> bool:
-    """Tell whether a problem without noise has other `values` when it is made again."""
-    made = (values_of(source.problem(traits.n, traits.instance)) for _ in range(2))
-    first = next(made) if values is None else values
-    return bool(first) and first != next(made)
+def confirmed(values: dict[str, str], source: Source, traits: Traits) -> dict[str, str]:
+    """Make a problem again. If that has other values, it must be noisy, on all its instances."""
+    if all(values.values()):
+        problem = source.problem(traits.n, traits.instance)
+        again = values_of(problem, seed=1)
+        if again == values[str(traits.instance)]:
+            return values
+        if again and values_of(problem, seed=2, repeats=_REPEATS):
+            raise InputError(
+                f"{traits.name} is another problem each time that it is made, so each run would "
+                "get its own; seed the random numbers that make it, for example by the instance"
+            )
+    return dict.fromkeys(values, "")
 
 
-def value_at(problem: IohProblem, x: list[int]) -> str:
+def _value_at(problem: IohProblem, x: list[int]) -> str:
     """Give a value to nine digits, since another machine may round a sum differently."""
     try:
         return f"{problem(x):.9g}"
