@@ -1,6 +1,7 @@
 """Formulas in n, for budgets, targets and `normalize`."""
 
 import math
+import re
 from decimal import Decimal
 
 import pytest
@@ -26,6 +27,9 @@ from iohnsbm.support.formulas import divisor, scaled
         ("5 n ln n", 100, 500 * math.log(100)),
         ("ln(2n)", 5, math.log(10)),
         ("√n^3", 4, 8),
+        ("(1/2)n", 8, 4),
+        ("n^2 ln n", 3, 9 * math.log(3)),
+        ("n/ln n + 1", 9, 9 / math.log(9) + 1),
     ],
 )
 def test_one_formula_has_one_value_everywhere(text, n, value):
@@ -50,8 +54,14 @@ def test_a_multiple_of_a_power_of_n_is_exact(factor, times, power, n):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("ln 2n", "brackets"),
-        ("ln n^2", "brackets"),
+        ("ln 2n", re.escape("ln(2*n) or ln(2)*n")),
+        ("ln n^2", re.escape("ln(n^2) or ln(n)^2")),
+        ("sqrt n/2", re.escape("sqrt(n/2) or sqrt(n)/2")),
+        ("n log2n", re.escape("log2(n) or log(2*n)")),
+        ("n/(2)n", re.escape("/((2)*n) or /(2)*n")),
+        ("n/ln(n)n", re.escape("/(ln(n)*n) or /ln(n)*n")),
+        ("1/n^2 ln n", re.escape("/(n^2*ln n) or /n^2*ln n")),
+        ("2^(1/2)n", re.escape("^((1/2)*n) or ^(1/2)*n")),
         ("0. 9n", "two numbers"),
         ("1 5 n", "two numbers"),
         ("n^1 .5", "two numbers"),

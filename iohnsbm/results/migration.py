@@ -24,10 +24,10 @@ from iohnsbm.support.arguments import split_spec
 from iohnsbm.support.checks import MAX_RUNS, plain
 from iohnsbm.support.console import counted
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.formulas import is_formula, unambiguous
 from iohnsbm.support.parameters import defaults
 from iohnsbm.support.registry import SOLVERS
 
-_UNSIGNED_PRODUCT = re.compile(r"(/|\^|\*\*)\s*([\d.]+|n\b)(?=\s*([nlsfc(]|exp))|(?<!l)n(?=\s*\d)")
 Commands = dict[int, dict[str, Any]]  # by number
 Requests = dict[tuple[int, int], int]  # runs, by cell and instance
 
@@ -108,7 +108,9 @@ def _add_typed_limits(settings: dict[str, Any], dimension: int) -> None:
     for name in usual:
         source.setdefault(name, DEFAULT if limits[name] == usual[name] else plain(limits[name]))
         # Up to version 1.3, 3/4n was 3/4*n and 10.000 was 10.
-        source[name] = re.sub(r"\.000(?!\d)", "", _UNSIGNED_PRODUCT.sub(r"\g<0>*", source[name]))
+        source[name] = re.sub(r"\.000(?!\d)", "", source[name])
+        if is_formula(source[name]):
+            source[name] = unambiguous(source[name])
 
 
 def _migrate_requests(database: sqlite3.Connection, version: int, commands: Commands) -> None:

@@ -75,9 +75,23 @@ def checked_divisor(formula: object, dimensions: list[int]) -> str | None:
     return str(formula).strip()
 
 
-def _amount(name: str, formula: str, n: int) -> Decimal:
+def unambiguous(formula: str) -> str:
+    """Write a formula that has two readings in the one that ordinary precedence gives it."""
     try:
-        tree = ast.parse(_as_python(name, formula), mode="eval").body
+        _check_has_one_reading("", formula)
+    except InputError:
+        return "".join(_written_out(_tokens(formula)))
+    return formula
+
+
+def _amount(name: str, formula: str, n: int) -> Decimal:
+    if len(formula) > _LONGEST:
+        raise InputError(f"{name}: a formula may have {_LONGEST} characters, not {len(formula):,}")
+    _check_has_one_reading(name, formula)
+    # Numbers go as texts, since a float would lose digits.
+    written = (repr(t) if _is_number(t) else t for t in _written_out(_tokens(formula)))
+    try:
+        tree = ast.parse(" ".join(written), mode="eval").body
         with localcontext(prec=50, Emax=400):
             return _rounded(_evaluated(tree, n))
     except (SyntaxError, KeyError):
@@ -90,50 +104,83 @@ def _amount(name: str, formula: str, n: int) -> Decimal:
 
 
 def _tokens(formula: str) -> list[str]:
-    return _TOKEN.findall(formula.translate(str.maketrans(_SIGNS)))
+    found = _TOKEN.findall(formula.translate(str.maketrans(_SIGNS)))
+    return ["".join(token.split()) for token in found]
 
 
-def _as_python(name: str, formula: str) -> str:
-    """Write out what mathematics leaves out: signs of products, and the brackets in `ln n`."""
-    if len(formula) > _LONGEST:
-        raise InputError(f"{name}: a formula may have {_LONGEST} characters, not {len(formula):,}")
+def _is_number(token: str) -> bool:
+    return bool(re.fullmatch(_NUMBER, token))
+
+
+def _starts_a_factor(token: str) -> bool:
+    return token in ("n", "(") or token in _FUNCTIONS or _is_number(token)
+
+
+def _written_out(tokens: list[str]) -> list[str]:
+    """Add what mathematics leaves out: signs of products, and the brackets in `ln n`."""
     written: list[str] = []
-    tokens = _tokens(formula)
-    _check_has_one_reading(name, tokens)
-    for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
-        last, is_number = written[-1] if written else "(", re.fullmatch(_NUMBER, token)
-        text = repr("".join(token.split())) if is_number else token  # a float would lose digits
-        if is_number and re.fullmatch(_NUMBER, following):
-            raise InputError(f"{name}: two numbers stand side by side in {formula!r}")
-        if last in _FUNCTIONS and token != "(":
-            if (is_number and following == "n") or (following == "**" and last != "sqrt"):
-                raise InputError(
-                    f"{name}: put brackets around what {last} applies to in {formula!r}"
-                )
-            written += ["(", text, ")"]
-        elif last not in _FUNCTIONS and re.search(r"[\w)']$", last) and re.match(r"[\w(']", text):
-            written += ["*", text]
-        else:
-            written.append(text)
-    return " ".join(written)
-
-
-def _check_has_one_reading(name: str, tokens: list[str]) -> None:
-    """Where its sign is left out, a product may belong below the bar or in the exponent."""
     for token in tokens:
+        last = written[-1] if written else "("
+        if last in _FUNCTIONS and token != "(":
+            written += ["(", token, ")"]
+        elif (last in ("n", ")") or _is_number(last)) and _starts_a_factor(token):
+            written += ["*", token]
+        else:
+            written.append(token)
+    return written
+
+
+def _check_has_one_reading(name: str, formula: str) -> None:
+    if joined := re.search(r"log(2|10)n", formula):
+        raise _two_readings(name, formula, f"log{joined[1]}(n) or log({joined[1]}*n)")
+    tokens = [*_tokens(formula), ""]
+    for i, (token, following) in enumerate(pairwise(tokens)):
         check_has_no_thousands(name, token)
-    for first, second in pairwise(tokens):
-        if first == "n" and re.fullmatch(_NUMBER, second):
-            raise InputError(f"{name}: for n{second}, write n^{second} or {second}n")
-    for sign, first, second in zip(tokens, tokens[1:], tokens[2:], strict=False):
-        is_factor = second in ("n", "(") or second in _FUNCTIONS
-        is_unclear = is_factor if sign == "/" else (sign, second) == ("**", "n")
-        if is_unclear and (first == "n" or re.fullmatch(_NUMBER, first)):
-            sign, rest = sign.replace("**", "^"), "n" if second == "n" else "..."
-            raise InputError(
-                f"{name}: {sign}{first} {second} can be read in two ways; write "
-                f"{sign}({first}*{rest}) or {sign}{first}*{rest}"
-            )
+        if _is_number(token) and _is_number(following):
+            raise InputError(f"{name}: two numbers stand side by side in {formula!r}")
+        if token == "n" and _is_number(following):
+            raise _two_readings(name, formula, f"n^{following} or {following}n")
+        if token in ("/", "**") or (token in _FUNCTIONS and following != "("):
+            _check_reach(name, formula, token, tokens[i + 1 :])
+
+
+def _check_reach(name: str, formula: str, sign: str, rest: list[str]) -> None:
+    """It must be clear where a divisor, an exponent or an argument without brackets ends."""
+    end = _length_of_factor(rest, with_powers=sign == "/")
+    following = rest[end]
+    if sign == "/":
+        is_unclear = _starts_a_factor(following)
+    elif sign == "**":
+        is_unclear = following == "n"
+    else:  # the root of a power is the power of the root
+        is_unclear = following in ("n", "(", "/") or (following == "**" and sign != "sqrt")
+    if is_unclear:
+        first, others = _text(rest[:end]), rest[end:]
+        between = "*" if _starts_a_factor(following) else others.pop(0)
+        second = _text([between, *others[: _length_of_factor(others, with_powers=True)]])
+        narrow = f"({first})" if sign in _FUNCTIONS else first
+        ways = f"{_text([sign])}({first}{second}) or {_text([sign])}{narrow}{second}"
+        raise _two_readings(name, formula, ways)
+
+
+def _length_of_factor(tokens: list[str], with_powers: bool) -> int:
+    """Count the tokens of the first factor. The list ends with an empty one."""
+    depth = 0
+    for i, (token, following) in enumerate(pairwise(tokens)):
+        depth += (token == "(") - (token == ")")
+        may_end = token in ("n", ")") or _is_number(token)
+        if depth <= 0 and may_end and not (with_powers and following == "**"):
+            return i + 1
+    return len(tokens) - 1
+
+
+def _text(tokens: list[str]) -> str:
+    spaced = (f"{token} " if token in _FUNCTIONS else token for token in tokens)
+    return "".join(spaced).replace(" (", "(").replace("**", "^").strip()
+
+
+def _two_readings(name: str, formula: str, ways: str) -> InputError:
+    return InputError(f"{name}: {formula!r} can be read in two ways; write {ways}")
 
 
 def _evaluated(node: ast.expr, n: int) -> Decimal:
