@@ -44,11 +44,10 @@ class UserCallable:
         wrapper = f"def solve(problem): {self.thing.__name__}(problem).run()"
         return f"; name a function that starts it instead, such as `{wrapper}`"
 
-    @property
-    def takes_budget(self) -> bool:
-        if _is_class(self.thing) and "budget" in _asked(self.thing.__call__, {}):
+    def takes(self, offered: str) -> bool:
+        if _is_class(self.thing) and offered in _asked(self.thing.__call__, {}):
             return True
-        return "budget" in _asked(self.thing, self.keywords)
+        return offered in _asked(self.thing, self.keywords)
 
     def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
         """Give a copy for one run. Seed the global generators before, for its constructor."""

@@ -157,7 +157,7 @@ class _OfCallable(Configuration):
 
     @property
     def names_budget(self) -> bool:
-        return self.method.takes_budget
+        return self.method.takes("budget")
 
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         return self.method  # which is copied later, once the global generators are seeded

@@ -226,6 +226,30 @@ def test_copies_of_one_run_count_as_one(n):
     assert math.isnan(many.low[0])
 
 
+def with_its_own_generator(problem, k=1):
+    rng = np.random.default_rng(42)
+    while True:
+        problem(rng.integers(0, 2, problem.meta_data.n_variables))
+
+
+def without_chance(problem):
+    for t in range(999):
+        problem([t % (i + 2) > 0 for i in range(problem.meta_data.n_variables)])
+
+
+@pytest.mark.parametrize("algorithm", [self_seeded, with_its_own_generator])
+def test_one_seed_is_refused_where_its_runs_would_pass_for_independent_ones(algorithm):
+    for instances in ("1-10", 2):
+        with pytest.raises(sbm.InputError, match="seed of its own"):
+            sbm.run(algorithm, 1, 30, instance=instances, runs=1, **HERE)
+    assert sbm.run(without_chance, 1, 30, instance="1-3", runs=1, budget=99, **HERE).computed == 3
+
+
+def test_so_it_is_in_a_tuning_whose_fresh_runs_would_be_the_old_ones():
+    with pytest.raises(sbm.InputError, match="seed of its own"):
+        sbm.tune(with_its_own_generator, 1, 30, ranges={"k": (1, 3)}, trials=2, budget=99, jobs=1)
+
+
 @pytest.mark.parametrize(("n", "runs"), [(100, 12), (20, 90)])
 def test_a_few_seeds_that_come_again_count_once_each(n, runs):
     logger, problem = ioh.logger.Analyzer(root=".", folder_name="logs"), pbo(1, n)

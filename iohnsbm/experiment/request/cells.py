@@ -112,11 +112,14 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
             cell = replace(cell, runs=each.runs, stored_key=each.stored_key)
             cells[cell.key] = cell  # a problem may be named twice
         first_of_each = {str(cell.solver): cell for cell in reversed(cells.values())}
-        for cell in first_of_each.values():
+        on_other_instances = {str(cell.solver) for cell in cells.values() if max(cell.runs) > 1}
+        for name, cell in first_of_each.items():
             if cell.plan.algorithm.is_callable:
-                step(f"Trying {cell.solver}")
+                step(f"Trying {name}")
+                scenario = cell.scenario
+                program = cell.program if name in on_other_instances else None
                 with cell.in_use():
-                    check_seeding(cell.plan, cell.scenario.source, cell.scenario.identity.noisy)
+                    check_seeding(cell.plan, scenario.source, scenario.identity.noisy, program)
     return list(cells.values())
 
 

@@ -12,13 +12,17 @@ from iohnsbm.core.engines.callable_run import CallableRun, EvaluationGuard
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.specs.problems import Source
 from iohnsbm.support import user_errors
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import warn
+from iohnsbm.user_code.program import Program
 
 _EVALUATIONS = 300  # or a tenth of the budget
 MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
+_SEEDING = ("seed", "default_rng", "Generator", "RandomState", "Random", "manual_seed")
 
 
-def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
+def check_seeding(plan: Plan, source: Source, noisy: bool, program: Program | None) -> None:
+    """Give the algorithm's `program` if no statistics could tell its runs for copies of one."""
     method = plan.algorithm.method
     count = min(_EVALUATIONS, plan.budget // 10 + 2)
     short = replace(plan, cutoff=min(count, plan.budget))
@@ -30,10 +34,15 @@ def check_seeding(plan: Plan, source: Source, noisy: bool) -> None:
             "or `rng`, and keep no state outside the object"
         )
     elif first and first == other and plan.problem.n >= 16:
-        warn(
+        finding = (
             f"two runs of {method.name} began with the same {len(first)} points. If it sets a "
-            "seed of its own, take that out, since its runs would all have the same random numbers"
+            "seed of its own, take an argument `seed` or `rng` and use that instead, since its "
+            "runs would all have the same random numbers"
         )
+        is_deterministic = program and program.names.isdisjoint(_SEEDING)
+        if program and not (is_deterministic or method.takes("seed") or method.takes("rng")):
+            raise InputError(f"{finding}, and would pass for independent ones")
+        warn(finding)
 
 
 def _points(plan: Plan, source: Source) -> list[int]:
