@@ -18,7 +18,7 @@ from iohnsbm.core.engines.ioh_engine import plain_run
 from iohnsbm.core.engines.plain_run import PlainRun
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.result import Result
-from iohnsbm.core.engines.rule_run import RuleRun
+from iohnsbm.core.engines.rule_run import RuleState
 from iohnsbm.core.pickled_runs import run_in
 from iohnsbm.core.rule import Rule
 from iohnsbm.problems.traits import Traits, traits_of
@@ -167,7 +167,7 @@ class Solver:
     def __getattribute__(self, name: str) -> Any:
         """`lambda_` is a setting, but a logger must get the λ that a rule has changed it to."""
         value = super().__getattribute__(name)
-        if name == "lambda_" and isinstance(self._run, RuleRun):
+        if name == "lambda_" and isinstance(self._run, RuleState):
             return self._run.lambda_for_logger(value)
         return value
 

@@ -153,6 +153,22 @@ def test_a_logged_name_that_a_logger_would_take_for_a_setting_is_refused():
         sbm.Solver(type("Aiming", (Cooling,), {"logged": ("target",)}))(pbo(1, 9))
 
 
+def test_so_does_a_logger_beside_ask_and_tell():
+    for folder in ("called", "asked"):
+        solver, problem = sbm.SuccessLambdaEA(seed=1, budget=300), pbo(2, 50)
+        logger = ioh.logger.Analyzer(root=".", folder_name=folder)
+        logger.watch(solver, ["lambda_"])
+        problem.attach_logger(logger)
+        search = solver.ask_tell(problem) if folder == "asked" else solver(problem)
+        while not getattr(search, "done", True):
+            search.tell([problem(x) for x in search.ask()])
+        problem.reset()
+        logger.close()
+        assert solver.lambda_ == 1
+    called, asked = (next(Path(each).rglob("*.dat")).read_text() for each in ("called", "asked"))
+    assert asked == called
+
+
 def test_outside_a_logged_run_it_is_the_setting():
     solver, problem = sbm.SuccessLambdaEA(lambda_=3, seed=1, budget=300), pbo(2, 50)
     name, first = str(solver), solver(problem)

@@ -17,6 +17,10 @@ class AskTellRun(RuleState):
         self.waiting: list[list[int]] = []  # the flips of each point that awaits its value
         self.parent_y = math.nan
 
+    @property
+    def is_going_on(self) -> bool:
+        return not self.process.stopped
+
     def points(self) -> np.ndarray:
         """Give the first parent, and later λ offspring, or as many as the budget has left."""
         if not self.waiting:

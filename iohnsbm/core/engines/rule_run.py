@@ -11,9 +11,27 @@ from iohnsbm.support.registry import KEYS
 
 
 class RuleState(PlainRun):
+    _is_lambda_watched = False
+
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
         super().__init__(plan, deadline)
         self.x, self.strength = plan.first_parent(), 0
+
+    @property
+    def is_going_on(self) -> bool:
+        return hasattr(self.process, "objective")
+
+    def lambda_for_logger(self, setting: int) -> int:
+        """Give what the solver shows as `lambda_`: the run's, and afterwards its own setting."""
+        if setting != self.plan.algorithm.lambda_:  # which was set since
+            return setting
+        if self.is_going_on:
+            self._is_lambda_watched = self.plan.algorithm.changes_lambda
+            return self.method.lambda_
+        if self._is_lambda_watched:
+            setting = _SettingOfLambda(setting)
+            setting.last = float(self.method.lambda_)
+        return setting
 
     def state(self, name: str) -> float:
         if name not in WATCHED:
@@ -48,17 +66,6 @@ class RuleRun(RuleState):
         self._negative, self._zero, self._positive = -math.inf, math.nan, math.inf
         if plan.problem.inverted or not plan.problem.maximise:
             self._positive = -math.inf
-        self._is_lambda_watched = False
-
-    def lambda_for_logger(self, setting: int) -> int:
-        """Give what the solver shows as `lambda_`: the run's, and afterwards its own setting."""
-        if hasattr(self.process, "objective"):  # the run is going on
-            self._is_lambda_watched = self.plan.algorithm.changes_lambda
-            return self.method.lambda_
-        if self._is_lambda_watched and setting == self.plan.algorithm.lambda_:
-            setting = _SettingOfLambda(setting)
-            setting.last = float(self.method.lambda_)
-        return setting
 
     def search(self) -> None:
         rule, rng, process = self.method, self.rng, self.process
