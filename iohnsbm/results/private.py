@@ -8,6 +8,7 @@ from typing import Any
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings
+from iohnsbm.support.formulas import is_formula
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
@@ -19,6 +20,17 @@ def is_hash(value: object) -> bool:
 def hashed(value: Any) -> str:
     """A hash stays as it is, so that a zip's settings can be compared with a folder's."""
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
+
+
+def without_paths(name: str) -> str:
+    """An automatic name shows each typed parameter. Hash those with a slash, but no formula."""
+
+    def shown(setting: re.Match[str]) -> str:
+        value = setting[0]
+        is_path = re.search(r"[/\\]", value) and re.search(r"[^\W\d]", value)
+        return hashed(value) if is_path and not is_formula(value) else value
+
+    return re.sub(r"(?<==).+?(?= \w+=|$)", shown, name)
 
 
 def without_arguments(scenario: ScenarioSettings) -> ScenarioSettings:

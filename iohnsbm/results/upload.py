@@ -16,9 +16,10 @@ from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
+from iohnsbm.results.private import without_paths
 from iohnsbm.results.records import entries
 
-_VERSION = 2  # of what a zip holds. One of another version is written again
+_VERSION = 3  # of what a zip holds. One of another version is written again
 _MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
 
 
@@ -39,7 +40,7 @@ def write(
         archive.check(name)
     zips = []
     for name, own in wanted.items():
-        packer = _Packer([data for group in own for data in group.data], options)
+        packer = _Packer([_renamed(data) for group in own for data in group.data], options)
         zips += archive.write_zips(name, packer.parts(), _stamp(groups), scratch)
     # Elsewhere, `study-min.zip` may be a zip of its own.
     earlier = {path, *_directed(path)} if path.parent.name == "upload" else {path}
@@ -55,6 +56,12 @@ def current(groups: list[Group], path: Path) -> list[Path]:
     if all(archive.is_current(name, stamp) for name in names):
         return [file for name in names for file in archive.existing(name)]
     return []
+
+
+def _renamed(data: DataFile) -> DataFile:
+    algorithm, problem = map(without_paths, data.record.key[:2])
+    parts = [(ledger, replace(r, algorithm=algorithm, problem=problem)) for ledger, r in data.parts]
+    return replace(data, parts=parts)
 
 
 def _directed(path: Path) -> list[Path]:

@@ -3,6 +3,7 @@ import shlex
 import shutil
 import tomllib
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import iohinspector
@@ -18,6 +19,7 @@ from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.statistics.hitting_times import at_targets
+from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
 
@@ -268,6 +270,12 @@ class Mine(iohnsbm.Rule):
 
     def sample(self, rng, i):
         return self.k
+
+class Own(iohnsbm.Landscape):
+    source: str = ""
+
+    def value(self, x):
+        return x.sum()
 """
 
 
@@ -294,6 +302,19 @@ def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
     assert runs_in(upload, "b") == runs_in("b")
     for other in ("a", "a/upload/iohanalyzer.zip"):
         assert sum(name.startswith("Ours [") for name, *_ in runs_in(upload, other)) == 2
+
+
+@pytest.mark.parametrize("path", ["/home/hunter/my data.txt", r"C:\hunter", "db://a:hunter@b/c"])
+def test_a_path_in_a_name_is_hashed_and_its_runs_still_count_once(path, monkeypatch):
+    Path("mine.py").write_text(PRIVATE)
+    monkeypatch.setattr(load_cost, "LIMIT", 1)  # so that each zip says what it has
+    algorithms = [{"rate=1/n": "ea"}, sbm.Solver(load("mine.py:Mine"), word=path, k=1)]
+    problem = partial(load("mine.py:Own"), source=path)
+    zips = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED).uploads
+    assert not any(b"hunter" in everything_in(each) for each in zips)
+    names = sorted(set(sbm.load(*zips).runs.algorithm))
+    assert re.fullmatch(r"\(1\+1\) Mine word=hash \w{8} k=1", names[0]) and names[1] == "rate=1/n"
+    assert runs_in(*zips, "results") == runs_in("results")
 
 
 def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
