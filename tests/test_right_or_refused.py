@@ -17,6 +17,7 @@ HERE = {"seed": 1, "jobs": 1, "quiet": True}
     ("flags", "ways"),
     [
         ("-a ea:rate=1/2", ["rate=0.5", "rate=1.0/2"]),
+        ("-a ga:mutation=ea:rate=1/2", ["decimals", "var:F=0.9/var:F=0.95"]),
         ("-p w-model:dummy=1/2", ["dummy=0.5", "dummy=1.0/2"]),
         ("--budget 10.000", ["write 10 or 10000"]),
         ("--budget 10.000n", ["write 10 or 10000"]),

@@ -80,6 +80,11 @@ def inner_settings(kind: type, settings: str) -> dict[str, str]:
 def class_named(head: str) -> Any:
     key = head.lower().replace("_", "-")
     rules = {name: each.rule for name, each in SOLVERS.items() if issubclass(each.rule, Rule)}
+    if head.replace(".", "").isdigit():
+        raise InputError(
+            f"{head} is no rule. A slash parts whole mutations, as in var:F=0.9/var:F=0.95; write "
+            "a fraction in decimals"
+        )
     if key not in rules and not references.is_reference(head):
         raise checks.unknown("rule", head, rules)
     return rules.get(key) or references.load(head)
