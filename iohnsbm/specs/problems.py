@@ -100,7 +100,9 @@ def sources_from(problems: object) -> list[Source]:
 
 def _expand(problem: object) -> list[Source]:
     if hasattr(problem, "meta_data") and not isinstance(problem, type):
-        raise InputError("ioh problems cannot be sent to workers; pass a function that makes one")
+        raise InputError(
+            "each run needs a new ioh problem; pass its name, or a function that makes it"
+        )
     if isinstance(problem, Mapping):
         return [_labelled(each, label) for label in problem for each in _expand(problem[label])]
     if callable(problem):

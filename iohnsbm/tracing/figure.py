@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import Styles, label, set_name
+from iohnsbm.support.errors import InputError
 from iohnsbm.tracing.recorder import COLUMNS, TracedRun
 
 _LEAST_VARIANCE = 1e-15  # less is drawn here, or it would flatten all else
@@ -17,6 +18,8 @@ _LABELS = "value", "strength", "variance", "offspring"
 
 
 def drawing(title: str, runs: list[TracedRun]) -> Drawing:
+    if any(np.isinf(run.rows[:, COLUMNS.index("value")]).any() for run in runs):
+        raise InputError("a picture cannot show an infinite value; use a finite penalty")
     styles = Styles(run.name for run in runs)
     caption = (
         f"{title}. Dots are offspring. Lines are the parent's value, and the rule's mean and "

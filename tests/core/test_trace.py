@@ -87,9 +87,15 @@ def soft(dimension):
     return wrapped(lambda x: float(sum(x)), "Soft", dimension, constraints=[limit])
 
 
+def walled(dimension):
+    return wrapped(lambda x: -np.inf if x[0] else float(sum(x)), "Walled", dimension)
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
+        ({"problem": walled, "budget": 99, "seed": 1, "out": "trace.png"}, "infinite value"),
+        ({"problem": pbo(1, 9)}, "pass its name"),
         ({"problem": soft}, "soft constraint"),
         ({"algorithm": "ga"}, "no rule"),
         ({"problem": "1-2"}, "one problem"),
