@@ -9,6 +9,10 @@ from iohnsbm.support.errors import InputError
 
 WORKED_OUT, SET_EARLIER, JUST_SET = range(3)  # where the variance is from
 _BAD_R = "r must be set to a value above 0 and at most n, since it is the mean strength"
+_OLD_OR_NEW = (
+    "the variance was read after c was lowered, so it may mean the old one or the new one; read "
+    "it before you set c, or leave it to follow c at the next draw"
+)
 
 
 class NormalRule(Rule):
@@ -33,8 +37,9 @@ class NormalRule(Rule):
 
     @property
     def variance(self) -> float:
-        if self._may_be_set and self._c_in_formula() != self._variance_is_for_c:
-            self._follow_r_and_c()
+        is_reset = self._c_in_formula() < self._variance_is_for_c
+        if is_reset and self._origin_of_variance != JUST_SET:
+            raise InputError(_OLD_OR_NEW)
         return self._stored_variance
 
     @variance.setter
@@ -74,6 +79,13 @@ class NormalRule(Rule):
                 raise InputError(_BAD_R)
             self._take_variance_from_formula()
         self._note_r_and_c()
+
+    def _set_at_once(self, name: str, value: float) -> None:
+        """Set r or c as if to a new value, and let the variance follow."""
+        setattr(self, name, value)
+        setattr(self, f"_variance_is_for_{name}", math.nan)
+        self._origin_of_variance = WORKED_OUT
+        self._follow_r_and_c()
 
     def _before_draw(self) -> None:
         if self._may_be_set:

@@ -161,7 +161,11 @@ def checked_strength(rule: Rule, strength: object) -> int:
 
 
 def strength_error(rule: Rule, strength: object) -> InputError:
-    hint = " (rng gives that if a parameter is NaN)" if str(strength) == str(NO_STRENGTH) else ""
+    hint = (
+        " (rng gives that for a chance that is NaN or below 0)"
+        if str(strength) == str(NO_STRENGTH)
+        else ""
+    )
     return InputError(
         f"{type(rule).__name__}.sample returned {strength!r}, "
         f"but a strength must be an integer from 0 to n = {rule.n}{hint}"

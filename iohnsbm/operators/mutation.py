@@ -1,8 +1,8 @@
 """Any rule as a mutation operator with a state."""
 
 import copy
-import math
 from collections.abc import Iterable, Mapping, Set
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.engines.values import objective_value
-from iohnsbm.core.normal_rule import WORKED_OUT, NormalRule
+from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.core.solver import Solver, configuration_of
@@ -91,7 +91,8 @@ class Mutation:
             values: One for each of those children, in the order in which they were made.
             parent_value: That of their parent, or one for each child.
         """
-        children, parents, count = _numbers(values), _numbers(parent_value), len(self._strengths)
+        children, parents = _numbers("values", values), _numbers("parent_value", parent_value)
+        count = len(self._strengths)
         if len(children) != count:
             raise InputError(f"{len(children)} values for {count} children since the last update")
         if len(parents) == 1:
@@ -141,13 +142,8 @@ class Mutation:
         elif name in ("r", "c") and hasattr(rule, name) and name not in values_of(rule):
             read = checks.whole if isinstance(getattr(rule, name), int) else checks.real
             limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
-            setattr(rule, name, read(name, value, *limits))
-            if is_normal:
-                rule._origin_of_variance = WORKED_OUT
-                setattr(
-                    rule, f"_variance_is_for_{name}", math.nan
-                )  # so that it counts even if it is the same
-                rule._follow_r_and_c()
+            assign = rule._set_at_once if is_normal else partial(setattr, rule)
+            assign(name, read(name, value, *limits))
         else:
             raise InputError(f"{name} cannot be set on {self._name}")
         return None
@@ -181,8 +177,11 @@ def _are_whole_bits(x: np.ndarray) -> bool:
     return unsigned.item(unsigned.argmax()) <= 1
 
 
-def _numbers(values: Any) -> list[float]:
+def _numbers(name: str, values: Any) -> list[float]:
     if isinstance(values, Mapping | Set):
         raise InputError("give the values in the children's order, as a list or an array")
     is_one = not hasattr(values, "__iter__") or getattr(values, "ndim", 1) == 0
-    return [objective_value(y, i) for i, y in enumerate([values] if is_one else values, 1)]
+    try:
+        return [objective_value(y, i) for i, y in enumerate([values] if is_one else values, 1)]
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

@@ -82,7 +82,7 @@ def formula(r, c=0):
         ("learn()", formula(4, 3)),
         ("learn(); self.c = 0", formula(4)),
         ("self.c = 0; learn()", formula(4, 1)),
-        ("self.c = 0; self.variance = min(self.variance, 9)", formula(4)),
+        ("self.c += 1; self.variance *= self.F", formula(4, 3)),  # as Algorithm 4 may be copied
         ("self._last_r = self._counter = self._variance = 0; learn()", formula(4, 3)),
         ("self.c += 50", formula(4, 52)),
         ("learn(); self.r = 10", formula(10, 3)),
@@ -134,6 +134,8 @@ def test_what_cannot_take_effect_is_refused():
     for step in ("self.r = 41", "self.r = 0", "self.variance = -1"):
         with pytest.raises(sbm.InputError, match=r"r must be set|below 0"):
             seen_by_sample(VarEA, [step])
+    with pytest.raises(sbm.InputError, match="read after c was lowered"):
+        seen_by_sample(VarEA, ["learn()"] * 3 + ["self.c = 0; self.variance *= 2"])
     for base in (VarEA, sbm.HalfEA):
         with pytest.raises(sbm.InputError, match="overwrites the r"):
             sbm.Solver(type("Declaring", (base.rule,), {"r": 5}))(pbo(1, N))
@@ -141,14 +143,25 @@ def test_what_cannot_take_effect_is_refused():
         type("Hiding", (VarEA.rule,), {"variance": 2.0})
 
 
+class Negative(sbm.TwoRateEA.rule):
+    def update(self, rng, winner):
+        self.r -= 3
+
+
+@pytest.mark.parametrize("engine", ["ioh", pytest.param("compiled", marks=pytest.mark.slow)])
+def test_a_negative_rate_is_refused(engine):
+    with pytest.raises(sbm.Error, match="NaN or below 0"):
+        sbm.run(Negative, 1, N, jobs=1, engine=engine)
+
+
 class Restless(VarEA.rule):
     logged = ("r", "c", "variance")
 
     def update(self, rng, winner):
         if rng.uniform() < 0.2:
-            self.c = rng.below(30)
-        if rng.uniform() < 0.2:
             self.variance += 1
+        if rng.uniform() < 0.2:
+            self.c = rng.below(30)
         super().update(rng, winner)
         if rng.uniform() < 0.3:
             self.r = 1 + rng.below(3)

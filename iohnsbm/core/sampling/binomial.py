@@ -4,7 +4,7 @@ import math
 from typing import Protocol
 
 SMALL_MEAN = 16.0  # below it, inversion is quicker than rejection
-NO_STRENGTH = -1  # what a draw gives if a parameter is NaN; the engines refuse it
+NO_STRENGTH = -1  # what a draw gives for NaN or a negative chance; the engines refuse it
 
 
 class BinomialDraws(Protocol):
@@ -15,7 +15,7 @@ class BinomialDraws(Protocol):
 
 def positive_binomial(rng: BinomialDraws, n: int, p: float) -> int:
     """Draw Bin>0(n, p), in bounded expected time. A p above 1 counts as 1."""
-    if p <= 0.5 and n * p < SMALL_MEAN:
+    if 0 <= p <= 0.5 and n * p < SMALL_MEAN:
         return rng.binomial_quantile(n, p, rng.uniform())
     return draw_large(rng, n, p)
 
@@ -37,7 +37,7 @@ def quantile(n: int, p: float, u: float) -> int:
 
 def draw_large(rng: BinomialDraws, n: int, p: float) -> int:
     """Draw Bin>0(n, p) for a large n·p, by counting the rarer outcome and redrawing a zero."""
-    if p != p:
+    if not p >= 0:
         return NO_STRENGTH
     rare = max(0.0, min(p, 1.0 - p))
     while True:

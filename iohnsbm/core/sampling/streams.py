@@ -28,7 +28,7 @@ class Distributions:
 
     def binomial(self: Any, n: int, p: float) -> int:
         """Draw Bin(n, p)."""
-        if self.uniform() < binomial.chance_of_zero(n, min(p, 1.0)):
+        if p >= 0 and self.uniform() < binomial.chance_of_zero(n, min(p, 1.0)):
             return 0
         return self.positive_binomial(n, p)
 
