@@ -2,20 +2,23 @@
 
 import copy
 import inspect
-import random
 import re
 from collections.abc import Callable
 from functools import partial
 from types import ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.generators import GENERATORS, reseed
+from iohnsbm.user_code.fingerprint import generators_in
 
 OFFERED = ("seed", "rng", "budget")  # the arguments that the runner fills in
 DIMENSION = ("dim", "n", "dimension", "n_variables")  # and these, but no `n` that has a default
+_generators: WeakKeyDictionary["UserCallable", list[Any]] = WeakKeyDictionary()
 
 
 class UserCallable:
@@ -43,6 +46,13 @@ class UserCallable:
             return ""
         wrapper = f"def solve(problem): {self.thing.__name__}(problem).run()"
         return f"; name a function that starts it instead, such as `{wrapper}`"
+
+    @property
+    def generators(self) -> list[Any]:
+        """Those that its code reaches in this process, as at the top of its file."""
+        if self not in _generators:
+            _generators[self] = generators_in(self.thing)
+        return _generators[self]
 
     def takes(self, offered: str) -> bool:
         if _is_class(self.thing) and offered in _asked(self.thing.__call__, {}):
@@ -90,10 +100,8 @@ def _reseed(holder: object, source: np.random.Generator, depth: int) -> None:
     holder = getattr(holder, "__self__", holder)
     parts = holder.keywords if isinstance(holder, partial) else getattr(holder, "__dict__", {})
     for part in list(parts.values()):
-        if isinstance(part, np.random.Generator):
-            part.bit_generator.state = type(part.bit_generator)(source.integers(2**32)).state
-        elif isinstance(part, np.random.RandomState | random.Random):
-            part.seed(int(source.integers(2**32)))
+        if isinstance(part, GENERATORS):
+            reseed(part, source)
         elif depth and not (isinstance(part, ModuleType | type) or inspect.isroutine(part)):
             _reseed(part, source, depth - 1)
 

@@ -49,6 +49,7 @@ class Checkpoint:
         self._code = CodeRecord()  # which in format 1 cannot be compared
         self._samples: list[tuple[np.ndarray, float]] = []
         self._tries, self._is_repeating = _FEWEST_TRIES, False
+        self._checks_best = True
         self._step = 0  # between the values that are taken as samples, if any are
         self._read()
 
@@ -99,12 +100,15 @@ class Checkpoint:
             self._code, self._end = replace(objective.record(), references=[]), 0
             stated = {"format": _FORMAT, **settings, "code": asdict(self._code)}
             self._write(_MARK + json.dumps(stated).encode() + b"\n")
-        elif reason := difference(self._code, objective.record([self._code])):
-            if self._code.python and not same_code:
-                raise self._another(f"the objective is not the same: {reason}", can_vouch=True)
+            return
+        reason = difference(self._code, objective.record([self._code]))
+        if reason and self._code.python and not same_code:
+            raise self._another(f"the objective is not the same: {reason}", can_vouch=True)
+        if reason or same_code:
             self._step = max(4, math.ceil(len(self._records) / _SAMPLES))
-        else:  # then noise is the likely cause, and a best value is often its rarest
+        if not reason:  # then noise is the likely cause, and a best value is often its rarest
             self._tries = min(max(len(self._records), _FEWEST_TRIES), _MOST_TRIES)
+            self._checks_best = not same_code
 
     def repeat(
         self, best: np.ndarray, stored: float, evaluate: Callable[[np.ndarray], float]
@@ -114,13 +118,14 @@ class Checkpoint:
         If its code is not known to be the same, some other points must keep their values too.
         """
         known, self._is_repeating = set(self._code.data), True
-        for x, value in [(best, stored), *self._samples]:
+        for x, value in [(best, stored), *self._samples] if self._checks_best else self._samples:
             if _are_close(now := evaluate(x), value):
                 continue
             if all(_are_close(evaluate(x), now) for _ in range(self._tries)):
                 raise self._another(
                     f"a point had the value {plain(value)}, and now has {plain(now)}, so the "
-                    "objective or its data are not the same"
+                    "objective or its data are not the same, or it has rare noise",
+                    can_vouch=not self._step,
                 )
             if self._step and not self._same_code:
                 reason = "an earlier iohnsbm began it, and a noisy objective cannot be compared"

@@ -91,9 +91,7 @@ def tune(
         stack.enter_context(locked(folder, folder / ".tuning.lock"))
         if is_callable:
             with (first := example[0]).in_use():
-                check_seeding(
-                    first.plan, first.scenario.source, first.scenario.identity.noisy, program
-                )
+                check_seeding(first.plan, first.scenario.source, program)
         journal = Journal(folder, space, example[0], benchmark, allocation, bool(same_code))
         at_once = BATCH * allocation.trial_runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))

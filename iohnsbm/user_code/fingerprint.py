@@ -10,7 +10,6 @@ import dis
 import io
 import logging
 import os
-import random
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -26,6 +25,7 @@ import ioh
 import numpy as np
 from tqdm import tqdm
 
+from iohnsbm.support.generators import GENERATORS, is_users_generator
 from iohnsbm.support.introspection import (
     closure_of,
     is_library,
@@ -43,7 +43,7 @@ _GENERATED = {"__repr__", "__replace__", "__annotate__", "__annotate_func__", "_
 _NO_SETTINGS = {"_run", "_calls", "_typed"}  # of a solver
 # The state of these is no part of what the code is.
 _BY_TYPE_ALONE = (
-    *(np.random.Generator, np.random.RandomState, random.Random),
+    *GENERATORS,
     *(io.IOBase, type(csv.writer(io.StringIO())), logging.Logger, tqdm, Executor),
     *(type(threading.Lock()), type(threading.RLock())),
 )
@@ -66,6 +66,12 @@ def fingerprint(thing: object) -> Fingerprint:
     variables = Walk([thing]).variables({"": thing})
     digest = sha256(repr([(each.name, each.digest) for each in variables]).encode())[:20]
     return Fingerprint(digest, not any(each.opaque for each in variables))
+
+
+def generators_in(thing: object) -> list[Any]:
+    walk = Walk([thing])
+    walk.variables({"": thing})
+    return walk.generators
 
 
 def _is_installed(namespace: Namespace) -> bool:
@@ -95,6 +101,7 @@ class Walk:
         self.names: set[str] = set()  # of globals and attributes
         self.assigned: set[str] = set()  # of those
         self.code: list[CodeType] = []
+        self.generators: list[Any] = []  # of random numbers
         self.caches: list[Any] = []  # of functools
         self.remembering: list[FunctionType] = []  # which may keep what they have read in a global
         self._found: dict[tuple[int, str], tuple[Namespace, str]] = {}
@@ -144,6 +151,8 @@ class Walk:
         elif isinstance(thing, set | frozenset):
             yield repr(sorted(map(self._describe_alone, thing)))
         elif isinstance(thing, _BY_TYPE_ALONE):
+            if is_users_generator(thing):
+                self.generators.append(thing)
             yield type(thing).__name__
         elif isinstance(thing, ModuleType):
             if self._is_entered(vars(thing)) and thing not in self.modules:

@@ -7,11 +7,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.introspection import closure_of
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_errors import FAILURES
 from iohnsbm.user_code import commands, marks, references, reloads, syntax
@@ -51,17 +50,15 @@ class Program:
         self._own = origins[0][1] or _namespace_behind(things[0])
         path = own_file(self._own)
         self.home = top_folder(self._own["__name__"], path) if path else Path.cwd()
-        self._roots: Namespace = _held_by(things[0]) | {
-            _ITSELF: list(things),
-            _ARGUMENTS: arguments,
-        }
+        self._roots: Namespace = {_ITSELF: list(things), _ARGUMENTS: arguments}
         self._roots["__file__"] = path and str(path)
         with importing(), hidden():
             (modules_of(self._own) or self._command.passed).activate()
             self._explore(things, [])
             if late := self._imported_late():
                 self._explore(things, late)
-        self._record, self.names = self._describe(), self._walk.names
+        self._record = self._describe()
+        self.names, self.generators = self._walk.names, self._walk.generators
         if not modules_of(self._own):
             self._check_is_as_in_its_files(f"{path} {origins[0][0]}")
         for cache in self._walk.caches:  # so that the files behind them are read, and seen
@@ -204,14 +201,6 @@ class Program:
             marks.mark_as_named(module, name, self.files if file else {}, is_typed)
             if file and not file.copy:
                 marks.note_place(file.path, folder.resolve(), reference, self._record.version)
-
-
-def _held_by(thing: object) -> Namespace:
-    """Give the parts of a closure, a partial or an object, so that a change can be named."""
-    if isinstance(thing, FunctionType):
-        return dict(closure_of(thing))
-    held = thing.keywords if isinstance(thing, partial) else getattr(thing, "__dict__", {})
-    return {} if isinstance(thing, type) else {f"its {k}": held[k] for k in held if k[0] != "_"}
 
 
 def _namespace_behind(thing: Any) -> Namespace:

@@ -3,6 +3,7 @@
 import csv
 import functools
 import io
+import os
 import sqlite3
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import ioh
+import numba
 import numpy as np
 import pytest
 from helpers import pbo, wait_until
@@ -108,6 +110,44 @@ def test_a_noisy_objective_goes_on_from_a_checkpoint(chance):
     sbm.maximize(noisy, 20, budget=100, seed=1, checkpoint="log")
     assert sbm.maximize(noisy, 20, budget=150, checkpoint="log").evaluations == 150
     assert len(Path("log").read_bytes().splitlines()) == 151
+
+
+def test_the_user_may_vouch_for_a_best_value_that_was_an_outlier(monkeypatch):
+    def f(x):
+        return x.sum() + 99 * (os.environ.pop("GLITCH", "") == "once")
+
+    monkeypatch.setenv("GLITCH", "once")
+    sbm.maximize(f, 20, budget=50, checkpoint="log")
+    with pytest.raises(sbm.InputError, match=r"rare noise.*same_code=True"):
+        sbm.maximize(f, 20, budget=60, checkpoint="log")
+    assert sbm.maximize(f, 20, budget=60, checkpoint="log", same_code=True).evaluations == 60
+
+
+class Counting:
+    def __init__(self):
+        self.calls = 0
+
+    def __call__(self, x):
+        self.calls += 1
+        return x.sum()
+
+
+def counting():
+    calls = 0
+
+    def f(x):
+        nonlocal calls
+        calls += 1
+        return x.sum()
+
+    return f
+
+
+@pytest.mark.parametrize("make", [Counting, counting, lambda: numba.njit(lambda x: x.sum())])
+def test_a_counter_or_a_compiler_in_the_objective_is_no_edit(make):
+    first = make()
+    for budget, f in ((5, first), (9, first), (12, make())):
+        assert sbm.maximize(f, 20, budget=budget, checkpoint="log").evaluations == budget
 
 
 class Late(sbm.Algorithm):
@@ -288,7 +328,7 @@ def test_an_ioh_problem_a_bar_and_a_writer_are_no_edit(make):
         return sbm.maximize(f, 20, budget=budget, checkpoint="log").evaluations
 
     assert [search(budget, make()) for budget in (5, 9)] == [5, 9]
-    with pytest.raises(sbm.InputError, match="a change in problem"):
+    with pytest.raises(sbm.InputError, match="a change in what was passed"):
         search(12, ioh.problem.WModelOneMax(1, 20, 0.5))
 
 

@@ -87,6 +87,16 @@ def test_the_best_point_shows_a_change_after_the_repeated_start(monkeypatch):
     )
 
 
+def test_the_user_may_vouch_for_a_best_value_that_was_an_outlier(monkeypatch):
+    sbm.run("own.py:Hidden", "own.py:Top", 6, **SMALL)
+    monkeypatch.setenv("K", "0")
+    refused("rare noise.*same_code=True", "rls")
+    assert sbm.run("rls", same_code=True, **HERE).computed == 2
+    write({"own.py": CODE.replace("x.all() * int", "x.all() * 5 * int")})
+    sbm.remove("results", algorithm="rls")
+    refused("had a best point", "ea", same_code=True)
+
+
 def test_the_users_word_must_pass_a_whole_run():
     write_step()
     sbm.run("r.py:Step", 2, 40, **SMALL | {"budget": 900})
@@ -136,8 +146,11 @@ def test_solved_runs_stay_for_a_larger_budget_only_if_the_code_repeats_them(monk
     assert sbm.run(budget=300, replace=True, **HERE).computed == 0
     monkeypatch.setenv("K", "2")
     assert sbm.run(budget=400, replace=True, **HERE).computed == 2
-    sbm.run("rls", "own.py:Noisy", 6, out="noisy", **SMALL)
-    assert sbm.run(budget=300, replace=True, out="noisy", **HERE).computed == 2
+
+
+def test_they_never_stay_on_a_problem_that_may_have_rare_noise():
+    sbm.run("rls", "own.py:Plain", 6, target=6, **SMALL)
+    assert sbm.run(budget=300, replace=True, **HERE).computed == 2
 
 
 def counted(dimension):

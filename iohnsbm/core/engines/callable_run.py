@@ -19,6 +19,7 @@ from iohnsbm.core.sampling import generator
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.generators import reseeded
 from iohnsbm.support.inputs import IohProblem
 
 _STREAM = "foreign"  # which seeds a callable; another name would change its runs
@@ -29,8 +30,9 @@ class CallableRun(PlainRun):
         plan, process = self.plan, self.process
         guard = (kind or EvaluationGuard)(problem, process)
         seed = int(generator.stream_key(plan.key, _STREAM)[0]) % 2**31
+        source = np.random.default_rng([seed, 2])
         try:
-            with global_random_kept(seed):
+            with global_random_kept(seed), reseeded(self.method.generators, source):
                 solve = self.method.fresh(seed, plan.budget, plan.problem.n)
                 until_stopped(lambda: solve(ProblemProxy(guard)))
         except Exception:  # some libraries turn what passes through them into their own errors

@@ -15,7 +15,7 @@ from iohnsbm.problems.traits import Traits
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.program import Program, share_out, using
-from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, shown
+from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, difference, shown
 
 Name = tuple[Part, str]
 
@@ -108,6 +108,8 @@ class CodeCheck:
         instance, run = stored.ledger.first_run(old.id)
         text = zlib.decompress(run.lines), zlib.decompress(run.entry)
         start = repeats.Start.of_whole_run(*text, run.evaluations, run.stopped)
+        if self._same_code and problem and self._is_unedited(old, problem):
+            start = start._replace(best_y=None)  # under rare noise, that is an outlier
         traits = Traits(old.problem, instance, old.dimension, settings.problem.maximise)
         plan = None
         if algorithm or not old.code("algorithm"):
@@ -133,8 +135,14 @@ class CodeCheck:
             return finding
         name = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"
         cause = "so its code or data are not the same"
+        cause += ", or it has rare noise" if finding.change.startswith(repeats.OF_BEST) else ""
         cause += ", or give other results when compiled" if run.engine == "compiled" else ""
-        return finding._replace(change=f"{name} {finding.change}, {cause}")
+        can_vouch = finding.can_be_vouched_for and not self._same_code
+        return repeats.Finding(False, f"{name} {finding.change}, {cause}", can_vouch)
+
+    def _is_unedited(self, old: Record, problem: Cell) -> bool:
+        code = old.code("problem")
+        return bool(code and not difference(code, problem.programs["problem"].record([code])))
 
     def change_in(self, record: Record) -> repeats.Finding | None:
         """Give what a repeat has found, if it shows that a stored cell's code is another now."""
@@ -142,9 +150,9 @@ class CodeCheck:
         return next((each for each in found if each.change), None)
 
     def repeats_itself(self, record: Record) -> bool:
-        names = [(part, record.name(part)) for part in PARTS if record.code(part)]
-        is_same = all(self.findings.get(name) == repeats.SAME for name in names)
-        return is_same and not record.settings.scenario.noisy
+        """Tell that of a stored cell's algorithm."""
+        found = self.findings.get(("algorithm", record.algorithm))
+        return not record.code("algorithm") or found == repeats.SAME
 
 
 def _with_code_of(new: Record, old: Record, part: Part) -> Record:

@@ -15,7 +15,8 @@ from iohnsbm.support import user_errors
 from iohnsbm.support.checks import plain
 
 _SHARE, _LEAST, _MOST = 0.1, 20, 200_000  # of the new work, and in evaluations
-_TRIES = 5  # to find noise behind a difference
+_TRIES = 5  # of a start, to find noise behind a difference
+OF_BEST = "had a best point"
 
 
 class Start(NamedTuple):
@@ -72,13 +73,11 @@ def repeated(
     Without a plan, since the run's algorithm is not at hand, there is only the value.
     """
     try:
-        change = _change_of_best(source, problem, stored) if source.program else ""
-        if not plan:
-            return Finding(False, change)
-        if change and stored.stopped and stored.evaluations <= _MOST:
+        change = _change_of_best(source, problem, stored, length) if source.program else ""
+        if change and plan and stored.stopped and stored.evaluations <= _MOST:
             change, length = "", _MOST  # the value may depend on what was evaluated before
-        if change:
-            return Finding(False, change)
+        if change or not plan:
+            return Finding(False, change, can_be_vouched_for=True)
         end = stored.evaluations + bool(stored.stopped)
         now = start_of(replace(plan, cutoff=min(end, length, plan.budget)), source)
         if not (evaluation := first_difference(stored, now)):
@@ -91,7 +90,7 @@ def repeated(
     return Finding(False, f"comes out differently now, by evaluation {evaluation:,}")
 
 
-def _change_of_best(source: Source, traits: Traits, stored: Start) -> str:
+def _change_of_best(source: Source, traits: Traits, stored: Start, tries: int) -> str:
     """This shows an edit of a problem that acts later than a run's start."""
     if stored.best_y is None:
         return ""
@@ -105,9 +104,9 @@ def _change_of_best(source: Source, traits: Traits, stored: Start) -> str:
         now = value()
         if made.constrained or math.isclose(now, stored.best_y, rel_tol=1e-9, abs_tol=2e-10):
             return ""
-        if any(value() != now for _ in range(_TRIES)):
+        if any(value() != now for _ in range(tries)):
             return ""
-    return f"had a best point of the value {plain(stored.best_y)}, which now has {plain(now)}"
+    return f"{OF_BEST} of the value {plain(stored.best_y)}, which now has {plain(now)}"
 
 
 def first_difference(one: Start, other: Start) -> int:

@@ -106,7 +106,8 @@ def limits(
     """Give, by outdated cell, the evaluations within which its solved runs stay. 0 keeps none.
 
     A run that reached its goal is the same under any budget that it fits into. But with noise,
-    keeping the solved runs would give only the others a second chance.
+    keeping the solved runs would give only the others a second chance. Rare noise cannot be ruled
+    out for users' problems, and some of ioh's graph problems have noise.
     """
     wanted = {cell.key: (cell, new) for cell, new in zip(cells, records, strict=True)}
     renamed = {cell.stored_key for cell in cells if cell.stored_key != cell.key}
@@ -115,6 +116,7 @@ def limits(
         cell, new = wanted[old.key]
         (old,) = check.as_vouched([old], [new])
         is_same_run = differ_only_in_budget(old, new) and not cell.plan.algorithm.may_read_budget
-        if is_same_run and check.repeats_itself(old):
+        is_steady = cell.scenario.source.suite not in ("", "GRAPH")
+        if is_same_run and is_steady and check.repeats_itself(old):
             found[old.id] = cell.plan.budget
     return found

@@ -116,10 +116,9 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
         for name, cell in first_of_each.items():
             if cell.plan.algorithm.is_callable:
                 step(f"Trying {name}")
-                scenario = cell.scenario
                 program = cell.program if name in on_other_instances else None
                 with cell.in_use():
-                    check_seeding(cell.plan, scenario.source, scenario.identity.noisy, program)
+                    check_seeding(cell.plan, cell.scenario.source, program)
     return list(cells.values())
 
 
@@ -183,6 +182,11 @@ def checked_cell(
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
     cell = Cell(solver, scenario, plan, program, given)
+    if program and program.generators and not plan.algorithm.is_callable:
+        raise InputError(
+            f"{solver} has a generator of its own, which would give runs the same random numbers; "
+            "take them from its `rng`"
+        )
     if program and scenario.source.program:
         check_can_share_a_run(program, scenario.source.program)
     with cell.in_use():

@@ -21,19 +21,20 @@ MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
 _SEEDING = ("seed", "default_rng", "Generator", "RandomState", "Random", "manual_seed")
 
 
-def check_seeding(plan: Plan, source: Source, noisy: bool, program: Program | None) -> None:
+def check_seeding(plan: Plan, source: Source, program: Program | None) -> None:
     """Give the algorithm's `program` if no statistics could tell its runs for copies of one."""
     method = plan.algorithm.method
     count = min(_EVALUATIONS, plan.budget // 10 + 2)
     short = replace(plan, cutoff=min(count, plan.budget))
-    first, again, other = (_points(replace(short, run=run), source) for run in (1, 1, 2))
-    if first != again and not noisy:
+    values: dict[int, Any] = {}
+    first, again, other = (_points(replace(short, run=run), source, values) for run in (1, 1, 2))
+    if first != again:
         warn(
             f"{method.name} is not repeatable: one seed gave two different runs, so `replay` "
             "cannot confirm them. Draw from `random` or `numpy.random`, or take an argument `seed` "
             "or `rng`, and keep no state outside the object"
         )
-    elif first and first == other and plan.problem.n >= 16:
+    elif first and first == other and plan.problem.n + len(first) > 16:
         finding = (
             f"two runs of {method.name} began with the same {len(first)} points. If it sets a "
             "seed of its own, take an argument `seed` or `rng` and use that instead, since its "
@@ -45,14 +46,15 @@ def check_seeding(plan: Plan, source: Source, noisy: bool, program: Program | No
         warn(finding)
 
 
-def _points(plan: Plan, source: Source) -> list[int]:
+def _points(plan: Plan, source: Source, values: dict[int, Any]) -> list[int]:
+    """A point keeps the first of its `values`, so that no noise sets the tries apart."""
     points: list[int] = []
 
     class Recording(EvaluationGuard):
         def evaluate(self, x: Any) -> Any:
             y = super().evaluate(x)
             points.append(zlib.crc32(np.array(x, np.int8).tobytes()))
-            return y
+            return values.setdefault(points[-1], y)
 
     with suppress(Stop, *user_errors.FAILURES):  # if it matters, a run will say so
         CallableRun(plan).on_ioh(source.problem(plan.problem.n, plan.problem.instance), Recording)
