@@ -266,16 +266,16 @@ def test_a_selection_does_not_make_another_setting_the_baseline(baseline, chosen
         sbm.load("results", **chosen).compare(baseline)
 
 
-def test_ranks_never_contradict_a_test_of_unlike_runs():
-    sbm.run({"C": "rls", "D": "rls", "E": "rls"}, "jump:k=2", 20, budget=3000, **HERE)
+def test_pairs_that_fit_no_one_order_give_no_ranks():
+    problems = ["jump:k=2", 1, 2]
+    sbm.run({"C": "rls", "D": "rls", "E": "rls"}, problems, 20, budget=3000, **HERE)
     sbm.run({"B": "rls"}, budget=40, **HERE)
-    orders = []
-    for budget in (40, 3000):
-        sbm.run({"A": "ea:rate=4"}, budget=budget, replace=True, **HERE)
-        verdicts_of("results", at=22)
-        orders.append([(row["algorithm"], row["rank"]) for row in rows("report/ranking.csv")])
-    assert orders[0] == orders[1]
-    assert orders[0][-1] == ("A", "5")
+    sbm.run({"A": "ea:rate=4"}, budget=3000, **HERE)
+    verdicts_of("results", at="1.1n")
+    on_jump = [row for row in rows("report/ranking.csv") if row["function_name"] == "Jump_k2"]
+    assert [row["rank"] for row in on_jump] == [""] * 5
+    assert "no one order fits" in page()
+    assert any(row["beaten_by"] != "0" for row in on_jump)
 
 
 def test_a_plan_is_unlike_even_if_all_its_runs_end_within_the_smaller_budget():

@@ -96,7 +96,7 @@ class Analysis:
         if self.shared.obstacle:
             return f" On {self.comparison}, the runs are unlike, since {self.shared.obstacle}."
         limits = self.shared.limits
-        unranked = [name for name in self.names if name not in self.ranks]
+        unranked = [name for name in self.names if self.ranks and name not in self.ranks]
         text = limits and f" On {self.comparison}, the figures are those {limits}."
         if unranked:
             text += f" On {self.comparison}, those of {', '.join(unranked)} are unlike the others."
@@ -204,6 +204,8 @@ def _say_what_is_compared(analysis: Analysis) -> None:
             warn(f"no winner is named, since {test.obstacle}.", about=pair)
         elif test.limits:
             warn(f"their runs are unlike, so they are compared {test.limits}.", about=pair)
+    if not analysis.ranks and not analysis.shared.obstacle:
+        warn("no one order fits what each pair shares, so there are no ranks.", about=comparison)
     for series in comparison.series:
         if len(without_copies(series).runs) < len(series.runs):
             warn("copies of one run count as one in tests and intervals.", about=series)
@@ -213,10 +215,7 @@ def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
     pairwise_tests = ranking.pairwise_tests(comparison, targets.final)
     found = Analysis(comparison, targets, pairwise_tests, ranking.ranks(comparison, pairwise_tests))
     if any(test.limits for test in pairwise_tests) and _contradicts_a_test(found):
-        # Pairs with different budgets need not fit into one order. What all share does.
-        alike = replace(comparison, series=found.shared.series)
-        ranks = ranking.ranks(alike, ranking.pairwise_tests(alike, targets.final))
-        return replace(found, ranks={} if found.shared.obstacle else ranks)
+        return replace(found, ranks={})  # pairs with different budgets need not fit one order
     return found
 
 

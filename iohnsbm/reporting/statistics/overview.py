@@ -175,11 +175,11 @@ def _overview(dimension: int, analyses: list[Analysis]) -> Overview | None:
     if not options:
         return None
     names = max(options, key=lambda group: len(group) * len(having(group)))
+    summed = [among for each in having(names) if (among := each.among(names)).ranks]
+    if len(summed) < 2:
+        return None
+    keys = {each.key for each in summed}
     absent = sorted(everyone - names)
-    absent += [each.comparison.problem for each in analyses if not names <= each.ranks.keys()]
-    left_out = (
-        f"Left out, since runs are missing or cannot be compared: {', '.join(absent)}."
-        if absent
-        else ""
-    )
-    return Overview(dimension, [each.among(names) for each in having(names)], left_out)
+    absent += [each.comparison.problem for each in analyses if each.key not in keys]
+    left_out = f"Left out, since runs are missing or cannot be compared: {', '.join(absent)}."
+    return Overview(dimension, summed, left_out if absent else "")
