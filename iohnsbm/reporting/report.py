@@ -11,7 +11,6 @@ from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.pages import verdicts
 from iohnsbm.reporting.pages.document import Document
-from iohnsbm.reporting.pages.typeset import Verbatim
 from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.overview import overviews
 from iohnsbm.reporting.statistics.targets import asked_for
@@ -99,10 +98,8 @@ def report(
     overall, summaries = analysis.overall(analyses), overviews(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
-    told = list(
-        zip(verdicts.sentences(analyses), verdicts.deciding(analyses).values(), strict=True)
-    )
     labels = document.labels = sweep_labels(comparisons)
+    told = list(verdicts.sentences(analyses, labels))
     document.made_by(
         command_text(
             "report",
@@ -125,11 +122,13 @@ def report(
     with document:
         page = Page(document, analyses, budgets, figures, normalize, reference)
         page.add_wins()
-        for sentence, cases in told:
-            document.paragraph(*sentence, *(f" {each}" for each in verdicts.wins_and_losses(cases)))
+        for sentences in told:
+            document.paragraph(" ".join(sentences))
         on = sorted({run.listed.instance for each in comparisons for run in each.runs})
         only = f", on instance {', '.join(map(str, on))} only" if instance is not None else ""
-        document.paragraph(Verbatim(f"{count} from {', '.join(map(str, sorted(sources)))}{only}."))
+        document.paragraph(
+            f"{count} from {', '.join(map(str, sorted(sources)))}{only}.", verbatim=True
+        )
         document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
         for summed, others in grouped(notes):
             document.note(summed, others)
@@ -151,15 +150,11 @@ def report(
     if len(overall.rows) > 1:
         overall.labelled(labels).print(console)
     for overview in summaries:
-        verdict = "".join(labels.get(piece, piece) for piece in overview.verdict())
-        console.say(wrapped(f"At n = {overview.dimension}: {verdict}"))
+        console.say(wrapped(f"At n = {overview.dimension}: {overview.verdict(labels)}"))
     if reference is None and (remark := areas.dependence(analyses, budgets)):
         console.say(wrapped(remark))
-    for sentence, cases in told:
-        text = "".join(labels.get(piece, piece) for piece in sentence)
-        console.say(text if len(cases) == 1 else wrapped(text))  # a single claim is for copying
-        for line in verdicts.wins_and_losses(cases):
-            console.say(wrapped(line, "  "))
+    for sentence, *cases in told:
+        console.say(wrapped(sentence), *(wrapped(line, "  ") for line in cases))
     console.say(f"Report on {count}: {document.page}")
     return document.page
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.pages.table import Table
-from iohnsbm.reporting.pages.typeset import Prose
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reproduction import design
 from iohnsbm.reproduction.design import LEADINGONES, ONEMAX
@@ -26,8 +25,7 @@ Claim = tuple[str, str, str]  # statement, evidence, verdict
 
 
 def claims(measured: PaperRuns, strengths: dict[tuple[str, str], Series]) -> Table:
-    found = [*_strength_claims(strengths), *_comparisons(measured)]
-    rows = [(Prose(statement), *rest) for statement, *rest in found]
+    rows = [*_strength_claims(strengths), *_comparisons(measured)]
     unclear = {i for i, (*_, verdict) in enumerate(rows) if verdict != HOLDS}
     failing = {(i, 2) for i in unclear if rows[i][-1] == FAILS}
     header = "claim", "measured", "verdict"

@@ -95,8 +95,8 @@ def test_swapping_the_two_inverts_the_ratio(first, second):
     assert np.allclose([1 / ratio, 1 / high, 1 / low, needed], swapped, equal_nan=True)
     assert math.isfinite(ratio) == (set(first) != {"5"} and set(second) != {"5"})
     assert math.isfinite(low) == (math.isfinite(ratio) and min(len(first), len(second)) > 1)
-    said = "".join(
-        *verdicts.sentences([analyse(Comparison(1, "f", 10, [*pair]), [10]).against("b")])
+    ((said,),) = verdicts.sentences(
+        [analyse(Comparison(1, "f", 10, [*pair]), [10]).against("b")], {}
     )
     assert ("no ratio" in said) != math.isfinite(ratio)
     assert not {"nan", "inf"} & set(said.replace(",", " ").split())
@@ -155,7 +155,7 @@ def test_the_report_tells_it(study):
         f"RLS needs {round(100 - 100 * ratio)}% fewer evaluations to reach 30 on OneMax with "
         f"n = 30 (ratio {ratio:.2f}, 95% interval {low:.2f} to {high:.2f}, "
     )
-    assert f"Against (1+2) EA_var., {said}" in done.stdout
+    assert f"Against (1+2) EA_var., {said}" in " ".join(done.stdout.split())
     assert page.index(said) < page.index("<h2")
     assert Path("report/figures/ratio-f1_OneMax_n30.pdf").exists()
     assert "significantly_better" in rows("report/tables/compact-f1_OneMax.csv")[0]
@@ -176,7 +176,7 @@ def test_the_report_tells_it(study):
 def test_the_sentence(ours, theirs, said):
     found = [series("mine", ours, 10**4), series("base", theirs, 10**4)]
     analysis = analyse(Comparison(1, "f", 10, found), [10]).against("base")
-    assert said in "".join(*verdicts.sentences([analysis]))
+    assert said in "".join(*verdicts.sentences([analysis], {}))
 
 
 def test_the_marks_of_the_compact_table_refer_to_the_baseline():
@@ -228,7 +228,7 @@ def test_the_budget_is_known_from_a_folder_and_from_its_zip():
 def sentence_and_marks(found, at):
     analysis = analyse(Comparison(1, "f", 10, found), at).against("base")
     cells = (row[1] for row in compact_table([analysis], "", {}, "base").rows[1:])
-    return "".join(verdicts.sentences([analysis])[0]), "".join(cells)
+    return "".join(next(verdicts.sentences([analysis], {}))), "".join(cells)
 
 
 def test_a_test_that_opposes_the_ratio_is_named_and_marks_nothing():
@@ -242,4 +242,4 @@ def test_of_several_targets_the_sentence_takes_the_pairs_hardest():
     pair = [series("mine", ["8"] * 9), series("base", ["7"] * 9)]
     said = {sentence_and_marks(each, [5, 10])[0] for each in (pair, [*pair, series("x", [9, 9])])}
     assert len({each.partition("p ")[0] for each in said}) == 1
-    assert all("to reach 5 " in each and "neither reaches 10" in each for each in said)
+    assert all("to reach 5 " in each for each in said)

@@ -77,7 +77,7 @@ def test_the_worse_algorithm_does_not_win_by_its_budget_in_any_kind_of_data():
     for path in ("logs", "results"):
         done = in_process("report", path, "--baseline", "rls", "--figures", "none", "-o", "report")
         assert rows("report/pairwise.csv")[0]["winner"] == "RLS"
-        assert "within 250 evaluations" in done.stdout
+        assert "within 250 evaluations" in " ".join(done.stdout.split())
         assert "the figures are those within 250 evaluations" in page()
         areas = [float(row["area_linear"]) for row in rows("report/areas.csv")]
         assert areas[0] < areas[1]
@@ -117,7 +117,7 @@ def test_where_no_fair_comparison_can_be_had_no_winner_is_named(algorithm, own, 
     sbm.run(["rls", "random"], 1, 30, budget=200, **HERE)
     sbm.run({"odd": algorithm}, 1, 30, **own, **HERE)
     done = in_process("report", "results", "--at", 30, "--baseline", "rls", "-o", "report", "-j", 1)
-    assert cause in done.stdout
+    assert cause in " ".join(done.stdout.split())
     assert cause in page()
     tests = rows("report/pairwise.csv")
     assert [(t["winner"], t["p"]) for t in tests if "odd" in t.values()] == [("", "")] * 2
@@ -155,7 +155,7 @@ def test_others_runs_that_end_early_prove_nothing():
     found = [early, series("base", range(50, 59))]
     analysis = analyse(Comparison(1, "f", 10, found), [10]).against("base")
     assert not analysis.ranks
-    assert "its data do not say why" in "".join(*verdicts.sentences([analysis]))
+    assert "its data do not say why" in "".join(*verdicts.sentences([analysis], {}))
 
 
 def test_an_unfinished_study_names_no_winner_until_it_is_finished_or_given_up():

@@ -69,7 +69,7 @@ def test_the_summary_of_a_hand_worked_suite():
     assert overview.ecdf("b", np.array([9, 19, 99])).tolist() == [0, 0.5, 0.75]
     areas = [np.mean([1 - math.log(t, 100) for t in times]) for times in (quick, slow)]
     assert overview.area("b", 99) == pytest.approx((2 * areas[0] + areas[1]) / 4)
-    assert "by chance alone" in "".join(overview.verdict())
+    assert "by chance alone" in overview.verdict({})
 
 
 @pytest.mark.slow
@@ -198,10 +198,10 @@ def test_targets_that_would_take_a_guess_are_refused(content, cause):
 
 
 def test_our_names_are_typeset_and_others_stay_text():
-    assert as_latex("(1+50) EA_{r/2,2r}") == "(1+50) EA$_{r/2,2r}$"
+    assert as_latex("(1+50) EA_{r/2,2r}") == r"(1+50) EA\textsubscript{r/2,2r}"
     assert as_html("(1+2) EA_var. F=0.9") == "(1+2) EA<sub>var.</sub> F=0.9"
     assert as_latex("my EA_var.") == r"my EA\_var."
-    assert as_mathtext("my EA_var.") is None
+    assert as_mathtext("my EA_var.") == "my EA_var."
 
 
 def test_columns_have_even_decimals_and_a_bold_best():

@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 from helpers import in_process, rows
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
 
 import iohnsbm as sbm
+from iohnsbm.reporting.figures.style import set_name
 from iohnsbm.reporting.pages.typeset import as_html, as_latex, as_mathtext
 
 HERE = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
@@ -89,12 +92,35 @@ def compact():
 
 
 def test_only_braces_make_a_subscript_of_a_users_name():
-    assert as_latex("(1+2) EA_{reheat} a_b") == r"(1+2) EA$_{\mathrm{reheat}}$ a\_b"
-    assert as_html("EA_{<b>} p=a_{1}") == "EA<sub>&lt;b&gt;</sub> p=a_{1}"
-    assert as_latex("EA_{λ}") == r"EA\textsubscript{$\lambda$}"
-    for name in ("EA_reheat", r"EA_{\input}", "EA_{a%}", "_{a}", "EA_{}", "EA_{a_b}"):
-        assert as_mathtext(name) is None
-        assert "$" not in as_latex(name)
+    assert as_latex("(1+2) EA_{reheat} a_b") == r"(1+2) EA\textsubscript{reheat} a\_b"
+    assert as_html("EA_{<b>}") == "EA<sub>&lt;b&gt;</sub>"
+    assert as_latex(r"EA_{\x 5% λ}") == r"EA\textsubscript{\textbackslash{}x 5\% $\lambda$}"
+    for name in ("EA_reheat", "_{a}", "EA_{}"):
+        assert as_mathtext(name) == as_html(name) == name
+
+
+@pytest.mark.parametrize(
+    "subscript",
+    ["two words", "$5 or $6", "\\to\\", "a_b^c'~-%#&\"", "Жաב", "中", "long " * 9 + "one"],
+)
+def test_any_text_in_a_subscript_is_drawn_as_it_is(subscript):
+    text = Text()
+    set_name(text, f"$ա\\ EA_{{{subscript}}}", 40)
+    glyphs = [
+        glyph
+        for line in text.get_text().split("\n")
+        for glyph in MathTextParser("path").parse(line).glyphs
+    ]
+    assert {font.family_name for font, *_ in glyphs} == {"DejaVu Sans"}
+    lowered = "".join(chr(code) for _, size, code, *_ in glyphs if size < glyphs[0][1])
+    assert lowered.replace(" ", "") == subscript.replace("中", "[U+4E2D]").replace(" ", "")
+
+
+def test_a_sentence_on_a_single_case_is_wrapped_too(wide):
+    flags = "--baseline", "rls", "-p", 1, "-d", 30, "--figures", "none", "-o", "report"
+    printed = in_process("report", wide, *flags).stdout
+    assert "Against RLS" in printed
+    assert max(map(len, printed.splitlines())) <= 100
 
 
 @pytest.mark.parametrize("kind", ["fixed-target", "ratio", "wins", "scaling", "heat-map"])

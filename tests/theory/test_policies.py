@@ -105,7 +105,7 @@ def test_names(text, name):
 
 
 def test_shift_mutation_is_typeset():
-    assert as_latex("(1+1) EA_0→1") == r"(1+1) EA$_{0{\to}1}$"
+    assert as_latex("(1+1) EA_0→1") == r"(1+1) EA\textsubscript{0$\to$1}"
 
 
 @given(st.lists(st.integers(0, 30), min_size=30, max_size=31))

@@ -72,7 +72,7 @@ class Drawing:
             beside: Any = {} if axes.lines else {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
             own = axes.legend(handles, ["x"] * len(handles), fontsize="small", **beside)
             for text, model in zip(own.get_texts(), texts, strict=True):
-                text.set(text=model.get_text(), parse_math=model.get_parse_math())
+                text.set(text=model.get_text(), parse_math=True)
         return axes.figure.figure
 
     def picture(self) -> Picture:

@@ -9,7 +9,6 @@ from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.figures.comparison_figures import target_axis
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import Styles, View, label
-from iohnsbm.reporting.pages.typeset import after
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import fair_ratios
@@ -33,7 +32,7 @@ def draw_ratios(
     axes.yaxis.set_major_locator(LogLocator(2) if high > 4 * low else MaxNLocator(6))
     axes.yaxis.set_minor_locator(NullLocator())
     axes.yaxis.set_major_formatter("{x:g}")
-    label(axes, "", "target value", after("relative to ", styles.label_of(baseline)))
+    label(axes, "", "target value", f"relative to {styles.label_of(baseline)}")
 
 
 def _ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:

@@ -1,6 +1,5 @@
 """The colours, legends and labels that all figures share. This module imports matplotlib."""
 
-import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from matplotlib.text import Text
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.reporting.data.comparisons import natural_order
-from iohnsbm.reporting.pages.typeset import after, as_mathtext
+from iohnsbm.reporting.pages.typeset import as_mathtext
 from iohnsbm.support.checks import plain
 
 # Okabe and Ito's colour-blind-safe palette without its yellow, then colours of Paul Tol's.
@@ -91,7 +90,7 @@ class Styles:
         """
         labels = list(map(self.label_of, names))
         if numbers:
-            labels = [after(f"{a}  ", b) for a, b in zip(numbers, labels, strict=True)]
+            labels = [f"{a}  {b}" for a, b in zip(numbers, labels, strict=True)]
         labels += [str(line.get_label()) for line in more]
         handles = [*(Line2D([], [], **self[name]) for name in names), *more]
         columns = (len(handles) + 19) // 20
@@ -121,30 +120,19 @@ def _glyphs() -> set[int]:
 
 
 def _drawable(text: str, width: int) -> str:
-    """Wrap a text. A character that the font lacks is written as its code, not as a box."""
+    """Wrap and typeset a text. A character that the font lacks is written as its code."""
     known = "".join(c if ord(c) in _glyphs() else f"[U+{ord(c):04X}]" for c in text)
-    return textwrap.fill(known, width, max_lines=4, break_on_hyphens=False)
+    return as_mathtext(textwrap.fill(known, width, max_lines=4, break_on_hyphens=False))
 
 
-def set_name(artist: Any, text: str, width: int = 34) -> None:
-    """Give matplotlib's Text a name, typeset if it is ours, and else as plain text."""
-    lines = _drawable(text, width)
-    typeset = as_mathtext(type(text)(lines.replace("\n", " ")))
-    if typeset:  # which has the same spaces, so that it can break where the plain text does
-        breaks = iter(re.findall(r"[ \n]", lines))
-        typeset = re.sub(" ", lambda _: next(breaks), typeset)
-    artist.set(text=typeset or lines, parse_math=bool(typeset))
+def set_name(artist: Text, text: str, width: int = 34) -> None:
+    artist.set(text=_drawable(text, width), parse_math=True)
 
 
 def name_ticks(axis: Any, names: list[str], **options: Any) -> None:
     """Put names at the middle of cells 0, 1, ..."""
-    texts = [Text() for _ in names]
-    for text, name in zip(texts, names, strict=True):
-        set_name(text, name, 40)
-    ticks = axis.set_ticks(np.arange(len(names)) + 0.5, [t.get_text() for t in texts], **options)
-    for tick, text in zip(ticks, texts, strict=True):
-        for side in (tick.label1, tick.label2):
-            side.set_parse_math(text.get_parse_math())
+    texts = [_drawable(name, 40) for name in names]
+    axis.set_ticks(np.arange(len(names)) + 0.5, texts, parse_math=True, **options)
 
 
 def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:

@@ -9,7 +9,6 @@ from matplotlib.lines import Line2D
 from iohnsbm.reporting.data.comparisons import natural_order
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import View, label, name_ticks
-from iohnsbm.reporting.pages.typeset import after
 from iohnsbm.reporting.pages.verdicts import deciding, ratio_of, unless_goal
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import Contrast
@@ -56,7 +55,7 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
         name_ticks(axes.xaxis, columns, **turn)
         name_ticks(axes.yaxis, rows)
         head = 0.2 if not turn else 0.075 * min(tallest, 40) * (0.6 if turn is slant else 1)
-        label(axes, title, after("ERT over that of ", baseline))
+        label(axes, title, f"ERT over that of {baseline}")
         axes.set_title(axes.get_title(), y=1, pad=72 * head + 8)
         cell = max(0.8, 0.2 + 0.075 * max(len(_text(each)) for each in cells.values()))
         lines = (len(title) + len(baseline)) // 40  # more of the labels, which wrap

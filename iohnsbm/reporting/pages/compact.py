@@ -10,7 +10,7 @@ import numpy as np
 
 from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, natural_order
 from iohnsbm.reporting.pages.table import Table, latex_cell
-from iohnsbm.reporting.pages.typeset import after, as_latex
+from iohnsbm.reporting.pages.typeset import as_latex
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
 
@@ -122,8 +122,8 @@ def compact_table(
         caption += f"the first in rank {_TESTS}."
     else:
         caption += f"the baseline, and {_BETTER} those that are significantly better {_TESTS}, "
-        caption += "if any interval of the ratio agrees."
-        caption = after(f"{caption} The baseline is ", labels.get(baseline, baseline))
+        caption += "if any interval of the ratio agrees. "
+        caption += f"The baseline is {labels.get(baseline, baseline)}"
     fields = "algorithm", *KEY_COLUMNS, "target", "measure"
     exact = Table(file, "", (*fields, "mean", "sd", "failed", *meanings.values()), digits)
     targets, units, *body = zip(*columns, strict=True)

@@ -98,17 +98,14 @@ class Document:
         self._links.append(f'<a href="#{anchor}">{escape(text)}</a>')
         self._parts.append(f'<h2 id="{anchor}">{escape(text)}</h2>')
 
-    def paragraph(self, *texts: str) -> None:
-        """Add a paragraph. An algorithm's name is typeset if it comes as a text of its own."""
-        self._parts.append(f"<p>{self._typeset(texts)}</p>")
-
-    def _typeset(self, texts: Sequence[str]) -> str:
-        return "".join(as_html(self.labels.get(text, text)) for text in texts)
+    def paragraph(self, text: str, verbatim: bool = False) -> None:
+        """A `verbatim` text, such as a path, gets no subscripts."""
+        self._parts.append(f"<p>{escape(text) if verbatim else as_html(text)}</p>")
 
     @contextmanager
-    def folded(self, *texts: str, is_open: bool = False) -> Iterator[None]:
-        title = self._typeset(texts)
-        self._parts.append(f"<details{' open' if is_open else ''}><summary>{title}</summary>")
+    def folded(self, title: str, is_open: bool = False) -> Iterator[None]:
+        start = "<details open>" if is_open else "<details>"
+        self._parts.append(f"{start}<summary>{as_html(title)}</summary>")
         yield
         self._parts.append("</details>")
 

@@ -1,7 +1,7 @@
 """Lays a report out: the summary of each dimension first, and then each problem, folded."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -61,7 +61,7 @@ class Page:
         drawn = pictures("dimension", overview, self._view(f"n{n}")) if has_figures else []
         budgets = analysis.budgets_for(self.budgets, n)
         document.heading(f"Summary, n = {n}")
-        document.paragraph(*overview.verdict())
+        document.paragraph(overview.verdict(document.labels))
         if overview.left_out:
             document.note(overview.left_out)
         with document.block("beside"):
@@ -110,8 +110,18 @@ class Page:
                     with self.document.folded(title, is_open=is_open):
                         self.document.figure(picture)
                 for each in alike:
-                    with self.document.folded(*_headline(each), is_open=is_open):
+                    with self.document.folded(self._headline(each), is_open=is_open):
                         self._add_details(each, _file(stem, each), next(drawn, []))
+
+    def _headline(self, each: Analysis) -> str:
+        text = f"{each.comparison.label}, n = {each.comparison.dimension}"
+        if len(each.ranks) > 1:
+            first, *tied = map(self._styles.label_of, each.firsts)
+            text += f": {first} and {len(tied)} more are" if tied else f": {first} is"
+            text += f" first, at the target {plain(each.targets.final)}"
+        if unranked := len(each.names) - len(each.ranks):
+            text += f" ({unranked} cannot be ranked)"
+        return text
 
     def _add_details(self, each: Analysis, file: str, drawn: list[Picture]) -> None:
         document, comparison = self.document, each.comparison
@@ -154,13 +164,3 @@ def _drawn(
 
 def _file(stem: str, each: Analysis) -> str:
     return f"{stem}_n{each.comparison.dimension}"
-
-
-def _headline(each: Analysis) -> Iterator[str]:
-    yield f"{each.comparison.label}, n = {each.comparison.dimension}"
-    if len(each.ranks) > 1:
-        first, *tied = each.firsts
-        yield from (": ", first, f" and {len(tied)} more are" if tied else " is")
-        yield f" first, at the target {plain(each.targets.final)}"
-    if unranked := len(each.names) - len(each.ranks):
-        yield f" ({unranked} cannot be ranked)"

@@ -1,18 +1,20 @@
-"""Sets our algorithms' names as the paper does, and `_{...}` in others. All else stays text."""
+"""Sets `_{...}` as a subscript, and our algorithms' names as the paper does. All else is text."""
 
 import html
 import re
 import unicodedata
-from typing import NamedTuple
+from collections.abc import Callable
 
-from iohnsbm.core.name import AlgorithmName
 from iohnsbm.support.registry import SOLVERS
 
-_ALL_TITLES = [solver.rule.title for solver in SOLVERS.values()]
-_ALL_TITLES += SOLVERS["ea"].rule._titles.values()
-_TITLES = sorted((title for title in _ALL_TITLES if "_" in title), key=len, reverse=True)
-_TITLE = "|".join(map(re.escape, _TITLES))
-_BRACED = re.compile(r"(?<=[^\W_])_\{((?:[^\W_]|[.,/<>+=→-])+)\}")  # as in EA_{reheat}
+_TITLES = {
+    *(solver.rule.title for solver in SOLVERS.values()),
+    *SOLVERS["ea"].rule._titles.values(),
+}
+_WITHOUT_BRACES = [title for title in _TITLES if "_" in title and "{" not in title]
+_TITLE = "|".join(map(re.escape, sorted(_WITHOUT_BRACES, key=len, reverse=True)))
+_OUR_NAME = re.compile(rf"(?<!\S)(\(1[+,]\w+\)\s|(?=RLS))({_TITLE})(?![\w-])")  # (1+2) EA_var.
+_SUBSCRIPT = re.compile(r"(?<=[^\W_])_\{([^{}]+)\}")  # EA_{reheat}
 
 _LATEX = {character: "\\" + character for character in "&%$#{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "_": r"\_",
@@ -32,86 +34,41 @@ _ACCENTS = dict(
 )
 
 
-class Prose(str):
-    """A sentence of our own, in which our algorithms' names may stand anywhere."""
-
-
-class Verbatim(str):
-    """A text in which nothing is a name, such as a path."""
-
-
-class Piece(NamedTuple):
-    text: str
-    subscript: str = ""
-
-
-def _is_ours(text: str) -> bool:
-    name = AlgorithmName.read(text)
-    has_sizes = name.parents == "1" or (not name.parents and name.title.startswith("RLS"))
-    is_generated = has_sizes and str(name) == text and " " not in "".join(name.settings)
-    return is_generated and name.title in _TITLES
-
-
-def pieces(text: str) -> list[Piece]:
-    """Split a text after each subscript."""
-    if isinstance(text, Verbatim):
-        return [Piece(text)]
-    if not (isinstance(text, Prose) or _is_ours(text)):
-        return _braced(text)
-    parts = re.split(f"({_TITLE})", text, maxsplit=0 if isinstance(text, Prose) else 1)
-    found = []
-    for before, title in zip(parts[::2], parts[1::2], strict=False):
-        stem, _, subscript = title.partition("_")
-        found.append(Piece(before + stem, subscript.strip("{}")))
-    return [*found, Piece(parts[-1])]
-
-
-def _braced(text: str) -> list[Piece]:
-    """The settings after a name have no subscripts."""
-    head, *settings = re.split(r"(?= \w+=)", text, maxsplit=1)
-    *parts, rest = _BRACED.split(head)
-    return [*map(Piece, parts[::2], parts[1::2]), Piece("".join([rest, *settings]))]
-
-
-def after(words: str, name: str) -> str:
-    """Put words of ours before a name, which is still typeset only if it is ours."""
-    return Prose(words + name) if _is_ours(name) else words + name
+def _typeset(text: str, plain: Callable[[str], str], lowered: Callable[[str], str]) -> str:
+    """Write the subscripts of a text with `lowered`, and the rest with `plain`."""
+    braced = _OUR_NAME.sub(lambda name: name[0].replace("_", "_{", 1) + "}", text)
+    parts = _SUBSCRIPT.split(braced)
+    return "".join(lowered(part) if i % 2 else plain(part) for i, part in enumerate(parts))
 
 
 def as_html(text: str) -> str:
-    return "".join(
-        html.escape(plain) + (f"<sub>{html.escape(subscript)}</sub>" if subscript else "")
-        for plain, subscript in pieces(text)
-    )
+    return _typeset(text, html.escape, lambda part: f"<sub>{html.escape(part)}</sub>")
 
 
 def as_latex(text: str) -> str:
-    return "".join(latex_text(plain) + _lowered(subscript) for plain, subscript in pieces(text))
+    return _typeset(text, latex_text, lambda part: rf"\textsubscript{{{latex_text(part)}}}")
 
 
-def _lowered(subscript: str) -> str:
-    if subscript.replace("→", "").isascii():
-        return _math(subscript)
-    return rf"\textsubscript{{{latex_text(subscript)}}}"
+def as_mathtext(text: str) -> str:
+    """Give it for a Matplotlib text with `parse_math=True`.
 
+    `\\text` can draw any character, but makes a PDF embed a large font. So it gets only those that
+    need it.
+    """
+    if not (_OUR_NAME.search(text) or _SUBSCRIPT.search(text)):
+        return text.replace("$", r"\$")
 
-def as_mathtext(text: str) -> str | None:
-    """Give it for matplotlib, or None if it is to be drawn as plain text."""
-    found = pieces(text)
-    if len(found) == 1 or set(text) & set("$\\"):
-        return None
-    typeset = "".join(plain + _math(subscript, "‐") for plain, subscript in found)
-    for formula in ("{>}0", "r/2,2r"):  # or each PDF would embed large fonts for them
-        typeset = typeset.replace(f"$_{{{formula}}}$", rf"$_{{\mathrm{{{formula}}}}}$")
-    return typeset.replace(r"\mathrm", r"\mathregular")
+    def literal(character: re.Match[str]) -> str:
+        return r"\text{" + re.sub(r"([\\$])", r"\\\1", character[0]) + "}"
 
+    def plain(part: str) -> str:
+        return re.sub(r"[^\n -~λμ]|[\\$]", lambda character: f"${literal(character)}$", part)
 
-def _math(subscript: str, hyphen: str = r"\mbox{\scriptsize-}") -> str:
-    if not subscript:
-        return ""
-    if subscript in ("r/2,2r", ">0", "0→1"):  # our formulas
-        return "$_{" + subscript.replace(">", "{>}").replace("→", r"{\to}") + "}$"
-    return r"$_{\mathrm{" + subscript.replace("-", hyphen).replace("→", r"{\to}") + "}}$"
+    def lowered(part: str) -> str:
+        lines = re.sub(r"[^\nA-Za-z0-9.,/>]", literal, part).replace(">", "{>}").split("\n")
+        return "\n".join(rf"$_{{\mathregular{{{line}}}}}$" if line else "" for line in lines)
+
+    return _typeset(text, plain, lowered)
 
 
 def latex_text(text: str) -> str:

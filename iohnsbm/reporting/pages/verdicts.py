@@ -8,7 +8,6 @@ import numpy as np
 
 from iohnsbm.reporting.data.comparisons import KEY_COLUMNS
 from iohnsbm.reporting.pages.table import Table
-from iohnsbm.reporting.pages.typeset import after
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import Contrast
 from iohnsbm.reporting.statistics.ranking import LEVEL
@@ -23,7 +22,6 @@ _METHOD = (
     "test, Holm-corrected over the comparisons with the baseline. A ratio is bold if p is below "
     f"{LEVEL} and the interval agrees."
 )
-Sentence = list[str]  # each algorithm's name is a text of its own, so that it can be typeset
 
 
 def _contrasts(analyses: list[Analysis]) -> list[Contrast]:
@@ -51,7 +49,7 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
         rows.append((*case, each.target, ratio, interval, _p(each), each.runs_needed, *solved))
     header = "algorithm", "problem", "n", "target", "ratio", "95% interval", "p", "runs needed"
     bold = {(i, 4) for i, each in enumerate(found) if each.is_clear}
-    caption = after(f"{_METHOD} The baseline is ", baseline)
+    caption = f"{_METHOD} The baseline is {baseline}"
     return Table("baseline", caption, (*header, "solved", "by the baseline"), rows, bold)
 
 
@@ -65,22 +63,20 @@ def deciding(analyses: list[Analysis]) -> dict[str, list[Contrast]]:
     return found
 
 
-def sentences(analyses: list[Analysis]) -> list[Sentence]:
-    """Give one for each algorithm."""
-    hardest = {(e.series.algorithm, e.comparison.key): e for e in _contrasts(analyses)}
-    found = []
+def sentences(analyses: list[Analysis], labels: dict[str, str]) -> Iterator[list[str]]:
+    """Give each algorithm a sentence. If that only counts its cases, further ones name them."""
     for name, told in deciding(analyses).items():
+        baseline = told[0].baseline.algorithm
+        start = f"Against {labels.get(baseline, baseline)}, {labels.get(name, name)}"
         if len(told) <= _MOST_IN_A_SENTENCE:
-            text = "; ".join(_clause(e) + _missed(e, hardest[name, e.comparison.key]) for e in told)
+            yield [f"{start} {'; '.join(map(_clause, told))}."]
         else:
-            text = _counted(told)
-        found.append(["Against ", told[0].baseline.algorithm, ", ", name, f" {text}."])
-    return found
+            yield [f"{start} {_counted(told)}.", *_wins_and_losses(told)]
 
 
-def wins_and_losses(told: list[Contrast]) -> Iterator[str]:
-    """Name the cases that a sentence only counts, each with its ratio and any lesser target."""
-    for verdict in ("better", "worse") if len(told) > _MOST_IN_A_SENTENCE else ():
+def _wins_and_losses(told: list[Contrast]) -> Iterator[str]:
+    """Name the clear cases, each with its ratio and any lesser target."""
+    for verdict in ("better", "worse"):
         own, by_problem = [each for each in told if each.verdict == verdict], defaultdict(list)
         for each in own[:_MOST_NAMED]:
             facts = " ".join(filter(None, [ratio_of(each), unless_goal(each, "to reach {}")]))
@@ -108,11 +104,6 @@ def _hardest_reached(by_target: list[Contrast]) -> Contrast:
         each for each in fair if each.successes(each.series) or each.successes(each.baseline)
     ]
     return reached[-1] if reached else fair[0]
-
-
-def _missed(told: Contrast, hardest: Contrast) -> str:
-    is_said = hardest is told or math.isnan(told.ratio) or hardest.test.obstacle
-    return "" if is_said else f", and neither reaches {plain(hardest.target)}"
 
 
 def _clause(each: Contrast) -> str:

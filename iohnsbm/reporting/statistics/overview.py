@@ -79,27 +79,26 @@ class Overview:
             areas.append(hitting_times.ecdf_area(times, budget).mean())
         return float(np.mean(areas))
 
-    def verdict(self) -> list[str]:
-        """Give the verdict as pieces of text. Each name is a piece of its own, to be typeset."""
-        best, count = min(self.mean_ranks.values()), len(self.analyses)
-        if len(self.names) == 1:
-            return [self.names[0], f" is the only algorithm on these {count} functions."]
-        firsts = [name for name in self.names if self.mean_ranks[name] == best]
-        pieces = [*_listed(firsts), " has" if len(firsts) == 1 else " share"]
-        pieces.append(f" the best mean rank ({best:.2f}) over the {count} functions.")
+    def verdict(self, labels: dict[str, str]) -> str:
+        means = {labels.get(name, name): rank for name, rank in self.mean_ranks.items()}
+        best, count = min(means.values()), len(self.analyses)
+        firsts = [name for name, rank in means.items() if rank == best]
+        if len(means) == 1:
+            return f"{firsts[0]} is the only algorithm on these {count} functions."
+        text = f"{_listed(firsts)} {'has' if len(firsts) == 1 else 'share'} the best mean rank "
+        text += f"({best:.2f}) over the {count} functions."
         if not self.is_tested:
-            return pieces
+            return text
         statistic, p = ranking.friedman(self.ranks)
         test = f"Friedman test: χ² = {statistic:.1f}, p = {p:.2g}"
         if p >= ranking.LEVEL:
-            return [*pieces, f" The ranks may differ by chance alone ({test})."]
-        reach = best + self.critical_difference
-        near = [name for name, rank in self.mean_ranks.items() if best < rank <= reach]
-        pieces.append(f" The algorithms differ ({test}). ")
+            return f"{text} The ranks may differ by chance alone ({test})."
+        near = [n for n, rank in means.items() if best < rank <= best + self.critical_difference]
+        text += f" The algorithms differ ({test})."
         if not near:
-            return [*pieces, "All others are more than the critical difference behind."]
+            return f"{text} All others are more than the critical difference behind."
         gap = f"less than the critical difference of {self.critical_difference:.2f} behind"
-        return [*pieces, f"These are {gap}, which is not significant: ", *_listed(near), "."]
+        return f"{text} These are {gap}, which is not significant: {_listed(near)}."
 
     def ranks_table(self, budget: int | None, remark: str = "") -> Table:
         rows = []
@@ -148,11 +147,10 @@ class Overview:
         return Table(name, "Ranks on each function.", header, rows, bold, 1)
 
 
-def _listed(names: list[str]) -> list[str]:
+def _listed(names: list[str]) -> str:
     rest = [f"{len(names) - _NAMED} more"] if len(names) > _NAMED else []
     *others, last = [*names[:_NAMED], *rest]
-    pieces = [piece for name in others for piece in (name, ", ")]
-    return [*pieces[:-1], " and ", last] if others else [last]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def overviews(analyses: list[Analysis]) -> list[Overview]:
