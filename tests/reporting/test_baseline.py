@@ -170,7 +170,7 @@ def test_the_report_tells_it(study):
         ([20, 30, "5"], [20, 30, 40], "2 of 3 runs succeed, against 3 of 3), which may be chance."),
         ([20], [10, 30], "needs about as many evaluations"),
         (range(80, 90), range(10, 20), "needs 5.83 times as many evaluations"),
-        ([*range(11, 37), *"5" * 4], range(10, 40), "but only the interval shows a difference."),
+        ([*range(11, 37), *"5" * 4], range(10, 40), "but the test and the interval do not agree."),
     ],
 )  # fmt: skip
 def test_the_sentence(ours, theirs, said):
@@ -234,7 +234,7 @@ def sentence_and_marks(found, at):
 def test_a_test_that_opposes_the_ratio_is_named_and_marks_nothing():
     found = [series("mine", [*range(10, 39), "5"], 10**4), series("base", range(50, 80))]
     said, cells = sentence_and_marks(found, [10])
-    assert said.endswith("but by the test most of its runs are better.")
+    assert said.endswith("but the test and the interval do not agree.")
     assert not {"†", "‡"} & set(cells)
 
 

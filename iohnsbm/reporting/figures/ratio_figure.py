@@ -13,6 +13,7 @@ from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import fair_ratios
 from iohnsbm.reporting.statistics.ratios import Ratios
+from iohnsbm.reporting.statistics.shared import shared
 
 NEEDS = "a baseline and another algorithm that reach a common target; give baseline="
 Curve = tuple[np.ndarray, np.ndarray | None]  # ratios by target, and the two edges of their band
@@ -37,11 +38,12 @@ def draw_ratios(
 
 def _ratios(series: Series, baseline: Series, targets: np.ndarray) -> Ratios:
     """What the two share can only change where a run begins to fail."""
+    pair = [series, baseline]
     if all(run.budget and not run.at_target for run in series.runs + baseline.runs):
-        return fair_ratios(series, baseline, targets, targets[:: series.sign][-1])
-    times = np.vstack([hitting_times.at_targets(each, targets) for each in (series, baseline)])
+        return fair_ratios(shared(pair, targets[:: series.sign][-1]), targets)
+    times = np.vstack([hitting_times.at_targets(each, targets) for each in pair])
     steps = np.flatnonzero(np.diff(np.isnan(times).sum(axis=0))) + 1
-    parts = [fair_ratios(series, baseline, part, part[0]) for part in np.split(targets, steps)]
+    parts = [fair_ratios(shared(pair, part[0]), part) for part in np.split(targets, steps)]
     return Ratios(*np.hstack(parts))
 
 

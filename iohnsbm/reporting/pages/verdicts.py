@@ -43,12 +43,12 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
     rows = []
     for each in found:
         case = each.series.algorithm, each.comparison.problem, each.comparison.dimension
-        ratio = shown(each.ratio) if math.isfinite(each.ratio) else "–"
+        ratio = ratio_of(each) or "–"
         interval = _interval(each) if math.isfinite(each.low) else "–"
         solved = (f"{each.successes(s)} of {len(s.runs)}" for s in (each.series, each.baseline))
         rows.append((*case, each.target, ratio, interval, _p(each), each.runs_needed, *solved))
     header = "algorithm", "problem", "n", "target", "ratio", "95% interval", "p", "runs needed"
-    bold = {(i, 4) for i, each in enumerate(found) if each.is_clear}
+    bold = {(i, 4) for i, each in enumerate(found) if each.verdict != "open"}
     caption = f"{_METHOD} The baseline is {baseline}"
     return Table("baseline", caption, (*header, "solved", "by the baseline"), rows, bold)
 
@@ -131,15 +131,10 @@ def _clause(each: Contrast) -> str:
 
 def _caveat(each: Contrast) -> str:
     """The test goes by the order of the runs, and the ERT by their lengths, so they can differ."""
-    if each.is_clear:
+    if each.verdict != "open":
         return ""
-    if each.is_better or each.is_worse:
-        return ", but only the test shows a difference"
-    if each.test.winner:
-        side = "better" if each.test.winner == each.series.algorithm else "worse"
-        return f", but by the test most of its runs are {side}"
-    if each.low > 1 or each.high < 1:
-        return ", but only the interval shows a difference"
+    if each.test.winner or each.low > 1 or each.high < 1:
+        return ", but the test and the interval do not agree"
     return ", which may be chance"
 
 

@@ -212,7 +212,7 @@ def _say_what_is_compared(analysis: Analysis) -> None:
 
 
 def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
-    pairwise_tests = ranking.pairwise_tests(comparison, targets.final)
+    pairwise_tests = ranking.pairwise_tests(comparison.series, targets.final)
     found = Analysis(comparison, targets, pairwise_tests, ranking.ranks(comparison, pairwise_tests))
     if any(test.limits for test in pairwise_tests) and _contradicts_a_test(found):
         return replace(found, ranks={})  # pairs with different budgets need not fit one order

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -10,9 +11,8 @@ import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import Comparison
-from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.hitting_times import times_to
-from iohnsbm.reporting.statistics.shared import shared
+from iohnsbm.reporting.statistics.shared import Shared, shared
 
 LEVEL = 0.05
 _MOST_AT_ONCE = 10**6  # runs in one call of SciPy
@@ -48,38 +48,32 @@ def _places(series: list[Series], target: float) -> list[np.ndarray]:
     return np.split(order, np.cumsum([len(each.runs) for each in series])[:-1])
 
 
-def pairwise_tests(comparison: Comparison, target: float) -> list[PairwiseTest]:
-    """Test each pair by a two-sided Mann–Whitney U test, with Holm's correction over the pairs."""
-    return _tests(comparison, target, list(combinations(range(len(comparison.series)), 2)))
-
-
-def tests_against(comparison: Comparison, baseline: str, target: float) -> list[PairwiseTest]:
-    """As `pairwise_tests`, for each other algorithm and the baseline."""
-    names = [series.algorithm for series in comparison.series]
-    pairs = [(i, names.index(baseline)) for i, name in enumerate(names) if name != baseline]
-    return _tests(comparison, target, pairs)
-
-
-def _tests(
-    comparison: Comparison, target: float, pairs: list[tuple[int, int]]
-) -> list[PairwiseTest]:
-    series, everyone = comparison.series, shared(comparison.series, target)
+def pairwise_tests(series: list[Series], target: float) -> list[PairwiseTest]:
+    everyone = shared(series, target)
     if everyone.obstacle or not all(map(operator.is_, series, everyone.series)):
-        alike = [shared([series[i], series[j]], target, once_each=True) for i, j in pairs]
-        samples = [_places(each.series, target) for each in alike if not each.obstacle]
-    else:  # all runs are alike, and ordering them at once is far quicker
-        places = _places(list(map(without_copies, series)), target)
-        alike, samples = [everyone] * len(pairs), [[places[i], places[j]] for i, j in pairs]
-    chances, p = mann_whitney([(first, second) for first, second in samples])
+        return tests_of([shared(list(pair), target) for pair in combinations(series, 2)], target)
+    # All runs are alike, and ordering them at once is far quicker.
+    pairs = [Shared(list(pair), list(pair)) for pair in combinations(everyone.distinct, 2)]
+    return _tests(pairs, list(combinations(_places(everyone.distinct, target), 2)))
+
+
+def tests_of(pairs: list[Shared], target: float) -> list[PairwiseTest]:
+    """Test each pair by a two-sided Mann–Whitney U test, with Holm's correction over the pairs."""
+    return _tests(pairs, [_places(each.distinct, target) for each in pairs if not each.obstacle])
+
+
+def _tests(pairs: list[Shared], places: Sequence[Sequence[np.ndarray]]) -> list[PairwiseTest]:
+    """Take the places of the runs, for each pair without an obstacle."""
+    chances, p = mann_whitney(places)
     results, tests = zip(chances.tolist(), p.tolist(), holm(p).tolist(), strict=True), []
-    for (i, j), each in zip(pairs, alike, strict=True):
-        chance, own_p, p_holm = (math.nan,) * 3 if each.obstacle else next(results)
-        names = series[i].algorithm, series[j].algorithm
-        tests.append(PairwiseTest(*names, chance, own_p, p_holm, each.limits, each.obstacle))
+    for each in pairs:
+        first, second = (series.algorithm for series in each.series)
+        numbers = (math.nan, math.nan, math.nan) if each.obstacle else next(results)
+        tests.append(PairwiseTest(first, second, *numbers, each.limits, each.obstacle))
     return tests
 
 
-def mann_whitney(pairs: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+def mann_whitney(pairs: Sequence[Sequence[np.ndarray]]) -> np.ndarray:
     """Give the chances that the first of each pair comes earlier, and the p values.
 
     One call of SciPy is slow, so pairs of the same sizes share one.

@@ -20,22 +20,25 @@ class Shared(NamedTuple):
     """With an obstacle, no fair comparison can be had, and the series are as they came."""
 
     series: list[Series]
+    distinct: list[Series]  # the same without copies of a run, for tests and intervals
     limits: str = ""  # such as "within 250 evaluations", if anything was left out
     obstacle: str = ""
 
 
-def shared(series: list[Series], target: float, once_each: bool = False) -> Shared:
-    """Make runs alike for a comparison at a target. Tests take copies of a run `once_each`."""
+def shared(series: list[Series], target: float) -> Shared:
+    """Make runs alike for a comparison at a target."""
+
+    def unlike(obstacle: str) -> Shared:
+        return Shared(series, series, obstacle=obstacle)
+
     if len(series) == 1:
-        return Shared(series)
+        return Shared(series, series)
     for each in series:
         if each.flaw:
-            return Shared(series, obstacle=f"the data of {each.algorithm} {each.flaw}")
+            return unlike(f"the data of {each.algorithm} {each.flaw}")
     alike, instances = on_common_instances(series)
     if not alike:
-        return Shared(series, obstacle="they have no instance in common")
-    if once_each:
-        alike = list(map(without_copies, alike))
+        return unlike("they have no instance in common")
     failed = [_failed(each, target) for each in alike]
     budget = min(map(_budget, alike, failed))
     ends = []
@@ -43,16 +46,19 @@ def shared(series: list[Series], target: float, once_each: bool = False) -> Shar
         # A callable that has returned has failed for good. Any other run might have gone on.
         ends += [run.evaluations for run in runs if run.at_target or not run.budget]
         if ends and min(ends) < _LEAST_SHARE * budget:
-            return Shared(series, obstacle=_why_it_ends_early(each, target))
+            return unlike(_why_it_ends_early(each, target))
     budget = min([budget, *ends])
     for each in alike:
         largest = max(run.budget or run.evaluations for run in each.runs)
         if each.needs_its_budget and largest > budget:
-            cause = f"{each.algorithm} {each.needs_its_budget}"
-            return Shared(series, obstacle=f"the budgets differ, and {cause}")
+            return unlike(f"the budgets differ, and {each.algorithm} {each.needs_its_budget}")
     is_shorter = max(map(hitting_times.longest, alike)) > 1.01 * budget
     limits = [instances, f"within {budget:,} evaluations" if is_shorter else ""]
-    return Shared([_within(each, budget) for each in alike], " and ".join(filter(None, limits)))
+    return Shared(
+        [_within(each, budget) for each in alike],
+        [_within(without_copies(each), budget) for each in alike],
+        " and ".join(filter(None, limits)),
+    )
 
 
 def on_common_instances(series: list[Series]) -> tuple[list[Series], str]:
