@@ -91,11 +91,12 @@ def report(
         analyses = [a.against(reference) for a in analysis.analyse_all(comparisons, at, listings)]
         for each in analyses:
             analysis.warn_of_few_runs(each, budgets)
+        summaries = overviews(analyses)
     if figures == "all":
         with console.if_slow() as step:
             step("Computing the oracle's times")
             analyses = [each.with_oracles() for each in analyses]
-    overall, summaries = analysis.overall(analyses), overviews(analyses)
+    overall = analysis.overall(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
     labels = document.labels = sweep_labels(comparisons)

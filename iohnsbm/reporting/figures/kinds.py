@@ -43,7 +43,7 @@ _THEORY = "runs on OneMax or LeadingOnes"
 _LOGGED = "runs with logged parameters; see --log-parameters"
 _TWO_PROBLEMS = "two problems that the same algorithms have run"
 KINDS = [  # in the order of a report
-    Kind("wins", "study", wins_figure.wins, wins_figure.NEEDS, makes_runs_alike=True),
+    Kind("wins", "study", wins_figure.wins, wins_figure.NEEDS),
     Kind("ratio", "comparison", ratio_figure.ratio, ratio_figure.NEEDS, makes_runs_alike=True),
     Kind(
         "sweep",
@@ -100,11 +100,9 @@ def figure_of(
 
 def _drawings(kind: Kind, data: object, view: View, thin: bool) -> list[Drawing]:
     view, remark = replace(view, name=f"{kind.name}-{view.name}"), ""
-    if isinstance(data, list) and not kind.makes_runs_alike:
-        remark = max(each.remark_on_budgets for each in data)
-        data = [each.on_common_instances for each in data]
-    elif isinstance(data, Analysis) and not kind.makes_runs_alike:
-        data, remark = data.on_common_instances, data.remark_on_budgets
+    if isinstance(data, Analysis) and not kind.makes_runs_alike:
+        data = data.with_own_budgets()
+        remark = data.remark
     if isinstance(data, Analysis) and thin and kind.has_a_line_each:
         shown = {*sweep_figures.few_lines(data), data.baseline}
         series = [each for each in data.comparison.series if each.algorithm in shown]

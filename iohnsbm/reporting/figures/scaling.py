@@ -22,6 +22,8 @@ TimesByAlgorithm = dict[str, np.ndarray]  # a time and its standard error for ea
 
 def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
     """Draw one problem over the dimensions that have like targets, if there are two."""
+    analyses = [each.with_own_budgets() for each in analyses]
+    remark = max(each.remark for each in analyses)
     named = [like_targets(each.comparison, each.targets) for each in analyses]
     counts = Counter(name for own in reversed(named) for name in own)
     if max(counts.values(), default=0) < 2:
@@ -38,7 +40,7 @@ def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
     unit = view.normalize or USUAL_UNITS.get(problem, "1")
     caption = (
         f"Expected running time by dimension, to {kind}: {', '.join(map(plain, targets))}. "
-        "The bars span two standard errors each way."
+        f"The bars span two standard errors each way.{remark}"
     )
     dimensions = [each.comparison.dimension for each in analyses]
     return [

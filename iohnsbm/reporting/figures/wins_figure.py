@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from iohnsbm.reporting.data.comparisons import natural_order
 from iohnsbm.reporting.figures.drawing import Drawing
 from iohnsbm.reporting.figures.style import View, label, name_ticks
+from iohnsbm.reporting.pages.compact import MARKS
 from iohnsbm.reporting.pages.verdicts import deciding, ratio_of, unless_goal
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import Contrast
@@ -16,7 +17,6 @@ from iohnsbm.reporting.statistics.baseline import Contrast
 _MOST_CELLS = 2000
 NEEDS = f"baseline=, and at most {_MOST_CELLS:,} comparisons with that"
 _COLOURS = {"better": "#7fbfe8", "worse": "#f5b04c", "open": "#ededed"}
-_MARKS = {"better": "‡", "worse": "†", "open": ""}  # as in the compact table
 _LEGEND = {"better": "‡ clearly better", "worse": "† clearly worse", "open": "open"}
 
 
@@ -80,4 +80,4 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
 def _text(each: Contrast) -> str:
     if each.test.obstacle:
         return "?"
-    return _MARKS[each.verdict] + (ratio_of(each) or "–") + unless_goal(each, " at {}")
+    return MARKS[each.verdict] + (ratio_of(each) or "–") + unless_goal(each, " at {}")

@@ -17,6 +17,7 @@ from iohnsbm.reporting.statistics.analysis import Analysis
 # In points, at 8 pt. The narrowest column of the field's usual templates is 240 pt wide.
 _WIDTH, _LEAST_FOR_NAMES, _CHARACTER, _GAP = 236, 66, 4.3, 6
 _WORSE, _BETTER = "†", "‡"
+MARKS = {"better": _BETTER, "worse": _WORSE, "open": ""}
 _METHOD = (
     "Mean ± standard deviation of the evaluations to reach the target, over the runs that did, "
     "with their number in brackets if some failed"
@@ -140,9 +141,11 @@ def _short_name(analysis: Analysis) -> str:
 
 def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
     if baseline is None:
-        return "" if set(analysis.firsts).isdisjoint(analysis.record_of(name)[1]) else _WORSE
-    contrast = analysis.final_contrasts.get(name)
-    return {"worse": _WORSE, "better": _BETTER}.get(contrast.verdict, "") if contrast else ""
+        return "" if set(analysis.firsts).isdisjoint(analysis.beaten_by(name)) else _WORSE
+    for each in analysis.contrasts:
+        if (each.series.algorithm, each.target) == (name, analysis.targets.final):
+            return MARKS[each.verdict]
+    return ""
 
 
 def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:

@@ -31,6 +31,10 @@ from iohnsbm.support.inputs import Number
 from iohnsbm.support.warning import warn
 
 _RANKING = ("rank", "beats", "beaten by", "reached", "of", "ERT", "mean best value")
+_OWN_BUDGETS = (
+    " The runs are unlike. Each algorithm is shown with its own budget, on the common instances "
+    "if there are any."
+)
 _METHOD = (
     "Runs are ordered by their time to the target, and failed runs after those, by their best "
     f"value. “Beats” counts Mann–Whitney tests won at level {ranking.LEVEL}, Holm-corrected."
@@ -39,7 +43,10 @@ _METHOD = (
 
 @dataclass(frozen=True)
 class Analysis:
-    comparison: Comparison
+    comparison: Comparison  # all runs
+    alike: Comparison  # what the algorithms with a rank share; the others have all their runs
+    remark: str  # for captions, if those two differ or cannot be made alike
+    is_fair: bool  # all runs in `alike` are alike
     targets: TargetChoice
     pairwise_tests: list[ranking.PairwiseTest]
     ranks: dict[str, float]  # without those that cannot be compared
@@ -62,53 +69,11 @@ class Analysis:
         """For sorting by rank."""
         return self.ranks.get(algorithm, math.inf)
 
-    @cached_property
-    def shared(self) -> Shared:
-        """What all that have a rank share."""
-        ranked = [each for each in self.comparison.series if each.algorithm in self.ranks]
-        return shared(ranked if len(ranked) > 1 else self.comparison.series, self.targets.final)
-
-    @cached_property
-    def alike(self) -> Comparison:
-        """For the tables that set algorithms side by side. Those without a rank have all runs."""
-        return self._with(self.shared.series)
-
-    @cached_property
-    def on_common_instances(self) -> "Analysis":
-        """For figures and areas, which show how far each algorithm got with its own budget."""
-        series = on_common_instances([self.comparison[s.algorithm] for s in self.shared.series])[0]
-        return replace(self, comparison=self._with(series))
-
-    def _with(self, series: list[Series]) -> Comparison:
-        new = {each.algorithm: each for each in series}
-        return replace(
-            self.comparison, series=[new.get(s.algorithm, s) for s in self.comparison.series]
-        )
-
-    @property
-    def is_fair(self) -> bool:
-        """The runs in `alike` are all alike."""
-        return len(self.ranks) == len(self.names) and not self.shared.obstacle
-
-    @property
-    def remark(self) -> str:
-        """For the caption of a table of those."""
-        if self.shared.obstacle:
-            return f" On {self.comparison}, the runs are unlike, since {self.shared.obstacle}."
-        limits = self.shared.limits
-        unranked = [name for name in self.names if self.ranks and name not in self.ranks]
-        text = limits and f" On {self.comparison}, the figures are those {limits}."
-        if unranked:
-            text += f" On {self.comparison}, those of {', '.join(unranked)} are unlike the others."
-        return text
-
-    @property
-    def remark_on_budgets(self) -> str:
-        """For the caption of what shows `on_common_instances`."""
-        return self.remark and (
-            " The runs are unlike. Each algorithm is shown with its own budget, on the common "
-            "instances if there are any."
-        )
+    def with_own_budgets(self) -> "Analysis":
+        """For curves and areas, which show how far each algorithm got on the common instances."""
+        series, _ = on_common_instances(_with_a_rank(self.comparison, self.ranks))
+        remark = _OWN_BUDGETS if self.remark else ""
+        return replace(self, comparison=_with(self.comparison, series), remark=remark)
 
     def bold(self, places: set[Place]) -> set[Place]:
         """In a table of all runs, mark the best only if these are alike."""
@@ -134,11 +99,6 @@ class Analysis:
         targets = self.targets.tabled if self.targets.asked else [self.targets.final]
         return [] if self.baseline is None else contrasts(self.comparison, self.baseline, targets)
 
-    @property
-    def final_contrasts(self) -> dict[str, Contrast]:
-        at_final = (each for each in self.contrasts if each.target == self.targets.final)
-        return {each.series.algorithm: each for each in at_final}
-
     def against(self, baseline: str | None) -> "Analysis":
         return replace(self, baseline=baseline) if baseline in self.comparison else self
 
@@ -153,12 +113,8 @@ class Analysis:
             return self
         return _ranked(replace(self.comparison, series=series), self.targets)
 
-    def record_of(self, algorithm: str) -> tuple[int, list[str]]:
-        """Give the number of its significant wins, and the algorithms that beat it."""
-        own = (test for test in self.pairwise_tests if algorithm in (test.first, test.second))
-        winners = [test.winner for test in own]
-        rivals = [winner for winner in winners if winner is not None and winner != algorithm]
-        return winners.count(algorithm), rivals
+    def beaten_by(self, algorithm: str) -> list[str]:
+        return [t.winner for t in self.pairwise_tests if t.winner and t.loser == algorithm]
 
     @cached_property
     def summary_rows(self) -> list[tuple[Any, ...]]:
@@ -172,9 +128,9 @@ class Analysis:
     def ranking_rows(self) -> list[tuple[Any, ...]]:
         def row(series: Series) -> tuple[Any, ...]:
             name, numbers = series.algorithm, hitting_times.summary(series, self.targets.final)
-            wins, rivals = self.record_of(name)
+            wins = sum(test.winner == name for test in self.pairwise_tests)
             best = float(np.mean([run.best for run in series.runs]))
-            counts = wins, len(rivals), numbers["runs"], len(series.runs)
+            counts = wins, len(self.beaten_by(name)), numbers["runs"], len(series.runs)
             return name, self.ranks.get(name, math.nan), *counts, numbers["ERT"], best
 
         return sorted(map(row, self.alike.series), key=lambda row: self.place(row[0]))
@@ -204,25 +160,39 @@ def _say_what_is_compared(analysis: Analysis) -> None:
             warn(f"no winner is named, since {test.obstacle}.", about=pair)
         elif test.limits:
             warn(f"their runs are unlike, so they are compared {test.limits}.", about=pair)
-    if not analysis.ranks and not analysis.shared.obstacle:
-        warn("no one order fits what each pair shares, so there are no ranks.", about=comparison)
     for series in comparison.series:
         if len(without_copies(series).runs) < len(series.runs):
             warn("copies of one run count as one in tests and intervals.", about=series)
 
 
 def _ranked(comparison: Comparison, targets: TargetChoice) -> Analysis:
-    pairwise_tests = ranking.pairwise_tests(comparison.series, targets.final)
-    found = Analysis(comparison, targets, pairwise_tests, ranking.ranks(comparison, pairwise_tests))
-    if any(test.limits for test in pairwise_tests) and _contradicts_a_test(found):
-        return replace(found, ranks={})  # pairs with different budgets need not fit one order
-    return found
+    tests = ranking.pairwise_tests(comparison.series, targets.final)
+    ranks = ranking.ranks(comparison, tests)
+    common = shared(_with_a_rank(comparison, ranks), targets.final)
+    unranked = [each.algorithm for each in comparison.series if each.algorithm not in ranks]
+    remark = _remark(comparison, common, unranked if ranks else [])
+    is_fair = not (unranked or common.obstacle)
+    alike = _with(comparison, common.series)
+    return Analysis(comparison, alike, remark, is_fair, targets, tests, ranks)
 
 
-def _contradicts_a_test(analysis: Analysis) -> bool:
-    ranks = analysis.ranks
-    beaten = ((name, rival) for name in ranks for rival in analysis.record_of(name)[1])
-    return any(ranks[name] <= ranks.get(rival, 0) for name, rival in beaten)
+def _with_a_rank(comparison: Comparison, ranks: dict[str, float]) -> list[Series]:
+    """Give all series if fewer than two have one."""
+    return [each for each in comparison.series if each.algorithm in ranks or len(ranks) < 2]
+
+
+def _with(comparison: Comparison, series: list[Series]) -> Comparison:
+    new = {each.algorithm: each for each in series}
+    return replace(comparison, series=[new.get(s.algorithm, s) for s in comparison.series])
+
+
+def _remark(comparison: Comparison, common: Shared, unranked: list[str]) -> str:
+    if common.obstacle:
+        return f" On {comparison}, the runs are unlike, since {common.obstacle}."
+    text = f" On {comparison}, the figures are those {common.limits}." if common.limits else ""
+    if unranked:
+        text += f" On {comparison}, those of {', '.join(unranked)} are unlike the others."
+    return text
 
 
 def summary_of(analysis: Analysis, name: str) -> Table:

@@ -56,11 +56,8 @@ class Overview:
     @cached_property
     def wins(self) -> Counter[tuple[str, str]]:
         """Count the problems on which the first significantly beats the second."""
-        tests = (test for each in self.analyses for test in each.pairwise_tests if test.winner)
-        return Counter(
-            (test.first, test.second) if test.winner == test.first else (test.second, test.first)
-            for test in tests
-        )
+        tests = (test for each in self.analyses for test in each.pairwise_tests)
+        return Counter((test.winner, test.loser) for test in tests if test.winner)
 
     def _times(self, name: str) -> Iterator[np.ndarray]:
         for each in self.analyses:

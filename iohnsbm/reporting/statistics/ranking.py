@@ -13,6 +13,7 @@ from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import Comparison
 from iohnsbm.reporting.statistics.hitting_times import times_to
 from iohnsbm.reporting.statistics.shared import Shared, shared
+from iohnsbm.support.warning import warn
 
 LEVEL = 0.05
 _MOST_AT_ONCE = 10**6  # runs in one call of SciPy
@@ -33,6 +34,11 @@ class PairwiseTest:
         if self.obstacle or self.p_holm >= LEVEL:
             return None
         return self.first if self.chance > 0.5 else self.second
+
+    @property
+    def loser(self) -> str:
+        """Only if there is a winner."""
+        return self.second if self.chance > 0.5 else self.first
 
 
 def _places(series: list[Series], target: float) -> list[np.ndarray]:
@@ -68,8 +74,8 @@ def _tests(pairs: list[Shared], places: Sequence[Sequence[np.ndarray]]) -> list[
     results, tests = zip(chances.tolist(), p.tolist(), holm(p).tolist(), strict=True), []
     for each in pairs:
         first, second = (series.algorithm for series in each.series)
-        numbers = (math.nan, math.nan, math.nan) if each.obstacle else next(results)
-        tests.append(PairwiseTest(first, second, *numbers, each.limits, each.obstacle))
+        chance, own_p, p_holm = (math.nan,) * 3 if each.obstacle else next(results)
+        tests.append(PairwiseTest(first, second, chance, own_p, p_holm, each.limits, each.obstacle))
     return tests
 
 
@@ -104,6 +110,7 @@ def ranks(comparison: Comparison, tested: list[PairwiseTest]) -> dict[str, float
     """Rank from 1 by the summed chances against all others. Equals share their mean rank.
 
     Those that cannot be compared with the most others get no rank, until the rest all can.
+    Pairs with different budgets need not fit one order, and then none gets a rank.
     """
     losses = {series.algorithm: 0.0 for series in comparison.series}
     while blocked := Counter(name for t in tested if t.obstacle for name in (t.first, t.second)):
@@ -112,7 +119,12 @@ def ranks(comparison: Comparison, tested: list[PairwiseTest]) -> dict[str, float
     for test in tested:
         losses[test.first] += 1 - test.chance
         losses[test.second] += test.chance
-    return dict(zip(losses, mid_ranks(np.round(list(losses.values()), 12)).tolist(), strict=True))
+    found = dict(zip(losses, mid_ranks(np.round(list(losses.values()), 12)).tolist(), strict=True))
+    fit = all(found[t.winner] < found[t.loser] for t in tested if t.winner)
+    if not fit and any(test.limits for test in tested):
+        warn("no one order fits what each pair shares, so there are no ranks.", about=comparison)
+        return {}
+    return found
 
 
 def mid_ranks(values: np.ndarray) -> np.ndarray:
