@@ -9,7 +9,7 @@ from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
 from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
-from iohnsbm.reporting.pages import verdicts
+from iohnsbm.reporting.pages import result_tables, verdicts
 from iohnsbm.reporting.pages.document import Document
 from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.overview import overviews
@@ -96,7 +96,7 @@ def report(
         with console.if_slow() as step:
             step("Computing the oracle's times")
             analyses = [each.with_oracles() for each in analyses]
-    overall = analysis.overall(analyses)
+    overall = result_tables.overall(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
     labels = document.labels = sweep_labels(comparisons)
@@ -133,9 +133,9 @@ def report(
         document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
         for summed, others in grouped(notes):
             document.note(summed, others)
-        for table in (analysis.summary, analysis.rankings, analysis.pairwise):
+        for table in (result_tables.summary, result_tables.rankings, result_tables.pairwise):
             document.data(table(analyses))
-        document.data(analysis.runs(analyses, at))
+        document.data(result_tables.runs(analyses, at))
         document.data(areas.areas(analyses, budgets))
         if reference is not None:
             page.add_baseline(reference)

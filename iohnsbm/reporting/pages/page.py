@@ -10,7 +10,7 @@ from itertools import groupby
 from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting.figures.kinds import pictures
 from iohnsbm.reporting.figures.style import Styles, View
-from iohnsbm.reporting.pages import verdicts
+from iohnsbm.reporting.pages import result_tables, verdicts
 from iohnsbm.reporting.pages.compact import compact_table
 from iohnsbm.reporting.pages.document import Document, Picture
 from iohnsbm.reporting.statistics import analysis, areas, oracle
@@ -78,7 +78,9 @@ class Page:
             document.figure(picture)
         if len(overview.names) > 1:
             document.table(overview.pairs_table())
-        document.table(analysis.fixed_budget(overview.analyses, overview.names, budgets, f"n{n}"))
+        document.table(
+            result_tables.fixed_budget(overview.analyses, overview.names, budgets, f"n{n}")
+        )
 
     def add_compact_tables(self) -> None:
         """The columns are the dimensions, or the functions if there are more of those."""
@@ -125,7 +127,7 @@ class Page:
 
     def _add_details(self, each: Analysis, file: str, drawn: list[Picture]) -> None:
         document, comparison = self.document, each.comparison
-        document.table(analysis.ranking_of(each, f"ranking-{file}"))
+        document.table(result_tables.ranking_of(each, f"ranking-{file}"))
         for picture in drawn:
             document.figure(picture)
         if each.oracles and each.alike.reaches(target := each.targets.final):
@@ -134,9 +136,9 @@ class Page:
             document.table(replace(table, caption=table.caption + each.remark, bold=bold))
         document.show(areas.areas_of(each, self.budgets))
         if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
-            document.table(analysis.fixed_budget([each], each.names, budgets, file))
+            document.table(result_tables.fixed_budget([each], each.names, budgets, file))
         with document.folded("Times to each target"):
-            document.table(analysis.summary_of(each, f"summary-{file}"))
+            document.table(result_tables.summary_of(each, f"summary-{file}"))
 
     def _by_problem(self) -> dict[str, list[Analysis]]:
         """Give each problem a stem for its files."""
