@@ -10,13 +10,13 @@ import numpy as np
 
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
+from iohnsbm.reporting.data.baselines import with_baseline
 from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.pages.verdicts import in_full
 from iohnsbm.reporting.statistics import hitting_times
-from iohnsbm.reporting.statistics.analysis import analyse_all
+from iohnsbm.reporting.statistics.analysis import Analysis, analyse_all
 from iohnsbm.reporting.statistics.targets import check_targets, targets_of
 from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, extras, formulas
@@ -45,14 +45,15 @@ class Data:
         import pandas as pd
 
         rows = []
-        has_comma = any(own.algorithm.comma for c in self._comparisons for own in c.own.values())
+        origins = (origin for each in self._comparisons for origin in each.origins.values())
+        has_comma = any(origin.algorithm.comma for origin in origins)
         for comparison, series, run, number in self._numbered():
             row = dict(zip(_RUN, (*_key(series), run.listed.instance, number), strict=True))
             row |= {"evaluations": run.evaluations, "best_value": run.best}
             row |= {"best_time": int(run.times[-1]), "maximize": series.maximise, "file": run.file}
-            if own := comparison.own.get(run):
-                settings = own.algorithm
-                row |= {"seed": own.key.seed, "key": settings.rule}
+            if key := comparison.keys.get(run):
+                settings = comparison.origins[series.algorithm].algorithm
+                row |= {"seed": key.seed, "key": settings.rule}
                 parameters: dict[str, Any] = {}
                 if settings.has_lambda:
                     parameters["lambda_"] = settings.lambda_
@@ -104,11 +105,7 @@ class Data:
         import pandas as pd
 
         extras.require("compare", "scipy")
-        at = [] if at is None else arguments.listed("at", at)
-        with summed_up():
-            name = baseline_in(self._comparisons, baseline)
-            comparisons = beside_baseline(self._comparisons, self._comparisons, name)
-            table = in_full([each.against(name) for each in analyse_all(comparisons, at, None)])
+        table = in_full(self._analyses(self._comparisons, at, None, baseline))
         return pd.DataFrame(table.rows, columns=list(table.header))
 
     def plot(
@@ -139,13 +136,7 @@ class Data:
         from iohnsbm.reporting.figures.style import Styles, View
 
         chosen = selected(self._comparisons, Selection(algorithm, problem, dimension))
-        at = [] if at is None else arguments.listed("at", at)
-        listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
-        with summed_up():
-            name = None if baseline is None else baseline_in(self._comparisons, baseline)
-            if name is not None:
-                chosen = beside_baseline(self._comparisons, chosen, name)
-            analyses = [each.against(name) for each in analyse_all(chosen, at, listings)]
+        analyses = self._analyses(chosen, at, targets_from, baseline)
         names = (series.algorithm for each in self._comparisons for series in each.series)
         view = View(
             Styles(names, sweep_labels(self._comparisons)),
@@ -153,16 +144,30 @@ class Data:
         )
         return figure_of(str(kind).lower().replace("_", "-"), analyses, view, algorithm is None, ax)
 
+    def _analyses(
+        self,
+        chosen: list[Comparison],
+        at: Numbers | None,
+        targets_from: PathName | None,
+        baseline: OneAlgorithm | None,
+    ) -> list[Analysis]:
+        at, name = [] if at is None else arguments.listed("at", at), None
+        listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
+        with summed_up():
+            if baseline is not None:
+                chosen, name = with_baseline(self._comparisons, chosen, baseline)
+            return [each.against(name) for each in analyse_all(chosen, at, listings)]
+
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""
         for comparison in self._comparisons:
             for series in comparison.series:
-                keys = {comparison.own[run].key[:2] for run in series.runs if run in comparison.own}
+                keys = {comparison.keys[run][:2] for run in series.runs if run in comparison.keys}
                 seen: Counter[int] = Counter()
                 for run in series.runs:
                     seen[run.listed.instance] += 1
                     is_own = len(keys) == len(series.runs)
-                    number = comparison.own[run].key.run if is_own else seen[run.listed.instance]
+                    number = comparison.keys[run].run if is_own else seen[run.listed.instance]
                     yield comparison, series, run, number
 
     def __repr__(self) -> str:

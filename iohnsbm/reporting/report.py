@@ -1,12 +1,10 @@
 """`iohnsbm report`: tables, figures and one page for any IOHprofiler data."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from iohnsbm.iohprofiler.archive import stamp_of
-from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
-from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
+from iohnsbm.reporting.data.baselines import with_baseline
+from iohnsbm.reporting.data.comparisons import comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.pages import result_tables, verdicts
@@ -83,8 +81,17 @@ def report(
 
     with summed_up(console) as notes:
         selection = Selection(algorithm, problem, dimension, instance)
-        read = partial(comparisons_in, sources, maximize=maximize, skip_damaged=skip_damaged)
-        comparisons, reference = _read(read, selection, baseline)
+        if baseline is None:
+            comparisons, reference = (
+                comparisons_in(sources, selection, maximize, skip_damaged),
+                None,
+            )
+        else:
+            found = comparisons_in(
+                sources, selection.with_algorithm(baseline), maximize, skip_damaged
+            )
+            chosen = selected(found, Selection(algorithm))
+            comparisons, reference = with_baseline(found, chosen, baseline)
         normalize = formulas.checked_divisor(normalize, [each.dimension for each in comparisons])
         if normalize and figures != "all":
             raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
@@ -158,18 +165,6 @@ def report(
         console.say(wrapped(sentence), *(wrapped(line, "  ") for line in cases))
     console.say(f"Report on {count}: {document.page}")
     return document.page
-
-
-def _read(
-    read: Callable[[Selection], list[Comparison]], selection: Selection, baseline: object
-) -> tuple[list[Comparison], str | None]:
-    """Give the selected data with the baseline's runs, and the baseline's name."""
-    if baseline is None:
-        return read(selection), None
-    everything = read(selection.with_algorithm(baseline))
-    name = baseline_in(everything, baseline)
-    chosen = selected(everything, Selection(selection.algorithm))
-    return beside_baseline(everything, chosen, name), name
 
 
 def _zips_of(source: Path) -> list[Path]:

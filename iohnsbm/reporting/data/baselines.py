@@ -5,25 +5,20 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from iohnsbm.reporting.data.comparisons import Comparison, labels_in
+from iohnsbm.reporting.data.comparisons import Comparison
 from iohnsbm.results.selection import Labels, Selection
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import collected, warn
 
 
-def baseline_in(comparisons: list[Comparison], given: Any) -> str:
-    """Give its name. No selection of instances, problems or dimensions changes which it is."""
-    names = _meant(given, labels_in(comparisons))
-    with suppress(InputError):  # a name that was made to keep two sources apart
-        everywhere = _meant(given, comparisons[0].stored)
-        if len(everywhere) == 1 and not any(
-            name.startswith(f"{everywhere[0]} [") for name in names
-        ):
-            names = everywhere
+def _baseline_in(comparisons: list[Comparison], given: Any) -> str:
+    """Give its name. It is looked up among all algorithms, so no selection changes the default."""
+    meant = _meant(given, comparisons[0].stored)
+    names = [name for name in meant if any(name in each for each in comparisons)]
+    if not names:
+        raise InputError(f"the baseline {meant[0]} has no runs in this selection")
     if len(names) > 1:
         raise InputError(f"the baseline must be one algorithm; choose among {', '.join(names)}")
-    if not any(names[0] in each for each in comparisons):
-        raise InputError(f"the baseline {names[0]} has no runs in this selection")
     return names[0]
 
 
@@ -41,10 +36,11 @@ def _meant(given: Any, stored: Sequence[Labels]) -> list[str]:
     return names
 
 
-def beside_baseline(
-    everything: list[Comparison], chosen: list[Comparison], baseline: str
-) -> list[Comparison]:
-    """Give the chosen comparisons with the baseline's runs, whether or not those were chosen."""
+def with_baseline(
+    everything: list[Comparison], chosen: list[Comparison], given: Any
+) -> tuple[list[Comparison], str]:
+    """Give the chosen comparisons with the baseline's runs, chosen or not, and its name."""
+    baseline = _baseline_in(everything, given)
     whole, found = {each.key: each for each in everything}, []
     for each in chosen:
         names = {baseline, *(series.algorithm for series in each.series)}
@@ -54,4 +50,4 @@ def beside_baseline(
         found.append(replace(each, series=series))
     if not any(len(each.series) > 1 and baseline in each for each in found):
         raise InputError(f"no other algorithm has run on a problem of the baseline {baseline}")
-    return found
+    return found, baseline

@@ -1,6 +1,5 @@
 """Pools the files of one algorithm on one problem, and counts no run twice."""
 
-from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 from itertools import combinations
@@ -10,12 +9,10 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics import hitting_times
+from iohnsbm.reporting.statistics.copies import is_no_chance, signature, telling_lines
 from iohnsbm.results.compatibility import are_one_code
-from iohnsbm.results.dataset import RunKey
 from iohnsbm.results.origin import Origin
 from iohnsbm.support.warning import warn
-
-_ENOUGH_LINES = 10  # fewer logged lines can well be equal by chance
 
 
 def joined(parts: list[SourceFile]) -> Series:
@@ -29,15 +26,16 @@ def joined(parts: list[SourceFile]) -> Series:
     def size(run: Run) -> tuple[int, int]:
         return (run.budget, run.evaluations) if plans else (run.evaluations, run.budget)
 
-    dropped: dict[Run, Run] = {}  # each with the run that stands for it
+    dropped = set()
     for earlier, later in combinations(parts, 2):
         for run, copy in _copies(later, earlier).items():
-            if size(run) > size(copy) and not later.series.cut:
-                dropped.setdefault(copy, run)
-            else:
-                dropped.setdefault(run, copy)
-    for part in parts:
-        _warn_of_dropped(part.series.runs, dropped)
+            dropped.add(copy if size(run) > size(copy) and not later.series.cut else run)
+    for file in sorted({run.file for run in dropped}):
+        warn(
+            "some of its runs are counted once, since another file has them too, or has longer "
+            "runs with the same seeds.",
+            about=file,
+        )
     first = parts[0].series
     used = [part.series for part in parts if any(run not in dropped for run in part.series.runs)]
     if len(used) > 1:
@@ -54,78 +52,48 @@ def joined(parts: list[SourceFile]) -> Series:
     )
 
 
-def _warn_of_dropped(runs: list[Run], dropped: dict[Run, Run]) -> None:
-    repeated, file = [run for run in runs if run in dropped], runs[0].file
-    if any(run.evaluations < dropped[run].evaluations for run in repeated):
-        warn(
-            "another file has longer runs with the same seeds, from a larger budget "
-            "or a harder target. Only those are counted.",
-            about=file,
-        )
-    elif repeated:
-        warn("some of its runs are in another file too, and are counted once.", about=file)
-
-
-def run_keys(part: SourceFile) -> dict[Run, RunKey]:
-    """Give each run's seed, instance and number, if our records have those for all of them."""
-    if part.origin and len(part.origin.keys) == len(part.series.runs):
-        return dict(zip(part.series.runs, part.origin.keys, strict=True))
-    return {}
-
-
 def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
     """Give the runs of `part` that `other` has too, each with its copy there.
 
     Go by the runs' keys where both files have them, and else by the lines.
     """
-    keys, by_key = run_keys(part), {key: run for run, key in run_keys(other).items()}
+    keys, by_key = part.keys, {key: run for run, key in other.keys.items()}
     if keys and by_key:
         return {run: by_key[key] for run, key in keys.items() if key in by_key}
     cut = part.series.cut or other.series.cut
-    certain: dict[Run, Run] = {}
-    likely: dict[Run, Run] = {}  # which must have enough lines together
+    continued: dict[Run, Run] = {}
+    in_order: dict[Run, Run] = {}  # where one file starts with all runs of the other
     for instance in {run.listed.instance for run in part.series.runs}:
         runs = [run for run in part.series.runs if run.listed.instance == instance]
         others = [run for run in other.series.runs if run.listed.instance == instance]
-        ours = [_signature(run, cut) for run in runs]
-        theirs = [_signature(run, cut) for run in others]
-        by_signature = dict(zip(theirs, others, strict=True))
-        pairs = zip(runs, ours, strict=True)
-        equal = {run: by_signature[own] for run, own in pairs if own in by_signature}
-        if not cut:
-            certain |= _continued(runs, others)
-        certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
-        if ours[: len(theirs)] == theirs[: len(ours)]:  # one file starts with the other's runs
-            likely |= dict(zip(runs, others, strict=False))
-        elif _are_each_once_in(ours, theirs) or _are_each_once_in(theirs, ours):
-            likely |= equal
-    if sum(len(run.times) for run in likely) >= _ENOUGH_LINES:
-        return certain | likely
-    if likely:
+        pairs = dict(zip(runs, others, strict=False))
+        if all(signature(run, cut) == signature(copy, cut) for run, copy in pairs.items()):
+            in_order |= pairs
+        if others and not cut:
+            continued |= _continued(runs, others)
+    if any(is_no_chance(run, 1, are_all_equal=len(in_order) > 1) for run in in_order):
+        return continued | in_order
+    if in_order:
         warn(
             "some of its runs equal runs in another file. They are "
             "so short that this may be chance, and both count.",
             about=part.series.runs[0].file,
         )
-    return certain
-
-
-def _are_each_once_in(some: list[Hashable], others: list[Hashable]) -> bool:
-    """Tell whether `some` all differ, and each of them occurs exactly once in `others`."""
-    counts = Counter(others)
-    return len(set(some)) == len(some) and all(counts[each] == 1 for each in some)
+    return continued
 
 
 def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
-    """Pair runs of which one is the start of the other, as with one seed and two budgets."""
+    """Pair runs that are equal, or of which one is the start of the other, as with two budgets."""
 
     def start(run: Run, lines: int) -> tuple[bytes, bytes]:
         return run.times[:lines].tobytes(), run.values[:lines].tobytes()
 
-    by_start = {start(run, _ENOUGH_LINES): run for run in others if len(run.times) >= _ENOUGH_LINES}
+    by_start = {
+        start(run, lines): run for run in others if (lines := telling_lines(run, len(others)))
+    }
     pairs = {}
     for run in runs:
-        if other := by_start.get(start(run, _ENOUGH_LINES)):
+        if other := by_start.get(start(run, telling_lines(run, len(others)))):
             shorter, longer = sorted((run, other), key=lambda each: each.evaluations)
             lines = int(np.searchsorted(longer.times, shorter.evaluations, "right"))
             if start(longer, lines) == start(shorter, len(shorter.times)):
@@ -133,28 +101,20 @@ def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
     return pairs
 
 
-def _signature(run: Run, cut: bool) -> Hashable:
-    """Equal runs have equal signatures. Of a cut run, only the first and last line are known."""
-    rows = [0, -1] if cut else slice(None)
-    return run.listed, run.times[rows].tobytes(), run.values[rows].tobytes()
-
-
-def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin | None]) -> None:
+def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin]) -> None:
     """Note two algorithms of one comparison that have the very same runs.
 
     Two versions of a user's code share their random numbers, so equal runs do not make them one.
     """
     names: dict[Hashable, str] = {}
     for each in series:
-        # Runs with few lines can be equal by chance, so those count only all together.
-        signatures: list[Hashable] = [
-            _signature(run, each.cut) for run in each.runs[:100] if len(run.times) >= _ENOUGH_LINES
-        ]
-        if sum(len(run.times) for run in each.runs) >= _ENOUGH_LINES:
-            signatures.append(tuple(_signature(run, each.cut) for run in each.runs))
-        others = {names.setdefault(signature, each.algorithm) for signature in signatures}
+        runs = each.runs[:100]
+        marks = [signature(run) for run in runs if is_no_chance(run, len(runs))]
+        if any(is_no_chance(run, 1, are_all_equal=len(runs) > 1) for run in runs):
+            marks.append(tuple(map(signature, runs)))
+        others = {names.setdefault(mark, each.algorithm) for mark in marks}
         for other in sorted(others - {each.algorithm}):
-            first, second = origins[other], origins[each.algorithm]
+            first, second = origins.get(other), origins.get(each.algorithm)
             if first and second and not are_one_code(first.codes[0], second.codes[0]):
                 continue
             remark = "they have the same runs under two names, and are ranked as rivals."

@@ -5,7 +5,6 @@ from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +17,9 @@ from iohnsbm.results.dataset import DataText, RunKey, groups_of
 from iohnsbm.results.ledger import is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.warning import latest, warn
-from iohnsbm.user_code.record import CodeRecord
 
 _PENALISED = "leave out a soft constraint's penalty, so only each run's best point is known"
 _REVERSED = "run backwards, since ioh multiplies this W-model instance by a negative number"
@@ -31,15 +28,6 @@ _UNKNOWN = (
     "run's best point is known"
 )
 _UNFINISHED = "are unfinished, and the missing runs may be the longest"
-
-
-class OwnRun(NamedTuple):
-    """What our records add to the format."""
-
-    key: RunKey
-    algorithm: AlgorithmSettings
-    sources: tuple[str, str] = ("", "")
-    code: CodeRecord | None = None  # of the algorithm
 
 
 @dataclass(eq=False)
@@ -54,6 +42,13 @@ class SourceFile:
     def labels(self) -> Labels:
         return series_labels(self.series, self.origin)
 
+    @property
+    def keys(self) -> dict[Run, RunKey]:
+        """Each run's seed, instance and number, if our records have those for all of them."""
+        if self.origin and len(self.origin.keys) == len(self.series.runs):
+            return dict(zip(self.series.runs, self.origin.keys, strict=True))
+        return {}
+
     def on_instances(self, instances: set[int]) -> "SourceFile | None":
         runs = [run for run in self.series.runs if run.listed.instance in instances]
         origin = self.origin and replace(
@@ -62,8 +57,8 @@ class SourceFile:
         return SourceFile(replace(self.series, runs=runs), self.source, origin) if runs else None
 
 
-def series_labels(series: Series, own: Origin | OwnRun | None) -> Labels:
-    key, sources = (own.algorithm.rule, own.sources) if own else ("", ("", ""))
+def series_labels(series: Series, origin: Origin | None) -> Labels:
+    key, sources = (origin.algorithm.rule, origin.sources) if origin else ("", ("", ""))
     scenario = series.function_id, series.problem, series.dimension
     return Labels(series.algorithm, key, *scenario, *sources)
 

@@ -12,9 +12,7 @@ from iohnsbm.reporting.data.comparisons import KEY_COLUMNS
 from iohnsbm.reporting.pages.table import Table, best_in_column, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
-from iohnsbm.reporting.statistics.targets import (
-    asked_for,
-)
+from iohnsbm.reporting.statistics.targets import asked_for
 from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import Number
 

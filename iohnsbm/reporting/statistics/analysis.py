@@ -17,11 +17,7 @@ from iohnsbm.reporting.statistics.baseline import Contrast, contrasts
 from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.statistics.shared import Shared, on_common_instances, shared
-from iohnsbm.reporting.statistics.targets import (
-    TargetChoice,
-    check_targets,
-    targets_of,
-)
+from iohnsbm.reporting.statistics.targets import TargetChoice, check_targets, targets_of
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.warning import warn
