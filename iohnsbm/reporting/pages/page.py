@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import groupby
 
@@ -13,7 +13,7 @@ from iohnsbm.reporting.figures.style import Styles, View
 from iohnsbm.reporting.pages import result_tables, verdicts
 from iohnsbm.reporting.pages.compact import compact_table
 from iohnsbm.reporting.pages.document import Document, Picture
-from iohnsbm.reporting.statistics import analysis, areas, oracle
+from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.overview import Overview
 from iohnsbm.support.checks import plain
@@ -130,10 +130,8 @@ class Page:
         document.table(result_tables.ranking_of(each, f"ranking-{file}"))
         for picture in drawn:
             document.figure(picture)
-        if each.oracles and each.alike.reaches(target := each.targets.final):
-            table = oracle.ratios(each.alike, each.oracles, target, f"oracle-{file}")
-            bold = table.bold if each.is_fair else set()
-            document.table(replace(table, caption=table.caption + each.remark, bold=bold))
+        if each.oracles and each.alike.reaches(each.targets.final):
+            document.table(result_tables.oracle_ratios(each, each.oracles, f"oracle-{file}"))
         document.show(areas.areas_of(each, self.budgets))
         if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
             document.table(result_tables.fixed_budget([each], each.names, budgets, file))

@@ -9,9 +9,10 @@ import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import KEY_COLUMNS
-from iohnsbm.reporting.pages.table import Table, best_in_column, best_of
+from iohnsbm.reporting.pages.table import Table, best_in_column, best_in_columns, best_of
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
+from iohnsbm.reporting.statistics.oracle import Oracles
 from iohnsbm.reporting.statistics.targets import asked_for
 from iohnsbm.support.checks import plain
 from iohnsbm.support.inputs import Number
@@ -28,22 +29,16 @@ def summary_of(analysis: Analysis, name: str) -> Table:
         f"{analysis.comparison}: evaluations to reach each target. “Runs” counts those that did."
     )
     header, rows = ("algorithm", "target", *hitting_times.COLUMNS), analysis.summary_rows
-    bold = analysis.bold(best_in_column(rows, header.index("ERT"), -1, grouped_by=1))
-    return Table(name, caption, header, rows, bold)
+    bold = best_in_column(rows, header.index("ERT"), -1, grouped_by=1)
+    return Table(name, caption, header, rows, set() if analysis.remark else bold)
 
 
 def ranking_of(analysis: Analysis, name: str) -> Table:
     caption = f"{analysis.comparison}, target {plain(analysis.targets.final)}. {_METHOD}"
     header, rows = ("algorithm", *_RANKING), analysis.ranking_rows
     signs = {"rank": -1, "ERT": -1, "mean best value": analysis.comparison.sign}
-    bold = [best_in_column(rows, header.index(column), sign) for column, sign in signs.items()]
-    return Table(
-        name,
-        caption + analysis.remark,
-        header,
-        rows,
-        set().union(*bold if analysis.is_fair else ()),
-    )
+    bold = best_in_columns(rows, {header.index(column): signs[column] for column in signs})
+    return Table(name, caption + analysis.remark, header, rows, bold if analysis.is_fair else set())
 
 
 def fixed_budget(
@@ -87,22 +82,13 @@ def rankings(analyses: list[Analysis]) -> Table:
 
 
 def pairwise(analyses: list[Analysis]) -> Table:
-    header = (
-        *KEY_COLUMNS,
-        "target",
-        "first",
-        "second",
-        "chance_first_wins",
-        "p",
-        "p_holm",
-        "winner",
-    )
+    columns = "first", "second", "chance_first_wins", "p", "p_holm", "winner"
     rows = [
         (*each.key, each.targets.final, d.first, d.second, d.chance, d.p, d.p_holm, d.winner or "")
         for each in analyses
         for d in each.pairwise_tests
     ]
-    return Table("pairwise", "", header, rows)
+    return Table("pairwise", "", (*KEY_COLUMNS, "target", *columns), rows)
 
 
 def runs(analyses: list[Analysis], at: list[Number]) -> Table:
@@ -120,6 +106,26 @@ def runs(analyses: list[Analysis], at: list[Number]) -> Table:
                 facts = instance, count[instance], run.evaluations, run.best, run.times[-1]
                 rows.append((series.algorithm, *each.key, *facts, final, *hits, run.file))
     return Table("runs", "", header, rows)
+
+
+def oracle_ratios(analysis: Analysis, oracles: Oracles, name: str) -> Table:
+    rows, target = [], analysis.targets.final
+    for series in analysis.alike.series:
+        ert, error = hitting_times.ert_and_error(series, target)
+        best, lambda_ = (
+            float(oracles.time(series.algorithm, target)),
+            oracles.lambdas[series.algorithm],
+        )
+        rows.append((series.algorithm, lambda_, ert, best, ert / best, error / best))
+    rows.sort(key=lambda row: row[4])
+    header = "algorithm", "λ", "ERT", "oracle", "ratio", "standard error"
+    caption = (
+        f"{analysis.comparison}: evaluations to reach {target:g}, and the oracle's. The oracle "
+        "flips the best number of bits for each value and its λ. Where λ changes or is not known, "
+        f"it is taken as 1.{analysis.remark}"
+    )
+    bold = best_in_column(rows, 4, -1) if analysis.is_fair else set()
+    return Table(name, caption, header, rows, bold)
 
 
 def overall(analyses: list[Analysis]) -> Table:

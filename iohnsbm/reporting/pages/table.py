@@ -118,6 +118,11 @@ def best_in_column(
     return set().union(*(best_of(entries, sign) for entries in groups.values()))
 
 
+def best_in_columns(rows: Sequence[Sequence[Any]], signs: dict[int, int]) -> set[Place]:
+    """Take the sign of each column in which to look."""
+    return {place for column in signs for place in best_in_column(rows, column, signs[column])}
+
+
 def _sizes(cells: Iterable[Any]) -> list[float]:
     numbers = (cell for cell in cells if cell and not isinstance(cell, str))
     return sorted(abs(number) for number in numbers if math.isfinite(number))

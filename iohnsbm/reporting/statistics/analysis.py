@@ -11,7 +11,6 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import Comparison
 from iohnsbm.reporting.data.target_file import Listing, targets_by_comparison
-from iohnsbm.reporting.pages.table import Place
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.baseline import Contrast, contrasts
 from iohnsbm.reporting.statistics.copies import without_copies
@@ -61,10 +60,6 @@ class Analysis:
         series, _ = on_common_instances(_with_a_rank(self.comparison, self.ranks))
         remark = _OWN_BUDGETS if self.remark else ""
         return replace(self, comparison=_with(self.comparison, series), remark=remark)
-
-    def bold(self, places: set[Place]) -> set[Place]:
-        """In a table of all runs, mark the best only if these are alike."""
-        return set() if self.remark else places
 
     @cached_property
     def is_timed(self) -> bool:

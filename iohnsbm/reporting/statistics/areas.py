@@ -6,7 +6,7 @@ import numpy as np
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, Comparison
-from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.pages.table import Table, best_in_columns
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis, budgets_for
 from iohnsbm.support.checks import plain
@@ -50,7 +50,7 @@ def areas_of(analysis: Analysis, budgets: list[Number]) -> Table:
         f"Area under the ECDF, from 0 to 1, for the budget {_budget(analysis, budgets):,} and the "
         f"targets {targets}. {dependence([analysis], budgets)}{analysis.with_own_budgets().remark}"
     )
-    bold = analysis.bold(best_in_column(rows, 1, 1) | best_in_column(rows, 2, 1))
+    bold = best_in_columns(rows, {} if analysis.remark else {1: 1, 2: 1})
     return Table("", caption, ("algorithm", "logarithmic axis", "linear axis"), rows, bold)
 
 

@@ -7,16 +7,9 @@ import numpy as np
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.data.comparisons import Comparison
-from iohnsbm.reporting.pages.table import Table, best_in_column
-from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.theory.generation import MAX_DIMENSION
 from iohnsbm.theory.oracle import PROBLEMS, lowest_start, oracle_strengths, oracle_times
-
-METHOD = (
-    "The oracle flips the best number of bits for each value and its λ. Where λ changes or is not "
-    "known, it is taken as 1."
-)
 
 
 @dataclass(frozen=True)
@@ -53,15 +46,3 @@ def lambda_of(series: Series, comparison: Comparison) -> int:
         return 1 if own.algorithm.changes_lambda else own.algorithm.lambda_
     named = AlgorithmName.read(series.algorithm).lambda_
     return named if named <= MAX_LAMBDA else 1
-
-
-def ratios(comparison: Comparison, oracles: Oracles, target: float, file: str) -> Table:
-    rows = []
-    for series in comparison.series:
-        name, (ert, error) = series.algorithm, hitting_times.ert_and_error(series, target)
-        best = float(oracles.time(name, target))
-        rows.append((name, oracles.lambdas[name], ert, best, ert / best, error / best))
-    rows.sort(key=lambda row: row[4])
-    header = "algorithm", "λ", "ERT", "oracle", "ratio", "standard error"
-    caption = f"{comparison}: evaluations to reach {target:g}, and the oracle's. {METHOD}"
-    return Table(file, caption, header, rows, best_in_column(rows, 4, -1))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.pages.table import Table, best_in_columns
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.areas import is_known
@@ -106,8 +106,7 @@ class Overview:
             firsts = sum(name in each.firsts for each in self.analyses)
             rows.append((name, rank, firsts, self.area(name, budget), wins, ties, losses))
         header = "algorithm", "mean rank", "times first", "ECDF area", "wins", "ties", "losses"
-        signs = {1: -1, 2: 1, 3: 1, 4: 1, 6: -1}
-        bold = set().union(*(best_in_column(rows, *pair) for pair in signs.items()))
+        bold = best_in_columns(rows, {1: -1, 2: 1, 3: 1, 4: 1, 6: -1})
         caption = (
             "Wins and losses are significant differences, over all rivals and functions. The area "
             f"is on a logarithmic axis, up to {budget or self.budget:,} evaluations. {remark}"
