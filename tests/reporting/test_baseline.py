@@ -164,7 +164,7 @@ def test_the_report_tells_it(study):
 @pytest.mark.parametrize(
     ("ours", "theirs", "said"),
     [
-        (["7"] * 9, ["5"] * 9, "never reaches 10 on f with n = 10, nor does the baseline, so there "
+        (["7"] * 9, ["5"] * 9, "in 0 of 9 runs, and the baseline in 0 of 9, so there "
          "is no ratio, but its mean final value is 7 against 5 (p < 0.001)."),
         (["5"] * 9, range(11, 20), "in 0 of 9 runs, and the baseline in 9 of 9, so there is no"),
         ([20, 30, "5"], [20, 30, 40], "2 of 3 runs succeed, against 3 of 3), which may be chance."),

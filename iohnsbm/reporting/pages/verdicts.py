@@ -117,10 +117,7 @@ def _clause(each: Contrast) -> str:
     facts = list(_facts(each))
     if math.isnan(each.ratio):
         first, second = (f"{np.mean([run.best for run in series.runs]):.6g}" for series in pair)
-        if any(map(each.successes, pair)):
-            result = f"reaches {case} in {ours} runs, and the baseline in {theirs}"
-        else:
-            result = f"never reaches {case}, nor does the baseline"
+        result = f"reaches {case} in {ours} runs, and the baseline in {theirs}"
         result += f", so there is no ratio, but its mean final value is {first} against {second}"
     else:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"

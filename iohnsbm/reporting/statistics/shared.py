@@ -1,6 +1,7 @@
 """What the runs of several algorithms share: their common instances, and the smallest budget."""
 
 import math
+import operator
 from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
@@ -54,11 +55,11 @@ def shared(series: list[Series], target: float) -> Shared:
             return unlike(f"the budgets differ, and {each.algorithm} {each.needs_its_budget}")
     is_shorter = max(map(hitting_times.longest, alike)) > 1.01 * budget
     limits = [instances, f"within {budget:,} evaluations" if is_shorter else ""]
-    return Shared(
-        [_within(each, budget) for each in alike],
-        [_within(without_copies(each), budget) for each in alike],
-        " and ".join(filter(None, limits)),
-    )
+    cut = [_within(each, budget) for each in alike]
+    distinct = list(map(without_copies, alike))  # before the cut, which may make runs equal
+    has_copies = not all(map(operator.is_, distinct, alike))
+    distinct = [_within(each, budget) for each in distinct] if has_copies else cut
+    return Shared(cut, distinct, " and ".join(filter(None, limits)))
 
 
 def on_common_instances(series: list[Series]) -> tuple[list[Series], str]:
