@@ -137,6 +137,15 @@ def test_a_baseline_that_cannot_be_used_is_refused(study, given, chosen, cause):
         sbm.load(study, algorithm=chosen).compare(given)
 
 
+@pytest.mark.filterwarnings("ignore:.*kept apart")
+def test_of_two_algorithms_with_one_name_the_baseline_is_chosen_with_its_source():
+    for out, algorithm in (("a", "rls"), ("b", "ea")):
+        sbm.run({"mine": algorithm}, 1, 10, out=out, **SETTINGS)
+    data = sbm.load("a", "b")
+    assert data.compare("mine [a]").algorithm.tolist() == ["mine [b]"]
+    assert data.compare("ea").baseline.tolist() == ["mine [b]"]
+
+
 def test_a_problem_without_the_baseline_gets_a_warning():
     sbm.run(["rls", "ea"], 1, 10, **SETTINGS)
     sbm.run(["ea", "var"], 2, 10, **SETTINGS)

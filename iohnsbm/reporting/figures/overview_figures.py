@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from iohnsbm.reporting.figures.comparison_figures import budgets_to
 from iohnsbm.reporting.figures.drawing import Drawing
-from iohnsbm.reporting.figures.style import View, label, name_ticks, set_name
+from iohnsbm.reporting.figures.style import View, label, name_cells, set_name
 from iohnsbm.reporting.statistics.overview import Overview
 from iohnsbm.support.checks import plain
 
@@ -50,14 +50,11 @@ def heat_map(overview: Overview, view: View) -> list[Drawing]:
             text = axes.text(j + 0.5, i + 0.55, plain(rank), ha="center", va="center", size=7.5)
             text.set(color=colour, weight=weight, in_layout=False)
             text.set_fontfamily("DejaVu Sans")  # which has a bold face
-        axes.grid(False)
         axes.invert_yaxis()
         figure.set_layout_engine("constrained", h_pad=0.1)  # for slanted names with subscripts
         axes.xaxis.tick_top()
-        axes.tick_params(length=0, labelsize=8)
-        axes.spines[:].set_visible(False)
-        name_ticks(axes.xaxis, names, rotation=40, ha="left", rotation_mode="anchor")
-        name_ticks(axes.yaxis, functions)
+        axes.tick_params(labelsize=8)
+        name_cells(axes, names, functions, rotation=40, ha="left", rotation_mode="anchor")
         longest = min(max(map(len, names)), 40)
         width = 0.9 + 0.075 * min(max(map(len, functions)), 40) + 0.36 * len(names) + 0.02 * longest
         figure.set_size_inches(width, 0.4 + 0.05 * longest + 0.235 * len(functions))

@@ -135,6 +135,15 @@ def name_ticks(axis: Any, names: list[str], **options: Any) -> None:
     axis.set_ticks(np.arange(len(names)) + 0.5, texts, parse_math=True, **options)
 
 
+def name_cells(axes: Axes, columns: list[str], rows: list[str], **slant: Any) -> None:
+    """Give a heat map names for its columns and rows, and no lines or ticks."""
+    name_ticks(axes.xaxis, columns, **slant)
+    name_ticks(axes.yaxis, rows)
+    axes.grid(False)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+
+
 def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
     """An empty text leaves its place as it is."""
     places = axes.title, axes.xaxis.label, axes.yaxis.label

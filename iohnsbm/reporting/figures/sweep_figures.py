@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from iohnsbm.iohprofiler.names import slug
 from iohnsbm.reporting.data.sweeps import Sweep, is_number, sweeps_in
 from iohnsbm.reporting.figures.drawing import Drawing
-from iohnsbm.reporting.figures.style import Styles, View, label, log_x_axis, name_ticks
+from iohnsbm.reporting.figures.style import Styles, View, label, log_x_axis, name_cells, name_ticks
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.copies import without_copies
@@ -147,12 +147,8 @@ def _heat_map(analysis: Analysis, sweep: Sweep, name: str) -> Drawing:
             is_dark = math.isfinite(value) and sign * (scale(value) - 0.5) > 0.1
             colour = "white" if is_dark else "black"
             axes.text(j + 0.5, i + 0.5, _rounded(value), ha="center", va="center", size=8, c=colour)
-        name_ticks(axes.xaxis, columns)
         texts = [", ".join(order[p][i] for p, i in zip(down, row, strict=True)) for row in rows]
-        name_ticks(axes.yaxis, texts)
-        axes.grid(False)
-        axes.tick_params(length=0)
-        axes.spines[:].set_visible(False)
+        name_cells(axes, columns, texts)
         label(axes, sweep.title, _symbol(across), ", ".join(map(_symbol, down)))
         figure.suptitle(f"{analysis.comparison}: {_measure(analysis)}", size=10, parse_math=False)
         figure.set_size_inches(max(4.2, 1.2 + 0.7 * len(columns)), 1.2 + 0.4 * len(rows))

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from iohnsbm.reporting.data.comparisons import natural_order
 from iohnsbm.reporting.figures.drawing import Drawing
-from iohnsbm.reporting.figures.style import View, label, name_ticks
+from iohnsbm.reporting.figures.style import View, label, name_cells
 from iohnsbm.reporting.pages.compact import MARKS
 from iohnsbm.reporting.pages.verdicts import deciding, ratio_of, unless_goal
 from iohnsbm.reporting.statistics.analysis import Analysis
@@ -44,16 +44,12 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
             colours[i, j] = to_rgb(_COLOURS[each.verdict])
             axes.text(j + 0.5, i + 0.55, _text(each), ha="center", va="center", in_layout=False)
         axes.pcolormesh(colours, edgecolors="white", lw=1)
-        axes.grid(False)
         axes.invert_yaxis()
         axes.xaxis.tick_top()
-        axes.tick_params(length=0)
-        axes.spines[:].set_visible(False)
         tallest, widest = (max(map(len, names)) for names in (columns, rows))
         slant = {"rotation": 30, "ha": "left", "rotation_mode": "anchor"}
         turn = {} if tallest <= 10 else slant if tallest <= 25 else {"rotation": 90}
-        name_ticks(axes.xaxis, columns, **turn)
-        name_ticks(axes.yaxis, rows)
+        name_cells(axes, columns, rows, **turn)
         head = 0.2 if not turn else 0.075 * min(tallest, 40) * (0.6 if turn is slant else 1)
         label(axes, title, f"ERT over that of {baseline}")
         axes.set_title(axes.get_title(), y=1, pad=72 * head + 8)
