@@ -7,7 +7,6 @@ import numpy as np
 from iohnsbm.iohprofiler.digits import Digits
 
 TINY = 1e-8  # below it, ten decimals hold less than three digits
-_AS_IOH_LOGS = Digits(decimals=10)
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Run:
     values: np.ndarray
     parameters: dict[str, np.ndarray]
     file: str
-    digits: Digits = _AS_IOH_LOGS  # of its file
+    digits: Digits | None = None  # of its file; else its series says whether it has ten decimals
     budget: int = 0  # which only our own records give
     at_target: bool = False  # by those, it was stopped at a target
 

@@ -45,15 +45,14 @@ class Data:
         import pandas as pd
 
         rows = []
-        origins = (origin for each in self._comparisons for origin in each.origins.values())
-        has_comma = any(origin.algorithm.comma for origin in origins)
+        has_comma = any(own.algorithm.comma for c in self._comparisons for own in c.own.values())
         for comparison, series, run, number in self._numbered():
             row = dict(zip(_RUN, (*_key(series), run.listed.instance, number), strict=True))
             row |= {"evaluations": run.evaluations, "best_value": run.best}
             row |= {"best_time": int(run.times[-1]), "maximize": series.maximise, "file": run.file}
-            if key := comparison.keys.get(run):
-                settings = comparison.origins[series.algorithm].algorithm
-                row |= {"seed": key.seed, "key": settings.rule}
+            if own := comparison.own.get(run):
+                settings = own.algorithm
+                row |= {"seed": own.key.seed, "key": settings.rule}
                 parameters: dict[str, Any] = {}
                 if settings.has_lambda:
                     parameters["lambda_"] = settings.lambda_
@@ -162,12 +161,12 @@ class Data:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""
         for comparison in self._comparisons:
             for series in comparison.series:
-                keys = {comparison.keys[run][:2] for run in series.runs if run in comparison.keys}
+                keys = {comparison.own[run].key[:2] for run in series.runs if run in comparison.own}
                 seen: Counter[int] = Counter()
                 for run in series.runs:
                     seen[run.listed.instance] += 1
                     is_own = len(keys) == len(series.runs)
-                    number = comparison.keys[run].run if is_own else seen[run.listed.instance]
+                    number = comparison.own[run].key.run if is_own else seen[run.listed.instance]
                     yield comparison, series, run, number
 
     def __repr__(self) -> str:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from iohnsbm.reporting.data.comparisons import Comparison
+from iohnsbm.reporting.data.comparisons import Comparison, labels_in
 from iohnsbm.results.selection import Labels, Selection
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import collected, warn
@@ -13,7 +13,7 @@ from iohnsbm.support.warning import collected, warn
 
 def _baseline_in(comparisons: list[Comparison], given: Any) -> str:
     """Give its name. It is looked up among all algorithms, so no selection changes the default."""
-    meant = _meant(given, comparisons[0].stored)
+    meant = _meant(given, [*labels_in(comparisons), *comparisons[0].left_out])
     names = [name for name in meant if any(name in each for each in comparisons)]
     if not names:
         raise InputError(f"the baseline {meant[0]} has no runs in this selection")

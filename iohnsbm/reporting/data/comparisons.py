@@ -15,10 +15,8 @@ from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import ReadOptions
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting.data import duplicates, name_clashes, problem_ids, rounding
-from iohnsbm.reporting.data.sources import SourceFile, parts_in, series_labels
+from iohnsbm.reporting.data.sources import OwnRun, SourceFile, parts_in, series_labels
 from iohnsbm.reporting.statistics import hitting_times
-from iohnsbm.results.dataset import RunKey
-from iohnsbm.results.origin import Origin
 from iohnsbm.results.selection import ALL, Labels, Selection
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
@@ -34,9 +32,8 @@ class Comparison:
     function_name: str
     dimension: int
     series: list[Series]
-    origins: dict[str, Origin] = field(default_factory=dict)  # by algorithm, if the runs are ours
-    keys: dict[Run, RunKey] = field(default_factory=dict)
-    stored: tuple[Labels, ...] = ()  # of all algorithms in the sources, whatever was selected
+    own: dict[Run, OwnRun] = field(default_factory=dict)
+    left_out: tuple[Labels, ...] = ()  # the algorithms that the sources hold besides the selected
 
     @property
     def key(self) -> tuple[int, str, int]:
@@ -133,15 +130,14 @@ def comparisons_in(
     maximize = None if maximize is None else checks.flag("maximize", maximize)
     parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
     problem_ids.settle_problems(parts)
-    labels = [part.labels for part in parts]
-    chosen = selection.among(labels)
+    stored = [part.labels for part in parts]
+    chosen = selection.among(stored)
     parts = [part for part in parts if part.labels in chosen]
     instances = selection.instances({r.listed.instance for p in parts for r in p.series.runs})
     parts = [kept for part in parts if (kept := part.on_instances(instances))]
-    selected_names = {part.series.algorithm for part in parts}
-    left_out = [each for each in labels if each.algorithm not in selected_names]
+    kept_names = {part.series.algorithm for part in parts}
+    left_out = tuple(each for each in stored if each.algorithm not in kept_names)
     name_clashes.keep_unlike_apart(parts)
-    stored = (*(part.labels for part in parts), *left_out)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)
     )
@@ -162,26 +158,35 @@ def comparisons_in(
         rounding.reconcile(everything)
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name]) for name in names]
-        origins = {part.series.algorithm: part.origin for part in files[::-1] if part.origin}
-        keys = {run: key for part in files for run, key in part.keys.items()}
-        duplicates.warn_of_equal_runs(joined, origins)
-        comparisons.append(Comparison(*key, joined, origins, keys, stored))
+        duplicates.warn_of_equal_runs(joined, {name: algorithms[name][0].origin for name in names})
+        comparisons.append(Comparison(*key, joined, _own_runs(files), left_out))
     return comparisons
 
 
+def labels_in(comparisons: list[Comparison]) -> list[Labels]:
+    return [_labels(each, series) for each in comparisons for series in each.series]
+
+
 def _labels(comparison: Comparison, series: Series) -> Labels:
-    return series_labels(series, comparison.origins.get(series.algorithm))
+    return series_labels(series, comparison.own.get(series.runs[0]))
 
 
 def selected(comparisons: list[Comparison], selection: Selection) -> list[Comparison]:
-    kept = selection.among(
-        [_labels(each, series) for each in comparisons for series in each.series]
-    )
+    kept = selection.among(labels_in(comparisons))
     narrowed = (
         replace(each, series=[series for series in each.series if _labels(each, series) in kept])
         for each in comparisons
     )
     return [each for each in narrowed if each.series]
+
+
+def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
+    return {
+        run: OwnRun(key, part.origin.algorithm, part.origin.sources, part.origin.codes[0])
+        for part in parts
+        if part.origin
+        for run, key in part.keys.items()
+    }
 
 
 def natural_order(name: str) -> list[object]:

@@ -101,7 +101,7 @@ def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
     return pairs
 
 
-def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin]) -> None:
+def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin | None]) -> None:
     """Note two algorithms of one comparison that have the very same runs.
 
     Two versions of a user's code share their random numbers, so equal runs do not make them one.
@@ -114,7 +114,7 @@ def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin]) -> None
             marks.append(tuple(map(signature, runs)))
         others = {names.setdefault(mark, each.algorithm) for mark in marks}
         for other in sorted(others - {each.algorithm}):
-            first, second = origins.get(other), origins.get(each.algorithm)
+            first, second = origins[other], origins[each.algorithm]
             if first and second and not are_one_code(first.codes[0], second.codes[0]):
                 continue
             remark = "they have the same runs under two names, and are ranked as rivals."

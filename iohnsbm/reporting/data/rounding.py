@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from iohnsbm.iohprofiler.digits import Digits
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.support.warning import warn
 
@@ -12,29 +13,29 @@ def reconcile(files: list[Series]) -> None:
     """Give each rounded value the further digits that another file has for it."""
     alike: dict[tuple[int | None, int | None], list[Run]] = defaultdict(list)
     for run in (run for series in files for run in series.runs):
-        alike[run.digits.decimals, run.digits.significant].append(run)
+        alike[_digits(run).decimals, _digits(run).significant].append(run)
     if len(alike) == 1:
         return
     bests = np.array([run.best for series in files for run in series.runs])
     typical = np.median(np.abs(bests[np.isfinite(bests) & (bests != 0)]).tolist() or 1)
 
     def last_digit(runs: list[Run]) -> float:
-        return float(runs[0].digits.unit(np.array([typical]))[0])
+        return float(_digits(runs[0]).unit(np.array([typical]))[0])
 
     sign, finer = files[0].sign, np.empty(0)
     for runs in sorted(alike.values(), key=last_digit):
         _refine(runs, finer, sign)
         finer = np.unique(np.append(finer, _values(runs)))
     # A target that is such a rounded value, and harder than the finer one, means the finer one.
-    pairs = [pair for runs in alike.values() for pair in runs[0].digits.refined.items()]
+    pairs = [pair for runs in alike.values() for pair in _digits(runs[0]).refined.items()]
     eased = {rounded: finest for rounded, finest in pairs if sign * finest < sign * rounded}
     for run in (run for series in files for run in series.runs):
-        run.digits.eased = eased
+        _digits(run).eased = eased
 
 
 def _refine(runs: list[Run], finer: np.ndarray, sign: int) -> None:
     """A value that agrees with several finer ones becomes the best of them."""
-    values, digits = _values(runs), runs[0].digits
+    values, digits = _values(runs), _digits(runs[0])
     # Just below 10, the last of six digits is ten times smaller than just above.
     below, above = (digits.unit(values + side * 1e-14 * np.abs(values)) for side in (-1, 1))
     slack = 1e-15 * np.abs(values)
@@ -53,7 +54,12 @@ def _refine(runs: list[Run], finer: np.ndarray, sign: int) -> None:
             )
         if refined:
             run.values[:] = [refined.get(value, value) for value in run.values.tolist()]
-            run.digits.refined = refined
+            _digits(run).refined = refined
+
+
+def _digits(run: Run) -> Digits:
+    assert run.digits
+    return run.digits
 
 
 def _values(runs: list[Run]) -> np.ndarray:

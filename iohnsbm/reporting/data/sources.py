@@ -5,6 +5,7 @@ from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,11 @@ from iohnsbm.results.dataset import DataText, RunKey, groups_of
 from iohnsbm.results.ledger import is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
+from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.warning import latest, warn
+from iohnsbm.user_code.record import CodeRecord
 
 _PENALISED = "leave out a soft constraint's penalty, so only each run's best point is known"
 _REVERSED = "run backwards, since ioh multiplies this W-model instance by a negative number"
@@ -28,6 +31,15 @@ _UNKNOWN = (
     "run's best point is known"
 )
 _UNFINISHED = "are unfinished, and the missing runs may be the longest"
+
+
+class OwnRun(NamedTuple):
+    """What our records add to the format. Pickles of loaded data hold these."""
+
+    key: RunKey
+    algorithm: AlgorithmSettings
+    sources: tuple[str, str] = ("", "")
+    code: CodeRecord | None = None  # of the algorithm
 
 
 @dataclass(eq=False)
@@ -57,8 +69,8 @@ class SourceFile:
         return SourceFile(replace(self.series, runs=runs), self.source, origin) if runs else None
 
 
-def series_labels(series: Series, origin: Origin | None) -> Labels:
-    key, sources = (origin.algorithm.rule, origin.sources) if origin else ("", ("", ""))
+def series_labels(series: Series, own: Origin | OwnRun | None) -> Labels:
+    key, sources = (own.algorithm.rule, own.sources) if own else ("", ("", ""))
     scenario = series.function_id, series.problem, series.dimension
     return Labels(series.algorithm, key, *scenario, *sources)
 

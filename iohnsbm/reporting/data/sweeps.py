@@ -100,9 +100,9 @@ def sweeps_in(comparisons: Iterable[Comparison]) -> list[Sweep]:
     by_code: dict[tuple[str, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
     for comparison in comparisons:
         for series in comparison.series:
-            own = comparison.origins.get(series.algorithm)
+            own = comparison.own.get(series.runs[0])
             if own and not any(map(is_hash, own.algorithm.parameters.values())):
-                version = own.codes[0].version if own.codes[0] else ""
+                version = own.code.version if own.code else ""
                 code = own.algorithm.rule, version, _kind(own.algorithm)
                 by_code[code][series.algorithm] = _parameters(own.algorithm)
     sweeps = (Sweep(settings, code) for (code, *_), settings in by_code.items())

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from iohnsbm.iohprofiler.digits import Digits
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.statistics.copies import without_copies
 
@@ -14,18 +15,19 @@ COLUMNS = ("mean", "median", "sd", *(f"{p}%" for p in PERCENTS), "ERT", "runs", 
 
 def at_targets(series: Series, targets: Any) -> np.ndarray:
     """Give, by run and target, the first hitting time, or NaN."""
-    targets = np.asarray(targets, float)
-    as_logged = {each: each.as_logged(targets) for each in {run.digits for run in series.runs}}
+    targets, usual = np.asarray(targets, float), Digits(10 if series.ten_decimals else None)
+    as_logged = {each: each.as_logged(targets) for each in {r.digits or usual for r in series.runs}}
     rounded = {each: np.flatnonzero(logged != targets) for each, logged in as_logged.items()}
     table = np.empty((len(series.runs), len(targets)))
     for row, run in zip(table, series.runs, strict=True):
-        logged = as_logged[run.digits]
+        digits = run.digits or usual
+        logged = as_logged[digits]
         if series.maximise:  # without a copy of the run, which may be long
             places = run.values.searchsorted(logged)
         else:
             places = (-run.values).searchsorted(-logged)
         row[:] = np.where(places < len(run.times), run.times.take(places, mode="clip"), np.nan)
-        for i in rounded[run.digits].tolist() if run.digits.decimals == 10 else ():
+        for i in rounded[digits].tolist() if digits.decimals == 10 else ():
             if logged[i] == run.best and _falls_short(run, series.sign, targets[i]):
                 row[i] = np.nan
     return table

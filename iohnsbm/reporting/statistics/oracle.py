@@ -42,7 +42,7 @@ def oracles_of(comparison: Comparison) -> Oracles:
 
 def lambda_of(series: Series, comparison: Comparison) -> int:
     """Our records know it. In other data, a name such as "(1+10) EA" tells it."""
-    if own := comparison.origins.get(series.algorithm):
+    if own := comparison.own.get(series.runs[0]):
         return 1 if own.algorithm.changes_lambda else own.algorithm.lambda_
     named = AlgorithmName.read(series.algorithm).lambda_
     return named if named <= MAX_LAMBDA else 1
