@@ -10,13 +10,13 @@ import numpy as np
 
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
+from iohnsbm.reporting.data.baselines import with_baseline
 from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
 from iohnsbm.reporting.pages.verdicts import in_full
 from iohnsbm.reporting.statistics import hitting_times
-from iohnsbm.reporting.statistics.analysis import analyse_all
+from iohnsbm.reporting.statistics.analysis import Analysis, analyse_all
 from iohnsbm.reporting.statistics.targets import check_targets, targets_of
 from iohnsbm.results.selection import Selection
 from iohnsbm.support import arguments, extras, formulas
@@ -104,11 +104,7 @@ class Data:
         import pandas as pd
 
         extras.require("compare", "scipy")
-        at = [] if at is None else arguments.listed("at", at)
-        with summed_up():
-            name = baseline_in(self._comparisons, baseline)
-            comparisons = beside_baseline(self._comparisons, self._comparisons, name)
-            table = in_full([each.against(name) for each in analyse_all(comparisons, at, None)])
+        table = in_full(self._analyses(self._comparisons, at, None, baseline))
         return pd.DataFrame(table.rows, columns=list(table.header))
 
     def plot(
@@ -139,19 +135,27 @@ class Data:
         from iohnsbm.reporting.figures.style import Styles, View
 
         chosen = selected(self._comparisons, Selection(algorithm, problem, dimension))
-        at = [] if at is None else arguments.listed("at", at)
-        listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
-        with summed_up():
-            name = None if baseline is None else baseline_in(self._comparisons, baseline)
-            if name is not None:
-                chosen = beside_baseline(self._comparisons, chosen, name)
-            analyses = [each.against(name) for each in analyse_all(chosen, at, listings)]
+        analyses = self._analyses(chosen, at, targets_from, baseline)
         names = (series.algorithm for each in self._comparisons for series in each.series)
         view = View(
             Styles(names, sweep_labels(self._comparisons)),
             normalize=formulas.checked_divisor(normalize, [each.dimension for each in chosen]),
         )
         return figure_of(str(kind).lower().replace("_", "-"), analyses, view, algorithm is None, ax)
+
+    def _analyses(
+        self,
+        chosen: list[Comparison],
+        at: Numbers | None,
+        targets_from: PathName | None,
+        baseline: OneAlgorithm | None,
+    ) -> list[Analysis]:
+        at, name = [] if at is None else arguments.listed("at", at), None
+        listings = None if targets_from is None else read_targets(Path(targets_from).expanduser())
+        with summed_up():
+            if baseline is not None:
+                chosen, name = with_baseline(self._comparisons, chosen, baseline)
+            return [each.against(name) for each in analyse_all(chosen, at, listings)]
 
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""

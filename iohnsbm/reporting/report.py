@@ -1,17 +1,13 @@
 """`iohnsbm report`: tables, figures and one page for any IOHprofiler data."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
-from iohnsbm.iohprofiler.archive import stamp_of
-from iohnsbm.reporting.data.baselines import baseline_in, beside_baseline
-from iohnsbm.reporting.data.comparisons import Comparison, comparisons_in, selected
+from iohnsbm.reporting.data.baselines import with_baseline
+from iohnsbm.reporting.data.comparisons import comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
 from iohnsbm.reporting.data.target_file import read_targets
-from iohnsbm.reporting.pages import verdicts
+from iohnsbm.reporting.pages import result_tables, verdicts
 from iohnsbm.reporting.pages.document import Document
-from iohnsbm.reporting.pages.typeset import Verbatim
 from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.overview import overviews
 from iohnsbm.reporting.statistics.targets import asked_for
@@ -84,25 +80,33 @@ def report(
 
     with summed_up(console) as notes:
         selection = Selection(algorithm, problem, dimension, instance)
-        read = partial(comparisons_in, sources, maximize=maximize, skip_damaged=skip_damaged)
-        comparisons, reference = _read(read, selection, baseline)
+        if baseline is None:
+            comparisons, reference = (
+                comparisons_in(sources, selection, maximize, skip_damaged),
+                None,
+            )
+        else:
+            found = comparisons_in(
+                sources, selection.with_algorithm(baseline), maximize, skip_damaged
+            )
+            chosen = selected(found, Selection(algorithm))
+            comparisons, reference = with_baseline(found, chosen, baseline)
         normalize = formulas.checked_divisor(normalize, [each.dimension for each in comparisons])
         if normalize and figures != "all":
             raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")
         analyses = [a.against(reference) for a in analysis.analyse_all(comparisons, at, listings)]
         for each in analyses:
             analysis.warn_of_few_runs(each, budgets)
+        summaries = overviews(analyses)
     if figures == "all":
         with console.if_slow() as step:
             step("Computing the oracle's times")
             analyses = [each.with_oracles() for each in analyses]
-    overall, summaries = analysis.overall(analyses), overviews(analyses)
+    overall = result_tables.overall(analyses)
     count = counted(sum(len(comparison.runs) for comparison in comparisons))
 
-    told = list(
-        zip(verdicts.sentences(analyses), verdicts.deciding(analyses).values(), strict=True)
-    )
     labels = document.labels = sweep_labels(comparisons)
+    told = list(verdicts.sentences(analyses, labels))
     document.made_by(
         command_text(
             "report",
@@ -125,17 +129,18 @@ def report(
     with document:
         page = Page(document, analyses, budgets, figures, normalize, reference)
         page.add_wins()
-        for sentence, cases in told:
-            document.paragraph(*sentence, *(f" {each}" for each in verdicts.wins_and_losses(cases)))
+        for sentences in told:
+            document.paragraph(" ".join(sentences))
         on = sorted({run.listed.instance for each in comparisons for run in each.runs})
         only = f", on instance {', '.join(map(str, on))} only" if instance is not None else ""
-        document.paragraph(Verbatim(f"{count} from {', '.join(map(str, sorted(sources)))}{only}."))
-        document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
+        document.paragraph(
+            f"{count} from {', '.join(map(str, sorted(sources)))}{only}.", verbatim=True
+        )
         for summed, others in grouped(notes):
             document.note(summed, others)
-        for table in (analysis.summary, analysis.rankings, analysis.pairwise):
+        for table in (result_tables.summary, result_tables.rankings, result_tables.pairwise):
             document.data(table(analyses))
-        document.data(analysis.runs(analyses, at))
+        document.data(result_tables.runs(analyses, at))
         document.data(areas.areas(analyses, budgets))
         if reference is not None:
             page.add_baseline(reference)
@@ -151,33 +156,10 @@ def report(
     if len(overall.rows) > 1:
         overall.labelled(labels).print(console)
     for overview in summaries:
-        verdict = "".join(labels.get(piece, piece) for piece in overview.verdict())
-        console.say(wrapped(f"At n = {overview.dimension}: {verdict}"))
+        console.say(wrapped(f"At n = {overview.dimension}: {overview.verdict(labels)}"))
     if reference is None and (remark := areas.dependence(analyses, budgets)):
         console.say(wrapped(remark))
-    for sentence, cases in told:
-        text = "".join(labels.get(piece, piece) for piece in sentence)
-        console.say(text if len(cases) == 1 else wrapped(text))  # a single claim is for copying
-        for line in verdicts.wins_and_losses(cases):
-            console.say(wrapped(line, "  "))
+    for sentence, *cases in told:
+        console.say(wrapped(sentence), *(wrapped(line, "  ") for line in cases))
     console.say(f"Report on {count}: {document.page}")
     return document.page
-
-
-def _read(
-    read: Callable[[Selection], list[Comparison]], selection: Selection, baseline: object
-) -> tuple[list[Comparison], str | None]:
-    """Give the selected data with the baseline's runs, and the baseline's name."""
-    if baseline is None:
-        return read(selection), None
-    everything = read(selection.with_algorithm(baseline))
-    name = baseline_in(everything, baseline)
-    chosen = selected(everything, Selection(selection.algorithm))
-    return beside_baseline(everything, chosen, name), name
-
-
-def _zips_of(source: Path) -> list[Path]:
-    """Give a results folder's uploads, or the source itself if it is a zip."""
-    if source.is_file():
-        return [source]
-    return [path for path in sorted(source.glob("upload/*.zip")) if stamp_of(path) is not None]

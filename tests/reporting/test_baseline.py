@@ -95,8 +95,8 @@ def test_swapping_the_two_inverts_the_ratio(first, second):
     assert np.allclose([1 / ratio, 1 / high, 1 / low, needed], swapped, equal_nan=True)
     assert math.isfinite(ratio) == (set(first) != {"5"} and set(second) != {"5"})
     assert math.isfinite(low) == (math.isfinite(ratio) and min(len(first), len(second)) > 1)
-    said = "".join(
-        *verdicts.sentences([analyse(Comparison(1, "f", 10, [*pair]), [10]).against("b")])
+    ((said,),) = verdicts.sentences(
+        [analyse(Comparison(1, "f", 10, [*pair]), [10]).against("b")], {}
     )
     assert ("no ratio" in said) != math.isfinite(ratio)
     assert not {"nan", "inf"} & set(said.replace(",", " ").split())
@@ -137,6 +137,15 @@ def test_a_baseline_that_cannot_be_used_is_refused(study, given, chosen, cause):
         sbm.load(study, algorithm=chosen).compare(given)
 
 
+@pytest.mark.filterwarnings("ignore:.*kept apart")
+def test_of_two_algorithms_with_one_name_the_baseline_is_chosen_with_its_source():
+    for out, algorithm in (("a", "rls"), ("b", "ea")):
+        sbm.run({"mine": algorithm}, 1, 10, out=out, **SETTINGS)
+    data = sbm.load("a", "b")
+    assert data.compare("mine [a]").algorithm.tolist() == ["mine [b]"]
+    assert data.compare("ea").baseline.tolist() == ["mine [b]"]
+
+
 def test_a_problem_without_the_baseline_gets_a_warning():
     sbm.run(["rls", "ea"], 1, 10, **SETTINGS)
     sbm.run(["ea", "var"], 2, 10, **SETTINGS)
@@ -155,7 +164,7 @@ def test_the_report_tells_it(study):
         f"RLS needs {round(100 - 100 * ratio)}% fewer evaluations to reach 30 on OneMax with "
         f"n = 30 (ratio {ratio:.2f}, 95% interval {low:.2f} to {high:.2f}, "
     )
-    assert f"Against (1+2) EA_var., {said}" in done.stdout
+    assert f"Against (1+2) EA_var., {said}" in " ".join(done.stdout.split())
     assert page.index(said) < page.index("<h2")
     assert Path("report/figures/ratio-f1_OneMax_n30.pdf").exists()
     assert "significantly_better" in rows("report/tables/compact-f1_OneMax.csv")[0]
@@ -164,19 +173,19 @@ def test_the_report_tells_it(study):
 @pytest.mark.parametrize(
     ("ours", "theirs", "said"),
     [
-        (["7"] * 9, ["5"] * 9, "never reaches 10 on f with n = 10, nor does the baseline, so there "
+        (["7"] * 9, ["5"] * 9, "in 0 of 9 runs, and the baseline in 0 of 9, so there "
          "is no ratio, but its mean final value is 7 against 5 (p < 0.001)."),
         (["5"] * 9, range(11, 20), "in 0 of 9 runs, and the baseline in 9 of 9, so there is no"),
         ([20, 30, "5"], [20, 30, 40], "2 of 3 runs succeed, against 3 of 3), which may be chance."),
         ([20], [10, 30], "needs about as many evaluations"),
         (range(80, 90), range(10, 20), "needs 5.83 times as many evaluations"),
-        ([*range(11, 37), *"5" * 4], range(10, 40), "but only the interval shows a difference."),
+        ([*range(11, 37), *"5" * 4], range(10, 40), "but the test and the interval do not agree."),
     ],
 )  # fmt: skip
 def test_the_sentence(ours, theirs, said):
     found = [series("mine", ours, 10**4), series("base", theirs, 10**4)]
     analysis = analyse(Comparison(1, "f", 10, found), [10]).against("base")
-    assert said in "".join(*verdicts.sentences([analysis]))
+    assert said in "".join(*verdicts.sentences([analysis], {}))
 
 
 def test_the_marks_of_the_compact_table_refer_to_the_baseline():
@@ -228,13 +237,13 @@ def test_the_budget_is_known_from_a_folder_and_from_its_zip():
 def sentence_and_marks(found, at):
     analysis = analyse(Comparison(1, "f", 10, found), at).against("base")
     cells = (row[1] for row in compact_table([analysis], "", {}, "base").rows[1:])
-    return "".join(verdicts.sentences([analysis])[0]), "".join(cells)
+    return "".join(next(verdicts.sentences([analysis], {}))), "".join(cells)
 
 
 def test_a_test_that_opposes_the_ratio_is_named_and_marks_nothing():
     found = [series("mine", [*range(10, 39), "5"], 10**4), series("base", range(50, 80))]
     said, cells = sentence_and_marks(found, [10])
-    assert said.endswith("but by the test most of its runs are better.")
+    assert said.endswith("but the test and the interval do not agree.")
     assert not {"†", "‡"} & set(cells)
 
 
@@ -242,4 +251,4 @@ def test_of_several_targets_the_sentence_takes_the_pairs_hardest():
     pair = [series("mine", ["8"] * 9), series("base", ["7"] * 9)]
     said = {sentence_and_marks(each, [5, 10])[0] for each in (pair, [*pair, series("x", [9, 9])])}
     assert len({each.partition("p ")[0] for each in said}) == 1
-    assert all("to reach 5 " in each and "neither reaches 10" in each for each in said)
+    assert all("to reach 5 " in each for each in said)

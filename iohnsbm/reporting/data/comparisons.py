@@ -33,7 +33,7 @@ class Comparison:
     dimension: int
     series: list[Series]
     own: dict[Run, OwnRun] = field(default_factory=dict)
-    stored: tuple[Labels, ...] = ()  # all that the sources hold, whatever was selected
+    left_out: tuple[Labels, ...] = ()  # the algorithms that the sources hold besides the selected
 
     @property
     def key(self) -> tuple[int, str, int]:
@@ -130,11 +130,13 @@ def comparisons_in(
     maximize = None if maximize is None else checks.flag("maximize", maximize)
     parts = parts_in(paths, ReadOptions(maximize, skip_damaged))
     problem_ids.settle_problems(parts)
-    stored = tuple(part.labels for part in parts)
+    stored = [part.labels for part in parts]
     chosen = selection.among(stored)
     parts = [part for part in parts if part.labels in chosen]
     instances = selection.instances({r.listed.instance for p in parts for r in p.series.runs})
     parts = [kept for part in parts if (kept := part.on_instances(instances))]
+    kept_names = {part.series.algorithm for part in parts}
+    left_out = tuple(each for each in stored if each.algorithm not in kept_names)
     name_clashes.keep_unlike_apart(parts)
     grouped: dict[tuple[int, str, int], dict[str, list[SourceFile]]] = defaultdict(
         lambda: defaultdict(list)
@@ -157,7 +159,7 @@ def comparisons_in(
         names = sorted(algorithms, key=natural_order)
         joined = [duplicates.joined(algorithms[name]) for name in names]
         duplicates.warn_of_equal_runs(joined, {name: algorithms[name][0].origin for name in names})
-        comparisons.append(Comparison(*key, joined, _own_runs(files), stored))
+        comparisons.append(Comparison(*key, joined, _own_runs(files), left_out))
     return comparisons
 
 
@@ -183,7 +185,7 @@ def _own_runs(parts: Iterable[SourceFile]) -> dict[Run, OwnRun]:
         run: OwnRun(key, part.origin.algorithm, part.origin.sources, part.origin.codes[0])
         for part in parts
         if part.origin
-        for run, key in duplicates.run_keys(part).items()
+        for run, key in part.keys.items()
     }
 
 

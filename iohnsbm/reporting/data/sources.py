@@ -35,7 +35,7 @@ _UNFINISHED = "are unfinished, and the missing runs may be the longest"
 
 
 class OwnRun(NamedTuple):
-    """What our records add to the format."""
+    """What our records add to the format. Pickles of loaded data hold these."""
 
     key: RunKey
     algorithm: AlgorithmSettings
@@ -54,6 +54,13 @@ class SourceFile:
     @property
     def labels(self) -> Labels:
         return series_labels(self.series, self.origin)
+
+    @property
+    def keys(self) -> dict[Run, RunKey]:
+        """Each run's seed, instance and number, if our records have those for all of them."""
+        if self.origin and len(self.origin.keys) == len(self.series.runs):
+            return dict(zip(self.series.runs, self.origin.keys, strict=True))
+        return {}
 
     def on_instances(self, instances: set[int]) -> "SourceFile | None":
         runs = [run for run in self.series.runs if run.listed.instance in instances]

@@ -1,7 +1,6 @@
 """A report: one self-contained HTML page, with its tables and figures as files beside it."""
 
 import base64
-import os
 import platform
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -98,17 +97,14 @@ class Document:
         self._links.append(f'<a href="#{anchor}">{escape(text)}</a>')
         self._parts.append(f'<h2 id="{anchor}">{escape(text)}</h2>')
 
-    def paragraph(self, *texts: str) -> None:
-        """Add a paragraph. An algorithm's name is typeset if it comes as a text of its own."""
-        self._parts.append(f"<p>{self._typeset(texts)}</p>")
-
-    def _typeset(self, texts: Sequence[str]) -> str:
-        return "".join(as_html(self.labels.get(text, text)) for text in texts)
+    def paragraph(self, text: str, verbatim: bool = False) -> None:
+        """A `verbatim` text, such as a path, gets no subscripts."""
+        self._parts.append(f"<p>{escape(text) if verbatim else as_html(text)}</p>")
 
     @contextmanager
-    def folded(self, *texts: str, is_open: bool = False) -> Iterator[None]:
-        title = self._typeset(texts)
-        self._parts.append(f"<details{' open' if is_open else ''}><summary>{title}</summary>")
+    def folded(self, title: str, is_open: bool = False) -> Iterator[None]:
+        start = "<details open>" if is_open else "<details>"
+        self._parts.append(f"{start}<summary>{as_html(title)}</summary>")
         yield
         self._parts.append("</details>")
 
@@ -156,18 +152,6 @@ class Document:
             f'<figure style="width: {width}; --width: {width}"><div class="wide">{image}</div>'
             f"<figcaption>{as_html(picture.caption)} {links}</figcaption></figure>"
         )
-
-    def uploads(self, zips: Sequence[Path]) -> None:
-        """Link to the zips for IOHanalyzer."""
-        links = []
-        for path in zips:
-            try:
-                relative = Path(os.path.relpath(path.resolve(), self.page.parent.resolve()))
-                links.append(_link(relative.as_posix(), path.name))
-            except ValueError:  # on Windows, it is on another drive
-                links.append(f'<a href="{path.resolve().as_uri()}">{escape(path.name)}</a>')
-        if links:
-            self._parts.append(f'<p class="files">For IOHanalyzer: {" ".join(links)}</p>')
 
     def made_by(self, command: str) -> None:
         """End the page with what is needed to make it again."""

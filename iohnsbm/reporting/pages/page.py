@@ -1,19 +1,19 @@
 """Lays a report out: the summary of each dimension first, and then each problem, folded."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import groupby
 
 from iohnsbm.iohprofiler.names import slug, tag
 from iohnsbm.reporting.figures.kinds import pictures
 from iohnsbm.reporting.figures.style import Styles, View
-from iohnsbm.reporting.pages import verdicts
+from iohnsbm.reporting.pages import result_tables, verdicts
 from iohnsbm.reporting.pages.compact import compact_table
 from iohnsbm.reporting.pages.document import Document, Picture
-from iohnsbm.reporting.statistics import analysis, areas, oracle
+from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.overview import Overview
 from iohnsbm.support.checks import plain
@@ -61,7 +61,7 @@ class Page:
         drawn = pictures("dimension", overview, self._view(f"n{n}")) if has_figures else []
         budgets = analysis.budgets_for(self.budgets, n)
         document.heading(f"Summary, n = {n}")
-        document.paragraph(*overview.verdict())
+        document.paragraph(overview.verdict(document.labels))
         if overview.left_out:
             document.note(overview.left_out)
         with document.block("beside"):
@@ -78,7 +78,9 @@ class Page:
             document.figure(picture)
         if len(overview.names) > 1:
             document.table(overview.pairs_table())
-        document.table(analysis.fixed_budget(overview.analyses, overview.names, budgets, f"n{n}"))
+        document.table(
+            result_tables.fixed_budget(overview.analyses, overview.names, budgets, f"n{n}")
+        )
 
     def add_compact_tables(self) -> None:
         """The columns are the dimensions, or the functions if there are more of those."""
@@ -110,23 +112,31 @@ class Page:
                     with self.document.folded(title, is_open=is_open):
                         self.document.figure(picture)
                 for each in alike:
-                    with self.document.folded(*_headline(each), is_open=is_open):
+                    with self.document.folded(self._headline(each), is_open=is_open):
                         self._add_details(each, _file(stem, each), next(drawn, []))
+
+    def _headline(self, each: Analysis) -> str:
+        text = f"{each.comparison.label}, n = {each.comparison.dimension}"
+        if len(each.ranks) > 1:
+            first, *tied = map(self._styles.label_of, each.firsts)
+            text += f": {first} and {len(tied)} more are" if tied else f": {first} is"
+            text += f" first, at the target {plain(each.targets.final)}"
+        if unranked := len(each.names) - len(each.ranks):
+            text += f" ({unranked} cannot be ranked)"
+        return text
 
     def _add_details(self, each: Analysis, file: str, drawn: list[Picture]) -> None:
         document, comparison = self.document, each.comparison
-        document.table(analysis.ranking_of(each, f"ranking-{file}"))
+        document.table(result_tables.ranking_of(each, f"ranking-{file}"))
         for picture in drawn:
             document.figure(picture)
-        if each.oracles and each.alike.reaches(target := each.targets.final):
-            table = oracle.ratios(each.alike, each.oracles, target, f"oracle-{file}")
-            bold = table.bold if each.is_fair else set()
-            document.table(replace(table, caption=table.caption + each.remark, bold=bold))
+        if each.oracles and each.alike.reaches(each.targets.final):
+            document.table(result_tables.oracle_ratios(each, each.oracles, f"oracle-{file}"))
         document.show(areas.areas_of(each, self.budgets))
         if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
-            document.table(analysis.fixed_budget([each], each.names, budgets, file))
+            document.table(result_tables.fixed_budget([each], each.names, budgets, file))
         with document.folded("Times to each target"):
-            document.table(analysis.summary_of(each, f"summary-{file}"))
+            document.table(result_tables.summary_of(each, f"summary-{file}"))
 
     def _by_problem(self) -> dict[str, list[Analysis]]:
         """Give each problem a stem for its files."""
@@ -154,13 +164,3 @@ def _drawn(
 
 def _file(stem: str, each: Analysis) -> str:
     return f"{stem}_n{each.comparison.dimension}"
-
-
-def _headline(each: Analysis) -> Iterator[str]:
-    yield f"{each.comparison.label}, n = {each.comparison.dimension}"
-    if len(each.ranks) > 1:
-        first, *tied = each.firsts
-        yield from (": ", first, f" and {len(tied)} more are" if tied else " is")
-        yield f" first, at the target {plain(each.targets.final)}"
-    if unranked := len(each.names) - len(each.ranks):
-        yield f" ({unranked} cannot be ranked)"

@@ -8,7 +8,6 @@ import numpy as np
 
 from iohnsbm.reporting.data.comparisons import KEY_COLUMNS
 from iohnsbm.reporting.pages.table import Table
-from iohnsbm.reporting.pages.typeset import after
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.baseline import Contrast
 from iohnsbm.reporting.statistics.ranking import LEVEL
@@ -23,7 +22,6 @@ _METHOD = (
     "test, Holm-corrected over the comparisons with the baseline. A ratio is bold if p is below "
     f"{LEVEL} and the interval agrees."
 )
-Sentence = list[str]  # each algorithm's name is a text of its own, so that it can be typeset
 
 
 def _contrasts(analyses: list[Analysis]) -> list[Contrast]:
@@ -45,13 +43,13 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
     rows = []
     for each in found:
         case = each.series.algorithm, each.comparison.problem, each.comparison.dimension
-        ratio = shown(each.ratio) if math.isfinite(each.ratio) else "–"
+        ratio = ratio_of(each) or "–"
         interval = _interval(each) if math.isfinite(each.low) else "–"
         solved = (f"{each.successes(s)} of {len(s.runs)}" for s in (each.series, each.baseline))
         rows.append((*case, each.target, ratio, interval, _p(each), each.runs_needed, *solved))
     header = "algorithm", "problem", "n", "target", "ratio", "95% interval", "p", "runs needed"
-    bold = {(i, 4) for i, each in enumerate(found) if each.is_clear}
-    caption = after(f"{_METHOD} The baseline is ", baseline)
+    bold = {(i, 4) for i, each in enumerate(found) if each.verdict != "open"}
+    caption = f"{_METHOD} The baseline is {baseline}"
     return Table("baseline", caption, (*header, "solved", "by the baseline"), rows, bold)
 
 
@@ -65,22 +63,20 @@ def deciding(analyses: list[Analysis]) -> dict[str, list[Contrast]]:
     return found
 
 
-def sentences(analyses: list[Analysis]) -> list[Sentence]:
-    """Give one for each algorithm."""
-    hardest = {(e.series.algorithm, e.comparison.key): e for e in _contrasts(analyses)}
-    found = []
+def sentences(analyses: list[Analysis], labels: dict[str, str]) -> Iterator[list[str]]:
+    """Give each algorithm a sentence. If that only counts its cases, further ones name them."""
     for name, told in deciding(analyses).items():
+        baseline = told[0].baseline.algorithm
+        start = f"Against {labels.get(baseline, baseline)}, {labels.get(name, name)}"
         if len(told) <= _MOST_IN_A_SENTENCE:
-            text = "; ".join(_clause(e) + _missed(e, hardest[name, e.comparison.key]) for e in told)
+            yield [f"{start} {'; '.join(map(_clause, told))}."]
         else:
-            text = _counted(told)
-        found.append(["Against ", told[0].baseline.algorithm, ", ", name, f" {text}."])
-    return found
+            yield [f"{start} {_counted(told)}.", *_wins_and_losses(told)]
 
 
-def wins_and_losses(told: list[Contrast]) -> Iterator[str]:
-    """Name the cases that a sentence only counts, each with its ratio and any lesser target."""
-    for verdict in ("better", "worse") if len(told) > _MOST_IN_A_SENTENCE else ():
+def _wins_and_losses(told: list[Contrast]) -> Iterator[str]:
+    """Name the clear cases, each with its ratio and any lesser target."""
+    for verdict in ("better", "worse"):
         own, by_problem = [each for each in told if each.verdict == verdict], defaultdict(list)
         for each in own[:_MOST_NAMED]:
             facts = " ".join(filter(None, [ratio_of(each), unless_goal(each, "to reach {}")]))
@@ -110,11 +106,6 @@ def _hardest_reached(by_target: list[Contrast]) -> Contrast:
     return reached[-1] if reached else fair[0]
 
 
-def _missed(told: Contrast, hardest: Contrast) -> str:
-    is_said = hardest is told or math.isnan(told.ratio) or hardest.test.obstacle
-    return "" if is_said else f", and neither reaches {plain(hardest.target)}"
-
-
 def _clause(each: Contrast) -> str:
     comparison, pair = each.comparison, (each.series, each.baseline)
     case = f"{plain(each.target)} on {comparison.problem} with n = {comparison.dimension}"
@@ -126,10 +117,7 @@ def _clause(each: Contrast) -> str:
     facts = list(_facts(each))
     if math.isnan(each.ratio):
         first, second = (f"{np.mean([run.best for run in series.runs]):.6g}" for series in pair)
-        if any(map(each.successes, pair)):
-            result = f"reaches {case} in {ours} runs, and the baseline in {theirs}"
-        else:
-            result = f"never reaches {case}, nor does the baseline"
+        result = f"reaches {case} in {ours} runs, and the baseline in {theirs}"
         result += f", so there is no ratio, but its mean final value is {first} against {second}"
     else:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"
@@ -140,15 +128,10 @@ def _clause(each: Contrast) -> str:
 
 def _caveat(each: Contrast) -> str:
     """The test goes by the order of the runs, and the ERT by their lengths, so they can differ."""
-    if each.is_clear:
+    if each.verdict != "open":
         return ""
-    if each.is_better or each.is_worse:
-        return ", but only the test shows a difference"
-    if each.test.winner:
-        side = "better" if each.test.winner == each.series.algorithm else "worse"
-        return f", but by the test most of its runs are {side}"
-    if each.low > 1 or each.high < 1:
-        return ", but only the interval shows a difference"
+    if each.test.winner or each.low > 1 or each.high < 1:
+        return ", but the test and the interval do not agree"
     return ", which may be chance"
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from iohnsbm.reporting.pages.table import Table, best_in_column
+from iohnsbm.reporting.pages.table import Table, best_in_columns
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.areas import is_known
@@ -56,11 +56,8 @@ class Overview:
     @cached_property
     def wins(self) -> Counter[tuple[str, str]]:
         """Count the problems on which the first significantly beats the second."""
-        tests = (test for each in self.analyses for test in each.pairwise_tests if test.winner)
-        return Counter(
-            (test.first, test.second) if test.winner == test.first else (test.second, test.first)
-            for test in tests
-        )
+        tests = (test for each in self.analyses for test in each.pairwise_tests)
+        return Counter((test.winner, test.loser) for test in tests if test.winner)
 
     def _times(self, name: str) -> Iterator[np.ndarray]:
         for each in self.analyses:
@@ -79,27 +76,26 @@ class Overview:
             areas.append(hitting_times.ecdf_area(times, budget).mean())
         return float(np.mean(areas))
 
-    def verdict(self) -> list[str]:
-        """Give the verdict as pieces of text. Each name is a piece of its own, to be typeset."""
-        best, count = min(self.mean_ranks.values()), len(self.analyses)
-        if len(self.names) == 1:
-            return [self.names[0], f" is the only algorithm on these {count} functions."]
-        firsts = [name for name in self.names if self.mean_ranks[name] == best]
-        pieces = [*_listed(firsts), " has" if len(firsts) == 1 else " share"]
-        pieces.append(f" the best mean rank ({best:.2f}) over the {count} functions.")
+    def verdict(self, labels: dict[str, str]) -> str:
+        means = {labels.get(name, name): rank for name, rank in self.mean_ranks.items()}
+        best, count = min(means.values()), len(self.analyses)
+        firsts = [name for name, rank in means.items() if rank == best]
+        if len(means) == 1:
+            return f"{firsts[0]} is the only algorithm on these {count} functions."
+        text = f"{_listed(firsts)} {'has' if len(firsts) == 1 else 'share'} the best mean rank "
+        text += f"({best:.2f}) over the {count} functions."
         if not self.is_tested:
-            return pieces
+            return text
         statistic, p = ranking.friedman(self.ranks)
         test = f"Friedman test: χ² = {statistic:.1f}, p = {p:.2g}"
         if p >= ranking.LEVEL:
-            return [*pieces, f" The ranks may differ by chance alone ({test})."]
-        reach = best + self.critical_difference
-        near = [name for name, rank in self.mean_ranks.items() if best < rank <= reach]
-        pieces.append(f" The algorithms differ ({test}). ")
+            return f"{text} The ranks may differ by chance alone ({test})."
+        near = [n for n, rank in means.items() if best < rank <= best + self.critical_difference]
+        text += f" The algorithms differ ({test})."
         if not near:
-            return [*pieces, "All others are more than the critical difference behind."]
+            return f"{text} All others are more than the critical difference behind."
         gap = f"less than the critical difference of {self.critical_difference:.2f} behind"
-        return [*pieces, f"These are {gap}, which is not significant: ", *_listed(near), "."]
+        return f"{text} These are {gap}, which is not significant: {_listed(near)}."
 
     def ranks_table(self, budget: int | None, remark: str = "") -> Table:
         rows = []
@@ -110,8 +106,7 @@ class Overview:
             firsts = sum(name in each.firsts for each in self.analyses)
             rows.append((name, rank, firsts, self.area(name, budget), wins, ties, losses))
         header = "algorithm", "mean rank", "times first", "ECDF area", "wins", "ties", "losses"
-        signs = {1: -1, 2: 1, 3: 1, 4: 1, 6: -1}
-        bold = set().union(*(best_in_column(rows, *pair) for pair in signs.items()))
+        bold = best_in_columns(rows, {1: -1, 2: 1, 3: 1, 4: 1, 6: -1})
         caption = (
             "Wins and losses are significant differences, over all rivals and functions. The area "
             f"is on a logarithmic axis, up to {budget or self.budget:,} evaluations. {remark}"
@@ -148,11 +143,10 @@ class Overview:
         return Table(name, "Ranks on each function.", header, rows, bold, 1)
 
 
-def _listed(names: list[str]) -> list[str]:
+def _listed(names: list[str]) -> str:
     rest = [f"{len(names) - _NAMED} more"] if len(names) > _NAMED else []
     *others, last = [*names[:_NAMED], *rest]
-    pieces = [piece for name in others for piece in (name, ", ")]
-    return [*pieces[:-1], " and ", last] if others else [last]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def overviews(analyses: list[Analysis]) -> list[Overview]:
@@ -175,11 +169,11 @@ def _overview(dimension: int, analyses: list[Analysis]) -> Overview | None:
     if not options:
         return None
     names = max(options, key=lambda group: len(group) * len(having(group)))
+    summed = [among for each in having(names) if (among := each.among(names)).ranks]
+    if len(summed) < 2:
+        return None
+    keys = {each.key for each in summed}
     absent = sorted(everyone - names)
-    absent += [each.comparison.problem for each in analyses if not names <= each.ranks.keys()]
-    left_out = (
-        f"Left out, since runs are missing or cannot be compared: {', '.join(absent)}."
-        if absent
-        else ""
-    )
-    return Overview(dimension, [each.among(names) for each in having(names)], left_out)
+    absent += [each.comparison.problem for each in analyses if each.key not in keys]
+    left_out = f"Left out, since runs are missing or cannot be compared: {', '.join(absent)}."
+    return Overview(dimension, summed, left_out if absent else "")
