@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -92,31 +92,56 @@ def reproduce(
 
     parts = [(solvers, problem, sizes) for problem, sizes in dimensions.items()]
     main = _joined(parts, runs, seed, console)
-    page = None
+    n = 100 if small else design.STRENGTHS_N
+    oracles = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
+    oracle_runs = (1 if quick else 5) * main.cells[0].runs[1]
+    has_page = published and not no_report
+    first = [cell for cell in main.cells if _is_tabled(cell.plan.problem.name, cell.plan.problem.n)]
+    has_light_zip, is_table_shown, page = published and not small, False, None
     with local_pool(1 if scheduler else size) as pool:
-        run = partial(run_grid, execution=Execution(engine, size, scheduler, pool), upload=False)
-        outcome = run(main, folder=folder, console=console, table=small)
-        with _packing(partial(_pack_all, folder, published and not small), pool, console):
+        run = partial(run_grid, execution=Execution(engine, size, scheduler, pool))
+
+        def run_for_figure_2() -> None:
+            if has_page:
+                grid = _joined(oracles, oracle_runs, seed, console)
+                run(grid, folder=folder / STRENGTHS, console=Console(quiet=True), upload=False)
+
+        if has_light_zip:
+            console.note("First, the two problems of the paper's tables.")
+            tabled = replace(main, cells=first)
+            if run(tabled, folder=folder, console=console, table=False, upload=False).computed:
+                with _packing(partial(_pack_light, folder), pool, console):
+                    _show(tables.agreements(PaperRuns(folder, variant)), console)
+                    run_for_figure_2()  # on the cores that the packing leaves idle
+                is_table_shown = True
+            console.note("\nThe remaining runs, in other dimensions, are for the figures.")
+        outcome = run(main, folder=folder, console=console, table=small, upload=False)
+        if not is_table_shown:
+            run_for_figure_2()
+        with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured = PaperRuns(folder, variant)
             rows = tables.agreements(measured)
-            if published and not no_report:
-                n = 100 if small else design.STRENGTHS_N
-                best = [(["rls", "rls-drift"], ONEMAX, n), (["rls", "rls-opt"], LEADINGONES, n)]
-                figure_2 = _joined(best, (1 if quick else 5) * main.cells[0].runs[1], seed, console)
-                run(figure_2, folder=folder / STRENGTHS, console=Console(quiet=True))
+            if has_page:
                 flags = {"runs": runs, "seed": outcome.seed, "engine": "ioh" if small else None}
                 command = command_text("reproduce", quick=quick, **flags)
                 page, claims = write_report(
                     measured, rows, outcome.seed, folder / "report", command, pool
                 )
-    if rows:
-        tables.agreement_table(rows).print(console)
-    console.say(tables.verdict(rows))
+    if is_table_shown:
+        console.say(tables.verdict(rows))
+    else:
+        _show(rows, console)
     if page:
         console.say(f"{claims} Report: {page}")
     elif published:
         console.note(f"No report was written: {no_report}.")
     return Reproduction(rows, page)
+
+
+def _show(rows: list[tables.Agreement], console: Console) -> None:
+    if rows:
+        tables.agreement_table(rows).print(console)
+    console.say(tables.verdict(rows))
 
 
 @contextmanager
@@ -136,15 +161,22 @@ def _packing(
 
 
 def _pack_all(folder: Path, light_too: bool, console: Console) -> None:
-    """The light zip has the tables' problems, though they have more cells than one usually has."""
     with locked(folder), opened(folder) as ledger:
         refresh_upload(ledger, console)
-        if light_too:
-            groups = only(
-                groups_of([ledger]), lambda r: design.TABLED.get(r.problem) == r.dimension
-            )
-            console.say("\nOne upload with the two problems of the paper's tables:")
-            refresh_upload(ledger, console, LIGHT_UPLOAD, groups)
+    if light_too:
+        _pack_light(folder, console)
+
+
+def _pack_light(folder: Path, console: Console) -> None:
+    """Write the tables' problems into one zip, though they have more cells than one usually has."""
+    with locked(folder), opened(folder) as ledger:
+        groups = only(groups_of([ledger]), lambda r: _is_tabled(r.problem, r.dimension))
+        console.say("\nOne upload with the two problems of the paper's tables:")
+        refresh_upload(ledger, console, LIGHT_UPLOAD, groups)
+
+
+def _is_tabled(problem: str, n: int) -> bool:
+    return design.TABLED.get(problem) == n
 
 
 def _usual_seed(folder: Path) -> int:

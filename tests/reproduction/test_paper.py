@@ -34,7 +34,7 @@ def test_the_reference_has_each_algorithm_at_four_targets():
 
 def test_the_quick_reproduction_agrees_and_writes_the_report():
     printed = script(ROOT / "experiments" / "reproduce_paper.py", "--quick")
-    assert printed.count("44 of 44 means") == 1
+    assert "44 of 44 means" in printed
     assert len(list(Path("results/runs").iterdir())) == 11
     assert {path.parts[1] for path in Path("results").rglob("*.dat")} == {"runs"}
     assert not list(Path("results/strengths").rglob("*.zip"))
