@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from iohnsbm.experiment.pack import refresh_upload
+from iohnsbm.experiment.pack import UPLOAD, refresh_upload
 from iohnsbm.experiment.request.cells import Grid, checked_grid
 from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.experiment.workers.executors import Execution
+from iohnsbm.iohprofiler import archive
 from iohnsbm.reproduction import design, tables
 from iohnsbm.reproduction.design import LEADINGONES, ONEMAX
-from iohnsbm.reproduction.page import write_report
+from iohnsbm.reproduction.page import contents_of, write_report
 from iohnsbm.reproduction.paper_runs import PaperRuns
 from iohnsbm.reproduction.reproduce_pbo import PboReproduction, reproduce_pbo
 from iohnsbm.results.dataset import groups_of, only
@@ -97,7 +98,7 @@ def reproduce(
     oracle_runs = (1 if quick else 5) * main.cells[0].runs[1]
     has_page = published and not no_report
     first = [cell for cell in main.cells if _is_tabled(cell.plan.problem.name, cell.plan.problem.n)]
-    has_light_zip, is_table_shown, page = published and not small, False, None
+    has_light_zip, is_table_shown = published and not small, False
     with local_pool(1 if scheduler else size) as pool:
         run = partial(run_grid, execution=Execution(engine, size, scheduler, pool))
 
@@ -121,12 +122,16 @@ def reproduce(
         with _packing(partial(_pack_all, folder, has_light_zip), pool, console):
             measured = PaperRuns(folder, variant)
             rows = tables.agreements(measured)
-            if has_page:
-                flags = {"runs": runs, "seed": outcome.seed, "engine": "ioh" if small else None}
-                command = command_text("reproduce", quick=quick, **flags)
-                page, claims = write_report(
-                    measured, rows, outcome.seed, folder / "report", command, pool
-                )
+            contents = contents_of(measured, rows, pool) if has_page else None
+
+    page = None
+    if contents:
+        zips = [*archive.existing(folder / LIGHT_UPLOAD), *archive.existing(folder / UPLOAD)]
+        flags = {"runs": runs, "seed": outcome.seed, "engine": "ioh" if small else None}
+        command = command_text("reproduce", quick=quick, **flags)
+        page, claims = write_report(
+            measured, contents, rows, outcome.seed, folder / "report", zips, command
+        )
     if is_table_shown:
         console.say(tables.verdict(rows))
     else:

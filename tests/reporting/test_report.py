@@ -182,7 +182,8 @@ def test_the_page_links_to_all_its_files_and_says_how_it_was_made():
     links = re.findall(r'<a href="([^#"][^"]*)"', text)
     linked = {(page.parent / unquote(link)).resolve() for link in links}
     written = {path.resolve() for path in page.parent.rglob("*.*") if path.name[0] != "."}
-    assert linked == written - {page.resolve()}
+    upload = Path("my #1 <results>/upload/iohanalyzer.zip").resolve()
+    assert linked == written - {page.resolve()} | {upload}
     assert text.index('class="caption"') < text.index("<table")
     footer = text.partition("<footer>")[2]
     assert f"iohnsbm {sbm.__version__}, ioh {version('ioh')}" in footer

@@ -1,6 +1,7 @@
 """A report: one self-contained HTML page, with its tables and figures as files beside it."""
 
 import base64
+import os
 import platform
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -152,6 +153,18 @@ class Document:
             f'<figure style="width: {width}; --width: {width}"><div class="wide">{image}</div>'
             f"<figcaption>{as_html(picture.caption)} {links}</figcaption></figure>"
         )
+
+    def uploads(self, zips: Sequence[Path]) -> None:
+        """Link to the zips for IOHanalyzer."""
+        links = []
+        for path in zips:
+            try:
+                relative = Path(os.path.relpath(path.resolve(), self.page.parent.resolve()))
+                links.append(_link(relative.as_posix(), path.name))
+            except ValueError:  # on Windows, it is on another drive
+                links.append(f'<a href="{path.resolve().as_uri()}">{escape(path.name)}</a>')
+        if links:
+            self._parts.append(f'<p class="files">For IOHanalyzer: {" ".join(links)}</p>')
 
     def made_by(self, command: str) -> None:
         """End the page with what is needed to make it again."""
