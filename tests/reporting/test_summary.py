@@ -153,10 +153,11 @@ def test_damaged_files_are_skipped_on_request_and_listed(study):
         b"id,function,target\n2,1,7.5\n3,1,0.9n\n",
         "\ufeffFunction ID;Target 1;Target 2\r\n1;7,5;0,9n\r\n;;\r\n".encode(),
         "f\ttarget\ttarget\n1\t7.5\t0.9n".encode("utf-16"),
-        b'"function", "target", "hard target"\n"1", "7.5", "0.9n"\n',
+        b'sep=,\n"function", "target", "hard target"\n"1", "7.5", "0.9n"\n',
         b"function,target,note\n1,7.5,easy\n1,0.9n,hard; see | the\tpaper\n",
-        b'function;target;note\n1;7,5\n1;0,9n;"see p. 3,\nand 4, too"\n',
-        b"\xef\xbb\xbff,t1,t2\n1,7.5,0.9n\n",
+        b'Targets, final\nfunction;target;note\n1;7,5\n1;0,9n;"see p. 3,\nand 4, too"\n',
+        b"function  target\n1  7,5\nfunction  target\n1  0.9n\n",
+        b"\xef\xbb\xbff,t1,t2\n1,7.5,0.9n\n# Gr\xf6\xdfe\n",
     ],
 )
 def test_targets_are_read_as_people_save_them(content):
@@ -184,14 +185,10 @@ def test_targets_from_a_file_go_to_their_functions(study):
         ('function,target\n1,5\n2,"1,000"\n', "line 3.*decimals or thousands"),
         ("function;target\n1;1.000,5\n", "line 2.*separators of thousands"),
         ('function,target\n1,"1,000,000"\n', "line 2.*separators of thousands"),
-        ("function;targets\n1;50 60 70\n", "line 2.*each number"),
-        ('function,target\n1,"10, 15"\n', "line 2.*each number"),
-        ("function,target\n1,2,5\n", "line 2.*more cells than the header"),
-        ("1,5\n2,7\n", "must name its columns"),
-        ("Targets\nfunction,target\n1,5\n", "must name its columns"),
-        ("function target\n1 5\n", "must name its columns"),
-        ("function,target\n1,5\nfunction,target\n", "line 3"),
-        ("function,target\n# easy\n1,5\n", "line 2"),
+        ("function;targets\n1;50 60 70\n", "line 2.*one number or several"),
+        ('function,target\n1,"10, 15"\n', "line 2.*one number or several"),
+        ('"function" "target"\n"1" 2 5\n', "line 2.*more cells than the header"),
+        ("1,5\n2,7\n", "no line that names its columns"),
     ],
 )
 def test_targets_that_would_take_a_guess_are_refused(content, cause):

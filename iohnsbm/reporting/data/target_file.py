@@ -1,4 +1,4 @@
-"""Reads a CSV file with targets for each function, as a spreadsheet saves it."""
+"""Reads a CSV file with targets for each function, however a spreadsheet has saved it."""
 
 import csv
 import io
@@ -21,6 +21,7 @@ _HEADINGS = {
     "target": r".*target.*|(value|t)s?\d*",
     "row": r"id|index|no|nr|row|unnamed0|",  # as pandas and R number their rows
 }
+_SEPARATORS = "\t;|, "  # in the order of trying; beside any other, a comma marks decimals
 _EXAMPLE = "expected the columns function and target, and perhaps dimension"
 NumberedRow = tuple[int, list[str]]  # a line's number, and its cells
 
@@ -44,14 +45,9 @@ def read_targets(path: Path) -> list[Listing]:
         raise InputError(f"{path} is not a file")
     file = File(str(path), path.read_bytes)
     text = file.text().decode()
-    if text.startswith("PK") or "\0" in text or not re.search(r"\w", text):
+    if text.startswith("PK") or "\0" in text or not text.strip():
         raise InputError(f"{path} is empty or no text file; save it as CSV")
-    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    (_, header), *rows = _rows(file, text, separator)
-    roles = list(map(_role, header))
-    if not {"function", "target"} <= set(roles):
-        raise InputError(f"the first line of {path} must name its columns; {_EXAMPLE}")
-    _check_other_columns(file, header, rows)
+    separator, roles, rows = _table(file, text)
     listings = []
     for line, row in rows:
         try:
@@ -61,6 +57,21 @@ def read_targets(path: Path) -> list[Listing]:
     if not listings:
         raise InputError(f"{path} lists no targets; {_EXAMPLE}")
     return listings
+
+
+def _table(file: File, text: str) -> tuple[str, list[str], list[NumberedRow]]:
+    """Give the separator, the roles of the columns, and the rows. The header may come again."""
+    for separator in _SEPARATORS:
+        rows = list(_rows(file, text, separator))
+        for i, (_, header) in enumerate(rows):
+            roles = list(map(_role, header))
+            if "function" in roles and "target" in roles:
+                below = [
+                    (line, row) for line, row in rows[i + 1 :] if list(map(_role, row)) != roles
+                ]
+                _check_other_columns(file, header, below)
+                return separator, roles, below
+    raise InputError(f"{file.label} has no line that names its columns; {_EXAMPLE}")
 
 
 def _check_other_columns(file: File, header: list[str], rows: list[NumberedRow]) -> None:
@@ -78,10 +89,13 @@ def _check_other_columns(file: File, header: list[str], rows: list[NumberedRow])
 
 
 def _rows(file: File, text: str, separator: str) -> Iterator[NumberedRow]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    """Leave out comments, empty rows, and the quotes and invisible marks of spreadsheets."""
+    lines = ["" if re.match(r'"?(#|sep=.)', line) else line for line in text.split("\n")]
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
+            cells = [re.sub(r"^=\"|[\"'\ufeff\u200b\x1a]", "", cell).strip() for cell in row]
+            if any(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise file.damaged(reader.line_num, str(error)) from None
@@ -112,14 +126,24 @@ def _listing(row: list[str], roles: list[str], separator: str, place: str) -> Li
 
 
 def _number(text: str, separator: str) -> str:
-    """Take a decimal comma, but nothing that may separate thousands or several numbers."""
-    if re.search(r"\d,?\s+\d|[.,]\d{3}[.,]", text):
-        raise InputError(f"give each number in {text} a cell, without separators of thousands")
-    mark = "[,.]" if separator == ";" else ","  # beside semicolons, a point may mark thousands
-    if re.fullmatch(rf"[-−]?[1-9]\d?\d?{mark}\d\d\d", text):
-        whole = re.sub(mark, "", text)
-        raise InputError(f"{text} may have decimals or thousands; write {text}0 or {whole}")
-    return text.replace(",", ".").removesuffix(".000")
+    """Take a decimal comma, but none that may separate thousands."""
+    if re.search(r"\d,?\s+\d", text):
+        raise InputError(f"{text} may be one number or several; give each a cell, without spaces")
+    if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f"the comma in {text} may mark decimals or thousands; write {text}0 or "
+            f"{text.replace(',', '')}"
+        )
+    if "," in text and re.search(r"[.,]\d{3}[.,]", text):
+        raise InputError(f"write {text} without separators of thousands")
+    if re.fullmatch(r"[-−]?[1-9]\d{0,2}\.\d{3}", text):
+        if separator == ";":  # as where the comma marks decimals
+            raise InputError(
+                f"the point in {text} may mark decimals or thousands; write {text}0 or "
+                f"{text.replace('.', '')}"
+            )
+        return text.removesuffix(".000")
+    return text.replace(",", ".")
 
 
 def targets_by_comparison(
