@@ -85,23 +85,6 @@ def test_digits_that_cannot_decide_get_a_warning():
         sbm.load("data")
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "count"),
-    [
-        ([[1, 5000, 90_000]], [[1, 5000, 90_000]], 1),
-        ([[1, 5000, 90_000], [1, 4]], [[1, 3], [1, 5000, 90_000, 99_000]], 3),
-        ([[1, 2, 4], [1, 3, 4]], [[1, 2, 4], [1, 3, 4]], 2),
-        ([[1, 2, 4]], [[1, 2, 4]], 2),
-        ([range(1, 13), [1, 4]], [[1, 3], range(1, 13)], 4),
-    ],
-)
-def test_equal_runs_in_two_files_are_copies_by_the_rule_for_one_file(first, second, count):
-    for folder, runs in (("a", first), ("b", second)):
-        write_old(folder, "old", "%g", [list(zip(run, range(99), strict=False)) for run in runs])
-    (comparison,) = comparisons_in([Path("a"), Path("b")], [])
-    assert len(comparison.runs) == count
-
-
 def test_sparse_triggers_are_not_taken_for_a_penalty():
     with pytest.warns(UserWarning, match="sparse trigger.*penalty"):
         summary = sbm.load(CASES / "sparse-triggers").summary(at=12)

@@ -1,6 +1,7 @@
 """Unlike runs are compared on what they share, and copies of a run count once."""
 
 import math
+import secrets
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -224,6 +225,31 @@ def test_copies_of_one_run_count_as_one(n):
     assert many.equals(one)
     assert many.p[0] > 0.05
     assert math.isnan(many.low[0])
+
+
+def unseeded(problem):
+    while True:
+        problem([secrets.randbits(1) for _ in range(problem.meta_data.n_variables)])
+
+
+@pytest.mark.filterwarnings("ignore:.*not repeatable")
+def test_folders_whose_runs_of_one_seed_differ_are_not_joined():
+    for out in "ab":
+        sbm.run(unseeded, 1, 6, runs=20, out=out, **HERE)
+    with pytest.raises(sbm.InputError, match=r"same seeds .* but they differ"):
+        sbm.load("a", "b")
+
+
+def test_short_runs_count_once_in_any_order():
+    for folder, runs in (("all", range(1, 21)), ("some", range(15, 5, -1))):
+        logger, problem = ioh.logger.Analyzer(root=".", folder_name=folder), pbo(1, 20)
+        problem.attach_logger(logger)
+        for run in runs:
+            sbm.RLS(seed=1)(problem, run=run)
+            problem.reset()
+        logger.close()
+    with pytest.warns(UserWarning, match="counted once"):
+        assert len(sbm.load("all", "some").runs) == 20
 
 
 def with_its_own_generator(problem, k=1):

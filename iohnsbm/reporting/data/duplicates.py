@@ -1,5 +1,6 @@
 """Pools the files of one algorithm on one problem, and counts no run twice."""
 
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
 from itertools import combinations
@@ -9,10 +10,13 @@ import numpy as np
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics import hitting_times
-from iohnsbm.reporting.statistics.copies import is_no_chance, signature, telling_lines
+from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_one_code
 from iohnsbm.results.origin import Origin
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import warn
+
+_ENOUGH_LINES = 10  # fewer logged lines can well be equal by chance
 
 
 def joined(parts: list[SourceFile]) -> Series:
@@ -29,6 +33,8 @@ def joined(parts: list[SourceFile]) -> Series:
     dropped = set()
     for earlier, later in combinations(parts, 2):
         for run, copy in _copies(later, earlier).items():
+            if not (later.series.cut or (plans and run.budget != copy.budget)):
+                _check_are_one(run, copy, later.series)
             dropped.add(copy if size(run) > size(copy) and not later.series.cut else run)
     for file in sorted({run.file for run in dropped}):
         warn(
@@ -61,44 +67,70 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
     if keys and by_key:
         return {run: by_key[key] for run, key in keys.items() if key in by_key}
     cut = part.series.cut or other.series.cut
-    continued: dict[Run, Run] = {}
-    in_order: dict[Run, Run] = {}  # where one file starts with all runs of the other
+    certain: dict[Run, Run] = {}
+    likely: dict[Run, Run] = {}  # which must have enough lines together
     for instance in {run.listed.instance for run in part.series.runs}:
         runs = [run for run in part.series.runs if run.listed.instance == instance]
         others = [run for run in other.series.runs if run.listed.instance == instance]
-        pairs = dict(zip(runs, others, strict=False))
-        if all(signature(run, cut) == signature(copy, cut) for run, copy in pairs.items()):
-            in_order |= pairs
-        if others and not cut:
-            continued |= _continued(runs, others)
-    if any(is_no_chance(run, 1, are_all_equal=len(in_order) > 1) for run in in_order):
-        return continued | in_order
-    if in_order:
+        ours = [signature(run, cut) for run in runs]
+        theirs = [signature(run, cut) for run in others]
+        by_signature = dict(zip(theirs, others, strict=True))
+        pairs = zip(runs, ours, strict=True)
+        equal = {run: by_signature[own] for run, own in pairs if own in by_signature}
+        if not cut:
+            certain |= _continued(runs, others)
+        certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
+        if ours[: len(theirs)] == theirs[: len(ours)]:  # one file starts with the other's runs
+            likely |= dict(zip(runs, others, strict=False))
+        elif _are_each_once_in(ours, theirs) or _are_each_once_in(theirs, ours):
+            likely |= equal
+    if sum(len(run.times) for run in likely) >= _ENOUGH_LINES:
+        return certain | likely
+    if likely:
         warn(
             "some of its runs equal runs in another file. They are "
             "so short that this may be chance, and both count.",
             about=part.series.runs[0].file,
         )
-    return continued
+    return certain
+
+
+def _are_each_once_in(some: list[Hashable], others: list[Hashable]) -> bool:
+    """Tell whether `some` all differ, and each of them occurs exactly once in `others`."""
+    counts = Counter(others)
+    return len(set(some)) == len(some) and all(counts[each] == 1 for each in some)
 
 
 def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
-    """Pair runs that are equal, or of which one is the start of the other, as with two budgets."""
-
-    def start(run: Run, lines: int) -> tuple[bytes, bytes]:
-        return run.times[:lines].tobytes(), run.values[:lines].tobytes()
-
-    by_start = {
-        start(run, lines): run for run in others if (lines := telling_lines(run, len(others)))
-    }
+    """Pair runs of which one is the start of the other, as with one seed and two budgets."""
+    long_enough = (run for run in others if len(run.times) >= _ENOUGH_LINES)
+    by_start = {_start(run, _ENOUGH_LINES): run for run in long_enough}
     pairs = {}
     for run in runs:
-        if other := by_start.get(start(run, telling_lines(run, len(others)))):
-            shorter, longer = sorted((run, other), key=lambda each: each.evaluations)
-            lines = int(np.searchsorted(longer.times, shorter.evaluations, "right"))
-            if start(longer, lines) == start(shorter, len(shorter.times)):
-                pairs[run] = other
+        if (other := by_start.get(_start(run, _ENOUGH_LINES))) and _are_one(run, other):
+            pairs[run] = other
     return pairs
+
+
+def _start(run: Run, lines: int) -> tuple[bytes, bytes]:
+    return run.times[:lines].tobytes(), run.values[:lines].tobytes()
+
+
+def _are_one(first: Run, second: Run) -> bool:
+    """Tell whether two runs are equal for as long as both go on."""
+    shorter, longer = sorted((first, second), key=lambda each: each.evaluations)
+    lines = int(np.searchsorted(longer.times, shorter.evaluations, "right"))
+    return _start(longer, lines) == _start(shorter, len(shorter.times))
+
+
+def _check_are_one(run: Run, copy: Run, series: Series) -> None:
+    """To keep the longer of two runs that differ would raise every mean time."""
+    if not _are_one(run, copy):
+        raise InputError(
+            f"{series} has runs with the same seeds in {copy.file} and {run.file}, but they "
+            "differ, through noise, unseeded random numbers or a change of code or data; report "
+            "on one of the two, or give each folder its own seed"
+        )
 
 
 def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin | None]) -> None:
@@ -108,11 +140,15 @@ def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin | None]) 
     """
     names: dict[Hashable, str] = {}
     for each in series:
-        runs = each.runs[:100]
-        marks = [signature(run) for run in runs if is_no_chance(run, len(runs))]
-        if any(is_no_chance(run, 1, are_all_equal=len(runs) > 1) for run in runs):
-            marks.append(tuple(map(signature, runs)))
-        others = {names.setdefault(mark, each.algorithm) for mark in marks}
+        # Runs with few lines can be equal by chance, so those count only all together.
+        signatures: list[Hashable] = [
+            (run.listed.instance, signature(run, each.cut))
+            for run in each.runs[:100]
+            if len(run.times) >= _ENOUGH_LINES
+        ]
+        if sum(len(run.times) for run in each.runs) >= _ENOUGH_LINES:
+            signatures.append(tuple(signature(run, each.cut) for run in each.runs))
+        others = {names.setdefault(own, each.algorithm) for own in signatures}
         for other in sorted(others - {each.algorithm}):
             first, second = origins[other], origins[each.algorithm]
             if first and second and not are_one_code(first.codes[0], second.codes[0]):
