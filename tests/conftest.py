@@ -49,7 +49,7 @@ def fresh_seeds_repeat(request, monkeypatch):
 def compiling_is_free(monkeypatch):
     """Makes the default engine compile even for a small job."""
     monkeypatch.setattr(
-        "iohnsbm.core.engines.compiled.costs.seconds_to_prepare", lambda *_, **__: (-100, False)
+        "iohnsbm.core.engines.compiled.costs.seconds_to_prepare", lambda *_, **__: -100
     )
 
 

@@ -64,7 +64,8 @@ def test_both_engines_agree(case):
         ((pitfalls.Catching, 25, 200, 300), "Catching .*try statement"),
         ((pitfalls.Unseeded, 1, 20, 300), "Unseeded .*random numbers other than rng's"),
         ((pitfalls.Wraps, 2, 150, 9000), "Wraps gives another run when compiled; .* 3,"),
-        (("rls", pitfalls.Narrow, 200, 5000), "Narrow gives 0.0 when compiled, where plain .* 197"),
+        ((pitfalls.Wraps, pitfalls.Writing, 900, 9000), "Wraps or Writing gives another run"),
+        (("rls", pitfalls.Narrow, 200, 5000), "Narrow gives another run when compiled"),
     ],
     ids=lambda value: value.split()[0] if isinstance(value, str) else "",
 )
@@ -88,8 +89,7 @@ def test_no_run_of_a_faulty_kernel_stays(monkeypatch):
     """The first command's audit is made too short to see the fault, and the second one's is not."""
     with monkeypatch.context() as patch:
         patch.setattr(costs, "seconds_to_audit", lambda *_: 0)
-        patch.setattr("iohnsbm.experiment.workers.engine_choice._AUDIT_OF_A_CELL", 0)
-        patch.setattr("iohnsbm.experiment.workers.jobs._SHORTEST_AUDIT", 0)
+        patch.setattr(costs, "SHORT_AUDIT", 0)
         wrong = run(pitfalls.Wraps, 2, [140, 150], 9000, "compiled", "results")
     assert wrong != run(pitfalls.Wraps, 2, [140, 150], 9000, "ioh")
     with pytest.raises(sbm.InputError, match="other results when compiled"):

@@ -1,4 +1,4 @@
-"""Runs start on the ioh engine, and kernels are compiled, audited and cached when that pays."""
+"""Kernels are compiled, audited and cached when pilot runs show that this pays."""
 
 import os
 import subprocess
@@ -97,7 +97,7 @@ def test_a_long_job_of_users_code_says_what_compiling_would_save(n, engine, says
 
 
 def costing(monkeypatch, seconds):
-    monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: (seconds, True))
+    monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: seconds)
 
 
 def audited(monkeypatch):
@@ -109,12 +109,13 @@ def audited(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_runs_already_done_are_kept_and_the_kernel_is_audited(monkeypatch, capsys):
+def test_many_short_runs_are_compiled_and_the_kernel_is_audited(monkeypatch, capsys):
     costing(monkeypatch, 0.2)
+    monkeypatch.setattr(costs, "is_cached", lambda _: False)
     samples = audited(monkeypatch)
     grid, settings = ("ea", 19, 40), {"runs": 100, "budget": 5000, "seed": 1, "jobs": 1}
     sbm.run(*grid, **settings)
-    assert engines_used("results") == {"ioh", "compiled"}
+    assert engines_used("results") == {"compiled"}
     assert "Compiling." in capsys.readouterr().err
     assert samples
     sbm.run(*grid, **settings, engine="ioh", out="plain")
@@ -123,7 +124,7 @@ def test_the_runs_already_done_are_kept_and_the_kernel_is_audited(monkeypatch, c
 
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["rls", "sa"])
-def test_one_long_run_is_broken_off_and_done_compiled(algorithm, monkeypatch):
+def test_one_long_run_is_done_compiled(algorithm, monkeypatch):
     """Simulated annealing reads its budget, which the audit of a run's start must not change."""
     costing(monkeypatch, 0.1)
     samples = audited(monkeypatch)
@@ -132,11 +133,18 @@ def test_one_long_run_is_broken_off_and_done_compiled(algorithm, monkeypatch):
     assert 1 < samples[0].evaluations < 3e6
 
 
+def test_runs_that_end_long_before_their_budget_are_not_compiled(monkeypatch):
+    costing(monkeypatch, 20)
+    sbm.run("ghc", 1, 100, runs=10, budget=1e9, seed=1, jobs=1)
+    assert engines_used("results") == {"ioh"}
+
+
 @pytest.mark.slow
-def test_a_sure_estimate_compiles_at_once(monkeypatch):
-    costing(monkeypatch, 1.0)
-    sbm.run("rls", 2, 2000, runs=10, seed=1, jobs=1)
-    assert engines_used("results") == {"compiled"}
+def test_a_tuning_compiles_once_its_trials_have_taken_that_long(monkeypatch):
+    costing(monkeypatch, 1)
+    samples = audited(monkeypatch)
+    sbm.tune("ea", "LABS", 20, trials=100, runs=2, budget=3000, seed=1, jobs=1, quiet=True)
+    assert samples
 
 
 @pytest.mark.slow

@@ -16,7 +16,7 @@ from iohnsbm.reporting.pages.document import Document
 
 ALWAYS_COMPILE = """
 from iohnsbm.core.engines.compiled import costs
-costs.seconds_to_prepare = lambda *_, **__: (-100, False)
+costs.seconds_to_prepare = lambda *_, **__: -100
 """
 OWN = """
 import os, re, sys

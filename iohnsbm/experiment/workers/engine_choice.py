@@ -1,22 +1,22 @@
-"""Decides, job by job, whether the ioh engine or the compiled one does it.
+"""Decides which runs the compiled engine does.
 
-By default, only built-in algorithms on built-in problems are compiled, and only once that pays. A
-kernel is audited before it does any run, and is not used again after a fault.
+By default, only built-in algorithms on built-in problems are compiled, and only if pilot runs show
+that this pays. A kernel is audited before it does any run, and is not used again after a fault.
 """
 
-import math
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from iohnsbm.core.engines.compiled import costs
+from iohnsbm.core.engines.compiled.audit import parts_at_fault
 from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine, obstacle
 from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.experiment.request.cells import Cell
-from iohnsbm.experiment.workers.break_even import BreakEven
-from iohnsbm.experiment.workers.jobs import Batch, Job
+from iohnsbm.experiment.workers.jobs import Batch, Job, Missing
+from iohnsbm.experiment.workers.pilot import estimated_seconds
 from iohnsbm.problems.landscapes.lookup import is_users_landscape
 from iohnsbm.support import checks, user_errors
 from iohnsbm.support.console import Console, duration, is_command_line
@@ -25,7 +25,7 @@ from iohnsbm.support.warning import warn
 
 ENGINES = ("auto", "ioh", "compiled")
 _COMPILING = "\nCompiling. That takes seconds for each algorithm, and is kept for next time."
-_AUDIT_OF_A_CELL = 0.05  # seconds, for each cell with users' code
+_FOR_PILOTS = 0.1  # the share of the compile time that may be spent on deciding
 _WORTH_SAYING = 60  # CPU seconds that compiling users' code would save
 
 
@@ -37,29 +37,18 @@ class Names(NamedTuple):
     problem: str
 
 
-@dataclass
-class _Kernel:
-    """The cells that are switched to the compiled engine together."""
-
-    work: list[tuple[Job, int]] = field(default_factory=list)
-    break_even: BreakEven = field(default_factory=BreakEven)
-    cost: float = 0.0  # seconds
-    must_compile: bool = False  # it is not in the cache
-    audit: Literal["to do", "under way", "done"] = "to do"
-
-
 class EngineChoice:
     """One for each command. It remembers its decisions from one list of jobs to the next."""
 
     def __init__(self, engine: str, console: Console) -> None:
         checks.choice("engine", engine, ENGINES)
         self.engine, self._console = engine, console
-        self._kernels: dict[str, _Kernel] = {}
         self._names: dict[int, Names] = {}  # by place, of the cells that may be compiled
+        self._chosen: set[str] = set()  # kernels, and the landscapes that they need
+        self._audited: set[str] = set()
         self._faulty: set[str] = set()
-        self._audited: set[tuple[str, int]] = set()
+        self._seconds_on_ioh: dict[str, float] = defaultdict(float)  # by kernel
         self._said: set[str] = set()
-        self._uses_numba = False
         self._refused: InputError | None = None
 
     def check(self, cells: list[Cell]) -> list[str]:
@@ -74,10 +63,6 @@ class EngineChoice:
         if reasons and self.engine == "compiled":
             raise _refusal(reasons[0])
         return [f"Not on the compiled engine: {reason}." for reason in reasons]
-
-    def may_compile(self, cell: Cell) -> bool:
-        is_wanted = self.engine == "compiled" or (self.engine == "auto" and not cell.programs)
-        return is_wanted and not obstacle(cell.plan, cell.scenario.landscape)
 
     def advice(self, work: Iterable[tuple[Cell, int]]) -> list[str]:
         """Say what compiling the user's code would save on some cells' runs, if that is much."""
@@ -105,64 +90,60 @@ class EngineChoice:
                 with cell.in_use():
                     _compile(cell)
 
-    def expect(self, work: Iterable[tuple[Job, int]], is_in_this_process: bool) -> None:
-        """Take the jobs to come, each with its number of runs."""
-        self._uses_numba |= is_in_this_process and costs.has_started_numba()
-        self._names = {}
-        for kernel in self._kernels.values():
-            kernel.work = []
-        for job, count in work:
-            if self.may_compile(job.cell):
-                if job.place not in self._names:
-                    self._names[job.place] = _names_of(job.cell)
-                self._kernels.setdefault(self.group(job), _Kernel()).work.append((job, count))
-        for kernel in self._kernels.values():
-            kernel.break_even.expect(kernel.work)
-        self._estimate_costs()
+    def choose(self, work: list[Missing]) -> float:
+        """Choose the kernels to compile for some work. Guess how long they take to prepare."""
+        cells = {each.job.place: each.job.cell for each in work}
+        self._names = {at: _names_of(cell) for at, cell in cells.items() if self._may_compile(cell)}
+        by_kernel = defaultdict(list)
+        for each in work:
+            if each.job.place in self._names and self.kernel(each.job) not in self._chosen:
+                by_kernel[self.kernel(each.job)].append(each)
+        seconds = 0.0
+        for kernel, own in by_kernel.items():
+            first, landscapes = own[0].job.cell, {each.job.cell.scenario.landscape for each in own}
+            cost = costs.seconds_to_prepare(first.plan, landscapes - self._chosen, not self._chosen)
+            cost += costs.seconds_to_audit(first.plan, first.scenario.landscape)
+            # A tuning's work comes in parts, of which none may be large enough alone.
+            if self.engine == "compiled" or _would_save(own, cost - self._seconds_on_ioh[kernel]):
+                self._chosen |= {kernel, *landscapes}
+                seconds += cost
+        return seconds
 
-    def group(self, job: Job) -> str:
-        """Jobs of one group may have to wait for the same kernel."""
-        return self._names[job.place].kernel if job.place in self._names else ""
+    def kernel(self, job: Job) -> str:
+        return self._names[job.place].kernel
+
+    def compiles(self, job: Job) -> bool:
+        """Tell whether the job's kernel is chosen, and has shown no fault."""
+        names = self._names.get(job.place)
+        if names is None or names.algorithm in self._faulty or names.problem in self._faulty:
+            return False
+        return names.kernel in self._chosen
+
+    def needs_audit(self, job: Job) -> bool:
+        return self.compiles(job) and self.kernel(job) not in self._audited
+
+    def announce(self, audits: Iterable[Job]) -> None:
+        """Explain the wait, if built-in algorithms are about to be compiled."""
+        ours = (job.cell.plan for job in audits if not job.cell.programs)
+        if _COMPILING not in self._said and not all(map(costs.is_cached, ours)):
+            self._said.add(_COMPILING)
+            self._console.note(_COMPILING)
 
     def guessed_seconds(self, job: Job) -> float:
         """Give a guess for one run, to order the work and to show its progress."""
-        return job.cell.seconds(CompiledEngine if job.place in self._names else IohEngine)
-
-    def assign(self, job: Job) -> Job | None:
-        """Give the job with its engine; or an audit that must come first; or None, to wait."""
-        if not self._is_trusted(job):
-            return replace(job, engine=IohEngine)
-        kernel = self._kernels[self.group(job)]
-        if kernel.audit == "to do":
-            if self.engine == "auto" and (limit := kernel.break_even.time_limit(job, kernel.cost)):
-                return replace(job, time_limit=limit)
-            return self._audit(kernel, job)
-        if kernel.audit == "under way":
-            return None
-        is_new = bool(job.cell.programs) and self._key(job) not in self._audited
-        self._audited.add(self._key(job))
-        return replace(job, engine=CompiledEngine, audit_seconds=_AUDIT_OF_A_CELL * is_new)
+        return job.cell.seconds(CompiledEngine if self.compiles(job) else IohEngine)
 
     def record(self, job: Job, batch: Batch) -> None:
         """Learn from a job that has come back."""
         for note in batch.notes:
             self._warn(note)
-        if batch.unsupported and batch.unsupported.at_fault != "run":
-            self._faulty.add(getattr(self._names[job.place], batch.unsupported.at_fault))
-        if job.only_audit:
-            self._kernels[self.group(job)].audit = "done" if self._is_trusted(job) else "to do"
-        elif job.time_limit < math.inf:
-            self._kernels[self.group(job)].break_even.record(job, batch)
-
-    def forget_audits_under_way(self) -> None:
-        """Their jobs were cancelled, so those kernels are audited anew."""
-        for kernel in self._kernels.values():
-            if kernel.audit == "under way":
-                kernel.audit = "to do"
-
-    def distrusts(self, job: Job) -> bool:
-        """Tell whether a job ran on a kernel that has failed since."""
-        return job.engine is CompiledEngine and not self._is_trusted(job)
+        if batch.unsupported:
+            for part in parts_at_fault(batch.unsupported):
+                self._faulty.add(getattr(self._names[job.place], part))
+        if job.only_audit and not (batch.error or batch.unsupported):
+            self._audited.add(self.kernel(job))
+        if not job.is_compiled and job.place in self._names:
+            self._seconds_on_ioh[self.kernel(job)] += batch.seconds
 
     def report(self, job: Job, unsupported: Unsupported, withdrawn: int) -> None:
         """Refuse if the compiled engine was asked for and has failed its audit. Else warn."""
@@ -179,33 +160,23 @@ class EngineChoice:
             self._said.add(text)
             warn(text)
 
-    def _is_trusted(self, job: Job) -> bool:
-        return job.place in self._names and self._faulty.isdisjoint(self._names[job.place][1:])
+    def _may_compile(self, cell: Cell) -> bool:
+        is_wanted = self.engine == "compiled" or (self.engine == "auto" and not cell.programs)
+        return is_wanted and not obstacle(cell.plan, cell.scenario.landscape)
 
-    @staticmethod
-    def _key(job: Job) -> tuple[str, int]:
-        return str(job.cell), job.instance
 
-    def _estimate_costs(self) -> None:
-        for kernel in self._kernels.values():
-            cells = [job.cell for job, _ in kernel.work]
-            if kernel.audit == "to do" and cells:
-                landscapes = {cell.scenario.landscape for cell in cells}
-                kernel.cost, kernel.must_compile = costs.seconds_to_prepare(
-                    cells[0].plan, landscapes, is_first=not self._uses_numba
-                )
+def _would_save(work: list[Missing], seconds: float) -> bool:
+    """Tell whether the compiled engine would do some work that much faster.
 
-    def _audit(self, kernel: _Kernel, job: Job) -> Job:
-        """One worker compiles, and audits the first job, which has the longest runs."""
-        kernel.audit = "under way"
-        self._audited.add(self._key(job))
-        if kernel.must_compile and not job.cell.programs and _COMPILING not in self._said:
-            self._said.add(_COMPILING)
-            self._console.note(_COMPILING)
-        self._uses_numba = True
-        self._estimate_costs()
-        seconds = costs.seconds_to_audit(job.cell.plan, job.cell.scenario.landscape)
-        return replace(job, engine=CompiledEngine, audit_seconds=seconds, only_audit=True)
+    A run that outlasts its pilot is taken to use its whole budget. If that is wrong, it only costs
+    one compilation.
+    """
+    limit = _FOR_PILOTS * seconds
+    plans = ((each.job.cell.plan, each.size) for each in work)
+    if sum(runs * IohEngine.seconds(plan, plan.budget) for plan, runs in plans) < limit:
+        return False  # far too little to be worth a pilot
+    estimate = estimated_seconds(work, lambda plan: plan.budget, limit, limit)
+    return estimate.on_ioh - estimate.compiled >= seconds
 
 
 def _names_of(cell: Cell) -> Names:

@@ -23,7 +23,6 @@ class Workers:
     submit: Callable[[Job], Future[Batch]]
     slots: Callable[[], int]  # how many jobs to keep under way
     description: str
-    is_this_process: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def workers_for(
         elif pool:
             yield _on_executor(pool, size, console)
             return
-    yield Workers(_here, lambda: 1, "1 process", is_this_process=True)
+    yield Workers(_here, lambda: 1, "1 process")
 
 
 def _obstacle(pool: Pool, cells: list[Cell]) -> str:

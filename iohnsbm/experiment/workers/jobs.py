@@ -4,16 +4,18 @@ import math
 import time
 import traceback
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
+from typing import NamedTuple
 
-from iohnsbm.core.engines.compiled import cache_folder
-from iohnsbm.core.engines.compiled.audit import Sample, audit
+from iohnsbm.core.engines.compiled import cache_folder, costs
+from iohnsbm.core.engines.compiled.audit import audit
 from iohnsbm.core.engines.compiled.compiled_engine import WITHOUT_NUMBA, CompiledEngine
 from iohnsbm.core.engines.engine import Engine, LoggedRun, Mismatch, Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
+from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.precision import check_log
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers.cluster import this_worker
@@ -28,8 +30,7 @@ from iohnsbm.user_code.program import using
 IOH_VERSION = version("ioh")
 _SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
 _SLOW = 5.0  # seconds, after which a job says what it is doing
-_SHORTEST_AUDIT = 0.02  # seconds, for a kernel that this process uses for the first time
-_audited_kernels: set[object] = set()
+_audited_kernels: set[object] = set()  # in this process, whose machine may be unlike the others
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,8 @@ class Job:
     cell: Cell
     instance: int
     runs: Sequence[int]
-    engine: type[Engine] = IohEngine
-    time_limit: float = math.inf  # CPU seconds, after which a run on ioh is broken off
-    audit_seconds: float = 0.0  # to spend on the ioh engine, on runs to redo compiled
-    only_audit: bool = False
+    is_compiled: bool = False
+    only_audit: bool = False  # compile its kernel and audit that, but keep no runs
     versions: tuple[int, str] = (STREAM_VERSION, IOH_VERSION)
     shows_progress: bool = False  # of a slow run, on the worker's standard error
 
@@ -51,15 +50,20 @@ class Job:
         return f"run {run} of {self.cell}, instance {self.instance} (seed {self.cell.plan.seed})"
 
 
+class Missing(NamedTuple):
+    """The runs that are still to do for one cell and instance."""
+
+    job: Job  # without runs
+    size: int
+    pages: Iterable[Sequence[int]]  # the runs' numbers, which are read when their turn comes
+
+
 @dataclass
 class Batch:
     """What a worker hands back: some of a job's runs, and whatever kept it from doing more."""
 
     runs: list[FinishedRun] = field(default_factory=list)
-    lengths: list[int] = field(default_factory=list)  # of runs under a time limit
     seconds: float = 0.0  # of CPU time, on the ioh engine
-    working: float = 0.0  # seconds that the runs took, without compiling and audits
-    broken_off: bool = False  # the last of those is only the start of a run
     unsupported: Unsupported | None = None  # why the compiled engine gave up
     error: RunError | None = None
     notes: list[str] = field(default_factory=list)
@@ -94,46 +98,40 @@ class _Worker:
     def __init__(self, job: Job) -> None:
         self.job, self.batch, self.number = job, Batch(), job.runs[0]
         self._engine: Engine | None = None  # that is running
-        self._start, self._size = time.monotonic(), 0
+        self._size = 0  # of the runs so far, in bytes
 
     def __str__(self) -> str:
         """Say how far the current run is, below the progress bar. Another thread asks."""
         cell = self.job.cell
         if self._engine is None:
-            doing = "Setting up" if self.job.engine is IohEngine else "Compiling"
+            doing = "Compiling" if self.job.is_compiled else "Setting up"
             return f"\n{doing} {cell}"
         done = f"{self._engine.evaluations:,} of at most {cell.plan.budget:,} evaluations"
         doing = "Auditing run" if self.job.only_audit else "Run"
         return f"\n{doing} {self.number} of {cell}: {done}"
 
     def work(self) -> None:
-        if self.job.engine is IohEngine:
-            self._work_on_ioh()
+        if not self.job.is_compiled:
+            self._do_runs(self._run_on_ioh, IohEngine.name)
             return
         try:
             self._work_compiled()
         except Unsupported as unsupported:
             if unsupported.at_fault == "run" or unsupported.__cause__:
                 # If plain Python fails too, that is the error to report.
-                logged = self._run_on_ioh(math.inf)
+                logged = self._run_on_ioh()
                 if not self.job.only_audit:
                     self._keep(logged, IohEngine.name)
             if isinstance(unsupported, Mismatch):
                 self.batch.runs = [run for run in self.batch.runs if run.engine == IohEngine.name]
             self.batch.unsupported = unsupported
 
-    def _work_on_ioh(self) -> None:
-        job, batch = self.job, self.batch
-        for number in job.runs:
+    def _do_runs(self, run: Callable[[], LoggedRun], engine: str) -> None:
+        start = time.monotonic()
+        for number in self.job.runs:
             self.number = number
-            logged = self._run_on_ioh(job.time_limit)
-            if job.time_limit < math.inf:
-                batch.lengths.append(logged.evaluations)
-            if logged.stopped == "budget" and logged.evaluations < job.cell.plan.budget:
-                batch.broken_off = True
-                return
-            self._keep(logged, IohEngine.name)
-            if self._is_time_to_hand_back() or batch.seconds > job.time_limit:
+            self._keep(run(), engine)
+            if self._size > _BYTES or time.monotonic() - start > _SECONDS:
                 return
 
     def _work_compiled(self) -> None:
@@ -143,28 +141,26 @@ class _Worker:
         engine = CompiledEngine(self._make_problem)
         plan = replace(job.cell.plan, problem=engine.traits)
         kernel = engine.prepare(plan).kernel
-        seconds = max(job.audit_seconds, 0 if kernel in _audited_kernels else _SHORTEST_AUDIT)
-        for sample in self._samples(seconds):
-            self.number, self._engine = sample.run, engine
-            audit(engine, self._make_problem, plan, sample)
-        _audited_kernels.add(kernel)
         if job.only_audit:
-            return
-        self._engine, self._start = engine, time.monotonic()
-        for number in job.runs:
-            self.number = number
-            self._keep(engine.run(replace(plan, run=self.number)), engine.name)
-            if self._is_time_to_hand_back():
-                return
+            self._audit(engine, plan, costs.seconds_to_audit(plan, job.cell.scenario.landscape))
+        elif job.cell.programs or kernel not in _audited_kernels:
+            self._audit(engine, plan, costs.SHORT_AUDIT)
+        _audited_kernels.add(kernel)
+        if not job.only_audit:
+            self._engine = engine
+            self._do_runs(lambda: engine.run(replace(plan, run=self.number)), engine.name)
 
-    def _samples(self, seconds: float) -> Iterator[Sample]:
+    def _audit(self, engine: CompiledEngine, plan: Plan, seconds: float) -> None:
+        """Spend some time on the job's first runs on the ioh engine, and redo those compiled."""
         for number in self.job.runs:
             if self.batch.seconds >= seconds:
                 return
             self.number = number
-            yield Sample.of(self.number, self._run_on_ioh(seconds - self.batch.seconds))
+            expected = self._run_on_ioh(seconds - self.batch.seconds)
+            self._engine = engine
+            audit(engine, replace(plan, run=number), expected)
 
-    def _run_on_ioh(self, time_limit: float) -> LoggedRun:
+    def _run_on_ioh(self, time_limit: float = math.inf) -> LoggedRun:
         job = self.job
         problem, traits = job.cell.scenario.source.make(job.cell.plan.problem.n, job.instance)
         engine = self._engine = IohEngine(lambda: problem)
@@ -184,8 +180,4 @@ class _Worker:
         self.batch.runs.append(FinishedRun(self.number, *figures, engine, lines, entry))
         if logged.warning and logged.warning not in self.batch.notes:
             self.batch.notes.append(logged.warning)
-        self.batch.working = time.monotonic() - self._start
         self._size += len(lines) + len(entry)
-
-    def _is_time_to_hand_back(self) -> bool:
-        return self._size > _BYTES or time.monotonic() - self._start > _SECONDS

@@ -1,31 +1,25 @@
 """Keeps the workers busy, with memory that does not grow with the number of runs."""
 
 import math
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from itertools import tee
+from typing import Protocol
 
+from iohnsbm.core.engines.compiled.audit import parts_at_fault
 from iohnsbm.core.engines.engine import AtFault, Mismatch
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
 from iohnsbm.experiment.workers.jobs import Batch, Job
-from iohnsbm.experiment.workers.progress import WorkProgress
+from iohnsbm.experiment.workers.jobs import Missing as Missing
 from iohnsbm.support import user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError
 
 _FEW = 4  # runs that may all show their progress; of more, one at a time does
-
-
-class Missing(NamedTuple):
-    """The runs that are still to do for one cell and instance."""
-
-    job: Job  # without runs
-    size: int
-    pages: Iterable[Sequence[int]]  # the runs' numbers, which are read when their turn comes
 
 
 class Destination(Protocol):
@@ -35,19 +29,6 @@ class Destination(Protocol):
 
     def withdraw(self, job: Job, at_fault: AtFault) -> int:
         """Discard all compiled runs of the job's algorithm, or of its problem. Say how many."""
-
-
-class _Queue:
-    """Jobs in order, of which only the first is made before its turn."""
-
-    def __init__(self, work: list[Missing]) -> None:
-        self._later = (replace(each.job, runs=page) for each in work for page in each.pages)
-        self.waiting: deque[Job] = deque()
-
-    def first(self) -> Job | None:
-        if not self.waiting and (job := next(self._later, None)):
-            self.waiting.append(job)
-        return self.waiting[0] if self.waiting else None
 
 
 class Scheduler:
@@ -65,86 +46,98 @@ class Scheduler:
 
     def run(self, work: list[Missing]) -> bool:
         """Do all the runs. Give False at once if kept runs were withdrawn and must be redone."""
-        choice = self._choice
-        choice.expect(((each.job, each.size) for each in work), self._workers.is_this_process)
-        groups = defaultdict(list)
-        for each in sorted(work, key=lambda each: -choice.guessed_seconds(each.job)):
-            groups[choice.group(each.job)].append(each)
-        self._queues = {name: _Queue(group) for name, group in groups.items()}
+        self._choice.choose(work)
+        self._guesses = {each.job.place: self._choice.guessed_seconds(each.job) for each in work}
+        work = sorted(work, key=lambda each: -self._guesses[each.job.place])
+        self._total = self._left = sum(each.size for each in work)
+        # Runs differ greatly in length, so the percentage is of the time, and not of the runs.
+        seconds = sum(each.size * self._guesses[each.job.place] for each in work)
+        with self._console.progress(seconds) as self._bar:
+            if not self._do(self._audits(work)):
+                return False
+            return self._do(replace(job, runs=page) for job, _, pages in work for page in pages)
+
+    def _audits(self, work: list[Missing]) -> Iterator[Job]:
+        """One worker compiles each new kernel, and audits its first job, with the longest runs."""
+        audits: dict[str, Job] = {}
+        for i, (job, size, pages) in enumerate(work):
+            if self._choice.needs_audit(job) and self._choice.kernel(job) not in audits:
+                pages, copy = tee(pages)
+                work[i] = Missing(job, size, pages)
+                audits[self._choice.kernel(job)] = replace(job, runs=next(copy), only_audit=True)
+        self._choice.announce(audits.values())
+        return iter(audits.values())
+
+    def _do(self, jobs: Iterator[Job]) -> bool:
+        """Give False at once if kept runs were withdrawn."""
+        self._later = jobs
+        self._begun: deque[Job] = deque()  # what is left of earlier jobs
         self._under_way: dict[Future[Batch], Job] = {}
-        self._left = sum(each.size for each in work)
-        with self._console.progress(1, own_estimate=True) as bar:
-            progress = WorkProgress(bar)
-            for job, size, _ in work:
-                guess = choice.guessed_seconds(job)
-                progress.expect((job.place, job.instance), size, guess, bool(choice.group(job)))
-            try:
-                while self._left or self._under_way:
-                    self._fill_slots()
-                    # Ctrl-C needs a timeout on Windows.
-                    done, _ = wait(self._under_way, 1, FIRST_COMPLETED)
-                    progress.refresh()  # the clock runs on during a long run
-                    errors = []
-                    for future in sorted(done, key=_has_failed):
-                        job = self._under_way.pop(future)
-                        with _errors_of(job):
-                            batch = future.result()
-                        if not self._take(job, batch):
-                            return False
-                        progress.advance((job.place, job.instance), len(batch.runs), batch.working)
-                        errors += [batch.error] if batch.error else []
-                    if errors:
-                        raise errors[0]
-            finally:
-                for future in self._under_way:
-                    future.cancel()
-                choice.forget_audits_under_way()
+        try:
+            self._fill_slots()
+            while self._under_way:
+                done, _ = wait(self._under_way, 1, FIRST_COMPLETED)  # Ctrl-C needs that on Windows
+                errors = []
+                for future in sorted(done, key=_has_failed):
+                    job = self._under_way.pop(future)
+                    with _errors_of(job):
+                        batch = future.result()
+                    if not self._take(job, batch):
+                        return False
+                    errors += [batch.error] if batch.error else []
+                if errors:
+                    raise errors[0]
+                self._fill_slots()
+        finally:
+            for future in self._under_way:
+                future.cancel()
         return True
 
     def _fill_slots(self) -> None:
         slots = self._workers.slots()
         while len(self._under_way) < slots and (job := self._next_job(slots)):
             others_do = any(other.shows_progress for other in self._under_way.values())
-            if not self._console.quiet and (self._left <= _FEW or not others_do):
-                job = replace(job, shows_progress=True)
+            shows_progress = not self._console.quiet and (self._left <= _FEW or not others_do)
+            is_compiled = job.only_audit or self._choice.compiles(job)
+            job = replace(job, is_compiled=is_compiled, shows_progress=shows_progress)
             with _errors_of(job):
                 self._under_way[self._workers.submit(job)] = job
 
     def _next_job(self, slots: int) -> Job | None:
-        firsts = filter(None, (queue.first() for queue in self._queues.values()))
-        for first in sorted(firsts, key=self._choice.guessed_seconds, reverse=True):
-            job = self._choice.assign(first)
-            if job is None:
-                continue
-            if job.only_audit:
-                return job
-            self._queues[self._choice.group(first)].waiting.popleft()
-            share = math.ceil(self._left / slots)
-            self._queue_again(job, job.runs[share:])
-            return replace(job, runs=job.runs[:share])
-        return None
+        job = self._begun.popleft() if self._begun else next(self._later, None)
+        if job is None or job.only_audit:
+            return job
+        share = math.ceil(self._left / slots)
+        self._queue_again(job, job.runs[share:])
+        return replace(job, runs=job.runs[:share])
 
     def _queue_again(self, job: Job, runs: Sequence[int]) -> None:
         if runs:
-            rest = Job(job.place, job.cell, job.instance, runs)
-            self._queues[self._choice.group(job)].waiting.appendleft(rest)
+            self._begun.appendleft(replace(job, runs=runs))
 
     def _take(self, job: Job, batch: Batch) -> bool:
         """Keep a job's runs, and queue the others again. Give False if runs were withdrawn."""
-        if self._choice.distrusts(job):
+        if job.is_compiled and not self._choice.compiles(job):  # its kernel has failed since
             batch.runs = []
         self._choice.record(job, batch)
         if not job.only_audit:
             self._destination.keep(job, batch)
-            self._left -= len(batch.runs)
+            self._advance(job, len(batch.runs))
             finished = {run.run for run in batch.runs}
             self._queue_again(job, [run for run in job.runs if run not in finished])
         withdrawn = 0
         if isinstance(batch.unsupported, Mismatch):
-            withdrawn = self._destination.withdraw(job, batch.unsupported.at_fault)
+            parts = parts_at_fault(batch.unsupported)
+            withdrawn = sum(self._destination.withdraw(job, part) for part in parts)
         if batch.unsupported:
             self._choice.report(job, batch.unsupported, withdrawn)
         return not withdrawn
+
+    def _advance(self, job: Job, runs: int) -> None:
+        self._left -= runs
+        bar, done = self._bar, self._total - self._left
+        bar.set_description_str(f"{done:,}/{self._total:,} runs", refresh=False)
+        bar.update(min(runs * self._guesses[job.place], bar.total - bar.n))
 
 
 def _has_failed(future: Future[Batch]) -> bool:

@@ -1,8 +1,6 @@
 """Which kernel a run needs, and how long that takes to compile."""
 
 import sys
-import time
-from functools import cache
 
 from iohnsbm.core.engines.compiled import cache_folder
 from iohnsbm.core.engines.plan import Plan
@@ -13,7 +11,7 @@ from iohnsbm.user_code.fingerprint import fingerprint
 OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 
 # CPU seconds, on the machine of docs/benchmark.md.
-_START_NUMBA, _FIRST_KERNEL, _LOAD = 0.5, 1.0, 0.05
+_START_NUMBA, _FIRST_KERNEL = 0.5, 1.0
 _USUAL, _LANDSCAPE = 1.5, 1.8
 _BY_TITLE = {
     "({mu}{sign}{lambda_}) GA": 14.0,
@@ -23,8 +21,7 @@ _BY_TITLE = {
     "Portfolio": 25.0,
     "vGA": 4.0,
 }
-_SHORT_AUDIT = 0.05
-_CALIBRATION = 2.2e-3  # what the loop in `slowness` takes there
+SHORT_AUDIT = 0.05
 
 
 def own_kernel(plan: Plan) -> str:
@@ -47,47 +44,28 @@ def kernel_name(plan: Plan) -> str:
     return f"{algorithm_code(plan)} {own_kernel(plan)}{' comma' * plan.algorithm.comma}"
 
 
+def is_cached(plan: Plan) -> bool:
+    return cache_folder.may_have(kernel_name(plan))
+
+
 def seconds_to_compile(plan: Plan) -> float:
     """Guess the time for the algorithm's kernel alone."""
     titles = (getattr(kind, "title", "") for kind in type(plan.algorithm.method).__mro__)
-    return next((_BY_TITLE[title] for title in titles if title in _BY_TITLE), _USUAL) * slowness()
+    return next((_BY_TITLE[title] for title in titles if title in _BY_TITLE), _USUAL)
 
 
-def seconds_to_prepare(plan: Plan, landscapes: set[str], is_first: bool) -> tuple[float, bool]:
-    """Guess the time until compiled runs can start, and tell whether anything must be compiled.
-
-    `is_first` says that the workers have not used numba yet.
-    """
-    missing = [name for name in landscapes if not cache_folder.may_have(name)]
-    seconds = (_LOAD + _LANDSCAPE * len(missing)) * slowness()
-    is_cached = cache_folder.may_have(kernel_name(plan))
-    if not is_cached:
+def seconds_to_prepare(plan: Plan, landscapes: set[str], is_first: bool) -> float:
+    """Guess the time until compiled runs can start. The first kernel must also start numba."""
+    seconds = _LANDSCAPE * sum(not cache_folder.may_have(name) for name in landscapes)
+    if not is_cached(plan):
         seconds += seconds_to_compile(plan)
-    compiles = bool(missing) or not is_cached
-    if is_first:
-        seconds += (_START_NUMBA + _FIRST_KERNEL * compiles) * slowness()
-    return seconds, compiles
+    if is_first and "numba" not in sys.modules:
+        seconds += _START_NUMBA + (_FIRST_KERNEL if seconds else 0)
+    return seconds
 
 
 def seconds_to_audit(plan: Plan, landscape: str) -> float:
     """Users' code is audited for as long as it takes to compile. Ours is tested, and needs less."""
     if plan.algorithm.users_code:
-        return seconds_to_compile(plan) + _FIRST_KERNEL * slowness()
-    if is_users_landscape(landscape):
-        return (_USUAL + _LANDSCAPE) * slowness()
-    return _SHORT_AUDIT
-
-
-def has_started_numba() -> bool:
-    return "iohnsbm.core.engines.compiled.jit" in sys.modules
-
-
-@cache
-def slowness() -> float:
-    """Measure how many times slower this machine is than the one that the guesses come from."""
-    times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        sum(len(str(number)) for number in range(20_000))
-        times.append(time.perf_counter() - start)
-    return min(max(min(times) / _CALIBRATION, 0.5), 3)
+        return seconds_to_compile(plan) + _FIRST_KERNEL
+    return _USUAL + _LANDSCAPE if is_users_landscape(landscape) else SHORT_AUDIT
