@@ -44,11 +44,12 @@ def estimated_seconds(
 def _pilot(job: Job, limit: float) -> tuple[int, float, bool]:
     """Give a run's evaluations and seconds, and tell whether it has ended within the limit."""
     cell = job.cell
+    clock = time.perf_counter if cell.programs else time.thread_time  # their code may only wait
     with cell.in_use():
         try:
             problem, traits = cell.scenario.source.make(cell.plan.problem.n, job.instance)
-            run, start = plain_run(replace(cell.plan, problem=traits), limit), time.perf_counter()
-            run.process.clock = lambda: time.perf_counter() - start  # an objective may only wait
+            run, start = plain_run(replace(cell.plan, problem=traits), limit), clock()
+            run.process.clock = lambda: clock() - start
             logged = logged_run(run, problem)
         except user_errors.FAILURES as error:
             raise RunError(f"{cell} fails: {user_errors.explain(error)}") from error
