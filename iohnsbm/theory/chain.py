@@ -49,12 +49,9 @@ class Chain:
         small = generations * _SMALL
         for_cost = generations, 2 * before * generations, 2 * before * _SMALL * small
         for_square = 0.0, generations, small * _SMALL
-        if lambda_ == 1:  # then each generation costs the same, whatever the target
-            self._steps[level + 1] += [a + b for a, b in zip(for_cost, for_square, strict=True)]
-        else:
-            sums = np.array([step.cost, step.square]).T @ np.array([for_cost, for_square])
-            self._steps[level + 1] += sums[0]
-            self._steps[1:][better] += sums[1:] - sums[:-1]
+        sums = np.array([step.cost, step.square]).T @ np.array([for_cost, for_square])
+        self._steps[level + 1] += sums[0]
+        self._steps[1:][better] += sums[1:] - sums[:-1]
         return True
 
     def end_at(self, level: int) -> None:

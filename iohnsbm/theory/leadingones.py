@@ -53,22 +53,12 @@ def steps_from(
         improves = _chances(n, n - 1 - np.array(parents), 0, groups[0])
         table[0], table[1:] = np.outer(improves, 0.5 ** np.arange(most + 1)), 1
     else:
-        if len(parents) == 1:
-            groups = [_relevant(n, parents[0], group) for group in groups]
         table[:, :, :most] = _by_parent_and_gain(n, parents, groups, most)
     for row, value in enumerate(parents):
         beyond = min(most, n - value)
         reaches, cost, square = (part[row, : beyond + 1] for part in table)
         reaches[-1], cost[-1], square[-1] = 0, lambda_, lambda_**2
         yield GenerationStep(reaches, cost, square)
-
-
-def _relevant(n: int, value: int, group: OffspringGroup) -> OffspringGroup:
-    """Leave out the strengths whose chance to improve vanishes beside that of the others."""
-    k = group.strengths
-    ways = log_choose(n, n - value - 1, k - 1) - log_choose(n, n, k) + np.log(group.probabilities)
-    kept = ways >= ways.max() - _BITS
-    return OffspringGroup(group.number, k[kept], group.probabilities[kept])
 
 
 def _by_parent_and_gain(
@@ -94,13 +84,9 @@ def _weights(gains: int, zeros: int) -> np.ndarray:
 def _table(n: int, rows: range, zeros: int, group: OffspringGroup) -> np.ndarray:
     """Give `_chances` for consecutive m and z. Pascal's rule saves most sums over the strengths."""
     behind, hits = np.array(rows), np.arange(zeros)
-    if len(group.strengths) == 1:
-        return _chances(n, behind[:, None], hits, group)
     table = np.empty((zeros, len(rows)))
-    table[:, 0], table[-1] = (
-        _chances(n, rows[0], hits, group),
-        _chances(n, behind, zeros - 1, group),
-    )
+    table[:, 0] = _chances(n, rows[0], hits, group)
+    table[-1] = _chances(n, behind, zeros - 1, group)
     for z in range(zeros - 2, -1, -1):
         table[z, 1:] = table[z + 1, :-1]
         np.cumsum(table[z], out=table[z])
