@@ -171,14 +171,6 @@ def test_a_deadline_gives_the_start_of_the_whole_run():
     assert whole.text.lines.startswith(start.text.lines)
 
 
-@pytest.mark.slow
-def test_a_parameter_that_is_none_needs_no_second_kernel():
-    engine = CompiledEngine(partial(pbo, 1, 30))
-    solvers = sbm.VarEA(), sbm.VarEA(r_init=3)
-    first, second = (engine.prepare(plan_for(solver, engine.traits)).kernel for solver in solvers)
-    assert first is second
-
-
 def test_only_reachable_code_is_hashed():
     def digest(helper, constant, other):
         text = f"K = {constant}\ndef helper(): return K + {helper}\ndef other(): return {other}\n"

@@ -1,7 +1,7 @@
 """Lays an object's state out in memory: numbers by value, arrays by address, parts within."""
 
 import hashlib
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 from functools import cache, cached_property
 from inspect import isfunction
 from typing import Any, NamedTuple
@@ -10,7 +10,6 @@ import numpy as np
 
 from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.best_offspring import BestOffspring
-from iohnsbm.core.configuration import own_logged
 from iohnsbm.core.engines.compiled import reachable
 from iohnsbm.core.engines.compiled.reachable import Reachable, reachable_hash
 from iohnsbm.core.engines.goal import Goal
@@ -18,7 +17,6 @@ from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.problems.landscapes.instance import Instance
 from iohnsbm.problems.landscapes.landscape import BitFunction
 from iohnsbm.support.introspection import is_library
-from iohnsbm.support.parameters import parameter_fields, type_name
 
 
 class Struct:
@@ -88,14 +86,12 @@ class Packed:
 def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[Any, ...]]:
     """Give an object's layout and values, without attributes that compiled code cannot hold."""
     kind: Any = type(thing)
-    code, class_state, unused = (_our_class if is_library(kind) else _describe_class)(kind)
+    code, class_state = (_our_class if is_library(kind) else _describe_class)(kind)
     fields: list[Any] = []
     values: list[Any] = []
     cacheable = code.is_complete
-    state = class_state | vars(thing)
-    for name, dtype in _sorted_with_dtypes(tuple(state), tuple(map(type, state.values())), unused):
-        value = state[name]
-        if dtype:
+    for name, value in sorted((class_state | vars(thing)).items()):
+        if dtype := _scalar_dtype(type(value)):  # type: ignore[arg-type]
             fields.append((name, dtype))
             values.append(value)
         elif isinstance(value, np.ndarray):
@@ -114,38 +110,21 @@ def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[An
 _shared: Any = cache(Layout)
 
 
-def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any], frozenset[str]]:
-    """Give its compiled code, its class attributes, and the optional parameters to leave out.
-
-    Such a parameter may be None or a number. Leaving it out lets one kernel serve both.
-    """
+def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any]]:
+    """Give its compiled code, and its class attributes."""
     members = reachable.compiled_members(kind)
     setters = filter(None, (reachable.our_setter(kind, name) for name in members))
     code = reachable_hash([*map(reachable.function_of, members.values()), *setters])
     state: dict[str, Any] = {}
     for owner in reversed(kind.__mro__[:-1]):
         state.update(vars(owner))
-    state = {k: v for k, v in state.items() if not (k.startswith("__") or isfunction(v))}
-    parameters = parameter_fields(kind) if is_dataclass(kind) else {}
-    optional = {
-        name
-        for name, field in parameters.items()
-        if field.default is None or type_name(field).endswith("None")
-    }
-    return code, state, frozenset(optional - code.names - set(own_logged(kind)))
+    return code, {k: v for k, v in state.items() if not (k.startswith("__") or isfunction(v))}
 
 
 _our_class = cache(_describe_class)  # a user's class may change between two runs
 
 
 @cache
-def _sorted_with_dtypes(
-    names: tuple[str, ...], types: tuple[type, ...], unused: frozenset[str]
-) -> list[tuple[str, str | None]]:
-    pairs = zip(names, types, strict=True)
-    return sorted((name, _scalar_dtype(held)) for name, held in pairs if name not in unused)
-
-
 def _scalar_dtype(held: type) -> str | None:
     kinds = ((bool | np.bool_, "?"), (np.uint64, "u8"), (int | np.integer, "i8"), (float, "f8"))
     return next((code for kind, code in kinds if issubclass(held, kind)), None)

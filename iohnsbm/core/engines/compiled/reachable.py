@@ -18,7 +18,6 @@ _NEVER_COMPILED = "start", "setup", "best_value", "strength_probabilities"  # an
 class Reachable(NamedTuple):
     digest: str
     is_complete: bool  # the digest covers everything, so the kernel may be kept on disk
-    names: frozenset[str]  # of the attributes and globals that the code uses
 
 
 def compiled_members(cls: type) -> dict[str, FunctionType | property]:
@@ -77,9 +76,8 @@ def is_ours(function: FunctionType) -> bool:
 def reachable_hash(functions: Iterable[FunctionType]) -> Reachable:
     """Cover the functions, the helpers that they call, and the constants that any of them read."""
     found, is_complete = list(functions), True
-    digest, names = hashlib.sha256(), set()
+    digest = hashlib.sha256()
     for function in found:  # which grows on the way
-        names.update(names_in(function))
         parts = [function.__code__, function.__defaults__, function.__kwdefaults__]
         for name, value in _named_through_classes(function):
             if isinstance(value, FunctionType) and (is_ours(value) or not is_library(value)):
@@ -96,7 +94,7 @@ def reachable_hash(functions: Iterable[FunctionType]) -> Reachable:
             described = fingerprint(parts)
             digest.update(described.digest.encode())
             is_complete &= described.is_complete
-    return Reachable(digest.hexdigest()[:20], is_complete, frozenset(names))
+    return Reachable(digest.hexdigest()[:20], is_complete)
 
 
 def _plain(part: object) -> object:
