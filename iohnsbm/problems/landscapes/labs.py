@@ -14,7 +14,6 @@ class Labs(BitFunction):
     def __init__(self, n: int) -> None:
         self.n = n
         self.forwards, self.backwards = np.zeros(2 * n, np.int8), np.zeros(2 * n, np.int8)
-        self.other = np.zeros(n, np.int8)
         self.correlations, self.scratch = np.zeros(n - 1, np.int32), np.zeros(n - 1, np.int32)
 
     def merit(self, correlations: np.ndarray) -> float:
@@ -23,24 +22,15 @@ class Labs(BitFunction):
             energy += np.int64(correlations[k]) * np.int64(correlations[k])  # type: ignore[assignment]
         return self.n * self.n / 2 / energy
 
-    def correlate(self, correlations: np.ndarray, x: np.ndarray) -> None:
-        bits = self.other
-        for i in range(self.n):
-            bits[i] = x[i]
-        for k in range(1, self.n):
-            shifted, unequal = bits[k:], np.int32(0)
-            for i in range(len(shifted)):
-                unequal = np.int32(unequal + (bits[i] != shifted[i]))
-            correlations[k - 1] = len(shifted) - 2 * unequal
-
-    def value(self, x: np.ndarray) -> float:
-        self.correlate(self.scratch, x)
-        return self.merit(self.scratch)
-
     def track(self, x: np.ndarray) -> float:
+        signs = self.forwards[: self.n]
         for i in range(self.n):
-            self.forwards[i] = self.backwards[self.n - 1 - i] = 2 * x[i] - 1
-        self.correlate(self.correlations, x)
+            signs[i] = self.backwards[self.n - 1 - i] = 2 * x[i] - 1
+        for k in range(1, self.n):
+            shifted, unequal = signs[k:], np.int32(0)
+            for i in range(len(shifted)):
+                unequal = np.int32(unequal + (signs[i] != shifted[i]))
+            self.correlations[k - 1] = len(shifted) - 2 * unequal
         return self.merit(self.correlations)
 
     def negate(self, i: int) -> None:

@@ -15,8 +15,11 @@ class BitFunction:
     """A function of an int64 array of bits. It may follow one point, to evaluate it faster."""
 
     def value(self, x: np.ndarray) -> float:
-        """Give the value of a whole bit string. Change neither x nor what `track` has set."""
-        raise NotImplementedError
+        """Give the value of a whole bit string. Change neither x nor what `track` has set.
+
+        A built-in function whose flips have no rounding errors is never asked for this.
+        """
+        return math.nan
 
     def track(self, x: np.ndarray) -> float:
         """Begin to follow the point x: set up what `flip` needs. Give its value."""

@@ -87,10 +87,10 @@ class Layered(BitFunction):
     def __init__(self, blocks: Blocks, values: np.ndarray) -> None:
         self.block, self.weight = blocks.block.astype(np.uint32), blocks.weight.astype(np.int32)
         self.empty, self.values = blocks.empty.astype(np.uint32), values.astype(float)
-        self.states, self.scratch = self.empty.copy(), self.empty.copy()
+        self.states = self.empty.copy()
 
-    def fill(self, states: np.ndarray, x: np.ndarray) -> None:
-        block, weight = self.block, self.weight
+    def fill(self, x: np.ndarray) -> None:
+        states, block, weight = self.states, self.block, self.weight
         np.copyto(states, self.empty)
         for i in range(len(x)):
             states[block[i]] += weight[i] * x[i]
@@ -103,20 +103,13 @@ class Counted(Layered):
         super().__init__(blocks, values)
         self.ones, self.count = np.array([sum(outputs) for outputs in blocks.outputs]), 0
 
-    def count_in(self, states: np.ndarray) -> int:
-        count, ones = 0, self.ones
+    def track(self, x: np.ndarray) -> float:
+        self.fill(x)
+        count, states, ones = 0, self.states, self.ones
         for b in range(len(states)):
             count += ones[states[b]]
-        return count
-
-    def value(self, x: np.ndarray) -> float:
-        self.fill(self.scratch, x)
-        return self.values[self.count_in(self.scratch)]
-
-    def track(self, x: np.ndarray) -> float:
-        self.fill(self.states, x)
-        self.count = self.count_in(self.states)
-        return self.values[self.count]
+        self.count = count
+        return self.values[count]
 
     def count_after(self, x: np.ndarray, flips: np.ndarray) -> int:
         """Put the flips into the states, but not into x."""
@@ -160,22 +153,18 @@ class Leading(Layered):
         self.before = np.cumsum(widths) - widths
         self.front = 0  # the first block with a 0 among its outputs
 
-    def front_from(self, states: np.ndarray, b: int) -> int:
-        while self.full[states[b]]:
+    def front_from(self, b: int) -> int:
+        while self.full[self.states[b]]:
             b += 1
         return b
 
-    def value_at(self, states: np.ndarray, front: int) -> float:
-        return self.values[self.before[front] + self.lead[states[front]]]
-
-    def value(self, x: np.ndarray) -> float:
-        self.fill(self.scratch, x)
-        return self.value_at(self.scratch, self.front_from(self.scratch, 0))
+    def value_at(self, front: int) -> float:
+        return self.values[self.before[front] + self.lead[self.states[front]]]
 
     def track(self, x: np.ndarray) -> float:
-        self.fill(self.states, x)
-        self.front = self.front_from(self.states, 0)
-        return self.value_at(self.states, self.front)
+        self.fill(x)
+        self.front = self.front_from(0)
+        return self.value_at(self.front)
 
     def toggle_states(self, flips: np.ndarray) -> None:
         """Put flips into the states, or take them out: XOR, as weights are powers of two."""
@@ -189,14 +178,14 @@ class Leading(Layered):
         for j in range(len(flips)):
             b = np.int64(block[flips[j]])
             front = min(front, self.front if full[states[b]] else b)  # type: ignore[assignment]
-        return self.front_from(states, front)
+        return self.front_from(front)
 
     def _move(self, x: np.ndarray, flips: np.ndarray) -> float:
         self.front = self.front_after(flips)
         toggle(x, flips)
-        return self.value_at(self.states, self.front)
+        return self.value_at(self.front)
 
     def _look(self, x: np.ndarray, flips: np.ndarray) -> float:
-        value = self.value_at(self.states, self.front_after(flips))
+        value = self.value_at(self.front_after(flips))
         self.toggle_states(flips)
         return value

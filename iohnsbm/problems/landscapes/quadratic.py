@@ -21,7 +21,6 @@ class Quadratic(BitFunction):
         self.neighbour = ends[order, 1].astype(np.uint32)
         self.weight = np.tile(weights[~loops], 2)[order].astype(np.int64)
         self.first = np.searchsorted(ends[order, 0], np.arange(len(linear) + 1)).astype(np.uint64)
-
         self.pulls = np.zeros(len(linear), np.int64)  # of the followed point
 
     def pull(self, x: np.ndarray, i: int) -> int:
@@ -31,12 +30,6 @@ class Quadratic(BitFunction):
             total += self.weight[e] * x[self.neighbour[e]]
             e += np.uint64(1)
         return total
-
-    def value(self, x: np.ndarray) -> float:
-        twice = 0
-        for i in range(len(x)):
-            twice += x[i] * (2 * self.linear[i] + self.pull(x, i))
-        return float(self.constant + twice // 2)
 
     def track(self, x: np.ndarray) -> float:
         twice = 0
