@@ -2,8 +2,9 @@
 
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +14,11 @@ from iohnsbm.experiment.request.cells import Cell, Grid, checked_cell, checked_g
 from iohnsbm.experiment.request.request import Request, RunSettings
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers, workers_for
-from iohnsbm.experiment.workers.jobs import Batch, Job
-from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
+from iohnsbm.experiment.workers.jobs import Batch, Job, Missing
+from iohnsbm.experiment.workers.scheduler import Scheduler
 from iohnsbm.iohprofiler.cut import improvements_in
 from iohnsbm.iohprofiler.model import ListedRun, Run, Series
 from iohnsbm.reporting.data.comparisons import Comparison
-from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.targets import asked_for, targets_of
 from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.specs.algorithms import program_of, solvers_from
@@ -37,6 +37,16 @@ _BEYOND = 3  # targets that are harder than the pilot's
 _known_targets: dict[str, list[ProblemTargets]] = {}  # a configurator scores again and again
 
 
+class CellRuns(NamedTuple):
+    cell: Cell
+    series: Series
+    first: FinishedRun  # on the lowest instance
+
+
+def evaluations_in(done: list[CellRuns]) -> int:
+    return sum(run.evaluations for each in done for run in each.series.runs)
+
+
 @dataclass
 class Benchmark:
     """Problems with a cost. Pilot runs of one algorithm give the targets, so costs compare."""
@@ -46,12 +56,8 @@ class Benchmark:
     at: list[Number]
     engines: EngineChoice
     targets: list[ProblemTargets] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # on the engine
     kernel_has_failed: bool = False  # so that earlier figures cannot be trusted
-    evaluations: list[int] = field(default_factory=list)  # of the latest runs, by candidate
     program: Program | None = None  # the user's code in the algorithm
-    # Of the latest runs, the first ones: by cell and instance.
-    first_runs: list[dict[int, FinishedRun]] = field(default_factory=list)
 
     @property
     def instances(self) -> list[int]:
@@ -69,72 +75,48 @@ class Benchmark:
         limits = pilot.plan.budget, pilot.plan.target
         return checked_cell(solver, pilot.scenario, *limits, program=self.program)
 
-    @property
-    def pilot_cells(self) -> list[Cell]:
-        return [cell.seeded(_PILOT_SEED) for cell in self.grid.cells]
+    def run_pilots(self, runs: int, workers: Workers) -> list[CellRuns]:
+        """Set the targets."""
+        done = self.run([cell.seeded(_PILOT_SEED) for cell in self.grid.cells], runs, workers)
+        self.targets = [_targets_for(each.cell, each.series, self.at) for each in done]
+        return done
 
-    def run_pilots(self, runs: int, workers: Workers) -> None:
-        cells = self.pilot_cells
-        pilots = self._run(cells, runs, workers)
-        self.evaluations = [_evaluations(pilots)]
-        self.targets = [_targets_for(c, s, self.at) for c, s in zip(cells, pilots, strict=True)]
+    def figures(self, series: Iterable[Series]) -> list[np.ndarray]:
+        """Take a setting's runs on each problem. Give what the cost needs of them."""
+        return list(map(self.cost.of_runs, series, self.targets))
 
-    def figures(
-        self, candidates: Sequence[list[Cell]], runs: int, workers: Workers, once_each: bool = False
-    ) -> list[list[np.ndarray]]:
-        """Run each candidate's cells. Give what the cost needs, by candidate and problem.
-
-        For a test, copies of a run count `once_each`.
-        """
-        cells = [cell for cells in candidates for cell in cells]
-        self.notes = self.engines.check(cells)
+    def run(self, cells: list[Cell], runs: int, workers: Workers) -> list[CellRuns]:
+        self.engines.check(cells)
         self.engines.compile_users_code(cells)
-        found = iter(self._run(cells, runs, workers))
-        by_candidate = [[next(found) for _ in self.targets] for _ in candidates]
-        self.evaluations = list(map(_evaluations, by_candidate))
-        if once_each:
-            by_candidate = [list(map(without_copies, own)) for own in by_candidate]
-        return [list(map(self.cost.of_runs, own, self.targets)) for own in by_candidate]
-
-    def _run(self, cells: list[Cell], runs: int, workers: Workers) -> list[Series]:
         work = [
             Missing(Job(place, cell, instance, ()), runs, [range(1, runs + 1)])
             for place, cell in enumerate(cells)
             for instance in self.instances
         ]
-        self._found: list[dict[tuple[int, int], Run]] = [{} for _ in cells]
-        self.first_runs = [{} for _ in cells]
-        scheduler = Scheduler(workers, self.engines, self, Console(quiet=True))
-        while not scheduler.run(work):
-            self._found = [{} for _ in cells]
-        found = []
-        for cell, own in zip(cells, self._found, strict=True):
-            n, maximise = cell.plan.problem.n, cell.plan.problem.maximise
-            done = [own[key] for key in sorted(own)]
-            found.append(Series("", 0, "", n, maximise, runs=done, ten_decimals=True))
-        return found
+        scheduler, is_done = Scheduler(workers, self.engines, self, Console(quiet=True)), False
+        while not is_done:  # which it is not if compiled runs had to be withdrawn
+            self._finished: list[dict[tuple[int, int], FinishedRun]] = [{} for _ in cells]
+            is_done = scheduler.run(work)
+        return list(map(_cell_runs, cells, self._finished))
 
     def keep(self, job: Job, batch: Batch) -> None:
-        runs = batch.runs
         if batch.reads:
             share_out(batch.reads, job.cell.programs)
-        self._found[job.place] |= {(job.instance, run.run): _run_of(job, run) for run in runs}
-        if runs and runs[0].run == 1:
-            self.first_runs[job.place][job.instance] = runs[0]
+        self._finished[job.place] |= {(job.instance, run.run): run for run in batch.runs}
 
     def withdraw(self, job: Job, at_fault: AtFault) -> int:
         self.kernel_has_failed = True
-        return sum(map(len, self._found))
+        return sum(map(len, self._finished))
 
 
-def _evaluations(found: list[Series]) -> int:
-    return sum(run.evaluations for series in found for run in series.runs)
-
-
-def _run_of(job: Job, finished: FinishedRun) -> Run:
-    sign = 1 if job.cell.plan.problem.maximise else -1
-    _, (times, signed) = improvements_in(zlib.decompress(finished.lines), sign)
-    return Run(ListedRun(job.instance, finished.evaluations), times, sign * signed, {}, "")
+def _cell_runs(cell: Cell, finished: dict[tuple[int, int], FinishedRun]) -> CellRuns:
+    """Take the runs by their instance and number."""
+    series = Series("", 0, "", cell.plan.problem.n, cell.plan.problem.maximise, ten_decimals=True)
+    for (instance, _), run in sorted(finished.items()):
+        _, (times, signed) = improvements_in(zlib.decompress(run.lines), series.sign)
+        listed = ListedRun(instance, run.evaluations)
+        series.runs.append(Run(listed, times, series.sign * signed, {}, ""))
+    return CellRuns(cell, series, finished[min(finished)])
 
 
 def _targets_for(cell: Cell, pilot: Series, at: list[Number]) -> ProblemTargets:
@@ -220,5 +202,6 @@ def score(
         if key not in _known_targets:
             benchmark.run_pilots(allocate(grid.cells).pilot_runs, workers)
         benchmark.targets = _known_targets.setdefault(key, benchmark.targets)
-        (figures,) = benchmark.figures([cells], benchmark.runs, workers)
+        done = benchmark.run(cells, benchmark.runs, workers)
+    figures = benchmark.figures(each.series for each in done)
     return benchmark.cost.value(figures) if benchmark.cost.is_finite(figures) else math.inf

@@ -11,7 +11,6 @@ from iohnsbm.core.solver import fresh_seed
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.compatibility import differences
-from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.support.arguments import split_spec
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import switch
@@ -20,7 +19,7 @@ from iohnsbm.support.owned_files import OwnedFiles
 from iohnsbm.support.version import STREAM_VERSION
 from iohnsbm.support.warning import warn
 from iohnsbm.tuning.allocation import Allocation
-from iohnsbm.tuning.benchmark import Benchmark
+from iohnsbm.tuning.benchmark import Benchmark, CellRuns, evaluations_in
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
 from iohnsbm.tuning.stored_runs import SampleRun, change_in, worth_storing
@@ -125,10 +124,10 @@ class Journal:
             f"{self._folder} holds another tuning: {change}; use another folder{more}"
         )
 
-    def keep_runs(
-        self, setting: dict[str, Any] | None, cells: list[Cell], runs: list[dict[int, FinishedRun]]
-    ) -> None:
-        self.runs += list(worth_storing(self.runs, setting, cells, runs))
+    def keep(self, key: str, setting: dict[str, Any] | None, done: list[CellRuns]) -> None:
+        """Count the runs of a setting, or of the pilot, and keep a sample of them."""
+        self.evaluations[key] = self.evaluations.get(key, 0) + evaluations_in(done)
+        self.runs += list(worth_storing(self.runs, setting, done))
 
     def check_trials(self, keys: list[str]) -> None:
         """Warn if Optuna suggests other settings than it did for the stored trials."""

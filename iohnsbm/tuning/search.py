@@ -4,7 +4,7 @@ import hashlib
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers.executors import Workers
+from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError
 from iohnsbm.support.warning import warn
@@ -76,10 +77,9 @@ class Search:
         with self.console.if_slow() as step:
             if not benchmark.targets:
                 step("Choosing targets by pilot runs")
-                benchmark.run_pilots(self.allocation.pilot_runs, self.workers)
-                journal.evaluations[_PILOT_KEY] = benchmark.evaluations[0]
+                done = benchmark.run_pilots(self.allocation.pilot_runs, self.workers)
+                journal.keep(_PILOT_KEY, None, done)
                 journal.targets = benchmark.targets
-                journal.keep_runs(None, benchmark.pilot_cells, benchmark.first_runs)
         self.spent = journal.evaluations.get(_PILOT_KEY, 0)
         tried, runs = self._trials(), self.allocation.fresh_runs
         with self.console.if_slow() as step:
@@ -123,8 +123,6 @@ class Search:
                 estimates = self._measure(settings, allocation.trial_runs)
                 for trial, estimate in zip(asked, estimates, strict=True):
                     study.tell(trial, estimate.cost)
-                if not done and self.benchmark.notes:
-                    self.console.note("\n" + "\n".join(self.benchmark.notes))
                 done += zip(settings.values(), estimates, strict=True)
                 of_all = "" if allocation.total else f"/{count:,}"
                 bar.set_description_str(f"{len(done):,}{of_all} trials", refresh=False)
@@ -166,42 +164,49 @@ class Search:
         self, settings: dict[str, Setting], runs: int, with_error: bool = False
     ) -> list[Estimate]:
         """Give the costs of settings, from the journal or from runs. Each label has a seed."""
-        if self.allocation.total and len(settings) > 1:  # so a failure never repeats others' runs
-            return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
-        known, cost = self.journal.measured, self.benchmark.cost
+        known = self.journal.measured
         keys = {label: self._key(label, each) for label, each in settings.items()}
         missing = {label: settings[label] for label in keys if keys[label] not in known}
-        candidates = []
+        # Together they keep more workers busy. But a failure then repeats the others' runs.
+        if len(missing) > 1 and not self.allocation.total:
+            with suppress(Error):
+                self._run(missing, runs, with_error)
+        for label, setting in missing.items():
+            if keys[label] not in known:
+                try:
+                    self._run({label: setting}, runs, with_error)
+                except Error as error:
+                    self.failures.append(error)
+        measured = [key for key in keys.values() if key in known]
+        self.spent += sum(self.journal.evaluations.get(key, 0) for key in measured)
+        return [known.get(key, Estimate(math.inf, math.nan)) for key in keys.values()]
+
+    def _run(self, settings: dict[str, Setting], runs: int, with_error: bool) -> None:
+        """Put the costs of settings into the journal."""
+        benchmark, cost = self.benchmark, self.benchmark.cost
+        cells = []
+        for label, setting in settings.items():
+            cells += benchmark.cells(self.space.solver(setting), self._seed(label))
         try:
-            candidates = [
-                self.benchmark.cells(self.space.solver(setting), self._seed(label))
-                for label, setting in missing.items()
-            ]
-            found = []
-            if candidates:
-                found = self.benchmark.figures(candidates, runs, self.workers, with_error)
-        except Error as error:
-            self._check_kernels()
+            done = iter(benchmark.run(cells, runs, self.workers))
+        except Error:
             if len(settings) == 1:
-                self.failures.append(error)
-                self.lost += len(candidates) * runs * self.allocation.longest_run
-                return [Estimate(math.inf, math.nan)]
-            return [self._measure(dict([each]), runs, with_error)[0] for each in settings.items()]
-        self._check_kernels()
-        spent = self.journal.evaluations
-        for i, (label, figures) in enumerate(zip(missing, found, strict=True)):
-            spent[keys[label]] = spent.get(keys[label], 0) + self.benchmark.evaluations[i]
-            first_runs = self.benchmark.first_runs[i * len(figures) : (i + 1) * len(figures)]
-            self.journal.keep_runs(missing[label], candidates[i], first_runs)
-            uncertainty = 0.0 if cost.is_finite(figures) else math.inf
-            if with_error:
+                self.lost += runs * self.allocation.longest_run
+            raise
+        finally:
+            self._check_kernels()
+        for label, setting in settings.items():
+            key, own = self._key(label, setting), [next(done) for _ in benchmark.targets]
+            self.journal.keep(key, setting, own)
+            if with_error:  # for which copies of a run count once
+                figures = benchmark.figures(without_copies(each.series) for each in own)
                 uncertainty = cost.error(figures)
                 self._fresh_figures.append(figures)
-            known[keys[label]] = Estimate(cost.value(figures), uncertainty)
-        if missing:
-            self.journal.save()
-        self.spent += sum(spent.get(key, 0) for key in keys.values())
-        return [known[key] for key in keys.values()]
+            else:
+                figures = benchmark.figures(each.series for each in own)
+                uncertainty = 0.0 if cost.is_finite(figures) else math.inf
+            self.journal.measured[key] = Estimate(cost.value(figures), uncertainty)
+        self.journal.save()
 
     def _check_kernels(self) -> None:
         if self.benchmark.kernel_has_failed:

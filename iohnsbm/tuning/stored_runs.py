@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 from iohnsbm.experiment.checks import repeats
 from iohnsbm.experiment.checks.repeats import Start
-from iohnsbm.experiment.request.cells import Cell
-from iohnsbm.results.ledger import FinishedRun
-from iohnsbm.tuning.benchmark import Benchmark
+from iohnsbm.tuning.benchmark import Benchmark, CellRuns
 from iohnsbm.tuning.space import Space
 
 _MOST_LINES = 500  # of each run
@@ -32,19 +30,16 @@ class SampleRun(NamedTuple):
 
 
 def worth_storing(
-    stored: list[SampleRun],
-    setting: dict[str, Any] | None,
-    cells: list[Cell],
-    first_runs: list[dict[int, FinishedRun]],
+    stored: list[SampleRun], setting: dict[str, Any] | None, done: list[CellRuns]
 ) -> Iterator[SampleRun]:
     """Take the pilot's first run on each user's problem, and one run of the user's algorithm."""
     is_wanted = setting is None or all(each.setting is None for each in stored)
-    for place, (cell, runs) in enumerate(zip(cells, first_runs, strict=True)):
+    for place, (cell, _, run) in enumerate(done):
         is_users = cell.scenario.source.program if setting is None else cell.program and not place
         if is_wanted and is_users:
-            instance, run = min(runs.items())
             text = zlib.decompress(run.lines), zlib.decompress(run.entry)
             start = Start.of_whole_run(*text, run.evaluations, run.stopped).shortened(_MOST_LINES)
+            instance = cell.plan.problem.instance
             yield SampleRun(setting, cell.plan.seed, place, instance, run.run, start)
 
 

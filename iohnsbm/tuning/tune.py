@@ -83,6 +83,7 @@ def tune(
     benchmark.program = program
     connection = cluster.or_executor(scheduler, executor)
     document, example = Document(folder, PAGE, "Tuning"), example_cells(space, benchmark)
+    notes = benchmark.engines.check(example)
     given_runs = None if runs is None else benchmark.runs
     is_callable = example[0].plan.algorithm.is_callable
     allocation = allocate(benchmark.grid.cells, count, given_runs, total, is_callable)
@@ -98,9 +99,9 @@ def tune(
         extent = f"{allocation.trials} trials" if total is None else f"up to {total:,} evaluations"
         if not journal.measured and total is None:
             for_each = allocation.trials * allocation.trial_runs * len(benchmark.instances)
-            for advice in benchmark.engines.advice((cell, for_each) for cell in example):
-                console.note(advice)
-        console.note(f"Seed {journal.seed}: {extent} of {space}, on {workers.description}.")
+            notes += benchmark.engines.advice((cell, for_each) for cell in example)
+        start = f"Seed {journal.seed}: {extent} of {space}, on {workers.description}."
+        console.note("\n".join([*notes, start]))
         tuned = None
         while tuned is None:
             try:
