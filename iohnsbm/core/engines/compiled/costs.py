@@ -11,8 +11,8 @@ from iohnsbm.user_code.fingerprint import fingerprint
 OWN_KERNEL_FROM = 500  # the dimension from which the paper's problems repay their own kernels
 
 # CPU seconds, on the machine of docs/benchmark.md.
-_START_NUMBA, _FIRST_KERNEL = 0.5, 1.0
-_USUAL, _LANDSCAPE = 1.5, 1.8
+_START_NUMBA, _FIRST_KERNEL = 0.7, 1.5
+_USUAL, _LANDSCAPE = 2.5, 3.0
 _BY_TITLE = {
     "({mu}{sign}{lambda_}) GA": 14.0,
     "(1+(λ,λ)) GA": 3.0,
@@ -67,5 +67,5 @@ def seconds_to_prepare(plan: Plan, landscapes: set[str], is_first: bool) -> floa
 def seconds_to_audit(plan: Plan, landscape: str) -> float:
     """Users' code is audited for as long as it takes to compile. Ours is tested, and needs less."""
     if plan.algorithm.users_code:
-        return seconds_to_compile(plan) + _FIRST_KERNEL
-    return _USUAL + _LANDSCAPE if is_users_landscape(landscape) else SHORT_AUDIT
+        return seconds_to_compile(plan)
+    return _LANDSCAPE if is_users_landscape(landscape) else SHORT_AUDIT
