@@ -15,7 +15,9 @@ from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.core.engines.compiled.reachable import reachable_hash
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import plan_for
-from iohnsbm.experiment.workers import jobs
+from iohnsbm.experiment import dry_run
+from iohnsbm.experiment.workers import engine_choice, jobs
+from iohnsbm.experiment.workers.pilot import Seconds
 from iohnsbm.problems.landscapes.lookup import instance_of, landscape_class
 
 RULE = """
@@ -98,6 +100,7 @@ def test_a_long_job_of_users_code_says_what_compiling_would_save(n, engine, says
 
 def costing(monkeypatch, seconds):
     monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: seconds)
+    monkeypatch.setattr(costs, "seconds_to_start", lambda _: 0)
 
 
 def audited(monkeypatch):
@@ -131,6 +134,15 @@ def test_one_long_run_is_done_compiled(algorithm, monkeypatch):
     sbm.run(algorithm, "jump:k=8", 40, runs=1, budget=3e6, seed=1, jobs=1)
     assert engines_used("results") == {"compiled"}
     assert 1 < samples[0].evaluations < 3e6
+
+
+@pytest.mark.parametrize(("algorithms", "is_compiled"), [("rls", False), ("rls ea var", True)])
+def test_kernels_share_the_cost_of_the_start(algorithms, is_compiled, monkeypatch):
+    costing(monkeypatch, 3)
+    monkeypatch.setattr(costs, "seconds_to_start", lambda _: 15)
+    monkeypatch.setattr(engine_choice, "_saving", lambda *_: 10)
+    monkeypatch.setattr(dry_run, "estimated_seconds", lambda *_: Seconds(0, 0))
+    assert sbm.run(algorithms.split(), 1, 9, dry_run=True).seconds == (24 if is_compiled else 0)
 
 
 def test_runs_that_end_long_before_their_budget_are_not_compiled(monkeypatch):

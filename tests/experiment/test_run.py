@@ -344,7 +344,7 @@ def test_any_parameter_gives_valid_provenance_and_a_folder_that_grows(value):
 
 def test_the_progress_bar_ends_full(capsys):
     main(["run", "-a", "rls", "-p", "OneMax", "-d", "20", "-r", "2", "-s", "1", "--jobs", "1"])
-    assert f"|{'█' * 20}| 2/2 runs" in capsys.readouterr().err
+    assert f"|{'█' * 30}| 2/2 runs" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("engine", "jobs"), [("ioh", 1), ("ioh", 2), ("compiled", 1)])

@@ -44,9 +44,9 @@ class EngineChoice:
         checks.choice("engine", engine, ENGINES)
         self.engine, self._console = engine, console
         self._names: dict[int, Names] = {}  # by place, of the cells that may be compiled
-        self._chosen: set[str] = set()  # kernels, and the landscapes that they need
-        self._audited: set[str] = set()
-        self._faulty: set[str] = set()
+        self._chosen: set[str] = set()  # kernels
+        self._audited: set[str] = set()  # kernels
+        self._faulty: set[str] = set()  # algorithms and problems
         self._seconds_on_ioh: dict[str, float] = defaultdict(float)  # by kernel
         self._said: set[str] = set()
         self._refused: InputError | None = None
@@ -98,16 +98,22 @@ class EngineChoice:
         for each in work:
             if each.job.place in self._names and self.kernel(each.job) not in self._chosen:
                 by_kernel[self.kernel(each.job)].append(each)
-        seconds = 0.0
-        for kernel, own in by_kernel.items():
-            first, landscapes = own[0].job.cell, {each.job.cell.scenario.landscape for each in own}
-            cost = costs.seconds_to_prepare(first.plan, landscapes - self._chosen, not self._chosen)
-            cost += costs.seconds_to_audit(first.plan, first.scenario.landscape)
-            # A tuning's work comes in parts, of which none may be large enough alone.
-            if self.engine == "compiled" or _would_save(own, cost - self._seconds_on_ioh[kernel]):
-                self._chosen |= {kernel, *landscapes}
-                seconds += cost
-        return seconds
+        chosen = list(by_kernel) if self.engine == "compiled" else self._worth_it(by_kernel)
+        self._chosen.update(chosen)
+        parts = [by_kernel[kernel] for kernel in chosen]
+        return _seconds_to_start(parts) + sum(map(_seconds_to_prepare, parts))
+
+    def _worth_it(self, work: dict[str, list[Missing]]) -> list[str]:
+        """Give the kernels that save more than they cost, if together they also repay the start."""
+        gains, start = {}, _seconds_to_start(work.values())
+        for kernel, own in work.items():
+            cost = _seconds_to_prepare(own)
+            saving = _saving(own, _FOR_PILOTS * (cost + start / len(work)))
+            saving += self._seconds_on_ioh[kernel]  # a tuning's work comes in many small parts
+            if saving > cost:
+                gains[kernel] = saving - cost
+        start = _seconds_to_start(work[kernel] for kernel in gains)
+        return list(gains) if sum(gains.values()) > start else []
 
     def kernel(self, job: Job) -> str:
         return self._names[job.place].kernel
@@ -128,10 +134,6 @@ class EngineChoice:
         if _COMPILING not in self._said and not all(map(costs.is_cached, ours)):
             self._said.add(_COMPILING)
             self._console.note(_COMPILING)
-
-    def guessed_seconds(self, job: Job) -> float:
-        """Give a guess for one run, to order the work and to show its progress."""
-        return job.cell.seconds(CompiledEngine if self.compiles(job) else IohEngine)
 
     def record(self, job: Job, batch: Batch) -> None:
         """Learn from a job that has come back."""
@@ -165,18 +167,27 @@ class EngineChoice:
         return is_wanted and not obstacle(cell.plan, cell.scenario.landscape)
 
 
-def _would_save(work: list[Missing], seconds: float) -> bool:
-    """Tell whether the compiled engine would do some work that much faster.
+def _seconds_to_start(parts: Iterable[list[Missing]]) -> float:
+    landscapes = {each.job.cell.scenario.landscape for part in parts for each in part}
+    return costs.seconds_to_start(landscapes) if landscapes else 0.0
+
+
+def _seconds_to_prepare(work: list[Missing]) -> float:
+    cell = work[0].job.cell
+    return costs.seconds_to_prepare(cell.plan, cell.scenario.landscape)
+
+
+def _saving(work: list[Missing], for_pilots: float) -> float:
+    """Estimate how many seconds the compiled engine would save on some work.
 
     A run that outlasts its pilot is taken to use its whole budget. If that is wrong, it only costs
     one compilation.
     """
-    limit = _FOR_PILOTS * seconds
     plans = ((each.job.cell.plan, each.size) for each in work)
-    if sum(runs * IohEngine.seconds(plan, plan.budget) for plan, runs in plans) < limit:
-        return False  # far too little to be worth a pilot
-    estimate = estimated_seconds(work, lambda plan: plan.budget, limit, limit)
-    return estimate.on_ioh - estimate.compiled >= seconds
+    if sum(runs * IohEngine.seconds(plan, plan.budget) for plan, runs in plans) < for_pilots:
+        return 0.0  # far too little to be worth a pilot
+    estimate = estimated_seconds(work, lambda plan: plan.budget, for_pilots, for_pilots)
+    return estimate.on_ioh - estimate.compiled
 
 
 def _names_of(cell: Cell) -> Names:

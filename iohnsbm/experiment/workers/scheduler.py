@@ -10,7 +10,9 @@ from itertools import tee
 from typing import Protocol
 
 from iohnsbm.core.engines.compiled.audit import parts_at_fault
+from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.core.engines.engine import AtFault, Mismatch
+from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
 from iohnsbm.experiment.workers.jobs import Batch, Job
@@ -47,15 +49,19 @@ class Scheduler:
     def run(self, work: list[Missing]) -> bool:
         """Do all the runs. Give False at once if kept runs were withdrawn and must be redone."""
         self._choice.choose(work)
-        self._guesses = {each.job.place: self._choice.guessed_seconds(each.job) for each in work}
-        work = sorted(work, key=lambda each: -self._guesses[each.job.place])
+        self._weights = {each.job.place: self._weight(each.job) for each in work}
+        work = sorted(work, key=lambda each: -self._weights[each.job.place])
         self._total = self._left = sum(each.size for each in work)
-        # Runs differ greatly in length, so the percentage is of the time, and not of the runs.
-        seconds = sum(each.size * self._guesses[each.job.place] for each in work)
-        with self._console.progress(seconds) as self._bar:
+        weight = sum(each.size * self._weights[each.job.place] for each in work)
+        with self._console.progress(weight) as self._bar:
             if not self._do(self._audits(work)):
                 return False
             return self._do(replace(job, runs=page) for job, _, pages in work for page in pages)
+
+    def _weight(self, job: Job) -> int:
+        """Guess a run's microseconds. Runs differ greatly, so the bar shows the share of time."""
+        engine = CompiledEngine if self._choice.compiles(job) else IohEngine
+        return round(1e6 * job.cell.seconds(engine))
 
     def _audits(self, work: list[Missing]) -> Iterator[Job]:
         """One worker compiles each new kernel, and audits its first job, with the longest runs."""
@@ -135,9 +141,9 @@ class Scheduler:
 
     def _advance(self, job: Job, runs: int) -> None:
         self._left -= runs
-        bar, done = self._bar, self._total - self._left
-        bar.set_description_str(f"{done:,}/{self._total:,} runs", refresh=False)
-        bar.update(min(runs * self._guesses[job.place], bar.total - bar.n))
+        done = self._total - self._left
+        self._bar.set_description_str(f"{done:,}/{self._total:,} runs", refresh=False)
+        self._bar.update(runs * self._weights[job.place])
 
 
 def _has_failed(future: Future[Batch]) -> bool:

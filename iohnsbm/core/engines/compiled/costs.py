@@ -54,14 +54,16 @@ def seconds_to_compile(plan: Plan) -> float:
     return next((_BY_TITLE[title] for title in titles if title in _BY_TITLE), _USUAL)
 
 
-def seconds_to_prepare(plan: Plan, landscapes: set[str], is_first: bool) -> float:
-    """Guess the time until compiled runs can start. The first kernel must also start numba."""
-    seconds = _LANDSCAPE * sum(not cache_folder.may_have(name) for name in landscapes)
-    if not is_cached(plan):
-        seconds += seconds_to_compile(plan)
-    if is_first and "numba" not in sys.modules:
-        seconds += _START_NUMBA + (_FIRST_KERNEL if seconds else 0)
-    return seconds
+def seconds_to_prepare(plan: Plan, landscape: str) -> float:
+    """Guess the time for compiling a kernel, unless it is in the cache, and for its audit."""
+    return (0 if is_cached(plan) else seconds_to_compile(plan)) + seconds_to_audit(plan, landscape)
+
+
+def seconds_to_start(landscapes: set[str]) -> float:
+    """Guess the time for what all kernels share: numba itself, and the landscapes."""
+    missing = sum(not cache_folder.may_have(name) for name in landscapes)
+    compiling = _FIRST_KERNEL + missing * _LANDSCAPE if missing else 0
+    return compiling + (0 if "numba" in sys.modules else _START_NUMBA)
 
 
 def seconds_to_audit(plan: Plan, landscape: str) -> float:
