@@ -22,8 +22,9 @@ def parts_at_fault(error: Unsupported) -> list[AtFault]:
 
 def audit(engine: CompiledEngine, plan: Plan, expected: LoggedRun) -> None:
     """Raise Mismatch unless the compiled engine gives that run, or start of a run."""
+    plan = replace(plan, cutoff=expected.evaluations)
     try:
-        logged = engine.run(replace(plan, cutoff=expected.evaluations))
+        logged = engine.run(plan)
     except Unsupported as error:
         if error.at_fault == "run":  # which the ioh engine will do in any case
             return
@@ -33,11 +34,14 @@ def audit(engine: CompiledEngine, plan: Plan, expected: LoggedRun) -> None:
         raise Mismatch(f"{engine.name_of('algorithm', plan)} {reason}", "algorithm") from error
     if logged == expected:
         return
+    is_their_problem = isinstance(engine.problem, Landscape)
+    if is_their_problem:  # the usual cause is a wrong flip(), which raises its own error this way
+        engine.evaluator.packed.now["spot_check_every"] = 1
+        engine.run(plan)
     algorithm, problem = engine.name_of("algorithm", plan), engine.name_of("problem", plan)
     place = _first_difference(expected, logged)
     reason = f"gives another run when compiled; the logs part at evaluation {place:,}"
     # Our own code is tested, so it is no suspect beside the user's.
-    is_their_problem = isinstance(engine.problem, Landscape)
     if is_their_problem and not plan.algorithm.users_code:
         raise Mismatch(f"{problem} {reason}", "problem")
     if plan.algorithm.users_code and not is_their_problem:
