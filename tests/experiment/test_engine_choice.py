@@ -1,4 +1,4 @@
-"""Runs start on the ioh engine, and kernels are compiled, audited and cached when that pays."""
+"""Kernels are compiled, audited and cached when pilot runs show that this pays."""
 
 import os
 import subprocess
@@ -15,7 +15,9 @@ from iohnsbm.core.engines.compiled.compiled_engine import CompiledEngine
 from iohnsbm.core.engines.compiled.reachable import reachable_hash
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import plan_for
-from iohnsbm.experiment.workers import jobs
+from iohnsbm.experiment import dry_run
+from iohnsbm.experiment.workers import engine_choice, jobs
+from iohnsbm.experiment.workers.pilot import Seconds
 from iohnsbm.problems.landscapes.lookup import instance_of, landscape_class
 
 RULE = """
@@ -97,7 +99,8 @@ def test_a_long_job_of_users_code_says_what_compiling_would_save(n, engine, says
 
 
 def costing(monkeypatch, seconds):
-    monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: (seconds, True))
+    monkeypatch.setattr(costs, "seconds_to_prepare", lambda *_, **__: seconds)
+    monkeypatch.setattr(costs, "seconds_to_start", lambda _: 0)
 
 
 def audited(monkeypatch):
@@ -109,12 +112,13 @@ def audited(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_runs_already_done_are_kept_and_the_kernel_is_audited(monkeypatch, capsys):
+def test_many_short_runs_are_compiled_and_the_kernel_is_audited(monkeypatch, capsys):
     costing(monkeypatch, 0.2)
+    monkeypatch.setattr(costs, "is_cached", lambda _: False)
     samples = audited(monkeypatch)
     grid, settings = ("ea", 19, 40), {"runs": 100, "budget": 5000, "seed": 1, "jobs": 1}
     sbm.run(*grid, **settings)
-    assert engines_used("results") == {"ioh", "compiled"}
+    assert engines_used("results") == {"compiled"}
     assert "Compiling." in capsys.readouterr().err
     assert samples
     sbm.run(*grid, **settings, engine="ioh", out="plain")
@@ -123,7 +127,7 @@ def test_the_runs_already_done_are_kept_and_the_kernel_is_audited(monkeypatch, c
 
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["rls", "sa"])
-def test_one_long_run_is_broken_off_and_done_compiled(algorithm, monkeypatch):
+def test_one_long_run_is_done_compiled(algorithm, monkeypatch):
     """Simulated annealing reads its budget, which the audit of a run's start must not change."""
     costing(monkeypatch, 0.1)
     samples = audited(monkeypatch)
@@ -132,11 +136,27 @@ def test_one_long_run_is_broken_off_and_done_compiled(algorithm, monkeypatch):
     assert 1 < samples[0].evaluations < 3e6
 
 
+@pytest.mark.parametrize(("algorithms", "is_compiled"), [("rls", False), ("rls ea var", True)])
+def test_kernels_share_the_cost_of_the_start(algorithms, is_compiled, monkeypatch):
+    costing(monkeypatch, 3)
+    monkeypatch.setattr(costs, "seconds_to_start", lambda _: 15)
+    monkeypatch.setattr(engine_choice, "_saving", lambda *_: 10)
+    monkeypatch.setattr(dry_run, "estimated_seconds", lambda *_: Seconds(0, 0))
+    assert sbm.run(algorithms.split(), 1, 9, dry_run=True).seconds == (24 if is_compiled else 0)
+
+
+def test_runs_that_end_long_before_their_budget_are_not_compiled(monkeypatch):
+    costing(monkeypatch, 20)
+    sbm.run("ghc", 1, 100, runs=10, budget=1e9, seed=1, jobs=1)
+    assert engines_used("results") == {"ioh"}
+
+
 @pytest.mark.slow
-def test_a_sure_estimate_compiles_at_once(monkeypatch):
-    costing(monkeypatch, 1.0)
-    sbm.run("rls", 2, 2000, runs=10, seed=1, jobs=1)
-    assert engines_used("results") == {"compiled"}
+def test_a_tuning_compiles_once_its_trials_have_taken_that_long(monkeypatch):
+    costing(monkeypatch, 1)
+    samples = audited(monkeypatch)
+    sbm.tune("ea", "LABS", 20, trials=100, runs=2, budget=3000, seed=1, jobs=1, quiet=True)
+    assert samples
 
 
 @pytest.mark.slow
@@ -161,14 +181,6 @@ def test_a_deadline_gives_the_start_of_the_whole_run():
     )
     assert start.evaluations < whole.evaluations
     assert whole.text.lines.startswith(start.text.lines)
-
-
-@pytest.mark.slow
-def test_a_parameter_that_is_none_needs_no_second_kernel():
-    engine = CompiledEngine(partial(pbo, 1, 30))
-    solvers = sbm.VarEA(), sbm.VarEA(r_init=3)
-    first, second = (engine.prepare(plan_for(solver, engine.traits)).kernel for solver in solvers)
-    assert first is second
 
 
 def test_only_reachable_code_is_hashed():
