@@ -16,8 +16,8 @@ from iohnsbm.experiment.request.request import FolderOptions
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import workers_for
-from iohnsbm.experiment.workers.jobs import Batch, Job
-from iohnsbm.experiment.workers.scheduler import Missing, Scheduler
+from iohnsbm.experiment.workers.jobs import Batch, Job, Missing
+from iohnsbm.experiment.workers.scheduler import Scheduler
 from iohnsbm.results.compatibility import check_alike
 from iohnsbm.results.ledger import Ledger, opened
 from iohnsbm.results.publish import changed_files

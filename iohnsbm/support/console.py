@@ -100,8 +100,7 @@ class Console:
             over.set()
             thread.join()
 
-    def progress(self, total: float, delay: float = 0, own_estimate: bool = False) -> Any:
-        """Give a bar. With `own_estimate`, its description must say how far the work is."""
+    def progress(self, total: float, delay: float = 0) -> Any:
         from tqdm import tqdm
 
         return tqdm(
@@ -113,9 +112,7 @@ class Console:
             miniters=0,
             maxinterval=3600,
             mininterval=0.2 if sys.stderr and sys.stderr.isatty() else 15,  # spare a log file
-            bar_format="|{bar:20}| {desc} [{elapsed}]"
-            if own_estimate
-            else "{percentage:3.0f}%|{bar:30}| {desc} [{elapsed} gone, {remaining} left]",
+            bar_format="{percentage:3.0f}%|{bar:30}| {desc} [{elapsed} gone, {remaining} left]",
         )
 
 

@@ -16,17 +16,3 @@ def likely_evaluations(plan: Plan) -> float:
     if name in [f"LeadingOnes{layer}" for layer in easy]:
         return min(plan.budget, 0.6 * n * n)
     return plan.budget
-
-
-def least_evaluations(plan: Plan) -> float:
-    """Give a length that the mean run is sure to reach, or 0 if none is known."""
-    problem, n = plan.problem, plan.problem.n
-    if plan.target is not None:
-        return 0
-    if problem.raw_optimum is None and problem.optimum is None:
-        return plan.budget
-    if plan.algorithm.is_rule and problem.is_plain("OneMax"):
-        return min(plan.budget, 0.9 * n * math.log(n))
-    if plan.algorithm.is_rule and problem.is_plain("LeadingOnes"):
-        return min(plan.budget, 0.38 * n * n)
-    return 0

@@ -8,8 +8,7 @@ from iohnsbm.experiment.checks.code import CodeCheck, programs_in
 from iohnsbm.experiment.checks.records import with_other_instances
 from iohnsbm.experiment.request.cells import Cell, Grid
 from iohnsbm.experiment.request.restore import StoredCells
-from iohnsbm.experiment.workers.jobs import Job
-from iohnsbm.experiment.workers.scheduler import Missing
+from iohnsbm.experiment.workers.jobs import Job, Missing
 from iohnsbm.results.compatibility import THIS_COMMAND, check_alike, edits, refusal, unlike
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.shards import WHOLE, Shard

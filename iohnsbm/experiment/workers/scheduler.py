@@ -15,8 +15,7 @@ from iohnsbm.core.engines.engine import AtFault, Mismatch
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers
-from iohnsbm.experiment.workers.jobs import Batch, Job
-from iohnsbm.experiment.workers.jobs import Missing as Missing
+from iohnsbm.experiment.workers.jobs import Batch, Job, Missing
 from iohnsbm.support import user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError
