@@ -315,3 +315,12 @@ def test_old_logs_without_their_penalty_name_no_winner_until_they_are_replaced(l
         sbm.run(runs=4, same_code=True, **options)
     assert sbm.run(replace=True, **options).computed == 6
     assert sbm.load("soft").improvements.value.max() == 5
+
+
+def test_no_one_can_vouch_for_runs_in_which_setting_c_did_nothing():
+    """4b7de3f has run a variant that resets c, on so few bits that it never came to that."""
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-variant.zip").extractall()
+    options = {"algorithm": "reheat.py:Reheat", "runs": 3, "jobs": 1}
+    with pytest.raises(sbm.InputError, match=r"sets r or c.*replace=True"):
+        sbm.run(**options, same_code=True)
+    assert sbm.run(**options, replace=True).computed == 3

@@ -14,11 +14,18 @@ from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.callables import UserCallable
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.named_rule import rules_within
+from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, changes_lambda, fresh_copy, started
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
-from iohnsbm.support.introspection import functions_of, names_in, with_helpers
+from iohnsbm.support.introspection import (
+    assigns_attribute,
+    functions_of,
+    is_library,
+    names_in,
+    with_helpers,
+)
 from iohnsbm.support.parameters import changed, values_of
 from iohnsbm.support.registry import KEYS
 
@@ -86,6 +93,14 @@ class Configuration:
     @property
     def changes_lambda(self) -> bool:
         return changes_lambda(type(self.method))
+
+    @property
+    def sets_r_or_c(self) -> bool:
+        """Tell whether a user's variant of a rule with a variance assigns to these."""
+        variants = (kind for kind in self.classes if issubclass(kind, NormalRule))
+        owners = (base for kind in variants for base in kind.__mro__)
+        methods = [each for base in owners if not is_library(base) for each in functions_of(base)]
+        return any(assigns_attribute(methods, name) for name in "rc")
 
     @property
     def may_change_lambda(self) -> bool:

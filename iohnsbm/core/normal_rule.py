@@ -18,12 +18,13 @@ _OLD_OR_NEW = (
 class NormalRule(Rule):
     """A rule whose variance is a `_variance_by_formula` of its mean r, and perhaps of a counter c.
 
-    A variance that a user sets goes before that formula. A new r leaves it as it is, and so does
-    a new c before the next draw. The private names are long, so that no variant has them too.
+    A variance that a user sets goes before that formula, until c is lowered after the next draw.
+    The private names are long, so that no variant has them too.
     """
 
     _origin_of_variance, _stored_variance = WORKED_OUT, math.nan
     _variance_is_for_r = _variance_is_for_c = math.nan  # those that the variance is for
+    _draws_by_variance = True
 
     def __init_subclass__(cls) -> None:
         is_hidden = inspect.getattr_static(cls, "variance") is not vars(NormalRule)["variance"]
@@ -37,8 +38,7 @@ class NormalRule(Rule):
 
     @property
     def variance(self) -> float:
-        is_reset = self._c_in_formula() < self._variance_is_for_c
-        if is_reset and self._origin_of_variance != JUST_SET:
+        if self._has_lower_c():
             raise InputError(_OLD_OR_NEW)
         return self._stored_variance
 
@@ -46,10 +46,16 @@ class NormalRule(Rule):
     def variance(self, variance: float) -> None:
         if not variance >= 0:
             raise InputError("the variance was set to a value below 0")
+        if not self._draws_by_variance:
+            raise InputError("the variance cannot be set, since the strengths are binomial")
         self._stored_variance, self._origin_of_variance = float(variance), JUST_SET
 
     def _c_in_formula(self) -> float:
         return 0.0
+
+    def _has_lower_c(self) -> bool:
+        is_lower = self._c_in_formula() < self._variance_is_for_c
+        return is_lower and self._origin_of_variance != JUST_SET
 
     def _variance_by_formula(self) -> float:
         raise NotImplementedError
@@ -68,13 +74,11 @@ class NormalRule(Rule):
 
     def _follow_r_and_c(self: Any) -> None:
         """Work the variance out again, if r or c has been set."""
-        if self.r != self._variance_is_for_r:
+        has_new_r = self.r != self._variance_is_for_r
+        if has_new_r:
             self._mean_follows()
-        has_new_r = self.r != self._variance_is_for_r and self._origin_of_variance == WORKED_OUT
-        has_new_c = (
-            self._c_in_formula() != self._variance_is_for_c and self._origin_of_variance != JUST_SET
-        )
-        if has_new_r or has_new_c:
+        is_outdated = has_new_r or self._c_in_formula() != self._variance_is_for_c
+        if (is_outdated and self._origin_of_variance == WORKED_OUT) or self._has_lower_c():
             if not 0 < self.r <= self.n:
                 raise InputError(_BAD_R)
             self._take_variance_from_formula()

@@ -137,7 +137,7 @@ class Mutation:
         if name.startswith("_"):
             return super().__setattr__(name, value)
         rule, is_normal = self._rule, isinstance(self._rule, NormalRule)
-        if name == "variance" and is_normal and not getattr(rule, "binomial", False):
+        if name == "variance" and is_normal:
             rule.variance = checks.real(name, value, 0)
         elif name in ("r", "c") and hasattr(rule, name) and name not in values_of(rule):
             read = checks.whole if isinstance(getattr(rule, name), int) else checks.real

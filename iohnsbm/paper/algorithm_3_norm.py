@@ -28,6 +28,7 @@ class Norm(NormalRule):
     def start(self) -> None:
         self.published = self.variant == "published"
         self.binomial = self.distribution == "binomial"
+        self._draws_by_variance = not self.binomial
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
         self._take_variance_from_formula()
 

@@ -105,6 +105,7 @@ def test_the_variance_follows_r_and_c_unless_it_is_set_too(step, expected):
     [
         (VarEA, "self.r = 10", [], formula(10)),
         (VarEA, "", ["learn()", "learn(); self.variance = 7", "self.c = 0"], formula(4)),
+        (VarEA, "self.r, self.variance = 4, 7", ["self.c += 1"] * 2, (4, 7)),
         (VarEA, "self.variance = 7", ["learn()", "self.r = 10"], formula(10)),
         (sbm.NormEA, "", ["learn(); self.r = 10"], formula(10)),
         (sbm.NormEA, "self.variance = 7", ["self.r = 9", "self.r = 10"], (10, 7)),
@@ -136,6 +137,9 @@ def test_what_cannot_take_effect_is_refused():
             seen_by_sample(VarEA, [step])
     with pytest.raises(sbm.InputError, match="read after c was lowered"):
         seen_by_sample(VarEA, ["learn()"] * 3 + ["self.c = 0; self.variance *= 2"])
+    widening = {"update": lambda self, rng, winner: setattr(self, "variance", 9)}
+    with pytest.raises(sbm.InputError, match="binomial"):
+        sbm.Solver(type("Wide", (sbm.NormEA.rule,), widening), distribution="binomial")(pbo(1, N))
     for base in (VarEA, sbm.HalfEA):
         with pytest.raises(sbm.InputError, match="overwrites the r"):
             sbm.Solver(type("Declaring", (base.rule,), {"r": 5}))(pbo(1, N))

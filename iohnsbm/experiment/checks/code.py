@@ -104,6 +104,10 @@ class CodeCheck:
         if old.code("problem") and not problem:  # to import it, the user would have to name it
             lack = f"to repeat a run of {old.algorithm}, the command must have {old.problem} too"
             return repeats.Finding(False, lack if self._same_code else "")
+        code = old.code("algorithm")
+        if code and not code.python and algorithm and algorithm.plan.algorithm.sets_r_or_c:
+            cause = "sets r or c, which did not change the variance before iohnsbm 1.4"
+            return repeats.Finding(False, f"{old.algorithm} {cause}")
         source = problem.scenario.source if problem else stored.source(old.problem, old.dimension)
         instance, run = stored.ledger.first_run(old.id)
         text = zlib.decompress(run.lines), zlib.decompress(run.entry)
