@@ -16,6 +16,7 @@ from iohnsbm.results.ledger import (
     opened,
 )
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
+from iohnsbm.results.private import without_paths
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards
 from iohnsbm.support import arguments, checks
@@ -132,6 +133,9 @@ def _announce(zips: list[Path], groups: list[Group], console: Console) -> None:
         console.note(
             f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
         )
+    names = (name for group in groups for name in group.data[0].record.key[:2])
+    for name in dict.fromkeys(each for each in names if without_paths(each) != each):
+        console.note(f"In the zip, {name} is called {without_paths(name)}.")
     if len(zips) > 1:
         console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:

@@ -8,9 +8,10 @@ from typing import Any
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings
-from iohnsbm.support.formulas import is_formula
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
+
+_PATH = re.compile(r"""(?<![^\s=("'])(~?/[^\s/]+/|[A-Za-z]:[\\/]|\\\\\w|\w+://).*?(?= \w+=|$)""")
 
 
 def is_hash(value: object) -> bool:
@@ -23,14 +24,8 @@ def hashed(value: Any) -> str:
 
 
 def without_paths(name: str) -> str:
-    """An automatic name shows each typed parameter. Hash those with a slash, but no formula."""
-
-    def shown(setting: re.Match[str]) -> str:
-        value = setting[0]
-        is_path = re.search(r"[/\\]", value) and re.search(r"[^\W\d]", value)
-        return hashed(value) if is_path and not is_formula(value) else value
-
-    return re.sub(r"(?<==).+?(?= \w+=|$)", shown, name)
+    """Hash each absolute path or URL in a name, up to the next setting."""
+    return _PATH.sub(lambda path: hashed(path[0]), name)
 
 
 def without_arguments(scenario: ScenarioSettings) -> ScenarioSettings:

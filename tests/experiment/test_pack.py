@@ -308,12 +308,12 @@ def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
 def test_a_path_in_a_name_is_hashed_and_its_runs_still_count_once(path, monkeypatch):
     Path("mine.py").write_text(PRIVATE)
     monkeypatch.setattr(load_cost, "LIMIT", 1)  # so that each zip says what it has
-    algorithms = [{"rate=1/n": "ea"}, sbm.Solver(load("mine.py:Mine"), word=path, k=1)]
-    problem = partial(load("mine.py:Own"), source=path)
+    algorithms = [{"p=c/n": "ea"}, sbm.Solver(load("mine.py:Mine"), word=path, k=1)]
+    problem = [partial(load("mine.py:Own"), source=path), {path: "OneMax"}]
     zips = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED).uploads
     assert not any(b"hunter" in everything_in(each) for each in zips)
     names = sorted(set(sbm.load(*zips).runs.algorithm))
-    assert re.fullmatch(r"\(1\+1\) Mine word=hash \w{8} k=1", names[0]) and names[1] == "rate=1/n"
+    assert re.fullmatch(r"\(1\+1\) Mine word=hash \w{8} k=1", names[0]) and names[1] == "p=c/n"
     assert runs_in(*zips, "results") == runs_in("results")
 
 
