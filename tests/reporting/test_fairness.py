@@ -8,6 +8,7 @@ from pathlib import Path
 
 import ioh
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import DATA, in_process, pbo, rows, series
 from hypothesis import given, settings
@@ -225,6 +226,21 @@ def test_copies_of_one_run_count_as_one(n):
     assert many.equals(one)
     assert many.p[0] > 0.05
     assert math.isnan(many.low[0])
+
+
+@pytest.mark.parametrize("budget", [100, 3000])
+def test_no_mark_or_rank_stands_beside_figures_of_other_runs(budget):
+    sbm.run("rls", 2, 30, runs=20, budget=3000, **HERE)
+    sbm.run("ea:rate=3", 2, 30, budget=budget, **HERE)
+    sbm.run("norm", 2, 30, budget=100, **HERE)
+    tables = sbm.report("results", baseline="rls", figures="none", quiet=True).parent / "tables"
+    compact, ranks = (
+        pd.read_csv(next(tables.glob(f"{n}-f2*.csv"))) for n in ("compact", "ranking")
+    )
+    assert list(compact["mean"].isna()) == list(ranks["mean best value"].isna())
+    assert list(compact["mean"].isna()) == [budget == 3000] * 3
+    assert ranks["rank"].notna().all()
+    assert ("yes" in set(compact.significantly_worse)) == (budget == 3000)
 
 
 def unseeded(problem):

@@ -77,8 +77,7 @@ def test_the_wins_and_losses_are_named_and_drawn(wide):
 
 
 def test_the_compact_table_has_times_if_the_best_algorithm_solves_the_problem():
-    sbm.run(["rls", "rls:lambda=2", "ea"], "jump:k=2", 20, **HERE)
-    sbm.run("ea", "jump:k=2", 20, budget=900, replace=True, **HERE)
+    sbm.run(["rls", "rls:lambda=2", "ea"], "jump:k=2", 20, budget=900, **HERE)
     sbm.report("results", figures="none", quiet=True)
     found = rows(compact())
     assert {row["measure"] for row in found} == {"evaluations"}

@@ -115,7 +115,7 @@ def compact_table(
     caption = f"{title}. {_METHOD}"
     if not all(each.is_timed for each in analyses):
         caption += _VALUES
-    caption += f".{''.join(each.remark for each in analyses)} The best mean is bold"
+    caption += f".{''.join(each.remark_beside_verdicts for each in analyses)} The best mean is bold"
     if has_failures:
         caption += ", unless its failed runs make an algorithm worse"
     caption += f". {_WORSE} marks those that are significantly worse than "
@@ -150,6 +150,8 @@ def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
 
 def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:
     series, mark = analysis.alike[name], _mark(analysis, name, baseline)
+    if not analysis.has_the_tested_runs:
+        return CompactEntry(math.nan, math.nan, 0, mark, 0)
     if not analysis.is_timed:
         values = [run.best for run in series.runs]
         return CompactEntry(*hitting_times.mean_and_deviation(values), 0, mark, len(values))

@@ -38,7 +38,8 @@ def ranking_of(analysis: Analysis, name: str) -> Table:
     header, rows = ("algorithm", *_RANKING), analysis.ranking_rows
     signs = {"rank": -1, "ERT": -1, "mean best value": analysis.comparison.sign}
     bold = best_in_columns(rows, {header.index(column): signs[column] for column in signs})
-    return Table(name, caption + analysis.remark, header, rows, bold if analysis.is_fair else set())
+    caption += analysis.remark_beside_verdicts
+    return Table(name, caption, header, rows, bold if analysis.is_fair else set())
 
 
 def fixed_budget(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,10 @@ from iohnsbm.support.warning import warn
 _OWN_BUDGETS = (
     " The runs are unlike. Each algorithm is shown with its own budget, on the common instances "
     "if there are any."
+)
+_NO_FIGURES = (
+    " On {}, no figures are shown, since the pairs are compared on different budgets or instances. "
+    "For figures, select algorithms whose runs are alike."
 )
 
 
@@ -60,6 +65,26 @@ class Analysis:
         series, _ = on_common_instances(_with_a_rank(self.comparison, self.ranks))
         remark = _OWN_BUDGETS if self.remark else ""
         return replace(self, comparison=_with(self.comparison, series), remark=remark)
+
+    @cached_property
+    def has_the_tested_runs(self) -> bool:
+        """Tell whether each pair is tested on just the runs in `alike`.
+
+        If some share more, those runs could contradict a rank or a mark, and are not shown with it.
+        """
+
+        def is_shown(tested: Series) -> bool:
+            shown = self.alike[tested.algorithm]
+            lengths = hitting_times.longest(tested), hitting_times.longest(shown)
+            return len(tested.runs) == len(shown.runs) and math.isclose(*lengths, rel_tol=0.1)
+
+        ranked = _with_a_rank(self.comparison, self.ranks) if self.remark else []
+        pairs = (shared(list(pair), self.targets.final) for pair in combinations(ranked, 2))
+        return all(is_shown(series) for pair in pairs for series in pair.series)
+
+    @property
+    def remark_beside_verdicts(self) -> str:
+        return self.remark if self.has_the_tested_runs else _NO_FIGURES.format(self.comparison)
 
     @cached_property
     def is_timed(self) -> bool:
@@ -112,8 +137,9 @@ class Analysis:
             name, numbers = series.algorithm, hitting_times.summary(series, self.targets.final)
             wins = sum(test.winner == name for test in self.pairwise_tests)
             best = float(np.mean([run.best for run in series.runs]))
-            counts = wins, len(self.beaten_by(name)), numbers["runs"], len(series.runs)
-            return name, self.ranks.get(name, math.nan), *counts, numbers["ERT"], best
+            figures = [numbers["runs"], len(series.runs), numbers["ERT"], best]
+            shown = figures if self.has_the_tested_runs else [math.nan] * len(figures)
+            return name, self.ranks.get(name, math.nan), wins, len(self.beaten_by(name)), *shown
 
         return sorted(map(row, self.alike.series), key=lambda row: self.place(row[0]))
 
