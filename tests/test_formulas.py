@@ -65,6 +65,7 @@ def test_a_multiple_of_a_power_of_n_is_exact(factor, times, power, n):
         ("0. 9n", "two numbers"),
         ("1 5 n", "two numbers"),
         ("n^1 .5", "two numbers"),
+        ("n ln^2 n", "formula in n"),
         ("2n/", "formula in n"),
         ("1,5n", "formula in n"),
         ("n/0", "finite"),

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from os.path import isfile
 from pathlib import PurePath
 from typing import Any, cast
 
@@ -63,9 +64,7 @@ def _expand(algorithm: object) -> list[Solver]:
     try:
         if kind := kind_of(thing):
             known = [*parameter_names(kind), "name"]
-            options = arguments.sweep(
-                settings, known, lambda value: ".py:" not in value, fractional(kind)
-            )
+            options = arguments.sweep(settings, known, _may_be_several, fractional(kind))
             return [solver_for(kind, option) for option in options]
         if not settings:
             return [solver_for(thing, {})]
@@ -73,6 +72,11 @@ def _expand(algorithm: object) -> list[Solver]:
         return [solver_for(thing, factories.typed(thing, option)) for option in options]
     except InputError as error:
         raise InputError(f"{head}: {error}") from error
+
+
+def _may_be_several(value: str) -> bool:
+    """A file's path keeps its slashes."""
+    return not (".py:" in value or isfile(value))  # noqa: PTH113, as Path fails on a long text
 
 
 def solver_for(thing: object, settings: dict[str, Any]) -> Solver:

@@ -140,7 +140,7 @@ def _check_has_one_reading(name: str, formula: str) -> None:
             raise InputError(f"{name}: two numbers stand side by side in {formula!r}")
         if token == "n" and _is_number(following):
             raise _two_readings(name, formula, f"n^{following} or {following}n")
-        if token in ("/", "**") or (token in _FUNCTIONS and following != "("):
+        if token in ("/", "**") or (token in _FUNCTIONS and (following == "n" or _is_number(following))):
             _check_reach(name, formula, token, tokens[i + 1 :])
 
 

@@ -49,7 +49,7 @@ class Recorder(IohObjective):
         self.counts[0] -= 1  # the first parent is no offspring
         self.rows[0, COLUMNS.index("parent_value")] = math.nan
         result = self._run.process.result()
-        reached = "best value" if result.stopped == "budget" else result.stopped
+        reached = "optimum" if result.stopped == "optimum" else "best value"
         outcome = f"{reached} {plain(result.raw_y)} after {result.evaluations:,} evaluations"
         if self.stretch > 1:
             outcome += f" (kept: the extremes of each {self.stretch:,})"

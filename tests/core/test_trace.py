@@ -82,6 +82,11 @@ def test_the_command_replaces_only_its_own_picture():
         assert Path(path).read_text() == "mine"
 
 
+def test_a_value_beyond_the_target_is_not_called_the_target():
+    traced = sbm.trace("rls", 1, 30, target=0.5, seed=1)
+    assert f"best value {traced.frame.value[0]:.0f} after 1 evaluations" in repr(traced)
+
+
 def soft(dimension):
     limit = ioh.IntegerConstraint(sum, weight=-3.0, enforced=ioh.ConstraintEnforcement.SOFT)
     return wrapped(lambda x: float(sum(x)), "Soft", dimension, constraints=[limit])

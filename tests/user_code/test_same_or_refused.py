@@ -198,6 +198,13 @@ def test_arguments_of_a_problem_count_by_their_values():
         refused("a change in its arguments", "rls", "p.py:make:k=2", n, **SMALL)
 
 
+def test_a_rules_file_is_no_sweep_over_the_parts_of_its_path():
+    write_step("int(open(self.k).read())")
+    edit("r.py", "k: int = 1", "k: str = ''")
+    write({"data/k.txt": "1"})
+    assert sbm.run("r.py:Step:k=data/k.txt", 1, 12, **SMALL).computed == 2
+
+
 def test_all_settings_of_a_sweep_have_one_version():
     write_step()
     sbm.run("r.py:Step:k=2", 1, 12, **SMALL)
