@@ -186,7 +186,7 @@ def drawn(dimension):
 
 
 def test_a_problem_that_is_another_each_time_is_refused():
-    with pytest.raises(sbm.InputError, match="seed the random numbers"):
+    with pytest.raises(sbm.InputError, match="with a seed such as the instance"):
         sbm.run("rls", drawn, 9, **HERE)
 
 

@@ -5,7 +5,6 @@ import inspect
 import re
 from collections.abc import Callable
 from functools import partial
-from types import ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.generators import GENERATORS, reseed
+from iohnsbm.support.generators import reseed_within
 from iohnsbm.user_code.fingerprint import generators_in
 
 OFFERED = ("seed", "rng", "budget")  # the arguments that the runner fills in
@@ -70,7 +69,7 @@ class UserCallable:
         thing, keywords = copy.deepcopy((self.thing, self.keywords))
         if _is_class(thing):
             thing, keywords = thing(**asked(thing, keywords)), {}
-        _reseed(thing, np.random.default_rng([seed, 1]), 2)
+        reseed_within(thing, np.random.default_rng([seed, 1]))
         return partial(thing, **asked(thing, keywords))
 
 
@@ -93,17 +92,6 @@ def _asked(thing: object, given: dict[str, Any]) -> list[str]:
 def _is_class(thing: object) -> bool:
     """Tell a class whose objects take the problem from one that takes it itself."""
     return isinstance(thing, type) and any("__call__" in vars(base) for base in thing.__mro__)
-
-
-def _reseed(holder: object, source: np.random.Generator, depth: int) -> None:
-    """Seed the generators within an object. Plain copies would make all of its runs the same."""
-    holder = getattr(holder, "__self__", holder)
-    parts = holder.keywords if isinstance(holder, partial) else getattr(holder, "__dict__", {})
-    for part in list(parts.values()):
-        if isinstance(part, GENERATORS):
-            reseed(part, source)
-        elif depth and not (isinstance(part, ModuleType | type) or inspect.isroutine(part)):
-            _reseed(part, source, depth - 1)
 
 
 def _name(thing: object) -> str:

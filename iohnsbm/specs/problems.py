@@ -62,7 +62,10 @@ class Source:
         if n and traits.n != n:
             raise InputError(f"{traits.name} has dimension {traits.n}, not {n}")
         if traits.instance != instance:
-            raise InputError(f"{traits.name} came as instance {traits.instance}, not {instance}")
+            raise InputError(
+                f"{traits.name} came as instance {traits.instance}, not {instance}; pass it on, "
+                "as in ioh.wrap_problem(..., instance=instance)"
+            )
         checks.label("a problem's name", traits.name)
         return problem, traits
 

@@ -87,11 +87,11 @@ def unambiguous(formula: str) -> str:
 def _amount(name: str, formula: str, n: int) -> Decimal:
     if len(formula) > _LONGEST:
         raise InputError(f"{name}: a formula may have {_LONGEST} characters, not {len(formula):,}")
-    _check_has_one_reading(name, formula)
     # Numbers go as texts, since a float would lose digits.
     written = (repr(t) if _is_number(t) else t for t in _written_out(_tokens(formula)))
     try:
         tree = ast.parse(" ".join(written), mode="eval").body
+        _check_has_one_reading(name, formula)
         with localcontext(prec=50, Emax=400):
             return _rounded(_evaluated(tree, n))
     except (SyntaxError, KeyError):
@@ -140,7 +140,9 @@ def _check_has_one_reading(name: str, formula: str) -> None:
             raise InputError(f"{name}: two numbers stand side by side in {formula!r}")
         if token == "n" and _is_number(following):
             raise _two_readings(name, formula, f"n^{following} or {following}n")
-        if token in ("/", "**") or (token in _FUNCTIONS and (following == "n" or _is_number(following))):
+        if token in ("/", "**") or (
+            token in _FUNCTIONS and (following == "n" or _is_number(following))
+        ):
             _check_reach(name, formula, token, tokens[i + 1 :])
 
 

@@ -44,7 +44,8 @@ class Recorder(IohObjective):
         self._raws: dict[float, float] = {}  # by the returned value, since they are slow to read
 
     def record(self, name: str) -> TracedRun:
-        self._run.on(self)
+        with self._run.seeding(self.problem):
+            self._run.on(self)
         self._store()
         self.counts[0] -= 1  # the first parent is no offspring
         self.rows[0, COLUMNS.index("parent_value")] = math.nan

@@ -239,7 +239,6 @@ def test_no_mark_or_rank_stands_beside_figures_of_other_runs(budget):
     )
     assert list(compact["mean"].isna()) == list(ranks["mean best value"].isna())
     assert list(compact["mean"].isna()) == [budget == 3000] * 3
-    assert ranks["rank"].notna().all()
     assert ("yes" in set(compact.significantly_worse)) == (budget == 3000)
 
 

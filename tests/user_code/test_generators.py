@@ -77,3 +77,91 @@ def test_a_rule_with_a_generator_of_its_own_is_refused(draw):
     write_step(f"1 + {draw}", top)
     with pytest.raises(sbm.InputError, match="from its `rng`") if "OWN" in draw else nullcontext():
         sbm.run("r.py:Step", 1, 12, runs=1, **HERE)
+
+
+OTHERS = """
+import random, ioh, numpy as np, iohnsbm
+np.random.seed(0)
+
+def wrapped(f, n):
+    return ioh.wrap_problem(f, "P", ioh.ProblemClass.INTEGER, n, lb=0, ub=1)
+
+class Held(iohnsbm.Rule):
+    def start(self): self.own = np.random.default_rng(42)
+    def sample(self, rng, i): return int(self.own.integers(1, 9))
+
+class Global(iohnsbm.Rule):
+    def sample(self, rng, i): return np.random.randint(1, 9)
+
+class Seeding(Global):
+    def start(self): np.random.seed(42)
+
+class Starting(iohnsbm.Rule):
+    def start(self): self.strengths = np.random.randint(1, 9, 99).tolist()
+    def sample(self, rng, i): return self.strengths.pop()
+
+class Noise(iohnsbm.Landscape):
+    def setup(self): self.own = np.random.default_rng(self.instance)
+    def value(self, x): return self.own.normal()
+
+def global_noise(dimension):
+    np.random.seed(1)
+    return wrapped(lambda x: np.random.normal(), dimension)
+
+def hidden_noise(dimension):
+    own = np.random.default_rng(1)
+    return wrapped(lambda x: own.normal(), dimension)
+
+class Lazy(iohnsbm.Landscape):
+    def setup(self): self.table, self.own = {}, random.Random(1)
+    def value(self, x): return self.table.setdefault(x.tobytes(), self.own.random())
+
+class Reseeding(iohnsbm.Landscape):
+    def value(self, x):
+        random.seed(int(x.sum()))
+        return random.random()
+
+def with_rng(problem, rng): problem(rng.integers(0, 2, (99, 30)))
+"""
+
+
+@pytest.mark.parametrize("name", ["Held", "Global", "Seeding", "Starting"])
+def test_a_rules_other_random_numbers_follow_the_seed_and_the_run(name):
+    write({"b.py": OTHERS})
+
+    def strengths(run):
+        traced = sbm.trace(f"b.py:{name}", 1, 30, budget=60, seed=1, run=run)
+        return list(traced.frame.mutation_strength), traced.frame.value.max()
+
+    assert strengths(1) == strengths(1) and strengths(1)[0] != strengths(2)[0]
+    for runs in (1, 2):
+        sbm.run(f"b.py:{name}", 1, 30, **SMALL | {"runs": runs})
+    assert list(sbm.load("results").runs.best_value) == [strengths(run)[1] for run in (1, 2)]
+    assert sbm.replay("results", jobs=1)
+
+
+@pytest.mark.parametrize("name", ["Noise", "global_noise"])
+def test_so_does_a_problems_noise(name):
+    write({"b.py": OTHERS})
+    for runs in (1, 2, 3):
+        sbm.run("rls", f"b.py:{name}", 30, **SMALL | {"runs": runs})
+    assert sbm.load("results").runs.best_value.nunique() == 3
+    assert contents("results/runs") == alone("rls", f"b.py:{name}", 30, runs=3)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "problem", "cause"),
+    [
+        ("rls", "hidden_noise", "the same noise"),
+        ("rls", "Lazy", "another problem each time"),
+        ("a.py:the_global_one", "Reseeding", "seeds a global generator"),
+    ],
+)
+def test_what_cannot_be_seeded_is_refused(algorithm, problem, cause):
+    write({"b.py": OTHERS})
+    refused(cause, algorithm, [1, f"b.py:{problem}"], 30, budget=60)
+
+
+def test_a_problem_may_seed_the_global_generators_if_no_algorithm_needs_them():
+    write({"b.py": OTHERS})
+    assert sbm.run(["rls", "b.py:with_rng"], "b.py:Reseeding", 30, **SMALL).computed == 4

@@ -73,7 +73,8 @@ def logged_run(run: PlainRun, problem: IohProblem) -> LoggedRun:
         problem.set_name("problem")  # ioh puts the name into paths and JSON unescaped
         try:
             problem.attach_logger(logger)
-            result = run.on_ioh(problem)
+            with run.seeding(problem):
+                result = run.on_ioh(problem)
         finally:
             problem.reset()
             problem.detach_logger()

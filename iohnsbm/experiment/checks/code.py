@@ -123,6 +123,7 @@ class CodeCheck:
             limits, seed = (settings.cell.budget, settings.cell.target), settings.folder.seed
             plan = Plan(method, stream_name(method), traits, *limits, seed, run.run)
             plan = replace(plan, log_parameters=settings.algorithm.log_parameters)
+            plan = replace(plan, own_seed=0 if algorithm or settings.scenario.noisy else None)
         both = zip(PARTS, (algorithm, problem), strict=True)
         programs: dict[str, Program] = {part: cell.programs[part] for part, cell in both if cell}
         length = repeats.length(run.evaluations, new_runs, self._same_code)

@@ -11,7 +11,12 @@ from iohnsbm.core.engines.engine import Engine
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver, plan_for
-from iohnsbm.experiment.request.identity import confirmed, identity_of, values_of
+from iohnsbm.experiment.request.identity import (
+    confirmed,
+    identity_of,
+    seeds_a_global_generator,
+    values_of,
+)
 from iohnsbm.experiment.request.left_out import with_the_folders_settings
 from iohnsbm.experiment.request.request import CellRequest, FolderOptions, Request, one_seed
 from iohnsbm.experiment.request.seed_check import check_seeding
@@ -119,7 +124,22 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
                 program = cell.program if name in on_other_instances else None
                 with cell.in_use():
                     check_seeding(cell.plan, cell.scenario.source, program)
+        check_draws_are_free(cells.values())
     return list(cells.values())
+
+
+def check_draws_are_free(cells: Iterable[Cell]) -> None:
+    """A problem that seeds a global generator would freeze a callable's draws from it."""
+    callables = (cell for cell in cells if cell.plan.algorithm.is_callable)
+    at_risk = {c.key[1]: c for c in callables if not c.plan.algorithm.method.takes("rng")}
+    for name, cell in at_risk.items():
+        source = cell.scenario.source
+        with source.in_use():
+            if seeds_a_global_generator(source, cell.plan.problem):
+                raise InputError(
+                    f"{name} seeds a global generator at each call, from which {cell.solver} may "
+                    "draw; give the problem a generator of its own, or the algorithm an `rng`"
+                )
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
@@ -181,6 +201,7 @@ def checked_cell(
         if own not in (None, getattr(solver, name)):
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
+    plan = replace(plan, own_seed=0 if program or scenario.identity.noisy else None)
     cell = Cell(solver, scenario, plan, program, given)
     if program and program.generators and not plan.algorithm.is_callable:
         raise InputError(

@@ -1,5 +1,6 @@
 """Tells apart problems of one name by their values on a few fixed points."""
 
+import random
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,10 +12,11 @@ from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
-from iohnsbm.specs.factories import is_plain, plain_defaults
+from iohnsbm.specs.factories import is_landscape, is_plain, plain_defaults
 from iohnsbm.specs.problems import Source
 from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.generators import SEEDING
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.introspection import w_model_values
 from iohnsbm.support.owned_files import sha256
@@ -55,15 +57,18 @@ def _fixed_points(n: int) -> Iterator[list[int]]:
 
 
 def values_of(problem: IohProblem, seed: int = 0, repeats: int = 1) -> str:
-    """Hash the value of each fixed point. Give "" if a point does not keep its value."""
-    hashes = ""
+    """Hash the value of each fixed point. Give "" if a point does not keep its value.
+
+    With another seed, the points come in another order, on which no value may depend.
+    """
+    points, hashes = list(_fixed_points(problem.meta_data.n_variables)), {}
     with global_random_kept(seed):
-        for x in _fixed_points(problem.meta_data.n_variables):
-            first = _value_at(problem, x)
-            if any(_value_at(problem, x) != first for _ in range(repeats)):
+        for i in np.roll(range(len(points)), seed):
+            first = _value_at(problem, points[i])
+            if any(_value_at(problem, points[i]) != first for _ in range(repeats)):
                 return ""
-            hashes += tag(first)[:4]
-    return hashes
+            hashes[i] = tag(first)[:4]
+    return "".join(hashes[i] for i in sorted(hashes))
 
 
 def confirmed(values: dict[str, str], source: Source, traits: Traits) -> dict[str, str]:
@@ -76,9 +81,40 @@ def confirmed(values: dict[str, str], source: Source, traits: Traits) -> dict[st
         if again and values_of(problem, seed=2, repeats=_REPEATS):
             raise InputError(
                 f"{traits.name} is another problem each time that it is made, so each run would "
-                "get its own; seed the random numbers that make it, for example by the instance"
+                "get its own; draw all of it at its start, with a seed such as the instance"
             )
+    if _may_seed(source) and not is_landscape(source.factory) and _has_one_noise(source, traits):
+        raise InputError(
+            f"{traits.name} would have the same noise in every run; draw that from numpy.random "
+            "itself, or from a generator that a Landscape holds, both of which each run seeds"
+        )
     return dict.fromkeys(values, "")
+
+
+def _may_seed(source: Source) -> bool:
+    return bool(source.program and source.program.names.intersection(SEEDING))
+
+
+def _has_one_noise(source: Source, traits: Traits) -> bool:
+    first, second = (source.problem(traits.n, traits.instance) for _ in range(2))
+    x, seen = next(_fixed_points(traits.n)), set()
+    with global_random_kept(0):
+        for _ in range(4 * _REPEATS):
+            seen.add(value := _value_at(first, x))
+            if value != _value_at(second, x):
+                return False
+    return len(seen) > 1
+
+
+def seeds_a_global_generator(source: Source, traits: Traits) -> bool:
+    def draws_after_a_call(seed: int) -> set[float]:
+        with global_random_kept():
+            problem = source.problem(traits.n, traits.instance)
+        with global_random_kept(seed):
+            _value_at(problem, next(_fixed_points(traits.n)))
+            return {random.random(), np.random.random()}
+
+    return _may_seed(source) and bool(draws_after_a_call(1) & draws_after_a_call(2))
 
 
 def _value_at(problem: IohProblem, x: list[int]) -> str:

@@ -13,12 +13,12 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.specs.problems import Source
 from iohnsbm.support import user_errors
 from iohnsbm.support.errors import InputError
+from iohnsbm.support.generators import SEEDING
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.program import Program
 
 _EVALUATIONS = 300  # or a tenth of the budget
 MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
-_SEEDING = ("seed", "default_rng", "Generator", "RandomState", "Random", "manual_seed")
 
 
 def check_seeding(plan: Plan, source: Source, program: Program | None) -> None:
@@ -40,7 +40,7 @@ def check_seeding(plan: Plan, source: Source, program: Program | None) -> None:
             "seed of its own, take an argument `seed` or `rng` and use that instead, since its "
             "runs would all have the same random numbers"
         )
-        is_deterministic = program and program.names.isdisjoint(_SEEDING)
+        is_deterministic = program and program.names.isdisjoint(SEEDING)
         if program and not (is_deterministic or method.takes("seed") or method.takes("rng")):
             raise InputError(f"{finding}, and would pass for independent ones")
         warn(finding)
