@@ -13,12 +13,16 @@ _OLD_OR_NEW = (
     "the variance was read after c was lowered, so it may mean the old one or the new one; read "
     "it before you set c, or leave it to follow c at the next draw"
 )
+_SET_OR_FORMULA = (
+    "c was lowered after the variance was set, so either may be meant to count; set c first to "
+    "keep your variance, or set none there to let it follow c"
+)
 
 
 class NormalRule(Rule):
     """A rule whose variance is a `_variance_by_formula` of its mean r, and perhaps of a counter c.
 
-    A variance that a user sets goes before that formula, until c is lowered after the next draw.
+    A variance that a user sets goes before that formula, until c is lowered.
     The private names are long, so that no variant has them too.
     """
 
@@ -49,13 +53,13 @@ class NormalRule(Rule):
         if not self._draws_by_variance:
             raise InputError("the variance cannot be set, since the strengths are binomial")
         self._stored_variance, self._origin_of_variance = float(variance), JUST_SET
+        self._variance_is_for_c = self._c_in_formula()
 
     def _c_in_formula(self) -> float:
         return 0.0
 
     def _has_lower_c(self) -> bool:
-        is_lower = self._c_in_formula() < self._variance_is_for_c
-        return is_lower and self._origin_of_variance != JUST_SET
+        return self._c_in_formula() < self._variance_is_for_c
 
     def _variance_by_formula(self) -> float:
         raise NotImplementedError
@@ -74,6 +78,8 @@ class NormalRule(Rule):
 
     def _follow_r_and_c(self: Any) -> None:
         """Work the variance out again, if r or c has been set."""
+        if self._has_lower_c() and self._origin_of_variance == JUST_SET:
+            raise InputError(_SET_OR_FORMULA)
         has_new_r = self.r != self._variance_is_for_r
         if has_new_r:
             self._mean_follows()

@@ -31,7 +31,8 @@ class Recorder(IohObjective):
     """Stands between a run and its problem."""
 
     def __init__(self, plan: Plan, problem: IohProblem, progress: Callable[[int], object]) -> None:
-        super().__init__(problem, penalised=False)
+        super().__init__(problem, plan)
+        self._evaluate = self.evaluate
         self.evaluate, self._progress, self._run = self._noted, progress, RuleRun(plan)
         self.state = [
             name for name in dict.fromkeys(plan.algorithm.watchable) if name not in WATCHED
@@ -44,7 +45,7 @@ class Recorder(IohObjective):
         self._raws: dict[float, float] = {}  # by the returned value, since they are slow to read
 
     def record(self, name: str) -> TracedRun:
-        with self._run.seeding(self.problem):
+        with self._run.plan.seeding("run"):
             self._run.on(self)
         self._store()
         self.counts[0] -= 1  # the first parent is no offspring
@@ -58,7 +59,7 @@ class Recorder(IohObjective):
         return TracedRun(name, outcome, [*COLUMNS, *own], self.rows, self.counts)
 
     def _noted(self, point: Any) -> float:
-        y, rule = self.problem(point), self._run.method
+        y, rule = self._evaluate(point), self._run.method
         if y not in self._raws:
             self._raws[y] = self.raw()
         self._evaluations += 1

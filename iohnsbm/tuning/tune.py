@@ -8,7 +8,6 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.experiment.request.cells import check_draws_are_free
 from iohnsbm.experiment.request.request import Request, RunSettings
 from iohnsbm.experiment.request.seed_check import check_seeding
 from iohnsbm.experiment.workers import cluster
@@ -94,7 +93,6 @@ def tune(
         if is_callable:
             with (first := example[0]).in_use():
                 check_seeding(first.plan, first.scenario.source, program)
-            check_draws_are_free(example)
         journal = Journal(folder, space, example[0], benchmark, allocation, bool(same_code))
         at_once = BATCH * allocation.trial_runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))

@@ -57,8 +57,7 @@ class Program:
             self._explore(things, [])
             if late := self._imported_late():
                 self._explore(things, late)
-        self._record = self._describe()
-        self.names, self.generators = self._walk.names, self._walk.generators
+        self._record, self.names = self._describe(), self._walk.names
         if not modules_of(self._own):
             self._check_is_as_in_its_files(f"{path} {origins[0][0]}")
         for cache in self._walk.caches:  # so that the files behind them are read, and seen

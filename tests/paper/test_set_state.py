@@ -87,7 +87,7 @@ def formula(r, c=0):
         ("self.c += 50", formula(4, 52)),
         ("learn(); self.r = 10", formula(10, 3)),
         ("self.r, self.c = 10, 0", formula(10)),
-        ("self.variance = 7; self.r, self.c = 10, 0", (10, 7)),
+        ("self.variance = 7; self.r = 10", (10, 7)),
         ("self.r, self.c = 10, 0; self.variance = 7", (10, 7)),
         ("learn(); self.variance = 7", (4, 7)),
         ("self.variance = 7; learn()", (4, 0.98 * 7)),
@@ -137,6 +137,8 @@ def test_what_cannot_take_effect_is_refused():
             seen_by_sample(VarEA, [step])
     with pytest.raises(sbm.InputError, match="read after c was lowered"):
         seen_by_sample(VarEA, ["learn()"] * 3 + ["self.c = 0; self.variance *= 2"])
+    with pytest.raises(sbm.InputError, match="c was lowered after the variance was set"):
+        seen_by_sample(VarEA, ["learn()"] * 3 + ["self.variance *= 2; self.c = 0"])
     widening = {"update": lambda self, rng, winner: setattr(self, "variance", 9)}
     with pytest.raises(sbm.InputError, match="binomial"):
         sbm.Solver(type("Wide", (sbm.NormEA.rule,), widening), distribution="binomial")(pbo(1, N))
@@ -164,7 +166,7 @@ class Restless(VarEA.rule):
     def update(self, rng, winner):
         if rng.uniform() < 0.2:
             self.variance += 1
-        if rng.uniform() < 0.2:
+        elif rng.uniform() < 0.2:
             self.c = rng.below(30)
         super().update(rng, winner)
         if rng.uniform() < 0.3:

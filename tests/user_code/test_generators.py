@@ -80,7 +80,7 @@ def test_a_rule_with_a_generator_of_its_own_is_refused(draw):
 
 
 OTHERS = """
-import random, ioh, numpy as np, iohnsbm
+import functools, random, ioh, numpy as np, iohnsbm
 np.random.seed(0)
 
 def wrapped(f, n):
@@ -118,14 +118,35 @@ class Lazy(iohnsbm.Landscape):
 
 class Reseeding(iohnsbm.Landscape):
     def value(self, x):
-        random.seed(int(x.sum()))
-        return random.random()
+        np.random.seed(0)
+        return x.sum()
 
-def with_rng(problem, rng): problem(rng.integers(0, 2, (99, 30)))
+def weighted(dimension):
+    own = np.random.default_rng()
+    weights = own.random(dimension)
+    return wrapped(lambda x: weights @ x + own.normal(0, 1e-9), dimension)
+
+class Late(iohnsbm.Landscape):
+    def setup(self): self.own = np.random.default_rng(1)
+    @functools.cached_property
+    def top(self): return self.own.random()
+    def value(self, x): return self.top
+
+@functools.cache
+def drawn(): return np.random.default_rng().random()
+
+class Cached(iohnsbm.Landscape):
+    def value(self, x): return drawn()
+
+class One(iohnsbm.Rule):
+    def sample(self, rng, i): return 1
+
+def any_bits(problem):
+    for _ in range(10**4): problem(np.random.randint(0, 2, 8))
 """
 
 
-@pytest.mark.parametrize("name", ["Held", "Global", "Seeding", "Starting"])
+@pytest.mark.parametrize("name", ["Global", "Seeding", "Starting"])
 def test_a_rules_other_random_numbers_follow_the_seed_and_the_run(name):
     write({"b.py": OTHERS})
 
@@ -140,28 +161,51 @@ def test_a_rules_other_random_numbers_follow_the_seed_and_the_run(name):
     assert sbm.replay("results", jobs=1)
 
 
-@pytest.mark.parametrize("name", ["Noise", "global_noise"])
-def test_so_does_a_problems_noise(name):
+def test_so_does_a_problems_noise():
     write({"b.py": OTHERS})
     for runs in (1, 2, 3):
-        sbm.run("rls", f"b.py:{name}", 30, **SMALL | {"runs": runs})
+        sbm.run("rls", "b.py:global_noise", 30, **SMALL | {"runs": runs})
     assert sbm.load("results").runs.best_value.nunique() == 3
-    assert contents("results/runs") == alone("rls", f"b.py:{name}", 30, runs=3)
+    assert contents("results/runs") == alone("rls", "b.py:global_noise", 30, runs=3)
 
 
 @pytest.mark.parametrize(
     ("algorithm", "problem", "cause"),
     [
-        ("rls", "hidden_noise", "the same noise"),
-        ("rls", "Lazy", "another problem each time"),
-        ("a.py:the_global_one", "Reseeding", "seeds a global generator"),
+        ("rls", "b.py:hidden_noise", "the same noise"),
+        ("rls", "b.py:Noise", "the same noise"),
+        ("rls", "b.py:Lazy", "another problem each time"),
+        ("rls", "b.py:weighted", "another problem each time"),
+        ("b.py:Held", 1, "from its `rng`"),
     ],
 )
 def test_what_cannot_be_seeded_is_refused(algorithm, problem, cause):
     write({"b.py": OTHERS})
-    refused(cause, algorithm, [1, f"b.py:{problem}"], 30, budget=60)
+    refused(cause, algorithm, problem, 30, budget=60)
 
 
-def test_a_problem_may_seed_the_global_generators_if_no_algorithm_needs_them():
+def test_a_problem_is_the_same_for_every_algorithm():
     write({"b.py": OTHERS})
-    assert sbm.run(["rls", "b.py:with_rng"], "b.py:Reseeding", 30, **SMALL).computed == 4
+    rows = sbm.run(["rls", "b.py:One", "b.py:Global"], "b.py:Late", 30, **SMALL).rows
+    assert len({row.best for row in rows}) == 1
+
+
+@pytest.mark.slow
+def test_and_in_every_worker():
+    write({"b.py": OTHERS})
+    with pytest.raises(sbm.RunError, match="other values in a worker"):
+        sbm.run("rls", "b.py:Cached", 30, **SMALL | {"jobs": 2})
+
+
+def test_a_problem_that_seeds_a_global_generator_freezes_no_algorithm():
+    write({"b.py": OTHERS})
+    assert (
+        sbm.run("b.py:any_bits", "b.py:Reseeding", 8, **SMALL | {"budget": 5000}).rows[0].best == 8
+    )
+    traced = sbm.trace("b.py:Global", "b.py:Reseeding", 30, budget=60, seed=1)
+    assert traced.frame.mutation_strength.nunique() > 4
+
+
+def test_a_score_refuses_a_seed_within():
+    with pytest.raises(sbm.InputError, match="seed of its own"):
+        sbm.score("a.py:within", 1, 30, budget=99)

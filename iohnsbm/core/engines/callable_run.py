@@ -59,8 +59,8 @@ class EvaluationGuard:
 
     def __init__(self, problem: IohProblem, process: PlainProcess) -> None:
         self.problem, self._process, self.sign = problem, process, process.sign
-        self._objective = IohObjective(problem, process.plan.problem.penalised)
-        self._evaluate, self.used, self.limit = problem.__call__, 0, process.next_check
+        self._objective = IohObjective(problem, process.plan)
+        self._evaluate, self.used, self.limit = self._objective.evaluate, 0, process.next_check
         self._best, self.refusals, self._late_reads = math.nan, 0, 0
         self._restart: Restart | None = None
         self.fault: InputError | None = None

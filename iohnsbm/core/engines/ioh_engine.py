@@ -73,7 +73,7 @@ def logged_run(run: PlainRun, problem: IohProblem) -> LoggedRun:
         problem.set_name("problem")  # ioh puts the name into paths and JSON unescaped
         try:
             problem.attach_logger(logger)
-            with run.seeding(problem):
+            with plan.seeding("run"):
                 result = run.on_ioh(problem)
         finally:
             problem.reset()

@@ -1,7 +1,6 @@
 """What all runs in plain Python share, and the loop that calls an algorithm's `step`."""
 
 import math
-from contextlib import AbstractContextManager
 
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.process import IohObjective, Objective, PlainProcess, until_stopped
@@ -22,13 +21,8 @@ class PlainRun:
 
     def on_ioh(self, problem: IohProblem) -> Result:
         """Run to the end, calling the ioh problem for every evaluation."""
-        self.on(IohObjective(problem, self.plan.problem.penalised))
+        self.on(IohObjective(problem, self.plan))
         return self.process.result()
-
-    def seeding(self, problem: IohProblem) -> AbstractContextManager[None]:
-        """A callable has its own seed, which it gets later."""
-        method = None if self.plan.algorithm.is_callable else self.method
-        return self.plan.seeding("run", problem, method)
 
     def on(self, objective: Objective) -> None:
         self.process.objective = objective

@@ -1,8 +1,7 @@
 """One run, fully decided, as both engines take it."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -15,7 +14,6 @@ from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.core.sampling.streams import random_bits
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.generators import reseed_within
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,8 @@ class Plan:
     x0: np.ndarray | None = None
     cutoff: int | None = None  # ends the run early, while the algorithm still sees its budget
     log_parameters: bool = False
-    own_seed: int | None = None  # for users' own generators, beside the key; None leaves them alone
+    global_seed: int | None = None  # with the key, for the global generators; None leaves them
+    shields_generators: bool = False  # from a problem that seeds them at each call
 
     @property
     def last_evaluation(self) -> int:
@@ -43,17 +42,11 @@ class Plan:
         parts = [self.seed, self.name, problem.name, problem.instance, problem.n, self.run]
         return json.dumps(parts)
 
-    @contextmanager
-    def seeding(self, stage: str, *holders: object) -> Iterator[None]:
-        """Seed the global generators for a while, and those that some objects hold."""
-        if self.own_seed is None:
-            yield
-            return
-        source = np.random.default_rng(stream_key(self.key, f"{stage} {self.own_seed}"))
-        for holder in holders:
-            reseed_within(holder, source)
-        with global_random_kept(int(source.integers(2**32))):
-            yield
+    def seeding(self, stage: str) -> AbstractContextManager[None]:
+        if self.global_seed is None:
+            return nullcontext()
+        key = stream_key(self.key, f"{stage} {self.global_seed}")
+        return global_random_kept(int(key[0]) % 2**32)
 
     def first_parent(self) -> np.ndarray:
         if self.x0 is not None:

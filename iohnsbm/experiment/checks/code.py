@@ -8,7 +8,7 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.solver import configuration_of, stream_name
 from iohnsbm.experiment.checks import repeats
 from iohnsbm.experiment.checks.records import record_of
-from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.request.cells import Cell, with_seeding
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
@@ -123,7 +123,8 @@ class CodeCheck:
             limits, seed = (settings.cell.budget, settings.cell.target), settings.folder.seed
             plan = Plan(method, stream_name(method), traits, *limits, seed, run.run)
             plan = replace(plan, log_parameters=settings.algorithm.log_parameters)
-            plan = replace(plan, own_seed=0 if algorithm or settings.scenario.noisy else None)
+            program = algorithm.program if algorithm else None
+            plan = with_seeding(plan, program, problem.scenario if problem else None)
         both = zip(PARTS, (algorithm, problem), strict=True)
         programs: dict[str, Program] = {part: cell.programs[part] for part, cell in both if cell}
         length = repeats.length(run.evaluations, new_runs, self._same_code)

@@ -56,8 +56,8 @@ def length(evaluations: int, new_runs: float, is_vouched: bool) -> int:
 
 
 def start_of(plan: Plan, source: Source, attempt: int = 0) -> Start:
-    """Each attempt finds users' generators in another state. The first is that of the run."""
-    plan = replace(plan, own_seed=None if plan.own_seed is None else attempt)
+    """Each attempt finds the global generators in another state. The first is that of the run."""
+    plan = replace(plan, global_seed=None if plan.global_seed is None else attempt)
     with global_random_kept(attempt):
         problem, traits = source.make(plan.problem.n, plan.problem.instance)
         logged = logged_run(plain_run(replace(plan, problem=traits)), problem)

@@ -31,6 +31,7 @@ from iohnsbm.support import formulas, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
+from iohnsbm.user_code.fingerprint import generators_in
 from iohnsbm.user_code.program import Program, check_can_share_a_run, in_use
 
 
@@ -43,6 +44,7 @@ class Scenario:
     function_id: int
     identity: ScenarioSettings
     landscape: str  # the class that evaluates it when compiled; "" if there is none
+    seeds_generators: bool  # the global ones, at each call
 
 
 @dataclass(frozen=True)
@@ -124,22 +126,7 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
                 program = cell.program if name in on_other_instances else None
                 with cell.in_use():
                     check_seeding(cell.plan, cell.scenario.source, program)
-        check_draws_are_free(cells.values())
     return list(cells.values())
-
-
-def check_draws_are_free(cells: Iterable[Cell]) -> None:
-    """A problem that seeds a global generator would freeze a callable's draws from it."""
-    callables = (cell for cell in cells if cell.plan.algorithm.is_callable)
-    at_risk = {c.key[1]: c for c in callables if not c.plan.algorithm.method.takes("rng")}
-    for name, cell in at_risk.items():
-        source = cell.scenario.source
-        with source.in_use():
-            if seeds_a_global_generator(source, cell.plan.problem):
-                raise InputError(
-                    f"{name} seeds a global generator at each call, from which {cell.solver} may "
-                    "draw; give the problem a generator of its own, or the algorithm an `rng`"
-                )
 
 
 def checked_scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario:
@@ -169,7 +156,8 @@ def _scenario(source: problems.Source, n: int, instances: list[int]) -> Scenario
         )
     identity = identity_of(source, problem, values)
     function_id = problems.function_id(problem, source)
-    return Scenario(source, traits, function_id, identity, landscape_class(problem))
+    seeds = seeds_a_global_generator(source, problem)
+    return Scenario(source, traits, function_id, identity, landscape_class(problem), seeds)
 
 
 def _check_names(scenarios: Iterable[Scenario]) -> None:
@@ -201,18 +189,26 @@ def checked_cell(
         if own not in (None, getattr(solver, name)):
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
-    plan = replace(plan, own_seed=0 if program or scenario.identity.noisy else None)
+    plan = with_seeding(plan, program, scenario)
     cell = Cell(solver, scenario, plan, program, given)
-    if program and program.generators and not plan.algorithm.is_callable:
-        raise InputError(
-            f"{solver} has a generator of its own, which would give runs the same random numbers; "
-            "take them from its `rng`"
-        )
     if program and scenario.source.program:
         check_can_share_a_run(program, scenario.source.program)
     with cell.in_use():
         try:
-            plan.started()
+            started = plan.started()
         except user_errors.FAILURES as error:
             raise InputError(f"{solver}: {user_errors.explain(error)}") from error
+        if program and not plan.algorithm.is_callable and generators_in(started):
+            raise InputError(
+                f"{solver} has a generator of its own, which the seed would not control; take "
+                "random numbers from its `rng`, or in start from numpy.random"
+            )
     return cell
+
+
+def with_seeding(plan: Plan, program: Program | None, scenario: Scenario | None) -> Plan:
+    """Seed the global generators for a problem's noise, and for a user's rule that draws there."""
+    draws = program and "random" in program.names and not plan.algorithm.is_callable
+    is_noisy = scenario and scenario.identity.noisy
+    shields = bool(program and scenario and scenario.seeds_generators)
+    return replace(plan, global_seed=0 if draws or is_noisy else None, shields_generators=shields)

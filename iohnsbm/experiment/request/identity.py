@@ -12,7 +12,7 @@ from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
-from iohnsbm.specs.factories import is_landscape, is_plain, plain_defaults
+from iohnsbm.specs.factories import is_plain, plain_defaults
 from iohnsbm.specs.problems import Source
 from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError
@@ -79,42 +79,59 @@ def confirmed(values: dict[str, str], source: Source, traits: Traits) -> dict[st
         if again == values[str(traits.instance)]:
             return values
         if again and values_of(problem, seed=2, repeats=_REPEATS):
-            raise InputError(
-                f"{traits.name} is another problem each time that it is made, so each run would "
-                "get its own; draw all of it at its start, with a seed such as the instance"
-            )
-    if _may_seed(source) and not is_landscape(source.factory) and _has_one_noise(source, traits):
+            raise _drawn_anew(traits)
+    _check_noise(source, traits)
+    return dict.fromkeys(values, "")
+
+
+def _check_noise(source: Source, traits: Traits) -> None:
+    """Give two copies of a problem one point, until their values differ but lie near each other."""
+    copies = [source.problem(traits.n, traits.instance) for _ in range(2)]
+    x, pairs = next(_fixed_points(traits.n)), []
+    with global_random_kept(0):
+        for count in range(1, 4 * _REPEATS):
+            try:
+                pairs.append([problem(x) for problem in copies])
+            except FAILURES:  # if it matters, a run will say so
+                return
+            first, second = np.transpose(pairs)
+            are_apart = abs(first.mean() - second.mean()) > 2 * (np.ptp(first) + np.ptp(second))
+            is_steady = count > _REPEATS // 2 and not np.ptp(pairs)
+            if is_steady or not (are_apart or np.array_equal(first, second)):
+                return
+    if are_apart:
+        raise _drawn_anew(traits)
+    if _may_seed(source):
         raise InputError(
             f"{traits.name} would have the same noise in every run; draw that from numpy.random "
-            "itself, or from a generator that a Landscape holds, both of which each run seeds"
+            "itself, which each run seeds"
         )
-    return dict.fromkeys(values, "")
+
+
+def _drawn_anew(traits: Traits) -> InputError:
+    return InputError(
+        f"{traits.name} is another problem each time that it is made, so each run would get its "
+        "own; draw all of it at its start, with a seed such as the instance"
+    )
 
 
 def _may_seed(source: Source) -> bool:
     return bool(source.program and source.program.names.intersection(SEEDING))
 
 
-def _has_one_noise(source: Source, traits: Traits) -> bool:
-    first, second = (source.problem(traits.n, traits.instance) for _ in range(2))
-    x, seen = next(_fixed_points(traits.n)), set()
-    with global_random_kept(0):
-        for _ in range(4 * _REPEATS):
-            seen.add(value := _value_at(first, x))
-            if value != _value_at(second, x):
-                return False
-    return len(seen) > 1
-
-
-def seeds_a_global_generator(source: Source, traits: Traits) -> bool:
+def seeds_a_global_generator(source: Source, problem: IohProblem) -> bool:
     def draws_after_a_call(seed: int) -> set[float]:
-        with global_random_kept():
-            problem = source.problem(traits.n, traits.instance)
         with global_random_kept(seed):
-            _value_at(problem, next(_fixed_points(traits.n)))
+            _value_at(problem, next(_fixed_points(problem.meta_data.n_variables)))
             return {random.random(), np.random.random()}
 
     return _may_seed(source) and bool(draws_after_a_call(1) & draws_after_a_call(2))
+
+
+def has_first_value(problem: IohProblem, values: str) -> bool:
+    """Hold the first fixed point against `values_of`. A second try gets past rare noise."""
+    x = next(_fixed_points(problem.meta_data.n_variables))
+    return any(tag(_value_at(problem, x))[:4] == values[:4] for _ in range(2))
 
 
 def _value_at(problem: IohProblem, x: list[int]) -> str:

@@ -1,6 +1,7 @@
 """What a worker does. It needs no access to the results folder: jobs and runs travel as values."""
 
 import math
+import os
 import time
 import traceback
 import zlib
@@ -18,6 +19,7 @@ from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.precision import check_log
 from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.request.identity import has_first_value
 from iohnsbm.experiment.workers.cluster import this_worker
 from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.support import extras, user_errors
@@ -30,6 +32,7 @@ from iohnsbm.user_code.program import using
 IOH_VERSION = version("ioh")
 _SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
 _SLOW = 5.0  # seconds, after which a job says what it is doing
+_checked_problems: set[object] = set()
 _audited_kernels: set[object] = set()  # in this process, whose machine may be unlike the others
 
 
@@ -44,6 +47,7 @@ class Job:
     is_compiled: bool = False
     only_audit: bool = False  # compile its kernel and audit that, but keep no runs
     versions: tuple[int, str] = (STREAM_VERSION, IOH_VERSION)
+    sender: int = field(default_factory=os.getpid)
     shows_progress: bool = False  # of a slow run, on the worker's standard error
 
     def name(self, run: int) -> str:
@@ -78,6 +82,7 @@ def work(job: Job) -> Batch:
             _check_setup(job)
             programs = job.cell.programs
             with using(programs) if programs else nullcontext() as worker.batch.reads:
+                _check_problem(job)
                 worker.work()
         except user_errors.FAILURES as error:
             failure = RunError(f"{job.name(worker.number)} failed: {user_errors.explain(error)}")
@@ -92,6 +97,20 @@ def _check_setup(job: Job) -> None:
     if job.versions != (here := (STREAM_VERSION, IOH_VERSION)):
         theirs = f"{this_worker()} has (stream version, ioh) {here}"
         raise RunError(f"{theirs}, but this process has {job.versions}")
+
+
+def _check_problem(job: Job) -> None:
+    """A user's problem may keep a random table for as long as its process lives."""
+    scenario = job.cell.scenario
+    values = scenario.identity.values.get(str(job.instance))
+    key = job.sender, job.cell.key[1:], values
+    if values and job.sender != os.getpid() and key not in _checked_problems:
+        if not has_first_value(scenario.source.problem(scenario.traits.n, job.instance), values):
+            raise RunError(
+                "the problem has other values in a worker than here; seed the random numbers that "
+                "make it, and give the workers the same data"
+            )
+        _checked_problems.add(key)
 
 
 class _Worker:
