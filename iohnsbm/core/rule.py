@@ -7,6 +7,7 @@ import math
 from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Real
+from types import FunctionType
 from typing import ClassVar, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
@@ -16,11 +17,12 @@ from iohnsbm.core.sampling.streams import Random
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.introspection import assigns_attribute, functions_of
-from iohnsbm.support.parameters import declare_parameters
+from iohnsbm.support.introspection import assigns_attribute, functions_of, is_library, names_in
+from iohnsbm.support.parameters import declare_parameters, parameter_fields
 
 T = TypeVar("T")
 _RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}
+_BEFORE_A_RUN = ("__init__", "__repr__", "__post_init__", "start", "unused")
 
 
 @dataclasses.dataclass
@@ -110,6 +112,11 @@ def fresh_copy(configured: T) -> T:
 
 def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
+    if name := _set_in_vain(cast(Hashable, type(rule))):
+        raise InputError(
+            f"{type(rule).__name__} sets {name}, which its base only reads at the start; give it "
+            "a sample of its own that reads it"
+        )
     fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
@@ -122,6 +129,19 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
             )
     fresh._before_draw()
     return fresh
+
+
+@lru_cache(maxsize=256)
+def _set_in_vain(kind: type[Rule]) -> str:
+    """Give a parameter that a variant's `update` assigns, and that no draw reads."""
+    if is_library(kind.update) or not is_library(kind.sample):
+        return ""
+    bases = [base for base in kind.__mro__ if is_library(base)]
+    methods = (each for base in bases for each in functions_of(base))
+    in_a_run = (each for each in methods if each.__name__ not in _BEFORE_A_RUN)
+    unread = parameter_fields(bases[0]).keys() - {n for each in in_a_run for n in names_in(each)}
+    update = cast(FunctionType, kind.update)
+    return min((name for name in unread if assigns_attribute([update], name)), default="")
 
 
 def changes_lambda(kind: type) -> bool:

@@ -149,6 +149,28 @@ def test_what_cannot_take_effect_is_refused():
         type("Hiding", (VarEA.rule,), {"variance": 2.0})
 
 
+class Doubling(sbm.StandardEA.rule):
+    def update(self, rng, winner):
+        self.rate *= 2
+
+
+class Drawing(Doubling):
+    def sample(self, rng, i):
+        return rng.positive_binomial(self.n, self.rate / self.n)
+
+
+class Slowing(VarEA.rule):
+    def update(self, rng, winner):
+        self.F = 0.99
+
+
+def test_a_parameter_that_no_draw_reads_again_cannot_be_changed_in_a_run():
+    with pytest.raises(sbm.InputError, match="Doubling sets rate"):
+        sbm.Solver(Doubling)(pbo(1, N))
+    for kind in (Drawing, Slowing):
+        assert sbm.Solver(kind, budget=9)(pbo(1, N)).evaluations == 9
+
+
 class Negative(sbm.TwoRateEA.rule):
     def update(self, rng, winner):
         self.r -= 3
