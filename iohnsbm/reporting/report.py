@@ -161,8 +161,10 @@ def report(
         console.say(wrapped(f"At n = {overview.dimension}: {overview.verdict(labels)}"))
     if reference is None and (remark := areas.dependence(analyses, budgets)):
         console.say(wrapped(remark))
-    for sentence, *cases in told:
-        console.say(wrapped(sentence), *(wrapped(line, "  ") for line in cases))
+    for (sentence, *named), cases in zip(told, verdicts.deciding(analyses).values(), strict=True):
+        console.say(wrapped(sentence) if cases[1:] else sentence)  # a single claim is for copying
+        for line in named:
+            console.say(wrapped(line, "  "))
     console.say(f"Report on {count}: {document.page}")
     return document.page
 

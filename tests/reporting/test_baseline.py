@@ -164,7 +164,7 @@ def test_the_report_tells_it(study):
         f"RLS needs {round(100 - 100 * ratio)}% fewer evaluations to reach 30 on OneMax with "
         f"n = 30 (ratio {ratio:.2f}, 95% interval {low:.2f} to {high:.2f}, "
     )
-    assert f"Against (1+2) EA_var., {said}" in " ".join(done.stdout.split())
+    assert f"Against (1+2) EA_var., {said}" in done.stdout
     assert page.index(said) < page.index("<h2")
     assert Path("report/figures/ratio-f1_OneMax_n30.pdf").exists()
     assert "significantly_better" in rows("report/tables/compact-f1_OneMax.csv")[0]

@@ -115,13 +115,6 @@ def test_any_text_in_a_subscript_is_drawn_as_it_is(subscript):
     assert lowered.replace(" ", "") == subscript.replace("中", "[U+4E2D]").replace(" ", "")
 
 
-def test_a_sentence_on_a_single_case_is_wrapped_too(wide):
-    flags = "--baseline", "rls", "-p", 1, "-d", 30, "--figures", "none", "-o", "report"
-    printed = in_process("report", wide, *flags).stdout
-    assert "Against RLS" in printed
-    assert max(map(len, printed.splitlines())) <= 100
-
-
 @pytest.mark.parametrize("kind", ["fixed-target", "ratio", "wins", "scaling", "heat-map"])
 def test_a_figure_of_one_panel_goes_into_the_users_axes(wide, kind):
     chosen = {"problem": 1} if kind != "heat-map" else {}
