@@ -81,17 +81,12 @@ def report(
 
     with summed_up(console) as notes:
         selection = Selection(algorithm, problem, dimension, instance)
-        if baseline is None:
-            comparisons, reference = (
-                comparisons_in(sources, selection, maximize, skip_damaged),
-                None,
-            )
-        else:
-            found = comparisons_in(
-                sources, selection.with_algorithm(baseline), maximize, skip_damaged
-            )
-            chosen = selected(found, Selection(algorithm))
-            comparisons, reference = with_baseline(found, chosen, baseline)
+        if baseline is not None:
+            selection = selection.with_algorithm(baseline)
+        comparisons, reference = comparisons_in(sources, selection, maximize, skip_damaged), None
+        if baseline is not None:
+            chosen = selected(comparisons, Selection(algorithm))
+            comparisons, reference = with_baseline(comparisons, chosen, baseline)
         normalize = formulas.checked_divisor(normalize, [each.dimension for each in comparisons])
         if normalize and figures != "all":
             raise InputError(f"normalize is for the scaling figures, which figures={figures} omits")

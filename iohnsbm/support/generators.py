@@ -13,8 +13,6 @@ import numpy as np
 GENERATORS = np.random.Generator, np.random.RandomState, random.Random
 _GLOBAL = [getattr(module.random, "__self__", None) for module in (random, np.random)]
 
-SEEDING = ("seed", "default_rng", "Generator", "RandomState", "Random", "manual_seed")  # in code
-
 
 def is_users_generator(thing: object) -> bool:
     has_state = isinstance(thing, GENERATORS) and not isinstance(thing, random.SystemRandom)

@@ -12,7 +12,6 @@ from iohnsbm.core.engines.engine import AtFault
 from iohnsbm.core.solver import Solver, fresh_seed
 from iohnsbm.experiment.request.cells import Cell, Grid, checked_cell, checked_grid
 from iohnsbm.experiment.request.request import Request, RunSettings
-from iohnsbm.experiment.request.seed_check import check_seeding
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers, workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job, Missing
@@ -192,9 +191,7 @@ def score(
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
     grid, benchmark.program = benchmark.grid, program
     cells = benchmark.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
-    if cells[0].plan.algorithm.is_callable:
-        with cells[0].in_use():
-            check_seeding(cells[0].plan, cells[0].scenario.source, program)
+    cells[0].check_seeding()
     pilots = [
         (replace(c.plan.problem, call_seconds=0), c.plan.budget, c.plan.target, c.scenario.identity)
         for c in cells

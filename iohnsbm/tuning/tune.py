@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm.experiment.request.request import Request, RunSettings
-from iohnsbm.experiment.request.seed_check import check_seeding
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import workers_for
@@ -90,9 +89,7 @@ def tune(
     with ExitStack() as stack:
         executor = stack.enter_context(connection)
         stack.enter_context(locked(folder, folder / ".tuning.lock"))
-        if is_callable:
-            with (first := example[0]).in_use():
-                check_seeding(first.plan, first.scenario.source, program)
+        example[0].check_seeding()
         journal = Journal(folder, space, example[0], benchmark, allocation, bool(same_code))
         at_once = BATCH * allocation.trial_runs * len(example)
         workers = stack.enter_context(workers_for(example, at_once, jobs, executor, console))

@@ -30,6 +30,7 @@ from iohnsbm.user_code.record import OPAQUE, CodeRecord
 
 _FEW = 16  # entries of a cache; with more it holds results, which may be expensive, and no files
 _ITSELF, _ARGUMENTS = "what was passed", "its arguments"
+_SEEDING = ("seed", "default_rng", "Generator", "RandomState", "Random", "manual_seed")
 
 
 class Program:
@@ -74,6 +75,11 @@ class Program:
     def __getstate__(self) -> dict[str, Any]:
         """This is all that a worker needs."""
         return {"modules": self.modules}
+
+    @property
+    def may_seed(self) -> bool:
+        """Tell whether its code names something that seeds random numbers."""
+        return not self.names.isdisjoint(_SEEDING)
 
     def activate(self) -> None:
         for modules in self.modules:

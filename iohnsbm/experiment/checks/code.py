@@ -130,6 +130,7 @@ class CodeCheck:
         length = repeats.length(run.evaluations, new_runs, self._same_code)
         with using(programs) as reads:
             finding = repeats.repeated(plan, source, traits, start, length)
+        may_be_noise = finding.can_be_vouched_for  # only its best value differs
         share_out(reads, programs)
         known = {shown(name) for code in old.codes for name in code.data}
         read = {shown(name) for each in programs.values() for name in each.data.among(reads)}
@@ -141,7 +142,7 @@ class CodeCheck:
             return finding
         name = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"
         cause = "so its code or data are not the same"
-        cause += ", or it has rare noise" if finding.change.startswith(repeats.OF_BEST) else ""
+        cause += ", or it has rare noise" if may_be_noise else ""
         cause += ", or give other results when compiled" if run.engine == "compiled" else ""
         can_vouch = finding.can_be_vouched_for and not self._same_code
         return repeats.Finding(False, f"{name} {finding.change}, {cause}", can_vouch)

@@ -16,7 +16,6 @@ from iohnsbm.support.checks import plain
 
 _SHARE, _LEAST, _MOST = 0.1, 20, 200_000  # of the new work, and in evaluations
 _TRIES = 5  # of a start, to find noise behind a difference
-OF_BEST = "had a best point"
 
 
 class Start(NamedTuple):
@@ -107,7 +106,7 @@ def _change_of_best(source: Source, traits: Traits, stored: Start, tries: int) -
             return ""
         if any(value() != now for _ in range(tries)):
             return ""
-    return f"{OF_BEST} of the value {plain(stored.best_y)}, which now has {plain(now)}"
+    return f"had a best point of the value {plain(stored.best_y)}, which now has {plain(now)}"
 
 
 def first_difference(one: Start, other: Start) -> int:

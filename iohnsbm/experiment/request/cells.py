@@ -75,6 +75,13 @@ class Cell:
         """Let its code find its own modules, and note the files that it reads."""
         return in_use(self.programs) if self.programs else nullcontext()
 
+    def check_seeding(self, must_be_independent: bool = True) -> None:
+        """Try a callable. Only on one instance can statistics tell its runs for copies of one."""
+        if self.plan.algorithm.is_callable:
+            may_seed = bool(self.program and self.program.may_seed)
+            with self.in_use():
+                check_seeding(self.plan, self.scenario.source, must_be_independent and may_seed)
+
     def seeded(self, seed: int) -> "Cell":
         return replace(self, plan=replace(self.plan, seed=seed))
 
@@ -123,9 +130,7 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
         for name, cell in first_of_each.items():
             if cell.plan.algorithm.is_callable:
                 step(f"Trying {name}")
-                program = cell.program if name in on_other_instances else None
-                with cell.in_use():
-                    check_seeding(cell.plan, cell.scenario.source, program)
+                cell.check_seeding(must_be_independent=name in on_other_instances)
     return list(cells.values())
 
 

@@ -16,7 +16,6 @@ from iohnsbm.specs.factories import is_plain, plain_defaults
 from iohnsbm.specs.problems import Source
 from iohnsbm.support.checks import plain
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.generators import SEEDING
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.introspection import w_model_values
 from iohnsbm.support.owned_files import sha256
@@ -116,7 +115,7 @@ def _drawn_anew(traits: Traits) -> InputError:
 
 
 def _may_seed(source: Source) -> bool:
-    return bool(source.program and source.program.names.intersection(SEEDING))
+    return bool(source.program and source.program.may_seed)
 
 
 def seeds_a_global_generator(source: Source, problem: IohProblem) -> bool:

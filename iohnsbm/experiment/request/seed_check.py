@@ -13,16 +13,13 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.specs.problems import Source
 from iohnsbm.support import user_errors
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.generators import SEEDING
 from iohnsbm.support.warning import warn
-from iohnsbm.user_code.program import Program
 
 _EVALUATIONS = 300  # or a tenth of the budget
 MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
 
 
-def check_seeding(plan: Plan, source: Source, program: Program | None) -> None:
-    """Give the algorithm's `program` if no statistics could tell its runs for copies of one."""
+def check_seeding(plan: Plan, source: Source, refuses_own_seed: bool) -> None:
     method = plan.algorithm.method
     count = min(_EVALUATIONS, plan.budget // 10 + 2)
     short = replace(plan, cutoff=min(count, plan.budget))
@@ -40,8 +37,7 @@ def check_seeding(plan: Plan, source: Source, program: Program | None) -> None:
             "seed of its own, take an argument `seed` or `rng` and use that instead, since its "
             "runs would all have the same random numbers"
         )
-        is_deterministic = program and program.names.isdisjoint(SEEDING)
-        if program and not (is_deterministic or method.takes("seed") or method.takes("rng")):
+        if refuses_own_seed and not (method.takes("seed") or method.takes("rng")):
             raise InputError(f"{finding}, and would pass for independent ones")
         warn(finding)
 

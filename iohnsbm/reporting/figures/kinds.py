@@ -101,7 +101,7 @@ def figure_of(
 def _drawings(kind: Kind, data: object, view: View, thin: bool) -> list[Drawing]:
     view, remark = replace(view, name=f"{kind.name}-{view.name}"), ""
     if isinstance(data, Analysis) and not kind.makes_runs_alike:
-        data = data.with_own_budgets()
+        data = data.with_own_budgets
         remark = data.remark
     if isinstance(data, Analysis) and thin and kind.has_a_line_each:
         shown = {*sweep_figures.few_lines(data), data.baseline}

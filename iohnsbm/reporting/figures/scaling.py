@@ -22,7 +22,7 @@ TimesByAlgorithm = dict[str, np.ndarray]  # a time and its standard error for ea
 
 def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
     """Draw one problem over the dimensions that have like targets, if there are two."""
-    analyses = [each.with_own_budgets() for each in analyses]
+    analyses = [each.with_own_budgets for each in analyses]
     remark = max(each.remark for each in analyses)
     named = [like_targets(each.comparison, each.targets) for each in analyses]
     counts = Counter(name for own in reversed(named) for name in own)

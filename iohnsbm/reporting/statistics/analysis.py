@@ -60,6 +60,7 @@ class Analysis:
         """For sorting by rank."""
         return self.ranks.get(algorithm, math.inf)
 
+    @cached_property
     def with_own_budgets(self) -> "Analysis":
         """For curves and areas, which show how far each algorithm got on the common instances."""
         series, _ = on_common_instances(_with_a_rank(self.comparison, self.ranks))

@@ -20,7 +20,7 @@ def _budget(analysis: Analysis, budgets: list[Number]) -> int:
 
 def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, float]]:
     budget, rows = _budget(analysis, budgets), []
-    comparison = analysis.with_own_budgets().comparison
+    comparison = analysis.with_own_budgets.comparison
     for series in comparison.series:
         times = hitting_times.at_targets(series, analysis.targets.tabled)
         log = hitting_times.ecdf_area(times, budget, logarithmic=True).mean()
@@ -48,7 +48,7 @@ def areas_of(analysis: Analysis, budgets: list[Number]) -> Table:
     rows, targets = _rows(analysis, budgets), ", ".join(map(plain, analysis.targets.tabled))
     caption = (
         f"Area under the ECDF, from 0 to 1, for the budget {_budget(analysis, budgets):,} and the "
-        f"targets {targets}. {dependence([analysis], budgets)}{analysis.with_own_budgets().remark}"
+        f"targets {targets}. {dependence([analysis], budgets)}{analysis.with_own_budgets.remark}"
     )
     bold = best_in_columns(rows, {} if analysis.remark else {1: 1, 2: 1})
     return Table("", caption, ("algorithm", "logarithmic axis", "linear axis"), rows, bold)
