@@ -7,7 +7,6 @@ import math
 from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Real
-from types import FunctionType
 from typing import ClassVar, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
@@ -114,8 +113,8 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
     if name := _set_in_vain(cast(Hashable, type(rule))):
         raise InputError(
-            f"{type(rule).__name__} sets {name}, which its base only reads at the start; give it "
-            "a sample of its own that reads it"
+            f"{type(rule).__name__} sets {name}, which no draw reads; give it a sample of its own "
+            "that reads it"
         )
     fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
@@ -133,15 +132,18 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
 
 @lru_cache(maxsize=256)
 def _set_in_vain(kind: type[Rule]) -> str:
-    """Give a parameter that a variant's `update` assigns, and that no draw reads."""
-    if is_library(kind.update) or not is_library(kind.sample):
-        return ""
+    """Give the variance or a parameter, if a variant assigns it and no draw reads it."""
     bases = [base for base in kind.__mro__ if is_library(base)]
-    methods = (each for base in bases for each in functions_of(base))
-    in_a_run = (each for each in methods if each.__name__ not in _BEFORE_A_RUN)
-    unread = parameter_fields(bases[0]).keys() - {n for each in in_a_run for n in names_in(each)}
-    update = cast(FunctionType, kind.update)
-    return min((name for name in unread if assigns_attribute([update], name)), default="")
+    if bases[0] is kind or not is_library(kind.sample):
+        return ""
+    ours = (each for base in bases for each in functions_of(base))
+    read = {name for each in ours if each.__name__ not in _BEFORE_A_RUN for name in names_in(each)}
+    theirs = [each for base in kind.__mro__ if base not in bases for each in functions_of(base)]
+    if not hasattr(bases[0], "variance") and assigns_attribute(theirs, "variance"):
+        return "variance"
+    in_a_run = [each for each in theirs if each.__name__ not in _BEFORE_A_RUN]
+    unread = parameter_fields(bases[0]).keys() - read
+    return min((name for name in unread if assigns_attribute(in_a_run, name)), default="")
 
 
 def changes_lambda(kind: type) -> bool:

@@ -171,6 +171,17 @@ def test_a_parameter_that_no_draw_reads_again_cannot_be_changed_in_a_run():
         assert sbm.Solver(kind, budget=9)(pbo(1, N)).evaluations == 9
 
 
+@pytest.mark.parametrize("base", [sbm.VarFastEA, sbm.HalfEA, sbm.StandardEA])
+@pytest.mark.parametrize("method", ["start", "update"])
+def test_nor_can_a_variance_be_set_where_no_draw_reads_it(base, method):
+    def widen(self, *given):
+        getattr(base.rule, method)(self, *given)
+        self.variance = 3
+
+    with pytest.raises(sbm.InputError, match="Wide sets variance, which no draw reads"):
+        sbm.Solver(type("Wide", (base.rule,), {method: widen}))(pbo(1, N))
+
+
 class Negative(sbm.TwoRateEA.rule):
     def update(self, rng, winner):
         self.r -= 3
