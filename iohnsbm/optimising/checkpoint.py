@@ -49,7 +49,6 @@ class Checkpoint:
         self._code = CodeRecord()  # which in format 1 cannot be compared
         self._samples: list[tuple[np.ndarray, float]] = []
         self._tries, self._is_repeating = _FEWEST_TRIES, False
-        self._checks_best = True
         self._step = 0  # between the values that are taken as samples, if any are
         self._read()
 
@@ -108,7 +107,6 @@ class Checkpoint:
             self._step = max(4, math.ceil(len(self._records) / _SAMPLES))
         if not reason:  # then noise is the likely cause, and a best value is often its rarest
             self._tries = min(max(len(self._records), _FEWEST_TRIES), _MOST_TRIES)
-            self._checks_best = not same_code
 
     def repeat(
         self, best: np.ndarray, stored: float, evaluate: Callable[[np.ndarray], float]
@@ -118,14 +116,13 @@ class Checkpoint:
         If its code is not known to be the same, some other points must keep their values too.
         """
         known, self._is_repeating = set(self._code.data), True
-        for x, value in [(best, stored), *self._samples] if self._checks_best else self._samples:
+        for x, value in [(best, stored), *self._samples]:
             if _are_close(now := evaluate(x), value):
                 continue
             if all(_are_close(evaluate(x), now) for _ in range(self._tries)):
                 raise self._another(
                     f"a point had the value {plain(value)}, and now has {plain(now)}, so the "
-                    "objective or its data are not the same, or it has rare noise",
-                    can_vouch=not self._step,
+                    "objective or its data are not the same, or it has rare noise"
                 )
             if self._step and not self._same_code:
                 reason = "an earlier iohnsbm began it, and a noisy objective cannot be compared"

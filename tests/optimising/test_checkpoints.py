@@ -112,15 +112,15 @@ def test_a_noisy_objective_goes_on_from_a_checkpoint(chance):
     assert len(Path("log").read_bytes().splitlines()) == 151
 
 
-def test_the_user_may_vouch_for_a_best_value_that_was_an_outlier(monkeypatch):
+def test_a_best_value_that_does_not_come_again_is_refused(monkeypatch):
     def f(x):
         return x.sum() + 99 * (os.environ.pop("GLITCH", "") == "once")
 
     monkeypatch.setenv("GLITCH", "once")
     sbm.maximize(f, 20, budget=50, checkpoint="log")
-    with pytest.raises(sbm.InputError, match=r"rare noise.*same_code=True"):
-        sbm.maximize(f, 20, budget=60, checkpoint="log")
-    assert sbm.maximize(f, 20, budget=60, checkpoint="log", same_code=True).evaluations == 60
+    for same_code in (False, True):
+        with pytest.raises(sbm.InputError, match="a point had the value 1"):
+            sbm.maximize(f, 20, budget=60, checkpoint="log", same_code=same_code)
 
 
 class Counting:

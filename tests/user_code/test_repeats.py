@@ -87,14 +87,11 @@ def test_the_best_point_shows_a_change_after_the_repeated_start(monkeypatch):
     )
 
 
-def test_the_user_may_vouch_for_a_best_value_that_was_an_outlier(monkeypatch):
+def test_the_users_word_does_not_excuse_another_best_value(monkeypatch):
     sbm.run("own.py:Hidden", "own.py:Top", 6, **SMALL)
     monkeypatch.setenv("K", "0")
-    refused("rare noise.*same_code=True", "rls")
-    assert sbm.run("rls", same_code=True, **HERE).computed == 2
-    write({"own.py": CODE.replace("x.all() * int", "x.all() * 5 * int")})
-    sbm.remove("results", algorithm="rls")
-    refused("had a best point", "ea", same_code=True)
+    for same_code in (False, True):
+        refused("had a best point", "rls", same_code=same_code)
 
 
 def test_the_users_word_must_pass_a_whole_run():

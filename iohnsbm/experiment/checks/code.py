@@ -15,7 +15,7 @@ from iohnsbm.problems.traits import Traits
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.program import Program, share_out, using
-from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, difference, shown
+from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, shown
 
 Name = tuple[Part, str]
 
@@ -112,8 +112,6 @@ class CodeCheck:
         instance, run = stored.ledger.first_run(old.id)
         text = zlib.decompress(run.lines), zlib.decompress(run.entry)
         start = repeats.Start.of_whole_run(*text, run.evaluations, run.stopped)
-        if self._same_code and problem and self._is_unedited(old, problem):
-            start = start._replace(best_y=None)  # under rare noise, that is an outlier
         traits = Traits(old.problem, instance, old.dimension, settings.problem.maximise)
         plan = None
         if algorithm or not old.code("algorithm"):
@@ -130,7 +128,6 @@ class CodeCheck:
         length = repeats.length(run.evaluations, new_runs, self._same_code)
         with using(programs) as reads:
             finding = repeats.repeated(plan, source, traits, start, length)
-        may_be_noise = finding.can_be_vouched_for  # only its best value differs
         share_out(reads, programs)
         known = {shown(name) for code in old.codes for name in code.data}
         read = {shown(name) for each in programs.values() for name in each.data.among(reads)}
@@ -142,14 +139,8 @@ class CodeCheck:
             return finding
         name = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"
         cause = "so its code or data are not the same"
-        cause += ", or it has rare noise" if may_be_noise else ""
         cause += ", or give other results when compiled" if run.engine == "compiled" else ""
-        can_vouch = finding.can_be_vouched_for and not self._same_code
-        return repeats.Finding(False, f"{name} {finding.change}, {cause}", can_vouch)
-
-    def _is_unedited(self, old: Record, problem: Cell) -> bool:
-        code = old.code("problem")
-        return bool(code and not difference(code, problem.programs["problem"].record([code])))
+        return finding._replace(change=f"{name} {finding.change}, {cause}")
 
     def change_in(self, record: Record) -> repeats.Finding | None:
         """Give what a repeat has found, if it shows that a stored cell's code is another now."""

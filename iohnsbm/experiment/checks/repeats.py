@@ -77,7 +77,7 @@ def repeated(
         if change and plan and stored.stopped and stored.evaluations <= _MOST:
             change, length = "", _MOST  # the value may depend on what was evaluated before
         if change or not plan:
-            return Finding(False, change, can_be_vouched_for=True)
+            return Finding(False, change)
         end = stored.evaluations + bool(stored.stopped)
         now = start_of(replace(plan, cutoff=min(end, length, plan.budget)), source)
         if not (evaluation := first_difference(stored, now)):
