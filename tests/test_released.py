@@ -71,6 +71,14 @@ def test_old_pickles_that_name_modules_load(release):
     assert [each for each in others[3:] if each not in today and callable(each)] == []
 
 
+@since("c0a7301")
+def test_old_pickles_of_loaded_data_are_whole(release):
+    old, new = pickle.loads(gzip.decompress(Path("loaded.gz").read_bytes())), sbm.load("results")
+    built_in = old.runs.key.isin(SOLVERS)
+    assert old.runs.lambda_[built_in].equals(new.runs.lambda_[built_in])
+    assert old.improvements.equals(new.improvements) and old.summary().equals(new.summary())
+
+
 @since("4b09781")
 def test_old_checkpoints_go_on(release):
     import study

@@ -21,6 +21,9 @@ class ListedRun:
     final_text: str = ""  # the older format's last value, which may be raw or transformed
 
 
+Listed = ListedRun  # its name in the pickles of version 1.1
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """A run's first evaluation and its improvements.

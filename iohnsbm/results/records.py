@@ -5,10 +5,12 @@ from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal, get_origin
 
+from iohnsbm.core.rule import Rule
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.support.arguments import split_spec
+from iohnsbm.support.registry import SOLVERS
 from iohnsbm.user_code import places
 from iohnsbm.user_code.record import CodeRecord
 
@@ -43,6 +45,12 @@ class AlgorithmSettings:
     has_lambda: bool = False  # it is a rule
     comma: bool = False
     changes_lambda: bool = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The pickles of version 1.1 do not say whether it is a rule."""
+        solver = SOLVERS.get(state["rule"])
+        is_rule = issubclass(solver.rule, Rule) if solver else state["lambda_"] > 1
+        vars(self).update({"has_lambda": is_rule} | state)
 
     @property
     def logged(self) -> tuple[str, ...]:

@@ -146,6 +146,8 @@ def other_things():
 if __name__ == "__main__":
     stored = [*pickles(), *(("other", 0, pickle.dumps(each), None) for each in folders())]
     Path("pickles.gz").write_bytes(gzip.compress(pickle.dumps(stored)))
+    if hasattr(iohnsbm, "load"):
+        Path("loaded.gz").write_bytes(gzip.compress(pickle.dumps(iohnsbm.load("results"))))
     if hasattr(iohnsbm, "status"):
         changed_folders()
         checkpoints()
