@@ -35,6 +35,8 @@ def within(problem):
         if (value := problem(z)) >= y:
             x, y = z, value
 
+def in_spite_of(problem, seed): within(problem)
+
 class Noisy(iohnsbm.Landscape):
     def value(self, x): return x.sum() + random.gauss(0, 1)
 """
@@ -197,13 +199,15 @@ def test_and_in_every_worker():
         sbm.run("rls", "b.py:Cached", 30, **SMALL | {"jobs": 2})
 
 
-def test_a_problem_that_seeds_a_global_generator_freezes_no_algorithm():
+def test_a_problem_that_seeds_a_global_generator_is_refused_if_that_may_freeze_the_algorithm():
     write({"b.py": OTHERS})
-    assert (
-        sbm.run("b.py:any_bits", "b.py:Reseeding", 8, **SMALL | {"budget": 5000}).rows[0].best == 8
-    )
-    traced = sbm.trace("b.py:Global", "b.py:Reseeding", 30, budget=60, seed=1)
-    assert traced.frame.mutation_strength.nunique() > 4
+    for name in ("any_bits", "Global"):
+        refused("seeds a global generator", f"b.py:{name}", "b.py:Reseeding", 8)
+    assert sbm.run(["rls", "b.py:One"], "b.py:Reseeding", 8, **SMALL).computed == 4
+
+
+def test_an_argument_for_the_seed_does_not_excuse_a_seed_within():
+    refused("seed of its own", "a.py:in_spite_of", 1, 30, instance="1-2", budget=500)
 
 
 def test_a_score_refuses_a_seed_within():

@@ -29,7 +29,6 @@ class Plan:
     cutoff: int | None = None  # ends the run early, while the algorithm still sees its budget
     log_parameters: bool = False
     global_seed: int | None = None  # with the key, for the global generators; None leaves them
-    shields_generators: bool = False  # from a problem that seeds them at each call
 
     @property
     def last_evaluation(self) -> int:

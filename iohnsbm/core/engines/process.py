@@ -15,7 +15,6 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.precision import check_gain
 from iohnsbm.core.engines.result import Result, Stopped
 from iohnsbm.core.engines.values import nan_error
-from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
@@ -39,8 +38,6 @@ class IohObjective:
     def __init__(self, problem: IohProblem, plan: Plan) -> None:
         self.evaluate, self.problem = problem.__call__, problem
         self._penalised = plan.problem.penalised
-        if plan.shields_generators:
-            self.evaluate = global_random_kept()(self.evaluate)
 
     def raw(self) -> float:
         return self.problem.state.current_internal.y

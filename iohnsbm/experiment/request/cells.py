@@ -215,5 +215,9 @@ def with_seeding(plan: Plan, program: Program | None, scenario: Scenario | None)
     """Seed the global generators for a problem's noise, and for a user's rule that draws there."""
     draws = program and "random" in program.names and not plan.algorithm.is_callable
     is_noisy = scenario and scenario.identity.noisy
-    shields = bool(program and scenario and scenario.seeds_generators)
-    return replace(plan, global_seed=0 if draws or is_noisy else None, shields_generators=shields)
+    if scenario and scenario.seeds_generators and (draws or plan.algorithm.is_callable):
+        raise InputError(
+            f"{scenario.traits.name} seeds a global generator at each call, so {plan.name} would "
+            "keep drawing the same numbers; give the problem its own numpy.random.default_rng(seed)"
+        )
+    return replace(plan, global_seed=0 if draws or is_noisy else None)

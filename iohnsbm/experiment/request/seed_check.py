@@ -34,10 +34,10 @@ def check_seeding(plan: Plan, source: Source, refuses_own_seed: bool) -> None:
     elif first and first == other and plan.problem.n + len(first) > 16:
         finding = (
             f"two runs of {method.name} began with the same {len(first)} points. If it sets a "
-            "seed of its own, take an argument `seed` or `rng` and use that instead, since its "
-            "runs would all have the same random numbers"
+            "seed of its own, take an argument `rng` and use only that, since its runs would all "
+            "have the same random numbers"
         )
-        if refuses_own_seed and not (method.takes("seed") or method.takes("rng")):
+        if refuses_own_seed:
             raise InputError(f"{finding}, and would pass for independent ones")
         warn(finding)
 
