@@ -17,6 +17,8 @@ from iohnsbm.support.errors import InputError
 class AskTell:
     """One run, a generation at a time. Get it from `solver.ask_tell`. It can always be pickled."""
 
+    __slots__ = ("_process", "_run")  # so that nothing is set on it in vain
+
     def __init__(self, run: AskTellRun) -> None:
         self._run, self._process = run, run.process
 

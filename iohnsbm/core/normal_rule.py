@@ -22,7 +22,7 @@ _SET_OR_FORMULA = (
 class NormalRule(Rule):
     """A rule whose variance is a `_variance_by_formula` of its mean r, and perhaps of a counter c.
 
-    A variance that a user sets goes before that formula, until c is lowered.
+    A variance that a user sets goes before that formula, until `update` or a lower c changes it.
     The private names are long, so that no variant has them too.
     """
 
@@ -89,13 +89,6 @@ class NormalRule(Rule):
                 raise InputError(_BAD_R)
             self._take_variance_from_formula()
         self._note_r_and_c()
-
-    def _set_at_once(self, name: str, value: float) -> None:
-        """Set r or c as if to a new value, and let the variance follow."""
-        setattr(self, name, value)
-        setattr(self, f"_variance_is_for_{name}", math.nan)
-        self._origin_of_variance = WORKED_OUT
-        self._follow_r_and_c()
 
     def _before_draw(self) -> None:
         if self._may_be_set:

@@ -16,7 +16,13 @@ from iohnsbm.core.sampling.streams import Random
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.introspection import assigns_attribute, functions_of, is_library, names_in
+from iohnsbm.support.introspection import (
+    assigns_attribute,
+    functions_of,
+    is_library,
+    names_in,
+    uses_of,
+)
 from iohnsbm.support.parameters import declare_parameters, parameter_fields
 
 T = TypeVar("T")
@@ -66,6 +72,9 @@ class Rule:
                 'setting; for comma survival, write default_survival = "comma"'
             )
         declare_parameters(cls, _RESERVED)
+        nearest = next(each for each in cls.__mro__ if {"sample", "moments"} & vars(each).keys())
+        if "moments" not in vars(nearest) and not is_library(nearest):
+            cls.moments = Rule.moments  # type: ignore[method-assign]  # its base's are of other draws
         if isinstance(vars(cls).get("lambda_"), int) and "default_lambda" not in vars(cls):
             cls.default_lambda = vars(cls)["lambda_"]
 
@@ -132,7 +141,7 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
 
 @lru_cache(maxsize=256)
 def _set_in_vain(kind: type[Rule]) -> str:
-    """Give the variance or a parameter, if a variant assigns it and no draw reads it."""
+    """Give a parameter, r, c or the variance, if a variant assigns it and no draw reads it."""
     bases = [base for base in kind.__mro__ if is_library(base)]
     if bases[0] is kind or not is_library(kind.sample):
         return ""
@@ -141,6 +150,9 @@ def _set_in_vain(kind: type[Rule]) -> str:
     theirs = [each for base in kind.__mro__ if base not in bases for each in functions_of(base)]
     if not hasattr(bases[0], "variance") and assigns_attribute(theirs, "variance"):
         return "variance"
+    for name in sorted({"r", "c"} - read - set(kind.logged)):  # which may be the variant's own
+        if {each for each in uses_of(theirs, name) if each.endswith("ATTR")} == {"STORE_ATTR"}:
+            return name
     in_a_run = [each for each in theirs if each.__name__ not in _BEFORE_A_RUN]
     unread = parameter_fields(bases[0]).keys() - read
     return min((name for name in unread if assigns_attribute(in_a_run, name)), default="")

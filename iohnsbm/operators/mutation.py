@@ -1,8 +1,8 @@
 """Any rule as a mutation operator with a state."""
 
 import copy
+import math
 from collections.abc import Iterable, Mapping, Set
-from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -129,6 +129,7 @@ class Mutation:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
+        self._rule._before_draw()
         if name in ("mean", "variance") and not hasattr(self._rule, name):
             return self._rule.moments()[name == "variance"]
         return getattr(self._rule, name)
@@ -136,14 +137,15 @@ class Mutation:
     def __setattr__(self, name: str, value: Any) -> None:
         if name.startswith("_"):
             return super().__setattr__(name, value)
-        rule, is_normal = self._rule, isinstance(self._rule, NormalRule)
-        if name == "variance" and is_normal:
+        rule = self._rule
+        if name == "variance" and isinstance(rule, NormalRule):
             rule.variance = checks.real(name, value, 0)
         elif name in ("r", "c") and hasattr(rule, name) and name not in values_of(rule):
             read = checks.whole if isinstance(getattr(rule, name), int) else checks.real
             limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
-            assign = rule._set_at_once if is_normal else partial(setattr, rule)
-            assign(name, read(name, value, *limits))
+            setattr(rule, name, read(name, value, *limits))
+            if name == "c":  # which counts as lowering it, even from 0 to 0
+                rule._variance_is_for_c = math.inf
         else:
             raise InputError(f"{name} cannot be set on {self._name}")
         return None

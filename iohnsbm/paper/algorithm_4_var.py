@@ -53,7 +53,7 @@ class Var(NormalRule):
         # Line 6's variance, F^c·r(1 − r/n), one factor F at a time.
         if self.c == 0:
             self._take_variance_from_formula()
-        elif self._stored_variance > 1e-100:  # less changes nothing, and subnormal floats are slow
+        elif self._stored_variance > 1e-100 or self.min_variance:  # subnormal floats are slow
             self._stored_variance = max(self.F * self._stored_variance, self.min_variance)
         if self._may_be_set:
             self._note_r_and_c()

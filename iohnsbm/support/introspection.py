@@ -51,12 +51,18 @@ def names_in(function: FunctionType) -> list[str]:
 
 def assigns_attribute(functions: list[FunctionType], name: str) -> bool:
     """Tell whether the functions or their helpers assign to `.name`, or spell it for `setattr`."""
-    return any(
-        step.argval == name and step.opname in ("STORE_ATTR", "LOAD_CONST")
+    return not {"STORE_ATTR", "LOAD_CONST"}.isdisjoint(uses_of(functions, name))
+
+
+def uses_of(functions: list[FunctionType], name: str) -> set[str]:
+    """Give the instructions that the functions and their helpers apply to a name."""
+    return {
+        step.opname
         for function in with_helpers(functions)
         for part in with_inner_code(function.__code__)
         for step in dis.get_instructions(part)
-    )
+        if step.argval == name
+    }
 
 
 def functions_of(kind: type) -> list[FunctionType]:

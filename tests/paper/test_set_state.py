@@ -51,7 +51,7 @@ def seen_by_sample(base, steps, start=""):
             exec(start)
 
         def sample(self, rng, i):
-            seen.append((self.moments()[0], self.variance))
+            seen.append((base.rule.moments(self)[0], self.variance))
             return 1
 
         def update(self, rng, winner):
@@ -180,6 +180,73 @@ def test_nor_can_a_variance_be_set_where_no_draw_reads_it(base, method):
 
     with pytest.raises(sbm.InputError, match="Wide sets variance, which no draw reads"):
         sbm.Solver(type("Wide", (base.rule,), {method: widen}))(pbo(1, N))
+
+
+class Aiming(sbm.MetaEA.rule):
+    def update(self, rng, winner):
+        self.r = 10
+
+
+class Resetting(sbm.NormEA.rule):
+    def update(self, rng, winner):
+        self.c = 0
+
+
+class Learning(Aiming):
+    def update(self, rng, winner):
+        super().update(rng, winner)
+        self.mean = self.r
+
+
+def test_nor_an_r_or_c_that_nothing_reads():
+    for kind, name in ((Aiming, "r"), (Resetting, "c")):
+        with pytest.raises(sbm.InputError, match=f"sets {name}, which no draw reads"):
+            sbm.Solver(kind)(pbo(1, N))
+    assert sbm.Solver(Learning, budget=9)(pbo(1, N)).evaluations == 9
+
+
+@pytest.mark.parametrize("name", ["r", "c", "variance"])
+def test_nor_the_state_of_a_solver_or_a_search(name):
+    with pytest.raises(sbm.InputError, match=f"{name} is no setting"):
+        setattr(VarEA(), name, 3)
+    with pytest.raises(AttributeError):
+        setattr(VarEA().ask_tell(N, maximize=True), name, 3)
+
+
+def test_a_variant_with_its_own_draws_does_not_show_its_bases_moments():
+    class Floored(VarEA.rule):
+        def sample(self, rng, i):
+            return rng.truncated_normal(self.r, max(self.variance, 0.3), self.n)
+
+    class Stating(Floored):
+        def moments(self):
+            return self.r, max(self.variance, 0.3)
+
+    frame = sbm.trace([Floored, Stating], "jump:k=5", N, budget=5000, seed=1).frame
+    shown = frame[frame.evaluations > 1].groupby("algorithm", observed=True).mutation_variance.min()
+    assert np.isnan(shown["(1+2) Floored"]) and shown["(1+2) Stating"] == 0.3
+
+
+def test_a_floor_that_is_raised_late_counts():
+    steps = ["self.F = 1e-60"] + ["learn()"] * 4 + ["self.min_variance = 2; learn()"]
+    assert seen_by_sample(VarEA, steps) == (4, 2)
+
+
+def test_an_adaptive_variant_explores_whatever_r_it_sets():
+    class Fixed(sbm.AdaptiveEA.rule):
+        def update(self, rng, winner):
+            super().update(rng, winner)
+            self.r = 9.0
+
+    frame = sbm.trace(Fixed, "jump:k=8", N, budget=3000, seed=1).frame
+    assert {2, 9} <= set(frame.mutation_mean)
+
+
+@pytest.mark.parametrize("step", ["self.variance = 7; self.r = 10", "self.r = 10; self.c = 5"])
+def test_a_mutation_takes_them_as_a_variant_does(step):
+    mutate = sbm.Mutation("var", N, maximize=True)
+    exec(step, {"self": mutate})
+    assert (mutate.mean, mutate.variance) == seen_by_sample(VarEA, [step])
 
 
 class Negative(sbm.TwoRateEA.rule):

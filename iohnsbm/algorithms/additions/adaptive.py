@@ -65,7 +65,8 @@ class Adaptive(DetectsStagnation, NormalRule):
         return self._aimed_spread * self.mean * (1 - self.mean / self.n)
 
     def _mean_follows(self) -> None:
-        self.mean, self._aimed_spread, self.exploring = float(self.r), self.spread, False
+        if not self.exploring:
+            self.mean = float(self.r)
 
     def restart_radius(self) -> None:
         """Start the growing radius anew, past the radius 1 that stagnation has ruled out."""
