@@ -16,7 +16,6 @@ from iohnsbm.results.ledger import (
     opened,
 )
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
-from iohnsbm.results.private import without_paths
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards
 from iohnsbm.support import arguments, checks
@@ -74,6 +73,8 @@ def pack(
     usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
     path = arguments.destination(out, usual if len(folders) == 1 else "upload.zip")
     archive.check(path)
+    if archive.is_part(path) or any(_lies_in(path, each / "runs") for each in folders):
+        raise InputError(f"{path} would be taken for a part of another upload; choose another out")
     console = Console(quiet)
     with ExitStack() as stack:
         stack.enter_context(summed_up(console))
@@ -109,6 +110,10 @@ def pack(
     return zips
 
 
+def _lies_in(path: Path, folder: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
+
+
 def refresh_upload(
     ledger: Ledger, console: Console, name: str = UPLOAD, groups: list[Group] | None = None
 ) -> list[Path]:
@@ -133,9 +138,11 @@ def _announce(zips: list[Path], groups: list[Group], console: Console) -> None:
         console.note(
             f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
         )
-    names = (name for group in groups for name in group.data[0].record.key[:2])
-    for name in dict.fromkeys(each for each in names if without_paths(each) != each):
-        console.note(f"In the zip, {name} is called {without_paths(name)}.")
+    records = [group.data[0].record for group in groups]
+    pairs = (pair for r in records for pair in zip(r.key[:2], upload.names_in_zip(r), strict=True))
+    for name, public in dict(pairs).items():
+        if public != name:
+            console.note(f"In the zip, {name} is called {public}, unless you give it a name=.")
     if len(zips) > 1:
         console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:

@@ -12,6 +12,8 @@ from iohnsbm.support.errors import InputError
 
 SIZE_LIMIT = 500 * 2**20
 _MARK = b"written by iohnsbm pack: "
+_SUFFIXES = ".dat", ".info", ".json", ".toml"  # with other files, a user has added to it
+_PART = r"-part\d+of\d+"
 _COMMENT_LIMIT = 2**16 - 1
 
 
@@ -30,10 +32,10 @@ def _comment_of(path: Path) -> list[str]:
     """Give the stamp of a zip that we wrote, and then the lines of its description."""
     try:
         with zipfile.ZipFile(path) as archive:
-            comment = archive.comment
+            comment, names = archive.comment, archive.namelist()
     except (OSError, zipfile.BadZipFile):
         return []
-    if not comment.startswith(_MARK):
+    if not (comment.startswith(_MARK) and all(name.endswith(_SUFFIXES) for name in names)):
         return []
     return comment.removeprefix(_MARK).decode(errors="replace").split("\n")
 
@@ -47,14 +49,21 @@ def description_of(path: Path) -> list[str]:
     return [line for line in _comment_of(path)[1:] if line]
 
 
+def is_older(path: Path) -> bool:
+    """Until version 1.3, a zip had only its stamp."""
+    return len(_comment_of(path)) == 1
+
+
 def existing(path: Path) -> list[Path]:
     """Find our zip of that name, or its parts in their order."""
     parts = path.parent.glob(f"{glob.escape(path.stem)}-part*of*.zip")
-    numbered = [
-        part for part in parts if re.fullmatch(r"-part\d+of\d+", part.stem[len(path.stem) :])
-    ]
+    numbered = [part for part in parts if re.fullmatch(_PART, part.stem[len(path.stem) :])]
     numbered.sort(key=lambda part: (len(part.name), part.name))
     return [file for file in (path, *numbered) if stamp_of(file) is not None]
+
+
+def is_part(path: Path) -> bool:
+    return bool(re.search(f"{_PART}$", path.stem))
 
 
 def is_current(path: Path, stamp: str) -> bool:

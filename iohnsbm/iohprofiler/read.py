@@ -48,11 +48,22 @@ def read(path: Path, reading: ReadOptions, newer: Tree) -> list[Series]:
     with closing(Unzipper()) as unzipper:
         tree = newer
         if path.exists():
-            tree = folder_tree(path) | newer if path.is_dir() else unzipper.tree(str(path), path)
+            tree = (
+                folder_tree(path) | newer if path.is_dir() else _unzipped(unzipper, str(path), path)
+            )
         found = [series for series in _series(tree, unzipper, reading, _DEPTH) if series.runs]
     if not found:
         raise InputError(f"{path} holds no finished IOHprofiler runs. {latest() or _WANTED}")
     return found
+
+
+def _unzipped(unzipper: Unzipper, label: str, source: Path | bytes) -> Tree:
+    """No ledger in a zip is read, so all runs must be in the `runs/` of one folder."""
+    tree = unzipper.tree(label, source)
+    runs = [f"{folder}runs/" for folder in outermost_results_folders(tree)]
+    if runs and (len(runs) > 1 or not any(name.startswith(runs[0]) for name in tree)):
+        raise InputError(f"{label} needs the ledgers in it; unpack it, and pass the folder")
+    return tree
 
 
 def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) -> Iterator[Series]:
@@ -74,7 +85,7 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
             warn("it was not opened; name it too if it holds other runs.", about=file.label)
         elif name.lower().endswith(".zip") and depth:
             with reading.guard():
-                inner = unzipper.tree(file.label, file.read())
+                inner = _unzipped(unzipper, file.label, file.read())
                 yield from _series(inner, unzipper, reading, depth - 1)
 
 

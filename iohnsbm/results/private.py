@@ -11,7 +11,8 @@ from iohnsbm.results.records import DEFAULT, AlgorithmSettings
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-_PATH = re.compile(r"""(?<![^\s=("'])(~?/[^\s/]+/|[A-Za-z]:[\\/]|\\\\\w|\w+://).*?(?= \w+=|$)""")
+_VALUE = re.compile(r"(?<=\w=).+?(?= \w+=|$)")  # of a setting in a name
+_PLAIN = re.compile(r"(?:[^\W\d]|-)*|[-+\d.e]+")  # a word or a number
 
 
 def is_hash(value: object) -> bool:
@@ -23,9 +24,14 @@ def hashed(value: Any) -> str:
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
-def without_paths(name: str) -> str:
-    """Hash each absolute path or URL in a name, up to the next setting."""
-    return _PATH.sub(lambda path: hashed(path[0]), name)
+def public_name(name: str) -> str:
+    """Hash each setting in an automatic name that has more than words and numbers."""
+
+    def shown(value: re.Match[str]) -> str:
+        parts = re.split(r"[\s:=,'()\[\]]", value[0])
+        return value[0] if all(map(_PLAIN.fullmatch, parts)) else hashed(value[0])
+
+    return _VALUE.sub(shown, name)
 
 
 def without_arguments(scenario: ScenarioSettings) -> ScenarioSettings:

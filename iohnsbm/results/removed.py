@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.read import REMOVED
 from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, locked, opened
 from iohnsbm.results.publish import STRENGTHS, changed_files, is_set_aside, publish, unpublish
@@ -41,8 +42,11 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
 def delete_older_files(folder: Path) -> None:
     """Until version 1.3, `removed/` and `strengths/` had `runs/` too, which other tools pooled.
 
-    They go only where the ledger gives their every byte.
+    They go only where the ledger gives their every byte. And the tables' zip was cut.
     """
+    tables = folder / "upload/iohanalyzer-tables.zip"
+    if archive.is_older(tables):
+        tables.unlink()
     for runs in [*folder.glob(f"{REMOVED}/*/runs"), *folder.glob(f"{STRENGTHS}/runs")]:
         with suppress(Error), opened(runs.parent) as ledger, locked(runs.parent):
             if is_set_aside(ledger) and not any(changed_files(ledger)):

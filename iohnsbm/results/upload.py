@@ -16,8 +16,8 @@ from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import without_paths
-from iohnsbm.results.records import entries
+from iohnsbm.results.private import public_name
+from iohnsbm.results.records import PARTS, Record, entries
 
 _VERSION = 3  # of what a zip holds. One of another version is written again
 _MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
@@ -58,8 +58,18 @@ def current(groups: list[Group], path: Path) -> list[Path]:
     return []
 
 
+def names_in_zip(record: Record) -> list[str]:
+    """What a user calls a thing is public. What is passed to a user's code may not be."""
+    names = []
+    for part in PARTS:
+        code, name = record.code(part), record.name(part)
+        is_automatic = code and (code.automatic_name == tag(name) or not code.python)
+        names.append(public_name(name) if is_automatic else name)
+    return names
+
+
 def _renamed(data: DataFile) -> DataFile:
-    algorithm, problem = map(without_paths, data.record.key[:2])
+    algorithm, problem = names_in_zip(data.record)
     parts = [(ledger, replace(r, algorithm=algorithm, problem=problem)) for ledger, r in data.parts]
     return replace(data, parts=parts)
 

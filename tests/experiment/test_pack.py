@@ -304,12 +304,22 @@ def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
         assert sum(name.startswith("Ours [") for name, *_ in runs_in(upload, other)) == 2
 
 
-@pytest.mark.parametrize("path", ["/home/hunter/my data.txt", r"C:\hunter", "db://a:hunter@b/c"])
-def test_a_path_in_a_name_is_hashed_and_its_runs_still_count_once(path, monkeypatch):
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/home/hunter/my data.txt",
+        r"C:\hunter",
+        "db://a:hunter@b/c",
+        "../hunter",
+        "hunter2",
+        "a:hunter@b",
+    ],
+)
+def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(path, monkeypatch):
     Path("mine.py").write_text(PRIVATE)
     monkeypatch.setattr(load_cost, "LIMIT", 1)  # so that each zip says what it has
-    algorithms = [{"p=c/n": "ea"}, sbm.Solver(load("mine.py:Mine"), word=path, k=1)]
-    problem = [partial(load("mine.py:Own"), source=path), {path: "OneMax"}]
+    algorithms = [{"p=c/n": "mine.py:Mine"}, sbm.Solver(load("mine.py:Mine"), word=path, k=1)]
+    problem = [partial(load("mine.py:Own"), source=path), "OneMax"]
     zips = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED).uploads
     assert not any(b"hunter" in everything_in(each) for each in zips)
     names = sorted(set(sbm.load(*zips).runs.algorithm))
@@ -333,6 +343,55 @@ def test_pack_overwrites_nothing_of_others():
         with pytest.raises(sbm.InputError, match=message):
             sbm.pack("results", out=out)
     assert Path("mine.zip").read_text() == "mine"
+
+
+def test_nor_a_zip_that_its_user_has_added_to():
+    (upload,) = sbm.run("rls", 1, 5, jobs=1).uploads
+    with zipfile.ZipFile(upload, "a") as packed:
+        packed.writestr("NOTES.md", "mine")
+    with pytest.raises(sbm.InputError, match="not ours"):
+        sbm.run(runs=11, jobs=1)
+
+
+@pytest.mark.parametrize("out", ["study-part1of2.zip", "results/runs/up.zip"])
+def test_a_zip_is_not_written_where_it_would_pass_for_a_part_of_another(out):
+    sbm.run("rls", 1, 5, jobs=1)
+    with pytest.raises(sbm.InputError, match="part of another upload"):
+        sbm.pack("results", out=out)
+
+
+def test_an_old_cut_zip_of_the_tables_goes_when_its_folder_is_used():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
+    tables = Path(
+        shutil.copy("results/upload/iohanalyzer.zip", "results/upload/iohanalyzer-tables.zip")
+    )
+    (new,) = sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED).uploads
+    assert not tables.exists()
+    shutil.copy(new, tables)
+    sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED)
+    assert tables.exists()
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("problem", [1, 2, 19])
+def test_a_reports_own_targets_are_exact_in_cut_data(problem):
+    sbm.run(["rls", "ea"], problem, 100, budget=200 if problem == 1 else 2000, **SEEDED)
+    (cut,) = sbm.pack("results", targets=6, out="cut.zip")
+    found = sbm.load(cut).summary()
+    whole = sbm.load("results").summary(at=sorted(set(found.target)))
+    assert found.drop(columns="algorithm").equals(whole.drop(columns="algorithm"))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_short_runs_count_once_without_their_records_or_are_refused():
+    for budget in (50, 400):
+        sbm.run("rls", 2, 30, runs=4, budget=budget, out=f"all/{budget}", **SEEDED)
+    zipfile.ZipFile("all/50/upload/iohanalyzer.zip").extractall("unpacked")
+    assert runs_in("unpacked", "all/400") == runs_in("all/400")
+    sbm.remove("all/50", algorithm="rls")
+    for folder in ("all", "all/50/removed"):
+        with pytest.raises(sbm.InputError, match="unpack it"):
+            sbm.load(shutil.make_archive("by-hand", "zip", folder))
 
 
 def test_iohinspector_reads_what_we_write():

@@ -1,5 +1,6 @@
 """Pools the files of one algorithm on one problem, and counts no run twice."""
 
+import operator
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
@@ -80,7 +81,8 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
         if not cut:
             certain |= _continued(runs, others)
         certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
-        if ours[: len(theirs)] == theirs[: len(ours)]:  # one file starts with the other's runs
+        are_one = map(operator.eq, ours, theirs) if cut else map(_are_one, runs, others)
+        if all(are_one):  # one file starts with the other's runs
             likely |= dict(zip(runs, others, strict=False))
         elif _are_each_once_in(ours, theirs) or _are_each_once_in(theirs, ours):
             likely |= equal

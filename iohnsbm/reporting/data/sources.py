@@ -18,7 +18,7 @@ from iohnsbm.results.dataset import DataText, RunKey, groups_of
 from iohnsbm.results.ledger import is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import without_paths
+from iohnsbm.results.private import public_name
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
@@ -102,9 +102,9 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
 
 
 def _restore_names(series: list[Series]) -> None:
-    """Our zips have hashes for the paths in names. Beside its folder, a zip gets those back."""
+    """Our zips have hashes for some settings in names. Beside its folder, a zip gets those back."""
     names = {name for each in series for name in (each.algorithm, each.function_name)}
-    real = {without_paths(name): name for name in names if without_paths(name) != name}
+    real = {public_name(name): name for name in names if public_name(name) != name}
     for each in series:
         each.algorithm = real.get(each.algorithm, each.algorithm)
         each.function_name = real.get(each.function_name, each.function_name)

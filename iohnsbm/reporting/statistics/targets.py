@@ -38,7 +38,7 @@ def asked_for(at: list[Number], n: int) -> list[float]:
 
 def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
     sign, reached = comparison.sign, _reached(comparison)
-    chosen, usual = asked_for(at, comparison.dimension), _final(comparison)
+    chosen, usual = asked_for(at, comparison.dimension), _final(comparison, reached)
     in_reach = [target for target in chosen if comparison.reaches(target)] or chosen
     final = max(in_reach, key=lambda target: sign * target) if at else usual
     by_time = _where_time_goes(comparison, reached, usual)
@@ -109,8 +109,9 @@ def _reached(comparison: Comparison) -> np.ndarray:
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     if kept := [series.kept_targets for series in comparison.series if series.kept_targets]:
         exact = np.array(sorted(frozenset.intersection(*kept)))
-        exact = exact[(values[0] <= exact) & (exact <= values[-1])]
-        values = exact if len(exact) > 1 else values
+        values = exact[(values[0] <= exact) & (exact <= values[-1])]
+        if not len(values):
+            raise InputError(f"{comparison}: its cut data share no target; use the results folders")
     return values[:: comparison.sign]
 
 
@@ -124,7 +125,7 @@ def _spread(values: np.ndarray, count: int, logarithmic: bool) -> np.ndarray:
     return values[np.unique(picks.clip(max=len(values) - 1))]
 
 
-def _final(comparison: Comparison) -> float:
+def _final(comparison: Comparison, reached: np.ndarray) -> float:
     """Give the hardest value that several runs of one algorithm reach, but none beyond a stop."""
     sign, candidates = comparison.sign, []
     for series in comparison.series:
@@ -137,7 +138,8 @@ def _final(comparison: Comparison) -> float:
         final = min(final, sign * stop)
     if not math.isfinite(final):
         return comparison.best if math.isfinite(comparison.best) else 0.0
-    return sign * final
+    easier = reached[sign * reached <= final]  # cut data may not have kept that very value
+    return float(easier[-1] if len(easier) else reached[0])
 
 
 def _stop(comparison: Comparison) -> float | None:
