@@ -53,10 +53,11 @@ class UserCallable:
             _generators[self] = generators_in(self.thing)
         return _generators[self]
 
-    def takes(self, offered: str) -> bool:
-        if _is_class(self.thing) and offered in _asked(self.thing.__call__, {}):
-            return True
-        return offered in _asked(self.thing, self.keywords)
+    @property
+    def has_a_budget(self) -> bool:
+        """Tell whether it takes one, be that the run's or one that the user has given it."""
+        makers = self.thing, type(self.thing), self.thing.__call__
+        return any(each.name == "budget" for maker in makers for each in _parameters(maker))
 
     def fresh(self, seed: int, budget: int, n: int) -> Callable[[Any], Any]:
         """Give a copy for one run. Seed the global generators before, for its constructor."""
@@ -80,9 +81,17 @@ def signature_of(thing: Any) -> inspect.Signature | None:
         return None
 
 
+def _parameters(thing: object) -> list[inspect.Parameter]:
+    """A class with **keywords takes those of its base too."""
+    signature = signature_of(thing)
+    found = list(signature.parameters.values()) if signature else []
+    if isinstance(thing, type) and any(each.kind is each.VAR_KEYWORD for each in found):
+        found += _parameters(thing.__mro__[1])
+    return found
+
+
 def _asked(thing: object, given: dict[str, Any]) -> list[str]:
-    signature, fixed = signature_of(thing), {*given, *getattr(thing, "keywords", ())}
-    parameters = list(signature.parameters.values()) if signature else []
+    parameters, fixed = _parameters(thing), {*given, *getattr(thing, "keywords", ())}
     after_problem = parameters if _is_class(thing) else parameters[1:]
     sizes = [each.name for each in after_problem if each.default is each.empty or each.name != "n"]
     offered = {*OFFERED, *set(DIMENSION).intersection(sizes)} - fixed

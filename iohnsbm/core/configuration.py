@@ -172,7 +172,7 @@ class _OfCallable(Configuration):
 
     @property
     def names_budget(self) -> bool:
-        return self.method.takes("budget")
+        return self.method.has_a_budget
 
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         return self.method  # which is copied later, once the global generators are seeded

@@ -55,9 +55,12 @@ def summed_up(ledger: Ledger, cells: list[Cell], saved: Path | None) -> tuple[li
 
 
 def _limits(ledger: Ledger, record: Record) -> list[str]:
-    limits, instances = record.settings.cell, list(ledger.asked(record.id))
+    limits, runs = record.settings.cell, ledger.asked(record.id)
+    instances = list(runs)
     named = " ".join(map(str, instances))
-    if len(instances) > 2 and instances[-1] - instances[0] < len(instances):
+    if len(set(runs.values())) > 1:  # so that some weigh more
+        named = " ".join(f"{instance} ({counted(count)})" for instance, count in runs.items())
+    elif len(instances) > 2 and instances[-1] - instances[0] < len(instances):
         named = f"{instances[0]}-{instances[-1]}"
     target = "no target" if limits.target is None else f"target {plain(limits.target)}"
     return [f"budget {limits.budget:,}", target, f"instance {named}"]

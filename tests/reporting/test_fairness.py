@@ -303,6 +303,53 @@ def test_a_few_seeds_that_come_again_count_once_each(n, runs):
     assert len(without_copies(found).runs) == 3
 
 
+def test_copies_that_a_clock_ends_apart_count_once():
+    logger, problem = ioh.logger.Analyzer(root=".", folder_name="logs"), pbo(2, 100)
+    problem.attach_logger(logger)
+    for number in range(20):
+        sbm.RLS(seed=1, budget=1000 + 50 * number)(problem)
+        problem.reset()
+    logger.close()
+    ((found,),) = (each.series for each in sbm.load("logs")._comparisons)
+    assert len(without_copies(found).runs) == 1
+
+
+class Generated:
+    def __init__(self, budget=10000, dim=10):
+        self.budget, self.dim = budget, dim
+
+    def __call__(self, problem):
+        problem([i < self.dim for i in range(problem.meta_data.n_variables)])
+        for _ in range(self.budget - 1):
+            problem([0] * problem.meta_data.n_variables)
+
+
+class Derived(Generated):
+    def __init__(self, rate=1.0, **others):
+        super().__init__(**others)
+
+
+def test_a_subclass_gets_the_dimension_for_its_base():
+    assert sbm.run(Derived, 1, 40, runs=1, budget=99, **HERE).rows[0].best == 40
+
+
+def test_no_winner_is_named_over_a_callable_whose_own_budget_is_cut():
+    sbm.run(Generated(budget=300), 1, 30, runs=5, budget=300, **HERE)
+    sbm.run("rls", budget=100, **HERE)
+    assert sbm.load("results").compare("rls").p.isna().all()
+
+
+def test_runs_table_names_no_best_where_instances_weigh_differently():
+    sbm.run(["rls", "ea"], 1, range(10, 31), instance=[1, 2], runs=2, **HERE)
+    outcome = sbm.run("ea", instance=1, runs=4, **HERE)
+    assert "best mean" not in outcome.table() and "instance 1 2" in outcome.table()
+
+
+def test_a_point_that_may_mark_thousands_is_refused_in_a_callables_argument():
+    with pytest.raises(sbm.InputError, match="write 10 or 10000"):
+        sbm.run(f"{__name__}:Derived:rate=10.000", 1, 10, **HERE)
+
+
 def test_short_runs_that_are_equal_by_chance_all_count():
     sbm.run("rls", 1, [3, 8], runs=300, **HERE)
     for comparison in sbm.load("results")._comparisons:

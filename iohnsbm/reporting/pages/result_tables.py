@@ -121,9 +121,9 @@ def oracle_ratios(analysis: Analysis, oracles: Oracles, name: str) -> Table:
     rows.sort(key=lambda row: row[4])
     header = "algorithm", "λ", "ERT", "oracle", "ratio", "standard error"
     caption = (
-        f"{analysis.comparison}: evaluations to reach {target:g}, and the oracle's. The oracle "
-        "flips the best number of bits for each value and its λ. Where λ changes or is not known, "
-        f"it is taken as 1.{analysis.remark}"
+        f"{analysis.comparison}: evaluations to reach {plain(target)}, and the oracle's. The "
+        "oracle flips the best number of bits for each value and its λ. Where λ changes or is not "
+        f"known, it is taken as 1.{analysis.remark}"
     )
     bold = best_in_column(rows, 4, -1) if analysis.is_fair else set()
     return Table(name, caption, header, rows, bold)

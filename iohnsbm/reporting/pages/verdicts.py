@@ -94,7 +94,7 @@ def ratio_of(each: Contrast) -> str:
 
 def unless_goal(each: Contrast, form: str) -> str:
     """Name a target that is not the optimum, or a reader would take it for that."""
-    return "" if each.comparison.is_goal(each.target) else form.format(f"{each.target:.6g}")
+    return "" if each.comparison.is_goal(each.target) else form.format(f"{each.target:.10g}")
 
 
 def _hardest_reached(by_target: list[Contrast]) -> Contrast:
@@ -116,7 +116,7 @@ def _clause(each: Contrast) -> str:
     ours, theirs = (f"{each.successes(series)} of {len(series.runs)}" for series in pair)
     facts = list(_facts(each))
     if math.isnan(each.ratio):
-        first, second = (f"{np.mean([run.best for run in series.runs]):.6g}" for series in pair)
+        first, second = (f"{np.mean([run.best for run in series.runs]):.10g}" for series in pair)
         result = f"reaches {case} in {ours} runs, and the baseline in {theirs}"
         result += f", so there is no ratio, but its mean final value is {first} against {second}"
     else:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +14,40 @@ from iohnsbm.iohprofiler.model import Run, Series
 _UNLIKELY = np.log(1e5)
 
 
+class _Start(NamedTuple):
+    times: np.ndarray
+    values: np.ndarray
+    point: int  # the best one, as a hash; 0 if it is not known
+
+
+def _starts(runs: list[Run]) -> list[_Start]:
+    """Take all runs as far as the first that was broken off, since a clock may end copies apart."""
+    end = min((run.evaluations for run in runs if run.times[-1] < run.evaluations), default=np.inf)
+    are_whole = all(run.times[-1] <= end for run in runs)
+    starts = []
+    for run in runs:
+        lines = np.searchsorted(run.times, end, "right")
+        point = run.listed.best_point if are_whole else 0
+        starts.append(_Start(run.times[:lines], run.values[:lines], point))
+    return starts
+
+
 def without_copies(series: Series) -> Series:
     """Keep the first of equal runs. Short ones may be equal by chance, unless all of them are."""
-    signatures = list(map(signature, series.runs))
+    starts = _starts(series.runs)
+    signatures = [
+        (each.point, hash(each.times.tobytes()), hash(each.values.tobytes())) for each in starts
+    ]
     if len(set(signatures)) == len(signatures):
         return series
     instances = [run.listed.instance for run in series.runs]
     runs_on, equal_on = Counter(instances), Counter(zip(instances, signatures, strict=True))
     copies, seen, runs = Counter(signatures), set(), []
-    for run, instance, own in zip(series.runs, instances, signatures, strict=True):
+    for run, start, instance, own in zip(series.runs, starts, instances, signatures, strict=True):
         are_all_equal = equal_on[instance, own] == runs_on[instance] > 1
-        against_one_copy = np.log(np.diff(run.times).clip(1)).sum() - np.log(len(signatures))
+        against_one_copy = np.log(np.diff(start.times).clip(1)).sum() - np.log(len(signatures))
         is_unlikely = (copies[own] - 1) * against_one_copy > _UNLIKELY
-        says_enough = len(run.times) + bool(run.listed.best_point) >= 3
+        says_enough = len(start.times) + bool(start.point) >= 3
         is_no_chance = is_unlikely or (are_all_equal and says_enough)
         if not (is_no_chance and own in seen):
             runs.append(run)
