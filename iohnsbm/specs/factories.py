@@ -91,7 +91,7 @@ def fractional_in(factory: Factory) -> list[str]:
 
 
 def _are_numbers(text: str) -> bool:
-    return not any(isinstance(_guessed("a value", part), str) for part in text.split("/"))
+    return not any(isinstance(_guessed(part), str) for part in text.split("/"))
 
 
 def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
@@ -103,13 +103,17 @@ def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
         kind: Any = parameters[name].annotation if name in parameters else None
         if name == "name" or (name in parameters and isinstance(parameters[name].default, str)):
             kind = str
-        read = _READERS.get(getattr(kind, "__name__", str(kind)))
-        values[name] = read(name, text) if read else _guessed(name, text)
+        read = _READERS.get(getattr(kind, "__name__", str(kind)), _untyped)
+        values[name] = read(name, text)
     return values
 
 
-def _guessed(name: str, text: str) -> Any:
+def _untyped(name: str, text: str) -> Any:
     checks.check_has_no_thousands(name, text)
+    return _guessed(text)
+
+
+def _guessed(text: str) -> Any:
     for number in (int, float):
         with suppress(ValueError):
             return number(text)
