@@ -28,6 +28,8 @@ class UserCallable:
         # What the user has named, and with which settings. `thing` may be a wrapper of that.
         self.written, self.settings = thing, keywords
         self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
+        if _is_class(thing):
+            _check_gets_dimension(thing, keywords)
         try:
             made = dict.fromkeys(_asked(thing, self.keywords)) | self.keywords
             if signature := signature_of(thing):
@@ -82,12 +84,24 @@ def signature_of(thing: Any) -> inspect.Signature | None:
 
 
 def _parameters(thing: object) -> list[inspect.Parameter]:
-    """A class with **keywords takes those of its base too."""
     signature = signature_of(thing)
-    found = list(signature.parameters.values()) if signature else []
-    if isinstance(thing, type) and any(each.kind is each.VAR_KEYWORD for each in found):
-        found += _parameters(thing.__mro__[1])
-    return found
+    return list(signature.parameters.values()) if signature else []
+
+
+def _check_gets_dimension(kind: type, given: dict[str, Any]) -> None:
+    """Through **keywords, a base would keep its default for the dimension."""
+    own = [*_parameters(kind), *_parameters(kind.__call__)]
+    has_keywords = any(each.kind is each.VAR_KEYWORD for each in own)
+    if has_keywords and {*given, *(each.name for each in own)}.isdisjoint(DIMENSION):
+        methods = (
+            vars(base).get(name) for base in kind.__mro__ for name in ("__init__", "__call__")
+        )
+        taken = {each.name for method in filter(None, methods) for each in _parameters(method)}
+        if name := min(taken & {"dim", "dimension"}, default=""):
+            raise InputError(
+                f"{kind.__name__} would not get the dimension for its base; give it an argument "
+                f"`{name}`, and pass that on"
+            )
 
 
 def _asked(thing: object, given: dict[str, Any]) -> list[str]:

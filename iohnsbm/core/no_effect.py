@@ -46,7 +46,8 @@ def belongs_to_method(name: str, method: type) -> bool:
     """Tell whether a name means something on a rule or algorithm, but nothing on its solver."""
     is_special = name.startswith("_") and name != "__post_init__"
     is_setting = name in _SOLVERS_OWN or name in parameter_fields(method)
-    return hasattr(method, name) and not (is_special or is_setting)
+    is_its = hasattr(method, name) or name in ("r", "c", "variance")
+    return is_its and not (is_special or is_setting)
 
 
 def check_subclass(solver: type, method: type) -> None:

@@ -14,7 +14,7 @@ _OLD_OR_NEW = (
     "it before you set c, or leave it to follow c at the next draw"
 )
 _SET_OR_FORMULA = (
-    "c was lowered after the variance was set, so either may be meant to count; set c first to "
+    "c was reset after the variance was set, so either may be meant to count; set c first to "
     "keep your variance, or set none there to let it follow c"
 )
 

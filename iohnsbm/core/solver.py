@@ -124,8 +124,7 @@ class Solver:
 
     def _check_other_attribute(self, name: str) -> None:
         """Refuse a name that looks like a setting. ioh.Experiment may log any other."""
-        is_state = name in configured(self._rule).watchable
-        if name == "rule" or is_state or no_effect.belongs_to_method(name, type(self._rule)):
+        if name == "rule" or no_effect.belongs_to_method(name, type(self._rule)):
             advice = "to change a rule, write a subclass of it"
         elif hasattr(self, name):
             return

@@ -11,7 +11,7 @@ from iohnsbm.results.records import DEFAULT, AlgorithmSettings
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-_VALUE = re.compile(r"(?<=\w=).+?(?= \w+=|$)")  # of a setting in a name
+_VALUE = re.compile(r"(?<=\w[=(]).+?(?= \w+=|$)")  # in a name, as in `Mine k=2` or `Mine(2)`
 _PLAIN = re.compile(r"(?:[^\W\d]|-)*|[-+\d.e]+")  # a word or a number
 
 

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from os.path import isfile
+from os.path import exists
 from pathlib import PurePath
 from typing import Any, cast
 
@@ -75,8 +75,8 @@ def _expand(algorithm: object) -> list[Solver]:
 
 
 def _may_be_several(value: str) -> bool:
-    """A file's path keeps its slashes."""
-    return not (".py:" in value or isfile(value))  # noqa: PTH113, as Path fails on a long text
+    """A path keeps its slashes."""
+    return not (".py:" in value or exists(value))  # noqa: PTH110, as Path fails on a long text
 
 
 def solver_for(thing: object, settings: dict[str, Any]) -> Solver:

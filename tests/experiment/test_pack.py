@@ -383,6 +383,37 @@ def test_a_reports_own_targets_are_exact_in_cut_data(problem):
 
 
 @pytest.mark.filterwarnings("ignore")
+def test_cut_data_of_one_algorithm_that_share_no_target_are_refused():
+    for seed in (1, 2):
+        sbm.run("rls", 18, 40, runs=3, budget=90, **SEEDED | {"seed": seed}, out=str(seed))
+        sbm.pack(str(seed), targets=2, out=f"{seed}.zip")
+    with pytest.raises(sbm.InputError, match="share no target"):
+        sbm.load("1.zip", "2.zip")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_longer_run_counts_even_if_it_is_cut():
+    for budget in (150, 2000):
+        sbm.run("rls", 2, 100, runs=3, budget=budget, **SEEDED, out=str(budget))
+    (cut,) = sbm.pack("2000", targets=5, out="cut.zip")
+    assert list(sbm.load(cut, "150").runs.evaluations) == [2000] * 3
+
+
+class Guided:
+    def __call__(self, problem):
+        problem([0] * 5)
+
+    def __str__(self):
+        return "Guided(/home/hunter/model.pt)"
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_an_objects_arguments_are_hashed_in_its_name():
+    (upload,) = sbm.run(Guided(), 1, 5, **SEEDED).uploads
+    assert b"hunter" not in everything_in(upload)
+
+
+@pytest.mark.filterwarnings("ignore")
 def test_short_runs_count_once_without_their_records_or_are_refused():
     for budget in (50, 400):
         sbm.run("rls", 2, 30, runs=4, budget=budget, out=f"all/{budget}", **SEEDED)

@@ -137,7 +137,7 @@ def test_what_cannot_take_effect_is_refused():
             seen_by_sample(VarEA, [step])
     with pytest.raises(sbm.InputError, match="read after c was lowered"):
         seen_by_sample(VarEA, ["learn()"] * 3 + ["self.c = 0; self.variance *= 2"])
-    with pytest.raises(sbm.InputError, match="c was lowered after the variance was set"):
+    with pytest.raises(sbm.InputError, match="c was reset after the variance was set"):
         seen_by_sample(VarEA, ["learn()"] * 3 + ["self.variance *= 2; self.c = 0"])
     widening = {"update": lambda self, rng, winner: setattr(self, "variance", 9)}
     with pytest.raises(sbm.InputError, match="binomial"):
@@ -207,8 +207,11 @@ def test_nor_an_r_or_c_that_nothing_reads():
 
 @pytest.mark.parametrize("name", ["r", "c", "variance"])
 def test_nor_the_state_of_a_solver_or_a_search(name):
-    with pytest.raises(sbm.InputError, match=f"{name} is no setting"):
-        setattr(VarEA(), name, 3)
+    for kind in (VarEA, sbm.AdaptiveEA, sbm.GA):
+        with pytest.raises(sbm.InputError, match=f"{name} is no setting"):
+            setattr(kind(), name, 3)
+        with pytest.raises(sbm.InputError, match=f"Mine.{name} has no effect"):
+            type("Mine", (kind,), {name: 3})()
     with pytest.raises(AttributeError):
         setattr(VarEA().ask_tell(N, maximize=True), name, 3)
 

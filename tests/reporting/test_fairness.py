@@ -329,8 +329,21 @@ class Derived(Generated):
         super().__init__(**others)
 
 
-def test_a_subclass_gets_the_dimension_for_its_base():
-    assert sbm.run(Derived, 1, 40, runs=1, budget=99, **HERE).rows[0].best == 40
+class Mixed(type("Mixin", (), {}), Derived):
+    pass
+
+
+class Passing(Generated):
+    def __init__(self, dimension, **others):
+        super().__init__(dim=dimension, budget=50, **others)
+
+
+def test_a_subclass_that_hides_its_bases_dimension_is_refused():
+    for kind in (Derived, Mixed):
+        with pytest.raises(sbm.InputError, match="give it an argument `dim`"):
+            sbm.run(kind, 1, 40, **HERE)
+    outcome = sbm.run([Passing, f"{__name__}:Derived:dim=40"], 1, 40, runs=1, budget=99, **HERE)
+    assert [row.best for row in outcome.rows] == [40, 40]
 
 
 def test_no_winner_is_named_over_a_callable_whose_own_budget_is_cut():

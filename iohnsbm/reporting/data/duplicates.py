@@ -21,7 +21,7 @@ _ENOUGH_LINES = 10  # fewer logged lines can well be equal by chance
 
 
 def joined(parts: list[SourceFile]) -> Series:
-    """Pool the files of one algorithm. Of two copies of a run, keep the longer or the uncut.
+    """Pool the files of one algorithm. Of two copies of a run, keep the longer, or else the uncut.
 
     An algorithm that plans with its budget has other runs under another, and the larger counts.
     """
@@ -36,7 +36,7 @@ def joined(parts: list[SourceFile]) -> Series:
         for run, copy in _copies(later, earlier).items():
             if not (later.series.cut or (plans and run.budget != copy.budget)):
                 _check_are_one(run, copy, later.series)
-            dropped.add(copy if size(run) > size(copy) and not later.series.cut else run)
+            dropped.add(copy if size(run) > size(copy) else run)
     for file in sorted({run.file for run in dropped}):
         warn(
             "some of its runs are counted once, since another file has them too, or has longer "
@@ -48,6 +48,8 @@ def joined(parts: list[SourceFile]) -> Series:
     if len(used) > 1:
         warn("runs of this name come from several files, and are pooled.", about=first.algorithm)
     kept = [series.kept_targets for series in used if series.cut]
+    if kept and all(kept) and not frozenset.intersection(*kept):
+        raise InputError(f"{first}: its cut data share no target; use the results folders")
     return replace(
         first,
         cut=bool(kept),
