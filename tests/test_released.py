@@ -79,6 +79,11 @@ def test_old_pickles_of_loaded_data_are_whole(release):
     assert old.improvements.equals(new.improvements) and old.summary().equals(new.summary())
 
 
+def test_an_old_sweep_takes_no_further_setting_of_code_that_cannot_be_compared(release):
+    with pytest.raises(sbm.InputError, match="the code of Mine is not the same"):
+        sbm.run("study:Mine:step=3", "OneMax", 10, jobs=1)
+
+
 @since("4b09781")
 def test_old_checkpoints_go_on(release):
     import study

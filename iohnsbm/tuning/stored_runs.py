@@ -32,8 +32,8 @@ class SampleRun(NamedTuple):
 def worth_storing(
     stored: list[SampleRun], setting: dict[str, Any] | None, done: list[CellRuns]
 ) -> Iterator[SampleRun]:
-    """Take the pilot's first run on each user's problem, and one run of the user's algorithm."""
-    is_wanted = setting is None or all(each.setting is None for each in stored)
+    """Take a pilot run on each user's problem, and of their algorithm a trial and the defaults."""
+    is_wanted = not setting or all(each.setting is None for each in stored)
     for place, (cell, _, run) in enumerate(done):
         is_users = cell.scenario.source.program if setting is None else cell.program and not place
         if is_wanted and is_users:
@@ -44,8 +44,8 @@ def worth_storing(
 
 
 def change_in(stored: list[SampleRun], space: Space, benchmark: Benchmark, is_vouched: bool) -> str:
-    """Repeat the start of a run of the algorithm, and of one on each problem. Say what differs."""
-    first = {None if each.setting is not None else each.place: each for each in reversed(stored)}
+    """Repeat the start of each kind of stored run. Say what differs."""
+    first = {(repr(each.setting), each.place): each for each in reversed(stored)}
     for each in first.values():
         cell = benchmark.grid.cells[each.place]
         if each.setting is not None:

@@ -10,6 +10,7 @@ import dis
 import io
 import logging
 import os
+import re
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -40,6 +41,7 @@ from iohnsbm.user_code.imports import namespace_of
 Namespace = dict[str, Any]
 _NUMBERS = {type(None), bool, int, float, complex}
 _GENERATED = {"__repr__", "__replace__", "__annotate__", "__annotate_func__", "_abc_impl"}
+_EVALUATING = {"eval", "exec", "query"}  # which look up the names in a text
 _NO_SETTINGS = {"_run", "_calls", "_typed"}  # of a solver
 # The state of these is no part of what the code is.
 _BY_TYPE_ALONE = (
@@ -254,7 +256,11 @@ class Walk:
 
     def _follow(self, code: CodeType, namespace: Namespace) -> None:
         self.names.update(code.co_names)
-        self.names.update(text for text in code.co_consts if isinstance(text, str))  # for getattr
+        texts = [text for text in code.co_consts if isinstance(text, str)]
+        self.names.update(texts)  # for getattr
+        if not _EVALUATING.isdisjoint(code.co_names):
+            for name in re.findall(r"\w+", " ".join(texts)):
+                self._reach(namespace, name)
         self.code.append(code)
         if "globals" in code.co_names:  # it may call any function beside it
             for name, value in list(namespace.items()):

@@ -15,7 +15,16 @@ from typing import NamedTuple
 from iohnsbm.support.owned_files import sha256
 
 # Code that has one of these may reach a class or function without naming it.
-_BY_COMPUTED_NAME = {"globals", "vars", "eval", "__dict__", "__subclasses__", "pickle", "joblib"}
+_BY_COMPUTED_NAME = {
+    "globals",
+    "vars",
+    "eval",
+    "getmembers",
+    "__dict__",
+    "__subclasses__",
+    "pickle",
+    "joblib",
+}
 _GUARDS = ("__name__ == '__main__'", "'__main__' == __name__")
 
 
@@ -24,7 +33,7 @@ class Statement(NamedTuple):
 
     tree: str
     defines: frozenset[str] = frozenset()  # empty unless that is all it does
-    names: frozenset[str] = frozenset()  # the variables and texts in it
+    names: frozenset[str] = frozenset()  # its variables, and the words of its texts
     attributes: frozenset[str] = frozenset()  # and what it may take from other modules
     imports: tuple[str, ...] = ()
     is_import: bool = False
@@ -144,8 +153,8 @@ def _described(statement: ast.stmt, package: str) -> Statement:
     for node in ast.walk(statement):
         tree.append(_dump(node))
         match node:
-            case ast.Constant(value=str(name)):
-                names.add(name)
+            case ast.Constant(value=str(text)):
+                names.update(re.findall(r"\w+", text))
             case ast.Attribute(attr=name) | ast.alias(name=name):
                 attributes.add(name)
             case ast.Call(ast.Name("getattr"), [_, key, *_]) if not isinstance(key, ast.Constant):

@@ -84,7 +84,7 @@ def test_a_built_in_method_that_would_truncate_a_variants_attribute_is_refused()
     Path("v.py").write_text(VARIANT)
     sbm.run("v.py:TwoPhase", 2, 30, seed=1, jobs=1, engine="compiled", out="whole")
     assert sbm.replay("whole", jobs=1)  # the variance is always kept as a float
-    Path("v.py").write_text(VARIANT.replace("VarEA", "TwoRateEA"))
+    Path("v.py").write_text(VARIANT.replace("VarEA", "TwoRateEA").replace(".variance", ".own"))
     with pytest.raises(sbm.InputError, match=r"self\.r starts as int64 but is given a float"):
         sbm.run("v.py:TwoPhase", 2, 2000, seed=1, jobs=1, engine="compiled")
 

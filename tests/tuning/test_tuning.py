@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import COMMAND, rows, wait_until
+from projects import edit, write_step
 
 import iohnsbm as sbm
 from iohnsbm.tuning.space import space_of
@@ -167,6 +168,15 @@ SHORT = {"runs": 2, "budget": 300, "seed": 1, "jobs": 1, "engine": "ioh"}
 def write_code_and_data():
     for name, text in (("mine.py", READS), ("least.txt", "1"), ("bonus.txt", "0")):
         Path(name).write_text(text)
+
+
+def test_the_users_word_does_not_excuse_an_edited_default():
+    write_step()
+    edit("r.py", "k: int = 1", "k: int = 3")
+    sbm.tune("r.py:Step:k=1..6", 1, 30, trials=3, **SHORT)
+    edit("r.py", "k: int = 3", "k: int = 1")
+    with pytest.raises(sbm.InputError, match="comes out differently now"):
+        sbm.tune("r.py:Step:k=1..6", 1, 30, trials=4, same_code=True, **SHORT)
 
 
 @pytest.mark.slow

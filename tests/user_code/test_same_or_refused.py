@@ -155,11 +155,18 @@ def test_daily_work_changes_nothing(change, capsys):
     assert "saved file" not in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("lookup", ["globals()['by_' + 'two']", "getattr(steps, 'by_' + 'two')"])
+@pytest.mark.parametrize(
+    "lookup",
+    [
+        "globals()['by_' + 'two']",
+        "getattr(steps, 'by_' + 'two')",
+        "inspect.getmembers(steps)[-1][1]",
+    ],
+)
 def test_a_function_that_is_reached_by_a_computed_name_counts(lookup):
     helper = "def by_two(): return 2"
     write({"steps.py": helper})
-    write_step(f"{lookup}()", f"import steps\n{helper}")
+    write_step(f"{lookup}()", f"import inspect, steps\n{helper}")
     sbm.run("r.py:Step", 1, 12, **SMALL)
     edit("r.py" if "globals" in lookup else "steps.py", "return 2", "return 1 + 1")
     refused("was edited", "r.py:Step", 1, 12, **SMALL)
@@ -414,6 +421,23 @@ def test_a_notebooks_function_that_is_looked_up_by_name_counts(notebook):
     cell = STEP.format("def by_one(): return 1", "globals()['by_' + 'one']()")
     sbm.run(notebook(cell)["Step"], 1, 12, **SMALL)
     refused("a change in by_one", notebook("def by_one(): return 2")["Step"], 1, 12, **SMALL)
+
+
+def test_a_constant_that_only_a_text_names_counts(notebook):
+    top = "import pandas\nLIMIT = 5\nTABLE = pandas.DataFrame({'s': [0]})"
+    strength = "len(TABLE.query('s < @LIMIT'))"
+    write_step(strength, top)
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    edit("r.py", "= 5", "= 6")
+    refused("was edited", "r.py:Step", 1, 12, **SMALL)
+    sbm.run(notebook(STEP.format(top, strength))["Step"], 1, 12, replace=True, **SMALL)
+    refused("a change in LIMIT", notebook("LIMIT = 7")["Step"], 1, 12, **SMALL)
+
+
+def test_a_patched_built_in_is_refused(monkeypatch):
+    monkeypatch.setattr(sbm.VarEA.rule, "sample", lambda *_: 9)
+    for algorithm in ("var", "ga:mutation=var"):
+        refused("built-in var was replaced", algorithm, 1, 12)
 
 
 def test_a_cache_that_holds_a_files_old_content_must_be_reloaded():

@@ -31,6 +31,8 @@ from iohnsbm.support import formulas, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
+from iohnsbm.support.introspection import functions_of, is_library
+from iohnsbm.support.registry import KEYS
 from iohnsbm.user_code.fingerprint import generators_in
 from iohnsbm.user_code.program import Program, check_can_share_a_run, in_use
 
@@ -195,6 +197,7 @@ def checked_cell(
             raise InputError(f"{solver} has the {name} {own}, but the experiment's is {value}")
     plan = replace(plan_for(solver, scenario.traits, 1), log_parameters=log_parameters)
     plan = with_seeding(plan, program, scenario)
+    _check_is_not_patched(plan.algorithm.classes)
     cell = Cell(solver, scenario, plan, program, given)
     if program and scenario.source.program:
         check_can_share_a_run(program, scenario.source.program)
@@ -209,6 +212,15 @@ def checked_cell(
                 "random numbers from its `rng`, or in start from numpy.random"
             )
     return cell
+
+
+def _check_is_not_patched(kinds: list[type]) -> None:
+    """No folder would record that, and no worker would have it."""
+    for base in (base for kind in kinds for base in kind.__mro__ if base in KEYS):
+        if not all(map(is_library, functions_of(base))):
+            raise InputError(
+                f"a method of the built-in {KEYS[base]} was replaced; write a subclass"
+            )
 
 
 def with_seeding(plan: Plan, program: Program | None, scenario: Scenario | None) -> Plan:
