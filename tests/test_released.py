@@ -265,13 +265,6 @@ def test_a_replacement_keeps_the_old_saved_helper_that_it_has_run_with(release):
     assert sbm.replay("project", algorithm="(1+1) Step", jobs=1, trust=True)
 
 
-def test_a_folder_that_its_old_version_is_writing_to_is_refused(release):
-    with closing(sqlite3.connect("results/iohnsbm-ledger/lock")) as lock:
-        lock.execute("BEGIN EXCLUSIVE")
-        with pytest.raises(sbm.InputError, match="earlier iohnsbm is writing to results"):
-            sbm.remove("results", algorithm="rls")
-
-
 @since("4b7de3f")
 def test_old_shards_and_their_zips_are_still_one_study(release):
     with warnings.catch_warnings(action="ignore"):  # that runs are in several files

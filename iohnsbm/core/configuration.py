@@ -23,8 +23,6 @@ from iohnsbm.support.introspection import (
     assigns_attribute,
     functions_of,
     is_library,
-    names_in,
-    with_helpers,
 )
 from iohnsbm.support.parameters import changed, values_of
 from iohnsbm.support.registry import KEYS
@@ -117,12 +115,6 @@ class Configuration:
         """Its run may take another course under another budget. A rule is not told the budget."""
         return self.plans_with_budget or not (self.is_rule or self.key)
 
-    @property
-    def names_budget(self) -> bool:
-        """Tell whether the code of a user's algorithm reads the budget, as far as it shows."""
-        functions = [each for kind in type(self.method).__mro__ for each in functions_of(kind)]
-        return any("budget" in names_in(each) for each in with_helpers(functions))
-
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         """Give a copy of the method for one run. `first` gives the run's first point."""
         fresh = fresh_copy(self.method)
@@ -169,10 +161,6 @@ class _OfCallable(Configuration):
     @property
     def users_code(self) -> list[Any]:
         return [self.method.written]
-
-    @property
-    def names_budget(self) -> bool:
-        return self.method.has_a_budget
 
     def started(self, first: Callable[[], np.ndarray], problem: Traits, budget: int) -> Any:
         return self.method  # which is copied later, once the global generators are seeded

@@ -173,7 +173,7 @@ def _cell(
     cell = checked_cell(solver, scenario, *limits, settings.algorithm.log_parameters, program)
     cell = cell.seeded(settings.folder.seed)
     (now,) = code.records([cell])
-    if not all(each.python for each in record.codes):
+    if any(each.is_older for each in record.codes):
         record = code.joined(record, [now])
     check_alike([(str(ledger.folder), record), ("this replay", now)], ignore=["ioh version"])
     for each in cell.programs.values():

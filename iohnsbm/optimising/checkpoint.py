@@ -101,7 +101,7 @@ class Checkpoint:
             self._write(_MARK + json.dumps(stated).encode() + b"\n")
             return
         reason = difference(self._code, objective.record([self._code]))
-        if reason and self._code.python and not same_code:
+        if reason and not (self._code.is_older or same_code):
             raise self._another(f"the objective is not the same: {reason}", can_vouch=True)
         if reason or same_code:
             self._step = max(4, math.ceil(len(self._records) / _SAMPLES))
@@ -131,7 +131,7 @@ class Checkpoint:
         self._is_repeating = False
         data = self._objective.record().data
         new = [name for name in data if name not in known and data[name] not in (OUTPUT, MISSING)]
-        if new and self._code.python and not self._same_code:
+        if new and not (self._code.is_older or self._same_code):
             reason = f"the objective now reads {shown(new[0])}, which it did not"
             raise self._another(reason, can_vouch=True)
         if self._step and not self._same_code:

@@ -52,7 +52,7 @@ def differences(first: SettingsGroup, second: SettingsGroup) -> Iterator[Differe
         return
     if isinstance(first, CodeRecord) and isinstance(second, CodeRecord):
         if _BUILT_IN in (first, second):  # code that cannot be compared may be a class of ioh's
-            reason = "one of the two is built in" if first.python or second.python else ""
+            reason = "" if first.is_older and second.is_older else "one of the two is built in"
         else:
             reason = difference(first, second)
         if reason:
@@ -147,7 +147,8 @@ class _Seen:
         for key, group in _groups(record).items():
             for first_origin, other in self._groups[key]:
                 # What a folder already holds is no reason to refuse its other runs.
-                is_settled = key[0] == _CODE and first_origin == origin != THIS_COMMAND
+                is_of_one_folder = first_origin == origin and origin != THIS_COMMAND
+                is_settled = key[0] == _CODE and is_of_one_folder
                 if other != group and not is_settled:
                     for each in differences(other, group):
                         yield Conflict(*key, each, (first_origin, origin))

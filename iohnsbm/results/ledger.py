@@ -397,6 +397,5 @@ def _damage(folder: Path, error: Exception) -> InputError:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    own = folder / LEDGER_FOLDER
-    with lock.locked(folder, own / "writer.lock"), migration.older_lock(own / "lock"):
+    with lock.locked(folder, folder / LEDGER_FOLDER / "writer.lock"):
         yield

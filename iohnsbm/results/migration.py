@@ -8,9 +8,7 @@ import json
 import re
 import sqlite3
 from bisect import bisect_left
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 from iohnsbm.core.name import AlgorithmName
@@ -59,17 +57,6 @@ def make_lasting(database: sqlite3.Connection, tables: dict[str, str]) -> None:
         database.execute(f"CREATE TABLE main.{name} {columns}")
         database.execute(f"INSERT INTO main.{name} SELECT * FROM temp.{name}")
         database.execute(f"DROP TABLE temp.{name}")
-
-
-@contextmanager
-def older_lock(path: Path) -> Iterator[None]:
-    """Hold the lock that an older folder has, since the version that made it may be at work."""
-    with closing(sqlite3.connect(path if path.exists() else ":memory:", timeout=1)) as lock:
-        try:
-            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE;")
-        except sqlite3.OperationalError:
-            raise InputError(f"an earlier iohnsbm is writing to {path.parents[1]}") from None
-        yield
 
 
 def _migrate_commands(database: sqlite3.Connection) -> Commands:

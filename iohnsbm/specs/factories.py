@@ -17,7 +17,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import fractional, parameter_fields
 
 Factory = Callable[..., Any]
-GIVEN = (*DIMENSION, "instance", "iid")
+GIVEN = (*DIMENSION, "instance")
 _READERS: dict[str, Callable[[str, str], Any]] = {
     "int": checks.whole,
     "float": checks.real,

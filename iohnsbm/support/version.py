@@ -1,6 +1,9 @@
 """The versions that results record."""
 
+from importlib.metadata import version
+
 VERSION = "1.4.0"
+IOH_VERSION = version("ioh")
 
 # Raised by any change that alters a seeded run. tests/core/test_golden.py holds it.
 STREAM_VERSION = 1

@@ -15,7 +15,7 @@ OPAQUE = "?"  # starts the fingerprint of something whose content cannot be seen
 
 @dataclass(frozen=True)
 class CodeRecord:
-    python: str = ""  # its minor version; empty if iohnsbm 1.3 or older stored the code
+    python: str = ""  # its minor version
     # By file, with the code's own first: the hashes of its bytes and of its syntax tree.
     files: dict[str, list[str]] = field(default_factory=dict)
     arguments: str = ""
@@ -38,10 +38,15 @@ class CodeRecord:
                 raise ValueError(f"{path!r} is no name for a saved file")
 
     @property
+    def is_older(self) -> bool:
+        """Tell whether iohnsbm 1.3 or older stored it, so that no new record compares with it."""
+        return not self.python
+
+    @property
     def version(self) -> str:
         """A hash that all settings of one version share."""
         trees = [tree for _, tree in self.files.values()]
-        if not self.python:
+        if self.is_older:
             return self.fingerprint.get("its code", "")
         return tag(repr(trees if self.is_in_files else sorted(self.fingerprint.items())))
 
@@ -52,14 +57,14 @@ class CodeRecord:
         for name, digest in sorted(self.data.items()):
             folder, _, file = name.rpartition("/")
             data[f"{folder}/{tag(file)}" if name.startswith(OUTSIDE) else tag(name)] = digest
-        values = {tag(name) if self.python else name: v for name, v in self.fingerprint.items()}
+        values = {name if self.is_older else tag(name): v for name, v in self.fingerprint.items()}
         values = dict(sorted(values.items()))
         return CodeRecord(self.python, trees, self.arguments, data, values, "", self.is_in_files)
 
 
 def difference(old: CodeRecord, new: CodeRecord, with_arguments: bool = True) -> str:
     """Say why the code is not known to be the same. Give "" if it is."""
-    if bool(old.python) != bool(new.python):
+    if old.is_older != new.is_older:
         return "an earlier iohnsbm stored its code, in a form that cannot be compared"
     reasons = [*_in_files(old, new), *_in_data(old.data, new.data)]
     if with_arguments and old.arguments != new.arguments:
@@ -75,7 +80,7 @@ def difference(old: CodeRecord, new: CodeRecord, with_arguments: bool = True) ->
 
 
 def _in_files(old: CodeRecord, new: CodeRecord) -> Iterator[str]:
-    if not old.python:  # then only the bytes were hashed, which a comment changes
+    if old.is_older:  # then only the bytes were hashed, which a comment changes
         return
     before, now = dict(old.files), dict(new.files)
     if before and now:  # its own file may have been renamed

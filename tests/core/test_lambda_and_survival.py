@@ -4,7 +4,9 @@ import pickle
 import sqlite3
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 
+import ioh
 import numpy as np
 import pytest
 from helpers import (
@@ -106,6 +108,17 @@ class ChangedFromOutside(sbm.Rule):
 
     def update(self, rng, winner):
         Changes.apply(self)
+
+
+def test_a_loggers_last_line_has_a_lambda_that_was_changed_from_outside():
+    solver, problem = sbm.Solver(ChangedFromOutside, budget=50, seed=1), pbo(2, 99)
+    logger = ioh.logger.Analyzer(root=".", folder_name="logs")
+    logger.watch(solver, ["lambda_"])
+    problem.attach_logger(logger)
+    solver(problem)
+    problem.reset()
+    logger.close()
+    assert float(next(Path("logs").rglob("*.dat")).read_text().split()[-1]) == 4
 
 
 @pytest.mark.slow

@@ -352,6 +352,31 @@ def test_no_winner_is_named_over_a_callable_whose_own_budget_is_cut():
     assert sbm.load("results").compare("rls").p.isna().all()
 
 
+class Schedule:
+    def is_late(self, algorithm, step):
+        return step > algorithm.budget / 2
+
+
+class Planning(sbm.Algorithm):
+    def start(self):
+        self.schedule, self.steps = Schedule(), 0
+
+    def step(self, rng, process):
+        self.steps += 1
+        process.evaluate(np.full(self.n, self.schedule.is_late(self, self.steps)))
+
+
+class Annealing(sbm.SimulatedAnnealing.rule):
+    pass
+
+
+@pytest.mark.parametrize("kind", [Planning, Annealing])
+def test_nor_over_an_algorithm_whose_helper_or_base_reads_the_budget(kind):
+    sbm.run(kind, 1, 30, runs=5, budget=300, **HERE)
+    sbm.run("rls", budget=100, **HERE)
+    assert sbm.load("results").compare("rls").p.isna().all()
+
+
 def test_runs_table_names_no_best_where_instances_weigh_differently():
     sbm.run(["rls", "ea"], 1, range(10, 31), instance=[1, 2], runs=2, **HERE)
     outcome = sbm.run("ea", instance=1, runs=4, **HERE)

@@ -140,6 +140,12 @@ def drawn(): return np.random.default_rng().random()
 class Cached(iohnsbm.Landscape):
     def value(self, x): return drawn()
 
+from numpy.random import randint
+
+class Imported(iohnsbm.Rule):
+    def start(self): self.strengths = randint(1, 9, 30)
+    def sample(self, rng, i): return self.strengths[rng.below(30)]
+
 class One(iohnsbm.Rule):
     def sample(self, rng, i): return 1
 
@@ -148,7 +154,7 @@ def any_bits(problem):
 """
 
 
-@pytest.mark.parametrize("name", ["Global", "Seeding", "Starting"])
+@pytest.mark.parametrize("name", ["Global", "Seeding", "Starting", "Imported"])
 def test_a_rules_other_random_numbers_follow_the_seed_and_the_run(name):
     write({"b.py": OTHERS})
 
@@ -201,9 +207,9 @@ def test_and_in_every_worker():
 
 def test_a_problem_that_seeds_a_global_generator_is_refused_if_that_may_freeze_the_algorithm():
     write({"b.py": OTHERS})
-    for name in ("any_bits", "Global"):
+    for name in ("any_bits", "Global", "One"):
         refused("seeds a global generator", f"b.py:{name}", "b.py:Reseeding", 8)
-    assert sbm.run(["rls", "b.py:One"], "b.py:Reseeding", 8, **SMALL).computed == 4
+    assert sbm.run("rls", "b.py:Reseeding", 8, **SMALL).computed == 2
 
 
 def test_an_argument_for_the_seed_does_not_excuse_a_seed_within():

@@ -26,7 +26,7 @@ class RuleState(PlainRun):
         if setting != self.plan.algorithm.lambda_:  # which was set since
             return setting
         if self.is_going_on:
-            self._is_lambda_watched = self.plan.algorithm.changes_lambda
+            self._is_lambda_watched = True
             return self.method.lambda_
         if self._is_lambda_watched:
             setting = _SettingOfLambda(setting)

@@ -63,7 +63,7 @@ class CodeCheck:
         records = self._stored.named[name] if kept is None else kept
         alike = (each.code(part) for each in records if each.runs and each.name(part) == name[1])
         earlier = [code for code in alike if code]
-        code = program.record(each for each in earlier if each.python)
+        code = program.record(each for each in earlier if not each.is_older)
         saved = {path: sha256(source) for path, source in saved_files(program).items()}
         automatic = tag(configuration_of(cell.solver).name if part == "algorithm" else name[1])
         if part == "problem" and cell.scenario.source.label:
@@ -105,7 +105,7 @@ class CodeCheck:
             lack = f"to repeat a run of {old.algorithm}, the command must have {old.problem} too"
             return repeats.Finding(False, lack if self._same_code else "")
         code = old.code("algorithm")
-        if code and not code.python and algorithm and algorithm.plan.algorithm.sets_r_or_c:
+        if code and code.is_older and algorithm and algorithm.plan.algorithm.sets_r_or_c:
             cause = "sets r or c, which did not change the variance before iohnsbm 1.4"
             return repeats.Finding(False, f"{old.algorithm} {cause}")
         source = problem.scenario.source if problem else stored.source(old.problem, old.dimension)

@@ -8,13 +8,13 @@ from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.solver import untyped
 from iohnsbm.experiment.request.cells import Cell
-from iohnsbm.experiment.workers.jobs import IOH_VERSION
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.results import records
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Record
 from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import range_of
-from iohnsbm.support.version import STREAM_VERSION
+from iohnsbm.support.registry import SOLVERS
+from iohnsbm.support.version import IOH_VERSION, STREAM_VERSION
 from iohnsbm.user_code import references
 from iohnsbm.user_code.fingerprint import fingerprint
 
@@ -37,10 +37,19 @@ def record_of(cell: Cell) -> Record:
             budget=budget,
             target=target,
             at_default=" ".join(untyped(cell.solver)),
-            ignores_budget=bool(cell.program) and not plan.algorithm.names_budget,
+            ignores_budget=_ignores_budget(cell),
         ),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
+
+
+def _ignores_budget(cell: Cell) -> bool:
+    """Tell that of a user's code. A callable can only get it as an argument."""
+    method = cell.plan.algorithm.method
+    if cell.plan.algorithm.is_callable:
+        return not method.has_a_budget
+    is_annealing = isinstance(method, SOLVERS["sa"].rule)  # the one base that reads it
+    return bool(cell.program and "budget" not in cell.program.names and not is_annealing)
 
 
 def with_other_instances(new: Record, old: Record) -> Record:

@@ -84,7 +84,8 @@ class Work:
                 asked = self.ledger.requested(old.id)
                 if (was.budget, was.target) != (now.budget, now.target):
                     return True
-                if asked != asked | cell.runs and self.ledger.count_missing(old.id):
+                asks_anew = any(asked.get(i) != runs for i, runs in cell.runs.items())
+                if asks_anew and self.ledger.count_missing(old.id):
                     return True
         return False
 

@@ -224,12 +224,12 @@ def _check_is_not_patched(kinds: list[type]) -> None:
 
 
 def with_seeding(plan: Plan, program: Program | None, scenario: Scenario | None) -> Plan:
-    """Seed the global generators for a problem's noise, and for a user's rule that draws there."""
-    draws = program and "random" in program.names and not plan.algorithm.is_callable
-    is_noisy = scenario and scenario.identity.noisy
-    if scenario and scenario.seeds_generators and (draws or plan.algorithm.is_callable):
+    """Seed the global generators for noise, and for users' classes. A callable's run does so."""
+    if program and scenario and scenario.seeds_generators:
         raise InputError(
-            f"{scenario.traits.name} seeds a global generator at each call, so {plan.name} would "
+            f"{scenario.traits.name} seeds a global generator at each call, so {plan.name} might "
             "keep drawing the same numbers; give the problem its own numpy.random.default_rng(seed)"
         )
-    return replace(plan, global_seed=0 if draws or is_noisy else None)
+    is_class = program and not plan.algorithm.is_callable
+    is_noisy = scenario and scenario.identity.noisy
+    return replace(plan, global_seed=0 if is_class or is_noisy else None)

@@ -69,7 +69,7 @@ class StoredCells:
         except FAILURES as error:
             reason = f"{name} cannot be made again ({explain(error)}); pass it as the {part}"
             raise InputError(reason) from error
-        if code.python and not (is_newest or options.same_code):
+        if not (code.is_older or is_newest or options.same_code):
             _check_older_version(name, code, made)
         return made
 

@@ -8,7 +8,6 @@ import zlib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from importlib.metadata import version
 from typing import NamedTuple
 
 from iohnsbm.core.engines.compiled import cache_folder, costs
@@ -25,11 +24,10 @@ from iohnsbm.results.ledger import FinishedRun
 from iohnsbm.support import extras, user_errors
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import RunError
-from iohnsbm.support.version import STREAM_VERSION
+from iohnsbm.support.version import IOH_VERSION, STREAM_VERSION
 from iohnsbm.user_code.data_files import Reads
 from iohnsbm.user_code.program import using
 
-IOH_VERSION = version("ioh")
 _SECONDS, _BYTES = 1.0, 2**22  # a job hands back what it has once it passes either
 _SLOW = 5.0  # seconds, after which a job says what it is doing
 _checked_problems: set[object] = set()
