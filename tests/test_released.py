@@ -84,6 +84,13 @@ def test_an_old_sweep_takes_no_further_setting_of_code_that_cannot_be_compared(r
         sbm.run("study:Mine:step=3", "OneMax", 10, jobs=1)
 
 
+def test_old_shards_of_a_sweep_have_one_version():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-sweep.zip").extractall()
+    with warnings.catch_warnings(action="ignore"):  # that runs are pooled
+        for paths in (["task-1", "task-2"], sbm.pack("task-1", "task-2", out="both.zip")):
+            assert list(sbm.load(paths).runs.groupby("algorithm").size()) == [2] * 4
+
+
 @since("4b09781")
 def test_old_checkpoints_go_on(release):
     import study

@@ -161,7 +161,7 @@ def _groups(record: Record) -> dict[tuple[str, str], SettingsGroup]:
         code = record.code(part)
         codes[_CODE, f"the {part} {record.name(part)}"] = code or _BUILT_IN
         if code and record.family(part):  # the settings of a sweep have one version
-            codes[_CODE, f"{_OF_SWEEP}{code.name}"] = replace(code, arguments="")
+            codes[_CODE, f"{_OF_SWEEP}{code.name}"] = code.of_any_setting()
     return {
         ("folder", "the experiment"): settings.folder,
         **codes,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from iohnsbm.iohprofiler.names import tag
@@ -49,6 +49,10 @@ class CodeRecord:
         if self.is_older:
             return self.fingerprint.get("its code", "")
         return tag(repr(trees if self.is_in_files else sorted(self.fingerprint.items())))
+
+    def of_any_setting(self) -> "CodeRecord":
+        """Leave out what differs within a sweep. An older fingerprint has the arguments in it."""
+        return replace(self, arguments="", fingerprint={} if self.is_older else self.fingerprint)
 
     def anonymous(self) -> "CodeRecord":
         """Give what is compared, with hashes in place of all names. This may go into an upload."""

@@ -399,6 +399,15 @@ def test_a_longer_run_counts_even_if_it_is_cut():
     assert list(sbm.load(cut, "150").runs.evaluations) == [2000] * 3
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_cut_data_without_their_list_of_targets_name_no_winner():
+    sbm.run(["rls", "ea"], 2, 60, **SEEDED)
+    zipfile.ZipFile(sbm.pack("results", targets=5, out="cut.zip")[0]).extractall("unpacked")
+    assert sbm.load("unpacked").compare("rls").p.notna().all()
+    Path("unpacked/kept-targets.toml").unlink()
+    assert sbm.load("unpacked").compare("rls").p.isna().all()
+
+
 class Guided:
     def __call__(self, problem):
         problem([0] * 5)

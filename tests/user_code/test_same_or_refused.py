@@ -3,9 +3,11 @@
 import importlib
 import os
 import py_compile
+import sqlite3
 import subprocess
 import sys
 import warnings
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -219,6 +221,31 @@ def test_all_settings_of_a_sweep_have_one_version():
     refused("code of Step is not the same.*r.py was edited", "r.py:Step:k=3", 1, 12, **SMALL)
     assert sbm.run("r.py:Step:k=3", 1, 12, replace=True, **SMALL).computed == 4
     assert contents("results/runs") == alone("r.py:Step:k=2/3", 1, 12)
+
+
+def test_so_they_have_in_a_report():
+    write_step()
+    for out, k in (("a", 2), ("b", 3)):
+        sbm.run(f"r.py:Step:k={k}", 1, 12, out=out, **SMALL)
+    assert set(sbm.load("a", "b").runs.algorithm) == {"(1+1) Step k=2", "(1+1) Step k=3"}
+    write_step("self.k + 1")
+    sbm.run("r.py:Step:k=4", 1, 12, out="c", **SMALL)
+    with pytest.raises(sbm.InputError, match="code of Step is not the same in c as in a"):
+        sbm.load("a", "c")
+    sbm.rename("c", "(1+1) Step k=4", "edited")
+    assert set(sbm.load("a", "c").runs.algorithm) == {"(1+1) Step k=2", "edited"}
+
+
+def test_two_versions_that_one_command_has_stored_stay_two():
+    for name, strength in (("v1", "1"), ("v2", "3")):
+        write_step(strength)
+        sbm.run(f"r.py:Step:name={name}", 1, 12, **SMALL)
+    with closing(sqlite3.connect("results/iohnsbm-ledger/ledger.sqlite")) as ledger, ledger:
+        ledger.execute(
+            """UPDATE cells SET settings = replace(settings, '"since": 2', '"since": 1')"""
+        )
+    first, second = sbm.run(budget=500, replace=True, **HERE).rows
+    assert first.successes == 2 and first.mean_time != second.mean_time
 
 
 def in_a_notebook(*cells, namespace):

@@ -76,11 +76,13 @@ class StoredCells:
     def _is_newest(self, record: Record, part: Part, code: CodeRecord) -> bool:
         """Tell whether the present file, however it was edited, belongs to a record's name.
 
-        It does not if another name has a later version of that class, or just the present one.
+        It does not if another name has another version that is no older, or just the present one.
         """
         for other in self.records:
             theirs = other.code(part)
-            if not theirs or theirs.references != code.references or theirs.since == code.since:
+            if not theirs or theirs.references != code.references:
+                continue
+            if (theirs.since, theirs.files) == (code.since, code.files):
                 continue
             is_same_name = other.name(part) == record.name(part)
             is_same_sweep = record.family(part) and other.family(part)
@@ -88,7 +90,7 @@ class StoredCells:
                 continue
             if self._saved.is_present(theirs) != self._saved.is_present(code):
                 return self._saved.is_present(code)
-            if theirs.since > code.since:
+            if theirs.since >= code.since:
                 return False
         return True
 

@@ -1,14 +1,18 @@
 """Keeps different algorithms, or different problems, apart if they have the same name."""
 
 from collections import defaultdict
+from itertools import combinations
 from typing import NamedTuple, TypeVar
 
+from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.records import AlgorithmSettings
+from iohnsbm.support.errors import InputError
+from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.record import CodeRecord
 
@@ -53,10 +57,33 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
         for part, label in _labelled(named, _Problem).items():
             part.series.function_name = f"{name} [{label}]"
             warn("different problems have this name, and are kept apart.", about=name)
+    alone: list[SourceFile] = []
     for name, named in algorithms.items():
-        for part, label in _labelled(named, _Algorithm).items():
+        labels = _labelled(named, _Algorithm)
+        alone += [] if labels else named
+        for part, label in labels.items():
             part.series.algorithm = f"{name} [{label}]"
             warn("different algorithms have this name, and are kept apart.", about=name)
+    _check_sweeps(alone)
+
+
+def _check_sweeps(parts: list[SourceFile]) -> None:
+    """An edit between two folders would pass for the effect of a parameter."""
+    versions: dict[str, dict[str, set[str]]] = defaultdict(dict)  # by title and source
+    for part in parts:
+        if not part.origin or part.origin.algorithm.rule in SOLVERS:
+            continue
+        code = part.origin.codes[0]
+        if code and (code.is_in_files or code.is_older):
+            by_source = versions[AlgorithmName.read(part.series.algorithm).title]
+            by_source.setdefault(part.source, set()).add(code.version)
+    for title, by_source in versions.items():
+        for first, second in combinations(by_source, 2):
+            if by_source[first].isdisjoint(by_source[second]):
+                raise InputError(
+                    f"the code of {title} is not the same in {second} as in {first}; give one "
+                    "version another name with `iohnsbm rename`, or select one"
+                )
 
 
 def _labelled(parts: list[SourceFile], kind: type[T]) -> dict[SourceFile, str]:

@@ -31,6 +31,7 @@ _UNKNOWN = (
     "have better values than their index, as if they left out a penalty or noise, so only each "
     "run's best point is known"
 )
+_CUT_UNKNOWN = "are cut, and the list of the kept targets is not with them"
 _UNFINISHED = "are unfinished, and the missing runs may be the longest"
 
 
@@ -124,6 +125,7 @@ def _settle(series: Series, origin: Origin | None) -> None:
         series.flaw = _UNKNOWN
     if series.cut:
         series.needs_its_budget = "has cut data"
+        series.flaw = series.flaw or ("" if series.kept_targets else _CUT_UNKNOWN)
     if series.flaw:
         warn(f"its data {series.flaw}.", about=series.runs[0].file)
     if origin:
