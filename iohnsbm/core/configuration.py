@@ -19,11 +19,7 @@ from iohnsbm.core.rule import Rule, ToldItsProblem, changes_lambda, fresh_copy, 
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
-from iohnsbm.support.introspection import (
-    assigns_attribute,
-    functions_of,
-    is_library,
-)
+from iohnsbm.support.introspection import assigns_attribute, functions_of, is_library
 from iohnsbm.support.parameters import changed, values_of
 from iohnsbm.support.registry import KEYS
 

@@ -72,9 +72,8 @@ class Rule:
                 'setting; for comma survival, write default_survival = "comma"'
             )
         declare_parameters(cls, _RESERVED)
-        nearest = next(each for each in cls.__mro__ if {"sample", "moments"} & vars(each).keys())
-        if "moments" not in vars(nearest) and not is_library(nearest):
-            cls.moments = Rule.moments  # type: ignore[method-assign]  # its base's are of other draws
+        if is_library(cls.moments) and not is_library(cls.sample):  # those are of other draws
+            cls.moments = Rule.moments  # type: ignore[method-assign]
         if isinstance(vars(cls).get("lambda_"), int) and "default_lambda" not in vars(cls):
             cls.default_lambda = vars(cls)["lambda_"]
 
