@@ -42,7 +42,7 @@ def as_a_new_user(tmp_path_factory, monkeypatch):
 @pytest.fixture(autouse=True)
 def fresh_seeds_repeat(request, monkeypatch):
     """Gives a test the same fresh seeds each time, so that it cannot fail by chance."""
-    monkeypatch.setattr("iohnsbm.core.solver.randbits", Random(request.node.name).getrandbits)
+    monkeypatch.setattr("iohnsbm.core.engines.plan.randbits", Random(request.node.name).getrandbits)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from iohnsbm.algorithms.baselines import PBO_REFERENCE
-from iohnsbm.core.solver import loop_defaults
+from iohnsbm.core.settings import loop_defaults
 from iohnsbm.specs.problems import WITH_PARAMETERS, catalog
 from iohnsbm.support import checks
 from iohnsbm.support.checks import plain

@@ -3,7 +3,8 @@
 import inspect
 from typing import Any, ClassVar, Never, TypedDict
 
-from iohnsbm.core.solver import OWN_SETTINGS, Solver, is_built, loop_defaults
+from iohnsbm.core.settings import OWN_SETTINGS, loop_defaults
+from iohnsbm.core.solver import Solver, is_built
 from iohnsbm.support.parameters import defaults
 from iohnsbm.support.registry import register
 

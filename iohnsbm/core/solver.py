@@ -1,9 +1,7 @@
 """A rule or algorithm with its settings, callable on an ioh problem."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
-from secrets import randbits
 from typing import Any, ClassVar, Never, SupportsIndex
 
 from numpy.typing import ArrayLike
@@ -11,31 +9,26 @@ from numpy.typing import ArrayLike
 from iohnsbm.core import no_effect
 from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.ask_tell import AskTell
-from iohnsbm.core.callables import UserCallable
 from iohnsbm.core.configuration import Configuration, configured, own_logged
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.ioh_engine import plain_run
 from iohnsbm.core.engines.plain_run import PlainRun
-from iohnsbm.core.engines.plan import Plan
+from iohnsbm.core.engines.plan import Plan, fresh_seed, stream_name
 from iohnsbm.core.engines.result import Result
 from iohnsbm.core.engines.rule_run import RuleState
 from iohnsbm.core.pickled_runs import run_in
 from iohnsbm.core.rule import Rule
+from iohnsbm.core.settings import CHECKS, OWN_SETTINGS, SURVIVALS, checked
 from iohnsbm.problems.traits import Traits, traits_of
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.errors import CallError, InputError
 from iohnsbm.support.inputs import IohProblem
 from iohnsbm.support.parameters import (
-    changed,
     configure,
     defaults,
 )
 from iohnsbm.support.registry import KEYS, SOLVERS
 from iohnsbm.support.warning import warn
-
-
-def fresh_seed() -> int:
-    return randbits(52)  # exact as a double, which is how ioh logs run attributes
 
 
 class Solver:
@@ -92,7 +85,7 @@ class Solver:
     def __setattr__(self, name: str, value: Any) -> None:
         """Check a setting whenever it is set, also after construction."""
         if name in OWN_SETTINGS:
-            super().__setattr__(name, _checked(name, value))
+            super().__setattr__(name, checked(name, value))
         elif name.startswith("_") or not is_built(self):
             super().__setattr__(name, value)
         elif name in self.parameters:
@@ -116,7 +109,7 @@ class Solver:
         if not isinstance(self._rule, Rule):
             raise checks.unknown("parameter", name, self.parameters)
         if name == "lambda_":
-            value = _CHECKS[name](name, value)
+            value = CHECKS[name](name, value)
         else:
             checks.choice(name, value, SURVIVALS)
         super().__setattr__(name, value)
@@ -128,7 +121,7 @@ class Solver:
             advice = "to change a rule, write a subclass of it"
         elif hasattr(self, name):
             return
-        elif meant := checks.near_miss(name, [*_CHECKS, *self.parameters]):
+        elif meant := checks.near_miss(name, [*CHECKS, *self.parameters]):
             advice = f"did you mean {meant}?"
         elif any(name in defaults(kind) for kind in KEYS if issubclass(kind, Rule)):
             advice = "it would change nothing"
@@ -151,7 +144,7 @@ class Solver:
         """
         is_ours = type(self) in (Solver, *SOLVERS.values())
         private = "_rule", "_calls", "_run", "_typed"
-        if is_ours and vars(self).keys() <= {*_CHECKS, "survival", *private}:
+        if is_ours and vars(self).keys() <= {*CHECKS, "survival", *private}:
             return self._as_record()
         return super().__reduce_ex__(max(int(protocol), 2))
 
@@ -256,13 +249,6 @@ def is_built(solver: Solver) -> bool:
     return "_rule" in vars(solver)
 
 
-def loop_defaults(kind: type) -> dict[str, Any]:
-    """Give the settings of the (1+λ) loop that a rule's solver has, with their defaults."""
-    if not issubclass(kind, Rule):
-        return {}
-    return {"lambda_": kind.default_lambda, "survival": kind.default_survival}
-
-
 def _check_kind(kind: object) -> None:
     if not (isinstance(kind, type) and issubclass(kind, Rule | Algorithm)):
         raise InputError(f"{kind!r} is not a subclass of iohnsbm.Rule or iohnsbm.Algorithm")
@@ -270,16 +256,6 @@ def _check_kind(kind: object) -> None:
         raise InputError(f"{kind.__name__} needs a method sample(self, rng, i)")
     if issubclass(kind, Algorithm) and kind.step is Algorithm.step:
         raise InputError(f"{kind.__name__} needs a method step(self, rng, process)")
-
-
-def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
-    """Give a callable the settings that every solver has."""
-    solver = object.__new__(Solver)
-    vars(solver).update(
-        dict.fromkeys(OWN_SETTINGS), _rule=user_callable, _calls=Counter(), _run=None
-    )
-    solver.name = name
-    return solver
 
 
 def configuration_of(solver: Solver) -> Configuration:
@@ -290,30 +266,11 @@ def configuration_of(solver: Solver) -> Configuration:
     return configured(method, settings["lambda_"], is_comma)
 
 
-def untyped(solver: Solver) -> list[str]:
-    """Give the settings that nothing has set, and that so follow an edited default."""
-    algorithm = configuration_of(solver)
-    if algorithm.is_callable:
-        return []
-    loop = loop_defaults(type(algorithm.method))
-    now = {"lambda_": algorithm.lambda_, "survival": SURVIVALS[algorithm.comma]}
-    others = {setting.partition("=")[0] for setting in changed(algorithm.method)}
-    others |= {name for name in loop if now[name] != loop[name]}
-    return [
-        name for name in (*loop, *algorithm.parameters) if name not in {*others, *solver._typed}
-    ]
-
-
 def unused_in(solver: Solver) -> dict[str, str]:
     if type(solver._rule) not in KEYS:
         return {}
     lambda_ = solver.parameters.get("lambda_", configuration_of(solver).lambda_)
     return no_effect.unused_parameters(solver._rule, lambda_)
-
-
-def stream_name(algorithm: Configuration) -> str:
-    """Python prints a function with its address, on which no random number may depend."""
-    return re.sub(r" at 0x[0-9A-Fa-f]+(?=>)", "", algorithm.name)
 
 
 def plan_for(
@@ -336,25 +293,6 @@ def plan_for(
     return Plan(algorithm, stream_name(algorithm), problem, budget, target, seed, run, x0)
 
 
-def _checked(name: str, value: object) -> object:
-    """A formula stays as it is, until the dimension is known."""
-    if name in ("budget", "target") and formulas.is_formula(value):
-        formulas.scaled(name, value, formulas.ANY_DIMENSION)
-        return value
-    return None if value is None else _CHECKS[name](name, value)
-
-
 def _setting(solver: Solver, name: str, n: int) -> Any:
     value = getattr(solver, name)
-    return None if value is None else _CHECKS[name](name, formulas.scaled(name, value, n))
-
-
-SURVIVALS = ("plus", "comma")
-OWN_SETTINGS = ("budget", "seed", "target", "name")
-_CHECKS: dict[str, Any] = {
-    "lambda_": lambda name, value: checks.whole(name, value, 1, checks.MAX_LAMBDA),
-    "budget": lambda name, value: checks.whole(name, value, 1, checks.MAX_BUDGET),
-    "seed": lambda name, value: checks.whole(name, value, 0, checks.MAX_SEED),
-    "target": checks.real,
-    "name": checks.label,
-}
+    return None if value is None else CHECKS[name](name, formulas.scaled(name, value, n))

@@ -10,7 +10,7 @@ from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Execution
 from iohnsbm.experiment.workers.jobs import Missing
 from iohnsbm.experiment.workers.pilot import estimated_seconds
-from iohnsbm.results.ledger import without_writing
+from iohnsbm.results.ledger_file import without_writing
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.support.console import Console, counted, duration, switch
 from iohnsbm.support.pool import cores

@@ -15,7 +15,8 @@ from iohnsbm.iohprofiler import archive
 from iohnsbm.results import publish, removed
 from iohnsbm.results.compatibility import unlike
 from iohnsbm.results.history import command_record, command_text
-from iohnsbm.results.ledger import Ledger, check_is_results_folder, locked, opened
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.ledger_file import check_is_results_folder, locked, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.records import Record
 from iohnsbm.results.selection import Selection, labels_of

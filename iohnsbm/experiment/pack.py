@@ -9,12 +9,8 @@ from iohnsbm.iohprofiler import archive
 from iohnsbm.results import upload
 from iohnsbm.results.compatibility import check_alike
 from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only
-from iohnsbm.results.ledger import (
-    LEDGER_FOLDER,
-    Ledger,
-    check_is_results_folder,
-    opened,
-)
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards

@@ -11,7 +11,8 @@ from pathlib import Path
 from iohnsbm.core.engines.engine import AtFault
 from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.checks.code import CodeCheck
-from iohnsbm.experiment.request.cells import Cell, checked_cell, checked_scenario
+from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.request.grid import checked_cell, checked_scenario
 from iohnsbm.experiment.request.request import FolderOptions
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
@@ -19,7 +20,8 @@ from iohnsbm.experiment.workers.executors import workers_for
 from iohnsbm.experiment.workers.jobs import Batch, Job, Missing
 from iohnsbm.experiment.workers.scheduler import Scheduler
 from iohnsbm.results.compatibility import check_alike
-from iohnsbm.results.ledger import Ledger, opened
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.ledger_file import opened
 from iohnsbm.results.publish import changed_files
 from iohnsbm.results.records import Record
 from iohnsbm.results.selection import Labels, Selection, labels_of

@@ -14,8 +14,9 @@ from iohnsbm.experiment import pack
 from iohnsbm.experiment.checks.work import Work
 from iohnsbm.experiment.dry_run import estimate
 from iohnsbm.experiment.outcome import Outcome
-from iohnsbm.experiment.request.cells import Grid, checked_grid
+from iohnsbm.experiment.request.cells import Grid
 from iohnsbm.experiment.request.folder_grid import folder_grid
+from iohnsbm.experiment.request.grid import checked_grid
 from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.storing import Store
@@ -25,12 +26,7 @@ from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Execution, workers_for
 from iohnsbm.experiment.workers.scheduler import Scheduler
 from iohnsbm.results.history import command_text
-from iohnsbm.results.ledger import (
-    is_results_folder,
-    locked,
-    opened,
-    without_writing,
-)
+from iohnsbm.results.ledger_file import is_results_folder, locked, opened, without_writing
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.publish import publish
 from iohnsbm.results.removed import delete_older_files

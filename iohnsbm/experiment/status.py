@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from iohnsbm.results.history import command_text
-from iohnsbm.results.ledger import opened
+from iohnsbm.results.ledger_file import opened
 from iohnsbm.results.records import PARTS, Record
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console, TextTable, aligned, counted, file_size

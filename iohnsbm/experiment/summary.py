@@ -9,7 +9,8 @@ from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.experiment.outcome import Row
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.problems.traits import is_infeasible
-from iohnsbm.results.ledger import Ledger, StoredRun, opened
+from iohnsbm.results.ledger import Ledger, StoredRun
+from iohnsbm.results.ledger_file import opened
 from iohnsbm.results.records import Record
 from iohnsbm.support.checks import plain
 from iohnsbm.support.console import counted

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from iohnsbm.experiment.pack import UPLOAD, refresh_upload
-from iohnsbm.experiment.request.cells import Grid, checked_grid
+from iohnsbm.experiment.request.cells import Grid
+from iohnsbm.experiment.request.grid import checked_grid
 from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
 from iohnsbm.experiment.run import run_grid
 from iohnsbm.experiment.workers.executors import Execution
@@ -20,7 +21,7 @@ from iohnsbm.reproduction.paper_runs import PaperRuns
 from iohnsbm.reproduction.reproduce_pbo import PboReproduction, reproduce_pbo
 from iohnsbm.results.dataset import groups_of, only
 from iohnsbm.results.history import command_text
-from iohnsbm.results.ledger import is_results_folder, locked, opened
+from iohnsbm.results.ledger_file import is_results_folder, locked, opened
 from iohnsbm.results.publish import STRENGTHS
 from iohnsbm.support import arguments, checks, extras
 from iohnsbm.support.console import Console

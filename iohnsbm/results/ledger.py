@@ -9,32 +9,21 @@ else in a results folder is made from the ledger. `PRAGMA user_version` holds th
               shard too, and the offset from which the cell's runs are dealt out.
     code      Users' saved files, by SHA-256. A cell's settings name them (user_code/record.py).
     commands  Each command that did work, as JSON: its text, start time and package versions.
-
-Beside it lie a lock, and `manifest`: JSON with the SHA-256 of each file in runs/ and code/.
 """
 
 import json
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm.results import migration
 from iohnsbm.results.records import Record, Settings
 from iohnsbm.results.shards import Shard, offset_of
-from iohnsbm.support import lock
-from iohnsbm.support.errors import InputError, NewerFormatError, RunError
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.version import FORMAT_VERSION
 
-LEDGER_FOLDER = "iohnsbm-ledger"
-_FILE = f"{LEDGER_FOLDER}/ledger.sqlite"
-RECOVERY_ADVICE = (
-    f"put back a copy of {LEDGER_FOLDER}/, or do new runs in another folder. `iohnsbm report` "
-    "still reads this one, also together with others"
-)
 _PAGE = 1000
 _BY_CELL = {"cells": "id", "requests": "cell", "runs": "cell"}  # with that column
 _HAS_KEY = "(algorithm, problem, dimension) = (?, ?, ?)"
@@ -49,7 +38,7 @@ _SMALL_TABLES = {
         PRIMARY KEY (cell, instance))""",
     "code": "(sha256 TEXT PRIMARY KEY, content BLOB)",
 }
-_SCHEMA = f"""
+SCHEMA = f"""
 BEGIN;
 {"".join(f"CREATE TABLE {name} {columns};" for name, columns in _SMALL_TABLES.items())}
 CREATE TABLE runs (
@@ -89,17 +78,8 @@ class Summary(NamedTuple):
     highest: float
 
 
-class _Damaged(Exception):
+class Damaged(Exception):
     """SQLite can read the ledger, but the JSON in it is damaged."""
-
-
-def check_is_results_folder(folder: Path) -> None:
-    if not is_results_folder(folder):
-        raise InputError(f"{folder} is not a results folder of `iohnsbm run`: it has no {_FILE}")
-
-
-def is_results_folder(folder: Path) -> bool:
-    return (folder / _FILE).is_file()
 
 
 class Ledger:
@@ -109,7 +89,7 @@ class Ledger:
             try:
                 migration.migrate(database, self.format_version, _SMALL_TABLES)
             except (ValueError, TypeError, KeyError, AttributeError) as error:
-                raise _Damaged(f"its records cannot be read ({error!r})") from error
+                raise Damaged(f"its records cannot be read ({error!r})") from error
         self.catch_up()
 
     @property
@@ -236,7 +216,7 @@ class Ledger:
         rows = self.database.execute("SELECT content FROM code WHERE sha256 = ?", (digest,))
         content = next((content for (content,) in rows.fetchall()), None)
         if not isinstance(content, bytes) or sha256(content) != digest:
-            raise _Damaged("some of its saved code is lost")
+            raise Damaged("some of its saved code is lost")
         return content
 
     def keep_code(self, new: dict[str, bytes]) -> None:
@@ -261,7 +241,7 @@ class Ledger:
         try:
             return [dict(json.loads(record)) for (record,) in rows]
         except (ValueError, TypeError) as error:
-            raise _Damaged(f"the record of a command cannot be read ({error})") from error
+            raise Damaged(f"the record of a command cannot be read ({error})") from error
 
     def add(self, cell: int, instance: int, command: int, runs: list[FinishedRun]) -> None:
         with self.database:
@@ -343,59 +323,8 @@ def merged(*requests: dict[int, int]) -> dict[int, int]:
     return {instance: max(each.get(instance, 0) for each in requests) for instance in instances}
 
 
-@contextmanager
-def without_writing(folder: Path) -> Iterator[Ledger]:
-    """Open a ledger to read it. If there is none, give an empty one, and make no folder."""
-    if is_results_folder(folder):
-        with opened(folder) as ledger:
-            yield ledger
-        return
-    with closing(sqlite3.connect(":memory:")) as database:
-        database.executescript(_SCHEMA)
-        yield Ledger(folder, database)
-
-
 def _settings(text: str) -> Settings:
     try:
         return Settings.from_json(text)
     except ValueError as error:
-        raise _Damaged(f"the settings of a cell cannot be read ({error})") from error
-
-
-@contextmanager
-def opened(folder: Path, create: bool = False) -> Iterator[Ledger]:
-    """Open a folder's ledger. Errors of the disk or the database come out as one clear line."""
-    if not create:
-        check_is_results_folder(folder)
-    try:
-        with ExitStack() as stack:
-            database = stack.enter_context(closing(sqlite3.connect(folder / _FILE, timeout=60)))
-            found = database.execute("PRAGMA user_version").fetchall()[0][0]
-            if found > FORMAT_VERSION:
-                raise NewerFormatError(
-                    f"{folder} has format version {found}, which needs a newer iohnsbm"
-                )
-            if found == 0:
-                if not create:  # reading an empty file must not change it
-                    database = stack.enter_context(closing(sqlite3.connect(":memory:")))
-                database.executescript(_SCHEMA)
-            yield Ledger(folder, database)
-    except (sqlite3.OperationalError, OSError) as error:
-        if getattr(error, "sqlite_errorname", "") == "SQLITE_ERROR":  # a table or column is missing
-            raise _damage(folder, error) from error
-        raise RunError(
-            f"cannot go on with {folder}: {error}; finished runs are kept, and "
-            "the same command carries on once that is mended"
-        ) from error
-    except (sqlite3.DatabaseError, zlib.error, _Damaged) as error:
-        raise _damage(folder, error) from error
-
-
-def _damage(folder: Path, error: Exception) -> InputError:
-    return InputError(f"{folder / _FILE} is damaged: {error}; {RECOVERY_ADVICE}")
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    with lock.locked(folder, folder / LEDGER_FOLDER / "writer.lock"):
-        yield
+        raise Damaged(f"the settings of a cell cannot be read ({error})") from error

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from iohnsbm.iohprofiler import archive
 from iohnsbm.results.dataset import paths_of
-from iohnsbm.results.ledger import LEDGER_FOLDER, RECOVERY_ADVICE, is_results_folder, opened
+from iohnsbm.results.ledger_file import LEDGER_FOLDER, RECOVERY_ADVICE, is_results_folder, opened
 from iohnsbm.results.provenance import PROVENANCE
 from iohnsbm.results.records import Record
 from iohnsbm.support.console import counted

@@ -9,7 +9,8 @@ from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.read import REMOVED
 from iohnsbm.results.dataset import DataText, groups_of, paths_of
-from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, is_results_folder
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.ledger_file import LEDGER_FOLDER, is_results_folder
 from iohnsbm.results.provenance import PROVENANCE, provenance
 from iohnsbm.results.records import Record
 from iohnsbm.support.owned_files import OwnedFiles, digest

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.read import REMOVED
-from iohnsbm.results.ledger import LEDGER_FOLDER, Ledger, locked, opened
+from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.ledger_file import LEDGER_FOLDER, locked, opened
 from iohnsbm.results.publish import STRENGTHS, changed_files, is_set_aside, publish, unpublish
 from iohnsbm.results.records import Record
 from iohnsbm.support.errors import Error, InputError

@@ -1,6 +1,7 @@
 """Turns the `algorithm` argument into solvers."""
 
 import copy
+from collections import Counter
 from collections.abc import Mapping
 from os.path import exists
 from pathlib import PurePath
@@ -12,12 +13,18 @@ from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.callables import UserCallable
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.rule import Rule
-from iohnsbm.core.solver import Solver, configuration_of, loop_defaults, solver_of, untyped
+from iohnsbm.core.settings import OWN_SETTINGS, SURVIVALS, loop_defaults
+from iohnsbm.core.solver import Solver, configuration_of
 from iohnsbm.specs import factories
 from iohnsbm.support import arguments, checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import IohProblem
-from iohnsbm.support.parameters import fractional, parameter_fields, values_of
+from iohnsbm.support.parameters import (
+    changed,
+    fractional,
+    parameter_fields,
+    values_of,
+)
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.user_code import references
 from iohnsbm.user_code.fingerprint import fingerprint
@@ -156,3 +163,27 @@ def thing_named(named: str) -> Any:
     if not references.is_reference(named):
         raise checks.unknown("algorithm", named, [*SOLVERS, "pbo-reference"])
     return references.load(named)
+
+
+def solver_of(user_callable: UserCallable, name: str | None) -> Solver:
+    """Give a callable the settings that every solver has."""
+    solver = object.__new__(Solver)
+    vars(solver).update(
+        dict.fromkeys(OWN_SETTINGS), _rule=user_callable, _calls=Counter(), _run=None
+    )
+    solver.name = name
+    return solver
+
+
+def untyped(solver: Solver) -> list[str]:
+    """Give the settings that nothing has set, and that so follow an edited default."""
+    algorithm = configuration_of(solver)
+    if algorithm.is_callable:
+        return []
+    loop = loop_defaults(type(algorithm.method))
+    now = {"lambda_": algorithm.lambda_, "survival": SURVIVALS[algorithm.comma]}
+    others = {setting.partition("=")[0] for setting in changed(algorithm.method)}
+    others |= {name for name in loop if now[name] != loop[name]}
+    return [
+        name for name in (*loop, *algorithm.parameters) if name not in {*others, *solver._typed}
+    ]

@@ -5,8 +5,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from iohnsbm.core.solver import configuration_of, fresh_seed
-from iohnsbm.experiment.request.cells import Cell, checked_grid
+from iohnsbm.core.engines.plan import fresh_seed
+from iohnsbm.core.solver import configuration_of
+from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.request.grid import checked_grid
 from iohnsbm.experiment.request.request import Request, RunSettings
 from iohnsbm.support import arguments, checks, extras, user_errors
 from iohnsbm.support.command import check_is_no_import, command

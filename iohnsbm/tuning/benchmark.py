@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.core.engines.engine import AtFault
-from iohnsbm.core.solver import Solver, fresh_seed
-from iohnsbm.experiment.request.cells import Cell, Grid, checked_cell, checked_grid
+from iohnsbm.core.engines.plan import fresh_seed
+from iohnsbm.core.solver import Solver
+from iohnsbm.experiment.request.cells import Cell, Grid
+from iohnsbm.experiment.request.grid import checked_cell, checked_grid
 from iohnsbm.experiment.request.request import Request, RunSettings
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Workers, workers_for

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from iohnsbm.core.solver import fresh_seed
+from iohnsbm.core.engines.plan import fresh_seed
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.compatibility import differences

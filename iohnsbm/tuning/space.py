@@ -12,7 +12,8 @@ from iohnsbm.algorithms.additions.ga import Genetic
 from iohnsbm.algorithms.additions.sweeps import Sweeping
 from iohnsbm.core.named_rule import class_named, inner_settings, named_rule
 from iohnsbm.core.no_effect import check_all_are_used, warn_of_unused
-from iohnsbm.core.solver import SURVIVALS, Solver, configuration_of, loop_defaults, unused_in
+from iohnsbm.core.settings import SURVIVALS, loop_defaults
+from iohnsbm.core.solver import Solver, configuration_of, unused_in
 from iohnsbm.specs import factories
 from iohnsbm.specs.algorithms import kind_of, parameter_names, solver_for, thing_named
 from iohnsbm.support import arguments, checks

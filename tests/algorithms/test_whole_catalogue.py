@@ -13,7 +13,8 @@ from helpers import pbo
 
 import iohnsbm as sbm
 from iohnsbm.core.engines.ioh_engine import plain_run
-from iohnsbm.core.solver import configuration_of, loop_defaults, plan_for
+from iohnsbm.core.settings import loop_defaults
+from iohnsbm.core.solver import configuration_of, plan_for
 from iohnsbm.problems.traits import traits_of
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS

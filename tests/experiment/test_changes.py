@@ -16,7 +16,7 @@ from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
 from iohnsbm.results import compatibility
-from iohnsbm.results.ledger import locked
+from iohnsbm.results.ledger_file import locked
 
 HERE = {"jobs": 1, "engine": "ioh"}
 SEEDED = HERE | {"seed": 1}

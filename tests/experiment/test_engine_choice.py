@@ -16,7 +16,7 @@ from iohnsbm.core.engines.compiled.reachable import reachable_hash
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.core.solver import plan_for
 from iohnsbm.experiment import dry_run
-from iohnsbm.experiment.workers import engine_choice, jobs
+from iohnsbm.experiment.workers import jobs, savings
 from iohnsbm.experiment.workers.pilot import Seconds
 from iohnsbm.problems.landscapes.lookup import instance_of, landscape_class
 
@@ -140,7 +140,7 @@ def test_one_long_run_is_done_compiled(algorithm, monkeypatch):
 def test_kernels_share_the_cost_of_the_start(algorithms, is_compiled, monkeypatch):
     costing(monkeypatch, 3)
     monkeypatch.setattr(costs, "seconds_to_start", lambda _: 15)
-    monkeypatch.setattr(engine_choice, "_saving", lambda *_: 10)
+    monkeypatch.setattr(savings, "_saving", lambda *_: 10)
     monkeypatch.setattr(dry_run, "estimated_seconds", lambda *_: Seconds(0, 0))
     assert sbm.run(algorithms.split(), 1, 9, dry_run=True).seconds == (24 if is_compiled else 0)
 

@@ -22,7 +22,7 @@ from iohnsbm.cli import main
 from iohnsbm.experiment.request.request import FolderOptions
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.iohprofiler import names
-from iohnsbm.results.ledger import locked, opened
+from iohnsbm.results.ledger_file import locked, opened
 from iohnsbm.support.console import Console
 
 GRID = {"algorithm": ["rls", "var"], "problem": [1, 2], "dimension": [9, 20], "instance": [1, 2]}

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 import iohnsbm as sbm
-from iohnsbm.results.ledger import opened
+from iohnsbm.results.ledger_file import opened
 
 HERE = {"jobs": 1, "engine": "ioh", "quiet": True, "seed": 1}
 # Each number can be edited. Each edit shows in every run, at its first evaluation.

@@ -1,9 +1,11 @@
 """One run, fully decided, as both engines take it."""
 
 import json
+import re
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from numbers import Real
+from secrets import randbits
 from typing import Any
 
 import numpy as np
@@ -65,3 +67,12 @@ class Plan:
             if not isinstance(getattr(fresh, name, None), Real | np.bool_):
                 raise InputError(f"{name!r} is to be logged, but start() does not make it a number")
         return fresh
+
+
+def fresh_seed() -> int:
+    return randbits(52)  # exact as a double, which is how ioh logs run attributes
+
+
+def stream_name(algorithm: Configuration) -> str:
+    """Python prints a function with its address, on which no random number may depend."""
+    return re.sub(r" at 0x[0-9A-Fa-f]+(?=>)", "", algorithm.name)

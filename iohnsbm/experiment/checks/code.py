@@ -4,11 +4,12 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 
-from iohnsbm.core.engines.plan import Plan
-from iohnsbm.core.solver import configuration_of, stream_name
+from iohnsbm.core.engines.plan import Plan, stream_name
+from iohnsbm.core.solver import configuration_of
 from iohnsbm.experiment.checks import repeats
 from iohnsbm.experiment.checks.records import record_of
-from iohnsbm.experiment.request.cells import Cell, with_seeding
+from iohnsbm.experiment.request.cells import Cell
+from iohnsbm.experiment.request.grid import with_seeding
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits

@@ -6,11 +6,11 @@ from pathlib import PurePath
 
 from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.named_rule import rules_within
-from iohnsbm.core.solver import untyped
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.results import records
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Record
+from iohnsbm.specs.algorithms import untyped
 from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import range_of
 from iohnsbm.support.registry import SOLVERS

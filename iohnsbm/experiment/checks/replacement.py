@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import compress
 
 from iohnsbm.experiment.checks.code import CodeCheck, programs_in
-from iohnsbm.experiment.request.cells import Cell, Grid, checked_cells
+from iohnsbm.experiment.request.cells import Cell, Grid
+from iohnsbm.experiment.request.grid import checked_cells
 from iohnsbm.experiment.request.request import CellRequest
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.results import compatibility

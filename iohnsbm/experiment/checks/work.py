@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from iohnsbm.core.solver import fresh_seed
+from iohnsbm.core.engines.plan import fresh_seed
 from iohnsbm.experiment.checks import replacement
 from iohnsbm.experiment.checks.code import CodeCheck, programs_in
 from iohnsbm.experiment.checks.records import with_other_instances

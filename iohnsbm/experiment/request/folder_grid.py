@@ -3,7 +3,8 @@
 from dataclasses import replace
 from itertools import product
 
-from iohnsbm.experiment.request.cells import Grid, checked_cells
+from iohnsbm.experiment.request.cells import Grid
+from iohnsbm.experiment.request.grid import checked_cells
 from iohnsbm.experiment.request.left_out import LikeCells
 from iohnsbm.experiment.request.request import CellRequest, RunSettings, one_seed
 from iohnsbm.experiment.request.restore import StoredCells

@@ -4,7 +4,8 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from iohnsbm.core.solver import SURVIVALS, Solver, loop_defaults
+from iohnsbm.core.settings import SURVIVALS, loop_defaults
+from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.request.request import FolderOptions
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.records import PARTS, Part, Record

@@ -16,7 +16,7 @@ from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.core.engines.ioh_engine import IohEngine
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.workers.jobs import Batch, Job, Missing
-from iohnsbm.experiment.workers.pilot import estimated_seconds
+from iohnsbm.experiment.workers.savings import seconds_to_compile, worth_compiling
 from iohnsbm.problems.landscapes.lookup import is_users_landscape
 from iohnsbm.support import checks, user_errors
 from iohnsbm.support.console import Console, duration, is_command_line
@@ -25,7 +25,6 @@ from iohnsbm.support.warning import warn
 
 ENGINES = ("auto", "ioh", "compiled")
 _COMPILING = "\nCompiling. That takes seconds for each algorithm, and is kept for next time."
-_FOR_PILOTS = 0.1  # the share of the compile time that may be spent on deciding
 _WORTH_SAYING = 60  # CPU seconds that compiling users' code would save
 
 
@@ -98,22 +97,11 @@ class EngineChoice:
         for each in work:
             if each.job.place in self._names and self.kernel(each.job) not in self._chosen:
                 by_kernel[self.kernel(each.job)].append(each)
-        chosen = list(by_kernel) if self.engine == "compiled" else self._worth_it(by_kernel)
+        chosen = list(by_kernel)
+        if self.engine != "compiled":
+            chosen = worth_compiling(by_kernel, self._seconds_on_ioh)
         self._chosen.update(chosen)
-        parts = [by_kernel[kernel] for kernel in chosen]
-        return _seconds_to_start(parts) + sum(map(_seconds_to_prepare, parts))
-
-    def _worth_it(self, work: dict[str, list[Missing]]) -> list[str]:
-        """Give the kernels that save more than they cost, if together they also repay the start."""
-        gains, start = {}, _seconds_to_start(work.values())
-        for kernel, own in work.items():
-            cost = _seconds_to_prepare(own)
-            saving = _saving(own, _FOR_PILOTS * (cost + start / len(work)))
-            saving += self._seconds_on_ioh[kernel]  # a tuning's work comes in many small parts
-            if saving > cost:
-                gains[kernel] = saving - cost
-        start = _seconds_to_start(work[kernel] for kernel in gains)
-        return list(gains) if sum(gains.values()) > start else []
+        return seconds_to_compile([by_kernel[kernel] for kernel in chosen])
 
     def kernel(self, job: Job) -> str:
         return self._names[job.place].kernel
@@ -165,29 +153,6 @@ class EngineChoice:
     def _may_compile(self, cell: Cell) -> bool:
         is_wanted = self.engine == "compiled" or (self.engine == "auto" and not cell.programs)
         return is_wanted and not obstacle(cell.plan, cell.scenario.landscape)
-
-
-def _seconds_to_start(parts: Iterable[list[Missing]]) -> float:
-    landscapes = {each.job.cell.scenario.landscape for part in parts for each in part}
-    return costs.seconds_to_start(landscapes) if landscapes else 0.0
-
-
-def _seconds_to_prepare(work: list[Missing]) -> float:
-    cell = work[0].job.cell
-    return costs.seconds_to_prepare(cell.plan, cell.scenario.landscape)
-
-
-def _saving(work: list[Missing], for_pilots: float) -> float:
-    """Estimate how many seconds the compiled engine would save on some work.
-
-    A run that outlasts its pilot is taken to use its whole budget. If that is wrong, it only costs
-    one compilation.
-    """
-    plans = ((each.job.cell.plan, each.size) for each in work)
-    if sum(runs * IohEngine.seconds(plan, plan.budget) for plan, runs in plans) < for_pilots:
-        return 0.0  # far too little to be worth a pilot
-    estimate = estimated_seconds(work, lambda plan: plan.budget, for_pilots, for_pilots)
-    return estimate.on_ioh - estimate.compiled
 
 
 def _names_of(cell: Cell) -> Names:

@@ -15,7 +15,7 @@ from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.iohprofiler.trees import File, Tree, folder_tree
 from iohnsbm.results import publish
 from iohnsbm.results.dataset import DataText, RunKey, groups_of
-from iohnsbm.results.ledger import is_results_folder, opened
+from iohnsbm.results.ledger_file import is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.private import public_name
