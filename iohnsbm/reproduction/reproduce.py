@@ -82,6 +82,8 @@ def reproduce(
     published = variant == "published"
     folder = arguments.destination(out, "results" if published else f"results-{variant}")
     small = quick and (engine == "ioh" or bool(extras.unusable("numba")))
+    if engine == "auto" and not quick and not extras.unusable("numba"):
+        engine = "compiled"  # which needs no pilot runs
     dimensions: Mapping[str, Sequence[int]] = (
         _QUICK_ON_IOH if small else _QUICK if quick else design.DIMENSIONS
     )

@@ -71,7 +71,9 @@ class Scheduler:
                 work[i] = Missing(job, size, pages)
                 audits[self._choice.kernel(job)] = replace(job, runs=next(copy), only_audit=True)
         self._choice.announce(audits.values())
-        return iter(audits.values())
+        # One job of each landscape goes first, or a worker would wait while another compiles that.
+        firsts = {job.cell.scenario.landscape: job.place for job in reversed(audits.values())}
+        return iter(sorted(audits.values(), key=lambda job: job.place not in firsts.values()))
 
     def _do(self, jobs: Iterator[Job]) -> bool:
         """Give False at once if kept runs were withdrawn."""

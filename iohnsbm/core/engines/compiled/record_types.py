@@ -26,7 +26,8 @@ from iohnsbm.core.engines.compiled.reachable import (
 from iohnsbm.support.introspection import is_library, named_by
 
 # Inlined, so that records live in registers, and cached kernels share no symbols.
-_OURS = {"forceinline": True, "error_model": "numpy"}
+# A wrapper for C would compile each function a second time.
+_OURS = {"forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _registered: set[FunctionType] = set()
 _not_inlined: set[Any] = set()
 

@@ -146,7 +146,12 @@ class OurCompiler(compiler.CompilerBase):
         return [passes]
 
 
-OPTIONS = {"forceinline": True, "boundscheck": True, "pipeline_class": _Compiler}
+OPTIONS = {
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+    "boundscheck": True,
+    "pipeline_class": _Compiler,
+}
 
 
 def _name(state: Any) -> str:
