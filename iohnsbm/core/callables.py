@@ -29,7 +29,7 @@ class UserCallable:
         self.written, self.settings = thing, keywords
         self.name = " ".join([_name(thing), *(f"{k}={plain(v)}" for k, v in self.keywords.items())])
         if _is_class(thing):
-            _check_gets_dimension(thing, keywords)
+            _check_hides_nothing(thing, keywords)
         try:
             made = dict.fromkeys(_asked(thing, self.keywords)) | self.keywords
             if signature := signature_of(thing):
@@ -88,19 +88,21 @@ def _parameters(thing: object) -> list[inspect.Parameter]:
     return list(signature.parameters.values()) if signature else []
 
 
-def _check_gets_dimension(kind: type, given: dict[str, Any]) -> None:
-    """Through **keywords, a base would keep its default for the dimension."""
+def _check_hides_nothing(kind: type, given: dict[str, Any]) -> None:
+    """Through **keywords, a base would keep its default for the dimension or the budget."""
     own = [*_parameters(kind), *_parameters(kind.__call__)]
-    has_keywords = any(each.kind is each.VAR_KEYWORD for each in own)
-    if has_keywords and {*given, *(each.name for each in own)}.isdisjoint(DIMENSION):
-        methods = (
-            vars(base).get(name) for base in kind.__mro__ for name in ("__init__", "__call__")
-        )
-        taken = {each.name for method in filter(None, methods) for each in _parameters(method)}
-        if name := min(taken & {"dim", "dimension"}, default=""):
+    if not any(each.kind is each.VAR_KEYWORD for each in own):
+        return
+    known = {*given, *(each.name for each in own)}
+    if not known.isdisjoint(DIMENSION):
+        known.update(DIMENSION)
+    methods = (vars(base).get(name) for base in kind.__mro__ for name in ("__init__", "__call__"))
+    taken = {each.name for method in filter(None, methods) for each in _parameters(method)}
+    for name in ("dim", "dimension", "budget"):
+        if name in taken - known:
             raise InputError(
-                f"{kind.__name__} would not get the dimension for its base; give it an argument "
-                f"`{name}`, and pass that on"
+                f"{kind.__name__} would not get the {name} for its base; give it an "
+                f"argument `{name}`, and pass that on"
             )
 
 

@@ -334,15 +334,19 @@ class Mixed(type("Mixin", (), {}), Derived):
 
 
 class Passing(Generated):
-    def __init__(self, dimension, **others):
-        super().__init__(dim=dimension, budget=50, **others)
+    def __init__(self, dimension, budget, **others):
+        super().__init__(dim=dimension, budget=budget, **others)
 
 
-def test_a_subclass_that_hides_its_bases_dimension_is_refused():
+def test_a_subclass_that_hides_its_bases_dimension_or_budget_is_refused():
     for kind in (Derived, Mixed):
         with pytest.raises(sbm.InputError, match="give it an argument `dim`"):
             sbm.run(kind, 1, 40, **HERE)
-    outcome = sbm.run([Passing, f"{__name__}:Derived:dim=40"], 1, 40, runs=1, budget=99, **HERE)
+    with pytest.raises(sbm.InputError, match="give it an argument `budget`"):
+        sbm.run(f"{__name__}:Derived:dim=40", 1, 40, **HERE)
+    outcome = sbm.run(
+        [Passing, f"{__name__}:Derived:dim=40,budget=99"], 1, 40, runs=1, budget=99, **HERE
+    )
     assert [row.best for row in outcome.rows] == [40, 40]
 
 
