@@ -106,6 +106,8 @@ def run(
             else:
                 stored = StoredCells(ledger, console, options)
                 grid = folder_grid(stored, Selection(**named), settings, console)
+            if part and grid.seed is None and ledger.seed() is None:
+                raise InputError("the shards of a grid need the same seed; give one with --seed")
         grid = dataclasses.replace(grid, options=options)
         if dry_run:
             return estimate(grid, execution, folder, console)

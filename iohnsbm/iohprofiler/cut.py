@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.own_lines import OwnLines
 
 CUT_INFO = "iohnsbm, cut to selected targets"
@@ -65,6 +66,11 @@ def targets_text(targets: dict[tuple[int, int], np.ndarray], sign: int) -> bytes
         raw = np.sort(sign * kept) + 0.0  # which turns -0 into 0
         lines.append(f"f{function}_DIM{n} = {json.dumps(raw.tolist())}\n")
     return "".join(lines).encode()
+
+
+def info_for(listed: bytes) -> str:
+    """Name the list in each index, since two zips that are unpacked together keep only one."""
+    return f"{CUT_INFO} {tag(listed.decode(errors='replace'))}"
 
 
 def kept_targets(text: bytes, function_id: int, dimension: int) -> frozenset[float] | None:

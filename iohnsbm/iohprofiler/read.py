@@ -70,8 +70,8 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
     tree = _without_removed(tree)
     entries = _entries(tree, reading)
     for name, entry in entries.items():
-        if entry.series.cut:
-            _look_up_cut(entry.series, name, tree)
+        if entry.info.startswith(cut.CUT_INFO):
+            _look_up_cut(entry, name, tree)
         with reading.guard():
             read_runs(tree[name], _directed(entry, reading))
             yield entry.series
@@ -143,8 +143,10 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
     return dict(sorted(entries.items()))
 
 
-def _look_up_cut(series: Series, name: str, tree: Tree) -> None:
+def _look_up_cut(entry: Entry, name: str, tree: Tree) -> None:
     """Mark a series as cut or whole, by the list of kept targets beside the algorithm folders."""
-    if file := tree.get(normalised(f"{name}/../../../{cut.TARGETS_FILE}")):
+    series, file = entry.series, tree.get(normalised(f"{name}/../../../{cut.TARGETS_FILE}"))
+    series.cut, series.algorithm = True, series.algorithm.removesuffix(cut.NAME_SUFFIX)
+    if file and cut.info_for(file.content()).startswith(entry.info):  # older zips have no hash
         kept = cut.kept_targets(file.content(), series.function_id, series.dimension)
         series.cut, series.kept_targets = kept is not None, kept or frozenset()

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import ioh
 
-from iohnsbm.iohprofiler.cut import CUT_INFO, NAME_SUFFIX
 from iohnsbm.iohprofiler.model import ListedRun, Series
 from iohnsbm.iohprofiler.names import id_from
 from iohnsbm.iohprofiler.trees import File
@@ -37,6 +36,7 @@ class Entry(NamedTuple):
     path: str  # of its .dat file
     listed: list[ListedRun]
     line: int
+    info: str  # on its algorithm
     best_is_raw: bool = False  # we know so from the version of ioh
     columns: tuple[str, ...] = ()  # which a header does not quote, though they may have spaces
     is_overruled: bool = False  # the user has given the other direction
@@ -123,15 +123,10 @@ def _json(index: Any, text: str) -> Iterator[Entry]:
             _get(scenario, "dimension", int),
             _get(index, "maximization", bool),
         )
-        _mark_if_cut(series, algorithm.get("info"))
         path = _get(scenario, "path", str)
         listed = [_listed(run) for run in _get(scenario, "runs", list)]
-        yield Entry(series, path, listed, _line_of(path, text), version >= [0, 3, 22], columns)
-
-
-def _mark_if_cut(series: Series, info: object) -> None:
-    if info == CUT_INFO:
-        series.cut, series.algorithm = True, series.algorithm.removesuffix(NAME_SUFFIX)
+        line, info = _line_of(path, text), str(algorithm.get("info"))
+        yield Entry(series, path, listed, line, info, version >= [0, 3, 22], columns)
 
 
 def _listed(run: object) -> ListedRun:
@@ -177,8 +172,7 @@ def _info(file: File, text: str) -> Iterator[Entry]:
                 )
         series = _info_series(settings)
         series.ten_decimals = is_ours  # though whole values are written without them
-        _mark_if_cut(series, settings.get("alginfo"))
-        yield Entry(series, path, listed, number, best_is_raw=is_ours)
+        yield Entry(series, path, listed, number, settings.get("alginfo", ""), best_is_raw=is_ours)
     if not settings:
         raise file.damaged(1, "the file lists no runs")
 

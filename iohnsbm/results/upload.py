@@ -100,6 +100,7 @@ class _Packer:
     def __init__(self, files: list[DataFile], options: PackOptions) -> None:
         self._options, self._sign = options, 1 if index_of(files[0].record).maximise else -1
         self._targets = self._chosen_targets(files, options.targets) if options.targets else {}
+        self._listed = cut.targets_text(self._targets, self._sign)
         self._sizes = {data: load_cost.size_of(self._lines(data), data.count) for data in files}
         # IOHanalyzer takes one format in an algorithm's folder, and both in one zip.
         self._in_json = {
@@ -141,7 +142,7 @@ class _Packer:
         index = index_of(data.record)
         name, suite = self._options.prefix + index.algorithm, self._options.suite or index.suite
         if self._targets:
-            return replace(index, algorithm=name + cut.NAME_SUFFIX, suite=suite, info=cut.CUT_INFO)
+            name, index = name + cut.NAME_SUFFIX, replace(index, info=cut.info_for(self._listed))
         return replace(index, algorithm=name, suite=suite)
 
     def parts(self) -> list[archive.Zip]:
@@ -172,4 +173,4 @@ class _Packer:
                 lines = (older_lines(each, self._sign) for each in lines)
             yield Member(data.file().path, lines, Origin.of(data).to_bytes(index.algorithm))
         if self._targets:
-            yield Member(cut.TARGETS_FILE, [cut.targets_text(self._targets, self._sign)])
+            yield Member(cut.TARGETS_FILE, [self._listed])

@@ -408,6 +408,25 @@ def test_cut_data_without_their_list_of_targets_name_no_winner():
     assert sbm.load("unpacked").compare("rls").p.isna().all()
 
 
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ["RLS", "it's"])
+@pytest.mark.parametrize("other", [{"targets": 9}, {"targets": 5, "dimension": 50}])
+def test_cut_data_do_not_take_the_list_of_another_zip(name, other):
+    sbm.run([sbm.RLS(name=name), "ea"], 2, [50, 60], **SEEDED)
+    (first,) = sbm.pack("results", targets=5, out="first.zip")
+    (second,) = sbm.pack("results", **other, out="second.zip")
+    zipfile.ZipFile(first).extractall("unpacked")
+    assert sbm.load("unpacked").compare(name).p.notna().all()
+    zipfile.ZipFile(second).extract("kept-targets.toml", "unpacked")
+    assert sbm.load("unpacked").compare(name).p.isna().all()
+
+
+def test_a_shard_without_a_seed_leaves_no_folder():
+    with pytest.raises(sbm.InputError, match="give one with --seed"):
+        sbm.run("rls", 1, 10, shard="1/2")
+    assert not Path("results").exists()
+
+
 class Guided:
     def __call__(self, problem):
         problem([0] * 5)

@@ -135,8 +135,6 @@ class Work:
 
 def _seed(ledger: Ledger, grid: Grid) -> int:
     seed = ledger.seed() if grid.seed is None else grid.seed
-    if seed is None and grid.options.shard:
-        raise InputError("the shards of a grid need the same seed; give one with --seed")
     return fresh_seed() if seed is None else seed
 
 
