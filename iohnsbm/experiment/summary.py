@@ -30,9 +30,8 @@ def summed_up(ledger: Ledger, cells: list[Cell], saved: Path | None) -> tuple[li
     def row_of(source: Ledger, record: Record) -> Row:
         limits = _limits(source, record)
         unlike = [text for text in limits if text not in usual[record.key[1:]]]
-        unlike += (
-            ["unfinished"] if record.key not in own and source.count_missing(record.id) else []
-        )
+        if record.key not in own and source.count_missing(record.id):
+            unlike.append("unfinished")
         row = _row(source, record, firsts[record.key[1:]], is_present=source is ledger)
         return replace(row, unlike=", ".join(unlike))
 

@@ -38,9 +38,9 @@ def named_by(function: FunctionType) -> Iterator[tuple[str, Any]]:
             value = space[name]
             if not isinstance(value, ModuleType):
                 yield name, value
-            elif (not is_library(value) or value.__name__.startswith("iohnsbm")) and not any(
-                vars(value) is seen for seen in spaces
-            ):
+                continue
+            is_entered = not is_library(value) or value.__name__.startswith("iohnsbm")
+            if is_entered and not any(vars(value) is seen for seen in spaces):
                 spaces.append(vars(value))
 
 

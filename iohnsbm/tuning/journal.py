@@ -169,8 +169,7 @@ def _from_format_1(stored: dict[str, Any], head: str) -> dict[str, Any]:
     known = {each.name for each in fields(ScenarioSettings)}
     stored["problems"] = [{k: each[k] for k in known & each.keys()} for each in stored["problems"]]
     old = split_spec(stored["settings"]["algorithm"])[0]
-    if Path(old).is_absolute() and Path(old).name.replace(".py:", ":") == Path(head).name.replace(
-        ".py:", ":"
-    ):
+    old_name, name = (Path(each).name.replace(".py:", ":") for each in (old, head))
+    if Path(old).is_absolute() and old_name == name:
         return json.loads(json.dumps(stored).replace(json.dumps(old)[1:-1], json.dumps(head)[1:-1]))
     return stored

@@ -92,8 +92,7 @@ def with_imports(files: Mapping[str, ModuleFile], home: Path) -> dict[str, Modul
             file = ModuleFile.read(path)
         if file:
             found[module] = file
-            names = syntax.with_parents(module) + syntax.imports_in(
-                file.source, file.package(module)
-            )
+            names = syntax.with_parents(module)
+            names += syntax.imports_in(file.source, file.package(module))
             waiting += [name for name in dict.fromkeys(names) if name not in waiting]
     return found

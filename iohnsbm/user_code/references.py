@@ -107,10 +107,10 @@ def _files_at(place: str) -> dict[str, ModuleFile]:
         raise InputError(f"cannot find {place}")
     if path and is_library_name(module):
         raise InputError(f"{path.name} has the name of a library; rename it")
+    if not path:
+        return {}
     with hidden():
-        return (
-            with_imports({module: ModuleFile.read(path)}, top_folder(module, path)) if path else {}
-        )
+        return with_imports({module: ModuleFile.read(path)}, top_folder(module, path))
 
 
 def _imported(

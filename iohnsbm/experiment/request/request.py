@@ -79,9 +79,7 @@ class CellRequest:
     budget: Number | None
     target: Number | None
     log_parameters: bool
-    stored_key: tuple[str, str, int] | None = (
-        None  # the key of the stored cell that it was made from
-    )
+    stored_key: tuple[str, str, int] | None = None  # of the stored cell that it was made from
 
 
 @dataclass(frozen=True)

@@ -57,9 +57,8 @@ class CompactTable(Table):
 
         sizes = (math.ceil(count / blocks) for blocks in range(1, count + 1))
         size = next((s for s in sizes if room_for_names(s) >= min(names, _LEAST_FOR_NAMES)), 1)
-        names = min(
-            names + _GAP, max(room_for_names(size), _LEAST_FOR_NAMES)
-        )  # longer ones take two lines
+        # Longer names take two lines.
+        names = min(names + _GAP, max(room_for_names(size), _LEAST_FOR_NAMES))
         lines = [
             f"% {as_latex(self.caption)}",
             r"{\footnotesize\setlength{\tabcolsep}{3pt}%",

@@ -113,10 +113,8 @@ def oracle_ratios(analysis: Analysis, oracles: Oracles, name: str) -> Table:
     rows, target = [], analysis.targets.final
     for series in analysis.alike.series:
         ert, error = hitting_times.ert_and_error(series, target)
-        best, lambda_ = (
-            float(oracles.time(series.algorithm, target)),
-            oracles.lambdas[series.algorithm],
-        )
+        best = float(oracles.time(series.algorithm, target))
+        lambda_ = oracles.lambdas[series.algorithm]
         rows.append((series.algorithm, lambda_, ert, best, ert / best, error / best))
     rows.sort(key=lambda row: row[4])
     header = "algorithm", "λ", "ERT", "oracle", "ratio", "standard error"

@@ -47,9 +47,8 @@ def contrasts(comparison: Comparison, baseline: str, targets: list[float]) -> li
         pairs = [shared([series, comparison[baseline]], target) for series in rivals]
         for pair, test in zip(pairs, ranking.tests_of(pairs, target), strict=True):
             ours, theirs = pair.series
-            ratio, low, high, needed = np.concatenate(
-                fair_ratios(pair, np.array([target]))
-            ).tolist()
+            figures = fair_ratios(pair, np.array([target]))
+            ratio, low, high, needed = (each.item() for each in figures)
             found.append(Contrast(comparison, ours, theirs, target, ratio, low, high, needed, test))
     return found
 
