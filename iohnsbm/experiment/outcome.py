@@ -1,6 +1,6 @@
 """What `run` gives back, and how it is shown."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -29,6 +29,7 @@ class Row:
     infeasible: int = 0  # runs that never met the problem's hard constraints
     is_plain: bool = False  # a built-in problem with a known optimum, whose point is no news
     unlike: str = ""  # its limits, where they are not those of the command's first algorithm
+    is_on_an_old_problem: bool = False  # perhaps, as replaced runs on a user's problem are
     origin: Literal["", "earlier", "replaced"] = ""  # if it is not the command's own
 
 
@@ -68,7 +69,7 @@ def _summary_of(rows: list[Row]) -> TextTable:
         "note": [_note([row]) for row in rows],
     }
     has_news = len(scenarios) == 1 and not rows[0].is_plain
-    footer = _best_point([row for row in rows if _is_comparable(row)] or rows) if has_news else ""
+    footer = _best_point([row for row in rows if row.origin != "replaced"]) if has_news else ""
     return _table(columns, footer)
 
 
@@ -86,7 +87,7 @@ def _note(rows: list[Row]) -> str:
 
 
 def _mean_best(row: Row) -> str:
-    return number(row.mean_best) + (f" ({row.infeasible} infeasible)" if row.infeasible else "")
+    return number(row.mean_best, 2) + (f" ({row.infeasible} infeasible)" if row.infeasible else "")
 
 
 def _best_point(rows: list[Row]) -> str:
@@ -96,12 +97,17 @@ def _best_point(rows: list[Row]) -> str:
         return "No run found a feasible point."
     equals = sum(row.best == first.best for row in rows)
     who = first.algorithm if equals == 1 else f"{equals} of the {len(rows)} algorithms"
-    return f"Best: {number(first.best)}, by {who}, at {short_bits(first.best_x)}"
+    return f"Best: {number(first.best, 2)}, by {who}, at {short_bits(first.best_x)}"
 
 
 def _by_algorithm(rows: list[Row]) -> TextTable:
+    """Replaced runs only get a line if they are the whole old result, and not just its failures."""
+    replaced = Counter(row.algorithm for row in rows if row.origin == "replaced")
+    present = Counter(row.algorithm for row in rows if row.origin != "replaced")
     own, best = defaultdict(list), defaultdict(list)
     for row in rows:
+        if row.origin == "replaced" and replaced[row.algorithm] < present[row.algorithm]:
+            continue
         own[row.algorithm, row.origin == "replaced"].append(row)
         if _is_comparable(row):
             best[row.problem, row.dimension].append(_merit(row))
@@ -123,7 +129,7 @@ def _by_algorithm(rows: list[Row]) -> TextTable:
 
 
 def _is_comparable(row: Row) -> bool:
-    return not row.unlike and row.origin != "replaced"
+    return not (row.unlike or row.is_on_an_old_problem)
 
 
 def _merit(row: Row) -> tuple[bool, float]:

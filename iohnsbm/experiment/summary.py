@@ -72,7 +72,8 @@ def _row(ledger: Ledger, record: Record, cell: Cell, is_present: bool) -> Row:
     has_optimum = problem.raw_optimum is not None or problem.optimum is not None
     best = found.highest if problem.maximise else found.lowest
     best_run = next(run for run in ledger.runs(record.id) if run.best == best)
-    is_constrained = problem.constrained and (is_present or not cell.scenario.source.program)
+    may_be_old = bool(cell.scenario.source.program) and not is_present
+    is_constrained = problem.constrained and not may_be_old
     return Row(
         algorithm=record.algorithm,
         problem=problem.name,
@@ -87,6 +88,7 @@ def _row(ledger: Ledger, record: Record, cell: Cell, is_present: bool) -> Row:
         best_x="".join(map(str, _best_point(ledger, best_run))),
         infeasible=_count_infeasible(ledger, cell, record.id) if is_constrained else 0,
         is_plain=has_optimum and not cell.scenario.source.program,
+        is_on_an_old_problem=may_be_old,
     )
 
 

@@ -144,11 +144,11 @@ def file_size(size: int) -> str:
     return f"{size / 2**20:,.1f} MiB" if size >= 2**20 else f"{size / 2**10:,.0f} KiB"
 
 
-def number(value: float | None) -> str:
-    """Round a figure for reading."""
+def number(value: float | None, decimals: int = 0) -> str:
+    """Round a figure for reading: to four digits, or from 1,000 on to some decimals."""
     if value is None or value != value:
         return "-"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+    return f"{round(value, decimals):,.15g}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
 def short_bits(bits: str) -> str:

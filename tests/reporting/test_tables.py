@@ -84,7 +84,7 @@ def test_the_compact_table_fits_a_column():
     assert "Overfull" not in done.stdout
 
 
-def test_bold_marks_the_best_number_shown():
+def test_bold_marks_the_best_mean_and_not_the_first_in_rank():
     found = [series("steady", [45] * 6), series("mostly quick", [40] * 5 + [99])]
     analysis = analyse(Comparison(1, "f", 10, found), [])
     table = compact_table([analysis], "", {})
@@ -92,7 +92,17 @@ def test_bold_marks_the_best_number_shown():
     assert [table.rows[row][0] for row, _ in table.bold] == ["steady"]
 
 
-def test_the_lucky_runs_of_an_algorithm_that_fails_are_not_bold():
-    found = [series("lucky", [9, *"5" * 9]), series("steady", range(40, 50))]
+def test_final_values_have_the_digits_of_their_spread():
+    sbm.run(["rls", "ea:rate=0.1"], 1, 2000, runs=20, budget=13_000, **SETTINGS)
+    (comparison,) = sbm.load("results")._comparisons
+    table = compact_table([analyse(comparison, [])], "", {})
+    means = [np.mean([run.best for run in each.runs]) for each in comparison.series]
+    assert [row[1].split()[0] for row in table.rows[1:]] == [f"{mean:.1f}" for mean in means]
+    assert f"{round(means[1], 2):,.10g}" in repr(sbm.run(quiet=True))
+
+
+@pytest.mark.parametrize("lucky", [[9, *"5" * 9], [9] * 6 + [*"5" * 4]])
+def test_the_lucky_runs_of_an_algorithm_that_fails_are_not_bold(lucky):
+    found = [series("lucky", lucky), series("steady", range(40, 50))]
     table = compact_table([analyse(Comparison(1, "f", 10, found), [10])], "", {})
     assert [table.rows[row][0] for row, _ in table.bold] == ["steady"]

@@ -41,6 +41,40 @@ def test_a_large_table_counts_no_unlike_rival_as_beaten_or_best():
     assert [line[3:] for line in found[:2]] == [[], ["earlier, budget 5,000"]]
 
 
+def test_a_large_table_sums_up_no_part_of_an_old_result():
+    first = sbm.run("rls", 1, range(3, 45), runs=2, budget=40, **HERE)
+    assert {row.successes for row in first.rows} == {0, 1, 2}
+    found = lines_of(sbm.run(budget=5000, replace=True, **HERE))
+    assert [line[:3] for line in found[:-1]] == [["RLS", "84", "84/84"]]
+
+
+def test_a_large_table_shows_whether_an_edit_has_helped():
+    code = "from iohnsbm import Rule\nclass Mine(Rule):\n    def sample(self, rng, i): return {}"
+    for strength in (0, 1):
+        Path("mine.py").write_text(code.format(strength))
+        found = sbm.run("mine.py:Mine", 1, range(15, 36), runs=1, replace=True, **HERE)
+    assert [line[3:] for line in lines_of(found)[:2]] == [["21/21"], ["0/21", "replaced"]]
+
+
+def test_the_best_point_is_the_best_under_any_budget():
+    (long,) = sbm.run("rls", "LABS", 20, budget=500, **HERE).rows
+    assert f"by RLS, at {long.best_x}" in repr(sbm.run("ea", "LABS", 20, budget=5, **HERE))
+
+
+@pytest.mark.parametrize("kind", ["fixed-budget", "ratio"])
+def test_panels_that_share_an_axis_hide_no_curve(wide, kind):
+    data, panels = sbm.load(wide), Figure().subplots(1, 2, sharey=True)
+    more = {"baseline": "RLS"} if kind == "ratio" else {}
+    for axes, n in zip(panels, (30, 12), strict=True):
+        data.plot(kind, problem=1, dimension=n, ax=axes, **more)
+    low, high = panels[0].get_ylim()
+    for line in (line for axes in panels for line in axes.lines):
+        assert low <= min(line.get_ydata()) <= max(line.get_ydata()) <= high
+    own = Figure().add_subplot(ylim=(2, 3))
+    data.plot(kind, problem=1, dimension=12, ax=own, **more)
+    assert own.get_ylim() == (2, 3)
+
+
 def test_the_best_point_is_shown_only_where_it_is_news():
     assert "Best" not in repr(sbm.run("rls", 1, 20, **HERE))
     printed = repr(sbm.run("rls", "LABS", 20, budget=50, **HERE))
@@ -54,6 +88,11 @@ def wide(tmp_path_factory):
     algorithms = {"RLS": "rls", "EA_{mine}": "ea:rate=2"}
     sbm.run(algorithms, [1, "jump:k=2", 2], [12, 16, 30], budget=3000, runs=12, out=out, **HERE)
     return out
+
+
+def test_the_wins_are_named_among_few_cases_too(wide):
+    flags = "--baseline", "rls", "--dimension", "16", "--figures", "none", "-o", "report"
+    assert "\n  Better: Jump_k2 n = 16" in in_process("report", wide, *flags).stdout
 
 
 def test_the_wins_and_losses_are_named_and_drawn(wide):

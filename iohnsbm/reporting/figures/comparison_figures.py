@@ -25,7 +25,7 @@ def target_axis(axes: Axes, analysis: Analysis) -> None:
     if analysis.targets.logarithmic:
         axes.set_xscale("log", nonpositive="mask")
     if analysis.comparison.sign < 0:
-        axes.invert_xaxis()  # harder targets lie to the right
+        axes.xaxis.set_inverted(True)  # harder targets lie to the right
 
 
 def add_labels(figure: Figure, axes: Axes, analysis: Analysis, view: View, x: str, y: str) -> None:
@@ -111,7 +111,7 @@ def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
         axes.set_xscale("log")
         if analysis.targets.logarithmic:
             axes.set_yscale("log", nonpositive="mask")
-        elif easiest != hardest and in_view.any():
+        elif easiest != hardest and in_view.any() and axes.figure is figure:  # not the user's
             _value_axis(axes, easiest, hardest, [own[:, -1].mean() for own in values.values()])
         add_labels(figure, axes, analysis, view, "evaluations", "mean best value so far")
 

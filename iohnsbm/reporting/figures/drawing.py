@@ -61,8 +61,11 @@ class Drawing:
             raise InputError(f"this figure has {panels} panels, so it cannot go into one ax")
         around = Figure(layout="constrained")  # takes what a drawing does to its whole figure
         _Canvas(around)
-        earlier = axes.get_legend()
+        earlier, limits, is_free = axes.get_legend(), axes.get_ylim(), axes.get_autoscaley_on()
         self.draw(around, axes)
+        if axes.lines:  # our limits would hide other curves on this axis, or replace the user's
+            axes.set_ylim(None if is_free else limits, auto=is_free)
+            axes.autoscale_view(scalex=False)
         for title in around.texts:
             axes.set_title(title.get_text(), parse_math=False)
         for legend in around.legends:

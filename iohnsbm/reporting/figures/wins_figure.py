@@ -41,7 +41,7 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
         colours = np.ones((len(rows), len(columns), 3))
         for (row, column), each in cells.items():
             i, j = rows.index(row), columns.index(column)
-            colours[i, j] = to_rgb(_COLOURS[each.verdict])
+            colours[i, j] = to_rgb("white" if each.test.obstacle else _COLOURS[each.verdict])
             axes.text(j + 0.5, i + 0.55, _text(each), ha="center", va="center", in_layout=False)
         axes.pcolormesh(colours, edgecolors="white", lw=1)
         axes.invert_yaxis()

@@ -1,7 +1,6 @@
 """The table for a paper: algorithms against dimensions or functions, in one column of two."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import starmap
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.reporting.data.comparisons import KEY_COLUMNS, natural_order
-from iohnsbm.reporting.pages.table import Table, latex_cell
+from iohnsbm.reporting.pages.table import Table, best_of, latex_cell
 from iohnsbm.reporting.pages.typeset import as_latex
 from iohnsbm.reporting.statistics import hitting_times, ranking
 from iohnsbm.reporting.statistics.analysis import Analysis
@@ -97,13 +96,12 @@ def compact_table(
     if baseline is not None:
         meanings[_BETTER] = "significantly_better"
     header, columns, bold, digits = [""], [["target", "in units of", *names]], set(), []
-    has_failures = False
     for j, each in enumerate(analyses, 1):
         entries = {name: _entry(each, name, baseline) for name in names if name in each.comparison}
         header.append(f"n = {each.key[2]}" if by_dimension else _short_name(each))
         columns.append(_column(each, [entries.get(name) for name in names]))
-        bold |= {(names.index(name), j) for name in _best(each, entries)}
-        has_failures |= any(own.failed for own in entries.values())
+        if each.is_fair and each.has_the_tested_runs:
+            bold |= best_of({(names.index(name), j): _merit(each, name) for name in entries}, 1)
         measure = "evaluations" if each.is_timed else "best value"
         for name, own in entries.items():
             facts = *each.key, each.targets.final, measure
@@ -114,9 +112,9 @@ def compact_table(
     caption = f"{title}. {_METHOD}"
     if not all(each.is_timed for each in analyses):
         caption += _VALUES
-    caption += f".{''.join(each.remark_beside_verdicts for each in analyses)} The best mean is bold"
-    if has_failures:
-        caption += ", unless its failed runs make an algorithm worse"
+    caption += f".{''.join(each.remark_beside_verdicts for each in analyses)} The best is bold"
+    if any(each.is_timed for each in analyses):
+        caption += ", by the ERT, which counts failed runs"
     caption += f". {_WORSE} marks those that are significantly worse than "
     if baseline is None:
         caption += f"the first in rank {_TESTS}."
@@ -160,40 +158,34 @@ def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:
     return CompactEntry(*hitting_times.mean_and_deviation(reached), failed, mark, len(times))
 
 
-def _best(analysis: Analysis, entries: dict[str, CompactEntry]) -> list[str]:
-    """Give the algorithms with the best mean, in the digits that are shown.
-
-    A mean leaves out the failed runs, so it does not count if those lose against the first in rank.
-    """
-    if not analysis.is_fair:
-        return []
-    shift, decimals = _rounding(analysis, entries.values())
-    sign = -1 if analysis.is_timed else analysis.comparison.sign
-    shown = {
-        name: round(each.mean / 10**shift, decimals)
-        for name, each in entries.items()
-        if not ((each.failed or analysis.remark) and _mark(analysis, name, None))
-    }
-    top = max((sign * mean for mean in shown.values() if math.isfinite(mean)), default=math.nan)
-    return [name for name, mean in shown.items() if sign * mean == top and len(entries) > 1]
+def _merit(analysis: Analysis, name: str) -> float:
+    """Higher is better. Without failed runs, the ERT is the mean time."""
+    series = analysis.alike[name]
+    if analysis.is_timed:
+        return -hitting_times.summary(series, analysis.targets.final)["ERT"]
+    return series.sign * float(np.mean([run.best for run in series.runs]))
 
 
-def _rounding(analysis: Analysis, entries: Iterable[CompactEntry | None]) -> tuple[int, int]:
+def _rounding(analysis: Analysis, entries: list[CompactEntry]) -> tuple[int, int]:
     """Give the unit's power of ten, and the decimals.
 
-    The smallest mean has three digits or more. Large times are in thousands or millions.
+    The smallest mean has three digits or more. Large times are in thousands or millions. Values
+    also show two digits of their spread.
     """
-    means = [abs(each.mean) for each in entries if each and 0 < abs(each.mean) < math.inf]
+    means = [abs(each.mean) for each in entries if 0 < abs(each.mean) < math.inf]
     power = math.floor(math.log10(min(means, default=1)))
     if not analysis.is_timed:
-        return 0, min(max(3 - power, 0), 10)
+        deviations = [each.deviation for each in entries if each.deviation < math.inf]
+        spread = round(max([np.ptp(means or 0), *deviations]), 8)
+        decimals = 1 - math.floor(math.log10(spread)) if spread else 0
+        return 0, min(max(3 - power, decimals, 0), 10)
     shift = 3 * (power // 3) if power > 3 else 0
     return shift, max(2 + shift - power, 0)
 
 
 def _column(analysis: Analysis, entries: list[CompactEntry | None]) -> list[str]:
     what = f"{analysis.targets.final:.7g}" if analysis.is_timed else "best value"
-    shift, decimals = _rounding(analysis, entries)
+    shift, decimals = _rounding(analysis, [each for each in entries if each])
 
     def text(each: CompactEntry) -> str:
         mean, deviation = (f"{x / 10**shift:.{decimals}f}" for x in (each.mean, each.deviation))

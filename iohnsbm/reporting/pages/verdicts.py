@@ -13,7 +13,7 @@ from iohnsbm.reporting.statistics.baseline import Contrast
 from iohnsbm.reporting.statistics.ranking import LEVEL
 from iohnsbm.support.checks import plain
 
-_MOST_IN_A_SENTENCE = 4  # problems and dimensions; more are counted instead
+_MOST_TOLD = 4  # problems and dimensions; more are counted instead
 _MOST_NAMED = 25  # of the wins, and of the losses
 _METHOD = (
     "The ratio is the algorithm's ERT over the baseline's, so below 1 is faster. Both are for "
@@ -64,14 +64,13 @@ def deciding(analyses: list[Analysis]) -> dict[str, list[Contrast]]:
 
 
 def sentences(analyses: list[Analysis], labels: dict[str, str]) -> Iterator[list[str]]:
-    """Give each algorithm a sentence. If that only counts its cases, further ones name them."""
+    """Give each algorithm's cases, one by one or counted. Of several, also name the clear ones."""
     for name, told in deciding(analyses).items():
         baseline = told[0].baseline.algorithm
         start = f"Against {labels.get(baseline, baseline)}, {labels.get(name, name)}"
-        if len(told) <= _MOST_IN_A_SENTENCE:
-            yield [f"{start} {'; '.join(map(_clause, told))}."]
-        else:
-            yield [f"{start} {_counted(told)}.", *_wins_and_losses(told)]
+        first, *others = map(_clause, told) if len(told) <= _MOST_TOLD else [_counted(told)]
+        named = _wins_and_losses(told) if len(told) > 1 else []
+        yield [f"{start} {first}.", *(f"It {clause}." for clause in others), *named]
 
 
 def _wins_and_losses(told: list[Contrast]) -> Iterator[str]:
