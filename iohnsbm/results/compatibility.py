@@ -119,7 +119,8 @@ class Conflict(NamedTuple):
     def __str__(self) -> str:
         (name, first, second, is_hash), (old, new) = self.difference, self.origins
         if self.scope == _CODE:
-            return f"{self.owner} is not the same in {new} as in {old}: {first}"
+            where = f"throughout {old}" if old == new else f"in {new} as in {old}"
+            return f"{self.owner} is not the same {where}: {first}"
         if is_hash:
             return f"{self.owner} is another problem in {new} than in {old}: {name} changed"
         first, second = ("none" if value is None else plain(value) for value in (first, second))
@@ -204,10 +205,12 @@ def differ_only_in_budget(old: Record, new: Record) -> bool:
 def refusal(cause: object, is_code: bool = False, can_vouch: bool = False) -> InputError:
     """Say how to go on in a folder whose runs are unlike a command's."""
     ways = [f"add {switch('replace')} to do those runs again (the old ones are saved)"]
-    ways += ["give the new version another name=" if is_code else "use another folder"]
-    if can_vouch:
-        each = " (in a command with all its settings)" if str(cause).startswith(_OF_SWEEP) else ""
-        ways.append(f"add {switch('same_code')} if this changes no run{each}")
+    if str(cause).startswith(_OF_SWEEP):
+        ways.append("give the new version's class or function another name")
+        ways.append(f"vouch for all its settings with {switch('same_code')} if no default changed")
+    else:
+        ways.append("give the new version another name=" if is_code else "use another folder")
+        ways += [f"add {switch('same_code')} if this changes no run"] if can_vouch else []
     return InputError(f"unlike runs cannot be mixed: {cause}; {', or '.join(ways)}")
 
 

@@ -106,7 +106,7 @@ def test_the_users_word_counts_only_for_what_the_command_can_repeat():
     sbm.run("r.py:Step:k=2", "own.py:Plain", 12, **SMALL)
     write_step("1 * self.k")
     refused("must have Plain too", "r.py:Step:k=2", 1, 12, same_code=True, **SMALL)
-    refused("with all its settings", "r.py:Step:k=3", 1, 12, same_code=True, **SMALL)
+    refused("for all its settings", "r.py:Step:k=3", 1, 12, same_code=True, **SMALL)
     sbm.run(same_code=True, **HERE)
     assert sbm.run("r.py:Step:k=3", 1, 12, **SMALL).computed == 2
 

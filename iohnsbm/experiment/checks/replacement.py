@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import compress
 
 from iohnsbm.experiment.checks.code import CodeCheck, programs_in
+from iohnsbm.experiment.checks.records import definition
 from iohnsbm.experiment.request.cells import Cell, Grid
 from iohnsbm.experiment.request.grid import checked_cells
 from iohnsbm.experiment.request.request import CellRequest
@@ -52,7 +53,8 @@ def with_all_it_replaces(
     ledger, commands, done = stored.ledger, stored.ledger.commands(), set()
     unfinished = {cell for command in commands for cell in command.get("replaced_cells", ())}
     while True:
-        stored.solvers |= {(cell.stored_key or cell.key)[0]: cell.solver for cell in grid.cells}
+        in_grid = {c.stored_key or c.key: c for c in grid.cells if not _has_taken_a_name(stored, c)}
+        stored.solvers |= {key[0]: cell.solver for key, cell in in_grid.items()}
         redone = outdated(stored, check, grid)
         redone += [r for r in stored.records if r.id in unfinished and ledger.count_missing(r.id)]
         redone = [record for record in redone if record.key not in done]
@@ -60,7 +62,6 @@ def with_all_it_replaces(
             return grid
         done |= {record.key for record in redone}
         cells = {cell.key: cell for cell in grid.cells}
-        in_grid = cells | {cell.stored_key: cell for cell in grid.cells if cell.stored_key}
         logs = {cell.key[0]: cell.plan.log_parameters for cell in grid.cells}
         requests = []
         for record in redone:
@@ -75,6 +76,17 @@ def with_all_it_replaces(
         grid = replace(grid, cells=list(cells.values()))
 
 
+def _has_taken_a_name(stored: StoredCells, cell: Cell) -> bool:
+    """After an edit of a default, a name may stand for another value than was typed for it."""
+    now = definition(cell.plan.algorithm).parameters
+    for record in stored.named["algorithm", (cell.stored_key or cell.key)[0]]:
+        before, untyped = record.settings.algorithm.parameters, record.settings.source.at_default
+        typed = before.keys() - untyped.split() if record.family("algorithm") else set()
+        if any(now.get(name, before[name]) != before[name] for name in typed):
+            return True
+    return False
+
+
 def _with_runs(cell: Cell, runs: dict[int, int]) -> CellRequest:
     source, n = cell.scenario.source, cell.plan.problem.n
     settings = runs, *cell.given_limits, cell.plan.log_parameters
@@ -82,7 +94,7 @@ def _with_runs(cell: Cell, runs: dict[int, int]) -> CellRequest:
 
 
 def _request(stored: StoredCells, record: Record, grid: Grid, logs: dict[str, bool]) -> CellRequest:
-    """Ask for a cell outside the grid again. It keeps its own budget and target."""
+    """Ask for a stored cell again. It keeps its budget and target, unless the grid has its name."""
     cell = programs_in(grid.cells).get(("problem", record.problem))
     try:
         solver = copy.copy(stored.solver(record.algorithm))
@@ -94,6 +106,10 @@ def _request(stored: StoredCells, record: Record, grid: Grid, logs: dict[str, bo
             f"{switch('replace')} must also do {record.algorithm} on {record.problem} again, but "
             f"{error}, or take those runs out with `iohnsbm remove`"
         ) from error
+    for own in grid.cells:
+        if own.key == (str(solver), record.problem, record.dimension):
+            runs = merged(stored.ledger.asked(record.id), own.runs)
+            return _with_runs(replace(own, stored_key=record.key), runs)
     solver.budget = solver.target = None
     log_parameters = logs.get(record.algorithm, record.settings.algorithm.log_parameters)
     typed = record.settings.source.budget, record.settings.source.target
