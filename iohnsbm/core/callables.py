@@ -89,7 +89,7 @@ def _parameters(thing: object) -> list[inspect.Parameter]:
 
 
 def _check_hides_nothing(kind: type, given: dict[str, Any]) -> None:
-    """Through **keywords, a base would keep its default for the dimension or the budget."""
+    """Through **keywords, a base would keep its default for what the runner fills in."""
     own = [*_parameters(kind), *_parameters(kind.__call__)]
     if not any(each.kind is each.VAR_KEYWORD for each in own):
         return
@@ -98,7 +98,7 @@ def _check_hides_nothing(kind: type, given: dict[str, Any]) -> None:
         known.update(DIMENSION)
     methods = (vars(base).get(name) for base in kind.__mro__ for name in ("__init__", "__call__"))
     taken = {each.name for method in filter(None, methods) for each in _parameters(method)}
-    for name in ("dim", "dimension", "budget"):
+    for name in ("dim", "dimension", *OFFERED):
         if name in taken - known:
             raise InputError(
                 f"{kind.__name__} would not get the {name} for its base; give it an "

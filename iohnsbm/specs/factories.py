@@ -68,13 +68,19 @@ def plain_defaults(factory: Factory) -> dict[str, Any]:
 
 def options_of(factory: Factory, settings: str) -> list[dict[str, str]]:
     """Read a sweep. Only numbers are swept, so that a path keeps its slashes."""
+    known = [*known_in(factory, settings), "name"]
+    return arguments.sweep(settings, known, _are_numbers, fractional_in(factory))
+
+
+def known_in(factory: Factory, settings: str) -> list[str]:
+    """Give the names that it takes. With **keywords, that is all that the settings have."""
     parameters = inspect.signature(factory).parameters.values()
     known = [each.name for each in parameters if each.kind is not each.VAR_KEYWORD]
     if is_landscape(factory):
         known = list(parameter_fields(factory))
     elif len(known) < len(parameters):
         known += re.findall(r"(?:^|,)\s*(\w+)\s*=", settings)
-    return arguments.sweep(settings, [*known, "name"], _are_numbers, fractional_in(factory))
+    return known
 
 
 def fractional_in(factory: Factory) -> list[str]:

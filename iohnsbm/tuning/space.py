@@ -210,10 +210,10 @@ def _given(algorithm: object) -> tuple[Any, str, dict[str, Any]]:
 
 
 def _settings(thing: Any, text: str, is_typed: bool) -> dict[str, str]:
-    kind = kind_of(thing)
-    known = parameter_names(kind) if kind else list(inspect.signature(thing).parameters)
+    kind, settings = kind_of(thing), arguments.split_spec(text)[1]
+    known = parameter_names(kind) if kind else factories.known_in(thing, settings)
     fractional = factories.fractional_in(thing) if is_typed else ()
-    return arguments.sweep(arguments.split_spec(text)[1], known, lambda _: False, fractional)[0]
+    return arguments.sweep(settings, known, lambda _: False, fractional)[0]
 
 
 def _as_text(value: object) -> str:
