@@ -12,6 +12,7 @@ import numpy as np
 
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.iohprofiler.own_lines import OwnLines
+from iohnsbm.support.errors import InputError
 
 CUT_INFO = "iohnsbm, cut to selected targets"
 NAME_SUFFIX = " (cut data)"  # since IOHanalyzer's page shows an algorithm's name, and not its info
@@ -73,10 +74,10 @@ def info_for(listed: bytes) -> str:
     return f"{CUT_INFO} {tag(listed.decode(errors='replace'))}"
 
 
-def kept_targets(text: bytes, function_id: int, dimension: int) -> frozenset[float] | None:
-    """Read `targets_text`. Give None if these data are whole, and no targets if it is damaged."""
+def kept_targets(text: bytes, function_id: int, dimension: int) -> frozenset[float]:
+    """Read `targets_text`. Give no targets if these data are whole."""
     try:
-        kept = tomllib.loads(text.decode()).get(f"f{function_id}_DIM{dimension}")
-        return None if kept is None else frozenset(map(float, kept))
-    except (ValueError, TypeError):
-        return frozenset()
+        kept = tomllib.loads(text.decode()).get(f"f{function_id}_DIM{dimension}", ())
+        return frozenset(map(float, kept))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{TARGETS_FILE} is damaged: {error}") from None

@@ -59,7 +59,7 @@ class Series:
     dimension: int
     maximise: bool | None  # None only until the older format's runs have been read
     cut: bool = False
-    kept_targets: frozenset[float] = frozenset()  # of cut data, if they are known
+    kept_targets: frozenset[float] = frozenset()  # of cut data
     runs: list[Run] = field(default_factory=list)
     ten_decimals: bool = False  # its values were rounded to that many
     comment: bytes = b""  # of its file, in a zip

@@ -70,9 +70,9 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
     tree = _without_removed(tree)
     entries = _entries(tree, reading)
     for name, entry in entries.items():
-        if entry.info.startswith(cut.CUT_INFO):
-            _look_up_cut(entry, name, tree)
         with reading.guard():
+            if entry.info.startswith(cut.CUT_INFO):
+                _look_up_cut(entry, name, tree)
             read_runs(tree[name], _directed(entry, reading))
             yield entry.series
     for name, file in sorted(tree.items()):
@@ -146,7 +146,13 @@ def _entries(tree: Tree, reading: ReadOptions) -> dict[str, Entry]:
 def _look_up_cut(entry: Entry, name: str, tree: Tree) -> None:
     """Mark a series as cut or whole, by the list of kept targets beside the algorithm folders."""
     series, file = entry.series, tree.get(normalised(f"{name}/../../../{cut.TARGETS_FILE}"))
-    series.cut, series.algorithm = True, series.algorithm.removesuffix(cut.NAME_SUFFIX)
-    if file and cut.info_for(file.content()).startswith(entry.info):  # older zips have no hash
-        kept = cut.kept_targets(file.content(), series.function_id, series.dimension)
-        series.cut, series.kept_targets = kept is not None, kept or frozenset()
+    listed = file.content() if file else b""
+    # The index of an older zip has no hash, and so fits any list.
+    if not (listed and cut.info_for(listed).startswith(entry.info)):
+        raise InputError(
+            f"{tree[name].label} is cut, and its own {cut.TARGETS_FILE} is not with it; pass its "
+            "zip, or the results folder"
+        )
+    series.kept_targets = cut.kept_targets(listed, series.function_id, series.dimension)
+    series.cut = bool(series.kept_targets)
+    series.algorithm = series.algorithm.removesuffix(cut.NAME_SUFFIX)

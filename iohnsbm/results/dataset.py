@@ -3,7 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ class DataFile:
     """One cell's runs, from each ledger that has some."""
 
     parts: list[tuple[Ledger, Record]]
+    is_unfinished: bool  # in any ledger, even one that has none of its runs yet
     instances: frozenset[int] | None = None  # if only some are wanted
 
     @property
@@ -53,10 +54,6 @@ class DataFile:
         if self.instances is not None:
             return sum(1 for _ in self.runs())
         return sum(record.runs for _, record in self.parts)
-
-    @property
-    def is_unfinished(self) -> bool:
-        return any(ledger.count_missing(record.id) for ledger, record in self.parts)
 
     def runs(self) -> Iterator[LocatedRun]:
         def of(ledger: Ledger, record: Record) -> Iterator[LocatedRun]:
@@ -113,13 +110,14 @@ def paths_of(record: Record) -> CellFiles:
 
 
 def groups_of(ledgers: list[Ledger]) -> list[Group]:
-    cells = defaultdict(list)
+    cells, unfinished = defaultdict(list), set()
     for ledger in ledgers:
+        unfinished |= ledger.unfinished_cells()
         for record in ledger.records():
             if record.runs:
                 cells[record.problem, record.algorithm, record.dimension].append((ledger, record))
-    by_group = groupby(sorted(cells), lambda key: key[:2])
-    return [Group([DataFile(cells[key]) for key in keys]) for _, keys in by_group]
+    files = (DataFile(parts, parts[0][1].key in unfinished) for _, parts in sorted(cells.items()))
+    return [Group(list(own)) for _, own in groupby(files, lambda data: data.record.key[:2])]
 
 
 def only(groups: list[Group], is_wanted: Callable[[Record], bool]) -> list[Group]:
@@ -128,6 +126,6 @@ def only(groups: list[Group], is_wanted: Callable[[Record], bool]) -> list[Group
 
 
 def on_instances(groups: list[Group], instances: set[int]) -> list[Group]:
-    narrowed = ([DataFile(data.parts, frozenset(instances)) for data in g.data] for g in groups)
+    narrowed = ([replace(data, instances=frozenset(instances)) for data in g.data] for g in groups)
     kept = ([data for data in files if data.count] for files in narrowed)
     return [Group(files) for files in kept if files]

@@ -276,6 +276,9 @@ class Ledger:
             return f"{self.folder} is unfinished: {missing:,} runs are still missing."
         return None
 
+    def unfinished_cells(self) -> set[tuple[str, str, int]]:
+        return {record.key for record in self.records() if self.count_missing(record.id)}
+
     def runs(self, cell: int) -> Iterator[StoredRun]:
         """Yield a cell's runs by instance and number, read in pages so that writers can go on."""
         last = StoredRun(0, 0, 0, 0.0)

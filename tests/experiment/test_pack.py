@@ -400,12 +400,13 @@ def test_a_longer_run_counts_even_if_it_is_cut():
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_cut_data_without_their_list_of_targets_name_no_winner():
+def test_cut_data_without_their_list_of_targets_are_refused():
     sbm.run(["rls", "ea"], 2, 60, **SEEDED)
     zipfile.ZipFile(sbm.pack("results", targets=5, out="cut.zip")[0]).extractall("unpacked")
     assert sbm.load("unpacked").compare("rls").p.notna().all()
     Path("unpacked/kept-targets.toml").unlink()
-    assert sbm.load("unpacked").compare("rls").p.isna().all()
+    with pytest.raises(sbm.InputError, match=r"its own kept-targets\.toml"):
+        sbm.load("unpacked")
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -418,7 +419,8 @@ def test_cut_data_do_not_take_the_list_of_another_zip(name, other):
     zipfile.ZipFile(first).extractall("unpacked")
     assert sbm.load("unpacked").compare(name).p.notna().all()
     zipfile.ZipFile(second).extract("kept-targets.toml", "unpacked")
-    assert sbm.load("unpacked").compare(name).p.isna().all()
+    with pytest.raises(sbm.InputError, match=r"its own kept-targets\.toml"):
+        sbm.load("unpacked")
 
 
 def test_a_shard_without_a_seed_leaves_no_folder():

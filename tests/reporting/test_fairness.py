@@ -174,6 +174,29 @@ def test_an_unfinished_study_names_no_winner_until_it_is_finished_or_given_up():
     assert not math.isnan(sbm.load("results").compare("rls").p[0])
 
 
+def test_a_shard_that_has_finished_no_run_of_an_algorithm_leaves_that_unfinished():
+    Path("late.py").write_text(
+        "import os\n"
+        "def search(problem, rng):\n"
+        "    while not os.getenv('KILLED'): problem(rng.integers(0, 2, 20))\n"
+    )
+    shared = {"problem": 1, "dimension": 20, "budget": 50, **HERE}
+    sbm.run(["rls", "late.py:search"], shard="1/2", out="first", **shared)
+    sbm.run("rls", shard="2/2", out="second", **shared)
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(sbm.RunError):
+        patch.setenv("KILLED", "1")
+        sbm.run("late.py:search", shard="2/2", out="second", **shared)
+    zips = sbm.pack("first", "second", out="joined.zip")
+    for paths in (["first", "second"], ["first/runs", "second/runs"], zips):
+        assert math.isnan(sbm.load(paths).compare("rls").p[0])
+
+
+def test_a_shard_without_runs_joins_the_others():
+    for shard in range(1, 5):
+        sbm.run("rls", 1, 20, runs=3, shard=(shard, 4), out=f"task-{shard}", **HERE)
+    assert len(sbm.load(Path().glob("task-*")).runs) == 3
+
+
 def test_a_count_of_cases_quotes_no_unfair_ratio():
     sbm.run("rls", 2, [10, 11, 12, 13, 14], budget=60, **HERE)
     sbm.run({"same": "rls"}, 2, [10, 11, 12, 13, 14], budget=10**4, **HERE)
@@ -336,6 +359,31 @@ class Mixed(type("Mixin", (), {}), Derived):
 class Passing(Generated):
     def __init__(self, dimension, budget, **others):
         super().__init__(dim=dimension, budget=budget, **others)
+
+
+class Seeded:
+    def __init__(self, seed=0, k=1):
+        self.seed, self.k = seed, k
+
+    def __call__(self, problem):
+        problem(np.random.default_rng(self.seed).integers(0, 2, 10) * self.k)
+
+
+class HidesSeed(Seeded):
+    def __init__(self, **others):
+        super().__init__(**others)
+
+
+class PassesSeed(Seeded):
+    def __init__(self, seed, **others):
+        super().__init__(seed, **others)
+
+
+def test_a_subclass_must_take_its_bases_seed_and_may_tune_its_bases_parameters():
+    with pytest.raises(sbm.InputError, match="give it an argument `seed`"):
+        sbm.run(HidesSeed, 1, 10, **HERE)
+    tuned = sbm.tune(PassesSeed, 1, 10, ranges={"k": [0, 1]}, trials=8, budget=20, **HERE)
+    assert tuned.parameters == {"k": 1}
 
 
 def test_a_subclass_that_hides_its_bases_dimension_or_budget_is_refused():

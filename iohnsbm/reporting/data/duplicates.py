@@ -48,7 +48,7 @@ def joined(parts: list[SourceFile]) -> Series:
     if len(used) > 1:
         warn("runs of this name come from several files, and are pooled.", about=first.algorithm)
     kept = [series.kept_targets for series in used if series.cut]
-    if kept and all(kept) and not frozenset.intersection(*kept):
+    if kept and not frozenset.intersection(*kept):
         raise InputError(f"{first}: its cut data share no target; use the results folders")
     return replace(
         first,

@@ -31,7 +31,6 @@ _UNKNOWN = (
     "have better values than their index, as if they left out a penalty or noise, so only each "
     "run's best point is known"
 )
-_CUT_UNKNOWN = "are cut, and the list of the kept targets is not with them"
 _UNFINISHED = "are unfinished, and the missing runs may be the longest"
 
 
@@ -79,11 +78,12 @@ def series_labels(series: Series, own: Origin | OwnRun | None) -> Labels:
 
 def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     origins_in, parts = cache(_origins_in), []
+    unfinished: set[tuple[str, str, int]] = set()  # cells, of which a folder may have no run yet
     distinct = {path.resolve(): path for path in sorted(paths)}
     for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
         found = []
         with reading.guard() if path.exists() else nullcontext():
-            found = _read(path, reading)
+            found = _read(path, reading, unfinished)
         for series in found:
             part = SourceFile(
                 series, str(path), Origin.from_bytes(series.comment, series.algorithm)
@@ -97,8 +97,11 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
             _settle(series, part.origin)
             parts.append(part)
     if not parts:
-        raise InputError(f"no runs are left. {latest()}")
+        raise InputError(f"there are no finished runs to read. {latest()}")
     _restore_names([part.series for part in parts])
+    for series in (part.series for part in parts):
+        if (series.algorithm, series.function_name, series.dimension) in unfinished:
+            series.flaw = series.flaw or _UNFINISHED
     return parts
 
 
@@ -125,7 +128,6 @@ def _settle(series: Series, origin: Origin | None) -> None:
         series.flaw = _UNKNOWN
     if series.cut:
         series.needs_its_budget = "has cut data"
-        series.flaw = series.flaw or ("" if series.kept_targets else _CUT_UNKNOWN)
     if series.flaw:
         warn(f"its data {series.flaw}.", about=series.runs[0].file)
     if origin:
@@ -152,9 +154,11 @@ def _with_limits(run: Run, sign: int, origin: Origin) -> Run:
     return replace(run, budget=origin.budget, at_target=was_stopped and not falls_short)
 
 
-def _read(path: Path, reading: ReadOptions) -> list[Series]:
-    """What a results folder lacks in `runs/` is read from its ledger."""
+def _read(path: Path, reading: ReadOptions, unfinished: set[tuple[str, str, int]]) -> list[Series]:
+    """What a results folder lacks in `runs/` is read from its ledger. Add its unfinished cells."""
     root, folders = path, []
+    if path.name == "runs" and is_results_folder(path.parent):
+        path = path.parent
     if was_results_folder(path):
         root, folders = path / "runs", [path]
     elif path.is_dir():
@@ -162,25 +166,29 @@ def _read(path: Path, reading: ReadOptions) -> list[Series]:
     with ExitStack() as stack:
         newer: Tree = {}
         for folder in folders:
-            for text in _unpublished(folder, stack):
+            for text in _unpublished(folder, stack, unfinished):
                 file = folder / "runs" / text.path
                 content = partial(b"".join, text.content)  # each file is read only once
                 newer[file.relative_to(root).as_posix()] = File(str(file), content)
-        return read(root, reading, newer)
+        is_empty = not (newer or any(root.rglob("*.dat")))  # as a shard that was dealt no run is
+        return [] if is_results_folder(path) and is_empty else read(root, reading, newer)
 
 
-def _unpublished(folder: Path, stack: ExitStack) -> list[DataText]:
+def _unpublished(
+    folder: Path, stack: ExitStack, unfinished: set[tuple[str, str, int]]
+) -> list[DataText]:
     try:
         check_ledger_is_complete(folder)
         with opened(folder) as ledger:
-            unfinished, is_published = ledger.unfinished(), not publish.unpublished(ledger)
+            warning, is_published = ledger.unfinished(), not publish.unpublished(ledger)
+            unfinished |= ledger.unfinished_cells()
     except InputError as error:
         if isinstance(error, NewerFormatError) or not (folder / "runs").is_dir():
             raise
         warn("its ledger is lost or damaged, so only the files in runs/ are read.", about=folder)
         return []
-    if unfinished:
-        warn(unfinished)
+    if warning:
+        warn(warning)
     return [] if is_published else publish.unpublished(stack.enter_context(opened(folder)))
 
 
