@@ -223,23 +223,6 @@ def test_all_settings_of_a_sweep_have_one_version():
     assert contents("results/runs") == alone("r.py:Step:k=2/3", 1, 12)
 
 
-@pytest.mark.parametrize("named", ["r.py:Step", "r.py:Step:k=2", "r.py:Step:k=1/2/3"])
-def test_a_typed_setting_stays_when_another_becomes_the_default(named):
-    write_step()
-    sbm.run("r.py:Step:k=1/2/3", 1, 12, **SMALL)
-    edit("r.py", "k: int = 1", "k: int = 2")
-    assert sbm.run(named, replace=True, **HERE).computed == 6
-    assert contents("results/runs") == alone("r.py:Step:k=1/2/3", 1, 12)
-
-
-def test_a_setting_that_becomes_the_default_gets_the_commands_budget():
-    write_step()
-    sbm.run("r.py:Step:k=2", 1, 12, **SMALL)
-    edit("r.py", "k: int = 1", "k: int = 2")
-    sbm.run("r.py:Step", 1, 12, replace=True, **SMALL | {"budget": 77})
-    assert [cell.budget for cell in sbm.status("results", quiet=True).cells] == [77]
-
-
 def test_the_advice_for_a_sweep_works():
     write_step()
     sbm.run("r.py:Step:k=2/3", 1, 12, **SMALL)

@@ -5,16 +5,17 @@ import math
 from dataclasses import replace
 from itertools import compress
 
-from iohnsbm.experiment.checks.code import CodeCheck, programs_in
-from iohnsbm.experiment.checks.records import definition
+from iohnsbm.experiment.checks.code import CodeCheck
 from iohnsbm.experiment.request.cells import Cell, Grid
 from iohnsbm.experiment.request.grid import checked_cells
 from iohnsbm.experiment.request.request import CellRequest
 from iohnsbm.experiment.request.restore import StoredCells
+from iohnsbm.experiment.request.taken_names import solver_took_name, source_took_name
 from iohnsbm.results import compatibility
 from iohnsbm.results.compatibility import differ_only_in_budget
 from iohnsbm.results.ledger import merged
 from iohnsbm.results.records import Record
+from iohnsbm.specs.problems import Source
 from iohnsbm.support.console import Console, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.user_code.saved_code import Untrusted
@@ -53,8 +54,7 @@ def with_all_it_replaces(
     ledger, commands, done = stored.ledger, stored.ledger.commands(), set()
     unfinished = {cell for command in commands for cell in command.get("replaced_cells", ())}
     while True:
-        in_grid = {c.stored_key or c.key: c for c in grid.cells if not _has_taken_a_name(stored, c)}
-        stored.solvers |= {key[0]: cell.solver for key, cell in in_grid.items()}
+        in_grid, sources = _standing_for_stored(stored, grid)
         redone = outdated(stored, check, grid)
         redone += [r for r in stored.records if r.id in unfinished and ledger.count_missing(r.id)]
         redone = [record for record in redone if record.key not in done]
@@ -63,28 +63,40 @@ def with_all_it_replaces(
         done |= {record.key for record in redone}
         cells = {cell.key: cell for cell in grid.cells}
         logs = {cell.key[0]: cell.plan.log_parameters for cell in grid.cells}
-        requests = []
+        requests, again = [], []
         for record in redone:
             asked, cell = ledger.asked(record.id), in_grid.get(record.key)
             if not cell:
-                requests.append(_request(stored, record, grid, logs))
+                requests.append(_request(stored, record, sources, logs))
             elif asked.keys() <= cell.runs.keys():
                 cells[cell.key] = replace(cell, runs=merged(asked, cell.runs))
             else:  # its other instances must be checked too
-                requests.append(_with_runs(cell, merged(asked, cell.runs)))
-        cells |= {cell.key: cell for cell in checked_cells(requests, console)}
+                again.append(_with_runs(cell, merged(asked, cell.runs)))
+        for cell in checked_cells(requests, console):
+            own = cells.setdefault(cell.key, cell)
+            if own is not cell:  # an edited default has given it the name of one in the grid
+                own = replace(own, stored_key=cell.stored_key)
+                again.append(_with_runs(own, merged(own.runs, cell.runs)))
+        cells |= {cell.key: cell for cell in checked_cells(again, console)}
         grid = replace(grid, cells=list(cells.values()))
 
 
-def _has_taken_a_name(stored: StoredCells, cell: Cell) -> bool:
-    """After an edit of a default, a name may stand for another value than was typed for it."""
-    now = definition(cell.plan.algorithm).parameters
-    for record in stored.named["algorithm", (cell.stored_key or cell.key)[0]]:
-        before, untyped = record.settings.algorithm.parameters, record.settings.source.at_default
-        typed = before.keys() - untyped.split() if record.family("algorithm") else set()
-        if any(now.get(name, before[name]) != before[name] for name in typed):
-            return True
-    return False
+def _standing_for_stored(
+    stored: StoredCells, grid: Grid
+) -> tuple[dict[tuple[str, str, int], Cell], dict[str, Source]]:
+    """Give the grid's cells and users' problems by their stored names, and note its solvers."""
+    cells, sources = {}, {}
+    for cell in grid.cells:
+        key, source = cell.stored_key or cell.key, cell.scenario.source
+        has_solver = not solver_took_name(cell.solver, stored.named["algorithm", key[0]])
+        has_source = not source_took_name(source, stored.named["problem", key[1]])
+        if has_solver:
+            stored.solvers[key[0]] = cell.solver
+        if has_source and source.program:
+            sources[key[1]] = source
+        if has_solver and has_source:
+            cells[key] = cell
+    return cells, sources
 
 
 def _with_runs(cell: Cell, runs: dict[int, int]) -> CellRequest:
@@ -93,12 +105,13 @@ def _with_runs(cell: Cell, runs: dict[int, int]) -> CellRequest:
     return CellRequest(cell.solver, source, n, *settings, cell.stored_key)
 
 
-def _request(stored: StoredCells, record: Record, grid: Grid, logs: dict[str, bool]) -> CellRequest:
-    """Ask for a stored cell again. It keeps its budget and target, unless the grid has its name."""
-    cell = programs_in(grid.cells).get(("problem", record.problem))
+def _request(
+    stored: StoredCells, record: Record, sources: dict[str, Source], logs: dict[str, bool]
+) -> CellRequest:
+    """Ask for a cell outside the grid again. It keeps its own budget and target."""
     try:
         solver = copy.copy(stored.solver(record.algorithm))
-        source = cell.scenario.source if cell else stored.source(record.problem, record.dimension)
+        source = sources.get(record.problem) or stored.source(record.problem, record.dimension)
     except Untrusted:
         raise
     except InputError as error:
@@ -106,10 +119,6 @@ def _request(stored: StoredCells, record: Record, grid: Grid, logs: dict[str, bo
             f"{switch('replace')} must also do {record.algorithm} on {record.problem} again, but "
             f"{error}, or take those runs out with `iohnsbm remove`"
         ) from error
-    for own in grid.cells:
-        if own.key == (str(solver), record.problem, record.dimension):
-            runs = merged(stored.ledger.asked(record.id), own.runs)
-            return _with_runs(replace(own, stored_key=record.key), runs)
     solver.budget = solver.target = None
     log_parameters = logs.get(record.algorithm, record.settings.algorithm.log_parameters)
     typed = record.settings.source.budget, record.settings.source.target
@@ -129,7 +138,7 @@ def limits(
     wanted = {cell.key: (cell, new) for cell, new in zip(cells, records, strict=True)}
     renamed = {cell.stored_key for cell in cells if cell.stored_key != cell.key}
     found = {old.id: 0 for old in outdated}
-    for old in (old for old in outdated if old.key not in renamed):
+    for old in (old for old in outdated if old.key in wanted and old.key not in renamed):
         cell, new = wanted[old.key]
         (old,) = check.as_vouched([old], [new])
         is_same_run = differ_only_in_budget(old, new) and not cell.plan.algorithm.may_read_budget

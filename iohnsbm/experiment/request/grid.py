@@ -105,11 +105,20 @@ def _check_names(scenarios: Iterable[Scenario]) -> None:
     found: dict[tuple[str, int], Scenario] = {}
     for each in scenarios:
         first = found.setdefault((each.traits.name, each.traits.n), each)
-        if first.source != each.source and not (first.source.suite and each.source.suite):
+        if not _are_one(first.source, each.source):
             raise InputError(
                 f"two problems are both named {each.traits.name!r}; label them, as in "
                 'FILE.py:make:name=easy or {"easy": make}'
             )
+
+
+def _are_one(first: problems.Source, second: problems.Source) -> bool:
+    if first == second or (first.suite and second.suite):
+        return True
+    if not (first.program and second.program):
+        return False
+    code = first.program.record()  # which shows all only if a name and plain arguments give it
+    return bool(code.references) and code == second.program.record()
 
 
 def checked_cell(

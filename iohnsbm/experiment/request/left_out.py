@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from iohnsbm.experiment.request.request import CellRequest, Request, RunSettings
+from iohnsbm.experiment.request.taken_names import solver_took_name, source_took_name
 from iohnsbm.results.ledger import Ledger, merged
 from iohnsbm.results.records import DEFAULT, Record
 from iohnsbm.specs.problems import Source
@@ -34,7 +35,11 @@ class LikeCells:
 
     def completed(self, cell: CellRequest, key: tuple[str, str, int]) -> CellRequest:
         algorithm, problem, n = key
-        alike, given, solver = self.like(algorithm, problem), self._given, cell.solver
+        given, solver, namesakes = self._given, cell.solver, self.by_pair[algorithm, problem]
+        alike = self.like(
+            "" if solver_took_name(solver, namesakes) else algorithm,
+            "" if source_took_name(cell.source, namesakes) else problem,
+        )
         nearest = [record for record in alike if record.dimension == n] or alike
         stored = merged(*(self._ledger.asked(record.id) for record in nearest))
         instances, most = given.instances or stored, max(stored.values())
