@@ -9,16 +9,8 @@ from typing import NamedTuple
 
 from iohnsbm.iohprofiler import names
 from iohnsbm.iohprofiler.write import Index, index_text
-from iohnsbm.results.ledger import Ledger, StoredRun
+from iohnsbm.results.ledger import Ledger, RunKey, StoredRun
 from iohnsbm.results.records import Record
-
-
-class RunKey(NamedTuple):
-    """Identifies a run within its cell. The files list runs in this order."""
-
-    instance: int
-    run: int
-    seed: int
 
 
 class LocatedRun(NamedTuple):
@@ -38,7 +30,7 @@ class DataFile:
     """One cell's runs, from each ledger that has some."""
 
     parts: list[tuple[Ledger, Record]]
-    is_unfinished: bool  # in any ledger, even one that has none of its runs yet
+    asked: frozenset[RunKey]  # the `last_keys` of each ledger, even one that has no run yet
     instances: frozenset[int] | None = None  # if only some are wanted
 
     @property
@@ -110,13 +102,14 @@ def paths_of(record: Record) -> CellFiles:
 
 
 def groups_of(ledgers: list[Ledger]) -> list[Group]:
-    cells, unfinished = defaultdict(list), set()
+    cells = defaultdict(list)
+    asked: dict[tuple[str, str, int], frozenset[RunKey]] = defaultdict(frozenset)
     for ledger in ledgers:
-        unfinished |= ledger.unfinished_cells()
         for record in ledger.records():
+            asked[record.key] |= ledger.last_keys(record)
             if record.runs:
                 cells[record.problem, record.algorithm, record.dimension].append((ledger, record))
-    files = (DataFile(parts, parts[0][1].key in unfinished) for _, parts in sorted(cells.items()))
+    files = (DataFile(parts, asked[parts[0][1].key]) for _, parts in sorted(cells.items()))
     return [Group(list(own)) for _, own in groupby(files, lambda data: data.record.key[:2])]
 
 

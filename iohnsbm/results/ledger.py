@@ -62,6 +62,14 @@ class FinishedRun(NamedTuple):
     entry: bytes
 
 
+class RunKey(NamedTuple):
+    """Identifies a run within its cell. The files list runs in this order."""
+
+    instance: int
+    run: int
+    seed: int
+
+
 class StoredRun(NamedTuple):
     instance: int
     run: int
@@ -276,8 +284,10 @@ class Ledger:
             return f"{self.folder} is unfinished: {missing:,} runs are still missing."
         return None
 
-    def unfinished_cells(self) -> set[tuple[str, str, int]]:
-        return {record.key for record in self.records() if self.count_missing(record.id)}
+    def last_keys(self, record: Record) -> set[RunKey]:
+        """Give the last run that was asked for on each instance, of all shards together."""
+        seed = record.settings.folder.seed
+        return {RunKey(*pair, seed) for pair in self.requested(record.id).items()}
 
     def runs(self, cell: int) -> Iterator[StoredRun]:
         """Yield a cell's runs by instance and number, read in pages so that writers can go on."""

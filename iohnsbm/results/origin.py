@@ -5,7 +5,8 @@ import math
 from dataclasses import dataclass
 
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.results.dataset import DataFile, RunKey
+from iohnsbm.results.dataset import DataFile
+from iohnsbm.results.ledger import RunKey
 from iohnsbm.results.migration import upgrade_settings
 from iohnsbm.results.private import without_arguments, without_texts
 from iohnsbm.results.records import (
@@ -33,7 +34,7 @@ class Origin:
     budget: int = 0  # which older zips lack
     target: float | None = math.nan  # NaN if an older zip does not say whether there was one
     ignores_budget: bool = False  # as in `Sources`
-    is_unfinished: bool = False
+    asked: frozenset[RunKey] = frozenset()  # the last run on each instance, of all shards
 
     @property
     def reads_budget(self) -> bool:
@@ -52,7 +53,8 @@ class Origin:
         codes = tuple(code and code.anonymous() for code in map(data.record.code, PARTS))
         known = settings.algorithm, without_arguments(settings.scenario), keys, best, sources, codes
         limits = settings.cell.budget, settings.cell.target, settings.source.ignores_budget
-        return cls(*known, *limits, data.is_unfinished)
+        asked = (key for key in data.asked if not data.instances or key.instance in data.instances)
+        return cls(*known, *limits, frozenset(asked))
 
     def to_bytes(self, name: str) -> bytes:
         """Give a zip comment, on the runs of that algorithm. It has nothing private."""
@@ -72,7 +74,7 @@ class Origin:
             "budget": self.budget,
             "target": self.target,
             "ignores_budget": self.ignores_budget,
-            "unfinished": self.is_unfinished,
+            "asked": sorted(self.asked),
             "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
         }
         for part, code in zip(PARTS, self.codes, strict=True):
@@ -106,7 +108,7 @@ class Origin:
                 int(described.get("budget", 0)),
                 None if target is None else float(target),
                 bool(described.get("ignores_budget")),
-                bool(described.get("unfinished")),
+                frozenset(RunKey(*map(int, key)) for key in described.get("asked", ())),
             )
         except (ValueError, TypeError, KeyError, AttributeError):
             return None

@@ -89,7 +89,7 @@ def _stamp(groups: list[Group]) -> str:
     records = (record for data in files for _, record in data.parts)
     held: list[object] = [(*r.key, r.runs, entries(r.settings.folder)) for r in records]
     held += [sorted(data.instances) for data in files if data.instances is not None]
-    held.append([(data.record.settings.cell, data.is_unfinished) for data in files])
+    held.append([(data.record.settings.cell, sorted(data.asked)) for data in files])
     held += [code.anonymous() for data in files for code in data.record.codes]
     return tag(repr([_VERSION, held]))
 

@@ -174,21 +174,33 @@ def test_an_unfinished_study_names_no_winner_until_it_is_finished_or_given_up():
     assert not math.isnan(sbm.load("results").compare("rls").p[0])
 
 
-def test_a_shard_that_has_finished_no_run_of_an_algorithm_leaves_that_unfinished():
+def test_a_folder_that_has_finished_no_run_of_an_algorithm_leaves_that_unfinished():
     Path("late.py").write_text(
         "import os\n"
         "def search(problem, rng):\n"
         "    while not os.getenv('KILLED'): problem(rng.integers(0, 2, 20))\n"
     )
     shared = {"problem": 1, "dimension": 20, "budget": 50, **HERE}
-    sbm.run(["rls", "late.py:search"], shard="1/2", out="first", **shared)
-    sbm.run("rls", shard="2/2", out="second", **shared)
+    sbm.run(["rls", "late.py:search"], out="first", **shared)
+    sbm.run("rls", out="second", **shared | {"seed": 2})
     with pytest.MonkeyPatch.context() as patch, pytest.raises(sbm.RunError):
         patch.setenv("KILLED", "1")
-        sbm.run("late.py:search", shard="2/2", out="second", **shared)
+        sbm.run("late.py:search", out="second", **shared | {"seed": 2})
     zips = sbm.pack("first", "second", out="joined.zip")
     for paths in (["first", "second"], ["first/runs", "second/runs"], zips):
         assert math.isnan(sbm.load(paths).compare("rls").p[0])
+
+
+def test_no_winner_is_named_on_some_of_the_shards():
+    """The tasks that were killed may have had the longest runs."""
+    for shard in (1, 2, 3):
+        sbm.run(["rls", "ea"], 1, 20, instance=[1, 2], shard=(shard, 3), out=f"{shard}", **HERE)
+    for tasks, is_whole in ((["1", "2"], False), (["1", "2", "3"], True)):
+        zips = [f"{task}/upload/iohanalyzer.zip" for task in tasks]
+        for paths in (tasks, zips, sbm.pack(tasks, instance=2, out="joined.zip")):
+            for instance in (None, 2):
+                (p,) = sbm.load(paths, instance=instance).compare("rls").p
+                assert math.isfinite(p) == is_whole
 
 
 def test_a_shard_without_runs_joins_the_others():

@@ -161,7 +161,8 @@ def test_cut_data_and_unfinished_folders():
     with pytest.raises(sbm.RunError):
         sbm.run("rls", objectives.fails_on_demand, 8, budget=40, jobs=1, out="half")
     comparisons_in([Path("half")], notes := [])
-    assert notes == ["half is unfinished: 7 runs are still missing."]
+    assert notes[0] == "half is unfinished: 7 runs are still missing."
+    assert [note.startswith("RLS on fragile, n = 8: its data lack") for note in notes[1:]] == [True]
 
 
 def test_colour_follows_the_algorithm_and_line_style_follows_lambda():

@@ -92,6 +92,11 @@ def test_bold_marks_the_best_mean_and_not_the_first_in_rank():
     assert [table.rows[row][0] for row, _ in table.bold] == ["steady"]
 
 
+def test_the_compact_table_has_its_target_in_full():
+    analysis = analyse(Comparison(1, "f", 10, [series("a", [3, 4])]), [-12345678])
+    assert compact_table([analysis], "", {}).rows[0] == ("target", "−12345678")
+
+
 def test_final_values_have_the_digits_of_their_spread():
     sbm.run(["rls", "ea:rate=0.1"], 1, 2000, runs=20, budget=13_000, **SETTINGS)
     (comparison,) = sbm.load("results")._comparisons

@@ -18,6 +18,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import warn
 
 _ENOUGH_LINES = 10  # fewer logged lines can well be equal by chance
+_UNFINISHED = "lack runs or shards that were asked for, which may have the longest runs"
 
 
 def joined(parts: list[SourceFile]) -> Series:
@@ -45,20 +46,32 @@ def joined(parts: list[SourceFile]) -> Series:
         )
     first = parts[0].series
     used = [part.series for part in parts if any(run not in dropped for run in part.series.runs)]
-    if len(used) > 1:
+    origins = [part.origin for part in parts if part.origin]
+    if len(used) > 1 and len(origins) < len(parts):
         warn("runs of this name come from several files, and are pooled.", about=first.algorithm)
+    flaw = max(series.flaw for series in used)
+    if _lack_runs(origins):
+        flaw = flaw or _UNFINISHED
+        warn(f"its data {_UNFINISHED}.", about=first)
     kept = [series.kept_targets for series in used if series.cut]
     if kept and not frozenset.intersection(*kept):
         raise InputError(f"{first}: its cut data share no target; use the results folders")
     return replace(
         first,
         cut=bool(kept),
-        flaw=max(series.flaw for series in used),
+        flaw=flaw,
         needs_its_budget=max(series.needs_its_budget for series in used),
         kept_targets=frozenset.intersection(*kept) if kept else frozenset(),
         runs=[run for series in used for run in series.runs if run not in dropped],
         ten_decimals=any(series.ten_decimals for series in used),
     )
+
+
+def _lack_runs(origins: list[Origin]) -> bool:
+    stored = {key for origin in origins for key in origin.keys}
+    asked = {last for origin in origins for last in origin.asked}
+    wanted = (last._replace(run=run) for last in asked for run in range(1, last.run + 1))
+    return any(key not in stored for key in wanted)
 
 
 def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:

@@ -1,5 +1,6 @@
 """Reads folders and zips, with what our ledgers and zips know about their runs."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
@@ -14,7 +15,8 @@ from iohnsbm.iohprofiler.read import ReadOptions, outermost_results_folders, rea
 from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.iohprofiler.trees import File, Tree, folder_tree
 from iohnsbm.results import publish
-from iohnsbm.results.dataset import DataText, RunKey, groups_of
+from iohnsbm.results.dataset import DataText, groups_of
+from iohnsbm.results.ledger import RunKey
 from iohnsbm.results.ledger_file import is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
@@ -31,7 +33,7 @@ _UNKNOWN = (
     "have better values than their index, as if they left out a penalty or noise, so only each "
     "run's best point is known"
 )
-_UNFINISHED = "are unfinished, and the missing runs may be the longest"
+Unstarted = dict[tuple[str, str, int], set[RunKey]]  # what was asked of cells without any run
 
 
 class OwnRun(NamedTuple):
@@ -65,7 +67,9 @@ class SourceFile:
     def on_instances(self, instances: set[int]) -> "SourceFile | None":
         runs = [run for run in self.series.runs if run.listed.instance in instances]
         origin = self.origin and replace(
-            self.origin, keys=[key for key in self.origin.keys if key.instance in instances]
+            self.origin,
+            keys=[key for key in self.origin.keys if key.instance in instances],
+            asked=frozenset(key for key in self.origin.asked if key.instance in instances),
         )
         return SourceFile(replace(self.series, runs=runs), self.source, origin) if runs else None
 
@@ -78,12 +82,12 @@ def series_labels(series: Series, own: Origin | OwnRun | None) -> Labels:
 
 def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     origins_in, parts = cache(_origins_in), []
-    unfinished: set[tuple[str, str, int]] = set()  # cells, of which a folder may have no run yet
+    unstarted: Unstarted = defaultdict(set)
     distinct = {path.resolve(): path for path in sorted(paths)}
     for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
         found = []
         with reading.guard() if path.exists() else nullcontext():
-            found = _read(path, reading, unfinished)
+            found = _read(path, reading, unstarted)
         for series in found:
             part = SourceFile(
                 series, str(path), Origin.from_bytes(series.comment, series.algorithm)
@@ -99,9 +103,9 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     if not parts:
         raise InputError(f"there are no finished runs to read. {latest()}")
     _restore_names([part.series for part in parts])
-    for series in (part.series for part in parts):
-        if (series.algorithm, series.function_name, series.dimension) in unfinished:
-            series.flaw = series.flaw or _UNFINISHED
+    for part in parts:
+        key = part.series.algorithm, part.series.function_name, part.series.dimension
+        part.origin = part.origin and replace(part.origin, asked=part.origin.asked | unstarted[key])
     return parts
 
 
@@ -133,7 +137,6 @@ def _settle(series: Series, origin: Origin | None) -> None:
     if origin:
         if origin.reads_budget:
             series.needs_its_budget = "may plan with its budget"
-        series.flaw = series.flaw or (_UNFINISHED if origin.is_unfinished else "")
         series.runs = [_with_limits(run, series.sign, origin) for run in series.runs]
     series.as_logged = {}
 
@@ -154,8 +157,8 @@ def _with_limits(run: Run, sign: int, origin: Origin) -> Run:
     return replace(run, budget=origin.budget, at_target=was_stopped and not falls_short)
 
 
-def _read(path: Path, reading: ReadOptions, unfinished: set[tuple[str, str, int]]) -> list[Series]:
-    """What a results folder lacks in `runs/` is read from its ledger. Add its unfinished cells."""
+def _read(path: Path, reading: ReadOptions, unstarted: Unstarted) -> list[Series]:
+    """What a results folder lacks in `runs/` is read from its ledger. Add its unstarted cells."""
     root, folders = path, []
     if path.name == "runs" and is_results_folder(path.parent):
         path = path.parent
@@ -166,7 +169,7 @@ def _read(path: Path, reading: ReadOptions, unfinished: set[tuple[str, str, int]
     with ExitStack() as stack:
         newer: Tree = {}
         for folder in folders:
-            for text in _unpublished(folder, stack, unfinished):
+            for text in _unpublished(folder, stack, unstarted):
                 file = folder / "runs" / text.path
                 content = partial(b"".join, text.content)  # each file is read only once
                 newer[file.relative_to(root).as_posix()] = File(str(file), content)
@@ -174,21 +177,20 @@ def _read(path: Path, reading: ReadOptions, unfinished: set[tuple[str, str, int]
         return [] if is_results_folder(path) and is_empty else read(root, reading, newer)
 
 
-def _unpublished(
-    folder: Path, stack: ExitStack, unfinished: set[tuple[str, str, int]]
-) -> list[DataText]:
+def _unpublished(folder: Path, stack: ExitStack, unstarted: Unstarted) -> list[DataText]:
     try:
         check_ledger_is_complete(folder)
         with opened(folder) as ledger:
-            warning, is_published = ledger.unfinished(), not publish.unpublished(ledger)
-            unfinished |= ledger.unfinished_cells()
+            unfinished, is_published = ledger.unfinished(), not publish.unpublished(ledger)
+            for record in (each for each in ledger.records() if not each.runs):
+                unstarted[record.key] |= ledger.last_keys(record)
     except InputError as error:
         if isinstance(error, NewerFormatError) or not (folder / "runs").is_dir():
             raise
         warn("its ledger is lost or damaged, so only the files in runs/ are read.", about=folder)
         return []
-    if warning:
-        warn(warning)
+    if unfinished:
+        warn(unfinished)
     return [] if is_published else publish.unpublished(stack.enter_context(opened(folder)))
 
 

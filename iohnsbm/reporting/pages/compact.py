@@ -184,7 +184,8 @@ def _rounding(analysis: Analysis, entries: list[CompactEntry]) -> tuple[int, int
 
 
 def _column(analysis: Analysis, entries: list[CompactEntry | None]) -> list[str]:
-    what = f"{analysis.targets.final:.7g}" if analysis.is_timed else "best value"
+    target = f"{analysis.targets.final:.12g}".replace("-", "−")
+    what = target if analysis.is_timed else "best value"
     shift, decimals = _rounding(analysis, [each for each in entries if each])
 
     def text(each: CompactEntry) -> str:
