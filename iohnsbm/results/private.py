@@ -12,7 +12,9 @@ from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
 _VALUE = re.compile(r"(?<=\w[=(]).+?(?= \w+=|$)")  # in a name, as in `Mine k=2` or `Mine(2)`
-_PLAIN = re.compile(r"(?:[^\W\d]|-)*|[-+\d.e]+")  # a word or a number
+_NUMBER, _WORD = r"[-+\d.e]*|True|False|None", r"(?:[^\W\d]|-)+"
+# An algorithm's words tell the curves apart. A problem's may be the login to its data.
+_PUBLIC = {"algorithm": re.compile(f"{_NUMBER}|{_WORD}"), "problem": re.compile(_NUMBER)}
 
 
 def is_hash(value: object) -> bool:
@@ -24,12 +26,12 @@ def hashed(value: Any) -> str:
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
-def public_name(name: str) -> str:
-    """Hash each setting in an automatic name that has more than words and numbers."""
+def public_name(name: str, part: str) -> str:
+    """Hash each setting that may be private, in an algorithm's or a problem's automatic name."""
 
     def shown(value: re.Match[str]) -> str:
-        parts = re.split(r"[\s:=,'()\[\]]", value[0])
-        return value[0] if all(map(_PLAIN.fullmatch, parts)) else hashed(value[0])
+        pieces = re.split(r"[\s:=,'()\[\]]", value[0])
+        return value[0] if all(map(_PUBLIC[part].fullmatch, pieces)) else hashed(value[0])
 
     return _VALUE.sub(shown, name)
 

@@ -64,7 +64,7 @@ def names_in_zip(record: Record) -> list[str]:
     for part in PARTS:
         code, name = record.code(part), record.name(part)
         is_automatic = code and (code.automatic_name == tag(name) or code.is_older)
-        names.append(public_name(name) if is_automatic else name)
+        names.append(public_name(name, part) if is_automatic else name)
     return names
 
 

@@ -327,6 +327,15 @@ def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(pa
     assert runs_in(*zips, "results") == runs_in("results")
 
 
+@pytest.mark.parametrize("password", ["hunter", "hunter of-words", "hunter2"])
+def test_a_problems_name_in_a_zip_shows_only_numbers(password):
+    Path("mine.py").write_text(PRIVATE)
+    problems = [partial(load("mine.py:Own"), source=each) for each in (password, (1, -2.5))]
+    (upload,) = sbm.run("rls", problems, 20, runs=2, budget=9, **SEEDED).uploads
+    assert b"hunter" not in everything_in(upload) and b"(1, -2.5)" in everything_in(upload)
+    assert runs_in(upload, "results") == runs_in("results")
+
+
 def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
     zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
     old = shutil.copy("results/upload/iohanalyzer.zip", "old.zip")

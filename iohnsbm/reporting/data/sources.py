@@ -111,8 +111,9 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
 
 def _restore_names(series: list[Series]) -> None:
     """Our zips have hashes for some settings in names. Beside its folder, a zip gets those back."""
-    names = {name for each in series for name in (each.algorithm, each.function_name)}
-    real = {public_name(name): name for name in names if public_name(name) != name}
+    names = {(each.algorithm, "algorithm") for each in series}
+    names |= {(each.function_name, "problem") for each in series}
+    real = {public: name for name, part in names if (public := public_name(name, part)) != name}
     for each in series:
         each.algorithm = real.get(each.algorithm, each.algorithm)
         each.function_name = real.get(each.function_name, each.function_name)
