@@ -12,15 +12,13 @@ from iohnsbm.support.errors import InputError
 
 SIZE_LIMIT = 500 * 2**20
 _MARK = b"written by iohnsbm pack: "
-_SUFFIXES = ".dat", ".info", ".json", ".toml"  # with other files, a user has added to it
+_SUFFIXES = ".dat", ".info", ".json", ".toml", ".iohnsbm"  # with others, a user has added to it
 _PART = r"-part\d+of\d+"
-_COMMENT_LIMIT = 2**16 - 1
 
 
 class Member(NamedTuple):
     name: str
     chunks: Iterable[bytes]
-    comment: bytes = b""  # which IOHanalyzer never sees
 
 
 class Zip(NamedTuple):
@@ -115,4 +113,3 @@ def _add(archive: zipfile.ZipFile, member: Member) -> None:
             file.write(chunk)
     info = archive.getinfo(member.name)
     info.external_attr = 0o100644 << 16  # readable by all, once unpacked
-    info.comment = member.comment if len(member.comment) <= _COMMENT_LIMIT else b""

@@ -33,3 +33,8 @@ def index_path(function_id: int, function_name: str) -> str:
 def data_path(function_id: int, function_name: str, dimension: int) -> str:
     folder = f"data_f{function_id}_{slug(function_name)}"
     return f"{folder}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
+
+
+def record_path(data: str) -> str:
+    """Give our file on the runs of a .dat file in a zip. IOHanalyzer passes over its suffix."""
+    return f"{data.removesuffix('.dat')}.iohnsbm"

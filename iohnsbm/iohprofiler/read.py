@@ -9,6 +9,7 @@ from zipfile import is_zipfile
 
 from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.names import record_path
 from iohnsbm.iohprofiler.read_data import read_runs
 from iohnsbm.iohprofiler.read_index import Entry, is_index, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
@@ -74,6 +75,8 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
             if entry.info.startswith(cut.CUT_INFO):
                 _look_up_cut(entry, name, tree)
             read_runs(tree[name], _directed(entry, reading))
+            record = tree.get(record_path(name))  # an older zip has it as the file's comment
+            entry.series.record = record.content() if record else tree[name].comment
             yield entry.series
     for name, file in sorted(tree.items()):
         if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:

@@ -28,7 +28,6 @@ def read_runs(file: File, entry: Entry) -> None:
             f"{file.label} has only the improvements in the other direction, so it says nothing "
             "about this one; give the problem the right direction, and log its runs again"
         )
-    series.comment = file.comment
     digits = Digits(decimals=10) if series.ten_decimals else _digits(blocks)
     is_sparse = caveats.has_sparse_trigger(pairs, series.sign)
     series.ten_decimals = digits.decimals == 10

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
@@ -30,7 +30,7 @@ class DataFile:
     """One cell's runs, from each ledger that has some."""
 
     parts: list[tuple[Ledger, Record]]
-    asked: frozenset[RunKey]  # the `last_keys` of each ledger, even one that has no run yet
+    last_keys: frozenset[RunKey]  # of each ledger, even one that has no run yet
     instances: frozenset[int] | None = None  # if only some are wanted
 
     @property
@@ -46,6 +46,14 @@ class DataFile:
         if self.instances is not None:
             return sum(1 for _ in self.runs())
         return sum(record.runs for _, record in self.parts)
+
+    @property
+    def asked(self) -> frozenset[RunKey]:
+        """The last run that was asked for, on each wanted instance that lacks some."""
+        keys = [
+            key for key in self.last_keys if not self.instances or key.instance in self.instances
+        ]
+        return lacking(keys, {run.key for run in self.runs()}) if keys else frozenset()
 
     def runs(self) -> Iterator[LocatedRun]:
         def of(ledger: Ledger, record: Record) -> Iterator[LocatedRun]:
@@ -99,6 +107,15 @@ def paths_of(record: Record) -> CellFiles:
     function = record.settings.problem.function_id, record.problem
     data = names.data_path(*function, record.dimension)
     return CellFiles(f"{folder}/{data}", f"{folder}/{names.index_path(*function)}")
+
+
+def lacking(last_keys: Iterable[RunKey], stored: set[RunKey]) -> frozenset[RunKey]:
+    """Give the keys up to which some run is not stored."""
+    return frozenset(
+        last
+        for last in last_keys
+        if any(last._replace(run=run) not in stored for run in range(1, last.run + 1))
+    )
 
 
 def groups_of(ledgers: list[Ledger]) -> list[Group]:

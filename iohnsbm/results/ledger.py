@@ -285,9 +285,12 @@ class Ledger:
         return None
 
     def last_keys(self, record: Record) -> set[RunKey]:
-        """Give the last run that was asked for on each instance, of all shards together."""
-        seed = record.settings.folder.seed
-        return {RunKey(*pair, seed) for pair in self.requested(record.id).items()}
+        """Give the last run that was asked of all shards, on each instance that lacks some here."""
+        return {
+            RunKey(instance, last, record.settings.folder.seed)
+            for instance, last in self.requested(record.id).items()
+            if self.count_stored(record.id, instance, range(1, last + 1)) < last
+        }
 
     def runs(self, cell: int) -> Iterator[StoredRun]:
         """Yield a cell's runs by instance and number, read in pages so that writers can go on."""

@@ -1,4 +1,4 @@
-"""The settings, seeds and numbers of a .dat file's runs. Our zips keep them in its zip comment."""
+"""The settings, seeds and numbers of a .dat file's runs. Our zips keep them in a file beside it."""
 
 import json
 import math
@@ -20,7 +20,6 @@ from iohnsbm.support.version import FORMAT_VERSION
 from iohnsbm.user_code.record import CodeRecord
 
 _MOST_RUNS = 10**7
-_MOST_VALUES = 2000  # that fit into a comment
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Origin:
     budget: int = 0  # which older zips lack
     target: float | None = math.nan  # NaN if an older zip does not say whether there was one
     ignores_budget: bool = False  # as in `Sources`
-    asked: frozenset[RunKey] = frozenset()  # the last run on each instance, of all shards
+    asked: frozenset[RunKey] = frozenset()  # as in `DataFile`
 
     @property
     def reads_budget(self) -> bool:
@@ -53,11 +52,10 @@ class Origin:
         codes = tuple(code and code.anonymous() for code in map(data.record.code, PARTS))
         known = settings.algorithm, without_arguments(settings.scenario), keys, best, sources, codes
         limits = settings.cell.budget, settings.cell.target, settings.source.ignores_budget
-        asked = (key for key in data.asked if not data.instances or key.instance in data.instances)
-        return cls(*known, *limits, frozenset(asked))
+        return cls(*known, *limits, data.asked)
 
     def to_bytes(self, name: str) -> bytes:
-        """Give a zip comment, on the runs of that algorithm. It has nothing private."""
+        """Give a zip's record of the runs of that algorithm. It has nothing private."""
         algorithm = without_texts(self.algorithm, name) if self.codes[0] else self.algorithm
         ranges: list[list[int]] = []  # seed, instance, first run, count
         following = None
@@ -75,7 +73,7 @@ class Origin:
             "target": self.target,
             "ignores_budget": self.ignores_budget,
             "asked": sorted(self.asked),
-            "best": self.penalised_best if len(self.penalised_best) <= _MOST_VALUES else [],
+            "best": self.penalised_best,
         }
         for part, code in zip(PARTS, self.codes, strict=True):
             if code:
@@ -83,10 +81,10 @@ class Origin:
         return json.dumps(described).encode()
 
     @classmethod
-    def from_bytes(cls, comment: bytes, name: str) -> "Origin | None":
-        """Read a zip comment, on the runs of that algorithm. Give None if we did not write it."""
+    def from_bytes(cls, record: bytes, name: str) -> "Origin | None":
+        """Read `to_bytes`. Give None if we did not write it."""
         try:
-            described = json.loads(comment)
+            described = json.loads(record)
             if sum(abs(count) for *_, count in described["runs"]) > _MOST_RUNS:
                 return None
             if "format" not in described:

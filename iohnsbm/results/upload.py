@@ -10,7 +10,7 @@ import numpy as np
 
 from iohnsbm.iohprofiler import archive, cut, load_cost
 from iohnsbm.iohprofiler.archive import Member
-from iohnsbm.iohprofiler.names import tag
+from iohnsbm.iohprofiler.names import record_path, tag
 from iohnsbm.iohprofiler.write import Index, index_text
 from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
@@ -19,7 +19,7 @@ from iohnsbm.results.origin import Origin
 from iohnsbm.results.private import public_name
 from iohnsbm.results.records import PARTS, Record, entries
 
-_VERSION = 3  # of what a zip holds. One of another version is written again
+_VERSION = 4  # of what a zip holds. One of another version is written again
 _MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
 
 
@@ -171,6 +171,8 @@ class _Packer:
             else:
                 yield Member(f"{stem}.info", [info_text(index, n, data.texts("entry"))])
                 lines = (older_lines(each, self._sign) for each in lines)
-            yield Member(data.file().path, lines, Origin.of(data).to_bytes(index.algorithm))
+            path = data.file().path
+            yield Member(path, lines)
+            yield Member(record_path(path), [Origin.of(data).to_bytes(index.algorithm)])
         if self._targets:
             yield Member(cut.TARGETS_FILE, [self._listed])

@@ -96,7 +96,9 @@ def test_a_joined_zip_beside_its_parts_counts_each_run_once(n, unpacked):
     for seed in (1, 2):
         sbm.run("rls", 1, n, runs=5, seed=seed, jobs=1, out=f"task-{seed}")
     (joined,) = sbm.pack("task-1", "task-2")
-    if unpacked:  # which loses the seeds and numbers of the runs
+    if unpacked:  # and, as from an older zip, without the seeds and numbers of the runs
         zipfile.ZipFile(joined).extractall(joined := "unpacked")
+        for record in Path(joined).rglob("*.iohnsbm"):
+            record.unlink()
     for paths in ((joined, "task-1", "task-2"), ("task-2", joined), ("task-1", "task-2", joined)):
         assert len(loaded(*paths)[0][0].runs) == 10

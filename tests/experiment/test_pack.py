@@ -19,6 +19,7 @@ from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.statistics.hitting_times import at_targets
+from iohnsbm.results.private import public_name
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -61,10 +62,10 @@ def test_the_upload_has_all_that_runs_has(problem):
     settings = {"runs": 6, "budget": 60, "instance": instances, "log_parameters": True}
     (upload,) = sbm.run(algorithms, problem, [9, 30], **settings, **SEEDED).uploads
     for name in unzipped(upload):
-        assert re.fullmatch(r"[^/.]+/(IOHprofiler_f\w+\.info|data_f\w+/\w+\.dat)", name)
+        assert re.fullmatch(r"[^/.]+/(IOHprofiler_f\w+\.info|data_f\w+/\w+\.(dat|iohnsbm))", name)
     assert runs_in(upload) == runs_in("results/runs")
     assert b'"mean_fitness"' in b"".join(unzipped(upload).values())
-    # Without zip comments or a ledger, copies are known by their lines and best points.
+    # Without a ledger, copies are known by their lines and best points.
     zipfile.ZipFile(upload).extractall("unpacked")
     shutil.copytree("results/runs", "copy")
     assert runs_in("unpacked", "copy") == runs_in("copy")
@@ -72,7 +73,7 @@ def test_the_upload_has_all_that_runs_has(problem):
 
 def test_the_files_are_as_iohanalyzer_loads_them():
     (upload,) = sbm.run("rls", 1, 6, runs=2, budget=5, **SEEDED).uploads
-    info, data = (text.decode() for text in unzipped(upload).values())
+    info, data, _ = (text.decode() for text in unzipped(upload).values())
     (logged,) = (text for name, text in contents("results/runs").items() if name.endswith(".dat"))
     settings, comment, listed = info.splitlines()
     assert settings.startswith(
@@ -119,7 +120,10 @@ def test_so_do_runs_that_are_too_long_for_it(monkeypatch):
     sbm.run("rls", 1, 30, budget=50, **SEEDED)
     (upload,) = sbm.run("rls", 2, 30, budget=51, **SEEDED).uploads
     kinds = {(name.startswith("RLS"), Path(name).suffix) for name in unzipped(upload)}
-    assert kinds == {(True, ".json"), (True, ".dat"), (False, ".info"), (False, ".dat")}
+    assert {kind for kind in kinds if kind[1] in (".json", ".info")} == {
+        (True, ".json"),
+        (False, ".info"),
+    }
 
 
 @pytest.mark.parametrize("name", ["RLS", "it's"])
@@ -131,7 +135,7 @@ def test_a_cut_is_exact_at_its_targets_and_shows_in_the_names(name, problem, sig
     files = unzipped(upload)
     ((scenario, targets),) = tomllib.loads(files.pop("kept-targets.toml").decode()).items()
     assert scenario.endswith("_DIM301") and len(targets) == 20
-    assert all(b' (cut data)"' in text for file, text in files.items() if ".dat" not in file)
+    assert all(b' (cut data)"' in text for file, text in files.items() if "/data_f" not in file)
     (_, whole), (small, short) = (comparisons_in([path], []) for path in (Path("results"), upload))
     assert whole.best in targets and (sign < 0 or 200 in targets)
     assert [each.cut for each in small.series + short.series] == [False, False, True, True]
@@ -172,7 +176,7 @@ def test_a_prefix_and_a_suite_avoid_a_clash_with_the_repository(capsys):
     assert "repository" not in capsys.readouterr().err
     sbm.pack("results")
     assert '--prefix "our " --suite PBO' in capsys.readouterr().err
-    info, _ = unzipped(*sbm.pack("results", prefix="our ", suite="PBO")).values()
+    info, *_ = unzipped(*sbm.pack("results", prefix="our ", suite="PBO")).values()
     assert not capsys.readouterr().err
     assert re.match(rb'suite = "PBO", .* algId = "our RLS"', info)
 
@@ -313,6 +317,8 @@ def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
         "../hunter",
         "hunter2",
         "a:hunter@b",
+        "hf_hunterQwErTy",
+        "hunter of-words",
     ],
 )
 def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(path, monkeypatch):
@@ -327,13 +333,40 @@ def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(pa
     assert runs_in(*zips, "results") == runs_in("results")
 
 
-@pytest.mark.parametrize("password", ["hunter", "hunter of-words", "hunter2"])
+@pytest.mark.parametrize("password", ["hunter", "192.168.1.20", "4111 1111", "2026-12"])
 def test_a_problems_name_in_a_zip_shows_only_numbers(password):
     Path("mine.py").write_text(PRIVATE)
     problems = [partial(load("mine.py:Own"), source=each) for each in (password, (1, -2.5))]
     (upload,) = sbm.run("rls", problems, 20, runs=2, budget=9, **SEEDED).uploads
-    assert b"hunter" not in everything_in(upload) and b"(1, -2.5)" in everything_in(upload)
+    assert password.encode() not in everything_in(upload) and b"(1, -2.5)" in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
+
+
+@pytest.mark.parametrize(
+    ("name", "public"),
+    [
+        ("(1+2) Mine zero=keep k=1e-05 on=True", "(1+2) Mine zero=keep k=1e-05 on=True"),
+        ("Remote(k=2, password='hunter')", "Remote(k=2, password=#"),
+        ("solve k=[1, 2] key=host=db password=hunter", "solve k=[1, 2] key=#"),
+        ("GA mutation=Mine:k=2,mode=a", "GA mutation=Mine:k=2,mode=a"),
+    ],
+)
+def test_numbers_and_short_words_stay_in_an_algorithms_name(name, public):
+    assert re.sub(r"hash \w{8}", "#", public_name(name, "algorithm")) == public
+
+
+def test_an_unpacked_zip_keeps_unlike_problems_apart_and_knows_its_missing_shard():
+    Path("mine.py").write_text(PRIVATE)
+    for out, algorithm in (("a", "rls"), ("b", "ea")):
+        problem = f"mine.py:Own:source={out},name=Same"
+        (upload,) = sbm.run(algorithm, problem, 20, runs=2, budget=9, **SEEDED, out=out).uploads
+        zipfile.ZipFile(upload).extractall(f"from-{out}")
+    with pytest.warns(UserWarning, match="different problems have this name"):
+        assert sbm.load("from-a", "from-b").runs.function_name.nunique() == 2
+    (upload,) = sbm.run(["rls", "ea"], 1, 20, runs=12, shard="1/2", **SEEDED).uploads
+    zipfile.ZipFile(upload).extractall("shard")
+    with pytest.warns(UserWarning, match="lack runs or shards"):
+        assert sbm.load("shard").compare("rls").p.isna().all()
 
 
 def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():

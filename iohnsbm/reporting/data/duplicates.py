@@ -13,6 +13,7 @@ from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_one_code
+from iohnsbm.results.dataset import lacking
 from iohnsbm.results.origin import Origin
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import warn
@@ -69,9 +70,7 @@ def joined(parts: list[SourceFile]) -> Series:
 
 def _lack_runs(origins: list[Origin]) -> bool:
     stored = {key for origin in origins for key in origin.keys}
-    asked = {last for origin in origins for last in origin.asked}
-    wanted = (last._replace(run=run) for last in asked for run in range(1, last.run + 1))
-    return any(key not in stored for key in wanted)
+    return bool(lacking({last for origin in origins for last in origin.asked}, stored))
 
 
 def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:

@@ -89,9 +89,7 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
         with reading.guard() if path.exists() else nullcontext():
             found = _read(path, reading, unstarted)
         for series in found:
-            part = SourceFile(
-                series, str(path), Origin.from_bytes(series.comment, series.algorithm)
-            )
+            part = SourceFile(series, str(path), Origin.from_bytes(series.record, series.algorithm))
             file = Path(series.runs[0].file).resolve()
             if path.is_dir() and not part.origin and len(file.parents) > 3:
                 folder = file.parents[3]
