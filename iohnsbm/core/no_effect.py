@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from iohnsbm.core.rule import Rule
+from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.introspection import is_library
 from iohnsbm.support.parameters import parameter_fields
@@ -46,7 +47,7 @@ def belongs_to_method(name: str, method: type) -> bool:
     """Tell whether a name means something on a rule or algorithm, but nothing on its solver."""
     is_special = name.startswith("_") and name != "__post_init__"
     is_setting = name in _SOLVERS_OWN or name in parameter_fields(method)
-    is_its = hasattr(method, name) or name in ("r", "c", "variance")
+    is_its = hasattr(method, name) or name in ("r", "c", "variance", *WATCHED)
     return is_its and not (is_special or is_setting)
 
 

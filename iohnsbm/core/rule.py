@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import inspect
 import math
+from collections import deque
 from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Real
@@ -13,21 +14,16 @@ import numpy as np
 
 from iohnsbm.core.sampling.binomial import NO_STRENGTH
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.unread_state import set_in_vain
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.introspection import (
-    assigns_attribute,
-    functions_of,
-    is_library,
-    names_in,
-    uses_of,
-)
-from iohnsbm.support.parameters import declare_parameters, parameter_fields
+from iohnsbm.support.introspection import assigns_attribute, functions_of, is_library
+from iohnsbm.support.parameters import declare_parameters
 
 T = TypeVar("T")
 _RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}
-_BEFORE_A_RUN = ("__init__", "__repr__", "__post_init__", "start", "unused")
+_CONTAINERS = list, dict, set, deque, bytearray, np.ndarray
 
 
 @dataclasses.dataclass
@@ -110,19 +106,23 @@ class ToldItsProblem(Rule):
 
 
 def fresh_copy(configured: T) -> T:
-    fresh = object.__new__(type(configured))
+    """A run also gets its own copy of each list or array that a user's class has."""
+    kind, fresh = type(configured), object.__new__(type(configured))
+    names = (name for base in kind.__mro__ if not is_library(base) for name in vars(base))
+    held = {name: inspect.getattr_static(kind, name) for name in names if not name.endswith("__")}
+    shared = {name: value for name, value in held.items() if isinstance(value, _CONTAINERS)}
     # One by one, since Python reads such attributes faster than those of a copied __dict__.
-    for name, value in copy.deepcopy(vars(configured)).items():
+    for name, value in copy.deepcopy(shared | vars(configured)).items():
         setattr(fresh, name, value)
     return fresh
 
 
 def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
-    if name := _set_in_vain(cast(Hashable, type(rule))):
+    if name := set_in_vain(cast(Hashable, type(rule))):
         raise InputError(
             f"{type(rule).__name__} sets {name}, which no draw reads; give it a sample of its own "
-            "that reads it"
+            "that reads it, or set a parameter before super().start()"
         )
     fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
@@ -136,25 +136,6 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
             )
     fresh._before_draw()
     return fresh
-
-
-@lru_cache(maxsize=256)
-def _set_in_vain(kind: type[Rule]) -> str:
-    """Give a parameter, r, c or the variance, if a variant assigns it and no draw reads it."""
-    bases = [base for base in kind.__mro__ if is_library(base)]
-    if bases[0] is kind or not is_library(kind.sample):
-        return ""
-    ours = (each for base in bases for each in functions_of(base))
-    read = {name for each in ours if each.__name__ not in _BEFORE_A_RUN for name in names_in(each)}
-    theirs = [each for base in kind.__mro__ if base not in bases for each in functions_of(base)]
-    if not hasattr(bases[0], "variance") and assigns_attribute(theirs, "variance"):
-        return "variance"
-    for name in sorted({"r", "c"} - read - set(kind.logged)):  # which may be the variant's own
-        if {each for each in uses_of(theirs, name) if each.endswith("ATTR")} == {"STORE_ATTR"}:
-            return name
-    in_a_run = [each for each in theirs if each.__name__ not in _BEFORE_A_RUN]
-    unread = parameter_fields(bases[0]).keys() - read
-    return min((name for name in unread if assigns_attribute(in_a_run, name)), default="")
 
 
 def changes_lambda(kind: type) -> bool:

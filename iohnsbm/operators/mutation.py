@@ -143,9 +143,10 @@ class Mutation:
         elif name in ("r", "c") and hasattr(rule, name) and name not in values_of(rule):
             read = checks.whole if isinstance(getattr(rule, name), int) else checks.real
             limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
-            setattr(rule, name, read(name, value, *limits))
-            if name == "c":  # which counts as lowering it, even from 0 to 0
+            value = read(name, value, *limits)
+            if name == "c" and value == rule.c:  # as in a reset from 0 to 0, which counts too
                 rule._variance_is_for_c = math.inf
+            setattr(rule, name, value)
         else:
             raise InputError(f"{name} cannot be set on {self._name}")
         return None

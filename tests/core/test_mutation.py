@@ -152,6 +152,9 @@ def test_so_do_c_and_the_variance():
     assert mutate.variance == 15 and len({mutate(ZEROS).sum() for _ in range(50)}) > 5
     mutate.c = 10
     assert mutate.variance == pytest.approx(15 * 0.98**10)
+    mutate.variance = 100
+    mutate.c += 1
+    assert mutate.variance == 100
 
 
 class ByValue(sbm.Rule):

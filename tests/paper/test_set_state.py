@@ -205,7 +205,63 @@ def test_nor_an_r_or_c_that_nothing_reads():
     assert sbm.Solver(Learning, budget=9)(pbo(1, N)).evaluations == 9
 
 
-@pytest.mark.parametrize("name", ["r", "c", "variance"])
+class Growing(sbm.StandardEA.rule):
+    def start(self):
+        super().start()
+        self.r = 10
+
+    def update(self, rng, winner):
+        self.r = min(self.r + 1, 20)
+
+
+class Widening(VarEA.rule):
+    def update(self, rng, winner):
+        super().update(rng, winner)
+        self.mutation_variance = 9.0
+
+
+class Steepening(sbm.VarFastEA.rule):
+    def update(self, rng, winner):
+        self.beta = 9.0
+
+
+class TooLate(sbm.StandardEA.rule):
+    def start(self):
+        super().start()
+        self.rate = 8.0
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [(Growing, "r"), (Widening, "mutation_variance"), (Steepening, "beta"), (TooLate, "rate")],
+)
+def test_nor_whatever_else_leaves_the_draws_as_they_were(kind, name):
+    with pytest.raises(sbm.InputError, match=f"sets {name}, which no draw reads"):
+        sbm.Solver(kind)(pbo(1, N))
+
+
+def test_what_a_draw_reads_may_be_set():
+    class InTime(sbm.StandardEA.rule):
+        def start(self):
+            self.rate = 8.0
+            super().start()
+
+    class Restarting(sbm.StandardEA.rule):
+        def update(self, rng, winner):
+            self.rate = 8.0
+            self.start()
+
+    class Repeating(sbm.VarFastEA.rule):
+        def update(self, rng, winner):
+            self.c = 1000
+
+    for kind, mean in ((InTime, 8), (Restarting, 8), (Repeating, 1)):
+        solver = sbm.Solver(kind, budget=5, seed=1)
+        solver(pbo(1, N))
+        assert solver.mutation_mean == pytest.approx(mean)
+
+
+@pytest.mark.parametrize("name", ["r", "c", "variance", "mutation_variance"])
 def test_nor_the_state_of_a_solver_or_a_search(name):
     for kind in (VarEA, sbm.AdaptiveEA, sbm.GA):
         with pytest.raises(sbm.InputError, match=f"{name} is no setting"):

@@ -8,7 +8,7 @@ from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.run_length import likely_evaluations
 from iohnsbm.core.solver import Solver
 from iohnsbm.experiment.request.request import FolderOptions
-from iohnsbm.experiment.request.seed_check import check_seeding
+from iohnsbm.experiment.request.seed_check import check_repeats, check_seeding
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.problems.traits import Traits
 from iohnsbm.specs import problems
@@ -57,11 +57,14 @@ class Cell:
         return in_use(self.programs) if self.programs else nullcontext()
 
     def check_seeding(self, must_be_independent: bool = True) -> None:
-        """Try a callable. Only on one instance can statistics tell its runs for copies of one."""
+        """Try users' code. Only on one instance can statistics tell its runs for copies of one."""
         if self.plan.algorithm.is_callable:
             may_seed = bool(self.program and self.program.may_seed)
             with self.in_use():
                 check_seeding(self.plan, self.scenario.source, must_be_independent and may_seed)
+        elif self.program:
+            with self.in_use():
+                check_repeats(self.plan)
 
     def seeded(self, seed: int) -> "Cell":
         return replace(self, plan=replace(self.plan, seed=seed))

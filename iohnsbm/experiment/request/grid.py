@@ -63,7 +63,7 @@ def checked_cells(requests: list[CellRequest], console: Console) -> list[Cell]:
         first_of_each = {str(cell.solver): cell for cell in reversed(cells.values())}
         on_other_instances = {str(cell.solver) for cell in cells.values() if max(cell.runs) > 1}
         for name, cell in first_of_each.items():
-            if cell.plan.algorithm.is_callable:
+            if cell.program:
                 step(f"Trying {name}")
                 cell.check_seeding(must_be_independent=name in on_other_instances)
     return list(cells.values())
