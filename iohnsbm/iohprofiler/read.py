@@ -59,11 +59,10 @@ def read(path: Path, reading: ReadOptions, newer: Tree) -> list[Series]:
 
 
 def _unzipped(unzipper: Unzipper, label: str, source: Path | bytes) -> Tree:
-    """No ledger in a zip is read, so all runs must be in the `runs/` of one folder."""
+    """No ledger in a zip is read, and only that knows a folder's shard, budgets and latest runs."""
     tree = unzipper.tree(label, source)
-    runs = [f"{folder}runs/" for folder in outermost_results_folders(tree)]
-    if runs and (len(runs) > 1 or not any(name.startswith(runs[0]) for name in tree)):
-        raise InputError(f"{label} needs the ledgers in it; unpack it, and pass the folder")
+    if _results_folders(tree):
+        raise InputError(f"{label} has a whole results folder; unpack it, and pass the folder")
     return tree
 
 

@@ -492,7 +492,7 @@ def test_short_runs_count_once_without_their_records_or_are_refused():
     zipfile.ZipFile("all/50/upload/iohanalyzer.zip").extractall("unpacked")
     assert runs_in("unpacked", "all/400") == runs_in("all/400")
     sbm.remove("all/50", algorithm="rls")
-    for folder in ("all", "all/50/removed"):
+    for folder in ("all", "all/400", "all/50/removed"):
         with pytest.raises(sbm.InputError, match="unpack it"):
             sbm.load(shutil.make_archive("by-hand", "zip", folder))
 

@@ -45,7 +45,8 @@ def test_a_folder_zipped_by_hand_has_the_file_that_stops_iohanalyzer():
     by_hand = shutil.make_archive("by-hand", "zip", ".", "results")
     with zipfile.ZipFile(by_hand) as packed:
         assert any(".zip" in name and name.endswith(".md") for name in packed.namelist())
-    assert runs_in(by_hand) == runs_in("results")
+    with pytest.raises(sbm.InputError, match="unpack it"):
+        runs_in(by_hand)
 
 
 def test_what_runs_lacks_is_read_from_the_ledger():
