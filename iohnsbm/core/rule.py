@@ -4,7 +4,6 @@ import copy
 import dataclasses
 import inspect
 import math
-from collections import deque
 from collections.abc import Hashable
 from functools import lru_cache
 from numbers import Real
@@ -23,7 +22,6 @@ from iohnsbm.support.parameters import declare_parameters
 
 T = TypeVar("T")
 _RESERVED = {"n", "lambda_", "parent_value", "random_ties", "budget", "target", "seed", "name"}
-_CONTAINERS = list, dict, set, deque, bytearray, np.ndarray
 
 
 @dataclasses.dataclass
@@ -106,13 +104,9 @@ class ToldItsProblem(Rule):
 
 
 def fresh_copy(configured: T) -> T:
-    """A run also gets its own copy of each list or array that a user's class has."""
-    kind, fresh = type(configured), object.__new__(type(configured))
-    names = (name for base in kind.__mro__ if not is_library(base) for name in vars(base))
-    held = {name: inspect.getattr_static(kind, name) for name in names if not name.endswith("__")}
-    shared = {name: value for name, value in held.items() if isinstance(value, _CONTAINERS)}
+    fresh = object.__new__(type(configured))
     # One by one, since Python reads such attributes faster than those of a copied __dict__.
-    for name, value in copy.deepcopy(shared | vars(configured)).items():
+    for name, value in copy.deepcopy(vars(configured)).items():
         setattr(fresh, name, value)
     return fresh
 
@@ -121,8 +115,8 @@ def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
     if name := set_in_vain(cast(Hashable, type(rule))):
         raise InputError(
-            f"{type(rule).__name__} sets {name}, which no draw reads; give it a sample of its own "
-            "that reads it, or set a parameter before super().start()"
+            f"{type(rule).__name__} sets {name}, which no draw reads; read self.{name} in a sample "
+            "of your own, or set a parameter before super().start()"
         )
     fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0

@@ -13,7 +13,6 @@ def draw(wins, uniform):
 
 
 class Bandit(sbm.Rule):
-    title = "Bandit"
     wins = np.ones(8)
 
     def sample(self, rng, i):
@@ -23,11 +22,22 @@ class Bandit(sbm.Rule):
         self.wins[winner.strength - 1] += winner.improved
 
 
-class Fresh(Bandit):
-    title = "Bandit"
+class Tiring(sbm.Rule):
+    history = []  # noqa: RUF012
+
+    def sample(self, rng, i):
+        self.history.append(i)
+        return 1 + (len(self.history) > 2000)
+
+
+class Caching(sbm.Rule):
+    tables = {}  # noqa: RUF012
 
     def start(self):
-        self.wins = np.ones(8)
+        Caching.tables.setdefault(self.n, [1] * (self.n + 1))
+
+    def sample(self, rng, i):
+        return self.tables[self.n][int(self.parent_value)]
 
 
 class Shared(Bandit):
@@ -47,17 +57,15 @@ def shared(problem, rng):
             x, y = child, value
 
 
-@pytest.mark.parametrize("engine", ["ioh", "compiled"])
-def test_each_run_has_its_own_copy_of_a_class_attribute(engine):
-    settings = {"runs": 5, "seed": 1, "jobs": 1}
-    (row,) = sbm.run(Bandit, 1, 50, **settings, engine=engine, out="class").rows
-    (fresh,) = sbm.run(Fresh, 1, 50, **settings, out="start").rows
-    assert row.mean_time == fresh.mean_time and (Bandit.wins == 1).all()
+def test_a_cache_is_no_such_state():
+    assert sbm.maximize(sum, 13, algorithm=Caching, budget=9).evaluations == 9
+    assert sbm.run(Caching, 1, 50, runs=2, jobs=1).rows[0].successes == 2
 
 
-@pytest.mark.parametrize("algorithm", [Shared, shared])
+@pytest.mark.parametrize("algorithm", [Bandit, Tiring, Shared, shared])
 @pytest.mark.parametrize("command", [sbm.run, sbm.score])
-def test_a_global_that_steers_later_runs_is_refused(algorithm, command):
-    WINS[:] = 1
+def test_state_that_steers_later_runs_is_refused(algorithm, command):
+    WINS[:] = Bandit.wins[:] = 1
+    Tiring.history.clear()
     with pytest.raises(sbm.InputError, match="one seed gave two different runs"):
         command(algorithm, 1, 50, runs=2, seed=1)

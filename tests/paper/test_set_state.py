@@ -231,9 +231,23 @@ class TooLate(sbm.StandardEA.rule):
         self.rate = 8.0
 
 
+class Capped(sbm.StandardEA.rule):
+    def update(self, rng, winner):
+        self.rate *= 2
+
+    def sample(self, rng, i):
+        return min(super().sample(rng, i), 5)
+
+
 @pytest.mark.parametrize(
     ("kind", "name"),
-    [(Growing, "r"), (Widening, "mutation_variance"), (Steepening, "beta"), (TooLate, "rate")],
+    [
+        (Capped, "rate"),
+        (Growing, "r"),
+        (Widening, "mutation_variance"),
+        (Steepening, "beta"),
+        (TooLate, "rate"),
+    ],
 )
 def test_nor_whatever_else_leaves_the_draws_as_they_were(kind, name):
     with pytest.raises(sbm.InputError, match=f"sets {name}, which no draw reads"):
@@ -242,9 +256,16 @@ def test_nor_whatever_else_leaves_the_draws_as_they_were(kind, name):
 
 def test_what_a_draw_reads_may_be_set():
     class InTime(sbm.StandardEA.rule):
-        def start(self):
+        def choose(self):
             self.rate = 8.0
+
+        def start(self):
+            self.choose()
             super().start()
+
+    class Reading(Capped):
+        def sample(self, rng, i):
+            return min(super().sample(rng, i), int(self.rate))
 
     class Restarting(sbm.StandardEA.rule):
         def update(self, rng, winner):
@@ -259,6 +280,7 @@ def test_what_a_draw_reads_may_be_set():
         solver = sbm.Solver(kind, budget=5, seed=1)
         solver(pbo(1, N))
         assert solver.mutation_mean == pytest.approx(mean)
+    assert sbm.Solver(Reading, budget=5)(pbo(1, N)).evaluations == 5
 
 
 @pytest.mark.parametrize("name", ["r", "c", "variance", "mutation_variance"])

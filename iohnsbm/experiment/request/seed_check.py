@@ -22,9 +22,10 @@ from iohnsbm.user_code.fingerprint import fingerprint
 
 _EVALUATIONS = 300  # or a tenth of the budget
 MOST_CALLS = 3 * _EVALUATIONS  # of the problem, in `check_seeding`
+_REPEATS = 30  # so that state which only counts after many evaluations shows too
 _KEEPS_STATE = (
     "{} changes a variable that outlives its run, and one seed gave two different runs. Runs that "
-    "learn from each other would pass for independent ones; make that variable anew in each run"
+    "learn from each other would pass for independent ones; make it anew in each run, as in start()"
 )
 
 
@@ -47,8 +48,9 @@ def check_repeats(plan: Plan) -> None:
             plain_run(short).on(objective)
         return found
 
-    before = fingerprint(plan.algorithm.method)
-    if points() != points() and fingerprint(plan.algorithm.method) != before:
+    before, first = fingerprint(plan.algorithm.method), points()
+    keeps_state = fingerprint(plan.algorithm.method) != before  # which may be a mere cache
+    if keeps_state and any(points() != first for _ in range(_REPEATS)):
         raise InputError(_KEEPS_STATE.format(plan.name))
 
 
