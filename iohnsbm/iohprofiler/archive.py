@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from iohnsbm.iohprofiler.names import RECORD_SUFFIX
 from iohnsbm.support.errors import InputError
 
 SIZE_LIMIT = 500 * 2**20
 _MARK = b"written by iohnsbm pack: "
-_SUFFIXES = ".dat", ".info", ".json", ".toml", ".iohnsbm"  # with others, a user has added to it
+_SUFFIXES = ".dat", ".info", ".json", ".toml", RECORD_SUFFIX  # with others, a user has added to it
 _PART = r"-part\d+of\d+"
 
 

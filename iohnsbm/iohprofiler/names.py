@@ -4,6 +4,8 @@ import hashlib
 import re
 import unicodedata
 
+RECORD_SUFFIX = ".iohnsbm"
+
 
 def slug(text: str) -> str:
     """Keep the ASCII letters and digits, and break up the words that IOHanalyzer trips over."""
@@ -37,4 +39,4 @@ def data_path(function_id: int, function_name: str, dimension: int) -> str:
 
 def record_path(data: str) -> str:
     """Give our file on the runs of a .dat file in a zip. IOHanalyzer passes over its suffix."""
-    return f"{data.removesuffix('.dat')}.iohnsbm"
+    return f"{data.removesuffix('.dat')}{RECORD_SUFFIX}"

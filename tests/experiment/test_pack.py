@@ -120,10 +120,8 @@ def test_so_do_runs_that_are_too_long_for_it(monkeypatch):
     sbm.run("rls", 1, 30, budget=50, **SEEDED)
     (upload,) = sbm.run("rls", 2, 30, budget=51, **SEEDED).uploads
     kinds = {(name.startswith("RLS"), Path(name).suffix) for name in unzipped(upload)}
-    assert {kind for kind in kinds if kind[1] in (".json", ".info")} == {
-        (True, ".json"),
-        (False, ".info"),
-    }
+    in_json = {(True, ".json"), (True, ".dat"), (True, ".iohnsbm")}
+    assert kinds == in_json | {(False, ".info"), (False, ".dat"), (False, ".iohnsbm")}
 
 
 @pytest.mark.parametrize("name", ["RLS", "it's"])
@@ -135,7 +133,8 @@ def test_a_cut_is_exact_at_its_targets_and_shows_in_the_names(name, problem, sig
     files = unzipped(upload)
     ((scenario, targets),) = tomllib.loads(files.pop("kept-targets.toml").decode()).items()
     assert scenario.endswith("_DIM301") and len(targets) == 20
-    assert all(b' (cut data)"' in text for file, text in files.items() if "/data_f" not in file)
+    indexes = [text for file, text in files.items() if not file.endswith((".dat", ".iohnsbm"))]
+    assert all(b' (cut data)"' in text for text in indexes)
     (_, whole), (small, short) = (comparisons_in([path], []) for path in (Path("results"), upload))
     assert whole.best in targets and (sign < 0 or 200 in targets)
     assert [each.cut for each in small.series + short.series] == [False, False, True, True]
@@ -176,7 +175,7 @@ def test_a_prefix_and_a_suite_avoid_a_clash_with_the_repository(capsys):
     assert "repository" not in capsys.readouterr().err
     sbm.pack("results")
     assert '--prefix "our " --suite PBO' in capsys.readouterr().err
-    info, *_ = unzipped(*sbm.pack("results", prefix="our ", suite="PBO")).values()
+    info, _, _ = unzipped(*sbm.pack("results", prefix="our ", suite="PBO")).values()
     assert not capsys.readouterr().err
     assert re.match(rb'suite = "PBO", .* algId = "our RLS"', info)
 

@@ -58,12 +58,13 @@ class Cell:
 
     def check_seeding(self, must_be_independent: bool = True) -> None:
         """Try users' code. Only on one instance can statistics tell its runs for copies of one."""
-        if self.plan.algorithm.is_callable:
-            may_seed = bool(self.program and self.program.may_seed)
-            with self.in_use():
-                check_seeding(self.plan, self.scenario.source, must_be_independent and may_seed)
-        elif self.program:
-            with self.in_use():
+        if not self.program:
+            return
+        with self.in_use():
+            if self.plan.algorithm.is_callable:
+                refuses_own_seed = must_be_independent and self.program.may_seed
+                check_seeding(self.plan, self.scenario.source, refuses_own_seed)
+            else:
                 check_repeats(self.plan)
 
     def seeded(self, seed: int) -> "Cell":
