@@ -5,6 +5,7 @@ from typing import ClassVar, Protocol, dataclass_transform
 import numpy as np
 
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.variants import Extendable
 from iohnsbm.support.parameters import declare_parameters
 
 _RESERVED = {"n", "x", "y", "budget", "target", "seed", "name"}
@@ -32,7 +33,7 @@ class Process(Protocol):
 
 
 @dataclass_transform(kw_only_default=True)
-class Algorithm:
+class Algorithm(Extendable):
     """A search algorithm on bit strings. It always maximises.
 
     Annotated class attributes are the parameters. Whatever `start` assigns is the state of a run.
@@ -48,6 +49,7 @@ class Algorithm:
     y: float  # its value, from the first step on
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         declare_parameters(cls, _RESERVED)
 
     def __post_init__(self) -> None:

@@ -16,6 +16,7 @@ from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.named_rule import rules_within
 from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, changes_lambda, fresh_copy, started
+from iohnsbm.core.variants import check_variant
 from iohnsbm.iohprofiler.write import WATCHED
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import plain
@@ -116,6 +117,7 @@ class Configuration:
         fresh = fresh_copy(self.method)
         fresh.n, fresh.budget, fresh.x, fresh.y = problem.n, budget, first(), math.nan
         fresh.start()
+        check_variant(self.method, fresh)
         return fresh
 
 

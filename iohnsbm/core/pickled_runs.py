@@ -42,6 +42,8 @@ def restored_run(record: Pickled) -> AskTellRun:
     if isinstance(rule, NormalRule) and "variance" in vars(rule):  # before version 1.4
         rule._stored_variance, rule._origin_of_variance = vars(rule).pop("variance"), SET_EARLIER
         rule._note_r_and_c()
+    if isinstance(rule, SOLVERS["fga"].rule) and "_law_mean" not in vars(rule):  # as above
+        rule._law_mean, rule._law_variance = rule.mean, rule.variance
     run = object.__new__(AskTellRun)
     settings = dict(record["settings"])
     algorithm = configured(rule, record["lambda"], settings.pop("comma", False))

@@ -13,7 +13,7 @@ import numpy as np
 
 from iohnsbm.core.sampling.binomial import NO_STRENGTH
 from iohnsbm.core.sampling.streams import Random
-from iohnsbm.core.unread_state import set_in_vain
+from iohnsbm.core.variants import Extendable, check_variant
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
@@ -38,7 +38,7 @@ class Winner:
 
 
 @dataclass_transform(kw_only_default=True)
-class Rule:
+class Rule(Extendable):
     """How a (1+λ) algorithm chooses its mutation strengths.
 
     Annotated class attributes are the parameters. Whatever `start` assigns is the state of a run.
@@ -65,6 +65,7 @@ class Rule:
                 f"{cls.__name__} cannot have an attribute called 'survival', which is the solver's "
                 'setting; for comma survival, write default_survival = "comma"'
             )
+        super().__init_subclass__()
         declare_parameters(cls, _RESERVED)
         if is_library(cls.moments) and not is_library(cls.sample):  # those are of other draws
             cls.moments = Rule.moments  # type: ignore[method-assign]
@@ -113,21 +114,10 @@ def fresh_copy(configured: T) -> T:
 
 def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
-    if name := set_in_vain(cast(Hashable, type(rule))):
-        raise InputError(
-            f"{type(rule).__name__} sets {name}, which no draw reads; read self.{name} in a sample "
-            "of your own, or set a parameter before super().start()"
-        )
     fresh = fresh_copy(rule)
     fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
     fresh.start()
-    for name in rule._watchable:
-        declared = getattr(rule, name, None)
-        if declared is not None and declared != getattr(fresh, name, declared):
-            raise InputError(
-                f"start() overwrites the {name} that {type(rule).__name__} declares; set it after "
-                "super().start(), or use the parameter r_init"
-            )
+    check_variant(rule, fresh)
     fresh._before_draw()
     return fresh
 

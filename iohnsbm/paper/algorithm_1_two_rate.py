@@ -19,12 +19,14 @@ class TwoRate(Rule):
     r_init: float = parameter(2.0, low=2, tune=False)
 
     def start(self) -> None:
+        self._freeze("variant", "r_init")
         self.random_ties = self.variant == "pseudocode"  # line 8
         self.half = self.lambda_ // 2
         self.r_max = max(2.0, self.n / 4)
         self.r = min(self.r_init, self.r_max)  # line 2
 
     def sample(self, rng: Random, i: int) -> int:
+        self.half = self.lambda_ // 2  # since a variant may change λ
         r = self.r / self.factor if i < self.half else self.r * self.factor
         return rng.positive_binomial(self.n, r / self.n)  # lines 5 and 7
 

@@ -19,6 +19,7 @@ class Half(Rule):
     sigma: float = parameter(2.0, above=0, tune=(0.5, 4))
 
     def start(self) -> None:
+        self._freeze("variant", "r_init")
         self.published = self.variant == "published"
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
 

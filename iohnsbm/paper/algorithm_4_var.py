@@ -22,6 +22,7 @@ class Var(NormalRule):
     F: float = parameter(0.98, above=0, high=1, tune=(0.5, 1))
 
     def start(self) -> None:
+        self._freeze("variant", "r_init")
         self.published = self.variant == "published"
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
         self.c = 0  # line 3

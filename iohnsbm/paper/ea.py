@@ -8,6 +8,7 @@ from iohnsbm.core.built_in import BuiltIn, LoopSettings
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.parameters import parameter
 
 
@@ -21,23 +22,34 @@ class Standard(Rule):
     keeps_zero = shifts_zero = False  # `zero`, as compiled code can read it
 
     def start(self) -> None:
-        self.p = min(self.rate / self.n, 1.0)
+        self._freeze("zero")
         self.keeps_zero, self.shifts_zero = self.zero == "keep", self.zero == "shift"
 
+    @property
+    def p(self) -> float:
+        return min(self.rate / self.n, 1.0)
+
+    @p.setter
+    def p(self, _: float) -> None:
+        raise InputError("p follows from rate, which is n·p; set that, or give yours another name")
+
     def sample(self, rng: Random, i: int) -> int:
+        p = min(self.rate / self.n, 1.0)
         if self.keeps_zero:
-            return rng.binomial(self.n, self.p)
+            return rng.binomial(self.n, p)
         if self.shifts_zero:
-            return max(rng.binomial(self.n, self.p), 1)
-        return rng.positive_binomial(self.n, self.p)
+            return max(rng.binomial(self.n, p), 1)
+        return rng.positive_binomial(self.n, p)
 
     def moments(self) -> tuple[float, float]:
-        return self.n * self.p, self.n * self.p * (1 - self.p)
+        p = min(self.rate / self.n, 1.0)
+        return self.n * p, self.n * p * (1 - p)
 
     def strength_probabilities(self, i: int) -> np.ndarray:
+        p = min(self.rate / self.n, 1.0)
         if self.keeps_zero or self.shifts_zero:
-            return probabilities.binomial(self.n, self.p, least=int(self.shifts_zero))
-        return probabilities.positive_binomial(self.n, self.p)
+            return probabilities.binomial(self.n, p, least=int(self.shifts_zero))
+        return probabilities.positive_binomial(self.n, p)
 
 
 class StandardEA(BuiltIn, key="ea"):

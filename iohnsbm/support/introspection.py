@@ -4,7 +4,6 @@ import dis
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import takewhile
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -53,13 +52,6 @@ def names_in(function: FunctionType) -> list[str]:
 def assigns_attribute(functions: list[FunctionType], name: str) -> bool:
     """Tell whether the functions or their helpers assign to `.name`, or spell it for `setattr`."""
     return not {"STORE_ATTR", "LOAD_CONST"}.isdisjoint(uses_of(functions, name))
-
-
-def assigns_after(function: FunctionType, name: str, call: str) -> bool:
-    """Tell whether a function assigns to `.name` below its last mention of `call`."""
-    steps = reversed(list(dis.get_instructions(function)))
-    below = takewhile(lambda step: step.argval != call, steps)
-    return any(step.opname == "STORE_ATTR" and step.argval == name for step in below)
 
 
 def uses_of(functions: list[FunctionType], name: str) -> set[str]:

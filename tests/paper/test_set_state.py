@@ -149,142 +149,8 @@ def test_what_cannot_take_effect_is_refused():
         type("Hiding", (VarEA.rule,), {"variance": 2.0})
 
 
-class Doubling(sbm.StandardEA.rule):
-    def update(self, rng, winner):
-        self.rate *= 2
-
-
-class Drawing(Doubling):
-    def sample(self, rng, i):
-        return rng.positive_binomial(self.n, self.rate / self.n)
-
-
-class Slowing(VarEA.rule):
-    def update(self, rng, winner):
-        self.F = 0.99
-
-
-def test_a_parameter_that_no_draw_reads_again_cannot_be_changed_in_a_run():
-    with pytest.raises(sbm.InputError, match="Doubling sets rate"):
-        sbm.Solver(Doubling)(pbo(1, N))
-    for kind in (Drawing, Slowing):
-        assert sbm.Solver(kind, budget=9)(pbo(1, N)).evaluations == 9
-
-
-@pytest.mark.parametrize("base", [sbm.VarFastEA, sbm.HalfEA, sbm.StandardEA])
-@pytest.mark.parametrize("method", ["start", "update"])
-def test_nor_can_a_variance_be_set_where_no_draw_reads_it(base, method):
-    def widen(self, *given):
-        getattr(base.rule, method)(self, *given)
-        self.variance = 3
-
-    with pytest.raises(sbm.InputError, match="Wide sets variance, which no draw reads"):
-        sbm.Solver(type("Wide", (base.rule,), {method: widen}))(pbo(1, N))
-
-
-class Aiming(sbm.MetaEA.rule):
-    def update(self, rng, winner):
-        self.r = 10
-
-
-class Resetting(sbm.NormEA.rule):
-    def update(self, rng, winner):
-        self.c = 0
-
-
-class Learning(Aiming):
-    def update(self, rng, winner):
-        super().update(rng, winner)
-        self.mean = self.r
-
-
-def test_nor_an_r_or_c_that_nothing_reads():
-    for kind, name in ((Aiming, "r"), (Resetting, "c")):
-        with pytest.raises(sbm.InputError, match=f"sets {name}, which no draw reads"):
-            sbm.Solver(kind)(pbo(1, N))
-    assert sbm.Solver(Learning, budget=9)(pbo(1, N)).evaluations == 9
-
-
-class Growing(sbm.StandardEA.rule):
-    def start(self):
-        super().start()
-        self.r = 10
-
-    def update(self, rng, winner):
-        self.r = min(self.r + 1, 20)
-
-
-class Widening(VarEA.rule):
-    def update(self, rng, winner):
-        super().update(rng, winner)
-        self.mutation_variance = 9.0
-
-
-class Steepening(sbm.VarFastEA.rule):
-    def update(self, rng, winner):
-        self.beta = 9.0
-
-
-class TooLate(sbm.StandardEA.rule):
-    def start(self):
-        super().start()
-        self.rate = 8.0
-
-
-class Capped(sbm.StandardEA.rule):
-    def update(self, rng, winner):
-        self.rate *= 2
-
-    def sample(self, rng, i):
-        return min(super().sample(rng, i), 5)
-
-
-@pytest.mark.parametrize(
-    ("kind", "name"),
-    [
-        (Capped, "rate"),
-        (Growing, "r"),
-        (Widening, "mutation_variance"),
-        (Steepening, "beta"),
-        (TooLate, "rate"),
-    ],
-)
-def test_nor_whatever_else_leaves_the_draws_as_they_were(kind, name):
-    with pytest.raises(sbm.InputError, match=f"sets {name}, which no draw reads"):
-        sbm.Solver(kind)(pbo(1, N))
-
-
-def test_what_a_draw_reads_may_be_set():
-    class InTime(sbm.StandardEA.rule):
-        def choose(self):
-            self.rate = 8.0
-
-        def start(self):
-            self.choose()
-            super().start()
-
-    class Reading(Capped):
-        def sample(self, rng, i):
-            return min(super().sample(rng, i), int(self.rate))
-
-    class Restarting(sbm.StandardEA.rule):
-        def update(self, rng, winner):
-            self.rate = 8.0
-            self.start()
-
-    class Repeating(sbm.VarFastEA.rule):
-        def update(self, rng, winner):
-            self.c = 1000
-
-    for kind, mean in ((InTime, 8), (Restarting, 8), (Repeating, 1)):
-        solver = sbm.Solver(kind, budget=5, seed=1)
-        solver(pbo(1, N))
-        assert solver.mutation_mean == pytest.approx(mean)
-    assert sbm.Solver(Reading, budget=5)(pbo(1, N)).evaluations == 5
-
-
 @pytest.mark.parametrize("name", ["r", "c", "variance", "mutation_variance"])
-def test_nor_the_state_of_a_solver_or_a_search(name):
+def test_the_state_of_a_solver_or_a_search_cannot_be_set(name):
     for kind in (VarEA, sbm.AdaptiveEA, sbm.GA):
         with pytest.raises(sbm.InputError, match=f"{name} is no setting"):
             setattr(kind(), name, 3)
@@ -328,6 +194,15 @@ def test_a_mutation_takes_them_as_a_variant_does(step):
     mutate = sbm.Mutation("var", N, maximize=True)
     exec(step, {"self": mutate})
     assert (mutate.mean, mutate.variance) == seen_by_sample(VarEA, [step])
+
+
+def test_on_a_mutation_no_c_is_hidden_by_an_earlier_variance():
+    for c in (0, 5):
+        mutate = sbm.Mutation("var", N, maximize=True)
+        mutate.variance = 7
+        mutate([0] * N)
+        mutate.c = c
+        assert (mutate.r, mutate.variance) == pytest.approx(formula(1, c))
 
 
 class Negative(sbm.TwoRateEA.rule):

@@ -18,6 +18,7 @@ class Compact(Algorithm):
     patience: float = parameter(4.0, above=0, tune=(1, 16))
 
     def start(self) -> None:
+        self._freeze("size")
         self.chances, self.rival = np.full(self.n, 0.5), self.x.copy()
         self.margin = min(1 / self.n, 0.5)
         self.K, self.generations = self.size * math.sqrt(self.n), 0

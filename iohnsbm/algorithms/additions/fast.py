@@ -30,6 +30,7 @@ class Fast(Rule):
 
     def start(self) -> None:
         super().start()
+        self._freeze("beta")
         self.cumulative, self.fast_mean, self.fast_variance = _power_law(self.n, self.beta)
 
     def heavy_tailed(self, rng: Random) -> int:

@@ -51,7 +51,11 @@ class Genetic(Algorithm):
         return reasons
 
     def start(self) -> None:
-        self.rule, self.best = started(self.mutation.rule, self.n, self.lambda_), BestOffspring()
+        self._freeze(
+            "mu", "lambda_", "mutation", "survival", "selection", "tournament", "crossover"
+        )
+        rule = named_rule(self.mutation, self.lambda_).rule
+        self.rule, self.best = started(rule, self.n, self.lambda_), BestOffspring()
         self.mutation_mean, self.mutation_variance = map(float, self.rule.moments())
         self.mutation_strength = 0
         size = self.mu + self.lambda_

@@ -38,8 +38,7 @@ class Mixed(Algorithm):
     patience: float = parameter(4.0, low=0, tune=(1, 16))
 
     def __post_init__(self) -> None:
-        self.shares = np.array([getattr(self, name) for name in _PARTS])
-        if not self.shares.any():
+        if not any(getattr(self, name) for name in _PARTS):
             raise InputError("at least one part needs a share above 0")
 
     def unused(self, lambda_: int) -> dict[str, str]:
@@ -49,6 +48,8 @@ class Mixed(Algorithm):
         return {} if self.sweeps else {"patience": "sweeps is 0"}
 
     def start(self) -> None:
+        self._freeze(*_PARTS, "patience")
+        self.shares = np.array([getattr(self, name) for name in _PARTS])
         self.climber, self.sampler = self.part(Sweeping()), self.part(Compact())
         self.annealer, self.grouper = self.part(Thermostat()), self.part(Grouping())
         self.pyramid = self.part(Pyramid())

@@ -24,7 +24,9 @@ class Sweeping(Algorithm):
         self.only_for = self.mutation.rule.only_for
 
     def start(self) -> None:
-        self.rule, self.selection = started(self.mutation.rule, self.n, 1), BestOffspring()
+        self._freeze("mutation")
+        rule = named_rule(self.mutation, lambda_=1).rule
+        self.rule, self.selection = started(rule, self.n, 1), BestOffspring()
         self.order, self.place, self.child = np.arange(self.n), 0, self.x.copy()
 
     def step(self, rng: Random, process: Process) -> None:

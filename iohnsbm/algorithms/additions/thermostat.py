@@ -32,6 +32,7 @@ class Thermostat(Algorithm):
         return {"sweeps": "hot and cold are equal"} if self.hot == self.cold else {}
 
     def start(self) -> None:
+        self._freeze("sweeps")
         self.order, self.temperature = np.arange(self.n), 0.0
         self.length, self.time = self.sweeps * self.n, 0
 

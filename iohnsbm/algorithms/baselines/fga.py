@@ -16,11 +16,12 @@ class PowerLaw(Rule):
     beta: float = parameter(1.5, above=1, tune=(1.05, 4))
 
     def start(self) -> None:
+        self._freeze("beta")
         k = np.arange(1.0, max(self.n // 2, 1) + 1)
         weights = k**-self.beta
         self.cumulative = np.cumsum(weights) / np.cumsum(weights)[-1]
-        self.mean = float(np.average(k, weights=weights))
-        self.variance = float(np.average((k - self.mean) ** 2, weights=weights))
+        self._law_mean = float(np.average(k, weights=weights))
+        self._law_variance = float(np.average((k - self._law_mean) ** 2, weights=weights))
 
     def sample(self, rng: Random, i: int) -> int:
         u, k = rng.uniform(), 1
@@ -29,7 +30,7 @@ class PowerLaw(Rule):
         return k
 
     def moments(self) -> tuple[float, float]:
-        return self.mean, self.variance
+        return self._law_mean, self._law_variance
 
     def strength_probabilities(self, i: int) -> np.ndarray:
         return probabilities.power_law(self.n, self.beta)

@@ -19,6 +19,7 @@ class LambdaLambda(Algorithm):
     lambda_init: float = parameter(1.0, low=1, tune=False)
 
     def start(self) -> None:
+        self._freeze("F", "lambda_init")
         self.size, self.growth = min(self.lambda_init, float(self.n)), self.F**0.25  # λ
         self.offspring, self.mutant, self.best, self.base = (self.x.copy() for _ in range(4))
         self.best_y = -math.inf

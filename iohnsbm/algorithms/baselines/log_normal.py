@@ -19,6 +19,7 @@ class LogNormal(Rule):
     step: float = parameter(0.22, low=0, high=10, tune=(0.02, 1))
 
     def start(self) -> None:
+        self._freeze("p_init")
         self.p, self.q = self.p_init, np.zeros(self.lambda_)
 
     def sample(self, rng: Random, i: int) -> int:

@@ -28,6 +28,7 @@ class Annealing(Algorithm):
         return {} if self.restarts else {"first_round": "restarts is off; set restarts=True"}
 
     def start(self) -> None:
+        self._freeze("heat", "chill", "restarts", "first_round")
         self.offspring, self.halves = self.x.copy(), np.full(self.n, 0.5)
         self.begin(self.first_round if self.restarts else max(self.budget, 2))
 

@@ -22,6 +22,7 @@ class Marginals(Algorithm):
             raise InputError(f"mu must be at most lambda, {self.lambda_}, not {self.mu}")
 
     def start(self) -> None:
+        self._freeze("lambda_", "margin")
         self.points, self.values = np.tile(self.x, (self.lambda_, 1)), np.zeros(self.lambda_)
         self.chances, self.low = np.full(self.n, 0.5), min(self.margin / self.n, 0.5)
         self.known = 1  # points of the generation that need no sampling: at first, x

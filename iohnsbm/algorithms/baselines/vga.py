@@ -19,6 +19,7 @@ class Vanilla(Algorithm):
     rate: float = parameter(2.0, low=0, tune=(0.1, 4))
 
     def start(self) -> None:
+        self._freeze("mu")
         self.points, self.values = np.tile(self.x, (self.mu, 1)), np.zeros(self.mu)
         self.children = np.zeros((self.mu + 1, self.n), np.int32)  # a spare one if μ is odd
         self.halves, self.wheel, self.total = np.full(self.n, 0.5), np.zeros(self.mu), 0.0

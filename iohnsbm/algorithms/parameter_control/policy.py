@@ -87,6 +87,7 @@ class Policy(Oracle, ToldItsProblem):
         return told
 
     def start(self) -> None:
+        self._freeze("strengths")
         super().start()
         if self.strengths and not self.is_told:
             raise InputError("a policy only works as an algorithm of its own, not as a mutation")

@@ -21,6 +21,7 @@ class SuccessLambda(Rule):
     s: float = parameter(1.0, above=0, tune=(0.1, 20))
 
     def start(self) -> None:
+        self._freeze("F", "s")
         self.real_lambda = float(self.lambda_)
         is_huge = math.log(self.F) / self.s > math.log(MAX_LAMBDA)  # the power might overflow
         self.growth = float(MAX_LAMBDA) if is_huge else self.F ** (1 / self.s)

@@ -12,11 +12,12 @@ from iohnsbm.core.algorithm import Algorithm
 from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.engines.compiled import reachable
 from iohnsbm.core.engines.compiled.reachable import Reachable, reachable_hash
+from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.core.engines.goal import Goal
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.problems.landscapes.instance import Instance
 from iohnsbm.problems.landscapes.landscape import BitFunction
-from iohnsbm.support.introspection import is_library
+from iohnsbm.support.introspection import is_library, uses_of
 
 
 class Struct:
@@ -87,6 +88,8 @@ def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[An
     """Give an object's layout and values, without attributes that compiled code cannot hold."""
     kind: Any = type(thing)
     code, class_state = (_our_class if is_library(kind) else _describe_class)(kind)
+    if not is_library(kind):
+        _check_frozen(kind, getattr(thing, "_frozen", ()))
     fields: list[Any] = []
     values: list[Any] = []
     cacheable = code.is_complete
@@ -108,6 +111,15 @@ def _laid_out(thing: object, arrays: list[np.ndarray]) -> tuple[Layout, tuple[An
 
 
 _shared: Any = cache(Layout)
+
+
+def _check_frozen(kind: type, frozen: tuple[str, ...]) -> None:
+    """Python refuses a change of these when it happens, which compiled code cannot."""
+    methods = map(reachable.function_of, reachable.compiled_members(kind).values())
+    theirs = [method for method in methods if not is_library(method)]
+    for name in frozen:
+        if "STORE_ATTR" in uses_of(theirs, name):
+            raise Unsupported(f"may change {name} after its base's start() has used it")
 
 
 def _describe_class(kind: type) -> tuple[Reachable, dict[str, Any]]:
