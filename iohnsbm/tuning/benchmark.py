@@ -70,6 +70,12 @@ class Benchmark:
         """For each trial, on each problem and instance."""
         return max(self.grid.cells[0].runs.values())
 
+    def check_targets_count(self) -> None:
+        if self.at and self.cost is COSTS["final"] and len(self.grid.cells) == 1:
+            raise InputError("at has no effect on the final value of one problem; leave it out")
+        if len(self.at) > 1 and self.cost is not COSTS["auc"]:
+            raise InputError("only the cost auc counts several targets; give at one target")
+
     def cells(self, solver: Solver, seed: int) -> list[Cell]:
         return [self.cell(solver, pilot).seeded(seed) for pilot in self.grid.cells]
 
@@ -191,6 +197,7 @@ def score(
     )
     pilot = Request.read(PILOT, problem, dimension, own_settings(solver, settings))
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
+    benchmark.check_targets_count()
     grid, benchmark.program = benchmark.grid, program
     cells = benchmark.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
     cells[0].check_seeding()

@@ -25,7 +25,7 @@ from iohnsbm.tuning.space import Space
 from iohnsbm.tuning.stored_runs import SampleRun, change_in, worth_storing
 from iohnsbm.user_code.record import MISSING, CodeRecord, difference
 
-_FILE, _FORMAT = "tuning.json", 2
+JOURNAL, _FORMAT = "tuning.json", 2
 
 
 class Estimate(NamedTuple):
@@ -50,9 +50,9 @@ class Journal:
         allocation: Allocation,
         same_code: bool,
     ) -> None:
-        self._files, grid = OwnedFiles(folder, folder / f".{_FILE}.manifest"), benchmark.grid
-        self._files.check(_FILE)
-        stored = json.loads((folder / _FILE).read_bytes()) if (folder / _FILE).exists() else {}
+        self._files, grid = OwnedFiles(folder, folder / f".{JOURNAL}.manifest"), benchmark.grid
+        self._files.check(JOURNAL)
+        stored = json.loads((folder / JOURNAL).read_bytes()) if (folder / JOURNAL).exists() else {}
         if stored.get("format", _FORMAT) > _FORMAT:
             raise NewerFormatError(f"{folder} was written by a newer iohnsbm")
         if stored.get("format") == 1:
@@ -159,7 +159,7 @@ class Journal:
             "runs": self.runs,
             "optuna": version("optuna"),
         }
-        self._files.stage(_FILE, [json.dumps(content, indent=1).encode()])
+        self._files.stage(JOURNAL, [json.dumps(content, indent=1).encode()])
         self._files.commit()
 
 

@@ -21,7 +21,7 @@ from iohnsbm.support.lock import locked
 from iohnsbm.support.pool import checked_jobs
 from iohnsbm.tuning.allocation import allocate
 from iohnsbm.tuning.benchmark import PILOT, checked_benchmark, own_settings
-from iohnsbm.tuning.journal import Journal
+from iohnsbm.tuning.journal import JOURNAL, Journal
 from iohnsbm.tuning.search import BATCH, KernelFailed, Search, example_cells
 from iohnsbm.tuning.space import space_of
 from iohnsbm.tuning.tuned import PAGE, Tuned, write_page
@@ -79,6 +79,8 @@ def tune(
     )
     pilot = Request.read(PILOT, problem, dimension, own_settings(algorithm, settings))
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
+    if not (folder / JOURNAL).exists():  # a stored tuning goes on with the settings that it has
+        benchmark.check_targets_count()
     benchmark.program = program
     connection = cluster.or_executor(scheduler, executor)
     document, example = Document(folder, PAGE, "Tuning"), example_cells(space, benchmark)

@@ -115,11 +115,23 @@ def test_a_killed_tuning_resumes_to_the_same_result_on_any_workers():
         sbm.tune("ea:rate=0.5..9", 2, 60, runs=5)
 
 
+@pytest.mark.parametrize(
+    ("cost", "problem", "at", "message"),
+    [("final", 2, 10, "no effect"), ("final", [1, 2], [5, 9], "one"), ("ert", 2, [5, 9], "one")],
+)
+def test_a_target_that_the_cost_does_not_count_is_refused(cost, problem, at, message):
+    with pytest.raises(sbm.InputError, match=message):
+        sbm.score("ea", problem, 12, cost=cost, at=at)
+    with pytest.raises(sbm.InputError, match=message):
+        sbm.tune("ea", problem, 12, cost=cost, at=at)
+    assert not list(Path().iterdir())
+
+
 def test_scores_are_those_of_the_same_runs_in_a_folder():
     settings = {"runs": 12, "budget": 500, "seed": 3, "jobs": 1, "engine": "ioh"}
     costs = {
-        cost: sbm.score("ea", 2, 30, cost=cost, at=[10, 30], **settings)
-        for cost in ("auc", "ert", "final")
+        cost: sbm.score("ea", 2, 30, cost=cost, at=at, **settings)
+        for cost, at in (("auc", [10, 30]), ("ert", 30), ("final", None))
     }
     assert not list(Path().iterdir())
     sbm.run("ea", 2, 30, **settings)
