@@ -125,7 +125,8 @@ def _by_algorithm(rows: list[Row]) -> TextTable:
         "problems with the best mean": list(map(leads, own.values())),
         "note": list(map(_note, own.values())),
     }
-    return _table(columns, "`iohnsbm report` shows each problem.")
+    counted_as_solved = "Only runs with an optimum or a target count under solved."
+    return _table(columns, f"{counted_as_solved} `iohnsbm report` shows each problem.")
 
 
 def _is_comparable(row: Row) -> bool:
