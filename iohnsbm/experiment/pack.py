@@ -119,7 +119,7 @@ def refresh_upload(
     groups = groups or groups_of([ledger])
     if not groups:  # a shard may have no runs
         return []
-    zips = upload.current(groups, path)
+    zips = upload.current(groups, path, options)
     if not zips:
         for left_by_a_kill in ledger_folder.glob(".*.part"):
             left_by_a_kill.unlink()

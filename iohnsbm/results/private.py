@@ -14,10 +14,7 @@ from iohnsbm.support.registry import SOLVERS
 # In a name, as in `Mine k=2`, `Mine(k=2)` or `Mine(2)`. A value like `a=b c=d` takes all the rest.
 _VALUE = re.compile(r"(?:(?<=\w=)|(?<=\w\()(?!\w+=))(?:\w+=.*|.+?(?= \w+=|$))")
 _SEPARATOR = re.compile(r"[:,]\w+=|, ?|[()\[\]]")  # as in `mutation=Mine:k=2` or `(1, 2)`
-_NUMBER = r"(-?(\d+(\.\d*)?(e[-+]?\d+)?|inf)|True|False|None)?"
-_WORD = r"([^\W\d]|-){1,12}"
-# An algorithm's short words tell the curves apart. A problem's may be the login to its data.
-_PUBLIC = {"algorithm": re.compile(f"{_NUMBER}|{_WORD}"), "problem": re.compile(_NUMBER)}
+_NUMBER = re.compile(r"(-?(\d+(\.\d*)?(e[-+]?\d+)?|inf)|True|False|None)?")
 
 
 def is_hash(value: object) -> bool:
@@ -29,12 +26,12 @@ def hashed(value: Any) -> str:
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
-def public_name(name: str, part: str) -> str:
-    """Hash each setting that may be private, in an algorithm's or a problem's automatic name."""
+def public_name(name: str) -> str:
+    """Hash each setting but numbers, in an algorithm's or a problem's automatic name."""
 
     def shown(value: re.Match[str]) -> str:
         pieces = _SEPARATOR.split(value[0])
-        return value[0] if all(map(_PUBLIC[part].fullmatch, pieces)) else hashed(value[0])
+        return value[0] if all(map(_NUMBER.fullmatch, pieces)) else hashed(value[0])
 
     return _VALUE.sub(shown, name)
 

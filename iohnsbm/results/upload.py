@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +19,9 @@ from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.private import public_name
 from iohnsbm.results.records import PARTS, Record, entries
+from iohnsbm.support.errors import InputError
 
-_VERSION = 4  # of what a zip holds. One of another version is written again
+_VERSION = 5  # of what a zip holds. One of another version is written again
 _MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
 
 
@@ -38,21 +40,25 @@ def write(
     wanted = _by_direction(groups, path)
     for name in wanted:
         archive.check(name)
+    stale = {name: archive.existing(name) for name in {path, *_directed(path)} - wanted.keys()}
+    halves = [file for name in _directed(path) for file in stale.get(name, [])]
+    if halves and path.parent.name != "upload":  # elsewhere, `study-min.zip` may be its own zip
+        raise InputError(
+            f"{halves[0]} may be an earlier half of {path.name}, and beside it runs would count "
+            "twice; delete it, or choose another out"
+        )
     zips = []
     for name, own in wanted.items():
         packer = _Packer([_renamed(data) for group in own for data in group.data], options)
-        zips += archive.write_zips(name, packer.parts(), _stamp(groups), scratch)
-    # Elsewhere, `study-min.zip` may be a zip of its own.
-    earlier = {path, *_directed(path)} if path.parent.name == "upload" else {path}
-    for name in earlier - wanted.keys():
-        for stale in archive.existing(name):
-            stale.unlink()
+        zips += archive.write_zips(name, packer.parts(), _stamp(groups, options), scratch)
+    for file in chain(*stale.values()):
+        file.unlink()
     return zips
 
 
-def current(groups: list[Group], path: Path) -> list[Path]:
-    """Give the zips that `write` would make by default, if all of them are there."""
-    names, stamp = _by_direction(groups, path), _stamp(groups)
+def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]:
+    """Give the zips that `write` would make, if all of them are there."""
+    names, stamp = _by_direction(groups, path), _stamp(groups, options)
     if all(archive.is_current(name, stamp) for name in names):
         return [file for name in names for file in archive.existing(name)]
     return []
@@ -64,7 +70,8 @@ def names_in_zip(record: Record) -> list[str]:
     for part in PARTS:
         code, name = record.code(part), record.name(part)
         is_automatic = code and (code.automatic_name == tag(name) or code.is_older)
-        names.append(public_name(name, part) if is_automatic else name)
+        is_public = code and code.has_public_name
+        names.append(public_name(name) if is_automatic and not is_public else name)
     return names
 
 
@@ -83,15 +90,15 @@ def _by_direction(groups: list[Group], path: Path) -> dict[Path, list[Group]]:
     return dict(zip(_directed(path), halves, strict=True)) if all(halves) else {path: groups}
 
 
-def _stamp(groups: list[Group]) -> str:
-    """Identify a zip's runs. The options are left out, so that `run` keeps a zip packed by hand."""
+def _stamp(groups: list[Group], options: PackOptions) -> str:
+    """Identify what a zip holds."""
     files = [data for group in groups for data in group.data]
     records = (record for data in files for _, record in data.parts)
     held: list[object] = [(*r.key, r.runs, entries(r.settings.folder)) for r in records]
     held += [sorted(data.instances) for data in files if data.instances is not None]
     held.append([(data.record.settings.cell, sorted(data.asked)) for data in files])
     held += [code.anonymous() for data in files for code in data.record.codes]
-    return tag(repr([_VERSION, held]))
+    return tag(repr([_VERSION, options, held]))
 
 
 class _Packer:

@@ -270,6 +270,7 @@ def make(dimension, path):
 class Mine(iohnsbm.Rule):
     word: str = "none"
     k: int = 2
+    way: str = iohnsbm.parameter("up", choices=("up", "shown"))
 
     def sample(self, rng, i):
         return self.k
@@ -296,11 +297,11 @@ def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
     data.write_text("1\n" * 20)
     problem = f"mine.py:make:path={data},name=Anonymous"
     for out, word in (("a", "hunter2"), ("b", "hunter3")):
-        algorithms = [f"mine.py:Mine:word={word},name=Ours", "mine.py:Mine:word=shown"]
+        algorithms = [f"mine.py:Mine:word={word},name=Ours", "mine.py:Mine:way=shown"]
         (upload,) = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED, out=out).uploads
         assert not re.search(b"hunter|private-project|mine.py", everything_in(upload))
     runs = sbm.load(upload).runs
-    assert set(runs.k) == {2} and "shown" in set(runs.word)
+    assert set(runs.k) == {2} and "shown" in set(runs.way)
     assert "hunter3" in set(sbm.load("b").runs.word)
     assert runs_in(upload, "b") == runs_in("b")
     for other in ("a", "a/upload/iohanalyzer.zip"):
@@ -315,6 +316,7 @@ def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
         "db://a:hunter@b/c",
         "../hunter",
         "hunter2",
+        "hunter",
         "a:hunter@b",
         "hf_hunterQwErTy",
         "hunter of-words",
@@ -344,14 +346,23 @@ def test_a_problems_name_in_a_zip_shows_only_numbers(password):
 @pytest.mark.parametrize(
     ("name", "public"),
     [
-        ("(1+2) Mine zero=keep k=1e-05 on=True", "(1+2) Mine zero=keep k=1e-05 on=True"),
+        ("(1+2) Mine word=keep k=1e-05 on=True", "(1+2) Mine word=# k=1e-05 on=True"),
         ("Remote(k=2, password='hunter')", "Remote(k=2, password=#"),
         ("solve k=[1, 2] key=host=db password=hunter", "solve k=[1, 2] key=#"),
-        ("GA mutation=Mine:k=2,mode=a", "GA mutation=Mine:k=2,mode=a"),
+        ("GA mutation=Mine:k=2,mode=a", "GA mutation=#"),
     ],
 )
-def test_numbers_and_short_words_stay_in_an_algorithms_name(name, public):
-    assert re.sub(r"hash \w{8}", "#", public_name(name, "algorithm")) == public
+def test_only_numbers_stay_in_a_name_with_free_text(name, public):
+    assert re.sub(r"hash \w{8}", "#", public_name(name)) == public
+
+
+def test_declared_choices_and_the_names_of_rules_stay_in_a_zip():
+    Path("mine.py").write_text(PRIVATE)
+    algorithms = ["ga:mutation=mine.py:Mine:way=shown", "ga:mutation=mine.py:Mine:word=hunter"]
+    (upload,) = sbm.run(algorithms, 1, 12, runs=2, budget=90, **SEEDED).uploads
+    assert b"hunter" not in everything_in(upload)
+    assert any(name.endswith("mutation=Mine:way=shown") for name in sbm.load(upload).runs.algorithm)
+    assert runs_in(upload, "results") == runs_in("results")
 
 
 def test_an_unpacked_zip_keeps_unlike_problems_apart_and_knows_its_missing_shard():
@@ -374,7 +385,12 @@ def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
     assert b'"arguments": {"k": "3"' in everything_in(old)
     (new,) = sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED).uploads
     assert b'{"k": ' not in everything_in(new)
-    assert runs_in(old, new, "results") == runs_in(new) == runs_in(old)
+    assert runs_in(old, new, "results") == runs_in(old)
+    hashed = {"(2+10) GA mutation=Mine": public_name("(2+10) GA mutation=Mine")}  # may be free text
+    renamed = {
+        (hashed.get(name, name), *rest): runs for (name, *rest), runs in runs_in(old).items()
+    }
+    assert runs_in(new) == renamed
 
 
 def test_pack_overwrites_nothing_of_others():
@@ -529,7 +545,7 @@ def test_the_box_to_untick_is_named_beside_the_zip(capsys):
 MODES = """
 import iohnsbm
 class Mine(iohnsbm.Rule):
-    mode: str = "one"
+    mode: str = iohnsbm.parameter("one", choices=("one", "four", "seven"))
     def sample(self, rng, i):
         return len(self.mode) - 2
 """
@@ -554,5 +570,25 @@ def test_no_label_shows_a_hash():
 def test_a_zip_that_only_looks_like_half_of_another_stays():
     sbm.run("rls", 1, 8, runs=1, **SEEDED)
     (first,) = sbm.pack("results", out="study-min.zip")
-    sbm.pack("results", out="study.zip")
-    assert first.exists()
+    with pytest.raises(sbm.InputError, match=r"study-min\.zip may be an earlier half"):
+        sbm.pack("results", out="study.zip")
+    assert first.exists() and not Path("study.zip").exists()
+
+
+@pytest.mark.parametrize("options", [{"targets": 3}, {"prefix": "our "}])
+def test_a_run_writes_the_default_zip_again_after_it_was_packed_with_options(options):
+    (upload,) = sbm.run("rls", 1, 40, runs=2, **SEEDED).uploads
+    whole = everything_in(upload)
+    assert sbm.pack("results", **options) == [upload] and everything_in(upload) != whole
+    assert sbm.run(**SEEDED).uploads == [upload] and everything_in(upload) == whole
+
+
+def test_other_logs_in_a_results_folder_are_not_passed_over():
+    sbm.run("rls", 1, 8, runs=1, **SEEDED)
+    sbm.run("ea", 1, 8, runs=1, **SEEDED, out="results/pilot")
+    assert len(sbm.load("results").runs) == 1
+    shutil.copytree("results/pilot/runs", "results/theirs")
+    with pytest.raises(sbm.InputError, match="other logs in theirs/"):
+        sbm.load("results")
+    assert len(sbm.load("results", "results/theirs").runs) == 2
+    assert len(sbm.load("results/runs").runs) == 1

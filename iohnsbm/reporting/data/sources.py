@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.iohprofiler.read import ReadOptions, outermost_results_folders, read
+from iohnsbm.iohprofiler.read import REMOVED, ReadOptions, outermost_results_folders, read
 from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.iohprofiler.trees import File, Tree, folder_tree
 from iohnsbm.results import publish
 from iohnsbm.results.dataset import DataText, groups_of
 from iohnsbm.results.ledger import RunKey
-from iohnsbm.results.ledger_file import is_results_folder, opened
+from iohnsbm.results.ledger_file import LEDGER_FOLDER, is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.private import public_name
@@ -86,6 +86,8 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     distinct = {path.resolve(): path for path in sorted(paths)}
     for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
         found = []
+        if was_results_folder(path):
+            _check_has_no_other_logs(path, named=list(distinct))
         with reading.guard() if path.exists() else nullcontext():
             found = _read(path, reading, unstarted)
         for series in found:
@@ -107,11 +109,22 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     return parts
 
 
+def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
+    """Of a results folder only `runs/` is read. Others' logs in it would be passed over."""
+    for file in folder.resolve().glob("*/**/*_DIM*.dat"):
+        within = [above for above in file.parents if folder.resolve() in above.parents]
+        is_ours = within[-1].name in ("runs", "upload", REMOVED, LEDGER_FOLDER)
+        if not (is_ours or any(each in named or was_results_folder(each) for each in within)):
+            raise InputError(
+                f"{folder} has other logs in {within[-1].name}/; pass that folder too, or pass "
+                f"{folder / 'runs'} to leave them out"
+            )
+
+
 def _restore_names(series: list[Series]) -> None:
     """Our zips have hashes for some settings in names. Beside its folder, a zip gets those back."""
-    names = {(each.algorithm, "algorithm") for each in series}
-    names |= {(each.function_name, "problem") for each in series}
-    real = {public: name for name, part in names if (public := public_name(name, part)) != name}
+    names = {name for each in series for name in (each.algorithm, each.function_name)}
+    real = {public: name for name in names if (public := public_name(name)) != name}
     for each in series:
         each.algorithm = real.get(each.algorithm, each.algorithm)
         each.function_name = real.get(each.function_name, each.function_name)
