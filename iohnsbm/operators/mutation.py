@@ -144,7 +144,7 @@ class Mutation:
             read = checks.whole if isinstance(getattr(rule, name), int) else checks.real
             limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
             value = read(name, value, *limits)
-            if name == "c":  # so that the variance follows it, whatever was set before
+            if name == "c" and value == rule.c:  # as in a reset from 0 to 0, which counts too
                 rule._variance_is_for_c = math.inf
             setattr(rule, name, value)
         else:
