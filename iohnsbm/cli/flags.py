@@ -11,6 +11,14 @@ from iohnsbm.cli.list_command import show_catalog
 from iohnsbm.support.errors import InputError
 
 
+class _Once(argparse.Action):
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        default = parser.get_default(self.dest)
+        if getattr(options, self.dest, default) not in (default, value):
+            parser.error(f"{flag} takes one value, but is given twice")
+        setattr(options, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
     """Leaves values as text, and sets no defaults. The commands' functions see to both."""
 
@@ -22,7 +30,8 @@ class _Parser(argparse.ArgumentParser):
 
     def one(self, names: str, metavar: str | None, text: str, required: bool = False) -> None:
         """Add a flag that takes a value."""
-        self.add_argument(*names.split(), metavar=metavar, help=text, required=required)
+        options: dict[str, Any] = {"action": _Once, "required": required}
+        self.add_argument(*names.split(), metavar=metavar, help=text, **options)
 
     def several(self, names: str, metavar: str | None, text: str, required: bool = False) -> None:
         """Add a flag that takes a list, and may be repeated."""
@@ -212,7 +221,7 @@ def _tune(sub: _Parser) -> None:
     sub.one("--trials", "N", "settings to try (default: 60, or as many as --total-budget allows)")
     sub.one("--total-budget", "N", "a bound on all evaluations of the tuning, such as 1e6")
     sub.one("--cost", None, "auc (default; the ECDF's area), ert, or final (the best value)")
-    sub.several("--at", "T", "targets for auc and ert (default: chosen by pilot runs)")
+    sub.several("--at", "T", "targets of the cost (default: chosen by pilot runs)")
     _limits(sub)
     _same_code(sub)
     _where(sub, "tuned")

@@ -29,6 +29,12 @@ def test_a_misspelt_setting(name, message):
         setattr(sbm.VarEA(), name, 50)
 
 
+@pytest.mark.parametrize("line", ["trace -a var -p 1 -p 2 -d 9", "run -a var -p 1 -d 9 -r 2 -r 3"])
+def test_a_second_value_does_not_hide_the_first(line, capsys):
+    assert main(line.split()) != 0
+    assert "given twice" in capsys.readouterr().err and not list(Path().iterdir())
+
+
 def test_attributes_for_a_logger_are_no_slip():
     with warnings.catch_warnings(action="error"):
         sbm.VarEA().hit_time = 3
