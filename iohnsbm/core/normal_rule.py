@@ -7,26 +7,25 @@ from typing import Any
 from iohnsbm.core.rule import Rule
 from iohnsbm.support.errors import InputError
 
-WORKED_OUT, SET_EARLIER, JUST_SET = range(3)  # where the variance is from
 _BAD_R = "r must be set to a value above 0 and at most n, since it is the mean strength"
 _OLD_OR_NEW = (
-    "the variance was read after c was lowered, so it may mean the old one or the new one; read "
-    "it before you set c, or leave it to follow c at the next draw"
+    "the variance was read after r or c was changed, so it may mean the old one or the new one; "
+    "read it before you set them, or leave it to follow them at the next draw"
 )
 _SET_OR_FORMULA = (
-    "c was reset after the variance was set, so either may be meant to count; set c first to "
-    "keep your variance, or set none there to let it follow c"
+    "r or c was changed after the variance was set, so either may be meant to count; set the "
+    "variance after them to keep yours, or set none to let it follow them"
 )
 
 
 class NormalRule(Rule):
     """A rule whose variance is a `_variance_by_formula` of its mean r, and perhaps of a counter c.
 
-    A variance that a user sets goes before that formula, until `update` or a lower c changes it.
+    A variance that a user sets goes before that formula, until `update` takes it over.
     The private names are long, so that no variant has them too.
     """
 
-    _origin_of_variance, _stored_variance = WORKED_OUT, math.nan
+    _has_users_variance, _stored_variance = False, math.nan
     _variance_is_for_r = _variance_is_for_c = math.nan  # those that the variance is for
     _draws_by_variance = True
 
@@ -42,7 +41,7 @@ class NormalRule(Rule):
 
     @property
     def variance(self) -> float:
-        if self._has_lower_c():
+        if self._may_be_set and self._has_new_r_or_c():
             raise InputError(_OLD_OR_NEW)
         return self._stored_variance
 
@@ -52,14 +51,16 @@ class NormalRule(Rule):
             raise InputError("the variance was set to a value below 0")
         if not self._draws_by_variance:
             raise InputError("the variance cannot be set, since the strengths are binomial")
-        self._stored_variance, self._origin_of_variance = float(variance), JUST_SET
-        self._variance_is_for_c = self._c_in_formula()
+        if math.isnan(self._stored_variance):
+            raise InputError("start() overwrites the variance; set it after super().start()")
+        self._take_r_and_c()
+        self._stored_variance, self._has_users_variance = float(variance), True
 
     def _c_in_formula(self) -> float:
         return 0.0
 
-    def _has_lower_c(self) -> bool:
-        return self._c_in_formula() < self._variance_is_for_c
+    def _has_new_r_or_c(self: Any) -> bool:
+        return self.r != self._variance_is_for_r or self._c_in_formula() != self._variance_is_for_c
 
     def _variance_by_formula(self) -> float:
         raise NotImplementedError
@@ -70,27 +71,23 @@ class NormalRule(Rule):
     def _take_variance_from_formula(self) -> None:
         self._stored_variance = self._variance_by_formula()
         if self._may_be_set:
-            self._origin_of_variance = WORKED_OUT
             self._note_r_and_c()
 
     def _note_r_and_c(self: Any) -> None:
+        self._has_users_variance = False
         self._variance_is_for_r, self._variance_is_for_c = float(self.r), self._c_in_formula()
 
-    def _follow_r_and_c(self: Any) -> None:
-        """Work the variance out again, if r or c has been set."""
-        if self._has_lower_c() and self._origin_of_variance == JUST_SET:
-            raise InputError(_SET_OR_FORMULA)
-        has_new_r = self.r != self._variance_is_for_r
-        if has_new_r:
+    def _take_r_and_c(self: Any) -> None:
+        if not 0 < self.r <= self.n:
+            raise InputError(_BAD_R)
+        if self.r != self._variance_is_for_r:
             self._mean_follows()
-        is_outdated = has_new_r or self._c_in_formula() != self._variance_is_for_c
-        if (is_outdated and self._origin_of_variance == WORKED_OUT) or self._has_lower_c():
-            if not 0 < self.r <= self.n:
-                raise InputError(_BAD_R)
-            self._take_variance_from_formula()
         self._note_r_and_c()
 
     def _before_draw(self) -> None:
-        if self._may_be_set:
-            self._follow_r_and_c()
-            self._origin_of_variance = min(self._origin_of_variance, SET_EARLIER)
+        """Work the variance out again, if r or c has been changed."""
+        if self._may_be_set and self._has_new_r_or_c():
+            if self._has_users_variance:
+                raise InputError(_SET_OR_FORMULA)
+            self._take_r_and_c()
+            self._stored_variance = self._variance_by_formula()

@@ -7,7 +7,7 @@ from iohnsbm.core.configuration import Configuration, configured
 from iohnsbm.core.engines.ask_tell_run import AskTellRun
 from iohnsbm.core.engines.plan import Plan
 from iohnsbm.core.engines.process import PlainProcess
-from iohnsbm.core.normal_rule import SET_EARLIER, NormalRule
+from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.registry import SOLVERS
@@ -40,7 +40,7 @@ def record_of_run(run: AskTellRun) -> Pickled:
 def restored_run(record: Pickled) -> AskTellRun:
     rule, problem = record["rule"], Traits(**record["problem"])
     if isinstance(rule, NormalRule) and "variance" in vars(rule):  # before version 1.4
-        rule._stored_variance, rule._origin_of_variance = vars(rule).pop("variance"), SET_EARLIER
+        rule._stored_variance = vars(rule).pop("variance")
         rule._note_r_and_c()
     if isinstance(rule, SOLVERS["fga"].rule) and "_law_mean" not in vars(rule):  # as above
         rule._law_mean, rule._law_variance = rule.mean, rule.variance

@@ -17,7 +17,7 @@ from iohnsbm.core.variants import Extendable, check_variant
 from iohnsbm.problems.traits import Traits
 from iohnsbm.support.checks import MAX_LAMBDA
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.introspection import assigns_attribute, functions_of, is_library
+from iohnsbm.support.introspection import assigns_attribute, functions_of, is_library, uses_of
 from iohnsbm.support.parameters import declare_parameters
 
 T = TypeVar("T")
@@ -65,6 +65,12 @@ class Rule(Extendable):
                 f"{cls.__name__} cannot have an attribute called 'survival', which is the solver's "
                 'setting; for comma survival, write default_survival = "comma"'
             )
+        for name in () if is_library(cls) else ("survival", "default_survival", "default_lambda"):
+            if "STORE_ATTR" in uses_of(functions_of(cls), name):
+                raise InputError(
+                    f"{cls.__name__} assigns to {name}, but only self.lambda_ can change during a "
+                    "run; set default_survival or default_lambda in the class"
+                )
         super().__init_subclass__()
         declare_parameters(cls, _RESERVED)
         if is_library(cls.moments) and not is_library(cls.sample):  # those are of other draws
@@ -159,11 +165,11 @@ def checked_strength(rule: Rule, strength: object) -> int:
 
 
 def strength_error(rule: Rule, strength: object) -> InputError:
-    hint = (
-        " (rng gives that for a chance that is NaN or below 0)"
-        if str(strength) == str(NO_STRENGTH)
-        else ""
-    )
+    hint = ""
+    if str(strength) == str(NO_STRENGTH):
+        hint = " (rng gives that for a chance that is NaN or below 0)"
+    elif is_library(type(rule).sample):
+        hint = "; keep the base's r or k a whole number in that range"
     return InputError(
         f"{type(rule).__name__}.sample returned {strength!r}, "
         f"but a strength must be an integer from 0 to n = {rule.n}{hint}"

@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.introspection import functions_of, is_library, uses_of
+from iohnsbm.support.introspection import functions_of, is_library, names_in, uses_of
 from iohnsbm.support.registry import KEYS
 
 # What some built-in rule has, so that a variant of another may expect it too.
@@ -27,7 +27,11 @@ class Extendable:
             cls.__setattr__ = _set_unless_frozen  # type: ignore[method-assign, assignment]
 
     def _freeze(self, *parameters: str) -> None:
-        """A built-in `start` names the parameters from which it has worked something out."""
+        """A built-in `start` first names the parameters from which it works something out."""
+        kind = type(self)
+        if _is_variant(kind) and "_frozen" not in vars(self):  # it may start again during a run
+            for name in filter(vars(self).__contains__, _set_by_start(cast(Hashable, kind))):
+                raise _overwritten(kind, name.removeprefix("_stored_"))
         self._frozen = parameters
 
 
@@ -56,10 +60,14 @@ def check_variant(configured: Extendable, started: Extendable) -> None:
     for name in _state_of_base(cast(Hashable, kind)):
         declared = getattr(configured, name, None)
         if declared is not None and not np.array_equal(declared, getattr(started, name)):
-            raise InputError(
-                f"start() overwrites the {name} that {kind.__name__} declares; give yours another "
-                "name, or assign it after super().start()"
-            )
+            raise _overwritten(kind, name)
+
+
+def _overwritten(kind: type, name: str) -> InputError:
+    return InputError(
+        f"start() overwrites the {name} that {kind.__name__} sets; give yours another name, or "
+        "assign it after super().start()"
+    )
 
 
 def _methods_of(owners: list[type]) -> list[FunctionType]:
@@ -86,6 +94,16 @@ def _never_read(kind: type) -> str:
         if is_set and not (is_read or is_property or name in getattr(kind, "logged", ())):
             return name
     return ""
+
+
+@lru_cache(maxsize=256)
+def _set_by_start(kind: type) -> list[str]:
+    """Give the state to which the base's `start` assigns."""
+    ours, _ = _ours_and_theirs(kind)
+    starts = [method for method in _methods_of(ours) if method.__name__ == "start"]
+    given = {name for owner in ours for name in get_annotations(owner)}
+    names = {name for start in starts for name in names_in(start)} - given
+    return sorted(name for name in names if "STORE_ATTR" in uses_of(starts, name))
 
 
 @lru_cache(maxsize=256)

@@ -1,7 +1,6 @@
 """Any rule as a mutation operator with a state."""
 
 import copy
-import math
 from collections.abc import Iterable, Mapping, Set
 from types import SimpleNamespace
 from typing import Any
@@ -13,6 +12,7 @@ from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.engines.values import objective_value
 from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
+from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.core.solver import Solver, configuration_of
 from iohnsbm.paper.algorithm_2_half import Half
@@ -54,14 +54,16 @@ class Mutation:
         algorithm = configuration_of(solver)
         method = copy.copy(algorithm.method)
         method._may_be_set = True
-        self._rule: Any = started(method, n, algorithm.lambda_)
-        del self._rule.parent_value  # so that a `sample` that needs it fails
         self._name, self._sign = str(solver), 1 if checks.flag("maximize", maximize) else -1
         try:
             self._numpy = np.random.default_rng(rng)
         except (TypeError, ValueError):
             raise InputError(f"rng must be a NumPy generator or a seed, not {rng!r:.60}") from None
-        self._rng = Random(self._numpy.bytes(16).hex(), n)  # whose single draws are quicker
+        key = self._numpy.bytes(16)
+        self._rng = Random(key.hex(), n)  # whose single draws are quicker
+        with global_random_kept(seed=int.from_bytes(key[:4])):
+            self._rule: Any = started(method, n, algorithm.lambda_)
+        del self._rule.parent_value  # so that a `sample` that needs it fails
         self._strengths: list[int] = []  # of the children since the last update
 
     def __call__(self, x: ArrayLike) -> np.ndarray:
@@ -129,9 +131,10 @@ class Mutation:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        self._rule._before_draw()
-        if name in ("mean", "variance") and not hasattr(self._rule, name):
-            return self._rule.moments()[name == "variance"]
+        if name in ("mean", "variance"):
+            self._rule._before_draw()
+            if not hasattr(self._rule, name):
+                return self._rule.moments()[name == "variance"]
         return getattr(self._rule, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -143,10 +146,7 @@ class Mutation:
         elif name in ("r", "c") and hasattr(rule, name) and name not in values_of(rule):
             read = checks.whole if isinstance(getattr(rule, name), int) else checks.real
             limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
-            value = read(name, value, *limits)
-            if name == "c" and value == rule.c:  # as in a reset from 0 to 0, which counts too
-                rule._variance_is_for_c = math.inf
-            setattr(rule, name, value)
+            setattr(rule, name, read(name, value, *limits))
         else:
             raise InputError(f"{name} cannot be set on {self._name}")
         return None

@@ -45,7 +45,7 @@ class Var(NormalRule):
 
     def update(self, rng: Random, winner: Winner) -> None:
         if self._may_be_set:
-            self._follow_r_and_c()
+            self._before_draw()
         # The published runs learn nothing at value 0.
         strength = self.r if self.published and winner.is_zero else winner.strength
         self.c = self.c + 1 if strength == self.r else 0  # line 8

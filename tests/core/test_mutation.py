@@ -148,13 +148,28 @@ def test_so_do_c_and_the_variance():
     mutate = mutation("var:r_init=30")
     mutate.variance = 0
     assert {mutate(ZEROS).sum() for _ in range(50)} == {30}
+    mutate.update([1] * 50, 1)
     mutate.c = 0
     assert mutate.variance == 15 and len({mutate(ZEROS).sum() for _ in range(50)}) > 5
     mutate.c = 10
     assert mutate.variance == pytest.approx(15 * 0.98**10)
-    mutate.variance = 100
     mutate.c += 1
+    mutate.variance = 100
     assert mutate.variance == 100
+
+
+class RandomStart(sbm.VarEA.rule):
+    def start(self):
+        super().start()
+        self.r = int(np.random.randint(1, N))
+
+
+def test_its_seed_holds_for_a_rules_start():
+    def first(seed):
+        return sbm.Mutation(RandomStart, N, maximize=True, rng=seed).r
+
+    firsts = list(map(first, range(8)))
+    assert firsts == list(map(first, range(8))) and len(set(firsts)) > 1
 
 
 class ByValue(sbm.Rule):

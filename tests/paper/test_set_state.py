@@ -82,17 +82,17 @@ def formula(r, c=0):
         ("learn()", formula(4, 3)),
         ("learn(); self.c = 0", formula(4)),
         ("self.c = 0; learn()", formula(4, 1)),
-        ("self.c += 1; self.variance *= self.F", formula(4, 3)),  # as Algorithm 4 may be copied
+        ("self.c += 1", formula(4, 3)),
         ("self._last_r = self._counter = self._variance = 0; learn()", formula(4, 3)),
         ("self.c += 50", formula(4, 52)),
         ("learn(); self.r = 10", formula(10, 3)),
         ("self.r, self.c = 10, 0", formula(10)),
-        ("self.variance = 7; self.r = 10", (10, 7)),
+        ("self.variance = 7; learn(); self.r = 10", formula(10, 3)),
         ("self.r, self.c = 10, 0; self.variance = 7", (10, 7)),
         ("learn(); self.variance = 7", (4, 7)),
         ("self.variance = 7; learn()", (4, 0.98 * 7)),
         ("self.c = 0; self.variance = 7; learn()", (4, 0.98 * 7)),
-        ("self.r *= 2; self.variance *= 2", (8, 2 * formula(4, 2)[1])),
+        ("old = self.variance; self.r *= 2; self.variance = 2 * old", (8, 2 * formula(4, 2)[1])),
         ("self.r, self.c, self.variance = 10, 0, self.variance", (10, formula(4, 2)[1])),
     ],
 )
@@ -104,14 +104,13 @@ def test_the_variance_follows_r_and_c_unless_it_is_set_too(step, expected):
     ("base", "start", "steps", "expected"),
     [
         (VarEA, "self.r = 10", [], formula(10)),
-        (VarEA, "", ["learn()", "learn(); self.variance = 7", "self.c = 0"], formula(4)),
-        (VarEA, "self.r, self.variance = 4, 7", ["self.c += 1"] * 2, (4, 7)),
+        (VarEA, "self.r, self.variance = 4, 7", ["learn()"] * 2 + ["self.r = 10"], formula(10, 2)),
         (VarEA, "self.variance = 7", ["learn()", "self.r = 10"], formula(10)),
         (sbm.NormEA, "", ["learn(); self.r = 10"], formula(10)),
-        (sbm.NormEA, "self.variance = 7", ["self.r = 9", "self.r = 10"], (10, 7)),
+        (sbm.NormEA, "self.variance = 7", ["self.r, self.variance = 10, 7"], (10, 7)),
         (sbm.NormEA, "self.c = 0", ["learn(); self.c = 9"], formula(4)),  # a c of its own
         (sbm.AdaptiveEA, "", ["learn(); self.r = 10"], formula(10)),
-        (sbm.AdaptiveEA, "", ["learn(); self.variance = 7; self.r = 10"], (10, 7)),
+        (sbm.AdaptiveEA, "", ["learn(); self.r = 10; self.variance = 7"], (10, 7)),
     ],
 )
 def test_so_it_does_from_the_start_and_in_other_rules(base, start, steps, expected):
@@ -135,10 +134,13 @@ def test_what_cannot_take_effect_is_refused():
     for step in ("self.r = 41", "self.r = 0", "self.variance = -1"):
         with pytest.raises(sbm.InputError, match=r"r must be set|below 0"):
             seen_by_sample(VarEA, [step])
-    with pytest.raises(sbm.InputError, match="read after c was lowered"):
-        seen_by_sample(VarEA, ["learn()"] * 3 + ["self.c = 0; self.variance *= 2"])
-    with pytest.raises(sbm.InputError, match="c was reset after the variance was set"):
-        seen_by_sample(VarEA, ["learn()"] * 3 + ["self.variance *= 2; self.c = 0"])
+    floor = "self.variance = max(self.variance, 1e-30)"
+    for change in ("self.c = 0", "self.c += 4", "self.r = 10"):
+        with pytest.raises(sbm.InputError, match="read after r or c was changed"):
+            seen_by_sample(VarEA, ["learn()"] * 3 + [f"{change}; {floor}"])
+        for steps in ([f"{floor}; {change}"], [floor, change]):
+            with pytest.raises(sbm.InputError, match="changed after the variance was set"):
+                seen_by_sample(VarEA, ["learn()"] * 3 + steps)
     widening = {"update": lambda self, rng, winner: setattr(self, "variance", 9)}
     with pytest.raises(sbm.InputError, match="binomial"):
         sbm.Solver(type("Wide", (sbm.NormEA.rule,), widening), distribution="binomial")(pbo(1, N))
@@ -189,7 +191,7 @@ def test_an_adaptive_variant_explores_whatever_r_it_sets():
     assert {2, 9} <= set(frame.mutation_mean)
 
 
-@pytest.mark.parametrize("step", ["self.variance = 7; self.r = 10", "self.r = 10; self.c = 5"])
+@pytest.mark.parametrize("step", ["self.r = 10; self.variance = 7", "self.r = 10; self.c = 5"])
 def test_a_mutation_takes_them_as_a_variant_does(step):
     mutate = sbm.Mutation("var", N, maximize=True)
     exec(step, {"self": mutate})
@@ -197,12 +199,51 @@ def test_a_mutation_takes_them_as_a_variant_does(step):
 
 
 def test_on_a_mutation_no_c_is_hidden_by_an_earlier_variance():
-    for c in (0, 5):
-        mutate = sbm.Mutation("var", N, maximize=True)
-        mutate.variance = 7
+    mutate = sbm.Mutation("var", N, maximize=True)
+    mutate.variance = 7
+    mutate([0] * N)
+    mutate.c = 5
+    with pytest.raises(sbm.InputError, match="changed after the variance was set"):
         mutate([0] * N)
-        mutate.c = c
-        assert (mutate.r, mutate.variance) == pytest.approx(formula(1, c))
+    mutate.variance = 0
+    assert (mutate.c, mutate([0] * N).sum()) == (5, 1)
+
+
+@pytest.mark.parametrize(
+    ("base", "name"),
+    [
+        *((VarEA, name) for name in ("r", "c", "variance")),
+        *((base, "r") for base in (sbm.HalfEA, sbm.TwoRateEA, sbm.AdaptiveEA, sbm.VarFastEA)),
+        (sbm.VarFastEA, "c"),
+    ],
+)
+def test_state_that_is_set_before_the_bases_start_is_refused(base, name):
+    class Early(base.rule):
+        def start(self):
+            setattr(self, name, 3)
+            super().start()
+
+    class Restarting(base.rule):
+        def update(self, rng, winner):
+            self.start()
+
+    with pytest.raises(sbm.InputError, match=f"overwrites the {name}"):
+        sbm.Solver(Early)(pbo(1, N))
+    assert sbm.Solver(Restarting, budget=50)(pbo(2, N)).evaluations == 50
+
+
+def test_a_rule_cannot_switch_the_survival():
+    with pytest.raises(sbm.InputError, match="default_survival"):
+
+        class Switching(VarEA.rule):
+            def update(self, rng, winner):
+                self.survival = "comma"
+
+    with pytest.raises(sbm.InputError, match="assigns to default_lambda"):
+
+        class Late(sbm.Rule):
+            def start(self):
+                self.default_lambda = 4
 
 
 class Negative(sbm.TwoRateEA.rule):

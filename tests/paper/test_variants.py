@@ -210,5 +210,5 @@ def test_a_variant_may_keep_its_own_state_under_those_names():
 )
 def test_a_parameter_that_the_bases_start_overwrites_is_refused(base, name):
     kind = type("Mine", (base.rule,), {name: 0.25, "__annotations__": {name: float}})
-    with pytest.raises(sbm.InputError, match=f"overwrites the {name} that Mine declares"):
+    with pytest.raises(sbm.InputError, match=f"overwrites the {name} that Mine sets"):
         sbm.Solver(kind, budget=9)(pbo(1, N))

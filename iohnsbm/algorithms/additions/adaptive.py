@@ -29,6 +29,7 @@ class Adaptive(DetectsStagnation, NormalRule):
     share: float = parameter(0.7, above=0, high=1, tune=(0.1, 1))
 
     def start(self) -> None:
+        self._freeze()
         super().start()
         self.r, self.spread, self.exploring = 1.0, 1.0, False
         self.restart_radius()

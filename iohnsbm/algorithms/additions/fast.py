@@ -29,8 +29,8 @@ class Fast(Rule):
     beta: float = parameter(1.5, above=1, tune=(1.05, 4))
 
     def start(self) -> None:
-        super().start()
         self._freeze("beta")
+        super().start()
         self.cumulative, self.fast_mean, self.fast_variance = _power_law(self.n, self.beta)
 
     def heavy_tailed(self, rng: Random) -> int:

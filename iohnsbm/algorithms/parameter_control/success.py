@@ -14,6 +14,7 @@ class Success(Rule):
     b: float = parameter(0.85, above=0, high=1, tune=(0.3, 0.99))
 
     def start(self) -> None:
+        self._freeze()
         self.p = 1 / self.n
 
     def sample(self, rng: Random, i: int) -> int:
