@@ -44,6 +44,13 @@ def stamp_of(path: Path) -> str | None:
     return next(iter(_comment_of(path)), None)
 
 
+def has_others_logs(path: Path) -> bool:
+    if not zipfile.is_zipfile(path) or stamp_of(path) is not None:
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return any(name.endswith(".dat") for name in archive.namelist())
+
+
 def description_of(path: Path) -> list[str]:
     return [line for line in _comment_of(path)[1:] if line]
 

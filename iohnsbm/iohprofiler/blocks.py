@@ -15,10 +15,10 @@ from iohnsbm.support.errors import InputError
 
 _HEADER_STARTS = (b"evaluatio", b'"function evaluatio')
 _VALUE_COLUMNS = (  # the first of these that a file has is read
-    "raw_y",
     "best-so-far f(x)",
     "best original f(x)",
     "best noise-free fitness",
+    "raw_y",  # which in the older format is a logged attribute
     "raw_y_best",
     "current f(x)",
 )

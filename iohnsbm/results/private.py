@@ -5,15 +5,15 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from iohnsbm.core.named_rule import NamedRule
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings
-from iohnsbm.support.parameters import defaults, range_of
+from iohnsbm.support.parameters import changed, defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-# In a name, as in `Mine k=2`, `Mine(k=2)` or `Mine(2)`. A value like `a=b c=d` takes all the rest.
-_VALUE = re.compile(r"(?:(?<=\w=)|(?<=\w\()(?!\w+=))(?:\w+=.*|.+?(?= \w+=|$))")
-_SEPARATOR = re.compile(r"[:,]\w+=|, ?|[()\[\]]")  # as in `mutation=Mine:k=2` or `(1, 2)`
+_SETTINGS = re.compile(r" \w+=.*|(?<=\w)\(.*")  # as in `Mine k=2`, `Mine(k=2)` or `Mine(2)`
+_SEPARATOR = re.compile(r"[ :,(]+\w+=|, ?|[()\[\]]")
 _NUMBER = re.compile(r"(-?(\d+(\.\d*)?(e[-+]?\d+)?|inf)|True|False|None)?")
 
 
@@ -27,13 +27,30 @@ def hashed(value: Any) -> str:
 
 
 def public_name(name: str) -> str:
-    """Hash each setting but numbers, in an algorithm's or a problem's automatic name."""
+    """Put one hash in place of all of a name's settings."""
+    return _SETTINGS.sub(f" {hashed(name)}", name, count=1)
 
-    def shown(value: re.Match[str]) -> str:
-        pieces = _SEPARATOR.split(value[0])
-        return value[0] if all(map(_NUMBER.fullmatch, pieces)) else hashed(value[0])
 
-    return _VALUE.sub(shown, name)
+def shows_text(name: str, passed: dict[str, Any]) -> bool:
+    """Tell whether a name's settings are more than numbers. A text may look like one."""
+    if any(f" {key}=" in name and isinstance(value, str) for key, value in passed.items()):
+        return True
+    settings = _SETTINGS.search(name)
+    return bool(settings and not all(map(_NUMBER.fullmatch, _SEPARATOR.split(settings[0]))))
+
+
+def has_free_text(method: object) -> bool:
+    """Tell that of a rule's or algorithm's settings. Declared choices and rules are none."""
+    for name in (setting.partition("=")[0] for setting in changed(method)):
+        value = getattr(method, name)
+        if isinstance(value, NamedRule):
+            is_free = has_free_text(value.rule)
+        else:
+            is_number = isinstance(value, int | float | None)
+            is_free = not (is_number or range_of(type(method), name).choices)
+        if is_free:
+            return True
+    return False
 
 
 def without_arguments(scenario: ScenarioSettings) -> ScenarioSettings:

@@ -17,7 +17,7 @@ from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import public_name
+from iohnsbm.results.private import public_name, shows_text
 from iohnsbm.results.records import PARTS, Record, entries
 from iohnsbm.support.errors import InputError
 
@@ -69,9 +69,9 @@ def names_in_zip(record: Record) -> list[str]:
     names = []
     for part in PARTS:
         code, name = record.code(part), record.name(part)
-        is_automatic = code and (code.automatic_name == tag(name) or code.is_older)
-        is_public = code and code.has_public_name
-        names.append(public_name(name) if is_automatic and not is_public else name)
+        is_private = code and code.shows_free_text and code.automatic_name == tag(name)
+        may_be_private = code and code.is_older and shows_text(name, {})
+        names.append(public_name(name) if is_private or may_be_private else name)
     return names
 
 

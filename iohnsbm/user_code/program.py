@@ -45,6 +45,7 @@ class Program:
             are_plain: A folder can write down the arguments.
         """
         self._command = commands.in_command() or commands.UsersCode()
+        self.arguments: Any = arguments
         origins = [references.origin_of(thing) for thing in things]
         self._origins = {reference: found for reference, found in origins if found is not None}
         self._is_named = are_plain and all(found is not None for _, found in origins)

@@ -19,7 +19,7 @@ from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.statistics.hitting_times import at_targets
-from iohnsbm.results.private import public_name
+from iohnsbm.results.private import public_name, shows_text
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -320,6 +320,7 @@ def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
         "a:hunter@b",
         "hf_hunterQwErTy",
         "hunter of-words",
+        "a user=hunter pin=1",
     ],
 )
 def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(path, monkeypatch):
@@ -330,11 +331,13 @@ def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(pa
     zips = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED).uploads
     assert not any(b"hunter" in everything_in(each) for each in zips)
     names = sorted(set(sbm.load(*zips).runs.algorithm))
-    assert re.fullmatch(r"\(1\+1\) Mine word=hash \w{8} k=1", names[0]) and names[1] == "p=c/n"
+    assert re.fullmatch(r"\(1\+1\) Mine hash \w{8}", names[0]) and names[1] == "p=c/n"
     assert runs_in(*zips, "results") == runs_in("results")
 
 
-@pytest.mark.parametrize("password", ["hunter", "192.168.1.20", "4111 1111", "2026-12"])
+@pytest.mark.parametrize(
+    "password", ["hunter", "192.168.1.20", "4111 1111", "2026-12", "20240917", "1 pin=4711"]
+)
 def test_a_problems_name_in_a_zip_shows_only_numbers(password):
     Path("mine.py").write_text(PRIVATE)
     problems = [partial(load("mine.py:Own"), source=each) for each in (password, (1, -2.5))]
@@ -346,13 +349,14 @@ def test_a_problems_name_in_a_zip_shows_only_numbers(password):
 @pytest.mark.parametrize(
     ("name", "public"),
     [
-        ("(1+2) Mine word=keep k=1e-05 on=True", "(1+2) Mine word=# k=1e-05 on=True"),
-        ("Remote(k=2, password='hunter')", "Remote(k=2, password=#"),
-        ("solve k=[1, 2] key=host=db password=hunter", "solve k=[1, 2] key=#"),
-        ("GA mutation=Mine:k=2,mode=a", "GA mutation=#"),
+        ("(1+2) Mine word=keep k=1e-05 on=True", "(1+2) Mine #"),
+        ("Remote(k=2, password='hunter')", "Remote #"),
+        ("solve k=[1, 2] key=host=db password=hunter", "solve #"),
+        ("GA mutation=Mine:k=2,mode=a", "GA #"),
     ],
 )
-def test_only_numbers_stay_in_a_name_with_free_text(name, public):
+def test_a_name_with_free_text_has_one_hash_for_its_settings(name, public):
+    assert shows_text(name, {}) and not shows_text("Remote(k=[1, 2], on=True)", {})
     assert re.sub(r"hash \w{8}", "#", public_name(name)) == public
 
 
@@ -588,7 +592,35 @@ def test_other_logs_in_a_results_folder_are_not_passed_over():
     sbm.run("ea", 1, 8, runs=1, **SEEDED, out="results/pilot")
     assert len(sbm.load("results").runs) == 1
     shutil.copytree("results/pilot/runs", "results/theirs")
-    with pytest.raises(sbm.InputError, match="other logs in theirs/"):
+    with pytest.raises(sbm.InputError, match="other logs in theirs;"):
         sbm.load("results")
     assert len(sbm.load("results", "results/theirs").runs) == 2
     assert len(sbm.load("results/runs").runs) == 1
+    shutil.make_archive("results/theirs", "zip", shutil.move("results/theirs", "theirs"))
+    with pytest.raises(sbm.InputError, match=r"other logs in theirs\.zip"):
+        sbm.load("results")
+    assert len(sbm.load("results", "results/theirs.zip").runs) == 2
+
+
+@pytest.mark.filterwarnings("ignore:.*were cut")
+def test_cut_data_give_the_users_own_target_and_no_figure_that_needs_every_line():
+    sbm.run("norm", 2, 50, runs=3, target="2n/3", log_parameters=True, **SEEDED)
+    cut, whole = sbm.load(*sbm.pack("results", targets=3, out="cut.zip")), sbm.load("results")
+    assert list(cut.summary(at="2n/3").ERT) == list(whole.summary(at="2n/3").ERT)
+    for kind in ("fixed-budget", "parameters"):
+        assert whole.plot(kind).axes
+        with pytest.raises(sbm.InputError, match="needs uncut"):
+            cut.plot(kind)
+
+
+class Remembering(sbm.Rule):
+    logged = ("raw_y",)
+    raw_y = -1.0
+
+    def sample(self, rng, i):
+        return 1
+
+
+def test_a_logged_attribute_is_never_taken_for_the_value():
+    (upload,) = sbm.run(Remembering, 1, 20, runs=3, log_parameters=True, **SEEDED).uploads
+    assert sbm.load(upload).summary(at=[15, 20]).equals(sbm.load("results").summary(at=[15, 20]))

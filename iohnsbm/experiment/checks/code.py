@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from iohnsbm.core.engines.plan import Plan, stream_name
-from iohnsbm.core.named_rule import NamedRule
 from iohnsbm.core.solver import configuration_of
 from iohnsbm.experiment.checks import repeats
 from iohnsbm.experiment.checks.records import record_of
@@ -14,9 +13,9 @@ from iohnsbm.experiment.request.grid import with_seeding
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
+from iohnsbm.results import private
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.support.owned_files import sha256
-from iohnsbm.support.parameters import changed, range_of
 from iohnsbm.user_code.program import Program, share_out, using
 from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, shown
 
@@ -68,13 +67,11 @@ class CodeCheck:
         earlier = [code for code in alike if code]
         code = program.record(each for each in earlier if not each.is_older)
         saved = {path: sha256(source) for path, source in saved_files(program).items()}
-        code = replace(code, saved=saved, since=self._command)
-        if part == "algorithm":
-            algorithm = configuration_of(cell.solver)
-            is_public = not algorithm.is_callable and _has_no_free_text(algorithm.method)
-            code = replace(code, automatic_name=tag(algorithm.name), has_public_name=is_public)
-        elif not cell.scenario.source.label:
-            code = replace(code, automatic_name=tag(name[1]))
+        automatic = tag(configuration_of(cell.solver).name if part == "algorithm" else name[1])
+        if part == "problem" and cell.scenario.source.label:
+            automatic = ""
+        code = replace(code, saved=saved, since=self._command, automatic_name=automatic)
+        code = replace(code, shows_free_text=_shows_free_text(part, cell))
         if kept is None or not earlier:
             return code
         for each in earlier:  # the files that have made the kept runs stay
@@ -159,17 +156,14 @@ class CodeCheck:
         return not record.code("algorithm") or found == repeats.SAME
 
 
-def _has_no_free_text(method: object) -> bool:
-    """Tell that of the parameters that its name shows."""
-    for name in (setting.partition("=")[0] for setting in changed(method)):
-        value = getattr(method, name)
-        if isinstance(value, NamedRule):
-            is_declared = _has_no_free_text(value.rule)
-        else:
-            is_declared = bool(range_of(type(method), name).choices)
-        if not (is_declared or isinstance(value, int | float | None)):
-            return False
-    return True
+def _shows_free_text(part: Part, cell: Cell) -> bool:
+    """Tell whether its automatic name may show a path or a password."""
+    if part == "problem":
+        return private.shows_text(cell.plan.problem.name, dict(cell.programs[part].arguments))
+    algorithm = configuration_of(cell.solver)
+    if algorithm.is_callable:
+        return private.shows_text(algorithm.name, algorithm.parameters)
+    return private.has_free_text(algorithm.method)
 
 
 def _with_code_of(new: Record, old: Record, part: Part) -> Record:

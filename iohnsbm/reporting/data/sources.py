@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import REMOVED, ReadOptions, outermost_results_folders, read
 from iohnsbm.iohprofiler.read_data import ending_at
@@ -111,12 +112,13 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
 
 def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
     """Of a results folder only `runs/` is read. Others' logs in it would be passed over."""
-    for file in folder.resolve().glob("*/**/*_DIM*.dat"):
-        within = [above for above in file.parents if folder.resolve() in above.parents]
+    root = folder.resolve()
+    for file in (*root.rglob("*_DIM*.dat"), *filter(archive.has_others_logs, root.rglob("*.zip"))):
+        within = [each for each in (file, *file.parents) if root in each.parents]
         is_ours = within[-1].name in ("runs", "upload", REMOVED, LEDGER_FOLDER)
         if not (is_ours or any(each in named or was_results_folder(each) for each in within)):
             raise InputError(
-                f"{folder} has other logs in {within[-1].name}/; pass that folder too, or pass "
+                f"{folder} has other logs in {within[-1].name}; pass that too, or pass "
                 f"{folder / 'runs'} to leave them out"
             )
 

@@ -37,10 +37,11 @@ class Kind(NamedTuple):
     has_a_line_each: bool = True  # so that it shows only some settings of a long sweep
     uses_oracle: bool = False
     makes_runs_alike: bool = False  # the others get the common instances, and unlike budgets
+    needs_every_line: bool = False  # which cut data lack
 
 
 _THEORY = "runs on OneMax or LeadingOnes"
-_LOGGED = "runs with logged parameters; see --log-parameters"
+_LOGGED = "uncut runs with logged parameters; see --log-parameters"
 _TWO_PROBLEMS = "two problems that the same algorithms have run"
 KINDS = [  # in the order of a report
     Kind("wins", "study", wins_figure.wins, wins_figure.NEEDS),
@@ -54,10 +55,23 @@ KINDS = [  # in the order of a report
         makes_runs_alike=True,
     ),
     Kind("fixed-target", "comparison", comparison_figures.fixed_target),
-    Kind("fixed-budget", "comparison", comparison_figures.fixed_budget),
+    Kind(
+        "fixed-budget",
+        "comparison",
+        comparison_figures.fixed_budget,
+        "uncut data",
+        needs_every_line=True,
+    ),
     Kind("ecdf", "comparison", comparison_figures.ecdf),
     Kind("oracle", "comparison", control_figures.loss, _THEORY, uses_oracle=True),
-    Kind("parameters", "comparison", control_figures.parameters, _LOGGED, uses_oracle=True),
+    Kind(
+        "parameters",
+        "comparison",
+        control_figures.parameters,
+        _LOGGED,
+        uses_oracle=True,
+        needs_every_line=True,
+    ),
     Kind("scaling", "problem", scaling.scaling, scaling.NEEDS),
     Kind("ecdf-all", "dimension", overview_figures.ecdf, _TWO_PROBLEMS),
     Kind("heat-map", "dimension", overview_figures.heat_map, _TWO_PROBLEMS),
@@ -100,6 +114,9 @@ def figure_of(
 
 def _drawings(kind: Kind, data: object, view: View, thin: bool) -> list[Drawing]:
     view, remark = replace(view, name=f"{kind.name}-{view.name}"), ""
+    is_cut = isinstance(data, Analysis) and any(each.cut for each in data.comparison.series)
+    if is_cut and kind.needs_every_line:
+        return []
     if isinstance(data, Analysis) and not kind.makes_runs_alike:
         data = data.with_own_budgets
         remark = data.remark

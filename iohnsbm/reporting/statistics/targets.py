@@ -171,7 +171,8 @@ def check_targets(comparison: Comparison, targets: TargetChoice) -> None:
     for series in (series for series in comparison.series if series.cut):
         warn(f"Some data were cut for IOHanalyzer's upload. {cut.EFFECT}")
         kept = series.kept_targets
-        if kept and (lost := [t for t in asked if t not in kept and comparison.reaches(t)]):
+        lost = [t for t in asked if round(t, 10) not in kept and comparison.reaches(t)]
+        if kept and lost:
             nearest = min(kept, key=lambda target: abs(target - lost[0]))
             raise InputError(
                 f"{series}: these cut data have no exact times at {checks.plain(lost[0])}; take a "
