@@ -40,8 +40,9 @@ def record_of_run(run: AskTellRun) -> Pickled:
 def restored_run(record: Pickled) -> AskTellRun:
     rule, problem = record["rule"], Traits(**record["problem"])
     if isinstance(rule, NormalRule) and "variance" in vars(rule):  # before version 1.4
-        rule._stored_variance = vars(rule).pop("variance")
-        rule._note_r_and_c()
+        for name in ("r", "c", "variance"):
+            if name in vars(rule) and isinstance(getattr(type(rule), name, None), property):
+                vars(rule)[f"_stored_{name}"] = vars(rule).pop(name)
     if isinstance(rule, SOLVERS["fga"].rule) and "_law_mean" not in vars(rule):  # as above
         rule._law_mean, rule._law_variance = rule.mean, rule.variance
     run = object.__new__(AskTellRun)

@@ -167,7 +167,7 @@ def checked_strength(rule: Rule, strength: object) -> int:
 def strength_error(rule: Rule, strength: object) -> InputError:
     hint = ""
     if str(strength) == str(NO_STRENGTH):
-        hint = " (rng gives that for a chance that is NaN or below 0)"
+        hint = " (rng gives that for a chance or variance that is NaN or below 0)"
     elif is_library(type(rule).sample):
         hint = "; keep the base's r or k a whole number in that range"
     return InputError(

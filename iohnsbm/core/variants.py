@@ -30,8 +30,9 @@ class Extendable:
         """A built-in `start` first names the parameters from which it works something out."""
         kind = type(self)
         if _is_variant(kind) and "_frozen" not in vars(self):  # it may start again during a run
-            for name in filter(vars(self).__contains__, _set_by_start(cast(Hashable, kind))):
-                raise _overwritten(kind, name.removeprefix("_stored_"))
+            assigned = {name.removeprefix("_stored_") for name in vars(self)}
+            if early := assigned & _set_by_start(cast(Hashable, kind)):
+                raise _overwritten(kind, min(early))
         self._frozen = parameters
 
 
@@ -52,6 +53,8 @@ def check_variant(configured: Extendable, started: Extendable) -> None:
     kind = type(started)
     if not _is_variant(kind):
         return
+    if "_frozen" not in vars(started) and _freezes(cast(Hashable, kind)):
+        raise InputError(f"{kind.__name__}.start must call super().start()")
     if name := _never_read(cast(Hashable, kind)):
         raise InputError(
             f"{kind.__name__} sets {name}, which neither it nor its base reads; set the base's "
@@ -96,14 +99,25 @@ def _never_read(kind: type) -> str:
     return ""
 
 
-@lru_cache(maxsize=256)
-def _set_by_start(kind: type) -> list[str]:
-    """Give the state to which the base's `start` assigns."""
+def _starts_of(kind: type) -> list[FunctionType]:
     ours, _ = _ours_and_theirs(kind)
-    starts = [method for method in _methods_of(ours) if method.__name__ == "start"]
+    return [method for method in _methods_of(ours) if method.__name__ == "start"]
+
+
+@lru_cache(maxsize=256)
+def _freezes(kind: type) -> bool:
+    return any("_freeze" in names_in(start) for start in _starts_of(kind))
+
+
+@lru_cache(maxsize=256)
+def _set_by_start(kind: type) -> set[str]:
+    """Give the state to which the base's `start` assigns."""
+    (ours, _), starts = _ours_and_theirs(kind), _starts_of(kind)
     given = {name for owner in ours for name in get_annotations(owner)}
     names = {name for start in starts for name in names_in(start)} - given
-    return sorted(name for name in names if "STORE_ATTR" in uses_of(starts, name))
+    return {
+        each.removeprefix("_stored_") for each in names if "STORE_ATTR" in uses_of(starts, each)
+    }
 
 
 @lru_cache(maxsize=256)

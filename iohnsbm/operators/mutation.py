@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.engines.values import objective_value
-from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.core.sampling.streams import Random
@@ -33,7 +32,8 @@ _NEEDS_LAMBDA = (
 class Mutation:
     """Call it for mutated copies of bit strings, and then give `update` their values.
 
-    It shows the rule's state, such as `r`, `c` and `variance`. Those three can be set.
+    It shows the rule's state, such as `r`, `c` and `variance`. Those three can be set, unless
+    they are the rule's parameters.
 
     Args:
         rule: A key such as "var:F=0.95", a solver, or a rule.
@@ -141,14 +141,17 @@ class Mutation:
         if name.startswith("_"):
             return super().__setattr__(name, value)
         rule = self._rule
-        if name == "variance" and isinstance(rule, NormalRule):
-            rule.variance = checks.real(name, value, 0)
-        elif name in ("r", "c") and hasattr(rule, name) and name not in values_of(rule):
-            read = checks.whole if isinstance(getattr(rule, name), int) else checks.real
-            limits = (1, rule.n) if name == "r" else (0, checks.MAX_BUDGET)
-            setattr(rule, name, read(name, value, *limits))
-        else:
+        if name in values_of(rule):
+            raise InputError(f"{name} is a parameter of {self._name}; make a new Mutation with it")
+        if name not in ("r", "c", "variance") or name not in dir(rule):
             raise InputError(f"{name} cannot be set on {self._name}")
+        is_whole = name != "variance" and isinstance(getattr(rule, name), int)
+        read, most = checks.whole if is_whole else checks.real, checks.MAX_BUDGET
+        value = read(name, value, 0, rule.n if name == "r" else most)
+        if name == "r":
+            checks.above(name, value, 0)
+        setattr(rule, name, value)
+        rule._variance_is_outdated = name != "variance"  # which a built-in rule does not note
         return None
 
     def __copy__(self) -> "Mutation":

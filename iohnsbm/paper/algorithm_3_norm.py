@@ -26,7 +26,7 @@ class Norm(NormalRule):
             raise InputError("min_variance needs distribution='normal'")
 
     def start(self) -> None:
-        self._freeze("variant", "r_init", "distribution")
+        self._freeze("variant", "r_init", "min_variance", "distribution")
         self.published = self.variant == "published"
         self.binomial = self.distribution == "binomial"
         self._draws_by_variance = not self.binomial

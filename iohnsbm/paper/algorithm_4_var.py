@@ -22,7 +22,7 @@ class Var(NormalRule):
     F: float = parameter(0.98, above=0, high=1, tune=(0.5, 1))
 
     def start(self) -> None:
-        self._freeze("variant", "r_init")
+        self._freeze("variant", "r_init", "min_variance", "F")
         self.published = self.variant == "published"
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
         self.c = 0  # line 3
@@ -31,9 +31,6 @@ class Var(NormalRule):
     def _variance_by_formula(self) -> float:
         discount = math.pow(self.F, float(self.c)) if self.c else 1.0
         return max(discount * self.r * (1 - self.r / self.n), self.min_variance)  # of line 6
-
-    def _c_in_formula(self) -> float:
-        return float(self.c)
 
     def sample(self, rng: Random, i: int) -> int:
         if self._may_be_set:
@@ -54,10 +51,9 @@ class Var(NormalRule):
         # Line 6's variance, F^c·r(1 − r/n), one factor F at a time.
         if self.c == 0:
             self._take_variance_from_formula()
-        elif self._stored_variance > 1e-100 or self.min_variance:  # subnormal floats are slow
+        elif self._stored_variance > 1e-100:  # subnormal floats are slow
             self._stored_variance = max(self.F * self._stored_variance, self.min_variance)
-        if self._may_be_set:
-            self._note_r_and_c()
+        self._variance_is_outdated = self._has_users_variance = False
 
     def moments(self) -> tuple[float, float]:
         return float(self.r), self._stored_variance

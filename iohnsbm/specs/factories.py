@@ -49,7 +49,7 @@ def given_arguments(factory: Factory, n: int, instance: int) -> dict[str, int]:
         elif required and parameter.kind is not parameter.VAR_KEYWORD:
             raise InputError(
                 f"a factory is given `dimension` and `instance`, not `{name}`; "
-                f"set that as in FILE.py:NAME:{name}=..."
+                f"set that as in FILE.py:NAME:{name}=..., or make a function of a point a Landscape"
             )
     return {name: value for name, value in arguments.items() if value}
 

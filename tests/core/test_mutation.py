@@ -204,7 +204,7 @@ def after(count, rule="var"):
         (lambda: mutation()(ZEROS + 0.5), "zeros and ones"),
         (lambda: setattr(mutation(), "r", 2.5), "whole number"),
         (lambda: setattr(mutation(), "r", 61), "at most 60"),
-        (lambda: setattr(mutation(), "F", 0.5), "F cannot be set"),
+        (lambda: setattr(mutation(), "F", 0.5), "F is a parameter"),
         (lambda: setattr(mutation("norm"), "c", 0), "c cannot be set"),
         (lambda: setattr(mutation("fga"), "variance", 1), "cannot be set"),
         (lambda: setattr(mutation("norm:distribution=binomial"), "variance", 1), "cannot be set"),

@@ -135,17 +135,17 @@ def test_what_cannot_take_effect_is_refused():
         with pytest.raises(sbm.InputError, match=r"r must be set|below 0"):
             seen_by_sample(VarEA, [step])
     floor = "self.variance = max(self.variance, 1e-30)"
-    for change in ("self.c = 0", "self.c += 4", "self.r = 10"):
-        with pytest.raises(sbm.InputError, match="read after r or c was changed"):
+    for change in ("self.c = 0", "self.c += 4", "self.r = 10", "self.r = self.r"):
+        with pytest.raises(sbm.InputError, match="read after r or c was set"):
             seen_by_sample(VarEA, ["learn()"] * 3 + [f"{change}; {floor}"])
         for steps in ([f"{floor}; {change}"], [floor, change]):
-            with pytest.raises(sbm.InputError, match="changed after the variance was set"):
+            with pytest.raises(sbm.InputError, match="set after the variance"):
                 seen_by_sample(VarEA, ["learn()"] * 3 + steps)
     widening = {"update": lambda self, rng, winner: setattr(self, "variance", 9)}
     with pytest.raises(sbm.InputError, match="binomial"):
         sbm.Solver(type("Wide", (sbm.NormEA.rule,), widening), distribution="binomial")(pbo(1, N))
-    for base in (VarEA, sbm.HalfEA):
-        with pytest.raises(sbm.InputError, match="overwrites the r"):
+    for base, message in ((VarEA, "cannot declare 'r'"), (sbm.HalfEA, "overwrites the r")):
+        with pytest.raises(sbm.InputError, match=message):
             sbm.Solver(type("Declaring", (base.rule,), {"r": 5}))(pbo(1, N))
     with pytest.raises(sbm.InputError, match="cannot declare 'variance'"):
         type("Hiding", (VarEA.rule,), {"variance": 2.0})
@@ -176,9 +176,34 @@ def test_a_variant_with_its_own_draws_does_not_show_its_bases_moments():
     assert np.isnan(shown["(1+2) Floored"]) and shown["(1+2) Stating"] == 0.3
 
 
-def test_a_floor_that_is_raised_late_counts():
-    steps = ["self.F = 1e-60"] + ["learn()"] * 4 + ["self.min_variance = 2; learn()"]
-    assert seen_by_sample(VarEA, steps) == (4, 2)
+@pytest.mark.parametrize(
+    ("base", "name"), [(VarEA, "F"), (VarEA, "min_variance"), (sbm.NormEA, "min_variance")]
+)
+def test_the_formulas_parameters_stay_as_they_started(base, name):
+    with pytest.raises(sbm.InputError, match=f"changes {name} after"):
+        seen_by_sample(base, ["learn()", f"self.{name} = 1.0"])
+
+
+def test_a_variant_must_start_its_base():
+    class Own(VarEA.rule):
+        def start(self):
+            self.r, self.c = 1, 0
+
+    with pytest.raises(sbm.InputError, match=r"must call super\(\)\.start"):
+        sbm.Solver(Own)(pbo(1, N))
+
+
+def test_a_mutation_sets_the_state_of_a_users_rule():
+    class Own(sbm.Rule):
+        def start(self):
+            self.r, self.variance = 2.0, 1.0
+
+        def sample(self, rng, i):
+            return round(self.r * self.variance)
+
+    mutate = sbm.Mutation(Own, N, maximize=True)
+    mutate.r, mutate.variance = 0.5, 14
+    assert mutate([0] * N).sum() == 7
 
 
 def test_an_adaptive_variant_explores_whatever_r_it_sets():
@@ -198,15 +223,16 @@ def test_a_mutation_takes_them_as_a_variant_does(step):
     assert (mutate.mean, mutate.variance) == seen_by_sample(VarEA, [step])
 
 
-def test_on_a_mutation_no_c_is_hidden_by_an_earlier_variance():
+@pytest.mark.parametrize("c", [0, 5])
+def test_on_a_mutation_no_c_is_hidden_by_an_earlier_variance(c):
     mutate = sbm.Mutation("var", N, maximize=True)
     mutate.variance = 7
     mutate([0] * N)
-    mutate.c = 5
-    with pytest.raises(sbm.InputError, match="changed after the variance was set"):
+    mutate.c = c
+    with pytest.raises(sbm.InputError, match="set after the variance"):
         mutate([0] * N)
     mutate.variance = 0
-    assert (mutate.c, mutate([0] * N).sum()) == (5, 1)
+    assert (mutate.c, mutate([0] * N).sum()) == (c, 1)
 
 
 @pytest.mark.parametrize(
@@ -251,10 +277,16 @@ class Negative(sbm.TwoRateEA.rule):
         self.r -= 3
 
 
+class Narrowing(sbm.MetaEA.rule):
+    def update(self, rng, winner):
+        self.variance -= 0.3
+
+
+@pytest.mark.parametrize("kind", [Negative, Narrowing])
 @pytest.mark.parametrize("engine", ["ioh", pytest.param("compiled", marks=pytest.mark.slow)])
-def test_a_negative_rate_is_refused(engine):
+def test_a_negative_rate_or_variance_is_refused(engine, kind):
     with pytest.raises(sbm.Error, match="NaN or below 0"):
-        sbm.run(Negative, 1, N, jobs=1, engine=engine)
+        sbm.run(kind, 1, N, jobs=1, engine=engine)
 
 
 class Restless(VarEA.rule):

@@ -25,7 +25,7 @@ def rounded_normal(
 
     Unless `conditional`, nothing is redrawn, and a negative draw counts as 0.
     """
-    deviation = math.sqrt(variance)
+    deviation = math.sqrt(variance) if variance >= 0 else math.nan
     while True:
         point = mean + deviation * rng.normal() + 0.5
         if point >= 1:
