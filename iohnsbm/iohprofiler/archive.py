@@ -84,11 +84,15 @@ def check(path: Path) -> None:
         raise InputError(f"{path} is not ours, and will not be overwritten; move it away")
 
 
-def write_zips(path: Path, parts: list[Zip], stamp: str, scratch: Path | None) -> list[Path]:
+def names_of(path: Path, count: int) -> list[Path]:
+    numbered = [path.with_stem(f"{path.stem}-part{i + 1}of{count}") for i in range(count)]
+    return numbered if count > 1 else [path]
+
+
+def write_zips(path: Path, parts: list[Zip], stamp: str, scratch: Path | None) -> None:
     """Write the parts, in place of the zip or the parts that had this name."""
     count = len(parts)
-    numbered = [path.with_stem(f"{path.stem}-part{i + 1}of{count}") for i in range(count)]
-    names = numbered if count > 1 else [path]
+    names = names_of(path, count)
     for name in names:
         check(name)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -106,7 +110,6 @@ def write_zips(path: Path, parts: list[Zip], stamp: str, scratch: Path | None) -
     finally:
         for draft in drafts:
             draft.unlink(missing_ok=True)
-    return names
 
 
 def _add(archive: zipfile.ZipFile, member: Member) -> None:

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 from iohnsbm.core.named_rule import NamedRule
@@ -26,17 +27,17 @@ def hashed(value: Any) -> str:
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
-def public_name(name: str) -> str:
-    """Put one hash in place of all of a name's settings."""
-    return _SETTINGS.sub(f" {hashed(name)}", name, count=1)
-
-
-def shows_text(name: str, passed: dict[str, Any]) -> bool:
-    """Tell whether a name's settings are more than numbers. A text may look like one."""
-    if any(f" {key}=" in name and isinstance(value, str) for key, value in passed.items()):
-        return True
+def public_name(name: str, passed: dict[str, Any]) -> str:
+    """End an automatic name with a hash, from where it has more than numbers or a passed text."""
+    texts = (value for value in passed.values() if isinstance(value, str | PurePath) and value)
+    patterns = (rf"(?<![^\W_]){re.escape(str(text))}(?![^\W_])" for text in texts)
+    found = [each for pattern in patterns if (each := re.search(pattern, name))]
     settings = _SETTINGS.search(name)
-    return bool(settings and not all(map(_NUMBER.fullmatch, _SEPARATOR.split(settings[0]))))
+    if settings and (found or not all(map(_NUMBER.fullmatch, _SEPARATOR.split(settings[0])))):
+        found.append(settings)
+    if not found:
+        return name
+    return f"{name[: min(each.start() for each in found)].strip()} {hashed(name)}".strip()
 
 
 def has_free_text(method: object) -> bool:

@@ -24,7 +24,7 @@ _STOPPER_TEXT = b"""Give IOHanalyzer a zip from `upload/`, and not this whole fo
 It would count each run twice, once from `runs/` and once from that zip. The name of this file
 makes it stop with an error instead.
 """
-_USUAL_ZIP = re.compile(r"iohanalyzer(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
+_USUAL_ZIP = re.compile(r"(iohanalyzer|selection)(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
 
 
 def _files(ledger: Ledger) -> OwnedFiles:

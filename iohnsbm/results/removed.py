@@ -43,11 +43,12 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
 def delete_older_files(folder: Path) -> None:
     """Until version 1.3, `removed/` and `strengths/` had `runs/` too, which other tools pooled.
 
-    They go only where the ledger gives their every byte. And the tables' zip was cut.
+    They go only where the ledger gives their every byte. Zips were cut, and had a problem's
+    arguments.
     """
-    tables = folder / "upload/iohanalyzer-tables.zip"
-    if archive.is_older(tables):
-        tables.unlink()
+    for path in (folder / "upload/iohanalyzer-tables.zip", folder / "upload/selection.zip"):
+        if archive.is_older(path):
+            path.unlink()
     for runs in [*folder.glob(f"{REMOVED}/*/runs"), *folder.glob(f"{STRENGTHS}/runs")]:
         with suppress(Error), opened(runs.parent) as ledger, locked(runs.parent):
             if is_set_aside(ledger) and not any(changed_files(ledger)):

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import public_name, shows_text
+from iohnsbm.results.private import public_name
 from iohnsbm.results.records import PARTS, Record, entries
 from iohnsbm.support.errors import InputError
 
@@ -37,23 +36,24 @@ def write(
     groups: list[Group], path: Path, options: PackOptions, scratch: Path | None
 ) -> list[Path]:
     """Write the zips. Maximised and minimised problems go apart, as IOHanalyzer cannot mix them."""
-    wanted = _by_direction(groups, path)
-    for name in wanted:
+    wanted = {}
+    for name, own in _by_direction(groups, path).items():
         archive.check(name)
-    stale = {name: archive.existing(name) for name in {path, *_directed(path)} - wanted.keys()}
-    halves = [file for name in _directed(path) for file in stale.get(name, [])]
-    if halves and path.parent.name != "upload":  # elsewhere, `study-min.zip` may be its own zip
+        files = [_renamed(data) for group in own for data in group.data]
+        wanted[name] = _Packer(files, options).parts()
+    names = [each for name in wanted for each in archive.names_of(name, len(wanted[name]))]
+    found = (file for name in (path, *_directed(path)) for file in archive.existing(name))
+    stale = [file for file in found if file not in names]
+    if stale and path.parent.name != "upload":  # elsewhere, it may be a zip of its own
         raise InputError(
-            f"{halves[0]} may be an earlier half of {path.name}, and beside it runs would count "
+            f"{stale[0]} may be an earlier form of this upload, and beside it runs would count "
             "twice; delete it, or choose another out"
         )
-    zips = []
-    for name, own in wanted.items():
-        packer = _Packer([_renamed(data) for group in own for data in group.data], options)
-        zips += archive.write_zips(name, packer.parts(), _stamp(groups, options), scratch)
-    for file in chain(*stale.values()):
-        file.unlink()
-    return zips
+    for name, parts in wanted.items():
+        archive.write_zips(name, parts, _stamp(groups, options), scratch)
+    for file in stale:
+        file.unlink(missing_ok=True)
+    return names
 
 
 def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]:
@@ -69,9 +69,11 @@ def names_in_zip(record: Record) -> list[str]:
     names = []
     for part in PARTS:
         code, name = record.code(part), record.name(part)
-        is_private = code and code.shows_free_text and code.automatic_name == tag(name)
-        may_be_private = code and code.is_older and shows_text(name, {})
-        names.append(public_name(name) if is_private or may_be_private else name)
+        if code and code.is_older:
+            name = public_name(name, {})
+        elif code and code.automatic_name == tag(name):
+            name = code.public_name
+        names.append(name)
     return names
 
 

@@ -105,6 +105,8 @@ def label(name: str, value: object) -> str:
         raise InputError(f"{name} must be a text of 1 to 500 characters, not {value!r:.60}")
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in value):
         raise InputError(f"{name} must not hold line breaks or control characters: {value!r}")
+    if re.search(r"\bhash [0-9a-f]{8}$", value):
+        raise InputError(f"{name} must not end in a hash, which in a zip stands for another name")
     return value
 
 

@@ -6,6 +6,7 @@ import zipfile
 from functools import partial
 from pathlib import Path
 
+import ioh
 import iohinspector
 import numpy as np
 import objectives
@@ -19,7 +20,7 @@ from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.statistics.hitting_times import at_targets
-from iohnsbm.results.private import public_name, shows_text
+from iohnsbm.results.private import public_name
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -353,11 +354,54 @@ def test_a_problems_name_in_a_zip_shows_only_numbers(password):
         ("Remote(k=2, password='hunter')", "Remote #"),
         ("solve k=[1, 2] key=host=db password=hunter", "solve #"),
         ("GA mutation=Mine:k=2,mode=a", "GA #"),
+        ("Remote(k=[1, 2], on=True)", "Remote(k=[1, 2], on=True)"),
     ],
 )
 def test_a_name_with_free_text_has_one_hash_for_its_settings(name, public):
-    assert shows_text(name, {}) and not shows_text("Remote(k=[1, 2], on=True)", {})
-    assert re.sub(r"hash \w{8}", "#", public_name(name)) == public
+    assert re.sub(r"hash \w{8}", "#", public_name(name, {})) == public
+
+
+class Client:
+    def __init__(self, url, form):
+        self.url, self.form = url, form
+
+    def __str__(self):
+        return ["Client on {}", "Client[{}]", "Client_{}", "{}", "Client {} (k=2)"][
+            self.form
+        ].format(self.url)
+
+    def __call__(self, problem):
+        problem([0] * problem.meta_data.n_variables)
+
+
+def named_after(dimension, path):
+    kind = ioh.ProblemClass.INTEGER
+    return ioh.wrap_problem(lambda x: sum(x), f"Sack {path}", kind, dimension, lb=0, ub=1)
+
+
+def test_a_passed_text_is_hashed_wherever_the_users_code_puts_it_in_a_name():
+    clients = [Client("db://bob:hunter@db", form) for form in range(5)]
+    problem = partial(named_after, path="/home/hunter")
+    (upload,) = sbm.run(clients, problem, 8, runs=1, budget=1, **SEEDED).uploads
+    assert b"hunter" not in everything_in(upload) and b"Sack hash" in everything_in(upload)
+    assert runs_in(upload, "results") == runs_in("results")
+
+
+def test_two_algorithms_never_share_a_name_in_a_zip():
+    Path("mine.py").write_text(PRIVATE)
+    (upload,) = sbm.run(["mine.py:Mine:word=a", "rls"], 1, 8, runs=1, budget=9, **SEEDED).uploads
+    (taken,) = set(sbm.load(upload).runs.algorithm) - {"RLS"}
+    with pytest.raises(sbm.InputError, match="must not end in a hash"):
+        sbm.rename("results", "RLS", taken)
+    assert len(sbm.load("results").runs) == len(sbm.load(upload).runs) == 2
+
+
+def test_a_selection_goes_with_the_runs_that_it_was_made_of():
+    sbm.run(["rls", "ea"], 1, 8, runs=1, **SEEDED)
+    (selection,) = sbm.pack("results", algorithm="rls")
+    assert selection.exists()
+    sbm.remove("results", algorithm="rls")
+    assert not selection.exists()
 
 
 def test_declared_choices_and_the_names_of_rules_stay_in_a_zip():
@@ -390,7 +434,9 @@ def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
     (new,) = sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED).uploads
     assert b'{"k": ' not in everything_in(new)
     assert runs_in(old, new, "results") == runs_in(old)
-    hashed = {"(2+10) GA mutation=Mine": public_name("(2+10) GA mutation=Mine")}  # may be free text
+    hashed = {
+        "(2+10) GA mutation=Mine": public_name("(2+10) GA mutation=Mine", {})
+    }  # may be free text
     renamed = {
         (hashed.get(name, name), *rest): runs for (name, *rest), runs in runs_in(old).items()
     }
@@ -574,7 +620,7 @@ def test_no_label_shows_a_hash():
 def test_a_zip_that_only_looks_like_half_of_another_stays():
     sbm.run("rls", 1, 8, runs=1, **SEEDED)
     (first,) = sbm.pack("results", out="study-min.zip")
-    with pytest.raises(sbm.InputError, match=r"study-min\.zip may be an earlier half"):
+    with pytest.raises(sbm.InputError, match=r"study-min\.zip may be an earlier form"):
         sbm.pack("results", out="study.zip")
     assert first.exists() and not Path("study.zip").exists()
 

@@ -71,7 +71,7 @@ class CodeCheck:
         if part == "problem" and cell.scenario.source.label:
             automatic = ""
         code = replace(code, saved=saved, since=self._command, automatic_name=automatic)
-        code = replace(code, shows_free_text=_shows_free_text(part, cell))
+        code = replace(code, public_name=_public_name(part, cell))
         if kept is None or not earlier:
             return code
         for each in earlier:  # the files that have made the kept runs stay
@@ -156,14 +156,22 @@ class CodeCheck:
         return not record.code("algorithm") or found == repeats.SAME
 
 
-def _shows_free_text(part: Part, cell: Cell) -> bool:
-    """Tell whether its automatic name may show a path or a password."""
+def _public_name(part: Part, cell: Cell) -> str:
+    """Give what uploads show of its automatic name."""
     if part == "problem":
-        return private.shows_text(cell.plan.problem.name, dict(cell.programs[part].arguments))
+        passed = dict(cell.programs[part].arguments) | {"name": None}
+        return private.public_name(cell.plan.problem.name, passed)
     algorithm = configuration_of(cell.solver)
     if algorithm.is_callable:
-        return private.shows_text(algorithm.name, algorithm.parameters)
-    return private.has_free_text(algorithm.method)
+        held = getattr(algorithm.method.written, "__dict__", {})
+        held = {key: value for key, value in held.items() if not key.startswith("__")}
+        return private.public_name(algorithm.name, held | algorithm.parameters)
+    if not private.has_free_text(algorithm.method):
+        return algorithm.name
+    shown = {
+        key: value for key, value in algorithm.parameters.items() if f" {key}=" in algorithm.name
+    }
+    return private.public_name(algorithm.name, shown)
 
 
 def _with_code_of(new: Record, old: Record, part: Part) -> Record:

@@ -21,7 +21,7 @@ from iohnsbm.results.ledger import RunKey
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import public_name
+from iohnsbm.results.private import hashed, is_hash
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
@@ -124,12 +124,15 @@ def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
 
 
 def _restore_names(series: list[Series]) -> None:
-    """Our zips have hashes for some settings in names. Beside its folder, a zip gets those back."""
+    """Some names in our zips end in a hash. Beside its folder, a zip gets the real ones back."""
     names = {name for each in series for name in (each.algorithm, each.function_name)}
-    real = {public: name for name in names if (public := public_name(name)) != name}
+    real = {hashed(name): name for name in names if not is_hash(name)}
+
+    def restored(name: str) -> str:
+        return real.get(" ".join(name.split(" ")[-2:]), name)
+
     for each in series:
-        each.algorithm = real.get(each.algorithm, each.algorithm)
-        each.function_name = real.get(each.function_name, each.function_name)
+        each.algorithm, each.function_name = restored(each.algorithm), restored(each.function_name)
 
 
 def _settle(series: Series, origin: Origin | None) -> None:
