@@ -166,12 +166,9 @@ def _public_name(part: Part, cell: Cell) -> str:
         held = getattr(algorithm.method.written, "__dict__", {})
         held = {key: value for key, value in held.items() if not key.startswith("__")}
         return private.public_name(algorithm.name, held | algorithm.parameters)
-    if not private.has_free_text(algorithm.method):
-        return algorithm.name
-    shown = {
-        key: value for key, value in algorithm.parameters.items() if f" {key}=" in algorithm.name
-    }
-    return private.public_name(algorithm.name, shown)
+    if private.has_free_text(algorithm.method):
+        return private.public_name(algorithm.name, algorithm.parameters)
+    return algorithm.name
 
 
 def _with_code_of(new: Record, old: Record, part: Part) -> Record:
