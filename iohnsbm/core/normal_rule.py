@@ -72,8 +72,8 @@ class NormalRule(Rule):
 
     @variance.setter
     def variance(self, variance: float) -> None:
-        if not variance >= 0:
-            raise InputError("the variance was set to a value below 0")
+        if not 0 <= variance < math.inf:
+            raise InputError("the variance was set to a value below 0, or to no finite one")
         if not self._draws_by_variance:
             raise InputError("the variance cannot be set, since the strengths are binomial")
         if math.isnan(self._stored_variance):

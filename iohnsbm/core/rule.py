@@ -55,7 +55,7 @@ class Rule(Extendable):
 
     n: int
     lambda_: int
-    parent_value: float  # raw; 0 until the first parent has been evaluated
+    parent_value: float  # raw; not there in `start`
     random_ties: bool = False  # the winner among equals is random instead of the first
     _may_be_set = False  # its state, by a variant or a `Mutation`; else `NormalRule` checks nothing
 
@@ -121,8 +121,17 @@ def fresh_copy(configured: T) -> T:
 def started(rule: Rule, n: int, lambda_: int) -> Rule:
     """Give a fresh copy of a configured rule, ready for the first evaluation of a run."""
     fresh = fresh_copy(rule)
-    fresh.n, fresh.lambda_, fresh.parent_value = n, lambda_, 0.0
-    fresh.start()
+    fresh.n, fresh.lambda_ = n, lambda_
+    try:
+        fresh.start()
+    except AttributeError as error:
+        if error.name != "parent_value":
+            raise
+        raise InputError(
+            f"{type(rule).__name__}.start reads parent_value, but runs before the first "
+            "evaluation; read it in sample or update"
+        ) from None
+    fresh.parent_value = 0.0
     check_variant(rule, fresh)
     fresh._before_draw()
     return fresh

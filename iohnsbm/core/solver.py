@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar, Never, SupportsIndex
 
 from numpy.typing import ArrayLike
@@ -208,7 +209,8 @@ class Solver:
         if clash := set(OWN_SETTINGS).intersection(plan.algorithm.logged):
             raise InputError(f"{self} logs {min(clash)!r}, which is a solver's setting; rename it")
         self._run = plain_run(plan)
-        return self._run.on_ioh(problem)
+        with plan.seeding("run"):
+            return self._run.on_ioh(problem)
 
     def ask_tell(
         self,
@@ -290,7 +292,9 @@ def plan_for(
     budget = _setting(solver, "budget", problem.n) or problem.default_budget
     target = _setting(solver, "target", problem.n)
     seed = fresh_seed() if solver.seed is None else solver.seed
-    return Plan(algorithm, stream_name(algorithm), problem, budget, target, seed, run, x0)
+    plan = Plan(algorithm, stream_name(algorithm), problem, budget, target, seed, run, x0)
+    is_users_class = algorithm.users_code and not algorithm.is_callable
+    return replace(plan, global_seed=0) if is_users_class else plan
 
 
 def _setting(solver: Solver, name: str, n: int) -> Any:

@@ -44,7 +44,7 @@ def _set_unless_frozen(self: Extendable, name: str, value: Any) -> None:
     if name in self._frozen and not np.array_equal(value, getattr(self, name)):
         raise InputError(
             f"{type(self).__name__} changes {name} after its base's start() has used it; set it "
-            "before super().start()"
+            "once, before super().start(), and during a run set state such as r or variance"
         )
     object.__setattr__(self, name, value)
 

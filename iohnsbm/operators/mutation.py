@@ -1,6 +1,7 @@
 """Any rule as a mutation operator with a state."""
 
 import copy
+import sys
 from collections.abc import Iterable, Mapping, Set
 from types import SimpleNamespace
 from typing import Any
@@ -144,7 +145,9 @@ class Mutation:
         if name in values_of(rule):
             raise InputError(f"{name} is a parameter of {self._name}; make a new Mutation with it")
         if name not in ("r", "c", "variance") or name not in dir(rule):
-            raise InputError(f"{name} cannot be set on {self._name}")
+            raise InputError(
+                f"{name} cannot be set on {self._name}; call an attribute of your own _{name}"
+            )
         is_whole = name != "variance" and isinstance(getattr(rule, name), int)
         read, most = checks.whole if is_whole else checks.real, checks.MAX_BUDGET
         value = read(name, value, 0, rule.n if name == "r" else most)
@@ -167,6 +170,10 @@ def _solver_of(rule: OneAlgorithm | Rule) -> Solver:
     algorithm = configuration_of(solver)
     if others or not algorithm.is_rule:
         raise InputError(f"a Mutation takes one rule, such as 'var', and {rule} is not that")
+    kind = type(algorithm.method)
+    imported = getattr(sys.modules.get(kind.__module__), kind.__qualname__, kind)
+    if isinstance(rule, str) and imported is not kind:  # which pickle would refuse
+        raise InputError(f"{kind.__module__} is already imported; pass the class, not {rule!r}")
     if algorithm.method.only_for or isinstance(algorithm.method, ToldItsProblem):
         raise InputError(_NEEDS_VALUE.format(solver))
     if algorithm.changes_lambda or algorithm.comma:

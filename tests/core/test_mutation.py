@@ -1,9 +1,11 @@
 """`Mutation`: a rule as an operator in anyone's loop."""
 
 import copy
+import importlib
 import math
 import pickle
 import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -170,6 +172,18 @@ def test_its_seed_holds_for_a_rules_start():
 
     firsts = list(map(first, range(8)))
     assert firsts == list(map(first, range(8))) and len(set(firsts)) > 1
+
+
+def test_a_named_rule_that_could_not_be_pickled_is_refused(monkeypatch):
+    source = "import iohnsbm\nclass Keep(iohnsbm.VarEA.rule): pass\n"
+    for name in ("only_named", "also_imported"):
+        Path(f"{name}.py").write_text(source)
+    assert pickle.loads(pickle.dumps(mutation("only_named.py:Keep"))).r == 1
+    monkeypatch.syspath_prepend(Path.cwd())
+    kind = importlib.import_module("also_imported").Keep
+    with pytest.raises(sbm.InputError, match="pass the class"):
+        mutation("also_imported.py:Keep")
+    assert pickle.loads(pickle.dumps(mutation(kind))).r == 1
 
 
 class ByValue(sbm.Rule):

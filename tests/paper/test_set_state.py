@@ -184,6 +184,28 @@ def test_the_formulas_parameters_stay_as_they_started(base, name):
         seen_by_sample(base, ["learn()", f"self.{name} = 1.0"])
 
 
+def test_the_parents_value_cannot_be_read_before_it_is_known():
+    with pytest.raises(sbm.InputError, match="reads parent_value"):
+        seen_by_sample(VarEA, [], "self.r = N // int(self.parent_value + 1)")
+
+
+class Coin(VarEA.rule):
+    def start(self):
+        super().start()
+        self.r = int(np.random.randint(1, N))
+
+    def update(self, rng, winner):
+        super().update(rng, winner)
+        if np.random.random() < 0.05:
+            self.c = 0
+
+
+def test_a_variant_that_draws_from_numpy_has_its_trace_as_its_run():
+    before, frame = np.random.get_state()[1].copy(), sbm.trace(Coin, 2, N, seed=1).frame
+    assert {sbm.Solver(Coin, seed=1)(pbo(2, N)).evaluations for _ in range(3)} == {len(frame)}
+    assert np.array_equal(np.random.get_state()[1], before)
+
+
 def test_a_variant_must_start_its_base():
     class Own(VarEA.rule):
         def start(self):

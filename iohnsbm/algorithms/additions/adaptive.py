@@ -17,9 +17,10 @@ _RADIUS_VARIANCE = 0.5
 class Adaptive(DetectsStagnation, NormalRule):
     """Normalized mutation with a slowly learned mean, and a search of growing radius when stuck.
 
-    The mean r follows a success rule: it settles where `success_rate` of the offspring are no
-    worse than the parent. The spread shrinks by `F` whenever the strength r itself improves. On
-    stagnation it is restored, and a `share` of the generations explores a growing radius.
+    In generations without an improvement, the mean r follows a success rule: it settles where
+    `success_rate` of the offspring tie with the parent. The spread shrinks by `F` whenever the
+    strength r itself improves. On stagnation it is restored, and a `share` of the generations
+    explores a growing radius.
     """
 
     title = "EA_adaptive"
@@ -94,7 +95,7 @@ class AdaptiveEA(BuiltIn, key="adaptive"):
 
     Args:
         step: How far one offspring moves the mean, relative to its size.
-        success_rate: The mean settles where this share of offspring is no worse than the parent.
+        success_rate: The mean settles where this share of offspring ties with the parent.
         F: The variance shrinks by this factor when the mean's own strength improves the parent.
         share: When the search is stuck, this share of the generations tries a growing radius.
     """
