@@ -70,7 +70,13 @@ class Benchmark:
         """For each trial, on each problem and instance."""
         return max(self.grid.cells[0].runs.values())
 
-    def check_targets_count(self) -> None:
+    def check_targets(self) -> None:
+        has_target = any(cell.plan.target is not None for cell in self.grid.cells)
+        if has_target and self.cost is COSTS["final"]:
+            raise InputError(
+                "runs that stop at a target differ in their final value only by chance; take the "
+                "cost ert, or leave out the target"
+            )
         if self.at and self.cost is COSTS["final"] and len(self.grid.cells) == 1:
             raise InputError("at has no effect on the final value of one problem; leave it out")
         if len(self.at) > 1 and self.cost is not COSTS["auc"]:
@@ -197,7 +203,7 @@ def score(
     )
     pilot = Request.read(PILOT, problem, dimension, own_settings(solver, settings))
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
-    benchmark.check_targets_count()
+    benchmark.check_targets()
     grid, benchmark.program = benchmark.grid, program
     cells = benchmark.cells(solver, fresh_seed() if grid.seed is None else grid.seed)
     cells[0].check_seeding()

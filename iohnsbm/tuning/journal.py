@@ -121,7 +121,8 @@ class Journal:
 
     def _another(self, change: str, more: str = "") -> InputError:
         return InputError(
-            f"{self._folder} holds another tuning: {change}; use another folder{more}"
+            f"{self._folder} holds another tuning: {change}; repeat its flags, or use another "
+            f"folder{more}"
         )
 
     def keep(self, key: str, setting: dict[str, Any] | None, done: list[CellRuns]) -> None:

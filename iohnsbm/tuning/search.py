@@ -153,7 +153,9 @@ class Search:
         self._fresh_figures: list[list[np.ndarray]] = []
         own, usual = self._measure(settings, runs, with_error=True)
         if len(self._fresh_figures) == 2:
-            journal.p_values[key] = p_value(self.benchmark.cost, *self._fresh_figures)
+            is_default = str(self.space.solver(winner)) == str(self.space.solver({}))
+            p = 1.0 if is_default else p_value(self.benchmark.cost, *self._fresh_figures)
+            journal.p_values[key] = p
             journal.save()
         return own, usual, journal.p_values.get(key, math.nan)
 

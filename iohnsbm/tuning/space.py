@@ -155,6 +155,8 @@ def space_of(algorithm: object, ranges: Mapping[str, Any] | None) -> Space:
         raise InputError('ranges must be a dictionary, such as {"mean": "1..8"}')
     texts = _settings(thing, algorithm if isinstance(algorithm, str) else "", is_typed=True)
     for name, value in (ranges or {}).items():
+        if name in texts:
+            raise InputError(f"{name} is given twice, in the algorithm and in ranges")
         texts |= _settings(thing, f"{head}:{name}={_as_text(value)}", isinstance(value, str))
     inner: dict[str, Interval | Choices] = {}
     if "mutation" in texts and isinstance(thing, type) and issubclass(thing, Genetic | Sweeping):

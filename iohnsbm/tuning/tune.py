@@ -80,7 +80,7 @@ def tune(
     pilot = Request.read(PILOT, problem, dimension, own_settings(algorithm, settings))
     benchmark = checked_benchmark(pilot, cost, at, EngineChoice(engine, console), console)
     if not (folder / JOURNAL).exists():  # a stored tuning goes on with the settings that it has
-        benchmark.check_targets_count()
+        benchmark.check_targets()
     benchmark.program = program
     connection = cluster.or_executor(scheduler, executor)
     document, example = Document(folder, PAGE, "Tuning"), example_cells(space, benchmark)

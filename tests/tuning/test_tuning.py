@@ -127,6 +127,18 @@ def test_a_target_that_the_cost_does_not_count_is_refused(cost, problem, at, mes
     assert not list(Path().iterdir())
 
 
+def test_settings_that_contradict_each_other_are_refused():
+    with pytest.raises(sbm.InputError, match="only by chance"):
+        sbm.tune("ea", 1, 12, cost="final", target=9)
+    with pytest.raises(sbm.InputError, match="rate is given twice"):
+        sbm.tune("ea:rate=2", 1, 12, ranges={"rate": (0.5, 1)})
+
+
+def test_the_defaults_are_not_tested_against_themselves():
+    tuned = sbm.tune("rls:k=1/9", 1, 20, **SMALL | {"budget": 200})
+    assert tuned.setting == {"k": 1} and tuned.p == 1 and not tuned.is_recommended
+
+
 def test_scores_are_those_of_the_same_runs_in_a_folder():
     settings = {"runs": 12, "budget": 500, "seed": 3, "jobs": 1, "engine": "ioh"}
     costs = {
