@@ -527,3 +527,35 @@ def test_one_that_cannot_be_compared_leaves_the_others_cut():
     sbm.run("random", instance=2, budget=400, **HERE)
     verdicts_of("results", at=30)
     assert rows("report/ranking.csv")[:2] == before
+
+
+def test_annealing_in_iohs_own_logs_is_not_cut_at_a_smaller_budget():
+    for solver in (sbm.SimulatedAnnealing(budget=3000, seed=1), sbm.RLS(budget=100, seed=1)):
+        name, problem = str(solver), pbo(2, 100)
+        logger = ioh.logger.Analyzer(root="logs", folder_name=name, algorithm_name=name)
+        problem.attach_logger(logger)
+        for _ in range(5):
+            solver(problem)
+            problem.reset()
+        logger.close()
+    assert sbm.load("logs").compare("RLS").p.isna().all()
+
+
+def test_a_target_that_stopped_runs_gives_no_verdict_on_values_and_shortens_no_budget():
+    sbm.run("rls", [1, 2], 50, budget=9000, target=30, **HERE)
+    sbm.run("ea", [1, 2], 50, target="none", **HERE)
+    folder = sbm.report("results", out="report", figures="none", quiet=True).parent
+    values = pd.read_csv(folder / "ranking.csv").set_index("algorithm").mean_best_value
+    assert values["RLS"].isna().all() and list(values["(1+1) EA_>0"]) == [50, 50]
+    (table,) = folder.glob("tables/fixed-budget*.csv")
+    longest = sbm.load("results").runs.groupby("function_id").evaluations.max()
+    assert list(pd.read_csv(table).budget) == list(longest)
+    assert "textbf" not in table.with_suffix(".tex").read_text("utf-8")
+    assert pd.read_csv(folder / "areas.csv").area_log.notna().all()
+
+
+def test_targets_are_given_in_one_way():
+    sbm.run("rls", 1, 10, runs=2, **HERE)
+    Path("targets.csv").write_text("function,target\nOneMax,8\n")
+    with pytest.raises(sbm.InputError, match="not both"):
+        sbm.report("results", at=9, targets_from="targets.csv")

@@ -57,7 +57,7 @@ class Comparison:
     def runs(self) -> list[Run]:
         return [run for series in self.series for run in series.runs]
 
-    @property
+    @cached_property
     def best(self) -> float:
         return self.sign * max(self.sign * run.best for run in self.runs)
 
@@ -67,30 +67,46 @@ class Comparison:
         return max(run.evaluations for run in self.runs)
 
     @cached_property
-    def known_until(self) -> dict[str, float]:
-        """By algorithm, the budget up to which the values of all its runs are known.
-
-        A run that has ended by itself, or where all stop, keeps its last value for ever.
-        """
-        sign, best, passed = self.sign, self.best, self._passed
+    def budgets(self) -> dict[str, float]:
+        """By algorithm, the least budget that has ended one of its runs."""
         found = {}
         for series in self.series:
             ends: list[float] = [math.inf]
             longest = hitting_times.longest(series)
             ran_out = all(run.times[-1] < run.evaluations == longest for run in series.runs)
             for run in series.runs:
-                is_overtaken = sign * run.best <= passed and run.best != best
-                if run.evaluations == run.budget or (run.at_target and is_overtaken):
+                if run.evaluations == run.budget:
                     ends.append(run.evaluations)
-                elif (is_overtaken or ran_out) and not run.budget:
+                elif not run.budget and (ran_out or self._is_overtaken(run)):
                     ends.append(longest)
             found[series.algorithm] = min(ends)
         return found
 
+    @cached_property
+    def known_until(self) -> dict[str, float]:
+        """By algorithm, the budget up to which the values of all its runs are known.
+
+        A run that has ended by itself, or where all stop, keeps its last value for ever.
+        """
+        found = {}
+        for series in self.series:
+            stopped = (run for run in series.runs if run.at_target and self._is_overtaken(run))
+            ends = (run.evaluations for run in stopped)
+            found[series.algorithm] = min([self.budgets[series.algorithm], *ends])
+        return found
+
+    def _is_overtaken(self, run: Run) -> bool:
+        return self.sign * run.best <= self._passed and run.best != self.best
+
+    def first_stop(self, series: Series) -> float:
+        """Give the time from which its values depend on where a target has stopped its runs."""
+        stopped = (run for run in series.runs if run.at_target and run.best != self.best)
+        return min((run.evaluations for run in stopped), default=math.inf)
+
     @property
     def budget(self) -> int:
-        """The largest at which all algorithms can be compared."""
-        return int(min(self.longest, *self.known_until.values()))
+        """The largest that all algorithms had."""
+        return int(min(self.longest, *self.budgets.values()))
 
     def is_goal(self, target: float) -> bool:
         """Tell whether it is the optimum, or a value at which all runs stop."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import REMOVED, ReadOptions, outermost_results_folders, read
@@ -151,11 +152,16 @@ def _settle(series: Series, origin: Origin | None) -> None:
         series.needs_its_budget = "has cut data"
     if series.flaw:
         warn(f"its data {series.flaw}.", about=series.runs[0].file)
+    if origin.reads_budget if origin else _is_annealing(series.algorithm):
+        series.needs_its_budget = "may plan with its budget"
     if origin:
-        if origin.reads_budget:
-            series.needs_its_budget = "may plan with its budget"
         series.runs = [_with_limits(run, series.sign, origin) for run in series.runs]
     series.as_logged = {}
+
+
+def _is_annealing(name: str) -> bool:
+    """Our solvers are logged under their names by ioh's own logger too."""
+    return AlgorithmName.read(name).title == "SA" and "restarts=True" not in name
 
 
 def _no_better_than_its_end(run: Run, series: Series) -> Run:

@@ -52,7 +52,7 @@ def fixed_budget(
         alike = each.alike
         budget = asked or alike.budget
         means = [_mean_value(alike[name], budget, alike.known_until[name]) for name in names]
-        if each.is_fair:
+        if each.is_fair and budget <= min(map(alike.first_stop, alike.series)):
             bold |= best_of({(len(rows), 2 + j): y for j, y in enumerate(means)}, alike.sign)
         rows.append((alike.label, budget, *means))
     caption = (

@@ -19,6 +19,7 @@ from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.statistics.shared import Shared, on_common_instances, shared
 from iohnsbm.reporting.statistics.targets import TargetChoice, check_targets, targets_of
 from iohnsbm.support import checks, formulas
+from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.warning import warn
 
@@ -137,7 +138,8 @@ class Analysis:
         def row(series: Series) -> tuple[Any, ...]:
             name, numbers = series.algorithm, hitting_times.summary(series, self.targets.final)
             wins = sum(test.winner == name for test in self.pairwise_tests)
-            best = float(np.mean([run.best for run in series.runs]))
+            is_known = math.isinf(self.alike.first_stop(series))
+            best = float(np.mean([run.best for run in series.runs])) if is_known else math.nan
             figures = [numbers["runs"], len(series.runs), numbers["ERT"], best]
             shown = figures if self.has_the_tested_runs else [math.nan] * len(figures)
             return name, self.ranks.get(name, math.nan), wins, len(self.beaten_by(name)), *shown
@@ -152,7 +154,8 @@ def analyse(comparison: Comparison, at: list[Number]) -> Analysis:
 def analyse_all(
     comparisons: list[Comparison], at: list[Number], listings: list[Listing] | None
 ) -> list[Analysis]:
-    """A problem's targets from a file take the place of `at`."""
+    if at and listings:
+        raise InputError("give the targets either with at or in a file, not both")
     listed = targets_by_comparison(listings, comparisons) if listings else [[]] * len(comparisons)
     analyses = [analyse(each, own or at) for each, own in zip(comparisons, listed, strict=True)]
     for each in analyses:

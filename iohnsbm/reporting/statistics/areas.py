@@ -34,7 +34,7 @@ def _rows(analysis: Analysis, budgets: list[Number]) -> list[tuple[str, float, f
 def is_known(comparison: Comparison, series: Series, times: np.ndarray, budget: int) -> bool:
     """Tell whether a series shows which targets its runs reach within the budget."""
     was_stopped = np.isnan(hitting_times.spent(series, times)).any()
-    ran_out = np.isnan(times).any() and budget > comparison.known_until[series.algorithm]
+    ran_out = np.isnan(times).any() and budget > comparison.budgets[series.algorithm]
     return not (was_stopped or ran_out)
 
 
