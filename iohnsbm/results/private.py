@@ -1,21 +1,25 @@
 """Puts hashes in place of the settings that may hold a path or a password."""
 
+import gc
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
+from types import FunctionType, ModuleType
 from typing import Any
 
 from iohnsbm.core.named_rule import NamedRule
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.results.records import DEFAULT, AlgorithmSettings
+from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Part, Record
 from iohnsbm.support.parameters import changed, defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
 _SETTINGS = re.compile(r" \w+=.*|(?<=\w)\(.*")  # as in `Mine k=2`, `Mine(k=2)` or `Mine(2)`
 _SEPARATOR = re.compile(r"[ :,(]+\w+=|, ?|[()\[\]]")
 _NUMBER = re.compile(r"(-?(\d+(\.\d*)?(e[-+]?\d+)?|inf)|True|False|None)?")
+_WITHOUT_TEXTS = int, float, type, FunctionType, ModuleType
 
 
 def is_hash(value: object) -> bool:
@@ -27,10 +31,10 @@ def hashed(value: Any) -> str:
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
-def public_name(name: str, passed: dict[str, Any]) -> str:
+def public_name(name: str, passed: object) -> str:
     """End an automatic name with a hash, from where it has more than numbers or a passed text."""
-    texts = (value for value in passed.values() if isinstance(value, str | PurePath) and value)
-    patterns = (rf"(?<![^\W_]){re.escape(str(text))}(?![^\W_])" for text in texts)
+    texts = (text for text in _texts_in(passed) if text and text in name)
+    patterns = (rf"(?<![^\W_]){re.escape(text)}(?![^\W_])" for text in texts)
     found = [each for pattern in patterns if (each := re.search(pattern, name))]
     settings = _SETTINGS.search(name)
     if settings and (found or not all(map(_NUMBER.fullmatch, _SEPARATOR.split(settings[0])))):
@@ -38,6 +42,27 @@ def public_name(name: str, passed: dict[str, Any]) -> str:
     if not found:
         return name
     return f"{name[: min(each.start() for each in found)].strip()} {hashed(name)}".strip()
+
+
+def _texts_in(holder: object) -> Iterator[str]:
+    """Yield the texts that an object holds, however deep. Code holds none."""
+    waiting, seen = [holder], set()
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, str | PurePath):
+            yield str(value)
+        elif not (isinstance(value, _WITHOUT_TEXTS) or id(value) in seen):
+            seen.add(id(value))
+            waiting += gc.get_referents(value)
+
+
+def older_public_name(record: Record, part: Part) -> str:
+    """Up to version 1.3, a problem's arguments were all stored as texts, even numbers."""
+    if part == "algorithm":
+        return public_name(record.algorithm, record.settings.algorithm.parameters)
+    arguments = record.settings.scenario.arguments | {"name": ""}
+    texts = [each for each in arguments.values() if not _NUMBER.fullmatch(str(each))]
+    return public_name(record.problem, texts)
 
 
 def has_free_text(method: object) -> bool:

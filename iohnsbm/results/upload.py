@@ -16,7 +16,7 @@ from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import public_name
+from iohnsbm.results.private import older_public_name
 from iohnsbm.results.records import PARTS, Record, entries
 from iohnsbm.support.errors import InputError
 
@@ -70,7 +70,7 @@ def names_in_zip(record: Record) -> list[str]:
     for part in PARTS:
         code, name = record.code(part), record.name(part)
         if code and code.is_older:
-            name = public_name(name, {})
+            name = older_public_name(record, part)
         elif code and code.automatic_name == tag(name):
             name = code.public_name
         names.append(name)

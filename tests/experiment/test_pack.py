@@ -3,6 +3,7 @@ import shlex
 import shutil
 import tomllib
 import zipfile
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -384,6 +385,44 @@ def test_a_passed_text_is_hashed_wherever_the_users_code_puts_it_in_a_name():
     problem = partial(named_after, path="/home/hunter")
     (upload,) = sbm.run(clients, problem, 8, runs=1, budget=1, **SEEDED).uploads
     assert b"hunter" not in everything_in(upload) and b"Sack hash" in everything_in(upload)
+    assert runs_in(upload, "results") == runs_in("results")
+
+
+@dataclass(slots=True)
+class Login:
+    passwords: list
+
+
+def signs_in(problem, token):
+    problem([0] * problem.meta_data.n_variables)
+
+
+def test_a_passed_text_is_hashed_however_deep_it_lies():
+    held = [{"key": "hunter"}, ("a", ["hunter"]), Login(["hunter"])]
+    algorithms = [*(Client(each, 0) for each in held), partial(signs_in, token="98765432")]
+    problem = partial(named_after, path={"to": ["hunter"]})
+    (upload,) = sbm.run(algorithms, problem, 8, runs=1, budget=1, **SEEDED).uploads
+    assert not re.search(b"hunter|98765432", everything_in(upload))
+    assert runs_in(upload, "results") == runs_in("results")
+
+
+def test_a_zip_from_before_a_vouched_edit_is_refused_beside_its_folder():
+    Path("mine.py").write_text(PRIVATE)
+    old = shutil.copy(
+        sbm.run("mine.py:Mine", 1, 20, runs=2, **SEEDED, budget=90).uploads[0], "old.zip"
+    )
+    Path("mine.py").write_text(PRIVATE.replace("return self.k", "return self.k + 0"))
+    (new,) = sbm.run("mine.py:Mine", 1, 20, runs=3, **SEEDED, same_code=True).uploads
+    for other in ("results", new):
+        with pytest.raises(sbm.InputError, match=r"old\.zip has runs .* would count twice"):
+            sbm.load(old, other)
+    assert runs_in(new, "results") == runs_in("results")
+
+
+def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
+    (upload,) = sbm.pack("results")
+    assert b"hunter" not in everything_in(upload) and b"Sack_3 hash" in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
 
 

@@ -163,9 +163,7 @@ def _public_name(part: Part, cell: Cell) -> str:
         return private.public_name(cell.plan.problem.name, passed)
     algorithm = configuration_of(cell.solver)
     if algorithm.is_callable:
-        held = getattr(algorithm.method.written, "__dict__", {})
-        held = {key: value for key, value in held.items() if not key.startswith("__")}
-        return private.public_name(algorithm.name, held | algorithm.parameters)
+        return private.public_name(algorithm.name, [algorithm.method.written, algorithm.parameters])
     if private.has_free_text(algorithm.method):
         return private.public_name(algorithm.name, algorithm.parameters)
     return algorithm.name

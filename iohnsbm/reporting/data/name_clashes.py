@@ -1,15 +1,17 @@
 """Keeps different algorithms, or different problems, apart if they have the same name."""
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import NamedTuple, TypeVar
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.reporting.data.sources import SourceFile
+from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code
 from iohnsbm.results.origin import Origin
+from iohnsbm.results.private import without_texts
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.registry import SOLVERS
@@ -99,4 +101,26 @@ def _labelled(parts: list[SourceFile], kind: type[T]) -> dict[SourceFile, str]:
         label = labels[part] = next(fitting, new_label)
         if own not in groups[label]:
             groups[label].append(own)
-    return labels if len(groups) > 1 else {}
+    if len(groups) < 2:
+        return {}
+    _check_no_zip_is_a_copy(labels)
+    return labels
+
+
+def _check_no_zip_is_a_copy(labels: dict[SourceFile, str]) -> None:
+    """A zip from before an edit with `--same-code` has its folder's runs, under other code."""
+    runs, not_zipped = defaultdict(set), set()
+    for part, label in labels.items():
+        cell = part.series.algorithm, part.series.function_name, part.series.dimension
+        settings = part.origin and repr(without_texts(part.origin.algorithm))
+        runs[label] |= {
+            (cell, settings, key, signature(run, True)) for run, key in part.keys.items()
+        }
+        if not part.series.record:
+            not_zipped.add(label)
+    for zipped, other in permutations(runs, 2):
+        if zipped not in not_zipped and runs[zipped] and runs[zipped] <= runs[other]:
+            raise InputError(
+                f"{zipped} has runs that are all in {other} too, under another version of their "
+                "code, and would count twice; leave it out"
+            )
