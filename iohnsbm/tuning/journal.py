@@ -113,16 +113,17 @@ class Journal:
             if reason := difference(old, program.record([old])):
                 change = f"the code of {name} is not the same: {reason}"
                 if not same_code:
-                    raise self._another(
-                        change, f", or add {switch('same_code')} if this changes no run"
+                    raise InputError(
+                        f"{self._folder} holds another tuning: {change}; use another folder, or "
+                        f"add {switch('same_code')} if this changes no run"
                     )
                 self._vouched.append(change)
         return len(self._vouched) > before
 
-    def _another(self, change: str, more: str = "") -> InputError:
+    def _another(self, change: str) -> InputError:
         return InputError(
             f"{self._folder} holds another tuning: {change}; repeat its flags, or use another "
-            f"folder{more}"
+            "folder"
         )
 
     def keep(self, key: str, setting: dict[str, Any] | None, done: list[CellRuns]) -> None:
