@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.engines.values import objective_value
+from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.core.sampling.streams import Random
@@ -66,6 +67,7 @@ class Mutation:
             self._rule: Any = started(method, n, algorithm.lambda_)
         del self._rule.parent_value  # so that a `sample` that needs it fails
         self._strengths: list[int] = []  # of the children since the last update
+        self._variance_is_new = False  # it was set since the last draw
 
     def __call__(self, x: ArrayLike) -> np.ndarray:
         """Give a mutated copy of x, as an array."""
@@ -85,6 +87,8 @@ class Mutation:
         else:  # where NumPy is quicker
             child[self._numpy.choice(rule.n, strength, replace=False, shuffle=False)] ^= True
         self._strengths.append(strength)
+        if self._variance_is_new:  # since `__setattr__` is slow
+            self._variance_is_new = False
         return child
 
     def update(self, values: Iterable[Any], parent_value: Any) -> None:
@@ -132,10 +136,8 @@ class Mutation:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        if name in ("mean", "variance"):
-            self._rule._before_draw()
-            if not hasattr(self._rule, name):
-                return self._rule.moments()[name == "variance"]
+        if name in ("mean", "variance") and not hasattr(self._rule, name):
+            return self._rule.moments()[name == "variance"]
         return getattr(self._rule, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -153,8 +155,13 @@ class Mutation:
         value = read(name, value, 0, rule.n if name == "r" else most)
         if name == "r":
             checks.above(name, value, 0)
+        if name != "variance" and isinstance(rule, NormalRule):
+            if self._variance_is_new:
+                raise InputError(f"{name} would undo the variance that was just set; set it first")
+            rule._variance_is_outdated, rule._has_users_variance = True, False
         setattr(rule, name, value)
-        rule._variance_is_outdated = name != "variance"  # which a built-in rule does not note
+        self._variance_is_new = name == "variance"
+        rule._before_draw()
         return None
 
     def __copy__(self) -> "Mutation":

@@ -34,7 +34,7 @@ class Trace:
 
     @cached_property
     def frame(self) -> "pd.DataFrame":
-        """One row for each evaluation, with the state from which its strength was drawn.
+        """One row for each evaluation, with the state in which `sample` left the rule.
 
         Of a run of over 100,000 evaluations it has only the extremes, so take no means of those.
         """

@@ -249,12 +249,41 @@ def test_a_mutation_takes_them_as_a_variant_does(step):
 def test_on_a_mutation_no_c_is_hidden_by_an_earlier_variance(c):
     mutate = sbm.Mutation("var", N, maximize=True)
     mutate.variance = 7
+    with pytest.raises(sbm.InputError, match="would undo the variance"):
+        mutate.c = c
+    assert mutate.variance == 7
     mutate([0] * N)
     mutate.c = c
-    with pytest.raises(sbm.InputError, match="set after the variance"):
-        mutate([0] * N)
+    assert mutate.variance == pytest.approx(0.98**c * (1 - 1 / N))
     mutate.variance = 0
     assert (mutate.c, mutate([0] * N).sum()) == (c, 1)
+
+
+def test_a_variants_own_sample_gets_the_variance_of_an_r_that_was_set_on_a_mutation():
+    class Rounded(VarEA.rule):
+        def sample(self, rng, i):
+            return round(self.variance)
+
+    mutate = sbm.Mutation(Rounded, N, maximize=True)
+    mutate.r = 20
+    assert mutate([0] * N).sum() == 10
+
+
+@pytest.mark.parametrize("fails_at", [0, 3, 50])
+def test_an_error_in_what_is_logged_stops_the_run(fails_at):
+    class Late(sbm.Rule):
+        def start(self):
+            self.draws = 0
+
+        def sample(self, rng, i):
+            self.draws += 1
+            return 1
+
+        def moments(self):
+            return (1, 0) if self.draws < fails_at else 1 / 0
+
+    with pytest.raises(sbm.Error, match="division by zero"):
+        sbm.run(Late, "LeadingOnes", 200, budget=51, runs=1, log_parameters=True, seed=1, jobs=1)
 
 
 @pytest.mark.parametrize(

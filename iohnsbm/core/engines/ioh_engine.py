@@ -81,6 +81,7 @@ def logged_run(run: PlainRun, problem: IohProblem) -> LoggedRun:
             logger.close()
             problem.set_name(plan.problem.name)
         lines, index = (_read(Path(root), pattern) for pattern in ("*.dat", "*.json"))
+    run.check_state_was_read()  # for the last line too, which ioh logs after the run
     if re.search(rb"^\d+ (None|-?inf)", lines, re.MULTILINE) or abs(result.y) == float("inf"):
         raise InputError("IOHprofiler files cannot hold an infinite value; use a finite penalty")
     entry = re.search(rb'^\t\t\t(\{"instance".*\})$', index, re.MULTILINE)

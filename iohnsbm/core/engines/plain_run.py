@@ -14,6 +14,7 @@ MOST_IDLE_STEPS = 1_000_000
 
 class PlainRun:
     warning = ""  # for the user, once the run is over
+    _error_in_state: Exception | None = None
 
     def __init__(self, plan: Plan, deadline: float = math.inf) -> None:
         self.plan, self.process = plan, PlainProcess(plan, deadline)
@@ -30,13 +31,24 @@ class PlainRun:
             until_stopped(self.search)
         finally:
             del self.process.objective
+        self.check_state_was_read()
+
+    def check_state_was_read(self) -> None:
+        """ioh swallows an error in what it watches, and logs None."""
+        if self._error_in_state:
+            raise self._error_in_state
 
     def search(self) -> None:
         raise NotImplementedError
 
     def watched(self, name: str) -> float:
         """Give a logged parameter, and store it, or ioh 0.3.22 would read freed memory."""
-        self._held = float(self.state(name))
+        try:
+            state = self.state(name)
+        except Exception as error:
+            self._error_in_state = self._error_in_state or error
+            raise
+        self._held = float(state)
         return self._held
 
     def state(self, name: str) -> float:
