@@ -44,8 +44,8 @@ def stamp_of(path: Path) -> str | None:
     return next(iter(_comment_of(path)), None)
 
 
-def has_others_logs(path: Path) -> bool:
-    if not zipfile.is_zipfile(path) or stamp_of(path) is not None:
+def has_logs(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
         return False
     with zipfile.ZipFile(path) as archive:
         return any(name.endswith(".dat") for name in archive.namelist())

@@ -17,6 +17,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import latest, warn
 
 REMOVED = "removed"  # the part of a results folder that is only read if it is named
+NOT_OPENED = "it was not opened; name it too if it holds other runs."
 _LEDGER = "iohnsbm-ledger/ledger.sqlite"
 _DEPTH = 3  # of zips within zips
 _WANTED = (
@@ -84,7 +85,7 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
                 about=file.label,
             )
         elif name.lower().endswith(".zip") and entries:  # most often a copy of what lies beside it
-            warn("it was not opened; name it too if it holds other runs.", about=file.label)
+            warn(NOT_OPENED, about=file.label)
         elif name.lower().endswith(".zip") and depth:
             with reading.guard():
                 inner = _unzipped(unzipper, file.label, file.read())

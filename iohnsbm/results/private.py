@@ -13,6 +13,7 @@ from iohnsbm.core.named_rule import NamedRule
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Part, Record
+from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import changed, defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
@@ -31,9 +32,9 @@ def hashed(value: Any) -> str:
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
-def public_name(name: str, passed: object) -> str:
+def public_name(name: str, passed: dict[str, Any], holder: object = None) -> str:
     """End an automatic name with a hash, from where it has more than numbers or a passed text."""
-    texts = (text for text in _texts_in(passed) if text and text in name)
+    texts = (text for text in _texts_in([passed, holder]) if text and text in name)
     patterns = (rf"(?<![^\W_]){re.escape(text)}(?![^\W_])" for text in texts)
     found = [each for pattern in patterns if (each := re.search(pattern, name))]
     settings = _SETTINGS.search(name)
@@ -41,7 +42,10 @@ def public_name(name: str, passed: object) -> str:
         found.append(settings)
     if not found:
         return name
-    return f"{name[: min(each.start() for each in found)].strip()} {hashed(name)}".strip()
+    end = min(each.start() for each in found)
+    numbers = (f"{k}={plain(v)}" for k, v in passed.items() if isinstance(v, int | float))
+    shown = [each for each in numbers if f" {each} " in f"{name[end:]} "]
+    return " ".join([name[:end].strip(), *shown, hashed(name)]).strip()
 
 
 def _texts_in(holder: object) -> Iterator[str]:
@@ -61,7 +65,7 @@ def older_public_name(record: Record, part: Part) -> str:
     if part == "algorithm":
         return public_name(record.algorithm, record.settings.algorithm.parameters)
     arguments = record.settings.scenario.arguments | {"name": ""}
-    texts = [each for each in arguments.values() if not _NUMBER.fullmatch(str(each))]
+    texts = {name: each for name, each in arguments.items() if not _NUMBER.fullmatch(str(each))}
     return public_name(record.problem, texts)
 
 

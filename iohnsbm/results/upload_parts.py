@@ -43,7 +43,8 @@ def description(files: list[DataFile], costs: Costs, in_json: set[str]) -> list[
     if names := _names(data for data in files if data.record.algorithm in in_json):
         lines.append(
             f"It has {names} in JSON, which loads slowly and without parameters. The faster format "
-            "takes no name with quotes or like a number, and no run of over 2 billion evaluations."
+            "takes no name or suite with quotes or like a number, and no run of over 2 billion "
+            "evaluations."
         )
     return lines
 

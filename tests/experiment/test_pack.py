@@ -3,6 +3,7 @@ import shlex
 import shutil
 import tomllib
 import zipfile
+from collections import Counter
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -333,7 +334,7 @@ def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(pa
     zips = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED).uploads
     assert not any(b"hunter" in everything_in(each) for each in zips)
     names = sorted(set(sbm.load(*zips).runs.algorithm))
-    assert re.fullmatch(r"\(1\+1\) Mine hash \w{8}", names[0]) and names[1] == "p=c/n"
+    assert re.fullmatch(r"\(1\+1\) Mine k=1 hash \w{8}", names[0]) and names[1] == "p=c/n"
     assert runs_in(*zips, "results") == runs_in("results")
 
 
@@ -424,6 +425,30 @@ def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
     (upload,) = sbm.pack("results")
     assert b"hunter" not in everything_in(upload) and b"Sack_3 hash" in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
+
+
+def test_a_hashed_name_keeps_its_numbers_and_its_prefix():
+    Path("mine.py").write_text(PRIVATE)
+    for seed, out in ((1, "mine"), (2, "eve")):
+        sweep = "mine.py:Mine:word=hunter,k=1/3"
+        (upload,) = sbm.run(
+            sweep, 1, 20, runs=2, budget=9, **SEEDED | {"seed": seed}, out=out
+        ).uploads
+    assert runs_in(upload, "eve") == runs_in("eve")
+    runs = sbm.load("mine", *sbm.pack("eve", prefix="Eve ", out="eve.zip")).runs
+    assert Counter(re.sub(r"hash \w{8}", "#", name) for name in runs.algorithm) == {
+        "(1+1) Mine word=hunter k=1": 2,
+        "(1+1) Mine word=hunter k=3": 2,
+        "Eve (1+1) Mine k=1 #": 2,
+        "Eve (1+1) Mine k=3 #": 2,
+    }
+
+
+def test_runs_that_planned_with_two_budgets_are_no_copies():
+    for budget in (100, 2000):
+        sbm.run("sa", 1, 50, runs=3, budget=budget, replace=True, **SEEDED)
+    with pytest.raises(sbm.InputError, match="a budget that they plan with"):
+        sbm.load("results", "results/removed")
 
 
 def test_two_algorithms_never_share_a_name_in_a_zip():
@@ -685,6 +710,10 @@ def test_other_logs_in_a_results_folder_are_not_passed_over():
     with pytest.raises(sbm.InputError, match=r"other logs in theirs\.zip"):
         sbm.load("results")
     assert len(sbm.load("results", "results/theirs.zip").runs) == 2
+    Path("results/theirs.zip").unlink()
+    sbm.pack("results/pilot", out="results/pilot.zip")
+    with pytest.warns(UserWarning, match=r"pilot\.zip: it was not opened"):
+        assert len(sbm.load("results").runs) == 1
 
 
 @pytest.mark.filterwarnings("ignore:.*were cut")

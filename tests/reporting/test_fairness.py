@@ -499,7 +499,7 @@ def test_a_plan_is_unlike_even_if_all_its_runs_end_within_the_smaller_budget():
     assert sbm.load("results").compare("rls").p.isna().all()
 
 
-@pytest.mark.parametrize("algorithm", ["sa", "ea:lambda=50"])
+@pytest.mark.parametrize("algorithm", ["sa:restarts=true", "ea:lambda=50"])
 def test_of_two_folders_with_one_seed_the_larger_budget_counts(algorithm):
     for budget in (250, 3000):
         sbm.run(["rls", algorithm], 1, 20, budget=budget, out=f"b{budget}", **HERE)

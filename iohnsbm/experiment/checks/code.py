@@ -163,7 +163,7 @@ def _public_name(part: Part, cell: Cell) -> str:
         return private.public_name(cell.plan.problem.name, passed)
     algorithm = configuration_of(cell.solver)
     if algorithm.is_callable:
-        return private.public_name(algorithm.name, [algorithm.method.written, algorithm.parameters])
+        return private.public_name(algorithm.name, algorithm.parameters, algorithm.method.written)
     if private.has_free_text(algorithm.method):
         return private.public_name(algorithm.name, algorithm.parameters)
     return algorithm.name

@@ -23,22 +23,15 @@ _UNFINISHED = "lack runs or shards that were asked for, which may have the longe
 
 
 def joined(parts: list[SourceFile]) -> Series:
-    """Pool the files of one algorithm. Of two copies of a run, keep the longer, or else the uncut.
-
-    An algorithm that plans with its budget has other runs under another, and the larger counts.
-    """
+    """Pool one algorithm's files. Of two copies of a run, keep the longer, or else the uncut."""
     parts = sorted(parts, key=lambda part: (part.series.cut, -hitting_times.longest(part.series)))
-    plans = any(part.origin and part.origin.reads_budget for part in parts)
-
-    def size(run: Run) -> tuple[int, int]:
-        return (run.budget, run.evaluations) if plans else (run.evaluations, run.budget)
-
     dropped = set()
     for earlier, later in combinations(parts, 2):
         for run, copy in _copies(later, earlier).items():
-            if not (later.series.cut or (plans and run.budget != copy.budget)):
+            if not later.series.cut:
                 _check_are_one(run, copy, later.series)
-            dropped.add(copy if size(run) > size(copy) else run)
+            is_longer = (run.evaluations, run.budget) > (copy.evaluations, copy.budget)
+            dropped.add(copy if is_longer else run)
     for file in sorted({run.file for run in dropped}):
         warn(
             "some of its runs are counted once, since another file has them too, or has longer "
@@ -144,8 +137,8 @@ def _check_are_one(run: Run, copy: Run, series: Series) -> None:
     if not _are_one(run, copy):
         raise InputError(
             f"{series} has runs with the same seeds in {copy.file} and {run.file}, but they "
-            "differ, through noise, unseeded random numbers or a change of code or data; report "
-            "on one of the two, or give each folder its own seed"
+            "differ, through noise, unseeded random numbers, a budget that they plan with, or a "
+            "change of code or data; report on one of the two, or give each folder its own seed"
         )
 
 

@@ -1,5 +1,6 @@
 """Reads folders and zips, with what our ledgers and zips know about their runs."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack, nullcontext
@@ -13,7 +14,13 @@ import numpy as np
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.model import Run, Series
-from iohnsbm.iohprofiler.read import REMOVED, ReadOptions, outermost_results_folders, read
+from iohnsbm.iohprofiler.read import (
+    NOT_OPENED,
+    REMOVED,
+    ReadOptions,
+    outermost_results_folders,
+    read,
+)
 from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.iohprofiler.trees import File, Tree, folder_tree
 from iohnsbm.results import publish
@@ -114,14 +121,17 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
 def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
     """Of a results folder only `runs/` is read. Others' logs in it would be passed over."""
     root = folder.resolve()
-    for file in (*root.rglob("*_DIM*.dat"), *filter(archive.has_others_logs, root.rglob("*.zip"))):
+    for file in (*root.rglob("*_DIM*.dat"), *filter(archive.has_logs, root.rglob("*.zip"))):
         within = [each for each in (file, *file.parents) if root in each.parents]
         is_ours = within[-1].name in ("runs", "upload", REMOVED, LEDGER_FOLDER)
-        if not (is_ours or any(each in named or was_results_folder(each) for each in within)):
+        if is_ours or any(each in named or was_results_folder(each) for each in within):
+            continue
+        if file.suffix != ".zip" or archive.stamp_of(file) is None:
             raise InputError(
                 f"{folder} has other logs in {within[-1].name}; pass that too, or pass "
                 f"{folder / 'runs'} to leave them out"
             )
+        warn(NOT_OPENED, about=file)  # most often the folder's own, from `pack --out`
 
 
 def _restore_names(series: list[Series]) -> None:
@@ -130,7 +140,10 @@ def _restore_names(series: list[Series]) -> None:
     real = {hashed(name): name for name in names if not is_hash(name)}
 
     def restored(name: str) -> str:
-        return real.get(" ".join(name.split(" ")[-2:]), name)
+        words = name.split(" ")
+        found, head = real.get(" ".join(words[-2:]), name), " ".join(words[:-2])
+        has_no_prefix = found.startswith(re.split(r"(?:^| )\w+=", head)[0])
+        return found if has_no_prefix else name
 
     for each in series:
         each.algorithm, each.function_name = restored(each.algorithm), restored(each.function_name)
