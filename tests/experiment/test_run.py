@@ -254,6 +254,16 @@ print(len(recorder.buffer))"""
     assert python(code.format("second")).stdout == "0\n"
 
 
+def test_each_built_in_kernel_has_one_name_in_every_process():
+    code = """
+import iohnsbm.algorithms.catalogue
+from iohnsbm.core.engines.compiled.layout import _describe_class
+from iohnsbm.support.registry import SOLVERS
+print({key: _describe_class(solver.rule)[0].digest for key, solver in SOLVERS.items()})"""
+    first, second = (python(code).stdout for _ in range(2))
+    assert "'var'" in first and first == second
+
+
 def test_a_folder_of_format_1_opens_whole():
     zipfile.ZipFile(DATA / "format-1.zip").extractall("old")
     assert sbm.replay("old", jobs=1).replayed == 12

@@ -12,7 +12,8 @@ import numpy as np
 from iohnsbm.support.introspection import functions_of, is_library, named_by, names_in
 from iohnsbm.user_code.fingerprint import fingerprint
 
-_NEVER_COMPILED = "start", "setup", "best_value", "strength_probabilities"  # and __init__ etc.
+# As well as __init__ and the like.
+_NEVER_COMPILED = "start", "_freeze", "setup", "best_value", "strength_probabilities"
 
 
 class Reachable(NamedTuple):
