@@ -66,14 +66,12 @@ class NormalRule(Rule):
 
     @property
     def variance(self) -> float:
-        if self._variance_is_outdated:
+        if self._may_be_set and self._variance_is_outdated:
             raise InputError(_OLD_OR_NEW)
         return self._stored_variance
 
     @variance.setter
     def variance(self, variance: float) -> None:
-        if not 0 <= variance < math.inf:
-            raise InputError("the variance was set to a value below 0, or to no finite one")
         if not self._draws_by_variance:
             raise InputError("the variance cannot be set, since the strengths are binomial")
         if math.isnan(self._stored_variance):
@@ -99,8 +97,12 @@ class NormalRule(Rule):
 
     def _before_draw(self) -> None:
         """Work the variance out again, if r or c has been set."""
-        if self._may_be_set and self._variance_is_outdated:
+        if not self._may_be_set:
+            return
+        if self._variance_is_outdated:
             if self._has_users_variance:
                 raise InputError(_SET_OR_FORMULA)
             self._take_r()
             self._take_variance_from_formula()
+        if not 0 <= self._stored_variance < math.inf:
+            raise InputError("the variance was set to a value below 0, or to no finite one")

@@ -60,6 +60,11 @@ def check_variant(configured: Extendable, started: Extendable) -> None:
             f"{kind.__name__} sets {name}, which neither it nor its base reads; set the base's "
             f"own parameters or state, or read self.{name} in your code"
         )
+    if _sets_variance_in_vain(cast(Hashable, kind)):
+        raise InputError(
+            f"{kind.__name__} sets variance, but its base draws by none; set the base's own "
+            "parameters or state, write your own sample, or give yours another name"
+        )
     for name in _state_of_base(cast(Hashable, kind)):
         declared = getattr(configured, name, None)
         if declared is not None and not np.array_equal(declared, getattr(started, name)):
@@ -97,6 +102,14 @@ def _never_read(kind: type) -> str:
         if is_set and not (is_read or is_property or name in getattr(kind, "logged", ())):
             return name
     return ""
+
+
+@lru_cache(maxsize=256)
+def _sets_variance_in_vain(kind: type) -> bool:
+    ours, theirs = _ours_and_theirs(kind)
+    if "variance" in _declared_by(ours) or not is_library(getattr(kind, "sample", kind)):
+        return False
+    return "STORE_ATTR" in uses_of(_methods_of(theirs), "variance")
 
 
 def _starts_of(kind: type) -> list[FunctionType]:

@@ -172,8 +172,12 @@ class Mutation:
 
 
 def _solver_of(rule: OneAlgorithm | Rule) -> Solver:
-    given = Solver(type(rule), **values_of(rule)) if isinstance(rule, Rule) else rule
-    solver, *others = solvers_from(given)
+    if isinstance(rule, Rule):
+        if state := vars(rule).keys() - vars(type(rule)(**values_of(rule))).keys():
+            name = min(state).removeprefix("_stored_")
+            raise InputError(f"a Mutation starts its rule anew; set {name} on the Mutation")
+        rule = Solver(type(rule), **values_of(rule))
+    solver, *others = solvers_from(rule)
     algorithm = configuration_of(solver)
     if others or not algorithm.is_rule:
         raise InputError(f"a Mutation takes one rule, such as 'var', and {rule} is not that")

@@ -52,7 +52,7 @@ class Norm(NormalRule):
             self._take_variance_from_formula()
 
     def moments(self) -> tuple[float, float]:
-        return float(self.r), self._stored_variance
+        return float(self.r), self.variance
 
 
 class NormEA(BuiltIn, key="norm"):

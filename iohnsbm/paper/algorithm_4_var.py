@@ -56,7 +56,7 @@ class Var(NormalRule):
         self._variance_is_outdated = self._has_users_variance = False
 
     def moments(self) -> tuple[float, float]:
-        return float(self.r), self._stored_variance
+        return float(self.r), self.variance
 
 
 class VarEA(BuiltIn, key="var"):

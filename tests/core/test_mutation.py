@@ -198,6 +198,12 @@ def after(count, rule="var"):
     return mutate
 
 
+def rule_with_state():
+    rule = sbm.VarEA.rule(F=0.5)
+    rule.r = 20
+    return rule
+
+
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
@@ -216,6 +222,7 @@ def after(count, rule="var"):
         (lambda: mutation()(ZEROS[1:]), "59 bits"),
         (lambda: mutation()(ZEROS - 1), "zeros and ones"),
         (lambda: mutation()(ZEROS + 0.5), "zeros and ones"),
+        (lambda: mutation(rule_with_state()), "set r on the Mutation"),
         (lambda: setattr(mutation(), "r", 2.5), "whole number"),
         (lambda: setattr(mutation(), "r", 61), "at most 60"),
         (lambda: setattr(mutation(), "F", 0.5), "F is a parameter"),

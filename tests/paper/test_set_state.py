@@ -269,6 +269,37 @@ def test_a_variants_own_sample_gets_the_variance_of_an_r_that_was_set_on_a_mutat
     assert mutate([0] * N).sum() == 10
 
 
+@pytest.mark.parametrize("base", [VarEA, sbm.NormEA, sbm.AdaptiveEA])
+def test_moments_give_no_variance_of_an_earlier_r(base):
+    class Doubles(base.rule):
+        def start(self):
+            super().start()
+            self.r = 10
+            self.variance = 2 * self.moments()[1]
+
+    with pytest.raises(sbm.Error, match="read after r or c was set"):
+        sbm.Solver(Doubles, budget=9)(pbo(1, N))
+
+
+def test_a_variance_may_be_bounded_after_it_was_lowered():
+    step = "self.variance -= 99; self.variance = max(self.variance, 0.1)"
+    assert seen_by_sample(VarEA, [step])[1] == 0.1
+
+
+@pytest.mark.parametrize("base", [sbm.HalfEA, sbm.VarFastEA, sbm.StandardEA])
+def test_a_variance_that_only_shrinks_itself_is_refused(base):
+    class Shrinks(base.rule):
+        def start(self):
+            super().start()
+            self.variance = 1.0
+
+        def update(self, rng, winner):
+            self.variance *= 0.5
+
+    with pytest.raises(sbm.InputError, match="its base draws by none"):
+        sbm.Solver(Shrinks, budget=9)(pbo(1, N))
+
+
 @pytest.mark.parametrize("fails_at", [0, 3, 50])
 def test_an_error_in_what_is_logged_stops_the_run(fails_at):
     class Late(sbm.Rule):

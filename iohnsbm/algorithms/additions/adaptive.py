@@ -87,7 +87,7 @@ class Adaptive(DetectsStagnation, NormalRule):
         return radius
 
     def moments(self) -> tuple[float, float]:
-        return self.mean, self._stored_variance
+        return self.mean, self.variance
 
 
 class AdaptiveEA(BuiltIn, key="adaptive"):
