@@ -27,7 +27,7 @@ from iohnsbm.support.lock import locked
 from iohnsbm.support.warning import warn
 from iohnsbm.user_code.data_files import Reads
 from iohnsbm.user_code.program import Program
-from iohnsbm.user_code.record import MISSING, OUTPUT, CodeRecord, difference, shown
+from iohnsbm.user_code.record import MISSING, CodeRecord, difference, newly_read
 
 _MARK, _FORMAT = b"iohnsbm checkpoint ", 2
 _SYNC = 1.0  # seconds. A kill loses no value, and a power cut only those since the last sync.
@@ -115,7 +115,7 @@ class Checkpoint:
 
         If its code is not known to be the same, some other points must keep their values too.
         """
-        known, self._is_repeating = set(self._code.data), True
+        self._is_repeating = True
         for x, value in [(best, stored), *self._samples]:
             if _are_close(now := evaluate(x), value):
                 continue
@@ -129,11 +129,9 @@ class Checkpoint:
                 raise self._another(reason, can_vouch=True)
             break
         self._is_repeating = False
-        data = self._objective.record().data
-        new = [name for name in data if name not in known and data[name] not in (OUTPUT, MISSING)]
+        new = newly_read([self._code], self._objective.record())
         if new and not (self._code.is_older or self._same_code):
-            reason = f"the objective now reads {shown(new[0])}, which it did not"
-            raise self._another(reason, can_vouch=True)
+            raise self._another(f"the objective {new}", can_vouch=True)
         if self._step and not self._same_code:
             warn(
                 f"an earlier iohnsbm began {self._path}, so the objective's code and data cannot "

@@ -23,7 +23,7 @@ from iohnsbm.tuning.benchmark import Benchmark, CellRuns, evaluations_in
 from iohnsbm.tuning.costs import ProblemTargets
 from iohnsbm.tuning.space import Space
 from iohnsbm.tuning.stored_runs import SampleRun, change_in, worth_storing
-from iohnsbm.user_code.record import MISSING, CodeRecord, difference
+from iohnsbm.user_code.record import MISSING, CodeRecord, difference, newly_read
 
 JOURNAL, _FORMAT = "tuning.json", 2
 
@@ -93,6 +93,7 @@ class Journal:
                 self._check_settings(ScenarioSettings(**old), new)
             if change := change_in(self.runs, space, benchmark, is_vouched):
                 raise self._another(f"{change}, so its code or data are not the same")
+            is_vouched = is_vouched or self._check_code(same_code)  # with the files of the repeat
         self.p_values: dict[str, float] = stored.get("p values", {})  # by the winner's text
         self.evaluations: dict[str, int] = stored.get("evaluations", {})  # keyed as `measured`
         self.targets = [ProblemTargets(**each) for each in stored.get("yardsticks", [])]
@@ -110,7 +111,8 @@ class Journal:
         before = len(self._vouched)
         for name, program in self._programs.items():
             old = self._code.get(name, CodeRecord())
-            if reason := difference(old, program.record([old])):
+            now = program.record([old])
+            if reason := difference(old, now) or newly_read(self._code.values(), now):
                 change = f"the code of {name} is not the same: {reason}"
                 if not same_code:
                     raise InputError(

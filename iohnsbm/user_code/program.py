@@ -28,7 +28,6 @@ from iohnsbm.user_code.imports import (
 )
 from iohnsbm.user_code.record import OPAQUE, CodeRecord
 
-_FEW = 16  # entries of a cache; with more it holds results, which may be expensive, and no files
 _ITSELF, _ARGUMENTS = "what was passed", "its arguments"
 _SEEDING = ("seed", "default_rng", "Generator", "RandomState", "Random", "manual_seed")
 
@@ -63,9 +62,7 @@ class Program:
         if not modules_of(self._own):
             self._check_is_as_in_its_files(f"{path} {origins[0][0]}")
         for cache in self._walk.caches:  # so that the files behind them are read, and seen
-            if cache.cache_info().currsize <= _FEW:
-                cache.cache_clear()
-            self._was_used |= bool(cache.cache_info().currsize)
+            cache.cache_clear()
         self.data = DataRecord(self.home, list(self.files.values()), self._walk)
         if self._was_used:
             self.data.check_memory()

@@ -1,7 +1,7 @@
 """What is stored of a user's code, and whether two records stand for the same code."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -82,6 +82,13 @@ def difference(old: CodeRecord, new: CodeRecord, with_arguments: bool = True) ->
             f"the code of Python {old.python}"
         )
     return reasons[0] if reasons else ""
+
+
+def newly_read(known: Iterable[CodeRecord], now: CodeRecord) -> str:
+    """Say so if a repeat has read a data file that the `known` records lack."""
+    read = {shown(name) for name, digest in now.data.items() if digest not in (MISSING, OUTPUT)}
+    new = read - {shown(name) for code in known for name in code.data}
+    return f"now reads {min(new)}, which it did not" if new else ""
 
 
 def _in_files(old: CodeRecord, new: CodeRecord) -> Iterator[str]:

@@ -372,9 +372,15 @@ def test_a_number_that_a_callback_has_set_counts_as_it_is(monkeypatch):
         sbm.maximize(scaled, 20, budget=9, checkpoint="log")
 
 
-def test_a_cache_of_many_values_stays():
-    value = functools.cache(lambda bits: sum(bits))
-    for x in range(99):
-        value((x,))
-    sbm.maximize(lambda x: value(tuple(x.tolist())), 20, budget=5, checkpoint="log")
-    assert value.cache_info().currsize > 99
+def test_a_cache_of_many_values_hides_no_data_file():
+    weight = functools.cache(lambda i: int(Path("weights").read_text()[i]))
+
+    def value(x):
+        return sum(weight(i) for i in range(20) if x[i])
+
+    Path("weights").write_text("1" * 20)
+    value([1] * 20)
+    sbm.maximize(value, 20, budget=5, checkpoint="log")
+    Path("weights").write_text("2" * 20)
+    with pytest.raises(sbm.InputError, match="weights, which it reads, has changed"):
+        sbm.maximize(value, 20, budget=9, checkpoint="log")

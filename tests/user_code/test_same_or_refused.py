@@ -93,6 +93,26 @@ def test_a_tuning_refuses_the_same_changes(file, number, cause):
     assert tune(same_code=True).trials == tune().trials == first.trials
 
 
+def test_a_tuning_refuses_a_file_that_its_code_now_reads():
+    Path("own.py").write_text("""
+import os, iohnsbm
+class Late(iohnsbm.Rule):
+    k: int = 1
+    def start(self):
+        self.late = int(open("late.txt").read()) if os.path.exists("late.txt") else 1
+    def sample(self, rng, i):
+        return self.k if self.parent_value < 99 else self.late
+""")
+    tune = partial(
+        sbm.tune, "own.py:Late:k=1..3", 1, 12, trials=2, runs=1, seed=1, jobs=1, budget=50
+    )
+    first = tune()
+    Path("late.txt").write_text("3")
+    with pytest.raises(sbm.InputError, match=r"now reads late\.txt"):
+        tune()
+    assert tune(same_code=True).trials == tune().trials == first.trials
+
+
 @pytest.mark.parametrize(("file", "number", "cause"), [*EDITS, ("own.py", "np, iohnsbm", "")])
 def test_folders_and_zips_with_other_code_never_share_a_name(file, number, cause):
     write_late()
