@@ -13,6 +13,7 @@ from iohnsbm.core.named_rule import NamedRule
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Part, Record
+from iohnsbm.specs.factories import guessed
 from iohnsbm.support.checks import plain
 from iohnsbm.support.parameters import changed, defaults, range_of
 from iohnsbm.support.registry import SOLVERS
@@ -34,18 +35,23 @@ def hashed(value: Any) -> str:
 
 def public_name(name: str, passed: dict[str, Any], holder: object = None) -> str:
     """End an automatic name with a hash, from where it has more than numbers or a passed text."""
-    texts = (text for text in _texts_in([passed, holder]) if text and text in name)
-    patterns = (rf"(?<![^\W_]){re.escape(text)}(?![^\W_])" for text in texts)
-    found = [each for pattern in patterns if (each := re.search(pattern, name))]
+    words = f" {_words(name)} "
+    texts = filter(None, (_words(text).strip() for text in _texts_in([passed, holder])))
+    starts = [words.index(f" {text} ") for text in texts if f" {text} " in words]
     settings = _SETTINGS.search(name)
-    if settings and (found or not all(map(_NUMBER.fullmatch, _SEPARATOR.split(settings[0])))):
-        found.append(settings)
-    if not found:
+    if settings and (starts or not all(map(_NUMBER.fullmatch, _SEPARATOR.split(settings[0])))):
+        starts.append(settings.start())
+    if not starts:
         return name
-    end = min(each.start() for each in found)
+    end = min(starts)
     numbers = (f"{k}={plain(v)}" for k, v in passed.items() if isinstance(v, int | float))
     shown = [each for each in numbers if f" {each} " in f"{name[end:]} "]
-    return " ".join([name[:end].strip(), *shown, hashed(name)]).strip()
+    return " ".join([name[:end].rstrip(" /\\.~_"), *shown, hashed(name)]).strip()
+
+
+def _words(text: str) -> str:
+    """Put blanks in place of all else, since a name may have `a_b` for the path `a/b`."""
+    return re.sub(r"[\W_]", " ", text)
 
 
 def _texts_in(holder: object) -> Iterator[str]:
@@ -65,8 +71,7 @@ def older_public_name(record: Record, part: Part) -> str:
     if part == "algorithm":
         return public_name(record.algorithm, record.settings.algorithm.parameters)
     arguments = record.settings.scenario.arguments | {"name": ""}
-    texts = {name: each for name, each in arguments.items() if not _NUMBER.fullmatch(str(each))}
-    return public_name(record.problem, texts)
+    return public_name(record.problem, {k: guessed(str(v)) for k, v in arguments.items()})
 
 
 def has_free_text(method: object) -> bool:

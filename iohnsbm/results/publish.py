@@ -82,7 +82,11 @@ def unpublish(ledger: Ledger, records: list[Record]) -> None:
     paths = [paths_of(record) for record in records]
     names = [*(each.json for each in paths), *(each.data for each in paths)]
     _files(ledger).remove([f"runs/{name}" for name in dict.fromkeys(names)])
-    for path in ledger.folder.glob("upload/*.zip"):
+    delete_zips(ledger.folder, "*")
+
+
+def delete_zips(folder: Path, pattern: str) -> None:
+    for path in folder.glob(f"upload/{pattern}.zip"):
         if _USUAL_ZIP.fullmatch(path.name) and archive.stamp_of(path) is not None:
             path.unlink()
 

@@ -49,7 +49,7 @@ def delete_older_files(folder: Path) -> None:
     for path in (folder / "upload/iohanalyzer-tables.zip", folder / "upload/selection.zip"):
         if archive.is_older(path):
             path.unlink()
-    for runs in [*folder.glob(f"{REMOVED}/*/runs"), *folder.glob(f"{STRENGTHS}/runs")]:
+    for runs in [*folder.glob(f"{REMOVED}/**/runs"), *folder.glob(f"{STRENGTHS}/runs")]:
         with suppress(Error), opened(runs.parent) as ledger, locked(runs.parent):
             if is_set_aside(ledger) and not any(changed_files(ledger)):
                 unpublish(ledger, ledger.records())

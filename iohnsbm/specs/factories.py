@@ -97,7 +97,7 @@ def fractional_in(factory: Factory) -> list[str]:
 
 
 def _are_numbers(text: str) -> bool:
-    return not any(isinstance(_guessed(part), str) for part in text.split("/"))
+    return not any(isinstance(guessed(part), str) for part in text.split("/"))
 
 
 def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
@@ -116,10 +116,10 @@ def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
 
 def _untyped(name: str, text: str) -> Any:
     checks.check_has_no_thousands(name, text)
-    return _guessed(text)
+    return guessed(text)
 
 
-def _guessed(text: str) -> Any:
+def guessed(text: str) -> Any:
     for number in (int, float):
         with suppress(ValueError):
             return number(text)

@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import ioh
 import iohinspector
@@ -21,8 +22,9 @@ import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
+from iohnsbm.reporting.data.sources import _restore_names
 from iohnsbm.reporting.statistics.hitting_times import at_targets
-from iohnsbm.results.private import public_name
+from iohnsbm.results.private import hashed, public_name
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -381,9 +383,13 @@ def named_after(dimension, path):
     return ioh.wrap_problem(lambda x: sum(x), f"Sack {path}", kind, dimension, lb=0, ub=1)
 
 
+def spelt_after(dimension, path):
+    return named_after(dimension, re.sub("[/.]", "_", path))
+
+
 def test_a_passed_text_is_hashed_wherever_the_users_code_puts_it_in_a_name():
     clients = [Client("db://bob:hunter@db", form) for form in range(5)]
-    problem = partial(named_after, path="/home/hunter")
+    problem = [partial(named_after, path="/home/hunter"), partial(spelt_after, path="/a/hunter.b")]
     (upload,) = sbm.run(clients, problem, 8, runs=1, budget=1, **SEEDED).uploads
     assert b"hunter" not in everything_in(upload) and b"Sack hash" in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
@@ -425,6 +431,18 @@ def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
     (upload,) = sbm.pack("results")
     assert b"hunter" not in everything_in(upload) and b"Sack_3 hash" in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
+    sbm.run("rls", "sack.py:make:path=/home/hunter,k=3", 8, runs=3, budget=20, **SEEDED, out="new")
+    for pair in ((upload, "new/upload/iohanalyzer.zip"), ("results", "new")):
+        with pytest.raises(sbm.InputError, match="would count twice"):
+            sbm.load(*pair)
+
+
+def test_names_with_one_hash_and_prefix_are_one():
+    end = hashed("P path=a k=2")
+    names = [f"P {end}", f"P k=2 {end}", f"PSO P {end}", "P hash"]
+    series = [SimpleNamespace(algorithm="RLS", function_name=name) for name in names]
+    _restore_names(series)
+    assert [each.function_name for each in series] == [names[1], *names[1:]]
 
 
 def test_a_hashed_name_keeps_its_numbers_and_its_prefix():
@@ -464,6 +482,11 @@ def test_a_selection_goes_with_the_runs_that_it_was_made_of():
     sbm.run(["rls", "ea"], 1, 8, runs=1, **SEEDED)
     (selection,) = sbm.pack("results", algorithm="rls")
     assert selection.exists()
+    sbm.run("rls", 1, 8, runs=1, **SEEDED)
+    assert selection.exists()
+    sbm.run("rls", 1, 8, runs=2, **SEEDED)
+    assert not selection.exists()
+    assert sbm.pack("results", algorithm="rls") == [selection]
     sbm.remove("results", algorithm="rls")
     assert not selection.exists()
 

@@ -1,6 +1,7 @@
 """Keeps different algorithms, or different problems, apart if they have the same name."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 from itertools import combinations, permutations
 from typing import NamedTuple, TypeVar
 
@@ -11,7 +12,6 @@ from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import without_texts
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.registry import SOLVERS
@@ -101,26 +101,27 @@ def _labelled(parts: list[SourceFile], kind: type[T]) -> dict[SourceFile, str]:
         label = labels[part] = next(fitting, new_label)
         if own not in groups[label]:
             groups[label].append(own)
-    if len(groups) < 2:
-        return {}
-    _check_no_zip_is_a_copy(labels)
-    return labels
+    for first, second in permutations(groups, 2):
+        if _differ_only_in_code(groups[first][0], groups[second][0]):
+            runs, others = (_runs_of(label, labels) for label in (first, second))
+            if runs and runs <= others:  # as for a zip from before an edit with `--same-code`
+                raise InputError(
+                    f"{first} has runs that are all in {second} too, under another record of "
+                    "their code, and would count twice; leave it out"
+                )
+    return labels if len(groups) > 1 else {}
 
 
-def _check_no_zip_is_a_copy(labels: dict[SourceFile, str]) -> None:
-    """A zip from before an edit with `--same-code` has its folder's runs, under other code."""
-    runs, not_zipped = defaultdict(set), set()
-    for part, label in labels.items():
+def _differ_only_in_code(first: T, second: T) -> bool:
+    if not (first.code and second.code and first.is_same(second._replace(code=first.code))):
+        return False
+    is_older = first.code.is_older or second.code.is_older
+    return is_older or first.code.arguments == second.code.arguments
+
+
+def _runs_of(label: str, labels: dict[SourceFile, str]) -> set[Hashable]:
+    runs: set[Hashable] = set()
+    for part in (part for part in labels if labels[part] == label):
         cell = part.series.algorithm, part.series.function_name, part.series.dimension
-        settings = part.origin and repr(without_texts(part.origin.algorithm))
-        runs[label] |= {
-            (cell, settings, key, signature(run, True)) for run, key in part.keys.items()
-        }
-        if not part.series.record:
-            not_zipped.add(label)
-    for zipped, other in permutations(runs, 2):
-        if zipped not in not_zipped and runs[zipped] and runs[zipped] <= runs[other]:
-            raise InputError(
-                f"{zipped} has runs that are all in {other} too, under another version of their "
-                "code, and would count twice; leave it out"
-            )
+        runs |= {(cell, key, signature(run, ends_only=True)) for run, key in part.keys.items()}
+    return runs

@@ -42,6 +42,7 @@ _UNKNOWN = (
     "have better values than their index, as if they left out a penalty or noise, so only each "
     "run's best point is known"
 )
+_HASHED_NAME = re.compile(r"(?P<start>.*?) ?(\w+=\S+ )*(?P<hash>hash [0-9a-f]{8})")
 Unstarted = dict[tuple[str, str, int], set[RunKey]]  # what was asked of cells without any run
 
 
@@ -135,18 +136,24 @@ def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
 
 
 def _restore_names(series: list[Series]) -> None:
-    """Some names in our zips end in a hash. Beside its folder, a zip gets the real ones back."""
+    """Some names in our zips end in a hash. Give those of one hash and prefix a single name.
+
+    That is the real one, beside its folder, and else the one that shows the most numbers.
+    """
     names = {name for each in series for name in (each.algorithm, each.function_name)}
     real = {hashed(name): name for name in names if not is_hash(name)}
-
-    def restored(name: str) -> str:
-        words = name.split(" ")
-        found, head = real.get(" ".join(words[-2:]), name), " ".join(words[:-2])
-        has_no_prefix = found.startswith(re.split(r"(?:^| )\w+=", head)[0])
-        return found if has_no_prefix else name
-
+    restored: dict[str, str] = {}
+    fullest: dict[tuple[str, str], str] = {}
+    for name in sorted(sorted(names), key=len, reverse=True):
+        if parts := _HASHED_NAME.fullmatch(name):
+            start, end = parts["start"], parts["hash"]
+            if end in real and real[end].startswith(start):
+                restored[name] = real[end]
+            else:
+                restored[name] = fullest.setdefault((start, end), name)
     for each in series:
-        each.algorithm, each.function_name = restored(each.algorithm), restored(each.function_name)
+        each.algorithm = restored.get(each.algorithm, each.algorithm)
+        each.function_name = restored.get(each.function_name, each.function_name)
 
 
 def _settle(series: Series, origin: Origin | None) -> None:
