@@ -32,9 +32,11 @@ def named_rule(given: object, lambda_: int = 2) -> NamedRule:
         return given
     head, settings = arguments.split_spec(given) if isinstance(given, str) else ("", "")
     made: Any = _made(class_named(head) if isinstance(given, str) else given, settings)
-    rule = getattr(made, "_rule", made)
+    rule = made._rule if hasattr(type(made), "parameters") else made  # a solver's
     if not isinstance(rule, Rule):
-        raise InputError(f"{given} is not a rule, so it cannot choose mutation strengths")
+        raise InputError(
+            f"{given} is not a rule, such as 'var', so it cannot choose mutation strengths"
+        )
     kind = type(rule)
     if changes_lambda(kind):
         raise InputError(f"{kind.__name__} changes λ, so it only works as an algorithm of its own")

@@ -10,8 +10,9 @@ from iohnsbm.support.introspection import is_library
 
 _BAD_R = "r must be set to a value above 0 and at most n, since it is the mean strength"
 _OLD_OR_NEW = (
-    "the variance was read after r or c was set, so it may mean the old one or the new one; "
-    "read it before you set them, or leave it to follow them at the next draw"
+    "the variance was read after r or c was set, by your code or by moments(), so it may mean the "
+    "old one or the new one; read it before you set them, or leave it to follow them at the next "
+    "draw"
 )
 _SET_OR_FORMULA = (
     "r or c was set after the variance, so either may be meant to count; set the "

@@ -1,6 +1,7 @@
 """Any rule as a mutation operator with a state."""
 
 import copy
+import math
 import sys
 from collections.abc import Iterable, Mapping, Set
 from types import SimpleNamespace
@@ -16,17 +17,17 @@ from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
 from iohnsbm.core.sampling.shared import global_random_kept
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.core.solver import Solver, configuration_of
-from iohnsbm.paper.algorithm_2_half import Half
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import OneAlgorithm
+from iohnsbm.support.introspection import functions_of, uses_of
 from iohnsbm.support.parameters import values_of
 
 _UNSIGNED = {np.dtype(code): np.dtype(f"u{np.dtype(code).itemsize}") for code in "?bBhHiIlLqQ"}
 _NEEDS_VALUE = "{} draws by the parent's value, which a Mutation is not told before `update`"
 _NEEDS_LAMBDA = (
-    "{0} treats the λ children of a generation differently, so it cannot learn from {1}; "
+    "{0} plans for generations of λ children, so it cannot learn from {1}; "
     "make λ children for each update, or give it lambda={1}"
 )
 
@@ -65,6 +66,7 @@ class Mutation:
         self._rng = Random(key.hex(), n)  # whose single draws are quicker
         with global_random_kept(seed=int.from_bytes(key[:4])):
             self._rule: Any = started(method, n, algorithm.lambda_)
+        self._needs_lambda = _reads_lambda_before_update(type(method))
         del self._rule.parent_value  # so that a `sample` that needs it fails
         self._strengths: list[int] = []  # of the children since the last update
         self._variance_is_new = False  # it was set since the last draw
@@ -117,7 +119,7 @@ class Mutation:
     def _learn(self, winner: Any, parent_value: float, count: int) -> None:
         rule, lambda_ = self._rule, self._rule.lambda_
         if count != lambda_:  # then `sample` was not told the children's true places
-            if isinstance(rule, Half):
+            if self._needs_lambda:
                 raise InputError(_NEEDS_LAMBDA.format(self._name, count))
             winner = SimpleNamespace(**vars(winner))
             del winner.index
@@ -148,11 +150,13 @@ class Mutation:
             raise InputError(f"{name} is a parameter of {self._name}; make a new Mutation with it")
         if name not in ("r", "c", "variance") or name not in dir(rule):
             raise InputError(
-                f"{name} cannot be set on {self._name}; call an attribute of your own _{name}"
+                f"{name} cannot be set on {self._name}, but only its r, c or variance, if it has "
+                "those; for other state, write a variant"
             )
-        is_whole = name != "variance" and isinstance(getattr(rule, name), int)
-        read, most = checks.whole if is_whole else checks.real, checks.MAX_BUDGET
-        value = read(name, value, 0, rule.n if name == "r" else most)
+        least, most = -math.inf if name == "c" else 0, rule.n if name == "r" else math.inf
+        value = checks.real(name, value, least, most)
+        if value.is_integer() and name != "variance" and isinstance(getattr(rule, name), int):
+            value = int(value)
         if name == "r":
             checks.above(name, value, 0)
         if name != "variance" and isinstance(rule, NormalRule):
@@ -192,6 +196,12 @@ def _solver_of(rule: OneAlgorithm | Rule) -> Solver:
     if (solver.budget, solver.target, solver.seed) != (None, None, None):
         raise InputError("a Mutation has no budget, target or seed; pass a seed as rng=")
     return solver
+
+
+def _reads_lambda_before_update(kind: type[Rule]) -> bool:
+    methods = (method for owner in kind.__mro__ for method in functions_of(owner))
+    early = [method for method in methods if method.__name__ in ("start", "sample")]
+    return "LOAD_ATTR" in uses_of(early, "lambda_")
 
 
 def _are_whole_bits(x: np.ndarray) -> bool:

@@ -198,6 +198,21 @@ def after(count, rule="var"):
     return mutate
 
 
+class Planning(Listening):
+    def start(self):
+        self.goal = self.lambda_ / 5
+
+
+def test_it_takes_the_fractions_that_a_variant_takes():
+    mutate = mutation("var:variant=pseudocode")
+    mutate.r, mutate.c = 2.5, -0.5
+    assert mutate.variance == pytest.approx(0.98**-0.5 * 2.5 * (1 - 2.5 / N))
+    mutate = mutation()
+    mutate.r = 2.5
+    with pytest.raises(sbm.InputError, match="whole number"):
+        mutate(ZEROS)
+
+
 def rule_with_state():
     rule = sbm.VarEA.rule(F=0.5)
     rule.r = 20
@@ -223,7 +238,8 @@ def rule_with_state():
         (lambda: mutation()(ZEROS - 1), "zeros and ones"),
         (lambda: mutation()(ZEROS + 0.5), "zeros and ones"),
         (lambda: mutation(rule_with_state()), "set r on the Mutation"),
-        (lambda: setattr(mutation(), "r", 2.5), "whole number"),
+        (lambda: sbm.GA(mutation=mutation()), "is not a rule, such as 'var'"),
+        (lambda: after(3, Planning).update([1, 2, 3], 0), "give it lambda=3"),
         (lambda: setattr(mutation(), "r", 61), "at most 60"),
         (lambda: setattr(mutation(), "F", 0.5), "F is a parameter"),
         (lambda: setattr(mutation("norm"), "c", 0), "c cannot be set"),
