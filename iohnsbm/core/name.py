@@ -14,7 +14,7 @@ class AlgorithmName:
     """Any text is one. In others' data it may be all title."""
 
     title: str
-    settings: tuple[str, ...] = ()  # each as `F=0.9`
+    settings: tuple[str, ...] = ()  # each as `F=0.9`, or a zip's hash of some
     parents: str = ""  # empty if the name has no sizes
     comma: bool = False
     offspring: str = ""  # a number, or "λ"
@@ -22,7 +22,7 @@ class AlgorithmName:
     @classmethod
     def read(cls, text: str) -> "AlgorithmName":
         """The sizes may stand anywhere, as in `our (1+10) EA` or `(1 + 10)-EA`."""
-        head, *settings = re.split(r" (?=\w+=)", text)
+        head, *settings = re.split(r" (?=\w+=|hash [0-9a-f]{8}$)", text)
         if not (sizes := re.search(_SIZES + "[ -]?", head)):
             return cls(head, tuple(settings))
         title = (head[: sizes.start()] + head[sizes.end() :]).strip()

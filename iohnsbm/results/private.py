@@ -67,11 +67,14 @@ def _texts_in(holder: object) -> Iterator[str]:
 
 
 def older_public_name(record: Record, part: Part) -> str:
-    """Up to version 1.3, a problem's arguments were all stored as texts, even numbers."""
-    if part == "algorithm":
-        return public_name(record.algorithm, record.settings.algorithm.parameters)
-    arguments = record.settings.scenario.arguments | {"name": ""}
-    return public_name(record.problem, {k: guessed(str(v)) for k, v in arguments.items()})
+    """Up to version 1.3, no record says whether a name is automatic. A factory may make any."""
+    name, settings = record.name(part), record.settings
+    passed = settings.algorithm.parameters
+    if part == "problem":  # whose numbers were stored as texts
+        passed = {key: guessed(str(text)) for key, text in settings.scenario.arguments.items()}
+    if part == "algorithm" or f"name={name}" in settings.source.problem:
+        passed = {key: value for key, value in passed.items() if isinstance(value, int | float)}
+    return public_name(name, passed)
 
 
 def has_free_text(method: object) -> bool:

@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from types import FunctionType
 from typing import Any, NamedTuple
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver
 from iohnsbm.results.ledger import Ledger
+from iohnsbm.results.private import hashed
 from iohnsbm.results.records import Record
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.specs.problems import Source, sources_from
@@ -171,8 +173,14 @@ def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
     if own:
         return {each.algorithm for each in own}
     with suppress(InputError):
-        return set(map(str, solvers_from(given))) & {each.algorithm for each in stored}
+        pairs = product(stored, map(str, solvers_from(given)))
+        return {each.algorithm for each, name in pairs if _stands_for(each.algorithm, name)}
     return set()
+
+
+def _stands_for(stored: str, name: str) -> bool:
+    """A zip may have a hash of a name."""
+    return stored == name or stored.endswith(hashed(name))
 
 
 def _class_of(labels: Labels) -> tuple[str, ...]:
@@ -209,7 +217,11 @@ def _stored_names(source: Source, stored: Sequence[Labels]) -> list[str]:
             # That dimension or instance may be another problem's.
             with suppress(InputError), source.in_use():
                 made[scenario] = source.make(*scenario)[1].name
-    own = (each.problem for each in stored if made[each.dimension, each.instance] == each.problem)
+    own = (
+        each.problem
+        for each in stored
+        if _stands_for(each.problem, made[each.dimension, each.instance])
+    )
     return list(dict.fromkeys(own))
 
 

@@ -4,7 +4,7 @@ import shutil
 import tomllib
 import zipfile
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -24,7 +24,8 @@ from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.data.sources import _restore_names
 from iohnsbm.reporting.statistics.hitting_times import at_targets
-from iohnsbm.results.private import hashed, public_name
+from iohnsbm.results.ledger_file import opened
+from iohnsbm.results.private import hashed, older_public_name, public_name
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -435,6 +436,33 @@ def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
     for pair in ((upload, "new/upload/iohanalyzer.zip"), ("results", "new")):
         with pytest.raises(sbm.InputError, match="would count twice"):
             sbm.load(*pair)
+
+
+def test_hashed_names_are_selected_as_in_their_folder():
+    Path("mine.py").write_text(PRIVATE + "def search(problem, mode='a'): problem([0] * 20)")
+    grid = ["mine.py:search", "mine.py:search:mode=b", "rls"], ["mine.py:Own:source=a", 1]
+    (upload,) = sbm.run(*grid, 20, runs=1, budget=1, **SEEDED).uploads
+    for choice, count in (
+        ({"algorithm": "mine.py:search"}, 4),
+        ({"algorithm": "mine.py:search:mode=b"}, 2),
+        ({"problem": "mine.py:Own:source=a"}, 3),
+    ):
+        assert [len(sbm.load(each, **choice).runs) for each in (upload, "results")] == [count] * 2
+
+
+@pytest.mark.parametrize("part", ["algorithm", "problem"])
+def test_a_name_that_was_typed_for_an_old_folder_stays(part):
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
+    with opened(Path("results")) as ledger:
+        (record,) = ledger.records()
+    old = record.settings
+    settings = replace(
+        old,
+        algorithm=replace(old.algorithm, parameters={"mode": "hunter"}),
+        source=replace(old.source, problem=f"{old.source.problem},name=home hunter"),
+    )
+    record = replace(record, settings=settings, **{part: "home hunter"})
+    assert older_public_name(record, part) == "home hunter"
 
 
 def test_names_with_one_hash_and_prefix_are_one():
