@@ -23,8 +23,10 @@ HERE = {"seed": 1, "jobs": 1, "quiet": True}
         ("--budget 10.000n", ["write 10 or 10000"]),
         ("--target 1.000", ["write 1 or 1000"]),
         ("-d 1.000", ["write 1 or 1000"]),
-        ("--target 1/2n", ["/(2*n)", "/2*n"]),
-        ("--budget 5n2", ["n^2 or 2n"]),
+        ("--target 1/2n", ["write 1/(2*n) or 1/2*n"]),
+        ("--budget 5n2", ["write 5n^2 or 5n*2"]),
+        ("--budget 3n+sqrtn/2+1", ["write 3n+sqrt(n/2)+1 or 3n+sqrt(n)/2+1"]),
+        ("-d 10000 --target 6.666", ["write 6666 or 6.6660"]),
         ("-a ea:rate=4/2", ["rate=2 ", "rate=4.0/2"]),
         ("--budget 2^2n", ["^(2*n)", "^2*n"]),
         ("--budget " + "n+" * 3000 + "n", ["200 characters"]),
@@ -41,6 +43,12 @@ def test_it_is_refused_before_any_run(flags, ways):
     assert done.returncode == 2
     assert all(way in done.stderr for way in ways), done.stderr
     assert not Path("results").exists()
+
+
+def test_a_folders_target_with_three_decimals_holds():
+    sbm.run("rls", 1, 2000, target=1.125, runs=1, jobs=1)
+    sbm.run("ea", jobs=1)
+    assert list(sbm.load("results").runs.evaluations) == [1, 1]
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ from iohnsbm.support.arguments import split_spec
 from iohnsbm.support.checks import MAX_RUNS, plain
 from iohnsbm.support.console import counted
 from iohnsbm.support.errors import InputError
-from iohnsbm.support.formulas import is_formula, unambiguous
+from iohnsbm.support.formulas import unambiguous
 from iohnsbm.support.parameters import defaults
 from iohnsbm.support.registry import SOLVERS
 
@@ -105,9 +105,7 @@ def _add_typed_limits(settings: dict[str, Any], dimension: int) -> None:
     for name in usual:
         source.setdefault(name, DEFAULT if limits[name] == usual[name] else plain(limits[name]))
         # Up to version 1.3, 3/4n was 3/4*n and 10.000 was 10.
-        source[name] = re.sub(r"\.000(?!\d)", "", source[name])
-        if is_formula(source[name]):
-            source[name] = unambiguous(source[name])
+        source[name] = unambiguous(re.sub(r"\.000(?!\d)", "", source[name]))
 
 
 def _migrate_requests(database: sqlite3.Connection, version: int, commands: Commands) -> None:

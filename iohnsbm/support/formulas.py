@@ -39,6 +39,7 @@ _OPERATORS: dict[type, Callable[..., Decimal]] = {
 _LONGEST = 200
 _SIGNS = {"²": "**2", "³": "**3", "^": "**", "·": "*", "×": "*", "−": "-", "√": "sqrt "}
 _NUMBER = r"(?:\d[\d_]*(?:\s\d{3}(?!\d))*\.?[\d_]*|\.\d[\d_]*)(?:[eE][-+]?\d+)?"
+_THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _TOKEN = re.compile(rf"{'|'.join(sorted(_FUNCTIONS, key=len, reverse=True))}|{_NUMBER}|\*\*|\S")
 
 
@@ -51,6 +52,7 @@ def is_formula(value: object) -> bool:
 def scaled(name: str, value: T, n: int) -> T | float:
     """Work a formula out for a dimension, and round a budget down. Leave anything else as it is."""
     if not is_formula(value):
+        _check_is_no_count_of_bits(name, value, n)
         return value
     amount = _amount(name, str(value), n)
     if n == ANY_DIMENSION:
@@ -58,6 +60,13 @@ def scaled(name: str, value: T, n: int) -> T | float:
     if not math.isfinite(amount):
         raise InputError(f"{name} must be a finite number, but {value} is none for n = {n}")
     return int(amount) if name == "budget" else float(amount)
+
+
+def _check_is_no_count_of_bits(name: str, value: object, n: int) -> None:
+    """With so many bits, the target 6.666 may be 6,666."""
+    has_three_decimals = isinstance(value, str) and _THREE_DECIMALS.fullmatch(value)
+    if has_three_decimals and (whole := int(str(value).replace(".", ""))) <= n:
+        raise _two_readings(name, str(value), f"{whole} or {value}0")
 
 
 def divisor(formula: str, n: int) -> float:
@@ -76,7 +85,9 @@ def checked_divisor(formula: object, dimensions: list[int]) -> str | None:
 
 
 def unambiguous(formula: str) -> str:
-    """Write a formula that has two readings in the one that ordinary precedence gives it."""
+    """Write what has two readings in the one that a decimal point and ordinary precedence give."""
+    if not is_formula(formula):
+        return f"{formula}0" if _THREE_DECIMALS.fullmatch(formula) else formula
     try:
         _check_has_one_reading("", formula)
     except InputError:
@@ -139,15 +150,17 @@ def _check_has_one_reading(name: str, formula: str) -> None:
         if _is_number(token) and _is_number(following):
             raise InputError(f"{name}: two numbers stand side by side in {formula!r}")
         if token == "n" and _is_number(following):
-            raise _two_readings(name, formula, f"n^{following} or {following}n")
+            before, after = _text(tokens[: i + 1]), _text(tokens[i + 1 :])
+            raise _two_readings(name, formula, f"{before}^{after} or {before}*{after}")
         if token in ("/", "**") or (
             token in _FUNCTIONS and (following == "n" or _is_number(following))
         ):
-            _check_reach(name, formula, token, tokens[i + 1 :])
+            _check_reach(name, formula, tokens[: i + 1], tokens[i + 1 :])
 
 
-def _check_reach(name: str, formula: str, sign: str, rest: list[str]) -> None:
+def _check_reach(name: str, formula: str, start: list[str], rest: list[str]) -> None:
     """It must be clear where a divisor, an exponent or an argument without brackets ends."""
+    sign = start[-1]
     end = _length_of_factor(rest, with_powers=sign == "/")
     following = rest[end]
     if sign == "/":
@@ -159,9 +172,10 @@ def _check_reach(name: str, formula: str, sign: str, rest: list[str]) -> None:
     if is_unclear:
         first, others = _text(rest[:end]), rest[end:]
         between = "*" if _starts_a_factor(following) else others.pop(0)
-        second = _text([between, *others[: _length_of_factor(others, with_powers=True)]])
+        length = _length_of_factor(others, with_powers=True)
+        second, after = _text([between, *others[:length]]), _text(others[length:])
         narrow = f"({first})" if sign in _FUNCTIONS else first
-        ways = f"{_text([sign])}({first}{second}) or {_text([sign])}{narrow}{second}"
+        ways = f"{_text(start)}({first}{second}){after} or {_text(start)}{narrow}{second}{after}"
         raise _two_readings(name, formula, ways)
 
 

@@ -508,6 +508,13 @@ def test_of_two_folders_with_one_seed_the_larger_budget_counts(algorithm):
     )
 
 
+def test_a_larger_budget_does_not_choose_among_the_targets():
+    sbm.run(["rls", "ea:rate=8"], 2, 60, budget=900, **HERE)
+    before = verdicts_of("results", at=[10, 60])
+    sbm.run("rls", budget=8000, replace=True, **HERE)
+    assert verdicts_of("results", at=[10, 60]) == before
+
+
 def test_areas_and_curves_are_for_the_common_instances():
     found = []
     for instances in ([1], [1, 4]):
@@ -516,6 +523,8 @@ def test_areas_and_curves_are_for_the_common_instances():
         verdicts_of("results", at=[70, 90], budgets=60)
         lines = sbm.load("results").plot("ecdf", at=[70, 90]).axes[0].lines
         found.append((rows("report/areas.csv"), [list(line.get_ydata()) for line in lines]))
+        (times,) = Path("report/tables").glob("summary-*.csv")
+        found[-1] += (rows(times),)
     assert found[0] == found[1]
 
 

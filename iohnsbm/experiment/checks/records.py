@@ -12,6 +12,7 @@ from iohnsbm.results import records
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Record
 from iohnsbm.specs.algorithms import untyped
 from iohnsbm.support.checks import plain
+from iohnsbm.support.formulas import unambiguous
 from iohnsbm.support.parameters import range_of
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.version import IOH_VERSION, STREAM_VERSION
@@ -22,7 +23,9 @@ from iohnsbm.user_code.fingerprint import fingerprint
 def record_of(cell: Cell) -> Record:
     plan, scenario = cell.plan, cell.scenario
     inner = {name: rule.source for name, rule in rules_within(plan.algorithm.method).items()}
-    budget, target = (DEFAULT if limit is None else plain(limit) for limit in cell.given_limits)
+    budget, target = (
+        DEFAULT if limit is None else unambiguous(plain(limit)) for limit in cell.given_limits
+    )
     settings = records.Settings(
         records.FolderSettings(plan.seed, STREAM_VERSION, IOH_VERSION),
         _without_secrets(definition(plan.algorithm, plan.log_parameters), cell),

@@ -136,7 +136,7 @@ class Page:
         if budgets := analysis.budgets_for(self.budgets, comparison.dimension):
             document.table(result_tables.fixed_budget([each], each.names, budgets, file))
         with document.folded("Times to each target"):
-            document.table(result_tables.summary_of(each, f"summary-{file}"))
+            document.table(result_tables.summary_of(each.with_own_budgets, f"summary-{file}"))
 
     def _by_problem(self) -> dict[str, list[Analysis]]:
         """Give each problem a stem for its files."""

@@ -30,7 +30,7 @@ def summary_of(analysis: Analysis, name: str) -> Table:
     )
     header, rows = ("algorithm", "target", *hitting_times.COLUMNS), analysis.summary_rows
     bold = best_in_column(rows, header.index("ERT"), -1, grouped_by=1)
-    return Table(name, caption, header, rows, set() if analysis.remark else bold)
+    return Table(name, caption + analysis.remark, header, rows, set() if analysis.remark else bold)
 
 
 def ranking_of(analysis: Analysis, name: str) -> Table:

@@ -63,7 +63,7 @@ class Analysis:
 
     @cached_property
     def with_own_budgets(self) -> "Analysis":
-        """For curves and areas, which show how far each algorithm got on the common instances."""
+        """For curves, areas and times, which show how far each got on the common instances."""
         series, _ = on_common_instances(_with_a_rank(self.comparison, self.ranks))
         remark = _OWN_BUDGETS if self.remark else ""
         return replace(self, comparison=_with(self.comparison, series), remark=remark)

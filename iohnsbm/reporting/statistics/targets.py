@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting.data.comparisons import Comparison, passed_by
+from iohnsbm.reporting.statistics.shared import shared
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
@@ -39,8 +40,7 @@ def asked_for(at: list[Number], n: int) -> list[float]:
 def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
     sign, reached = comparison.sign, _reached(comparison)
     chosen, usual = asked_for(at, comparison.dimension), _final(comparison, reached)
-    in_reach = [target for target in chosen if comparison.reaches(target)] or chosen
-    final = max(in_reach, key=lambda target: sign * target) if at else usual
+    final = _hardest_in_reach(comparison, chosen) if at else usual
     by_time = _where_time_goes(comparison, reached, usual)
     tabled = sorted(set(map(float, chosen or by_time)), key=lambda target: sign * target)
 
@@ -53,6 +53,15 @@ def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
     asked = dict(zip(map(checks.plain, at), chosen, strict=True))
     drawn, whole = (_spread(values, _DRAWN, logarithmic) for values in (shown, reached))
     return TargetChoice(final, tabled, drawn, whole, logarithmic, asked)
+
+
+def _hardest_in_reach(comparison: Comparison, targets: list[float]) -> float:
+    """Only the runs that all share count, or one algorithm's budget would choose the target."""
+    by_hardness = sorted(targets, key=lambda target: -comparison.sign * target)
+    for target in by_hardness:
+        if replace(comparison, series=shared(comparison.series, target).series).reaches(target):
+            return target
+    return by_hardness[0]
 
 
 def _where_time_goes(comparison: Comparison, reached: np.ndarray, final: float) -> list[float]:
