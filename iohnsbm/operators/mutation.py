@@ -27,7 +27,7 @@ from iohnsbm.support.parameters import values_of
 _UNSIGNED = {np.dtype(code): np.dtype(f"u{np.dtype(code).itemsize}") for code in "?bBhHiIlLqQ"}
 _NEEDS_VALUE = "{} draws by the parent's value, which a Mutation is not told before `update`"
 _NEEDS_LAMBDA = (
-    "{0} plans for generations of λ children, so it cannot learn from {1}; "
+    "{0} plans for generations of λ children, so it cannot learn from {1}, and forgets them; "
     "make λ children for each update, or give it lambda={1}"
 )
 

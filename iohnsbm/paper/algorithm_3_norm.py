@@ -49,7 +49,7 @@ class Norm(NormalRule):
     def update(self, rng: Random, winner: Winner) -> None:
         if not (self.published and winner.is_zero):  # the published runs learn nothing at value 0
             self.r = winner.strength  # line 7
-            self._take_variance_from_formula()
+        self._take_variance_from_formula()
 
     def moments(self) -> tuple[float, float]:
         return float(self.r), self.variance

@@ -281,6 +281,19 @@ def test_moments_give_no_variance_of_an_earlier_r(base):
         sbm.Solver(Doubles, budget=9)(pbo(1, N))
 
 
+def test_norm_takes_its_formula_again_at_the_value_0():
+    class Wide(sbm.NormEA.rule):
+        def update(self, rng, winner):
+            super().update(rng, winner)
+            self.variance *= 2
+
+    mutate = sbm.Mutation(Wide, N, maximize=True, rng=1)
+    for _ in range(3):
+        mutate([0] * N)
+        mutate.update([0], 0)
+    assert mutate.variance == pytest.approx(2 * (1 - 1 / N))
+
+
 def test_a_variance_may_be_bounded_after_it_was_lowered():
     step = "self.variance -= 99; self.variance = max(self.variance, 0.1)"
     assert seen_by_sample(VarEA, [step])[1] == 0.1
