@@ -33,6 +33,17 @@ def test_it_is_as_if_they_were_typed_again(grid, repeated):
     assert contents("results/runs") == contents("typed/runs")
 
 
+@pytest.mark.parametrize("problem", [1, None])
+def test_a_trial_in_one_dimension_sets_nothing_for_another(problem):
+    for out in ("results", "without"):
+        sbm.run("rls", 1, 10, budget=20, runs=2, out=out, **HERE)
+        sbm.run("rls", 1, 20, out=out, **SETTINGS, **HERE)
+    sbm.run("ea", 1, 10, **HERE)
+    for out in ("results", "without"):
+        sbm.run("ea", problem, [10, 20], out=out, **HERE)
+    assert contents("results/runs") == contents("without/runs")
+
+
 def test_the_command_says_what_it_takes():
     sbm.run("rls", 1, 10, **SETTINGS, **HERE)
     for more in (["--dry-run"], []):

@@ -36,11 +36,10 @@ class LikeCells:
     def completed(self, cell: CellRequest, key: tuple[str, str, int]) -> CellRequest:
         algorithm, problem, n = key
         given, solver, namesakes = self._given, cell.solver, self.by_pair[algorithm, problem]
-        alike = self.like(
-            "" if solver_took_name(solver, namesakes) else algorithm,
-            "" if source_took_name(cell.source, namesakes) else problem,
-        )
-        nearest = [record for record in alike if record.dimension == n] or alike
+        name = "" if source_took_name(cell.source, namesakes) else problem
+        alike = self.like("" if solver_took_name(solver, namesakes) else algorithm, name)
+        rivals = [record for record in self.by_problem[name] if record.dimension == n]
+        nearest = [record for record in alike if record.dimension == n] or rivals or alike
         stored = merged(*(self._ledger.asked(record.id) for record in nearest))
         instances, most = given.instances or stored, max(stored.values())
         runs = {instance: given.runs or stored.get(instance, most) for instance in instances}
