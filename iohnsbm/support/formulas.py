@@ -143,7 +143,9 @@ def _written_out(tokens: list[str]) -> list[str]:
 
 def _check_has_one_reading(name: str, formula: str) -> None:
     if joined := re.search(r"log(2|10)n", formula):
-        raise _two_readings(name, formula, f"log{joined[1]}(n) or log({joined[1]}*n)")
+        readings = f"log{joined[1]}(n)", f"log({joined[1]}*n)"
+        ways = (formula.replace(joined[0], each) for each in readings)
+        raise _two_readings(name, formula, " or ".join(ways))
     tokens = [*_tokens(formula), ""]
     for i, (token, following) in enumerate(pairwise(tokens)):
         check_has_no_thousands(name, token)

@@ -508,6 +508,18 @@ def test_of_two_folders_with_one_seed_the_larger_budget_counts(algorithm):
     )
 
 
+def test_runs_that_an_easier_target_stopped_are_no_failures():
+    sbm.run("rls", 2, 30, target=15, **HERE)
+    sbm.run("ea", target="none", **HERE)
+    verdicts_of("results", at=30, baseline="rls")
+    (compact,) = Path("report/tables").glob("compact-*.csv")
+    assert {row["algorithm"]: row["failed"] for row in rows(compact)} == {
+        "(1+1) EA_>0": "0",
+        "RLS": "",
+    }
+    assert "(0/" not in page() and ">0 of " not in page()
+
+
 def test_a_larger_budget_does_not_choose_among_the_targets():
     sbm.run(["rls", "ea:rate=8"], 2, 60, budget=900, **HERE)
     before = verdicts_of("results", at=[10, 60])

@@ -106,7 +106,8 @@ def compact_table(
         for name, own in entries.items():
             facts = *each.key, each.targets.final, measure
             marks = ("yes" if own.mark == mark else "no" for mark in meanings)
-            digits.append((name, *facts, own.mean, own.deviation, own.failed, *marks))
+            failed = own.failed if own.runs else math.nan
+            digits.append((name, *facts, own.mean, own.deviation, failed, *marks))
     comparison = analyses[0].comparison
     title = comparison.problem if by_dimension else f"n = {comparison.dimension}"
     caption = f"{title}. {_METHOD}"
@@ -147,12 +148,12 @@ def _mark(analysis: Analysis, name: str, baseline: str | None) -> str:
 
 def _entry(analysis: Analysis, name: str, baseline: str | None) -> CompactEntry:
     series, mark = analysis.alike[name], _mark(analysis, name, baseline)
-    if not analysis.has_the_tested_runs:
+    times = hitting_times.times_to(series, analysis.targets.final)
+    if np.isnan(hitting_times.spent(series, times)).any() or not analysis.has_the_tested_runs:
         return CompactEntry(math.nan, math.nan, 0, mark, 0)
     if not analysis.is_timed:
         values = [run.best for run in series.runs]
         return CompactEntry(*hitting_times.mean_and_deviation(values), 0, mark, len(values))
-    times = hitting_times.times_to(series, analysis.targets.final)
     reached = times[np.isfinite(times)]
     failed = len(times) - len(reached)
     return CompactEntry(*hitting_times.mean_and_deviation(reached), failed, mark, len(times))

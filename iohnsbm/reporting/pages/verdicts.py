@@ -45,7 +45,8 @@ def for_reading(analyses: list[Analysis], baseline: str) -> Table:
         case = each.series.algorithm, each.comparison.problem, each.comparison.dimension
         ratio = ratio_of(each) or "–"
         interval = _interval(each) if math.isfinite(each.low) else "–"
-        solved = (f"{each.successes(s)} of {len(s.runs)}" for s in (each.series, each.baseline))
+        solved = [f"{each.successes(s)} of {len(s.runs)}" for s in (each.series, each.baseline)]
+        solved = ["–", "–"] if each.test.obstacle else solved
         rows.append((*case, each.target, ratio, interval, _p(each), each.runs_needed, *solved))
     header = "algorithm", "problem", "n", "target", "ratio", "95% interval", "p", "runs needed"
     bold = {(i, 4) for i, each in enumerate(found) if each.verdict != "open"}

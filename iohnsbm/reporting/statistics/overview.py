@@ -81,7 +81,7 @@ class Overview:
         best, count = min(means.values()), len(self.analyses)
         firsts = [name for name, rank in means.items() if rank == best]
         if len(means) == 1:
-            return f"{firsts[0]} is the only algorithm on these {count} functions."
+            return f"{firsts[0]} is the only algorithm on all these {count} functions."
         text = f"{_listed(firsts)} {'has' if len(firsts) == 1 else 'share'} the best mean rank "
         text += f"({best:.2f}) over the {count} functions."
         if not self.is_tested:
