@@ -138,7 +138,7 @@ def _announce(zips: list[Path], groups: list[Group], console: Console) -> None:
     pairs = (pair for r in records for pair in zip(r.key[:2], upload.names_in_zip(r), strict=True))
     for name, public in dict(pairs).items():
         if public != name:
-            console.note(f"In the zip, {name} is called {public}, unless you give it a name=.")
+            console.note(f"In the zip, {name} is called {public}, unless you name it otherwise.")
     if len(zips) > 1:
         console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver
+from iohnsbm.iohprofiler.cut import NAME_SUFFIX
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.private import hashed
 from iohnsbm.results.records import Record
@@ -161,6 +162,8 @@ def _unknown(kind: str, given: object, known: list[str]) -> InputError:
 
 
 def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
+    if cut := {each.algorithm for each in stored if each.algorithm + NAME_SUFFIX == given}:
+        return cut
     reference = _reference(given)
     stored = [each for each in stored if not _is_namesake(each.algorithm_source, reference)]
     if reference:

@@ -23,6 +23,7 @@ from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.data.sources import _restore_names
+from iohnsbm.reporting.data.sweeps import sweeps_in
 from iohnsbm.reporting.statistics.hitting_times import at_targets
 from iohnsbm.results.ledger_file import opened
 from iohnsbm.results.private import hashed, older_public_name, public_name
@@ -463,6 +464,23 @@ def test_a_name_that_was_typed_for_an_old_folder_stays(part):
     )
     record = replace(record, settings=settings, **{part: "home hunter"})
     assert older_public_name(record, part) == "home hunter"
+
+
+def test_a_zip_has_a_sweep_for_each_hashed_text():
+    Path("mine.py").write_text(PRIVATE)
+    (upload,) = sbm.run("mine.py:Mine:word=a/b,k=1/2/3", 1, 20, runs=2, budget=9, **SEEDED).uploads
+    found = sweeps_in(comparisons_in([upload], []))
+    assert [(each.swept, each.values("k")) for each in found] == [(["k"], [1, 2, 3])] * 2
+    first, second = (each.title for each in found)
+    assert first != second and re.fullmatch(r"\(1\+1\) Mine hash \w{8}", first)
+    assert sbm.load(upload).plot("sweep").axes[0].get_xlabel() == "k"
+
+
+@pytest.mark.filterwarnings("ignore:.*were cut")
+def test_cut_data_are_selected_by_the_name_that_the_zip_shows():
+    sbm.run(["rls", "ea"], 2, 40, runs=2, **SEEDED)
+    (cut,) = sbm.pack("results", targets=3, out="cut.zip")
+    assert list(sbm.load(cut, algorithm="RLS (cut data)").runs.algorithm) == ["RLS"] * 2
 
 
 def test_names_with_one_hash_and_prefix_are_one():

@@ -7,7 +7,7 @@ from typing import Any
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.reporting.data.comparisons import Comparison, natural_order
-from iohnsbm.results.private import is_hash
+from iohnsbm.results.private import hashed, is_hash
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.checks import plain
 
@@ -43,6 +43,9 @@ class Sweep:
             title = replace(title, parents="μ")
         if "lambda_" in swept and (title.parents or self._is_rule):
             title = replace(title, parents=title.parents or "1", offspring="λ")
+        if _ends_in_a_hash(name):  # which is that of one setting
+            texts = list(filter(is_hash, self.settings[name].values()))
+            title = replace(title, settings=(*title.settings[:-1], hashed(texts)))
         return str(title)
 
     def labels(self) -> Iterator[tuple[str, str]]:
@@ -56,7 +59,7 @@ class Sweep:
         has_sizes = "lambda_" in self.swept and self._is_rule
         for name, values in self.settings.items():
             label = name
-            if self._stem(name) in stems:
+            if self._stem(name) in stems and not _ends_in_a_hash(name):
                 shown = [each for each in values if each in wanted or each in self._named_in(name)]
                 pairs = (_pair(each, values[each]) for each in shown)
                 label = self._without(name, values) + "".join(pairs)
@@ -87,6 +90,10 @@ class Sweep:
         return str(replace(without_settings, parents=""))
 
 
+def _ends_in_a_hash(name: str) -> bool:
+    return any(map(is_hash, AlgorithmName.read(name).settings))
+
+
 def _pair(parameter: str, value: object) -> str:
     return f" {parameter}={plain(value)}"
 
@@ -96,14 +103,14 @@ def is_number(value: object) -> bool:
 
 
 def sweeps_in(comparisons: Iterable[Comparison]) -> list[Sweep]:
-    """Only our own runs record their parameters, and a zip may have hashes in their place."""
+    """Only our own runs record their parameters, of which a zip's hashed ones are not swept."""
     by_code: dict[tuple[str, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
     for comparison in comparisons:
         for series in comparison.series:
-            own = comparison.own.get(series.runs[0])
-            if own and not any(map(is_hash, own.algorithm.parameters.values())):
+            if own := comparison.own.get(series.runs[0]):
                 version = own.code.version if own.code else ""
-                code = own.algorithm.rule, version, _kind(own.algorithm)
+                hashes = filter(is_hash, own.algorithm.parameters.values())
+                code = own.algorithm.rule, version, _kind(own.algorithm), *hashes
                 by_code[code][series.algorithm] = _parameters(own.algorithm)
     sweeps = (Sweep(settings, code) for (code, *_), settings in by_code.items())
     return [sweep for sweep in sweeps if sweep.swept]

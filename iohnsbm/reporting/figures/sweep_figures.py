@@ -19,7 +19,7 @@ from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.support.checks import plain
 
-NEEDS = "three or more settings of one algorithm, from our own folder, or a zip without hashed ones"
+NEEDS = "three or more settings of one algorithm, from our own results folder or zip"
 _FEWEST_SETTINGS = 3
 _MOST_RIVALS = 4  # algorithms outside the sweeps that are drawn as level lines
 _MOST_LINES = 8  # beyond which the other figures show only a few settings of a sweep
