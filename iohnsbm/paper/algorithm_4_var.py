@@ -51,8 +51,9 @@ class Var(NormalRule):
         # Line 6's variance, F^c·r(1 − r/n), one factor F at a time.
         if self.c == 0:
             self._take_variance_from_formula()
-        elif self._stored_variance > 1e-100:  # subnormal floats are slow
-            self._stored_variance = max(self.F * self._stored_variance, self.min_variance)
+        else:
+            factor = self.F if self._stored_variance > 1e-100 else 1.0  # subnormal floats are slow
+            self._stored_variance = max(factor * self._stored_variance, self.min_variance)
         self._variance_is_outdated = self._has_users_variance = False
 
     def moments(self) -> tuple[float, float]:

@@ -294,6 +294,15 @@ def test_norm_takes_its_formula_again_at_the_value_0():
     assert mutate.variance == pytest.approx(2 * (1 - 1 / N))
 
 
+@pytest.mark.parametrize("key", ["var", "norm"])
+def test_an_update_lifts_a_variance_of_0_to_min_variance(key):
+    mutate = sbm.Mutation(f"{key}:min_variance=4", N, maximize=True, rng=1)
+    mutate.variance = 0
+    mutate([0] * N)
+    mutate.update([1], 1)
+    assert mutate.variance == 4
+
+
 def test_a_variance_may_be_bounded_after_it_was_lowered():
     step = "self.variance -= 99; self.variance = max(self.variance, 0.1)"
     assert seen_by_sample(VarEA, [step])[1] == 0.1
