@@ -45,6 +45,12 @@ def test_it_is_refused_before_any_run(flags, ways):
     assert not Path("results").exists()
 
 
+def test_a_flag_without_an_annotation_is_read_as_one():
+    Path("mine.py").write_text("def ones(problem, all=True): problem([int(bool(all))] * 5)")
+    sbm.run("mine.py:ones:all=no", 1, 5, runs=1, budget=1, jobs=1)
+    assert list(sbm.load("results").runs.best_value) == [0]
+
+
 def test_a_folders_target_with_three_decimals_holds():
     sbm.run("rls", 1, 2000, target=1.125, runs=1, jobs=1)
     sbm.run("ea", jobs=1)

@@ -107,8 +107,11 @@ def typed(factory: Factory, option: dict[str, str]) -> dict[str, Any]:
     parameters, values = inspect.signature(factory).parameters, {}
     for name, text in option.items():
         kind: Any = parameters[name].annotation if name in parameters else None
-        if name == "name" or (name in parameters and isinstance(parameters[name].default, str)):
+        default = parameters[name].default if name in parameters else None
+        if name == "name" or isinstance(default, str):
             kind = str
+        elif isinstance(default, bool) and isinstance(guessed(text), str):  # any word would be true
+            kind = bool if kind is inspect.Parameter.empty else kind
         read = _READERS.get(getattr(kind, "__name__", str(kind)), _untyped)
         values[name] = read(name, text)
     return values
