@@ -520,6 +520,23 @@ def test_runs_that_an_easier_target_stopped_are_no_failures():
     assert "(0/" not in page() and ">0 of " not in page()
 
 
+def test_none_is_first_that_one_without_a_rank_beats():
+    sbm.run("rls", 1, 30, budget=1000, **HERE)
+    sbm.run(["sa", "random"], budget=3000, **HERE)
+    verdicts_of("results")
+    assert "beats the first" in page()
+    assert {row["rank"] for row in rows("report/ranking.csv")} == {""}
+
+
+def test_no_final_value_is_shown_that_a_target_has_cut_short():
+    sbm.run("rls", 1, 200, budget=600, target=150, **HERE)
+    sbm.run(["ea:rate=5", "random", "vga", "ea:rate=20"], target="none", **HERE)
+    verdicts_of("results", baseline="rls")
+    (compact,) = Path("report/tables").glob("compact-*.csv")
+    assert {row["measure"] for row in rows(compact)} == {"evaluations"}
+    assert "no ratio" in page() and "mean final value" not in page()
+
+
 def test_a_larger_budget_does_not_choose_among_the_targets():
     sbm.run(["rls", "ea:rate=8"], 2, 60, budget=900, **HERE)
     before = verdicts_of("results", at=[10, 60])

@@ -103,6 +103,9 @@ class Comparison:
         stopped = (run for run in series.runs if run.at_target and run.best != self.best)
         return min((run.evaluations for run in stopped), default=math.inf)
 
+    def has_stops(self, series: Iterable[Series]) -> bool:
+        return any(math.isfinite(self.first_stop(each)) for each in series)
+
     @property
     def budget(self) -> int:
         """The largest that all algorithms had."""

@@ -118,7 +118,9 @@ def _clause(each: Contrast) -> str:
     if math.isnan(each.ratio):
         first, second = (f"{np.mean([run.best for run in series.runs]):.10g}" for series in pair)
         result = f"reaches {case} in {ours} runs, and the baseline in {theirs}"
-        result += f", so there is no ratio, but its mean final value is {first} against {second}"
+        result += ", so there is no ratio"
+        if not comparison.has_stops(pair):
+            result += f", but its mean final value is {first} against {second}"
     else:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"
         if any(each.successes(series) < len(series.runs) for series in pair):

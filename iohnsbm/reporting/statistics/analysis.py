@@ -93,9 +93,11 @@ class Analysis:
         """Tell whether times say more than final values.
 
         They do if most runs reach the target, or some the user's, or if an algorithm solves the
-        problem in half of its runs.
+        problem in half of its runs. Values say nothing if a target has stopped some runs.
         """
         final, comparison = self.targets.final, self.alike
+        if comparison.has_stops(comparison.series):
+            return True
         hits = [np.isfinite(hitting_times.times_to(each, final)) for each in comparison.series]
         if self.targets.asked:
             return any(map(np.any, hits))

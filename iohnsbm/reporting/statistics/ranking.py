@@ -113,6 +113,7 @@ def ranks(comparison: Comparison, tested: list[PairwiseTest]) -> dict[str, float
     Pairs with different budgets need not fit one order, and then none gets a rank.
     """
     losses = {series.algorithm: 0.0 for series in comparison.series}
+    decided = [test for test in tested if test.winner]
     while blocked := Counter(name for t in tested if t.obstacle for name in (t.first, t.second)):
         losses = {name: 0.0 for name in losses if blocked[name] < max(blocked.values())}
         tested = [test for test in tested if test.first in losses and test.second in losses]
@@ -123,6 +124,10 @@ def ranks(comparison: Comparison, tested: list[PairwiseTest]) -> dict[str, float
     fit = all(found[t.winner] < found[t.loser] for t in tested if t.winner)
     if not fit and any(test.limits for test in tested):
         warn("no one order fits what each pair shares, so there are no ranks.", about=comparison)
+        return {}
+    firsts = {name for name in found if found[name] == min(found.values())}
+    if any(test.winner not in found and test.loser in firsts for test in decided):
+        warn("one that cannot be ranked beats the first, so there are no ranks.", about=comparison)
         return {}
     return found
 
