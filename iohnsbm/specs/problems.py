@@ -63,8 +63,8 @@ class Source:
             raise InputError(f"{traits.name} has dimension {traits.n}, not {n}")
         if traits.instance != instance:
             raise InputError(
-                f"{traits.name} came as instance {traits.instance}, not {instance}; pass it on, "
-                "as in ioh.wrap_problem(..., instance=instance)"
+                f"{traits.name} came as instance {traits.instance}, not {instance}; ask for that "
+                "instance alone, or in a factory write ioh.wrap_problem(..., instance=instance)"
             )
         checks.label("a problem's name", traits.name)
         return problem, traits

@@ -44,6 +44,12 @@ def test_a_trial_in_one_dimension_sets_nothing_for_another(problem):
     assert contents("results/runs") == contents("without/runs")
 
 
+def test_it_says_so_if_instances_get_other_numbers_of_runs():
+    sbm.run("rls", 1, 10, **SETTINGS, **HERE)
+    sbm.run(instance=2, runs=5, **HERE)
+    assert "--runs 3 or 5" in in_process("run", "-a", "ea", "--dry-run").stderr
+
+
 def test_the_command_says_what_it_takes():
     sbm.run("rls", 1, 10, **SETTINGS, **HERE)
     for more in (["--dry-run"], []):

@@ -111,7 +111,8 @@ def with_the_folders_settings(
 
 def _as_flags(cell: CellRequest) -> set[str]:
     instances = " ".join(map(str, list(cell.runs)[:9])) + (" ..." if len(cell.runs) > 9 else "")
-    settings = {"budget": cell.budget, "target": cell.target, "runs": max(cell.runs.values())}
+    runs = " or ".join(map(str, sorted(set(cell.runs.values()))))
+    settings = {"budget": cell.budget, "target": cell.target, "runs": runs}
     flags = {
         f"--{name} {value}" for name, value in settings.items() if value not in (None, DEFAULT)
     }
