@@ -62,6 +62,7 @@ class Series:
     kept_targets: frozenset[float] = frozenset()  # of cut data
     runs: list[Run] = field(default_factory=list)
     ten_decimals: bool = False  # its values were rounded to that many
+    is_ours: bool = False  # by its index
     record: bytes = b""  # what our zips say of its runs
     needs_its_budget: str = ""  # why the start of a run is not the run of a smaller budget
     flaw: str = ""  # why its times cannot be compared, as in "lack some improvements"

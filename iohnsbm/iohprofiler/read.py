@@ -13,6 +13,7 @@ from iohnsbm.iohprofiler.names import record_path
 from iohnsbm.iohprofiler.read_data import read_runs
 from iohnsbm.iohprofiler.read_index import Entry, is_index, read_index
 from iohnsbm.iohprofiler.trees import Tree, Unzipper, folder_tree, normalised
+from iohnsbm.iohprofiler.write import INFO
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.warning import latest, warn
 
@@ -77,6 +78,7 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
             read_runs(tree[name], _directed(entry, reading))
             record = tree.get(record_path(name))  # an older zip has it as the file's comment
             entry.series.record = record.content() if record else tree[name].comment
+            entry.series.is_ours = entry.info == INFO
             yield entry.series
     for name, file in sorted(tree.items()):
         if name.lower().endswith(".dat") and "_DIM" in name and name not in entries:

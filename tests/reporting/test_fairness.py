@@ -537,6 +537,31 @@ def test_no_final_value_is_shown_that_a_target_has_cut_short():
     assert "no ratio" in page() and "mean final value" not in page()
 
 
+@pytest.mark.parametrize(
+    ("algorithm", "has_a_test"), [("sa:name=Anneal", False), ("umda", True), ("rls", True)]
+)
+def test_a_copy_of_runs_is_only_cut_if_it_cannot_have_planned(algorithm, has_a_test):
+    sbm.run("ea", 2, 30, budget=150, **HERE)
+    sbm.run(algorithm, budget=2000, **HERE)
+    found = sbm.load(shutil.copytree("results/runs", "copy")).compare("ea", at=30)
+    assert list(found.p.notna()) == [has_a_test]
+
+
+class Ones(sbm.Landscape):
+    def value(self, x):
+        return x.sum()
+
+
+def sweep(problem):
+    for ones in range(31):
+        problem([1] * ones + [0] * (30 - ones))
+
+
+def test_copies_on_several_instances_count_as_one():
+    sbm.run([sweep, "rls"], Ones, 30, instance="1-10", budget=2000, **HERE | {"runs": 1})
+    assert sbm.load("results").compare("rls", at=30).low.isna().all()
+
+
 def test_a_larger_budget_does_not_choose_among_the_targets():
     sbm.run(["rls", "ea:rate=8"], 2, 60, budget=900, **HERE)
     before = verdicts_of("results", at=[10, 60])

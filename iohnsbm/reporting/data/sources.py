@@ -33,6 +33,7 @@ from iohnsbm.results.private import hashed, is_hash
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
+from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import latest, warn
 from iohnsbm.user_code.record import CodeRecord
 
@@ -172,16 +173,20 @@ def _settle(series: Series, origin: Origin | None) -> None:
         series.needs_its_budget = "has cut data"
     if series.flaw:
         warn(f"its data {series.flaw}.", about=series.runs[0].file)
-    if origin.reads_budget if origin else _is_annealing(series.algorithm):
+    if origin.reads_budget if origin else _may_plan(series):
         series.needs_its_budget = "may plan with its budget"
     if origin:
         series.runs = [_with_limits(run, series.sign, origin) for run in series.runs]
     series.as_logged = {}
 
 
-def _is_annealing(name: str) -> bool:
-    """Our solvers are logged under their names by ioh's own logger too."""
-    return AlgorithmName.read(name).title == "SA" and "restarts=True" not in name
+def _may_plan(series: Series) -> bool:
+    """Without our records, as in a copy of `runs/` or from ioh's own logger, go by the name."""
+    name = AlgorithmName.read(series.algorithm)
+    if name.title == "SA":
+        return "restarts=True" not in name.settings
+    is_built_in = any(name.title == solver.rule.title for solver in SOLVERS.values())
+    return series.is_ours and not (is_built_in or name.parents == "1")
 
 
 def _no_better_than_its_end(run: Run, series: Series) -> Run:

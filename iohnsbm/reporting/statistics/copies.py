@@ -44,7 +44,7 @@ def without_copies(series: Series) -> Series:
     runs_on, equal_on = Counter(instances), Counter(zip(instances, signatures, strict=True))
     copies, seen, runs = Counter(signatures), set(), []
     for run, start, instance, own in zip(series.runs, starts, instances, signatures, strict=True):
-        are_all_equal = equal_on[instance, own] == runs_on[instance] > 1
+        are_all_equal = equal_on[instance, own] == runs_on[instance] > 1 or len(copies) == 1
         against_one_copy = np.log(np.diff(start.times).clip(1)).sum() - np.log(len(signatures))
         is_unlikely = (copies[own] - 1) * against_one_copy > _UNLIKELY
         says_enough = len(start.times) + bool(start.point) >= 3
