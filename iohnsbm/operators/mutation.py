@@ -76,8 +76,9 @@ class Mutation:
         rule, child = self._rule, np.array(x)
         if child.shape != (rule.n,) or not _are_whole_bits(child):
             child = checks.bits("x", child, rule.n).astype(int)  # which is too slow for each call
+        i = len(self._strengths)
         try:
-            strength = rule.sample(self._rng, len(self._strengths) % rule.lambda_)
+            strength = rule.sample(self._rng, i % rule.lambda_ if self._needs_lambda else i)
         except AttributeError as error:
             if error.name == "parent_value":
                 raise InputError(_NEEDS_VALUE.format(self._name)) from None
@@ -118,7 +119,7 @@ class Mutation:
 
     def _learn(self, winner: Any, parent_value: float, count: int) -> None:
         rule, lambda_ = self._rule, self._rule.lambda_
-        if count != lambda_:  # then `sample` was not told the children's true places
+        if count != lambda_:
             if self._needs_lambda:
                 raise InputError(_NEEDS_LAMBDA.format(self._name, count))
             winner = SimpleNamespace(**vars(winner))

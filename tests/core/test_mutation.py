@@ -203,6 +203,18 @@ class Planning(Listening):
         self.goal = self.lambda_ / 5
 
 
+def test_sample_is_told_each_childs_place():
+    class Last(sbm.Rule):
+        def sample(self, rng, i):
+            return 1 if i < 3 else 30
+
+    mutate = mutation(Last)
+    for _ in range(2):
+        values = [mutate(ZEROS).sum() for _ in range(4)]
+        assert values == [1, 1, 1, 30]
+        mutate.update(values, 0)
+
+
 def test_it_takes_the_fractions_that_a_variant_takes():
     mutate = mutation("var:variant=pseudocode")
     mutate.r, mutate.c = 2.5, -0.5
