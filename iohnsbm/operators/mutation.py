@@ -21,7 +21,7 @@ from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support import checks
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import OneAlgorithm
-from iohnsbm.support.introspection import functions_of, uses_of
+from iohnsbm.support.introspection import functions_of, is_library, uses_of
 from iohnsbm.support.parameters import values_of
 
 _UNSIGNED = {np.dtype(code): np.dtype(f"u{np.dtype(code).itemsize}") for code in "?bBhHiIlLqQ"}
@@ -151,8 +151,8 @@ class Mutation:
             raise InputError(f"{name} is a parameter of {self._name}; make a new Mutation with it")
         if name not in ("r", "c", "variance") or name not in dir(rule):
             raise InputError(
-                f"{name} cannot be set on {self._name}, but only its r, c or variance, if it has "
-                "those; for other state, write a variant"
+                f"{name} cannot be set on {self._name}; only an r, c or variance that the rule "
+                "draws by can be. For other state, write a variant"
             )
         least, most = -math.inf if name == "c" else 0, rule.n if name == "r" else math.inf
         value = checks.real(name, value, least, most)
@@ -200,9 +200,11 @@ def _solver_of(rule: OneAlgorithm | Rule) -> Solver:
 
 
 def _reads_lambda_before_update(kind: type[Rule]) -> bool:
-    methods = (method for owner in kind.__mro__ for method in functions_of(owner))
-    early = [method for method in methods if method.__name__ in ("start", "sample")]
-    return "LOAD_ATTR" in uses_of(early, "lambda_")
+    """Any method of a user's but `update` may serve `start` or `sample`."""
+    methods = [method for owner in kind.__mro__ for method in functions_of(owner)]
+    ours = [each for each in methods if each.__name__ in ("start", "sample")]
+    theirs = [each for each in methods if not is_library(each) and each.__name__ != "update"]
+    return "LOAD_ATTR" in uses_of(ours + theirs, "lambda_")
 
 
 def _are_whole_bits(x: np.ndarray) -> bool:

@@ -198,6 +198,15 @@ def after(count, rule="var"):
     return mutate
 
 
+class Halving(sbm.Rule):
+    @property
+    def half(self):
+        return self.lambda_ // 2
+
+    def sample(self, rng, i):
+        return 1 if i < self.half else 5
+
+
 class Planning(Listening):
     def start(self):
         self.goal = self.lambda_ / 5
@@ -252,6 +261,7 @@ def rule_with_state():
         (lambda: mutation(rule_with_state()), "set r on the Mutation"),
         (lambda: sbm.GA(mutation=mutation()), "is not a rule, such as 'var'"),
         (lambda: after(3, Planning).update([1, 2, 3], 0), "give it lambda=3"),
+        (lambda: after(3, Halving).update([1, 2, 3], 0), "give it lambda=3"),
         (lambda: setattr(mutation(), "r", 61), "at most 60"),
         (lambda: setattr(mutation(), "F", 0.5), "F is a parameter"),
         (lambda: setattr(mutation("norm"), "c", 0), "c cannot be set"),
