@@ -12,6 +12,7 @@ from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, on
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
+from iohnsbm.results.removed import delete_older_zips
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards
 from iohnsbm.support import arguments, checks
@@ -96,6 +97,8 @@ def pack(
         if len(ledgers) > 1:
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
+        if path == usual:
+            delete_older_zips(folders[0])
         if name := _name_in_repository(groups, options.prefix):
             warn(
                 f"IOHanalyzer's repository has PBO runs named {name!r} too. Loaded beside those, "

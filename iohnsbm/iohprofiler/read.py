@@ -1,6 +1,7 @@
 """Finds and reads all IOHprofiler data in a folder or a zip."""
 
 import posixpath
+import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -20,6 +21,7 @@ from iohnsbm.support.warning import latest, warn
 REMOVED = "removed"  # the part of a results folder that is only read if it is named
 NOT_OPENED = "it was not opened; name it too if it holds other runs."
 _LEDGER = "iohnsbm-ledger/ledger.sqlite"
+_IN_REMOVED = re.compile(rf"(^|/){REMOVED}/\d+-[0-9a-f]{{8}}/")  # also where the ledger is lost
 _DEPTH = 3  # of zips within zips
 _WANTED = (
     "Pass the folder or zip with the logs, which are .json or .info files and .dat files. "
@@ -95,7 +97,7 @@ def _series(tree: Tree, unzipper: Unzipper, reading: ReadOptions, depth: int) ->
 
 
 def outermost_results_folders(tree: Tree) -> list[str]:
-    folders = _results_folders(tree)
+    folders = [own for own in _results_folders(tree) if not _IN_REMOVED.search(own)]
     return [own for own in folders if sum(map(own.startswith, folders)) == 1]
 
 
@@ -106,7 +108,8 @@ def _results_folders(tree: Tree) -> list[str]:
 def _without_removed(tree: Tree) -> Tree:
     folders = _results_folders(tree)
     hidden = tuple(f"{folder}{part}/" for folder in folders for part in (REMOVED, "iohnsbm-ledger"))
-    return {name: file for name, file in tree.items() if not name.startswith(hidden)}
+    shown = (name for name in tree if not (name.startswith(hidden) or _IN_REMOVED.search(name)))
+    return {name: tree[name] for name in shown}
 
 
 def _directed(entry: Entry, reading: ReadOptions) -> Entry:

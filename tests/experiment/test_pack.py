@@ -483,6 +483,32 @@ def test_cut_data_are_selected_by_the_name_that_the_zip_shows():
     assert list(sbm.load(cut, algorithm="RLS (cut data)").runs.algorithm) == ["RLS"] * 2
 
 
+def test_removed_runs_stay_out_if_their_folder_has_lost_its_ledger():
+    sbm.run(["rls", "ea"], 1, 8, runs=2, **SEEDED, out="project/results")
+    sbm.remove("project/results", algorithm="ea")
+    shutil.rmtree("project/results/iohnsbm-ledger")
+    assert list(sbm.load("project").runs.algorithm) == ["RLS"] * 2
+    assert len(sbm.load("project/results/removed").runs) == 2
+
+
+@pytest.mark.parametrize("name", ["selection", "selection-min"])
+def test_an_old_selection_goes_when_its_folder_is_packed(name):
+    zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
+    old = Path(shutil.copy("results/upload/iohanalyzer.zip", f"results/upload/{name}.zip"))
+    sbm.pack("results", out="elsewhere.zip")
+    assert old.exists()
+    sbm.pack("results")
+    assert not old.exists()
+
+
+@pytest.mark.filterwarnings("ignore:.*were cut")
+def test_a_cut_copy_under_another_name_is_noticed():
+    sbm.run("rls", 2, 40, runs=5, **SEEDED)
+    (cut,) = sbm.pack("results", targets=3, prefix="our ", out="cut.zip")
+    with pytest.warns(UserWarning, match="same runs under two names"):
+        sbm.load("results", cut)
+
+
 def test_names_with_one_hash_and_prefix_are_one():
     end = hashed("P path=a k=2")
     names = [f"P {end}", f"P k=2 {end}", f"PSO P {end}", "P hash"]

@@ -148,15 +148,16 @@ def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin | None]) 
     Two versions of a user's code share their random numbers, so equal runs do not make them one.
     """
     names: dict[Hashable, str] = {}
+    cut = any(each.cut for each in series)
     for each in series:
         # Runs with few lines can be equal by chance, so those count only all together.
         signatures: list[Hashable] = [
-            (run.listed.instance, signature(run, each.cut))
+            (run.listed.instance, signature(run, cut))
             for run in each.runs[:100]
             if len(run.times) >= _ENOUGH_LINES
         ]
         if sum(len(run.times) for run in each.runs) >= _ENOUGH_LINES:
-            signatures.append(tuple(signature(run, each.cut) for run in each.runs))
+            signatures.append(tuple(signature(run, cut) for run in each.runs))
         others = {names.setdefault(own, each.algorithm) for own in signatures}
         for other in sorted(others - {each.algorithm}):
             first, second = origins[other], origins[each.algorithm]
