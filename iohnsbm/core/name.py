@@ -6,6 +6,8 @@ A run's random numbers come from this text, so it must never change.
 import re
 from dataclasses import dataclass
 
+from iohnsbm.support.checks import HASH
+
 _SIZES = r"\( ?([0-9]{1,9}|μ) ?([+,]) ?([0-9]{1,9}|λ) ?\)"
 
 
@@ -22,7 +24,7 @@ class AlgorithmName:
     @classmethod
     def read(cls, text: str) -> "AlgorithmName":
         """The sizes may stand anywhere, as in `our (1+10) EA` or `(1 + 10)-EA`."""
-        head, *settings = re.split(r" (?=\w+=|hash [0-9a-f]{8}$)", text)
+        head, *settings = re.split(rf" (?=\w+=|{HASH}$)", text)
         if not (sizes := re.search(_SIZES + "[ -]?", head)):
             return cls(head, tuple(settings))
         title = (head[: sizes.start()] + head[sizes.end() :]).strip()

@@ -129,7 +129,7 @@ class Checkpoint:
                 raise self._another(reason, can_vouch=True)
             break
         self._is_repeating = False
-        new = newly_read([self._code], self._objective.record())
+        new = newly_read([self._code], self._objective.record().data_read)
         if new and not (self._code.is_older or self._same_code):
             raise self._another(f"the objective {new}", can_vouch=True)
         if self._step and not self._same_code:

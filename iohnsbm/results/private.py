@@ -14,7 +14,7 @@ from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Part, Record
 from iohnsbm.specs.factories import guessed
-from iohnsbm.support.checks import plain
+from iohnsbm.support.checks import HASH, plain
 from iohnsbm.support.parameters import changed, defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
@@ -25,7 +25,7 @@ _WITHOUT_TEXTS = int, float, type, FunctionType, ModuleType
 
 
 def is_hash(value: object) -> bool:
-    return isinstance(value, str) and bool(re.fullmatch(r"hash [0-9a-f]{8}", value))
+    return isinstance(value, str) and bool(re.fullmatch(HASH, value))
 
 
 def hashed(value: Any) -> str:

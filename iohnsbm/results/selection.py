@@ -176,8 +176,8 @@ def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
     if own:
         return {each.algorithm for each in own}
     with suppress(InputError):
-        pairs = product(stored, map(str, solvers_from(given)))
-        return {each.algorithm for each, name in pairs if _stands_for(each.algorithm, name)}
+        pairs = product({each.algorithm for each in stored}, map(str, solvers_from(given)))
+        return {known for known, name in pairs if _stands_for(known, name)}
     return set()
 
 

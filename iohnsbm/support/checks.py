@@ -12,6 +12,7 @@ import numpy as np
 
 from iohnsbm.support.errors import InputError
 
+HASH = r"hash [0-9a-f]{8}"  # which stands for a private text in a zip
 MAX_DIMENSION = 10_000_000
 MAX_LAMBDA = 1_000_000
 MAX_RUNS = 10_000_000
@@ -105,7 +106,7 @@ def label(name: str, value: object) -> str:
         raise InputError(f"{name} must be a text of 1 to 500 characters, not {value!r:.60}")
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in value):
         raise InputError(f"{name} must not hold line breaks or control characters: {value!r}")
-    if re.search(r"\bhash [0-9a-f]{8}$", value):
+    if re.search(rf"\b{HASH}$", value):
         raise InputError(f"{name} must not end in a hash, which in a zip stands for another name")
     return value
 

@@ -112,7 +112,7 @@ class Journal:
         for name, program in self._programs.items():
             old = self._code.get(name, CodeRecord())
             now = program.record([old])
-            if reason := difference(old, now) or newly_read(self._code.values(), now):
+            if reason := difference(old, now) or newly_read(self._code.values(), now.data_read):
                 change = f"the code of {name} is not the same: {reason}"
                 if not same_code:
                     raise InputError(

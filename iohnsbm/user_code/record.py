@@ -51,6 +51,11 @@ class CodeRecord:
             return self.fingerprint.get("its code", "")
         return tag(repr(trees if self.is_in_files else sorted(self.fingerprint.items())))
 
+    @property
+    def data_read(self) -> list[str]:
+        """The data files that are there, and are not its own output."""
+        return [name for name, digest in self.data.items() if digest not in (MISSING, OUTPUT)]
+
     def of_any_setting(self) -> "CodeRecord":
         """Leave out what differs within a sweep. An older fingerprint has the arguments in it."""
         return replace(self, arguments="", fingerprint={} if self.is_older else self.fingerprint)
@@ -84,10 +89,9 @@ def difference(old: CodeRecord, new: CodeRecord, with_arguments: bool = True) ->
     return reasons[0] if reasons else ""
 
 
-def newly_read(known: Iterable[CodeRecord], now: CodeRecord) -> str:
+def newly_read(known: Iterable[CodeRecord], read: Iterable[str]) -> str:
     """Say so if a repeat has read a data file that the `known` records lack."""
-    read = {shown(name) for name, digest in now.data.items() if digest not in (MISSING, OUTPUT)}
-    new = read - {shown(name) for code in known for name in code.data}
+    new = set(map(shown, read)) - {shown(name) for code in known for name in code.data}
     return f"now reads {min(new)}, which it did not" if new else ""
 
 

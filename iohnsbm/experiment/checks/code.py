@@ -17,7 +17,7 @@ from iohnsbm.results import private
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.program import Program, share_out, using
-from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, shown
+from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, newly_read
 
 Name = tuple[Part, str]
 
@@ -132,12 +132,9 @@ class CodeCheck:
         with using(programs) as reads:
             finding = repeats.repeated(plan, source, traits, start, length)
         share_out(reads, programs)
-        known = {shown(name) for code in old.codes for name in code.data}
-        read = {shown(name) for each in programs.values() for name in each.data.among(reads)}
-        if finding.is_same and read - known and not self._same_code:
-            finding = repeats.Finding(
-                False, f"now reads {min(read - known)}, which it did not", True
-            )
+        read = (name for each in programs.values() for name in each.data.among(reads))
+        if finding.is_same and not self._same_code and (new := newly_read(old.codes, read)):
+            finding = repeats.Finding(False, new, can_be_vouched_for=True)
         if not finding.change:
             return finding
         name = f"run {run.run} of {old.algorithm} on {old.problem}, n = {old.dimension},"

@@ -32,6 +32,7 @@ from iohnsbm.results.origin import Origin
 from iohnsbm.results.private import hashed, is_hash
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
+from iohnsbm.support.checks import HASH
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import latest, warn
@@ -43,7 +44,7 @@ _UNKNOWN = (
     "have better values than their index, as if they left out a penalty or noise, so only each "
     "run's best point is known"
 )
-_HASHED_NAME = re.compile(r"(?P<start>.*?) ?(\w+=\S+ )*(?P<hash>hash [0-9a-f]{8})")
+_HASHED_NAME = re.compile(rf"(?P<start>.*?) ?(\w+=\S+ )*(?P<hash>{HASH})")
 Unstarted = dict[tuple[str, str, int], set[RunKey]]  # what was asked of cells without any run
 
 
@@ -123,10 +124,12 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
 def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
     """Of a results folder only `runs/` is read. Others' logs in it would be passed over."""
     root = folder.resolve()
-    for file in (*root.rglob("*_DIM*.dat"), *filter(archive.has_logs, root.rglob("*.zip"))):
+    for file in (*root.rglob("*_DIM*.dat"), *root.rglob("*.zip")):
         within = [each for each in (file, *file.parents) if root in each.parents]
         is_ours = within[-1].name in ("runs", "upload", REMOVED, LEDGER_FOLDER)
         if is_ours or any(each in named or was_results_folder(each) for each in within):
+            continue
+        if file.suffix == ".zip" and not archive.has_logs(file):
             continue
         if file.suffix != ".zip" or archive.stamp_of(file) is None:
             raise InputError(

@@ -116,10 +116,10 @@ def _clause(each: Contrast) -> str:
     ours, theirs = (f"{each.successes(series)} of {len(series.runs)}" for series in pair)
     facts = list(_facts(each))
     if math.isnan(each.ratio):
-        first, second = (f"{np.mean([run.best for run in series.runs]):.10g}" for series in pair)
         result = f"reaches {case} in {ours} runs, and the baseline in {theirs}"
         result += ", so there is no ratio"
         if not comparison.has_stops(pair):
+            first, second = (f"{np.mean([run.best for run in s.runs]):.10g}" for s in pair)
             result += f", but its mean final value is {first} against {second}"
     else:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"

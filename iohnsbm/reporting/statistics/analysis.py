@@ -140,7 +140,7 @@ class Analysis:
         def row(series: Series) -> tuple[Any, ...]:
             name, numbers = series.algorithm, hitting_times.summary(series, self.targets.final)
             wins = sum(test.winner == name for test in self.pairwise_tests)
-            is_known = math.isinf(self.alike.first_stop(series))
+            is_known = not self.alike.has_stops([series])
             best = float(np.mean([run.best for run in series.runs])) if is_known else math.nan
             figures = [numbers["runs"], len(series.runs), numbers["ERT"], best]
             shown = figures if self.has_the_tested_runs else [math.nan] * len(figures)

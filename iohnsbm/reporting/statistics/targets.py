@@ -57,6 +57,8 @@ def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
 
 def _hardest_in_reach(comparison: Comparison, targets: list[float]) -> float:
     """Only the runs that all share count, or one algorithm's budget would choose the target."""
+    if len(targets) == 1:
+        return targets[0]
     by_hardness = sorted(targets, key=lambda target: -comparison.sign * target)
     for target in by_hardness:
         if replace(comparison, series=shared(comparison.series, target).series).reaches(target):
