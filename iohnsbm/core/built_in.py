@@ -1,23 +1,12 @@
 """The base class of the built-in solvers, such as `VarEA`."""
 
 import inspect
-from typing import Any, ClassVar, Never, TypedDict
+from typing import Any, ClassVar, Never
 
 from iohnsbm.core.settings import OWN_SETTINGS, loop_defaults
 from iohnsbm.core.solver import Solver, is_built
 from iohnsbm.support.parameters import defaults
 from iohnsbm.support.registry import register
-
-
-class LoopSettings(TypedDict, total=False):
-    """What every solver with a rule takes, for editors. `Solver` describes these."""
-
-    lambda_: int | None
-    survival: str | None
-    budget: float | str | None
-    target: float | str | None
-    seed: int | None
-    name: str | None
 
 
 class BuiltIn(Solver):

@@ -1,8 +1,6 @@
 """Algorithm 1, the two-rate (1+λ) EA of Doerr, Gießen, Witt and Yang."""
 
-from typing import TYPE_CHECKING, Unpack
-
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.parameters import parameter
@@ -61,14 +59,3 @@ class TwoRateEA(BuiltIn, key="two-rate"):
     """
 
     rule = TwoRate
-
-    if TYPE_CHECKING:
-
-        def __init__(
-            self,
-            *,
-            variant: str = ...,
-            factor: float = ...,
-            r_init: float = ...,
-            **settings: Unpack[LoopSettings],
-        ) -> None: ...

@@ -1,8 +1,6 @@
 """Algorithm 2, the (1+λ) EA_half."""
 
-from typing import TYPE_CHECKING, Unpack
-
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule, Winner
 from iohnsbm.core.sampling.streams import Random
 from iohnsbm.support.parameters import parameter
@@ -56,14 +54,3 @@ class HalfEA(BuiltIn, key="half"):
     """
 
     rule = Half
-
-    if TYPE_CHECKING:
-
-        def __init__(
-            self,
-            *,
-            variant: str = ...,
-            r_init: int | None = ...,
-            sigma: float = ...,
-            **settings: Unpack[LoopSettings],
-        ) -> None: ...

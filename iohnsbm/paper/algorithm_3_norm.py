@@ -1,8 +1,6 @@
 """Algorithm 3, the (1+λ) EA_norm.: normalized standard bit mutation."""
 
-from typing import TYPE_CHECKING, Unpack
-
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Winner
 from iohnsbm.core.sampling.streams import Random
@@ -66,15 +64,3 @@ class NormEA(BuiltIn, key="norm"):
     """
 
     rule = Norm
-
-    if TYPE_CHECKING:
-
-        def __init__(
-            self,
-            *,
-            variant: str = ...,
-            r_init: int | None = ...,
-            min_variance: float = ...,
-            distribution: str = ...,
-            **settings: Unpack[LoopSettings],
-        ) -> None: ...

@@ -1,9 +1,8 @@
 """Algorithm 4, the (1+λ) EA_var.: normalized standard bit mutation with variance control."""
 
 import math
-from typing import TYPE_CHECKING, Unpack
 
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Winner
 from iohnsbm.core.sampling.streams import Random
@@ -71,15 +70,3 @@ class VarEA(BuiltIn, key="var"):
     """
 
     rule = Var
-
-    if TYPE_CHECKING:
-
-        def __init__(
-            self,
-            *,
-            variant: str = ...,
-            r_init: int | None = ...,
-            min_variance: float = ...,
-            F: float = ...,
-            **settings: Unpack[LoopSettings],
-        ) -> None: ...

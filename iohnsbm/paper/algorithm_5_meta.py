@@ -1,10 +1,8 @@
 """Algorithm 5, the (1+λ) meta-algorithm that spans local and global search."""
 
-from typing import TYPE_CHECKING, Unpack
-
 import numpy as np
 
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
@@ -48,14 +46,3 @@ class MetaEA(BuiltIn, key="meta"):
     """
 
     rule = Meta
-
-    if TYPE_CHECKING:
-
-        def __init__(
-            self,
-            *,
-            mean: float = ...,
-            variance: float = ...,
-            conditional: bool = ...,
-            **settings: Unpack[LoopSettings],
-        ) -> None: ...

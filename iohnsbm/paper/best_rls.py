@@ -1,10 +1,8 @@
 """RLS with the best strength for each value, as in the paper's Figure 2."""
 
-from typing import TYPE_CHECKING, Unpack
-
 import numpy as np
 
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
@@ -60,16 +58,8 @@ class OptimalRLS(BuiltIn, key="rls-opt"):
 
     rule = Optimal
 
-    if TYPE_CHECKING:
-
-        def __init__(self, **settings: Unpack[LoopSettings]) -> None: ...
-
 
 class DriftRLS(BuiltIn, key="rls-drift"):
     """RLS with the drift-maximising strength for each value. For OneMax only."""
 
     rule = Drift
-
-    if TYPE_CHECKING:
-
-        def __init__(self, **settings: Unpack[LoopSettings]) -> None: ...

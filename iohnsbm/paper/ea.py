@@ -1,10 +1,10 @@
 """The (1+λ) EA>0, the paper's second baseline."""
 
-from typing import TYPE_CHECKING, ClassVar, Unpack
+from typing import ClassVar
 
 import numpy as np
 
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
@@ -62,9 +62,3 @@ class StandardEA(BuiltIn, key="ea"):
     """
 
     rule = Standard
-
-    if TYPE_CHECKING:
-
-        def __init__(
-            self, *, rate: float = ..., zero: str = ..., **settings: Unpack[LoopSettings]
-        ) -> None: ...

@@ -1,10 +1,8 @@
 """Randomized local search, the paper's first baseline."""
 
-from typing import TYPE_CHECKING, Unpack
-
 import numpy as np
 
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import Rule
 from iohnsbm.core.sampling import probabilities
 from iohnsbm.core.sampling.streams import Random
@@ -40,7 +38,3 @@ class RLS(BuiltIn, key="rls"):
     """
 
     rule = LocalSearch
-
-    if TYPE_CHECKING:
-
-        def __init__(self, *, k: int = ..., **settings: Unpack[LoopSettings]) -> None: ...

@@ -1,10 +1,6 @@
 """Whole algorithms: the baselines, the GA, and users' own."""
 
-import inspect
-import os
 import re
-import subprocess
-import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import (
-    ROOT,
     RULED,
     Z,
     assert_engines_agree,
@@ -89,28 +84,6 @@ def test_each_released_key_gives_its_public_solver_and_is_listed():
 def test_a_solver_shares_its_rules_file_and_describes_its_parameters(kind):
     assert re.findall(r"(?m)^ {4}(\w+):", kind.__doc__) == list(kind().parameters)
     assert kind.__module__ == kind.rule.__module__
-
-
-@pytest.mark.slow
-def test_mypy_checks_the_keywords_of_the_papers_solvers():
-    papers = [kind for kind in SOLVERS.values() if kind.__module__.startswith("iohnsbm.paper.")]
-    lines, wrong = ["import iohnsbm", "from iohnsbm import *", "run(GA(mu=2), 1, 5)"], []
-    lines.append("VarEA(lambda_=None, survival=None)")
-    for kind in papers:
-        usual = {name: each.default for name, each in inspect.signature(kind).parameters.items()}
-        lines.append(
-            f"iohnsbm.{kind.__name__}({', '.join(f'{k}={v!r}' for k, v in usual.items())})"
-        )
-        for mistake in ("f=0.9", "lambda_='two'", *(f"{name}=[]" for name in kind().parameters)):
-            lines.append(f"iohnsbm.{kind.__name__}({mistake})")
-            wrong.append(len(lines))
-    Path("use.py").write_text("\n".join(lines))
-    options = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
-    done = subprocess.run(
-        [sys.executable, "-m", "mypy", "use.py", *options],
-        env=os.environ | {"MYPYPATH": str(ROOT)}, capture_output=True, text=True,
-    )  # fmt: skip
-    assert list(map(int, re.findall(r"(?m)^use.py:(\d+): error", done.stdout))) == wrong
 
 
 def test_the_hill_climber_takes_the_bits_in_turn():

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import Any, Self
 
 import numpy as np
 
-from iohnsbm.core.built_in import BuiltIn, LoopSettings
+from iohnsbm.core.built_in import BuiltIn
 from iohnsbm.core.rule import ToldItsProblem
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.paper.best_rls import Oracle
@@ -118,7 +118,3 @@ class PolicyEA(BuiltIn, key="policy"):
     """
 
     rule = Policy
-
-    if TYPE_CHECKING:
-
-        def __init__(self, *, strengths: Any = ..., **settings: Unpack[LoopSettings]) -> None: ...
