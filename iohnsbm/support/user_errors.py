@@ -4,7 +4,8 @@ import traceback
 from pathlib import Path
 
 from iohnsbm.support.errors import Error
-from iohnsbm.support.warning import PACKAGE
+
+PACKAGE = Path(__file__).parents[1]
 
 # What a user's code may raise. sys.exit() in it must not end the command as if all went well.
 FAILURES = (Exception, SystemExit)

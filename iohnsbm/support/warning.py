@@ -1,20 +1,13 @@
 """Every warning of the package goes through `warn`, and a command may collect them."""
 
-import sys
-import sysconfig
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
 from typing import NamedTuple
 
 from iohnsbm.support.console import Console
-
-_INSTALLED = {"site-packages", "dist-packages"}
-_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
-PACKAGE = Path(__file__).parents[1]
 
 
 class Note(NamedTuple):
@@ -30,25 +23,12 @@ class Note(NamedTuple):
 _collected: ContextVar[list[Note] | None] = ContextVar("collected", default=None)
 
 
-def is_installed(path: Path) -> bool:
-    return not _INSTALLED.isdisjoint(path.parts) or path.is_relative_to(_STANDARD_LIBRARY)
-
-
 def warn(text: str, about: object = "") -> None:
-    """Point at the user's line: the nearest caller outside this package and other libraries."""
     note = Note(text, str(about))
-    if (notes := _collected.get()) is not None:
+    if (notes := _collected.get()) is None:
+        warnings.warn(str(note), stacklevel=1)
+    else:
         notes.append(note)
-        return
-    level, frame = 1, sys._getframe()
-    while frame.f_back and _is_librarys(frame.f_code.co_filename):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(str(note), stacklevel=level)
-
-
-def _is_librarys(file: str) -> bool:
-    path = Path(file)
-    return file.startswith("<frozen") or path.is_relative_to(PACKAGE) or is_installed(path)
 
 
 @contextmanager

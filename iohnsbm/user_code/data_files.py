@@ -12,7 +12,8 @@ from types import FrameType
 from typing import Any
 
 from iohnsbm.support.owned_files import digest
-from iohnsbm.support.warning import PACKAGE, is_installed
+from iohnsbm.support.user_errors import PACKAGE
+from iohnsbm.user_code.files import is_installed
 from iohnsbm.user_code.record import MISSING, OUTPUT
 
 CHANGING = "changing"  # in place of the hash of a file that was seen with two contents

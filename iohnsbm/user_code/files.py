@@ -1,16 +1,18 @@
 """Finds the user's own source files, without importing any."""
 
 import importlib.util
+import sysconfig
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from iohnsbm.support.introspection import is_library_name
-from iohnsbm.support.warning import is_installed
 from iohnsbm.user_code import syntax
 
 MAIN = "__main__"
+_INSTALLED = {"site-packages", "dist-packages"}
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib")).resolve()
 
 
 class ModuleFile(NamedTuple):
@@ -50,6 +52,10 @@ def is_own(module: str, file: str) -> bool:
     if module.partition(".")[0] == "iohnsbm" or is_installed(path):
         return False
     return not any(top_folder(module, path).glob(metadata))
+
+
+def is_installed(path: Path) -> bool:
+    return not _INSTALLED.isdisjoint(path.parts) or path.is_relative_to(_STANDARD_LIBRARY)
 
 
 def top_folder(module: str, path: Path) -> Path:
