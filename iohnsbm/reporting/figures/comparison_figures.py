@@ -1,13 +1,8 @@
 """Fixed-target, fixed-budget and ECDF figures of one problem. This module imports matplotlib."""
 
-import math
-from functools import partial
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.reporting.figures.drawing import Drawing
@@ -65,37 +60,6 @@ def budgets_to(longest: int) -> np.ndarray:
     return np.unique(np.geomspace(1, max(longest, 1), 150).round())
 
 
-def _ticks(most: int, *ends: float) -> np.ndarray:
-    return np.array(MaxNLocator(most).tick_values(min(ends), max(ends)))
-
-
-def _value_axis(axes: Axes, easiest: float, hardest: float, finals: list[float]) -> None:
-    """Show the targets' range, and the end of each curve. A long way to those ends is squeezed."""
-    span = hardest - easiest
-    # How far the worst curve ends short of the easiest target, in spans.
-    gap = max([0, *((easiest - final) / span for final in finals if math.isfinite(final))])
-    worst = easiest - (1.2 * gap + 0.04 if gap else 0) * span
-    if gap > 1:
-        squeeze, ticks = 1 / (3 * gap), _ticks(5, easiest, hardest)
-
-        def stretched(values: np.ndarray, factor: float) -> np.ndarray:
-            beyond = values - easiest
-            return easiest + np.where(beyond / span < 0, factor * beyond, beyond)
-
-        scale = partial(stretched, factor=squeeze), partial(stretched, factor=1 / squeeze)
-        axes.set_yscale("function", functions=scale)
-        axes.axhline(easiest, color="#999999", linewidth=0.8, zorder=1)
-        far = _ticks(3, worst, easiest)
-        is_clear = (easiest - far) / span > 0.3 * gap
-        axes.set_yticks(np.sort([*ticks[(ticks - easiest) / span >= 0], *far[is_clear]]))
-        place: dict[str, Any] = {
-            "xycoords": axes.get_yaxis_transform(),
-            "va": "top" if span > 0 else "bottom",
-        }
-        axes.annotate(" another scale", (0, easiest), color="#777777", size=7, **place)
-    axes.set_ylim(*sorted((worst, hardest + 0.04 * span)))
-
-
 def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
     def draw(figure: Figure, axes: Axes) -> None:
         budgets, sign = budgets_to(analysis.comparison.longest), analysis.comparison.sign
@@ -112,7 +76,9 @@ def fixed_budget(analysis: Analysis, view: View) -> list[Drawing]:
         if analysis.targets.logarithmic:
             axes.set_yscale("log", nonpositive="mask")
         elif easiest != hardest and in_view.any() and axes.figure is figure:  # not the user's
-            _value_axis(axes, easiest, hardest, [own[:, -1].mean() for own in values.values()])
+            ends = np.array([easiest, hardest, *(own[:, -1].mean() for own in values.values())])
+            low, high = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
+            axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
         add_labels(figure, axes, analysis, view, "evaluations", "mean best value so far")
 
     caption = "Mean best value within each budget, in the range where runs spend their time."
