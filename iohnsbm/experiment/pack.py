@@ -22,12 +22,6 @@ from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problem
 from iohnsbm.support.warning import summed_up, warn
 
 UPLOAD = "upload/iohanalyzer.zip"
-# The names and dimensions of the PBO benchmark, whose runs are in IOHanalyzer's repository.
-_TAKEN = re.compile(
-    r"RLS|gHC|UMDA|\(1\+1\) (EA_>0|fGA)|\(1\+\(λ,λ\)\) GA|\(30,30\) vGA"
-    r"|\(1\+10\) EA_(>0|\{r/2,2r\}|norm\.?|var\.?|log-n\.?)"
-)
-_TAKEN_DIMENSIONS = (16, 64, 100, 625)
 
 
 def pack(
@@ -99,13 +93,12 @@ def pack(
         zips = upload.write(groups, path, options, None)
         if path == usual:
             delete_older_zips(folders[0])
-        if name := _name_in_repository(groups, options.prefix):
-            warn(
-                f"IOHanalyzer's repository has PBO runs named {name!r} too. Loaded beside those, "
-                "yours would be pooled with them, or break the page. To compare with them, add: "
-                '--prefix "our " --suite PBO'
-            )
         _announce(zips, groups, console)
+        if not options.prefix:
+            console.note(
+                "Beside the runs in IOHanalyzer's repository, which have names such as RLS too, "
+                'add: --prefix "our " --suite PBO'
+            )
     return zips
 
 
@@ -150,15 +143,6 @@ def _announce(zips: list[Path], groups: list[Group], console: Console) -> None:
             lines.append("That is more than it takes. Select fewer runs with `iohnsbm pack`.")
         console.say(" ".join([f"Upload to IOHanalyzer: {path} ({file_size(size)}).", *lines]))
     console.say('There, untick "Scale x axis log10" to see the optimum.')
-
-
-def _name_in_repository(groups: list[Group], prefix: str) -> str | None:
-    for data in (data for group in groups for data in group.data):
-        function, n = data.scenario
-        name = prefix + data.record.algorithm
-        if function <= 25 and n in _TAKEN_DIMENSIONS and _TAKEN.fullmatch(name):
-            return name
-    return None
 
 
 def _is_all_zero(data: DataFile) -> bool:
