@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from iohnsbm.iohprofiler.archive import stamp_of
 from iohnsbm.reporting.data.baselines import with_baseline
 from iohnsbm.reporting.data.comparisons import comparisons_in, selected
 from iohnsbm.reporting.data.sweeps import sweep_labels
@@ -132,7 +131,6 @@ def report(
         document.paragraph(
             f"{count} from {', '.join(map(str, sorted(sources)))}{only}.", verbatim=True
         )
-        document.uploads([file for source in sorted(sources) for file in _zips_of(source)])
         for summed, others in grouped(notes):
             document.note(summed, others)
         for table in (result_tables.summary, result_tables.rankings, result_tables.pairwise):
@@ -162,10 +160,3 @@ def report(
             console.say(wrapped(line, "  "))
     console.say(f"Report on {count}: {document.page}")
     return document.page
-
-
-def _zips_of(source: Path) -> list[Path]:
-    """Give a results folder's uploads, or the source itself if it is a zip."""
-    if source.is_file():
-        return [source]
-    return [path for path in sorted(source.glob("upload/*.zip")) if stamp_of(path) is not None]

@@ -1,7 +1,6 @@
 """A report: one self-contained HTML page, with its tables and figures as files beside it."""
 
 import base64
-import os
 import platform
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -155,16 +154,9 @@ class Document:
         )
 
     def uploads(self, zips: Sequence[Path]) -> None:
-        """Link to the zips for IOHanalyzer."""
-        links = []
-        for path in zips:
-            try:
-                relative = Path(os.path.relpath(path.resolve(), self.page.parent.resolve()))
-                links.append(_link(relative.as_posix(), path.name))
-            except ValueError:  # on Windows, it is on another drive
-                links.append(f'<a href="{path.resolve().as_uri()}">{escape(path.name)}</a>')
-        if links:
-            self._parts.append(f'<p class="files">For IOHanalyzer: {" ".join(links)}</p>')
+        """Link to the zips for IOHanalyzer, which lie beside the page's folder."""
+        links = (_link(f"../upload/{path.name}", path.name) for path in zips)
+        self._parts.append(f'<p class="files">For IOHanalyzer: {" ".join(links)}</p>')
 
     def made_by(self, command: str) -> None:
         """End the page with what is needed to make it again."""
