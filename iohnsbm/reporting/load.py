@@ -1,6 +1,5 @@
 """`iohnsbm.load`: IOHprofiler data as pandas DataFrames and Matplotlib figures."""
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -158,15 +157,9 @@ class Data:
             return [each.against(name) for each in analyse_all(chosen, at, listings)]
 
     def _numbered(self) -> Iterator[tuple[Comparison, Series, Run, int]]:
-        """Yield each run with its number: the one for `replay`, unless two runs share that."""
         for comparison in self._comparisons:
             for series in comparison.series:
-                keys = {comparison.own[run].key[:2] for run in series.runs if run in comparison.own}
-                seen: Counter[int] = Counter()
-                for run in series.runs:
-                    seen[run.listed.instance] += 1
-                    is_own = len(keys) == len(series.runs)
-                    number = comparison.own[run].key.run if is_own else seen[run.listed.instance]
+                for number, run in comparison.numbered(series):
                     yield comparison, series, run, number
 
     def __repr__(self) -> str:

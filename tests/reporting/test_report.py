@@ -183,11 +183,16 @@ def test_the_page_links_to_all_its_files_and_says_how_it_was_made():
     links = re.findall(r'<a href="([^#"][^"]*)"', text)
     linked = {(page.parent / unquote(link)).resolve() for link in links}
     written = {path.resolve() for path in page.parent.rglob("*.*") if path.name[0] != "."}
-    upload = Path("my #1 <results>/upload/iohanalyzer.zip").resolve()
-    assert linked == written - {page.resolve()} | {upload}
+    assert linked == written - {page.resolve()}
     assert text.index('class="caption"') < text.index("<table")
     footer = text.partition("<footer>")[2]
     assert f"iohnsbm {sbm.__version__}, ioh {version('ioh')}" in footer
     command = shlex.split(html.unescape(re.search("<code>(.*)</code>", footer)[1]))
     assert in_process(*command[1:], "--out", "the report/b").returncode == 0
     assert contents("the report/b") == contents("the report/a")
+
+
+def test_runs_have_the_numbers_that_replay_takes():
+    sbm.run("rls", 1, 20, runs=4, seed=1, shard="2/2", jobs=1)
+    sbm.report("results", figures="none", quiet=True)
+    assert [row["run"] for row in rows("results/report/runs.csv")] == ["2", "4"]

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -123,6 +123,14 @@ class Comparison:
     def reaches(self, target: float) -> bool:
         """Tell whether any run does."""
         return any(np.isfinite(hitting_times.times_to(each, target)).any() for each in self.series)
+
+    def numbered(self, series: Series) -> Iterator[tuple[int, Run]]:
+        """Yield each run with its number: the one for `replay`, unless two runs share that."""
+        keys = {self.own[run].key[:2] for run in series.runs if run in self.own}
+        is_own, seen = len(keys) == len(series.runs), Counter[int]()
+        for run in series.runs:
+            seen[run.listed.instance] += 1
+            yield self.own[run].key.run if is_own else seen[run.listed.instance], run
 
     def __contains__(self, algorithm: object) -> bool:
         return any(series.algorithm == algorithm for series in self.series)

@@ -1,7 +1,6 @@
 """The tables of times, ranks and values: for one problem, and as CSV files for all."""
 
 import math
-from collections import Counter
 from itertools import product
 from typing import Any
 
@@ -100,11 +99,9 @@ def runs(analyses: list[Analysis], at: list[Number]) -> Table:
         final = each.targets.final
         for series in each.comparison.series:
             times = hitting_times.at_targets(series, [final, *asked_for(at, series.dimension)])
-            count: Counter[int] = Counter()
-            for run, hits in zip(series.runs, times.tolist(), strict=True):
-                instance = run.listed.instance
-                count[instance] += 1
-                facts = instance, count[instance], run.evaluations, run.best, run.times[-1]
+            numbered = each.comparison.numbered(series)
+            for (number, run), hits in zip(numbered, times.tolist(), strict=True):
+                facts = run.listed.instance, number, run.evaluations, run.best, run.times[-1]
                 rows.append((series.algorithm, *each.key, *facts, final, *hits, run.file))
     return Table("runs", "", header, rows)
 
