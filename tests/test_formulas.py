@@ -56,6 +56,7 @@ def test_a_multiple_of_a_power_of_n_is_exact(factor, times, power, n):
     [
         ("ln 2n", re.escape("ln(2*n) or ln(2)*n")),
         ("ln n^2", re.escape("ln(n^2) or ln(n)^2")),
+        ("n^1/2", re.escape("n^(1/2) or n^1/2")),
         ("sqrt n/2", re.escape("sqrt(n/2) or sqrt(n)/2")),
         ("n log2n", re.escape("write n log2(n) or n log(2*n)")),
         ("n/(2)n", re.escape("n/((2)*n) or n/(2)*n")),

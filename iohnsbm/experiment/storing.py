@@ -86,9 +86,12 @@ class Store:
 
     def keep(self, job: Job, batch: Batch) -> None:
         """Store runs. Update runs/ now and then, so seldom that it takes at most 2% of the time."""
-        if batch.reads and share_out(batch.reads, job.cell.programs):
-            with self._ledger.database:
-                self._store_code()
+        if batch.reads and batch.reads.hashes:
+            has_new_files = share_out(batch.reads, job.cell.programs)
+            self._work.check_reads(job, batch.reads)
+            if has_new_files:
+                with self._ledger.database:
+                    self._store_code()
         self._ledger.add(self._ids[job.place], job.instance, self._command, batch.runs)
         if (start := time.monotonic()) > self._next_publication:
             publish(self._ledger)

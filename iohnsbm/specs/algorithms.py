@@ -49,9 +49,8 @@ def solvers_from(algorithms: object) -> list[Solver]:
 def _settings(solver: Solver) -> str:
     algorithm = configuration_of(solver)
     loop = algorithm.lambda_, algorithm.comma
-    return repr(
-        (fingerprint(algorithm.method).digest, loop, solver.budget, solver.target, solver.seed)
-    )
+    code = fingerprint(algorithm.method).digest if algorithm.users_code else algorithm.name
+    return repr((code, loop, solver.budget, solver.target, solver.seed))
 
 
 def _expand(algorithm: object) -> list[Solver]:

@@ -168,7 +168,7 @@ def _check_reach(name: str, formula: str, start: list[str], rest: list[str]) -> 
     if sign == "/":
         is_unclear = _starts_a_factor(following)
     elif sign == "**":
-        is_unclear = following == "n"
+        is_unclear = following == "n" or rest[: end + 1] == ["1", "/"]
     else:  # the root of a power is the power of the root
         is_unclear = following in ("n", "(", "/") or (following == "**" and sign != "sqrt")
     if is_unclear:

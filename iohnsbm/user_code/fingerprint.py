@@ -102,6 +102,7 @@ class Walk:
         self.imports: set[str] = set()  # within functions
         self.names: set[str] = set()  # of globals and attributes
         self.assigned: set[str] = set()  # of those
+        self.texts: set[str] = set()  # that the code and its values have
         self.code: list[CodeType] = []
         self.generators: list[Any] = []  # of random numbers
         self.caches: list[Any] = []  # of functools
@@ -145,6 +146,7 @@ class Walk:
         if type(thing) in _NUMBERS or type(thing) is bytes or isinstance(thing, np.generic):
             yield repr(thing)
         elif type(thing) is str or isinstance(thing, PurePath):
+            self.texts.add(str(thing))
             yield repr(self._within_project(str(thing)))
         elif type(thing) in (list, tuple) and _NUMBERS.issuperset(map(type, thing)):
             yield repr(thing)
@@ -262,10 +264,9 @@ class Walk:
             for name in re.findall(r"\w+", " ".join(texts)):
                 self._reach(namespace, name)
         self.code.append(code)
-        if "globals" in code.co_names:  # it may call any function beside it
-            for name, value in list(namespace.items()):
-                if getattr(value, "__globals__", None) is namespace:
-                    self._reach(namespace, name)
+        if "globals" in code.co_names:  # it may read anything beside it
+            for name in list(namespace):
+                self._reach(namespace, name)
         for step in dis.get_instructions(code):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 self._reach(namespace, step.argval)

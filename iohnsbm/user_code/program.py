@@ -1,6 +1,7 @@
 """A user's algorithm or problem as one command has it: its modules, its data, and its record."""
 
 import importlib
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -10,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from iohnsbm.iohprofiler.names import tag
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_errors import FAILURES
@@ -171,6 +173,11 @@ class Program:
             is_near = each.namespace is self._own or each.namespace is self._roots
             name = each.name if is_near else f"{each.namespace.get('__name__')}.{each.name}"
             found[name] = found.get(name, "") + self._digest_of(each)
+        if not self._walk.names.isdisjoint(("environ", "getenv")):
+            named = sorted(self._walk.texts.intersection(os.environ) - {"_"})  # a shell sets `_`
+            found["the environment variables that it names"] = tag(
+                ascii([(name, os.environ[name]) for name in named])
+            )
         return found
 
     def _digest_of(self, variable: Variable) -> str:

@@ -368,7 +368,7 @@ def test_built_in_algorithms_never_enter_the_package_for_users_code(engine, jobs
     here = {"engine": engine, "jobs": jobs}
     sys.setprofile(notice)
     try:
-        sbm.run(["rls", "var"], [1, "jump:k=2"], 12, runs=2, budget=50, **here)
+        sbm.run(["rls", "var", "rls"], [1, "jump:k=2"], 12, runs=2, budget=50, **here)
         sbm.run("ea", runs=3, **here)
         sbm.run(budget=60, replace=True, **here)
         sbm.remove("results", algorithm="ea", problem="jump:k=2")

@@ -18,12 +18,13 @@ from iohnsbm.problems.traits import traits_of
 from iohnsbm.specs.problems import sources_from
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+# No fingerprint sees an environment variable with a computed name.
 CODE = """
 import os, random, ioh, numpy as np, iohnsbm
 
 class Hidden(iohnsbm.Rule):
     def sample(self, rng, i):
-        return int(os.environ["K"])
+        return int(os.environ["k".upper()])
 
 class Unseeded(iohnsbm.Rule):
     def sample(self, rng, i):
@@ -35,7 +36,7 @@ class Plain(iohnsbm.Landscape):
 
 class Top(iohnsbm.Landscape):
     def value(self, x):
-        return x.sum() + x.all() * int(os.environ["K"])
+        return x.sum() + x.all() * int(os.environ["k".upper()])
 
 class Noisy(iohnsbm.Landscape):
     def value(self, x):
@@ -152,7 +153,7 @@ def test_they_never_stay_on_a_problem_that_may_have_rare_noise():
 
 def counted(dimension):
     def value(x):
-        os.environ["CALLS"] = str(int(os.environ["CALLS"]) + 1)
+        os.environ["calls".upper()] = str(int(os.environ["calls".upper()]) + 1)
         return float(sum(x))
 
     return wrapped(value, "counted", dimension)

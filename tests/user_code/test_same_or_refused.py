@@ -512,3 +512,42 @@ def test_the_arrays_of_an_npz_file_count(notebook):
         sbm.run(notebook(cell)["Step"], 1, 12, **SMALL | {"runs": runs})
     np.savez("d.npz", k=2)
     refused("a change in DATA", notebook(cell)["Step"], 1, 12, **SMALL)
+
+
+LATE_STEP = "1 if self.parent_value < 99 else {}"
+
+
+@pytest.mark.parametrize("value", ["os.environ.get('LATE', 1)", "os.getenv(NAME, 1)"])
+def test_an_environment_variable_that_acts_late_counts(monkeypatch, value):
+    write_step(LATE_STEP.format(f"int({value})"), "import os\nNAME = 'LATE'")
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    monkeypatch.setenv("UNNAMED", "2")
+    assert sbm.run(runs=3, **HERE).computed == 1
+    monkeypatch.setenv("LATE", "2")
+    refused("a change in the environment variables", runs=4)
+    sbm.run("r.py:Step", 1, 12, **SMALL | {"seed": 2}, out="other")
+    with pytest.raises(sbm.InputError, match="environment variables"):
+        sbm.pack("results", "other")
+
+
+def test_a_notebooks_value_that_is_looked_up_by_name_counts(notebook):
+    cell = STEP.format("K1 = 1", LATE_STEP.format("globals()['K' + str(self.k)]"))
+    sbm.run(notebook(cell)["Step"], 1, 12, **SMALL)
+    refused("a change in K1", notebook("K1 = 2")["Step"], 1, 12, **SMALL)
+
+
+def test_a_new_file_that_is_read_after_the_repeated_start_is_refused():
+    Path("own.py").write_text("""
+import os
+def search(problem, rng):
+    for t in range(999):
+        is_late = t == 50 and os.path.exists(name := f"late{problem.meta_data.instance}.txt")
+        problem(rng.integers(0, 2, 40) * (int(open(name).read()) if is_late else 1))
+""")
+    sbm.run("own.py:search", 1, 40, **SMALL)
+    write({"late1.txt": "0", "late2.txt": "0"})
+    with pytest.raises(sbm.InputError, match=r"now reads late1\.txt.*same_code=True"):
+        sbm.run(runs=3, **HERE)
+    assert sbm.status("results").done == 2
+    assert sbm.run(instance=2, runs=2, **HERE).computed == 2
+    assert sbm.run(instance=1, runs=3, **HERE | {"same_code": True}).computed == 1

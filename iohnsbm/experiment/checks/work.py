@@ -12,8 +12,10 @@ from iohnsbm.experiment.workers.jobs import Job, Missing
 from iohnsbm.results.compatibility import THIS_COMMAND, check_alike, edits, refusal, unlike
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.shards import WHOLE, Shard
-from iohnsbm.support.console import Console, counted
+from iohnsbm.support.console import Console, counted, switch
 from iohnsbm.support.errors import InputError
+from iohnsbm.user_code.data_files import Reads
+from iohnsbm.user_code.record import newly_read
 
 _MOST_REASONS = 8
 
@@ -32,6 +34,12 @@ class Work:
             self.outdated = replacement.outdated(stored, self.code, grid)
         replaced = {record.id for record in self.outdated}
         self.unchanged = [old for old in stored.records if old.runs and old.id not in replaced]
+        self._stored_on = {
+            (old.key, run.instance): old
+            for old in self.unchanged
+            if old.codes
+            for run in ledger.runs(old.id)
+        }
 
         # The command's own cells, and what the ledger will say of each.
         self.cells = [cell.seeded(self.seed) for cell in grid.cells]
@@ -119,6 +127,17 @@ class Work:
                 raise refusal(found.change, is_code=True, can_vouch=found.can_be_vouched_for)
         for (part, _), cell in programs_in(self.cells).items():
             cell.programs[part].mark_as_named(folder)
+
+    def check_reads(self, job: Job, reads: Reads) -> None:
+        """Refuse a data file that the stored runs never read. It may act too late for a repeat."""
+        old = self._stored_on.get((job.cell.key, job.instance))
+        if old and not self.options.same_code:
+            read = (name for each in job.cell.programs.values() for name in each.data.among(reads))
+            if new := newly_read(old.codes, read):
+                raise InputError(
+                    f"unlike runs cannot be mixed: {job.cell} {new}; take its stored runs out with "
+                    f"`iohnsbm remove`, or add {switch('same_code')} if this changes none of them"
+                )
 
     def describe(self, engine: str) -> str:
         text = counted(self.total) + ("" if engine == "auto" else f" on the {engine} engine")
