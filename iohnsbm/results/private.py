@@ -10,6 +10,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from iohnsbm.core.named_rule import NamedRule
+from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Part, Record
@@ -21,6 +22,7 @@ from iohnsbm.support.registry import SOLVERS
 _SETTINGS = re.compile(r" \w+=.*|(?<=\w)\(.*")  # as in `Mine k=2`, `Mine(k=2)` or `Mine(2)`
 _SEPARATOR = re.compile(r"[ :,(]+\w+=|, ?|[()\[\]]")
 _NUMBER = re.compile(r"(-?(\d+(\.\d*)?(e[-+]?\d+)?|inf)|True|False|None)?")
+_HASHED_NAME = re.compile(rf"(?P<start>.*?) ?(\w+=\S+ )*(?P<hash>{HASH})")
 _WITHOUT_TEXTS = int, float, type, FunctionType, ModuleType
 
 
@@ -64,6 +66,27 @@ def _texts_in(holder: object) -> Iterator[str]:
         elif not (isinstance(value, _WITHOUT_TEXTS) or id(value) in seen):
             seen.add(id(value))
             waiting += gc.get_referents(value)
+
+
+def restore_names(series: list[Series]) -> None:
+    """Some names in our zips end in a hash. Give those of one hash and prefix a single name.
+
+    That is the real one, beside its folder, and else the one that shows the most numbers.
+    """
+    names = {name for each in series for name in (each.algorithm, each.function_name)}
+    real = {hashed(name): name for name in names if not is_hash(name)}
+    restored: dict[str, str] = {}
+    fullest: dict[tuple[str, str], str] = {}
+    for name in sorted(sorted(names), key=len, reverse=True):
+        if parts := _HASHED_NAME.fullmatch(name):
+            start, end = parts["start"], parts["hash"]
+            if end in real and real[end].startswith(start):
+                restored[name] = real[end]
+            else:
+                restored[name] = fullest.setdefault((start, end), name)
+    for each in series:
+        each.algorithm = restored.get(each.algorithm, each.algorithm)
+        each.function_name = restored.get(each.function_name, each.function_name)
 
 
 def older_public_name(record: Record, part: Part) -> str:

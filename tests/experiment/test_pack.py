@@ -22,11 +22,10 @@ import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
-from iohnsbm.reporting.data.sources import _restore_names
 from iohnsbm.reporting.data.sweeps import sweeps_in
 from iohnsbm.reporting.statistics.hitting_times import at_targets
 from iohnsbm.results.ledger_file import opened
-from iohnsbm.results.private import hashed, older_public_name, public_name
+from iohnsbm.results.private import hashed, older_public_name, public_name, restore_names
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -513,7 +512,7 @@ def test_names_with_one_hash_and_prefix_are_one():
     end = hashed("P path=a k=2")
     names = [f"P {end}", f"P k=2 {end}", f"PSO P {end}", "P hash"]
     series = [SimpleNamespace(algorithm="RLS", function_name=name) for name in names]
-    _restore_names(series)
+    restore_names(series)
     assert [each.function_name for each in series] == [names[1], *names[1:]]
 
 

@@ -7,13 +7,12 @@ from dataclasses import replace
 from iohnsbm.core.engines.plan import Plan, stream_name
 from iohnsbm.core.solver import configuration_of
 from iohnsbm.experiment.checks import repeats
-from iohnsbm.experiment.checks.records import record_of
+from iohnsbm.experiment.checks.records import public_name, record_of
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.request.grid import with_seeding
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
-from iohnsbm.results import private
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.program import Program, share_out, using
@@ -71,7 +70,7 @@ class CodeCheck:
         if part == "problem" and cell.scenario.source.label:
             automatic = ""
         code = replace(code, saved=saved, since=self._command, automatic_name=automatic)
-        code = replace(code, public_name=_public_name(part, cell))
+        code = replace(code, public_name=public_name(part, cell))
         if kept is None or not earlier:
             return code
         for each in earlier:  # the files that have made the kept runs stay
@@ -151,19 +150,6 @@ class CodeCheck:
         """Tell that of a stored cell's algorithm."""
         found = self.findings.get(("algorithm", record.algorithm))
         return not record.code("algorithm") or found == repeats.SAME
-
-
-def _public_name(part: Part, cell: Cell) -> str:
-    """Give what uploads show of its automatic name."""
-    if part == "problem":
-        passed = dict(cell.programs[part].arguments) | {"name": None}
-        return private.public_name(cell.plan.problem.name, passed)
-    algorithm = configuration_of(cell.solver)
-    if algorithm.is_callable:
-        return private.public_name(algorithm.name, algorithm.parameters, algorithm.method.written)
-    if private.has_free_text(algorithm.method):
-        return private.public_name(algorithm.name, algorithm.parameters)
-    return algorithm.name
 
 
 def _with_code_of(new: Record, old: Record, part: Part) -> Record:

@@ -1,6 +1,5 @@
 """Reads folders and zips, with what our ledgers and zips know about their runs."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack, nullcontext
@@ -9,9 +8,6 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.iohprofiler.read import (
@@ -21,30 +17,21 @@ from iohnsbm.iohprofiler.read import (
     outermost_results_folders,
     read,
 )
-from iohnsbm.iohprofiler.read_data import ending_at
 from iohnsbm.iohprofiler.trees import File, Tree, folder_tree
+from iohnsbm.reporting.data import flaws
 from iohnsbm.results import publish
 from iohnsbm.results.dataset import DataText, groups_of
 from iohnsbm.results.ledger import RunKey
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete, was_results_folder
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import hashed, is_hash
+from iohnsbm.results.private import restore_names
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.results.selection import Labels
-from iohnsbm.support.checks import HASH
 from iohnsbm.support.errors import Error, InputError, NewerFormatError
-from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import latest, warn
 from iohnsbm.user_code.record import CodeRecord
 
-_PENALISED = "leave out a soft constraint's penalty, so only each run's best point is known"
-_REVERSED = "run backwards, since ioh multiplies this W-model instance by a negative number"
-_UNKNOWN = (
-    "have better values than their index, as if they left out a penalty or noise, so only each "
-    "run's best point is known"
-)
-_HASHED_NAME = re.compile(rf"(?P<start>.*?) ?(\w+=\S+ )*(?P<hash>{HASH})")
 Unstarted = dict[tuple[str, str, int], set[RunKey]]  # what was asked of cells without any run
 
 
@@ -110,11 +97,11 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
                 part.origin = origins_in(folder).get(file)
                 if part.origin and folder.is_relative_to(path.resolve()):
                     part.source = str(path / folder.relative_to(path.resolve()))
-            _settle(series, part.origin)
+            flaws.settle(series, part.origin)
             parts.append(part)
     if not parts:
         raise InputError(f"there are no finished runs to read. {latest()}")
-    _restore_names([part.series for part in parts])
+    restore_names([part.series for part in parts])
     for part in parts:
         key = part.series.algorithm, part.series.function_name, part.series.dimension
         part.origin = part.origin and replace(part.origin, asked=part.origin.asked | unstarted[key])
@@ -137,75 +124,6 @@ def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
                 f"{folder / 'runs'} to leave them out"
             )
         warn(NOT_OPENED, about=file)  # most often the folder's own, from `pack --out`
-
-
-def _restore_names(series: list[Series]) -> None:
-    """Some names in our zips end in a hash. Give those of one hash and prefix a single name.
-
-    That is the real one, beside its folder, and else the one that shows the most numbers.
-    """
-    names = {name for each in series for name in (each.algorithm, each.function_name)}
-    real = {hashed(name): name for name in names if not is_hash(name)}
-    restored: dict[str, str] = {}
-    fullest: dict[tuple[str, str], str] = {}
-    for name in sorted(sorted(names), key=len, reverse=True):
-        if parts := _HASHED_NAME.fullmatch(name):
-            start, end = parts["start"], parts["hash"]
-            if end in real and real[end].startswith(start):
-                restored[name] = real[end]
-            else:
-                restored[name] = fullest.setdefault((start, end), name)
-    for each in series:
-        each.algorithm = restored.get(each.algorithm, each.algorithm)
-        each.function_name = restored.get(each.function_name, each.function_name)
-
-
-def _settle(series: Series, origin: Origin | None) -> None:
-    """Add what our records say, and find out why runs end before their best line."""
-    if origin and origin.scenario.penalised:  # as up to version 1.3
-        _apply_penalties(series, origin)
-        series.flaw = _PENALISED
-    elif series.as_logged and "wmodel" in series.function_name.lower() and series.maximise:
-        series.flaw = _REVERSED
-    elif series.as_logged and origin and origin.scenario.noisy:
-        series.runs = [_no_better_than_its_end(run, series) for run in series.runs]
-        series.needs_its_budget = "has noise, under which its times depend on a run's end"
-    elif series.as_logged:
-        series.flaw = _UNKNOWN
-    if series.cut:
-        series.needs_its_budget = "has cut data"
-    if series.flaw:
-        warn(f"its data {series.flaw}.", about=series.runs[0].file)
-    if origin.reads_budget if origin else _may_plan(series):
-        series.needs_its_budget = "may plan with its budget"
-    if origin:
-        series.runs = [_with_limits(run, series.sign, origin) for run in series.runs]
-    series.as_logged = {}
-
-
-def _may_plan(series: Series) -> bool:
-    """Without our records, as in a copy of `runs/` or from ioh's own logger, go by the name."""
-    name = AlgorithmName.read(series.algorithm)
-    if name.title == "SA":
-        return "restarts=True" not in name.settings
-    is_built_in = any(name.title == solver.rule.title for solver in SOLVERS.values())
-    return series.is_ours and not (is_built_in or name.parents == "1")
-
-
-def _no_better_than_its_end(run: Run, series: Series) -> Run:
-    """Under noise, a target is reached by the first point that has it, if the last has it too."""
-    if not (logged := series.as_logged.get(run)):
-        return run
-    lines = int(np.searchsorted(series.sign * logged.values, series.sign * run.best)) + 1
-    parameters = {name: column[:lines] for name, column in logged.parameters.items()}
-    values = np.append(logged.values[: lines - 1], run.best)
-    return replace(logged, times=logged.times[:lines], values=values, parameters=parameters)
-
-
-def _with_limits(run: Run, sign: int, origin: Origin) -> Run:
-    was_stopped = run.times[-1] == run.evaluations < origin.budget
-    falls_short = origin.target is None or sign * run.best < sign * origin.target - 1e-10
-    return replace(run, budget=origin.budget, at_target=was_stopped and not falls_short)
 
 
 def _read(path: Path, reading: ReadOptions, unstarted: Unstarted) -> list[Series]:
@@ -255,9 +173,3 @@ def _origins_in(folder: Path) -> dict[Path, Origin]:
             return {folder / "runs" / data.file().path: Origin.of(data) for data in files}
     except Error:
         return {}
-
-
-def _apply_penalties(series: Series, origin: Origin) -> None:
-    if len(origin.penalised_best) == len(series.runs):
-        pairs = zip(series.runs, origin.penalised_best, strict=True)
-        series.runs = [ending_at(run, series.sign, best) for run, best in pairs]
