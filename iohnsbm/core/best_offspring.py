@@ -1,4 +1,4 @@
-"""The choice of a generation's winner, which every loop over offspring shares."""
+"""The choice of a generation's winner. The two engines' tuned loops have it written out."""
 
 import math
 

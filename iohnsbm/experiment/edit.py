@@ -68,7 +68,7 @@ def _remove(ledger: Ledger, records: list[Record], text: str, console: Console) 
     publish.unpublish(ledger, with_runs)
     with ledger.database:
         ledger.forget([each.id for each in records])
-        ledger.keep_code({})
+        ledger.delete_unused_code()
         ledger.add_command(record)
     names = ", ".join(dict.fromkeys(each.algorithm for each in records))
     console.say(f"Removed {counted(sum(each.runs for each in records))} of {names}.")

@@ -20,7 +20,7 @@ from iohnsbm.experiment.request.grid import checked_grid
 from iohnsbm.experiment.request.request import FolderOptions, Request, RunSettings
 from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.storing import Store
-from iohnsbm.experiment.summary import summed_up
+from iohnsbm.experiment.summary import rows_of
 from iohnsbm.experiment.workers import cluster
 from iohnsbm.experiment.workers.engine_choice import EngineChoice
 from iohnsbm.experiment.workers.executors import Execution, workers_for
@@ -153,7 +153,7 @@ def run_grid(
         if work.total:  # which a selection would lack
             delete_zips(folder, "selection*")
         saved = store.saved_in if store else None
-        rows, others = summed_up(ledger, work.cells, saved)
+        rows, others = rows_of(ledger, work.cells, saved)
         outcome = Outcome(
             folder, work.seed, work.total, rows, [], saved=saved, others=tuple(others)
         )

@@ -16,7 +16,6 @@ from iohnsbm.results.publish import check_publishable, publish, unpublish
 from iohnsbm.results.records import PARTS, Record
 from iohnsbm.support import arguments
 from iohnsbm.support.console import Console, counted
-from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.program import share_out
 
 _LEAST_PAUSE = 15  # seconds between two updates of runs/
@@ -82,7 +81,8 @@ class Store:
                 if (new := work.code.joined(old, newest)) != old:
                     self._ledger.save_settings(new)
         sources = (source for program in programs for source in saved_files(program).values())
-        self._ledger.keep_code({sha256(source): source for source in sources})
+        self._ledger.add_code(sources)
+        self._ledger.delete_unused_code()
 
     def keep(self, job: Job, batch: Batch) -> None:
         """Store runs. Update runs/ now and then, so seldom that it takes at most 2% of the time."""

@@ -19,7 +19,7 @@ from iohnsbm.support.warning import warn
 _MOST_WARNINGS = 8
 
 
-def summed_up(ledger: Ledger, cells: list[Cell], saved: Path | None) -> tuple[list[Row], list[Row]]:
+def rows_of(ledger: Ledger, cells: list[Cell], saved: Path | None) -> tuple[list[Row], list[Row]]:
     """Give a row for each cell that has runs, and the others. Say what is worth knowing."""
     stored = {record.key: record for record in ledger.records() if record.runs}
     cells = [cell for cell in cells if cell.key in stored]

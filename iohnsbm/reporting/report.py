@@ -19,7 +19,7 @@ from iohnsbm.support.console import Console, counted, wrapped
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, OneAlgorithm, PathName, Paths, Problems
 from iohnsbm.support.pool import checked_jobs
-from iohnsbm.support.warning import grouped, summed_up
+from iohnsbm.support.warning import summed_up
 
 
 def report(
@@ -121,31 +121,17 @@ def report(
             skip_damaged=skip_damaged,
         )
     )
+    on = sorted({run.listed.instance for each in comparisons for run in each.runs})
+    only = f", on instance {', '.join(map(str, on))} only" if instance is not None else ""
     with document:
         page = Page(document, analyses, budgets, figures, normalize, reference)
-        page.add_wins()
-        for sentences in told:
-            document.paragraph(" ".join(sentences))
-        on = sorted({run.listed.instance for each in comparisons for run in each.runs})
-        only = f", on instance {', '.join(map(str, on))} only" if instance is not None else ""
-        document.paragraph(
-            f"{count} from {', '.join(map(str, sorted(sources)))}{only}.", verbatim=True
-        )
-        for summed, others in grouped(notes):
-            document.note(summed, others)
-        for table in (result_tables.summary, result_tables.rankings, result_tables.pairwise):
-            document.data(table(analyses))
-        document.data(result_tables.runs(analyses, at))
-        document.data(areas.areas(analyses, budgets))
+        page.add_opening(told, f"{count} from {', '.join(map(str, sorted(sources)))}{only}.", notes)
+        page.add_csv_files(at)
         if reference is not None:
             page.add_baseline(reference)
         for overview in summaries:
             page.add_overview(overview)
-        if overall.rows:
-            has_several = len({each.dimension for each in comparisons}) > 1
-            if has_several:
-                document.heading("All dimensions")
-            document.table(overall, shown=has_several)
+        page.add_overall(overall)
         page.add_compact_tables()
         page.add_problems(jobs, console)
     if len(overall.rows) > 1:

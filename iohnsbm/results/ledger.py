@@ -14,7 +14,7 @@ else in a results folder is made from the ledger. `PRAGMA user_version` holds th
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -217,7 +217,7 @@ class Ledger:
                 for rows in (self.database.execute(query, each) for each in arguments):
                     marks = ", ".join("?" * len(rows.description))
                     other.database.executemany(f"INSERT INTO {table} VALUES ({marks})", rows)
-            other.keep_code({})
+            other.delete_unused_code()
 
     def code(self, digest: str) -> bytes:
         """Give a saved file by its SHA-256."""
@@ -227,9 +227,12 @@ class Ledger:
             raise Damaged("some of its saved code is lost")
         return content
 
-    def keep_code(self, new: dict[str, bytes]) -> None:
-        """Add files, and delete those that no cell has. Call it in a transaction."""
-        self.database.executemany("INSERT OR IGNORE INTO code VALUES (?, ?)", new.items())
+    def add_code(self, files: Iterable[bytes]) -> None:
+        rows = ((sha256(content), content) for content in files)
+        self.database.executemany("INSERT OR IGNORE INTO code VALUES (?, ?)", rows)
+
+    def delete_unused_code(self) -> None:
+        """Call it in a transaction."""
         if unused := {digest for (digest,) in self.database.execute("SELECT sha256 FROM code")}:
             for code in (code for record in self.records() for code in record.codes):
                 unused -= set(code.saved.values())

@@ -1,5 +1,6 @@
-"""Opens a ledger of format 1 or 2 as one of today's format. No other code knows the older ones.
+"""Opens a ledger of format 1 or 2 as one of today's format.
 
+Only a `CodeRecord` stays marked as older, since no migration can compute what it lacks.
 Reading must not change a folder. So all tables but `runs` get a temporary copy in today's format,
 which hides the stored one. `make_lasting` moves them into the file when a command first writes.
 """

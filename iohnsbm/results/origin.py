@@ -48,11 +48,18 @@ class Origin:
             keys.append(run.key)
             if settings.scenario.penalised:
                 best.append(run.stored.best)
-        sources = data.record.sources(data.parts[0][0].folder)
-        codes = tuple(code and code.anonymous() for code in map(data.record.code, PARTS))
-        known = settings.algorithm, without_arguments(settings.scenario), keys, best, sources, codes
-        limits = settings.cell.budget, settings.cell.target, settings.source.ignores_budget
-        return cls(*known, *limits, data.asked)
+        return cls(
+            algorithm=settings.algorithm,
+            scenario=without_arguments(settings.scenario),
+            keys=keys,
+            penalised_best=best,
+            sources=data.record.sources(data.parts[0][0].folder),
+            codes=tuple(code and code.anonymous() for code in map(data.record.code, PARTS)),
+            budget=settings.cell.budget,
+            target=settings.cell.target,
+            ignores_budget=settings.source.ignores_budget,
+            asked=data.asked,
+        )
 
     def to_bytes(self, name: str) -> bytes:
         """Give a zip's record of the runs of that algorithm. It has nothing private."""

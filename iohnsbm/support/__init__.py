@@ -1,1 +1,1 @@
-"""What every package needs: checks, messages, files and users' code."""
+"""What every package needs: checks, messages, files and local processes."""

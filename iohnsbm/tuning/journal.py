@@ -52,36 +52,16 @@ class Journal:
     ) -> None:
         self._files, grid = OwnedFiles(folder, folder / f".{JOURNAL}.manifest"), benchmark.grid
         self._files.check(JOURNAL)
-        stored = json.loads((folder / JOURNAL).read_bytes()) if (folder / JOURNAL).exists() else {}
-        if stored.get("format", _FORMAT) > _FORMAT:
-            raise NewerFormatError(f"{folder} was written by a newer iohnsbm")
-        if stored.get("format") == 1:
-            stored = _from_format_1(stored, space.head)
+        stored = _read(folder, space.head)
         seeds = grid.seed, stored.get("settings", {}).get("seed"), fresh_seed()
         self.seed: int = next(seed for seed in seeds if seed is not None)
-        problems = [f"{cell.plan.problem.name}, n = {cell.plan.problem.n}" for cell in grid.cells]
-        self._settings = {
-            "algorithm": str(space),
-            "problem": problems,
-            "instance": benchmark.instances,
-            "budget": [cell.plan.budget for cell in grid.cells],
-            "target": [cell.plan.target for cell in grid.cells],
-            "at": list(map(plain, benchmark.at)),
-            "cost": benchmark.cost.label,
-            "runs": allocation.trial_runs,
-            "seed": self.seed,
-            "stream version": STREAM_VERSION,
-        }
-        if allocation.total is not None:  # more trials would need the last stages again
-            self._settings |= {"total budget": allocation.total, "trials": allocation.trials}
-        if example.plan.algorithm.changes_lambda:
-            self._settings["λ changes"] = True
+        self._settings = _settings_of(space, example, benchmark, allocation, self.seed)
         self._problems = [cell.scenario.identity for cell in grid.cells]
         self._folder, self._optuna = folder, stored.get("optuna", "an earlier version")
         self._has_diverged = False
         self.runs = list(map(SampleRun.from_list, stored.get("runs", [])))
         programs = {"the algorithm": benchmark.program}
-        for name, cell in zip(problems, grid.cells, strict=True):
+        for name, cell in zip(self._settings["problem"], grid.cells, strict=True):
             programs[name] = cell.scenario.source.program
         self._programs = {name: program for name, program in programs.items() if program}
         self._code = {name: CodeRecord(**code) for name, code in stored.get("code", {}).items()}
@@ -165,6 +145,37 @@ class Journal:
         }
         self._files.stage(JOURNAL, [json.dumps(content, indent=1).encode()])
         self._files.commit()
+
+
+def _settings_of(
+    space: Space, example: Cell, benchmark: Benchmark, allocation: Allocation, seed: int
+) -> dict[str, Any]:
+    """Give what must stay the same for a tuning to go on."""
+    cells = benchmark.grid.cells
+    settings: dict[str, Any] = {
+        "algorithm": str(space),
+        "problem": [f"{cell.plan.problem.name}, n = {cell.plan.problem.n}" for cell in cells],
+        "instance": benchmark.instances,
+        "budget": [cell.plan.budget for cell in cells],
+        "target": [cell.plan.target for cell in cells],
+        "at": list(map(plain, benchmark.at)),
+        "cost": benchmark.cost.label,
+        "runs": allocation.trial_runs,
+        "seed": seed,
+        "stream version": STREAM_VERSION,
+    }
+    if allocation.total is not None:  # more trials would need the last stages again
+        settings |= {"total budget": allocation.total, "trials": allocation.trials}
+    if example.plan.algorithm.changes_lambda:
+        settings["λ changes"] = True
+    return settings
+
+
+def _read(folder: Path, head: str) -> dict[str, Any]:
+    stored = json.loads((folder / JOURNAL).read_bytes()) if (folder / JOURNAL).exists() else {}
+    if stored.get("format", _FORMAT) > _FORMAT:
+        raise NewerFormatError(f"{folder} was written by a newer iohnsbm")
+    return _from_format_1(stored, head) if stored.get("format") == 1 else stored
 
 
 def _from_format_1(stored: dict[str, Any], head: str) -> dict[str, Any]:

@@ -249,3 +249,16 @@ def test_what_the_user_has_not_set_does_not_warn():
         lambda: sbm.GA(mutation=sbm.VarEA(F=0.9)),
     ):
         assert not warnings_of(call)
+
+
+@pytest.mark.parametrize(
+    "kind", [kind for kind in SOLVERS.values() if issubclass(kind.rule, sbm.Algorithm)]
+)
+def test_a_built_in_that_reads_its_budget_is_known_to(kind):
+    """Or `--replace` would keep its runs under another budget, and reports would cut them."""
+
+    def start_under(budget):
+        plan = plan_for(kind(seed=1, budget=budget), traits_of(problem := pbo(18, 40)), 1)
+        return plain_run(replace(plan, cutoff=3000)).on_ioh(problem)
+
+    assert (start_under(3000) != start_under(10**6)) == configuration_of(kind()).plans_with_budget

@@ -69,7 +69,8 @@ class EvaluationGuard:
     def evaluate(self, x: Any) -> Any:
         if self.used >= self.limit and self._is_over():
             self._refuse()
-        if x.ndim == 2 if type(x) is np.ndarray else len(x) and hasattr(x[0], "__len__"):
+        is_batch = x.ndim == 2 if type(x) is np.ndarray else len(x) and hasattr(x[0], "__len__")
+        if is_batch:
             return list(map(self.evaluate, x))
         y = self._evaluate(x)
         self.used += 1

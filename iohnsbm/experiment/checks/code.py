@@ -115,16 +115,7 @@ class CodeCheck:
         text = zlib.decompress(run.lines), zlib.decompress(run.entry)
         start = repeats.Start.of_whole_run(*text, run.evaluations, run.stopped)
         traits = Traits(old.problem, instance, old.dimension, settings.problem.maximise)
-        plan = None
-        if algorithm or not old.code("algorithm"):
-            method = configuration_of(
-                algorithm.solver if algorithm else stored.solver(old.algorithm)
-            )
-            limits, seed = (settings.cell.budget, settings.cell.target), settings.folder.seed
-            plan = Plan(method, stream_name(method), traits, *limits, seed, run.run)
-            plan = replace(plan, log_parameters=settings.algorithm.log_parameters)
-            program = algorithm.program if algorithm else None
-            plan = with_seeding(plan, program, problem.scenario if problem else None)
+        plan = self._plan_of(old, traits, run.run, algorithm, problem)
         both = zip(PARTS, (algorithm, problem), strict=True)
         programs: dict[str, Program] = {part: cell.programs[part] for part, cell in both if cell}
         length = repeats.length(run.evaluations, new_runs, self._same_code)
@@ -140,6 +131,20 @@ class CodeCheck:
         cause = "so its code or data are not the same"
         cause += ", or give other results when compiled" if run.engine == "compiled" else ""
         return finding._replace(change=f"{name} {finding.change}, {cause}")
+
+    def _plan_of(
+        self, old: Record, traits: Traits, run: int, algorithm: Cell | None, problem: Cell | None
+    ) -> Plan | None:
+        """Give a stored run's plan, unless its algorithm is a user's that the command lacks."""
+        if old.code("algorithm") and not algorithm:
+            return None
+        solver = algorithm.solver if algorithm else self._stored.solver(old.algorithm)
+        method, settings = configuration_of(solver), old.settings
+        limits = settings.cell.budget, settings.cell.target
+        plan = Plan(method, stream_name(method), traits, *limits, settings.folder.seed, run)
+        plan = replace(plan, log_parameters=settings.algorithm.log_parameters)
+        program = algorithm.program if algorithm else None
+        return with_seeding(plan, program, problem.scenario if problem else None)
 
     def change_in(self, record: Record) -> repeats.Finding | None:
         """Give what a repeat has found, if it shows that a stored cell's code is another now."""

@@ -53,18 +53,17 @@ class StoredCells:
 
     def _made(self, record: Record, part: Part) -> Any:
         name, code, options = f"the {part} {record.name(part)}", record.code(part), self.options
-        make = _solver if part == "algorithm" else _source
         try:
             if not code:
                 with references_only({}):
-                    return make(record, False)
+                    return _solver(record) if part == "algorithm" else _source(record)
             if not code.references:
                 raise InputError("it comes from a script or a notebook, or was passed as an object")
             is_newest = self._is_newest(record, part, code)
             takes_edits = is_newest and (options.replace or options.same_code)
             is_renamed = takes_edits and not options.same_code and bool(record.family(part))
             with references_only(self._saved.load(code, takes_edits)):
-                made = make(record, is_renamed)
+                made = _solver(record, is_renamed) if part == "algorithm" else _source(record)
         except Untrusted:
             raise
         except FAILURES as error:
@@ -106,7 +105,7 @@ def _check_older_version(name: str, code: CodeRecord, made: Solver | Source) -> 
         )
 
 
-def _solver(record: Record, is_renamed: bool) -> Solver:
+def _solver(record: Record, is_renamed: bool = False) -> Solver:
     """A name that was made from the settings follows an edit of their defaults."""
     stored, source = record.settings.algorithm, record.settings.source
     thing, settings = thing_named(source.algorithm), stored.parameters | source.rules
@@ -127,6 +126,6 @@ def _solver(record: Record, is_renamed: bool) -> Solver:
     return solver
 
 
-def _source(record: Record, is_renamed: bool) -> Source:
+def _source(record: Record) -> Source:
     source = record.settings.source
     return sources_from({source.label: source.problem} if source.label else source.problem)[0]

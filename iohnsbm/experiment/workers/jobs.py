@@ -78,8 +78,9 @@ def work(job: Job) -> Batch:
         step(worker)
         try:
             _check_setup(job)
-            programs = job.cell.programs
-            with using(programs) if programs else nullcontext() as worker.batch.reads:
+            watching = using(job.cell.programs) if job.cell.programs else nullcontext()
+            with watching as reads:
+                worker.batch.reads = reads
                 _check_problem(job)
                 worker.work()
         except user_errors.FAILURES as error:

@@ -13,6 +13,7 @@ from iohnsbm.reporting.figures.style import Styles, View
 from iohnsbm.reporting.pages import result_tables, verdicts
 from iohnsbm.reporting.pages.compact import compact_table
 from iohnsbm.reporting.pages.document import Document, Picture
+from iohnsbm.reporting.pages.table import Table
 from iohnsbm.reporting.statistics import analysis, areas
 from iohnsbm.reporting.statistics.analysis import Analysis
 from iohnsbm.reporting.statistics.overview import Overview
@@ -20,6 +21,7 @@ from iohnsbm.support.checks import plain
 from iohnsbm.support.console import Console
 from iohnsbm.support.inputs import Number
 from iohnsbm.support.pool import in_order
+from iohnsbm.support.warning import Note, grouped
 
 _MOST_OPEN = 12  # rows against the baseline; more are folded
 _MOST_WITHOUT_WORKERS = 8  # sets of figures, since each worker takes seconds to start
@@ -43,10 +45,29 @@ class Page:
     def _view(self, name: str) -> View:
         return View(self._styles, name, self.normalize)
 
-    def add_wins(self) -> None:
+    def add_opening(self, told: list[list[str]], sources: str, notes: list[Note]) -> None:
+        """Take the sentences on each algorithm against the baseline."""
         if self.which_figures != "none":
             for picture in pictures("study", self.analyses, self._view("all")):
                 self.document.figure(picture)
+        for sentences in told:
+            self.document.paragraph(" ".join(sentences))
+        self.document.paragraph(sources, verbatim=True)
+        for summed, others in grouped(notes):
+            self.document.note(summed, others)
+
+    def add_csv_files(self, at: list[Number]) -> None:
+        for table in (result_tables.summary, result_tables.rankings, result_tables.pairwise):
+            self.document.data(table(self.analyses))
+        self.document.data(result_tables.runs(self.analyses, at))
+        self.document.data(areas.areas(self.analyses, self.budgets))
+
+    def add_overall(self, ranks: Table) -> None:
+        has_several = len({each.comparison.dimension for each in self.analyses}) > 1
+        if ranks.rows:
+            if has_several:
+                self.document.heading("All dimensions")
+            self.document.table(ranks, shown=has_several)
 
     def add_baseline(self, name: str) -> None:
         self.document.heading("Against the baseline")

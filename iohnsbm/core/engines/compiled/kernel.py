@@ -57,7 +57,7 @@ def follow_rule(address: int, work: int) -> int:
         elif 1 < strength <= parent.n:
             last = rng.position()
             rng.fractions += strength - 1
-            pause -= strength
+            pause -= strength  # each flip counts as work
             value = parent.evaluate(rng, (strength, last, number), needed)
         elif strength == 0:
             last, value = 0, parent.value
