@@ -47,7 +47,7 @@ class NormalRule(Rule):
     variant has them too.
     """
 
-    _stored_variance = math.nan
+    _stored_variance, _least_variance = math.nan, 0.0
     _variance_is_outdated = _has_users_variance = False
     _draws_by_variance = True
 
@@ -105,5 +105,5 @@ class NormalRule(Rule):
                 raise InputError(_SET_OR_FORMULA)
             self._take_r()
             self._take_variance_from_formula()
-        if not 0 <= self._stored_variance < math.inf:
-            raise InputError("the variance was set to a value below 0, or to no finite one")
+        if not self._least_variance <= self._stored_variance < math.inf:
+            raise InputError("the variance was set below 0 or min_variance, or to no finite value")

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import random
 import sys
 from collections.abc import Iterable, Mapping, Set
 from types import SimpleNamespace
@@ -14,8 +15,9 @@ from iohnsbm.core.best_offspring import BestOffspring
 from iohnsbm.core.engines.values import objective_value
 from iohnsbm.core.normal_rule import NormalRule
 from iohnsbm.core.rule import Rule, ToldItsProblem, checked_strength, started
+from iohnsbm.core.sampling import binomial
 from iohnsbm.core.sampling.shared import global_random_kept
-from iohnsbm.core.sampling.streams import Random
+from iohnsbm.core.sampling.streams import Distributions
 from iohnsbm.core.solver import Solver, configuration_of
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.support import checks
@@ -23,6 +25,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import OneAlgorithm
 from iohnsbm.support.introspection import functions_of, is_library, uses_of
 from iohnsbm.support.parameters import values_of
+from iohnsbm.support.registry import KEYS
 
 _UNSIGNED = {np.dtype(code): np.dtype(f"u{np.dtype(code).itemsize}") for code in "?bBhHiIlLqQ"}
 _NEEDS_VALUE = "{} draws by the parent's value, which a Mutation is not told before `update`"
@@ -30,6 +33,14 @@ _NEEDS_LAMBDA = (
     "{0} plans for generations of λ children, so it cannot learn from {1}, and forgets them; "
     "make λ children for each update, or give it lambda={1}"
 )
+
+
+class _Draws(random.Random, Distributions):
+    """A rule's `rng`. It is one of Python's generators, so `run` seeds a Mutation that is held."""
+
+    uniform = tie = random.Random.random  # type: ignore[assignment]
+    normal = random.Random.gauss
+    binomial_quantile = staticmethod(binomial.quantile)
 
 
 class Mutation:
@@ -63,7 +74,7 @@ class Mutation:
         except (TypeError, ValueError):
             raise InputError(f"rng must be a NumPy generator or a seed, not {rng!r:.60}") from None
         key = self._numpy.bytes(16)
-        self._rng = Random(key.hex(), n)  # whose single draws are quicker
+        self._rng: Any = _Draws(key)  # whose single draws are quicker
         with global_random_kept(seed=int.from_bytes(key[:4])):
             self._rule: Any = started(method, n, algorithm.lambda_)
         self._needs_lambda = _reads_lambda_before_update(type(method))
@@ -86,7 +97,12 @@ class Mutation:
         if type(strength) is not int or not 0 <= strength <= rule.n:
             strength = checked_strength(rule, strength)
         if strength < 40:
-            self._rng.mutate(child, strength)
+            flips: set[int] = set()
+            while len(flips) < strength:
+                flips.add(int(self._rng.random() * rule.n))
+            bits = child.data
+            for place in flips:
+                bits[place] = not bits[place]
         else:  # where NumPy is quicker
             child[self._numpy.choice(rule.n, strength, replace=False, shuffle=False)] ^= True
         self._strengths.append(strength)
@@ -149,10 +165,11 @@ class Mutation:
         rule = self._rule
         if name in values_of(rule):
             raise InputError(f"{name} is a parameter of {self._name}; make a new Mutation with it")
-        if name not in ("r", "c", "variance") or name not in dir(rule):
+        state = (*rule._watchable, "variance") if type(rule) in KEYS else ("r", "c", "variance")
+        if name not in state or name not in dir(rule):
             raise InputError(
-                f"{name} cannot be set on {self._name}; only an r, c or variance that the rule "
-                "draws by can be. For other state, write a variant"
+                f"{name} cannot be set on {self._name}; only an r, c or variance that each draw "
+                "goes by can be. For other state, write a variant"
             )
         least, most = -math.inf if name == "c" else 0, rule.n if name == "r" else math.inf
         value = checks.real(name, value, least, most)

@@ -25,7 +25,7 @@ class Norm(NormalRule):
 
     def start(self) -> None:
         self._freeze("variant", "r_init", "min_variance", "distribution")
-        self.published = self.variant == "published"
+        self.published, self._least_variance = self.variant == "published", self.min_variance
         self.binomial = self.distribution == "binomial"
         self._draws_by_variance = not self.binomial
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2

@@ -22,7 +22,7 @@ class Var(NormalRule):
 
     def start(self) -> None:
         self._freeze("variant", "r_init", "min_variance", "F")
-        self.published = self.variant == "published"
+        self.published, self._least_variance = self.variant == "published", self.min_variance
         self.r = min(self.r_init or (1 if self.published else 2), self.n)  # line 2
         self.c = 0  # line 3
         self._take_variance_from_formula()

@@ -23,7 +23,7 @@ def drawing(title: str, runs: list[TracedRun]) -> Drawing:
     styles = Styles(run.name for run in runs)
     caption = (
         f"{title}. Dots are offspring. Lines are the parent's value, and the rule's mean and "
-        "variance, before its draws are kept within 1 to n."
+        "variance, before its draws are rounded and bounded."
     )
 
     def draw(figure: Figure, *panels: Axes) -> None:

@@ -51,8 +51,10 @@ class Recorder(IohObjective):
         self.counts[0] -= 1  # the first parent is no offspring
         self.rows[0, COLUMNS.index("parent_value")] = math.nan
         result = self._run.process.result()
-        reached = "optimum" if result.stopped == "optimum" else "best value"
-        outcome = f"{reached} {plain(result.raw_y)} after {result.evaluations:,} evaluations"
+        best, spent = plain(result.raw_y), f"after {result.evaluations:,} evaluations"
+        outcome = f"stopped {spent}, with the best value {best}"
+        if result.stopped == "optimum":
+            outcome = f"optimum {best} {spent}"
         if self.stretch > 1:
             outcome += f" (kept: the extremes of each {self.stretch:,})"
         own = [f"parameter_{n}" if n in (*COLUMNS, "algorithm") else n for n in self.state]

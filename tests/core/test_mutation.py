@@ -133,17 +133,37 @@ def test_copies_and_pickles_go_on_alike_and_apart(rule):
     assert [go_on(mutate)] * 3 == list(map(go_on, others))
 
 
-@pytest.mark.parametrize(
-    "key", ["half", "norm", "var", "adaptive", "var-fast", "two-rate:factor=1.01"]
-)
+@pytest.mark.parametrize("key", ["half", "norm", "var", "two-rate:factor=1.01"])
 def test_r_takes_effect_at_the_next_draw(key):
     mutate = mutation(key)
     mutate.r = 12
-    if key == "var-fast":
-        mutate.c = 1000
     assert abs(np.mean([mutate(ZEROS).sum() for _ in range(400)]) - 12) < Z * 6 / 20
-    if key in ("norm", "var", "adaptive"):
+    if key in ("norm", "var"):
         assert mutate.variance == pytest.approx(12 * (1 - 12 / N))
+
+
+@pytest.mark.parametrize("key", ["adaptive", "var-fast"])
+def test_an_r_that_only_some_draws_go_by_cannot_be_set(key):
+    with pytest.raises(sbm.InputError, match="r cannot be set"):
+        mutation(key).r = 12
+
+
+class Holding:
+    def __init__(self):
+        self.operators = [sbm.Mutation("rls", N, maximize=True, rng=1)]
+
+    def __call__(self, problem):
+        x = ZEROS
+        while True:
+            child = self.operators[0](x)
+            x = child if problem(child) > x.sum() else x
+
+
+def test_each_run_seeds_a_mutation_that_an_algorithm_holds():
+    for out in "ab":
+        sbm.run(Holding(), 1, N, runs=5, seed=1, jobs=1, out=out)
+    first, second = (list(sbm.load(out).runs.evaluations) for out in "ab")
+    assert first == second and len(set(first)) == 5
 
 
 def test_so_do_c_and_the_variance():

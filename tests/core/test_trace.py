@@ -84,7 +84,7 @@ def test_the_command_replaces_only_its_own_picture():
 
 def test_a_value_beyond_the_target_is_not_called_the_target():
     traced = sbm.trace("rls", 1, 30, target=0.5, seed=1)
-    assert f"best value {traced.frame.value[0]:.0f} after 1 evaluations" in repr(traced)
+    assert f"after 1 evaluations, with the best value {traced.frame.value[0]:.0f}" in repr(traced)
 
 
 def soft(dimension):

@@ -295,12 +295,10 @@ def test_norm_takes_its_formula_again_at_the_value_0():
 
 
 @pytest.mark.parametrize("key", ["var", "norm"])
-def test_an_update_lifts_a_variance_of_0_to_min_variance(key):
+def test_no_variance_is_below_min_variance(key):
     mutate = sbm.Mutation(f"{key}:min_variance=4", N, maximize=True, rng=1)
-    mutate.variance = 0
-    mutate([0] * N)
-    mutate.update([1], 1)
-    assert mutate.variance == 4
+    with pytest.raises(sbm.InputError, match="min_variance"):
+        mutate.variance = 0
 
 
 def test_a_variance_may_be_bounded_after_it_was_lowered():
