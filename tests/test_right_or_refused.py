@@ -27,6 +27,7 @@ HERE = {"seed": 1, "jobs": 1, "quiet": True}
         ("--budget 5n2", ["write 5n^2 or 5n*2"]),
         ("--budget 3n+sqrtn/2+1", ["write 3n+sqrt(n/2)+1 or 3n+sqrt(n)/2+1"]),
         ("-d 10000 --target 6.666", ["write 6666 or 6.6660"]),
+        ("-a ea:rate=1.5/100", ["rate=0.015", "rate=1.5/100.0"]),
         ("-a ea:rate=4/2", ["rate=2 ", "rate=4.0/2"]),
         ("--budget 2^2n", ["^(2*n)", "^2*n"]),
         ("--budget " + "n+" * 3000 + "n", ["200 characters"]),

@@ -12,31 +12,23 @@ from iohnsbm.iohprofiler.blocks import Block
 from iohnsbm.iohprofiler.model import TINY, ListedRun, Run, Series
 
 _OBJECTIVE = re.compile(r"(?i)(f|y|raw_y_?|obj(ective)?_?)[2-9]")
-_SPARSE = (
-    " A sparse trigger such as Each(3) does that, and its times may then be too high. But if its "
-    "values leave out a penalty or noise, the index was right."
-)
 
 
-def about(series: Series, pairs: list[tuple[ListedRun, Block]], is_sparse: bool) -> Iterator[str]:
+def about(series: Series, pairs: list[tuple[ListedRun, Block]]) -> Iterator[str]:
     runs, sign = series.runs, series.sign
     if any(math.isinf(run.best) for run in runs):
         yield "a run saw no finite value, and counts as failed. Its length may be too short."
     elif not all(np.isfinite(block.values).all() for _, block in pairs):
         yield "values that are not finite numbers were passed over."
-    if is_sparse and any(listed.best_time is None for listed, _ in pairs):
-        yield "its index leaves out runs, as with a sparse trigger. They end at their last line."
     if any(beats_its_index(run, sign) for run in runs):
-        causes = _SPARSE if is_sparse else ""
-        yield f"its lines have better values than its index, which is passed over.{causes}"
+        yield "its lines have better values than its index, which is passed over."
     if any(_OBJECTIVE.fullmatch(name) for _, block in pairs for name in block.parameters):
         yield "it seems to have several objectives, and only raw_y is analysed."
 
 
-def flaw_of(series: Series, pairs: list[tuple[ListedRun, Block]], is_sparse: bool) -> str:
+def flaw_of(series: Series, pairs: list[tuple[ListedRun, Block]]) -> str:
     """Say why the data do not give the true hitting times, if they show that."""
-    starts_late = is_sparse and all(block.times[0] > 1 for _, block in pairs)
-    if starts_late or any(_misses_best(run, series.sign) for run in series.runs):
+    if any(_misses_best(run, series.sign) for run in series.runs):
         return "lack some improvements, so the times may be too high"
     if _lost_its_end(pairs, series.sign):
         return "have a run that ends before the value in its index, as if lines were lost"
@@ -53,22 +45,24 @@ def logs_only_losses(blocks: list[Block], sign: int) -> bool:
 
 
 def has_sparse_trigger(pairs: list[tuple[ListedRun, Block]], sign: int) -> bool:
-    """Tell whether a trigger such as Each(3) explains all lines that are better than the index.
+    """Tell whether a trigger such as Each(3) has passed over improvements.
 
-    The index then has the last improvement that was logged, so that no earlier line is better.
+    Runs then all start at one later evaluation, or end better than the index. That has the last
+    improvement that was logged, so that no earlier line is better, as one may be under noise.
     """
-    has_gaps = False
+    ends_better, starts = False, set()
     for listed, block in pairs:
         if listed.best_time is None or listed.best_value is None:
             continue
-        earlier = sign * block.values[block.times <= listed.best_time]
-        if not (has_best(block, listed) and is_close(np.nanmax(earlier), sign * listed.best_value)):
+        values, best = sign * block.values, sign * listed.best_value
+        earlier = values[block.times <= listed.best_time]
+        if not (has_best(block, listed) and is_close(np.nanmax(earlier), best)):
             return False
-        goes_on = np.count_nonzero(block.times > listed.best_time) > 1
-        skips_evaluations = len(block.times) < block.times[-1]
-        if block.times[0] > 1 or (goes_on and skips_evaluations):
-            has_gaps = True
-    return has_gaps
+        later = values[block.times > listed.best_time]
+        has_gaps = len(later) > 1 and len(block.times) < block.times[-1]
+        ends_better |= has_gaps and later.max() > best and not is_close(later.max(), best)
+        starts.add(block.times[0])
+    return ends_better or (len(starts) == 1 and starts != {1})
 
 
 def beats_its_index(run: Run, sign: int) -> bool:

@@ -29,19 +29,23 @@ def read_runs(file: File, entry: Entry) -> None:
             "about this one; give the problem the right direction, and log its runs again"
         )
     digits = Digits(decimals=10) if series.ten_decimals else _digits(blocks)
-    is_sparse = caveats.has_sparse_trigger(pairs, series.sign)
+    if caveats.has_sparse_trigger(pairs, series.sign):
+        raise InputError(
+            f"{file.label} lacks improvements, as under a trigger such as Each(3), so its times "
+            "and successes would be wrong; log its runs again with ioh's default trigger"
+        )
     series.ten_decimals = digits.decimals == 10
     for listed, block in pairs:
         _check(block, listed)
         run = replace(_improvements(block, listed, series.sign), digits=digits)
-        trusts_index = not is_sparse and (entry.best_is_raw or caveats.has_best(block, listed))
+        trusts_index = entry.best_is_raw or caveats.has_best(block, listed)
         if trusts_index and caveats.beats_its_index(run, series.sign):
             logged, run = run, ending_at(run, series.sign, listed.best_value or 0.0)
             series.as_logged[run] = logged
         series.runs.append(run)
-    for caveat in caveats.about(series, pairs, is_sparse):
+    for caveat in caveats.about(series, pairs):
         warn(caveat, about=file.label)
-    series.flaw = caveats.flaw_of(series, pairs, is_sparse)
+    series.flaw = caveats.flaw_of(series, pairs)
 
 
 def _listed_blocks(file: File, entry: Entry) -> Iterator[tuple[ListedRun, Block]]:

@@ -109,13 +109,14 @@ def sweep(
 
 
 def _check_is_no_fraction(name: str, text: str) -> None:
-    if pair := re.fullmatch(r"\s*([+-]?[1-9]\d{0,8})\s*/\s*([1-9]\d{0,8}(?:e\d)?)\s*", text):
-        first, second = pair.groups()
-        if second != "1":
+    """1/2 and 1.5/100 look like fractions, and 1.2/2 does not."""
+    if pair := re.fullmatch(r"\s*([+-]?[1-9]\d*|[+-]?\d*\.\d+)\s*/\s*([1-9]\d*(?:e\d)?)\s*", text):
+        first, second = (checks.real(name, each) for each in pair.groups())
+        if second >= (10 if "." in pair[1] else 2):
             raise InputError(
-                f"{name}={first}/{second} may be a fraction or two values; write "
-                f"{name}={float(first) / float(second):.10g} for the fraction, or "
-                f"{name}={first}.0/{second} for both values"
+                f"{name}={pair[1]}/{pair[2]} may be a fraction or two values; write "
+                f"{name}={first / second:.10g} for the fraction, or {name}={first}/{second} for "
+                "both values"
             )
 
 

@@ -78,3 +78,11 @@ def test_a_formula_is_kept_as_typed_even_if_its_value_is_the_stored_one(replace)
     sbm.run(budget="n^2", target="n/2", replace=replace, **HERE)
     sbm.run(dimension=20, **HERE)
     assert limits()["RLS", 20] == (400, 10)
+
+
+def test_the_settings_hold_after_all_runs_were_removed():
+    sbm.run("rls", 1, 30, target=25, budget=70, runs=4, instance="2-3", jobs=1)
+    sbm.remove("results", algorithm="rls")
+    sbm.run("ea", 1, 30, jobs=1)
+    (cell,) = sbm.status("results").cells
+    assert (cell.target, cell.budget, cell.done, cell.instances) == (25, 70, 8, (2, 3))

@@ -86,9 +86,8 @@ def test_digits_that_cannot_decide_get_a_warning():
 
 
 def test_sparse_triggers_are_not_taken_for_a_penalty():
-    with pytest.warns(UserWarning, match="sparse trigger.*penalty"):
-        summary = sbm.load(CASES / "sparse-triggers").summary(at=12)
-    assert summary[["runs", "ERT"]].values.tolist() == [[3, 24]]
+    with pytest.raises(sbm.InputError, match="lacks improvements"):
+        sbm.load(CASES / "sparse-triggers")
 
 
 def logged(problem, triggers, runs=12, budget=60):
@@ -102,7 +101,7 @@ def logged(problem, triggers, runs=12, budget=60):
     logger.close()
     problem.detach_logger()
     blocks = next(Path("data").rglob("*.dat")).read_text().split("evaluations raw_y\n")[1:]
-    return [np.loadtxt(block.splitlines(), ndmin=2) for block in blocks]
+    return [np.loadtxt(block.replace("None", "nan").splitlines(), ndmin=2) for block in blocks]
 
 
 @pytest.mark.parametrize(
@@ -110,11 +109,20 @@ def logged(problem, triggers, runs=12, budget=60):
     [lambda: ioh.logger.trigger.Each(3), lambda: ioh.logger.trigger.Each(10),
      lambda: ioh.logger.trigger.At({1, 10, 20, 40})],
 )  # fmt: skip
-def test_every_line_of_a_sparse_log_counts(trigger):
-    tables = logged(pbo(1, 60), [trigger()])
-    (comparison,) = comparisons_in([Path("data")], notes := [])
-    assert [run.best for run in comparison.runs] == [table[:, 1].max() for table in tables]
-    assert any("sparse trigger" in note for note in notes)
+def test_a_sparse_log_is_refused(trigger):
+    logged(pbo(1, 60), [trigger()])
+    with pytest.raises(sbm.InputError, match="lacks improvements"):
+        sbm.load("data")
+
+
+def test_a_log_with_further_lines_or_late_starts_is_whole():
+    triggers = [ioh.logger.trigger.Each(7), ioh.logger.trigger.OnImprovement()]
+    walled = wrapped(lambda x: -np.inf if x[0] or x[1] else float(sum(x)), "walled", 10)
+    for problem in (pbo(1, 60), walled):
+        shutil.rmtree("data", ignore_errors=True)
+        logged(problem, triggers)
+        (comparison,) = comparisons_in([Path("data")], [])
+        assert (len(comparison.runs), comparison.series[0].flaw) == (12, "")
 
 
 NOISE = random.Random(1)

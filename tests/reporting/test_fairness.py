@@ -326,7 +326,7 @@ def test_so_it_is_in_a_tuning_whose_fresh_runs_would_be_the_old_ones():
         sbm.tune(with_its_own_generator, 1, 30, ranges={"k": (1, 3)}, trials=2, budget=99, jobs=1)
 
 
-@pytest.mark.parametrize(("n", "runs"), [(100, 12), (20, 90)])
+@pytest.mark.parametrize(("n", "runs"), [(100, 12), (20, 90), (10, 30), (8, 31)])
 def test_a_few_seeds_that_come_again_count_once_each(n, runs):
     logger, problem = ioh.logger.Analyzer(root=".", folder_name="logs"), pbo(1, n)
     problem.attach_logger(logger)
@@ -622,3 +622,16 @@ def test_targets_are_given_in_one_way():
     Path("targets.csv").write_text("function,target\nOneMax,8\n")
     with pytest.raises(sbm.InputError, match="not both"):
         sbm.report("results", at=9, targets_from="targets.csv")
+
+
+def test_an_easier_target_in_others_logs_is_not_taken_for_a_budget():
+    for target in (7500, 8000):
+        logger = ioh.logger.Analyzer(root="logs", folder_name="a", algorithm_name=f"to {target}")
+        solver, problem = sbm.RLS(seed=target, target=target), pbo(1, 10_000)
+        problem.attach_logger(logger)
+        for _ in range(4):
+            solver(problem)
+            problem.reset()
+        logger.close()
+    assert sbm.load("logs").compare("to 8000", at=8000).p.isna().all()
+    assert sbm.load("logs").compare("to 8000", at=7500).p.notna().all()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from iohnsbm.experiment.request.request import CellRequest, Request, RunSettings
 from iohnsbm.experiment.request.taken_names import solver_took_name, source_took_name
 from iohnsbm.results.ledger import Ledger, merged
+from iohnsbm.results.ledger_file import is_results_folder, opened
 from iohnsbm.results.records import DEFAULT, Record
 from iohnsbm.specs.problems import Source
 from iohnsbm.support import formulas
@@ -93,8 +94,12 @@ def with_the_folders_settings(
 ) -> list[CellRequest]:
     """Give the cells of a command that names its algorithms and its problems."""
     cells, records = request.cells(), ledger.records()
-    if not records:
-        return cells
+    if not records:  # `remove` may have taken out all
+        saved = [each["saved_in"] for each in ledger.commands() if each.get("saved_in")]
+        if not (saved and is_results_folder(ledger.folder / saved[-1])):
+            return cells
+        with opened(ledger.folder / saved[-1]) as removed:
+            return with_the_folders_settings(request, removed, console)
     like = LikeCells(ledger, records, request.settings)
     problems = {
         (id(source), n): like.name_of(source, n)

@@ -33,26 +33,26 @@ def _starts(runs: list[Run]) -> list[_Start]:
 
 
 def without_copies(series: Series) -> Series:
-    """Keep the first of equal runs. Short ones may be equal by chance, unless all of them are."""
+    """Keep one of all equal runs, unless chance may have made them equal.
+
+    To keep only the short ones several times would bias every figure.
+    """
     starts = _starts(series.runs)
     signatures = [
         (each.point, hash(each.times.tobytes()), hash(each.values.tobytes())) for each in starts
     ]
-    if len(set(signatures)) == len(signatures):
+    counts = Counter(signatures)
+    if len(counts) == len(signatures):
         return series
-    instances = [run.listed.instance for run in series.runs]
-    runs_on, equal_on = Counter(instances), Counter(zip(instances, signatures, strict=True))
-    copies, seen, runs = Counter(signatures), set(), []
-    for run, start, instance, own in zip(series.runs, starts, instances, signatures, strict=True):
-        are_all_equal = equal_on[instance, own] == runs_on[instance] > 1 or len(copies) == 1
+    are_equally_often = len(set(counts.values())) == 1
+    for start, own in zip(starts, signatures, strict=True):
         against_one_copy = np.log(np.diff(start.times).clip(1)).sum() - np.log(len(signatures))
-        is_unlikely = (copies[own] - 1) * against_one_copy > _UNLIKELY
+        is_unlikely = (counts[own] - 1) * against_one_copy > _UNLIKELY
         says_enough = len(start.times) + bool(start.point) >= 3
-        is_no_chance = is_unlikely or (are_all_equal and says_enough)
-        if not (is_no_chance and own in seen):
-            runs.append(run)
-        seen.add(own)
-    return replace(series, runs=runs)
+        if is_unlikely or (are_equally_often and says_enough):
+            distinct = dict(zip(signatures, series.runs, strict=True))
+            return replace(series, runs=list(distinct.values()))
+    return series
 
 
 def signature(run: Run, ends_only: bool = False) -> Hashable:

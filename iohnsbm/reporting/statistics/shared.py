@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.reporting.data.comparisons import passed_by
 from iohnsbm.reporting.statistics import hitting_times
 from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.support.checks import plain
@@ -45,9 +46,13 @@ def shared(series: list[Series], target: float) -> Shared:
     ends = []
     for each, runs in zip(alike, failed, strict=True):
         # A callable that has returned has failed for good. Any other run might have gone on.
-        ends += [run.evaluations for run in runs if run.at_target or not run.budget]
+        if any(run.evaluations < budget for run in _stopped(runs, each)):
+            easier = f"an easier target than {plain(target)}"
+            return unlike(f"runs of {each.algorithm} were stopped at {easier}")
+        ends += [run.evaluations for run in runs if not run.budget]
         if ends and min(ends) < _LEAST_SHARE * budget:
-            return unlike(_why_it_ends_early(each, target))
+            name = each.algorithm
+            return unlike(f"some failed runs of {name} end early, and its data do not say why")
     budget = min([budget, *ends])
     for each in alike:
         largest = max(run.budget or run.evaluations for run in each.runs)
@@ -102,10 +107,12 @@ def _budget(series: Series, failed: list[Run]) -> float:
     return min(budgets, default=math.inf)
 
 
-def _why_it_ends_early(series: Series, target: float) -> str:
-    if any(run.at_target for run in series.runs):
-        return f"runs of {series.algorithm} were stopped at an easier target than {plain(target)}"
-    return f"some failed runs of {series.algorithm} end early, and its data do not say why"
+def _stopped(failed: list[Run], series: Series) -> list[Run]:
+    """Without our records, a target shows as a last value after which no run has gone on."""
+    if all(run.budget for run in failed):
+        return [run for run in failed if run.at_target]
+    passed = passed_by(series.runs, series.sign)
+    return [run for run in failed if series.sign * run.best > passed]
 
 
 def _within(series: Series, budget: float) -> Series:
