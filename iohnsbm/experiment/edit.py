@@ -137,5 +137,4 @@ def _editing(path: PathName, console: Console) -> Iterator[Ledger]:
         with opened(folder) as ledger:
             yield ledger
             publish.publish(ledger)
-            removed.delete_older_files(folder)
             refresh_upload(ledger, console)

@@ -12,7 +12,8 @@ from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, on
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
-from iohnsbm.results.removed import delete_older_zips
+from iohnsbm.results.publish import USUAL_ZIP
+from iohnsbm.results.removed import delete_older_files
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards
 from iohnsbm.support import arguments, checks
@@ -22,6 +23,13 @@ from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problem
 from iohnsbm.support.warning import summed_up, warn
 
 UPLOAD = "upload/iohanalyzer.zip"
+# IOHanalyzer takes a file with ".zip" in its name for an archive, and gives up when it is none.
+_STOPPER = "UPLOAD-ONLY-iohanalyzer.zip.md"
+_STOPPER_TEXT = b"""Give IOHanalyzer a zip from `upload/`, and not this whole folder.
+
+It would count each run twice, once from `runs/` and once from that zip. The name of this file
+makes it stop with an error instead.
+"""
 
 
 def pack(
@@ -64,7 +72,7 @@ def pack(
     usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
     path = arguments.destination(out, usual if len(folders) == 1 else "upload.zip")
     archive.check(path)
-    if archive.is_part(path) or any(_lies_in(path, each / "runs") for each in folders):
+    if out is not None and _is_taken(path, folders):
         raise InputError(f"{path} would be taken for a part of another upload; choose another out")
     console = Console(quiet)
     with ExitStack() as stack:
@@ -92,7 +100,7 @@ def pack(
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
         if path == usual:
-            delete_older_zips(folders[0])
+            _keep_from_counting_twice(folders[0])
         _announce(zips, groups, console)
         if not options.prefix:
             console.note(
@@ -102,8 +110,20 @@ def pack(
     return zips
 
 
-def _lies_in(path: Path, folder: Path) -> bool:
-    return path.resolve().is_relative_to(folder.resolve())
+def _is_taken(path: Path, folders: list[Path]) -> bool:
+    """Tell the places that later commands read as data, or write themselves."""
+    path, is_usual = path.resolve(), USUAL_ZIP.fullmatch(path.name)
+    for folder in map(Path.resolve, folders):
+        if path.is_relative_to(folder / "runs") or (is_usual and path.parent == folder / "upload"):
+            return True
+    return archive.is_part(path)
+
+
+def _keep_from_counting_twice(folder: Path) -> None:
+    """A folder that has a zip may be zipped as a whole."""
+    delete_older_files(folder)
+    if not (folder / _STOPPER).exists():
+        (folder / _STOPPER).write_bytes(_STOPPER_TEXT)
 
 
 def refresh_upload(
@@ -113,6 +133,7 @@ def refresh_upload(
     path, ledger_folder = ledger.folder / name, ledger.folder / LEDGER_FOLDER
     options = upload.PackOptions(split=groups is None)
     groups = groups or groups_of([ledger])
+    _keep_from_counting_twice(ledger.folder)
     if not groups:  # a shard may have no runs
         return []
     zips = upload.current(groups, path, options)

@@ -29,7 +29,6 @@ from iohnsbm.results.history import command_text
 from iohnsbm.results.ledger_file import is_results_folder, locked, opened, without_writing
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.publish import delete_zips, publish
-from iohnsbm.results.removed import delete_older_files
 from iohnsbm.results.selection import Selection
 from iohnsbm.results.shards import Shard
 from iohnsbm.support.arguments import destination
@@ -149,7 +148,6 @@ def run_grid(
 
         # 4. The rest of the storing: runs/ and the zip
         publish(ledger)
-        delete_older_files(folder)
         if work.total:  # which a selection would lack
             delete_zips(folder, "selection*")
         saved = store.saved_in if store else None

@@ -72,6 +72,16 @@ def is_part(path: Path) -> bool:
     return bool(re.search(f"{_PART}$", path.stem))
 
 
+def check_has_all_parts(paths: list[Path]) -> None:
+    """Some parts of a study would pass for all of it."""
+    names = {path.name for path in paths}
+    for path in filter(is_part, filter(stamp_of, paths)):
+        stem, _, place = path.stem.rpartition("-part")
+        for part in names_of(path.with_stem(stem), min(int(place.partition("of")[2]), 10**5)):
+            if part.name not in names:
+                raise InputError(f"{path} is a part of a study; pass {part.name} too, or unpack it")
+
+
 def is_current(path: Path, stamp: str) -> bool:
     files = existing(path)
     return bool(files) and all(stamp_of(file) == f"{stamp}/{len(files)}" for file in files)

@@ -22,8 +22,10 @@ from iohnsbm.support.registry import SOLVERS
 _SETTINGS = re.compile(r" \w+=.*|(?<=\w)\(.*")  # as in `Mine k=2`, `Mine(k=2)` or `Mine(2)`
 _SEPARATOR = re.compile(r"[ :,(]+\w+=|, ?|[()\[\]]")
 _NUMBER = re.compile(r"(-?(\d+(\.\d*)?(e[-+]?\d+)?|inf)|True|False|None)?")
+_WORD = re.compile(r"[^\W_]{3,}")
+_PATH_OR_LOGIN = re.compile(r"(?<![^\W_])[/\\]\w|[^\s_]*@")
 _HASHED_NAME = re.compile(rf"(?P<start>.*?) ?(\w+=\S+ )*(?P<hash>{HASH})")
-_WITHOUT_TEXTS = int, float, type, FunctionType, ModuleType
+_WITHOUT_TEXTS = int, float, type, ModuleType
 
 
 def is_hash(value: object) -> bool:
@@ -36,10 +38,10 @@ def hashed(value: Any) -> str:
 
 
 def public_name(name: str, passed: dict[str, Any], holder: object = None) -> str:
-    """End an automatic name with a hash, from where it has more than numbers or a passed text."""
-    words = f" {_words(name)} "
-    texts = filter(None, (_words(text).strip() for text in _texts_in([passed, holder])))
-    starts = [words.index(f" {text} ") for text in texts if f" {text} " in words]
+    """End an automatic name with a hash, from where it may show a path or what was passed."""
+    private = {word for text in _texts_in([passed, holder]) for word in _WORD.findall(text)}
+    starts = [word.start() for word in _WORD.finditer(name) if word[0] in private]
+    starts += [place.start() for place in _PATH_OR_LOGIN.finditer(name)]
     settings = _SETTINGS.search(name)
     if settings and (starts or not all(map(_NUMBER.fullmatch, _SEPARATOR.split(settings[0])))):
         starts.append(settings.start())
@@ -51,13 +53,8 @@ def public_name(name: str, passed: dict[str, Any], holder: object = None) -> str
     return " ".join([name[:end].rstrip(" /\\.~_"), *shown, hashed(name)]).strip()
 
 
-def _words(text: str) -> str:
-    """Put blanks in place of all else, since a name may have `a_b` for the path `a/b`."""
-    return re.sub(r"[\W_]", " ", text)
-
-
 def _texts_in(holder: object) -> Iterator[str]:
-    """Yield the texts that an object holds, however deep. Code holds none."""
+    """Yield the texts that an object holds, however deep. Code holds those of its closure."""
     waiting, seen = [holder], set()
     while waiting:
         value = waiting.pop()
@@ -65,7 +62,10 @@ def _texts_in(holder: object) -> Iterator[str]:
             yield str(value)
         elif not (isinstance(value, _WITHOUT_TEXTS) or id(value) in seen):
             seen.add(id(value))
-            waiting += gc.get_referents(value)
+            if isinstance(value, FunctionType):
+                waiting += value.__closure__ or ()
+            else:
+                waiting += gc.get_referents(value)
 
 
 def restore_names(series: list[Series]) -> None:

@@ -17,14 +17,7 @@ from iohnsbm.support.owned_files import OwnedFiles, digest
 from iohnsbm.user_code.record import CODE_FOLDER
 
 STRENGTHS = "strengths"  # the results folder of the paper's Figure 2, inside the main one
-# IOHanalyzer takes a file with ".zip" in its name for an archive, and gives up when it is none.
-_STOPPER = "UPLOAD-ONLY-iohanalyzer.zip.md"
-_STOPPER_TEXT = b"""Give IOHanalyzer a zip from `upload/`, and not this whole folder.
-
-It would count each run twice, once from `runs/` and once from that zip. The name of this file
-makes it stop with an error instead.
-"""
-_USUAL_ZIP = re.compile(r"(iohanalyzer|selection)(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
+USUAL_ZIP = re.compile(r"(iohanalyzer|selection)(-tables|-max|-min)?(-part\d+of\d+)?\.zip")
 
 
 def _files(ledger: Ledger) -> OwnedFiles:
@@ -54,8 +47,6 @@ def publish(ledger: Ledger, runs: bool = True) -> None:
             for path, content, stamp in unpublished(ledger):
                 if not files.is_current(f"runs/{path}", stamp):
                     files.stage(f"runs/{path}", content, stamp)
-            if not (ledger.folder / _STOPPER).exists():
-                files.stage(_STOPPER, [_STOPPER_TEXT])
         code = _code_files(ledger.records())
         for name, sha256 in code.items():
             if not (ledger.folder / name).exists():
@@ -87,7 +78,7 @@ def unpublish(ledger: Ledger, records: list[Record]) -> None:
 
 def delete_zips(folder: Path, pattern: str) -> None:
     for path in folder.glob(f"upload/{pattern}.zip"):
-        if _USUAL_ZIP.fullmatch(path.name) and archive.stamp_of(path) is not None:
+        if USUAL_ZIP.fullmatch(path.name) and archive.stamp_of(path) is not None:
             path.unlink()
 
 

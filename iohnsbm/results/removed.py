@@ -43,22 +43,17 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
 def delete_older_files(folder: Path) -> None:
     """Until version 1.3, `removed/` and `strengths/` had `runs/` too, which other tools pooled.
 
-    They go only where the ledger gives their every byte.
+    They go only where the ledger gives their every byte. Zips were cut, and had private texts.
     """
-    delete_older_zips(folder)
+    for name in ("iohanalyzer-tables", "selection", "selection-max", "selection-min"):
+        if archive.is_older(path := folder / "upload" / f"{name}.zip"):
+            path.unlink()
     for runs in [*folder.glob(f"{REMOVED}/**/runs"), *folder.glob(f"{STRENGTHS}/runs")]:
         with suppress(Error), opened(runs.parent) as ledger, locked(runs.parent):
             if is_set_aside(ledger) and not any(changed_files(ledger)):
                 unpublish(ledger, ledger.records())
                 with suppress(OSError):  # its user may have put other files there
                     runs.rmdir()
-
-
-def delete_older_zips(folder: Path) -> None:
-    """Until version 1.3, they were cut, and had a problem's arguments."""
-    for name in ("iohanalyzer-tables", "selection", "selection-max", "selection-min"):
-        if archive.is_older(path := folder / "upload" / f"{name}.zip"):
-            path.unlink()
 
 
 def _content(ledger: Ledger, records: list[Record]) -> str:

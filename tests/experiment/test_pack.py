@@ -220,7 +220,9 @@ def test_a_large_study_is_split_by_problem_and_dimension_and_then_by_algorithm(m
     assert unzipped(*parts) == unzipped(whole)
     assert sum(map(cells_in, parts)) == cells_in(whole)
     assert max(map(cells_in, parts)) <= 10_000
-    held = [[key[1:] for key in runs_in(part)] for part in parts]
+    for part in parts:
+        shutil.unpack_archive(part, part.stem)
+    held = [[key[1:] for key in runs_in(part.stem)] for part in parts]
     divided = {key for keys in held for key in keys if keys.count(key) < 3}
     assert divided == {(2, "LeadingOnes", 100)}
     listed = re.findall("Upload to .*", capsys.readouterr().out)
@@ -618,7 +620,9 @@ def test_nor_a_zip_that_its_user_has_added_to():
         sbm.run(runs=11, jobs=1)
 
 
-@pytest.mark.parametrize("out", ["study-part1of2.zip", "results/runs/up.zip"])
+@pytest.mark.parametrize(
+    "out", ["study-part1of2.zip", "results/runs/up.zip", "results/upload/iohanalyzer.zip"]
+)
 def test_a_zip_is_not_written_where_it_would_pass_for_a_part_of_another(out):
     sbm.run("rls", 1, 5, jobs=1)
     with pytest.raises(sbm.InputError, match="part of another upload"):
@@ -832,3 +836,52 @@ class Remembering(sbm.Rule):
 def test_a_logged_attribute_is_never_taken_for_the_value():
     (upload,) = sbm.run(Remembering, 1, 20, runs=3, log_parameters=True, **SEEDED).uploads
     assert sbm.load(upload).summary(at=[15, 20]).equals(sbm.load("results").summary(at=[15, 20]))
+
+
+def named(name, dimension):
+    return wrapped(sum, f"Cut_{name}", dimension)
+
+
+def by_stem(dimension, path):
+    return named(Path(path).stem, dimension)
+
+
+def by_login(dimension, address):
+    return named(address.partition("//")[2], dimension)
+
+
+def by_home(dimension):
+    return named(Path("/home/hunter/a.txt").resolve(), dimension)
+
+
+def closed_over(word):
+    return lambda dimension: named(word, dimension)
+
+
+@pytest.mark.parametrize(
+    "factory",
+    [
+        partial(named, "hunter"),
+        partial(by_stem, path="data/hunter.txt"),
+        partial(by_login, address="postgres://me:hunter@db/x"),
+        by_home,
+        closed_over("hunter"),
+    ],
+)
+def test_a_factory_puts_no_path_or_passed_word_into_a_zip(factory):
+    (upload,) = sbm.run("rls", factory, 9, runs=2, budget=9, **SEEDED).uploads
+    assert b"hunter" not in everything_in(upload) and b"Cut hash" in everything_in(upload)
+
+
+def test_a_login_in_an_older_folders_name_is_hashed_too():
+    assert re.fullmatch(r"C hash \w{8}", public_name("C_me:hunter@host", {}))
+
+
+def test_some_parts_of_a_study_do_not_pass_for_all_of_it(monkeypatch):
+    monkeypatch.setattr(load_cost, "LIMIT", 1)
+    first, second, third = sbm.run(["rls", "ea", "var"], 1, 9, **SEEDED).uploads
+    assert len(sbm.load("results/upload").runs) == 30
+    second.unlink()
+    for paths in ([first, third], ["results/upload"]):
+        with pytest.raises(sbm.InputError, match=f"pass {second.name} too"):
+            sbm.load(paths)

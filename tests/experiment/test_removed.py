@@ -104,3 +104,9 @@ def test_a_folder_that_its_user_has_put_into_removed_keeps_its_files():
     before = contents("results/removed/pilot")
     sbm.run(**SEEDED)
     assert contents("results/removed/pilot") == before and contents("results/removed/pilot/runs")
+
+
+def test_an_old_folder_counts_no_run_twice_after_pack(old):
+    sbm.pack("changed")
+    assert list(Path("changed").glob("*.zip.md"))
+    assert not list(Path("changed/removed").glob("*/runs"))

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 
 from iohnsbm.core.configuration import Configuration
@@ -51,7 +52,10 @@ def public_name(part: Part, cell: Cell) -> str:
     """Give what uploads show of its automatic name."""
     if part == "problem":
         passed = dict(cell.programs[part].arguments) | {"name": None}
-        return private.public_name(cell.plan.problem.name, passed)
+        factory: object = cell.scenario.source.factory
+        if isinstance(factory, partial):  # whose keywords were passed
+            factory = factory.func, factory.args
+        return private.public_name(cell.plan.problem.name, passed, factory)
     algorithm = configuration_of(cell.solver)
     if algorithm.is_callable:
         return private.public_name(algorithm.name, algorithm.parameters, algorithm.method.written)

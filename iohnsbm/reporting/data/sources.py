@@ -83,6 +83,8 @@ def parts_in(paths: Iterable[Path], reading: ReadOptions) -> list[SourceFile]:
     origins_in, parts = cache(_origins_in), []
     unstarted: Unstarted = defaultdict(set)
     distinct = {path.resolve(): path for path in sorted(paths)}
+    in_folders = (file for path in distinct for file in path.glob("*.zip"))
+    archive.check_has_all_parts([*distinct, *in_folders])
     for _, path in sorted(distinct.items()):  # so that the order of the arguments never matters
         found = []
         if was_results_folder(path):
