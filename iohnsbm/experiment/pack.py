@@ -7,7 +7,7 @@ from pathlib import Path
 
 from iohnsbm.iohprofiler import archive
 from iohnsbm.results import upload
-from iohnsbm.results.compatibility import check_alike
+from iohnsbm.results.compatibility import check_alike, read_the_same
 from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
@@ -173,6 +173,14 @@ def _is_all_zero(data: DataFile) -> bool:
 def _check_joinable(files: list[DataFile]) -> None:
     parts = [(str(ledger.folder), record) for data in files for ledger, record in data.parts]
     check_alike(parts, ignore=("seed", "stream version", "ioh version"))
+    first_of = {record.algorithm: (folder, record.code("algorithm")) for folder, record in parts}
+    for folder, record in parts:
+        other, code = first_of[record.algorithm]
+        if folder != other and not read_the_same(code, record.code("algorithm")):
+            raise InputError(
+                f"unlike runs cannot be mixed: {record.algorithm} has read other data files in "
+                f"{folder} than in {other}; pack them apart"
+            )
     for data in files:
         for first, second in pairwise(data.runs()):
             if first.key == second.key:

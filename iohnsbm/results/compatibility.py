@@ -78,6 +78,14 @@ def are_one_code(first: CodeRecord | None, second: CodeRecord | None) -> bool:
     return first == second or not any(differences(first or _BUILT_IN, second or _BUILT_IN))
 
 
+def read_the_same(first: CodeRecord | None, second: CodeRecord | None) -> bool:
+    """Tell that of two folders' algorithms. Problems are compared by their values instead."""
+    if not (first and second) or first.is_older or second.is_older:
+        return True
+    one, other = ({code.data[name] for name in code.data_read} for code in (first, second))
+    return one == other
+
+
 def _of_problems(first: ScenarioSettings, second: ScenarioSettings) -> Iterator[Difference]:
     if first.w_model != second.w_model:
         yield Difference("its W-model parameters", first.w_model, second.w_model, True)

@@ -102,7 +102,6 @@ class Walk:
         self.imports: set[str] = set()  # within functions
         self.names: set[str] = set()  # of globals and attributes
         self.assigned: set[str] = set()  # of those
-        self.texts: set[str] = set()  # that the code and its values have
         self.code: list[CodeType] = []
         self.generators: list[Any] = []  # of random numbers
         self.caches: list[Any] = []  # of functools
@@ -146,7 +145,6 @@ class Walk:
         if type(thing) in _NUMBERS or type(thing) is bytes or isinstance(thing, np.generic):
             yield repr(thing)
         elif type(thing) is str or isinstance(thing, PurePath):
-            self.texts.add(str(thing))
             yield repr(self._within_project(str(thing)))
         elif type(thing) in (list, tuple) and _NUMBERS.issuperset(map(type, thing)):
             yield repr(thing)

@@ -1,7 +1,6 @@
 """A user's algorithm or problem as one command has it: its modules, its data, and its record."""
 
 import importlib
-import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -11,11 +10,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from iohnsbm.iohprofiler.names import tag
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.support.user_errors import FAILURES
-from iohnsbm.user_code import commands, marks, references, reloads, syntax
+from iohnsbm.user_code import commands, environment, marks, references, reloads, syntax
 from iohnsbm.user_code.data_files import Reads, watched
 from iohnsbm.user_code.data_record import DataRecord
 from iohnsbm.user_code.files import MAIN, ModuleFile, find, own_file, top_folder, with_imports
@@ -63,6 +61,8 @@ class Program:
         self._record, self.names = self._describe(), self._walk.names
         if not modules_of(self._own):
             self._check_is_as_in_its_files(f"{path} {origins[0][0]}")
+        elif origins[0][0] not in self._command.restored:
+            reloads.check_values(self._variables)
         for cache in self._walk.caches:  # so that the files behind them are read, and seen
             cache.cache_clear()
         self.data = DataRecord(self.home, list(self.files.values()), self._walk)
@@ -173,12 +173,7 @@ class Program:
             is_near = each.namespace is self._own or each.namespace is self._roots
             name = each.name if is_near else f"{each.namespace.get('__name__')}.{each.name}"
             found[name] = found.get(name, "") + self._digest_of(each)
-        if not self._walk.names.isdisjoint(("environ", "getenv")):
-            named = sorted(self._walk.texts.intersection(os.environ) - {"_"})  # a shell sets `_`
-            found["the environment variables that it names"] = tag(
-                ascii([(name, os.environ[name]) for name in named])
-            )
-        return found
+        return found | environment.hashes(self._walk.code)
 
     def _digest_of(self, variable: Variable) -> str:
         """What neither a fingerprint nor a file shows is only the same within one command."""

@@ -1,4 +1,4 @@
-"""Notices that a passed class or function is older than its files, as in a notebook.
+"""Notices that code in memory differs from its files, as in a notebook.
 
 A folder would save and hash the new files, and store the runs of the old code.
 """
@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.introspection import with_inner_code
-from iohnsbm.user_code.files import ModuleFile
-from iohnsbm.user_code.fingerprint import fingerprint
+from iohnsbm.user_code.files import MAIN, ModuleFile, own_file
+from iohnsbm.user_code.fingerprint import Variable, Walk, fingerprint
+from iohnsbm.user_code.imports import users_module
 from iohnsbm.user_code.record import CodeRecord
 
 
@@ -51,8 +52,24 @@ def check_reloaded(key: str, record: CodeRecord, modules: Mapping[str, ModuleTyp
     _seen[key] = _Seen(record, specs)
 
 
+def check_values(variables: list[Variable]) -> None:
+    """Named code is imported anew, so it would pass over what a script has set in its modules."""
+    for namespace, name, digest, _ in variables:
+        path = own_file(namespace)
+        if not path or callable(namespace[name]):
+            continue
+        for module in filter(None, map(users_module, (namespace["__name__"], MAIN))):
+            theirs = vars(module)
+            is_twin = theirs is not namespace and own_file(theirs) == path and name in theirs
+            if is_twin and Walk().variable(theirs, name).digest != digest:
+                raise InputError(
+                    f"{name} has another value in this process than in {path.name}; pass the class "
+                    "or function itself to use that, or reload the module to use the file's"
+                )
+
+
 def _not_reloaded(module: str) -> InputError:
     return InputError(
         f"the module {module}, or one that it imports, was edited after this process imported it; "
-        "reload them with importlib.reload and pass the new code, or name it as file.py:Name"
+        "reload them with importlib.reload and pass the new code"
     )

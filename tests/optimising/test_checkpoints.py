@@ -114,7 +114,7 @@ def test_a_noisy_objective_goes_on_from_a_checkpoint(chance):
 
 def test_a_best_value_that_does_not_come_again_is_refused(monkeypatch):
     def f(x):
-        return x.sum() + 99 * (os.environ.pop("GLITCH", "") == "once")
+        return x.sum() + 99 * (vars(os)["environ"].pop("GLITCH", "") == "once")  # which is unseen
 
     monkeypatch.setenv("GLITCH", "once")
     sbm.maximize(f, 20, budget=50, checkpoint="log")

@@ -18,13 +18,13 @@ from iohnsbm.problems.traits import traits_of
 from iohnsbm.specs.problems import sources_from
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-# No fingerprint sees an environment variable with a computed name.
+# No fingerprint sees an environment variable that is reached in this way.
 CODE = """
 import os, random, ioh, numpy as np, iohnsbm
 
 class Hidden(iohnsbm.Rule):
     def sample(self, rng, i):
-        return int(os.environ["k".upper()])
+        return int(vars(os)["environ"]["K"])
 
 class Unseeded(iohnsbm.Rule):
     def sample(self, rng, i):
@@ -36,7 +36,7 @@ class Plain(iohnsbm.Landscape):
 
 class Top(iohnsbm.Landscape):
     def value(self, x):
-        return x.sum() + x.all() * int(os.environ["k".upper()])
+        return x.sum() + x.all() * int(vars(os)["environ"]["K"])
 
 class Noisy(iohnsbm.Landscape):
     def value(self, x):
@@ -153,7 +153,8 @@ def test_they_never_stay_on_a_problem_that_may_have_rare_noise():
 
 def counted(dimension):
     def value(x):
-        os.environ["calls".upper()] = str(int(os.environ["calls".upper()]) + 1)
+        unseen = vars(os)["environ"]
+        unseen["CALLS"] = str(int(unseen["CALLS"]) + 1)
         return float(sum(x))
 
     return wrapped(value, "counted", dimension)

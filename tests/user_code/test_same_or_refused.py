@@ -517,17 +517,61 @@ def test_the_arrays_of_an_npz_file_count(notebook):
 LATE_STEP = "1 if self.parent_value < 99 else {}"
 
 
-@pytest.mark.parametrize("value", ["os.environ.get('LATE', 1)", "os.getenv(NAME, 1)"])
+@pytest.mark.parametrize(
+    "value",
+    ["os.environ.get('LATE', 1)", "os.getenv('LA' + 'te'.upper(), 1)", "os.getenv(NAME, 1)"],
+)
 def test_an_environment_variable_that_acts_late_counts(monkeypatch, value):
     write_step(LATE_STEP.format(f"int({value})"), "import os\nNAME = 'LATE'")
     sbm.run("r.py:Step", 1, 12, **SMALL)
-    monkeypatch.setenv("UNNAMED", "2")
+    if "(NAME" not in value:
+        monkeypatch.setenv("UNNAMED", "2")
     assert sbm.run(runs=3, **HERE).computed == 1
     monkeypatch.setenv("LATE", "2")
     refused("a change in the environment variables", runs=4)
     sbm.run("r.py:Step", 1, 12, **SMALL | {"seed": 2}, out="other")
     with pytest.raises(sbm.InputError, match="environment variables"):
         sbm.pack("results", "other")
+
+
+def test_a_command_line_that_a_function_reads_counts(monkeypatch):
+    write_step(LATE_STEP.format("int(sys.argv[1])"), "import sys")
+    monkeypatch.setattr(sys, "argv", ["study.py", "1"])
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    assert sbm.run(runs=3, **HERE).computed == 1
+    sys.argv[1] = "2"
+    refused("a change in the command line")
+
+
+def test_what_a_script_has_set_is_not_passed_over_by_code_that_it_names():
+    write({"config.py": "K = 1"})
+    write_step("config.K", "import config")
+    config = imported("config")
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    config.K = 5
+    with pytest.raises(sbm.InputError, match=r"K has another value .* config\.py"):
+        sbm.run("r.py:Step", 1, 12, **SMALL, out="other")
+
+
+def test_the_newest_of_some_files_counts_without_new_runs_and_between_folders():
+    write({"k1.txt": "1"})
+    write_step("int(open(max(glob.glob('k*.txt'))).read())", "import glob")
+    sbm.run("r.py:Step", 1, 12, **SMALL)
+    write({"k2.txt": "2"})
+    refused("its code or data are not the same", "r.py:Step", 1, 12, **SMALL)
+    sbm.run("r.py:Step", 1, 12, **SMALL | {"seed": 2}, out="other")
+    with pytest.raises(sbm.InputError, match="has read other data files"):
+        sbm.pack("results", "other")
+    with pytest.warns(UserWarning, match="kept apart"):
+        assert sbm.load(["results", "other"]).runs["algorithm"].nunique() == 2
+
+
+def test_an_algorithm_with_a_file_for_each_dimension_stays_one():
+    write({"k12.txt": "1", "k13.txt": "2"})
+    write_step("int(open(f'k{self.n}.txt').read())")
+    for dimension in (12, 13):
+        sbm.run("r.py:Step", 1, dimension, **SMALL)
+    assert sbm.load("results").runs["algorithm"].nunique() == 1
 
 
 def test_a_notebooks_value_that_is_looked_up_by_name_counts(notebook):

@@ -110,18 +110,17 @@ class Work:
 
     def _check(self) -> None:
         """Refuse to mix unlike runs. Other versions only matter if there are runs to add."""
-        folder, first, has_work = self.ledger.folder, self.records[0], self.changes_the_ledger
+        folder, first = self.ledger.folder, self.records[0]
         stored = self.code.as_vouched(self.unchanged, self.records)
         if self.outdated:  # of which only the seed and the versions must still agree
             settings = replace(first.settings, folder=self.outdated[0].settings.folder)
             stored.append(replace(first, settings=settings))
         check_alike(
             [(str(folder), old) for old in stored] + [(THIS_COMMAND, new) for new in self.records],
-            ignore=() if has_work else ("stream version", "ioh version"),
+            ignore=() if self.changes_the_ledger else ("stream version", "ioh version"),
             can_replace=True,
         )
-        if has_work:
-            self.code.repeat(self.cells, self.unchanged, self.total)
+        self.code.repeat(self.cells, self.unchanged, self.total)
         for old in self.unchanged:
             if found := self.code.change_in(old):
                 raise refusal(found.change, is_code=True, can_vouch=found.can_be_vouched_for)

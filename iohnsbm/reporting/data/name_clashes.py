@@ -10,7 +10,7 @@ from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics.copies import signature
-from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code
+from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code, read_the_same
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.errors import InputError
@@ -43,7 +43,8 @@ class _Algorithm(NamedTuple):
 
     def is_same(self, other: "_Algorithm") -> bool:
         is_alike = are_one_algorithm(self.settings, other.settings)
-        return is_alike and are_one_code(self.code, other.code)
+        codes = self.code, other.code
+        return is_alike and are_one_code(*codes) and read_the_same(*codes)
 
 
 T = TypeVar("T", _Problem, _Algorithm)
