@@ -73,7 +73,9 @@ def pack(
     path = arguments.destination(out, usual if len(folders) == 1 else "upload.zip")
     archive.check(path)
     if out is not None and _is_taken(path, folders):
-        raise InputError(f"{path} would be taken for a part of another upload; choose another out")
+        raise InputError(
+            f"{path} would be taken for another upload, or a part of one; choose another out"
+        )
     console = Console(quiet)
     with ExitStack() as stack:
         stack.enter_context(summed_up(console))

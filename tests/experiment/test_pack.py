@@ -625,7 +625,7 @@ def test_nor_a_zip_that_its_user_has_added_to():
 )
 def test_a_zip_is_not_written_where_it_would_pass_for_a_part_of_another(out):
     sbm.run("rls", 1, 5, jobs=1)
-    with pytest.raises(sbm.InputError, match="part of another upload"):
+    with pytest.raises(sbm.InputError, match="taken for another upload"):
         sbm.pack("results", out=out)
 
 

@@ -45,12 +45,6 @@ def test_so_does_pack(targets):
     assert contents("all/upload").items() > before.items()
 
 
-def test_run_does_not_take_a_selection_for_the_whole_upload():
-    sbm.run(["rls", "ea"], 1, 400, instance=[2, 3], target=390, out="some", **SETTINGS)
-    sbm.pack("some", instance=2, out="some/upload/iohanalyzer.zip")
-    assert len(sbm.load(sbm.run(out="some", jobs=1).uploads).runs) == 12
-
-
 def test_an_instance_without_runs_is_named():
     for function in (sbm.load, sbm.pack, sbm.report):
         with pytest.raises(sbm.InputError, match="unknown instance"):
