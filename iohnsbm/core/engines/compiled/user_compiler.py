@@ -1,7 +1,7 @@
 """Compiles users' functions so that they behave as in plain Python, or else fail.
 
-On its own, numba would round a float into an integer attribute, let integers wrap around, and
-freeze the globals of a helper for ever. This uses numba's internals.
+On its own, numba would round a float into an integer attribute, let integers wrap around, freeze
+the globals of a helper for ever, and ignore Ctrl-C. This uses numba's internals.
 """
 
 import random
@@ -10,8 +10,10 @@ from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from llvmlite import ir as llvm
 from numba import extending
 from numba.core import (
+    cgutils,
     compiler,
     compiler_machinery,
     ir,
@@ -20,6 +22,7 @@ from numba.core import (
     types,
     untyped_passes,
 )
+from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.unsafe import eh
 
 from iohnsbm.core.engines.compiled import arithmetic
@@ -28,6 +31,7 @@ from iohnsbm.core.engines.compiled.super_calls import ResolveSuper
 from iohnsbm.core.engines.engine import Unsupported
 from iohnsbm.support.introspection import is_library, names_in
 
+_ITERATIONS_PER_POLL = 4096
 _WIDTHS = {types.Boolean: 0, types.Integer: 1, types.Float: 2}
 
 
@@ -89,7 +93,8 @@ class _KeepPythonsMeaning(compiler_machinery.FunctionPass):
 
     def run_pass(self, state: Any) -> bool:
         blocks = state.func_ir.blocks
-        for block in blocks.values():
+        loop_headers = compute_cfg_from_blocks(blocks).loops().keys()
+        for label, block in blocks.items():
             body: list[Any] = []
             for step in block.body:
                 if isinstance(step, ir.SetAttr):
@@ -97,6 +102,11 @@ class _KeepPythonsMeaning(compiler_machinery.FunctionPass):
                 elif isinstance(step, ir.Assign):
                     _check_value(state, step)
                     body += _with_safe_operator(state, step)
+                if step.is_terminator and label in loop_headers:
+                    unused = block.scope.redefine("$polled", step.loc)
+                    state.typemap[unused.name] = types.none
+                    poll = ir.Assign(ir.Const(None, step.loc), unused, step.loc)
+                    body += [_replace_by_call(state, poll, _poll_signals, []), poll]
                 body.append(step)
             block.body = body
         state.func_ir._definitions = ir_utils.build_definitions(blocks)
@@ -253,3 +263,28 @@ def _apart_from(source: np.ndarray, target: np.ndarray) -> np.ndarray:
 @extending.register_jitable
 def _copy_to(target: np.ndarray, source: np.ndarray) -> None:
     np.copyto(target, _apart_from(source, target))
+
+
+@extending.intrinsic
+def _poll_signals(_: Any) -> Any:
+    """Now and then, let Python raise KeyboardInterrupt."""
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        word = llvm.IntType(32)
+        counter = cgutils.alloca_once(builder, word)
+        count = builder.add(builder.load(counter), word(1))
+        builder.store(count, counter)
+        is_due = cgutils.is_null(builder, builder.urem(count, word(_ITERATIONS_PER_POLL)))
+        with cgutils.if_unlikely(builder, is_due):
+            python = context.get_python_api(builder)
+            check = cgutils.get_or_insert_function(
+                builder.module, llvm.FunctionType(word, []), "PyErr_CheckSignals"
+            )
+            lock = python.gil_ensure()
+            raised = builder.call(check, [])
+            python.gil_release(lock)
+            with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, raised)):
+                context.call_conv.return_exc(builder)
+        return context.get_dummy_value()
+
+    return types.none(), generate
