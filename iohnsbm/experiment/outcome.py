@@ -82,7 +82,8 @@ def _table(columns: dict[str, list[str]], footer: str) -> TextTable:
 
 def _note(rows: list[Row]) -> str:
     origins, unlike = {row.origin for row in rows}, {row.unlike for row in rows}
-    parts = [min(origins), "partly with other settings" if len(unlike) > 1 else min(unlike)]
+    various = "partly with other settings" if "" in unlike else "with other settings"
+    parts = [min(origins), various if len(unlike) > 1 else min(unlike)]
     return ", ".join(filter(None, parts))
 
 

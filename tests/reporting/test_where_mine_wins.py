@@ -125,6 +125,34 @@ def test_the_compact_table_has_times_if_the_best_algorithm_solves_the_problem():
     assert f"({solved}/10)" in compact().with_suffix(".tex").read_text("utf-8")
 
 
+def test_a_loss_at_a_local_optimum_names_who_solves_the_problem():
+    mine, _ = sbm.run(["var", "rls"], "jump:k=2", 36, **HERE).rows
+    flags = "--baseline", "rls", "--figures", "none", "--at"
+    assert mine.successes
+    told = in_process("report", "results", *flags, "36").stdout
+    assert f"{mine.successes} of 10 runs reach 38, against 0 of 10" in told
+    assert "runs reach" not in in_process("report", "results", *flags, "38").stdout
+
+
+def test_figures_show_a_cut_budget_and_a_lesser_target():
+    sbm.run("rls", 1, [20, 30], **HERE)
+    sbm.run("random", 1, 20, budget=9, **HERE)
+    sbm.run("random", 1, 30, budget="default", **HERE)
+    with pytest.warns(UserWarning, match="unlike"):
+        (axes,) = sbm.load("results").plot("wins", baseline="rls").axes
+    assert ["*" in text.get_text() for text in axes.texts] == [True, False]
+    scaling = sbm.load("results", algorithm="rls").plot("scaling", at="0.8n")
+    assert scaling.axes[0].get_title() == "OneMax, to 0.8n"
+
+
+def test_a_large_table_says_partly_only_if_some_settings_are_alike():
+    sbm.run("rls", 1, range(5, 30), runs=2, budget="9n", **HERE)
+    assert (
+        lines_of(sbm.run("random", runs=2, budget=9, **HERE))[1][-1]
+        == "earlier, with other settings"
+    )
+
+
 def compact():
     return next(Path("results/report/tables").glob("compact-*.csv"))
 

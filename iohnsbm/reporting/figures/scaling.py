@@ -43,15 +43,16 @@ def scaling(analyses: list[Analysis], view: View) -> list[Drawing]:
         f"The bars span two standard errors each way.{remark}"
     )
     dimensions = [each.comparison.dimension for each in analyses]
+    title = problem if kind == "the optimum" else f"{problem}, to {kind}"
     return [
-        normalized_times(view.name, caption, problem, dimensions, times, "ERT", unit, view.styles)
+        normalized_times(view.name, caption, title, dimensions, times, "ERT", unit, view.styles)
     ]
 
 
 def normalized_times(
     name: str,
     caption: str,
-    problem: str,
+    title: str,
     dimensions: list[int],
     times: TimesByAlgorithm,
     measure: str,
@@ -72,7 +73,7 @@ def normalized_times(
             axes.set_yscale("log", nonpositive="mask")
         divisor = unit if re.fullmatch(r"n([²³]|\^[\d.]+)?", unit) else f"({unit})"
         y = f"{measure} (evaluations)" if unit == "1" else f"{measure} / {divisor}"
-        label(axes, problem, "dimension n", y)
+        label(axes, title, "dimension n", y)
         names = sorted(last, key=lambda each: -np.nan_to_num(last[each], nan=-1))
         numbers = [
             f"{last[each]:#.3g}".rstrip(".") if last[each] < np.inf else "–" for each in names

@@ -63,6 +63,8 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
             Line2D([], [], color=_COLOURS[verdict], lw=8, label=text)
             for verdict, text in _LEGEND.items()
         ]
+        if any(each.test.limits for each in cells.values()):
+            keys.append(Line2D([], [], lw=0, label="* only on the shared budget and instances"))
         view.styles.legend(figure, [], more=keys)
 
     caption = (
@@ -76,4 +78,5 @@ def wins(analyses: list[Analysis], view: View) -> list[Drawing]:
 def _text(each: Contrast) -> str:
     if each.test.obstacle:
         return "?"
-    return MARKS[each.verdict] + (ratio_of(each) or "–") + unless_goal(each, " at {}")
+    shared = "*" if each.test.limits else ""
+    return MARKS[each.verdict] + (ratio_of(each) or "–") + shared + unless_goal(each, " at {}")

@@ -21,7 +21,7 @@ _METHOD = (
     "Mean ± standard deviation of the evaluations to reach the target, over the runs that did, "
     "with their number in brackets if some failed"
 )
-_VALUES = "; or of the best value, where none solves the problem in half of its runs"
+_VALUES = "; or of the best value, where too few runs reach the target"
 _TESTS = f"(Mann–Whitney tests, Holm-corrected, at level {ranking.LEVEL})"
 
 
