@@ -169,8 +169,12 @@ class Ledger:
 
     def asked(self, cell: int) -> dict[int, int]:
         """As `requested`, raised so that it includes every stored run."""
+        return merged(self.requested(cell), self.last_runs(cell))
+
+    def last_runs(self, cell: int) -> dict[int, int]:
+        """Give the highest number of a stored run, for each instance that has any."""
         query = "SELECT instance, max(run) FROM runs WHERE cell = ? GROUP BY instance"
-        return merged(self.requested(cell), dict(self.database.execute(query, (cell,))))
+        return dict(self.database.execute(query, (cell,)))
 
     def count_missing(self, cell: int) -> int:
         """Give how many runs were asked for and are not stored."""

@@ -248,6 +248,10 @@ def check_can_share_a_run(first: Program, second: Program) -> None:
             )
 
 
+def data_files_among(reads: Reads, programs: Mapping[str, Program]) -> set[str]:
+    return {name for program in programs.values() for name in program.data.among(reads)}
+
+
 def share_out(reads: Reads, programs: Mapping[str, Program]) -> bool:
     """Give each file that runs have read to the algorithm or the problem, and in doubt to both."""
     news = False

@@ -15,7 +15,7 @@ from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
 from iohnsbm.results.records import PARTS, Part, Record
 from iohnsbm.support.owned_files import sha256
-from iohnsbm.user_code.program import Program, share_out, using
+from iohnsbm.user_code.program import Program, data_files_among, share_out, using
 from iohnsbm.user_code.record import CODE_FOLDER, MISSING, CodeRecord, newly_read
 
 Name = tuple[Part, str]
@@ -122,7 +122,7 @@ class CodeCheck:
         with using(programs) as reads:
             finding = repeats.repeated(plan, source, traits, start, length)
         share_out(reads, programs)
-        read = (name for each in programs.values() for name in each.data.among(reads))
+        read = data_files_among(reads, programs)
         if finding.is_same and not self._same_code and (new := newly_read(old.codes, read)):
             finding = repeats.Finding(False, new, can_be_vouched_for=True)
         if not finding.change:

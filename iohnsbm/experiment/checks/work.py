@@ -15,6 +15,7 @@ from iohnsbm.results.shards import WHOLE, Shard
 from iohnsbm.support.console import Console, counted, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.user_code.data_files import Reads
+from iohnsbm.user_code.program import data_files_among
 from iohnsbm.user_code.record import newly_read
 
 _MOST_REASONS = 8
@@ -35,10 +36,10 @@ class Work:
         replaced = {record.id for record in self.outdated}
         self.unchanged = [old for old in stored.records if old.runs and old.id not in replaced]
         self._stored_on = {
-            (old.key, run.instance): old
+            (old.key, instance): old
             for old in self.unchanged
             if old.codes
-            for run in ledger.runs(old.id)
+            for instance in ledger.last_runs(old.id)
         }
 
         # The command's own cells, and what the ledger will say of each.
@@ -130,13 +131,13 @@ class Work:
     def check_reads(self, job: Job, reads: Reads) -> None:
         """Refuse a data file that the stored runs never read. It may act too late for a repeat."""
         old = self._stored_on.get((job.cell.key, job.instance))
-        if old and not self.options.same_code:
-            read = (name for each in job.cell.programs.values() for name in each.data.among(reads))
-            if new := newly_read(old.codes, read):
-                raise InputError(
-                    f"unlike runs cannot be mixed: {job.cell} {new}; take its stored runs out with "
-                    f"`iohnsbm remove`, or add {switch('same_code')} if this changes none of them"
-                )
+        if not old or self.options.same_code:
+            return
+        if new := newly_read(old.codes, data_files_among(reads, job.cell.programs)):
+            raise InputError(
+                f"unlike runs cannot be mixed: {job.cell} {new}; take its stored runs out with "
+                f"`iohnsbm remove`, or add {switch('same_code')} if this changes none of them"
+            )
 
     def describe(self, engine: str) -> str:
         text = counted(self.total) + ("" if engine == "auto" else f" on the {engine} engine")
