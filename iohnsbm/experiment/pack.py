@@ -13,6 +13,7 @@ from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.publish import USUAL_ZIP
+from iohnsbm.results.records import PARTS
 from iohnsbm.results.removed import delete_older_files
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards
@@ -154,8 +155,8 @@ def _announce(zips: list[Path], groups: list[Group], console: Console) -> None:
             f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
         )
     records = [group.data[0].record for group in groups]
-    pairs = (pair for r in records for pair in zip(r.key[:2], upload.names_in_zip(r), strict=True))
-    for name, public in dict(pairs).items():
+    names = {each.name(part): upload.name_in_zip(each, part) for each in records for part in PARTS}
+    for name, public in names.items():
         if public != name:
             console.note(f"In the zip, {name} is called {public}, unless you name it otherwise.")
     if len(zips) > 1:

@@ -16,7 +16,7 @@ from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.rule import Rule
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.traits import Traits
-from iohnsbm.results.older_code import code_in
+from iohnsbm.results.older_code import code_in, name_in_uploads
 from iohnsbm.results.records import DEFAULT, PARTS
 from iohnsbm.results.shards import WHOLE, Shard, offset_of
 from iohnsbm.specs.problems import WITH_PARAMETERS, sources_from
@@ -44,7 +44,7 @@ def migrate(database: sqlite3.Connection, version: int, tables: dict[str, str]) 
             settings = json.loads(text)
             upgrade_settings(settings, algorithm=key[0])
             _add_typed_limits(settings, dimension=key[2])
-            _mark_automatic_names(settings, names=key[:2])
+            _add_names(settings, names=key[:2])
             row = cell, *key, json.dumps(settings)
             database.execute("INSERT INTO cells VALUES (?, ?, ?, ?, ?)", row)
         _migrate_requests(database, version, commands)
@@ -87,12 +87,13 @@ def upgrade_settings(settings: dict[str, Any], algorithm: str) -> None:
         stored["has_lambda"] = has_a_rules_name or has_offspring
 
 
-def _mark_automatic_names(settings: dict[str, Any], names: list[str]) -> None:
+def _add_names(settings: dict[str, Any], names: list[str]) -> None:
     """Up to version 1.3, only a name itself shows whether it was made from the class's."""
     for part, name in zip(PARTS, names, strict=True):
-        code = settings[f"code_of_{part}"]
-        if code and AlgorithmName.read(name).title == code["name"]:
-            code["automatic_name"] = tag(name)
+        if code := settings[f"code_of_{part}"]:
+            code["public_name"] = name_in_uploads(settings, part, name)
+            if AlgorithmName.read(name).title == code["name"]:
+                code["automatic_name"] = tag(name)
 
 
 def _add_typed_limits(settings: dict[str, Any], dimension: int) -> None:

@@ -7,10 +7,14 @@ Its saved files stay where they are. So do its pickled arguments, which nothing 
 from pathlib import PurePath
 from typing import Any
 
+from iohnsbm.results.private import is_number, public_name, stand_in
+from iohnsbm.results.records import AlgorithmSettings, from_entries
+from iohnsbm.specs.factories import guessed
 from iohnsbm.support.arguments import split_spec
+from iohnsbm.support.checks import plain
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.record import CODE_FOLDER
-from iohnsbm.user_code.references import is_reference
+from iohnsbm.user_code.references import is_reference, split
 
 
 def code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
@@ -45,3 +49,21 @@ def code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
         "saved": saved | ({"": kept["recipe"]} if kept.get("recipe") else {}),
         "since": kept.get("since", 0),
     }
+
+
+def name_in_uploads(stored: dict[str, Any], part: str, name: str) -> str:
+    """Such a record does not say what an object or a closure held, nor who named an algorithm."""
+    source, algorithm = stored["source"], from_entries(AlgorithmSettings, stored["algorithm"])
+    title = split(split_spec(source[part])[0])[1]
+    is_whole = title.isidentifier()  # and not the name of a closure or a `partial`
+    title = title if is_whole else part
+    if part == "problem":
+        texts = stored["scenario"].get("arguments", {})
+        given = {key: guessed(str(text)) for key, text in texts.items()}
+        unknown = {} if is_whole else {"itself": source[part]}
+        is_typed = source.get("label") or texts.get("name") == name
+        return name if is_typed else public_name(name, title, given | unknown)
+    values = algorithm.parameters.values()
+    if algorithm.rule == "Foreign" or any(plain(v) in name for v in values if not is_number(v)):
+        return stand_in(name, title, algorithm.parameters)
+    return name

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver
 from iohnsbm.iohprofiler.cut import NAME_SUFFIX
 from iohnsbm.results.ledger import Ledger
-from iohnsbm.results.private import hashed
+from iohnsbm.results.private import hash_of_name
 from iohnsbm.results.records import Record
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.specs.problems import Source, sources_from
@@ -176,14 +175,9 @@ def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
     if own:
         return {each.algorithm for each in own}
     with suppress(InputError):
-        pairs = product({each.algorithm for each in stored}, map(str, solvers_from(given)))
-        return {known for known, name in pairs if _stands_for(known, name)}
+        meant = {hash_of_name(str(solver)) for solver in solvers_from(given)}
+        return {each.algorithm for each in stored if hash_of_name(each.algorithm) in meant}
     return set()
-
-
-def _stands_for(stored: str, name: str) -> bool:
-    """A zip may have a hash of a name."""
-    return stored == name or stored.endswith(hashed(name))
 
 
 def _class_of(labels: Labels) -> tuple[str, ...]:
@@ -223,7 +217,7 @@ def _stored_names(source: Source, stored: Sequence[Labels]) -> list[str]:
     own = (
         each.problem
         for each in stored
-        if _stands_for(each.problem, made[each.dimension, each.instance])
+        if hash_of_name(each.problem) == hash_of_name(made[each.dimension, each.instance])
     )
     return list(dict.fromkeys(own))
 

@@ -16,11 +16,11 @@ from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import older_public_name
-from iohnsbm.results.records import PARTS, Record, entries
+from iohnsbm.results.private import hashed
+from iohnsbm.results.records import Part, Record, entries
 from iohnsbm.support.errors import InputError
 
-_VERSION = 5  # of what a zip holds. One of another version is written again
+_VERSION = 6  # of what a zip holds. One of another version is written again
 _MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
 
 
@@ -39,7 +39,7 @@ def write(
     wanted = {}
     for name, own in _by_direction(groups, path).items():
         archive.check(name)
-        files = [_renamed(data) for group in own for data in group.data]
+        files = [_renamed(data, options.prefix) for group in own for data in group.data]
         wanted[name] = _Packer(files, options).parts()
     names = [each for name in wanted for each in archive.names_of(name, len(wanted[name]))]
     found = (file for name in (path, *_directed(path)) for file in archive.existing(name))
@@ -64,21 +64,17 @@ def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]
     return []
 
 
-def names_in_zip(record: Record) -> list[str]:
-    """What a user calls a thing is public. What is passed to a user's code may not be."""
-    names = []
-    for part in PARTS:
-        code, name = record.code(part), record.name(part)
-        if code and code.is_older:
-            name = older_public_name(record, part)
-        elif code and code.automatic_name == tag(name):
-            name = code.public_name
-        names.append(name)
-    return names
+def name_in_zip(record: Record, part: Part, prefix: str = "") -> str:
+    """A name that the user has typed is public, and an automatic one may not be."""
+    code, name = record.code(part), record.name(part)
+    if code and code.public_name.endswith(hashed(name)):
+        return prefix + code.public_name.replace(hashed(name), hashed(prefix + name))
+    return prefix + name
 
 
-def _renamed(data: DataFile) -> DataFile:
-    algorithm, problem = names_in_zip(data.record)
+def _renamed(data: DataFile, prefix: str) -> DataFile:
+    algorithm = name_in_zip(data.record, "algorithm", prefix)
+    problem = name_in_zip(data.record, "problem")
     parts = [(ledger, replace(r, algorithm=algorithm, problem=problem)) for ledger, r in data.parts]
     return replace(data, parts=parts)
 
@@ -149,7 +145,7 @@ class _Packer:
 
     def _index(self, data: DataFile) -> Index:
         index = index_of(data.record)
-        name, suite = self._options.prefix + index.algorithm, self._options.suite or index.suite
+        name, suite = index.algorithm, self._options.suite or index.suite
         if self._targets:
             name, index = name + cut.NAME_SUFFIX, replace(index, info=cut.info_for(self._listed))
         return replace(index, algorithm=name, suite=suite)

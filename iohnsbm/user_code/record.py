@@ -28,7 +28,7 @@ class CodeRecord:
     saved: dict[str, str] = field(default_factory=dict)  # the SHA-256 of each of its files in code/
     since: int = 0  # the number of the first command with this version
     automatic_name: str = ""  # a hash of what it is called without a name=
-    public_name: str = ""  # what uploads show of that name
+    public_name: str = ""  # what uploads show in place of a name with the same hash
 
     def __post_init__(self) -> None:
         """Raise ValueError for a damaged record, and above all for a path that leaves `code/`."""

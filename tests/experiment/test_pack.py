@@ -4,7 +4,7 @@ import shutil
 import tomllib
 import zipfile
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -24,8 +24,7 @@ from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.data.sweeps import sweeps_in
 from iohnsbm.reporting.statistics.hitting_times import at_targets
-from iohnsbm.results.ledger_file import opened
-from iohnsbm.results.private import hashed, older_public_name, public_name, restore_names
+from iohnsbm.results.private import hash_of_name, hashed, restore_names
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -354,18 +353,57 @@ def test_a_problems_name_in_a_zip_shows_only_numbers(password):
     assert runs_in(upload, "results") == runs_in("results")
 
 
+@dataclass
+class Remote:
+    k: object = 2
+    password: object = None
+
+    def __call__(self, problem):
+        problem([0] * problem.meta_data.n_variables)
+
+
+class Labelled(Remote):
+    def __init__(self, url):
+        self.name = f"On {url.upper()[::-1]}"
+
+    def __str__(self):
+        return self.name
+
+
+class Wrapping(sbm.RLS):
+    def __call__(self, problem):
+        return super().__call__(problem)
+
+
+def renamed(token):
+    def solve(problem):
+        problem([len(token) % 2] * problem.meta_data.n_variables)
+
+    solve.__name__ = f"solve_{token}"
+    return solve
+
+
+def names_in_zip(algorithm="rls", problem=1):
+    (upload,) = sbm.run(algorithm, problem, 8, runs=1, budget=1, **SEEDED).uploads
+    assert runs_in(upload, "results") == runs_in("results")
+    (run,) = sbm.load(upload).runs.itertuples()
+    return [re.sub(r"hash \w{8}", "#", name) for name in (run.algorithm, run.function_name)]
+
+
 @pytest.mark.parametrize(
-    ("name", "public"),
+    ("algorithm", "public"),
     [
-        ("(1+2) Mine word=keep k=1e-05 on=True", "(1+2) Mine #"),
-        ("Remote(k=2, password='hunter')", "Remote #"),
-        ("solve k=[1, 2] key=host=db password=hunter", "solve #"),
-        ("GA mutation=Mine:k=2,mode=a", "GA #"),
-        ("Remote(k=[1, 2], on=True)", "Remote(k=[1, 2], on=True)"),
+        (Remote([1, 2], True), "Remote(k=[1, 2], password=True)"),
+        (Remote(2, "hunter"), "Remote k=2 #"),
+        (Labelled("hunter"), "Labelled #"),
+        (renamed("hunter"), "solve #"),
+        (Wrapping(name="a/b hunter"), "a/b hunter"),
+        ({"a/b hunter": Remote(2, "x")}, "a/b hunter"),
     ],
+    ids=range(6),
 )
-def test_a_name_with_free_text_has_one_hash_for_its_settings(name, public):
-    assert re.sub(r"hash \w{8}", "#", public_name(name, {})) == public
+def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
+    assert names_in_zip(algorithm)[0] == public
 
 
 class Client:
@@ -394,7 +432,7 @@ def test_a_passed_text_is_hashed_wherever_the_users_code_puts_it_in_a_name():
     clients = [Client("db://bob:hunter@db", form) for form in range(5)]
     problem = [partial(named_after, path="/home/hunter"), partial(spelt_after, path="/a/hunter.b")]
     (upload,) = sbm.run(clients, problem, 8, runs=1, budget=1, **SEEDED).uploads
-    assert b"hunter" not in everything_in(upload) and b"Sack hash" in everything_in(upload)
+    assert b"hunter" not in everything_in(upload) and b"named_after hash" in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
 
 
@@ -432,7 +470,7 @@ def test_a_zip_from_before_a_vouched_edit_is_refused_beside_its_folder():
 def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
     zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
     (upload,) = sbm.pack("results")
-    assert b"hunter" not in everything_in(upload) and b"Sack_3 hash" in everything_in(upload)
+    assert b"hunter" not in everything_in(upload) and b"make hash" in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
     sbm.run("rls", "sack.py:make:path=/home/hunter,k=3", 8, runs=3, budget=20, **SEEDED, out="new")
     for pair in ((upload, "new/upload/iohanalyzer.zip"), ("results", "new")):
@@ -452,19 +490,16 @@ def test_hashed_names_are_selected_as_in_their_folder():
         assert [len(sbm.load(each, **choice).runs) for each in (upload, "results")] == [count] * 2
 
 
-@pytest.mark.parametrize("part", ["algorithm", "problem"])
-def test_a_name_that_was_typed_for_an_old_folder_stays(part):
-    zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
-    with opened(Path("results")) as ledger:
-        (record,) = ledger.records()
-    old = record.settings
-    settings = replace(
-        old,
-        algorithm=replace(old.algorithm, parameters={"mode": "hunter"}),
-        source=replace(old.source, problem=f"{old.source.problem},name=home hunter"),
-    )
-    record = replace(record, settings=settings, **{part: "home hunter"})
-    assert older_public_name(record, part) == "home hunter"
+def test_an_old_folders_zip_shows_only_the_names_that_are_known_to_be_safe():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-names.zip").extractall()
+    (upload,) = sbm.pack("results")
+    assert b"hunter" not in everything_in(upload)
+    assert runs_in(upload, "results") == runs_in("results")
+    runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
+    assert set(runs.algorithm) == {"RLS", "Ours", "search", "search k=2 #", "Mine #"}
+    assert set(runs.function_name) == {"Sack 3", "home", "problem #"}
+    sbm.rename("results", "search k=2 word=hunter", "Theirs")
+    assert "Theirs" in set(sbm.load(upload).runs.algorithm)
 
 
 def test_a_zip_has_a_sweep_for_each_hashed_text():
@@ -510,9 +545,9 @@ def test_a_cut_copy_under_another_name_is_noticed():
         sbm.load("results", cut)
 
 
-def test_names_with_one_hash_and_prefix_are_one():
+def test_names_with_one_hash_are_one():
     end = hashed("P path=a k=2")
-    names = [f"P {end}", f"P k=2 {end}", f"PSO P {end}", "P hash"]
+    names = [f"P {end}", f"P k=2 {end}", "P hash"]
     series = [SimpleNamespace(algorithm="RLS", function_name=name) for name in names]
     restore_names(series)
     assert [each.function_name for each in series] == [names[1], *names[1:]]
@@ -594,13 +629,11 @@ def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
     (new,) = sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED).uploads
     assert b'{"k": ' not in everything_in(new)
     assert runs_in(old, new, "results") == runs_in(old)
-    hashed = {
-        "(2+10) GA mutation=Mine": public_name("(2+10) GA mutation=Mine", {})
-    }  # may be free text
-    renamed = {
-        (hashed.get(name, name), *rest): runs for (name, *rest), runs in runs_in(old).items()
-    }
-    assert runs_in(new) == renamed
+    now, before = (
+        {(hash_of_name(name), *rest): runs for (name, *rest), runs in runs_in(each).items()}
+        for each in (new, old)
+    )
+    assert now == before
 
 
 def test_pack_overwrites_nothing_of_others():
@@ -858,23 +891,35 @@ def closed_over(word):
     return lambda dimension: named(word, dimension)
 
 
+def knapsack(dimension, path):
+    return wrapped(sum, "Knapsack", dimension)
+
+
+def called(dimension, name, k=1):
+    return wrapped(sum, name, dimension)
+
+
+def numbered(dimension, k):
+    return named(k, dimension)
+
+
 @pytest.mark.parametrize(
-    "factory",
+    ("factory", "public"),
     [
-        partial(named, "hunter"),
-        partial(by_stem, path="data/hunter.txt"),
-        partial(by_login, address="postgres://me:hunter@db/x"),
-        by_home,
-        closed_over("hunter"),
+        (partial(named, "hunter"), "named #"),
+        (partial(by_stem, path="data/hunter.txt"), "by_stem #"),
+        (partial(by_stem, path="data/hu.txt"), "by_stem #"),
+        (partial(by_login, address="postgres://me:hunter@db/x"), "by_login #"),
+        (by_home, "by_home #"),
+        (closed_over("hunter"), "<lambda> #"),
+        (partial(knapsack, path="/home/hunter"), "Knapsack"),
+        (partial(called, name="a/b"), "a/b"),
+        (partial(numbered, k=3), "Cut_3"),
     ],
 )
-def test_a_factory_puts_no_path_or_passed_word_into_a_zip(factory):
-    (upload,) = sbm.run("rls", factory, 9, runs=2, budget=9, **SEEDED).uploads
-    assert b"hunter" not in everything_in(upload) and b"Cut hash" in everything_in(upload)
-
-
-def test_a_login_in_an_older_folders_name_is_hashed_too():
-    assert re.fullmatch(r"C hash \w{8}", public_name("C_me:hunter@host", {}))
+def test_a_factory_puts_no_path_or_passed_word_into_a_zip(factory, public):
+    assert names_in_zip(problem=factory)[1] == public
+    assert b"hunter" not in everything_in("results/upload/iohanalyzer.zip")
 
 
 def test_some_parts_of_a_study_do_not_pass_for_all_of_it(monkeypatch):

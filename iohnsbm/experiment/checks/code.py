@@ -7,7 +7,8 @@ from dataclasses import replace
 from iohnsbm.core.engines.plan import Plan, stream_name
 from iohnsbm.core.solver import configuration_of
 from iohnsbm.experiment.checks import repeats
-from iohnsbm.experiment.checks.records import public_name, record_of
+from iohnsbm.experiment.checks.public_names import name_in_uploads
+from iohnsbm.experiment.checks.records import record_of
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.experiment.request.grid import with_seeding
 from iohnsbm.experiment.request.restore import StoredCells
@@ -70,7 +71,7 @@ class CodeCheck:
         if part == "problem" and cell.scenario.source.label:
             automatic = ""
         code = replace(code, saved=saved, since=self._command, automatic_name=automatic)
-        code = replace(code, public_name=public_name(part, cell))
+        code = replace(code, public_name=name_in_uploads(part, cell))
         if kept is None or not earlier:
             return code
         for each in earlier:  # the files that have made the kept runs stay

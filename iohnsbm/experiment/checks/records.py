@@ -2,16 +2,14 @@
 
 import json
 from dataclasses import replace
-from functools import partial
 from pathlib import PurePath
 
 from iohnsbm.core.configuration import Configuration
 from iohnsbm.core.named_rule import rules_within
-from iohnsbm.core.solver import configuration_of
 from iohnsbm.experiment.request.cells import Cell
 from iohnsbm.iohprofiler.write import WATCHED
-from iohnsbm.results import private, records
-from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Part, Record
+from iohnsbm.results import records
+from iohnsbm.results.records import DEFAULT, AlgorithmSettings, Record
 from iohnsbm.specs.algorithms import untyped
 from iohnsbm.support.checks import plain
 from iohnsbm.support.formulas import unambiguous
@@ -46,22 +44,6 @@ def record_of(cell: Cell) -> Record:
         ),
     )
     return Record(0, str(cell.solver), plan.problem.name, plan.problem.n, settings)
-
-
-def public_name(part: Part, cell: Cell) -> str:
-    """Give what uploads show of its automatic name."""
-    if part == "problem":
-        passed = dict(cell.programs[part].arguments) | {"name": None}
-        factory: object = cell.scenario.source.factory
-        if isinstance(factory, partial):  # whose keywords were passed
-            factory = factory.func, factory.args
-        return private.public_name(cell.plan.problem.name, passed, factory)
-    algorithm = configuration_of(cell.solver)
-    if algorithm.is_callable:
-        return private.public_name(algorithm.name, algorithm.parameters, algorithm.method.written)
-    if private.has_free_text(algorithm.method):
-        return private.public_name(algorithm.name, algorithm.parameters)
-    return algorithm.name
 
 
 def _ignores_budget(cell: Cell) -> bool:
