@@ -61,7 +61,9 @@ class Drawing:
             raise InputError(f"this figure has {panels} panels, so it cannot go into one ax")
         around = Figure(layout="constrained")  # takes what a drawing does to its whole figure
         _Canvas(around)
-        earlier, limits, is_free = axes.get_legend(), axes.get_ylim(), axes.get_autoscaley_on()
+        limits, is_free = axes.get_ylim(), axes.get_autoscaley_on()
+        has_labels = any(axes.get_legend_handles_labels())
+        earlier = axes.get_legend() or (axes.legend() if has_labels else None)
         self.draw(around, axes)
         if axes.lines:  # our limits would hide other curves on this axis, or replace the user's
             axes.set_ylim(None if is_free else limits, auto=is_free)
