@@ -96,8 +96,8 @@ def test_default_targets_lie_where_runs_spend_their_time(study):
     assert targets.drawn[0] > -200
 
 
-def test_a_lucky_run_does_not_set_the_target():
-    steady, lucky = series("steady", "8" * 11), series("lucky", [40, *"5555555555"])
+def test_a_lucky_run_that_goes_on_does_not_set_the_target():
+    steady, lucky = series("steady", "8" * 11), series("lucky", "95555555555")
     assert targets_of(Comparison(1, "f", 10, [lucky, steady]), []).final == 8
 
 

@@ -4,14 +4,16 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import in_process, rows
+from helpers import in_process, rows, series
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
 import iohnsbm as sbm
+from iohnsbm.reporting.data.comparisons import Comparison
 from iohnsbm.reporting.figures.style import set_name
 from iohnsbm.reporting.pages.typeset import as_html, as_latex, as_mathtext
+from iohnsbm.reporting.statistics.analysis import analyse
 
 HERE = {"seed": 1, "jobs": 1, "engine": "ioh", "quiet": True}
 
@@ -125,13 +127,12 @@ def test_the_compact_table_has_times_if_the_best_algorithm_solves_the_problem():
     assert f"({solved}/10)" in compact().with_suffix(".tex").read_text("utf-8")
 
 
-def test_a_loss_at_a_local_optimum_names_who_solves_the_problem():
-    mine, _ = sbm.run(["var", "rls"], "jump:k=2", 36, **HERE).rows
-    flags = "--baseline", "rls", "--figures", "none", "--at"
-    assert mine.successes
-    told = in_process("report", "results", *flags, "36").stdout
-    assert f"{mine.successes} of 10 runs reach 38, against 0 of 10" in told
-    assert "runs reach" not in in_process("report", "results", *flags, "38").stdout
+def test_the_target_is_the_optimum_even_if_just_one_run_gets_over_the_jump():
+    stuck = series("stuck", "8" * 10)
+    rare = series("rare", [40, *"8" * 9])
+    stuck.runs[0].times[1] = 1  # which is quicker to the local optimum
+    found = analyse(Comparison(1, "f", 10, [rare, stuck]), [])
+    assert (found.targets.final, found.ranks) == (10, {"rare": 1, "stuck": 2})
 
 
 def test_figures_show_a_cut_budget_and_a_lesser_target():
@@ -202,6 +203,14 @@ def test_a_figure_of_one_panel_goes_into_the_users_axes(wide, kind):
     )
     assert bool(own.get_legend()) is (kind != "heat-map")
     figure.savefig("both.png")
+
+
+def test_the_users_own_line_stays_in_the_legend(wide):
+    own = Figure().subplots()
+    own.plot([20, 30], [5, 50], label="theory")
+    sbm.load(wide).plot("fixed-target", problem=1, dimension=30, ax=own)
+    texts = [text.get_text() for text in own.get_legend().get_texts()]
+    assert texts[0] == "theory" and "RLS" in texts
 
 
 def test_a_figure_of_several_panels_refuses_an_ax():

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -81,7 +80,6 @@ def _wins_and_losses(told: list[Contrast]) -> Iterator[str]:
         own, by_problem = [each for each in told if each.verdict == verdict], defaultdict(list)
         for each in own[:_MOST_NAMED]:
             facts = " ".join(filter(None, [ratio_of(each), unless_goal(each, "to reach {}")]))
-            facts = "; ".join(filter(None, [facts, _who_solves(each)]))
             size = str(each.comparison.dimension)
             by_problem[each.comparison.problem].append(f"{size} ({facts})" if facts else size)
         cases = [f"{problem} n = {', '.join(sizes)}" for problem, sizes in by_problem.items()]
@@ -97,18 +95,6 @@ def ratio_of(each: Contrast) -> str:
 def unless_goal(each: Contrast, form: str) -> str:
     """Name a target that is not the optimum, or a reader would take it for that."""
     return "" if each.comparison.is_goal(each.target) else form.format(f"{each.target:.10g}")
-
-
-def _who_solves(each: Contrast) -> str:
-    """The quicker one to a lesser target may be the one that stays there, as before a jump."""
-    comparison, pair = each.comparison, (each.series, each.baseline)
-    best, sizes = comparison.best, [len(series.runs) for series in pair]
-    if best == each.target or not comparison.is_goal(best) or comparison.has_stops(pair):
-        return ""
-    ours, theirs = map(replace(each, target=best).successes, pair)
-    if ours / sizes[0] == theirs / sizes[1]:
-        return ""
-    return f"{ours} of {sizes[0]} runs reach {plain(best)}, against {theirs} of {sizes[1]}"
 
 
 def _hardest_reached(by_target: list[Contrast]) -> Contrast:
@@ -139,7 +125,6 @@ def _clause(each: Contrast) -> str:
         result = f"needs {_amount(each.ratio)} evaluations to reach {case}"
         if any(each.successes(series) < len(series.runs) for series in pair):
             facts.append(f"{ours} runs succeed, against {theirs}")
-    facts += filter(None, [_who_solves(each)])
     return result + (f" ({', '.join(facts)})" if facts else "") + _caveat(each)
 
 

@@ -137,20 +137,26 @@ def _spread(values: np.ndarray, count: int, logarithmic: bool) -> np.ndarray:
 
 
 def _final(comparison: Comparison, reached: np.ndarray) -> float:
-    """Give the hardest value that several runs of one algorithm reach, but none beyond a stop."""
+    """Give the value at which runs stop, however few get there, as over a jump.
+
+    If none does, give the hardest value that several runs of one algorithm reach.
+    """
+    sign, stop = comparison.sign, _stop(comparison)
+    final = _reached_by_several(comparison) if stop is None else stop
+    if not math.isfinite(final):
+        return comparison.best if math.isfinite(comparison.best) else 0.0
+    easier = reached[sign * reached <= sign * final]  # cut data may not have kept that very value
+    return float(easier[-1] if len(easier) else reached[0])
+
+
+def _reached_by_several(comparison: Comparison) -> float:
     sign, candidates = comparison.sign, []
     for series in comparison.series:
         enough = min(max(math.ceil(len(series.runs) / 4), 2), 5)
         bests = sorted((sign * run.best for run in series.runs), reverse=True)
         if len(bests) >= enough:
             candidates.append(bests[enough - 1])
-    final = max(candidates, default=sign * comparison.best)
-    if (stop := _stop(comparison)) is not None:
-        final = min(final, sign * stop)
-    if not math.isfinite(final):
-        return comparison.best if math.isfinite(comparison.best) else 0.0
-    easier = reached[sign * reached <= final]  # cut data may not have kept that very value
-    return float(easier[-1] if len(easier) else reached[0])
+    return sign * max(candidates, default=sign * comparison.best)
 
 
 def _stop(comparison: Comparison) -> float | None:
