@@ -67,6 +67,8 @@ def declare_parameters(cls: type, reserved: Set[str], **options: bool) -> None:
 
     An inherited parameter gets a new default by plain assignment too, which `dataclass` ignores.
     """
+    if isinstance(vars(cls).get("title"), property):
+        raise InputError(f"{cls.__name__}.title must be a plain text, not a property")
     annotations = dict(inspect.get_annotations(cls))
     for base in filter(dataclasses.is_dataclass, cls.__bases__):
         for name, field in parameter_fields(base).items():

@@ -212,3 +212,9 @@ def test_a_parameter_that_the_bases_start_overwrites_is_refused(base, name):
     kind = type("Mine", (base.rule,), {name: 0.25, "__annotations__": {name: float}})
     with pytest.raises(sbm.InputError, match=f"overwrites the {name} that Mine sets"):
         sbm.Solver(kind, budget=9)(pbo(1, N))
+
+
+@pytest.mark.parametrize("base", [sbm.Rule, sbm.Algorithm, sbm.Landscape])
+def test_a_title_is_no_property(base):
+    with pytest.raises(sbm.InputError, match="title must be a plain text"):
+        type(base)("Mine", (base,), {"title": property(lambda _: "Mine")})
