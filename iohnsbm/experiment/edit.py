@@ -97,6 +97,9 @@ def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
         publish.unpublish(ledger, [*records, *taken])
         with ledger.database:
             ledger.rename(old, new)
+            for each in renamed:  # whose name is now the user's own
+                if code := each.code("algorithm"):
+                    ledger.save_settings(each.with_code("algorithm", replace(code, public_name="")))
             ledger.add_command(command_record(text, ledger.seed()))
         console.say(f"Renamed {old} to {new}, in {counted(sum(each.runs for each in records))}.")
 

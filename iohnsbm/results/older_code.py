@@ -7,7 +7,7 @@ Its saved files stay where they are. So do its pickled arguments, which nothing 
 from pathlib import PurePath
 from typing import Any
 
-from iohnsbm.results.private import is_number, public_name, stand_in
+from iohnsbm.results.private import is_number, stand_in
 from iohnsbm.results.records import AlgorithmSettings, from_entries
 from iohnsbm.specs.factories import guessed
 from iohnsbm.support.arguments import split_spec
@@ -51,19 +51,20 @@ def code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
     }
 
 
-def name_in_uploads(stored: dict[str, Any], part: str, name: str) -> str:
-    """Such a record does not say what an object or a closure held, nor who named an algorithm."""
+def name_in_uploads(stored: dict[str, Any], part: str, name: str, commands: str) -> str:
+    """Such a record lacks its code's words. So keep a name if no text is known to be in it."""
     source, algorithm = stored["source"], from_entries(AlgorithmSettings, stored["algorithm"])
-    title = split(split_spec(source[part])[0])[1]
-    is_whole = title.isidentifier()  # and not the name of a closure or a `partial`
-    title = title if is_whole else part
+    reference = split_spec(source[part])[0]
+    is_named = "<" not in reference  # and no closure or `partial`, which may hold anything
     if part == "problem":
         texts = stored["scenario"].get("arguments", {})
         given = {key: guessed(str(text)) for key, text in texts.items()}
-        unknown = {} if is_whole else {"itself": source[part]}
         is_typed = source.get("label") or texts.get("name") == name
-        return name if is_typed else public_name(name, title, given | unknown)
-    values = algorithm.parameters.values()
-    if algorithm.rule == "Foreign" or any(plain(v) in name for v in values if not is_number(v)):
-        return stand_in(name, title, algorithm.parameters)
-    return name
+        is_public = is_typed or (is_named and all(map(is_number, given.values())))
+    elif algorithm.rule == "Foreign":
+        given, is_public = algorithm.parameters, name in commands
+    else:
+        given = algorithm.parameters
+        shown = (value for value in given.values() if plain(value) in name)
+        is_public = is_named and all(map(is_number, shown))
+    return name if is_public else stand_in(name, split(reference)[1] if is_named else part, given)

@@ -15,7 +15,7 @@ from iohnsbm.support.checks import HASH, plain
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-_PATH_OR_LOGIN = re.compile(r"(?<![^\W_])[/\\]\w|@")  # but not the slash in "0/1 knapsack"
+PATH_OR_LOGIN = re.compile(r"(?<![^\W_])/[^/]+/|\b[A-Za-z]:\\|://|:\S*@")
 
 
 def is_hash(value: object) -> bool:
@@ -45,12 +45,6 @@ def stand_in(name: str, title: str, given: Mapping[str, Any]) -> str:
     shown = [pair for pair in pairs if re.search(rf"\b{re.escape(pair)}(?![\w.])", name)]
     written = " ".join([title, *shown])
     return name if written == name else f"{written} {hashed(name)}"
-
-
-def public_name(name: str, title: str, given: Mapping[str, Any], is_in_code: bool = False) -> str:
-    """Code may put anything that it is given into its name, in any form. Only numbers are safe."""
-    is_safe = is_in_code or all(map(is_number, given.values()))
-    return name if is_safe and not _PATH_OR_LOGIN.search(name) else stand_in(name, title, given)
 
 
 def restore_names(series: list[Series]) -> None:

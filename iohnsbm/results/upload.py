@@ -16,7 +16,7 @@ from iohnsbm.iohprofiler.write_info import holds_names, info_text, older_lines
 from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.private import hashed
+from iohnsbm.results.private import PATH_OR_LOGIN, hashed
 from iohnsbm.results.records import Part, Record, entries
 from iohnsbm.support.errors import InputError
 
@@ -65,11 +65,15 @@ def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]
 
 
 def name_in_zip(record: Record, part: Part, prefix: str = "") -> str:
-    """A name that the user has typed is public, and an automatic one may not be."""
+    """A name that the user has given is public, unless it has an absolute path or a login."""
     code, name = record.code(part), record.name(part)
     if code and code.public_name.endswith(hashed(name)):
-        return prefix + code.public_name.replace(hashed(name), hashed(prefix + name))
-    return prefix + name
+        start = code.public_name.removesuffix(hashed(name))
+    elif PATH_OR_LOGIN.search(name):
+        start = f"{part} "
+    else:
+        return prefix + name
+    return prefix + start + hashed(prefix + name)
 
 
 def _renamed(data: DataFile, prefix: str) -> DataFile:

@@ -383,6 +383,17 @@ def renamed(token):
     return solve
 
 
+def titled(word):
+    class Policy(sbm.RLS.rule):
+        title = f"Policy {word}"
+
+    return Policy
+
+
+def choosing(problem, mode):
+    problem([mode == "greedy"] * problem.meta_data.n_variables)
+
+
 def names_in_zip(algorithm="rls", problem=1):
     (upload,) = sbm.run(algorithm, problem, 8, runs=1, budget=1, **SEEDED).uploads
     assert runs_in(upload, "results") == runs_in("results")
@@ -399,8 +410,13 @@ def names_in_zip(algorithm="rls", problem=1):
         (renamed("hunter"), "solve #"),
         (Wrapping(name="a/b hunter"), "a/b hunter"),
         ({"a/b hunter": Remote(2, "x")}, "a/b hunter"),
+        ({"on /home/hunter/a": "rls"}, "algorithm #"),
+        (Wrapping(), "Wrapping RLS"),
+        (titled("hunter"), "(1+1) Policy #"),
+        (partial(choosing, mode="greedy"), "choosing mode=greedy"),
+        (partial(choosing, mode="hunter"), "choosing #"),
     ],
-    ids=range(6),
+    ids=range(11),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
@@ -467,6 +483,16 @@ def test_a_zip_from_before_a_vouched_edit_is_refused_beside_its_folder():
     assert runs_in(new, "results") == runs_in("results")
 
 
+def test_so_is_one_that_has_only_some_of_its_runs_in_common():
+    Path("mine.py").write_text(PRIVATE)
+    small = SEEDED | {"runs": 2, "budget": 90}
+    old = shutil.copy(sbm.run("mine.py:Mine", [1, 2], 20, **small).uploads[0], "old.zip")
+    Path("mine.py").write_text(PRIVATE.replace("return self.k", "return self.k + 0"))
+    sbm.run("mine.py:Mine", 3, 20, **small, same_code=True)
+    with pytest.raises(sbm.InputError, match=r"Mine on LeadingOnes .* would count twice"):
+        sbm.load(old, *sbm.pack("results", problem=[2, 3]))
+
+
 def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
     zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
     (upload,) = sbm.pack("results")
@@ -496,10 +522,10 @@ def test_an_old_folders_zip_shows_only_the_names_that_are_known_to_be_safe():
     assert b"hunter" not in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
     runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
-    assert set(runs.algorithm) == {"RLS", "Ours", "search", "search k=2 #", "Mine #"}
+    assert set(runs.algorithm) == {"RLS", "Ours", "Greedy", "search", "search k=2 #", "Mine #"}
     assert set(runs.function_name) == {"Sack 3", "home", "problem #"}
-    sbm.rename("results", "search k=2 word=hunter", "Theirs")
-    assert "Theirs" in set(sbm.load(upload).runs.algorithm)
+    sbm.rename("results", "search k=2 word=hunter", "search k=2 word=hunter")
+    assert "search k=2 word=hunter" in set(sbm.load(upload).runs.algorithm)
 
 
 def test_a_zip_has_a_sweep_for_each_hashed_text():
@@ -899,6 +925,17 @@ def called(dimension, name, k=1):
     return wrapped(sum, name, dimension)
 
 
+PATH = "clients/hunter.txt"
+
+
+def by_global(dimension):
+    return by_stem(dimension, PATH)
+
+
+def from_ioh(dimension, path):
+    return ioh.get_problem(2, 1, dimension, ioh.ProblemClass.PBO)
+
+
 def numbered(dimension, k):
     return named(k, dimension)
 
@@ -910,7 +947,11 @@ def numbered(dimension, k):
         (partial(by_stem, path="data/hunter.txt"), "by_stem #"),
         (partial(by_stem, path="data/hu.txt"), "by_stem #"),
         (partial(by_login, address="postgres://me:hunter@db/x"), "by_login #"),
-        (by_home, "by_home #"),
+        (by_home, "problem #"),
+        (by_global, "by_global #"),
+        ({"/home/hunter/a.txt": "OneMax"}, "problem #"),
+        ({r"$(1+\lambda)$ w/o 0/1 @2": "OneMax"}, r"$(1+\lambda)$ w/o 0/1 @2"),
+        (partial(from_ioh, path="hunter.txt"), "LeadingOnes"),
         (closed_over("hunter"), "<lambda> #"),
         (partial(knapsack, path="/home/hunter"), "Knapsack"),
         (partial(called, name="a/b"), "a/b"),

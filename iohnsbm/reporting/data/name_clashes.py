@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from itertools import combinations, permutations
-from typing import NamedTuple, TypeVar
+from itertools import combinations
+from typing import Any, NamedTuple, TypeVar
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Series
@@ -102,14 +102,9 @@ def _labelled(parts: list[SourceFile], kind: type[T]) -> dict[SourceFile, str]:
         label = labels[part] = next(fitting, new_label)
         if own not in groups[label]:
             groups[label].append(own)
-    for first, second in permutations(groups, 2):
+    for first, second in combinations(groups, 2):
         if _differ_only_in_code(groups[first][0], groups[second][0]):
-            runs, others = (_runs_of(label, labels) for label in (first, second))
-            if runs and runs <= others:  # as for a zip from before an edit with `--same-code`
-                raise InputError(
-                    f"{first} has runs that are all in {second} too, under another record of "
-                    "their code, and would count twice; leave it out"
-                )
+            _check_differ(first, second, labels)
     return labels if len(groups) > 1 else {}
 
 
@@ -120,9 +115,21 @@ def _differ_only_in_code(first: T, second: T) -> bool:
     return is_older or first.code.arguments == second.code.arguments
 
 
-def _runs_of(label: str, labels: dict[SourceFile, str]) -> set[Hashable]:
-    runs: set[Hashable] = set()
+def _check_differ(first: str, second: str, labels: dict[SourceFile, str]) -> None:
+    """A zip from before an edit with `--same-code` has the same runs under another record."""
+    runs, others = _runs_of(first, labels), _runs_of(second, labels)
+    common = runs.keys() & others.keys()
+    if common and all(runs[key] == others[key] for key in common):
+        algorithm, problem, *_ = min(common)
+        raise InputError(
+            f"{first} has runs of {algorithm} on {problem} that are in {second} too, under "
+            "another record of their code, and would count twice; take them from only one"
+        )
+
+
+def _runs_of(label: str, labels: dict[SourceFile, str]) -> dict[tuple[Any, ...], Hashable]:
+    runs: dict[tuple[Any, ...], Hashable] = {}
     for part in (part for part in labels if labels[part] == label):
         cell = part.series.algorithm, part.series.function_name, part.series.dimension
-        runs |= {(cell, key, signature(run, ends_only=True)) for run, key in part.keys.items()}
+        runs |= {(*cell, key): signature(run, ends_only=True) for run, key in part.keys.items()}
     return runs
