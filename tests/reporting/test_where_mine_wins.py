@@ -227,3 +227,27 @@ def test_a_win_at_a_lesser_target_names_it():
     )
     (axes,) = sbm.load("results").plot("wins", baseline="ea").axes
     assert [" at " in text.get_text() for text in axes.texts] == [False, True, True, True, True]
+
+
+class Shifted(sbm.Landscape):
+    def value(self, x):
+        return x.sum() + self.instance
+
+    def best_value(self):
+        return self.n + self.instance
+
+
+def test_runs_that_solve_an_instance_with_a_lower_optimum_are_no_failures():
+    sbm.run(["rls", "ea"], Shifted, 20, instance="1-3", runs=3, **HERE)
+    sbm.report("results", figures="none", quiet=True)
+    found = rows(Path("results/report/ranking.csv"))
+    assert {(row["target"], row["reached"]) for row in found} == {("21", "9")}
+
+
+def test_a_larger_budget_for_one_does_not_move_the_target():
+    sbm.run(["rls", "ea:lambda=10"], "jump:k=3", 20, budget=200, **HERE)
+    before = sbm.load("results").compare("rls")
+    (longer,) = sbm.run("ea:lambda=10", budget=5000, replace=True, **HERE).rows
+    with pytest.warns(UserWarning, match="within 200 evaluations"):
+        after = sbm.load("results").compare("rls")
+    assert longer.successes and after.equals(before)

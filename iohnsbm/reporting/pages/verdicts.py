@@ -79,7 +79,8 @@ def _wins_and_losses(told: list[Contrast]) -> Iterator[str]:
     for verdict in ("better", "worse"):
         own, by_problem = [each for each in told if each.verdict == verdict], defaultdict(list)
         for each in own[:_MOST_NAMED]:
-            facts = " ".join(filter(None, [ratio_of(each), unless_goal(each, "to reach {}")]))
+            ratio = ratio_of(each)  # without one, the final values may have decided
+            facts = ratio and ratio + unless_goal(each, " to reach {}")
             size = str(each.comparison.dimension)
             by_problem[each.comparison.problem].append(f"{size} ({facts})" if facts else size)
         cases = [f"{problem} n = {', '.join(sizes)}" for problem, sizes in by_problem.items()]

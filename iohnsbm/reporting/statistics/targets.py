@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from iohnsbm.iohprofiler import cut
-from iohnsbm.iohprofiler.model import Series
+from iohnsbm.iohprofiler.model import Run, Series
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting.data.comparisons import Comparison, passed_by
 from iohnsbm.reporting.statistics.shared import shared
@@ -40,10 +40,10 @@ def asked_for(at: list[Number], n: int) -> list[float]:
 def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
     sign, reached = comparison.sign, _reached(comparison)
     chosen, usual = asked_for(at, comparison.dimension), _final(comparison, reached)
-    final = _hardest_in_reach(comparison, chosen) if at else usual
     by_time = _where_time_goes(comparison, reached, usual)
     tabled = sorted(set(map(float, chosen or by_time)), key=lambda target: sign * target)
 
+    final = _hardest_in_reach(comparison, tabled)
     positive = reached[(reached > 0) & (sign * reached >= sign * by_time[0])]
     spans_decades = len(positive) > 1 and positive[0] > 1e4 * positive[-1]
     logarithmic = sign < 0 and reached.min() >= 0 and spans_decades
@@ -56,14 +56,15 @@ def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
 
 
 def _hardest_in_reach(comparison: Comparison, targets: list[float]) -> float:
-    """Only the runs that all share count, or one algorithm's budget would choose the target."""
-    if len(targets) == 1:
-        return targets[0]
-    by_hardness = sorted(targets, key=lambda target: -comparison.sign * target)
-    for target in by_hardness:
-        if replace(comparison, series=shared(comparison.series, target).series).reaches(target):
+    """Only runs that some pair shares count, or one algorithm's budget would choose the target."""
+    everyone, reached = comparison.series, list(filter(comparison.reaches, reversed(targets)))
+    for target in reached:
+        able = (each for each in everyone if replace(comparison, series=[each]).reaches(target))
+        pairs = ([one, other] for one in able for other in everyone if other is not one)
+        alike = (replace(comparison, series=shared(pair, target).series) for pair in pairs)
+        if any(each.reaches(target) for each in alike):
             return target
-    return by_hardness[0]
+    return reached[0] if reached else targets[-1]
 
 
 def _where_time_goes(comparison: Comparison, reached: np.ndarray, final: float) -> list[float]:
@@ -173,10 +174,16 @@ def _stop(comparison: Comparison) -> float | None:
     sign, stops = comparison.sign, []
     for series in comparison.series:
         is_trial = len(series.runs) < max(2, most / 2)
-        passed = passed_by(comparison.runs if is_trial else series.runs, sign)
-        ends = (sign * run.best for run in series.runs if run.evaluations not in budgets)
-        stops += [end for end in ends if end > passed]
+        for instance in {run.listed.instance for run in series.runs}:  # each may have its optimum
+            runs = _on(instance, series.runs)
+            passed = passed_by(_on(instance, comparison.runs) if is_trial else runs, sign)
+            ends = (sign * run.best for run in runs if run.evaluations not in budgets)
+            stops += [end for end in ends if end > passed]
     return sign * min(stops) if stops else None
+
+
+def _on(instance: int, runs: list[Run]) -> list[Run]:
+    return [run for run in runs if run.listed.instance == instance]
 
 
 def check_targets(comparison: Comparison, targets: TargetChoice) -> None:
