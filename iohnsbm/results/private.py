@@ -15,7 +15,7 @@ from iohnsbm.support.checks import HASH, plain
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-PATH_OR_LOGIN = re.compile(r"(?<![^\W_])/[^/]+/|\b[A-Za-z]:\\|://|:\S*@")
+PATH_OR_LOGIN = re.compile(r"/[\w.-]+/|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
 
 
 def is_hash(value: object) -> bool:

@@ -410,13 +410,14 @@ def names_in_zip(algorithm="rls", problem=1):
         (renamed("hunter"), "solve #"),
         (Wrapping(name="a/b hunter"), "a/b hunter"),
         ({"a/b hunter": Remote(2, "x")}, "a/b hunter"),
-        ({"on /home/hunter/a": "rls"}, "algorithm #"),
+        ({"on/home/hunter/a": "rls"}, "algorithm #"),
+        ({r"\\server\hunter": "rls"}, "algorithm #"),
         (Wrapping(), "Wrapping RLS"),
         (titled("hunter"), "(1+1) Policy #"),
         (partial(choosing, mode="greedy"), "choosing mode=greedy"),
         (partial(choosing, mode="hunter"), "choosing #"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
