@@ -237,11 +237,12 @@ class Shifted(sbm.Landscape):
         return self.n + self.instance
 
 
-def test_runs_that_solve_an_instance_with_a_lower_optimum_are_no_failures():
+def test_no_default_target_names_a_winner_on_instances_with_different_optima():
     sbm.run(["rls", "ea"], Shifted, 20, instance="1-3", runs=3, **HERE)
-    sbm.report("results", figures="none", quiet=True)
-    found = rows(Path("results/report/ranking.csv"))
-    assert {(row["target"], row["reached"]) for row in found} == {("21", "9")}
+    with pytest.warns(UserWarning, match="different optima"):
+        assert sbm.load("results").compare("rls")[["ratio", "p"]].isna().all(axis=None)
+    assert sbm.load("results").compare("rls", at=21).ratio.notna().all()
+    assert list(sbm.load("results", instance=2).compare("rls").target) == [22]
 
 
 def test_a_larger_budget_for_one_does_not_move_the_target():

@@ -17,7 +17,12 @@ from iohnsbm.reporting.statistics.baseline import Contrast, contrasts
 from iohnsbm.reporting.statistics.copies import without_copies
 from iohnsbm.reporting.statistics.oracle import Oracles, has_oracle, oracles_of
 from iohnsbm.reporting.statistics.shared import Shared, on_common_instances, shared
-from iohnsbm.reporting.statistics.targets import TargetChoice, check_targets, targets_of
+from iohnsbm.reporting.statistics.targets import (
+    TargetChoice,
+    check_targets,
+    has_several_optima,
+    targets_of,
+)
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Number
@@ -27,6 +32,7 @@ _OWN_BUDGETS = (
     " The runs are unlike. Each algorithm is shown with its own budget, on the common instances "
     "if there are any."
 )
+_SEVERAL_OPTIMA = "have instances with different optima, which need --instance or --at"
 _NO_FIGURES = (
     " On {}, no figures are shown, since the pairs are compared on different budgets or instances. "
     "For figures, select algorithms whose runs are alike."
@@ -150,6 +156,9 @@ class Analysis:
 
 
 def analyse(comparison: Comparison, at: list[Number]) -> Analysis:
+    if not at and has_several_optima(comparison):
+        series = [replace(each, flaw=each.flaw or _SEVERAL_OPTIMA) for each in comparison.series]
+        comparison = replace(comparison, series=series)
     return _ranked(comparison, targets_of(comparison, at))
 
 

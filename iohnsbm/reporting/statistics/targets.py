@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from iohnsbm.iohprofiler import cut
-from iohnsbm.iohprofiler.model import Run, Series
+from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting.data.comparisons import Comparison, passed_by
 from iohnsbm.reporting.statistics.shared import shared
@@ -166,24 +166,39 @@ def _stop(comparison: Comparison) -> float | None:
     A run that stops at a target often overshoots it, which must not make the others failures.
     An algorithm with few runs may be a mere trial, and does not set the target for the others.
     """
+    most = max(len(series.runs) for series in comparison.series)
+    sign, budgets, stops = comparison.sign, _budgets(comparison), []
+    for series in comparison.series:
+        is_trial = len(series.runs) < max(2, most / 2)
+        passed = passed_by(comparison.runs if is_trial else series.runs, sign)
+        ends = (sign * run.best for run in series.runs if run.evaluations not in budgets)
+        stops += [end for end in ends if end > passed]
+    return sign * min(stops) if stops else None
+
+
+def _budgets(comparison: Comparison) -> set[int]:
+    """Give the lengths at which runs seem to have run out of evaluations."""
     budgets = {run.evaluations for run in comparison.runs if run.times[-1] < run.evaluations}
     for series in comparison.series:
         if len({run.evaluations for run in series.runs}) == 1 < len(series.runs):
             budgets.add(series.runs[0].evaluations)
-    most = max(len(series.runs) for series in comparison.series)
-    sign, stops = comparison.sign, []
+    return budgets
+
+
+def has_several_optima(comparison: Comparison) -> bool:
+    """Tell whether runs stop at a value on one instance, and go on from there on another."""
+    if pbo_optimum(comparison.function_name, comparison.dimension) is not None:
+        return False
+    sign, budgets = comparison.sign, _budgets(comparison)
     for series in comparison.series:
-        is_trial = len(series.runs) < max(2, most / 2)
-        for instance in {run.listed.instance for run in series.runs}:  # each may have its optimum
-            runs = _on(instance, series.runs)
-            passed = passed_by(_on(instance, comparison.runs) if is_trial else runs, sign)
-            ends = (sign * run.best for run in runs if run.evaluations not in budgets)
-            stops += [end for end in ends if end > passed]
-    return sign * min(stops) if stops else None
-
-
-def _on(instance: int, runs: list[Run]) -> list[Run]:
-    return [run for run in runs if run.listed.instance == instance]
+        anywhere = passed_by(series.runs, sign)
+        for instance in {run.listed.instance for run in series.runs}:
+            runs = [run for run in series.runs if run.listed.instance == instance]
+            here = passed_by(runs, sign)
+            stopped = (run for run in runs if run.evaluations not in {run.budget, *budgets})
+            if any(here < sign * run.best <= anywhere for run in stopped):
+                return True
+    return False
 
 
 def check_targets(comparison: Comparison, targets: TargetChoice) -> None:
