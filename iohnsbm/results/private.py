@@ -50,11 +50,13 @@ def stand_in(name: str, title: str, given: Mapping[str, Any]) -> str:
 def restore_names(series: list[Series]) -> None:
     """Give the series of one hash a single name: the real one, if any of them has that."""
     names = {name for each in series for name in (each.algorithm, each.function_name)}
-    restored = {hash_of_name(name): name for name in sorted(names)}
-    restored |= {hashed(name): name for name in names}
+    by_hash = {hash_of_name(name): name for name in sorted(names)}
+    by_hash |= {hashed(name): name for name in names}
+    ends = {name: hash_of_name(name) for name in names}
+    restored = {name: by_hash[end] for name, end in ends.items() if name.endswith(end)}
     for each in series:
-        each.algorithm = restored[hash_of_name(each.algorithm)]
-        each.function_name = restored[hash_of_name(each.function_name)]
+        each.algorithm = restored.get(each.algorithm, each.algorithm)
+        each.function_name = restored.get(each.function_name, each.function_name)
 
 
 def without_arguments(scenario: ScenarioSettings) -> ScenarioSettings:

@@ -391,7 +391,7 @@ def titled(word):
 
 
 def choosing(problem, mode):
-    problem([mode == "greedy"] * problem.meta_data.n_variables)
+    problem([{"greedy": 0}.get(mode, mode == "2-opt")] * problem.meta_data.n_variables)
 
 
 def names_in_zip(algorithm="rls", problem=1):
@@ -415,9 +415,10 @@ def names_in_zip(algorithm="rls", problem=1):
         (Wrapping(), "Wrapping RLS"),
         (titled("hunter"), "(1+1) Policy #"),
         (partial(choosing, mode="greedy"), "choosing mode=greedy"),
+        (partial(choosing, mode="2-opt"), "choosing mode=2-opt"),
         (partial(choosing, mode="hunter"), "choosing #"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
@@ -574,7 +575,8 @@ def test_a_cut_copy_under_another_name_is_noticed():
 
 def test_names_with_one_hash_are_one():
     end = hashed("P path=a k=2")
-    names = [f"P {end}", f"P k=2 {end}", "P hash"]
+    names = [f"P {end}", f"P k=2 {end}", "P hash", "P4242", "P116800"]
+    assert hashed(names[-2]) == hashed(names[-1])  # but neither stands for another name
     series = [SimpleNamespace(algorithm="RLS", function_name=name) for name in names]
     restore_names(series)
     assert [each.function_name for each in series] == [names[1], *names[1:]]

@@ -43,7 +43,7 @@ def name_in_uploads(part: Part, cell: Cell) -> str:
     known = [title, *given, *program.names, *_declared(classes), *_built_in()]
     has_other_words = set(_WORD.findall(name)) - set(_WORD.findall(" ".join(known)))
     texts = (value for value in given.values() if type(value) is str and not value.isalpha())
-    if has_other_words or any(text and text in name for text in texts):
+    if has_other_words or any(text and text in name and text not in known for text in texts):
         return stand_in(name, title, given)
     return name
 
