@@ -7,7 +7,7 @@ Its saved files stay where they are. So do its pickled arguments, which nothing 
 from pathlib import PurePath
 from typing import Any
 
-from iohnsbm.results.private import is_number, stand_in
+from iohnsbm.results.private import has_only_numbers, stand_in
 from iohnsbm.results.records import AlgorithmSettings, from_entries
 from iohnsbm.specs.factories import guessed
 from iohnsbm.support.arguments import split_spec
@@ -60,11 +60,11 @@ def name_in_uploads(stored: dict[str, Any], part: str, name: str, commands: str)
         texts = stored["scenario"].get("arguments", {})
         given = {key: guessed(str(text)) for key, text in texts.items()}
         is_typed = source.get("label") or texts.get("name") == name
-        is_public = is_typed or (is_named and all(map(is_number, given.values())))
+        is_public = is_typed or (is_named and all(map(has_only_numbers, given.values())))
     elif algorithm.rule == "Foreign":
         given, is_public = algorithm.parameters, name in commands
     else:
         given = algorithm.parameters
         shown = (value for value in given.values() if plain(value) in name)
-        is_public = is_named and all(map(is_number, shown))
+        is_public = is_named and all(map(has_only_numbers, shown))
     return name if is_public else stand_in(name, split(reference)[1] if is_named else part, given)

@@ -27,21 +27,25 @@ def hashed(value: Any) -> str:
     return value if is_hash(value) else f"hash {tag(json.dumps(value))}"
 
 
+def ends_in_a_hash(name: str) -> bool:
+    return name.endswith(hash_of_name(name))
+
+
 def hash_of_name(name: str) -> str:
     """Give the same for a name and for what a zip shows in its place."""
     end = re.search(f"{HASH}$", name)
     return end[0] if end else hashed(name)
 
 
-def is_number(value: object) -> bool:
+def has_only_numbers(value: object) -> bool:
     if isinstance(value, tuple | list):
-        return all(map(is_number, value))
+        return all(map(has_only_numbers, value))
     return value is None or isinstance(value, Real)
 
 
 def stand_in(name: str, title: str, given: Mapping[str, Any]) -> str:
     """Write a name anew, from its code's title and the numbers among what that was given."""
-    pairs = (f"{key}={plain(value)}" for key, value in given.items() if is_number(value))
+    pairs = (f"{key}={plain(value)}" for key, value in given.items() if has_only_numbers(value))
     shown = [pair for pair in pairs if re.search(rf"\b{re.escape(pair)}(?![\w.])", name)]
     written = " ".join([title, *shown])
     return name if written == name else f"{written} {hashed(name)}"
@@ -52,8 +56,7 @@ def restore_names(series: list[Series]) -> None:
     names = {name for each in series for name in (each.algorithm, each.function_name)}
     by_hash = {hash_of_name(name): name for name in sorted(names)}
     by_hash |= {hashed(name): name for name in names}
-    ends = {name: hash_of_name(name) for name in names}
-    restored = {name: by_hash[end] for name, end in ends.items() if name.endswith(end)}
+    restored = {name: by_hash[hash_of_name(name)] for name in filter(ends_in_a_hash, names)}
     for each in series:
         each.algorithm = restored.get(each.algorithm, each.algorithm)
         each.function_name = restored.get(each.function_name, each.function_name)

@@ -6,7 +6,7 @@ Code can put anything into a name, from anywhere. So a name may only have the co
 import re
 from collections.abc import Iterator
 from dataclasses import is_dataclass, replace
-from functools import partial
+from functools import cache, partial
 from inspect import isroutine
 from typing import Any
 
@@ -70,6 +70,7 @@ def _declared(classes: list[type]) -> Iterator[str]:
             yield from (name, *map(str, range_of(kind, name).choices))
 
 
+@cache
 def _built_in() -> list[str]:
     problems = [*catalog("PBO").values(), *catalog("GRAPH").values()]
     return [*_WITHIN_VALUES, *SOLVERS, *_declared(list(KEYS)), *problems]

@@ -121,8 +121,7 @@ class Comparison:
         return passed_by(self.runs, self.sign)
 
     def reaches(self, target: float) -> bool:
-        """Tell whether any run does."""
-        return any(np.isfinite(hitting_times.times_to(each, target)).any() for each in self.series)
+        return hitting_times.is_reached(self.series, target)
 
     def numbered(self, series: Series) -> Iterator[tuple[int, Run]]:
         """Yield each run with its number: the one for `replay`, unless two runs share that."""

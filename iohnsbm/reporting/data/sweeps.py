@@ -7,7 +7,7 @@ from typing import Any
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.reporting.data.comparisons import Comparison, natural_order
-from iohnsbm.results.private import hashed, is_hash
+from iohnsbm.results.private import ends_in_a_hash, hashed, is_hash
 from iohnsbm.results.records import AlgorithmSettings
 from iohnsbm.support.checks import plain
 
@@ -43,7 +43,7 @@ class Sweep:
             title = replace(title, parents="μ")
         if "lambda_" in swept and (title.parents or self._is_rule):
             title = replace(title, parents=title.parents or "1", offspring="λ")
-        if _ends_in_a_hash(name):  # which is that of one setting
+        if ends_in_a_hash(name):  # which is that of one setting
             texts = list(filter(is_hash, self.settings[name].values()))
             title = replace(title, settings=(*title.settings[:-1], hashed(texts)))
         return str(title)
@@ -59,7 +59,7 @@ class Sweep:
         has_sizes = "lambda_" in self.swept and self._is_rule
         for name, values in self.settings.items():
             label = name
-            if self._stem(name) in stems and not _ends_in_a_hash(name):
+            if self._stem(name) in stems and not ends_in_a_hash(name):
                 shown = [each for each in values if each in wanted or each in self._named_in(name)]
                 pairs = (_pair(each, values[each]) for each in shown)
                 label = self._without(name, values) + "".join(pairs)
@@ -88,10 +88,6 @@ class Sweep:
     def _stem(self, name: str) -> str:
         without_settings = AlgorithmName.read(self._without(name, self.settings[name]))
         return str(replace(without_settings, parents=""))
-
-
-def _ends_in_a_hash(name: str) -> bool:
-    return any(map(is_hash, AlgorithmName.read(name).settings))
 
 
 def _pair(parameter: str, value: object) -> str:

@@ -1,6 +1,7 @@
 """Hitting times, and their statistics. All but the ERT are as IOHanalyzer defines them."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,11 @@ def _falls_short(run: Run, sign: int, target: float) -> bool:
 
 def times_to(series: Series, target: float) -> np.ndarray:
     return at_targets(series, [target])[:, 0]
+
+
+def is_reached(series: Iterable[Series], target: float) -> bool:
+    """Tell whether any run reaches it."""
+    return any(np.isfinite(times_to(each, target)).any() for each in series)
 
 
 def at_budgets(series: Series, budgets: np.ndarray) -> np.ndarray:

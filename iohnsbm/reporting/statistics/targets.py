@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from iohnsbm.iohprofiler import cut
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.traits import pbo_optimum
 from iohnsbm.reporting.data.comparisons import Comparison, passed_by
+from iohnsbm.reporting.statistics.hitting_times import is_reached
 from iohnsbm.reporting.statistics.shared import shared
 from iohnsbm.support import checks, formulas
 from iohnsbm.support.errors import InputError
@@ -57,14 +58,15 @@ def targets_of(comparison: Comparison, at: list[Number]) -> TargetChoice:
 
 def _hardest_in_reach(comparison: Comparison, targets: list[float]) -> float:
     """Only runs that some pair shares count, or one algorithm's budget would choose the target."""
-    everyone, reached = comparison.series, list(filter(comparison.reaches, reversed(targets)))
-    for target in reached:
-        able = (each for each in everyone if replace(comparison, series=[each]).reaches(target))
+    if len(targets) == 1:
+        return targets[0]
+    everyone = comparison.series
+    for target in reversed(targets):
+        able = (each for each in everyone if is_reached([each], target))
         pairs = ([one, other] for one in able for other in everyone if other is not one)
-        alike = (replace(comparison, series=shared(pair, target).series) for pair in pairs)
-        if any(each.reaches(target) for each in alike):
+        if any(is_reached(shared(pair, target).series, target) for pair in pairs):
             return target
-    return reached[0] if reached else targets[-1]
+    return next(filter(comparison.reaches, reversed(targets)), targets[-1])
 
 
 def _where_time_goes(comparison: Comparison, reached: np.ndarray, final: float) -> list[float]:
