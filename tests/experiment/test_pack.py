@@ -723,11 +723,22 @@ def test_cut_data_of_one_algorithm_that_share_no_target_are_refused():
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_longer_run_counts_even_if_it_is_cut():
+@pytest.mark.parametrize("algorithm", ["rls", "sa"])
+def test_cut_runs_are_refused_beside_runs_of_their_seeds_that_end_otherwise(algorithm):
     for budget in (150, 2000):
-        sbm.run("rls", 2, 100, runs=3, budget=budget, **SEEDED, out=str(budget))
-    (cut,) = sbm.pack("2000", targets=5, out="cut.zip")
-    assert list(sbm.load(cut, "150").runs.evaluations) == [2000] * 3
+        sbm.run(algorithm, 1, 400, runs=3, budget=budget, **SEEDED, out=str(budget))
+        sbm.pack(str(budget), targets=5, out=f"{budget}.zip")
+    for pair in (("2000.zip", "150"), ("150.zip", "2000"), ("150.zip", "2000.zip")):
+        with pytest.raises(sbm.InputError, match="end differently"):
+            sbm.load(*pair)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cut_copy_never_displaces_an_exact_one():
+    for budget in (5000, 9000):
+        sbm.run("rls", 1, 100, runs=3, budget=budget, **SEEDED, out=str(budget))
+    (cut,) = sbm.pack("9000", targets=3, out="cut.zip")
+    assert sbm.load(cut, "5000").summary(at=77).equals(sbm.load("5000").summary(at=77))
 
 
 @pytest.mark.filterwarnings("ignore")

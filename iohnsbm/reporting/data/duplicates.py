@@ -23,15 +23,14 @@ _UNFINISHED = "lack runs or shards that were asked for, which may have the longe
 
 
 def joined(parts: list[SourceFile]) -> Series:
-    """Pool one algorithm's files. Of two copies of a run, keep the longer, or else the uncut."""
+    """Pool one algorithm's files. Of two copies of a run, keep the uncut, or else the longer."""
     parts = sorted(parts, key=lambda part: (part.series.cut, -hitting_times.longest(part.series)))
     dropped = set()
     for earlier, later in combinations(parts, 2):
         for run, copy in _copies(later, earlier).items():
-            if not later.series.cut:
-                _check_are_one(run, copy, later.series)
+            _check_are_one(run, copy, later.series)
             is_longer = (run.evaluations, run.budget) > (copy.evaluations, copy.budget)
-            dropped.add(copy if is_longer else run)
+            dropped.add(copy if is_longer and not later.series.cut else run)
     for file in sorted({run.file for run in dropped}):
         warn(
             "some of its runs are counted once, since another file has them too, or has longer "
@@ -134,7 +133,12 @@ def _are_one(first: Run, second: Run) -> bool:
 
 def _check_are_one(run: Run, copy: Run, series: Series) -> None:
     """To keep the longer of two runs that differ would raise every mean time."""
-    if not _are_one(run, copy):
+    if series.cut and signature(run, ends_only=True) != signature(copy, ends_only=True):
+        raise InputError(
+            f"{series} has runs with the same seeds in {copy.file} and {run.file}, but they end "
+            "differently, and cut data cannot show that they began alike; report on one of the two"
+        )
+    if not series.cut and not _are_one(run, copy):
         raise InputError(
             f"{series} has runs with the same seeds in {copy.file} and {run.file}, but they "
             "differ, through noise, unseeded random numbers, a budget that they plan with, or a "
