@@ -797,6 +797,29 @@ def test_short_runs_count_once_without_their_records_or_are_refused():
             sbm.load(shutil.make_archive("by-hand", "zip", folder))
 
 
+def test_a_few_short_runs_beside_their_copy_are_refused():
+    (upload,) = sbm.run("rls", 2, 30, runs=2, budget=5, **SEEDED).uploads
+    shutil.copytree("results/runs", "copy")
+    with pytest.raises(sbm.InputError, match="too short to tell copies from chance"):
+        sbm.load("copy", upload)
+    assert runs_in("results", upload) == runs_in("copy")
+
+
+class Needle(sbm.Landscape):
+    def value(self, x):
+        return x.all()
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("runs", [2, 10])
+def test_runs_on_a_plateau_are_no_copies_if_their_best_points_differ(runs):
+    for seed in (1, 2):
+        settings = SEEDED | {"seed": seed, "runs": runs, "budget": 10 * seed}
+        (upload,) = sbm.run("rls", Needle, 30, **settings, out=str(seed)).uploads
+    shutil.copytree("1/runs", "copy")
+    assert len(sbm.load("copy", upload).runs) == 2 * runs
+
+
 def test_iohinspector_reads_what_we_write():
     names = ["(1+2) EA_{r/2,2r}", 'a "b" \\ ü']
     outcome = sbm.run(

@@ -78,6 +78,8 @@ def test_old_files_that_lost_their_last_lines_get_one_warning(capsys):
         shutil.copytree(CASES / "old-logger-run-length", f"data/{i}")
         data = next(Path(f"data/{i}").rglob("*.dat"))
         data.write_text("".join(data.read_text().splitlines(keepends=True)[:-2]))
+        index = next(Path(f"data/{i}").rglob("*.info"))
+        index.write_text(index.read_text().replace(", 1:", f", {i + 1}:"))  # or they are copies
     sbm.report("data", figures="none")
     (warning,) = (line for line in capsys.readouterr().err.splitlines() if "were lost" in line)
     assert "4 more like this" in warning

@@ -87,20 +87,18 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
         if not cut:
             certain |= _continued(runs, others)
         certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
-        are_one = map(operator.eq, ours, theirs) if cut else map(_are_one, runs, others)
+        are_one = map(operator.eq, ours, theirs) if cut else map(_look_alike, runs, others)
         if all(are_one):  # one file starts with the other's runs
             likely |= dict(zip(runs, others, strict=False))
         elif _are_each_once_in(ours, theirs) or _are_each_once_in(theirs, ours):
             likely |= equal
-    if sum(len(run.times) for run in likely) >= _ENOUGH_LINES:
-        return certain | likely
-    if likely:
-        warn(
-            "some of its runs equal runs in another file. They are "
-            "so short that this may be chance, and both count.",
-            about=part.series.runs[0].file,
+    if 0 < sum(len(run.times) for run in likely) < _ENOUGH_LINES:
+        raise InputError(
+            f"{part.series} has equal runs in {other.series.runs[0].file} and "
+            f"{part.series.runs[0].file}, too short to tell copies from chance; report on one of "
+            "the two, or on whole results folders, which know their seeds"
         )
-    return certain
+    return certain | likely
 
 
 def _are_each_once_in(some: list[Hashable], others: list[Hashable]) -> bool:
@@ -129,6 +127,12 @@ def _are_one(first: Run, second: Run) -> bool:
     shorter, longer = sorted((first, second), key=lambda each: each.evaluations)
     lines = int(np.searchsorted(longer.times, shorter.evaluations, "right"))
     return _start(longer, lines) == _start(shorter, len(shorter.times))
+
+
+def _look_alike(first: Run, second: Run) -> bool:
+    """On a plateau all runs have the same lines, and only their best points differ."""
+    points = {first.listed.best_point, second.listed.best_point} - {0}
+    return _are_one(first, second) and (len(first.times) != len(second.times) or len(points) < 2)
 
 
 def _check_are_one(run: Run, copy: Run, series: Series) -> None:
