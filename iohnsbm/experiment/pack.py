@@ -12,6 +12,7 @@ from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, on
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
+from iohnsbm.results.private import PATH_OR_LOGIN
 from iohnsbm.results.publish import USUAL_ZIP
 from iohnsbm.results.records import PARTS
 from iohnsbm.results.removed import delete_older_files
@@ -66,8 +67,8 @@ def pack(
     is_whole = targets is None or str(targets).lower() == "all"
     options = upload.PackOptions(
         targets=None if is_whole else checks.whole("targets", targets, 2),
-        prefix=prefix and checks.label("prefix", prefix),
-        suite=None if suite is None else checks.label("suite", suite),
+        prefix=prefix and _public("prefix", prefix),
+        suite=None if suite is None else _public("suite", suite),
     )
     selection = Selection(algorithm, problem, dimension, instance)
     usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
@@ -111,6 +112,12 @@ def pack(
                 'add: --prefix "our " --suite PBO'
             )
     return zips
+
+
+def _public(name: str, text: str) -> str:
+    if PATH_OR_LOGIN.search(checks.label(name, text)):
+        raise InputError(f"the {name} {text!r} looks like a path or a login, and a zip is public")
+    return text
 
 
 def _is_taken(path: Path, folders: list[Path]) -> bool:

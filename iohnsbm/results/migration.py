@@ -40,11 +40,12 @@ def migrate(database: sqlite3.Connection, version: int, tables: dict[str, str]) 
         if version == 2:
             database.execute("INSERT INTO code SELECT * FROM main.code")
         commands = _migrate_commands(database)
+        saved = dict(database.execute("SELECT sha256, content FROM code"))
         for cell, *key, text in database.execute("SELECT * FROM main.cells").fetchall():
             settings = json.loads(text)
             upgrade_settings(settings, algorithm=key[0])
             _add_typed_limits(settings, dimension=key[2])
-            _add_names(settings, key[:2], commands)
+            _add_names(settings, key[:2], commands, saved)
             row = cell, *key, json.dumps(settings)
             database.execute("INSERT INTO cells VALUES (?, ?, ?, ?, ?)", row)
         _migrate_requests(database, version, commands)
@@ -87,12 +88,16 @@ def upgrade_settings(settings: dict[str, Any], algorithm: str) -> None:
         stored["has_lambda"] = has_a_rules_name or has_offspring
 
 
-def _add_names(settings: dict[str, Any], names: list[str], commands: Commands) -> None:
+def _add_names(
+    settings: dict[str, Any], names: list[str], commands: Commands, saved: dict[str, bytes]
+) -> None:
     """Up to version 1.3, only a name itself shows whether it was made from the class's."""
     typed = " ".join(each["command"] for each in commands.values())
     for part, name in zip(PARTS, names, strict=True):
         if code := settings[f"code_of_{part}"]:
-            code["public_name"] = name_in_uploads(settings, part, name, typed)
+            files = b" ".join(saved.get(digest, b"") for digest, _ in code["files"].values())
+            source = files.decode(errors="replace")
+            code["public_name"] = name_in_uploads(settings, part, name, typed, source)
             if AlgorithmName.read(name).title == code["name"]:
                 code["automatic_name"] = tag(name)
 

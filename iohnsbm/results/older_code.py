@@ -7,7 +7,8 @@ Its saved files stay where they are. So do its pickled arguments, which nothing 
 from pathlib import PurePath
 from typing import Any
 
-from iohnsbm.results.private import has_only_numbers, stand_in
+from iohnsbm.core.name import AlgorithmName
+from iohnsbm.results.private import has_only_numbers, is_spelt_in, stand_in
 from iohnsbm.results.records import AlgorithmSettings, from_entries
 from iohnsbm.specs.factories import guessed
 from iohnsbm.support.arguments import split_spec
@@ -51,20 +52,21 @@ def code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
     }
 
 
-def name_in_uploads(stored: dict[str, Any], part: str, name: str, commands: str) -> str:
-    """Such a record lacks its code's words. So keep a name if no text is known to be in it."""
+def name_in_uploads(stored: dict[str, Any], part: str, name: str, commands: str, saved: str) -> str:
+    """Keep a name if a command or a saved file spells its title, and no passed text is in it."""
     source, algorithm = stored["source"], from_entries(AlgorithmSettings, stored["algorithm"])
     reference = split_spec(source[part])[0]
     is_named = "<" not in reference  # and no closure or `partial`, which may hold anything
+    is_spelt = is_spelt_in(f"{commands} {saved}", AlgorithmName.read(name).title)
     if part == "problem":
         texts = stored["scenario"].get("arguments", {})
         given = {key: guessed(str(text)) for key, text in texts.items()}
         is_typed = source.get("label") or texts.get("name") == name
-        is_public = is_typed or (is_named and all(map(has_only_numbers, given.values())))
+        is_public = is_typed or (is_named and is_spelt and has_only_numbers([*given.values()]))
     elif algorithm.rule == "Foreign":
         given, is_public = algorithm.parameters, name in commands
     else:
         given = algorithm.parameters
-        shown = (value for value in given.values() if plain(value) in name)
-        is_public = is_named and all(map(has_only_numbers, shown))
+        shown = [value for value in given.values() if plain(value) in name]
+        is_public = is_named and is_spelt and has_only_numbers(shown)
     return name if is_public else stand_in(name, split(reference)[1] if is_named else part, given)

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -16,6 +17,7 @@ from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
 PATH_OR_LOGIN = re.compile(r"/[\w.-]+/|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
+WORD = re.compile(r"[^\W\d_]+")
 
 
 def is_hash(value: object) -> bool:
@@ -41,6 +43,16 @@ def has_only_numbers(value: object) -> bool:
     if isinstance(value, tuple | list):
         return all(map(has_only_numbers, value))
     return value is None or isinstance(value, Real)
+
+
+def is_spelt_in(source: str, text: str) -> bool:
+    """Tell whether a text's words stand in a row in some source, as a computed text's do not."""
+    return _words_of(text) in _words_of(source)
+
+
+@lru_cache  # since a sweep asks about one source for each of its settings
+def _words_of(text: str) -> str:
+    return " ".join(["", *WORD.findall(text), ""])
 
 
 def stand_in(name: str, title: str, given: Mapping[str, Any]) -> str:

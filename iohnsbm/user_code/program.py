@@ -1,6 +1,7 @@
 """A user's algorithm or problem as one command has it: its modules, its data, and its record."""
 
 import importlib
+import linecache
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -80,6 +81,13 @@ class Program:
     def may_seed(self) -> bool:
         """Tell whether its code names something that seeds random numbers."""
         return not self.names.isdisjoint(_SEEDING)
+
+    def source(self) -> str:
+        """Give the text of its files and notebook cells, and the names that it is found by."""
+        texts = [file.source.decode(errors="replace") for file in self.files.values()]
+        texts += linecache.getlines(self._own.get("__file__") or "")  # which may be installed
+        texts += self._own.get("_ih", [])  # IPython's history
+        return "\n".join([*texts, *(references.split(each)[1] for each in self._origins)])
 
     def activate(self) -> None:
         for modules in self.modules:

@@ -1,6 +1,7 @@
 import re
 import shlex
 import shutil
+import sys
 import tomllib
 import zipfile
 from collections import Counter
@@ -17,6 +18,7 @@ import pytest
 from helpers import DATA, comparisons_in, contents, runs_in, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
+from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive, load_cost
@@ -390,6 +392,17 @@ def titled(word):
     return Policy
 
 
+FROM_OUTSIDE = "RETNUH".lower()[::-1]
+
+
+class Computed(sbm.RLS.rule):
+    title = f"Learned from {FROM_OUTSIDE}"
+
+
+class Spelt(sbm.RLS.rule):
+    title = 'Learned \\alpha "by heart"'
+
+
 def choosing(problem, mode):
     problem([{"greedy": 0}.get(mode, mode == "2-opt")] * problem.meta_data.n_variables)
 
@@ -414,14 +427,29 @@ def names_in_zip(algorithm="rls", problem=1):
         ({r"\\server\hunter": "rls"}, "algorithm #"),
         (Wrapping(), "Wrapping RLS"),
         (titled("hunter"), "(1+1) Policy #"),
+        (Computed, "(1+1) Computed #"),
+        (Spelt, f"(1+1) {Spelt.title}"),
+        (type(f"R_{FROM_OUTSIDE}", (sbm.RLS.rule,), {}), "(1+1) algorithm #"),
         (partial(choosing, mode="greedy"), "choosing mode=greedy"),
         (partial(choosing, mode="2-opt"), "choosing mode=2-opt"),
         (partial(choosing, mode="hunter"), "choosing #"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
+
+
+def test_a_notebooks_title_stays_in_a_zip(monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(Path.cwd()))
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+    shell = InteractiveShell.instance()
+    try:
+        cell = "import iohnsbm\nclass Mine(iohnsbm.RLS.rule): title = 'In a cell'"
+        shell.run_cell(cell, store_history=True)
+        assert names_in_zip(shell.user_ns["Mine"])[0] == "(1+1) In a cell"
+    finally:
+        InteractiveShell.clear_instance()
 
 
 class Client:
@@ -528,6 +556,22 @@ def test_an_old_folders_zip_shows_only_the_names_that_are_known_to_be_safe():
     assert set(runs.function_name) == {"Sack 3", "home", "problem #"}
     sbm.rename("results", "search k=2 word=hunter", "search k=2 word=hunter")
     assert "search k=2 word=hunter" in set(sbm.load(upload).runs.algorithm)
+
+
+def test_nor_a_title_that_its_saved_code_does_not_spell_out():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-titles.zip").extractall()
+    (upload,) = sbm.pack("results")
+    assert runs_in(upload, "results") == runs_in("results")
+    runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
+    assert set(runs.algorithm) == {"Learned #", "(1+1) My own (plain) search", "OURS"}
+    assert set(runs.function_name) == {"Sack #"}
+
+
+@pytest.mark.parametrize("option", ["prefix", "suite"])
+def test_a_path_as_the_prefix_or_suite_is_refused(option):
+    sbm.run("rls", 1, 5, jobs=1)
+    with pytest.raises(sbm.InputError, match=f"{option} .* a path or a login"):
+        sbm.pack("results", **{option: "/home/hunter/study "})
 
 
 def test_a_zip_has_a_sweep_for_each_hashed_text():

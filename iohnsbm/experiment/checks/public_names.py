@@ -3,7 +3,6 @@
 Code can put anything into a name, from anywhere. So a name may only have the code's own words.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import is_dataclass, replace
 from functools import cache, partial
@@ -13,19 +12,18 @@ from typing import Any
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver, configuration_of
 from iohnsbm.experiment.request.cells import Cell
-from iohnsbm.results.private import stand_in
+from iohnsbm.results.private import WORD, is_spelt_in, stand_in
 from iohnsbm.results.records import Part
 from iohnsbm.specs.problems import catalog
 from iohnsbm.support.parameters import parameter_fields, range_of
 from iohnsbm.support.registry import KEYS, SOLVERS
 
-_WORD = re.compile(r"[^\W\d_]+")
 _WITHIN_VALUES = "True", "False", "None", "e", "inf", "λ"
 
 
 def name_in_uploads(part: Part, cell: Cell) -> str:
     algorithm, program = configuration_of(cell.solver), cell.programs[part]
-    given, name = dict(program.arguments), algorithm.name
+    given, name, sizes = dict(program.arguments), algorithm.name, AlgorithmName("")
     if part == "problem":
         name, source = cell.plan.problem.name, cell.scenario.source
         if source.label or given.get("name") == name:
@@ -36,15 +34,16 @@ def name_in_uploads(part: Part, cell: Cell) -> str:
             return name
         title, held, classes = _unwrapped(algorithm.method.written)
     else:
-        read, held, classes = AlgorithmName.read(name), {}, algorithm.classes
-        own = read.title if algorithm.key else classes[0].__name__
-        title = str(replace(read, title=own, settings=()))
-    given = held | given
-    known = [title, *given, *program.names, *_declared(classes), *_built_in()]
-    has_other_words = set(_WORD.findall(name)) - set(_WORD.findall(" ".join(known)))
+        sizes, held, classes = AlgorithmName.read(name), {}, algorithm.classes
+        title = sizes.title if algorithm.key else classes[0].__name__
+    given, written = held | given, "\n".join([program.source(), *_built_in()])
+    spelt = [text for text in (title, *_declared(classes)) if is_spelt_in(written, text)]
+    known = [*spelt, *given, *program.names, *_built_in()]
+    has_other_words = set(WORD.findall(name)) - set(WORD.findall(" ".join(known)))
     texts = (value for value in given.values() if type(value) is str and not value.isalpha())
     if has_other_words or any(text and text in name and text not in known for text in texts):
-        return stand_in(name, title, given)
+        start = replace(sizes, title=title if title in spelt else part, settings=())
+        return stand_in(name, str(start), given)
     return name
 
 
@@ -63,9 +62,7 @@ def _unwrapped(code: Any) -> tuple[str, dict[str, Any], list[type]]:
 def _declared(classes: list[type]) -> Iterator[str]:
     """Yield their names, titles, parameters and choices."""
     for kind in classes:
-        yield kind.__name__
-        if "<locals>" not in kind.__qualname__:  # or a function may have made the title
-            yield str(getattr(kind, "title", ""))
+        yield from (kind.__name__, str(getattr(kind, "title", "")))
         for name in parameter_fields(kind) if is_dataclass(kind) else ():
             yield from (name, *map(str, range_of(kind, name).choices))
 
