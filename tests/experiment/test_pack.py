@@ -849,6 +849,18 @@ def test_a_few_short_runs_beside_their_copy_are_refused():
     assert runs_in("results", upload) == runs_in("copy")
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_a_copy_among_many_short_runs_counts_once_or_is_refused():
+    for seed in (1, 2):
+        sbm.run("rls", 1, [4, 12], runs=150, **SEEDED | {"seed": seed}, out=str(seed))
+        shutil.copytree(f"{seed}/runs", f"copy{seed}")
+    (joined,) = sbm.pack("1", "2")
+    assert len(sbm.load("copy1", "copy2").runs) == 600
+    assert len(sbm.load(joined, "copy2", dimension=12).runs) == 300
+    with pytest.raises(sbm.InputError, match="too short to tell copies from chance"):
+        sbm.load(joined, "copy2", dimension=4)
+
+
 class Needle(sbm.Landscape):
     def value(self, x):
         return x.all()

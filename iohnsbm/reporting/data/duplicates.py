@@ -1,7 +1,6 @@
 """Pools the files of one algorithm on one problem, and counts no run twice."""
 
-import operator
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import replace
 from itertools import combinations
@@ -75,36 +74,37 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
         return {run: by_key[key] for run, key in keys.items() if key in by_key}
     cut = part.series.cut or other.series.cut
     certain: dict[Run, Run] = {}
-    likely: dict[Run, Run] = {}  # which must have enough lines together
+    equal: dict[Run, Run] = {}
+    in_order: dict[Run, Run] = {}
     for instance in {run.listed.instance for run in part.series.runs}:
         runs = [run for run in part.series.runs if run.listed.instance == instance]
         others = [run for run in other.series.runs if run.listed.instance == instance]
-        ours = [signature(run, cut) for run in runs]
-        theirs = [signature(run, cut) for run in others]
-        by_signature = dict(zip(theirs, others, strict=True))
-        pairs = zip(runs, ours, strict=True)
-        equal = {run: by_signature[own] for run, own in pairs if own in by_signature}
-        if not cut:
-            certain |= _continued(runs, others)
-        certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
-        are_one = map(operator.eq, ours, theirs) if cut else map(_look_alike, runs, others)
-        if all(are_one):  # one file starts with the other's runs
-            likely |= dict(zip(runs, others, strict=False))
-        elif _are_each_once_in(ours, theirs) or _are_each_once_in(theirs, ours):
-            likely |= equal
-    if 0 < sum(len(run.times) for run in likely) < _ENOUGH_LINES:
+        certain |= {} if cut else _continued(runs, others)
+        equal |= _equal(runs, others, cut)
+        in_order |= dict(zip(runs, others, strict=False))
+    certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
+    starts_alike = all(_look_alike(run, copy, cut) for run, copy in in_order.items())
+    if starts_alike and sum(len(run.times) for run in in_order) >= _ENOUGH_LINES:
+        return certain | in_order
+    is_within = len(equal) == len(in_order)  # one file has all of the other's runs
+    if is_within and certain:
+        return certain | equal
+    are_related = is_within or certain
+    if (starts_alike and in_order) or (are_related and equal.keys() - certain.keys()):
         raise InputError(
             f"{part.series} has equal runs in {other.series.runs[0].file} and "
             f"{part.series.runs[0].file}, too short to tell copies from chance; report on one of "
             "the two, or on whole results folders, which know their seeds"
         )
-    return certain | likely
+    return certain
 
 
-def _are_each_once_in(some: list[Hashable], others: list[Hashable]) -> bool:
-    """Tell whether `some` all differ, and each of them occurs exactly once in `others`."""
-    counts = Counter(others)
-    return len(set(some)) == len(some) and all(counts[each] == 1 for each in some)
+def _equal(runs: list[Run], others: list[Run], cut: bool) -> dict[Run, Run]:
+    """Pair equal runs, and none twice."""
+    unpaired = defaultdict(list)
+    for other in others:
+        unpaired[signature(other, cut)].append(other)
+    return {run: alike.pop() for run in runs if (alike := unpaired[signature(run, cut)])}
 
 
 def _continued(runs: list[Run], others: list[Run]) -> dict[Run, Run]:
@@ -129,8 +129,10 @@ def _are_one(first: Run, second: Run) -> bool:
     return _start(longer, lines) == _start(shorter, len(shorter.times))
 
 
-def _look_alike(first: Run, second: Run) -> bool:
+def _look_alike(first: Run, second: Run, cut: bool) -> bool:
     """On a plateau all runs have the same lines, and only their best points differ."""
+    if cut:
+        return signature(first, cut) == signature(second, cut)
     points = {first.listed.best_point, second.listed.best_point} - {0}
     return _are_one(first, second) and (len(first.times) != len(second.times) or len(points) < 2)
 
