@@ -950,8 +950,10 @@ def test_a_run_writes_the_default_zip_again_after_it_was_packed_with_options(opt
 def test_other_logs_in_a_results_folder_are_not_passed_over():
     sbm.run("rls", 1, 8, runs=1, **SEEDED)
     sbm.run("ea", 1, 8, runs=1, **SEEDED, out="results/pilot")
-    assert len(sbm.load("results").runs) == 1
-    shutil.copytree("results/pilot/runs", "results/theirs")
+    with pytest.raises(sbm.InputError, match="other logs in pilot;"):
+        sbm.load("results")
+    assert len(sbm.load("results", "results/pilot").runs) == 2
+    shutil.copytree(f"{shutil.move('results/pilot', 'pilot')}/runs", "results/theirs")
     with pytest.raises(sbm.InputError, match="other logs in theirs;"):
         sbm.load("results")
     assert len(sbm.load("results", "results/theirs").runs) == 2
@@ -961,7 +963,7 @@ def test_other_logs_in_a_results_folder_are_not_passed_over():
         sbm.load("results")
     assert len(sbm.load("results", "results/theirs.zip").runs) == 2
     Path("results/theirs.zip").unlink()
-    sbm.pack("results/pilot", out="results/pilot.zip")
+    sbm.pack("pilot", out="results/pilot.zip")
     with pytest.warns(UserWarning, match=r"pilot\.zip: it was not opened"):
         assert len(sbm.load("results").runs) == 1
 

@@ -115,8 +115,8 @@ def _check_has_no_other_logs(folder: Path, named: list[Path]) -> None:
     root = folder.resolve()
     for file in (*root.rglob("*_DIM*.dat"), *root.rglob("*.zip")):
         within = [each for each in (file, *file.parents) if root in each.parents]
-        is_ours = within[-1].name in ("runs", "upload", REMOVED, LEDGER_FOLDER)
-        if is_ours or any(each in named or was_results_folder(each) for each in within):
+        is_ours = within[-1].name in ("runs", "upload", REMOVED, publish.STRENGTHS, LEDGER_FOLDER)
+        if is_ours or any(each in named for each in within):
             continue
         if file.suffix == ".zip" and not archive.has_logs(file):
             continue
