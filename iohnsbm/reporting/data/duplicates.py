@@ -1,7 +1,7 @@
 """Pools the files of one algorithm on one problem, and counts no run twice."""
 
-from collections import defaultdict
-from collections.abc import Hashable
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from itertools import combinations
 
@@ -84,10 +84,10 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
         in_order |= dict(zip(runs, others, strict=False))
     certain |= {run: copy for run, copy in equal.items() if len(run.times) >= _ENOUGH_LINES}
     starts_alike = all(_look_alike(run, copy, cut) for run, copy in in_order.items())
-    if starts_alike and sum(len(run.times) for run in in_order) >= _ENOUGH_LINES:
+    if starts_alike and _have_enough_lines(in_order):
         return certain | in_order
     is_within = len(equal) == len(in_order)  # one file has all of the other's runs
-    if is_within and certain:
+    if is_within and (certain or _are_telling(equal, part.series.runs + other.series.runs, cut)):
         return certain | equal
     are_related = is_within or certain
     if (starts_alike and in_order) or (are_related and equal.keys() - certain.keys()):
@@ -97,6 +97,16 @@ def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
             "the two, or on whole results folders, which know their seeds"
         )
     return certain
+
+
+def _are_telling(equal: dict[Run, Run], runs: list[Run], cut: bool) -> bool:
+    """Chance is ruled out if short runs are many, and only their partners equal them."""
+    counts = Counter(signature(run, cut) for run in runs)
+    return _have_enough_lines(equal) and all(counts[signature(run, cut)] == 2 for run in equal)
+
+
+def _have_enough_lines(runs: Iterable[Run]) -> bool:
+    return sum(len(run.times) for run in runs) >= _ENOUGH_LINES
 
 
 def _equal(runs: list[Run], others: list[Run], cut: bool) -> dict[Run, Run]:
@@ -166,7 +176,7 @@ def warn_of_equal_runs(series: list[Series], origins: dict[str, Origin | None]) 
             for run in each.runs[:100]
             if len(run.times) >= _ENOUGH_LINES
         ]
-        if sum(len(run.times) for run in each.runs) >= _ENOUGH_LINES:
+        if _have_enough_lines(each.runs):
             signatures.append(tuple(signature(run, cut) for run in each.runs))
         others = {names.setdefault(own, each.algorithm) for own in signatures}
         for other in sorted(others - {each.algorithm}):
