@@ -16,7 +16,7 @@ class PaperRuns:
         self.algorithms = list(names.values())
         self._runs: dict[str, dict[int, dict[str, Series]]] = defaultdict(dict)
         with collected() as self.notes:
-            comparisons = comparisons_in([folder])
+            comparisons = comparisons_in([folder / "runs"])
         for comparison in comparisons:
             found = {names[s.algorithm]: s for s in comparison.series if s.algorithm in names}
             if len(found) == len(names):
