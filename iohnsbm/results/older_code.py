@@ -4,13 +4,15 @@ Such a record has no version of Python, so that it can only be compared with ano
 Its saved files stay where they are. So do its pickled arguments, which nothing loads any more.
 """
 
+import re
 from pathlib import PurePath
 from typing import Any
 
 from iohnsbm.core.name import AlgorithmName
-from iohnsbm.results.private import has_only_numbers, is_spelt_in, stand_in
+from iohnsbm.results.private import has_only_numbers, is_literal_in, stand_in
 from iohnsbm.results.records import AlgorithmSettings, from_entries
 from iohnsbm.specs.factories import guessed
+from iohnsbm.specs.problems import catalog
 from iohnsbm.support.arguments import split_spec
 from iohnsbm.support.checks import plain
 from iohnsbm.support.owned_files import sha256
@@ -53,20 +55,20 @@ def code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
 
 
 def name_in_uploads(stored: dict[str, Any], part: str, name: str, commands: str, saved: str) -> str:
-    """Keep a name if a command or a saved file spells its title, and no passed text is in it."""
-    source, algorithm = stored["source"], from_entries(AlgorithmSettings, stored["algorithm"])
+    """Keep a name whose title was typed or is in a saved file, if it shows no text as a setting."""
+    source, read = stored["source"], AlgorithmName.read(name)
     reference = split_spec(source[part])[0]
-    is_named = "<" not in reference  # and no closure or `partial`, which may hold anything
-    is_spelt = is_spelt_in(f"{commands} {saved}", AlgorithmName.read(name).title)
+    own = part if "<" in reference else split(reference)[1]  # a closure or a `partial` has none
+    defined = own, *re.findall(r"(?:class|def) (\w+)", saved), *catalog("PBO").values()
+    is_spelt = read.title in defined or is_literal_in(saved, read.title)
     if part == "problem":
         texts = stored["scenario"].get("arguments", {})
+        if source.get("label") or texts.get("name") == name:
+            return ""
         given = {key: guessed(str(text)) for key, text in texts.items()}
-        is_typed = source.get("label") or texts.get("name") == name
-        is_public = is_typed or (is_named and is_spelt and has_only_numbers([*given.values()]))
-    elif algorithm.rule == "Foreign":
-        given, is_public = algorithm.parameters, name in commands
     else:
-        given = algorithm.parameters
-        shown = [value for value in given.values() if plain(value) in name]
-        is_public = is_named and is_spelt and has_only_numbers(shown)
-    return name if is_public else stand_in(name, split(reference)[1] if is_named else part, given)
+        given = from_entries(AlgorithmSettings, stored["algorithm"]).parameters
+        is_spelt |= bool(re.search(f"[ '=]{re.escape(name)}[ ',]", f"{commands} "))
+    shown = [guessed(setting.partition("=")[2]) for setting in read.settings]
+    shown += [value for value in given.values() if plain(value) in name]
+    return name if is_spelt and has_only_numbers(shown) else stand_in(name, own, given)

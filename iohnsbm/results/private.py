@@ -16,8 +16,9 @@ from iohnsbm.support.checks import HASH, plain
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-PATH_OR_LOGIN = re.compile(r"/[\w.-]+/|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
+PATH_OR_LOGIN = re.compile(r"/[\w.-]+(/|\.[A-Za-z])|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
 WORD = re.compile(r"[^\W\d_]+")
+_QUOTE_OR_FIELD = re.compile(r"""["']|\{[^{}"']*\}|%[\d.]*[a-z]""")
 
 
 def is_hash(value: object) -> bool:
@@ -45,12 +46,23 @@ def has_only_numbers(value: object) -> bool:
     return value is None or isinstance(value, Real)
 
 
-def is_spelt_in(source: str, text: str) -> bool:
-    """Tell whether a text's words stand in a row in some source, as a computed text's do not."""
-    return _words_of(text) in _words_of(source)
+def is_within(whole: str, text: str) -> bool:
+    """Tell whether all of a text's words stand in another text, in a row."""
+    return _words_of(text) in _words_of(whole)
 
 
-@lru_cache  # since a sweep asks about one source for each of its settings
+def is_literal_in(source: str, text: str) -> bool:
+    """Tell whether some source has a whole text between quotes, and so has not computed it."""
+    return pieces_of(text) <= pieces_of(source)
+
+
+@lru_cache(1024)  # since a sweep asks about one source for each of its settings
+def pieces_of(source: str) -> frozenset[str]:
+    """Give the words between each two quotes, or fields of a format."""
+    return frozenset(map(_words_of, ["", *_QUOTE_OR_FIELD.split(source)]))
+
+
+@lru_cache(1024)
 def _words_of(text: str) -> str:
     return " ".join(["", *WORD.findall(text), ""])
 
@@ -80,13 +92,15 @@ def without_arguments(scenario: ScenarioSettings) -> ScenarioSettings:
 
 
 def without_texts(algorithm: AlgorithmSettings, shown: str = "") -> AlgorithmSettings:
-    """Keep numbers, our own words, and the texts that are `shown` anyway."""
+    """Keep numbers, our own words, and the texts and the class's name that are `shown` anyway."""
     parameters = dict(algorithm.parameters)
     for name, value in algorithm.parameters.items():
         has_text = '"' in json.dumps(value)
         if has_text and f"={value} " not in f"{shown} " and value not in _our_words():
             parameters[name] = hashed(value)
-    return replace(algorithm, parameters=parameters)
+    is_shown = algorithm.rule in (*SOLVERS, "Foreign", *shown.split())
+    rule = algorithm.rule if is_shown else hashed(algorithm.rule)
+    return replace(algorithm, rule=rule, parameters=parameters)
 
 
 def _our_words() -> list[object]:

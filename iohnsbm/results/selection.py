@@ -15,7 +15,7 @@ from iohnsbm.core.name import AlgorithmName
 from iohnsbm.core.solver import Solver
 from iohnsbm.iohprofiler.cut import NAME_SUFFIX
 from iohnsbm.results.ledger import Ledger
-from iohnsbm.results.private import hash_of_name
+from iohnsbm.results.private import hash_of_name, hashed
 from iohnsbm.results.records import Record
 from iohnsbm.specs.algorithms import solvers_from
 from iohnsbm.specs.problems import Source, sources_from
@@ -168,7 +168,7 @@ def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
     if reference:
         name = references.split(reference)[1]
         has_settings = isinstance(given, str) and arguments.split_spec(given)[1]
-        own = [] if has_settings else [each for each in stored if name in _class_of(each)]
+        own = [] if has_settings else [each for each in stored if _is_of_class(each, name)]
     else:
         word = str(given).lower()  # others' data have no keys, but may have it as a name
         own = [each for each in stored if word == (each.key or each.algorithm.lower())]
@@ -180,12 +180,12 @@ def _algorithms_meant(given: object, stored: Sequence[Labels]) -> set[str]:
     return set()
 
 
-def _class_of(labels: Labels) -> tuple[str, ...]:
-    """Give what the class or function may be called. A zip or a `partial` does not say it."""
-    name = references.split(labels.algorithm_source)[1]
-    if name and name != references.UNNAMED:
-        return (name,)
-    return labels.key, AlgorithmName.read(labels.algorithm).title
+def _is_of_class(labels: Labels, name: str) -> bool:
+    """A zip or a `partial` does not say what the class or function is called."""
+    own = references.split(labels.algorithm_source)[1]
+    if own and own != references.UNNAMED:
+        return own == name
+    return hashed(labels.key) == hashed(name) or AlgorithmName.read(labels.algorithm).title == name
 
 
 def _problems_meant(given: object, stored: Sequence[Labels]) -> set[str]:

@@ -17,7 +17,7 @@ from iohnsbm.results import upload_parts
 from iohnsbm.results.dataset import DataFile, Group, index_of, paths_of
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.private import PATH_OR_LOGIN, hashed
-from iohnsbm.results.records import Part, Record, entries
+from iohnsbm.results.records import PARTS, Part, Record, entries
 from iohnsbm.support.errors import InputError
 
 _VERSION = 6  # of what a zip holds. One of another version is written again
@@ -100,6 +100,7 @@ def _stamp(groups: list[Group], options: PackOptions) -> str:
     held += [sorted(data.instances) for data in files if data.instances is not None]
     held.append([(data.record.settings.cell, sorted(data.asked)) for data in files])
     held += [code.anonymous() for data in files for code in data.record.codes]
+    held += [name_in_zip(data.record, part) for data in files for part in PARTS]
     return tag(repr([_VERSION, options, held]))
 
 

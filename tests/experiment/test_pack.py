@@ -26,7 +26,7 @@ from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
 from iohnsbm.reporting.data.sweeps import sweeps_in
 from iohnsbm.reporting.statistics.hitting_times import at_targets
-from iohnsbm.results.private import hash_of_name, hashed, restore_names
+from iohnsbm.results.private import ends_in_a_hash, hash_of_name, hashed, restore_names
 from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
@@ -399,6 +399,10 @@ class Computed(sbm.RLS.rule):
     title = f"Learned from {FROM_OUTSIDE}"
 
 
+class OfAFile(sbm.RLS.rule):
+    title = Path("clients/private_orders.csv").stem
+
+
 class Spelt(sbm.RLS.rule):
     title = 'Learned \\alpha "by heart"'
 
@@ -428,16 +432,19 @@ def names_in_zip(algorithm="rls", problem=1):
         (Wrapping(), "Wrapping RLS"),
         (titled("hunter"), "(1+1) Policy #"),
         (Computed, "(1+1) Computed #"),
+        (OfAFile, "(1+1) OfAFile #"),
+        ({"clients/hunter.txt": "rls"}, "algorithm #"),
         (Spelt, f"(1+1) {Spelt.title}"),
         (type(f"R_{FROM_OUTSIDE}", (sbm.RLS.rule,), {}), "(1+1) algorithm #"),
         (partial(choosing, mode="greedy"), "choosing mode=greedy"),
         (partial(choosing, mode="2-opt"), "choosing mode=2-opt"),
         (partial(choosing, mode="hunter"), "choosing #"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
+    assert "hunter" in public or b"hunter" not in everything_in("results/upload/iohanalyzer.zip")
 
 
 def test_a_notebooks_title_stays_in_a_zip(monkeypatch):
@@ -532,6 +539,48 @@ def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
     for pair in ((upload, "new/upload/iohanalyzer.zip"), ("results", "new")):
         with pytest.raises(sbm.InputError, match="would count twice"):
             sbm.load(*pair)
+
+
+def test_a_name_that_is_given_later_shows_from_then_on():
+    Path("mine.py").write_text(PRIVATE)
+    grid = ["mine.py:Mine:word=hunter", "mine.py:Own:source=hunter"]
+    names = ["(1+1) Mine word=hunter", "Own source=hunter"]
+
+    def shown(*grid, **settings):
+        (upload,) = sbm.run(*grid, budget=9, **SEEDED, **settings).uploads
+        return [*sbm.load(upload).runs.loc[0, ["algorithm", "function_name"]]]
+
+    assert all(map(ends_in_a_hash, shown(*grid, 8, runs=1) + shown(runs=2)))
+    assert shown({names[0]: grid[0]}, {names[1]: grid[1]}, 8) == names
+    assert shown(*grid, 8, runs=3) == shown(runs=4) == names
+
+
+SHOWING = """
+class Fixed:
+    def __init__(self, word): self.word = word
+    def __str__(self): return "With " + self.word
+    def __call__(self, problem): problem([0] * 8)
+fixed = Fixed("hunter")
+"""
+
+
+def test_a_name_stays_hidden_after_its_code_has_begun_to_make_another():
+    Path("mine.py").write_text(SHOWING)
+    sbm.run("mine.py:fixed", 1, 8, runs=1, budget=1, **SEEDED)
+    Path("mine.py").write_text(SHOWING.replace("With", "Using"))
+    (upload,) = sbm.run(runs=2, same_code=True, **SEEDED).uploads
+    assert len(sbm.load(upload).runs) == 2 and b"hunter" not in everything_in(upload)
+
+
+def test_a_class_that_a_zip_does_not_show_is_still_selected_and_swept():
+    Path("mine.py").write_text(PRIVATE)
+    algorithms = {"Short": "mine.py:Mine:k=1", "Long": "mine.py:Mine:k=3"}
+    (upload,) = sbm.run([algorithms, "rls"], 1, 8, runs=1, budget=9, **SEEDED).uploads
+    assert b"Mine" not in everything_in(upload)
+    assert len(sbm.load(upload, algorithm="mine.py:Mine").runs) == 2
+    sbm.run("mine.py:Mine", 1, 8, runs=1, budget=9, **SEEDED)
+    (sweep,) = sweeps_in(comparisons_in([upload], []))
+    assert (sweep.code, sweep.values("k")) == ("Mine", [1, 2, 3])
 
 
 def test_hashed_names_are_selected_as_in_their_folder():
@@ -1048,6 +1097,8 @@ def numbered(dimension, k):
         ({r"$(1+\lambda)$ w/o 0/1 @2": "OneMax"}, r"$(1+\lambda)$ w/o 0/1 @2"),
         (partial(from_ioh, path="hunter.txt"), "LeadingOnes"),
         (closed_over("hunter"), "<lambda> #"),
+        (lambda dimension: by_stem(dimension, "/data/hunter.txt"), "<lambda> #"),
+        (lambda dimension: named("in %d parts" % 3, dimension), "Cut_in 3 parts"),  # noqa: UP031
         (partial(knapsack, path="/home/hunter"), "Knapsack"),
         (partial(called, name="a/b"), "a/b"),
         (partial(numbered, k=3), "Cut_3"),

@@ -71,7 +71,10 @@ class CodeCheck:
         if part == "problem" and cell.scenario.source.label:
             automatic = ""
         code = replace(code, saved=saved, since=self._command, automatic_name=automatic)
-        code = replace(code, public_name=name_in_uploads(part, cell))
+        # A name stays given, and one that the code no longer makes stays as hidden as it was.
+        is_settled = earlier and (not earlier[0].public_name or automatic not in ("", tag(name[1])))
+        public = earlier[0].public_name if is_settled else name_in_uploads(part, cell)
+        code = replace(code, public_name=public)
         if kept is None or not earlier:
             return code
         for each in earlier:  # the files that have made the kept runs stay

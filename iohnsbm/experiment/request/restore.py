@@ -121,7 +121,7 @@ def _solver(record: Record, is_renamed: bool = False) -> Solver:
         settings |= factories.typed(thing, texts)
     with collected():  # the record has the defaults too, which the user has not set
         solver = solver_for(thing, settings)
-    if not is_renamed:
+    if not is_renamed and str(solver) != record.algorithm:  # a name that is set is public
         solver.name = record.algorithm
     return solver
 

@@ -101,14 +101,17 @@ def is_number(value: object) -> bool:
 def sweeps_in(comparisons: Iterable[Comparison]) -> list[Sweep]:
     """Only our own runs record their parameters, of which a zip's hashed ones are not swept."""
     by_code: dict[tuple[str, ...], dict[str, dict[str, Any]]] = defaultdict(dict)
+    classes: dict[str, str] = {}  # by their hashes, which are all that a zip may have
     for comparison in comparisons:
         for series in comparison.series:
             if own := comparison.own.get(series.runs[0]):
                 version = own.code.version if own.code else ""
                 hashes = filter(is_hash, own.algorithm.parameters.values())
-                code = own.algorithm.rule, version, _kind(own.algorithm), *hashes
+                if not is_hash(rule := own.algorithm.rule):
+                    classes[hashed(rule)] = rule
+                code = hashed(rule), version, _kind(own.algorithm), *hashes
                 by_code[code][series.algorithm] = _parameters(own.algorithm)
-    sweeps = (Sweep(settings, code) for (code, *_), settings in by_code.items())
+    sweeps = (Sweep(settings, classes.get(code, code)) for (code, *_), settings in by_code.items())
     return [sweep for sweep in sweeps if sweep.swept]
 
 
