@@ -12,9 +12,8 @@ from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, on
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
-from iohnsbm.results.private import PATH_OR_LOGIN
+from iohnsbm.results.private import PATH_OR_LOGIN, ends_in_a_hash
 from iohnsbm.results.publish import USUAL_ZIP
-from iohnsbm.results.records import PARTS
 from iohnsbm.results.removed import delete_older_files
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards
@@ -105,7 +104,7 @@ def pack(
         zips = upload.write(groups, path, options, None)
         if path == usual:
             _keep_from_counting_twice(folders[0])
-        _announce(zips, groups, console)
+        _announce(zips, groups, console, options.prefix)
         if not options.prefix:
             console.note(
                 "Beside the runs in IOHanalyzer's repository, which have names such as RLS too, "
@@ -155,17 +154,18 @@ def refresh_upload(
     return zips
 
 
-def _announce(zips: list[Path], groups: list[Group], console: Console) -> None:
+def _announce(zips: list[Path], groups: list[Group], console: Console, prefix: str = "") -> None:
     files = (data for group in groups for data in group.data)
     for problem in dict.fromkeys(data.record.problem for data in files if _is_all_zero(data)):
         console.note(
             f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
         )
     records = [group.data[0].record for group in groups]
-    names = {each.name(part): upload.name_in_zip(each, part) for each in records for part in PARTS}
+    names = {each.algorithm: upload.name_in_zip(each, "algorithm", prefix) for each in records}
+    names |= {each.problem: upload.name_in_zip(each, "problem") for each in records}
     for name, public in names.items():
-        if public != name:
-            console.note(f"In the zip, {name} is called {public}, unless you name it otherwise.")
+        if ends_in_a_hash(public):
+            console.note(f"In the zip, {name} is called {public}, since that name may be private.")
     if len(zips) > 1:
         console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:

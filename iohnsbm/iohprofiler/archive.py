@@ -73,18 +73,23 @@ def is_part(path: Path) -> bool:
 
 
 def check_has_all_parts(paths: list[Path]) -> None:
-    """Some parts of a study would pass for all of it."""
-    names = {path.name for path in paths}
-    for path in filter(is_part, filter(stamp_of, paths)):
-        stem, _, place = path.stem.rpartition("-part")
-        for part in names_of(path.with_stem(stem), min(int(place.partition("of")[2]), 10**5)):
-            if part.name not in names:
-                raise InputError(f"{path} is a part of a study; pass {part.name} too, or unpack it")
+    """Some parts of a study would pass for all of it. Their files may have been renamed."""
+    stamps = {stamp_of(path) or "": path for path in paths}
+    for stamp, path in stamps.items():
+        if found := re.fullmatch(r"(\w+)/\d+of(\d{1,5})", stamp):
+            for number, other in enumerate(_stamps(found[1], int(found[2])), 1):
+                if other not in stamps:
+                    part = f"part {number} of {found[2]}"
+                    raise InputError(f"{path} is a part of a study; pass {part} too, or unpack it")
+
+
+def _stamps(stamp: str, count: int) -> list[str]:
+    return [f"{stamp}/{i + 1}of{count}" for i in range(count)]
 
 
 def is_current(path: Path, stamp: str) -> bool:
-    files = existing(path)
-    return bool(files) and all(stamp_of(file) == f"{stamp}/{len(files)}" for file in files)
+    found = list(map(stamp_of, existing(path)))
+    return bool(found) and found == _stamps(stamp, len(found))
 
 
 def check(path: Path) -> None:
@@ -108,9 +113,9 @@ def write_zips(path: Path, parts: list[Zip], stamp: str, scratch: Path | None) -
     path.parent.mkdir(parents=True, exist_ok=True)
     drafts = [(scratch or path.parent) / f".{uuid.uuid4().hex}.part" for _ in parts]
     try:
-        for draft, part in zip(drafts, parts, strict=True):
+        for draft, part, own in zip(drafts, parts, _stamps(stamp, count), strict=True):
             with zipfile.ZipFile(draft, "x", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                archive.comment = _MARK + f"{stamp}/{count}\n{part.description}".encode()
+                archive.comment = _MARK + f"{own}\n{part.description}".encode()
                 for member in part.members:
                     _add(archive, member)
         for old in set(existing(path)) - set(names):

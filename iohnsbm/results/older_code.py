@@ -5,6 +5,7 @@ Its saved files stay where they are. So do its pickled arguments, which nothing 
 """
 
 import re
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -71,4 +72,6 @@ def name_in_uploads(stored: dict[str, Any], part: str, name: str, commands: str,
         is_spelt |= bool(re.search(f"[ '=]{re.escape(name)}[ ',]", f"{commands} "))
     shown = [guessed(setting.partition("=")[2]) for setting in read.settings]
     shown += [value for value in given.values() if plain(value) in name]
-    return name if is_spelt and has_only_numbers(shown) else stand_in(name, own, given)
+    if is_spelt and has_only_numbers(shown):
+        return name
+    return stand_in(name, str(replace(read, title=own, settings=())), given)

@@ -16,7 +16,7 @@ from iohnsbm.support.checks import HASH, plain
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-PATH_OR_LOGIN = re.compile(r"/[\w.-]+(/|\.[A-Za-z])|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
+PATH_OR_LOGIN = re.compile(r"\B/[\w.-]+/|/[\w.-]+\.[A-Za-z]|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
 WORD = re.compile(r"[^\W\d_]+")
 _QUOTE_OR_FIELD = re.compile(r"""["']|\{[^{}"']*\}|%[\d.]*[a-z]""")
 

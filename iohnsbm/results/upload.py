@@ -36,8 +36,8 @@ def write(
     groups: list[Group], path: Path, options: PackOptions, scratch: Path | None
 ) -> list[Path]:
     """Write the zips. Maximised and minimised problems go apart, as IOHanalyzer cannot mix them."""
-    wanted = {}
-    for name, own in _by_direction(groups, path).items():
+    wanted, halves = {}, _by_direction(groups, path)
+    for name, own in halves.items():
         archive.check(name)
         files = [_renamed(data, options.prefix) for group in own for data in group.data]
         wanted[name] = _Packer(files, options).parts()
@@ -50,7 +50,7 @@ def write(
             "twice; delete it, or choose another out"
         )
     for name, parts in wanted.items():
-        archive.write_zips(name, parts, _stamp(groups, options), scratch)
+        archive.write_zips(name, parts, _stamp(halves[name], options), scratch)
     for file in stale:
         file.unlink(missing_ok=True)
     return names
@@ -58,9 +58,9 @@ def write(
 
 def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]:
     """Give the zips that `write` would make, if all of them are there."""
-    names, stamp = _by_direction(groups, path), _stamp(groups, options)
-    if all(archive.is_current(name, stamp) for name in names):
-        return [file for name in names for file in archive.existing(name)]
+    halves = _by_direction(groups, path)
+    if all(archive.is_current(name, _stamp(halves[name], options)) for name in halves):
+        return [file for name in halves for file in archive.existing(name)]
     return []
 
 

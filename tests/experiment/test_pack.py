@@ -427,7 +427,8 @@ def names_in_zip(algorithm="rls", problem=1):
         (renamed("hunter"), "solve #"),
         (Wrapping(name="a/b hunter"), "a/b hunter"),
         ({"a/b hunter": Remote(2, "x")}, "a/b hunter"),
-        ({"on/home/hunter/a": "rls"}, "algorithm #"),
+        ({"on=/home/hunter/a": "rls"}, "algorithm #"),
+        ({"DE/rand/1/bin": "rls"}, "DE/rand/1/bin"),
         ({r"\\server\hunter": "rls"}, "algorithm #"),
         (Wrapping(), "Wrapping RLS"),
         (titled("hunter"), "(1+1) Policy #"),
@@ -440,7 +441,7 @@ def names_in_zip(algorithm="rls", problem=1):
         (partial(choosing, mode="2-opt"), "choosing mode=2-opt"),
         (partial(choosing, mode="hunter"), "choosing #"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
@@ -601,7 +602,14 @@ def test_an_old_folders_zip_shows_only_the_names_that_are_known_to_be_safe():
     assert b"hunter" not in everything_in(upload)
     assert runs_in(upload, "results") == runs_in("results")
     runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
-    assert set(runs.algorithm) == {"RLS", "Ours", "Greedy", "search", "search k=2 #", "Mine #"}
+    assert set(runs.algorithm) == {
+        "RLS",
+        "Ours",
+        "Greedy",
+        "search",
+        "search k=2 #",
+        "(1+1) Mine #",
+    }
     assert set(runs.function_name) == {"Sack 3", "home", "problem #"}
     sbm.rename("results", "search k=2 word=hunter", "search k=2 word=hunter")
     assert "search k=2 word=hunter" in set(sbm.load(upload).runs.algorithm)
@@ -612,7 +620,7 @@ def test_nor_a_title_that_its_saved_code_does_not_spell_out():
     (upload,) = sbm.pack("results")
     assert runs_in(upload, "results") == runs_in("results")
     runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
-    assert set(runs.algorithm) == {"Learned #", "(1+1) My own (plain) search", "OURS"}
+    assert set(runs.algorithm) == {"(1+1) Learned #", "(1+1) My own (plain) search", "OURS"}
     assert set(runs.function_name) == {"Sack #"}
 
 
@@ -690,6 +698,13 @@ def test_a_hashed_name_keeps_its_numbers_and_its_prefix():
         "Eve (1+1) Mine k=1 #": 2,
         "Eve (1+1) Mine k=3 #": 2,
     }
+
+
+def test_the_hashed_name_that_is_announced_is_the_one_in_the_zip(capsys):
+    Path("mine.py").write_text(PRIVATE)
+    sbm.run("mine.py:Mine:word=hunter", 1, 8, runs=1, budget=9, **SEEDED, quiet=True)
+    (name,) = sbm.load(*sbm.pack("results", prefix="our ")).runs.algorithm
+    assert f"is called {name}, since" in capsys.readouterr().err
 
 
 def test_runs_that_planned_with_two_budgets_are_no_copies():
@@ -1114,6 +1129,7 @@ def test_some_parts_of_a_study_do_not_pass_for_all_of_it(monkeypatch):
     first, second, third = sbm.run(["rls", "ea", "var"], 1, 9, **SEEDED).uploads
     assert len(sbm.load("results/upload").runs) == 30
     second.unlink()
-    for paths in ([first, third], ["results/upload"]):
-        with pytest.raises(sbm.InputError, match=f"pass {second.name} too"):
+    renamed = [shutil.copy(first, "a (1).zip"), shutil.copy(third, "b.zip")]
+    for paths in ([first, third], ["results/upload"], renamed):
+        with pytest.raises(sbm.InputError, match="pass part 2 of 3 too"):
             sbm.load(paths)
