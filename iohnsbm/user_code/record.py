@@ -11,6 +11,7 @@ CODE_FOLDER = "code"
 MISSING, OUTPUT = "missing", "output"  # in place of a data file's hash
 OUTSIDE = ".../"  # starts the name of a data file that lies outside the project
 OPAQUE = "?"  # starts the fingerprint of something whose content cannot be seen
+OLDER = "an earlier iohnsbm stored its code, which cannot be compared until `--same-code` is used"
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class CodeRecord:
 def difference(old: CodeRecord, new: CodeRecord, with_arguments: bool = True) -> str:
     """Say why the code is not known to be the same. Give "" if it is."""
     if old.is_older != new.is_older:
-        return "an earlier iohnsbm stored its code, in a form that cannot be compared"
+        return OLDER
     reasons = [*_in_files(old, new), *_in_data(old.data, new.data)]
     if with_arguments and old.arguments != new.arguments:
         reasons += _in_values({"its arguments": old.arguments}, {"its arguments": new.arguments})

@@ -12,11 +12,11 @@ from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code, read_the_same
 from iohnsbm.results.origin import Origin
-from iohnsbm.results.records import AlgorithmSettings
+from iohnsbm.results.records import PARTS, AlgorithmSettings, Part
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.registry import SOLVERS
 from iohnsbm.support.warning import warn
-from iohnsbm.user_code.record import CodeRecord
+from iohnsbm.user_code.record import OLDER, CodeRecord
 
 
 class _Problem(NamedTuple):
@@ -59,15 +59,22 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
     for name, named in problems.items():
         for part, label in _labelled(named, _Problem).items():
             part.series.function_name = f"{name} [{label}]"
-            warn("different problems have this name, and are kept apart.", about=name)
+            warn(_why_apart(named, "problem"), about=name)
     alone: list[SourceFile] = []
     for name, named in algorithms.items():
         labels = _labelled(named, _Algorithm)
         alone += [] if labels else named
         for part, label in labels.items():
             part.series.algorithm = f"{name} [{label}]"
-            warn("different algorithms have this name, and are kept apart.", about=name)
+            warn(_why_apart(named, "algorithm"), about=name)
     _check_sweeps(alone)
+
+
+def _why_apart(parts: list[SourceFile], kind: Part) -> str:
+    codes = (part.origin.codes[PARTS.index(kind)] for part in parts if part.origin)
+    if len({code.is_older for code in codes if code}) > 1:
+        return f"{OLDER}, so its older and newer runs are kept apart."
+    return f"different {kind}s have this name, and are kept apart."
 
 
 def _check_sweeps(parts: list[SourceFile]) -> None:
