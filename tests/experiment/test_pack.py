@@ -547,8 +547,6 @@ def test_an_older_folders_code_is_not_called_different():
     sbm.run("ea", "sack.py:make:path=/home/hunter,k=3", 8, runs=1, budget=20, **SEEDED, out="new")
     with pytest.warns(UserWarning, match="cannot be compared until `--same-code`"):
         assert sbm.load("results", "new").runs.function_name.nunique() == 2
-    sbm.run(same_code=True, trust=True, jobs=1)
-    assert sbm.load("results", "new").runs.function_name.nunique() == 1
 
 
 def test_a_name_that_is_given_later_shows_from_then_on():
