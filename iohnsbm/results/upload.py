@@ -65,7 +65,7 @@ def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]
 
 
 def name_in_zip(record: Record, part: Part, prefix: str = "") -> str:
-    """A name that the user has given is public, unless it has an absolute path or a login."""
+    """A name that the user has given is public, unless it looks like a path or a login."""
     code, name = record.code(part), record.name(part)
     if code and code.public_name.endswith(hashed(name)):
         start = code.public_name.removesuffix(hashed(name))

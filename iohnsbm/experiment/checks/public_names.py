@@ -17,7 +17,6 @@ from iohnsbm.results.records import Part
 from iohnsbm.specs.problems import catalog
 from iohnsbm.support.parameters import parameter_fields, range_of
 from iohnsbm.support.registry import KEYS, SOLVERS
-from iohnsbm.user_code.program import Program
 
 _WITHIN_VALUES = "True", "False", "None", "e", "inf", "λ"
 
@@ -40,9 +39,9 @@ def name_in_uploads(part: Part, cell: Cell) -> str:
     else:
         sizes, held, classes = AlgorithmName.read(name), {}, algorithm.classes
         title = sizes.title if algorithm.key else classes[0].__name__
-    given, written = held | given, "\n".join([program.source(), *_built_in()])
-    title = title if is_within(written, title) else part
-    known = [title, *given, *_built_in(), *_spelt_out(name, program, classes)]
+    given, written = held | given, program.source()
+    title = title if is_within("\n".join([written, *_built_in()]), title) else part
+    known = [title, *given, *_built_in(), *_spelt_out(name, written, program.names, classes)]
     has_other_words = set(WORD.findall(name)) - set(WORD.findall(" ".join(known)))
     texts = (value for value in given.values() if type(value) is str and not value.isalpha())
     if has_other_words or any(text and text in name and text not in known for text in texts):
@@ -50,13 +49,12 @@ def name_in_uploads(part: Part, cell: Cell) -> str:
     return name
 
 
-def _spelt_out(name: str, program: Program, classes: list[type]) -> Iterator[str]:
+def _spelt_out(name: str, source: str, constants: set[str], classes: list[type]) -> Iterator[str]:
     """Yield the code's texts that a name may have. A part of one may be a file's stem."""
-    source = program.source()
     for kind in classes:
         yield from (each for each in (kind.__name__, *_parameters(kind)) if is_within(source, each))
     yield from (text for text in _declared(classes) if is_literal_in(source, text))
-    for text in program.names:
+    for text in constants:
         yield from (piece for piece in (text, *pieces_of(text)) if is_within(name, piece))
 
 

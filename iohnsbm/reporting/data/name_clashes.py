@@ -57,16 +57,18 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
         problems[part.series.function_name].append(part)
         algorithms[part.series.algorithm].append(part)
     for name, named in problems.items():
-        for part, label in _labelled(named, _Problem).items():
-            part.series.function_name = f"{name} [{label}]"
+        if labels := _labelled(named, _Problem):
             warn(_why_apart(named, "problem"), about=name)
+        for part, label in labels.items():
+            part.series.function_name = f"{name} [{label}]"
     alone: list[SourceFile] = []
     for name, named in algorithms.items():
-        labels = _labelled(named, _Algorithm)
-        alone += [] if labels else named
+        if labels := _labelled(named, _Algorithm):
+            warn(_why_apart(named, "algorithm"), about=name)
+        else:
+            alone += named
         for part, label in labels.items():
             part.series.algorithm = f"{name} [{label}]"
-            warn(_why_apart(named, "algorithm"), about=name)
     _check_sweeps(alone)
 
 
