@@ -1,33 +1,23 @@
 import re
 import shlex
 import shutil
-import sys
 import tomllib
 import zipfile
-from collections import Counter
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from types import SimpleNamespace
 
-import ioh
 import iohinspector
 import numpy as np
 import objectives
 import pytest
-from helpers import DATA, comparisons_in, contents, runs_in, wrapped
+from helpers import DATA, comparisons_in, contents, everything_in, runs_in, wrapped
 from hypothesis import given
 from hypothesis import strategies as st
-from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
 from iohnsbm.iohprofiler import archive, load_cost
 from iohnsbm.iohprofiler.cut import cut
 from iohnsbm.iohprofiler.write_info import older_lines
-from iohnsbm.reporting.data.sweeps import sweeps_in
 from iohnsbm.reporting.statistics.hitting_times import at_targets
-from iohnsbm.results.private import ends_in_a_hash, hash_of_name, hashed, restore_names
-from iohnsbm.user_code.references import load
 
 SEEDED = {"seed": 1, "jobs": 1, "engine": "ioh"}
 
@@ -268,386 +258,6 @@ def test_the_papers_tables_stay_one_zip(monkeypatch):
     ]
 
 
-PRIVATE = """
-import ioh, iohnsbm, numpy as np
-
-def make(dimension, path):
-    v = np.loadtxt(path)
-    return ioh.wrap_problem(lambda x: float(v @ x), "P", ioh.ProblemClass.INTEGER, dimension,
-                            optimization_type=ioh.OptimizationType.MAX, lb=0, ub=1)
-
-class Mine(iohnsbm.Rule):
-    word: str = "none"
-    k: int = 2
-    way: str = iohnsbm.parameter("up", choices=("up", "shown"))
-
-    def sample(self, rng, i):
-        return self.k
-
-class Own(iohnsbm.Landscape):
-    source: str = ""
-
-    def value(self, x):
-        return x.sum()
-"""
-
-
-def everything_in(path):
-    with zipfile.ZipFile(path) as packed:
-        members = (
-            each.filename.encode() + each.comment + packed.read(each) for each in packed.filelist
-        )
-        return b"".join([packed.comment, *members])
-
-
-def test_a_zip_holds_nothing_private_and_still_keeps_unlike_runs_apart():
-    Path("mine.py").write_text(PRIVATE)
-    data = Path("private-project.txt").resolve()
-    data.write_text("1\n" * 20)
-    problem = f"mine.py:make:path={data},name=Anonymous"
-    for out, word in (("a", "hunter2"), ("b", "hunter3")):
-        algorithms = [f"mine.py:Mine:word={word},name=Ours", "mine.py:Mine:way=shown"]
-        (upload,) = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED, out=out).uploads
-        assert not re.search(b"hunter|private-project|mine.py", everything_in(upload))
-    runs = sbm.load(upload).runs
-    assert set(runs.k) == {2} and "shown" in set(runs.way)
-    assert "hunter3" in set(sbm.load("b").runs.word)
-    assert runs_in(upload, "b") == runs_in("b")
-    for other in ("a", "a/upload/iohanalyzer.zip"):
-        assert sum(name.startswith("Ours [") for name, *_ in runs_in(upload, other)) == 2
-
-
-@pytest.mark.parametrize(
-    "path",
-    [
-        "/home/hunter/my data.txt",
-        r"C:\hunter",
-        "db://a:hunter@b/c",
-        "../hunter",
-        "hunter2",
-        "hunter",
-        "a:hunter@b",
-        "hf_hunterQwErTy",
-        "hunter of-words",
-        "a user=hunter pin=1",
-    ],
-)
-def test_a_path_or_password_in_a_name_is_hashed_and_its_runs_still_count_once(path, monkeypatch):
-    Path("mine.py").write_text(PRIVATE)
-    monkeypatch.setattr(load_cost, "LIMIT", 1)  # so that each zip says what it has
-    algorithms = [{"p=c/n": "mine.py:Mine"}, sbm.Solver(load("mine.py:Mine"), word=path, k=1)]
-    problem = [partial(load("mine.py:Own"), source=path), "OneMax"]
-    zips = sbm.run(algorithms, problem, 20, runs=2, budget=9, **SEEDED).uploads
-    assert not any(b"hunter" in everything_in(each) for each in zips)
-    names = sorted(set(sbm.load(*zips).runs.algorithm))
-    assert re.fullmatch(r"\(1\+1\) Mine k=1 hash \w{8}", names[0]) and names[1] == "p=c/n"
-    assert runs_in(*zips, "results") == runs_in("results")
-
-
-@pytest.mark.parametrize(
-    "password", ["hunter", "192.168.1.20", "4111 1111", "2026-12", "20240917", "1 pin=4711"]
-)
-def test_a_problems_name_in_a_zip_shows_only_numbers(password):
-    Path("mine.py").write_text(PRIVATE)
-    problems = [partial(load("mine.py:Own"), source=each) for each in (password, (1, -2.5))]
-    (upload,) = sbm.run("rls", problems, 20, runs=2, budget=9, **SEEDED).uploads
-    assert password.encode() not in everything_in(upload) and b"(1, -2.5)" in everything_in(upload)
-    assert runs_in(upload, "results") == runs_in("results")
-
-
-@dataclass
-class Remote:
-    k: object = 2
-    password: object = None
-
-    def __call__(self, problem):
-        problem([0] * problem.meta_data.n_variables)
-
-
-class Labelled(Remote):
-    def __init__(self, url):
-        self.name = f"On {url.upper()[::-1]}"
-
-    def __str__(self):
-        return self.name
-
-
-class Wrapping(sbm.RLS):
-    def __call__(self, problem):
-        return super().__call__(problem)
-
-
-def renamed(token):
-    def solve(problem):
-        problem([len(token) % 2] * problem.meta_data.n_variables)
-
-    solve.__name__ = f"solve_{token}"
-    return solve
-
-
-def titled(word):
-    class Policy(sbm.RLS.rule):
-        title = f"Policy {word}"
-
-    return Policy
-
-
-FROM_OUTSIDE = "RETNUH".lower()[::-1]
-
-
-class Computed(sbm.RLS.rule):
-    title = f"Learned from {FROM_OUTSIDE}"
-
-
-class OfAFile(sbm.RLS.rule):
-    title = Path("clients/private_orders.csv").stem
-
-
-class Spelt(sbm.RLS.rule):
-    title = 'Learned \\alpha "by heart"'
-
-
-def choosing(problem, mode):
-    problem([{"greedy": 0}.get(mode, mode == "2-opt")] * problem.meta_data.n_variables)
-
-
-def names_in_zip(algorithm="rls", problem=1):
-    (upload,) = sbm.run(algorithm, problem, 8, runs=1, budget=1, **SEEDED).uploads
-    assert runs_in(upload, "results") == runs_in("results")
-    (run,) = sbm.load(upload).runs.itertuples()
-    return [re.sub(r"hash \w{8}", "#", name) for name in (run.algorithm, run.function_name)]
-
-
-@pytest.mark.parametrize(
-    ("algorithm", "public"),
-    [
-        (Remote([1, 2], True), "Remote(k=[1, 2], password=True)"),
-        (Remote(2, "hunter"), "Remote k=2 #"),
-        (Labelled("hunter"), "Labelled #"),
-        (renamed("hunter"), "solve #"),
-        (Wrapping(name="a/b hunter"), "a/b hunter"),
-        ({"a/b hunter": Remote(2, "x")}, "a/b hunter"),
-        ({"on=/home/hunter/a": "rls"}, "algorithm #"),
-        ({"DE/rand/1/bin": "rls"}, "DE/rand/1/bin"),
-        ({r"\\server\hunter": "rls"}, "algorithm #"),
-        (Wrapping(), "Wrapping RLS"),
-        (titled("hunter"), "(1+1) Policy #"),
-        (Computed, "(1+1) Computed #"),
-        (OfAFile, "(1+1) OfAFile #"),
-        ({"clients/hunter.txt": "rls"}, "algorithm #"),
-        (Spelt, f"(1+1) {Spelt.title}"),
-        (type(f"R_{FROM_OUTSIDE}", (sbm.RLS.rule,), {}), "(1+1) algorithm #"),
-        (partial(choosing, mode="greedy"), "choosing mode=greedy"),
-        (partial(choosing, mode="2-opt"), "choosing mode=2-opt"),
-        (partial(choosing, mode="hunter"), "choosing #"),
-    ],
-    ids=range(19),
-)
-def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
-    assert names_in_zip(algorithm)[0] == public
-    assert "hunter" in public or b"hunter" not in everything_in("results/upload/iohanalyzer.zip")
-
-
-def test_a_notebooks_title_stays_in_a_zip(monkeypatch):
-    monkeypatch.setenv("IPYTHONDIR", str(Path.cwd()))
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
-    shell = InteractiveShell.instance()
-    try:
-        cell = "import iohnsbm\nclass Mine(iohnsbm.RLS.rule): title = 'In a cell'"
-        shell.run_cell(cell, store_history=True)
-        assert names_in_zip(shell.user_ns["Mine"])[0] == "(1+1) In a cell"
-    finally:
-        InteractiveShell.clear_instance()
-
-
-class Client:
-    def __init__(self, url, form):
-        self.url, self.form = url, form
-
-    def __str__(self):
-        return ["Client on {}", "Client[{}]", "Client_{}", "{}", "Client {} (k=2)"][
-            self.form
-        ].format(self.url)
-
-    def __call__(self, problem):
-        problem([0] * problem.meta_data.n_variables)
-
-
-def named_after(dimension, path):
-    kind = ioh.ProblemClass.INTEGER
-    return ioh.wrap_problem(lambda x: sum(x), f"Sack {path}", kind, dimension, lb=0, ub=1)
-
-
-def spelt_after(dimension, path):
-    return named_after(dimension, re.sub("[/.]", "_", path))
-
-
-def test_a_passed_text_is_hashed_wherever_the_users_code_puts_it_in_a_name():
-    clients = [Client("db://bob:hunter@db", form) for form in range(5)]
-    problem = [partial(named_after, path="/home/hunter"), partial(spelt_after, path="/a/hunter.b")]
-    (upload,) = sbm.run(clients, problem, 8, runs=1, budget=1, **SEEDED).uploads
-    assert b"hunter" not in everything_in(upload) and b"named_after hash" in everything_in(upload)
-    assert runs_in(upload, "results") == runs_in("results")
-
-
-@dataclass(slots=True)
-class Login:
-    passwords: list
-
-
-def signs_in(problem, token):
-    problem([0] * problem.meta_data.n_variables)
-
-
-def test_a_passed_text_is_hashed_however_deep_it_lies():
-    held = [{"key": "hunter"}, ("a", ["hunter"]), Login(["hunter"])]
-    algorithms = [*(Client(each, 0) for each in held), partial(signs_in, token="98765432")]
-    problem = partial(named_after, path={"to": ["hunter"]})
-    (upload,) = sbm.run(algorithms, problem, 8, runs=1, budget=1, **SEEDED).uploads
-    assert not re.search(b"hunter|98765432", everything_in(upload))
-    assert runs_in(upload, "results") == runs_in("results")
-
-
-def test_a_zip_from_before_a_vouched_edit_is_refused_beside_its_folder():
-    Path("mine.py").write_text(PRIVATE)
-    old = shutil.copy(
-        sbm.run("mine.py:Mine", 1, 20, runs=2, **SEEDED, budget=90).uploads[0], "old.zip"
-    )
-    Path("mine.py").write_text(PRIVATE.replace("return self.k", "return self.k + 0"))
-    (new,) = sbm.run("mine.py:Mine", 1, 20, runs=3, **SEEDED, same_code=True).uploads
-    for other in ("results", new):
-        with pytest.raises(sbm.InputError, match=r"old\.zip has runs .* would count twice"):
-            sbm.load(old, other)
-    assert runs_in(new, "results") == runs_in("results")
-
-
-def test_so_is_one_that_has_only_some_of_its_runs_in_common():
-    Path("mine.py").write_text(PRIVATE)
-    small = SEEDED | {"runs": 2, "budget": 90}
-    old = shutil.copy(sbm.run("mine.py:Mine", [1, 2], 20, **small).uploads[0], "old.zip")
-    Path("mine.py").write_text(PRIVATE.replace("return self.k", "return self.k + 0"))
-    sbm.run("mine.py:Mine", 3, 20, **small, same_code=True)
-    with pytest.raises(sbm.InputError, match=r"Mine on LeadingOnes .* would count twice"):
-        sbm.load(old, *sbm.pack("results", problem=[2, 3]))
-
-
-def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
-    zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
-    (upload,) = sbm.pack("results")
-    assert b"hunter" not in everything_in(upload) and b"make hash" in everything_in(upload)
-    assert runs_in(upload, "results") == runs_in("results")
-    sbm.run("rls", "sack.py:make:path=/home/hunter,k=3", 8, runs=3, budget=20, **SEEDED, out="new")
-    for pair in ((upload, "new/upload/iohanalyzer.zip"), ("results", "new")):
-        with pytest.raises(sbm.InputError, match="would count twice"):
-            sbm.load(*pair)
-
-
-def test_an_older_folders_code_is_not_called_different():
-    zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
-    sbm.run("ea", "sack.py:make:path=/home/hunter,k=3", 8, runs=1, budget=20, **SEEDED, out="new")
-    with pytest.warns(UserWarning, match="cannot be compared until `--same-code`"):
-        assert sbm.load("results", "new").runs.function_name.nunique() == 2
-
-
-def test_a_name_that_is_given_later_shows_from_then_on():
-    Path("mine.py").write_text(PRIVATE)
-    grid = ["mine.py:Mine:word=hunter", "mine.py:Own:source=hunter"]
-    names = ["(1+1) Mine word=hunter", "Own source=hunter"]
-
-    def shown(*grid, **settings):
-        (upload,) = sbm.run(*grid, budget=9, **SEEDED, **settings).uploads
-        return [*sbm.load(upload).runs.loc[0, ["algorithm", "function_name"]]]
-
-    assert all(map(ends_in_a_hash, shown(*grid, 8, runs=1) + shown(runs=2)))
-    assert shown({names[0]: grid[0]}, {names[1]: grid[1]}, 8) == names
-    assert shown(*grid, 8, runs=3) == shown(runs=4) == names
-
-
-SHOWING = """
-class Fixed:
-    def __init__(self, word): self.word = word
-    def __str__(self): return "With " + self.word
-    def __call__(self, problem): problem([0] * 8)
-fixed = Fixed("hunter")
-"""
-
-
-def test_a_name_stays_hidden_after_its_code_has_begun_to_make_another():
-    Path("mine.py").write_text(SHOWING)
-    sbm.run("mine.py:fixed", 1, 8, runs=1, budget=1, **SEEDED)
-    Path("mine.py").write_text(SHOWING.replace("With", "Using"))
-    (upload,) = sbm.run(runs=2, same_code=True, **SEEDED).uploads
-    assert len(sbm.load(upload).runs) == 2 and b"hunter" not in everything_in(upload)
-
-
-def test_a_class_that_a_zip_does_not_show_is_still_selected_and_swept():
-    Path("mine.py").write_text(PRIVATE)
-    algorithms = {"Short": "mine.py:Mine:k=1", "Long": "mine.py:Mine:k=3"}
-    (upload,) = sbm.run([algorithms, "rls"], 1, 8, runs=1, budget=9, **SEEDED).uploads
-    assert b"Mine" not in everything_in(upload)
-    assert len(sbm.load(upload, algorithm="mine.py:Mine").runs) == 2
-    sbm.run("mine.py:Mine", 1, 8, runs=1, budget=9, **SEEDED)
-    (sweep,) = sweeps_in(comparisons_in([upload], []))
-    assert (sweep.code, sweep.values("k")) == ("Mine", [1, 2, 3])
-
-
-def test_hashed_names_are_selected_as_in_their_folder():
-    Path("mine.py").write_text(PRIVATE + "def search(problem, mode='a'): problem([0] * 20)")
-    grid = ["mine.py:search", "mine.py:search:mode=b", "rls"], ["mine.py:Own:source=a", 1]
-    (upload,) = sbm.run(*grid, 20, runs=1, budget=1, **SEEDED).uploads
-    for choice, count in (
-        ({"algorithm": "mine.py:search"}, 4),
-        ({"algorithm": "mine.py:search:mode=b"}, 2),
-        ({"problem": "mine.py:Own:source=a"}, 3),
-    ):
-        assert [len(sbm.load(each, **choice).runs) for each in (upload, "results")] == [count] * 2
-
-
-def test_an_old_folders_zip_shows_only_the_names_that_are_known_to_be_safe():
-    zipfile.ZipFile(DATA / "released" / "4b7de3f-names.zip").extractall()
-    (upload,) = sbm.pack("results")
-    assert b"hunter" not in everything_in(upload)
-    assert runs_in(upload, "results") == runs_in("results")
-    runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
-    assert set(runs.algorithm) == {
-        "RLS",
-        "Ours",
-        "Greedy",
-        "search",
-        "search k=2 #",
-        "(1+1) Mine #",
-    }
-    assert set(runs.function_name) == {"Sack 3", "home", "problem #"}
-    sbm.rename("results", "search k=2 word=hunter", "search k=2 word=hunter")
-    assert "search k=2 word=hunter" in set(sbm.load(upload).runs.algorithm)
-
-
-def test_nor_a_title_that_its_saved_code_does_not_spell_out():
-    zipfile.ZipFile(DATA / "released" / "4b7de3f-titles.zip").extractall()
-    (upload,) = sbm.pack("results")
-    assert runs_in(upload, "results") == runs_in("results")
-    runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
-    assert set(runs.algorithm) == {"(1+1) Learned #", "(1+1) My own (plain) search", "OURS"}
-    assert set(runs.function_name) == {"Sack #"}
-
-
-@pytest.mark.parametrize("option", ["prefix", "suite"])
-def test_a_path_as_the_prefix_or_suite_is_refused(option):
-    sbm.run("rls", 1, 5, jobs=1)
-    with pytest.raises(sbm.InputError, match=f"{option} .* a path or a login"):
-        sbm.pack("results", **{option: "/home/hunter/study "})
-
-
-def test_a_zip_has_a_sweep_for_each_hashed_text():
-    Path("mine.py").write_text(PRIVATE)
-    (upload,) = sbm.run("mine.py:Mine:word=a/b,k=1/2/3", 1, 20, runs=2, budget=9, **SEEDED).uploads
-    found = sweeps_in(comparisons_in([upload], []))
-    assert [(each.swept, each.values("k")) for each in found] == [(["k"], [1, 2, 3])] * 2
-    first, second = (each.title for each in found)
-    assert first != second and re.fullmatch(r"\(1\+1\) Mine hash \w{8}", first)
-    assert sbm.load(upload).plot("sweep").axes[0].get_xlabel() == "k"
-
-
 @pytest.mark.filterwarnings("ignore:.*were cut")
 def test_cut_data_are_selected_by_the_name_that_the_zip_shows():
     sbm.run(["rls", "ea"], 2, 40, runs=2, **SEEDED)
@@ -681,53 +291,11 @@ def test_a_cut_copy_under_another_name_is_noticed():
         sbm.load("results", cut)
 
 
-def test_names_with_one_hash_are_one():
-    end = hashed("P path=a k=2")
-    names = [f"P {end}", f"P k=2 {end}", "P hash", "P4242", "P116800"]
-    assert hashed(names[-2]) == hashed(names[-1])  # but neither stands for another name
-    series = [SimpleNamespace(algorithm="RLS", function_name=name) for name in names]
-    restore_names(series)
-    assert [each.function_name for each in series] == [names[1], *names[1:]]
-
-
-def test_a_hashed_name_keeps_its_numbers_and_its_prefix():
-    Path("mine.py").write_text(PRIVATE)
-    for seed, out in ((1, "mine"), (2, "eve")):
-        sweep = "mine.py:Mine:word=hunter,k=1/3"
-        (upload,) = sbm.run(
-            sweep, 1, 20, runs=2, budget=9, **SEEDED | {"seed": seed}, out=out
-        ).uploads
-    assert runs_in(upload, "eve") == runs_in("eve")
-    runs = sbm.load("mine", *sbm.pack("eve", prefix="Eve ", out="eve.zip")).runs
-    assert Counter(re.sub(r"hash \w{8}", "#", name) for name in runs.algorithm) == {
-        "(1+1) Mine word=hunter k=1": 2,
-        "(1+1) Mine word=hunter k=3": 2,
-        "Eve (1+1) Mine k=1 #": 2,
-        "Eve (1+1) Mine k=3 #": 2,
-    }
-
-
-def test_the_hashed_name_that_is_announced_is_the_one_in_the_zip(capsys):
-    Path("mine.py").write_text(PRIVATE)
-    sbm.run("mine.py:Mine:word=hunter", 1, 8, runs=1, budget=9, **SEEDED, quiet=True)
-    (name,) = sbm.load(*sbm.pack("results", prefix="our ")).runs.algorithm
-    assert f"is called {name}, since" in capsys.readouterr().err
-
-
 def test_runs_that_planned_with_two_budgets_are_no_copies():
     for budget in (100, 2000):
         sbm.run("sa", 1, 50, runs=3, budget=budget, replace=True, **SEEDED)
     with pytest.raises(sbm.InputError, match="a budget that they plan with"):
         sbm.load("results", "results/removed")
-
-
-def test_two_algorithms_never_share_a_name_in_a_zip():
-    Path("mine.py").write_text(PRIVATE)
-    (upload,) = sbm.run(["mine.py:Mine:word=a", "rls"], 1, 8, runs=1, budget=9, **SEEDED).uploads
-    (taken,) = set(sbm.load(upload).runs.algorithm) - {"RLS"}
-    with pytest.raises(sbm.InputError, match="must not end in a hash"):
-        sbm.rename("results", "RLS", taken)
-    assert len(sbm.load("results").runs) == len(sbm.load(upload).runs) == 2
 
 
 def test_a_selection_goes_with_the_runs_that_it_was_made_of():
@@ -741,43 +309,6 @@ def test_a_selection_goes_with_the_runs_that_it_was_made_of():
     assert sbm.pack("results", algorithm="rls") == [selection]
     sbm.remove("results", algorithm="rls")
     assert not selection.exists()
-
-
-def test_declared_choices_and_the_names_of_rules_stay_in_a_zip():
-    Path("mine.py").write_text(PRIVATE)
-    algorithms = ["ga:mutation=mine.py:Mine:way=shown", "ga:mutation=mine.py:Mine:word=hunter"]
-    (upload,) = sbm.run(algorithms, 1, 12, runs=2, budget=90, **SEEDED).uploads
-    assert b"hunter" not in everything_in(upload)
-    assert any(name.endswith("mutation=Mine:way=shown") for name in sbm.load(upload).runs.algorithm)
-    assert runs_in(upload, "results") == runs_in("results")
-
-
-def test_an_unpacked_zip_keeps_unlike_problems_apart_and_knows_its_missing_shard():
-    Path("mine.py").write_text(PRIVATE)
-    for out, algorithm in (("a", "rls"), ("b", "ea")):
-        problem = f"mine.py:Own:source={out},name=Same"
-        (upload,) = sbm.run(algorithm, problem, 20, runs=2, budget=9, **SEEDED, out=out).uploads
-        zipfile.ZipFile(upload).extractall(f"from-{out}")
-    with pytest.warns(UserWarning, match="different problems have this name"):
-        assert sbm.load("from-a", "from-b").runs.function_name.nunique() == 2
-    (upload,) = sbm.run(["rls", "ea"], 1, 20, runs=12, shard="1/2", **SEEDED).uploads
-    zipfile.ZipFile(upload).extractall("shard")
-    with pytest.warns(UserWarning, match="lack runs or shards"):
-        assert sbm.load("shard").compare("rls").p.isna().all()
-
-
-def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
-    zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
-    old = shutil.copy("results/upload/iohanalyzer.zip", "old.zip")
-    assert b'"arguments": {"k": "3"' in everything_in(old)
-    (new,) = sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED).uploads
-    assert b'{"k": ' not in everything_in(new)
-    assert runs_in(old, new, "results") == runs_in(old)
-    now, before = (
-        {(hash_of_name(name), *rest): runs for (name, *rest), runs in runs_in(each).items()}
-        for each in (new, old)
-    )
-    assert now == before
 
 
 def test_pack_overwrites_nothing_of_others():
@@ -886,20 +417,6 @@ def test_a_shard_without_a_seed_leaves_no_folder():
     assert not Path("results").exists()
 
 
-class Guided:
-    def __call__(self, problem):
-        problem([0] * 5)
-
-    def __str__(self):
-        return "Guided(/home/hunter/model.pt)"
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_an_objects_arguments_are_hashed_in_its_name():
-    (upload,) = sbm.run(Guided(), 1, 5, **SEEDED).uploads
-    assert b"hunter" not in everything_in(upload)
-
-
 @pytest.mark.filterwarnings("ignore")
 def test_short_runs_count_once_without_their_records_or_are_refused():
     for budget in (50, 400):
@@ -977,31 +494,6 @@ def test_the_box_to_untick_is_named_beside_the_zip(capsys):
     assert re.search(r"iohanalyzer.zip .*\n.*untick .Scale x axis", capsys.readouterr().out)
 
 
-MODES = """
-import iohnsbm
-class Mine(iohnsbm.Rule):
-    mode: str = iohnsbm.parameter("one", choices=("one", "four", "seven"))
-    def sample(self, rng, i):
-        return len(self.mode) - 2
-"""
-
-
-@pytest.mark.filterwarnings("ignore:.*counted once")
-def test_a_zip_follows_an_edit_that_was_vouched_for():
-    Path("r.py").write_text(MODES)
-    sbm.run("r.py:Mine", 1, 12, runs=3, **SEEDED)
-    Path("r.py").write_text(MODES.replace("- 2", "- 1 - 1"))
-    (packed,) = sbm.run(same_code=True, **SEEDED).uploads
-    assert sbm.load("results", packed).runs.algorithm.tolist() == ["(1+1) Mine"] * 3
-
-
-def test_no_label_shows_a_hash():
-    Path("r.py").write_text(MODES)
-    (packed,) = sbm.run("r.py:Mine:mode=one/four/seven", 1, 12, runs=2, budget=50, **SEEDED).uploads
-    page = sbm.report(packed, figures="none").read_text(encoding="utf-8")
-    assert "mode=four" in page and "mode=hash" not in page
-
-
 def test_a_zip_that_only_looks_like_half_of_another_stays():
     sbm.run("rls", 1, 8, runs=1, **SEEDED)
     (first,) = sbm.pack("results", out="study-min.zip")
@@ -1061,74 +553,6 @@ class Remembering(sbm.Rule):
 def test_a_logged_attribute_is_never_taken_for_the_value():
     (upload,) = sbm.run(Remembering, 1, 20, runs=3, log_parameters=True, **SEEDED).uploads
     assert sbm.load(upload).summary(at=[15, 20]).equals(sbm.load("results").summary(at=[15, 20]))
-
-
-def named(name, dimension):
-    return wrapped(sum, f"Cut_{name}", dimension)
-
-
-def by_stem(dimension, path):
-    return named(Path(path).stem, dimension)
-
-
-def by_login(dimension, address):
-    return named(address.partition("//")[2], dimension)
-
-
-def by_home(dimension):
-    return named(Path("/home/hunter/a.txt").resolve(), dimension)
-
-
-def closed_over(word):
-    return lambda dimension: named(word, dimension)
-
-
-def knapsack(dimension, path):
-    return wrapped(sum, "Knapsack", dimension)
-
-
-def called(dimension, name, k=1):
-    return wrapped(sum, name, dimension)
-
-
-PATH = "clients/hunter.txt"
-
-
-def by_global(dimension):
-    return by_stem(dimension, PATH)
-
-
-def from_ioh(dimension, path):
-    return ioh.get_problem(2, 1, dimension, ioh.ProblemClass.PBO)
-
-
-def numbered(dimension, k):
-    return named(k, dimension)
-
-
-@pytest.mark.parametrize(
-    ("factory", "public"),
-    [
-        (partial(named, "hunter"), "named #"),
-        (partial(by_stem, path="data/hunter.txt"), "by_stem #"),
-        (partial(by_stem, path="data/hu.txt"), "by_stem #"),
-        (partial(by_login, address="postgres://me:hunter@db/x"), "by_login #"),
-        (by_home, "problem #"),
-        (by_global, "by_global #"),
-        ({"/home/hunter/a.txt": "OneMax"}, "problem #"),
-        ({r"$(1+\lambda)$ w/o 0/1 @2": "OneMax"}, r"$(1+\lambda)$ w/o 0/1 @2"),
-        (partial(from_ioh, path="hunter.txt"), "LeadingOnes"),
-        (closed_over("hunter"), "<lambda> #"),
-        (lambda dimension: by_stem(dimension, "/data/hunter.txt"), "<lambda> #"),
-        (lambda dimension: named("in %d parts" % 3, dimension), "Cut_in 3 parts"),  # noqa: UP031
-        (partial(knapsack, path="/home/hunter"), "Knapsack"),
-        (partial(called, name="a/b"), "a/b"),
-        (partial(numbered, k=3), "Cut_3"),
-    ],
-)
-def test_a_factory_puts_no_path_or_passed_word_into_a_zip(factory, public):
-    assert names_in_zip(problem=factory)[1] == public
-    assert b"hunter" not in everything_in("results/upload/iohanalyzer.zip")
 
 
 def test_some_parts_of_a_study_do_not_pass_for_all_of_it(monkeypatch):

@@ -8,6 +8,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+import zipfile
 from contextlib import closing, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
@@ -185,3 +186,11 @@ def literal_loop(plan):
     rule = plan.algorithm
     loop = OnePlusLambda(rule=rule.method, lambda_=rule.lambda_, comma=rule.comma)
     return replace(plan, algorithm=configured(loop))
+
+
+def everything_in(path):
+    with zipfile.ZipFile(path) as packed:
+        members = (
+            each.filename.encode() + each.comment + packed.read(each) for each in packed.filelist
+        )
+        return b"".join([packed.comment, *members])
