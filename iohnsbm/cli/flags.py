@@ -72,7 +72,7 @@ def parser() -> argparse.ArgumentParser:
     _run(command("run", iohnsbm.run, "run, resume or grow an experiment"))
     _folder(command("status", iohnsbm.status, "show what a results folder holds"))
     _remove(command("remove", iohnsbm.remove, "take runs out of a results folder, and save them"))
-    _rename(command("rename", iohnsbm.rename, "rename an algorithm in a results folder"))
+    _rename(command("rename", iohnsbm.rename, "rename an algorithm, or a problem in the zips"))
     _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
     _exact(command("exact", iohnsbm.exact, "compute mean times without running"))
@@ -158,7 +158,7 @@ def _remove(sub: _Parser) -> None:
 
 def _rename(sub: _Parser) -> None:
     _folder(sub)
-    sub.add_argument("old", metavar="OLD", help="its name as `status` shows it, or as in `run`")
+    sub.add_argument("old", metavar="OLD", help="its name as `status` shows it")
     sub.add_argument("new", metavar="NEW", help="its new name")
 
 

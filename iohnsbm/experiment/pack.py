@@ -66,8 +66,8 @@ def pack(
     is_whole = targets is None or str(targets).lower() == "all"
     options = upload.PackOptions(
         targets=None if is_whole else checks.whole("targets", targets, 2),
-        prefix=prefix and _public("prefix", prefix),
-        suite=None if suite is None else _public("suite", suite),
+        prefix=prefix and checked_for_a_zip("prefix", prefix),
+        suite=None if suite is None else checked_for_a_zip("suite", suite),
     )
     selection = Selection(algorithm, problem, dimension, instance)
     usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
@@ -113,7 +113,7 @@ def pack(
     return zips
 
 
-def _public(name: str, text: str) -> str:
+def checked_for_a_zip(name: str, text: str) -> str:
     if PATH_OR_LOGIN.search(checks.label(name, text)):
         raise InputError(f"the {name} {text!r} looks like a path or a login, and a zip is public")
     return text
@@ -160,12 +160,12 @@ def _announce(zips: list[Path], groups: list[Group], console: Console, prefix: s
         console.note(
             f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
         )
-    records = [group.data[0].record for group in groups]
-    names = {each.algorithm: upload.name_in_zip(each, "algorithm", prefix) for each in records}
-    names |= {each.problem: upload.name_in_zip(each, "problem") for each in records}
-    for name, public in names.items():
-        if ends_in_a_hash(public):
-            console.note(f"In the zip, {name} is called {public}, since that name may be private.")
+    names = upload.names_in_zip(groups, prefix).items()
+    hidden = [f"{name} is called {shown}" for (_, name), shown in names if ends_in_a_hash(shown)]
+    for each in hidden:
+        console.note(f"In the zip, {each}.")
+    if hidden:
+        console.note("A hash hides what may be private. `iohnsbm rename` sets the name to show.")
     if len(zips) > 1:
         console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:

@@ -27,6 +27,7 @@ from iohnsbm.support.errors import InputError
 from iohnsbm.support.formulas import unambiguous
 from iohnsbm.support.parameters import defaults
 from iohnsbm.support.registry import SOLVERS
+from iohnsbm.user_code.syntax import written_in
 
 Commands = dict[int, dict[str, Any]]  # by number
 Requests = dict[tuple[int, int], int]  # runs, by cell and instance
@@ -92,12 +93,12 @@ def _add_names(
     settings: dict[str, Any], names: list[str], commands: Commands, saved: dict[str, bytes]
 ) -> None:
     """Up to version 1.3, only a name itself shows whether it was made from the class's."""
-    typed = " ".join(each["command"] for each in commands.values())
+    typed = "\n".join(each["command"] for each in commands.values())
     for part, name in zip(PARTS, names, strict=True):
         if code := settings[f"code_of_{part}"]:
-            files = b" ".join(saved.get(digest, b"") for digest, _ in code["files"].values())
-            source = files.decode(errors="replace")
-            code["public_name"] = name_in_uploads(settings, part, name, typed, source)
+            files = (saved.get(digest, b"") for digest, _ in code["files"].values())
+            written = frozenset[str]().union(*map(written_in, files))
+            code["public_name"] = name_in_uploads(settings, part, name, typed, written)
             if AlgorithmName.read(name).title == code["name"]:
                 code["automatic_name"] = tag(name)
 

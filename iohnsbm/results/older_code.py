@@ -5,17 +5,12 @@ Its saved files stay where they are. So do its pickled arguments, which nothing 
 """
 
 import re
-from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from iohnsbm.core.name import AlgorithmName
-from iohnsbm.results.private import has_only_numbers, is_literal_in, stand_in
+from iohnsbm.results.private import public_name
 from iohnsbm.results.records import AlgorithmSettings, from_entries
-from iohnsbm.specs.factories import guessed
-from iohnsbm.specs.problems import catalog
 from iohnsbm.support.arguments import split_spec
-from iohnsbm.support.checks import plain
 from iohnsbm.support.owned_files import sha256
 from iohnsbm.user_code.record import CODE_FOLDER
 from iohnsbm.user_code.references import is_reference, split
@@ -55,23 +50,15 @@ def code_in(stored: dict[str, Any], part: str) -> dict[str, Any] | None:
     }
 
 
-def name_in_uploads(stored: dict[str, Any], part: str, name: str, commands: str, saved: str) -> str:
-    """Keep a name whose title was typed or is in a saved file, if it shows no text as a setting."""
-    source, read = stored["source"], AlgorithmName.read(name)
-    reference = split_spec(source[part])[0]
-    own = part if "<" in reference else split(reference)[1]  # a closure or a `partial` has none
-    defined = own, *re.findall(r"(?:class|def) (\w+)", saved), *catalog("PBO").values()
-    is_spelt = read.title in defined or is_literal_in(saved, read.title)
+def name_in_uploads(
+    stored: dict[str, Any], part: str, name: str, commands: str, written: frozenset[str]
+) -> str:
+    """Give "" if a command shows that the name was given. A problem's arguments are all texts."""
     if part == "problem":
-        texts = stored["scenario"].get("arguments", {})
-        if source.get("label") or texts.get("name") == name:
-            return ""
-        given = {key: guessed(str(text)) for key, text in texts.items()}
+        given = stored["scenario"].get("arguments", {})
+        is_given = stored["source"].get("label") or given.get("name") == name
     else:
         given = from_entries(AlgorithmSettings, stored["algorithm"]).parameters
-        is_spelt |= bool(re.search(f"[ '=]{re.escape(name)}[ ',]", f"{commands} "))
-    shown = [guessed(setting.partition("=")[2]) for setting in read.settings]
-    shown += [value for value in given.values() if plain(value) in name]
-    if is_spelt and has_only_numbers(shown):
-        return name
-    return stand_in(name, str(replace(read, title=own, settings=())), given)
+        is_given = re.search(rf"(?m)([:,]name=|^iohnsbm rename .* '?){re.escape(name)}", commands)
+    own = split(split_spec(stored["source"][part])[0])[1]
+    return "" if is_given else public_name(name, part, own, given, written)

@@ -2,23 +2,24 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from numbers import Real
 from typing import Any
 
+from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.iohprofiler.names import tag
 from iohnsbm.problems.settings import ScenarioSettings
 from iohnsbm.results.records import DEFAULT, AlgorithmSettings
+from iohnsbm.specs.problems import catalog
 from iohnsbm.support.checks import HASH, plain
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
 PATH_OR_LOGIN = re.compile(r"\B/[\w.-]+/|/[\w.-]+\.[A-Za-z]|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
-WORD = re.compile(r"[^\W\d_]+")
-_QUOTE_OR_FIELD = re.compile(r"""["']|\{[^{}"']*\}|%[\d.]*[a-z]""")
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
 def is_hash(value: object) -> bool:
@@ -46,33 +47,63 @@ def has_only_numbers(value: object) -> bool:
     return value is None or isinstance(value, Real)
 
 
-def is_within(whole: str, text: str) -> bool:
-    """Tell whether all of a text's words stand in another text, in a row."""
-    return _words_of(text) in _words_of(whole)
+def public_name(
+    name: str,
+    part: str,
+    own: str,
+    given: Mapping[str, Any],
+    written: frozenset[str],
+    choices: Iterable[str] = (),
+) -> str:
+    """Give what uploads show of a name that a user's code has made.
+
+    Code can put anything into a name. So only what is known is kept: a title that the user has
+    written out, with any numbers filled in, and the settings that are numbers or choices.
+
+    Args:
+        name: The automatic name.
+        part: "algorithm" or "problem", which is the title if there is no other.
+        own: The name of its class or function, which is the title if its own is not written out.
+        given: Its arguments.
+        written: The strings in its files, and the names of their classes and functions.
+        choices: The texts that its classes declare as values.
+    """
+    known = _forms(written) | _forms(_our_words())
+    texts = {value for value in given.values() if isinstance(value, str)}
+
+    def is_written(title: str) -> bool:
+        """A text that was passed is not, even if it stands in the script or has only digits."""
+        title = _without_sizes(title)
+        parts = [title, *re.split(r" \w+=", title), *_NUMBER.findall(title)]
+        return _form(title) in known and texts.isdisjoint(parts)
+
+    if is_written(name):
+        return name
+    allowed = {*written.intersection(choices), *_our_words()}
+    places = {}
+    for key, value in given.items():
+        if has_only_numbers(value) or (isinstance(value, str) and value in allowed):
+            setting = f"{key}={plain(value)}"
+            if found := re.search(rf"\b{re.escape(setting)}(?![\w.])", name):
+                places[found.start()] = setting
+    read = AlgorithmName.read(name)
+    title = next(filter(is_written, (read.title, own)), part)
+    shown = str(replace(read, title=title, settings=tuple(places[i] for i in sorted(places))))
+    return name if shown == name else f"{shown} {hashed(name)}"
 
 
-def is_literal_in(source: str, text: str) -> bool:
-    """Tell whether some source has a whole text between quotes, and so has not computed it."""
-    return pieces_of(text) <= pieces_of(source)
+@lru_cache(16)  # since a sweep asks about the same files for each of its settings
+def _forms(written: frozenset[str]) -> frozenset[str]:
+    filled_in = (re.sub(r"\{\w*\}", "0", text) for text in written)
+    return frozenset(_form(_without_sizes(text)) for text in (*written, *filled_in))
 
 
-@lru_cache(1024)  # since a sweep asks about one source for each of its settings
-def pieces_of(source: str) -> frozenset[str]:
-    """Give the words between each two quotes, or fields of a format."""
-    return frozenset(map(_words_of, ["", *_QUOTE_OR_FIELD.split(source)]))
+def _form(text: str) -> str:
+    return _NUMBER.sub("0", text)
 
 
-@lru_cache(1024)
-def _words_of(text: str) -> str:
-    return " ".join(["", *WORD.findall(text), ""])
-
-
-def stand_in(name: str, title: str, given: Mapping[str, Any]) -> str:
-    """Write a name anew, from its code's title and the numbers among what that was given."""
-    pairs = (f"{key}={plain(value)}" for key, value in given.items() if has_only_numbers(value))
-    shown = [pair for pair in pairs if re.search(rf"\b{re.escape(pair)}(?![\w.])", name)]
-    written = " ".join([title, *shown])
-    return name if written == name else f"{written} {hashed(name)}"
+def _without_sizes(name: str) -> str:
+    return str(replace(AlgorithmName.read(name), parents=""))
 
 
 def restore_names(series: list[Series]) -> None:
@@ -96,14 +127,20 @@ def without_texts(algorithm: AlgorithmSettings, shown: str = "") -> AlgorithmSet
     parameters = dict(algorithm.parameters)
     for name, value in algorithm.parameters.items():
         has_text = '"' in json.dumps(value)
-        if has_text and f"={value} " not in f"{shown} " and value not in _our_words():
+        is_ours = isinstance(value, str) and value in _our_words()
+        if has_text and not is_ours and f"={value} " not in f"{shown} ":
             parameters[name] = hashed(value)
     is_shown = algorithm.rule in (*SOLVERS, "Foreign", *shown.split())
     rule = algorithm.rule if is_shown else hashed(algorithm.rule)
     return replace(algorithm, rule=rule, parameters=parameters)
 
 
-def _our_words() -> list[object]:
-    rules = [solver.rule for solver in SOLVERS.values()]
-    ranges = (range_of(rule, name) for rule in rules for name in defaults(rule))
-    return [DEFAULT, *(word for each in ranges for word in each.choices)]
+@cache
+def _our_words() -> frozenset[str]:
+    """Give the built-in algorithms' keys, titles and choices, and the names of ioh's problems."""
+    words = {DEFAULT, *SOLVERS, *catalog("PBO").values(), *catalog("GRAPH").values()}
+    for rule in (solver.rule for solver in SOLVERS.values()):
+        words.add(rule.title.rpartition(") ")[2])  # without its sizes
+        for name in defaults(rule):
+            words.update(map(str, range_of(rule, name).choices))
+    return frozenset(words)

@@ -20,8 +20,9 @@ from iohnsbm.results.private import PATH_OR_LOGIN, hashed
 from iohnsbm.results.records import PARTS, Part, Record, entries
 from iohnsbm.support.errors import InputError
 
-_VERSION = 6  # of what a zip holds. One of another version is written again
+_VERSION = 7  # of what a zip holds. One of another version is written again
 _MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
+Names = dict[tuple[Part, str], str]  # what a zip shows of each algorithm and problem
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,10 @@ def write(
 ) -> list[Path]:
     """Write the zips. Maximised and minimised problems go apart, as IOHanalyzer cannot mix them."""
     wanted, halves = {}, _by_direction(groups, path)
+    shown = names_in_zip(groups, options.prefix)
     for name, own in halves.items():
         archive.check(name)
-        files = [_renamed(data, options.prefix) for group in own for data in group.data]
+        files = [_renamed(data, shown) for group in own for data in group.data]
         wanted[name] = _Packer(files, options).parts()
     names = [each for name in wanted for each in archive.names_of(name, len(wanted[name]))]
     found = (file for name in (path, *_directed(path)) for file in archive.existing(name))
@@ -64,21 +66,26 @@ def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]
     return []
 
 
-def name_in_zip(record: Record, part: Part, prefix: str = "") -> str:
-    """A name that the user has given is public, unless it looks like a path or a login."""
+def names_in_zip(groups: list[Group], prefix: str = "") -> Names:
+    """Each name is shown in one way, even if joined folders differ in that."""
+    records = [data.record for group in groups for data in group.data]
+    return {
+        (part, record.name(part)): _shown(record, part, prefix if part == "algorithm" else "")
+        for part in PARTS
+        for record in records
+    }
+
+
+def _shown(record: Record, part: Part, prefix: str) -> str:
     code, name = record.code(part), record.name(part)
-    if code and code.public_name.endswith(hashed(name)):
-        start = code.public_name.removesuffix(hashed(name))
-    elif PATH_OR_LOGIN.search(name):
-        start = f"{part} "
-    else:
-        return prefix + name
-    return prefix + start + hashed(prefix + name)
+    shown = code.public_name if code and code.public_name.endswith(hashed(name)) else name
+    if PATH_OR_LOGIN.search(shown):
+        shown = f"{part} {hashed(name)}"
+    return prefix + shown.replace(hashed(name), hashed(prefix + name))
 
 
-def _renamed(data: DataFile, prefix: str) -> DataFile:
-    algorithm = name_in_zip(data.record, "algorithm", prefix)
-    problem = name_in_zip(data.record, "problem")
+def _renamed(data: DataFile, names: Names) -> DataFile:
+    algorithm, problem = (names[part, data.record.name(part)] for part in PARTS)
     parts = [(ledger, replace(r, algorithm=algorithm, problem=problem)) for ledger, r in data.parts]
     return replace(data, parts=parts)
 
@@ -100,7 +107,7 @@ def _stamp(groups: list[Group], options: PackOptions) -> str:
     held += [sorted(data.instances) for data in files if data.instances is not None]
     held.append([(data.record.settings.cell, sorted(data.asked)) for data in files])
     held += [code.anonymous() for data in files for code in data.record.codes]
-    held += [name_in_zip(data.record, part) for data in files for part in PARTS]
+    held += names_in_zip(groups).values()
     return tag(repr([_VERSION, options, held]))
 
 

@@ -82,12 +82,13 @@ class Program:
         """Tell whether its code names something that seeds random numbers."""
         return not self.names.isdisjoint(_SEEDING)
 
-    def source(self) -> str:
-        """Give the text of its files and notebook cells, and the names that it is found by."""
-        texts = [file.source.decode(errors="replace") for file in self.files.values()]
-        texts += linecache.getlines(self._own.get("__file__") or "")  # which may be installed
-        texts += self._own.get("_ih", [])  # IPython's history
-        return "\n".join([*texts, *(references.split(each)[1] for each in self._origins)])
+    def written(self) -> frozenset[str]:
+        """Give the strings and definitions in its files and notebook cells, and its own names."""
+        sources: list[str | bytes] = [file.source for file in self.files.values()]
+        sources.append("".join(linecache.getlines(self._own.get("__file__") or "")))  # if installed
+        sources += self._own.get("_ih", [])  # IPython's history
+        own = frozenset(references.split(each)[1] for each in self._origins)
+        return own.union(*map(syntax.written_in, sources))
 
     def activate(self) -> None:
         for modules in self.modules:

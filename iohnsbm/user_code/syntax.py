@@ -65,6 +65,25 @@ def imports_in(source: bytes, package: str, only_late: bool = False) -> list[str
     return [name for each in statements for name in each.imports]
 
 
+@lru_cache(1024)
+def written_in(source: str | bytes) -> frozenset[str]:
+    """Give a file's strings, with "{}" for a field, and the names of its classes and functions."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):  # as a notebook's cell may have
+        return frozenset()
+    found = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ClassDef | ast.FunctionDef):
+            found.add(node.name)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            found.add(node.value)
+        elif isinstance(node, ast.JoinedStr):
+            parts = (each.value if isinstance(each, ast.Constant) else "{}" for each in node.values)
+            found.add("".join(map(str, parts)))
+    return frozenset(found)
+
+
 def own_tree(source: bytes, names: set[str]) -> str:
     """Hash a file as far as some of its classes or functions need it."""
     return _hash(_needed(_statements(source, ""), names))

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import naming as users
 import pytest
-from helpers import DATA, comparisons_in, everything_in, runs_in
+from helpers import DATA, comparisons_in, contents, everything_in, runs_in
 from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
@@ -110,7 +110,7 @@ def names_in_zip(algorithm="rls", problem=1):
 @pytest.mark.parametrize(
     ("algorithm", "public"),
     [
-        (users.Remote([1, 2], True), "Remote(k=[1, 2], password=True)"),
+        (users.Remote([1, 2], True), "Remote k=[1, 2] password=True #"),
         (users.Remote(2, "hunter"), "Remote k=2 #"),
         (users.Labelled("hunter"), "Labelled #"),
         (users.renamed("hunter"), "solve #"),
@@ -119,18 +119,19 @@ def names_in_zip(algorithm="rls", problem=1):
         ({"on=/home/hunter/a": "rls"}, "algorithm #"),
         ({"DE/rand/1/bin": "rls"}, "DE/rand/1/bin"),
         ({r"\\server\hunter": "rls"}, "algorithm #"),
-        (users.Wrapping(), "Wrapping RLS"),
+        (users.Wrapping(), "Wrapping #"),
         (users.titled("hunter"), "(1+1) Policy #"),
         (users.Computed, "(1+1) Computed #"),
         (users.OfAFile, "(1+1) OfAFile #"),
         ({"clients/hunter.txt": "rls"}, "algorithm #"),
         (users.Spelt, f"(1+1) {users.Spelt.title}"),
         (type(f"R_{users.FROM_OUTSIDE}", (sbm.RLS.rule,), {}), "(1+1) algorithm #"),
-        (partial(users.choosing, mode="greedy"), "choosing mode=greedy"),
-        (partial(users.choosing, mode="2-opt"), "choosing mode=2-opt"),
-        (partial(users.choosing, mode="hunter"), "choosing #"),
+        (partial(users.choosing, mode="greedy"), "choosing #"),
+        (partial(users.choosing, mode=2), "choosing mode=2"),
+        (sbm.Solver(users.Spelt, k=3, lambda_=2), f"(1+2) {users.Spelt.title} k=3"),
+        (sbm.Solver(users.Sized, mu=7), "(7+1) Sized by 7"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
@@ -213,18 +214,40 @@ def test_an_older_folders_code_is_not_called_different():
         assert sbm.load("results", "new").runs.function_name.nunique() == 2
 
 
-def test_a_name_that_is_given_later_shows_from_then_on():
+def test_rename_sets_what_a_zip_shows_from_then_on():
     Path("mine.py").write_text(PRIVATE)
     grid = ["mine.py:Mine:word=hunter", "mine.py:Own:source=hunter"]
-    names = ["(1+1) Mine word=hunter", "Own source=hunter"]
+    algorithm, problem = "(1+1) Mine word=hunter", "Own source=hunter"
 
     def shown(*grid, **settings):
-        (upload,) = sbm.run(*grid, budget=9, **SEEDED, **settings).uploads
-        return [*sbm.load(upload).runs.loc[0, ["algorithm", "function_name"]]]
+        (upload,) = sbm.run(*grid, **SEEDED, **{"budget": 9} | settings).uploads
+        assert runs_in(upload, "results") == runs_in("results")
+        return {*sbm.load(upload).runs[["algorithm", "function_name"]].to_numpy().flat}
 
-    assert all(map(ends_in_a_hash, shown(*grid, 8, runs=1) + shown(runs=2)))
-    assert shown({names[0]: grid[0]}, {names[1]: grid[1]}, 8) == names
-    assert shown(*grid, 8, runs=3) == shown(runs=4) == names
+    assert all(map(ends_in_a_hash, shown(*grid, 8, runs=1) | shown(runs=2)))
+    (selection,) = sbm.pack("results", dimension=8)
+    before, names = contents("results/runs"), {algorithm, f"Orders {hashed(problem)}"}
+    sbm.rename("results", problem, "Orders")
+    assert contents("results/runs") == before and not selection.exists()
+    sbm.rename("results", algorithm, algorithm)
+    assert shown(*grid, [8, 9], runs=3) == shown(runs=4) == shown(budget=7, replace=True) == names
+    sbm.rename("results", problem, problem)
+    assert shown(budget=7) == {algorithm, problem}
+    with pytest.raises(sbm.InputError, match="a path or a login"):
+        sbm.rename("results", problem, "/home/hunter/orders")
+
+
+def test_joined_folders_show_an_algorithm_under_one_name():
+    Path("mine.py").write_text(PRIVATE)
+    for problem in (1, 2):
+        sbm.run("mine.py:Mine:word=a", problem, 8, runs=1, budget=9, **SEEDED, out=str(problem))
+    sbm.rename("1", "(1+1) Mine word=a", "(1+1) Mine word=a")
+    assert len(set(re.findall(rb'algId = ".*?"', everything_in(*sbm.pack("1", "2"))))) == 1
+
+
+def test_a_passed_text_is_hashed_even_if_the_file_has_the_whole_name():
+    Path("mine.py").write_text(PRIVATE + "BASELINE = '(1+1) Mine word=hunter'")
+    assert names_in_zip("mine.py:Mine:word=hunter")[0] == "(1+1) Mine #"
 
 
 SHOWING = """
@@ -281,7 +304,7 @@ def test_an_old_folders_zip_shows_only_the_names_that_are_known_to_be_safe():
         "search k=2 #",
         "(1+1) Mine #",
     }
-    assert set(runs.function_name) == {"Sack 3", "home", "problem #"}
+    assert set(runs.function_name) == {"make #", "home", "problem #"}
     sbm.rename("results", "search k=2 word=hunter", "search k=2 word=hunter")
     assert "search k=2 word=hunter" in set(sbm.load(upload).runs.algorithm)
 
@@ -291,7 +314,7 @@ def test_nor_a_title_that_its_saved_code_does_not_spell_out():
     (upload,) = sbm.pack("results")
     assert runs_in(upload, "results") == runs_in("results")
     runs = sbm.load(upload).runs.replace(r"hash \w{8}", "#", regex=True)
-    assert set(runs.algorithm) == {"(1+1) Learned #", "(1+1) My own (plain) search", "OURS"}
+    assert set(runs.algorithm) == {"(1+1) Learned #", "(1+1) My own (plain) search", "Learned #"}
     assert set(runs.function_name) == {"Sack #"}
 
 
@@ -342,7 +365,7 @@ def test_the_hashed_name_that_is_announced_is_the_one_in_the_zip(capsys):
     Path("mine.py").write_text(PRIVATE)
     sbm.run("mine.py:Mine:word=hunter", 1, 8, runs=1, budget=9, **SEEDED, quiet=True)
     (name,) = sbm.load(*sbm.pack("results", prefix="our ")).runs.algorithm
-    assert f"is called {name}, since" in capsys.readouterr().err
+    assert f"is called {name}." in capsys.readouterr().err
 
 
 def test_two_algorithms_never_share_a_name_in_a_zip():
@@ -356,10 +379,11 @@ def test_two_algorithms_never_share_a_name_in_a_zip():
 
 def test_declared_choices_and_the_names_of_rules_stay_in_a_zip():
     Path("mine.py").write_text(PRIVATE)
-    algorithms = ["ga:mutation=mine.py:Mine:way=shown", "ga:mutation=mine.py:Mine:word=hunter"]
+    inner = ["ga:mutation=mine.py:Mine,mu=3", "ga:mutation=mine.py:Mine:word=hunter"]
+    algorithms = [*inner, "mine.py:Mine:way=shown"]
     (upload,) = sbm.run(algorithms, 1, 12, runs=2, budget=90, **SEEDED).uploads
     assert b"hunter" not in everything_in(upload)
-    assert any(name.endswith("mutation=Mine:way=shown") for name in sbm.load(upload).runs.algorithm)
+    assert len(set(sbm.load(upload).runs.algorithm) & set(sbm.load("results").runs.algorithm)) == 2
     assert runs_in(upload, "results") == runs_in("results")
 
 
@@ -385,7 +409,7 @@ def test_an_old_folders_zip_is_written_again_without_its_problems_arguments():
     assert b'{"k": ' not in everything_in(new)
     assert runs_in(old, new, "results") == runs_in(old)
     now, before = (
-        {(hash_of_name(name), *rest): runs for (name, *rest), runs in runs_in(each).items()}
+        {(hash_of_name(name), id_, n): runs for (name, id_, _, n), runs in runs_in(each).items()}
         for each in (new, old)
     )
     assert now == before
@@ -429,14 +453,16 @@ def test_no_label_shows_a_hash():
         (partial(users.by_stem, path="data/hunter.txt"), "by_stem #"),
         (partial(users.by_stem, path="data/hu.txt"), "by_stem #"),
         (partial(users.by_login, address="postgres://me:hunter@db/x"), "by_login #"),
-        (users.by_home, "problem #"),
+        (users.by_home, "by_home #"),
         (users.by_global, "by_global #"),
         ({"/home/hunter/a.txt": "OneMax"}, "problem #"),
         ({r"$(1+\lambda)$ w/o 0/1 @2": "OneMax"}, r"$(1+\lambda)$ w/o 0/1 @2"),
         (partial(users.from_ioh, path="hunter.txt"), "LeadingOnes"),
-        (users.closed_over("hunter"), "<lambda> #"),
-        (lambda dimension: users.by_stem(dimension, "/data/hunter.txt"), "<lambda> #"),
-        (lambda dimension: users.named("in %d parts" % 3, dimension), "Cut_in 3 parts"),  # noqa: UP031
+        (users.closed_over("hunter"), "problem #"),
+        (lambda dimension: users.by_stem(dimension, "/data/hunter.txt"), "problem #"),
+        (partial(users.numbered, k="4711"), "numbered #"),
+        (partial(users.titled_as, table="hunter"), "titled_as #"),
+        (users.written_path, "problem #"),
         (partial(users.knapsack, path="/home/hunter"), "Knapsack"),
         (partial(users.called, name="a/b"), "a/b"),
         (partial(users.numbered, k=3), "Cut_3"),

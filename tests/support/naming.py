@@ -146,3 +146,19 @@ def from_ioh(dimension, path):
 
 def numbered(dimension, k):
     return named(k, dimension)
+
+
+def titled_as(dimension, table="hunter"):
+    return wrapped(sum, table, dimension)
+
+
+def written_path(dimension):
+    return wrapped(sum, "/home/hunter/orders", dimension)
+
+
+class Sized(sbm.Algorithm):
+    title = "({mu}+1) Sized by {mu}"
+    mu: int = 2
+
+    def step(self, rng, process):
+        process.evaluate(self.x)

@@ -70,11 +70,11 @@ class CodeCheck:
         automatic = tag(configuration_of(cell.solver).name if part == "algorithm" else name[1])
         if part == "problem" and cell.scenario.source.label:
             automatic = ""
-        code = replace(code, saved=saved, since=self._command, automatic_name=automatic)
-        # A name stays given, and one that the code no longer makes stays as hidden as it was.
-        is_settled = earlier and (not earlier[0].public_name or automatic not in ("", tag(name[1])))
-        public = earlier[0].public_name if is_settled else name_in_uploads(part, cell)
-        code = replace(code, public_name=public)
+        # What uploads show of a name is decided once, and only `rename` changes it.
+        stored = next(filter(None, (each.code(part) for each in self._stored.named[name])), None)
+        public = stored.public_name if stored else name_in_uploads(part, cell)
+        code = replace(code, saved=saved, since=self._command)
+        code = replace(code, automatic_name=automatic, public_name=public)
         if kept is None or not earlier:
             return code
         for each in earlier:  # the files that have made the kept runs stay

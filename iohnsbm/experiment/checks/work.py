@@ -11,7 +11,6 @@ from iohnsbm.experiment.request.restore import StoredCells
 from iohnsbm.experiment.workers.jobs import Job, Missing
 from iohnsbm.results.compatibility import THIS_COMMAND, check_alike, edits, refusal, unlike
 from iohnsbm.results.ledger import Ledger
-from iohnsbm.results.private import ends_in_a_hash
 from iohnsbm.results.shards import WHOLE, Shard
 from iohnsbm.support.console import Console, counted, switch
 from iohnsbm.support.errors import InputError
@@ -86,16 +85,13 @@ class Work:
         return bool(self.total or self.outdated or is_vouching or is_new_request)
 
     def _changes_a_request(self) -> bool:
-        """Without any new run, a command may bring a formula or a name, or give up on some runs."""
+        """Without any new run, a command may bring a formula, or give up on some runs."""
         stored = {old.key: old for old in self.unchanged}
         for new, cell in zip(self.records, self.cells, strict=True):
             if old := stored.get(new.key):
                 was, now = old.settings.source, new.settings.source
                 asked = self.ledger.requested(old.id)
                 if (was.budget, was.target) != (now.budget, now.target):
-                    return True
-                codes = zip(old.codes, new.codes, strict=False)
-                if any(ends_in_a_hash(a.public_name) and not b.public_name for a, b in codes):
                     return True
                 asks_anew = any(asked.get(i) != runs for i, runs in cell.runs.items())
                 if asks_anew and self.ledger.count_missing(old.id):
