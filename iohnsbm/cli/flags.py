@@ -72,7 +72,7 @@ def parser() -> argparse.ArgumentParser:
     _run(command("run", iohnsbm.run, "run, resume or grow an experiment"))
     _folder(command("status", iohnsbm.status, "show what a results folder holds"))
     _remove(command("remove", iohnsbm.remove, "take runs out of a results folder, and save them"))
-    _rename(command("rename", iohnsbm.rename, "rename an algorithm, or a problem in the zips"))
+    _rename(command("rename", iohnsbm.rename, "rename an algorithm in a results folder"))
     _pack(command("pack", iohnsbm.pack, "join results folders into zips for IOHanalyzer"))
     _report(command("report", iohnsbm.report, "make tables and figures of IOHprofiler data"))
     _exact(command("exact", iohnsbm.exact, "compute mean times without running"))
@@ -158,7 +158,7 @@ def _remove(sub: _Parser) -> None:
 
 def _rename(sub: _Parser) -> None:
     _folder(sub)
-    sub.add_argument("old", metavar="OLD", help="its name as `status` shows it")
+    sub.add_argument("old", metavar="OLD", help="its name as `status` shows it, or as in `run`")
     sub.add_argument("new", metavar="NEW", help="its new name")
 
 
@@ -168,6 +168,7 @@ def _pack(sub: _Parser) -> None:
     sub.one("--targets", "N|all", "cut the data to N targets, and say so in names (default: all)")
     sub.one("--prefix", "TEXT", "put this before each algorithm's name")
     sub.one("--suite", "NAME", "name the suite, such as PBO")
+    sub.switch("--full-names", "show even the names that may hold a path or a password")
     sub.one("-o --out", "ZIP", "where to write (default: upload/ in the results folder)")
 
 

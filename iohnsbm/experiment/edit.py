@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from iohnsbm.experiment.pack import UPLOAD, checked_for_a_zip, refresh_upload
+from iohnsbm.experiment.pack import UPLOAD, refresh_upload
 from iohnsbm.iohprofiler import archive
 from iohnsbm.results import publish, removed
 from iohnsbm.results.compatibility import unlike
@@ -18,7 +18,6 @@ from iohnsbm.results.history import command_record, command_text
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import check_is_results_folder, locked, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
-from iohnsbm.results.private import hashed
 from iohnsbm.results.records import Record
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE
@@ -77,59 +76,45 @@ def _remove(ledger: Ledger, records: list[Record], text: str, console: Console) 
 
 
 def rename(path: PathName, old: str, new: str, *, quiet: bool = False) -> None:
-    """Give an algorithm of a results folder another name, as if it had been run with `name=`.
-
-    Your own problem gets the name only in zips, since its runs depend on the one that it has.
-    """
+    """Give an algorithm of a results folder another name, as if it had been run with `name=`."""
     new, console = checks.label("the new name", new), Console(quiet)
     text = command_text("rename", old, new)
     with _editing(path, console) as ledger:
-        stored = ledger.records()
         if _repeated(ledger, text):
             console.say(f"It is already named {new}.")
-        elif old in {each.problem for each in stored} - {each.algorithm for each in stored}:
-            _name_problem_in_zips(ledger, old, new, text)
-            console.say(f"Only the zips get that name, since the runs depend on {old}.")
-        else:
-            _rename_algorithm(ledger, old, new, text, console)
+            return
+        records = _one_algorithm(ledger, old)
+        old, renamed = records[0].algorithm, [replace(each, algorithm=new) for each in records]
+        taken = [each for each in ledger.records() if each.algorithm == new != old]
+        if unlike(taken, renamed) or {each.key for each in taken} & {each.key for each in renamed}:
+            raise InputError(f"{ledger.folder} already has an algorithm named {new!r}")
+        publish.check_publishable(ledger, [*records, *renamed, *taken])
+        if ledger.shard() != WHOLE:
+            warn(
+                "new runs are dealt to shards by the algorithm's name, so rename it in all shards "
+                "before any of them gets a new problem or dimension"
+            )
+        publish.unpublish(ledger, [*records, *taken])
+        with ledger.database:
+            ledger.rename(old, new)
+            for each in renamed:  # whose name is now the user's own
+                if code := each.code("algorithm"):
+                    ledger.save_settings(each.with_code("algorithm", replace(code, public_name="")))
+            ledger.add_command(command_record(text, ledger.seed()))
+        console.say(f"Renamed {old} to {new}, in {counted(sum(each.runs for each in records))}.")
 
 
-def _name_problem_in_zips(ledger: Ledger, old: str, new: str, text: str) -> None:
-    """The hash tells a report that the zip's runs are the folder's."""
-    checked_for_a_zip("new name", new)
-    shown = "" if new == old else f"{new} {hashed(old)}"
-    with ledger.database:
-        for record in (each for each in ledger.records() if each.problem == old):
-            if not (code := record.code("problem")):
-                raise InputError("a built-in problem cannot be renamed")
-            ledger.save_settings(record.with_code("problem", replace(code, public_name=shown)))
-        ledger.add_command(command_record(text, ledger.seed()))
-        publish.delete_zips(ledger.folder, "*")
-
-
-def _rename_algorithm(ledger: Ledger, old: str, new: str, text: str, console: Console) -> None:
-    records = _selected(ledger, Selection(old))
+def _one_algorithm(ledger: Ledger, name: str) -> list[Record]:
+    stored = ledger.records()
+    if name in {each.problem for each in stored} - {each.algorithm for each in stored}:
+        raise InputError(
+            "only algorithms can be renamed, since a problem's runs depend on its name"
+        )
+    records = _selected(ledger, Selection(name))
     names = list(dict.fromkeys(each.algorithm for each in records))
     if len(names) > 1:
-        raise InputError(f"{old!r} stands for several algorithms; name one of {', '.join(names)}")
-    old, renamed = names[0], [replace(each, algorithm=new) for each in records]
-    taken = [each for each in ledger.records() if each.algorithm == new != old]
-    if unlike(taken, renamed) or {each.key for each in taken} & {each.key for each in renamed}:
-        raise InputError(f"{ledger.folder} already has an algorithm named {new!r}")
-    publish.check_publishable(ledger, [*records, *renamed, *taken])
-    if ledger.shard() != WHOLE:
-        warn(
-            "new runs are dealt to shards by the algorithm's name, so rename it in all shards "
-            "before any of them gets a new problem or dimension"
-        )
-    publish.unpublish(ledger, [*records, *taken])
-    with ledger.database:
-        ledger.rename(old, new)
-        for each in renamed:  # whose name is now the user's own
-            if code := each.code("algorithm"):
-                ledger.save_settings(each.with_code("algorithm", replace(code, public_name="")))
-        ledger.add_command(command_record(text, ledger.seed()))
-    console.say(f"Renamed {old} to {new}, in {counted(sum(each.runs for each in records))}.")
+        raise InputError(f"{name!r} stands for several algorithms; name one of {', '.join(names)}")
+    return records
 
 
 def _selected(ledger: Ledger, selection: Selection) -> list[Record]:

@@ -18,7 +18,7 @@ from iohnsbm.results.removed import delete_older_files
 from iohnsbm.results.selection import Selection, labels_of
 from iohnsbm.results.shards import WHOLE, absent_shards
 from iohnsbm.support import arguments, checks
-from iohnsbm.support.console import Console, file_size
+from iohnsbm.support.console import Console, file_size, switch
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.inputs import Algorithms, Numbers, PathName, Paths, Problems
 from iohnsbm.support.warning import summed_up, warn
@@ -39,6 +39,7 @@ def pack(
     targets: int | str | None = None,
     prefix: str = "",
     suite: str | None = None,
+    full_names: bool = False,
     out: PathName | None = None,
     quiet: bool = False,
     algorithm: Algorithms | None = None,
@@ -54,6 +55,7 @@ def pack(
             names then say so. By default, and with "all", nothing is cut.
         prefix: Text to put before each algorithm's name.
         suite: The name of the suite, such as "PBO".
+        full_names: Show all names as they are, even those that may hold a path or a password.
         out: The zip. By default `upload/iohanalyzer.zip` in a single folder, else `upload.zip`.
         quiet: Print nothing.
         algorithm: Only these, by name or as in `run`. Likewise `problem`, `dimension` and
@@ -66,8 +68,9 @@ def pack(
     is_whole = targets is None or str(targets).lower() == "all"
     options = upload.PackOptions(
         targets=None if is_whole else checks.whole("targets", targets, 2),
-        prefix=prefix and checked_for_a_zip("prefix", prefix),
-        suite=None if suite is None else checked_for_a_zip("suite", suite),
+        prefix=prefix and _public("prefix", prefix),
+        suite=None if suite is None else _public("suite", suite),
+        full_names=checks.flag("full_names", full_names),
     )
     selection = Selection(algorithm, problem, dimension, instance)
     usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
@@ -104,7 +107,7 @@ def pack(
         zips = upload.write(groups, path, options, None)
         if path == usual:
             _keep_from_counting_twice(folders[0])
-        _announce(zips, groups, console, options.prefix)
+        _announce(zips, groups, console, options)
         if not options.prefix:
             console.note(
                 "Beside the runs in IOHanalyzer's repository, which have names such as RLS too, "
@@ -113,7 +116,7 @@ def pack(
     return zips
 
 
-def checked_for_a_zip(name: str, text: str) -> str:
+def _public(name: str, text: str) -> str:
     if PATH_OR_LOGIN.search(checks.label(name, text)):
         raise InputError(f"the {name} {text!r} looks like a path or a login, and a zip is public")
     return text
@@ -150,22 +153,24 @@ def refresh_upload(
         for left_by_a_kill in ledger_folder.glob(".*.part"):
             left_by_a_kill.unlink()
         zips = upload.write(groups, path, options, ledger_folder)
-    _announce(zips, groups, console)
+    _announce(zips, groups, console, options)
     return zips
 
 
-def _announce(zips: list[Path], groups: list[Group], console: Console, prefix: str = "") -> None:
+def _announce(
+    zips: list[Path], groups: list[Group], console: Console, options: upload.PackOptions
+) -> None:
     files = (data for group in groups for data in group.data)
     for problem in dict.fromkeys(data.record.problem for data in files if _is_all_zero(data)):
         console.note(
             f"Some data on {problem} have only the value 0, which disconnects IOHanalyzer's page."
         )
-    names = upload.names_in_zip(groups, prefix).items()
+    names = upload.names_in_zip(groups, options).items()
     hidden = [f"{name} is called {shown}" for (_, name), shown in names if ends_in_a_hash(shown)]
     for each in hidden:
         console.note(f"In the zip, {each}.")
     if hidden:
-        console.note("A hash hides what may be private. `iohnsbm rename` sets the name to show.")
+        console.note(f"Such names may be private. If not, `pack` with {switch('full_names')}.")
     if len(zips) > 1:
         console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:

@@ -18,8 +18,10 @@ from iohnsbm.support.checks import HASH, plain
 from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
-PATH_OR_LOGIN = re.compile(r"\B/[\w.-]+/|/[\w.-]+\.[A-Za-z]|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
+# An absolute path, a URL, or user:password@host.
+PATH_OR_LOGIN = re.compile(r"\B/[\w.-]+/|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_FIELD = re.compile(r"\{[\w:.]*\}|%[\d.]*[a-z]")
 
 
 def is_hash(value: object) -> bool:
@@ -75,7 +77,7 @@ def public_name(
         """A text that was passed is not, even if it stands in the script or has only digits."""
         title = _without_sizes(title)
         parts = [title, *re.split(r" \w+=", title), *_NUMBER.findall(title)]
-        return _form(title) in known and texts.isdisjoint(parts)
+        return _NUMBER.sub("", title) in known and texts.isdisjoint(parts)
 
     if is_written(name):
         return name
@@ -94,12 +96,9 @@ def public_name(
 
 @lru_cache(16)  # since a sweep asks about the same files for each of its settings
 def _forms(written: frozenset[str]) -> frozenset[str]:
-    filled_in = (re.sub(r"\{\w*\}", "0", text) for text in written)
-    return frozenset(_form(_without_sizes(text)) for text in (*written, *filled_in))
-
-
-def _form(text: str) -> str:
-    return _NUMBER.sub("0", text)
+    """Give the texts without their numbers, and once more without the fields of a format."""
+    filled_in = (_FIELD.sub("0", text) for text in written)
+    return frozenset(_NUMBER.sub("", _without_sizes(text)) for text in (*written, *filled_in))
 
 
 def _without_sizes(name: str) -> str:
@@ -137,8 +136,9 @@ def without_texts(algorithm: AlgorithmSettings, shown: str = "") -> AlgorithmSet
 
 @cache
 def _our_words() -> frozenset[str]:
-    """Give the built-in algorithms' keys, titles and choices, and the names of ioh's problems."""
+    """Give the built-in algorithms' keys, titles and choices, and the problems' titles."""
     words = {DEFAULT, *SOLVERS, *catalog("PBO").values(), *catalog("GRAPH").values()}
+    words |= {"WModelOneMax", "WModelLeadingOnes", "Jump_k", "ConcatenatedJump_k_b"}
     for rule in (solver.rule for solver in SOLVERS.values()):
         words.add(rule.title.rpartition(") ")[2])  # without its sizes
         for name in defaults(rule):

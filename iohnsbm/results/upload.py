@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ class PackOptions:
     targets: int | None = None  # to cut the data to
     prefix: str = ""
     suite: str | None = None
+    full_names: bool = False
     split: bool = True
 
 
@@ -38,7 +40,7 @@ def write(
 ) -> list[Path]:
     """Write the zips. Maximised and minimised problems go apart, as IOHanalyzer cannot mix them."""
     wanted, halves = {}, _by_direction(groups, path)
-    shown = names_in_zip(groups, options.prefix)
+    shown = names_in_zip(groups, options)
     for name, own in halves.items():
         archive.check(name)
         files = [_renamed(data, shown) for group in own for data in group.data]
@@ -66,22 +68,22 @@ def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]
     return []
 
 
-def names_in_zip(groups: list[Group], prefix: str = "") -> Names:
-    """Each name is shown in one way, even if joined folders differ in that."""
-    records = [data.record for group in groups for data in group.data]
-    return {
-        (part, record.name(part)): _shown(record, part, prefix if part == "algorithm" else "")
-        for part in PARTS
-        for record in records
-    }
+def names_in_zip(groups: list[Group], options: PackOptions) -> Names:
+    """If joined folders differ on a name, one of them has been told that it is public."""
+    names: Names = {}
+    records = (record for group in groups for data in group.data for _, record in data.parts)
+    for part, record in product(PARTS, records):
+        name, prefix = record.name(part), options.prefix if part == "algorithm" else ""
+        shown = name if options.full_names else _shown(record, part)
+        if shown == name or (part, name) not in names:
+            names[part, name] = prefix + shown.replace(hashed(name), hashed(prefix + name))
+    return names
 
 
-def _shown(record: Record, part: Part, prefix: str) -> str:
+def _shown(record: Record, part: Part) -> str:
     code, name = record.code(part), record.name(part)
     shown = code.public_name if code and code.public_name.endswith(hashed(name)) else name
-    if PATH_OR_LOGIN.search(shown):
-        shown = f"{part} {hashed(name)}"
-    return prefix + shown.replace(hashed(name), hashed(prefix + name))
+    return f"{part} {hashed(name)}" if PATH_OR_LOGIN.search(shown) else shown
 
 
 def _renamed(data: DataFile, names: Names) -> DataFile:
@@ -107,7 +109,7 @@ def _stamp(groups: list[Group], options: PackOptions) -> str:
     held += [sorted(data.instances) for data in files if data.instances is not None]
     held.append([(data.record.settings.cell, sorted(data.asked)) for data in files])
     held += [code.anonymous() for data in files for code in data.record.codes]
-    held += names_in_zip(groups).values()
+    held += names_in_zip(groups, options).values()
     return tag(repr([_VERSION, options, held]))
 
 

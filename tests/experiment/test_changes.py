@@ -387,7 +387,7 @@ def test_a_file_that_the_user_changed_stops_a_removal():
 def test_the_same_runs_under_two_names_are_warned_of():
     sbm.run(["var", "ea"], 1, 40, runs=3, **SEEDED)
     sbm.rename("results", "var", "ours")
-    for old, new, cause in (("ea", "ours", "already has"), ("OneMax", "x", "built-in")):
+    for old, new, cause in (("ea", "ours", "already has"), ("OneMax", "x", "only algorithms")):
         with pytest.raises(sbm.InputError, match=cause):
             sbm.rename("results", old, new)
     with warnings.catch_warnings(action="error"):

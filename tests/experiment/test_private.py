@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import naming as users
 import pytest
-from helpers import DATA, comparisons_in, contents, everything_in, runs_in
+from helpers import DATA, comparisons_in, everything_in, runs_in
 from IPython.core.interactiveshell import InteractiveShell
 
 import iohnsbm as sbm
@@ -123,7 +123,7 @@ def names_in_zip(algorithm="rls", problem=1):
         (users.titled("hunter"), "(1+1) Policy #"),
         (users.Computed, "(1+1) Computed #"),
         (users.OfAFile, "(1+1) OfAFile #"),
-        ({"clients/hunter.txt": "rls"}, "algorithm #"),
+        ({"MA/GA.v2": "rls"}, "MA/GA.v2"),
         (users.Spelt, f"(1+1) {users.Spelt.title}"),
         (type(f"R_{users.FROM_OUTSIDE}", (sbm.RLS.rule,), {}), "(1+1) algorithm #"),
         (partial(users.choosing, mode="greedy"), "choosing #"),
@@ -214,35 +214,38 @@ def test_an_older_folders_code_is_not_called_different():
         assert sbm.load("results", "new").runs.function_name.nunique() == 2
 
 
-def test_rename_sets_what_a_zip_shows_from_then_on():
+def test_a_name_that_is_given_later_shows_from_then_on():
     Path("mine.py").write_text(PRIVATE)
     grid = ["mine.py:Mine:word=hunter", "mine.py:Own:source=hunter"]
-    algorithm, problem = "(1+1) Mine word=hunter", "Own source=hunter"
+    names = ["(1+1) Mine word=hunter", "Own source=hunter"]
 
     def shown(*grid, **settings):
-        (upload,) = sbm.run(*grid, **SEEDED, **{"budget": 9} | settings).uploads
-        assert runs_in(upload, "results") == runs_in("results")
-        return {*sbm.load(upload).runs[["algorithm", "function_name"]].to_numpy().flat}
+        (upload,) = sbm.run(*grid, budget=9, **SEEDED, **settings).uploads
+        return [*sbm.load(upload).runs.loc[0, ["algorithm", "function_name"]]]
 
-    assert all(map(ends_in_a_hash, shown(*grid, 8, runs=1) | shown(runs=2)))
-    (selection,) = sbm.pack("results", dimension=8)
-    before, names = contents("results/runs"), {algorithm, f"Orders {hashed(problem)}"}
-    sbm.rename("results", problem, "Orders")
-    assert contents("results/runs") == before and not selection.exists()
-    sbm.rename("results", algorithm, algorithm)
-    assert shown(*grid, [8, 9], runs=3) == shown(runs=4) == shown(budget=7, replace=True) == names
-    sbm.rename("results", problem, problem)
-    assert shown(budget=7) == {algorithm, problem}
-    with pytest.raises(sbm.InputError, match="a path or a login"):
-        sbm.rename("results", problem, "/home/hunter/orders")
+    assert all(map(ends_in_a_hash, shown(*grid, 8, runs=1) + shown(runs=2)))
+    assert shown({names[0]: grid[0]}, {names[1]: grid[1]}, 8, runs=3) == names
+    assert shown(*grid, 8, runs=4) == shown(runs=5) == names
 
 
-def test_joined_folders_show_an_algorithm_under_one_name():
+def test_full_names_are_shown_on_request_and_only_until_the_next_run():
+    Path("mine.py").write_text(PRIVATE)
+    grid = ["mine.py:Mine:word=hunter", "rls:name=/home/hunter/a"], "mine.py:Own:source=hunter", 8
+    sbm.run(*grid, runs=2, budget=9, **SEEDED)
+    (upload,) = sbm.pack("results", full_names=True)
+    assert runs_in(upload) == runs_in(upload, "results") == runs_in("results")
+    sbm.run(*grid, runs=2, budget=9, **SEEDED)
+    assert b"hunter" not in everything_in(upload)
+
+
+@pytest.mark.parametrize("folders", ["12", "21"])
+def test_joined_folders_show_an_algorithm_under_one_name(folders):
     Path("mine.py").write_text(PRIVATE)
     for problem in (1, 2):
         sbm.run("mine.py:Mine:word=a", problem, 8, runs=1, budget=9, **SEEDED, out=str(problem))
-    sbm.rename("1", "(1+1) Mine word=a", "(1+1) Mine word=a")
-    assert len(set(re.findall(rb'algId = ".*?"', everything_in(*sbm.pack("1", "2"))))) == 1
+    sbm.rename(folders[0], "(1+1) Mine word=a", "(1+1) Mine word=a")
+    shown = re.findall(rb'algId = "(.*?)"', everything_in(*sbm.pack("1", "2")))
+    assert shown == [b"(1+1) Mine word=a"] * 2
 
 
 def test_a_passed_text_is_hashed_even_if_the_file_has_the_whole_name():
@@ -462,6 +465,9 @@ def test_no_label_shows_a_hash():
         (lambda dimension: users.by_stem(dimension, "/data/hunter.txt"), "problem #"),
         (partial(users.numbered, k="4711"), "numbered #"),
         (partial(users.titled_as, table="hunter"), "titled_as #"),
+        (partial(users.numbered_by_percent, k=3), "Trap3"),
+        (partial(users.numbered_by_sum, k=3), "Needle3"),
+        (lambda dimension: sbm.Jump(dimension, k=2), "Jump_k2"),
         (users.written_path, "problem #"),
         (partial(users.knapsack, path="/home/hunter"), "Knapsack"),
         (partial(users.called, name="a/b"), "a/b"),

@@ -162,3 +162,11 @@ class Sized(sbm.Algorithm):
 
     def step(self, rng, process):
         process.evaluate(self.x)
+
+
+def numbered_by_percent(dimension, k):
+    return wrapped(sum, "Trap%d" % k, dimension)  # noqa: UP031
+
+
+def numbered_by_sum(dimension, k):
+    return wrapped(sum, "Needle" + str(k), dimension)

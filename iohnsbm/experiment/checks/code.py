@@ -70,9 +70,10 @@ class CodeCheck:
         automatic = tag(configuration_of(cell.solver).name if part == "algorithm" else name[1])
         if part == "problem" and cell.scenario.source.label:
             automatic = ""
-        # What uploads show of a name is decided once, and only `rename` changes it.
+        # A name that was given stays public. One that was taken from the folder is not given.
         stored = next(filter(None, (each.code(part) for each in self._stored.named[name])), None)
-        public = stored.public_name if stored else name_in_uploads(part, cell)
+        stays = stored and (cell.stored_key or not stored.public_name)
+        public = stored.public_name if stored and stays else name_in_uploads(part, cell)
         code = replace(code, saved=saved, since=self._command)
         code = replace(code, automatic_name=automatic, public_name=public)
         if kept is None or not earlier:
