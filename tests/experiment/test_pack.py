@@ -284,11 +284,14 @@ def test_an_old_selection_goes_when_its_folder_is_packed(name):
 
 
 @pytest.mark.filterwarnings("ignore:.*were cut")
-def test_a_cut_copy_under_another_name_is_noticed():
-    sbm.run("rls", 2, 40, runs=5, **SEEDED)
-    (cut,) = sbm.pack("results", targets=3, prefix="our ", out="cut.zip")
-    with pytest.warns(UserWarning, match="same runs under two names"):
-        sbm.load("results", cut)
+@pytest.mark.parametrize(("targets", "budget"), [(3, 900), (None, 3)])
+def test_a_copy_under_another_name_is_refused(targets, budget):
+    sbm.run("rls", 2, 40, runs=2, budget=budget, **SEEDED)
+    (copy,) = sbm.pack("results", targets=targets, prefix="our ", out="copy.zip")
+    with pytest.raises(sbm.InputError, match=r"our RLS in copy\.zip has the same runs as RLS in"):
+        sbm.load("results", copy)
+    sbm.run("rls", 2, 40, runs=2, budget=budget, **SEEDED | {"seed": 2}, out="other")
+    assert len(sbm.load("other", copy).runs) == 4
 
 
 def test_runs_that_planned_with_two_budgets_are_no_copies():

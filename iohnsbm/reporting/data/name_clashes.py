@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, NamedTuple, TypeVar
 
 from iohnsbm.core.name import AlgorithmName
@@ -12,6 +12,7 @@ from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code, read_the_same
 from iohnsbm.results.origin import Origin
+from iohnsbm.results.private import without_texts
 from iohnsbm.results.records import PARTS, AlgorithmSettings, Part
 from iohnsbm.support.errors import InputError
 from iohnsbm.support.registry import SOLVERS
@@ -48,10 +49,12 @@ class _Algorithm(NamedTuple):
 
 
 T = TypeVar("T", _Problem, _Algorithm)
+Ends = dict[tuple[Any, ...], Hashable]  # the first and last line of each run, by its key
 
 
 def keep_unlike_apart(parts: list[SourceFile]) -> None:
     """Where our records show that one name stands for different things, add the source to it."""
+    _check_have_one_name(parts)
     problems, algorithms = defaultdict(list), defaultdict(list)
     for part in parts:
         problems[part.series.function_name].append(part)
@@ -70,6 +73,24 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
         for part, label in labels.items():
             part.series.algorithm = f"{name} [{label}]"
     _check_sweeps(alone)
+
+
+def _check_have_one_name(parts: list[SourceFile]) -> None:
+    """A zip with a prefix, or from before a `rename`, has its folder's runs under another name."""
+    alike = defaultdict(list)
+    for part in parts:
+        if origin := part.origin:
+            settings = repr(without_texts(origin.algorithm)), origin.codes[0]
+            alike[part.series.function_name, part.series.dimension, repr(settings)].append(part)
+    held = {(part.source, part.series.algorithm) for part in parts}
+    for first, second in chain(*(combinations(each, 2) for each in alike.values())):
+        name, other = first.series.algorithm, second.series.algorithm
+        are_apart = held.isdisjoint([(first.source, other), (second.source, name)])
+        if are_apart and _common(_ends(first), _ends(second)):
+            raise InputError(
+                f"{name} in {first.source} has the same runs as {other} in {second.source}, which "
+                "would count twice; take them from only one"
+            )
 
 
 def _why_apart(parts: list[SourceFile], kind: Part) -> str:
@@ -126,9 +147,7 @@ def _differ_only_in_code(first: T, second: T) -> bool:
 
 def _check_differ(first: str, second: str, labels: dict[SourceFile, str]) -> None:
     """A zip from before an edit with `--same-code` has the same runs under another record."""
-    runs, others = _runs_of(first, labels), _runs_of(second, labels)
-    common = runs.keys() & others.keys()
-    if common and all(runs[key] == others[key] for key in common):
+    if common := _common(_runs_of(first, labels), _runs_of(second, labels)):
         algorithm, problem, *_ = min(common)
         raise InputError(
             f"{first} has runs of {algorithm} on {problem} that are in {second} too, under "
@@ -136,9 +155,19 @@ def _check_differ(first: str, second: str, labels: dict[SourceFile, str]) -> Non
         )
 
 
-def _runs_of(label: str, labels: dict[SourceFile, str]) -> dict[tuple[Any, ...], Hashable]:
-    runs: dict[tuple[Any, ...], Hashable] = {}
+def _runs_of(label: str, labels: dict[SourceFile, str]) -> Ends:
+    runs: Ends = {}
     for part in (part for part in labels if labels[part] == label):
         cell = part.series.algorithm, part.series.function_name, part.series.dimension
-        runs |= {(*cell, key): signature(run, ends_only=True) for run, key in part.keys.items()}
+        runs |= {(*cell, key): ends for key, ends in _ends(part).items()}
     return runs
+
+
+def _ends(part: SourceFile) -> Ends:
+    return {key: signature(run, ends_only=True) for run, key in part.keys.items()}
+
+
+def _common(runs: Ends, others: Ends) -> set[Any]:
+    """Give the keys that both have, if all of those runs start and end alike."""
+    common = runs.keys() & others.keys()
+    return common if all(runs[key] == others[key] for key in common) else set()
