@@ -8,7 +8,7 @@ from pathlib import Path
 from iohnsbm.iohprofiler import archive
 from iohnsbm.results import upload
 from iohnsbm.results.compatibility import check_alike, read_the_same
-from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only
+from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only, paths_of
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
@@ -89,6 +89,7 @@ def pack(
                 check_is_results_folder(folder)
             check_ledger_is_complete(folder)
             ledgers.append(stack.enter_context(opened(folder)))
+            _check_has_no_other_runs(ledgers[-1])
             if warning := ledgers[-1].unfinished():
                 warn(warning)
         for warning in absent_shards({ledger.shard() or WHOLE for ledger in ledgers}):
@@ -106,7 +107,7 @@ def pack(
             _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
         if path == usual:
-            _keep_from_counting_twice(folders[0])
+            _keep_from_counting_twice(folders[0], console)
         _announce(zips, groups, console, options)
         if not options.prefix:
             console.note(
@@ -122,6 +123,17 @@ def _public(name: str, text: str) -> str:
     return text
 
 
+def _check_has_no_other_runs(ledger: Ledger) -> None:
+    """A report would read logs that were copied into `runs/`, but a zip is made from the ledger."""
+    runs = ledger.folder / "runs"
+    own = {runs / paths_of(record).data for record in ledger.records()}
+    if others := set(runs.glob("*/data_f*/IOHprofiler_f*[0-9].dat")) - own:
+        raise InputError(
+            f"{min(others)} comes from elsewhere, and the zip would lack it; move it out, and "
+            "name its own results folder too"
+        )
+
+
 def _is_taken(path: Path, folders: list[Path]) -> bool:
     """Tell the places that later commands read as data, or write themselves."""
     path, is_usual = path.resolve(), USUAL_ZIP.fullmatch(path.name)
@@ -131,9 +143,9 @@ def _is_taken(path: Path, folders: list[Path]) -> bool:
     return archive.is_part(path)
 
 
-def _keep_from_counting_twice(folder: Path) -> None:
+def _keep_from_counting_twice(folder: Path, console: Console) -> None:
     """A folder that has a zip may be zipped as a whole."""
-    delete_older_files(folder)
+    delete_older_files(folder, console)
     if not (folder / _STOPPER).exists():
         (folder / _STOPPER).write_bytes(_STOPPER_TEXT)
 
@@ -145,7 +157,7 @@ def refresh_upload(
     path, ledger_folder = ledger.folder / name, ledger.folder / LEDGER_FOLDER
     options = upload.PackOptions(split=groups is None)
     groups = groups or groups_of([ledger])
-    _keep_from_counting_twice(ledger.folder)
+    _keep_from_counting_twice(ledger.folder, console)
     if not groups:  # a shard may have no runs
         return []
     zips = upload.current(groups, path, options)

@@ -12,6 +12,7 @@ from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, locked, opened
 from iohnsbm.results.publish import STRENGTHS, changed_files, is_set_aside, publish, unpublish
 from iohnsbm.results.records import Record
+from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError
 
 
@@ -40,7 +41,7 @@ def save(ledger: Ledger, records: list[Record]) -> Path:
     return draft.rename(removed / f"{last + 1}-{content[:8]}")
 
 
-def delete_older_files(folder: Path) -> None:
+def delete_older_files(folder: Path, console: Console) -> None:
     """Until version 1.3, `removed/` and `strengths/` had `runs/` too, which other tools pooled.
 
     They go only where the ledger gives their every byte. Zips were cut, and had private texts.
@@ -48,6 +49,7 @@ def delete_older_files(folder: Path) -> None:
     for name in ("iohanalyzer-tables", "selection", "selection-max", "selection-min"):
         if archive.is_older(path := folder / "upload" / f"{name}.zip"):
             path.unlink()
+            console.note(f"Deleted {path}, an older kind of zip. Its command writes it anew.")
     for runs in [*folder.glob(f"{REMOVED}/**/runs"), *folder.glob(f"{STRENGTHS}/runs")]:
         with suppress(Error), opened(runs.parent) as ledger, locked(runs.parent):
             if is_set_aside(ledger) and not any(changed_files(ledger)):

@@ -43,4 +43,4 @@ def absent_shards(shards: set[Shard]) -> Iterator[str]:
         absent = [str(k) for k in range(1, count + 1) if Shard(k, count) not in shards]
         if absent:
             named = ", ".join(absent[:10]) + (", ..." if len(absent) > 10 else "")
-            yield f"These data are incomplete: of {count} shards, they lack {named}."
+            yield f"These data are incomplete: of {count} shards, they lack shard {named}."

@@ -40,7 +40,7 @@ def test_shards_join_into_the_data_of_one_command(runs, count, capsys):
     assert members(sbm.pack(parts)[0]) == members(whole.uploads[0])
     assert "shards" not in capsys.readouterr().err
     sbm.pack(parts[1:], out="short.zip")
-    assert f"of {count} shards, they lack 1." in capsys.readouterr().err
+    assert f"of {count} shards, they lack shard 1." in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

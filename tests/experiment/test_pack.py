@@ -340,13 +340,13 @@ def test_a_zip_is_not_written_where_it_would_pass_for_a_part_of_another(out):
         sbm.pack("results", out=out)
 
 
-def test_an_old_cut_zip_of_the_tables_goes_when_its_folder_is_used():
+def test_an_old_cut_zip_of_the_tables_goes_when_its_folder_is_used(capsys):
     zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
     tables = Path(
         shutil.copy("results/upload/iohanalyzer.zip", "results/upload/iohanalyzer-tables.zip")
     )
     (new,) = sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED).uploads
-    assert not tables.exists()
+    assert not tables.exists() and f"Deleted {tables}" in capsys.readouterr().err
     shutil.copy(new, tables)
     sbm.run("rls", "OneMax", 10, runs=2, budget=120, **SEEDED)
     assert tables.exists()
@@ -511,6 +511,14 @@ def test_a_run_writes_the_default_zip_again_after_it_was_packed_with_options(opt
     whole = everything_in(upload)
     assert sbm.pack("results", **options) == [upload] and everything_in(upload) != whole
     assert sbm.run(**SEEDED).uploads == [upload] and everything_in(upload) == whole
+
+
+def test_logs_that_were_copied_into_runs_are_not_left_out_of_a_zip():
+    sbm.run("rls", 1, 8, runs=1, **SEEDED)
+    sbm.run("ea", 1, 8, runs=1, **SEEDED, out="other")
+    shutil.copytree("other/runs", "results/runs", dirs_exist_ok=True)
+    with pytest.raises(sbm.InputError, match="comes from elsewhere"):
+        sbm.pack("results")
 
 
 def test_other_logs_in_a_results_folder_are_not_passed_over():
