@@ -321,6 +321,13 @@ def test_nor_a_title_that_its_saved_code_does_not_spell_out():
     assert set(runs.function_name) == {"Sack #"}
 
 
+def test_nor_a_password_of_digits_or_a_computed_name_of_a_function():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f-secrets.zip").extractall()
+    (upload,) = sbm.pack("results")
+    assert not re.search(b"hunter|98765432", everything_in(upload))
+    assert runs_in(upload, "results") == runs_in("results")
+
+
 @pytest.mark.parametrize("option", ["prefix", "suite"])
 def test_a_path_as_the_prefix_or_suite_is_refused(option):
     sbm.run("rls", 1, 5, jobs=1)
