@@ -290,6 +290,9 @@ def test_a_copy_under_another_name_is_refused(targets, budget):
     (copy,) = sbm.pack("results", targets=targets, prefix="our ", out="copy.zip")
     with pytest.raises(sbm.InputError, match=r"our RLS in copy\.zip has the same runs as RLS in"):
         sbm.load("results", copy)
+    sbm.run(budget=3000 if targets is None else budget, replace=True, **SEEDED)
+    with pytest.raises(sbm.InputError, match="has the same runs as"):
+        sbm.load("results", copy)
     sbm.run("rls", 2, 40, runs=2, budget=budget, **SEEDED | {"seed": 2}, out="other")
     assert len(sbm.load("other", copy).runs) == 4
 

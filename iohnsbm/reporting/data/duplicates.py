@@ -64,6 +64,13 @@ def _lack_runs(origins: list[Origin]) -> bool:
     return bool(lacking({last for origin in origins for last in origin.asked}, stored))
 
 
+def share_runs(part: SourceFile, other: SourceFile) -> bool:
+    """Tell whether two files have runs with the same seeds, and all of those look alike."""
+    copies = _copies(part, other) if part.keys and other.keys else {}
+    cut = part.series.cut or other.series.cut
+    return bool(copies) and all(_look_alike(run, copy, cut) for run, copy in copies.items())
+
+
 def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:
     """Give the runs of `part` that `other` has too, each with its copy there.
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.settings import ScenarioSettings
+from iohnsbm.reporting.data.duplicates import share_runs
 from iohnsbm.reporting.data.sources import SourceFile
 from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code, read_the_same
@@ -49,7 +50,6 @@ class _Algorithm(NamedTuple):
 
 
 T = TypeVar("T", _Problem, _Algorithm)
-Ends = dict[tuple[Any, ...], Hashable]  # the first and last line of each run, by its key
 
 
 def keep_unlike_apart(parts: list[SourceFile]) -> None:
@@ -80,13 +80,13 @@ def _check_have_one_name(parts: list[SourceFile]) -> None:
     alike = defaultdict(list)
     for part in parts:
         if origin := part.origin:
-            settings = repr(without_texts(origin.algorithm)), origin.codes[0]
-            alike[part.series.function_name, part.series.dimension, repr(settings)].append(part)
+            settings = repr((without_texts(origin.algorithm), origin.codes[0]))
+            alike[part.series.function_name, part.series.dimension, settings].append(part)
     held = {(part.source, part.series.algorithm) for part in parts}
     for first, second in chain(*(combinations(each, 2) for each in alike.values())):
         name, other = first.series.algorithm, second.series.algorithm
         are_apart = held.isdisjoint([(first.source, other), (second.source, name)])
-        if are_apart and _common(_ends(first), _ends(second)):
+        if are_apart and share_runs(first, second):
             raise InputError(
                 f"{name} in {first.source} has the same runs as {other} in {second.source}, which "
                 "would count twice; take them from only one"
@@ -147,7 +147,9 @@ def _differ_only_in_code(first: T, second: T) -> bool:
 
 def _check_differ(first: str, second: str, labels: dict[SourceFile, str]) -> None:
     """A zip from before an edit with `--same-code` has the same runs under another record."""
-    if common := _common(_runs_of(first, labels), _runs_of(second, labels)):
+    runs, others = _runs_of(first, labels), _runs_of(second, labels)
+    common = runs.keys() & others.keys()
+    if common and all(runs[key] == others[key] for key in common):
         algorithm, problem, *_ = min(common)
         raise InputError(
             f"{first} has runs of {algorithm} on {problem} that are in {second} too, under "
@@ -155,19 +157,9 @@ def _check_differ(first: str, second: str, labels: dict[SourceFile, str]) -> Non
         )
 
 
-def _runs_of(label: str, labels: dict[SourceFile, str]) -> Ends:
-    runs: Ends = {}
+def _runs_of(label: str, labels: dict[SourceFile, str]) -> dict[tuple[Any, ...], Hashable]:
+    runs: dict[tuple[Any, ...], Hashable] = {}
     for part in (part for part in labels if labels[part] == label):
         cell = part.series.algorithm, part.series.function_name, part.series.dimension
-        runs |= {(*cell, key): ends for key, ends in _ends(part).items()}
+        runs |= {(*cell, key): signature(run, ends_only=True) for run, key in part.keys.items()}
     return runs
-
-
-def _ends(part: SourceFile) -> Ends:
-    return {key: signature(run, ends_only=True) for run, key in part.keys.items()}
-
-
-def _common(runs: Ends, others: Ends) -> set[Any]:
-    """Give the keys that both have, if all of those runs start and end alike."""
-    common = runs.keys() & others.keys()
-    return common if all(runs[key] == others[key] for key in common) else set()
