@@ -10,7 +10,12 @@ from iohnsbm.results import upload
 from iohnsbm.results.compatibility import check_alike, read_the_same
 from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only, paths_of
 from iohnsbm.results.ledger import Ledger
-from iohnsbm.results.ledger_file import LEDGER_FOLDER, check_is_results_folder, opened
+from iohnsbm.results.ledger_file import (
+    LEDGER_FOLDER,
+    check_is_results_folder,
+    is_results_folder,
+    opened,
+)
 from iohnsbm.results.lost_ledger import check_ledger_is_complete
 from iohnsbm.results.private import PATH_OR_LOGIN, ends_in_a_hash
 from iohnsbm.results.publish import USUAL_ZIP
@@ -76,7 +81,7 @@ def pack(
     usual = folders[0] / ("upload/selection.zip" if selection else UPLOAD)
     path = arguments.destination(out, usual if len(folders) == 1 else "upload.zip")
     archive.check(path)
-    if out is not None and _is_taken(path, folders):
+    if out is not None and _is_taken(path):
         raise InputError(
             f"{path} would be taken for another upload, or a part of one; choose another out"
         )
@@ -134,10 +139,10 @@ def _check_has_no_other_runs(ledger: Ledger) -> None:
         )
 
 
-def _is_taken(path: Path, folders: list[Path]) -> bool:
+def _is_taken(path: Path) -> bool:
     """Tell the places that later commands read as data, or write themselves."""
     path, is_usual = path.resolve(), USUAL_ZIP.fullmatch(path.name)
-    for folder in map(Path.resolve, folders):
+    for folder in filter(is_results_folder, path.parents):
         if path.is_relative_to(folder / "runs") or (is_usual and path.parent == folder / "upload"):
             return True
     return archive.is_part(path)
@@ -157,15 +162,14 @@ def refresh_upload(
     path, ledger_folder = ledger.folder / name, ledger.folder / LEDGER_FOLDER
     options = upload.PackOptions(split=groups is None)
     groups = groups or groups_of([ledger])
-    _keep_from_counting_twice(ledger.folder, console)
-    if not groups:  # a shard may have no runs
-        return []
-    zips = upload.current(groups, path, options)
-    if not zips:
+    zips = upload.current(groups, path, options) if groups else []
+    if groups and not zips:  # a shard may have no runs
         for left_by_a_kill in ledger_folder.glob(".*.part"):
             left_by_a_kill.unlink()
         zips = upload.write(groups, path, options, ledger_folder)
-    _announce(zips, groups, console, options)
+    _keep_from_counting_twice(ledger.folder, console)
+    if groups:
+        _announce(zips, groups, console, options)
     return zips
 
 
@@ -182,7 +186,10 @@ def _announce(
     for each in hidden:
         console.note(f"In the zip, {each}.")
     if hidden:
-        console.note(f"Such names may be private. If not, `pack` with {switch('full_names')}.")
+        console.note(
+            "Such names may be private. To show one, `rename` its algorithm, even to the same "
+            f"name. To show all, `pack` with {switch('full_names')}."
+        )
     if len(zips) > 1:
         console.say(f"IOHanalyzer cannot load all runs at once, so there are {len(zips)} zips.")
     for path in zips:

@@ -19,7 +19,7 @@ from iohnsbm.support.parameters import defaults, range_of
 from iohnsbm.support.registry import SOLVERS
 
 # An absolute path, a URL, or user:password@host.
-PATH_OR_LOGIN = re.compile(r"\B/[\w.-]+/|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
+PATH_OR_LOGIN = re.compile(r"(?<![^\W_])/[\w.-]+/|\b[A-Za-z]:\\|\\\\\w|://|:\S*@")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _FIELD = re.compile(r"\{[\w:.]*\}|%[\d.]*[a-z]")
 

@@ -10,7 +10,14 @@ from iohnsbm.iohprofiler import archive
 from iohnsbm.iohprofiler.read import REMOVED
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import LEDGER_FOLDER, locked, opened
-from iohnsbm.results.publish import STRENGTHS, changed_files, is_set_aside, publish, unpublish
+from iohnsbm.results.publish import (
+    STRENGTHS,
+    USUAL_ZIP,
+    changed_files,
+    is_set_aside,
+    publish,
+    unpublish,
+)
 from iohnsbm.results.records import Record
 from iohnsbm.support.console import Console
 from iohnsbm.support.errors import Error, InputError
@@ -46,8 +53,8 @@ def delete_older_files(folder: Path, console: Console) -> None:
 
     They go only where the ledger gives their every byte. Zips were cut, and had private texts.
     """
-    for name in ("iohanalyzer-tables", "selection", "selection-max", "selection-min"):
-        if archive.is_older(path := folder / "upload" / f"{name}.zip"):
+    for path in sorted(folder.glob("upload/*.zip")):
+        if USUAL_ZIP.fullmatch(path.name) and archive.is_older(path):
             path.unlink()
             console.note(f"Deleted {path}, an older kind of zip. Its command writes it anew.")
     for runs in [*folder.glob(f"{REMOVED}/**/runs"), *folder.glob(f"{STRENGTHS}/runs")]:

@@ -338,9 +338,16 @@ def test_nor_a_zip_that_its_user_has_added_to():
     "out", ["study-part1of2.zip", "results/runs/up.zip", "results/upload/iohanalyzer.zip"]
 )
 def test_a_zip_is_not_written_where_it_would_pass_for_a_part_of_another(out):
+    sbm.run("ea", 1, 5, jobs=1, out="other")
     sbm.run("rls", 1, 5, jobs=1)
-    with pytest.raises(sbm.InputError, match="taken for another upload"):
-        sbm.pack("results", out=out)
+    for folder in ("results", "other"):
+        with pytest.raises(sbm.InputError, match="taken for another upload"):
+            sbm.pack(folder, out=out)
+
+
+def test_a_selection_leaves_no_older_zip_beside_it():
+    zipfile.ZipFile(DATA / "released" / "4b7de3f.zip").extractall()
+    assert sbm.pack("results", algorithm="RLS") == list(Path("results/upload").iterdir())
 
 
 def test_an_old_cut_zip_of_the_tables_goes_when_its_folder_is_used(capsys):

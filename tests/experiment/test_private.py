@@ -117,6 +117,7 @@ def names_in_zip(algorithm="rls", problem=1):
         (users.Wrapping(name="a/b hunter"), "a/b hunter"),
         ({"a/b hunter": users.Remote(2, "x")}, "a/b hunter"),
         ({"on=/home/hunter/a": "rls"}, "algorithm #"),
+        ({"on_/home/hunter/a": "rls"}, "algorithm #"),
         ({"DE/rand/1/bin": "rls"}, "DE/rand/1/bin"),
         ({r"\\server\hunter": "rls"}, "algorithm #"),
         (users.Wrapping(), "Wrapping #"),
@@ -131,7 +132,7 @@ def names_in_zip(algorithm="rls", problem=1):
         (sbm.Solver(users.Spelt, k=3, lambda_=2), f"(1+2) {users.Spelt.title} k=3"),
         (sbm.Solver(users.Sized, mu=7), "(7+1) Sized by 7"),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_a_name_that_may_show_a_text_is_written_anew(algorithm, public):
     assert names_in_zip(algorithm)[0] == public
