@@ -109,7 +109,9 @@ def pack(
             runs = (run for group in groups for data in group.data for run in data.runs())
             groups = on_instances(groups, selection.instances({run.key.instance for run in runs}))
         if len(ledgers) > 1:
-            _check_joinable([data for group in groups for data in group.data])
+            files = [data for group in groups for data in group.data]
+            _check_joinable(files)
+            _check_have_one_name(files)
         zips = upload.write(groups, path, options, None)
         if path == usual:
             _keep_from_counting_twice(folders[0], console)
@@ -225,3 +227,17 @@ def _check_joinable(files: list[DataFile]) -> None:
                     f"{first.ledger.folder} and {second.ledger.folder}, and would be counted "
                     "twice; give each folder its own seed"
                 )
+
+
+def _check_have_one_name(files: list[DataFile]) -> None:
+    """A copy of a folder has the same runs, even after a `rename`."""
+    seen: dict[tuple[str, bytes], Path] = {}
+    for data in files:
+        run, record, code = next(data.runs()), data.record, data.record.code("algorithm")
+        settings = record.key[1:], run.key, record.settings.algorithm, code and code.anonymous()
+        other = seen.setdefault((repr(settings), next(data.texts("lines"))), run.ledger.folder)
+        if other != run.ledger.folder:
+            raise InputError(
+                f"{other} has runs of {record.algorithm} in {run.ledger.folder} under another "
+                "name, and they would be counted twice; take them from only one"
+            )

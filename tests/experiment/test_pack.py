@@ -190,6 +190,10 @@ def test_job_arrays_are_joined_and_no_run_counts_twice():
     for folders in (("a", "whole"), ("a", "a")):
         with pytest.raises(sbm.InputError, match="counted twice"):
             sbm.pack(folders)
+    sbm.rename(shutil.copytree("a", "copy"), "rls", "Ours")
+    with pytest.raises(sbm.InputError, match="under another name"):
+        sbm.pack("a", "copy")
+    assert len(sbm.load(*sbm.pack("c", "copy")).runs) == 6
     job("d", seed=3, budget=9)
     with pytest.raises(sbm.InputError, match="budget"):
         sbm.pack("a", "d")
