@@ -23,7 +23,7 @@ from iohnsbm.support.errors import InputError
 
 _VERSION = 7  # of what a zip holds. One of another version is written again
 _MOST_EVALUATIONS = 2**31 - 1  # that IOHanalyzer can read from the older format
-Names = dict[tuple[Part, str], str]  # what a zip shows of each algorithm and problem
+NamesInZip = dict[tuple[Part, str], str]  # what a zip shows of each algorithm and problem
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,9 @@ def current(groups: list[Group], path: Path, options: PackOptions) -> list[Path]
     return []
 
 
-def names_in_zip(groups: list[Group], options: PackOptions) -> Names:
+def names_in_zip(groups: list[Group], options: PackOptions) -> NamesInZip:
     """If joined folders differ on a name, one of them has been told that it is public."""
-    names: Names = {}
+    names: NamesInZip = {}
     records = (record for group in groups for data in group.data for _, record in data.parts)
     for part, record in product(PARTS, records):
         name, prefix = record.name(part), options.prefix if part == "algorithm" else ""
@@ -86,7 +86,7 @@ def _shown(record: Record, part: Part) -> str:
     return f"{part} {hashed(name)}" if PATH_OR_LOGIN.search(shown) else shown
 
 
-def _renamed(data: DataFile, names: Names) -> DataFile:
+def _renamed(data: DataFile, names: NamesInZip) -> DataFile:
     algorithm, problem = (names[part, data.record.name(part)] for part in PARTS)
     parts = [(ledger, replace(r, algorithm=algorithm, problem=problem)) for ledger, r in data.parts]
     return replace(data, parts=parts)
