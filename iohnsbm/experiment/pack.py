@@ -1,8 +1,10 @@
 """`iohnsbm pack`: joins results folders into zips for IOHanalyzer."""
 
 import re
+from collections import defaultdict
+from collections.abc import Hashable
 from contextlib import ExitStack
-from itertools import pairwise
+from itertools import combinations, pairwise
 from pathlib import Path
 
 from iohnsbm.iohprofiler import archive
@@ -109,9 +111,7 @@ def pack(
             runs = (run for group in groups for data in group.data for run in data.runs())
             groups = on_instances(groups, selection.instances({run.key.instance for run in runs}))
         if len(ledgers) > 1:
-            files = [data for group in groups for data in group.data]
-            _check_joinable(files)
-            _check_have_one_name(files)
+            _check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
         if path == usual:
             _keep_from_counting_twice(folders[0], console)
@@ -227,17 +227,24 @@ def _check_joinable(files: list[DataFile]) -> None:
                     f"{first.ledger.folder} and {second.ledger.folder}, and would be counted "
                     "twice; give each folder its own seed"
                 )
+    by_settings = defaultdict(list)
+    for data in files:
+        by_settings[repr(data.record.settings.algorithm)].append(data)
+    for alike in by_settings.values():
+        _check_have_one_name(alike)
 
 
 def _check_have_one_name(files: list[DataFile]) -> None:
-    """A copy of a folder has the same runs, even after a `rename`."""
-    seen: dict[tuple[str, bytes], Path] = {}
+    """Take files with the same settings. A folder's copy has its runs, even after a `rename`."""
+    named: dict[tuple[Path, str], dict[Hashable, int]] = defaultdict(dict)
     for data in files:
-        run, record, code = next(data.runs()), data.record, data.record.code("algorithm")
-        settings = record.key[1:], run.key, record.settings.algorithm, code and code.anonymous()
-        other = seen.setdefault((repr(settings), next(data.texts("lines"))), run.ledger.folder)
-        if other != run.ledger.folder:
+        cell = data.record.problem, data.record.dimension
+        for run, entry in zip(data.runs(), data.texts("entry"), strict=True):
+            named[run.ledger.folder, data.record.algorithm][cell, run.key] = hash(entry)
+    for ((folder, name), runs), ((other, _), others) in combinations(named.items(), 2):
+        common = runs.keys() & others.keys()
+        if folder != other and common and all(runs[key] == others[key] for key in common):
             raise InputError(
-                f"{other} has runs of {record.algorithm} in {run.ledger.folder} under another "
-                "name, and they would be counted twice; take them from only one"
+                f"{other} has the runs of {name} in {folder} under another name, and they would "
+                "be counted twice; take them from only one"
             )

@@ -197,6 +197,26 @@ def test_so_is_one_that_has_only_some_of_its_runs_in_common():
         sbm.load(old, *sbm.pack("results", problem=[2, 3]))
 
 
+def test_nor_does_another_name_or_budget_get_it_past_that():
+    Path("mine.py").write_text(PRIVATE)
+    sbm.run("mine.py:Mine", [1, 2], 20, runs=2, budget=90, **SEEDED)
+    shutil.copytree("results", "copy")
+    Path("mine.py").write_text(PRIVATE.replace("return self.k", "return self.k + 0"))
+    sbm.run(same_code=True, **SEEDED)
+    sbm.rename(shutil.copytree("results", "renamed"), "mine.py:Mine", "Ours")
+    sbm.run(budget=20, replace=True, **SEEDED)
+    for join, folder in ((sbm.load, "renamed"), (sbm.pack, "renamed"), (sbm.load, "results")):
+        with pytest.raises(sbm.InputError, match="twice"):
+            join("copy", folder)
+
+
+def test_two_versions_that_differ_on_one_problem_are_rivals():
+    for out, k in (("v1", "1"), ("v2", "1 + (self.n > 20)")):
+        Path("mine.py").write_text(PRIVATE.replace("return self.k", f"return {k}"))
+        sbm.run({out: "mine.py:Mine"}, 1, [20, 30], runs=2, budget=90, **SEEDED, out=out)
+    assert len(sbm.load("v1", "v2").runs) == len(sbm.load(*sbm.pack("v1", "v2")).runs) == 8
+
+
 def test_an_old_folders_zip_hides_a_path_in_a_problems_name():
     zipfile.ZipFile(DATA / "released" / "4b7de3f-path.zip").extractall()
     (upload,) = sbm.pack("results")

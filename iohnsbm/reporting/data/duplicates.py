@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -64,11 +64,22 @@ def _lack_runs(origins: list[Origin]) -> bool:
     return bool(lacking({last for origin in origins for last in origin.asked}, stored))
 
 
-def share_runs(part: SourceFile, other: SourceFile) -> bool:
-    """Tell whether two files have runs with the same seeds, and all of those look alike."""
-    copies = _copies(part, other) if part.keys and other.keys else {}
-    cut = part.series.cut or other.series.cut
-    return bool(copies) and all(_look_alike(run, copy, cut) for run, copy in copies.items())
+def copied(
+    parts: list[SourceFile], others: list[SourceFile], by_name: bool = False
+) -> Series | None:
+    """Give a series with runs whose seeds the others have too, if all such runs look alike."""
+
+    def cell(series: Series) -> Hashable:
+        return series.function_name, series.dimension, series.algorithm if by_name else ""
+
+    found = None
+    for part, other in product(parts, others):
+        if cell(part.series) == cell(other.series) and part.keys and other.keys:
+            for run, copy in _copies(part, other).items():
+                if not _look_alike(run, copy, part.series.cut or other.series.cut):
+                    return None
+                found = part.series
+    return found
 
 
 def _copies(part: SourceFile, other: SourceFile) -> dict[Run, Run]:

@@ -1,16 +1,14 @@
 """Keeps different algorithms, or different problems, apart if they have the same name."""
 
 from collections import defaultdict
-from collections.abc import Hashable
-from itertools import chain, combinations
-from typing import Any, NamedTuple, TypeVar
+from itertools import combinations
+from typing import NamedTuple, TypeVar
 
 from iohnsbm.core.name import AlgorithmName
 from iohnsbm.iohprofiler.model import Series
 from iohnsbm.problems.settings import ScenarioSettings
-from iohnsbm.reporting.data.duplicates import share_runs
+from iohnsbm.reporting.data.duplicates import copied
 from iohnsbm.reporting.data.sources import SourceFile
-from iohnsbm.reporting.statistics.copies import signature
 from iohnsbm.results.compatibility import are_alike, are_one_algorithm, are_one_code, read_the_same
 from iohnsbm.results.origin import Origin
 from iohnsbm.results.private import without_texts
@@ -54,11 +52,14 @@ T = TypeVar("T", _Problem, _Algorithm)
 
 def keep_unlike_apart(parts: list[SourceFile]) -> None:
     """Where our records show that one name stands for different things, add the source to it."""
-    _check_have_one_name(parts)
-    problems, algorithms = defaultdict(list), defaultdict(list)
+    problems, algorithms, settings = defaultdict(list), defaultdict(list), defaultdict(list)
     for part in parts:
         problems[part.series.function_name].append(part)
         algorithms[part.series.algorithm].append(part)
+        if part.origin:
+            settings[repr(without_texts(part.origin.algorithm))].append(part)
+    for alike in settings.values():
+        _check_have_one_name(alike)
     for name, named in problems.items():
         if labels := _labelled(named, _Problem):
             warn(_why_apart(named, "problem"), about=name)
@@ -76,20 +77,19 @@ def keep_unlike_apart(parts: list[SourceFile]) -> None:
 
 
 def _check_have_one_name(parts: list[SourceFile]) -> None:
-    """A zip with a prefix, or from before a `rename`, has its folder's runs under another name."""
-    alike = defaultdict(list)
+    """Take files with the same settings, whose code may have been vouched for in between.
+
+    A zip with a prefix, or from before a `rename`, has its folder's runs under another name.
+    """
+    named = defaultdict(list)
     for part in parts:
-        if origin := part.origin:
-            settings = repr((without_texts(origin.algorithm), origin.codes[0]))
-            alike[part.series.function_name, part.series.dimension, settings].append(part)
-    held = {(part.source, part.series.algorithm) for part in parts}
-    for first, second in chain(*(combinations(each, 2) for each in alike.values())):
-        name, other = first.series.algorithm, second.series.algorithm
-        are_apart = held.isdisjoint([(first.source, other), (second.source, name)])
-        if are_apart and share_runs(first, second):
+        named[part.source, part.series.algorithm].append(part)
+    for (source, name), (other_source, other) in combinations(named, 2):
+        are_in_one = (source, other) in named or (other_source, name) in named
+        if not are_in_one and copied(named[source, name], named[other_source, other]):
             raise InputError(
-                f"{name} in {first.source} has the same runs as {other} in {second.source}, which "
-                "would count twice; take them from only one"
+                f"{name} in {source} has the same runs as {other} in {other_source}, which would "
+                "count twice; take them from only one"
             )
 
 
@@ -147,19 +147,10 @@ def _differ_only_in_code(first: T, second: T) -> bool:
 
 def _check_differ(first: str, second: str, labels: dict[SourceFile, str]) -> None:
     """A zip from before an edit with `--same-code` has the same runs under another record."""
-    runs, others = _runs_of(first, labels), _runs_of(second, labels)
-    common = runs.keys() & others.keys()
-    if common and all(runs[key] == others[key] for key in common):
-        algorithm, problem, *_ = min(common)
+    own, others = ([part for part in labels if labels[part] == each] for each in (first, second))
+    if series := copied(own, others, by_name=True):
+        algorithm, problem = series.algorithm, series.function_name
         raise InputError(
             f"{first} has runs of {algorithm} on {problem} that are in {second} too, under "
             "another record of their code, and would count twice; take them from only one"
         )
-
-
-def _runs_of(label: str, labels: dict[SourceFile, str]) -> dict[tuple[Any, ...], Hashable]:
-    runs: dict[tuple[Any, ...], Hashable] = {}
-    for part in (part for part in labels if labels[part] == label):
-        cell = part.series.algorithm, part.series.function_name, part.series.dimension
-        runs |= {(*cell, key): signature(run, ends_only=True) for run, key in part.keys.items()}
-    return runs
