@@ -1,15 +1,12 @@
 """`iohnsbm pack`: joins results folders into zips for IOHanalyzer."""
 
 import re
-from collections import defaultdict
-from collections.abc import Hashable
 from contextlib import ExitStack
-from itertools import combinations, pairwise
 from pathlib import Path
 
+from iohnsbm.experiment.checks.joining import check_joinable
 from iohnsbm.iohprofiler import archive
 from iohnsbm.results import upload
-from iohnsbm.results.compatibility import check_alike, read_the_same
 from iohnsbm.results.dataset import DataFile, Group, groups_of, on_instances, only, paths_of
 from iohnsbm.results.ledger import Ledger
 from iohnsbm.results.ledger_file import (
@@ -111,7 +108,7 @@ def pack(
             runs = (run for group in groups for data in group.data for run in data.runs())
             groups = on_instances(groups, selection.instances({run.key.instance for run in runs}))
         if len(ledgers) > 1:
-            _check_joinable([data for group in groups for data in group.data])
+            check_joinable([data for group in groups for data in group.data])
         zips = upload.write(groups, path, options, None)
         if path == usual:
             _keep_from_counting_twice(folders[0], console)
@@ -204,47 +201,3 @@ def _announce(
 
 def _is_all_zero(data: DataFile) -> bool:
     return not any(re.search(rb"(?m)^\d+ -?[0.]*[1-9]", lines) for lines in data.texts("lines"))
-
-
-def _check_joinable(files: list[DataFile]) -> None:
-    parts = [(str(ledger.folder), record) for data in files for ledger, record in data.parts]
-    check_alike(parts, ignore=("seed", "stream version", "ioh version"))
-    first_of = {record.algorithm: (folder, record.code("algorithm")) for folder, record in parts}
-    for folder, record in parts:
-        other, code = first_of[record.algorithm]
-        if folder != other and not read_the_same(code, record.code("algorithm")):
-            raise InputError(
-                f"unlike runs cannot be mixed: {record.algorithm} has read other data files in "
-                f"{folder} than in {other}; pack them apart"
-            )
-    for data in files:
-        for first, second in pairwise(data.runs()):
-            if first.key == second.key:
-                record, key = data.record, first.key
-                raise InputError(
-                    f"run {key.run} of {record.algorithm} on {record.problem}, "
-                    f"n = {record.dimension}, instance {key.instance} (seed {key.seed}) is in both "
-                    f"{first.ledger.folder} and {second.ledger.folder}, and would be counted "
-                    "twice; give each folder its own seed"
-                )
-    by_settings = defaultdict(list)
-    for data in files:
-        by_settings[repr(data.record.settings.algorithm)].append(data)
-    for alike in by_settings.values():
-        _check_have_one_name(alike)
-
-
-def _check_have_one_name(files: list[DataFile]) -> None:
-    """Take files with the same settings. A folder's copy has its runs, even after a `rename`."""
-    named: dict[tuple[Path, str], dict[Hashable, int]] = defaultdict(dict)
-    for data in files:
-        cell = data.record.problem, data.record.dimension
-        for run, entry in zip(data.runs(), data.texts("entry"), strict=True):
-            named[run.ledger.folder, data.record.algorithm][cell, run.key] = hash(entry)
-    for ((folder, name), runs), ((other, _), others) in combinations(named.items(), 2):
-        common = runs.keys() & others.keys()
-        if folder != other and common and all(runs[key] == others[key] for key in common):
-            raise InputError(
-                f"{other} has the runs of {name} in {folder} under another name, and they would "
-                "be counted twice; take them from only one"
-            )
