@@ -41,12 +41,13 @@ def migrate(database: sqlite3.Connection, version: int, tables: dict[str, str]) 
         if version == 2:
             database.execute("INSERT INTO code SELECT * FROM main.code")
         commands = _migrate_commands(database)
+        typed = "\n".join(each["command"] for each in commands.values())
         saved = dict(database.execute("SELECT sha256, content FROM code"))
         for cell, *key, text in database.execute("SELECT * FROM main.cells").fetchall():
             settings = json.loads(text)
             upgrade_settings(settings, algorithm=key[0])
             _add_typed_limits(settings, dimension=key[2])
-            _add_names(settings, key[:2], commands, saved)
+            _add_names(settings, key[:2], typed, saved)
             row = cell, *key, json.dumps(settings)
             database.execute("INSERT INTO cells VALUES (?, ?, ?, ?, ?)", row)
         _migrate_requests(database, version, commands)
@@ -90,10 +91,9 @@ def upgrade_settings(settings: dict[str, Any], algorithm: str) -> None:
 
 
 def _add_names(
-    settings: dict[str, Any], names: list[str], commands: Commands, saved: dict[str, bytes]
+    settings: dict[str, Any], names: list[str], typed: str, saved: dict[str, bytes]
 ) -> None:
     """Up to version 1.3, only a name itself shows whether it was made from the class's."""
-    typed = "\n".join(each["command"] for each in commands.values())
     for part, name in zip(PARTS, names, strict=True):
         if code := settings[f"code_of_{part}"]:
             files = (saved.get(digest, b"") for digest, _ in code["files"].values())

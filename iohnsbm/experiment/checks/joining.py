@@ -35,7 +35,8 @@ def check_joinable(files: list[DataFile]) -> None:
     for data in files:
         by_settings[repr(data.record.settings.algorithm)].append(data)
     for alike in by_settings.values():
-        _check_have_one_name(alike)
+        if len({data.record.algorithm for data in alike}) > 1:
+            _check_have_one_name(alike)
 
 
 def _check_have_one_name(files: list[DataFile]) -> None:
